@@ -1,0 +1,1 @@
+"""The clearing house: one Django app for each area."""

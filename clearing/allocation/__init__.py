@@ -1,0 +1,1 @@
+"""Trades, their capture, and their allocation to investors."""

@@ -1,0 +1,3 @@
+from clearing.allocation.files import neg
+
+__all__ = ["neg"]

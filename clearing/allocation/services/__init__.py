@@ -1,0 +1,3 @@
+from clearing.allocation.services import allocations, trades
+
+__all__ = ["allocations", "trades"]

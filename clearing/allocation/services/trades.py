@@ -1,0 +1,77 @@
+from datetime import datetime
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.allocation import capture
+from clearing.allocation.models import OUTSIDE_VENUE, Trade
+from clearing.registry.models import Account, AccountType, Instrument
+from marketops.access.actors import Actor, supervisors
+from marketops.access.models import Participant
+from marketops.inputs import Input, Instant, Price, Quantity, Reference, Text, Whole, find
+from marketops.operations import operation
+from marketops.problems import Conflict
+from marketops.timekeeping import clock
+
+NUMBER_MAX = 10**18
+
+
+class OutsideTradeInput(Input):
+    instrument = Reference(Instrument)
+    number = Whole(min_value=0, max_value=NUMBER_MAX, label=_("the venue's trade number"))
+    price = Price()
+    quantity = Quantity()
+    buyer = Reference(Participant, label=_("buyer"))
+    seller = Reference(Participant, label=_("seller"))
+    buy_account = Text(required=False, label=_("buyer's account"))
+    sell_account = Text(required=False, label=_("seller's account"))
+    traded_at = Instant(required=False, label=_("time"), help_text=_("Now, if left out."))
+
+
+@operation("trade.capture", _("Capture an outside trade"), allowed=supervisors, input=OutsideTradeInput)
+def trade_capture(
+    *,
+    actor: Actor,
+    now: datetime,
+    instrument: Instrument,
+    number: int,
+    price: Decimal,
+    quantity: int,
+    buyer: Participant,
+    seller: Participant,
+    buy_account: str | None = None,
+    sell_account: str | None = None,
+    traded_at: datetime | None = None,
+) -> Trade:
+    """Lots and ticks are the other venue's affair. An unfit account gives way to the error one."""
+    today = clock.business_date(now)
+    capture.check_time(traded_at or now, now)
+    capture.check_instrument(instrument, today)
+    capture.check_broker(buyer, "buyer")
+    capture.check_broker(seller, "seller")
+    numbered = Trade.objects.filter(trade_date=today, instrument=instrument, venue=OUTSIDE_VENUE, number=number)
+    if numbered.exists():
+        detail = _("Today's trade number %(number)d in %(symbol)s is already captured.")
+        raise Conflict(detail % {"number": number, "symbol": instrument.symbol}, field="number")
+    execution = capture.Execution(
+        instrument_id=instrument.pk,
+        venue=OUTSIDE_VENUE,
+        number=number,
+        traded_at=traded_at or now,
+        price=price,
+        quantity=quantity,
+        buyer_id=buyer.pk,
+        seller_id=seller.pk,
+        buy_account_id=_account_id(buyer, buy_account),
+        sell_account_id=_account_id(seller, sell_account),
+    )
+    capture.capture(now, [execution])
+    return numbered.get()
+
+
+def _account_id(participant: Participant, code: str | None) -> int | None:
+    if code is None:
+        return None
+    accounts = Account.objects.filter(participant=participant)
+    account: Account = find(accounts, code) or accounts.get(type=AccountType.ERROR)
+    return account.pk

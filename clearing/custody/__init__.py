@@ -1,0 +1,1 @@
+"""Carteiras, the ledger of assets and cash, and obligations awaiting settlement."""

@@ -1,0 +1,66 @@
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.custody.models import (
+    CashBalance,
+    Deposit,
+    Entry,
+    Holding,
+    LedgerCorrection,
+    Movement,
+    MovementKind,
+    Withdrawal,
+)
+from clearing.custody.services.corrections import ledger_correct
+from clearing.custody.services.deposits import asset_deposit, asset_withdraw
+from marketops.access.models import Participant
+from marketops.api.resources import Resource, Subset
+from marketops.approvals.api import AWAITED_STEPS, AWAITING
+from marketops.approvals.services import ANSWERS
+from marketops.inputs import Instant, Reference
+
+# For any resource whose rows belong to an account.
+ACCOUNT_PARTICIPANT = {
+    "participant": Reference(Participant, source="account.participant", read_only=True, allow_null=True)
+}
+TRANSFER_FIELDS = ["id", "account", "asset", "carteira", "quantity", "at", "movement"]
+
+holdings = Resource(
+    "holdings",
+    Holding,
+    ["id", "participant", "account", "asset", "carteira", "quantity", "blocked"],
+    declared=ACCOUNT_PARTICIPANT,
+    subset=Subset(lambda rows, actor: rows.filter(quantity__gt=0), _("Also empty ones")),
+)
+
+cash_balances = Resource(
+    "cash-balances", CashBalance, ["id", "participant", "account", "amount"], declared=ACCOUNT_PARTICIPANT
+)
+
+deposits = Resource("deposits", Deposit, TRANSFER_FIELDS, create=asset_deposit)
+withdrawals = Resource("withdrawals", Withdrawal, TRANSFER_FIELDS, create=asset_withdraw)
+
+ledger_movements = Resource("ledger-movements", Movement, ["id", "kind", "at", "reverses"])
+
+ledger_entries = Resource(
+    "ledger-entries",
+    Entry,
+    ["id", "movement", "kind", "at", "book", "account", "asset", "carteira", "quantity", "amount"],
+    declared={
+        "kind": serializers.ChoiceField(MovementKind.choices, source="movement.kind", read_only=True, label=_("kind")),
+        "at": Instant(source="movement.at", read_only=True, label=_("time")),
+    },
+)
+
+ledger_corrections = Resource(
+    "ledger-corrections",
+    LedgerCorrection,
+    [
+        *("id", "account", "asset", "carteira", "quantity", "reverses", "reason", "status"),
+        *("awaiting", "approval", "movement"),
+    ],
+    declared=AWAITING,
+    prefetch=[AWAITED_STEPS],
+    create=ledger_correct,
+    actions=ANSWERS,
+)

@@ -1,0 +1,49 @@
+from marketops.invariants import sql_invariant
+
+sql_invariant(
+    "every movement balances",
+    "movement {} is off by {} units and {} reais",
+    """
+    SELECT movement_id, sum(quantity), sum(amount) FROM custody_entry
+    GROUP BY movement_id, asset_id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
+    """,
+)
+
+sql_invariant(
+    "holdings are the sum of their entries",
+    "{} holds {} {} in {}, but its entries give {}",
+    """
+    SELECT account.code, coalesce(holding.quantity, 0), asset.symbol, carteira, coalesce(total, 0)
+    FROM custody_holding holding
+    FULL JOIN (SELECT account_id, asset_id, carteira, sum(quantity) AS total FROM custody_entry
+               WHERE account_id IS NOT NULL AND asset_id IS NOT NULL GROUP BY 1, 2, 3) entries
+        USING (account_id, asset_id, carteira)
+    JOIN registry_account account ON account.id = account_id
+    JOIN registry_instrument asset ON asset.id = asset_id
+    WHERE coalesce(holding.quantity, 0) <> coalesce(total, 0)
+    """,
+)
+
+sql_invariant(
+    "cash balances are the sum of their entries",
+    "{} has a cash balance of {}, but its entries give {}",
+    """
+    SELECT account.code, coalesce(amount, 0), coalesce(total, 0)
+    FROM custody_cashbalance
+    FULL JOIN (SELECT account_id, sum(amount) AS total FROM custody_entry
+               WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1) entries
+        USING (account_id)
+    JOIN registry_account account ON account.id = account_id
+    WHERE coalesce(amount, 0) <> coalesce(total, 0)
+    """,
+)
+
+sql_invariant(
+    "each day's obligations sum to zero",
+    "obligations for {} in {} are off by {} units and {} reais",
+    """
+    SELECT settlement_date, coalesce(asset.symbol, 'cash'), sum(quantity), sum(amount)
+    FROM custody_obligation LEFT JOIN registry_instrument asset ON asset.id = asset_id
+    GROUP BY settlement_date, asset.id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
+    """,
+)

@@ -1,0 +1,71 @@
+import pgtrigger
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from clearing.custody.carteiras import Carteira
+from clearing.registry.models import Account, Instrument
+from marketops.columns import AMOUNT, UNCHECKED
+
+
+def _note_changes(name: str, operation: pgtrigger.Operation, **tables: str) -> pgtrigger.Trigger:
+    touched = " UNION ALL ".join(f"SELECT settlement_date, account_id FROM {table}" for table in tables.values())
+    return pgtrigger.Trigger(
+        name=name,
+        level=pgtrigger.Statement,
+        when=pgtrigger.After,
+        operation=operation,
+        referencing=pgtrigger.Referencing(**tables),
+        func=f"""
+            INSERT INTO custody_obligationchange (settlement_date, accounts)
+            SELECT settlement_date, array_agg(DISTINCT account_id) FROM ({touched}) touched
+            WHERE account_id IS NOT NULL GROUP BY 1;
+            RETURN NULL;
+        """,
+    )
+
+
+class ObligationKind(models.TextChoices):
+    TRADE = "trade", _("Trade")
+    PREMIUM = "premium", _("Option premium")
+    FAIL = "fail", _("Failed delivery")
+
+
+class Obligation(models.Model):
+    """What an account is to deliver or receive, and pay or be paid, on a date.
+
+    It is all that settlement sees. Positive is received. With no account it is the house's own.
+    """
+
+    kind = models.CharField(_("kind"), max_length=24, choices=ObligationKind)
+    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED)
+    settlement_date = models.DateField(_("settlement date"))
+    asset = models.ForeignKey(Instrument, models.PROTECT, null=True, related_name="+", verbose_name=_("asset"), **UNCHECKED)
+    carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira, blank=True)
+    quantity = models.BigIntegerField(_("quantity"))
+    amount = models.DecimalField(_("amount"), **AMOUNT)
+    # The id of what gave rise to it, which its kind tells: a trade, or the instruction that failed.
+    source = models.BigIntegerField(_("source"), null=True)
+
+    class Meta:
+        verbose_name = _("cash entry")
+        verbose_name_plural = _("cash entries")
+        indexes = [models.Index(fields=["settlement_date", "account"])]
+        triggers = [
+            _note_changes("note_inserts", pgtrigger.Insert, new="new_rows"),
+            _note_changes("note_updates", pgtrigger.Update, old="old_rows", new="new_rows"),
+            _note_changes("note_deletes", pgtrigger.Delete, old="old_rows"),
+        ]
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
+class ObligationChange(models.Model):
+    """Accounts whose obligations for a date have changed since they were last netted."""
+
+    settlement_date = models.DateField()
+    accounts = ArrayField(models.BigIntegerField())
+
+    def __str__(self) -> str:
+        return str(self.settlement_date)

@@ -1,0 +1,56 @@
+from django.utils.translation import gettext_lazy as _
+
+from clearing.custody import api
+from clearing.registry.pages import accounts
+from marketops.access.actors import supervisors
+from marketops.approvals.pages import approvals, steps
+from marketops.kit.pages import Pages
+from marketops.kit.site import Section
+
+holdings = Pages(
+    api.holdings,
+    ["id", "account", "asset", "carteira", "quantity", "blocked"],
+    section=Section.CUSTODY,
+    position=10,
+    filters=["participant", "account", "asset", "carteira"],
+    ordering=["account_id", "asset_id", "carteira"],
+    empty=_("Nothing is held yet. Assets arrive by deposit, or when a purchase settles."),
+)
+holdings.show_on(accounts, lambda account: {"account": account.code})
+
+cash_balances = Pages(api.cash_balances, ["id", "account", "amount"], filters=["participant", "account"], title=_("Cash settled to date"))
+cash_balances.show_on(accounts, lambda account: {"account": account.code})
+
+TRANSFER_COLUMNS = ["id", "at", "account", "asset", "carteira", "quantity", "movement"]
+deposits = Pages(api.deposits, TRANSFER_COLUMNS, section=Section.CUSTODY, position=20, filters=["account", "asset"])
+withdrawals = Pages(api.withdrawals, TRANSFER_COLUMNS, section=Section.CUSTODY, position=30, filters=["account", "asset"])
+
+ledger_movements = Pages(api.ledger_movements, ["id", "kind", "at", "reverses"], filters=["kind"])
+
+ledger_entries = Pages(
+    api.ledger_entries,
+    ["id", "at", "movement", "kind", "book", "account", "asset", "carteira", "quantity", "amount"],
+    section=Section.CUSTODY,
+    position=40,
+    title=_("Ledger"),
+    intro=_("Every movement of assets and cash. Entries are never changed, only reversed."),
+    filters=["account", "asset", "kind"],
+)
+ledger_entries.show_on(ledger_movements, lambda movement: {"movement": movement.pk})
+ledger_entries.show_on(
+    holdings,
+    lambda holding: {"account": holding.account.code, "asset": holding.asset.symbol, "carteira": holding.carteira},
+)
+
+ledger_corrections = Pages(
+    api.ledger_corrections,
+    ["id", "account", "asset", "carteira", "quantity", "reason", "status"],
+    section=Section.CUSTODY,
+    position=50,
+    title=_("Corrections"),
+    intro=_("One supervisor asks for a correction, and a second one approves it."),
+    filters=["account", "status"],
+    allowed=supervisors,
+)
+ledger_corrections.show_on(approvals, lambda approval: {"approval": approval.pk})
+steps.show_on(ledger_corrections, lambda correction: {"approval": correction.approval_id})

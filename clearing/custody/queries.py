@@ -1,0 +1,27 @@
+from django.db.models import Exists, OuterRef, Q
+
+from clearing.custody.models import (
+    CashBalance,
+    CorrectionStatus,
+    Deposit,
+    Entry,
+    Holding,
+    LedgerCorrection,
+    Movement,
+    Obligation,
+    Withdrawal,
+)
+from marketops.access.scopes import own, own_or_cleared, scope
+
+for model in (Holding, CashBalance, Entry, Deposit, Withdrawal):
+    scope(model, own("account__participant"))
+
+scope(Obligation, own_or_cleared("account__participant"))
+scope(
+    Movement,
+    lambda participant: Q(Exists(Entry.objects.filter(movement=OuterRef("pk"), account__participant=participant))),
+)
+scope(
+    LedgerCorrection,
+    lambda participant: Q(account__participant=participant, status=CorrectionStatus.EFFECTIVE),
+)

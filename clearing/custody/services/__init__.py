@@ -1,0 +1,3 @@
+from clearing.custody.services import corrections, deposits
+
+__all__ = ["corrections", "deposits"]

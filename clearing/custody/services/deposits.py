@@ -1,0 +1,62 @@
+from datetime import datetime
+from typing import Any, TypeVar
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.custody import ledger, rules
+from clearing.custody.carteiras import carteira_field
+from clearing.custody.models import Deposit, MovementKind, Withdrawal
+from clearing.registry.models import Account, AccountStatus, Instrument
+from clearing.registry.queries import assets
+from marketops.access.actors import Actor, supervisors_or
+from marketops.access.models import Role
+from marketops.inputs import Input, Quantity, Reference
+from marketops.operations import operation
+from marketops.problems import Refused
+from marketops.records import feed
+
+Transfer = TypeVar("Transfer", Deposit, Withdrawal)
+CUSTODIANS = supervisors_or(Role.AC)
+
+
+class TransferInput(Input):
+    account = Reference(Account)
+    asset = Reference(Instrument, among=assets, label=_("asset"))
+    quantity = Quantity()
+    carteira = carteira_field()
+
+
+@operation("asset.deposit", _("Deposit an asset"), allowed=CUSTODIANS, input=TransferInput)
+def asset_deposit(*, actor: Actor, now: datetime, quantity: int, **holding: Any) -> Deposit:
+    return _transfer(Deposit, MovementKind.DEPOSIT, actor, now, quantity, **holding)
+
+
+@operation("asset.withdraw", _("Withdraw an asset"), allowed=CUSTODIANS, input=TransferInput)
+def asset_withdraw(*, actor: Actor, now: datetime, quantity: int, **holding: Any) -> Withdrawal:
+    return _transfer(Withdrawal, MovementKind.WITHDRAWAL, actor, now, -quantity, **holding)
+
+
+def _transfer(
+    model: type[Transfer],
+    kind: MovementKind,
+    actor: Actor,
+    now: datetime,
+    change: int,
+    *,
+    account: Account,
+    asset: Instrument,
+    carteira: str,
+) -> Transfer:
+    actor.must_act_for(account.participant_id)
+    if not account.participant.has_role(Role.AC):
+        detail = _("%(account)s is not a deposit account: its participant is not a custodian.")
+        raise Refused(rules.ACC_5, detail % {"account": account}, field="account")
+    if account.status == AccountStatus.SUSPENDED:
+        raise Refused(rules.ACC_18, _("%(account)s is suspended.") % {"account": account}, field="account")
+    movement = ledger.exchange_with_outside(kind, now, account=account, asset=asset, carteira=carteira, quantity=change)
+    transfer = model.objects.create(
+        account=account, asset=asset, carteira=carteira, quantity=abs(change), at=now, movement=movement
+    )
+    data = {"id": transfer.pk, "account": account.code, "asset": asset.symbol, "carteira": carteira}
+    feed.publish(now, f"holding.{kind}", account.participant_id, {**data, "quantity": change})
+    return transfer

@@ -1,0 +1,1 @@
+"""Investors, accounts, instruments and prices."""

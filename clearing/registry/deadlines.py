@@ -1,0 +1,27 @@
+from datetime import datetime, timedelta
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.registry import symbols
+from marketops import locks, sql
+from marketops.timekeeping import clock
+from marketops.timekeeping.sweep import deadline
+
+WITH_A_SUCCESSOR = """
+    FROM registry_instrument successor
+    JOIN registry_instrument holder ON holder.symbol = successor.symbol AND holder.live
+    WHERE NOT successor.live AND holder.expiry < coalesce(successor.expiry, 'infinity')
+"""
+
+
+def _next_handover() -> datetime | None:
+    expiry = sql.value(f"SELECT min(holder.expiry) {WITH_A_SUCCESSOR}")
+    return clock.instant(expiry + timedelta(days=1)) if expiry else None
+
+
+@deadline("instruments.handover", _("Expired options pass their tickers on"), _next_handover)
+def hand_over_symbols(now: datetime) -> None:
+    today = clock.business_date(now)
+    locks.hold(locks.Lock.REGISTRY)
+    expired = sql.rows(f"SELECT holder.symbol {WITH_A_SUCCESSOR} AND holder.expiry < %s", [today])
+    symbols.elect_live([symbol for (symbol,) in expired], today)

@@ -1,0 +1,3 @@
+from clearing.registry.files import cotahist
+
+__all__ = ["cotahist"]

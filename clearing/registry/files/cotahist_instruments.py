@@ -1,0 +1,155 @@
+"""The instruments that COTAHIST quotes describe, merged into those already registered."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from datetime import date, timedelta
+from typing import Any
+
+from clearing.registry import symbols
+from clearing.registry.files.cotahist_layout import Quote
+from clearing.registry.models import ASSET_KINDS, Instrument, InstrumentKind, OptionRight
+from clearing.registry.services.instruments import draft, register
+
+Series = tuple[str, date | None]
+
+CASH, ODD_LOT = "010", "020"
+RIGHT_BY_MARKET = {"070": OptionRight.CALL, "080": OptionRight.PUT}
+KIND_BY_MARKET = {
+    ODD_LOT: InstrumentKind.ODD_LOT,
+    "030": InstrumentKind.FORWARD,
+    **dict.fromkeys(RIGHT_BY_MARKET, InstrumentKind.OPTION),
+}
+# By the start of the specification; the first that fits.
+KIND_BY_SPECIFICATION = {
+    "DIR": InstrumentKind.RIGHT,
+    "REC": InstrumentKind.RECEIPT,
+    "BNS": InstrumentKind.WARRANT,
+    "UNT": InstrumentKind.UNIT,
+    "DR": InstrumentKind.BDR,
+    "CI": InstrumentKind.FUND,
+    "FIDC": InstrumentKind.FUND,
+}
+ETF_BDI = "14"
+# The file gives no lots. These kinds trade one by one, and the rest by the hundred.
+SOLD_SINGLY = (InstrumentKind.ETF, InstrumentKind.FUND, InstrumentKind.BDR)
+COMPLETED = ["kind", "name", "isin", "quotation_factor", "underlying", "right", "strike", "expiry", "incomplete"]
+
+
+def series_of(quote: Quote) -> Series:
+    return quote.symbol, None if quote.market in (CASH, ODD_LOT) else quote.expiry
+
+
+def is_cleared_market(quote: Quote) -> bool:
+    return quote.market == CASH or quote.market in KIND_BY_MARKET
+
+
+class Merger:
+    def __init__(self, quotes: Collection[Quote], today: date) -> None:
+        """`quotes` holds one quote of each series."""
+        self.quotes = quotes
+        self.today = today
+        self.created = self.completed = 0
+        self.found: dict[Series, Instrument] = {}
+        self._known: dict[str, list[Instrument]] = defaultdict(list)
+        names = {quote.symbol for quote in quotes} | {_implied_symbol(quote) for quote in quotes}
+        for instrument in Instrument.objects.filter(symbol__in=names):
+            self._known[instrument.symbol].append(instrument)
+
+    def merge(self) -> None:
+        """Assets first, so that the rest can refer to them."""
+        cash = [quote for quote in self.quotes if quote.market == CASH]
+        rest = [quote for quote in self.quotes if quote.market != CASH]
+        self._store((quote, _asset(quote, quote.symbol, self.today)) for quote in cash)
+        implied = {_implied_symbol(quote): quote for quote in rest}
+        self._store(
+            (quote, _asset(quote, symbol, self.today))
+            for symbol, quote in implied.items()
+            if symbol and (symbol, None) not in self.found
+        )
+        assets = Instrument.objects.filter(kind__in=ASSET_KINDS, live=True).exclude(isin="")
+        by_isin = {asset.isin: asset for asset in assets}
+        by_isin |= {quote.isin: self.found[series_of(quote)] for quote in cash}
+        self._store(
+            (quote, _derived(quote, self.found.get((_implied_symbol(quote), None)) or by_isin.get(quote.isin), self.today))
+            for quote in rest
+        )
+
+    def _store(self, described: Iterable[tuple[Quote, Instrument]]) -> None:
+        new, changed = [], []
+        for quote, fresh in described:
+            series = fresh.symbol, fresh.expiry
+            known = self._same_series(quote, fresh)
+            if known is None:
+                new.append(fresh)
+            elif known.incomplete and _complete(known, fresh):
+                changed.append(known)
+            self.found[series] = known or fresh
+        register(new, self.today)
+        Instrument.objects.bulk_create(changed, update_conflicts=True, update_fields=COMPLETED, unique_fields=["id"], batch_size=2000)
+        symbols.elect_live({each.symbol for each in changed}, self.today)
+        self.created += len(new)
+        self.completed += len(changed)
+
+    def _same_series(self, quote: Quote, fresh: Instrument) -> Instrument | None:
+        candidates = self._known[fresh.symbol]
+        for known in candidates:
+            if known.expiry == fresh.expiry or (fresh.expiry is None and known.live):
+                return known
+        for known in candidates:
+            if known.incomplete and known.expiry is None and _was_listed(quote, known.registered_on):
+                return known
+        return None
+
+
+def _was_listed(quote: Quote, day: date) -> bool:
+    """Whether the quoted series held its ticker on that day. Tickers come round once a year."""
+    if quote.expiry is None or quote.expiry < day:
+        return False
+    return quote.date <= day + timedelta(days=7) or quote.expiry < day + timedelta(days=330)
+
+
+def _complete(known: Instrument, fresh: Instrument) -> bool:
+    columns = [f"{name}_id" if name == "underlying" else name for name in COMPLETED]
+    differences = {name: getattr(fresh, name) for name in columns if getattr(known, name) != getattr(fresh, name)}
+    for name, value in differences.items():
+        setattr(known, name, value)
+    return bool(differences)
+
+
+def _is_index(quote: Quote) -> bool:
+    return quote.isin[6:9] == "IND"
+
+
+def _implied_symbol(quote: Quote) -> str:
+    """An odd lot's asset may not have traded that day, and an index never has a row of its own."""
+    if quote.market == ODD_LOT:
+        return quote.symbol[:-1]
+    return quote.isin[2:6] if quote.market in RIGHT_BY_MARKET and _is_index(quote) else ""
+
+
+def _common(quote: Quote) -> dict[str, Any]:
+    name = " ".join([quote.name, *quote.specification.split()[:1]])
+    return {"name": name, "isin": quote.isin, "quotation_factor": quote.quotation_factor}
+
+
+def _asset(quote: Quote, symbol: str, today: date) -> Instrument:
+    if _is_index(quote):
+        return draft(symbol, InstrumentKind.INDEX, today, isin=quote.isin)
+    kinds = (kind for start, kind in KIND_BY_SPECIFICATION.items() if quote.specification.startswith(start))
+    kind = next(kinds, InstrumentKind.SHARE)
+    if kind == InstrumentKind.FUND and quote.bdi == ETF_BDI:
+        kind = InstrumentKind.ETF
+    lot = {"round_lot": 1} if kind in SOLD_SINGLY else {}
+    return draft(symbol, kind, today, **_common(quote), **lot)
+
+
+def _derived(quote: Quote, underlying: Instrument | None, today: date) -> Instrument:
+    """Exercises, auctions and markets that B3 adds later are kept as `other`, for their prices."""
+    kind = KIND_BY_MARKET.get(quote.market, InstrumentKind.OTHER)
+    terms = _common(quote) | {"underlying": underlying, "expiry": series_of(quote)[1]}
+    if kind == InstrumentKind.OPTION:
+        terms |= {"right": RIGHT_BY_MARKET[quote.market], "strike": quote.strike}
+    if _is_index(quote):
+        terms["round_lot"] = 1
+    incomplete = underlying is None and kind != InstrumentKind.OTHER
+    return draft(quote.symbol, kind, today, incomplete=incomplete, **terms)

@@ -1,0 +1,115 @@
+"""The fixed-width records of B3's COTAHIST, read into quotes."""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from clearing.registry import tickers
+from marketops.imports.formats import Line, bad_line, between_header_and_trailer
+from marketops.inputs import quoted
+from marketops.money import PRICE_DIGITS, PRICE_PLACES
+
+RECORD_LENGTH = 245
+NO_EXPIRY = "99991231"
+
+
+class Quote(NamedTuple):
+    line: int
+    date: date
+    bdi: str
+    symbol: str
+    market: str
+    name: str
+    specification: str
+    term_days: int | None
+    open: Decimal
+    high: Decimal
+    low: Decimal
+    average: Decimal
+    close: Decimal
+    trades: int
+    quantity: int
+    volume: Decimal
+    strike: Decimal
+    expiry: date | None
+    quotation_factor: int
+    isin: str
+
+
+def is_header(text: str) -> bool:
+    return text.startswith("00COTAHIST")
+
+
+def quotes(lines: Iterator[Line]) -> Iterator[Quote]:
+    for number, text in between_header_and_trailer(lines, is_header, _count_in_trailer):
+        try:
+            yield _quote(number, text.rstrip())
+        except ValueError as error:
+            raise bad_line(number, str(error)) from error
+
+
+def _count_in_trailer(text: str) -> int | None:
+    trailer = re.match(r"99COTAHIST.{21}([0-9]{11})", text)
+    return int(trailer[1]) if trailer else None
+
+
+def _quote(number: int, text: str) -> Quote:
+    if len(text) != RECORD_LENGTH or not text.startswith("01"):
+        detail = _("A quote starts with 01 and has 245 characters; this has %(count)d. Is the file cut short?")
+        raise ValueError(detail % {"count": len(text)})
+    symbol = text[12:24].strip()
+    if not re.fullmatch(tickers.SYMBOL, symbol):
+        raise ValueError(_("%(text)s is not a ticker.") % {"text": quoted(symbol)})
+    quote = Quote(
+        line=number,
+        date=_date(text, 3),
+        bdi=text[10:12],
+        symbol=symbol,
+        market=text[24:27],
+        name=text[27:39].strip(),
+        specification=text[39:49].strip(),
+        term_days=(_whole(text, 50, 52) or None) if text[49:52].strip() else None,
+        open=_price(text, 57),
+        high=_price(text, 70),
+        low=_price(text, 83),
+        average=_price(text, 96),
+        close=_price(text, 109),
+        trades=_whole(text, 148, 152),
+        quantity=_whole(text, 153, 170),
+        volume=Decimal(_whole(text, 171, 188)).scaleb(-2),
+        strike=_price(text, 189),
+        expiry=None if text[202:210] == NO_EXPIRY else _date(text, 203),
+        quotation_factor=_whole(text, 211, 217),
+        isin=text[230:242].strip(),
+    )
+    if not quote.quotation_factor:
+        raise ValueError(_("The quotation factor is zero."))
+    return quote
+
+
+def _whole(text: str, first: int, last: int) -> int:
+    """Positions count from 1 and include the last, as in B3's own layout."""
+    digits = text[first - 1 : last]
+    if not (digits.isascii() and digits.isdigit()):
+        detail = _("Positions %(first)d to %(last)d should be digits, not %(text)s.")
+        raise ValueError(detail % {"first": first, "last": last, "text": quoted(digits)})
+    return int(digits)
+
+
+def _price(text: str, first: int) -> Decimal:
+    price = Decimal(_whole(text, first, first + 12)).scaleb(-2)
+    if price >= 10 ** (PRICE_DIGITS - PRICE_PLACES):
+        raise ValueError(_("The price %(price)s is too large.") % {"price": price})
+    return price
+
+
+def _date(text: str, first: int) -> date:
+    digits = text[first - 1 : first + 7]
+    try:
+        return date.fromisoformat(digits)
+    except ValueError:
+        raise ValueError(_("%(text)s is not a date.") % {"text": quoted(digits)}) from None

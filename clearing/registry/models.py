@@ -1,0 +1,201 @@
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from clearing.registry import documents
+from marketops.access.models import Participant
+from marketops.columns import AMOUNT, PRICE, never_deleted
+
+
+class Investor(models.Model):
+    public_key = "document"
+    normalise_name = staticmethod(documents.compact)
+
+    document = models.CharField(_("document"), max_length=14, unique=True)
+    document_kind = models.CharField(_("kind of document"), max_length=4, choices=documents.Kind)
+    name = models.CharField(_("name"), max_length=200)
+    resident = models.BooleanField(_("resident"))
+    # The house's own register is open to any participant that knows the document.
+    registered_by_house = models.BooleanField()
+
+    class Meta:
+        verbose_name = _("investor")
+        verbose_name_plural = _("investors")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.document
+
+
+class Registration(models.Model):
+    """A participant's own record of an investor. It never learns what a competitor entered."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
+    investor = models.ForeignKey(Investor, models.PROTECT, related_name="registrations")
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["participant", "investor"], name="registered_once")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class AccountType(models.TextChoices):
+    NORMAL = "normal", _("Normal")
+    ERROR = "error", _("Error")
+    OPERATIONAL_ERROR = "operational_error", _("Operational error")
+    CAPTURE = "capture", _("Capture")
+
+
+# Accounts that a trade only passes through.
+TRANSITORY_TYPES = frozenset({AccountType.CAPTURE})
+# Opened with their participant, one of each, and numbered after their type.
+AUTOMATIC_TYPES = (AccountType.CAPTURE, AccountType.ERROR, AccountType.OPERATIONAL_ERROR)
+
+
+class AccountStatus(models.TextChoices):
+    ACTIVE = "active", _("Active")
+    SUSPENDED = "suspended", _("Suspended")
+
+
+class Account(models.Model):
+    public_key = "code"
+
+    code = models.CharField(_("code"), max_length=32, unique=True)
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("participant"))
+    number = models.CharField(_("number"), max_length=20)
+    type = models.CharField(_("type"), max_length=20, choices=AccountType)
+    investor = models.ForeignKey(Investor, models.PROTECT, null=True, related_name="accounts", verbose_name=_("investor"))
+    status = models.CharField(_("status"), max_length=20, choices=AccountStatus, default=AccountStatus.ACTIVE)
+
+    class Meta:
+        verbose_name = _("account")
+        verbose_name_plural = _("accounts")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["participant", "type"],
+                condition=Q(type__in=AUTOMATIC_TYPES),
+                name="one_automatic_account",
+            )
+        ]
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class InstrumentKind(models.TextChoices):
+    SHARE = "share", _("Share")
+    UNIT = "unit", _("Unit")
+    BDR = "bdr", _("BDR")
+    ETF = "etf", _("ETF")
+    FUND = "fund", _("Fund")
+    RIGHT = "right", _("Subscription right")
+    RECEIPT = "receipt", _("Subscription receipt")
+    WARRANT = "warrant", _("Warrant")
+    ODD_LOT = "odd_lot", _("Odd lot")
+    INDEX = "index", _("Index")
+    OPTION = "option", _("Option")
+    FUTURE = "future", _("Future")
+    FORWARD = "forward", _("Forward")
+    OTHER = "other", _("Other")
+
+
+# What a carteira can hold.
+ASSET_KINDS = (
+    InstrumentKind.SHARE,
+    InstrumentKind.UNIT,
+    InstrumentKind.BDR,
+    InstrumentKind.ETF,
+    InstrumentKind.FUND,
+    InstrumentKind.RIGHT,
+    InstrumentKind.RECEIPT,
+    InstrumentKind.WARRANT,
+)
+# What the house can clear, and so what can be listed or captured.
+CLEARED_KINDS = (*ASSET_KINDS, InstrumentKind.ODD_LOT, InstrumentKind.OPTION)
+
+
+class OptionRight(models.TextChoices):
+    CALL = "call", _("Call")
+    PUT = "put", _("Put")
+
+
+class OptionStyle(models.TextChoices):
+    AMERICAN = "american", _("American")
+    EUROPEAN = "european", _("European")
+
+
+class Instrument(models.Model):
+    """B3 reuses option tickers, so a symbol names the one instrument that is `live`."""
+
+    public_key = "symbol"
+    normalise_name = staticmethod(str.upper)
+    preferred = ("-live",)
+
+    symbol = models.CharField(_("symbol"), max_length=20)
+    kind = models.CharField(_("kind"), max_length=10, choices=InstrumentKind)
+    name = models.CharField(_("name"), max_length=200, blank=True)
+    isin = models.CharField(_("ISIN"), max_length=12, blank=True)
+    round_lot = models.PositiveIntegerField(_("round lot"))
+    tick = models.DecimalField(_("tick"), **PRICE)
+    quotation_factor = models.PositiveIntegerField(_("quoted per"), default=1)
+    underlying = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", verbose_name=_("underlying"))
+    right = models.CharField(_("right"), max_length=4, choices=OptionRight, null=True)  # noqa: DJ001
+    style = models.CharField(_("style"), max_length=10, choices=OptionStyle, null=True)  # noqa: DJ001
+    strike = models.DecimalField(_("strike"), null=True, **PRICE)
+    expiry = models.DateField(_("expiry"), null=True)
+    multiplier = models.DecimalField(_("multiplier"), null=True, **PRICE)
+    incomplete = models.BooleanField(_("incomplete"), default=False)
+    live = models.BooleanField(_("live"), default=True)
+    registered_on = models.DateField(_("registered on"))
+
+    class Meta:
+        verbose_name = _("instrument")
+        verbose_name_plural = _("instruments")
+        constraints = [
+            models.UniqueConstraint(fields=["symbol"], condition=Q(live=True), name="one_live_per_symbol"),
+            models.UniqueConstraint(fields=["symbol", "expiry"], nulls_distinct=False, name="one_series_per_expiry"),
+            models.CheckConstraint(
+                name="instrument_units_positive",
+                condition=Q(round_lot__gt=0, tick__gt=0, quotation_factor__gt=0),
+            ),
+            models.CheckConstraint(
+                name="odd_lot_has_asset",
+                condition=~Q(kind=InstrumentKind.ODD_LOT) | Q(underlying__isnull=False),
+            ),
+        ]
+        indexes = [models.Index(fields=["expiry"], condition=Q(live=False), name="instrument_dormant")]
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.symbol
+
+
+class Price(models.Model):
+    """A day's prices, each for `quotation_factor` units. A forward has one row for each term."""
+
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="prices", db_index=False, verbose_name=_("instrument"))
+    date = models.DateField(_("date"), db_index=True)
+    term_days = models.PositiveSmallIntegerField(_("term in days"), null=True)
+    quotation_factor = models.PositiveIntegerField(_("quoted per"))
+    open = models.DecimalField(_("open"), null=True, **PRICE)
+    high = models.DecimalField(_("high"), null=True, **PRICE)
+    low = models.DecimalField(_("low"), null=True, **PRICE)
+    close = models.DecimalField(_("close"), **PRICE)
+    average = models.DecimalField(_("average"), **PRICE)
+    settlement = models.DecimalField(_("settlement"), null=True, **PRICE)
+    trades = models.BigIntegerField(_("trades"), null=True)
+    quantity = models.BigIntegerField(_("quantity"), null=True)
+    volume = models.DecimalField(_("volume"), null=True, **AMOUNT)
+
+    class Meta:
+        verbose_name = _("price")
+        verbose_name_plural = _("prices")
+        constraints = [
+            models.UniqueConstraint(fields=["instrument", "date", "term_days"], nulls_distinct=False, name="one_price_per_day")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.instrument} {self.date}"

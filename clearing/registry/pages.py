@@ -1,0 +1,46 @@
+from django.utils.translation import gettext_lazy as _
+
+from clearing.registry import api
+from marketops.access.pages import participants
+from marketops.kit.pages import Pages
+from marketops.kit.site import Section
+
+investors = Pages(
+    api.investors,
+    ["document", "name", "document_kind", "resident"],
+    section=Section.REGISTRY,
+    position=20,
+    filters=["document", "resident"],
+    empty=_("No investor yet. Register one, then open an account for it."),
+)
+
+accounts = Pages(
+    api.accounts,
+    ["code", "participant", "type", "investor", "status"],
+    section=Section.REGISTRY,
+    position=30,
+    filters=["participant", "type", "investor", "status"],
+    ordering=["code"],
+)
+accounts.show_on(investors, lambda investor: {"investor": investor.document})
+accounts.show_on(participants, lambda participant: {"participant": participant.code})
+
+instruments = Pages(
+    api.instruments,
+    ["symbol", "kind", "name", "round_lot", "tick", "underlying", "strike", "expiry"],
+    section=Section.REGISTRY,
+    position=40,
+    filters=["symbol", "kind", "underlying", "incomplete"],
+    ordering=["symbol", "id"],
+    empty=_("No instrument yet. Add one, or import a COTAHIST file under Files."),
+)
+
+prices = Pages(
+    api.prices,
+    ["id", "instrument", "date", "open", "high", "low", "close", "average", "quantity", "volume"],
+    section=Section.REGISTRY,
+    position=50,
+    filters=["instrument", "date"],
+    ordering=["-date", "id"],
+)
+prices.show_on(instruments, lambda instrument: {"instrument": instrument.symbol})

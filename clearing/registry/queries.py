@@ -1,0 +1,33 @@
+from django.db.models import F, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Coalesce
+
+from clearing.registry.models import ASSET_KINDS, Account, Instrument, Investor, Price, Registration
+from marketops.access.actors import Actor
+from marketops.access.models import Participant
+from marketops.access.scopes import own, public, scope
+
+
+def _registered_by(participant: Participant) -> Q:
+    return Q(pk__in=Registration.objects.filter(participant=participant).values("investor"))
+
+
+# An account shows its investor's document, so a clearing member sees only its own accounts.
+scope(Account, own())
+scope(Investor, _registered_by)
+scope(Instrument, public)
+scope(Price, public)
+
+
+def with_known_name(investors: QuerySet[Investor], actor: Actor) -> QuerySet[Investor]:
+    own_name = Registration.objects.filter(participant=actor.participant, investor=OuterRef("pk"))
+    return investors.annotate(known_name=Coalesce(Subquery(own_name.values("name")), F("name")))
+
+
+def nameable_investors(actor: Actor) -> QuerySet[Investor]:
+    if actor.participant is None:
+        return Investor.objects.all()
+    return Investor.objects.filter(_registered_by(actor.participant) | Q(registered_by_house=True))
+
+
+def assets(actor: Actor) -> QuerySet[Instrument]:
+    return Instrument.objects.filter(kind__in=ASSET_KINDS)

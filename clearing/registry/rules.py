@@ -1,0 +1,19 @@
+from django.utils.translation import gettext_lazy as _
+
+from marketops.rules import B3_CLEARING, Rule
+
+ACC_7 = Rule(
+    "ACC-7",
+    _(
+        "Every PNP and PL is given an error account, for trades that are not allocated in time. "
+        "Its buys and sells of an asset do not offset each other."
+    ),
+    B3_CLEARING,
+    "2.1.1",
+)
+ACC_10 = Rule(
+    "ACC-10",
+    _("Every PNP is given a capture account, for trades that arrive without an account."),
+    B3_CLEARING,
+    "2.1.1",
+)

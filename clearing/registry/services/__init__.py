@@ -1,0 +1,3 @@
+from clearing.registry.services import accounts, instruments, investors
+
+__all__ = ["accounts", "instruments", "investors"]

@@ -1,0 +1,163 @@
+from collections.abc import Collection
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.registry import symbols, tickers
+from clearing.registry.models import (
+    ASSET_KINDS,
+    Instrument,
+    InstrumentKind,
+    OptionRight,
+    OptionStyle,
+    Price,
+)
+from marketops import inputs, locks
+from marketops.access.actors import Actor, supervisors
+from marketops.inputs import Day, Input, Reference, Text, Whole
+from marketops.operations import operation
+from marketops.problems import Conflict, Invalid
+from marketops.records import feed
+from marketops.timekeeping import clock
+
+TICK = Decimal("0.01")
+ROUND_LOT = 100
+SOLD_SINGLY = (InstrumentKind.ODD_LOT, InstrumentKind.FUTURE, InstrumentKind.INDEX)
+UNITS_MAX = 10**9
+
+# For each kind with terms of its own: those that it needs, and those that it may have.
+TERMS = {
+    InstrumentKind.OPTION: ({"underlying", "right", "strike", "expiry"}, {"style", "multiplier"}),
+    InstrumentKind.FUTURE: ({"expiry", "multiplier"}, {"underlying"}),
+    InstrumentKind.FORWARD: ({"underlying"}, set()),
+    InstrumentKind.ODD_LOT: (set(), {"underlying"}),
+    InstrumentKind.RIGHT: (set(), {"underlying", "expiry"}),
+    InstrumentKind.WARRANT: (set(), {"underlying", "expiry"}),
+}
+ALL_TERMS = {"underlying", "right", "strike", "expiry", "style", "multiplier"}
+
+
+class InstrumentChange(Input):
+    name = Text(required=False, label=_("name"))
+    round_lot = Whole(required=False, min_value=1, max_value=UNITS_MAX, label=_("round lot"))
+    tick = inputs.Price(required=False, label=_("tick"))
+
+
+class InstrumentInput(Input):
+    symbol = serializers.RegexField(
+        rf"(?ia)^{tickers.SYMBOL}\Z",
+        label=_("symbol"),
+        error_messages={"invalid": _("Use up to 20 letters and digits.")},
+    )
+    kind = serializers.ChoiceField(InstrumentKind.choices, label=_("kind"))
+    quotation_factor = Whole(required=False, min_value=1, max_value=UNITS_MAX, label=_("quoted per"))
+    underlying = Reference(Instrument, required=False, label=_("underlying"))
+    right = serializers.ChoiceField(OptionRight.choices, required=False, label=_("right"))
+    style = serializers.ChoiceField(OptionStyle.choices, required=False, label=_("style"))  # type: ignore[assignment]
+    strike = inputs.Price(required=False, label=_("strike"))
+    expiry = Day(required=False, label=_("expiry"))
+    multiplier = inputs.Price(required=False, label=_("multiplier"))
+
+    def get_fields(self) -> dict[str, Any]:
+        own = super().get_fields()
+        first = {name: own[name] for name in ("symbol", "kind")}
+        return {**first, **InstrumentChange().get_fields(), **own}
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        needed, optional = TERMS.get(attrs["kind"], (set(), set()))
+        errors = dict.fromkeys(needed - attrs.keys(), _("This kind of instrument needs it."))
+        foreign = (ALL_TERMS & attrs.keys()) - needed - optional
+        errors |= dict.fromkeys(foreign, _("This kind of instrument has none."))
+        if errors:
+            raise serializers.ValidationError(errors)
+        return {**attrs, "symbol": attrs["symbol"].upper()}
+
+
+def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instrument:
+    """An instrument with the usual lot and tick, not yet saved. `register` makes it live."""
+    usual = {"round_lot": 1 if kind in SOLD_SINGLY else ROUND_LOT, "tick": TICK}
+    return Instrument(symbol=symbol, kind=kind, live=False, registered_on=today, **usual | terms)
+
+
+def register(drafts: Collection[Instrument], today: date) -> None:
+    Instrument.objects.bulk_create(drafts, batch_size=2000)
+    symbols.elect_live({each.symbol for each in drafts}, today)
+
+
+@operation("instrument.create", _("Add an instrument"), allowed=supervisors, input=InstrumentInput)
+def instrument_create(*, actor: Actor, now: datetime, symbol: str, kind: InstrumentKind, **terms: Any) -> Instrument:
+    """A symbol may be used again once the instrument that had it has expired."""
+    today = clock.business_date(now)
+    locks.hold(locks.Lock.REGISTRY)
+    for other in Instrument.objects.filter(symbol=symbol):
+        if other.expiry in (None, terms.get("expiry")) or (other.expiry or today) >= today:
+            raise Conflict(_("%(symbol)s already exists.") % {"symbol": symbol}, field="symbol")
+    if kind == InstrumentKind.ODD_LOT:
+        asset = _asset_of_odd_lot(symbol, terms.get("underlying"))
+        terms = {"tick": asset.tick, "quotation_factor": asset.quotation_factor, **terms, "underlying": asset}
+    instrument = draft(symbol, kind, today, **terms)
+    register([instrument], today)
+    instrument.refresh_from_db()
+    feed.announce(now, "instrument.created", {"instrument": symbol, "kind": kind})
+    return instrument
+
+
+def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
+    asset = named or Instrument.objects.filter(symbol=symbol.removesuffix("F"), live=True).first()
+    if asset is None or asset.kind not in ASSET_KINDS:
+        raise Invalid(_("An odd lot needs the asset that it settles in."), field="underlying")
+    return asset
+
+
+@operation("instrument.change", _("Change"), allowed=supervisors, input=InstrumentChange, target="instrument")
+def instrument_change(*, actor: Actor, now: datetime, instrument: Instrument, **changes: Any) -> Instrument:
+    """A new lot or tick applies to orders and amendments from now on; resting orders stay."""
+    for name, value in changes.items():
+        setattr(instrument, name, value)
+    instrument.save(update_fields=changes)
+    feed.announce(now, "instrument.changed", {"instrument": instrument.symbol, **changes})
+    return instrument
+
+
+def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]:
+    """Instruments known only by their tickers, flagged incomplete until a COTAHIST has them."""
+    kinds = {name: tickers.kind_of(name) for name in names}
+    odd_lots = {name: name.removesuffix("F") for name, kind in kinds.items() if kind == InstrumentKind.ODD_LOT}
+    assets = {each.symbol: each for each in Instrument.objects.filter(symbol__in=odd_lots.values(), live=True)}
+    others = (kinds.keys() - odd_lots.keys()) | (set(odd_lots.values()) - assets.keys())
+    first = [draft(name, tickers.kind_of(name), today, incomplete=True) for name in sorted(others)]
+    for instrument in first:
+        if instrument.kind == InstrumentKind.OPTION:
+            instrument.right = tickers.right_of(instrument.symbol)
+    register(first, today)
+    assets |= {each.symbol: each for each in first}
+    second = [
+        draft(name, InstrumentKind.ODD_LOT, today, incomplete=True, underlying=assets[asset])
+        for name, asset in sorted(odd_lots.items())
+    ]
+    register(second, today)
+    return [*first, *second]
+
+
+class PriceInput(Input):
+    instrument = Reference(Instrument)
+    date = Day(source="day", label=_("date"))
+    close = inputs.Price(label=_("close"))
+    average = inputs.Price(label=_("average"))
+    settlement = inputs.Price(required=False, label=_("settlement"))
+
+
+@operation("price.set", _("Enter a day's prices"), allowed=supervisors, input=PriceInput)
+def price_set(*, actor: Actor, now: datetime, instrument: Instrument, day: date, **prices: Decimal) -> Price:
+    """Prices entered again for the same day replace the earlier ones."""
+    price, _created = Price.objects.update_or_create(
+        instrument=instrument,
+        date=day,
+        term_days=None,
+        defaults={"quotation_factor": instrument.quotation_factor, **prices},
+    )
+    feed.announce(now, "price.set", {"instrument": instrument.symbol, "date": day, **prices})
+    return price

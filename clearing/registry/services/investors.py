@@ -1,0 +1,59 @@
+from datetime import datetime
+
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.registry import documents
+from clearing.registry.models import Investor, Registration
+from clearing.registry.queries import with_known_name
+from marketops.access.actors import Actor, supervisors_or
+from marketops.access.models import Role
+from marketops.inputs import Input, Text
+from marketops.operations import operation
+from marketops.problems import Conflict
+from marketops.records import feed
+
+SERVING_INVESTORS = supervisors_or(Role.PNP, Role.PL, Role.PN, Role.AC)
+
+
+class InvestorInput(Input):
+    document = Text(max_length=24, label=_("document"), help_text=_("CPF, CNPJ or CVM code."))
+    name = Text(label=_("name"))
+    resident = serializers.BooleanField(
+        required=False, label=_("resident"), help_text=_("Yes unless the document is a CVM code.")
+    )
+
+    def validate_document(self, text: str) -> str:
+        document = documents.compact(text)
+        try:
+            documents.kind_of(document)
+        except ValueError as error:
+            raise serializers.ValidationError(str(error)) from error
+        return document
+
+
+@operation("investor.register", _("Register an investor"), allowed=SERVING_INVESTORS, input=InvestorInput)
+def investor_register(
+    *, actor: Actor, now: datetime, document: str, name: str, resident: bool | None = None
+) -> Investor:
+    """One person may be a client of several participants; each keeps its own record of the name."""
+    kind = documents.kind_of(document)
+    investor, created = Investor.objects.get_or_create(
+        document=document,
+        defaults={
+            "document_kind": kind,
+            "name": name,
+            "resident": kind != documents.Kind.CVM if resident is None else resident,
+            "registered_by_house": actor.is_house,
+        },
+    )
+    if resident not in (None, investor.resident):
+        raise Conflict(_("The house has the opposite residency for this document."), field="resident")
+    if actor.participant:
+        _registration, created = Registration.objects.get_or_create(
+            participant=actor.participant, investor=investor, defaults={"name": name}
+        )
+    if not created:
+        raise Conflict(_("This investor is already registered."), field="document")
+    feed.publish(now, "investor.registered", actor.participant_id, {"document": document})
+    return with_known_name(Investor.objects.all(), actor).get(pk=investor.pk)

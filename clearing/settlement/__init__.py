@@ -1,0 +1,1 @@
+"""Netting, delivery and payment."""

@@ -1,0 +1,75 @@
+from marketops.invariants import sql_invariant
+
+# Days that are waiting to be netted again are left out: their balances are allowed to lag.
+NETTED = "settlement_date NOT IN (SELECT settlement_date FROM custody_obligationchange)"
+
+sql_invariant(
+    "net balances are the sum of their obligations",
+    "the {} balance of {} for {} is {}, but its obligations give {}",
+    f"""
+    WITH owed AS (
+        SELECT settlement_date, account_id, participant_id, clearing_member_id, sum(amount) AS amount
+        FROM custody_obligation JOIN registry_account account ON account.id = account_id
+        JOIN access_participant participant ON participant.id = participant_id
+        GROUP BY 1, 2, 3, 4
+    ), expected (settlement_date, level, owner, total) AS (
+        SELECT settlement_date, 'investor', account_id, amount FROM owed
+        UNION ALL SELECT settlement_date, 'participant', participant_id, sum(amount) FROM owed GROUP BY 1, 3
+        UNION ALL SELECT settlement_date, 'member', clearing_member_id, sum(amount) FROM owed GROUP BY 1, 3
+    ), stored AS (
+        SELECT settlement_date, level::text, coalesce(account_id, participant_id) AS owner, amount
+        FROM settlement_netbalance
+    )
+    SELECT level, coalesce(account.code, participant.code), settlement_date, amount, total
+    FROM stored FULL JOIN expected USING (settlement_date, level, owner)
+    LEFT JOIN registry_account account ON level = 'investor' AND account.id = owner
+    LEFT JOIN access_participant participant ON participant.id = owner
+    WHERE amount IS DISTINCT FROM total AND {NETTED}
+    """,
+)
+
+sql_invariant(
+    "instructions deliver what is owed",
+    "instructions of {} in {} for {} are off by {}",
+    f"""
+    SELECT account.code, asset.symbol, settlement_date, sum(quantity)
+    FROM (SELECT settlement_date, account_id, asset_id, quantity FROM custody_obligation
+          UNION ALL
+          SELECT settlement_date, account_id, asset_id, CASE side WHEN 'debit' THEN quantity ELSE -quantity END
+          FROM settlement_instruction) legs
+    JOIN registry_account account ON account.id = account_id
+    JOIN registry_instrument asset ON asset.id = asset_id
+    WHERE {NETTED} GROUP BY account.id, asset.id, settlement_date HAVING sum(quantity) <> 0
+    """,
+)
+
+sql_invariant(
+    "the ledger holds what was settled",
+    "settlement entries of {} in {} are off by {} units and {} reais",
+    """
+    SELECT account.code, coalesce(asset.symbol, 'cash'), sum(quantity), sum(amount)
+    FROM (SELECT account_id, asset_id, quantity, amount FROM custody_entry
+          JOIN custody_movement movement ON movement.id = movement_id
+          WHERE movement.kind IN ('delivery', 'settlement')
+          UNION ALL
+          SELECT account_id, asset_id, CASE side WHEN 'debit' THEN settled_quantity ELSE -settled_quantity END, 0
+          FROM settlement_instruction
+          UNION ALL
+          SELECT account_id, NULL, 0, -amount FROM settlement_netbalance WHERE status = 'settled') legs
+    JOIN registry_account account ON account.id = account_id
+    LEFT JOIN registry_instrument asset ON asset.id = asset_id
+    GROUP BY account.id, asset.id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
+    """,
+)
+
+sql_invariant(
+    "the house keeps no asset but what it still has to hand over",
+    "the house holds {1} {0} more than it owes",
+    """
+    SELECT asset.symbol, sum(quantity)
+    FROM (SELECT asset_id, quantity FROM custody_entry WHERE book = 'house'
+          UNION ALL
+          SELECT asset_id, failed_quantity - quantity FROM settlement_instruction WHERE status = 'to_be_settled') legs
+    JOIN registry_instrument asset ON asset.id = asset_id GROUP BY asset.id HAVING sum(quantity) <> 0
+    """,
+)

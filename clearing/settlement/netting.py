@@ -1,0 +1,123 @@
+"""Netting: obligations become instructions and net balances.
+
+Only the accounts whose obligations changed are netted again, whenever someone is about to look.
+"""
+
+from datetime import date
+
+from django.db import transaction
+
+from clearing.custody.carteiras import Carteira
+from clearing.custody.models import ObligationChange
+from clearing.settlement.models import SettlementDay
+from marketops import locks, sql
+
+CREDITS_OFFSET_IN = [Carteira.FREE, Carteira.MARGIN_FINANCING, Carteira.COURT_LIEN, Carteira.PARTICIPANT_CONTROL]
+DEBITS_OFFSET_IN = [*CREDITS_OFFSET_IN, Carteira.COLLATERAL]
+
+TAKE_CHANGES = """
+    WITH taken AS (DELETE FROM custody_obligationchange RETURNING settlement_date, accounts)
+    SELECT settlement_date, array_agg(DISTINCT account) FROM taken, unnest(accounts) account GROUP BY 1
+"""
+
+# 2101-6 has the lowest code, so ordering by code serves it first.
+INSTRUCTIONS = """
+    WITH leg AS (
+        SELECT grouped.*, account.type <> 'error' AND carteira = ANY(
+            CASE WHEN is_credit THEN %(credits_offset)s::text[] ELSE %(debits_offset)s::text[] END) AS offsets
+        FROM (SELECT account_id, asset_id, carteira, quantity > 0 AS is_credit,
+                     sum(quantity) AS quantity, sum(amount) AS amount
+              FROM custody_obligation
+              WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[]) AND quantity <> 0
+              GROUP BY 1, 2, 3, 4) grouped
+        JOIN registry_account account ON account.id = account_id
+    ), pooled AS (
+        SELECT *, sum(quantity) OVER (PARTITION BY account_id, asset_id) AS total,
+               sum(quantity) OVER (PARTITION BY account_id, asset_id, carteira) AS own_net
+        FROM leg WHERE offsets
+    ), netted AS (
+        SELECT account_id, asset_id, carteira, is_credit, quantity AS gross, amount, least(
+            abs(own_net),
+            abs(total) + abs(own_net) - sum(abs(own_net)) OVER (PARTITION BY account_id, asset_id ORDER BY carteira)
+        ) AS quantity
+        FROM pooled WHERE sign(own_net) = sign(total) AND sign(quantity) = sign(total)
+        UNION ALL
+        SELECT account_id, asset_id, carteira, is_credit, quantity, amount, abs(quantity) FROM leg WHERE NOT offsets
+    ), fresh AS (
+        SELECT account_id, asset_id, carteira, CASE WHEN is_credit THEN 'credit' ELSE 'debit' END AS side,
+               quantity, round(amount::numeric(60, 20) * quantity / abs(gross), 2) AS amount
+        FROM netted WHERE quantity > 0
+    ), outdated AS (
+        DELETE FROM settlement_instruction WHERE id IN (
+            SELECT old.id FROM settlement_instruction old
+            LEFT JOIN fresh USING (account_id, asset_id, carteira, side)
+            WHERE old.settlement_date = %(day)s AND old.account_id = ANY(%(accounts)s::bigint[]) AND fresh.quantity IS NULL)
+    )
+    INSERT INTO settlement_instruction AS old (settlement_date, account_id, asset_id, carteira, side, quantity, amount)
+    SELECT %(day)s, * FROM fresh ORDER BY account_id, asset_id, carteira, side
+    ON CONFLICT ON CONSTRAINT one_instruction DO UPDATE SET quantity = excluded.quantity, amount = excluded.amount
+    WHERE (old.quantity, old.amount) <> (excluded.quantity, excluded.amount)
+"""
+
+BALANCES = """
+    WITH fresh (participant_id, account_id, amount) AS ({fresh}), outdated AS (
+        DELETE FROM settlement_netbalance WHERE id IN (
+            SELECT id FROM settlement_netbalance old
+            WHERE settlement_date = %(day)s AND level = %(level)s AND {among} AND NOT EXISTS (
+                SELECT FROM fresh WHERE coalesce(fresh.account_id, fresh.participant_id) = coalesce(old.account_id, old.participant_id)))
+    )
+    INSERT INTO settlement_netbalance AS old (settlement_date, level, participant_id, account_id, amount)
+    SELECT %(day)s, %(level)s, * FROM fresh ORDER BY participant_id, account_id
+    ON CONFLICT ON CONSTRAINT one_net_balance DO UPDATE SET amount = excluded.amount
+    WHERE old.amount <> excluded.amount
+"""
+
+# Each level is summed from the one before it.
+LEVELS = {
+    "investor": BALANCES.format(
+        among="account_id = ANY(%(accounts)s::bigint[])",
+        fresh="""
+            SELECT participant_id, account_id, amount
+            FROM (SELECT account_id, sum(amount) AS amount FROM custody_obligation
+                  WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[]) GROUP BY 1) summed
+            JOIN registry_account account ON account.id = account_id
+        """,
+    ),
+    "participant": BALANCES.format(
+        among="true",
+        fresh="""
+            SELECT participant_id, NULL::bigint, sum(amount) FROM settlement_netbalance
+            WHERE settlement_date = %(day)s AND level = 'investor' GROUP BY 1
+        """,
+    ),
+    "member": BALANCES.format(
+        among="true",
+        fresh="""
+            SELECT clearing_member_id, NULL::bigint, sum(amount) FROM settlement_netbalance
+            JOIN access_participant participant ON participant.id = participant_id
+            WHERE settlement_date = %(day)s AND level = 'participant' GROUP BY 1
+        """,
+    ),
+}
+
+
+def bring_up_to_date() -> None:
+    if not ObligationChange.objects.exists():
+        return
+    with transaction.atomic():
+        locks.hold(locks.Lock.NETTING)
+        for day, accounts in sql.rows(TAKE_CHANGES):
+            _net(day, accounts)
+
+
+def _net(day: date, accounts: list[int]) -> None:
+    SettlementDay.objects.get_or_create(date=day, name=day.isoformat())
+    parameters = {
+        "day": day,
+        "accounts": accounts,
+        "credits_offset": [each.value for each in CREDITS_OFFSET_IN],
+        "debits_offset": [each.value for each in DEBITS_OFFSET_IN],
+    }
+    sql.execute(INSTRUCTIONS, parameters)
+    for level, statement in LEVELS.items():
+        sql.execute(statement, {**parameters, "level": level})

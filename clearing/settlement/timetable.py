@@ -1,0 +1,35 @@
+"""The times of a settlement day."""
+
+from datetime import date, datetime, time
+
+from django.utils.translation import gettext_lazy as _
+
+from marketops.parameters.catalogue import (
+    CONSISTENCY_CHECKS,
+    Parameter,
+    Values,
+    time_of_day,
+    values_on,
+)
+from marketops.problems import Invalid
+from marketops.timekeeping import clock
+
+DELIVERY = time_of_day("settlement.delivery", _("Sellers' assets are taken"), "11:00")
+FINAL_BALANCES = time_of_day("settlement.final_balances", _("Net balances become final"), "14:10")
+PAYMENT = time_of_day("settlement.payment", _("Debtor members must have paid"), "14:50")
+EXCHANGE = time_of_day("settlement.exchange", _("Creditors get their assets and cash"), "15:50")
+STEPS = [DELIVERY, FINAL_BALANCES, PAYMENT, EXCHANGE]
+
+
+def at(day: date, step: Parameter[time]) -> datetime:
+    return clock.instant(day, values_on(day)[step])
+
+
+def _keep_in_order(values: Values) -> None:
+    times = [values[step] for step in STEPS]
+    if times != sorted(times):
+        names = ", ".join(step.name for step in STEPS)
+        raise Invalid(_("These times must stay in this order: %(names)s.") % {"names": names}, field="value")
+
+
+CONSISTENCY_CHECKS.append(_keep_in_order)

@@ -1,0 +1,1 @@
+"""An exchange and clearing-house back office for the Brazilian market model."""

@@ -1,0 +1,1 @@
+"""Participants, their staff and their systems, and the rows that each may see."""

@@ -1,0 +1,32 @@
+from django.utils.translation import gettext_lazy as _
+
+from marketops.access.models import Connection, Participant, User
+from marketops.access.services import credentials
+from marketops.access.services.participants import participant_register, participant_rename
+from marketops.api.outputs import ShownOnce
+from marketops.api.resources import Resource
+
+participants = Resource(
+    "participants",
+    Participant,
+    ["code", "name", "roles", "clearing_member"],
+    create=participant_register,
+    update=participant_rename,
+)
+
+connections = Resource(
+    "connections",
+    Connection,
+    ["id", "participant", "name", "created_at", "revoked_at", "token"],
+    declared={"token": ShownOnce(label=_("token"))},
+    create=credentials.connection_create,
+    actions=[credentials.connection_revoke],
+)
+
+users = Resource(
+    "users",
+    User,
+    ["id", "username", "role", "participant", "is_active", "last_login"],
+    create=credentials.user_create,
+    actions=[credentials.user_set_password, credentials.user_disable, credentials.user_enable],
+)

@@ -1,0 +1,108 @@
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from marketops.columns import never_deleted
+
+
+class Role(models.TextChoices):
+    PNP = "PNP", _("Full trading participant (PNP)")
+    PL = "PL", _("Settlement participant (PL)")
+    PN = "PN", _("Trading participant (PN)")
+    MC = "MC", _("Clearing member (MC)")
+    AC = "AC", _("Custodian (AC)")
+
+
+class Participant(models.Model):
+    public_key = "code"
+    normalise_name = staticmethod(str.upper)
+
+    code = models.CharField(_("code"), max_length=10, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+    roles = ArrayField(models.CharField(max_length=3, choices=Role), verbose_name=_("roles"))
+    clearing_member = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", verbose_name=_("clearing member")
+    )
+
+    class Meta:
+        verbose_name = _("participant")
+        verbose_name_plural = _("participants")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"{self.code} {self.name}"
+
+    def has_role(self, *roles: Role) -> bool:
+        return any(role in self.roles for role in roles)
+
+
+class StaffRole(models.TextChoices):
+    SUPERVISOR = "supervisor", _("Supervisor")
+    OPERATOR = "operator", _("Operator")
+    VIEWER = "viewer", _("Viewer")
+
+
+class User(AbstractBaseUser):
+    """A browser login. A viewer with no participant reads the whole market."""
+
+    USERNAME_FIELD = "username"
+
+    username = models.CharField(_("name"), max_length=64, unique=True)
+    role = models.CharField(_("role"), max_length=10, choices=StaffRole)
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
+    )
+    is_active = models.BooleanField(_("active"), default=True)
+
+    objects = BaseUserManager["User"]()
+
+    class Meta:
+        verbose_name = _("user")
+        verbose_name_plural = _("users")
+        constraints = [
+            models.CheckConstraint(
+                name="user_role_fits_employer",
+                condition=Q(role=StaffRole.VIEWER)
+                | Q(role=StaffRole.SUPERVISOR, participant=None)
+                | Q(role=StaffRole.OPERATOR, participant__isnull=False),
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.username
+
+    @property
+    def is_staff(self) -> bool:
+        """Django's name for "may enter the admin"."""
+        return self.role == StaffRole.SUPERVISOR
+
+    def has_perm(self, permission: str, row: object = None) -> bool:
+        return self.is_staff
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_staff
+
+
+class Connection(models.Model):
+    """A system's access to the API. With no participant it is a supervisor's."""
+
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
+    )
+    name = models.CharField(_("name"), max_length=64)
+    token_hash = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(_("created at"))
+    revoked_at = models.DateTimeField(_("revoked at"), null=True)
+
+    # Only on the instance just created: the token itself is never stored.
+    token: str | None = None
+
+    class Meta:
+        verbose_name = _("connection")
+        verbose_name_plural = _("connections")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.name

@@ -1,0 +1,32 @@
+from django.utils.translation import gettext_lazy as _
+
+from marketops.access import api
+from marketops.kit.pages import Pages
+from marketops.kit.site import Section
+
+participants = Pages(
+    api.participants,
+    ["code", "name", "roles", "clearing_member"],
+    section=Section.REGISTRY,
+    position=10,
+    filters=["code", "roles"],
+    ordering=["id"],
+    empty=_("No participant yet. Register one, or import a participant list under Files."),
+)
+
+connections = Pages(
+    api.connections,
+    ["id", "participant", "name", "created_at", "revoked_at"],
+    section=Section.HOUSE,
+    position=40,
+    intro=_("A connection is one system's token for the REST API."),
+    filters=["participant"],
+)
+
+users = Pages(
+    api.users,
+    ["id", "username", "role", "participant", "is_active", "last_login"],
+    section=Section.HOUSE,
+    position=45,
+    filters=["participant", "role"],
+)

@@ -1,0 +1,3 @@
+from marketops.access.services import credentials, participants
+
+__all__ = ["credentials", "participants"]

@@ -1,0 +1,95 @@
+from datetime import datetime
+
+from django.dispatch import Signal
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from marketops.access import rules
+from marketops.access.actors import Actor, supervisors
+from marketops.access.models import Participant, Role
+from marketops.inputs import Input, Reference, Text
+from marketops.operations import operation
+from marketops.problems import Conflict, Refused
+from marketops.records import feed
+
+SELF_CLEARING = [Role.PNP, Role.MC, Role.AC]
+
+# Sent with `participant`, inside the transaction that registers it.
+participant_registered = Signal()
+
+
+class ParticipantInput(Input):
+    code = serializers.RegexField(
+        r"^[0-9A-Za-z]{1,10}\Z",
+        label=_("code"),
+        error_messages={"invalid": _("Use up to 10 letters and digits.")},
+    )
+    name = Text(label=_("name"))
+    roles = serializers.ListField(
+        child=serializers.ChoiceField(Role.choices), allow_empty=False, label=_("roles")
+    )
+    clearing_member = Reference(
+        Participant,
+        required=False,
+        label=_("clearing member"),
+        help_text=_("Leave it out for a participant that is its own clearing member."),
+    )
+
+    def validate_code(self, code: str) -> str:
+        return code.upper()
+
+    def to_internal_value(self, data: object) -> object:
+        # A member may name itself, although it does not exist yet.
+        if isinstance(data, dict) and data.get("clearing_member") == data.get("code"):
+            data = {**data, "clearing_member": None}
+        return super().to_internal_value(data)
+
+
+@operation("participant.register", _("Register a participant"), allowed=supervisors, input=ParticipantInput)
+def participant_register(
+    *,
+    actor: Actor,
+    now: datetime,
+    code: str,
+    name: str,
+    roles: list[Role],
+    clearing_member: Participant | None = None,
+) -> Participant:
+    if Participant.objects.filter(code=code).exists():
+        raise Conflict(_("Participant %(code)s already exists.") % {"code": code}, field="code")
+    participant = Participant(
+        code=code,
+        name=name,
+        roles=[role.value for role in Role if role in roles],
+        clearing_member=clearing_member,
+    )
+    _check_clearing_member(participant)
+    participant.save()
+    if clearing_member is None and participant.has_role(Role.MC):
+        participant.clearing_member = participant
+        participant.save(update_fields=["clearing_member"])
+    participant_registered.send(Participant, participant=participant)
+    feed.announce(now, "participant.registered", {"code": code, "name": name})
+    return participant
+
+
+def _check_clearing_member(participant: Participant) -> None:
+    member = participant.clearing_member
+    if member and not member.has_role(Role.MC):
+        detail = _("Participant %(code)s is not a clearing member.") % {"code": member.code}
+        raise Refused(rules.ACC_4, detail, field="clearing_member")
+    if not member and participant.has_role(Role.PNP, Role.PL) and not participant.has_role(Role.MC):
+        detail = _("A PNP or PL needs a clearing member: name one, or add the MC role.")
+        raise Refused(rules.ACC_4, detail, field="clearing_member")
+
+
+class RenameInput(Input):
+    name = Text(label=_("name"))
+
+
+@operation("participant.rename", _("Rename"), allowed=supervisors, input=RenameInput, target="participant")
+def participant_rename(*, actor: Actor, now: datetime, participant: Participant, name: str) -> Participant:
+    participant.name = name
+    participant.save(update_fields=["name"])
+    feed.announce(now, "participant.renamed", {"code": participant.code, "name": name})
+    return participant

@@ -1,0 +1,1 @@
+"""The REST kit: a declared resource becomes routes, filters and OpenAPI."""

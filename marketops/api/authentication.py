@@ -1,0 +1,22 @@
+from django.utils.translation import gettext as _
+from rest_framework.authentication import BaseAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.request import Request
+
+from marketops.access.actors import Actor
+from marketops.access.queries import connection_for
+
+
+class BearerAuthentication(BaseAuthentication):
+    def authenticate(self, request: Request) -> tuple[Actor, Actor] | None:
+        scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
+        if scheme.lower() != "bearer":
+            return None
+        connection = connection_for(token.strip())
+        if connection is None:
+            raise AuthenticationFailed(_("This token is unknown or was revoked."))
+        actor = Actor.of_connection(connection)
+        return actor, actor
+
+    def authenticate_header(self, request: Request) -> str:
+        return "Bearer"

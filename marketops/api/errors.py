@@ -1,0 +1,63 @@
+"""Every error under /api/ is an RFC 9457 problem."""
+
+import logging
+from typing import Any
+
+from django.core.exceptions import SuspiciousOperation
+from django.db import InterfaceError, OperationalError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+from django.views.decorators.csrf import csrf_exempt
+from rest_framework import exceptions
+from rest_framework.response import Response
+
+from marketops.problems import Invalid, NotFound, Problem, Unavailable
+
+MEDIA_TYPE = "application/problem+json"
+
+logger = logging.getLogger(__name__)
+
+
+def problem_response(error: Exception, context: dict[str, Any]) -> Response | None:
+    problem = _as_problem(error)
+    if problem is None:
+        return None
+    headers = {"WWW-Authenticate": "Bearer"} if problem.status == 401 else None
+    return Response(problem.as_json(), problem.status, headers=headers, content_type=MEDIA_TYPE)
+
+
+def _as_problem(error: Exception) -> Problem | None:
+    if isinstance(error, Problem):
+        return error
+    if isinstance(error, exceptions.ValidationError):
+        return Invalid.from_fields(error.detail)
+    if isinstance(error, exceptions.APIException):
+        return _problem(error.status_code, error.default_code, str(error.detail))
+    if isinstance(error, SuspiciousOperation):
+        return Invalid(str(error))
+    if isinstance(error, OperationalError | InterfaceError):
+        logger.exception("The database failed during a request")
+        return Unavailable(_("The database did not answer. Repeat the request with the same key."))
+    return None
+
+
+def _problem(status: int, code: str, detail: str) -> Problem:
+    problem = Problem(detail)
+    problem.status, problem.code = status, code
+    return problem
+
+
+def _answer(request: HttpRequest, problem: Problem) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return JsonResponse(problem.as_json(), status=problem.status, content_type=MEDIA_TYPE)
+    return render(request, "problem.html", {"problem": problem}, status=problem.status)
+
+
+@csrf_exempt
+def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    return _answer(request, NotFound(_("Nothing is at this address. Addresses end with a slash.")))
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    return _answer(request, _problem(500, "server_error", _("Something failed on our side.")))

@@ -1,0 +1,112 @@
+"""Writes that can be repeated safely: a key commits with the write that it belongs to."""
+
+import hashlib
+import json
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from typing import Any
+
+from django.core.files import File
+from django.db import transaction
+from django.db.models import Model
+from django.utils.crypto import salted_hmac
+from django.utils.translation import gettext as _
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.encoders import JSONEncoder
+
+from marketops.access.actors import Actor
+from marketops.operations import Operation, Outcome
+from marketops.problems import Conflict, Invalid, Problem
+from marketops.records.models import IdempotencyKey
+
+HEADER = "Idempotency-Key"
+ACCEPTED = 202
+
+
+@dataclass(frozen=True)
+class Write:
+    """One request to run an operation, and how to answer it."""
+
+    request: Request
+    actor: Actor
+    operation: Operation[..., Any]
+    present: Callable[[Any], Any]
+    target: Model | None = None
+    status: int = 200
+    unstored: Collection[str] = ()
+
+    def perform(self) -> Response:
+        self.operation.authorise(self.actor)
+        key = self.request.headers.get(HEADER)
+        if key is None:
+            return self._answer(self.operation.run(self.actor, self._data(), self.target))
+        with transaction.atomic():
+            record = self._claim(key)
+            if record.status:
+                repeated = {"Idempotent-Replayed": "true"}
+                return Response(json.loads(record.answer), record.status, headers=repeated)
+            if record.ticket is None:
+                result = self.operation.commit(self.actor, self._data(), self.target)
+                if self.operation.finish is None:
+                    return self._keep(record, self._answer(Outcome(result)))
+                record.ticket = result.value
+                record.save(update_fields=["ticket"])
+        return self._finish(record)
+
+    def _finish(self, record: IdempotencyKey) -> Response:
+        assert self.operation.finish
+        try:
+            outcome = self.operation.finish(record.ticket)
+        except Problem:
+            IdempotencyKey.objects.filter(pk=record.pk).delete()
+            raise
+        answer = self._answer(outcome)
+        return answer if outcome.pending else self._keep(record, answer)
+
+    def _answer(self, outcome: Outcome) -> Response:
+        # A batch answers 200 whatever it holds; each of its results says if it is pending.
+        accepted = outcome.pending and not isinstance(outcome.value, list)
+        return Response(self.present(outcome.value), ACCEPTED if accepted else self.status)
+
+    def _keep(self, record: IdempotencyKey, answer: Response) -> Response:
+        stored = {**answer.data, **dict.fromkeys(self.unstored)}
+        IdempotencyKey.objects.filter(pk=record.pk, status=None).update(
+            status=answer.status_code, answer=json.dumps(stored, cls=JSONEncoder), ticket=None
+        )
+        return answer
+
+    def _claim(self, key: str) -> IdempotencyKey:
+        """A second request with the same key waits here until the first has committed."""
+        if not re.fullmatch(r"[ -~]{1,255}", key):
+            raise Invalid(_("An Idempotency-Key is 1 to 255 printable ASCII characters."))
+        # A participant's connections share keys, so that a retry may go through another one.
+        participant = self.actor.participant
+        fingerprint = self._fingerprint()
+        record, _created = IdempotencyKey.objects.get_or_create(
+            caller=participant.code if participant else self.actor.identity,
+            key=key,
+            defaults={"fingerprint": fingerprint},
+        )
+        if record.fingerprint != fingerprint:
+            raise Conflict(_("This Idempotency-Key was used for a different request."))
+        return record
+
+    def _data(self) -> dict[str, Any]:
+        return dict(self.request.data.items())
+
+    def _fingerprint(self) -> str:
+        request = [self.request.method, self.request.path, self._data()]
+        # Keyed, since a body may hold a password.
+        text = json.dumps(request, sort_keys=True, default=_stand_in)
+        return salted_hmac("idempotency", text, algorithm="sha256").hexdigest()
+
+
+def _stand_in(value: object) -> str:
+    if not isinstance(value, File):
+        return str(value)
+    digest = hashlib.sha256()
+    for chunk in value.chunks():
+        digest.update(chunk)
+    return digest.hexdigest()

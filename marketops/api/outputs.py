@@ -1,0 +1,85 @@
+"""How records are shown: prices as decimal strings, other records by their public names."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+from django.db import models
+from django.db.models import QuerySet
+from drf_spectacular.utils import inline_serializer
+from rest_framework import serializers
+
+from marketops.inputs import Day, Exact, Instant, Reference, Whole
+
+AnyField = serializers.Field[Any, Any, Any, Any]
+
+
+class Output(serializers.ModelSerializer[Any]):
+    serializer_field_mapping = {
+        **serializers.ModelSerializer.serializer_field_mapping,
+        models.DecimalField: Exact,
+        models.DateField: Day,
+        models.DateTimeField: Instant,
+        models.BigAutoField: Whole,
+        models.BigIntegerField: Whole,
+        models.IntegerField: Whole,
+        models.PositiveIntegerField: Whole,
+        models.PositiveSmallIntegerField: Whole,
+        models.PositiveBigIntegerField: Whole,
+    }
+
+    def build_relational_field(self, field_name: str, relation_info: Any) -> Any:
+        column = relation_info.model_field
+        return Reference, {
+            "model": relation_info.related_model,
+            "label": column.verbose_name,
+            "allow_null": column.null,
+        }
+
+    def get_uniqueness_extra_kwargs(self, field_names: Any, declared_fields: Any, extra_kwargs: Any) -> Any:
+        # Nothing is written through an output, so DRF's search for unique keys is wasted time.
+        return {}, {}
+
+
+class ShownOnce(serializers.CharField):
+    """A secret that only the answer to its creation holds; even a repeat of that has null."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(read_only=True, allow_null=True, **options)
+
+
+def column_path(field: AnyField) -> str:
+    """The ORM path of the value that the field shows."""
+    path = "__".join(field.source_attrs)
+    return f"{path}__{field.key}" if isinstance(field, Reference) else path
+
+
+def plain_rows(output: Output, rows: QuerySet[Any]) -> list[dict[str, Any]]:
+    """What `output` would give for each row, without building model instances."""
+    fields = list(output.fields.items())
+    return [
+        {
+            name: None if value is None else field.to_representation(value)
+            for (name, field), value in zip(fields, values, strict=True)
+        }
+        for values in rows.values_list(*(column_path(field) for _, field in fields))
+    ]
+
+
+def whole_list(results: Iterable[Any]) -> dict[str, Any]:
+    """A list that is never paged, in the envelope that all lists have."""
+    return {"next": None, "previous": None, "results": list(results)}
+
+
+@cache
+def whole_list_of(item: type[serializers.Serializer[Any]]) -> Any:
+    """The schema of a `whole_list`."""
+    link: dict[str, Any] = {"allow_null": True}
+    return inline_serializer(
+        f"Whole{item.__name__.removesuffix('Serializer')}List",
+        {
+            "next": serializers.URLField(**link),
+            "previous": serializers.URLField(**link),
+            "results": item(many=True),
+        },
+    )

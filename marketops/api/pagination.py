@@ -1,0 +1,35 @@
+import re
+
+from django.utils.translation import gettext as _
+from rest_framework import exceptions, pagination
+from rest_framework.request import Request
+
+from marketops.problems import Invalid
+
+PAGE_SIZE = 100
+PAGE_SIZE_MAX = 1000
+PARAMETERS = ("cursor", "page_size")
+
+
+class OldestFirst(pagination.CursorPagination):
+    ordering = "id"
+    page_size = PAGE_SIZE
+    page_size_query_param = "page_size"
+
+    def get_page_size(self, request: Request) -> int:
+        text = request.query_params.get("page_size", str(PAGE_SIZE))
+        if not re.fullmatch(r"[0-9]{1,4}", text) or not 1 <= int(text) <= PAGE_SIZE_MAX:
+            detail = _("page_size must be from 1 to %(most)d.") % {"most": PAGE_SIZE_MAX}
+            raise Invalid(detail, field="page_size")
+        return int(text)
+
+    def decode_cursor(self, request: Request) -> pagination.Cursor | None:
+        invalid = Invalid(_("This cursor did not come from this list."), field="cursor")
+        try:
+            cursor = super().decode_cursor(request)
+        except exceptions.NotFound as error:
+            raise invalid from error
+        position = cursor.position if cursor else None
+        if position is not None and not re.fullmatch(r"[0-9]{1,18}", str(position)):
+            raise invalid
+        return cursor

@@ -1,0 +1,54 @@
+import json
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import IO, Any
+
+from django.conf import settings
+from django.utils.translation import gettext as _
+from rest_framework.parsers import BaseParser
+
+from marketops.problems import Invalid, TooLarge
+
+DEPTH_MAX = 8
+
+
+class ExactJSONParser(BaseParser):
+    """Reads numbers as decimals, so that 10.10 never becomes a float."""
+
+    media_type = "application/json"
+
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        body = stream.read(settings.JSON_BYTES_MAX + 1)
+        if len(body) > settings.JSON_BYTES_MAX:
+            raise TooLarge(_("A JSON body may have %(most)d bytes at most.") % {"most": settings.JSON_BYTES_MAX})
+        try:
+            # NaN and Infinity become decimals too, for their field to refuse by name.
+            data = json.loads(body, parse_float=Decimal, parse_constant=Decimal)
+            too_deep = _is_deeper(data, DEPTH_MAX)
+        except RecursionError:
+            too_deep = True
+        except (ValueError, ArithmeticError) as error:
+            raise Invalid(_("The body is not valid JSON: %(cause)s") % {"cause": error}) from error
+        if too_deep:
+            raise Invalid(_("The JSON body is nested too deeply."))
+        if not isinstance(data, dict):
+            raise Invalid(_("The body must be a JSON object."))
+        return data
+
+
+def _is_deeper(data: object, depth: int) -> bool:
+    level = [data]
+    for _level in range(depth):
+        level = [
+            item
+            for outer in level
+            if isinstance(outer, dict | list)
+            for item in (outer.values() if isinstance(outer, dict) else outer)
+            if isinstance(item, dict | list)
+        ]
+    return bool(level)

@@ -1,0 +1,114 @@
+"""The views behind every resource, and the base of the few that are written by hand."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.db.models import Model
+from django.urls import URLPattern, path
+from rest_framework.parsers import MultiPartParser
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.serializers import FileField
+from rest_framework.views import APIView
+
+from marketops.access.actors import Actor
+from marketops.api import pagination
+from marketops.api.idempotency import Write
+from marketops.api.outputs import ShownOnce, whole_list
+from marketops.api.resources import Resource
+from marketops.inputs import Input, NoInput
+from marketops.operations import Operation
+from marketops.problems import Invalid
+
+# Routes written by hand. They come before the resources' own, so `orders/batch/` is no order.
+ROUTES: list[URLPattern] = []
+
+
+class ActorView(APIView):
+    query: ClassVar[type[Input]] = NoInput
+
+    @property
+    def actor(self) -> Actor:
+        assert isinstance(self.request.auth, Actor)
+        return self.request.auth
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        self.check_query()
+
+    def check_query(self) -> None:
+        if self.request.query_params:
+            self.options  # noqa: B018 - raises if a parameter is unknown
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        form = self.query(data=self.request.query_params.dict(), context={"actor": self.actor})
+        if not form.is_valid():
+            raise Invalid.from_fields(form.errors)
+        return dict(form.validated_data)
+
+    def perform(self, operation: Operation[..., Any], present: Callable[[Any], Any], **options: Any) -> Response:
+        return Write(self.request, self.actor, operation, present, **options).perform()
+
+
+class ResourceView(ActorView):
+    resource: ClassVar[Resource]
+    operation: ClassVar[Operation[..., Any]]
+
+    def write(self, *, target: Model | None = None, status: int = 200) -> Response:
+        fields = self.resource.presenter.fields
+        secrets = [name for name, field in fields.items() if isinstance(field, ShownOnce)]
+        return self.perform(self.operation, self._present, target=target, status=status, unstored=secrets)
+
+    def _present(self, result: Any) -> Any:
+        if isinstance(result, list):
+            return whole_list(map(self.resource.present, result))
+        return self.resource.present(result)
+
+
+class ListView(ResourceView):
+    def check_query(self) -> None:
+        if self.request.method not in ("GET", "HEAD"):
+            super().check_query()
+
+    def get(self, request: Request) -> Response:
+        query = {name: texts for name, texts in request.query_params.lists() if name not in pagination.PARAMETERS}
+        paginator = pagination.OldestFirst()
+        page = paginator.paginate_queryset(self.resource.listed(self.actor, query), request, self)
+        return paginator.get_paginated_response([self.resource.present(row) for row in page or ()])
+
+
+class ListCreateView(ListView):
+    def post(self, request: Request) -> Response:
+        return self.write(status=201)
+
+
+class RecordView(ResourceView):
+    def get(self, request: Request, name: str) -> Response:
+        return Response(self.resource.present(self.resource.get(self.actor, name)))
+
+
+class RecordUpdateView(RecordView):
+    def patch(self, request: Request, name: str) -> Response:
+        return self.write(target=self.resource.get(self.actor, name))
+
+
+class ActionView(ResourceView):
+    def post(self, request: Request, name: str) -> Response:
+        return self.write(target=self.resource.get(self.actor, name))
+
+
+def routes_of(resource: Resource) -> list[URLPattern]:
+    def route(suffix: str, base: type[ResourceView], operation: Operation[..., Any] | None) -> URLPattern:
+        members: dict[str, Any] = {"resource": resource, "operation": operation}
+        if operation and any(isinstance(field, FileField) for field in operation.input().fields.values()):
+            members["parser_classes"] = [MultiPartParser]
+        view: type[ResourceView] = type(base.__name__, (base,), members)
+        return path(f"{resource.path}/{suffix}", view.as_view())
+
+    return [
+        route("", ListCreateView if resource.create else ListView, resource.create),
+        route("<str:name>/", RecordUpdateView if resource.update else RecordView, resource.update),
+        *(route(f"<str:name>/{action.verb}/", ActionView, action) for action in resource.actions),
+    ]

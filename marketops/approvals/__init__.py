@@ -1,0 +1,1 @@
+"""One mechanism for whatever waits on other parties' answers."""

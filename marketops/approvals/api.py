@@ -1,0 +1,45 @@
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from marketops.access.models import Participant
+from marketops.api.resources import Resource, Subset
+from marketops.approvals.models import Approval, Silence, Step
+from marketops.approvals.queries import inbox
+from marketops.approvals.services import ANSWERS
+from marketops.inputs import Reference
+
+
+class AwaitingSerializer(serializers.Serializer[Any]):
+    participant = Reference(Participant, read_only=True, allow_null=True)
+    role = serializers.CharField()
+    due_at = serializers.DateTimeField(label=_("due at"))
+    on_silence = serializers.ChoiceField(Silence.choices, label=_("silence"))
+
+
+# For the resource of any record that waits on an approval.
+AWAITING = {"awaiting": AwaitingSerializer(many=True, read_only=True, label=_("awaiting"))}
+AWAITED_STEPS = "approval__steps__participant"
+
+approvals = Resource(
+    "approvals",
+    Approval,
+    [
+        *("id", "kind", "subject_id", "summary", "status", "awaiting"),
+        *("participant", "requested_by", "requested_at", "decided_at"),
+    ],
+    declared=AWAITING,
+    prefetch=["steps__participant"],
+    subset=Subset(inbox, _("Also those that do not wait for me")),
+    actions=ANSWERS,
+)
+
+approval_steps = Resource(
+    "approval-steps",
+    Step,
+    [
+        *("id", "approval", "stage", "participant", "role", "due_at", "on_silence", "status"),
+        *("answered_by", "answered_at", "reason"),
+    ],
+)

@@ -1,0 +1,98 @@
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from marketops.access.models import Participant
+from marketops.columns import never_deleted
+
+
+class Status(models.TextChoices):
+    PENDING = "pending", _("Pending")
+    APPROVED = "approved", _("Approved")
+    REJECTED = "rejected", _("Rejected")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class Silence(models.TextChoices):
+    APPROVE = "approve", _("Approves")
+    REJECT = "reject", _("Rejects")
+
+
+class Approval(models.Model):
+    kind = models.CharField(_("kind"), max_length=64)
+    subject_id = models.BigIntegerField(_("record"))
+    summary = models.TextField(_("request"))
+    status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.PENDING)
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
+    )
+    requester = models.CharField(max_length=200)
+    requested_by = models.CharField(_("requested by"), max_length=64)
+    requested_at = models.DateTimeField(_("requested at"))
+    decided_at = models.DateTimeField(_("decided at"), null=True)
+
+    class Meta:
+        verbose_name = _("approval")
+        verbose_name_plural = _("approvals")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.summary
+
+    @property
+    def awaiting(self) -> list["Step"]:
+        return [step for step in self.steps.all() if step.status == StepStatus.AWAITING]
+
+
+class StepStatus(models.TextChoices):
+    QUEUED = "queued", _("Queued")
+    AWAITING = "awaiting", _("Awaiting")
+    APPROVED = "approved", _("Approved")
+    REJECTED = "rejected", _("Rejected")
+    DROPPED = "dropped", _("Dropped")
+
+
+class Step(models.Model):
+    """One party's answer. Stages run in order; the steps of one stage wait together."""
+
+    approval = models.ForeignKey(
+        Approval, models.PROTECT, related_name="steps", verbose_name=_("approval")
+    )
+    stage = models.PositiveSmallIntegerField(_("stage"))
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
+    )
+    role = models.CharField(_("role"), max_length=32)
+    due_at = models.DateTimeField(_("due at"))
+    on_silence = models.CharField(_("silence"), max_length=10, choices=Silence)
+    status = models.CharField(_("status"), max_length=10, choices=StepStatus, default=StepStatus.QUEUED)
+    answered_by = models.CharField(_("answered by"), max_length=64, blank=True)
+    answered_at = models.DateTimeField(_("answered at"), null=True)
+    reason = models.CharField(_("reason"), max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = _("approval step")
+        verbose_name_plural = _("approval steps")
+        ordering = ["id"]
+        indexes = [
+            models.Index(fields=["due_at"], condition=Q(status="awaiting"), name="step_awaiting")
+        ]
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"{self.role} #{self.pk}"
+
+
+class Approvable(models.Model):
+    """A record that takes effect only once others have answered."""
+
+    approval = models.OneToOneField(
+        Approval, models.PROTECT, null=True, related_name="+", verbose_name=_("approval")
+    )
+
+    class Meta:
+        abstract = True
+
+    @property
+    def awaiting(self) -> list[Step]:
+        return self.approval.awaiting if self.approval else []

@@ -1,0 +1,35 @@
+from datetime import datetime
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from marketops.access.actors import Actor
+from marketops.approvals import api
+from marketops.kit import home
+from marketops.kit.pages import Pages
+from marketops.kit.site import Section
+
+approvals = Pages(
+    api.approvals,
+    ["id", "summary", "requested_by", "requested_at", "status", "awaiting"],
+    section=Section.TODAY,
+    position=10,
+    intro=_("Requests that wait for your answer."),
+    empty=_("Nothing waits for your answer."),
+    live=True,
+)
+
+steps = Pages(
+    api.approval_steps,
+    ["id", "approval", "participant", "role", "due_at", "on_silence", "status", "answered_by", "reason"],
+    ordering=["id"],
+)
+steps.show_on(approvals, lambda approval: {"approval": approval.pk})
+
+
+def _awaiting_answer(actor: Actor, now: datetime) -> home.Figure:
+    count = api.approvals.listed(actor, {}).count()
+    return home.Figure(_("Approvals waiting for you"), count, reverse("approvals"), urgent=count > 0)
+
+
+home.FIGURES[10] = _awaiting_answer

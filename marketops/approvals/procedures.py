@@ -1,0 +1,131 @@
+"""The course of an approval: stages open in order, and the last answer decides."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from marketops.access.actors import Actor
+from marketops.access.models import Participant
+from marketops.approvals.models import Approvable, Approval, Silence, Status, Step, StepStatus
+from marketops.records import feed
+from marketops.rules import Rule
+
+PROCEDURES: dict[str, "Procedure"] = {}
+
+
+class Party(NamedTuple):
+    participant: Participant | None  # None is the house: a supervisor other than the requester
+    role: str
+    due_at: datetime
+    on_silence: Silence
+
+
+@dataclass(frozen=True)
+class Procedure:
+    """A kind of approval.
+
+    `decided(subject, status, now)` applies the result. If it raises a problem, the answer that
+    led to it is refused and undone; after silence, the request is rejected instead.
+    `rule` is the one that a late or needless answer breaks, if a manual has one.
+    """
+
+    kind: str
+    model: type[Approvable]
+    decided: Callable[[Any, Status, datetime], None]
+    rule: Rule | None = None
+
+    def __post_init__(self) -> None:
+        if PROCEDURES.setdefault(self.kind, self) is not self:
+            raise ValueError(f"{self.kind} is declared twice")
+
+    def start(
+        self,
+        subject: Approvable,
+        *,
+        actor: Actor,
+        now: datetime,
+        summary: str,
+        stages: Sequence[Sequence[Party]],
+    ) -> None:
+        subject.approval = Approval.objects.create(
+            kind=self.kind,
+            subject_id=subject.pk,
+            summary=summary,
+            participant=actor.participant,
+            requester=actor.identity,
+            requested_by=actor.name,
+            requested_at=now,
+        )
+        subject.save(update_fields=["approval"])
+        Step.objects.bulk_create(
+            Step(approval=subject.approval, stage=stage, **party._asdict())
+            for stage, parties in enumerate(stages, 1)
+            for party in parties
+        )
+        _go_on(subject.approval, subject, now)
+
+
+def lock(record: Approval | Approvable) -> tuple[Approval, Approvable]:
+    """The approval and its subject, locked subject first whichever of them was named."""
+    if isinstance(record, Approval):
+        rows = PROCEDURES[record.kind].model._default_manager
+        subject = rows.select_for_update(no_key=True).get(pk=record.subject_id)
+        key = record.pk
+    else:
+        subject, key = record, record.approval_id
+    return Approval.objects.select_for_update(no_key=True).get(pk=key), subject
+
+
+def answer(
+    approval: Approval,
+    subject: Approvable,
+    steps: Sequence[Step],
+    *,
+    approve: bool,
+    by: str,
+    now: datetime,
+    reason: str = "",
+) -> None:
+    Step.objects.filter(pk__in=[step.pk for step in steps]).update(
+        status=StepStatus.APPROVED if approve else StepStatus.REJECTED,
+        answered_by=by,
+        answered_at=now,
+        reason=reason,
+    )
+    if approve:
+        _go_on(approval, subject, now)
+    else:
+        close(approval, subject, Status.REJECTED, now)
+
+
+def close(approval: Approval, subject: Approvable, status: Status, now: datetime) -> None:
+    unanswered = approval.steps.filter(status__in=[StepStatus.QUEUED, StepStatus.AWAITING])
+    involved = set(approval.steps.exclude(status=StepStatus.QUEUED).values_list("participant", flat=True))
+    unanswered.update(status=StepStatus.DROPPED)
+    approval.status = status
+    approval.decided_at = now
+    approval.save(update_fields=["status", "decided_at"])
+    PROCEDURES[approval.kind].decided(subject, status, now)
+    _tell(approval, f"approval.{status}", involved | {approval.participant_id}, now)
+
+
+def _go_on(approval: Approval, subject: Approvable, now: datetime) -> None:
+    if approval.steps.filter(status=StepStatus.AWAITING).exists():
+        return
+    queued = list(approval.steps.filter(status=StepStatus.QUEUED))
+    if not queued:
+        close(approval, subject, Status.APPROVED, now)
+        return
+    stage = [step for step in queued if step.stage == queued[0].stage]
+    for step in stage:
+        step.status = StepStatus.AWAITING
+        # A stage that opens past its own limit falls silent now, not back then.
+        step.due_at = max(step.due_at, now - timedelta(microseconds=1))
+    Step.objects.bulk_update(stage, ["status", "due_at"])
+    _tell(approval, "approval.requested", {step.participant_id for step in stage}, now)
+
+
+def _tell(approval: Approval, kind: str, readers: set[int | None], now: datetime) -> None:
+    data = {"id": approval.pk, "kind": approval.kind, "subject_id": approval.subject_id}
+    feed.publish_all(now, [feed.Event(kind, reader, data) for reader in readers])

@@ -1,0 +1,38 @@
+from django.db.models import Q, QuerySet
+
+from marketops.access.actors import Actor
+from marketops.access.models import Participant
+from marketops.access.scopes import scope
+from marketops.approvals.models import Approval, Step, StepStatus
+
+
+def _involving(participant: Participant) -> Q:
+    reached = Step.objects.filter(participant=participant).exclude(status=StepStatus.QUEUED)
+    return Q(participant=participant) | Q(pk__in=reached.values("approval"))
+
+
+scope(Approval, _involving)
+scope(Step, lambda participant: Q(approval__in=Approval.objects.filter(_involving(participant))))
+
+
+def inbox(approvals: QuerySet[Approval], actor: Actor) -> QuerySet[Approval]:
+    """What waits for the actor's own answer."""
+    own = Step.objects.filter(status=StepStatus.AWAITING, participant=actor.participant)
+    waiting = approvals.filter(pk__in=own.values("approval"))
+    return waiting.exclude(requester=actor.identity) if actor.is_house else waiting
+
+
+def own_steps(approval: Approval, actor: Actor) -> list[Step]:
+    """The awaited steps that one answer from the actor settles.
+
+    A supervisor with none of its own answers for the first party that is waited on.
+    """
+    awaited = approval.awaiting
+    parties = [step.participant_id for step in awaited]
+    if actor.is_house and None in parties and approval.requester == actor.identity:
+        parties = [party for party in parties if party is not None]
+    if actor.participant_id in parties:
+        return [step for step in awaited if step.participant_id == actor.participant_id]
+    if actor.is_house and parties:
+        return [step for step in awaited if step.participant_id == parties[0]]
+    return []

@@ -1,0 +1,11 @@
+import os
+
+from celery import Celery
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "marketops.settings")
+# `serve` has run Django's checks already, and they would slow a worker's restart.
+os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
+
+app = Celery("marketops")
+app.config_from_object("django.conf:settings", namespace="CELERY")
+app.autodiscover_tasks()

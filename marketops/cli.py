@@ -1,0 +1,66 @@
+"""The `marketops` command: Django's command line, with the database started around it."""
+
+import os
+import signal
+import sys
+from contextlib import ExitStack
+from importlib.metadata import version
+
+from django.core.management import execute_from_command_line
+
+from marketops.runtime import postgres
+from marketops.runtime.folder import DataFolder, StartupError, default_path
+
+USAGE = """\
+usage: marketops COMMAND [options]
+
+  demo     run a sandbox with a populated, moving market
+  serve    run the web server, the workers and the scheduler
+  token    print a new API token
+  user     make a browser login
+  import   load a B3 file or a participant list
+  verify   check the books' invariants
+
+`marketops COMMAND --help` lists a command's options, `marketops help` Django's own commands.
+Data lives in MARKETOPS_DATA; DATABASE_URL and REDIS_URL name outside servers."""
+
+WITHOUT_DATABASE = {"help", "check", "makemessages", "compilemessages", "spectacular"}
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if not arguments or arguments[0] in ("-h", "--help"):
+        print(USAGE)
+        return
+    if arguments[0] == "--version":
+        print(version("marketops"))
+        return
+    if arguments[0] == "demo" and not os.environ.get("MARKETOPS_DATA"):
+        os.environ["MARKETOPS_DATA"] = str(default_path("marketops-demo"))
+    os.environ["DJANGO_SETTINGS_MODULE"] = "marketops.settings"
+    # These unwind like Ctrl-C, so whatever was started is stopped. SIGINT is listed because a
+    # shell has its background jobs ignore it.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, _interrupt)
+    try:
+        _run(arguments)
+    except StartupError as error:
+        sys.exit(f"marketops: {error}")
+    except KeyboardInterrupt:
+        sys.exit(0 if arguments[0] in ("serve", "demo") else 130)
+
+
+def _run(arguments: list[str]) -> None:
+    wants_help = "--help" in arguments or "-h" in arguments
+    needs_database = not wants_help and arguments[0] not in WITHOUT_DATABASE
+    with ExitStack() as stack:
+        if needs_database and not os.environ.get("DATABASE_URL"):
+            stack.enter_context(postgres.running(DataFolder.from_environment()))
+        execute_from_command_line(["marketops", *arguments])
+
+
+def _interrupt(number: int, frame: object) -> None:
+    # A second Ctrl-C must not cut the shutdown short and leave servers behind.
+    for other in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(other, signal.SIG_IGN)
+    raise KeyboardInterrupt

@@ -1,0 +1,39 @@
+from typing import Any
+
+import httpx
+
+
+class ApiError(Exception):
+    pass
+
+
+class Client:
+    def __init__(self, address: str, token: str) -> None:
+        self._http = httpx.Client(
+            base_url=f"{address}/api/v1/",
+            headers={"Authorization": f"Bearer {token}"},
+            timeout=120,
+            trust_env=False,
+        )
+
+    def get(self, route: str, **filters: Any) -> Any:
+        return self._send("GET", route, params=filters)
+
+    def rows(self, route: str, **filters: Any) -> list[dict[str, Any]]:
+        """The first page, which is all that the demo ever needs."""
+        return list(self.get(route, page_size=1000, **filters)["results"])
+
+    def post(self, route: str, *, key: str | None = None, **body: Any) -> Any:
+        return self._send("POST", route, json=body, headers={"Idempotency-Key": key} if key else {})
+
+    def put(self, route: str, **body: Any) -> Any:
+        return self._send("PUT", route, json=body)
+
+    def _send(self, method: str, route: str, **options: Any) -> Any:
+        try:
+            answer = self._http.request(method, route, **options)
+        except httpx.TransportError as error:
+            raise ApiError(f"{method} {route}: {error}") from error
+        if answer.is_error:
+            raise ApiError(f"{method} {route}: {answer.status_code} {answer.text}")
+        return answer.json()

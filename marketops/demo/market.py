@@ -1,0 +1,116 @@
+"""The demo market's life: a few days of history at first, then a step every second."""
+
+import random
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+
+from marketops.demo import cast, population
+from marketops.demo.client import Client
+from marketops.demo.credentials import SUPERVISOR, Credentials
+from marketops.demo.traders import TICK, Trader
+from marketops.runtime.folder import DataFolder
+from marketops.timekeeping import calendars, clock
+
+HISTORY_DAYS = 3
+MORNING = time(10, 20)
+HISTORY_TIMES = [MORNING, time(13, 0), time(16, 0)]
+STEPS_BETWEEN_ALLOCATIONS = 7
+
+
+def first_instant(today: date) -> datetime:
+    """Far enough back that the history ends on the latest business day."""
+    return clock.instant(calendars.exchange().shift(today + timedelta(days=1), -1 - HISTORY_DAYS), MORNING)
+
+
+class Market:
+    def __init__(self, address: str, folder: DataFolder) -> None:
+        self.credentials = credentials = Credentials.load(folder)
+        self.chance = random.Random()
+        self.steps = 0
+        self.house = Client(address, credentials.token(None))
+        population.register_firms(self.house)
+        clients = {broker: Client(address, credentials.token(broker.code)) for broker in cast.BROKERS}
+        credentials.add_login(SUPERVISOR)
+        credentials.add_login("second-supervisor")
+        for broker in cast.BROKERS[:2]:
+            credentials.add_login(f"broker-{broker.code}", broker.code)
+        credentials.save(folder)
+        self.traders = [Trader(broker, client, self.chance) for broker, client in clients.items()]
+        if not credentials.populated:
+            population.list_companies(self.house)
+            for broker, client in clients.items():
+                population.open_accounts(client, broker)
+        self.prices = {company.symbol: self._last_price(company) for company in cast.COMPANIES}
+        if not credentials.populated:
+            self._make_history()
+            credentials.populated = True
+            credentials.save(folder)
+
+    def resume(self) -> None:
+        """Let the clock run, from the next morning if the market has closed."""
+        now = self._now()
+        if self.house.get(f"books/{cast.COMPANIES[0].symbol}/")["state"] == "closed":
+            day = clock.business_date(now) + timedelta(days=now.time() > MORNING)
+            self._move_to(clock.instant(calendars.exchange().on_or_after(day), MORNING))
+        self.house.put("clock/", running=True)
+
+    def step(self) -> None:
+        self.steps += 1
+        trader = self.chance.choice(self.traders)
+        if self.house.get(f"books/{cast.COMPANIES[0].symbol}/", depth=1)["state"] != "closed":
+            self._drift()
+            trader.trade(self.prices, 4)
+        if self.steps % STEPS_BETWEEN_ALLOCATIONS == 0:
+            trader.allocate()
+
+    def _make_history(self) -> None:
+        calendar = calendars.exchange()
+        day = clock.business_date(self._now())
+        self._sell_short()
+        for _ in range(HISTORY_DAYS):
+            for moment in HISTORY_TIMES:
+                self._move_to(clock.instant(day, moment))
+                self._busy_spell(8)
+                for trader in self.traders:
+                    trader.allocate(leave=0)
+            day = calendar.shift(day, 1)
+        self._move_to(clock.instant(day, MORNING))
+        self._busy_spell(30)
+        population.ask_for_a_correction(self.house)
+
+    def _busy_spell(self, orders_each: int) -> None:
+        for trader in self.traders:
+            self._drift()
+            trader.trade(self.prices, orders_each)
+
+    def _sell_short(self) -> None:
+        company, buyer = cast.COMPANIES[-1], cast.BROKERS[1]
+        self.house.post(
+            "trades/",
+            key="demo:short-sale",
+            instrument=company.symbol,
+            number=1,
+            price=str(company.price),
+            quantity=300,
+            buyer=buyer.code,
+            buy_account=cast.accounts_of(buyer)[0],
+            seller=cast.SHORT_SELLER.partition("-")[0],
+            sell_account=cast.SHORT_SELLER,
+        )
+
+    def _drift(self) -> None:
+        """A random walk, pulled gently back so that it stays near the opening prices."""
+        for company in cast.COMPANIES:
+            price = self.prices[company.symbol]
+            lean = float((company.price - price) / company.price) * 10
+            self.prices[company.symbol] = price + TICK * round(self.chance.gauss(lean, 0.8))
+
+    def _last_price(self, company: cast.Company) -> Decimal:
+        return Decimal(self.house.get(f"books/{company.symbol}/")["last_price"] or company.price)
+
+    def _now(self) -> datetime:
+        return datetime.fromisoformat(self.house.get("clock/")["now"])
+
+    def _move_to(self, instant: datetime) -> None:
+        if instant > self._now():
+            self.house.put("clock/", now=instant.isoformat())

@@ -1,0 +1,51 @@
+"""The demo's reference data. Every request has a key, so an interrupted start just goes on."""
+
+from typing import Any
+
+from marketops.demo import cast
+from marketops.demo.client import Client
+
+OPENING_HOLDING = 500_000
+
+
+def register_firms(house: Client) -> None:
+    for broker in cast.BROKERS:
+        roles = ["PNP", "AC"] if broker.clearing_member else ["PNP", "MC", "AC"]
+        _once(house, "participants/", broker.code, code=broker.code, name=broker.name, roles=roles, clearing_member=broker.clearing_member)
+
+
+def list_companies(house: Client) -> None:
+    for company in cast.COMPANIES:
+        for symbol, kind in ((company.symbol, "share"), (f"{company.symbol}F", "odd_lot")):
+            _once(house, "instruments/", symbol, symbol=symbol, kind=kind, name=company.name)
+            _once(house, "listings/", symbol, instrument=symbol, venue="b3", reference_price=str(company.price))
+
+
+def open_accounts(client: Client, broker: cast.Broker) -> None:
+    first = cast.BROKERS.index(broker) * len(cast.ACCOUNT_NUMBERS)
+    for serial, number in enumerate(cast.ACCOUNT_NUMBERS, first):
+        document, account = cast.invented_cnpj(serial), f"{broker.code}-{number}"
+        _once(client, "investors/", document, document=document, name=f"Fundo {cast.FUND_NAMES[serial]}")
+        _once(client, "accounts/", account, number=number, investor=document)
+        for company in cast.COMPANIES:
+            _once(client, "deposits/", account + company.symbol, account=account, asset=company.symbol, quantity=OPENING_HOLDING)
+    code, _dash, number = cast.SHORT_SELLER.partition("-")
+    if broker.code == code:
+        _once(client, "accounts/", cast.SHORT_SELLER, number=number)
+
+
+def ask_for_a_correction(house: Client) -> None:
+    """Something for the supervisors' inbox."""
+    _once(
+        house,
+        "ledger-corrections/",
+        "example",
+        account=cast.accounts_of(cast.BROKERS[1])[0],
+        asset=cast.COMPANIES[0].symbol,
+        quantity=200,
+        reason="The registrar's statement shows 200 more shares",
+    )
+
+
+def _once(client: Client, route: str, subject: str, **body: Any) -> None:
+    client.post(route, key=f"demo:{route}{subject}", **body)

@@ -1,0 +1,55 @@
+"""Whether the installation can do its work right now."""
+
+from datetime import timedelta
+
+from django.db import Error
+from django.db.models.functions import Now
+from kombu.exceptions import OperationalError
+from redis import RedisError
+
+from marketops import locks, sql
+from marketops.celery import app
+from marketops.timekeeping.models import Heartbeat
+
+MATCHING = "matching_loop"
+SWEEP = "deadline_sweep"
+SILENCE_MAX = timedelta(seconds=6)
+
+
+def beat(name: str) -> None:
+    sql.execute(
+        "INSERT INTO timekeeping_heartbeat (name, at) VALUES (%s, clock_timestamp())"
+        " ON CONFLICT (name) DO UPDATE SET at = excluded.at",
+        [name],
+    )
+
+
+def forget_heartbeats() -> None:
+    """So that the last run's beats do not vouch for workers that are yet to start."""
+    Heartbeat.objects.all().delete()
+
+
+def broker_answers() -> bool:
+    try:
+        with app.connection_for_write(connect_timeout=2) as broker:
+            broker.ensure_connection(max_retries=0)
+    except (OperationalError, RedisError, OSError):
+        return False
+    return True
+
+
+def report() -> dict[str, bool]:
+    try:
+        recent = Heartbeat.objects.filter(at__gt=Now() - SILENCE_MAX)
+        alive = set(recent.values_list("name", flat=True))
+        # A long step, such as settlement, is at work although it has no time to beat.
+        sweeping = SWEEP in alive or locks.is_held(locks.Lock.SWEEP)
+        database = True
+    except Error:
+        alive, sweeping, database = set(), False, False
+    return {
+        "database": database,
+        "broker": broker_answers(),
+        MATCHING: MATCHING in alive,
+        SWEEP: sweeping,
+    }

@@ -1,0 +1,1 @@
+"""One intake for files. Each area declares its formats in a `files` module."""

@@ -1,0 +1,92 @@
+"""What a file format must provide, and what it is given."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from marketops.access.actors import Actor
+from marketops.problems import Invalid, Problem
+
+NAMES_REPORTED_MAX = 200
+
+FORMATS: dict[str, "Format"] = {}
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+
+@dataclass
+class Intake:
+    """One file being loaded, in one transaction, and the report on it."""
+
+    actor: Actor
+    now: datetime
+    lines: Iterator[Line]
+    create_missing: bool
+    rows: int = 0
+    counts: Counter[str] = field(default_factory=Counter)
+    notes: list[str] = field(default_factory=list)
+
+    def report_created(self, what: str, sentence: StrOrPromise, names: Iterable[str]) -> None:
+        listed = sorted(names)
+        if listed:
+            self.counts[what] += len(listed)
+            self.notes.append(f"{sentence} {name_some(listed, NAMES_REPORTED_MAX)}")
+
+
+@dataclass(frozen=True)
+class Format:
+    kind: str
+    label: StrOrPromise
+    recognises: Callable[[list[str]], bool]  # given the first lines that are not blank
+    load: Callable[[Intake], None]
+
+    def __post_init__(self) -> None:
+        if FORMATS.setdefault(self.kind, self) is not self:
+            raise ValueError(f"{self.kind} is declared twice")
+
+
+def bad_line(number: int, cause: StrOrPromise) -> Problem:
+    return at_line(number, Invalid(cause))
+
+
+def at_line(number: int, problem: Problem) -> Problem:
+    """The same problem, as one of the file's."""
+    problem.detail = _("Line %(line)d: %(cause)s") % {"line": number, "cause": problem.detail}
+    problem.errors = {"file": [problem.detail]}
+    return problem
+
+
+def name_some(names: list[str], most: int = 10) -> str:
+    shown = ", ".join(names[:most])
+    if len(names) <= most:
+        return shown
+    return _("%(names)s and %(count)d more") % {"names": shown, "count": len(names) - most}
+
+
+def between_header_and_trailer(
+    lines: Iterator[Line], is_header: Callable[[str], bool], count_in: Callable[[str], int | None]
+) -> Iterator[Line]:
+    """The records of a B3 file, whose trailer counts its lines, header and trailer included."""
+    last = next(lines)
+    if not is_header(last.text):
+        raise bad_line(last.number, _("This is not the header that this kind of file starts with."))
+    for count, last in enumerate(lines, 2):
+        declared = count_in(last.text)
+        if declared is None:
+            yield last
+        elif declared != count:
+            detail = _("The trailer counts %(declared)d lines, but the file has %(count)d.")
+            raise bad_line(last.number, detail % {"declared": declared, "count": count})
+        elif extra := next(lines, None):
+            raise bad_line(extra.number, _("The file goes on after its trailer."))
+        else:
+            return
+    raise bad_line(last.number, _("The file is cut short: it ends here, without its trailer."))

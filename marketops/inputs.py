@@ -1,0 +1,179 @@
+"""The fields of an operation's input, strict in the same way for REST, pages and files."""
+
+import re
+from collections.abc import Callable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db import models
+from django.utils.text import Truncator, capfirst
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from marketops.access.actors import Actor
+from marketops.access.scopes import visible
+from marketops.columns import public_key, public_name
+from marketops.money import PRICE_DIGITS, PRICE_PLACES, QUANTITY_MAX, decimal_text
+
+WHOLE_NUMBER = re.compile(r"-?[0-9]{1,40}")
+DECIMAL_NUMBER = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,40})?")
+NAME = re.compile(r"[\w./ @+-]{1,64}")
+YEARS = range(1980, 2100)
+
+Nameable = Callable[[Actor], models.QuerySet[Any]]
+
+
+class Input(serializers.Serializer[Any]):
+    """Refuses unknown fields, so that a misspelt option is never silently dropped."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, Mapping):
+            if unknown := data.keys() - self.fields.keys():
+                raise serializers.ValidationError({key: [_("Unknown field.")] for key in unknown})
+            # Null stands for an optional field left out, which is how answers show one too.
+            data = {
+                key: value
+                for key, value in data.items()
+                if value is not None or self.fields[key].required
+            }
+        return super().to_internal_value(data)
+
+
+class NoInput(Input):
+    pass
+
+
+class Text(serializers.CharField):
+    """One line of a user's own words."""
+
+    def __init__(self, *, max_length: int = 200, **options: Any) -> None:
+        super().__init__(max_length=max_length, **options)
+
+    def to_internal_value(self, data: Any) -> str:
+        text = super().to_internal_value(data)
+        if re.search(r"[\x01-\x1f\x7f]", text):
+            raise serializers.ValidationError(_("Control characters are not allowed."))
+        return text
+
+
+class Whole(serializers.IntegerField):
+    """Unlike DRF's integer, it does not read "1.000" as 1."""
+
+    def to_internal_value(self, data: Any) -> int:
+        if type(data) is int:
+            return data
+        if not isinstance(data, str) or not WHOLE_NUMBER.fullmatch(data.strip()):
+            raise serializers.ValidationError(_("Give a whole number, without separators."))
+        return int(data)
+
+
+class Quantity(Whole):
+    def __init__(self, *, min_value: int = 1, **options: Any) -> None:
+        options.setdefault("label", _("quantity"))
+        super().__init__(min_value=min_value, max_value=QUANTITY_MAX, **options)
+
+
+class Exact(serializers.DecimalField):
+    def to_internal_value(self, data: Any) -> Decimal:
+        if not DECIMAL_NUMBER.fullmatch(str(data).strip()):
+            raise serializers.ValidationError(_("Give a decimal number, such as 12.34."))
+        return super().to_internal_value(decimal_text(Decimal(str(data))))
+
+    def to_representation(self, value: Decimal) -> str:
+        return decimal_text(value)
+
+
+class Price(Exact):
+    def __init__(self, **options: Any) -> None:
+        options.setdefault("label", _("price"))
+        super().__init__(max_digits=PRICE_DIGITS, decimal_places=PRICE_PLACES, **options)
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        price = super().to_internal_value(data)
+        if price <= 0:
+            raise serializers.ValidationError(_("A price must be above zero."))
+        return price
+
+
+class Day(serializers.DateField):
+    def to_internal_value(self, value: Any) -> date:
+        day = super().to_internal_value(value)
+        _check_year(day)
+        return day
+
+
+class Instant(serializers.DateTimeField):
+    """A time without an offset is São Paulo's."""
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        _check_year(value)
+        return super().enforce_timezone(value)
+
+
+class Reference(serializers.Field[Any, Any, Any, Any]):
+    """A row, named as people name it, among those that the caller may see."""
+
+    def __init__(
+        self, model: type[models.Model], *, among: Nameable | None = None, **options: Any
+    ) -> None:
+        options.setdefault("label", model._meta.verbose_name)
+        super().__init__(**options)
+        self.model = model
+        self.key = public_key(model)
+        self.among = among or (lambda actor: visible(model, actor))
+
+    def to_internal_value(self, data: Any) -> models.Model:
+        if type(data) not in (str, int):
+            raise serializers.ValidationError(_("Give its name or number as text."))
+        # A batch names the same few rows a thousand times.
+        known = self.context.setdefault(self, {})
+        if data not in known:
+            known[data] = find(self.among(self.context["actor"]), str(data))
+        if known[data] is None:
+            raise serializers.ValidationError(
+                _("%(kind)s %(name)s is unknown, or not yours to use.")
+                % {"kind": capfirst(self.model._meta.verbose_name), "name": quoted(data)}
+            )
+        row: models.Model = known[data]
+        return row
+
+    def get_attribute(self, instance: Any) -> Any:
+        if self.key == "id":
+            return getattr(instance, f"{self.source}_id")
+        row = super().get_attribute(instance)
+        return None if row is None else public_name(row)
+
+    def to_representation(self, value: Any) -> Any:
+        return value
+
+
+def stored_name(model: type[models.Model], name: str) -> str | None:
+    """A typed name as its model stores it, or None if no row could have it."""
+    name = name.strip()
+    if public_key(model) == "id":
+        return name if re.fullmatch(r"[0-9]{1,18}", name) else None
+    normalise: Callable[[str], str] = getattr(model, "normalise_name", str)
+    return normalise(name) if NAME.fullmatch(name) else None
+
+
+def find(rows: models.QuerySet[Any], name: str) -> Any:
+    """The row with that public name, or None. Of several, the model's `preferred` order decides."""
+    stored = stored_name(rows.model, name)
+    if stored is None:
+        return None
+    preferred = getattr(rows.model, "preferred", ())
+    return rows.filter(**{public_key(rows.model): stored}).order_by(*preferred).first()
+
+
+def quoted(value: object) -> str:
+    """A user's value, safe and short enough to repeat in a message."""
+    return repr(Truncator(str(value)).chars(40))
+
+
+def _check_year(day: date) -> None:
+    if day.year not in YEARS:
+        raise serializers.ValidationError(
+            _("The year must be from %(first)d to %(last)d.")
+            % {"first": YEARS[0], "last": YEARS[-1]}
+        )

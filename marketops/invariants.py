@@ -1,0 +1,59 @@
+"""What must always hold. Each area declares its checks in an `invariants` module."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+from django.apps import apps
+from django.db import connection, models, transaction
+
+from marketops import sql
+
+Check = Callable[[], Iterable[str]]
+
+BREACHES_SHOWN_MAX = 100
+CHECKS: dict[str, Check] = {}
+
+
+def invariant(name: str) -> Callable[[Check], Check]:
+    """Register a function that yields one sentence for each breach."""
+
+    def register(check: Check) -> Check:
+        CHECKS[name] = check
+        return check
+
+    return register
+
+
+def sql_invariant(name: str, sentence: str, query: str) -> None:
+    """Register a query that selects breaches; its columns fill the sentence's `{}`."""
+    limited = f"{query} LIMIT {BREACHES_SHOWN_MAX}"
+    CHECKS[name] = lambda: (sentence.format(*row) for row in sql.rows(limited))
+
+
+def run() -> dict[str, list[str]]:
+    """The breaches of each invariant, all seen at one instant of a running market."""
+    with _one_snapshot():
+        return {name: list(islice(check(), BREACHES_SHOWN_MAX)) for name, check in CHECKS.items()}
+
+
+@contextmanager
+def _one_snapshot() -> Iterator[None]:
+    outermost = not connection.in_atomic_block
+    with transaction.atomic():
+        if outermost:
+            sql.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
+        yield
+
+
+@invariant("every reference leads to a row")
+def _strays() -> Iterator[str]:
+    for model in apps.get_models():
+        for field in model._meta.fields:
+            if isinstance(field, models.ForeignKey) and not field.db_constraint and model._meta.managed:
+                target = field.related_model._default_manager.filter(pk=models.OuterRef(field.attname))
+                strays = model._default_manager.filter(
+                    ~models.Exists(target), **{f"{field.attname}__isnull": False}
+                )
+                for key in strays.values_list("pk", flat=True)[:BREACHES_SHOWN_MAX]:
+                    yield f"{model._meta.model_name} {key} names a missing {field.name}"

@@ -1,0 +1,43 @@
+"""Running an operation from a form: the same steps on a staff page and in the admin."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.db.models import Model
+from django.http import HttpRequest
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+
+from marketops.api.outputs import ShownOnce
+from marketops.api.resources import RESOURCES
+from marketops.kit.forms import OperationForm
+from marketops.operations import Outcome
+from marketops.problems import Problem
+
+
+def submit(request: HttpRequest, form: OperationForm, target: Model | None) -> Outcome | None:
+    """The outcome; or None if the form is to be shown, perhaps with its `problem`."""
+    form.operation.authorise(form.actor)
+    if request.method != "POST":
+        return None
+    try:
+        outcome = form.operation.run(form.actor, form.data(), target)
+    except Problem as problem:
+        form.problem = problem
+        return None
+    names = {"action": form.operation.label}
+    if outcome.pending:
+        messages.warning(request, _("%(action)s: received, and still being processed.") % names)
+    else:
+        messages.success(request, _("%(action)s: done.") % names)
+    return outcome
+
+
+def secret_of(result: Any) -> str | None:
+    """What must be shown now or never. It goes in no message, since those are stored."""
+    resource = RESOURCES.get(type(result))
+    for field in resource.presenter.fields.values() if resource else ():
+        if isinstance(field, ShownOnce) and (secret := field.get_attribute(result)):
+            note = _("Copy it now: it will not be shown again.")
+            return format_html('<p>{}</p><p><code class="secret">{}</code></p>', note, secret)
+    return None

@@ -1,0 +1,138 @@
+"""An operation's input as an HTML form. The input's own fields do all the validation."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.http import HttpRequest, QueryDict
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from rest_framework import serializers
+from rest_framework.fields import empty
+
+from marketops.access.actors import Actor
+from marketops.api.outputs import AnyField
+from marketops.inputs import Reference
+from marketops.operations import Operation
+from marketops.problems import Problem
+
+SUGGESTIONS_MAX = 200
+ROWS_MAX = 100
+
+# The first class that a field belongs to decides its control.
+CONTROL_TYPES: list[tuple[Any, str]] = [
+    (serializers.ListSerializer, "rows"),
+    (serializers.ListField, "checkboxes"),
+    (serializers.ChoiceField | serializers.BooleanField, "select"),
+    (serializers.FileField, "file"),
+    (serializers.DateTimeField, "datetime-local"),
+    (serializers.DateField, "date"),
+]
+
+
+@dataclass
+class Control:
+    name: str
+    label: str
+    type: str
+    required: bool
+    help: str = ""
+    value: Any = ""
+    numeric: bool = False
+    choices: list[tuple[str, str]] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    rows: list[list["Control"]] = field(default_factory=list)
+
+
+def control_type(source: AnyField) -> str:
+    fallback = "password" if source.write_only else "text"
+    return next((name for kinds, name in CONTROL_TYPES if isinstance(source, kinds)), fallback)
+
+
+def choices_of(source: AnyField, actor: Actor) -> list[tuple[str, str]]:
+    if isinstance(source, serializers.BooleanField):
+        return [("true", _("Yes")), ("false", _("No"))]
+    if isinstance(source, serializers.ListField):
+        return choices_of(source.child, actor)
+    if isinstance(source, serializers.ChoiceField):
+        return [(str(value), str(label)) for value, label in source.choices.items()]
+    if isinstance(source, Reference) and source.key != "id":
+        names = source.among(actor).order_by(source.key).values_list(source.key, flat=True)
+        return [(name, "") for name in names[:SUGGESTIONS_MAX]]
+    return []
+
+
+class OperationForm:
+    def __init__(self, operation: Operation[..., Any], actor: Actor, request: HttpRequest, *, fixed: Mapping[str, str] | None = None, initial: Mapping[str, str] | None = None) -> None:
+        """`fixed` fields are not shown; `initial` ones are filled in until the user types."""
+        self.fixed = dict(fixed or {})
+        self.initial = initial or {}
+        self.operation = operation
+        self.actor = actor
+        self.files = request.FILES
+        # A link may fill fields in ahead, by its query.
+        self.typed: QueryDict = request.POST if request.method == "POST" else request.GET
+        self.problem: Problem | None = None
+        self.fields = {name: each for name, each in operation.input().fields.items() if name not in self.fixed}
+        own = self.fields.get("participant")
+        if actor.participant and own and not own.required:
+            del self.fields["participant"]
+
+    def data(self) -> dict[str, Any]:
+        return self._read(self.fields, "") | self.fixed
+
+    def controls(self) -> list[Control]:
+        return self._controls(self.fields, "", "")
+
+    def _read(self, fields: Mapping[str, AnyField], prefix: str) -> dict[str, Any]:
+        data: dict[str, Any] = {}
+        for name, source in fields.items():
+            key = prefix + name
+            if isinstance(source, serializers.ListSerializer):
+                inner = _row_fields(source)
+                data[name] = [self._read(inner, row) for row in self._filled_rows(key, inner)]
+            elif isinstance(source, serializers.ListField):
+                data[name] = self.typed.getlist(key)
+            elif value := self.files.get(key) or self.typed.get(key):
+                data[name] = value
+        return data
+
+    def _filled_rows(self, key: str, fields: Mapping[str, AnyField]) -> list[str]:
+        needed = {name: source for name, source in fields.items() if source.required}
+        prefixes = (f"{key}.{index}." for index in range(ROWS_MAX))
+        return [prefix for prefix in prefixes if self._read(needed, prefix)]
+
+    def _controls(self, fields: Mapping[str, AnyField], typed_as: str, shown_as: str) -> list[Control]:
+        """Empty rows are dropped, so a row may be shown under a lower number than it was typed."""
+        controls = []
+        for name, source in fields.items():
+            control = Control(
+                name=shown_as + name,
+                label=str(capfirst(source.label)),
+                type=control_type(source),
+                required=source.required and not shown_as,
+                help=str(source.help_text or ""),
+                value=self._value(source, typed_as + name),
+                numeric=isinstance(source, serializers.IntegerField | serializers.DecimalField),
+                choices=choices_of(source, self.actor),
+                errors=self.problem.errors.get(shown_as + name, []) if self.problem else [],
+            )
+            if isinstance(source, serializers.ListSerializer):
+                inner = _row_fields(source)
+                typed = self._filled_rows(name, inner) or ["blank."]
+                control.rows = [self._controls(inner, row, f"{name}.{index}.") for index, row in enumerate(typed)]
+            controls.append(control)
+        return controls
+
+    def _value(self, source: AnyField, key: str) -> Any:
+        if source.write_only:
+            return ""
+        if isinstance(source, serializers.ListField):
+            return self.typed.getlist(key)
+        default = self.initial.get(key, "" if source.default in (empty, None) else source.default)
+        return self.typed.get(key, str(default).lower() if isinstance(default, bool) else str(default))
+
+
+def _row_fields(source: serializers.ListSerializer[Any]) -> Mapping[str, AnyField]:
+    assert isinstance(source.child, serializers.Serializer)
+    return source.child.fields

@@ -1,0 +1,99 @@
+"""The staff site: its addresses, its menu and the frame around every page."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum
+from functools import wraps
+from typing import Any, Concatenate
+
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render as render_template
+from django.urls import URLPattern, path, reverse
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.cache import never_cache
+from django_stubs_ext import StrOrPromise
+
+from marketops.access.actors import Actor, Permission, anyone
+from marketops.access.models import User
+from marketops.problems import Forbidden, Problem
+from marketops.timekeeping import clock
+
+View = Callable[Concatenate[HttpRequest, Actor, ...], HttpResponse]
+
+
+class Section(Enum):
+    TODAY = _("Today")
+    TRADING = _("Trading")
+    CLEARING = _("Clearing")
+    CUSTODY = _("Custody")
+    REGISTRY = _("Registry")
+    HOUSE = _("Operations")
+
+
+@dataclass(frozen=True)
+class MenuItem:
+    section: Section
+    label: StrOrPromise
+    position: int = 50
+
+
+_routes: list[URLPattern] = []
+_menu: list[tuple[MenuItem, str, Permission]] = []
+
+
+def page(
+    address: str, name: str, *, menu: MenuItem | None = None, allowed: Permission = anyone
+) -> Callable[[View], View]:
+    """Register a view that takes the request and the signed-in actor."""
+
+    def register(view: View) -> View:
+        @never_cache
+        @wraps(view)
+        def signed_in(request: HttpRequest, **arguments: Any) -> HttpResponse:
+            if not isinstance(request.user, User):
+                return _to_login(request)
+            actor = Actor.of_user(request.user)
+            try:
+                if not allowed(actor):
+                    raise Forbidden(_("This page is for the house's staff."))
+                return view(request, actor, **arguments)
+            except Problem as problem:
+                return render(request, actor, "problem.html", {"problem": problem}, status=problem.status)
+
+        _routes.append(path(address, signed_in, name=name))
+        if menu:
+            _menu.append((menu, name, allowed))
+        return view
+
+    return register
+
+
+def routes() -> list[URLPattern]:
+    """Fixed addresses first, so that `orders/new/` is not read as an order's name."""
+    return sorted(_routes, key=lambda route: "<" in str(route.pattern))
+
+
+def render(
+    request: HttpRequest, actor: Actor, template: str, context: dict[str, Any], *, status: int = 200
+) -> HttpResponse:
+    frame = {"actor": actor, "clock": clock.read(), "menu": _menu_for(request, actor)}
+    return render_template(request, template, {**frame, **context}, status=status)
+
+
+def _to_login(request: HttpRequest) -> HttpResponse:
+    redirect = redirect_to_login(request.get_full_path())
+    if "HX-Request" in request.headers:
+        # A page that refreshes itself must leave for the login, not show it in a corner.
+        return HttpResponse(status=204, headers={"HX-Redirect": redirect.url})
+    return redirect
+
+
+def _menu_for(request: HttpRequest, actor: Actor) -> list[tuple[str, list[dict[str, Any]]]]:
+    links: dict[Section, list[dict[str, Any]]] = {section: [] for section in Section}
+    for item, name, allowed in sorted(_menu, key=lambda entry: entry[0].position):
+        if allowed(actor):
+            url = reverse(name)
+            current = request.path == url or (url != "/" and request.path.startswith(url))
+            links[item.section].append({"label": item.label, "url": url, "current": current})
+    return [(str(section.value), items) for section, items in links.items() if items]

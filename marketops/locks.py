@@ -1,0 +1,67 @@
+"""PostgreSQL advisory locks, and the one order in which everything is locked.
+
+A transaction takes locks in this order, and rows of one table in key order:
+
+1. the caller's idempotency key
+2. `CLOCK`, shared by every write and held alone while a sandbox clock steps
+3. `REGISTRY` or a participant's `ORDER_ENTRY`, then the record that an operation acts on, then its approval
+4. listings, orders, allocations and their obligations
+5. `NETTING`, then instructions and net balances
+6. holdings, then cash balances (the ledger's trigger does this)
+
+`SWEEP`, `PARTITION` and `MIGRATION` belong to a connection and are taken outside transactions.
+`FEED` is taken alone, in a transaction of its own.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from enum import IntEnum
+
+from django.db import Error, connection
+
+from marketops import sql
+
+
+class Lock(IntEnum):
+    CLOCK = 0x4D4F01
+    REGISTRY = 0x4D4F02
+    NETTING = 0x4D4F03
+    FEED = 0x4D4F04
+    SWEEP = 0x4D4F05
+    PARTITION = 0x4D4F06
+    MIGRATION = 0x4D4F07
+    ORDER_ENTRY = 0x4D4F08
+
+
+def hold(lock: Lock, number: int = 0, *, shared: bool = False) -> None:
+    """Wait for the lock and keep it until the transaction ends."""
+    if not connection.in_atomic_block:
+        raise RuntimeError(f"the {lock.name} lock needs a transaction")
+    function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
+    sql.execute(f"SELECT {function}(%s, %s)", [lock.value, number])
+
+
+@contextmanager
+def owning(lock: Lock, number: int = 0, *, wait: bool = True) -> Iterator[bool]:
+    """Hold the lock across transactions. Without `wait`, yields whether it was free."""
+    key = [lock.value, number]
+    if wait:
+        sql.execute("SELECT pg_advisory_lock(%s, %s)", key)
+    owned = wait or bool(sql.value("SELECT pg_try_advisory_lock(%s, %s)", key))
+    try:
+        yield owned
+    finally:
+        if owned:
+            # A lost connection has freed the lock already.
+            with suppress(Error):
+                sql.execute("SELECT pg_advisory_unlock(%s, %s)", key)
+
+
+def is_held(lock: Lock) -> bool:
+    statement = """
+        SELECT EXISTS (
+            SELECT FROM pg_locks JOIN pg_database ON pg_database.oid = pg_locks.database
+            WHERE locktype = 'advisory' AND classid = %s AND granted
+              AND datname = current_database())
+    """
+    return bool(sql.value(statement, [lock.value]))

@@ -1,0 +1,77 @@
+import os
+import time
+from argparse import ArgumentParser, ArgumentTypeError
+from datetime import datetime
+from typing import Any
+
+from django.conf import settings
+from rest_framework.exceptions import ValidationError
+
+from marketops.access.models import User
+from marketops.inputs import Instant
+from marketops.management.base import DataCommand
+from marketops.runtime import postgres
+from marketops.runtime.stack import Stack
+from marketops.timekeeping import clock
+
+WATCH_SECONDS = 0.2
+
+
+class Command(DataCommand):
+    help = "Start whatever is needed and run the web server, workers and beat until Ctrl-C."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        self.add_address_options(parser)
+        parser.add_argument(
+            "--sandbox-clock",
+            metavar="ISO",
+            type=_instant,
+            help="make a new data set a sandbox whose clock stands at this instant",
+        )
+
+    def add_address_options(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=int, default=8000, help="default 8000; 0 takes a free one")
+        parser.add_argument("--host", default="127.0.0.1", help="default: loopback only")
+
+    def work(self, **options: Any) -> None:
+        with Stack(settings.DATA_FOLDER, options["host"], options["port"]) as stack:
+            self.set_clock(options)
+            stack.start()
+            self.opened(stack)
+            while True:
+                self._watch(stack)
+                self.idle()
+
+    def set_clock(self, options: dict[str, Any]) -> None:
+        if not clock.start(options["sandbox_clock"]) and options["sandbox_clock"]:
+            self.say("This data set keeps the clock that it has; --sandbox-clock is for new ones.")
+
+    def opened(self, stack: Stack) -> None:
+        reading = clock.read()
+        kind = "Sandbox clock" if reading.sandbox else "Live clock"
+        self.say(f"marketops is at {stack.address}/ (API docs: {stack.address}/api/docs/)")
+        self.say(f"{kind}: {clock.as_text(reading.now)}. Data: {stack.folder.path}")
+        if not User.objects.exists():
+            self.say("There is no browser login yet. Make one: marketops user NAME --supervisor")
+        self.say("Ctrl-C stops everything.")
+
+    def idle(self) -> None:
+        time.sleep(WATCH_SECONDS)
+
+    def say(self, text: str) -> None:
+        self.stdout.write(text)
+        self.stdout.flush()
+
+    def _watch(self, stack: Stack) -> None:
+        for child in stack.revive():
+            self.say(f"{child.name} had stopped and was restarted; see {child.log}")
+        if not os.environ.get("DATABASE_URL") and postgres.revive(stack.folder):
+            self.say("PostgreSQL had stopped and was restarted.")
+
+
+def _instant(text: str) -> datetime:
+    try:
+        instant: datetime = Instant().run_validation(text)
+    except ValidationError as error:
+        raise ArgumentTypeError(f"{text!r} is not a time like 2026-03-02T10:00:00-03:00") from error
+    return instant

@@ -1,0 +1,17 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from marketops.access.actors import COMMAND_LINE
+from marketops.access.services.credentials import connection_create
+from marketops.management.base import DataCommand, add_employer_options
+
+
+class Command(DataCommand):
+    help = "Print a new API token, and nothing else."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        add_employer_options(parser)
+
+    def work(self, **options: Any) -> None:
+        data = {"name": options["name"], "participant": options["participant"]}
+        self.stdout.write(connection_create.run(COMMAND_LINE, data).value.token)

@@ -1,0 +1,34 @@
+"""Exact arithmetic on reais. Nothing here touches a float or depends on Decimal's precision."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+PRICE_PLACES = 6
+PRICE_DIGITS = 15
+AMOUNT_DIGITS = 28
+QUANTITY_MAX = 10**12
+
+
+def to_cents(exact: Fraction) -> Decimal:
+    """Round half away from zero, as PostgreSQL's `round` does."""
+    cents = int(abs(exact) * 100 + Fraction(1, 2))
+    return Decimal(f"{-cents if exact < 0 else cents}e-2")
+
+
+def share_of(amount: Decimal, part: int, whole: int) -> Decimal:
+    return to_cents(Fraction(amount) * part / whole)
+
+
+def split(amount: Decimal, weights: Sequence[int]) -> list[Decimal]:
+    """Shares in proportion to the weights. Rounding the running total makes them add back up."""
+    whole = sum(weights)
+    totals = [share_of(amount, part, whole) for part in accumulate(weights, initial=0)]
+    return [after - before for before, after in pairwise(totals)]
+
+
+def decimal_text(value: Decimal) -> str:
+    """Plain notation with two decimals, and more only where they are not zero."""
+    whole, _, decimals = f"{value:f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0').ljust(2, '0')}"

@@ -1,0 +1,143 @@
+"""An operation is declared once: its input, who may call it, and its service.
+
+The REST route, the page form, the admin action and a file import all go through `Operation.run`,
+which validates, reads the market clock, calls the service in one transaction and audits it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Generic, ParamSpec, TypeVar, get_origin
+
+from django.db import IntegrityError, models, transaction
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+from psycopg.errors import UniqueViolation
+
+from marketops.access.actors import Actor, Permission
+from marketops.inputs import Input, NoInput
+from marketops.problems import Conflict, Forbidden, Invalid
+from marketops.records import audit
+from marketops.timekeeping import clock
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+OPERATIONS: dict[str, "Operation[..., Any]"] = {}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    value: Any
+    pending: bool = False
+
+
+@dataclass(frozen=True)
+class Ticket:
+    """What a service leaves for its `finish`: JSON, kept with the request's idempotency key."""
+
+    value: Any
+    subject: models.Model | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Operation(Generic[P, R]):
+    code: str
+    label: StrOrPromise
+    service: Callable[P, R]
+    allowed: Permission
+    input: type[Input]
+    target: str | None
+    offered: Callable[[Any, Actor], bool]
+    finish: Callable[[Any], Outcome] | None
+    journalled: bool
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        """The bare service, for another service that has checked and will audit the call."""
+        return self.service(*args, **kwargs)
+
+    @property
+    def verb(self) -> str:
+        return self.code.rpartition(".")[2].replace("_", "-")
+
+    @property
+    def returns_list(self) -> bool:
+        return get_origin(self.service.__annotations__["return"]) is list
+
+    def permits(self, actor: Actor) -> bool:
+        return not actor.read_only and self.allowed(actor)
+
+    def authorise(self, actor: Actor) -> None:
+        if not self.permits(actor):
+            raise Forbidden(_("Your role does not allow this: %(action)s.") % {"action": self.label})
+
+    def run(self, actor: Actor, data: Any, target: models.Model | None = None) -> Outcome:
+        result = self.commit(actor, data, target)
+        return self.finish(result.value) if isinstance(result, Ticket) and self.finish else Outcome(result)
+
+    def commit(self, actor: Actor, data: Any, target: models.Model | None = None) -> R:
+        """The transactional part. An operation with a `finish` returns a `Ticket` for it."""
+        self.authorise(actor)
+        form = self.input(data=data, context={"actor": actor})
+        if not form.is_valid():
+            raise Invalid.from_fields(form.errors)
+        try:
+            with transaction.atomic():
+                return self._apply(actor, clock.now_for_writing(), form, target)
+        except IntegrityError as error:
+            # Services look for duplicates first; this is the loser of a race between two.
+            if isinstance(error.__cause__, UniqueViolation):
+                raise Conflict(_("The same record was just made by another request.")) from error
+            raise
+
+    def _apply(self, actor: Actor, now: datetime, form: Input, target: models.Model | None) -> R:
+        arguments = dict(form.validated_data)
+        if target is not None and self.target:
+            if not self.journalled:
+                locked = type(target)._default_manager.select_for_update(no_key=True)
+                target = locked.get(pk=target.pk)
+            arguments[self.target] = target
+        before = audit.snapshot(target)
+        service: Callable[..., R] = self.service
+        result = service(actor=actor, now=now, **arguments)
+        if not self.journalled:
+            secrets = {name for name, field in form.fields.items() if field.write_only}
+            made = result.subject if isinstance(result, Ticket) else result
+            audit.record(
+                actor=actor,
+                now=now,
+                action=self.code,
+                subject=target or (made if isinstance(made, models.Model) else None),
+                data={key: item for key, item in form.validated_data.items() if key not in secrets},
+                before=before,
+            )
+        return result
+
+
+def operation(
+    code: str,
+    label: StrOrPromise,
+    *,
+    allowed: Permission,
+    input: type[Input] = NoInput,
+    target: str | None = None,
+    offered: Callable[[Any, Actor], bool] = lambda row, actor: True,
+    finish: Callable[[Any], Outcome] | None = None,
+    journalled: bool = False,
+) -> Callable[[Callable[P, R]], Operation[P, R]]:
+    """Declare a service, which takes `actor`, `now` and its input's fields by keyword.
+
+    `code` is "thing.verb": the audit log's action, whose verb is the route's last part.
+    `target` names the argument for the record acted on; it arrives locked.
+    `offered` says whether pages show the button for a record; the service still checks.
+    `finish` runs after the commit, for work that waits on other processes. It may run twice.
+    `journalled` operations are recorded by the matching journal instead of the audit log.
+    """
+
+    def declare(service: Callable[P, R]) -> Operation[P, R]:
+        declared = Operation(code, label, service, allowed, input, target, offered, finish, journalled)
+        if OPERATIONS.setdefault(code, declared) is not declared:
+            raise ValueError(f"{code} is declared twice")
+        return declared
+
+    return declare

@@ -1,0 +1,65 @@
+"""Parameters are declared beside the code that reads them, with the value that applies until set."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from typing import Any, Generic, TypeVar
+
+from django_stubs_ext import StrOrPromise
+from rest_framework import serializers
+
+from marketops.inputs import Whole
+from marketops.parameters.models import ParameterValue
+from marketops.timekeeping import clock
+
+T = TypeVar("T")
+
+PARAMETERS: dict[str, "Parameter[Any]"] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter(Generic[T]):
+    name: str
+    label: StrOrPromise
+    default: T
+    field: serializers.Field[Any, Any, Any, Any]
+
+    def __post_init__(self) -> None:
+        if PARAMETERS.setdefault(self.name, self) is not self:
+            raise ValueError(f"{self.name} is declared twice")
+
+
+@dataclass(frozen=True)
+class Values:
+    """Every parameter as it stands at one instant."""
+
+    stored: Mapping[str, Any]
+
+    def __getitem__(self, parameter: Parameter[T]) -> T:
+        if parameter.name not in self.stored:
+            return parameter.default
+        value: T = parameter.field.to_internal_value(self.stored[parameter.name])
+        return value
+
+
+# Each is given the values as a change would leave them, and raises a problem if they clash.
+CONSISTENCY_CHECKS: list[Callable[[Values], None]] = []
+
+
+def values_at(instant: datetime) -> Values:
+    changes = ParameterValue.objects.filter(valid_from__lte=instant).order_by("valid_from", "id")
+    return Values(dict(changes.values_list("name", "value")))
+
+
+def values_on(day: date) -> Values:
+    """What governs a business day: the values in force by its end."""
+    return values_at(clock.instant(day, time.max))
+
+
+def time_of_day(name: str, label: StrOrPromise, default: str) -> Parameter[time]:
+    field = serializers.TimeField(input_formats=["%H:%M", "%H:%M:%S"])
+    return Parameter(name, label, time.fromisoformat(default), field)
+
+
+def whole_number(name: str, label: StrOrPromise, default: int, *, least: int, most: int) -> Parameter[int]:
+    return Parameter(name, label, default, Whole(min_value=least, max_value=most))

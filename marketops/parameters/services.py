@@ -1,0 +1,59 @@
+from datetime import datetime
+from typing import Any
+
+from django.dispatch import Signal
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from marketops.access.actors import Actor, supervisors
+from marketops.inputs import Input, Instant, Text, quoted
+from marketops.operations import operation
+from marketops.parameters.catalogue import CONSISTENCY_CHECKS, PARAMETERS, values_at
+from marketops.parameters.models import ParameterValue
+from marketops.problems import Invalid
+from marketops.records import feed
+
+# Sent with `change` and `now`, inside the transaction. A receiver refuses by raising a problem.
+parameter_changed = Signal()
+
+
+class ParameterInput(Input):
+    name = Text(label=_("parameter"))
+    value = Text(label=_("value"))
+    valid_from = Instant(required=False, label=_("valid from"), help_text=_("At once, if left out."))
+    reason = Text(default="", label=_("reason"))
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        parameter = PARAMETERS.get(attrs["name"])
+        if parameter is None:
+            detail = _("There is no parameter %(name)s.") % {"name": quoted(attrs["name"])}
+            raise serializers.ValidationError({"name": detail})
+        try:
+            value = parameter.field.run_validation(attrs["value"])
+        except serializers.ValidationError as error:
+            raise serializers.ValidationError({"value": error.detail}) from error
+        return {**attrs, "value": parameter.field.to_representation(value)}
+
+
+@operation("parameter.set", _("Change a parameter"), allowed=supervisors, input=ParameterInput)
+def parameter_set(
+    *,
+    actor: Actor,
+    now: datetime,
+    name: str,
+    value: Any,
+    reason: str,
+    valid_from: datetime | None = None,
+) -> ParameterValue:
+    valid_from = valid_from or now
+    if valid_from < now:
+        raise Invalid(_("A change cannot apply to the past."), field="valid_from")
+    change = ParameterValue.objects.create(name=name, value=value, valid_from=valid_from, reason=reason)
+    later = ParameterValue.objects.filter(valid_from__gte=valid_from)
+    for instant in set(later.values_list("valid_from", flat=True)):
+        values = values_at(instant)
+        for check in CONSISTENCY_CHECKS:
+            check(values)
+    parameter_changed.send(ParameterValue, change=change, now=now)
+    feed.announce(now, "parameter.changed", {"name": name, "value": value, "valid_from": valid_from})
+    return change

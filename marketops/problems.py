@@ -1,0 +1,111 @@
+"""Expected refusals. Every interface shows these to the user; any other exception is a bug."""
+
+import re
+from collections.abc import Iterator, Mapping
+from http import HTTPStatus
+from typing import Any, Self
+
+from django.utils.translation import gettext as _
+from django_stubs_ext import StrOrPromise
+
+from marketops.rules import Rule
+
+WHOLE_INPUT = "non_field_errors"
+MESSAGE_CHARACTERS_MAX = 600
+
+
+class Problem(Exception):
+    status = 400
+    code = "invalid"
+    rule: Rule | None = None
+
+    def __init__(self, detail: StrOrPromise, *, field: str | None = None) -> None:
+        super().__init__(str(detail))
+        self.detail = str(detail)
+        self.errors: dict[str, list[str]] = {field: [self.detail]} if field else {}
+
+    def __str__(self) -> str:
+        return f"{self.detail} ({self.rule.id})" if self.rule else self.detail
+
+    def as_json(self) -> dict[str, Any]:
+        """The body of an RFC 9457 response."""
+        body = {
+            "type": f"/rules/#{self.rule.id}" if self.rule else "about:blank",
+            "title": HTTPStatus(self.status).phrase,
+            "status": self.status,
+            "code": self.code,
+            "detail": self.detail,
+            "errors": self.errors,
+        }
+        return {**body, "rule": self.rule.id} if self.rule else body
+
+
+class Invalid(Problem):
+    @classmethod
+    def from_fields(cls, nested: object) -> Self:
+        """From a serializer's errors; a nested field is named by its path: `parts.0.account`."""
+        errors: dict[str, list[str]] = {}
+        for path, message in _flatten(nested, ()):
+            errors.setdefault(".".join(path) or WHOLE_INPUT, []).append(message)
+        sentences = [
+            " ".join(messages if field == WHOLE_INPUT else [f"{field}:", *messages])
+            for field, messages in errors.items()
+        ]
+        problem = cls(" ".join(sentences[:10]))
+        problem.errors = errors
+        return problem
+
+
+class Forbidden(Problem):
+    status = 403
+    code = "forbidden"
+
+
+class NotFound(Problem):
+    status = 404
+    code = "not_found"
+
+    def __init__(self, detail: StrOrPromise | None = None) -> None:
+        super().__init__(detail or _("There is no such record, or it is not yours to see."))
+
+
+class Conflict(Problem):
+    """The request clashes with what is already stored."""
+
+    status = 409
+    code = "conflict"
+
+
+class TooLarge(Problem):
+    status = 413
+    code = "too_large"
+
+
+class Refused(Problem):
+    status = 422
+    code = "refused"
+
+    def __init__(self, rule: Rule, detail: StrOrPromise, *, field: str | None = None) -> None:
+        super().__init__(detail, field=field)
+        self.rule = rule
+
+
+class Unavailable(Problem):
+    status = 503
+    code = "unavailable"
+
+
+def _flatten(errors: object, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]]:
+    if isinstance(errors, Mapping):
+        for name, inner in errors.items():
+            yield from _flatten(inner, path if name == WHOLE_INPUT else (*path, str(name)))
+    elif isinstance(errors, list):
+        for index, inner in enumerate(errors):
+            yield from _flatten(inner, path if isinstance(inner, str) else (*path, str(index)))
+    else:
+        yield tuple(map(_tidy, path)), _tidy(str(errors))
+
+
+def _tidy(text: str) -> str:
+    """A message may quote its input, which may be endless or unfit to store or show."""
+    return re.sub(r"[\x00-\x1f\ud800-\udfff]", "\ufffd", text[:MESSAGE_CHARACTERS_MAX])

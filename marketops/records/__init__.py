@@ -1,0 +1,1 @@
+"""The audit log, the event feed and idempotency keys."""

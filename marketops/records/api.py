@@ -1,0 +1,74 @@
+from typing import Any
+
+from django.urls import path
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+
+from marketops.api.pagination import PAGE_SIZE, PAGE_SIZE_MAX
+from marketops.api.resources import Resource
+from marketops.api.views import ROUTES, ActorView
+from marketops.inputs import Input, Whole
+from marketops.records import feed
+from marketops.records.models import AuditEntry
+
+WAIT_SECONDS_MAX = 60
+
+audit_entries = Resource(
+    "audit-entries",
+    AuditEntry,
+    [
+        *("id", "at", "recorded_at", "actor", "channel", "participant", "action"),
+        *("subject_type", "subject_id", "subject", "data", "changes", "reason"),
+    ],
+)
+
+
+class FeedQuery(Input):
+    after = Whole(default=0, min_value=0, max_value=2**62, help_text="The last cursor read.")
+    wait = serializers.DecimalField(
+        max_digits=9, decimal_places=3, default=0, min_value=0, help_text="Seconds to wait for news."
+    )
+    page_size = Whole(default=PAGE_SIZE, min_value=1, max_value=PAGE_SIZE_MAX)
+
+
+class EventSerializer(serializers.Serializer[Any]):
+    id = serializers.IntegerField()
+    cursor = serializers.CharField(source="id")
+    kind = serializers.CharField()
+    at = serializers.DateTimeField()
+    participant = serializers.CharField(allow_null=True)
+    data = serializers.JSONField()  # type: ignore[assignment]
+
+
+class FeedPageSerializer(serializers.Serializer[Any]):
+    next = serializers.URLField(allow_null=True)
+    previous = serializers.URLField(allow_null=True)
+    cursor = serializers.CharField(help_text="Send it as `after` to go on from here.")
+    results = EventSerializer(many=True)
+
+
+class FeedView(ActorView):
+    query = FeedQuery
+
+    @extend_schema(parameters=[FeedQuery], responses=FeedPageSerializer)
+    def get(self, request: Request) -> Response:
+        """The caller's events after a cursor, oldest first."""
+        after, size = self.options["after"], self.options["page_size"]
+        seconds = float(min(self.options["wait"], WAIT_SECONDS_MAX))
+        found = feed.read_or_wait(self.actor, after, size + 1, seconds)
+        events = found[:size]
+        cursor = events[-1]["id"] if events else after
+        following = replace_query_param(request.build_absolute_uri(), "after", cursor)
+        page = {
+            "next": following if len(found) > size else None,
+            "previous": None,
+            "cursor": cursor,
+            "results": events,
+        }
+        return Response(FeedPageSerializer(page).data)
+
+
+ROUTES.append(path("events/", FeedView.as_view()))

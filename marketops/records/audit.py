@@ -1,0 +1,56 @@
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django.core.files import File
+from django.db import models
+
+from marketops.access.actors import Actor
+from marketops.columns import public_name
+from marketops.records.models import AuditEntry
+
+SECRET_COLUMNS = {"password", "token_hash"}
+
+
+def snapshot(row: models.Model | None) -> dict[str, Any]:
+    if row is None:
+        return {}
+    columns = (field.attname for field in row._meta.concrete_fields)
+    return {column: getattr(row, column) for column in columns if column not in SECRET_COLUMNS}
+
+
+def record(
+    *,
+    actor: Actor,
+    now: datetime,
+    action: str,
+    subject: models.Model | None = None,
+    data: Mapping[str, Any] | None = None,
+    before: Mapping[str, Any] | None = None,
+) -> None:
+    """`before` is the subject's `snapshot` from before the change, if it existed."""
+    data = data or {}
+    after = snapshot(subject) if before else {}
+    AuditEntry.objects.create(
+        at=now,
+        actor=actor.name,
+        channel=actor.channel,
+        participant=actor.participant,
+        action=action,
+        subject_type=subject._meta.label_lower if subject else "",
+        subject_id=subject.pk if subject else None,
+        subject=str(subject or ""),
+        data=_plain(data),
+        changes={name: [old, after[name]] for name, old in (before or {}).items() if old != after[name]},
+        reason=data.get("reason") or data.get("justification") or "",
+    )
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, models.Model):
+        return public_name(value)
+    if isinstance(value, File):
+        return value.name
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return [_plain(item) for item in value] if isinstance(value, list) else value

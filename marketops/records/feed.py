@@ -1,0 +1,123 @@
+"""The event feed. Events are written by the transaction that causes them.
+
+Ids are drawn before a commit, so a reader that followed them would skip a transaction that
+commits late. Cursors are given afterwards instead, to whatever has committed, one giver at a time.
+"""
+
+import json
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.utils import timezone
+
+from marketops import locks, sql, wakeups
+from marketops.access.actors import Actor
+from marketops.access.scopes import visible
+from marketops.money import decimal_text
+from marketops.records.models import EventPacket
+
+CHANNEL = "feed"
+PACKET_SIZE_MAX = 250
+PACKETS_PER_READ = 20
+
+
+class Event(NamedTuple):
+    kind: str
+    participant_id: int | None  # None addresses the house alone
+    data: Mapping[str, Any]
+
+
+def publish(now: datetime, kind: str, participant_id: int | None, data: Mapping[str, Any]) -> None:
+    publish_all(now, [Event(kind, participant_id, data)])
+
+
+def announce(now: datetime, kind: str, data: Mapping[str, Any]) -> None:
+    """Tell every participant."""
+    publish_all(now, [Event(kind, None, data)], public=True)
+
+
+def publish_all(now: datetime, events: Iterable[Event], *, public: bool = False) -> None:
+    by_reader: dict[int | None, list[tuple[str, Mapping[str, Any]]]] = defaultdict(list)
+    for kind, participant_id, data in events:
+        by_reader[participant_id].append((kind, data))
+    packets: list[Any] = []
+    for participant_id, items in by_reader.items():
+        for start in range(0, len(items), PACKET_SIZE_MAX):
+            part = items[start : start + PACKET_SIZE_MAX]
+            packets += [participant_id, public, now, len(part), json.dumps(part, default=_as_text)]
+    if packets:
+        values = ", ".join(["(%s, %s, %s, %s, %s)"] * (len(packets) // 5))
+        sql.execute(
+            "INSERT INTO records_eventpacket (participant_id, public, at, size, events)"
+            f" VALUES {values}; NOTIFY {CHANNEL}",
+            packets,
+        )
+
+
+def number_committed() -> None:
+    if not EventPacket.objects.filter(last_cursor=None).exists():
+        return
+    with transaction.atomic():
+        locks.hold(locks.Lock.FEED)
+        sql.execute("""
+            UPDATE records_eventpacket packet
+            SET last_cursor = fresh.offset_end
+                + (SELECT coalesce(max(last_cursor), 0) FROM records_eventpacket)
+            FROM (SELECT id, sum(size) OVER (ORDER BY id) AS offset_end
+                  FROM records_eventpacket WHERE last_cursor IS NULL) fresh
+            WHERE packet.id = fresh.id
+        """)
+
+
+def read(actor: Actor, after: int, limit: int) -> list[dict[str, Any]]:
+    number_committed()
+    packets = visible(EventPacket, actor).select_related("participant").order_by("last_cursor")
+    events: list[dict[str, Any]] = []
+    while len(events) < limit:
+        found = list(packets.filter(last_cursor__gt=after)[:PACKETS_PER_READ])
+        events += [event for packet in found for event in _unpack(packet) if event["id"] > after]
+        if len(found) < PACKETS_PER_READ:
+            break
+        after = events[-1]["id"]
+    return events[:limit]
+
+
+def read_or_wait(actor: Actor, after: int, limit: int, seconds: float) -> list[dict[str, Any]]:
+    events = read(actor, after, limit)
+    if events or not seconds:
+        return events
+    with wakeups.seat("feed") as seated:
+        if seated:
+            wakeups.wait_until(lambda: bool(read(actor, after, 1)), CHANNEL, seconds)
+    return read(actor, after, limit)
+
+
+def latest(actor: Actor, limit: int) -> list[dict[str, Any]]:
+    """The newest events first."""
+    number_committed()
+    numbered = visible(EventPacket, actor).exclude(last_cursor=None).select_related("participant")
+    packets = numbered.order_by("-last_cursor")[:limit]
+    return [event for packet in packets for event in reversed(_unpack(packet))][:limit]
+
+
+def _unpack(packet: EventPacket) -> list[dict[str, Any]]:
+    first = (packet.last_cursor or 0) - packet.size + 1
+    participant = packet.participant.code if packet.participant else None
+    return [
+        {"id": cursor, "kind": kind, "at": packet.at, "participant": participant, "data": data}
+        for cursor, (kind, data) in enumerate(packet.events, first)
+    ]
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, Decimal):
+        return decimal_text(value)
+    if isinstance(value, datetime):
+        return timezone.localtime(value).isoformat()
+    if isinstance(value, date):
+        return value.isoformat()
+    raise TypeError(f"an event cannot hold {type(value).__name__}")

@@ -1,0 +1,21 @@
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from marketops.access.actors import Actor
+from marketops.kit.pages import PAGE_ROWS, Pages
+from marketops.kit.site import MenuItem, Section, page, render
+from marketops.records import api, feed
+
+audit_entries = Pages(
+    api.audit_entries,
+    ["id", "at", "actor", "participant", "action", "subject", "reason"],
+    section=Section.HOUSE,
+    position=60,
+    intro=_("Who changed what, and why. Orders are recorded in the journal instead."),
+    filters=["actor", "participant", "action"],
+)
+
+
+@page("events/", "events", menu=MenuItem(Section.TODAY, _("Events"), 30))
+def events_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    return render(request, actor, "events.html", {"events": feed.latest(actor, PAGE_ROWS)})

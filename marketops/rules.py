@@ -1,0 +1,26 @@
+"""The catalogue of enforced rules. Each area declares its own in a `rules` module."""
+
+from dataclasses import dataclass
+
+from django_stubs_ext import StrOrPromise
+
+B3_CLEARING = "Manual de procedimentos operacionais da Câmara B3"
+B3_TRADING = "Manual de procedimentos operacionais de negociação da B3"
+
+CATALOGUE: dict[str, "Rule"] = {}
+
+
+@dataclass(frozen=True)
+class Rule:
+    id: str
+    text: StrOrPromise
+    manual: str
+    section: str
+
+    def __post_init__(self) -> None:
+        if CATALOGUE.setdefault(self.id, self) is not self:
+            raise ValueError(f"{self.id} is declared twice")
+
+
+def in_order() -> list[Rule]:
+    return sorted(CATALOGUE.values(), key=lambda rule: (rule.id[:3], int(rule.id[4:])))

@@ -1,0 +1,1 @@
+"""The data folder and the processes that make up a running installation."""

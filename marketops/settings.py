@@ -1,0 +1,178 @@
+"""One settings file for every installation; docs/running.md lists the variables that it reads."""
+
+import os
+from pathlib import Path
+
+import django_stubs_ext
+from django.utils.translation import gettext_lazy as _
+
+from marketops.runtime import addresses
+from marketops.runtime.folder import DataFolder
+
+django_stubs_ext.monkeypatch()
+
+PACKAGE = Path(__file__).resolve().parent
+DATA_FOLDER = DataFolder.from_environment()
+
+SECRET_KEY = os.environ.get("MARKETOPS_SECRET_KEY") or DATA_FOLDER.secret_key()
+DEBUG = False
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS += filter(None, os.environ.get("MARKETOPS_HOSTS", "").split(","))
+
+DATABASES = {"default": addresses.database(DATA_FOLDER)}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+INSTALLED_APPS = [
+    "unfold",
+    "django.contrib.admin",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django_htmx",
+    "django_tables2",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "pgtrigger",
+    "rest_framework",
+    "marketops",
+    "marketops.access",
+    "marketops.records",
+    "marketops.timekeeping",
+    "marketops.parameters",
+    "marketops.approvals",
+    "marketops.imports",
+    "clearing.registry",
+    "clearing.custody",
+    "clearing.allocation",
+    "clearing.settlement",
+    "matching",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+
+ROOT_URLCONF = "marketops.urls"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        # The wheel carries the templates inside the package; a checkout has them beside it.
+        "DIRS": [
+            PACKAGE / "templates" if (PACKAGE / "templates").is_dir() else PACKAGE.parent / "templates"
+        ],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ]
+        },
+    }
+]
+
+STATIC_URL = "/static/"
+WHITENOISE_USE_FINDERS = True
+
+AUTH_USER_MODEL = "access.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"},
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = "home"
+LOGOUT_REDIRECT_URL = "login"
+
+LANGUAGE_CODE = "en"
+TIME_ZONE = "America/Sao_Paulo"
+USE_TZ = True
+FORMAT_MODULE_PATH = "marketops.formats"
+
+WEB_THREADS = 64
+# Requests that wait for the matching loop, or for news, may take only so many of those threads.
+WAITING_REQUESTS_MAX = {"orders": 36, "feed": 20}
+JSON_BYTES_MAX = 2 * 2**20
+UPLOAD_BYTES_MAX = 2 * 2**30
+DATA_UPLOAD_MAX_MEMORY_SIZE = JSON_BYTES_MAX
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["marketops.api.authentication.BearerAuthentication"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["marketops.api.parsers.ExactJSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "marketops.api.schema.Schema",
+    "EXCEPTION_HANDLER": "marketops.api.errors.problem_response",
+    "UNAUTHENTICATED_USER": None,
+    "URL_FORMAT_OVERRIDE": None,
+    # An error may quote its input, and half a surrogate pair has no UTF-8 form.
+    "UNICODE_JSON": False,
+}
+
+SPECTACULAR_SETTINGS = {
+    "TITLE": "marketops",
+    "VERSION": "1",
+    "DESCRIPTION": "Prices and amounts are decimal strings. Errors are RFC 9457 problems.",
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "POSTPROCESSING_HOOKS": [],
+}
+
+UNFOLD = {
+    "SITE_TITLE": "marketops",
+    "SITE_HEADER": _("marketops supervision"),
+    "SHOW_HISTORY": False,
+    "THEME": "light",
+    "STYLES": ["/static/marketops/forms.css"],
+    "SCRIPTS": ["/static/marketops/forms.js"],
+    "SITE_FAVICONS": [{"rel": "icon", "href": "/static/marketops/icon.svg"}],
+    "COLORS": {
+        "primary": {
+            str(shade): f"oklch({lightness}% 0.09 200)"
+            for shade, lightness in zip(
+                (50, 100, 200, 300, 400, 500, 600, 700, 800, 900, 950),
+                (98, 95, 90, 83, 72, 58, 48, 42, 36, 30, 22),
+                strict=True,
+            )
+        }
+    },
+}
+
+WORKER_QUEUES = ("matching", "clearing")
+CELERY_BROKER_URL = addresses.broker(DATA_FOLDER)
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_TASK_DEFAULT_QUEUE = "clearing"
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+# Celery would otherwise reconnect to the database around every task.
+CELERY_DB_REUSE_MAX = 1000
+# Beat only offers work. An offer that nobody takes expires, and the next one replaces it.
+CELERY_BEAT_SCHEDULE = {
+    "deadlines": {"task": "timekeeping.sweep", "schedule": 1, "options": {"expires": 2}},
+    "matching": {
+        "task": "matching.lease",
+        "schedule": 1,
+        "options": {"expires": 2, "queue": "matching"},
+    },
+}
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django.request": {"level": "ERROR"}},
+}

@@ -1,0 +1,65 @@
+"""Set-based SQL, for the paths where a query per row would be too slow."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from django.db import connection, models
+from django.db.models.expressions import RawSQL
+
+Parameters = Mapping[str, Any] | Sequence[Any] | None
+
+
+def execute(statement: str, parameters: Parameters = None) -> int:
+    """Run a statement and return the number of rows that it touched."""
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters)
+        return int(cursor.rowcount)
+
+
+def rows(statement: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters)
+        return cursor.fetchall()
+
+
+def value(statement: str, parameters: Parameters = None) -> Any:
+    found = rows(statement, parameters)
+    return found[0][0] if found else None
+
+
+def records(items: Iterable[Mapping[str, Any] | str]) -> str:
+    """Rows as one JSON parameter, for `json_to_recordset` or its kin to unpack."""
+    return json.dumps(list(items), default=str, separators=(",", ":"))
+
+
+def array(numbers: Iterable[int]) -> str:
+    """Integers as one array literal, which is far quicker to send than a list."""
+    return "{" + ",".join(map(str, numbers)) + "}"
+
+
+def among(numbers: Iterable[int]) -> RawSQL:
+    """The right side of an `__in` lookup, for lists too long for the ORM to go through."""
+    return RawSQL("SELECT unnest(%s::bigint[])", [array(numbers)])
+
+
+def stage(table: str, columns: str, items: Iterable[Sequence[Any]]) -> int:
+    """`COPY` rows into a temporary table that ends with the transaction; return their number."""
+    execute(f"DROP TABLE IF EXISTS pg_temp.{table}")
+    execute(f"CREATE TEMPORARY TABLE {table} ({columns}) ON COMMIT DROP")
+    count = 0
+    with connection.cursor() as cursor, cursor.copy(f"COPY {table} FROM STDIN") as copy:
+        for item in items:
+            copy.write_row(item)
+            count += 1
+    execute(f"ANALYZE {table}")
+    return count
+
+
+def next_ids(model: type[models.Model], count: int) -> list[int]:
+    """Draw primary keys ahead of an insert, so that rows can refer to each other."""
+    found = value(
+        "SELECT array_agg(nextval(%s::regclass)) FROM generate_series(1, %s)",
+        [f"{model._meta.db_table}_id_seq", count],
+    )
+    return sorted(found or [])

@@ -1,0 +1,16 @@
+from decimal import Decimal
+
+from django import template
+from django.utils.safestring import SafeString
+
+from marketops.kit import cells
+
+register = template.Library()
+
+register.filter("plain", cells.plain)
+register.filter("rule_link", cells.rule_link)
+
+
+@register.filter
+def number(value: int | Decimal | str | None) -> SafeString:
+    return cells.number(value) if isinstance(value, int | Decimal) else cells.NOTHING

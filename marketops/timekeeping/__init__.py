@@ -1,0 +1,1 @@
+"""The market clock, the calendars, and the sweep that runs deadlines."""

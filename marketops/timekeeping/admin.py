@@ -1,0 +1,21 @@
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from marketops.kit import cells
+from marketops.kit.admin import ReadOnlyAdmin, button, register
+from marketops.timekeeping import clock
+from marketops.timekeeping.models import CalendarOverride, Clock, DeadlineRun
+from marketops.timekeeping.services import clock_move
+
+register(CalendarOverride, DeadlineRun)
+
+
+@admin.register(Clock)
+class ClockAdmin(ReadOnlyAdmin):
+    list_display = fields = ["now", "sandbox", "running", "started_at"]
+    actions_list = ["move"]
+    move = button(clock_move)
+
+    @admin.display(description=_("market time"))
+    def now(self, row: Clock) -> str:
+        return cells.plain(clock.now())

@@ -1,0 +1,7 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class TimekeepingConfig(AppConfig):
+    name = "marketops.timekeeping"
+    verbose_name = _("Clock and calendars")

@@ -1,0 +1,65 @@
+"""Business days: the `holidays` package, corrected, under a supervisor's dated overrides."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import date, timedelta
+from functools import cache
+
+import holidays
+
+from marketops.timekeeping.models import CalendarName, CalendarOverride
+
+DAY = timedelta(days=1)
+SATURDAY = 5
+
+# B3 also closed on São Paulo's own holidays until 2021, and on these days at a year's end.
+CLOSURES_MISSING_FROM_HOLIDAYS = {
+    2015: [(7, 9), (11, 20), (12, 24), (12, 31)],
+    2016: [(1, 25), (12, 30)],
+    2017: [(1, 25), (11, 20), (12, 29)],
+    2018: [(1, 25), (7, 9), (11, 20)],
+    2019: [(1, 25), (7, 9), (11, 20)],
+    2021: [(1, 25), (7, 9)],
+}
+OPTIONAL_HOLIDAYS_THAT_CLOSE_BANKS = {"Carnival", "Corpus Christi"}
+
+
+@cache
+def _holidays(name: CalendarName, year: int) -> frozenset[date]:
+    if name == CalendarName.EXCHANGE:
+        missing = (date(year, *day) for day in CLOSURES_MISSING_FROM_HOLIDAYS.get(year, ()))
+        return frozenset([*holidays.financial_holidays("BVMF", years=year), *missing])
+    optional = holidays.country_holidays("BR", years=year, categories="optional", language="en_US")
+    closing = (day for day, title in optional.items() if title in OPTIONAL_HOLIDAYS_THAT_CLOSE_BANKS)
+    return frozenset([*holidays.country_holidays("BR", years=year), *closing])
+
+
+@dataclass(frozen=True)
+class Calendar:
+    name: CalendarName
+    overrides: Mapping[date, bool]
+
+    def is_business_day(self, day: date) -> bool:
+        usual = day.weekday() < SATURDAY and day not in _holidays(self.name, day.year)
+        return self.overrides.get(day, usual)
+
+    def shift(self, day: date, count: int) -> date:
+        """The business day `count` after the day, or before it if negative."""
+        step = DAY if count > 0 else -DAY
+        for _ in range(abs(count)):
+            day += step
+            while not self.is_business_day(day):
+                day += step
+        return day
+
+    def on_or_after(self, day: date) -> date:
+        return day if self.is_business_day(day) else self.shift(day, 1)
+
+
+def load(name: CalendarName) -> Calendar:
+    overrides = CalendarOverride.objects.filter(calendar=name)
+    return Calendar(name, dict(overrides.values_list("date", "is_business_day")))
+
+
+def exchange() -> Calendar:
+    return load(CalendarName.EXCHANGE)

@@ -1,0 +1,103 @@
+"""Deadlines are data. The sweep runs what is due, in time order, each at its own instant."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+from django.db import transaction
+from django.db.models import Min, QuerySet
+from django_stubs_ext import StrOrPromise
+
+from marketops import locks
+from marketops.timekeeping import clock
+from marketops.timekeeping.models import DeadlineRun
+
+# A limit's own instant is still in time, so what follows from missing it comes just after.
+JUST_AFTER = timedelta(microseconds=1)
+
+NextDue = Callable[[], datetime | None]
+Run = Callable[[datetime], None]
+
+
+@dataclass(frozen=True)
+class Deadline:
+    name: str
+    label: StrOrPromise
+    next_due: NextDue
+    run: Run
+
+
+class Due(NamedTuple):
+    at: datetime
+    deadline: Deadline
+
+
+DEADLINES: list[Deadline] = []
+
+# Before a sandbox clock steps, each waits until another process has finished what was handed
+# to it, or raises `Unavailable`.
+BARRIERS: list[Callable[[], None]] = []
+
+
+def deadline(name: str, label: StrOrPromise, next_due: NextDue) -> Callable[[Run], Run]:
+    """Register a function that is called, in a transaction, with the instant that fell due.
+
+    It must move `next_due` on, and do nothing if called again. Ties run in order of registration.
+    """
+
+    def register(run: Run) -> Run:
+        DEADLINES.append(Deadline(name, label, next_due, run))
+        return run
+
+    return register
+
+
+def after_limit(waiting: Callable[[], QuerySet[Any]], field: str = "due_at") -> NextDue:
+    """Due once the earliest limit among the waiting rows has passed."""
+
+    def next_due() -> datetime | None:
+        limit: datetime | None = waiting().aggregate(limit=Min(field))["limit"]
+        return limit and limit + JUST_AFTER
+
+    return next_due
+
+
+def upcoming() -> list[Due]:
+    dues = (Due(at, each) for each in DEADLINES if (at := each.next_due()))
+    return sorted(dues, key=lambda due: due.at)
+
+
+def run_due() -> None:
+    """One pass of the background sweep. If another is at work, it leaves everything to it."""
+    with locks.owning(locks.Lock.SWEEP, wait=False) as owned:
+        while owned and (due := _first_by(clock.now())):
+            _run(due)
+
+
+def advance_sandbox(target: datetime, *, running: bool | None = None) -> None:
+    """Move the clock to the target, stopping at every deadline on the way."""
+    with locks.owning(locks.Lock.SWEEP):
+        while True:
+            for barrier in BARRIERS:
+                barrier()
+            due = _first_by(target)
+            if due:
+                clock.step_to(due.at)
+                _run(due)
+                continue
+            clock.step_to(target, running=running)
+            # A request may have slipped in a new deadline just before that last step.
+            if not _first_by(target):
+                return
+
+
+def _first_by(limit: datetime) -> Due | None:
+    dues = upcoming()
+    return dues[0] if dues and dues[0].at <= limit else None
+
+
+def _run(due: Due) -> None:
+    with transaction.atomic():
+        due.deadline.run(due.at)
+        DeadlineRun.objects.create(name=due.deadline.name, due_at=due.at, ran_at=clock.now())

@@ -1,0 +1,40 @@
+from django.contrib import admin
+from django.contrib.auth.views import LoginView, LogoutView
+from django.http import HttpRequest, JsonResponse
+from django.urls import include, path, re_path
+from django.views.decorators.cache import never_cache
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from marketops import health
+from marketops.api import errors
+from marketops.api.catalogue import RulesView
+from marketops.api.resources import RESOURCES
+from marketops.api.views import ROUTES, routes_of
+from marketops.kit import site
+
+
+@never_cache
+def healthz(request: HttpRequest) -> JsonResponse:
+    checks = health.report()
+    return JsonResponse(checks, status=200 if all(checks.values()) else 503)
+
+
+api = [
+    path("schema/", SpectacularAPIView.as_view(authentication_classes=[]), name="schema"),
+    path("rules/", RulesView.as_view()),
+    *ROUTES,
+    *(route for resource in RESOURCES.values() for route in routes_of(resource)),
+]
+
+urlpatterns = [
+    path("api/v1/", include(api)),
+    path("api/docs/", SpectacularSwaggerSplitView.as_view(authentication_classes=[]), name="api-docs"),
+    re_path(r"^healthz/?$", healthz),
+    path("admin/", admin.site.urls),
+    path("login/", LoginView.as_view(template_name="login.html"), name="login"),
+    path("logout/", LogoutView.as_view(), name="logout"),
+    *site.routes(),
+]
+
+handler404 = errors.not_found
+handler500 = errors.server_error

@@ -1,0 +1,1 @@
+"""Listings, orders, the journal and the loop that runs the engine."""

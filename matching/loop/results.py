@@ -1,0 +1,129 @@
+"""Storing what the engine did, a few set-based statements for a whole batch."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import asdict
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from clearing.allocation.capture import Execution, capture
+from marketops import sql
+from marketops.records import feed
+from matching import units
+from matching.engine.orders import OPEN
+from matching.loop.shelf import OpenBook
+
+REPORTED = ("id", "client_order_id", "status", "price", "quantity", "filled_quantity", "open_quantity", "rule")
+REPORT = f"""
+    RETURNING stored.participant_id, {", ".join(f"stored.{name}" for name in REPORTED)},
+        (SELECT symbol FROM registry_instrument WHERE id = stored.instrument_id)
+"""
+
+STAMP_COMMANDS = """
+    UPDATE matching_command command SET sequence = stamp.sequence, at = %s, refusal = stamp.refusal
+    FROM json_to_recordset(%s) AS stamp (id bigint, sequence bigint, refusal jsonb)
+    WHERE command.id = stamp.id
+"""
+REJECT_ORDERS = f"""
+    UPDATE matching_order stored SET status = 'rejected', rule = refused.rule, updated_at = %s
+    FROM json_to_recordset(%s) AS refused (id bigint, rule text) WHERE stored.id = refused.id
+    {REPORT}
+"""
+UPDATE_ORDERS = f"""
+    UPDATE matching_order stored
+    SET status = changed.status, price = changed.price * 0.000001, quantity = changed.quantity,
+        filled_quantity = changed.filled, open_quantity = changed.open, priority = changed.priority,
+        rule = changed.rule, updated_at = %s
+    FROM json_to_recordset(%s) AS changed (id bigint, status text, price bigint, quantity bigint,
+        filled bigint, open bigint, priority bigint, rule text)
+    WHERE stored.id = changed.id
+    {REPORT}
+"""
+UPDATE_LISTINGS = """
+    UPDATE matching_listing listing
+    SET sequence = book.sequence, state = book.state, last_price = book.last_price,
+        due_at = book.due_at, engine_state = book.engine_state
+    FROM json_to_recordset(%s) AS book (id bigint, sequence bigint, state text, last_price numeric,
+        due_at timestamptz, engine_state jsonb)
+    WHERE listing.id = book.id
+"""
+
+
+class Stamp(NamedTuple):
+    command_id: int
+    sequence: int
+    refusal: dict[str, Any] | None
+    rejected_order_id: int | None
+
+
+def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
+    rows = ({"id": stamp.command_id, "sequence": stamp.sequence, "refusal": stamp.refusal} for stamp in stamps)
+    sql.execute(STAMP_COMMANDS, [now, sql.records(rows)])
+    rejected = [
+        {"id": stamp.rejected_order_id, "rule": stamp.refusal["rule"]}
+        for stamp in stamps
+        if stamp.refusal and stamp.rejected_order_id
+    ]
+    _write_orders(REJECT_ORDERS, now, rejected)
+
+
+def store_books(now: datetime, books: Collection[OpenBook]) -> None:
+    _write_orders(UPDATE_ORDERS, now, [row for each in books for row in _changed_orders(each)])
+    capture(now, [execution for each in books for execution in _executions(each)])
+    sql.execute(UPDATE_LISTINGS, [sql.records(map(_listing, books))])
+    for each in books:
+        each.book.fills.clear()
+        each.book.changed.clear()
+
+
+def _write_orders(statement: str, now: datetime, rows: list[dict[str, Any]]) -> None:
+    if not rows:
+        return
+    events = []
+    for participant, *values in sql.rows(statement, [now, sql.records(rows)]):
+        data = dict(zip((*REPORTED, "instrument"), values, strict=True))
+        events.append(feed.Event(f"order.{data['status']}", participant, data))
+    feed.publish_all(now, events)
+
+
+def _changed_orders(source: OpenBook) -> Iterator[dict[str, Any]]:
+    for order in source.book.changed.values():
+        yield {
+            "id": order.id,
+            "status": order.status,
+            "price": order.price,
+            "quantity": order.quantity,
+            "filled": order.filled,
+            "open": order.quantity - order.filled if order.status == OPEN else 0,
+            "priority": order.priority,
+            "rule": order.rule,
+        }
+
+
+def _executions(source: OpenBook) -> Iterator[Execution]:
+    for fill in source.book.fills:
+        yield Execution(
+            instrument_id=source.instrument_id,
+            venue=source.venue,
+            number=fill.number,
+            traded_at=units.to_instant(fill.time),
+            price=units.to_price(fill.price),
+            quantity=fill.quantity,
+            buyer_id=fill.buy.participant,
+            seller_id=fill.sell.participant,
+            buy_account_id=fill.buy.account,
+            sell_account_id=fill.sell.account,
+            buy_order=fill.buy.id,
+            sell_order=fill.sell.id,
+        )
+
+
+def _listing(source: OpenBook) -> dict[str, Any]:
+    session = source.book.session
+    return {
+        "id": source.listing_id,
+        "sequence": source.sequence,
+        "state": session.state,
+        "last_price": units.optional_price(session.last_price),
+        "due_at": units.optional_instant(source.book.due_at),
+        "engine_state": asdict(session),
+    }

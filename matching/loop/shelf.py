@@ -1,0 +1,75 @@
+"""The books that this process has in memory. The database has the truth."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from clearing.allocation.models import Side
+from marketops import sql
+from matching import units
+from matching.engine import orders as engine
+from matching.engine.book import Book, Session
+from matching.models import Listing, Order, OrderStatus
+
+
+@dataclass
+class OpenBook:
+    listing_id: int
+    instrument_id: int
+    symbol: str
+    venue: str
+    sequence: int
+    book: Book
+
+
+class Shelf:
+    def __init__(self) -> None:
+        self._books: dict[int, OpenBook] = {}
+
+    def forget(self) -> None:
+        """After a rollback, books may hold what the database never got."""
+        self._books.clear()
+
+    def take(self, listing_ids: Collection[int]) -> dict[int, OpenBook]:
+        """Lock the listings, and load the books that are missing or that another worker moved."""
+        stored = sql.rows(
+            "SELECT id, sequence FROM matching_listing WHERE id = ANY(%s::bigint[]) ORDER BY id FOR NO KEY UPDATE",
+            [sql.array(listing_ids)],
+        )
+        stale = [key for key, sequence in stored if key not in self._books or self._books[key].sequence != sequence]
+        if stale:
+            self._books |= load(stale)
+        return {key: self._books[key] for key in listing_ids}
+
+
+def load(listing_ids: Collection[int]) -> dict[int, OpenBook]:
+    listings = list(Listing.objects.filter(pk__in=listing_ids).select_related("instrument"))
+    resting = defaultdict(list)
+    rows = Order.objects.filter(instrument__in=[each.instrument_id for each in listings], status=OrderStatus.OPEN)
+    for row in rows.iterator():
+        resting[row.instrument_id].append(_engine_order(row))
+    return {
+        each.pk: OpenBook(
+            listing_id=each.pk,
+            instrument_id=each.instrument_id,
+            symbol=each.instrument.symbol,
+            venue=each.venue,
+            sequence=each.sequence,
+            book=Book(Session(**each.engine_state), resting[each.instrument_id]),
+        )
+        for each in listings
+    }
+
+
+def _engine_order(row: Order) -> engine.Order:
+    return engine.Order(
+        id=row.pk,
+        is_buy=row.side == Side.BUY,
+        quantity=row.quantity,
+        price=units.optional_units(row.price),
+        type=row.type,
+        participant=row.participant_id,
+        account=row.account_id,
+        filled=row.filled_quantity,
+        priority=row.priority,
+    )

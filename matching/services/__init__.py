@@ -1,0 +1,3 @@
+from matching.services import listings, orders
+
+__all__ = ["listings", "orders"]
