@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.contrib import admin
 from django.utils.module_loading import autodiscover_modules
 
 # Importing these modules of an app registers its rules, scopes, operations, deadlines,
@@ -11,3 +12,4 @@ class MarketopsConfig(AppConfig):
 
     def ready(self) -> None:
         autodiscover_modules(*ROOMS)
+        admin.autodiscover()

@@ -50,8 +50,14 @@ def _one_snapshot() -> Iterator[None]:
 def _strays() -> Iterator[str]:
     for model in apps.get_models():
         for field in model._meta.fields:
-            if isinstance(field, models.ForeignKey) and not field.db_constraint and model._meta.managed:
-                target = field.related_model._default_manager.filter(pk=models.OuterRef(field.attname))
+            if (
+                isinstance(field, models.ForeignKey)
+                and not field.db_constraint
+                and model._meta.managed
+            ):
+                target = field.related_model._default_manager.filter(
+                    pk=models.OuterRef(field.attname)
+                )
                 strays = model._default_manager.filter(
                     ~models.Exists(target), **{f"{field.attname}__isnull": False}
                 )

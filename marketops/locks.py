@@ -4,7 +4,8 @@ A transaction takes locks in this order, and rows of one table in key order:
 
 1. the caller's idempotency key
 2. `CLOCK`, shared by every write and held alone while a sandbox clock steps
-3. `REGISTRY` or a participant's `ORDER_ENTRY`, then the record that an operation acts on, then its approval
+3. `REGISTRY` or a participant's `ORDER_ENTRY`, then the record that an operation acts on,
+   then its approval
 4. listings, orders, allocations and their obligations
 5. `NETTING`, then instructions and net balances
 6. holdings, then cash balances (the ledger's trigger does this)

@@ -69,11 +69,17 @@ class Operation(Generic[P, R]):
 
     def authorise(self, actor: Actor) -> None:
         if not self.permits(actor):
-            raise Forbidden(_("Your role does not allow this: %(action)s.") % {"action": self.label})
+            raise Forbidden(
+                _("Your role does not allow this: %(action)s.") % {"action": self.label}
+            )
 
     def run(self, actor: Actor, data: Any, target: models.Model | None = None) -> Outcome:
         result = self.commit(actor, data, target)
-        return self.finish(result.value) if isinstance(result, Ticket) and self.finish else Outcome(result)
+        return (
+            self.finish(result.value)
+            if isinstance(result, Ticket) and self.finish
+            else Outcome(result)
+        )
 
     def commit(self, actor: Actor, data: Any, target: models.Model | None = None) -> R:
         """The transactional part. An operation with a `finish` returns a `Ticket` for it."""
@@ -135,7 +141,9 @@ def operation(
     """
 
     def declare(service: Callable[P, R]) -> Operation[P, R]:
-        declared = Operation(code, label, service, allowed, input, target, offered, finish, journalled)
+        declared = Operation(
+            code, label, service, allowed, input, target, offered, finish, journalled
+        )
         if OPERATIONS.setdefault(code, declared) is not declared:
             raise ValueError(f"{code} is declared twice")
         return declared

@@ -28,7 +28,9 @@ api = [
 
 urlpatterns = [
     path("api/v1/", include(api)),
-    path("api/docs/", SpectacularSwaggerSplitView.as_view(authentication_classes=[]), name="api-docs"),
+    path(
+        "api/docs/", SpectacularSwaggerSplitView.as_view(authentication_classes=[]), name="api-docs"
+    ),
     re_path(r"^healthz/?$", healthz),
     path("admin/", admin.site.urls),
     path("login/", LoginView.as_view(template_name="login.html"), name="login"),

@@ -24,7 +24,17 @@ DEPTH_MAX = 1000
 listings = Resource(
     "listings",
     Listing,
-    ["instrument", "venue", "state", "last_price", "reference_price", "tunnels_enabled", "debut", "session_date", "due_at"],
+    [
+        "instrument",
+        "venue",
+        "state",
+        "last_price",
+        "reference_price",
+        "tunnels_enabled",
+        "debut",
+        "session_date",
+        "due_at",
+    ],
     named_by="instrument",
     create=listing_create,
 )
@@ -45,7 +55,20 @@ orders = Resource(
 commands = Resource(
     "journal",
     Command,
-    ["id", "instrument", "sequence", "kind", "order", "arguments", "refusal", "participant", "connection", "actor", "at", "recorded_at"],
+    [
+        "id",
+        "instrument",
+        "sequence",
+        "kind",
+        "order",
+        "arguments",
+        "refusal",
+        "participant",
+        "connection",
+        "actor",
+        "at",
+        "recorded_at",
+    ],
     declared={"instrument": Reference(Instrument, source="listing.instrument", read_only=True)},
 )
 
@@ -65,7 +88,9 @@ class BatchView(ActorView):
 
 
 def _batch_answer(results: list[int | dict[str, Any]]) -> dict[str, Any]:
-    rows = Order.objects.filter(pk__in=sql.among(result for result in results if isinstance(result, int)))
+    rows = Order.objects.filter(
+        pk__in=sql.among(result for result in results if isinstance(result, int))
+    )
     shown = {row["id"]: row for row in plain_rows(orders.presenter, rows)}
     return {"results": [shown[result] if isinstance(result, int) else result for result in results]}
 
@@ -86,7 +111,9 @@ class BookSerializer(serializers.Serializer[Any]):
 
 
 class BookQuery(Input):
-    depth = Whole(default=DEPTH_MAX, min_value=1, max_value=DEPTH_MAX, help_text="Prices on each side.")
+    depth = Whole(
+        default=DEPTH_MAX, min_value=1, max_value=DEPTH_MAX, help_text="Prices on each side."
+    )
 
 
 class BookView(ActorView):
@@ -95,8 +122,10 @@ class BookView(ActorView):
     @extend_schema(parameters=[BookQuery], responses=BookSerializer)
     def get(self, request: Request, symbol: str) -> Response:
         """A book's state and its quantities by price, best first."""
-        book = queries.book(listings.get(self.actor, symbol), self.options["depth"])
+        book = queries.book(listings.get(self.actor, symbol), self.query_values["depth"])
         return Response(BookSerializer(book).data)
 
 
-ROUTES.extend([path("orders/batch/", BatchView.as_view()), path("books/<str:symbol>/", BookView.as_view())])
+ROUTES.extend(
+    [path("orders/batch/", BatchView.as_view()), path("books/<str:symbol>/", BookView.as_view())]
+)

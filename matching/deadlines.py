@@ -28,7 +28,11 @@ def _next_session() -> datetime | None:
 def open_sessions(now: datetime) -> None:
     day = clock.business_date(now)
     behind = _unexpired().filter(session_date__lt=day)
-    listings = list(behind.select_related("instrument").select_for_update(no_key=True, of=["self"]).order_by("pk"))
+    listings = list(
+        behind.select_related("instrument")
+        .select_for_update(no_key=True, of=["self"])
+        .order_by("pk")
+    )
     Listing.objects.filter(pk__in=[listing.pk for listing in listings]).update(session_date=day)
     arguments = timetable.session(day)
     journal.append(
@@ -49,7 +53,9 @@ def _next_change() -> datetime | None:
 @deadline("trading.timetable", _("A book changes phase"), _next_change)
 def tick_books(now: datetime) -> None:
     """Any command makes a book catch up with the time first; a quiet book needs this one."""
-    listings = list(Listing.objects.filter(due_at__lte=now).select_for_update(no_key=True).order_by("pk"))
+    listings = list(
+        Listing.objects.filter(due_at__lte=now).select_for_update(no_key=True).order_by("pk")
+    )
     Listing.objects.filter(pk__in=[listing.pk for listing in listings]).update(due_at=None)
     journal.append(SYSTEM, [journal.Line(listing, CommandKind.TICK, {}) for listing in listings])
 

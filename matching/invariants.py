@@ -16,10 +16,12 @@ sql_invariant(
     "{} is at sequence {}, but its journal has {} applied commands",
     """
     SELECT symbol, listing.sequence, count(command.id)
-    FROM matching_listing listing JOIN registry_instrument instrument ON instrument.id = instrument_id
+    FROM matching_listing listing JOIN registry_instrument instrument
+        ON instrument.id = instrument_id
     LEFT JOIN matching_command command ON listing_id = listing.id AND command.sequence IS NOT NULL
     GROUP BY listing.id, symbol
-    HAVING (count(command.id), coalesce(max(command.sequence), 0)) <> (listing.sequence, listing.sequence)
+    HAVING (count(command.id), coalesce(max(command.sequence), 0)) <> (listing.sequence,
+        listing.sequence)
     """,
 )
 
@@ -48,8 +50,14 @@ def _replay() -> Iterator[str]:
 def _replay_day(listing: Listing, snapshot: Snapshot, following: Snapshot | None) -> Iterator[str]:
     book = Book.restored(snapshot.book)
     last = following.sequence if following else listing.sequence
-    commands = Command.objects.filter(listing=listing, sequence__gt=snapshot.sequence, sequence__lte=last)
-    for key, kind, at, arguments, refusal in commands.order_by("sequence").values_list("id", "kind", "at", "arguments", "refusal").iterator():
+    commands = Command.objects.filter(
+        listing=listing, sequence__gt=snapshot.sequence, sequence__lte=last
+    )
+    for key, kind, at, arguments, refusal in (
+        commands.order_by("sequence")
+        .values_list("id", "kind", "at", "arguments", "refusal")
+        .iterator()
+    ):
         if refusal and refusal["reason"] == FAULT:
             continue
         try:
@@ -58,26 +66,43 @@ def _replay_day(listing: Listing, snapshot: Snapshot, following: Snapshot | None
         except Refusal:
             refused = True
         if refused != bool(refusal):
-            yield f"{listing}: command {key} is {'refused' if refused else 'accepted'} in the replay alone"
+            yield f"{listing}: command {key} gets another answer in the replay"
         book.changed.clear()
     yield from _compare_trades(listing, book)
-    stored = Book.restored(following.book) if following else shelf.load([listing.pk])[listing.pk].book
+    stored = (
+        Book.restored(following.book) if following else shelf.load([listing.pk])[listing.pk].book
+    )
     if _resting(book) != _resting(stored):
         yield f"{listing}: the replay of {snapshot.date} leaves other orders in the book"
 
 
 def _compare_trades(listing: Listing, book: Book) -> Iterator[str]:
     replayed = [
-        (units.to_instant(fill.time), fill.number, fill.buy.id, fill.sell.id, units.to_price(fill.price), fill.quantity)
+        (
+            units.to_instant(fill.time),
+            fill.number,
+            fill.buy.id,
+            fill.sell.id,
+            units.to_price(fill.price),
+            fill.quantity,
+        )
         for fill in book.fills
     ]
-    trades = Trade.objects.filter(instrument=listing.instrument_id, venue=listing.venue, trade_date=book.session.date)
-    stored = trades.order_by("number").values_list("traded_at", "number", "buy_order", "sell_order", "price", "quantity")
+    trades = Trade.objects.filter(
+        instrument=listing.instrument_id, venue=listing.venue, trade_date=book.session.date
+    )
+    stored = trades.order_by("number").values_list(
+        "traded_at", "number", "buy_order", "sell_order", "price", "quantity"
+    )
     for mine, theirs in zip_longest(replayed, stored.iterator()):
         if mine != theirs:
-            yield f"{listing}: trade number {(mine or theirs)[1]} of {book.session.date} differs from its replay"
+            number = (mine or theirs)[1]
+            yield f"{listing}: trade number {number} of {book.session.date} differs from its replay"
             return
 
 
 def _resting(book: Book) -> dict[int, tuple[Any, ...]]:
-    return {key: (order.price, order.quantity, order.filled, order.priority) for key, order in book.orders.items()}
+    return {
+        key: (order.price, order.quantity, order.filled, order.priority)
+        for key, order in book.orders.items()
+    }

@@ -12,9 +12,11 @@ APPLIED = "journal_applied"
 ANSWER_SECONDS = 5
 
 APPEND = """
-    INSERT INTO matching_command (listing_id, partition, kind, order_id, arguments, participant_id, connection_id, actor)
+    INSERT INTO matching_command (listing_id, partition, kind, order_id, arguments, participant_id,
+        connection_id, actor)
     SELECT *, %(participant)s, %(connection)s, %(actor)s
-    FROM json_to_recordset(%(lines)s) AS line (listing bigint, partition int, kind text, "order" bigint, arguments jsonb)
+    FROM json_to_recordset(%(lines)s)
+        AS line (listing bigint, partition int, kind text, "order" bigint, arguments jsonb)
     RETURNING id
 """
 
@@ -31,20 +33,35 @@ def append(actor: Actor, lines: Sequence[Line]) -> list[int]:
     if not lines:
         return []
     rows = (
-        {"listing": listing.pk, "partition": listing.partition, "kind": kind, "order": order_id, "arguments": arguments}
+        {
+            "listing": listing.pk,
+            "partition": listing.partition,
+            "kind": kind,
+            "order": order_id,
+            "arguments": arguments,
+        }
         for listing, kind, arguments, order_id in lines
     )
-    sender = {"participant": actor.participant_id, "connection": actor.connection and actor.connection.pk, "actor": actor.name}
+    sender = {
+        "participant": actor.participant_id,
+        "connection": actor.connection and actor.connection.pk,
+        "actor": actor.name,
+    }
     wakeups.notify(SUBMITTED)
     return sorted(key for (key,) in sql.rows(APPEND, {**sender, "lines": sql.records(rows)}))
 
 
 def wait_for(ids: Sequence[int]) -> None:
     """Wait a few seconds for the loop to apply the commands. It goes on if we stop waiting."""
-    statement = "SELECT NOT EXISTS (SELECT FROM matching_command WHERE sequence IS NULL AND id = ANY(%s::bigint[]))"
+    statement = """
+        SELECT NOT EXISTS (SELECT FROM matching_command
+                           WHERE sequence IS NULL AND id = ANY(%s::bigint[]))
+    """
     with wakeups.seat("orders") as seated:
         if seated and ids:
-            wakeups.wait_until(lambda: bool(sql.value(statement, [sql.array(ids)])), APPLIED, ANSWER_SECONDS)
+            wakeups.wait_until(
+                lambda: bool(sql.value(statement, [sql.array(ids)])), APPLIED, ANSWER_SECONDS
+            )
 
 
 def drain(seconds: float) -> bool:

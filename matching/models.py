@@ -24,7 +24,9 @@ class BookState(models.TextChoices):
 class Listing(models.Model):
     """An instrument's book at a venue. The matching loop writes from `state` on."""
 
-    instrument = models.OneToOneField(Instrument, models.PROTECT, related_name="listing", verbose_name=_("instrument"))
+    instrument = models.OneToOneField(
+        Instrument, models.PROTECT, related_name="listing", verbose_name=_("instrument")
+    )
     venue = models.CharField(_("venue"), max_length=10, choices=Venue)
     reference_price = models.DecimalField(_("reference price"), **PRICE)
     tunnels_enabled = models.BooleanField(_("tunnels enabled"))
@@ -67,10 +69,16 @@ class OrderStatus(models.TextChoices):
 
 
 class Order(models.Model):
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), **UNCHECKED)
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), **UNCHECKED
+    )
     client_order_id = models.CharField(_("client order id"), max_length=64)
-    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), **UNCHECKED)
-    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED)
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), **UNCHECKED
+    )
+    account = models.ForeignKey(
+        Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED
+    )
     side = models.CharField(_("side"), max_length=4, choices=Side)
     type = models.CharField(_("type"), max_length=20, choices=OrderType)
     time_in_force = models.CharField(_("time in force"), max_length=3, choices=TimeInForce)
@@ -78,18 +86,26 @@ class Order(models.Model):
     quantity = models.BigIntegerField(_("quantity"))
     created_at = models.DateTimeField(_("entered at"))
 
-    status = models.CharField(_("status"), max_length=10, choices=OrderStatus, db_default=OrderStatus.PENDING)
+    status = models.CharField(
+        _("status"), max_length=10, choices=OrderStatus, db_default=OrderStatus.PENDING
+    )
     filled_quantity = models.BigIntegerField(_("filled"), db_default=0)
     open_quantity = models.BigIntegerField(_("open"), db_default=0)
     priority = models.BigIntegerField(db_default=0)
-    rule = models.CharField(_("rule"), max_length=8, null=True)  # noqa: DJ001
+    rule = models.CharField(_("rule"), max_length=8, null=True)
     updated_at = models.DateTimeField(_("changed at"), null=True)
 
     class Meta:
         verbose_name = _("order")
         verbose_name_plural = _("orders")
-        constraints = [models.UniqueConstraint(fields=["participant", "client_order_id"], name="one_order_per_client_id")]
-        indexes = [models.Index(fields=["instrument"], condition=Q(status="open"), name="order_open")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["participant", "client_order_id"], name="one_order_per_client_id"
+            )
+        ]
+        indexes = [
+            models.Index(fields=["instrument"], condition=Q(status="open"), name="order_open")
+        ]
         triggers = never_deleted()
 
     def __str__(self) -> str:
@@ -107,13 +123,36 @@ class CommandKind(models.TextChoices):
 class Command(models.Model):
     """A line of the journal. It is pending until the loop gives it its book's next sequence."""
 
-    listing = models.ForeignKey(Listing, models.PROTECT, related_name="+", verbose_name=_("listing"), **UNCHECKED)
+    listing = models.ForeignKey(
+        Listing, models.PROTECT, related_name="+", verbose_name=_("listing"), **UNCHECKED
+    )
     partition = models.PositiveSmallIntegerField(_("partition"))
     kind = models.CharField(_("kind"), max_length=16, choices=CommandKind)
-    order = models.ForeignKey(Order, models.PROTECT, null=True, related_name="commands", verbose_name=_("order"), **UNCHECKED)
+    order = models.ForeignKey(
+        Order,
+        models.PROTECT,
+        null=True,
+        related_name="commands",
+        verbose_name=_("order"),
+        **UNCHECKED,
+    )
     arguments = models.JSONField(_("arguments"))
-    participant = models.ForeignKey(Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant"), **UNCHECKED)
-    connection = models.ForeignKey(Connection, models.PROTECT, null=True, related_name="+", verbose_name=_("connection"), **UNCHECKED)
+    participant = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("participant"),
+        **UNCHECKED,
+    )
+    connection = models.ForeignKey(
+        Connection,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("connection"),
+        **UNCHECKED,
+    )
     actor = models.CharField(_("who"), max_length=64)
     recorded_at = models.DateTimeField(_("wall time"), db_default=Now())
 
@@ -125,7 +164,11 @@ class Command(models.Model):
         verbose_name = _("journal command")
         verbose_name_plural = _("journal")
         constraints = [
-            models.UniqueConstraint(fields=["listing", "sequence"], condition=Q(sequence__isnull=False), name="one_command_per_sequence")
+            models.UniqueConstraint(
+                fields=["listing", "sequence"],
+                condition=Q(sequence__isnull=False),
+                name="one_command_per_sequence",
+            )
         ]
         indexes = [
             models.Index(fields=["id"], condition=Q(sequence=None), name="command_pending"),

@@ -32,7 +32,18 @@ listings = Pages(
 
 orders = Pages(
     api.orders,
-    ["id", "created_at", "participant", "client_order_id", "instrument", "side", "price", "quantity", "filled_quantity", "status"],
+    [
+        "id",
+        "created_at",
+        "participant",
+        "client_order_id",
+        "instrument",
+        "side",
+        "price",
+        "quantity",
+        "filled_quantity",
+        "status",
+    ],
     section=Section.TRADING,
     position=20,
     filters=["participant", "instrument", "status", "client_order_id"],
@@ -60,7 +71,13 @@ def books_page(request: HttpRequest, actor: Actor) -> HttpResponse:
 @page("books/<str:symbol>/", "book")
 def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
     listing = api.listings.get(actor, symbol)
-    form = OperationForm(order_enter, actor, request, fixed={"instrument": symbol}, initial={"client_order_id": f"desk-{secrets.token_hex(4)}"})
+    form = OperationForm(
+        order_enter,
+        actor,
+        request,
+        fixed={"instrument": symbol},
+        initial={"client_order_id": f"desk-{secrets.token_hex(4)}"},
+    )
     may_trade = order_enter.permits(actor)
     if (may_trade or request.method == "POST") and actions.submit(request, form, None):
         return redirect("book", symbol)
@@ -71,9 +88,17 @@ def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
         "largest": max((level["quantity"] for level in (*book["bids"], *book["asks"])), default=1),
         "tape": queries.tape(listing, BOOK_DEPTH),
         "form": form if may_trade else None,
-        "orders": orders.panel(actor, {"instrument": symbol, "status": OrderStatus.OPEN}, _("Open orders")),
+        "orders": orders.panel(
+            actor, {"instrument": symbol, "status": OrderStatus.OPEN}, _("Open orders")
+        ),
     }
-    return render(request, actor, "matching/book.html", context, status=form.problem.status if form.problem else 200)
+    return render(
+        request,
+        actor,
+        "matching/book.html",
+        context,
+        status=form.problem.status if form.problem else 200,
+    )
 
 
 def _open_orders(actor: Actor, now: datetime) -> home.Figure:

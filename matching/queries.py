@@ -15,7 +15,11 @@ scope(Command, lambda participant: Q(order__participant=participant))
 def book(listing: Listing, depth: int) -> dict[str, Any]:
     """What the whole market may see of a book: quantities by price, and no names."""
     resting = Order.objects.filter(instrument=listing.instrument_id, status=OrderStatus.OPEN)
-    levels = list(resting.values("side", "price").annotate(quantity=Sum("open_quantity"), orders=Count("*")).order_by("price"))
+    levels = list(
+        resting.values("side", "price")
+        .annotate(quantity=Sum("open_quantity"), orders=Count("*"))
+        .order_by("price")
+    )
     return {
         "instrument": listing.instrument.symbol,
         "state": listing.state,
@@ -29,13 +33,21 @@ def book(listing: Listing, depth: int) -> dict[str, Any]:
 def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
     """The latest trades, newest first, without their parties."""
     trades = Trade.objects.filter(instrument=listing.instrument_id, venue=listing.venue)
-    return [dict(row) for row in trades.order_by("-id").values("traded_at", "price", "quantity")[:count]]
+    return [
+        dict(row) for row in trades.order_by("-id").values("traded_at", "price", "quantity")[:count]
+    ]
 
 
 def quotes() -> list[Listing]:
     """Every listing that still trades, with its best bid and ask and its move on the day."""
-    resting = Order.objects.filter(instrument=OuterRef("instrument"), status=OrderStatus.OPEN).values("price")
-    listings = Listing.objects.filter(instrument__live=True).select_related("instrument").defer("engine_state")
+    resting = Order.objects.filter(
+        instrument=OuterRef("instrument"), status=OrderStatus.OPEN
+    ).values("price")
+    listings = (
+        Listing.objects.filter(instrument__live=True)
+        .select_related("instrument")
+        .defer("engine_state")
+    )
     return list(
         listings.annotate(
             bid=Subquery(resting.filter(side=Side.BUY).order_by("-price")[:1]),

@@ -13,11 +13,18 @@ from matching.models import BookState
 FAULT = "fault"
 
 SENTENCES = {
-    FAULT: _("This command could not be processed, and changed nothing. The operator's log has the cause."),
+    FAULT: _(
+        "This command could not be processed, and changed nothing. The operator's log has the "
+        "cause."
+    ),
     "not_open": _("This order is no longer open."),
     "state_forbids": _("The book does not take this now: its state is '%(state)s'."),
-    "no_opposite_order": _("A market order needs an opposite order, and that side of the book is empty."),
-    "below_filled": _("The new total must be above the %(filled)d already filled. To end the order, cancel it."),
+    "no_opposite_order": _(
+        "A market order needs an opposite order, and that side of the book is empty."
+    ),
+    "below_filled": _(
+        "The new total must be above the %(filled)d already filled. To end the order, cancel it."
+    ),
 }
 
 

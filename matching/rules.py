@@ -4,11 +4,19 @@ from marketops.rules import B3_TRADING, Rule
 
 TRD_1 = Rule(
     "TRD-1",
-    _("An order is for whole round lots. Smaller quantities trade under the asset's odd-lot ticker."),
+    _(
+        "An order is for whole round lots. Smaller quantities trade under the asset's odd-lot "
+        "ticker."
+    ),
     B3_TRADING,
     "III 1",
 )
-TRD_4 = Rule("TRD-4", _("A closed book takes no order, and day orders end when it closes."), B3_TRADING, "III 3")
+TRD_4 = Rule(
+    "TRD-4",
+    _("A closed book takes no order, and day orders end when it closes."),
+    B3_TRADING,
+    "III 3",
+)
 TRD_6 = Rule(
     "TRD-6",
     _(

@@ -17,8 +17,12 @@ CLOSE = time_of_day("b3.close", _("Trading ends"), "17:00")
 def session(day: date) -> dict[str, Any]:
     """The arguments of the day's `open_session` command."""
     values = values_on(day)
-    phases = [(OPEN, "open"), (CLOSE, "closed")] if calendars.exchange().is_business_day(day) else []
-    schedule = [(units.to_micros(clock.instant(day, values[time])), state) for time, state in phases]
+    phases = (
+        [(OPEN, "open"), (CLOSE, "closed")] if calendars.exchange().is_business_day(day) else []
+    )
+    schedule = [
+        (units.to_micros(clock.instant(day, values[time])), state) for time, state in phases
+    ]
     return {"date": day.isoformat(), "schedule": schedule}
 
 

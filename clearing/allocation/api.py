@@ -30,7 +30,9 @@ allocations = Resource(
         "instrument": Reference(Instrument, source="trade.instrument", read_only=True),
         "trade_date": Day(source="trade.trade_date", read_only=True, label=_("trade date")),
         "price": Price(source="trade.price", read_only=True),
-        "account_type": serializers.ChoiceField(AccountType.choices, source="account.type", read_only=True, label=_("account type")),
+        "account_type": serializers.ChoiceField(
+            AccountType.choices, source="account.type", read_only=True, label=_("account type")
+        ),
     },
     subset=Subset(lambda rows, actor: rows.filter(live=True), _("Also parts that were passed on")),
     actions=[allocation_allocate],
@@ -39,5 +41,18 @@ allocations = Resource(
 statistics = Resource(
     "statistics",
     TradeStatistic,
-    ["id", "instrument", "venue", "date", "open", "high", "low", "close", "average", "trades", "quantity", "volume"],
+    [
+        "id",
+        "instrument",
+        "venue",
+        "date",
+        "open",
+        "high",
+        "low",
+        "close",
+        "average",
+        "trades",
+        "quantity",
+        "volume",
+    ],
 )

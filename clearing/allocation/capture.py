@@ -50,8 +50,10 @@ CAPTURE = """
     ), priced AS MATERIALIZED (
         SELECT execution.*, symbol, kind = 'option' AS is_option,
                CASE kind WHEN 'odd_lot' THEN underlying_id ELSE instrument.id END AS asset_id,
-               round(price::numeric(40, 20) * quantity * coalesce(multiplier, 1) / quotation_factor, 2) AS amount,
-               CASE kind WHEN 'option' THEN %(option_settles)s ELSE %(cash_settles)s END AS settlement_date,
+               round(price::numeric(40, 20) * quantity * coalesce(multiplier, 1) / quotation_factor,
+                   2) AS amount,
+               CASE kind WHEN 'option' THEN %(option_settles)s
+                   ELSE %(cash_settles)s END AS settlement_date,
                CASE kind WHEN 'option' THEN %(option_closes)s ELSE %(cash_closes)s END AS closes_at
         FROM execution JOIN registry_instrument instrument ON instrument.id = instrument_id
     ), side AS MATERIALIZED (
@@ -108,7 +110,11 @@ EACH_SIDE = {
     "account": "account_code",
     "settlement_date": "settlement_date",
 }
-EACH_PARTICIPANT = {"sides": "count(*)", "first_trade": "min(trade_id)", "last_trade": "max(trade_id)"}
+EACH_PARTICIPANT = {
+    "sides": "count(*)",
+    "first_trade": "min(trade_id)",
+    "last_trade": "max(trade_id)",
+}
 
 
 def capture(now: datetime, executions: Sequence[Execution]) -> None:
@@ -117,7 +123,9 @@ def capture(now: datetime, executions: Sequence[Execution]) -> None:
     for execution in executions:
         by_day.setdefault(clock.business_date(execution.traded_at), []).append(execution._asdict())
     for day, rows in by_day.items():
-        _capture(now, day, EXECUTIONS, {"executions": sql.records(rows)}, "trade.captured", EACH_SIDE, "")
+        _capture(
+            now, day, EXECUTIONS, {"executions": sql.records(rows)}, "trade.captured", EACH_SIDE, ""
+        )
 
 
 def capture_selected(now: datetime, trade_date: date, executions: str) -> None:
@@ -149,7 +157,9 @@ def _capture(
             "option_closes": option.closes_at,
         },
     )
-    feed.publish_all(now, (feed.Event(event, row[0], dict(zip(columns, row[1:], strict=True))) for row in rows))
+    feed.publish_all(
+        now, (feed.Event(event, row[0], dict(zip(columns, row[1:], strict=True))) for row in rows)
+    )
 
 
 def check_instrument(instrument: Instrument, day: date) -> None:
@@ -176,6 +186,8 @@ def check_time(traded_at: datetime, now: datetime) -> None:
             "A trade of %(time)s cannot be captured at %(now)s: only later on its own day. "
             "For another day's trades, use a sandbox whose clock stands on that day."
         )
-        raise Refused(rules.ALC_1, detail % {"time": clock.as_text(traded_at), "now": clock.as_text(now)})
+        raise Refused(
+            rules.ALC_1, detail % {"time": clock.as_text(traded_at), "now": clock.as_text(now)}
+        )
     if not calendars.exchange().is_business_day(day):
         raise Refused(rules.ALC_1, _("%(day)s is not a business day.") % {"day": day})

@@ -17,7 +17,9 @@ class Side(models.TextChoices):
 
 
 class Trade(models.Model):
-    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), **UNCHECKED)
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), **UNCHECKED
+    )
     venue = models.CharField(_("venue"), max_length=10)
     number = models.BigIntegerField(_("number"))
     traded_at = models.DateTimeField(_("time"))
@@ -26,8 +28,12 @@ class Trade(models.Model):
     price = models.DecimalField(_("price"), **PRICE)
     quantity = models.BigIntegerField(_("quantity"))
     amount = models.DecimalField(_("amount"), **AMOUNT)
-    buyer = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("buyer"), **UNCHECKED)
-    seller = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("seller"), **UNCHECKED)
+    buyer = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("buyer"), **UNCHECKED
+    )
+    seller = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("seller"), **UNCHECKED
+    )
     # Plain ids: orders belong to a higher area, and an outside venue's trade has none.
     buy_order = models.BigIntegerField(_("buy order"), null=True)
     sell_order = models.BigIntegerField(_("sell order"), null=True)
@@ -36,15 +42,23 @@ class Trade(models.Model):
         verbose_name = _("trade")
         verbose_name_plural = _("trades")
         constraints = [
-            models.UniqueConstraint(fields=["trade_date", "instrument", "venue", "number"], name="one_trade_per_number"),
+            models.UniqueConstraint(
+                fields=["trade_date", "instrument", "venue", "number"], name="one_trade_per_number"
+            ),
             models.CheckConstraint(name="trade_positive", condition=Q(quantity__gt=0, price__gt=0)),
         ]
         indexes = [
             models.Index(fields=["instrument", "id"]),
             models.Index(fields=["buyer"]),
             models.Index(fields=["seller"]),
-            models.Index(fields=["buy_order"], condition=Q(buy_order__isnull=False), name="trade_buy_order"),
-            models.Index(fields=["sell_order"], condition=Q(sell_order__isnull=False), name="trade_sell_order"),
+            models.Index(
+                fields=["buy_order"], condition=Q(buy_order__isnull=False), name="trade_buy_order"
+            ),
+            models.Index(
+                fields=["sell_order"],
+                condition=Q(sell_order__isnull=False),
+                name="trade_sell_order",
+            ),
         ]
         triggers = never_deleted()
 
@@ -55,11 +69,24 @@ class Trade(models.Model):
 class Allocation(models.Model):
     """A part of one side of a trade, in one account. A side's live parts sum to its quantity."""
 
-    trade = models.ForeignKey(Trade, models.PROTECT, related_name="allocations", verbose_name=_("trade"), **UNCHECKED)
+    trade = models.ForeignKey(
+        Trade, models.PROTECT, related_name="allocations", verbose_name=_("trade"), **UNCHECKED
+    )
     side = models.CharField(_("side"), max_length=4, choices=Side)
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), **UNCHECKED)
-    account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"), **UNCHECKED)
-    came_from = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", verbose_name=_("came from"), **UNCHECKED)
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), **UNCHECKED
+    )
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account"), **UNCHECKED
+    )
+    came_from = models.ForeignKey(
+        Account,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("came from"),
+        **UNCHECKED,
+    )
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
     quantity = models.BigIntegerField(_("quantity"))
     live = models.BooleanField(_("live"), default=True)
@@ -67,17 +94,23 @@ class Allocation(models.Model):
     # Set while the part waits in a transitory account.
     due_at = models.DateTimeField(_("due at"), null=True)
     closes_at = models.DateTimeField(_("allocation closes at"))
-    obligation = models.ForeignKey(Obligation, models.DO_NOTHING, null=True, related_name="+", **UNCHECKED)
+    obligation = models.ForeignKey(
+        Obligation, models.DO_NOTHING, null=True, related_name="+", **UNCHECKED
+    )
 
     class Meta:
         verbose_name = _("allocation")
         verbose_name_plural = _("allocations")
-        constraints = [models.CheckConstraint(name="allocation_positive", condition=Q(quantity__gt=0))]
+        constraints = [
+            models.CheckConstraint(name="allocation_positive", condition=Q(quantity__gt=0))
+        ]
         indexes = [
             models.Index(fields=["trade"]),
             models.Index(fields=["account"]),
             models.Index(fields=["participant", "id"]),
-            models.Index(fields=["due_at"], condition=Q(due_at__isnull=False), name="allocation_due"),
+            models.Index(
+                fields=["due_at"], condition=Q(due_at__isnull=False), name="allocation_due"
+            ),
         ]
         triggers = never_deleted()
 
@@ -88,7 +121,9 @@ class Allocation(models.Model):
 class TradeStatistic(models.Model):
     """A day's trades in one instrument at one venue, summed by a database view."""
 
-    instrument = models.ForeignKey(Instrument, models.DO_NOTHING, related_name="+", verbose_name=_("instrument"))
+    instrument = models.ForeignKey(
+        Instrument, models.DO_NOTHING, related_name="+", verbose_name=_("instrument")
+    )
     venue = models.CharField(_("venue"), max_length=10)
     date = models.DateField(_("date"))
     open = models.DecimalField(_("open"), **PRICE)

@@ -18,7 +18,17 @@ from marketops.timekeeping import clock
 
 trades = Pages(
     api.trades,
-    ["id", "traded_at", "instrument", "price", "quantity", "amount", "buyer", "seller", "settlement_date"],
+    [
+        "id",
+        "traded_at",
+        "instrument",
+        "price",
+        "quantity",
+        "amount",
+        "buyer",
+        "seller",
+        "settlement_date",
+    ],
     section=Section.CLEARING,
     position=10,
     filters=["instrument", "trade_date", "buyer", "seller"],
@@ -36,12 +46,28 @@ allocations = Pages(
     live=True,
 )
 allocations.show_on(trades, lambda trade: {"trade": trade.pk})
-allocations.show_on(allocations, lambda part: {"trade": part.trade_id, "side": part.side}, _("This side's live parts"))
+allocations.show_on(
+    allocations,
+    lambda part: {"trade": part.trade_id, "side": part.side},
+    _("This side's live parts"),
+)
 allocations.show_on(accounts, lambda account: {"account": account.code})
 
 statistics = Pages(
     api.statistics,
-    ["id", "instrument", "date", "venue", "open", "high", "low", "close", "trades", "quantity", "volume"],
+    [
+        "id",
+        "instrument",
+        "date",
+        "venue",
+        "open",
+        "high",
+        "low",
+        "close",
+        "trades",
+        "quantity",
+        "volume",
+    ],
     section=Section.TRADING,
     position=40,
     filters=["instrument", "date"],
@@ -52,16 +78,26 @@ statistics = Pages(
 def _unallocated(actor: Actor, now: datetime) -> home.Figure:
     waiting = visible(Allocation, actor).filter(due_at__isnull=False)
     totals = waiting.aggregate(count=Count("*"), first=Min("due_at"))
-    note = _("first due %(limit)s") % {"limit": clock.as_text(totals["first"])[:-3]} if totals["first"] else ""
+    note = (
+        _("first due %(limit)s") % {"limit": clock.as_text(totals["first"])[:-3]}
+        if totals["first"]
+        else ""
+    )
     url = f"{reverse('allocations')}?account_type={AccountType.CAPTURE}"
     return home.Figure(_("To allocate"), totals["count"], url, note, urgent=totals["count"] > 0)
 
 
 def _traded_today(actor: Actor, now: datetime) -> home.Figure:
     today = clock.business_date(now)
-    totals = visible(Trade, actor).filter(trade_date=today).aggregate(count=Count("*"), volume=Sum("amount", default=ZERO))
+    totals = (
+        visible(Trade, actor)
+        .filter(trade_date=today)
+        .aggregate(count=Count("*"), volume=Sum("amount", default=ZERO))
+    )
     note = f"R$ {cells.number(totals['volume'])}"
-    return home.Figure(_("Trades today"), totals["count"], f"{reverse('trades')}?trade_date={today}", note)
+    return home.Figure(
+        _("Trades today"), totals["count"], f"{reverse('trades')}?trade_date={today}", note
+    )
 
 
 home.FIGURES[20] = _unallocated

@@ -11,7 +11,12 @@ ALC_1 = Rule(
     B3_CLEARING,
     "6.1.1",
 )
-ALC_4 = Rule("ALC-4", _("A trade that names no account goes to its broker's capture account."), B3_CLEARING, "6.1.1")
+ALC_4 = Rule(
+    "ALC-4",
+    _("A trade that names no account goes to its broker's capture account."),
+    B3_CLEARING,
+    "6.1.1",
+)
 ALC_13 = Rule(
     "ALC-13",
     _(
@@ -38,7 +43,10 @@ ALC_18 = Rule(
 )
 ALC_41 = Rule(
     "ALC-41",
-    _("Allocation ends at the final cut-off. What is then in a transitory account goes to the error account."),
+    _(
+        "Allocation ends at the final cut-off. What is then in a transitory account goes to the "
+        "error account."
+    ),
     B3_CLEARING,
     "6.2.6",
 )

@@ -21,7 +21,9 @@ from marketops.inputs import Instant, Reference
 
 # For any resource whose rows belong to an account.
 ACCOUNT_PARTICIPANT = {
-    "participant": Reference(Participant, source="account.participant", read_only=True, allow_null=True)
+    "participant": Reference(
+        Participant, source="account.participant", read_only=True, allow_null=True
+    )
 }
 TRANSFER_FIELDS = ["id", "account", "asset", "carteira", "quantity", "at", "movement"]
 
@@ -34,7 +36,10 @@ holdings = Resource(
 )
 
 cash_balances = Resource(
-    "cash-balances", CashBalance, ["id", "participant", "account", "amount"], declared=ACCOUNT_PARTICIPANT
+    "cash-balances",
+    CashBalance,
+    ["id", "participant", "account", "amount"],
+    declared=ACCOUNT_PARTICIPANT,
 )
 
 deposits = Resource("deposits", Deposit, TRANSFER_FIELDS, create=asset_deposit)
@@ -47,7 +52,9 @@ ledger_entries = Resource(
     Entry,
     ["id", "movement", "kind", "at", "book", "account", "asset", "carteira", "quantity", "amount"],
     declared={
-        "kind": serializers.ChoiceField(MovementKind.choices, source="movement.kind", read_only=True, label=_("kind")),
+        "kind": serializers.ChoiceField(
+            MovementKind.choices, source="movement.kind", read_only=True, label=_("kind")
+        ),
         "at": Instant(source="movement.at", read_only=True, label=_("time")),
     },
 )

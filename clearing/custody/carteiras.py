@@ -23,4 +23,6 @@ class Carteira(models.TextChoices):
 def carteira_field(**options: Any) -> serializers.ChoiceField:
     """Any carteira that a user may name: only a lending offer fills 2801-0."""
     choices = [(each.value, each.label) for each in Carteira if each != Carteira.LENDING_OFFER]
-    return serializers.ChoiceField(choices, **{"default": Carteira.FREE, "label": _("carteira"), **options})
+    return serializers.ChoiceField(
+        choices, **{"default": Carteira.FREE, "label": _("carteira"), **options}
+    )

@@ -29,7 +29,8 @@ def post(
     sql.execute(
         f"""
         WITH leg (account_id, asset_id, carteira, quantity, amount) AS ({legs})
-        INSERT INTO custody_entry (movement_id, book, account_id, asset_id, carteira, quantity, amount)
+        INSERT INTO custody_entry (movement_id, book, account_id, asset_id, carteira, quantity,
+            amount)
         SELECT %(movement)s, 'account', account_id, asset_id, carteira, quantity, amount
         FROM leg WHERE quantity <> 0 OR amount <> 0
         UNION ALL
@@ -58,7 +59,12 @@ def exchange_with_outside(
         now,
         against=Book.OUTSIDE,
         legs="SELECT %(account)s::bigint, %(asset)s::bigint, %(carteira)s, %(quantity)s::bigint, 0",
-        parameters={"account": account.pk, "asset": asset.pk, "carteira": str(carteira), "quantity": quantity},
+        parameters={
+            "account": account.pk,
+            "asset": asset.pk,
+            "carteira": str(carteira),
+            "quantity": quantity,
+        },
         reverses=reverses,
     )
 

@@ -18,12 +18,29 @@ holdings = Pages(
 )
 holdings.show_on(accounts, lambda account: {"account": account.code})
 
-cash_balances = Pages(api.cash_balances, ["id", "account", "amount"], filters=["participant", "account"], title=_("Cash settled to date"))
+cash_balances = Pages(
+    api.cash_balances,
+    ["id", "account", "amount"],
+    filters=["participant", "account"],
+    title=_("Cash settled to date"),
+)
 cash_balances.show_on(accounts, lambda account: {"account": account.code})
 
 TRANSFER_COLUMNS = ["id", "at", "account", "asset", "carteira", "quantity", "movement"]
-deposits = Pages(api.deposits, TRANSFER_COLUMNS, section=Section.CUSTODY, position=20, filters=["account", "asset"])
-withdrawals = Pages(api.withdrawals, TRANSFER_COLUMNS, section=Section.CUSTODY, position=30, filters=["account", "asset"])
+deposits = Pages(
+    api.deposits,
+    TRANSFER_COLUMNS,
+    section=Section.CUSTODY,
+    position=20,
+    filters=["account", "asset"],
+)
+withdrawals = Pages(
+    api.withdrawals,
+    TRANSFER_COLUMNS,
+    section=Section.CUSTODY,
+    position=30,
+    filters=["account", "asset"],
+)
 
 ledger_movements = Pages(api.ledger_movements, ["id", "kind", "at", "reverses"], filters=["kind"])
 
@@ -39,7 +56,11 @@ ledger_entries = Pages(
 ledger_entries.show_on(ledger_movements, lambda movement: {"movement": movement.pk})
 ledger_entries.show_on(
     holdings,
-    lambda holding: {"account": holding.account.code, "asset": holding.asset.symbol, "carteira": holding.carteira},
+    lambda holding: {
+        "account": holding.account.code,
+        "asset": holding.asset.symbol,
+        "carteira": holding.carteira,
+    },
 )
 
 ledger_corrections = Pages(

@@ -19,7 +19,9 @@ for model in (Holding, CashBalance, Entry, Deposit, Withdrawal):
 scope(Obligation, own_or_cleared("account__participant"))
 scope(
     Movement,
-    lambda participant: Q(Exists(Entry.objects.filter(movement=OuterRef("pk"), account__participant=participant))),
+    lambda participant: Q(
+        Exists(Entry.objects.filter(movement=OuterRef("pk"), account__participant=participant))
+    ),
 )
 scope(
     LedgerCorrection,

@@ -26,8 +26,12 @@ def kind_of(document: str) -> Kind:
     elif re.fullmatch(r"[0-9A-Z]{12}[0-9]{2}", document):
         kind, valid = Kind.CNPJ, cnpj.is_valid(document)
     else:
-        raise ValueError(_("Give a CPF (11 digits), a CNPJ (14 characters) or a CVM code (6 digits)."))
+        raise ValueError(
+            _("Give a CPF (11 digits), a CNPJ (14 characters) or a CVM code (6 digits).")
+        )
     # One digit repeated passes the check, but is never issued.
     if not valid or len(set(document)) == 1:
-        raise ValueError(_("This %(kind)s is not valid: look at its check digits.") % {"kind": kind.label})
+        raise ValueError(
+            _("This %(kind)s is not valid: look at its check digits.") % {"kind": kind.label}
+        )
     return kind

@@ -35,7 +35,9 @@ class Registration(models.Model):
     name = models.CharField(max_length=200)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["participant", "investor"], name="registered_once")]
+        constraints = [
+            models.UniqueConstraint(fields=["participant", "investor"], name="registered_once")
+        ]
 
     def __str__(self) -> str:
         return self.name
@@ -63,11 +65,17 @@ class Account(models.Model):
     public_key = "code"
 
     code = models.CharField(_("code"), max_length=32, unique=True)
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("participant"))
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
+    )
     number = models.CharField(_("number"), max_length=20)
     type = models.CharField(_("type"), max_length=20, choices=AccountType)
-    investor = models.ForeignKey(Investor, models.PROTECT, null=True, related_name="accounts", verbose_name=_("investor"))
-    status = models.CharField(_("status"), max_length=20, choices=AccountStatus, default=AccountStatus.ACTIVE)
+    investor = models.ForeignKey(
+        Investor, models.PROTECT, null=True, related_name="accounts", verbose_name=_("investor")
+    )
+    status = models.CharField(
+        _("status"), max_length=20, choices=AccountStatus, default=AccountStatus.ACTIVE
+    )
 
     class Meta:
         verbose_name = _("account")
@@ -141,9 +149,11 @@ class Instrument(models.Model):
     round_lot = models.PositiveIntegerField(_("round lot"))
     tick = models.DecimalField(_("tick"), **PRICE)
     quotation_factor = models.PositiveIntegerField(_("quoted per"), default=1)
-    underlying = models.ForeignKey("self", models.PROTECT, null=True, related_name="+", verbose_name=_("underlying"))
-    right = models.CharField(_("right"), max_length=4, choices=OptionRight, null=True)  # noqa: DJ001
-    style = models.CharField(_("style"), max_length=10, choices=OptionStyle, null=True)  # noqa: DJ001
+    underlying = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", verbose_name=_("underlying")
+    )
+    right = models.CharField(_("right"), max_length=4, choices=OptionRight, null=True)
+    style = models.CharField(_("style"), max_length=10, choices=OptionStyle, null=True)
     strike = models.DecimalField(_("strike"), null=True, **PRICE)
     expiry = models.DateField(_("expiry"), null=True)
     multiplier = models.DecimalField(_("multiplier"), null=True, **PRICE)
@@ -155,8 +165,12 @@ class Instrument(models.Model):
         verbose_name = _("instrument")
         verbose_name_plural = _("instruments")
         constraints = [
-            models.UniqueConstraint(fields=["symbol"], condition=Q(live=True), name="one_live_per_symbol"),
-            models.UniqueConstraint(fields=["symbol", "expiry"], nulls_distinct=False, name="one_series_per_expiry"),
+            models.UniqueConstraint(
+                fields=["symbol"], condition=Q(live=True), name="one_live_per_symbol"
+            ),
+            models.UniqueConstraint(
+                fields=["symbol", "expiry"], nulls_distinct=False, name="one_series_per_expiry"
+            ),
             models.CheckConstraint(
                 name="instrument_units_positive",
                 condition=Q(round_lot__gt=0, tick__gt=0, quotation_factor__gt=0),
@@ -166,7 +180,9 @@ class Instrument(models.Model):
                 condition=~Q(kind=InstrumentKind.ODD_LOT) | Q(underlying__isnull=False),
             ),
         ]
-        indexes = [models.Index(fields=["expiry"], condition=Q(live=False), name="instrument_dormant")]
+        indexes = [
+            models.Index(fields=["expiry"], condition=Q(live=False), name="instrument_dormant")
+        ]
         triggers = never_deleted()
 
     def __str__(self) -> str:
@@ -176,7 +192,13 @@ class Instrument(models.Model):
 class Price(models.Model):
     """A day's prices, each for `quotation_factor` units. A forward has one row for each term."""
 
-    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="prices", db_index=False, verbose_name=_("instrument"))
+    instrument = models.ForeignKey(
+        Instrument,
+        models.PROTECT,
+        related_name="prices",
+        db_index=False,
+        verbose_name=_("instrument"),
+    )
     date = models.DateField(_("date"), db_index=True)
     term_days = models.PositiveSmallIntegerField(_("term in days"), null=True)
     quotation_factor = models.PositiveIntegerField(_("quoted per"))
@@ -194,7 +216,11 @@ class Price(models.Model):
         verbose_name = _("price")
         verbose_name_plural = _("prices")
         constraints = [
-            models.UniqueConstraint(fields=["instrument", "date", "term_days"], nulls_distinct=False, name="one_price_per_day")
+            models.UniqueConstraint(
+                fields=["instrument", "date", "term_days"],
+                nulls_distinct=False,
+                name="one_price_per_day",
+            )
         ]
 
     def __str__(self) -> str:

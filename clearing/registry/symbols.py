@@ -20,7 +20,11 @@ def elect_live(symbols: Collection[str], today: date) -> None:
     ]
     # In two steps, because a unique index is checked row by row.
     sql.execute(
-        "UPDATE registry_instrument SET live = false WHERE live AND symbol = ANY(%s) AND id <> ALL(%s::bigint[])",
+        "UPDATE registry_instrument SET live = false WHERE live AND symbol = ANY(%s) AND id <> "
+        "ALL(%s::bigint[])",
         [list(symbols), winners],
     )
-    sql.execute("UPDATE registry_instrument SET live = true WHERE NOT live AND id = ANY(%s::bigint[])", [winners])
+    sql.execute(
+        "UPDATE registry_instrument SET live = true WHERE NOT live AND id = ANY(%s::bigint[])",
+        [winners],
+    )

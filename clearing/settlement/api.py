@@ -18,10 +18,25 @@ settlement_days = Resource(
 cash_entries = Resource(
     "cash-entries",
     Obligation,
-    ["id", "participant", "account", "kind", "amount", "settlement_date", "asset", "quantity", "source", "status"],
+    [
+        "id",
+        "participant",
+        "account",
+        "kind",
+        "amount",
+        "settlement_date",
+        "asset",
+        "quantity",
+        "source",
+        "status",
+    ],
     declared={
         **ACCOUNT_PARTICIPANT,
-        "status": serializers.ChoiceField([("pending", _("Pending")), ("settled", _("Settled"))], read_only=True, label=_("status")),
+        "status": serializers.ChoiceField(
+            [("pending", _("Pending")), ("settled", _("Settled"))],
+            read_only=True,
+            label=_("status"),
+        ),
     },
     prepare=queries.cash_entries,
     annotated=["status"],

@@ -16,7 +16,9 @@ from marketops.timekeeping.sweep import deadline
 
 
 def _next_to_deliver() -> date | None:
-    done = SettlementDay.objects.exclude(status=DayStatus.PENDING).aggregate(last=Max("date"))["last"]
+    done = SettlementDay.objects.exclude(status=DayStatus.PENDING).aggregate(last=Max("date"))[
+        "last"
+    ]
     later = Obligation.objects.filter(settlement_date__gt=done or date.min)
     day: date | None = later.aggregate(first=Min("settlement_date"))["first"]
     return day
@@ -32,7 +34,12 @@ def deliver(now: datetime) -> None:
     day = _next_to_deliver()
     if day and timetable.at(day, timetable.DELIVERY) <= now:
         delivery.deliver(day, now)
-        audit.record(actor=SYSTEM, now=now, action="settlement.deliver", subject=SettlementDay.objects.get(date=day))
+        audit.record(
+            actor=SYSTEM,
+            now=now,
+            action="settlement.deliver",
+            subject=SettlementDay.objects.get(date=day),
+        )
 
 
 def _final_dues() -> list[tuple[datetime, SettlementDay]]:
@@ -68,11 +75,15 @@ def pay_in_sandbox(now: datetime) -> None:
 
 def _exchange_dues() -> list[tuple[datetime, SettlementDay]]:
     """Delivery against payment: a day waits for its last debtor."""
-    paid_up = SettlementDay.objects.filter(status=DayStatus.FINAL).exclude(date__in=_unpaid_debts().values("settlement_date"))
+    paid_up = SettlementDay.objects.filter(status=DayStatus.FINAL).exclude(
+        date__in=_unpaid_debts().values("settlement_date")
+    )
     dues = []
     for day in paid_up.order_by("date"):
         planned = timetable.at(day.date, timetable.EXCHANGE)
-        last_paid = Payment.objects.filter(settlement_date=day.date).aggregate(last=Max("paid_at"))["last"]
+        last_paid = Payment.objects.filter(settlement_date=day.date).aggregate(last=Max("paid_at"))[
+            "last"
+        ]
         dues.append((max(planned, last_paid or planned), day))
     return dues
 

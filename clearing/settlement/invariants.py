@@ -8,14 +8,17 @@ sql_invariant(
     "the {} balance of {} for {} is {}, but its obligations give {}",
     f"""
     WITH owed AS (
-        SELECT settlement_date, account_id, participant_id, clearing_member_id, sum(amount) AS amount
+        SELECT settlement_date, account_id, participant_id, clearing_member_id,
+            sum(amount) AS amount
         FROM custody_obligation JOIN registry_account account ON account.id = account_id
         JOIN access_participant participant ON participant.id = participant_id
         GROUP BY 1, 2, 3, 4
     ), expected (settlement_date, level, owner, total) AS (
         SELECT settlement_date, 'investor', account_id, amount FROM owed
-        UNION ALL SELECT settlement_date, 'participant', participant_id, sum(amount) FROM owed GROUP BY 1, 3
-        UNION ALL SELECT settlement_date, 'member', clearing_member_id, sum(amount) FROM owed GROUP BY 1, 3
+        UNION ALL SELECT settlement_date, 'participant', participant_id, sum(amount) FROM owed
+            GROUP BY 1, 3
+        UNION ALL SELECT settlement_date, 'member', clearing_member_id, sum(amount) FROM owed
+            GROUP BY 1, 3
     ), stored AS (
         SELECT settlement_date, level::text, coalesce(account_id, participant_id) AS owner, amount
         FROM settlement_netbalance
@@ -35,7 +38,8 @@ sql_invariant(
     SELECT account.code, asset.symbol, settlement_date, sum(quantity)
     FROM (SELECT settlement_date, account_id, asset_id, quantity FROM custody_obligation
           UNION ALL
-          SELECT settlement_date, account_id, asset_id, CASE side WHEN 'debit' THEN quantity ELSE -quantity END
+          SELECT settlement_date, account_id, asset_id, CASE side WHEN 'debit' THEN quantity
+              ELSE -quantity END
           FROM settlement_instruction) legs
     JOIN registry_account account ON account.id = account_id
     JOIN registry_instrument asset ON asset.id = asset_id
@@ -52,10 +56,12 @@ sql_invariant(
           JOIN custody_movement movement ON movement.id = movement_id
           WHERE movement.kind IN ('delivery', 'settlement')
           UNION ALL
-          SELECT account_id, asset_id, CASE side WHEN 'debit' THEN settled_quantity ELSE -settled_quantity END, 0
+          SELECT account_id, asset_id, CASE side WHEN 'debit' THEN settled_quantity
+              ELSE -settled_quantity END, 0
           FROM settlement_instruction
           UNION ALL
-          SELECT account_id, NULL, 0, -amount FROM settlement_netbalance WHERE status = 'settled') legs
+          SELECT account_id, NULL, 0, -amount FROM settlement_netbalance
+              WHERE status = 'settled') legs
     JOIN registry_account account ON account.id = account_id
     LEFT JOIN registry_instrument asset ON asset.id = asset_id
     GROUP BY account.id, asset.id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
@@ -69,7 +75,9 @@ sql_invariant(
     SELECT asset.symbol, sum(quantity)
     FROM (SELECT asset_id, quantity FROM custody_entry WHERE book = 'house'
           UNION ALL
-          SELECT asset_id, failed_quantity - quantity FROM settlement_instruction WHERE status = 'to_be_settled') legs
-    JOIN registry_instrument asset ON asset.id = asset_id GROUP BY asset.id HAVING sum(quantity) <> 0
+          SELECT asset_id, failed_quantity - quantity FROM settlement_instruction
+              WHERE status = 'to_be_settled') legs
+    JOIN registry_instrument asset ON asset.id = asset_id GROUP BY asset.id
+        HAVING sum(quantity) <> 0
     """,
 )

@@ -21,7 +21,9 @@ class SettlementDay(models.Model):
     # The date as text, by which addresses name the day.
     name = models.CharField(_("day"), max_length=10, unique=True)
     date = models.DateField(_("date"), unique=True)
-    status = models.CharField(_("status"), max_length=10, choices=DayStatus, default=DayStatus.PENDING)
+    status = models.CharField(
+        _("status"), max_length=10, choices=DayStatus, default=DayStatus.PENDING
+    )
     delivered_at = models.DateTimeField(_("assets delivered at"), null=True)
     final_at = models.DateTimeField(_("balances final at"), null=True)
     settled_at = models.DateTimeField(_("settled at"), null=True)
@@ -49,17 +51,25 @@ class BalanceStatus(models.TextChoices):
 class NetBalance(models.Model):
     settlement_date = models.DateField(_("settlement date"))
     level = models.CharField(_("level"), max_length=12, choices=Level)
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), **UNCHECKED)
-    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED)
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), **UNCHECKED
+    )
+    account = models.ForeignKey(
+        Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED
+    )
     amount = models.DecimalField(_("amount"), **AMOUNT)
-    status = models.CharField(_("status"), max_length=12, choices=BalanceStatus, db_default=BalanceStatus.PROVISIONAL)
+    status = models.CharField(
+        _("status"), max_length=12, choices=BalanceStatus, db_default=BalanceStatus.PROVISIONAL
+    )
 
     class Meta:
         verbose_name = _("net balance")
         verbose_name_plural = _("net balances")
         constraints = [
             models.UniqueConstraint(
-                fields=["settlement_date", "level", "participant", "account"], nulls_distinct=False, name="one_net_balance"
+                fields=["settlement_date", "level", "participant", "account"],
+                nulls_distinct=False,
+                name="one_net_balance",
             )
         ]
         indexes = [models.Index(fields=["account"])]
@@ -85,8 +95,12 @@ class Instruction(models.Model):
     """What a carteira delivers (a debit) or receives (a credit) of an asset, after netting."""
 
     settlement_date = models.DateField(_("settlement date"))
-    account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"), **UNCHECKED)
-    asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"), **UNCHECKED)
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account"), **UNCHECKED
+    )
+    asset = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"), **UNCHECKED
+    )
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
     side = models.CharField(_("side"), max_length=6, choices=Direction)
     quantity = models.BigIntegerField(_("quantity"))
@@ -94,16 +108,25 @@ class Instruction(models.Model):
     amount = models.DecimalField(_("amount"), **AMOUNT)
     settled_quantity = models.BigIntegerField(_("settled"), db_default=0)
     failed_quantity = models.BigIntegerField(_("failed"), db_default=0)
-    status = models.CharField(_("status"), max_length=16, choices=InstructionStatus, db_default=InstructionStatus.PENDING)
+    status = models.CharField(
+        _("status"), max_length=16, choices=InstructionStatus, db_default=InstructionStatus.PENDING
+    )
 
     class Meta:
         verbose_name = _("instruction")
         verbose_name_plural = _("instructions")
         constraints = [
-            models.UniqueConstraint(fields=["settlement_date", "account", "asset", "carteira", "side"], name="one_instruction"),
+            models.UniqueConstraint(
+                fields=["settlement_date", "account", "asset", "carteira", "side"],
+                name="one_instruction",
+            ),
             models.CheckConstraint(
                 name="instruction_within_quantity",
-                condition=Q(settled_quantity__gte=0, failed_quantity__gte=0, quantity__gte=F("settled_quantity") + F("failed_quantity")),
+                condition=Q(
+                    settled_quantity__gte=0,
+                    failed_quantity__gte=0,
+                    quantity__gte=F("settled_quantity") + F("failed_quantity"),
+                ),
             ),
         ]
         indexes = [models.Index(fields=["account"])]
@@ -121,16 +144,22 @@ class Payment(models.Model):
     """A member's final balance as a payment order: negative to the house, positive from it."""
 
     settlement_date = models.DateField(_("settlement date"))
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", verbose_name=_("clearing member"))
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("clearing member")
+    )
     amount = models.DecimalField(_("amount"), **AMOUNT)
     due_at = models.DateTimeField(_("due at"))
-    status = models.CharField(_("status"), max_length=4, choices=PaymentStatus, default=PaymentStatus.DUE)
+    status = models.CharField(
+        _("status"), max_length=4, choices=PaymentStatus, default=PaymentStatus.DUE
+    )
     paid_at = models.DateTimeField(_("paid at"), null=True)
 
     class Meta:
         verbose_name = _("payment")
         verbose_name_plural = _("payments")
-        constraints = [models.UniqueConstraint(fields=["settlement_date", "participant"], name="one_payment")]
+        constraints = [
+            models.UniqueConstraint(fields=["settlement_date", "participant"], name="one_payment")
+        ]
 
     def __str__(self) -> str:
         return f"{self.settlement_date} {self.participant}"

@@ -12,23 +12,31 @@ from clearing.custody.models import ObligationChange
 from clearing.settlement.models import SettlementDay
 from marketops import locks, sql
 
-CREDITS_OFFSET_IN = [Carteira.FREE, Carteira.MARGIN_FINANCING, Carteira.COURT_LIEN, Carteira.PARTICIPANT_CONTROL]
+CREDITS_OFFSET_IN = [
+    Carteira.FREE,
+    Carteira.MARGIN_FINANCING,
+    Carteira.COURT_LIEN,
+    Carteira.PARTICIPANT_CONTROL,
+]
 DEBITS_OFFSET_IN = [*CREDITS_OFFSET_IN, Carteira.COLLATERAL]
 
 TAKE_CHANGES = """
     WITH taken AS (DELETE FROM custody_obligationchange RETURNING settlement_date, accounts)
-    SELECT settlement_date, array_agg(DISTINCT account) FROM taken, unnest(accounts) account GROUP BY 1
+    SELECT settlement_date, array_agg(DISTINCT account) FROM taken, unnest(accounts) account
+        GROUP BY 1
 """
 
 # 2101-6 has the lowest code, so ordering by code serves it first.
 INSTRUCTIONS = """
     WITH leg AS (
         SELECT grouped.*, account.type <> 'error' AND carteira = ANY(
-            CASE WHEN is_credit THEN %(credits_offset)s::text[] ELSE %(debits_offset)s::text[] END) AS offsets
+            CASE WHEN is_credit THEN %(credits_offset)s::text[]
+                ELSE %(debits_offset)s::text[] END) AS offsets
         FROM (SELECT account_id, asset_id, carteira, quantity > 0 AS is_credit,
                      sum(quantity) AS quantity, sum(amount) AS amount
               FROM custody_obligation
-              WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[]) AND quantity <> 0
+              WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
+                  AND quantity <> 0
               GROUP BY 1, 2, 3, 4) grouped
         JOIN registry_account account ON account.id = account_id
     ), pooled AS (
@@ -38,24 +46,30 @@ INSTRUCTIONS = """
     ), netted AS (
         SELECT account_id, asset_id, carteira, is_credit, quantity AS gross, amount, least(
             abs(own_net),
-            abs(total) + abs(own_net) - sum(abs(own_net)) OVER (PARTITION BY account_id, asset_id ORDER BY carteira)
+            abs(total) + abs(own_net) - sum(abs(own_net)) OVER (PARTITION BY account_id, asset_id
+                ORDER BY carteira)
         ) AS quantity
         FROM pooled WHERE sign(own_net) = sign(total) AND sign(quantity) = sign(total)
         UNION ALL
-        SELECT account_id, asset_id, carteira, is_credit, quantity, amount, abs(quantity) FROM leg WHERE NOT offsets
+        SELECT account_id, asset_id, carteira, is_credit, quantity, amount, abs(quantity) FROM leg
+            WHERE NOT offsets
     ), fresh AS (
-        SELECT account_id, asset_id, carteira, CASE WHEN is_credit THEN 'credit' ELSE 'debit' END AS side,
+        SELECT account_id, asset_id, carteira, CASE WHEN is_credit THEN 'credit'
+            ELSE 'debit' END AS side,
                quantity, round(amount::numeric(60, 20) * quantity / abs(gross), 2) AS amount
         FROM netted WHERE quantity > 0
     ), outdated AS (
         DELETE FROM settlement_instruction WHERE id IN (
             SELECT old.id FROM settlement_instruction old
             LEFT JOIN fresh USING (account_id, asset_id, carteira, side)
-            WHERE old.settlement_date = %(day)s AND old.account_id = ANY(%(accounts)s::bigint[]) AND fresh.quantity IS NULL)
+            WHERE old.settlement_date = %(day)s AND old.account_id = ANY(%(accounts)s::bigint[])
+                AND fresh.quantity IS NULL)
     )
-    INSERT INTO settlement_instruction AS old (settlement_date, account_id, asset_id, carteira, side, quantity, amount)
+    INSERT INTO settlement_instruction
+        AS old (settlement_date, account_id, asset_id, carteira, side, quantity, amount)
     SELECT %(day)s, * FROM fresh ORDER BY account_id, asset_id, carteira, side
-    ON CONFLICT ON CONSTRAINT one_instruction DO UPDATE SET quantity = excluded.quantity, amount = excluded.amount
+    ON CONFLICT ON CONSTRAINT one_instruction DO UPDATE SET quantity = excluded.quantity,
+        amount = excluded.amount
     WHERE (old.quantity, old.amount) <> (excluded.quantity, excluded.amount)
 """
 
@@ -64,9 +78,11 @@ BALANCES = """
         DELETE FROM settlement_netbalance WHERE id IN (
             SELECT id FROM settlement_netbalance old
             WHERE settlement_date = %(day)s AND level = %(level)s AND {among} AND NOT EXISTS (
-                SELECT FROM fresh WHERE coalesce(fresh.account_id, fresh.participant_id) = coalesce(old.account_id, old.participant_id)))
+                SELECT FROM fresh WHERE coalesce(fresh.account_id,
+                    fresh.participant_id) = coalesce(old.account_id, old.participant_id)))
     )
-    INSERT INTO settlement_netbalance AS old (settlement_date, level, participant_id, account_id, amount)
+    INSERT INTO settlement_netbalance
+        AS old (settlement_date, level, participant_id, account_id, amount)
     SELECT %(day)s, %(level)s, * FROM fresh ORDER BY participant_id, account_id
     ON CONFLICT ON CONSTRAINT one_net_balance DO UPDATE SET amount = excluded.amount
     WHERE old.amount <> excluded.amount
@@ -79,7 +95,8 @@ LEVELS = {
         fresh="""
             SELECT participant_id, account_id, amount
             FROM (SELECT account_id, sum(amount) AS amount FROM custody_obligation
-                  WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[]) GROUP BY 1) summed
+                  WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
+                      GROUP BY 1) summed
             JOIN registry_account account ON account.id = account_id
         """,
     ),

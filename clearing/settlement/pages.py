@@ -62,7 +62,18 @@ net_balances = Pages(
 
 instructions = Pages(
     api.instructions,
-    ["id", "settlement_date", "account", "asset", "carteira", "side", "quantity", "settled_quantity", "failed_quantity", "status"],
+    [
+        "id",
+        "settlement_date",
+        "account",
+        "asset",
+        "carteira",
+        "side",
+        "quantity",
+        "settled_quantity",
+        "failed_quantity",
+        "status",
+    ],
     section=Section.CLEARING,
     position=50,
     intro=_("What each carteira delivers (debit) or receives (credit), after netting."),
@@ -95,13 +106,25 @@ def _behind(balance: NetBalance) -> dict[str, Any]:
 
 
 payments.show_on(settlement_days, lambda day: {"settlement_date": day.date})
-instructions.show_on(settlement_days, lambda day: {"settlement_date": day.date, "status": FAILED}, _("Failed deliveries"))
-net_balances.show_on(settlement_days, lambda day: {"settlement_date": day.date, "level": Level.PARTICIPANT}, _("Participants' net balances"))
+instructions.show_on(
+    settlement_days,
+    lambda day: {"settlement_date": day.date, "status": FAILED},
+    _("Failed deliveries"),
+)
+net_balances.show_on(
+    settlement_days,
+    lambda day: {"settlement_date": day.date, "level": Level.PARTICIPANT},
+    _("Participants' net balances"),
+)
 instructions.show_on(settlement_days, lambda day: {"settlement_date": day.date})
 cash_entries.show_on(net_balances, _behind)
 cash_entries.show_on(
     instructions,
-    lambda instruction: {"settlement_date": instruction.settlement_date, "account": instruction.account.code, "asset": instruction.asset.symbol},
+    lambda instruction: {
+        "settlement_date": instruction.settlement_date,
+        "account": instruction.account.code,
+        "asset": instruction.asset.symbol,
+    },
 )
 net_balances.show_on(accounts, lambda account: {"account": account.code})
 
@@ -109,7 +132,9 @@ net_balances.show_on(accounts, lambda account: {"account": account.code})
 def _next_settlement(actor: Actor, now: datetime) -> home.Figure:
     day = api.settlement_days.rows(actor).exclude(status=DayStatus.SETTLED).order_by("date").first()
     if day is None:
-        return home.Figure(_("Next settlement"), ZERO, reverse("settlement-days"), _("nothing is owed"))
+        return home.Figure(
+            _("Next settlement"), ZERO, reverse("settlement-days"), _("nothing is owed")
+        )
     balances = NetBalance.objects.filter(settlement_date=day.date)
     if actor.participant:
         own = balances.filter(level=Level.PARTICIPANT, participant=actor.participant)
@@ -117,7 +142,12 @@ def _next_settlement(actor: Actor, now: datetime) -> home.Figure:
     else:
         label, rows = _("Members receive, R$"), balances.filter(level=Level.MEMBER, amount__gt=0)
     amount = rows.aggregate(total=Sum("amount", default=ZERO))["total"]
-    return home.Figure(label, amount, reverse("settlement-days-record", args=[day.name]), _("settles on %(day)s") % {"day": day})
+    return home.Figure(
+        label,
+        amount,
+        reverse("settlement-days-record", args=[day.name]),
+        _("settles on %(day)s") % {"day": day},
+    )
 
 
 home.FIGURES[50] = _next_settlement

@@ -35,5 +35,7 @@ def netted(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
 
 def cash_entries(obligations: QuerySet[Obligation], actor: Actor) -> QuerySet[Obligation]:
     settled = SettlementDay.objects.filter(status=DayStatus.SETTLED).values("date")
-    status = Case(When(settlement_date__in=settled, then=Value("settled")), default=Value("pending"))
+    status = Case(
+        When(settlement_date__in=settled, then=Value("settled")), default=Value("pending")
+    )
     return obligations.exclude(amount=0).annotate(status=status)

@@ -4,14 +4,25 @@ from marketops.rules import B3_CLEARING, Rule
 
 STL_1 = Rule(
     "STL-1",
-    _("All that an investor pays and receives on a day, through one broker's account, is one net balance."),
+    _(
+        "All that an investor pays and receives on a day, through one broker's account, is one "
+        "net balance."
+    ),
     B3_CLEARING,
     "8.1.1.1",
 )
-STL_4 = Rule("STL-4", _("A participant's balance is the sum of its investors' and its own."), B3_CLEARING, "8.1.1.2")
+STL_4 = Rule(
+    "STL-4",
+    _("A participant's balance is the sum of its investors' and its own."),
+    B3_CLEARING,
+    "8.1.1.2",
+)
 STL_5 = Rule(
     "STL-5",
-    _("A clearing member's balance is the sum of its participants'. Positive receives; negative pays."),
+    _(
+        "A clearing member's balance is the sum of its participants'. Positive receives; negative "
+        "pays."
+    ),
     B3_CLEARING,
     "8.1.1.3",
 )
@@ -30,7 +41,12 @@ STL_8 = Rule(
     B3_CLEARING,
     "8.1.2",
 )
-STL_9 = Rule("STL-9", _("Legs that do not offset make one instruction for each carteira and side."), B3_CLEARING, "8.1.2")
+STL_9 = Rule(
+    "STL-9",
+    _("Legs that do not offset make one instruction for each carteira and side."),
+    B3_CLEARING,
+    "8.1.2",
+)
 STL_10 = Rule(
     "STL-10",
     _(
@@ -40,4 +56,6 @@ STL_10 = Rule(
     B3_CLEARING,
     "8.1.2",
 )
-STL_11 = Rule("STL-11", _("In the error account, debits and credits never offset."), B3_CLEARING, "8.1.2.1")
+STL_11 = Rule(
+    "STL-11", _("In the error account, debits and credits never offset."), B3_CLEARING, "8.1.2.1"
+)

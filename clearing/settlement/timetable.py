@@ -29,7 +29,9 @@ def _keep_in_order(values: Values) -> None:
     times = [values[step] for step in STEPS]
     if times != sorted(times):
         names = ", ".join(step.name for step in STEPS)
-        raise Invalid(_("These times must stay in this order: %(names)s.") % {"names": names}, field="value")
+        raise Invalid(
+            _("These times must stay in this order: %(names)s.") % {"names": names}, field="value"
+        )
 
 
 CONSISTENCY_CHECKS.append(_keep_in_order)

@@ -59,7 +59,7 @@ class Actor:
             raise Forbidden(_("Only the participant that holds this record can do that."))
 
     def party(self, named: Participant | None) -> Participant:
-        """The participant that a request is for: the caller's own, or the one a supervisor names."""
+        """Whom a request is for: the caller's participant, or the one a supervisor names."""
         party = named or self.participant
         if party is None:
             raise Invalid(_("A supervisor must name the participant."), field="participant")

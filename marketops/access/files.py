@@ -36,7 +36,9 @@ def create_placeholders(intake: Intake, codes: Iterable[str]) -> None:
     """Self-clearing participants, named by their code until a participant list names them."""
     codes = list(codes)
     for code in codes:
-        participant_register.run(intake.actor, {"code": code, "name": f"Participant {code}", "roles": SELF_CLEARING})
+        participant_register.run(
+            intake.actor, {"code": code, "name": f"Participant {code}", "roles": SELF_CLEARING}
+        )
     intake.report_created("participants_created", _("Added as self-clearing participants:"), codes)
 
 
@@ -48,9 +50,13 @@ def load(intake: Intake) -> None:
             row[column] = participant_code(row[column])
         first, same_code = rows.setdefault(row.get("code", ""), (number, row))
         if same_code != row:
-            raise bad_line(number, _("Line %(first)d has the same code with other details.") % {"first": first})
+            raise bad_line(
+                number, _("Line %(first)d has the same code with other details.") % {"first": first}
+            )
     # Members first, wherever they stand in the file, so that their participants can name them.
-    for code, (number, row) in sorted(rows.items(), key=lambda item: item[1][1].get("clearing_member", item[0]) != item[0]):
+    for code, (number, row) in sorted(
+        rows.items(), key=lambda item: item[1][1].get("clearing_member", item[0]) != item[0]
+    ):
         try:
             intake.counts[_store(intake, code, row)] += 1
         except Problem as problem:
@@ -66,7 +72,10 @@ def _store(intake: Intake, code: str, row: dict[str, str]) -> str:
         return "participants_created"
     member = known.clearing_member.code if known.clearing_member else None
     if (roles and set(roles) != set(known.roles)) or row.get("clearing_member", member) != member:
-        raise Problem(_("Participant %(code)s exists with other roles or another clearing member.") % {"code": code})
+        raise Problem(
+            _("Participant %(code)s exists with other roles or another clearing member.")
+            % {"code": code}
+        )
     if known.name == row.get("name"):
         return "participants_unchanged"
     participant_rename.run(intake.actor, {"name": row.get("name")}, known)

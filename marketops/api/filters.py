@@ -53,7 +53,9 @@ class Filters:
         errors: dict[str, Any] = {}
         for name, texts in query.items():
             if name not in self.by_name:
-                errors[name] = _("Unknown filter. There are: %(names)s.") % {"names": ", ".join(self.by_name)}
+                errors[name] = _("Unknown filter. There are: %(names)s.") % {
+                    "names": ", ".join(self.by_name)
+                }
                 continue
             try:
                 rows = self.by_name[name].narrow(rows, texts)

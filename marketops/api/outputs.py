@@ -36,7 +36,9 @@ class Output(serializers.ModelSerializer[Any]):
             "allow_null": column.null,
         }
 
-    def get_uniqueness_extra_kwargs(self, field_names: Any, declared_fields: Any, extra_kwargs: Any) -> Any:
+    def get_uniqueness_extra_kwargs(
+        self, field_names: Any, declared_fields: Any, extra_kwargs: Any
+    ) -> Any:
         # Nothing is written through an output, so DRF's search for unique keys is wasted time.
         return {}, {}
 

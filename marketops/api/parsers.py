@@ -25,7 +25,10 @@ class ExactJSONParser(BaseParser):
     ) -> Any:
         body = stream.read(settings.JSON_BYTES_MAX + 1)
         if len(body) > settings.JSON_BYTES_MAX:
-            raise TooLarge(_("A JSON body may have %(most)d bytes at most.") % {"most": settings.JSON_BYTES_MAX})
+            raise TooLarge(
+                _("A JSON body may have %(most)d bytes at most.")
+                % {"most": settings.JSON_BYTES_MAX}
+            )
         try:
             # NaN and Infinity become decimals too, for their field to refuse by name.
             data = json.loads(body, parse_float=Decimal, parse_constant=Decimal)

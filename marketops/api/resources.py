@@ -58,7 +58,9 @@ class Resource:
     @cached_property
     def output(self) -> type[Output]:
         stored = [name for name in self.fields if name not in self.declared]
-        meta = type("Meta", (), {"model": self.model, "fields": self.fields, "read_only_fields": stored})
+        meta = type(
+            "Meta", (), {"model": self.model, "fields": self.fields, "read_only_fields": stored}
+        )
         return type(f"{self.model.__name__}Serializer", (Output,), {"Meta": meta, **self.declared})
 
     @cached_property

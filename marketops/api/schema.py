@@ -56,7 +56,9 @@ class Schema(AutoSchema):
         if self.writes:
             return str(self.view.operation.label)  # type: ignore[attr-defined]
         meta = self.resource.model._meta
-        return str(capfirst(meta.verbose_name_plural if self._is_list_view() else meta.verbose_name))
+        return str(
+            capfirst(meta.verbose_name_plural if self._is_list_view() else meta.verbose_name)
+        )
 
     def get_description(self) -> str:
         if self.resource is None:
@@ -86,19 +88,25 @@ class Schema(AutoSchema):
             parameters.append(OpenApiParameter("name", str, "path", description=description))
         if self.writes:
             description = "A repeat with the same key gets the first answer."
-            parameters.append(OpenApiParameter("Idempotency-Key", str, "header", description=description))
+            parameters.append(
+                OpenApiParameter("Idempotency-Key", str, "header", description=description)
+            )
         elif self._is_list_view():
             parameters += [OpenApiParameter(name) for name in self.resource.filters.by_name]
             parameters += [OpenApiParameter("cursor"), OpenApiParameter("page_size", int)]
             if self.resource.subset:
-                parameters.append(OpenApiParameter("all", bool, description=self.resource.subset.label))
+                parameters.append(
+                    OpenApiParameter("all", bool, description=self.resource.subset.label)
+                )
         return parameters
 
     def _is_list_view(self, serializer: Any = None) -> bool:
         listing = self.resource is not None and not self.writes and "{name}" not in self.path
         return listing and serializer is None
 
-    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+    def _map_serializer_field(
+        self, field: Any, direction: Any, bypass_extensions: bool = False
+    ) -> Any:
         if isinstance(field, Reference):
             kind = "integer" if field.key == "id" else "string"
             return {"type": kind, **self._get_serializer_field_meta(field, direction)}

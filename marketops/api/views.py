@@ -39,16 +39,18 @@ class ActorView(APIView):
 
     def check_query(self) -> None:
         if self.request.query_params:
-            self.options  # noqa: B018 - raises if a parameter is unknown
+            self.query_values  # noqa: B018 - raises if a parameter is unknown
 
     @cached_property
-    def options(self) -> dict[str, Any]:
+    def query_values(self) -> dict[str, Any]:
         form = self.query(data=self.request.query_params.dict(), context={"actor": self.actor})
         if not form.is_valid():
             raise Invalid.from_fields(form.errors)
         return dict(form.validated_data)
 
-    def perform(self, operation: Operation[..., Any], present: Callable[[Any], Any], **options: Any) -> Response:
+    def perform(
+        self, operation: Operation[..., Any], present: Callable[[Any], Any], **options: Any
+    ) -> Response:
         return Write(self.request, self.actor, operation, present, **options).perform()
 
 
@@ -59,7 +61,9 @@ class ResourceView(ActorView):
     def write(self, *, target: Model | None = None, status: int = 200) -> Response:
         fields = self.resource.presenter.fields
         secrets = [name for name, field in fields.items() if isinstance(field, ShownOnce)]
-        return self.perform(self.operation, self._present, target=target, status=status, unstored=secrets)
+        return self.perform(
+            self.operation, self._present, target=target, status=status, unstored=secrets
+        )
 
     def _present(self, result: Any) -> Any:
         if isinstance(result, list):
@@ -73,7 +77,11 @@ class ListView(ResourceView):
             super().check_query()
 
     def get(self, request: Request) -> Response:
-        query = {name: texts for name, texts in request.query_params.lists() if name not in pagination.PARAMETERS}
+        query = {
+            name: texts
+            for name, texts in request.query_params.lists()
+            if name not in pagination.PARAMETERS
+        }
         paginator = pagination.OldestFirst()
         page = paginator.paginate_queryset(self.resource.listed(self.actor, query), request, self)
         return paginator.get_paginated_response([self.resource.present(row) for row in page or ()])
@@ -100,9 +108,13 @@ class ActionView(ResourceView):
 
 
 def routes_of(resource: Resource) -> list[URLPattern]:
-    def route(suffix: str, base: type[ResourceView], operation: Operation[..., Any] | None) -> URLPattern:
+    def route(
+        suffix: str, base: type[ResourceView], operation: Operation[..., Any] | None
+    ) -> URLPattern:
         members: dict[str, Any] = {"resource": resource, "operation": operation}
-        if operation and any(isinstance(field, FileField) for field in operation.input().fields.values()):
+        if operation and any(
+            isinstance(field, FileField) for field in operation.input().fields.values()
+        ):
             members["parser_classes"] = [MultiPartParser]
         view: type[ResourceView] = type(base.__name__, (base,), members)
         return path(f"{resource.path}/{suffix}", view.as_view())

@@ -34,7 +34,14 @@ def _fall_silent(approval: Approval, now: datetime, obstacle: str = "") -> None:
         return
     approve = not obstacle and all(step.on_silence == Silence.APPROVE for step in steps)
     before = audit.snapshot(subject)
-    procedures.answer(approval, subject, steps, approve=approve, by=SYSTEM.name, now=now, reason=obstacle)
+    procedures.answer(
+        approval, subject, steps, approve=approve, by=SYSTEM.name, now=now, reason=obstacle
+    )
     audit.record(
-        actor=SYSTEM, now=now, action="approval.silence", subject=subject, data={"reason": obstacle}, before=before
+        actor=SYSTEM,
+        now=now,
+        action="approval.silence",
+        subject=subject,
+        data={"reason": obstacle},
+        before=before,
     )

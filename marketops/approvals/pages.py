@@ -21,7 +21,17 @@ approvals = Pages(
 
 steps = Pages(
     api.approval_steps,
-    ["id", "approval", "participant", "role", "due_at", "on_silence", "status", "answered_by", "reason"],
+    [
+        "id",
+        "approval",
+        "participant",
+        "role",
+        "due_at",
+        "on_silence",
+        "status",
+        "answered_by",
+        "reason",
+    ],
     ordering=["id"],
 )
 steps.show_on(approvals, lambda approval: {"approval": approval.pk})
@@ -29,7 +39,9 @@ steps.show_on(approvals, lambda approval: {"approval": approval.pk})
 
 def _awaiting_answer(actor: Actor, now: datetime) -> home.Figure:
     count = api.approvals.listed(actor, {}).count()
-    return home.Figure(_("Approvals waiting for you"), count, reverse("approvals"), urgent=count > 0)
+    return home.Figure(
+        _("Approvals waiting for you"), count, reverse("approvals"), urgent=count > 0
+    )
 
 
 home.FIGURES[10] = _awaiting_answer

@@ -101,7 +101,9 @@ def answer(
 
 def close(approval: Approval, subject: Approvable, status: Status, now: datetime) -> None:
     unanswered = approval.steps.filter(status__in=[StepStatus.QUEUED, StepStatus.AWAITING])
-    involved = set(approval.steps.exclude(status=StepStatus.QUEUED).values_list("participant", flat=True))
+    involved = set(
+        approval.steps.exclude(status=StepStatus.QUEUED).values_list("participant", flat=True)
+    )
     unanswered.update(status=StepStatus.DROPPED)
     approval.status = status
     approval.decided_at = now

@@ -37,32 +37,51 @@ def _may_cancel(record: Record, actor: Actor) -> bool:
 
 
 @operation(
-    "approval.approve", _("Approve"), allowed=anyone, input=AnswerInput, target="record", offered=_may_answer
+    "approval.approve",
+    _("Approve"),
+    allowed=anyone,
+    input=AnswerInput,
+    target="record",
+    offered=_may_answer,
 )
 def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now)
     steps = _steps_to_answer(approval, actor)
     party = steps[0].participant_id
     while steps and steps[0].participant_id == party and steps[0].due_at >= now:
-        procedures.answer(approval, subject, steps, approve=True, by=actor.name, now=now, reason=reason)
+        procedures.answer(
+            approval, subject, steps, approve=True, by=actor.name, now=now, reason=reason
+        )
         steps = own_steps(approval, actor)
     record.refresh_from_db()
     return record
 
 
 @operation(
-    "approval.reject", _("Reject"), allowed=anyone, input=AnswerInput, target="record", offered=_may_answer
+    "approval.reject",
+    _("Reject"),
+    allowed=anyone,
+    input=AnswerInput,
+    target="record",
+    offered=_may_answer,
 )
 def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now)
     steps = _steps_to_answer(approval, actor)
-    procedures.answer(approval, subject, steps, approve=False, by=actor.name, now=now, reason=reason)
+    procedures.answer(
+        approval, subject, steps, approve=False, by=actor.name, now=now, reason=reason
+    )
     record.refresh_from_db()
     return record
 
 
 @operation(
-    "approval.cancel", _("Cancel the request"), allowed=anyone, input=AnswerInput, target="record", offered=_may_cancel
+    "approval.cancel",
+    _("Cancel the request"),
+    allowed=anyone,
+    input=AnswerInput,
+    target="record",
+    offered=_may_cancel,
 )
 def cancel(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now)
@@ -81,7 +100,11 @@ def _lock_pending(record: Record, now: datetime) -> tuple[Approval, Approvable]:
         raise Conflict(_("This record needs no approval."))
     approval, subject = procedures.lock(record)
     if approval.status != Status.PENDING:
-        raise _too_late(approval, _("This request is no longer pending: %(status)s.") % {"status": approval.get_status_display()})
+        raise _too_late(
+            approval,
+            _("This request is no longer pending: %(status)s.")
+            % {"status": approval.get_status_display()},
+        )
     # Checked here too, so that a late sweep admits no late answer.
     for step in approval.awaiting:
         if step.due_at < now:

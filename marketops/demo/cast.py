@@ -32,7 +32,20 @@ COMPANIES = [
     Company("UMBU3", "Umbuzeiro Logística ON", Decimal("7.85")),
 ]
 
-FUND_NAMES = ["Aroeira", "Buriti", "Carnaúba", "Dendê", "Embaúba", "Figueira", "Guariroba", "Hibisco", "Imbuia", "Juazeiro", "Licuri", "Macaúba"]
+FUND_NAMES = [
+    "Aroeira",
+    "Buriti",
+    "Carnaúba",
+    "Dendê",
+    "Embaúba",
+    "Figueira",
+    "Guariroba",
+    "Hibisco",
+    "Imbuia",
+    "Juazeiro",
+    "Licuri",
+    "Macaúba",
+]
 ACCOUNT_NUMBERS = ["1001", "1002", "1003"]
 # It owns nothing, so its sale shows a failed delivery.
 SHORT_SELLER = "903-1999"

@@ -35,7 +35,9 @@ class Credentials:
             self.tokens[owner] = made.value.token
         return self.tokens[owner]
 
-    def add_login(self, name: str, participant: str | None = None, *, read_only: bool = False) -> None:
+    def add_login(
+        self, name: str, participant: str | None = None, *, read_only: bool = False
+    ) -> None:
         if name in self.passwords:
             return
         data = {"password": secrets.token_urlsafe(9)}
@@ -43,5 +45,13 @@ class Credentials:
         if user := User.objects.filter(username=name).first():
             user_set_password.run(COMMAND_LINE, data, user)
         else:
-            user_create.run(COMMAND_LINE, {**data, "username": name, "participant": participant, "read_only_access": read_only})
+            user_create.run(
+                COMMAND_LINE,
+                {
+                    **data,
+                    "username": name,
+                    "participant": participant,
+                    "read_only_access": read_only,
+                },
+            )
         self.passwords[name] = data["password"]

@@ -19,7 +19,9 @@ STEPS_BETWEEN_ALLOCATIONS = 7
 
 def first_instant(today: date) -> datetime:
     """Far enough back that the history ends on the latest business day."""
-    return clock.instant(calendars.exchange().shift(today + timedelta(days=1), -1 - HISTORY_DAYS), MORNING)
+    return clock.instant(
+        calendars.exchange().shift(today + timedelta(days=1), -1 - HISTORY_DAYS), MORNING
+    )
 
 
 class Market:
@@ -29,7 +31,9 @@ class Market:
         self.steps = 0
         self.house = Client(address, credentials.token(None))
         population.register_firms(self.house)
-        clients = {broker: Client(address, credentials.token(broker.code)) for broker in cast.BROKERS}
+        clients = {
+            broker: Client(address, credentials.token(broker.code)) for broker in cast.BROKERS
+        }
         credentials.add_login(SUPERVISOR)
         credentials.add_login("second-supervisor")
         for broker in cast.BROKERS[:2]:

@@ -11,24 +11,52 @@ OPENING_HOLDING = 500_000
 def register_firms(house: Client) -> None:
     for broker in cast.BROKERS:
         roles = ["PNP", "AC"] if broker.clearing_member else ["PNP", "MC", "AC"]
-        _once(house, "participants/", broker.code, code=broker.code, name=broker.name, roles=roles, clearing_member=broker.clearing_member)
+        _once(
+            house,
+            "participants/",
+            broker.code,
+            code=broker.code,
+            name=broker.name,
+            roles=roles,
+            clearing_member=broker.clearing_member,
+        )
 
 
 def list_companies(house: Client) -> None:
     for company in cast.COMPANIES:
         for symbol, kind in ((company.symbol, "share"), (f"{company.symbol}F", "odd_lot")):
             _once(house, "instruments/", symbol, symbol=symbol, kind=kind, name=company.name)
-            _once(house, "listings/", symbol, instrument=symbol, venue="b3", reference_price=str(company.price))
+            _once(
+                house,
+                "listings/",
+                symbol,
+                instrument=symbol,
+                venue="b3",
+                reference_price=str(company.price),
+            )
 
 
 def open_accounts(client: Client, broker: cast.Broker) -> None:
     first = cast.BROKERS.index(broker) * len(cast.ACCOUNT_NUMBERS)
     for serial, number in enumerate(cast.ACCOUNT_NUMBERS, first):
         document, account = cast.invented_cnpj(serial), f"{broker.code}-{number}"
-        _once(client, "investors/", document, document=document, name=f"Fundo {cast.FUND_NAMES[serial]}")
+        _once(
+            client,
+            "investors/",
+            document,
+            document=document,
+            name=f"Fundo {cast.FUND_NAMES[serial]}",
+        )
         _once(client, "accounts/", account, number=number, investor=document)
         for company in cast.COMPANIES:
-            _once(client, "deposits/", account + company.symbol, account=account, asset=company.symbol, quantity=OPENING_HOLDING)
+            _once(
+                client,
+                "deposits/",
+                account + company.symbol,
+                account=account,
+                asset=company.symbol,
+                quantity=OPENING_HOLDING,
+            )
     code, _dash, number = cast.SHORT_SELLER.partition("-")
     if broker.code == code:
         _once(client, "accounts/", cast.SHORT_SELLER, number=number)

@@ -20,22 +20,34 @@ class Trader:
         self.client = client
         self.chance = chance
         self.accounts = cast.accounts_of(broker)
-        self.resting = deque(order["client_order_id"] for order in client.rows("orders/", status="open") if _is_ours(order))
+        self.resting = deque(
+            order["client_order_id"]
+            for order in client.rows("orders/", status="open")
+            if _is_ours(order)
+        )
 
     def trade(self, prices: dict[str, Decimal], count: int) -> None:
         commands = [self._order(prices) for _ in range(count)]
         while len(self.resting) > RESTING_ORDERS_MAX:
             commands.append({"action": "cancel", "client_order_id": self.resting.popleft()})
         results = self.client.post("orders/batch/", commands=commands)["results"]
-        self.resting.extend(result["client_order_id"] for result in results if result["status"] == "open")
+        self.resting.extend(
+            result["client_order_id"] for result in results if result["status"] == "open"
+        )
 
     def allocate(self, *, leave: int = LEFT_TO_ALLOCATE) -> None:
         """Allocate the oldest waiting trades, and leave the newest few to the desk."""
         waiting = self.client.rows("allocations/", account=f"{self.broker.code}-capture")
         for part in waiting[: max(len(waiting) - leave, 0)]:
             first = self.chance.randint(1, part["quantity"])
-            shares = zip(self.chance.sample(self.accounts, 2), (first, part["quantity"] - first), strict=True)
-            parts = [{"account": account, "quantity": quantity} for account, quantity in shares if quantity]
+            shares = zip(
+                self.chance.sample(self.accounts, 2), (first, part["quantity"] - first), strict=True
+            )
+            parts = [
+                {"account": account, "quantity": quantity}
+                for account, quantity in shares
+                if quantity
+            ]
             self.client.post(f"allocations/{part['id']}/allocate/", parts=parts)
 
     def _order(self, prices: dict[str, Decimal]) -> dict[str, Any]:

@@ -24,7 +24,16 @@ MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-DAMAGE = (EOFError, OSError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, UnicodeError, RuntimeError, ValueError)
+DAMAGE = (
+    EOFError,
+    OSError,
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    UnicodeError,
+    RuntimeError,
+    ValueError,
+)
 
 # Told the number of lines read so far. The command line sets it; a request has nobody to tell.
 progress: ContextVar[Callable[[int], None] | None] = ContextVar("progress", default=None)
@@ -62,7 +71,11 @@ def _unpacked(file: IO[bytes]) -> IO[bytes]:
     if not magic.startswith(b"PK\x03\x04"):
         return file
     archive = zipfile.ZipFile(file)
-    members = [each for each in archive.infolist() if not each.is_dir() and "__MACOSX/" not in each.filename]
+    members = [
+        each
+        for each in archive.infolist()
+        if not each.is_dir() and "__MACOSX/" not in each.filename
+    ]
     if "[Content_Types].xml" in archive.namelist():
         raise Invalid(_("This is a workbook. Save it as CSV first."), field="file")
     if len(members) != 1:

@@ -23,7 +23,9 @@ from marketops.records import feed
 
 
 class ImportInput(Input):
-    file = serializers.FileField(max_length=255, label=_("file"), help_text=_("Plain, zipped or gzipped."))
+    file = serializers.FileField(
+        max_length=255, label=_("file"), help_text=_("Plain, zipped or gzipped.")
+    )
     kind = serializers.CharField(required=False)
     dry_run = serializers.BooleanField(default=False, label=_("only try it, and keep nothing"))
     create_missing = serializers.BooleanField(
@@ -76,7 +78,9 @@ def file_import(
         notes=intake.notes,
     )
     if not dry_run:
-        feed.publish(now, "file.imported", None, {"id": record.pk, "kind": record.kind, **record.counts})
+        feed.publish(
+            now, "file.imported", None, {"id": record.pk, "kind": record.kind, **record.counts}
+        )
     return record
 
 
@@ -89,4 +93,7 @@ def _format_of(head: list[Line], kind: str | None) -> Format:
         if candidate.recognises([line.text for line in head]):
             return candidate
     known = "; ".join(str(each.label) for each in FORMATS.values())
-    raise Invalid(_("The file's format is not recognised. These are: %(known)s.") % {"known": known}, field="file")
+    raise Invalid(
+        _("The file's format is not recognised. These are: %(known)s.") % {"known": known},
+        field="file",
+    )

@@ -35,7 +35,11 @@ class Layout:
         raise Invalid(detail % {"names": ", ".join(self.required)}, field="file")
 
     def _header(self, text: str) -> tuple[str, list[str | None]] | None:
-        known = {_folded(title): name for name, titles in self.columns.items() for title in (name, *titles)}
+        known = {
+            _folded(title): name
+            for name, titles in self.columns.items()
+            for title in (name, *titles)
+        }
         for separator in SEPARATORS:
             titles = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
             names = [known.get(_folded(title)) for title in titles]
@@ -64,9 +68,14 @@ def _rows(
             if len(cells) < len(names) or any(cells[len(names) :]):
                 detail = _("It has %(found)d cells, but the header has %(expected)d.")
                 raise bad_line(number, detail % {"found": len(cells), "expected": len(names)})
-            yield number, {name: cell for name, cell in zip(names, cells, strict=False) if name and cell}
+            yield (
+                number,
+                {name: cell for name, cell in zip(names, cells, strict=False) if name and cell},
+            )
     except csv.Error as error:
-        raise bad_line(number, _("A quoted cell is broken: %(cause)s.") % {"cause": error}) from error
+        raise bad_line(
+            number, _("A quoted cell is broken: %(cause)s.") % {"cause": error}
+        ) from error
 
 
 def _folded(title: str) -> str:

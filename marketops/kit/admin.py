@@ -43,7 +43,9 @@ class ReadOnlyAdmin(ModelAdmin):  # type: ignore[misc]
     def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
-    def get_search_results(self, request: HttpRequest, queryset: QuerySet[Any], search_term: str) -> Any:
+    def get_search_results(
+        self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
+    ) -> Any:
         return super().get_search_results(request, queryset, search_term.replace("\0", ""))
 
 
@@ -56,13 +58,19 @@ class ResourceAdmin(ReadOnlyAdmin):
     def get_actions_detail(self, request: HttpRequest, object_id: str) -> list[Any]:
         row = self.get_object(request, object_id)
         buttons = super().get_actions_detail(request, object_id)
-        return [each for each in buttons if row and each.method.operation.offered(row, actor_of(request))]
+        return [
+            each
+            for each in buttons
+            if row and each.method.operation.offered(row, actor_of(request))
+        ]
 
 
 def button(operation: Operation[..., Any]) -> Any:
     """An admin action that shows the operation's form, and runs it."""
 
-    def view(self: ReadOnlyAdmin, request: HttpRequest, object_id: str | None = None) -> HttpResponse:
+    def view(
+        self: ReadOnlyAdmin, request: HttpRequest, object_id: str | None = None
+    ) -> HttpResponse:
         target = self.get_object(request, object_id) if object_id else None
         if object_id and target is None:
             raise Http404
@@ -81,7 +89,12 @@ def button(operation: Operation[..., Any]) -> Any:
             "secret": secret,
             "back": back,
         }
-        return render(request, "admin/operation.html", context, status=form.problem.status if form.problem else 200)
+        return render(
+            request,
+            "admin/operation.html",
+            context,
+            status=form.problem.status if form.problem else 200,
+        )
 
     declared = action(description=operation.label, url_path=f"do/{operation.verb}")(view)
     declared.operation = operation
@@ -104,13 +117,18 @@ def register(*models: type[Model]) -> None:
             "list_filter": [
                 column_path(field)
                 for field in stored.values()
-                if isinstance(field, serializers.ChoiceField | serializers.BooleanField | serializers.DateField)
-                and len(field.source_attrs) == 1 and field.source not in resource.annotated
+                if isinstance(
+                    field,
+                    serializers.ChoiceField | serializers.BooleanField | serializers.DateField,
+                )
+                and len(field.source_attrs) == 1
+                and field.source not in resource.annotated
             ],
             "search_fields": [
                 f"={column_path(field)}" if isinstance(field, Reference) else column_path(field)
                 for field in stored.values()
-                if isinstance(field, Reference | serializers.CharField) and field.source not in resource.annotated
+                if isinstance(field, Reference | serializers.CharField)
+                and field.source not in resource.annotated
             ],
         }
         _add_buttons(members, "actions_list", [resource.create] if resource.create else [])
@@ -118,7 +136,9 @@ def register(*models: type[Model]) -> None:
         admin.site.register(model, type(f"{model.__name__}Admin", (ResourceAdmin,), members))
 
 
-def _add_buttons(members: dict[str, Any], place: str, operations: Sequence[Operation[..., Any]]) -> None:
+def _add_buttons(
+    members: dict[str, Any], place: str, operations: Sequence[Operation[..., Any]]
+) -> None:
     buttons = {f"do_{each.code.replace('.', '_')}": button(each) for each in operations}
     members.update(buttons, **{place: list(buttons)})
 
@@ -139,4 +159,8 @@ def _display(resource: Resource, name: str) -> Callable[..., Any]:
 
 def _admin_url(model: type[Model], row: Model | None) -> str:
     prefix = f"admin:{model._meta.app_label}_{model._meta.model_name}"
-    return reverse(f"{prefix}_change", args=[row.pk]) if row and row.pk else reverse(f"{prefix}_changelist")
+    return (
+        reverse(f"{prefix}_change", args=[row.pk])
+        if row and row.pk
+        else reverse(f"{prefix}_changelist")
+    )

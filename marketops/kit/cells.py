@@ -27,7 +27,11 @@ BADGES = {"status", "side", "state"}
 def number(value: int | Decimal) -> SafeString:
     exact = Decimal(decimal_text(value)) if isinstance(value, Decimal) else value
     text = formats.number_format(exact, force_grouping=True)
-    return format_html('<span class="negative">{}</span>', text) if value < 0 else conditional_escape(text)
+    return (
+        format_html('<span class="negative">{}</span>', text)
+        if value < 0
+        else conditional_escape(text)
+    )
 
 
 def record_url(model: type[Model], name: object) -> str | None:
@@ -40,7 +44,9 @@ def record_url(model: type[Model], name: object) -> str | None:
 def rule_link(rule_id: str) -> SafeString:
     rule = rules.CATALOGUE.get(rule_id)
     title = rule.text if rule else ""
-    return format_html('<a href="{}#{}" title="{}">{}</a>', reverse("rules"), rule_id, title, rule_id)
+    return format_html(
+        '<a href="{}#{}" title="{}">{}</a>', reverse("rules"), rule_id, title, rule_id
+    )
 
 
 def is_amount(field: AnyField) -> bool:
@@ -58,7 +64,9 @@ def cell(field: AnyField, row: Any) -> SafeString:
         url = record_url(field.model, value)
         return format_html('<a href="{}">{}</a>', url, value) if url else conditional_escape(value)
     if isinstance(field, serializers.ListSerializer):
-        return format_html_join("", "<div>{}</div>", ((_inline(field.child, item),) for item in value))
+        return format_html_join(
+            "", "<div>{}</div>", ((_inline(field.child, item),) for item in value)
+        )
     if isinstance(field, serializers.ChoiceField):
         label = field.choices.get(value, value)
         if field.field_name in BADGES:
@@ -75,16 +83,23 @@ def plain(value: object) -> SafeString:
     if isinstance(value, datetime):
         value = timezone.localtime(value)
     if isinstance(value, date):
-        return format_html('<time datetime="{}">{}</time>', value.isoformat(), formats.localize(value))
+        return format_html(
+            '<time datetime="{}">{}</time>', value.isoformat(), formats.localize(value)
+        )
     if isinstance(value, Mapping):
         pairs = ((name, plain(item)) for name, item in value.items())
         return format_html_join("", '<div><span class="muted">{}</span> {}</div>', pairs)
     if isinstance(value, list):
-        texts = (item if isinstance(item, str) else json.dumps(item, ensure_ascii=False) for item in value)
+        texts = (
+            item if isinstance(item, str) else json.dumps(item, ensure_ascii=False)
+            for item in value
+        )
         return conditional_escape(", ".join(texts))
     return NOTHING if value is None else conditional_escape(str(value))
 
 
 def _inline(serializer: Any, item: Any) -> SafeString:
     parts = ((field.label, cell(field, item)) for field in serializer.fields.values())
-    return format_html_join(" ", '<span class="pair"><span class="muted">{}</span> {}</span>', parts)
+    return format_html_join(
+        " ", '<span class="pair"><span class="muted">{}</span> {}</span>', parts
+    )

@@ -63,7 +63,15 @@ def choices_of(source: AnyField, actor: Actor) -> list[tuple[str, str]]:
 
 
 class OperationForm:
-    def __init__(self, operation: Operation[..., Any], actor: Actor, request: HttpRequest, *, fixed: Mapping[str, str] | None = None, initial: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self,
+        operation: Operation[..., Any],
+        actor: Actor,
+        request: HttpRequest,
+        *,
+        fixed: Mapping[str, str] | None = None,
+        initial: Mapping[str, str] | None = None,
+    ) -> None:
         """`fixed` fields are not shown; `initial` ones are filled in until the user types."""
         self.fixed = dict(fixed or {})
         self.initial = initial or {}
@@ -73,7 +81,9 @@ class OperationForm:
         # A link may fill fields in ahead, by its query.
         self.typed: QueryDict = request.POST if request.method == "POST" else request.GET
         self.problem: Problem | None = None
-        self.fields = {name: each for name, each in operation.input().fields.items() if name not in self.fixed}
+        self.fields = {
+            name: each for name, each in operation.input().fields.items() if name not in self.fixed
+        }
         own = self.fields.get("participant")
         if actor.participant and own and not own.required:
             del self.fields["participant"]
@@ -102,7 +112,9 @@ class OperationForm:
         prefixes = (f"{key}.{index}." for index in range(ROWS_MAX))
         return [prefix for prefix in prefixes if self._read(needed, prefix)]
 
-    def _controls(self, fields: Mapping[str, AnyField], typed_as: str, shown_as: str) -> list[Control]:
+    def _controls(
+        self, fields: Mapping[str, AnyField], typed_as: str, shown_as: str
+    ) -> list[Control]:
         """Empty rows are dropped, so a row may be shown under a lower number than it was typed."""
         controls = []
         for name, source in fields.items():
@@ -120,7 +132,10 @@ class OperationForm:
             if isinstance(source, serializers.ListSerializer):
                 inner = _row_fields(source)
                 typed = self._filled_rows(name, inner) or ["blank."]
-                control.rows = [self._controls(inner, row, f"{name}.{index}.") for index, row in enumerate(typed)]
+                control.rows = [
+                    self._controls(inner, row, f"{name}.{index}.")
+                    for index, row in enumerate(typed)
+                ]
             controls.append(control)
         return controls
 
@@ -130,7 +145,9 @@ class OperationForm:
         if isinstance(source, serializers.ListField):
             return self.typed.getlist(key)
         default = self.initial.get(key, "" if source.default in (empty, None) else source.default)
-        return self.typed.get(key, str(default).lower() if isinstance(default, bool) else str(default))
+        return self.typed.get(
+            key, str(default).lower() if isinstance(default, bool) else str(default)
+        )
 
 
 def _row_fields(source: serializers.ListSerializer[Any]) -> Mapping[str, AnyField]:

@@ -81,27 +81,48 @@ class Pages:
     def heading(self) -> StrOrPromise:
         return self.title or capfirst(self.resource.model._meta.verbose_name_plural) or ""
 
-    def show_on(self, other: "Pages", query: Callable[[Any], dict[str, Any]], title: StrOrPromise | None = None) -> None:
+    def show_on(
+        self,
+        other: "Pages",
+        query: Callable[[Any], dict[str, Any]],
+        title: StrOrPromise | None = None,
+    ) -> None:
         """List the rows that belong to one of the other's records on that record's page."""
         other._related.append(lambda actor, row: self.panel(actor, query(row), title))
 
-    def panel(self, actor: Actor, query: dict[str, Any], title: StrOrPromise | None = None) -> Panel:
-        texts = {name: [str(item) for item in (value if isinstance(value, list) else [value])] for name, value in query.items()}
+    def panel(
+        self, actor: Actor, query: dict[str, Any], title: StrOrPromise | None = None
+    ) -> Panel:
+        texts = {
+            name: [str(item) for item in (value if isinstance(value, list) else [value])]
+            for name, value in query.items()
+        }
         rows = self.resource.listed(actor, texts).order_by(*self.ordering)[:PANEL_ROWS]
-        columns = [self.columns[0], *(name for name in self.columns[1:] if len(texts.get(name, ())) != 1)]
+        columns = [
+            self.columns[0],
+            *(name for name in self.columns[1:] if len(texts.get(name, ())) != 1),
+        ]
         table = tables.build(self.resource, columns, list(rows), orderable=False)
         url = f"{reverse(self.resource.path)}?{urlencode(texts, doseq=True)}"
         return Panel(title or self.heading, table, url)
 
     def _list(self, request: HttpRequest, actor: Actor) -> HttpResponse:
-        query = {name: texts for name, texts in request.GET.lists() if name not in ("sort", "page") and any(texts)}
+        query = {
+            name: texts
+            for name, texts in request.GET.lists()
+            if name not in ("sort", "page") and any(texts)
+        }
         problem: Problem | None = None
         try:
             rows = self.resource.listed(actor, query)
         except Invalid as invalid:
             problem, rows = invalid, self.resource.model._default_manager.none()
         create = self.resource.create
-        buttons = [Button(create.label, reverse(f"{self.resource.path}-new"))] if create and create.permits(actor) else []
+        buttons = (
+            [Button(create.label, reverse(f"{self.resource.path}-new"))]
+            if create and create.permits(actor)
+            else []
+        )
         context = {
             "pages": self,
             "table": self._paged_table(request, rows, filtered=bool(query)),
@@ -114,7 +135,9 @@ class Pages:
 
     def _paged_table(self, request: HttpRequest, rows: QuerySet[Any], *, filtered: bool) -> Any:
         empty = _("No row matches these filters.") if filtered else self.empty
-        table = tables.build(self.resource, self.columns, rows.order_by(*self.ordering), empty_text=empty)
+        table = tables.build(
+            self.resource, self.columns, rows.order_by(*self.ordering), empty_text=empty
+        )
         table.order_by = request.GET.getlist("sort")[:1]
         try:
             number = min(int(request.GET.get("page", 1)), PAGE_NUMBER_MAX)
@@ -128,14 +151,20 @@ class Pages:
         """The usual filters, and any other that a link has set."""
         known = self.resource.filters.by_name
         controls = []
-        for name in dict.fromkeys([*self.filters, *(name for name in request.GET if name in known)]):
+        for name in dict.fromkeys(
+            [*self.filters, *(name for name in request.GET if name in known)]
+        ):
             source = known[name].field
             if name == "participant" and not actor.is_house and name not in request.GET:
                 continue
             kind = control_type(source).replace("checkboxes", "select")
-            label = str(capfirst(source.label)) + {"gte": " ≥", "lte": " ≤"}.get(known[name].lookup, "")
+            label = str(capfirst(source.label)) + {"gte": " ≥", "lte": " ≤"}.get(
+                known[name].lookup, ""
+            )
             choices = choices_of(source, actor) if kind == "select" else []
-            controls.append(Control(name, label, kind, False, value=request.GET.get(name, ""), choices=choices))
+            controls.append(
+                Control(name, label, kind, False, value=request.GET.get(name, ""), choices=choices)
+            )
         if subset := self.resource.subset:
             value = request.GET.get("all", "")
             controls.append(Control("all", str(subset.label), "checkbox", False, value=value))
@@ -143,7 +172,11 @@ class Pages:
 
     def _record(self, request: HttpRequest, actor: Actor, name: str) -> HttpResponse:
         row = self.resource.get(actor, name)
-        fields = [shown for shown in self.resource.presenter.fields.values() if not isinstance(shown, ShownOnce)]
+        fields = [
+            shown
+            for shown in self.resource.presenter.fields.values()
+            if not isinstance(shown, ShownOnce)
+        ]
         context = {
             "pages": self,
             "row": row,
@@ -152,13 +185,20 @@ class Pages:
             "list_url": reverse(self.resource.path),
             "facts": [(capfirst(shown.label), cells.cell(shown, row)) for shown in fields],
             "buttons": [
-                Button(operation.label, reverse(f"{self.resource.path}-{operation.verb}", args=[name]))
+                Button(
+                    operation.label, reverse(f"{self.resource.path}-{operation.verb}", args=[name])
+                )
                 for operation in self.resource.record_operations
                 if operation.permits(actor) and operation.offered(row, actor)
             ],
-            "panels": [panel for related in self._related if (panel := related(actor, row)).table.rows],
+            "panels": [
+                panel for related in self._related if (panel := related(actor, row)).table.rows
+            ],
             "history": [
-                (entry, OPERATIONS[entry.action].label if entry.action in OPERATIONS else entry.action)
+                (
+                    entry,
+                    OPERATIONS[entry.action].label if entry.action in OPERATIONS else entry.action,
+                )
                 for entry in history(actor, row)[:PAGE_ROWS]
             ],
             **self.record_context(actor, row),
@@ -166,7 +206,11 @@ class Pages:
         return site.render(request, actor, self.record_template, context)
 
     def _form(
-        self, request: HttpRequest, actor: Actor, operation: Operation[..., Any], name: str | None = None
+        self,
+        request: HttpRequest,
+        actor: Actor,
+        operation: Operation[..., Any],
+        name: str | None = None,
     ) -> HttpResponse:
         target = self.resource.get(actor, name) if name else None
         back = (name and cells.record_url(self.resource.model, name)) or reverse(self.resource.path)
@@ -181,9 +225,19 @@ class Pages:
             "secret": secret,
             "back": back,
             "pages": self,
-            "facts": [(capfirst(facts[column].label), cells.cell(facts[column], target)) for column in self.columns if target],
+            "facts": [
+                (capfirst(facts[column].label), cells.cell(facts[column], target))
+                for column in self.columns
+                if target
+            ],
         }
-        return site.render(request, actor, "kit/form.html", context, status=form.problem.status if form.problem else 200)
+        return site.render(
+            request,
+            actor,
+            "kit/form.html",
+            context,
+            status=form.problem.status if form.problem else 200,
+        )
 
     def _url_after(self, result: Any) -> str | None:
         if isinstance(result, self.resource.model) and result.pk:

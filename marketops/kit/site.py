@@ -59,7 +59,9 @@ def page(
                     raise Forbidden(_("This page is for the house's staff."))
                 return view(request, actor, **arguments)
             except Problem as problem:
-                return render(request, actor, "problem.html", {"problem": problem}, status=problem.status)
+                return render(
+                    request, actor, "problem.html", {"problem": problem}, status=problem.status
+                )
 
         _routes.append(path(address, signed_in, name=name))
         if menu:

@@ -35,7 +35,9 @@ class FieldColumn(tables.Column):  # type: ignore[misc]
         return self
 
     def render(self, record: Any) -> SafeString:
-        url = self.opens_record and cells.record_url(self.resource.model, self.resource.name_of(record))
+        url = self.opens_record and cells.record_url(
+            self.resource.model, self.resource.name_of(record)
+        )
         if url:
             return format_html('<a href="{}">{}</a>', url, self.field.get_attribute(record))
         return cells.cell(self.field, record)
@@ -43,5 +45,8 @@ class FieldColumn(tables.Column):  # type: ignore[misc]
 
 def build(resource: Resource, columns: Sequence[str], rows: Iterable[Any], **options: Any) -> Any:
     """The first column opens the record."""
-    extra = [(name, FieldColumn(resource, name, opens_record=index == 0)) for index, name in enumerate(columns)]
+    extra = [
+        (name, FieldColumn(resource, name, opens_record=index == 0))
+        for index, name in enumerate(columns)
+    ]
     return tables.Table(rows, extra_columns=extra, template_name="kit/table.html", **options)

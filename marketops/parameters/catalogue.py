@@ -1,4 +1,4 @@
-"""Parameters are declared beside the code that reads them, with the value that applies until set."""
+"""Parameters are declared beside the code that reads them, each with its default."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -61,5 +61,7 @@ def time_of_day(name: str, label: StrOrPromise, default: str) -> Parameter[time]
     return Parameter(name, label, time.fromisoformat(default), field)
 
 
-def whole_number(name: str, label: StrOrPromise, default: int, *, least: int, most: int) -> Parameter[int]:
+def whole_number(
+    name: str, label: StrOrPromise, default: int, *, least: int, most: int
+) -> Parameter[int]:
     return Parameter(name, label, default, Whole(min_value=least, max_value=most))

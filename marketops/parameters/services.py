@@ -20,7 +20,9 @@ parameter_changed = Signal()
 class ParameterInput(Input):
     name = Text(label=_("parameter"))
     value = Text(label=_("value"))
-    valid_from = Instant(required=False, label=_("valid from"), help_text=_("At once, if left out."))
+    valid_from = Instant(
+        required=False, label=_("valid from"), help_text=_("At once, if left out.")
+    )
     reason = Text(default="", label=_("reason"))
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
@@ -48,12 +50,16 @@ def parameter_set(
     valid_from = valid_from or now
     if valid_from < now:
         raise Invalid(_("A change cannot apply to the past."), field="valid_from")
-    change = ParameterValue.objects.create(name=name, value=value, valid_from=valid_from, reason=reason)
+    change = ParameterValue.objects.create(
+        name=name, value=value, valid_from=valid_from, reason=reason
+    )
     later = ParameterValue.objects.filter(valid_from__gte=valid_from)
     for instant in set(later.values_list("valid_from", flat=True)):
         values = values_at(instant)
         for check in CONSISTENCY_CHECKS:
             check(values)
     parameter_changed.send(ParameterValue, change=change, now=now)
-    feed.announce(now, "parameter.changed", {"name": name, "value": value, "valid_from": valid_from})
+    feed.announce(
+        now, "parameter.changed", {"name": name, "value": value, "valid_from": valid_from}
+    )
     return change

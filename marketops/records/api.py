@@ -29,7 +29,11 @@ audit_entries = Resource(
 class FeedQuery(Input):
     after = Whole(default=0, min_value=0, max_value=2**62, help_text="The last cursor read.")
     wait = serializers.DecimalField(
-        max_digits=9, decimal_places=3, default=0, min_value=0, help_text="Seconds to wait for news."
+        max_digits=9,
+        decimal_places=3,
+        default=0,
+        min_value=0,
+        help_text="Seconds to wait for news.",
     )
     page_size = Whole(default=PAGE_SIZE, min_value=1, max_value=PAGE_SIZE_MAX)
 
@@ -56,8 +60,8 @@ class FeedView(ActorView):
     @extend_schema(parameters=[FeedQuery], responses=FeedPageSerializer)
     def get(self, request: Request) -> Response:
         """The caller's events after a cursor, oldest first."""
-        after, size = self.options["after"], self.options["page_size"]
-        seconds = float(min(self.options["wait"], WAIT_SECONDS_MAX))
+        after, size = self.query_values["after"], self.query_values["page_size"]
+        seconds = float(min(self.query_values["wait"], WAIT_SECONDS_MAX))
         found = feed.read_or_wait(self.actor, after, size + 1, seconds)
         events = found[:size]
         cursor = events[-1]["id"] if events else after

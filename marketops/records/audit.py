@@ -41,7 +41,9 @@ def record(
         subject_id=subject.pk if subject else None,
         subject=str(subject or ""),
         data=_plain(data),
-        changes={name: [old, after[name]] for name, old in (before or {}).items() if old != after[name]},
+        changes={
+            name: [old, after[name]] for name, old in (before or {}).items() if old != after[name]
+        },
         reason=data.get("reason") or data.get("justification") or "",
     )
 

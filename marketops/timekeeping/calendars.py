@@ -30,7 +30,9 @@ def _holidays(name: CalendarName, year: int) -> frozenset[date]:
         missing = (date(year, *day) for day in CLOSURES_MISSING_FROM_HOLIDAYS.get(year, ()))
         return frozenset([*holidays.financial_holidays("BVMF", years=year), *missing])
     optional = holidays.country_holidays("BR", years=year, categories="optional", language="en_US")
-    closing = (day for day, title in optional.items() if title in OPTIONAL_HOLIDAYS_THAT_CLOSE_BANKS)
+    closing = (
+        day for day, title in optional.items() if title in OPTIONAL_HOLIDAYS_THAT_CLOSE_BANKS
+    )
     return frozenset([*holidays.country_holidays("BR", years=year), *closing])
 
 

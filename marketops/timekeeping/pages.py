@@ -42,4 +42,6 @@ def clock_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         ],
         "runs": deadline_runs.panel(actor, {}, _("Latest deadlines run")),
     }
-    return render(request, actor, "clock.html", context, status=form.problem.status if form.problem else 200)
+    return render(
+        request, actor, "clock.html", context, status=form.problem.status if form.problem else 200
+    )

@@ -20,7 +20,9 @@ day_closing = Signal()
 
 
 class ClockInput(Input):
-    now = Instant(source="until", required=False, label=_("move to"), help_text=_("São Paulo time."))
+    now = Instant(
+        source="until", required=False, label=_("move to"), help_text=_("São Paulo time.")
+    )
     running = serializers.BooleanField(required=False, label=_("let the clock run"))
 
 

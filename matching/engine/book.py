@@ -36,7 +36,10 @@ class Book:
         return cls(Session(**snapshot["session"]), (Order(**order) for order in snapshot["orders"]))
 
     def snapshot(self) -> dict[str, Any]:
-        return {"session": asdict(self.session), "orders": [asdict(order) for order in self.orders.values()]}
+        return {
+            "session": asdict(self.session),
+            "orders": [asdict(order) for order in self.orders.values()],
+        }
 
     @property
     def due_at(self) -> int | None:
@@ -96,7 +99,9 @@ class Book:
     def _enter(self, order: Order, limit: int) -> None:
         session, opposite = self.session, self.ladders[not order.is_buy]
         self.changed[order.id] = order
-        while (best := opposite.best) is not None and (best <= limit if order.is_buy else best >= limit):
+        while (best := opposite.best) is not None and (
+            best <= limit if order.is_buy else best >= limit
+        ):
             resting = next(iter(opposite.levels[best].values()))
             quantity = min(order.quantity - order.filled, resting.quantity - resting.filled)
             order.filled += quantity

@@ -1,4 +1,4 @@
-"""One batch: commands, orders, captured trades, events and the books' places, in one transaction."""
+"""One batch: commands, orders, captured trades, events and books, all in one transaction."""
 
 import json
 import logging
@@ -97,7 +97,10 @@ def _step(target: OpenBook, command: Pending, time: int) -> results.Stamp:
 def _reject_faulty(command: Pending) -> None:
     """Without touching the book, which may be what is broken."""
     now: datetime = clock.now_for_writing()
-    sequence = sql.value("UPDATE matching_listing SET sequence = sequence + 1 WHERE id = %s RETURNING sequence", [command.listing_id])
+    sequence = sql.value(
+        "UPDATE matching_listing SET sequence = sequence + 1 WHERE id = %s RETURNING sequence",
+        [command.listing_id],
+    )
     results.store_stamps(now, [_stamp(command, sequence, {"rule": None, "reason": FAULT})])
     wakeups.notify(journal.APPLIED)
 

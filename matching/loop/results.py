@@ -12,7 +12,16 @@ from matching import units
 from matching.engine.orders import OPEN
 from matching.loop.shelf import OpenBook
 
-REPORTED = ("id", "client_order_id", "status", "price", "quantity", "filled_quantity", "open_quantity", "rule")
+REPORTED = (
+    "id",
+    "client_order_id",
+    "status",
+    "price",
+    "quantity",
+    "filled_quantity",
+    "open_quantity",
+    "rule",
+)
 REPORT = f"""
     RETURNING stored.participant_id, {", ".join(f"stored.{name}" for name in REPORTED)},
         (SELECT symbol FROM registry_instrument WHERE id = stored.instrument_id)
@@ -56,7 +65,10 @@ class Stamp(NamedTuple):
 
 
 def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
-    rows = ({"id": stamp.command_id, "sequence": stamp.sequence, "refusal": stamp.refusal} for stamp in stamps)
+    rows = (
+        {"id": stamp.command_id, "sequence": stamp.sequence, "refusal": stamp.refusal}
+        for stamp in stamps
+    )
     sql.execute(STAMP_COMMANDS, [now, sql.records(rows)])
     rejected = [
         {"id": stamp.rejected_order_id, "rule": stamp.refusal["rule"]}

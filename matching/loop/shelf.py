@@ -33,10 +33,15 @@ class Shelf:
     def take(self, listing_ids: Collection[int]) -> dict[int, OpenBook]:
         """Lock the listings, and load the books that are missing or that another worker moved."""
         stored = sql.rows(
-            "SELECT id, sequence FROM matching_listing WHERE id = ANY(%s::bigint[]) ORDER BY id FOR NO KEY UPDATE",
+            "SELECT id, sequence FROM matching_listing WHERE id = ANY(%s::bigint[]) ORDER BY id "
+            "FOR NO KEY UPDATE",
             [sql.array(listing_ids)],
         )
-        stale = [key for key, sequence in stored if key not in self._books or self._books[key].sequence != sequence]
+        stale = [
+            key
+            for key, sequence in stored
+            if key not in self._books or self._books[key].sequence != sequence
+        ]
         if stale:
             self._books |= load(stale)
         return {key: self._books[key] for key in listing_ids}
@@ -45,7 +50,9 @@ class Shelf:
 def load(listing_ids: Collection[int]) -> dict[int, OpenBook]:
     listings = list(Listing.objects.filter(pk__in=listing_ids).select_related("instrument"))
     resting = defaultdict(list)
-    rows = Order.objects.filter(instrument__in=[each.instrument_id for each in listings], status=OrderStatus.OPEN)
+    rows = Order.objects.filter(
+        instrument__in=[each.instrument_id for each in listings], status=OrderStatus.OPEN
+    )
     for row in rows.iterator():
         resting[row.instrument_id].append(_engine_order(row))
     return {

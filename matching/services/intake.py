@@ -31,7 +31,15 @@ INSERT_ORDERS = """
 class Intake:
     """Each method raises a problem, having changed nothing, or queues one command."""
 
-    def __init__(self, actor: Actor, now: datetime, participant_id: int, names: Collection[str], *, new_count: int) -> None:
+    def __init__(
+        self,
+        actor: Actor,
+        now: datetime,
+        participant_id: int,
+        names: Collection[str],
+        *,
+        new_count: int,
+    ) -> None:
         """`names` are the client order ids that the commands will use."""
         # One request at a time for each participant, so that an id is checked and taken at once.
         locks.hold(locks.Lock.ORDER_ENTRY, participant_id)
@@ -53,7 +61,15 @@ class Intake:
         key = next(self._ids)
         account = terms["account"].pk if "account" in terms else None
         self._orders[client_order_id] = key, instrument
-        self._rows.append({**terms, "id": key, "client_order_id": client_order_id, "instrument": instrument.pk, "account": account})
+        self._rows.append(
+            {
+                **terms,
+                "id": key,
+                "client_order_id": client_order_id,
+                "instrument": instrument.pk,
+                "account": account,
+            }
+        )
         arguments = {
             "id": key,
             "is_buy": terms["side"] == Side.BUY,
@@ -68,8 +84,13 @@ class Intake:
     def amend(self, *, client_order_id: str, **changes: Any) -> None:
         key, instrument = self._order(client_order_id)
         _check_lot_and_tick(instrument, changes)
-        arguments = {name: units.to_units(value) if isinstance(value, Decimal) else value for name, value in changes.items()}
-        self.lines.append(journal.Line(instrument.listing, CommandKind.AMEND, {"id": key, **arguments}, key))
+        arguments = {
+            name: units.to_units(value) if isinstance(value, Decimal) else value
+            for name, value in changes.items()
+        }
+        self.lines.append(
+            journal.Line(instrument.listing, CommandKind.AMEND, {"id": key, **arguments}, key)
+        )
 
     def cancel(self, *, client_order_id: str) -> None:
         key, instrument = self._order(client_order_id)
@@ -84,26 +105,41 @@ class Intake:
     def _existing(self, names: Collection[str]) -> dict[str, tuple[int, Instrument]]:
         found = sql.rows(
             "SELECT client_order_id, id, instrument_id FROM json_array_elements_text(%s) name,"
-            " LATERAL (SELECT * FROM matching_order WHERE participant_id = %s AND client_order_id = name LIMIT 1) used",
+            " LATERAL (SELECT * FROM matching_order WHERE participant_id = %s AND client_order_id "
+            "= name LIMIT 1) used",
             [sql.records(names), self.participant_id],
         )
         if not found:
             return {}
-        instruments = Instrument.objects.select_related("listing").in_bulk({row[2] for row in found})
+        instruments = Instrument.objects.select_related("listing").in_bulk(
+            {row[2] for row in found}
+        )
         return {name: (key, instruments[instrument]) for name, key, instrument in found}
 
     def _order(self, name: str) -> tuple[int, Instrument]:
         if name not in self._orders:
-            raise NotFound(_("You have no order with the client order id %(name)s.") % {"name": quoted(name)})
+            raise NotFound(
+                _("You have no order with the client order id %(name)s.") % {"name": quoted(name)}
+            )
         return self._orders[name]
 
 
 def _check_lot_and_tick(instrument: Instrument, terms: Mapping[str, Any]) -> None:
     if terms.get("quantity", 0) % instrument.round_lot:
-        detail = _("%(symbol)s trades in lots of %(lot)d, and %(quantity)d is not a multiple of that.")
-        facts = {"symbol": instrument.symbol, "lot": instrument.round_lot, "quantity": terms["quantity"]}
+        detail = _(
+            "%(symbol)s trades in lots of %(lot)d, and %(quantity)d is not a multiple of that."
+        )
+        facts = {
+            "symbol": instrument.symbol,
+            "lot": instrument.round_lot,
+            "quantity": terms["quantity"],
+        }
         raise Refused(rules.TRD_1, detail % facts, field="quantity")
     if terms.get("price", 0) % instrument.tick:
         detail = _("%(symbol)s has a tick of %(tick)s, and %(price)s is not on it.")
-        facts = {"symbol": instrument.symbol, "tick": decimal_text(instrument.tick), "price": decimal_text(terms["price"])}
+        facts = {
+            "symbol": instrument.symbol,
+            "tick": decimal_text(instrument.tick),
+            "price": decimal_text(terms["price"]),
+        }
         raise Refused(rules.TRD_7, detail % facts, field="price")

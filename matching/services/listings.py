@@ -22,7 +22,9 @@ class ListingInput(Input):
     venue = serializers.ChoiceField(Venue.choices, default=Venue.B3, label=_("venue"))
     reference_price = Price(label=_("reference price"))
     tunnels_enabled = serializers.BooleanField(default=True, label=_("tunnels enabled"))
-    debut = serializers.BooleanField(default=False, label=_("debut"), help_text=_("It has never traded before."))
+    debut = serializers.BooleanField(
+        default=False, label=_("debut"), help_text=_("It has never traded before.")
+    )
 
 
 def listing_after(command_id: int) -> Outcome:
@@ -34,14 +36,26 @@ def listing_after(command_id: int) -> Outcome:
     return Outcome(command.listing, pending=command.sequence is None)
 
 
-@operation("listing.create", _("List an instrument"), allowed=supervisors, input=ListingInput, finish=listing_after)
+@operation(
+    "listing.create",
+    _("List an instrument"),
+    allowed=supervisors,
+    input=ListingInput,
+    finish=listing_after,
+)
 def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **terms: Any) -> Ticket:
     """The book joins the venue's current phase."""
     today = clock.business_date(now)
     capture.check_instrument(instrument, today)
     if Listing.objects.filter(instrument=instrument).exists():
-        raise Conflict(_("%(symbol)s is already listed.") % {"symbol": instrument}, field="instrument")
-    listing = Listing.objects.create(instrument=instrument, partition=instrument.pk % PARTITIONS, session_date=today, **terms)
-    (command,) = journal.append(actor, [journal.Line(listing, CommandKind.OPEN_SESSION, timetable.session(today))])
+        raise Conflict(
+            _("%(symbol)s is already listed.") % {"symbol": instrument}, field="instrument"
+        )
+    listing = Listing.objects.create(
+        instrument=instrument, partition=instrument.pk % PARTITIONS, session_date=today, **terms
+    )
+    (command,) = journal.append(
+        actor, [journal.Line(listing, CommandKind.OPEN_SESSION, timetable.session(today))]
+    )
     feed.announce(now, "listing.created", {"instrument": instrument.symbol, "venue": listing.venue})
     return Ticket(command, listing)

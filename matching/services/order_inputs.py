@@ -18,11 +18,17 @@ BATCH_COMMANDS_MAX = 1000
 
 
 def _listed(actor: Actor) -> QuerySet[Instrument]:
-    return Instrument.objects.filter(listing__isnull=False).select_related("listing").defer("listing__engine_state")
+    return (
+        Instrument.objects.filter(listing__isnull=False)
+        .select_related("listing")
+        .defer("listing__engine_state")
+    )
 
 
 class OrderName(Input):
-    client_order_id = Text(max_length=64, label=_("client order id"), help_text=_("Yours to choose, and used once."))
+    client_order_id = Text(
+        max_length=64, label=_("client order id"), help_text=_("Yours to choose, and used once.")
+    )
 
 
 class OrderInput(OrderName):
@@ -31,8 +37,12 @@ class OrderInput(OrderName):
     quantity = Quantity()
     type = serializers.ChoiceField(OrderType.choices, default=OrderType.LIMIT, label=_("type"))
     price = Price(required=False)
-    time_in_force = serializers.ChoiceField(TimeInForce.choices, default=TimeInForce.DAY, label=_("time in force"))
-    account = Reference(Account, required=False, help_text=_("Left out, its trades wait in the capture account."))
+    time_in_force = serializers.ChoiceField(
+        TimeInForce.choices, default=TimeInForce.DAY, label=_("time in force")
+    )
+    account = Reference(
+        Account, required=False, help_text=_("Left out, its trades wait in the capture account.")
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs["type"] == OrderType.LIMIT and "price" not in attrs:
@@ -67,7 +77,10 @@ class BatchInput(Input):
     commands = serializers.ListField(
         allow_empty=False,
         max_length=BATCH_COMMANDS_MAX,
-        help_text=_("Each has an `action` (new, amend or cancel), a `client_order_id`, and that action's fields."),
+        help_text=_(
+            "Each has an `action` (new, amend or cancel), a `client_order_id`, and that action's "
+            "fields."
+        ),
     )
 
     def validate_commands(self, commands: list[Any]) -> list[tuple[str, dict[str, Any]] | Problem]:
@@ -80,7 +93,9 @@ def _read(command: Any, forms: Mapping[str, Input]) -> tuple[str, dict[str, Any]
     fields = dict(command) if isinstance(command, dict) else {}
     action = fields.pop("action", None)
     if not isinstance(action, str) or action not in forms:
-        return Invalid(_("A command is an object whose action is new, amend or cancel."), field="action")
+        return Invalid(
+            _("A command is an object whose action is new, amend or cancel."), field="action"
+        )
     try:
         return action, forms[action].run_validation(fields)
     except serializers.ValidationError as error:

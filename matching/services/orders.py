@@ -23,18 +23,29 @@ def brokers(actor: Actor) -> bool:
 
 
 def _is_live(order: Order, actor: Actor) -> bool:
-    return order.status in (OrderStatus.PENDING, OrderStatus.OPEN) and actor.acts_for(order.participant_id)
+    return order.status in (OrderStatus.PENDING, OrderStatus.OPEN) and actor.acts_for(
+        order.participant_id
+    )
 
 
 def _order_after(command_id: int) -> Outcome:
     journal.wait_for([command_id])
-    command = Command.objects.select_related("order__participant", "order__instrument", "order__account").get(pk=command_id)
+    command = Command.objects.select_related(
+        "order__participant", "order__instrument", "order__account"
+    ).get(pk=command_id)
     if command.refusal:
         raise as_problem(command.refusal)
     return Outcome(command.order, pending=command.sequence is None)
 
 
-@operation("order.enter", _("Enter an order"), allowed=brokers, input=OrderInput, finish=_order_after, journalled=True)
+@operation(
+    "order.enter",
+    _("Enter an order"),
+    allowed=brokers,
+    input=OrderInput,
+    finish=_order_after,
+    journalled=True,
+)
 def order_enter(*, actor: Actor, now: datetime, **terms: Any) -> Ticket:
     """Answers 202, with the order pending, if the loop is silent for five seconds."""
     intake = Intake(actor, now, actor.party(None).pk, [terms["client_order_id"]], new_count=1)
@@ -83,15 +94,31 @@ def _results_after(entries: list[int | dict[str, Any]]) -> Outcome:
     ids = [entry for entry in entries if isinstance(entry, int)]
     journal.wait_for(ids)
     rows = sql.rows(
-        "SELECT id, order_id, refusal::text, sequence IS NULL FROM matching_command WHERE id = ANY(%s::bigint[])",
+        "SELECT id, order_id, refusal::text, sequence IS NULL FROM matching_command WHERE id = "
+        "ANY(%s::bigint[])",
         [sql.array(ids)],
     )
-    results = {key: as_problem(json.loads(refusal)).as_json() if refusal else order for key, order, refusal, _pending in rows}
-    return Outcome([results[entry] if isinstance(entry, int) else entry for entry in entries], pending=any(row[3] for row in rows))
+    results = {
+        key: as_problem(json.loads(refusal)).as_json() if refusal else order
+        for key, order, refusal, _pending in rows
+    }
+    return Outcome(
+        [results[entry] if isinstance(entry, int) else entry for entry in entries],
+        pending=any(row[3] for row in rows),
+    )
 
 
-@operation("order.batch", _("Send a batch of orders"), allowed=brokers, input=BatchInput, finish=_results_after, journalled=True)
-def order_batch(*, actor: Actor, now: datetime, commands: list[tuple[str, dict[str, Any]] | Problem]) -> Ticket:
+@operation(
+    "order.batch",
+    _("Send a batch of orders"),
+    allowed=brokers,
+    input=BatchInput,
+    finish=_results_after,
+    journalled=True,
+)
+def order_batch(
+    *, actor: Actor, now: datetime, commands: list[tuple[str, dict[str, Any]] | Problem]
+) -> Ticket:
     valid = [command for command in commands if not isinstance(command, Problem)]
     intake = Intake(
         actor,
@@ -100,7 +127,10 @@ def order_batch(*, actor: Actor, now: datetime, commands: list[tuple[str, dict[s
         {fields["client_order_id"] for _action, fields in valid},
         new_count=sum(action == CommandKind.NEW for action, _fields in valid),
     )
-    problems = [command if isinstance(command, Problem) else _queue(intake, *command) for command in commands]
+    problems = [
+        command if isinstance(command, Problem) else _queue(intake, *command)
+        for command in commands
+    ]
     ids = iter(intake.commit())
     return Ticket([problem.as_json() if problem else next(ids) for problem in problems])
 

@@ -31,10 +31,12 @@ MARK_CANCELLED = """
 """
 IS_CAPTURED_AS = f"""
     trade.venue = '{OUTSIDE_VENUE}' AND instrument.id = trade.instrument_id
-    AND (trade.trade_date, instrument.symbol, trade.number) = (staged.trade_date, staged.symbol, staged.number)
+    AND (trade.trade_date, instrument.symbol, trade.number) = (staged.trade_date, staged.symbol,
+        staged.number)
 """
 CONTRADICTED = f"""
-    SELECT min(line) FROM staged_trade staged, allocation_trade trade, registry_instrument instrument,
+    SELECT min(line) FROM staged_trade staged, allocation_trade trade,
+        registry_instrument instrument,
         access_participant buyer, access_participant seller
     WHERE {IS_CAPTURED_AS} AND buyer.id = buyer_id AND seller.id = seller_id
       AND (trade.price, trade.quantity, buyer.code, seller.code, false)
@@ -59,7 +61,9 @@ EXECUTIONS = f"""
 def load(intake: Intake) -> None:
     intake.rows = sql.stage("staged_trade", STAGED, layout.records(intake.lines))
     for line, first in sql.rows(REPEATED):
-        raise bad_line(line, _("Line %(first)d has the same symbol and trade number.") % {"first": first})
+        raise bad_line(
+            line, _("Line %(first)d has the same symbol and trade number.") % {"first": first}
+        )
     sql.execute(MARK_CANCELLED)
     if line := sql.value(CONTRADICTED):
         raise bad_line(line, _("This trade was already captured, with other details."))
@@ -73,11 +77,18 @@ def load(intake: Intake) -> None:
         _check_participants(intake)
         _check_instruments(intake, today)
         capture.capture_selected(intake.now, today, EXECUTIONS)
-    intake.counts.update(trades_captured=fresh, trades_already_captured=known, cancelled_rows_skipped=cancelled)
+    intake.counts.update(
+        trades_captured=fresh, trades_already_captured=known, cancelled_rows_skipped=cancelled
+    )
 
 
 def _check_participants(intake: Intake) -> None:
-    codes = {code for (code,) in sql.rows("SELECT buyer FROM staged_trade UNION SELECT seller FROM staged_trade")}
+    codes = {
+        code
+        for (code,) in sql.rows(
+            "SELECT buyer FROM staged_trade UNION SELECT seller FROM staged_trade"
+        )
+    }
     known = Participant.objects.filter(code__in=codes)
     for participant in known:
         capture.check_broker(participant, "file")
@@ -93,9 +104,13 @@ def _check_instruments(intake: Intake, today: date) -> None:
     # A ticker whose series has expired now stands for a new one.
     unknown = sorted(symbols - set(live.exclude(expiry__lt=today).values_list("symbol", flat=True)))
     if unknown and not intake.create_missing:
-        raise _unknown(_("Unknown or expired instruments: %(names)s.") % {"names": name_some(unknown)})
+        raise _unknown(
+            _("Unknown or expired instruments: %(names)s.") % {"names": name_some(unknown)}
+        )
     created = [instrument.symbol for instrument in create_from_tickers(unknown, today)]
-    intake.report_created("instruments_created", _("Added from their tickers, as incomplete:"), created)
+    intake.report_created(
+        "instruments_created", _("Added from their tickers, as incomplete:"), created
+    )
     for instrument in live.all():
         capture.check_instrument(instrument, today)
 

@@ -29,7 +29,9 @@ FIELDS: dict[int, tuple[StrOrPromise, str]] = {
     16: (_("buyer"), r"0*[0-9]{1,10}"),
     17: (_("seller"), r"0*[0-9]{1,10}"),
 }
-CHECKS = [(position, name, re.compile(pattern).fullmatch) for position, (name, pattern) in FIELDS.items()]
+CHECKS = [
+    (position, name, re.compile(pattern).fullmatch) for position, (name, pattern) in FIELDS.items()
+]
 
 
 class Record(NamedTuple):
@@ -71,7 +73,9 @@ def _record(line: Line) -> Record:
     try:
         day, at = date.fromisoformat(cells[0]), time.fromisoformat(cells[5])
     except ValueError as error:
-        raise bad_line(line.number, _("The date or the time does not exist: %(cause)s.") % {"cause": error}) from error
+        raise bad_line(
+            line.number, _("The date or the time does not exist: %(cause)s.") % {"cause": error}
+        ) from error
     return Record(
         line=line.number,
         symbol=cells[1],

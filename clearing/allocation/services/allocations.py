@@ -33,7 +33,9 @@ class PartInput(Input):
 
 
 class AllocateInput(Input):
-    parts = serializers.ListSerializer[Any](child=PartInput(), allow_empty=False, max_length=PARTS_MAX, label=_("parts"))
+    parts = serializers.ListSerializer[Any](
+        child=PartInput(), allow_empty=False, max_length=PARTS_MAX, label=_("parts")
+    )
     justification = Text(default="", label=_("justification"))
 
 
@@ -55,11 +57,18 @@ def _can_be_allocated(allocation: Allocation, actor: Actor) -> bool:
     offered=_can_be_allocated,
 )
 def allocation_allocate(
-    *, actor: Actor, now: datetime, allocation: Allocation, parts: list[dict[str, Any]], justification: str
+    *,
+    actor: Actor,
+    now: datetime,
+    allocation: Allocation,
+    parts: list[dict[str, Any]],
+    justification: str,
 ) -> list[Allocation]:
     """Answers with the side's live parts. What is not allocated stays here, under the same id."""
     actor.must_act_for(allocation.participant_id)
-    shares = [obligations.Share(part["account"], part["carteira"], part["quantity"]) for part in parts]
+    shares = [
+        obligations.Share(part["account"], part["carteira"], part["quantity"]) for part in parts
+    ]
     kept = allocation.quantity - sum(share.weight for share in shares)
     _check_source(allocation, kept, now)
     for index, share in enumerate(shares):
@@ -78,7 +87,9 @@ def allocation_allocate(
             closes_at=allocation.closes_at,
             obligation=obligation,
         )
-        for share, obligation in zip(shares, obligations.divide(allocation.obligation, shares, kept=kept), strict=True)
+        for share, obligation in zip(
+            shares, obligations.divide(allocation.obligation, shares, kept=kept), strict=True
+        )
     )
     if kept:
         allocation.quantity = kept
@@ -87,7 +98,11 @@ def allocation_allocate(
     allocation.save(update_fields=["quantity", "live", "due_at", "obligation"])
     feed.publish_all(now, map(_allocated_event, created))
     side = Allocation.objects.filter(trade=allocation.trade_id, side=allocation.side, live=True)
-    return list(side.select_related("trade__instrument", "participant", "account", "came_from").order_by("id"))
+    return list(
+        side.select_related("trade__instrument", "participant", "account", "came_from").order_by(
+            "id"
+        )
+    )
 
 
 def _check_source(allocation: Allocation, kept: int, now: datetime) -> None:
@@ -109,16 +124,38 @@ def _check_destination(allocation: Allocation, share: obligations.Share, part: s
     account = share.account
     names = {"account": account, "carteira": share.carteira}
     if account.participant_id != allocation.participant_id:
-        raise Refused(rules.ALC_13, _("%(account)s is another participant's account.") % names, field=f"{part}.account")
+        raise Refused(
+            rules.ALC_13,
+            _("%(account)s is another participant's account.") % names,
+            field=f"{part}.account",
+        )
     if account.type == AccountType.CAPTURE:
-        raise Refused(rules.ALC_4, _("Nothing is allocated to the capture account."), field=f"{part}.account")
+        raise Refused(
+            rules.ALC_4, _("Nothing is allocated to the capture account."), field=f"{part}.account"
+        )
     if account.status == AccountStatus.SUSPENDED:
         raise Refused(ACC_18, _("%(account)s is suspended.") % names, field=f"{part}.account")
     assert allocation.obligation
-    if allocation.obligation.quantity and share.carteira in FORBIDDEN_CARTEIRAS[Side(allocation.side)]:
-        raise Refused(rules.ALC_15, _("This side of a cash trade cannot go to %(carteira)s.") % names, field=f"{part}.carteira")
+    if (
+        allocation.obligation.quantity
+        and share.carteira in FORBIDDEN_CARTEIRAS[Side(allocation.side)]
+    ):
+        raise Refused(
+            rules.ALC_15,
+            _("This side of a cash trade cannot go to %(carteira)s.") % names,
+            field=f"{part}.carteira",
+        )
 
 
 def _allocated_event(part: Allocation) -> feed.Event:
-    data = {"allocation": part.pk, "trade": part.trade_id, "side": part.side, "account": part.account.code}
-    return feed.Event("allocation.made", part.participant_id, {**data, "carteira": part.carteira, "quantity": part.quantity})
+    data = {
+        "allocation": part.pk,
+        "trade": part.trade_id,
+        "side": part.side,
+        "account": part.account.code,
+    }
+    return feed.Event(
+        "allocation.made",
+        part.participant_id,
+        {**data, "carteira": part.carteira, "quantity": part.quantity},
+    )

@@ -28,7 +28,9 @@ class OutsideTradeInput(Input):
     traded_at = Instant(required=False, label=_("time"), help_text=_("Now, if left out."))
 
 
-@operation("trade.capture", _("Capture an outside trade"), allowed=supervisors, input=OutsideTradeInput)
+@operation(
+    "trade.capture", _("Capture an outside trade"), allowed=supervisors, input=OutsideTradeInput
+)
 def trade_capture(
     *,
     actor: Actor,
@@ -49,7 +51,9 @@ def trade_capture(
     capture.check_instrument(instrument, today)
     capture.check_broker(buyer, "buyer")
     capture.check_broker(seller, "seller")
-    numbered = Trade.objects.filter(trade_date=today, instrument=instrument, venue=OUTSIDE_VENUE, number=number)
+    numbered = Trade.objects.filter(
+        trade_date=today, instrument=instrument, venue=OUTSIDE_VENUE, number=number
+    )
     if numbered.exists():
         detail = _("Today's trade number %(number)d in %(symbol)s is already captured.")
         raise Conflict(detail % {"number": number, "symbol": instrument.symbol}, field="number")

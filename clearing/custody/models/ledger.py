@@ -80,10 +80,21 @@ class Book(models.TextChoices):
 class Entry(models.Model):
     """A quantity of an asset or, with no asset, an amount of reais. Positive is received."""
 
-    movement = models.ForeignKey(Movement, models.PROTECT, related_name="entries", verbose_name=_("movement"))
+    movement = models.ForeignKey(
+        Movement, models.PROTECT, related_name="entries", verbose_name=_("movement")
+    )
     book = models.CharField(_("book"), max_length=8, choices=Book)
-    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED)
-    asset = models.ForeignKey(Instrument, models.PROTECT, null=True, related_name="+", verbose_name=_("asset"), **UNCHECKED)
+    account = models.ForeignKey(
+        Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED
+    )
+    asset = models.ForeignKey(
+        Instrument,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("asset"),
+        **UNCHECKED,
+    )
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira, blank=True)
     quantity = models.BigIntegerField(_("quantity"))
     amount = models.DecimalField(_("amount"), **AMOUNT)
@@ -120,7 +131,9 @@ class Entry(models.Model):
 
 
 class Holding(models.Model):
-    account = models.ForeignKey(Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("account"))
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("account")
+    )
     asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"))
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
     quantity = models.BigIntegerField(_("quantity"))
@@ -131,8 +144,12 @@ class Holding(models.Model):
         verbose_name_plural = _("holdings")
         constraints = [
             models.UniqueConstraint(fields=["account", "asset", "carteira"], name="one_holding"),
-            models.CheckConstraint(name="holding_not_negative", condition=Q(blocked__gte=0, quantity__gte=F("blocked"))),
-            models.CheckConstraint(name="holding_carteira_known", condition=Q(carteira__in=Carteira.values)),
+            models.CheckConstraint(
+                name="holding_not_negative", condition=Q(blocked__gte=0, quantity__gte=F("blocked"))
+            ),
+            models.CheckConstraint(
+                name="holding_carteira_known", condition=Q(carteira__in=Carteira.values)
+            ),
         ]
         triggers = _kept_by_entries("account_id", "asset_id", "carteira", "quantity")
 
@@ -143,7 +160,9 @@ class Holding(models.Model):
 class CashBalance(models.Model):
     """All that an account has received through settlement, less all that it has paid."""
 
-    account = models.OneToOneField(Account, models.PROTECT, related_name="+", verbose_name=_("account"))
+    account = models.OneToOneField(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account")
+    )
     amount = models.DecimalField(_("amount"), **AMOUNT)
 
     class Meta:

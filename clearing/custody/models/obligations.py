@@ -9,7 +9,9 @@ from marketops.columns import AMOUNT, UNCHECKED
 
 
 def _note_changes(name: str, operation: pgtrigger.Operation, **tables: str) -> pgtrigger.Trigger:
-    touched = " UNION ALL ".join(f"SELECT settlement_date, account_id FROM {table}" for table in tables.values())
+    touched = " UNION ALL ".join(
+        f"SELECT settlement_date, account_id FROM {table}" for table in tables.values()
+    )
     return pgtrigger.Trigger(
         name=name,
         level=pgtrigger.Statement,
@@ -38,9 +40,18 @@ class Obligation(models.Model):
     """
 
     kind = models.CharField(_("kind"), max_length=24, choices=ObligationKind)
-    account = models.ForeignKey(Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED)
+    account = models.ForeignKey(
+        Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED
+    )
     settlement_date = models.DateField(_("settlement date"))
-    asset = models.ForeignKey(Instrument, models.PROTECT, null=True, related_name="+", verbose_name=_("asset"), **UNCHECKED)
+    asset = models.ForeignKey(
+        Instrument,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("asset"),
+        **UNCHECKED,
+    )
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira, blank=True)
     quantity = models.BigIntegerField(_("quantity"))
     amount = models.DecimalField(_("amount"), **AMOUNT)

@@ -11,12 +11,16 @@ from marketops.columns import append_only, never_deleted
 
 
 class OutsideTransfer(models.Model):
-    account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"))
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account")
+    )
     asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"))
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
     quantity = models.PositiveBigIntegerField(_("quantity"))
     at = models.DateTimeField(_("time"))
-    movement = models.OneToOneField(Movement, models.PROTECT, related_name="+", verbose_name=_("movement"))
+    movement = models.OneToOneField(
+        Movement, models.PROTECT, related_name="+", verbose_name=_("movement")
+    )
 
     class Meta:
         abstract = True
@@ -49,14 +53,22 @@ class CorrectionStatus(models.TextChoices):
 class LedgerCorrection(Approvable):
     """A signed change to one holding, perhaps the exact reverse of an earlier movement."""
 
-    account = models.ForeignKey(Account, models.PROTECT, related_name="+", verbose_name=_("account"))
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account")
+    )
     asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"))
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
     quantity = models.BigIntegerField(_("quantity"))
-    reverses = models.ForeignKey(Movement, models.PROTECT, null=True, related_name="+", verbose_name=_("reverses"))
+    reverses = models.ForeignKey(
+        Movement, models.PROTECT, null=True, related_name="+", verbose_name=_("reverses")
+    )
     reason = models.CharField(_("reason"), max_length=200)
-    status = models.CharField(_("status"), max_length=10, choices=CorrectionStatus, default=CorrectionStatus.PENDING)
-    movement = models.OneToOneField(Movement, models.PROTECT, null=True, related_name="+", verbose_name=_("movement"))
+    status = models.CharField(
+        _("status"), max_length=10, choices=CorrectionStatus, default=CorrectionStatus.PENDING
+    )
+    movement = models.OneToOneField(
+        Movement, models.PROTECT, null=True, related_name="+", verbose_name=_("movement")
+    )
 
     class Meta:
         verbose_name = _("ledger correction")

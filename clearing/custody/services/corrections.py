@@ -40,15 +40,25 @@ class CorrectionInput(Input):
     )
     account = Reference(Account, required=False)
     asset = Reference(Instrument, among=assets, required=False, label=_("asset"))
-    quantity = Quantity(min_value=-QUANTITY_MAX, required=False, help_text=_("Negative to take out."))
+    quantity = Quantity(
+        min_value=-QUANTITY_MAX, required=False, help_text=_("Negative to take out.")
+    )
     carteira = carteira_field()
     reason = Text(label=_("reason"))
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if "reverses" in attrs:
-            errors = {name: _("A reversal takes this from its movement.") for name in BY_HAND if name in attrs}
+            errors = {
+                name: _("A reversal takes this from its movement.")
+                for name in BY_HAND
+                if name in attrs
+            }
         else:
-            errors = {name: _("Give this, or a movement to reverse.") for name in BY_HAND if not attrs.get(name)}
+            errors = {
+                name: _("Give this, or a movement to reverse.")
+                for name in BY_HAND
+                if not attrs.get(name)
+            }
         if errors:
             raise serializers.ValidationError(errors)
         return attrs
@@ -62,7 +72,9 @@ def ledger_correct(
     if reverses:
         change = _reverse_of(reverses)
     correction = LedgerCorrection.objects.create(reverses=reverses, reason=reason, **change)
-    ledger.require_free(correction.account, correction.asset, correction.carteira, -correction.quantity)
+    ledger.require_free(
+        correction.account, correction.asset, correction.carteira, -correction.quantity
+    )
     due_at = now + timedelta(hours=values_at(now)[ANSWER_HOURS])
     SECOND_SUPERVISOR.start(
         correction,
@@ -80,7 +92,12 @@ def _reverse_of(movement: Movement) -> dict[str, Any]:
     if Movement.objects.filter(reverses=movement).exists():
         raise Conflict(_("This movement was already reversed."), field="reverses")
     entry = movement.entries.get(book=Book.ACCOUNT)
-    return {"account": entry.account, "asset": entry.asset, "carteira": entry.carteira, "quantity": -entry.quantity}
+    return {
+        "account": entry.account,
+        "asset": entry.asset,
+        "carteira": entry.carteira,
+        "quantity": -entry.quantity,
+    }
 
 
 def _decided(correction: LedgerCorrection, status: Status, now: datetime) -> None:
@@ -101,8 +118,17 @@ def _decided(correction: LedgerCorrection, status: Status, now: datetime) -> Non
     )
     correction.status = CorrectionStatus.EFFECTIVE
     correction.save(update_fields=["status", "movement"])
-    data = {"id": correction.pk, "account": correction.account.code, "asset": correction.asset.symbol}
-    feed.publish(now, "holding.correction", correction.account.participant_id, {**data, "carteira": correction.carteira, "quantity": correction.quantity})
+    data = {
+        "id": correction.pk,
+        "account": correction.account.code,
+        "asset": correction.asset.symbol,
+    }
+    feed.publish(
+        now,
+        "holding.correction",
+        correction.account.participant_id,
+        {**data, "carteira": correction.carteira, "quantity": correction.quantity},
+    )
 
 
 SECOND_SUPERVISOR = Procedure("ledger_correction", LedgerCorrection, _decided)

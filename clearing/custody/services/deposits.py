@@ -52,10 +52,19 @@ def _transfer(
         detail = _("%(account)s is not a deposit account: its participant is not a custodian.")
         raise Refused(rules.ACC_5, detail % {"account": account}, field="account")
     if account.status == AccountStatus.SUSPENDED:
-        raise Refused(rules.ACC_18, _("%(account)s is suspended.") % {"account": account}, field="account")
-    movement = ledger.exchange_with_outside(kind, now, account=account, asset=asset, carteira=carteira, quantity=change)
+        raise Refused(
+            rules.ACC_18, _("%(account)s is suspended.") % {"account": account}, field="account"
+        )
+    movement = ledger.exchange_with_outside(
+        kind, now, account=account, asset=asset, carteira=carteira, quantity=change
+    )
     transfer = model.objects.create(
-        account=account, asset=asset, carteira=carteira, quantity=abs(change), at=now, movement=movement
+        account=account,
+        asset=asset,
+        carteira=carteira,
+        quantity=abs(change),
+        at=now,
+        movement=movement,
     )
     data = {"id": transfer.pk, "account": account.code, "asset": asset.symbol, "carteira": carteira}
     feed.publish(now, f"holding.{kind}", account.participant_id, {**data, "quantity": change})

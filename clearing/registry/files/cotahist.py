@@ -17,7 +17,17 @@ from marketops import sql
 from marketops.imports.formats import Format, Intake, bad_line
 from marketops.timekeeping import clock
 
-FIGURES = ["quotation_factor", "open", "high", "low", "average", "close", "trades", "quantity", "volume"]
+FIGURES = [
+    "quotation_factor",
+    "open",
+    "high",
+    "low",
+    "average",
+    "close",
+    "trades",
+    "quantity",
+    "volume",
+]
 STAGED = """
     line int, series int, date date, term_days int, quotation_factor int, open numeric,
     high numeric, low numeric, average numeric, close numeric, trades bigint, quantity bigint,
@@ -52,7 +62,13 @@ def load(intake: Intake) -> None:
             if not is_cleared_market(quote):
                 other_markets[quote.market] += 1
             number = numbers.setdefault(series, len(numbers) + 1)
-            yield quote.line, number, quote.date, quote.term_days, *(getattr(quote, name) for name in FIGURES)
+            yield (
+                quote.line,
+                number,
+                quote.date,
+                quote.term_days,
+                *(getattr(quote, name) for name in FIGURES),
+            )
 
     intake.rows = sql.stage("staged_quote", STAGED, rows())
     for line, first in sql.rows(REPEATED):
@@ -67,7 +83,10 @@ def load(intake: Intake) -> None:
         prices_unchanged=intake.rows - written,
     )
     for market, count in sorted(other_markets.items()):
-        note = _("Market %(market)s is not traded here; its %(count)d quotes are kept under the kind 'other'.")
+        note = _(
+            "Market %(market)s is not traded here; its %(count)d quotes are kept under the kind "
+            "'other'."
+        )
         intake.notes.append(note % {"market": market, "count": count})
 
 

@@ -32,7 +32,17 @@ KIND_BY_SPECIFICATION = {
 ETF_BDI = "14"
 # The file gives no lots. These kinds trade one by one, and the rest by the hundred.
 SOLD_SINGLY = (InstrumentKind.ETF, InstrumentKind.FUND, InstrumentKind.BDR)
-COMPLETED = ["kind", "name", "isin", "quotation_factor", "underlying", "right", "strike", "expiry", "incomplete"]
+COMPLETED = [
+    "kind",
+    "name",
+    "isin",
+    "quotation_factor",
+    "underlying",
+    "right",
+    "strike",
+    "expiry",
+    "incomplete",
+]
 
 
 def series_of(quote: Quote) -> Series:
@@ -70,7 +80,14 @@ class Merger:
         by_isin = {asset.isin: asset for asset in assets}
         by_isin |= {quote.isin: self.found[series_of(quote)] for quote in cash}
         self._store(
-            (quote, _derived(quote, self.found.get((_implied_symbol(quote), None)) or by_isin.get(quote.isin), self.today))
+            (
+                quote,
+                _derived(
+                    quote,
+                    self.found.get((_implied_symbol(quote), None)) or by_isin.get(quote.isin),
+                    self.today,
+                ),
+            )
             for quote in rest
         )
 
@@ -85,7 +102,13 @@ class Merger:
                 changed.append(known)
             self.found[series] = known or fresh
         register(new, self.today)
-        Instrument.objects.bulk_create(changed, update_conflicts=True, update_fields=COMPLETED, unique_fields=["id"], batch_size=2000)
+        Instrument.objects.bulk_create(
+            changed,
+            update_conflicts=True,
+            update_fields=COMPLETED,
+            unique_fields=["id"],
+            batch_size=2000,
+        )
         symbols.elect_live({each.symbol for each in changed}, self.today)
         self.created += len(new)
         self.completed += len(changed)
@@ -96,7 +119,11 @@ class Merger:
             if known.expiry == fresh.expiry or (fresh.expiry is None and known.live):
                 return known
         for known in candidates:
-            if known.incomplete and known.expiry is None and _was_listed(quote, known.registered_on):
+            if (
+                known.incomplete
+                and known.expiry is None
+                and _was_listed(quote, known.registered_on)
+            ):
                 return known
         return None
 
@@ -110,7 +137,11 @@ def _was_listed(quote: Quote, day: date) -> bool:
 
 def _complete(known: Instrument, fresh: Instrument) -> bool:
     columns = [f"{name}_id" if name == "underlying" else name for name in COMPLETED]
-    differences = {name: getattr(fresh, name) for name in columns if getattr(known, name) != getattr(fresh, name)}
+    differences = {
+        name: getattr(fresh, name)
+        for name in columns
+        if getattr(known, name) != getattr(fresh, name)
+    }
     for name, value in differences.items():
         setattr(known, name, value)
     return bool(differences)
@@ -135,7 +166,11 @@ def _common(quote: Quote) -> dict[str, Any]:
 def _asset(quote: Quote, symbol: str, today: date) -> Instrument:
     if _is_index(quote):
         return draft(symbol, InstrumentKind.INDEX, today, isin=quote.isin)
-    kinds = (kind for start, kind in KIND_BY_SPECIFICATION.items() if quote.specification.startswith(start))
+    kinds = (
+        kind
+        for start, kind in KIND_BY_SPECIFICATION.items()
+        if quote.specification.startswith(start)
+    )
     kind = next(kinds, InstrumentKind.SHARE)
     if kind == InstrumentKind.FUND and quote.bdi == ETF_BDI:
         kind = InstrumentKind.ETF

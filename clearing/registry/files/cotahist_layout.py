@@ -59,7 +59,10 @@ def _count_in_trailer(text: str) -> int | None:
 
 def _quote(number: int, text: str) -> Quote:
     if len(text) != RECORD_LENGTH or not text.startswith("01"):
-        detail = _("A quote starts with 01 and has 245 characters; this has %(count)d. Is the file cut short?")
+        detail = _(
+            "A quote starts with 01 and has 245 characters; this has %(count)d. Is the file cut "
+            "short?"
+        )
         raise ValueError(detail % {"count": len(text)})
     symbol = text[12:24].strip()
     if not re.fullmatch(tickers.SYMBOL, symbol):

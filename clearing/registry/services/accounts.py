@@ -32,7 +32,10 @@ def open_automatic_accounts(participant: Participant, **signal: Any) -> None:
         if participant.has_role(*roles):
             number = account_type.replace("_", "-")
             Account.objects.create(
-                code=f"{participant.code}-{number}", participant=participant, number=number, type=account_type
+                code=f"{participant.code}-{number}",
+                participant=participant,
+                number=number,
+                type=account_type,
             )
 
 
@@ -73,7 +76,9 @@ def account_open(
         code=code, participant=participant, number=number, type=account_type, investor=investor
     )
     if investor:
-        Registration.objects.get_or_create(participant=participant, investor=investor, defaults={"name": investor.name})
+        Registration.objects.get_or_create(
+            participant=participant, investor=investor, defaults={"name": investor.name}
+        )
     feed.publish(now, "account.opened", participant.pk, {"account": code, "type": account_type})
     return account
 
@@ -83,12 +88,25 @@ class StatusInput(Input):
     reason = Text(default="", label=_("reason"))
 
 
-@operation("account.set_status", _("Change the status"), allowed=supervisors, input=StatusInput, target="account")
-def account_set_status(*, actor: Actor, now: datetime, account: Account, status: AccountStatus, reason: str) -> Account:
+@operation(
+    "account.set_status",
+    _("Change the status"),
+    allowed=supervisors,
+    input=StatusInput,
+    target="account",
+)
+def account_set_status(
+    *, actor: Actor, now: datetime, account: Account, status: AccountStatus, reason: str
+) -> Account:
     if account.type in AUTOMATIC_TYPES:
         rule = rules.ACC_10 if account.type == AccountType.CAPTURE else rules.ACC_7
         raise Refused(rule, _("This account must always be able to take trades."), field="status")
     account.status = status
     account.save(update_fields=["status"])
-    feed.publish(now, "account.status_changed", account.participant_id, {"account": account.code, "status": status})
+    feed.publish(
+        now,
+        "account.status_changed",
+        account.participant_id,
+        {"account": account.code, "status": status},
+    )
     return account

@@ -53,7 +53,9 @@ class InstrumentInput(Input):
         error_messages={"invalid": _("Use up to 20 letters and digits.")},
     )
     kind = serializers.ChoiceField(InstrumentKind.choices, label=_("kind"))
-    quotation_factor = Whole(required=False, min_value=1, max_value=UNITS_MAX, label=_("quoted per"))
+    quotation_factor = Whole(
+        required=False, min_value=1, max_value=UNITS_MAX, label=_("quoted per")
+    )
     underlying = Reference(Instrument, required=False, label=_("underlying"))
     right = serializers.ChoiceField(OptionRight.choices, required=False, label=_("right"))
     style = serializers.ChoiceField(OptionStyle.choices, required=False, label=_("style"))  # type: ignore[assignment]
@@ -88,7 +90,9 @@ def register(drafts: Collection[Instrument], today: date) -> None:
 
 
 @operation("instrument.create", _("Add an instrument"), allowed=supervisors, input=InstrumentInput)
-def instrument_create(*, actor: Actor, now: datetime, symbol: str, kind: InstrumentKind, **terms: Any) -> Instrument:
+def instrument_create(
+    *, actor: Actor, now: datetime, symbol: str, kind: InstrumentKind, **terms: Any
+) -> Instrument:
     """A symbol may be used again once the instrument that had it has expired."""
     today = clock.business_date(now)
     locks.hold(locks.Lock.REGISTRY)
@@ -97,7 +101,12 @@ def instrument_create(*, actor: Actor, now: datetime, symbol: str, kind: Instrum
             raise Conflict(_("%(symbol)s already exists.") % {"symbol": symbol}, field="symbol")
     if kind == InstrumentKind.ODD_LOT:
         asset = _asset_of_odd_lot(symbol, terms.get("underlying"))
-        terms = {"tick": asset.tick, "quotation_factor": asset.quotation_factor, **terms, "underlying": asset}
+        terms = {
+            "tick": asset.tick,
+            "quotation_factor": asset.quotation_factor,
+            **terms,
+            "underlying": asset,
+        }
     instrument = draft(symbol, kind, today, **terms)
     register([instrument], today)
     instrument.refresh_from_db()
@@ -112,8 +121,16 @@ def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
     return asset
 
 
-@operation("instrument.change", _("Change"), allowed=supervisors, input=InstrumentChange, target="instrument")
-def instrument_change(*, actor: Actor, now: datetime, instrument: Instrument, **changes: Any) -> Instrument:
+@operation(
+    "instrument.change",
+    _("Change"),
+    allowed=supervisors,
+    input=InstrumentChange,
+    target="instrument",
+)
+def instrument_change(
+    *, actor: Actor, now: datetime, instrument: Instrument, **changes: Any
+) -> Instrument:
     """A new lot or tick applies to orders and amendments from now on; resting orders stay."""
     for name, value in changes.items():
         setattr(instrument, name, value)
@@ -125,8 +142,15 @@ def instrument_change(*, actor: Actor, now: datetime, instrument: Instrument, **
 def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]:
     """Instruments known only by their tickers, flagged incomplete until a COTAHIST has them."""
     kinds = {name: tickers.kind_of(name) for name in names}
-    odd_lots = {name: name.removesuffix("F") for name, kind in kinds.items() if kind == InstrumentKind.ODD_LOT}
-    assets = {each.symbol: each for each in Instrument.objects.filter(symbol__in=odd_lots.values(), live=True)}
+    odd_lots = {
+        name: name.removesuffix("F")
+        for name, kind in kinds.items()
+        if kind == InstrumentKind.ODD_LOT
+    }
+    assets = {
+        each.symbol: each
+        for each in Instrument.objects.filter(symbol__in=odd_lots.values(), live=True)
+    }
     others = (kinds.keys() - odd_lots.keys()) | (set(odd_lots.values()) - assets.keys())
     first = [draft(name, tickers.kind_of(name), today, incomplete=True) for name in sorted(others)]
     for instrument in first:
@@ -151,7 +175,9 @@ class PriceInput(Input):
 
 
 @operation("price.set", _("Enter a day's prices"), allowed=supervisors, input=PriceInput)
-def price_set(*, actor: Actor, now: datetime, instrument: Instrument, day: date, **prices: Decimal) -> Price:
+def price_set(
+    *, actor: Actor, now: datetime, instrument: Instrument, day: date, **prices: Decimal
+) -> Price:
     """Prices entered again for the same day replace the earlier ones."""
     price, _created = Price.objects.update_or_create(
         instrument=instrument,

@@ -32,7 +32,9 @@ class InvestorInput(Input):
         return document
 
 
-@operation("investor.register", _("Register an investor"), allowed=SERVING_INVESTORS, input=InvestorInput)
+@operation(
+    "investor.register", _("Register an investor"), allowed=SERVING_INVESTORS, input=InvestorInput
+)
 def investor_register(
     *, actor: Actor, now: datetime, document: str, name: str, resident: bool | None = None
 ) -> Investor:
@@ -48,7 +50,9 @@ def investor_register(
         },
     )
     if resident not in (None, investor.resident):
-        raise Conflict(_("The house has the opposite residency for this document."), field="resident")
+        raise Conflict(
+            _("The house has the opposite residency for this document."), field="resident"
+        )
     if actor.participant:
         _registration, created = Registration.objects.get_or_create(
             participant=actor.participant, investor=investor, defaults={"name": name}

@@ -29,7 +29,8 @@ TAKE_DEBITS = f"""
     )
     UPDATE settlement_instruction debit
     SET settled_quantity = taken.quantity, failed_quantity = debit.quantity - taken.quantity,
-        status = CASE taken.quantity WHEN debit.quantity THEN 'settled' WHEN 0 THEN 'unsettled' ELSE 'partly_settled' END
+        status = CASE taken.quantity WHEN debit.quantity THEN 'settled' WHEN 0 THEN 'unsettled'
+            ELSE 'partly_settled' END
     FROM taken WHERE debit.id = taken.id
 """
 
@@ -39,18 +40,21 @@ DELIVERED = f"""
 """
 
 CLAIMS_IN_FAILING_ASSETS = f"""
-    SELECT asset_id, side, instruction.id, CASE side WHEN 'debit' THEN failed_quantity ELSE quantity END,
+    SELECT asset_id, side, instruction.id, CASE side WHEN 'debit' THEN failed_quantity
+        ELSE quantity END,
            participant_id, clearing_member_id
     FROM settlement_instruction instruction
     JOIN registry_account account ON account.id = account_id
     JOIN access_participant participant ON participant.id = participant_id
     WHERE {OF_THE_DAY} AND (side = 'credit' OR failed_quantity > 0)
-      AND asset_id IN (SELECT asset_id FROM settlement_instruction WHERE {OF_THE_DAY} AND failed_quantity > 0)
+      AND asset_id IN (SELECT asset_id FROM settlement_instruction WHERE {OF_THE_DAY}
+          AND failed_quantity > 0)
 """
 
 MARK_CREDITS = f"""
     UPDATE settlement_instruction credit
-    SET failed_quantity = marked.lost, status = CASE marked.lost WHEN quantity THEN 'unsettled' ELSE 'to_be_settled' END
+    SET failed_quantity = marked.lost, status = CASE marked.lost WHEN quantity THEN 'unsettled'
+        ELSE 'to_be_settled' END
     FROM (SELECT id, coalesce(lost, 0) AS lost FROM settlement_instruction
           LEFT JOIN unnest(%(ids)s::bigint[], %(lost)s::bigint[]) unserved (id, lost) USING (id)
           WHERE {OF_THE_DAY} AND side = 'credit') marked
@@ -67,9 +71,11 @@ CARRY_FORWARD = f"""
     ), deferred AS (
         SELECT * FROM failed
         UNION ALL
-        SELECT NULL, NULL, asset_id, '', 0, -sum(amount) FROM failed GROUP BY asset_id HAVING sum(amount) <> 0
+        SELECT NULL, NULL, asset_id, '', 0, -sum(amount) FROM failed GROUP BY asset_id
+            HAVING sum(amount) <> 0
     )
-    INSERT INTO custody_obligation (kind, account_id, settlement_date, asset_id, carteira, quantity, amount, source)
+    INSERT INTO custody_obligation (kind, account_id, settlement_date, asset_id, carteira, quantity,
+        amount, source)
     SELECT 'fail', account_id, %(day)s, asset_id, carteira, 0, -amount, id FROM deferred
     UNION ALL
     SELECT 'fail', account_id, %(next_day)s, asset_id, carteira, quantity, amount, id FROM deferred
@@ -94,14 +100,20 @@ def deliver(day: date, now: datetime) -> None:
     next_day = calendars.exchange().shift(day, 1)
     parameters = {"day": day, "next_day": next_day}
     if sql.execute(TAKE_DEBITS, parameters):
-        ledger.post(MovementKind.DELIVERY, now, against=Book.HOUSE, legs=DELIVERED, parameters=parameters)
+        ledger.post(
+            MovementKind.DELIVERY, now, against=Book.HOUSE, legs=DELIVERED, parameters=parameters
+        )
         lost = _unserved_credits(day)
         sql.execute(MARK_CREDITS, {**parameters, "ids": list(lost), "lost": list(lost.values())})
         sql.execute(CARRY_FORWARD, parameters)
         feed.publish_all(
             now,
             (
-                feed.Event("delivery.failed", row[0], {**dict(zip(FAILURE_FIELDS, row[1:], strict=True)), "retried_on": next_day})
+                feed.Event(
+                    "delivery.failed",
+                    row[0],
+                    {**dict(zip(FAILURE_FIELDS, row[1:], strict=True)), "retried_on": next_day},
+                )
                 for row in sql.rows(FAILURES, parameters)
             ),
         )

@@ -40,7 +40,10 @@ def finalise(day: SettlementDay, now: datetime) -> None:
     netting.bring_up_to_date()
     balances = NetBalance.objects.filter(settlement_date=day.date)
     balances.update(status=BalanceStatus.FINAL)
-    pay_by, paid_at = timetable.at(day.date, timetable.PAYMENT), timetable.at(day.date, timetable.EXCHANGE)
+    pay_by, paid_at = (
+        timetable.at(day.date, timetable.PAYMENT),
+        timetable.at(day.date, timetable.EXCHANGE),
+    )
     payments = Payment.objects.bulk_create(
         Payment(
             settlement_date=day.date,
@@ -75,17 +78,32 @@ def payment_confirm(*, actor: Actor, now: datetime, payment: Payment) -> Payment
 
 
 def mark_paid(payments: QuerySet[Payment], now: datetime) -> None:
-    due = list(payments.filter(status=PaymentStatus.DUE).select_for_update(no_key=True).order_by("pk"))
-    Payment.objects.filter(pk__in=[each.pk for each in due]).update(status=PaymentStatus.PAID, paid_at=now)
+    due = list(
+        payments.filter(status=PaymentStatus.DUE).select_for_update(no_key=True).order_by("pk")
+    )
+    Payment.objects.filter(pk__in=[each.pk for each in due]).update(
+        status=PaymentStatus.PAID, paid_at=now
+    )
     feed.publish_all(now, (_event("payment.paid", payment) for payment in due))
 
 
 def exchange(day: SettlementDay, now: datetime) -> None:
     """One movement gives every creditor its assets and posts every account's cash."""
-    ledger.post(MovementKind.SETTLEMENT, now, against=Book.HOUSE, legs=OWED_TO_CREDITORS, parameters={"day": day.date})
-    Instruction.objects.filter(settlement_date=day.date, status=InstructionStatus.TO_BE_SETTLED).update(
+    ledger.post(
+        MovementKind.SETTLEMENT,
+        now,
+        against=Book.HOUSE,
+        legs=OWED_TO_CREDITORS,
+        parameters={"day": day.date},
+    )
+    Instruction.objects.filter(
+        settlement_date=day.date, status=InstructionStatus.TO_BE_SETTLED
+    ).update(
         settled_quantity=F("quantity") - F("failed_quantity"),
-        status=Case(When(failed_quantity=0, then=Value(InstructionStatus.SETTLED)), default=Value(InstructionStatus.PARTLY_SETTLED)),
+        status=Case(
+            When(failed_quantity=0, then=Value(InstructionStatus.SETTLED)),
+            default=Value(InstructionStatus.PARTLY_SETTLED),
+        ),
     )
     NetBalance.objects.filter(settlement_date=day.date).update(status=BalanceStatus.SETTLED)
     mark_paid(Payment.objects.filter(settlement_date=day.date), now)
@@ -95,5 +113,10 @@ def exchange(day: SettlementDay, now: datetime) -> None:
 
 
 def _event(kind: str, payment: Payment) -> feed.Event:
-    data = {"id": payment.pk, "settlement_date": payment.settlement_date, "amount": payment.amount, "due_at": payment.due_at}
+    data = {
+        "id": payment.pk,
+        "settlement_date": payment.settlement_date,
+        "amount": payment.amount,
+        "due_at": payment.due_at,
+    }
     return feed.Event(kind, payment.participant_id, data)

@@ -31,7 +31,9 @@ def connection_create(
         participant=participant, name=name, token_hash=token_hash(token), created_at=now
     )
     connection.token = token
-    feed.publish(now, "connection.created", connection.participant_id, {"id": connection.pk, "name": name})
+    feed.publish(
+        now, "connection.created", connection.participant_id, {"id": connection.pk, "name": name}
+    )
     return connection
 
 
@@ -86,13 +88,21 @@ def user_create(
     )
     _guard_supervisor_login(actor, user)
     if User.objects.filter(username__iexact=user.username).exists():
-        raise Conflict(_("The login %(name)s already exists.") % {"name": username}, field="username")
+        raise Conflict(
+            _("The login %(name)s already exists.") % {"name": username}, field="username"
+        )
     user.set_password(password)
     user.save()
     return user
 
 
-@operation("user.set_password", _("Set the password"), allowed=supervisors, input=PasswordInput, target="user")
+@operation(
+    "user.set_password",
+    _("Set the password"),
+    allowed=supervisors,
+    input=PasswordInput,
+    target="user",
+)
 def user_set_password(*, actor: Actor, now: datetime, user: User, password: str) -> User:
     if user.username != actor.name or actor.channel != Channel.BROWSER:
         _guard_supervisor_login(actor, user)

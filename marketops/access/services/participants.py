@@ -45,7 +45,9 @@ class ParticipantInput(Input):
         return super().to_internal_value(data)
 
 
-@operation("participant.register", _("Register a participant"), allowed=supervisors, input=ParticipantInput)
+@operation(
+    "participant.register", _("Register a participant"), allowed=supervisors, input=ParticipantInput
+)
 def participant_register(
     *,
     actor: Actor,
@@ -87,8 +89,12 @@ class RenameInput(Input):
     name = Text(label=_("name"))
 
 
-@operation("participant.rename", _("Rename"), allowed=supervisors, input=RenameInput, target="participant")
-def participant_rename(*, actor: Actor, now: datetime, participant: Participant, name: str) -> Participant:
+@operation(
+    "participant.rename", _("Rename"), allowed=supervisors, input=RenameInput, target="participant"
+)
+def participant_rename(
+    *, actor: Actor, now: datetime, participant: Participant, name: str
+) -> Participant:
     participant.name = name
     participant.save(update_fields=["name"])
     feed.announce(now, "participant.renamed", {"code": participant.code, "name": name})

@@ -43,7 +43,9 @@ class Command(serve.Command):
             self.say(f"  {name:<18} {password}")
         self.say("API tokens:")
         self.say(f"  {'supervisor':<18} {secrets.token(None)}")
-        self.say(f"  {'broker ' + cast.BROKERS[0].code:<18} {secrets.token(cast.BROKERS[0].code)}\n")
+        self.say(
+            f"  {'broker ' + cast.BROKERS[0].code:<18} {secrets.token(cast.BROKERS[0].code)}\n"
+        )
         super().opened(stack)
 
     def idle(self) -> None:

@@ -19,7 +19,9 @@ class Command(DataCommand):
         parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument("--kind", help=f"one of {', '.join(FORMATS)}; recognised if left out")
         parser.add_argument("--dry-run", action="store_true", help="report, and keep nothing")
-        parser.add_argument("--create-missing", action="store_true", help="add unknown participants and instruments")
+        parser.add_argument(
+            "--create-missing", action="store_true", help="add unknown participants and instruments"
+        )
 
     def work(self, **options: Any) -> None:
         path: Path = options["file"]

@@ -30,7 +30,9 @@ class Command(DataCommand):
         )
 
     def add_address_options(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--port", type=int, default=8000, help="default 8000; 0 takes a free one")
+        parser.add_argument(
+            "--port", type=int, default=8000, help="default 8000; 0 takes a free one"
+        )
         parser.add_argument("--host", default="127.0.0.1", help="default: loopback only")
 
     def work(self, **options: Any) -> None:

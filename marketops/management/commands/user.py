@@ -34,7 +34,11 @@ class Command(DataCommand):
                 raise CommandError(f"there is no such login: {name}")
             user_set_password.run(COMMAND_LINE, {"password": password}, user)
         else:
-            data = {"username": name, "participant": participant, "read_only_access": options["read_only"]}
+            data = {
+                "username": name,
+                "participant": participant,
+                "read_only_access": options["read_only"],
+            }
             user_create.run(COMMAND_LINE, {**data, "password": password})
         self.stdout.write(f"Login: {name}")
         if not chosen:
