@@ -121,13 +121,14 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
         super().__init__(**options)
         self.model = model
         self.key = public_key(model)
+        self._known: dict[str | int, Any] = {}
         self.among = among or (lambda actor: visible(model, actor))
 
     def to_internal_value(self, data: Any) -> models.Model:
         if type(data) not in (str, int):
             raise serializers.ValidationError(_("Give its name or number as text."))
         # A batch names the same few rows a thousand times.
-        known = self.context.setdefault(self, {})
+        known = self._known
         if data not in known:
             known[data] = find(self.among(self.context["actor"]), str(data))
         if known[data] is None:

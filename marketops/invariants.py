@@ -50,11 +50,7 @@ def _one_snapshot() -> Iterator[None]:
 def _strays() -> Iterator[str]:
     for model in apps.get_models():
         for field in model._meta.fields:
-            if (
-                isinstance(field, models.ForeignKey)
-                and not field.db_constraint
-                and model._meta.managed
-            ):
+            if isinstance(field, models.ForeignKey) and not getattr(field, "db_constraint", True):
                 target = field.related_model._default_manager.filter(
                     pk=models.OuterRef(field.attname)
                 )

@@ -62,7 +62,8 @@ class Operation(Generic[P, R]):
 
     @property
     def returns_list(self) -> bool:
-        return get_origin(self.service.__annotations__["return"]) is list
+        origin: object = get_origin(self.service.__annotations__["return"])
+        return origin is list
 
     def permits(self, actor: Actor) -> bool:
         return not actor.read_only and self.allowed(actor)

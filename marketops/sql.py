@@ -20,7 +20,8 @@ def execute(statement: str, parameters: Parameters = None) -> int:
 def rows(statement: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
         cursor.execute(statement, parameters)
-        return cursor.fetchall()
+        found: list[tuple[Any, ...]] = cursor.fetchall()
+    return found
 
 
 def value(statement: str, parameters: Parameters = None) -> Any:

@@ -61,6 +61,7 @@ def _replay_day(listing: Listing, snapshot: Snapshot, following: Snapshot | None
         if refusal and refusal["reason"] == FAULT:
             continue
         try:
+            assert at
             book.apply(kind, units.to_micros(at), arguments)
             refused = False
         except Refusal:

@@ -94,6 +94,7 @@ class Write:
         return record
 
     def _data(self) -> dict[str, Any]:
+        assert isinstance(self.request.data, dict)
         return dict(self.request.data.items())
 
     def _fingerprint(self) -> str:

@@ -120,8 +120,8 @@ class Resource:
         return self.presenter.to_representation(result)
 
     @cached_property
-    def _joins(self) -> list[str | None]:
-        joins: list[str | None] = []
+    def _joins(self) -> list[Any]:
+        joins = []
         for shown in self.presenter.fields.values():
             by_name = isinstance(shown, Reference) and shown.key != "id"
             if path := shown.source_attrs if by_name else shown.source_attrs[:-1]:

@@ -21,7 +21,7 @@ class ProblemSerializer(serializers.Serializer[Any]):
     errors = serializers.DictField(child=serializers.ListField(child=serializers.CharField()))  # type: ignore[assignment]
 
 
-class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+class BearerScheme(OpenApiAuthenticationExtension):
     target_class = "marketops.api.authentication.BearerAuthentication"
     name = "token"
 
@@ -60,7 +60,7 @@ class Schema(AutoSchema):
             capfirst(meta.verbose_name_plural if self._is_list_view() else meta.verbose_name)
         )
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         if self.resource is None:
             return super().get_description()
         return (self.view.operation.service.__doc__ or "") if self.writes else ""  # type: ignore[attr-defined]
@@ -109,5 +109,5 @@ class Schema(AutoSchema):
     ) -> Any:
         if isinstance(field, Reference):
             kind = "integer" if field.key == "id" else "string"
-            return {"type": kind, **self._get_serializer_field_meta(field, direction)}
-        return super()._map_serializer_field(field, direction, bypass_extensions)
+            return {"type": kind, **self._get_serializer_field_meta(field, direction)}  # type: ignore[no-untyped-call]
+        return super()._map_serializer_field(field, direction, bypass_extensions)  # type: ignore[no-untyped-call]

@@ -73,6 +73,7 @@ def lock(record: Approval | Approvable) -> tuple[Approval, Approvable]:
         subject = rows.select_for_update(no_key=True).get(pk=record.subject_id)
         key = record.pk
     else:
+        assert record.approval_id
         subject, key = record, record.approval_id
     return Approval.objects.select_for_update(no_key=True).get(pk=key), subject
 

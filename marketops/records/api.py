@@ -1,3 +1,4 @@
+from decimal import Decimal
 from typing import Any
 
 from django.urls import path
@@ -31,7 +32,7 @@ class FeedQuery(Input):
     wait = serializers.DecimalField(
         max_digits=9,
         decimal_places=3,
-        default=0,
+        default=Decimal(0),
         min_value=0,
         help_text="Seconds to wait for news.",
     )

@@ -57,7 +57,7 @@ def load(intake: Intake) -> None:
     def rows() -> Iterator[tuple[Any, ...]]:
         for quote in layout.quotes(intake.lines):
             series = series_of(quote)
-            if series not in latest or latest[series].date < quote.date:
+            if series not in latest or latest[series].day < quote.day:
                 latest[series] = quote
             if not is_cleared_market(quote):
                 other_markets[quote.market] += 1
@@ -65,7 +65,7 @@ def load(intake: Intake) -> None:
             yield (
                 quote.line,
                 number,
-                quote.date,
+                quote.day,
                 quote.term_days,
                 *(getattr(quote, name) for name in FIGURES),
             )

@@ -132,7 +132,7 @@ def _was_listed(quote: Quote, day: date) -> bool:
     """Whether the quoted series held its ticker on that day. Tickers come round once a year."""
     if quote.expiry is None or quote.expiry < day:
         return False
-    return quote.date <= day + timedelta(days=7) or quote.expiry < day + timedelta(days=330)
+    return quote.day <= day + timedelta(days=7) or quote.expiry < day + timedelta(days=330)
 
 
 def _complete(known: Instrument, fresh: Instrument) -> bool:

@@ -19,7 +19,7 @@ NO_EXPIRY = "99991231"
 
 class Quote(NamedTuple):
     line: int
-    date: date
+    day: date
     bdi: str
     symbol: str
     market: str
@@ -69,7 +69,7 @@ def _quote(number: int, text: str) -> Quote:
         raise ValueError(_("%(text)s is not a ticker.") % {"text": quoted(symbol)})
     quote = Quote(
         line=number,
-        date=_date(text, 3),
+        day=_date(text, 3),
         bdi=text[10:12],
         symbol=symbol,
         market=text[24:27],

@@ -81,8 +81,8 @@ def _check_clearing_member(participant: Participant) -> None:
         detail = _("Participant %(code)s is not a clearing member.") % {"code": member.code}
         raise Refused(rules.ACC_4, detail, field="clearing_member")
     if not member and participant.has_role(Role.PNP, Role.PL) and not participant.has_role(Role.MC):
-        detail = _("A PNP or PL needs a clearing member: name one, or add the MC role.")
-        raise Refused(rules.ACC_4, detail, field="clearing_member")
+        advice = _("A PNP or PL needs a clearing member: name one, or add the MC role.")
+        raise Refused(rules.ACC_4, advice, field="clearing_member")
 
 
 class RenameInput(Input):

@@ -1,0 +1,102 @@
+"""Tests run on the embedded PostgreSQL. All but those in `system/` run the matching loop inline."""
+
+from datetime import datetime
+
+import pytest
+from django.conf import settings
+
+from marketops import invariants, wakeups
+from marketops.access.actors import COMMAND_LINE
+from marketops.access.services.credentials import connection_create, user_create
+from marketops.runtime import postgres
+from marketops.timekeeping import clock
+from matching.loop import batch
+from matching.loop.shelf import Shelf
+from matching.models import PARTITIONS
+from tests.support.callers import Caller
+from tests.support.market import START, Market
+from tests.support.stack import Installation
+
+pytest.register_assert_rewrite("tests.support")
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    with postgres.running(settings.DATA_FOLDER):
+        yield
+
+
+class InlineLoop:
+    """Stands in for the worker: it runs the real loop's batches while a request waits."""
+
+    def __init__(self):
+        self.shelf = Shelf()
+        self.stopped = False
+
+    def drain(self):
+        while batch.run(self.shelf, range(PARTITIONS)):
+            pass
+
+    def wait_until(self, condition, channel, seconds):
+        if not self.stopped:
+            self.drain()
+        return condition()
+
+
+@pytest.fixture
+def loop(monkeypatch):
+    inline = InlineLoop()
+    monkeypatch.setattr(wakeups, "wait_until", inline.wait_until)
+    return inline
+
+
+@pytest.fixture
+def supervisor(db):
+    def connect(name):
+        return Caller(connection_create.run(COMMAND_LINE, {"name": name}).value.token)
+
+    return connect
+
+
+@pytest.fixture
+def start():
+    """The sandbox's first instant. Override or parametrize it for another."""
+    return START
+
+
+@pytest.fixture
+def damaged():
+    """A test that breaks the books on purpose says so here."""
+    return []
+
+
+@pytest.fixture
+def empty_market(supervisor, loop, start, damaged):
+    """Whatever a test does with it, every invariant must hold afterwards."""
+    clock.start(datetime.fromisoformat(start))
+    yield Market(supervisor("house"), Caller)
+    assert [name for name, breaches in invariants.run().items() if breaches] == damaged
+
+
+@pytest.fixture
+def market(empty_market):
+    """Brokers 3 and 72, each with accounts 1001 and 1002, and WEGE3 listed without tunnels."""
+    return empty_market.populate()
+
+
+@pytest.fixture
+def sign_in(db):
+    from django.test import Client
+
+    def browser(name, participant=None, read_only=False):
+        data = {"username": name, "participant": participant, "read_only_access": read_only}
+        client = Client()
+        client.force_login(user_create.run(COMMAND_LINE, {**data, "password": "long enough"}).value)
+        return client
+
+    return browser
+
+
+@pytest.fixture
+def installation(tmp_path):
+    return Installation(tmp_path)

@@ -1,0 +1,91 @@
+"""A whole installation, run as its users run it: embedded servers, web server, workers, beat."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import psutil
+
+from tests.support.callers import HttpCaller
+from tests.support.market import Market
+
+
+def eventually(look, seconds=60):
+    """What `look` gives, once that is true."""
+    deadline = time.monotonic() + seconds
+    while not (seen := look()):
+        assert time.monotonic() < deadline, "it did not happen in time"
+        time.sleep(0.1)
+    return seen
+
+
+class Installation:
+    def __init__(self, folder, program=(sys.executable, "-m", "marketops"), **variables):
+        self.folder = folder
+        self.program = program
+        self.environment = {**os.environ, "MARKETOPS_DATA": str(folder / "data"), **variables}
+        self.output = folder / "output.txt"
+        self.address = None
+
+    def command(self, *arguments):
+        return subprocess.run(
+            [*self.program, *map(str, arguments)],
+            env=self.environment,
+            cwd=self.folder,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            text=True,
+        )
+
+    @contextmanager
+    def running(self, *arguments, stop=signal.SIGINT):
+        with self.output.open("w") as output:
+            self.server = subprocess.Popen(
+                [*self.program, *arguments, "--port", "0"],
+                env=self.environment,
+                cwd=self.folder,
+                stdout=output,
+                stderr=output,
+            )
+        try:
+            self.address = eventually(self._announced_address, 300)
+            yield self
+        finally:
+            self.server.send_signal(stop)
+            self.server.wait(120)
+
+    def sandbox(self, start, **options):
+        return self.running("serve", "--sandbox-clock", start, **options)
+
+    def caller(self, token):
+        return HttpCaller(token, self.address)
+
+    def market(self):
+        token = self.command("token", "house", "--supervisor").stdout.strip()
+        return Market(self.caller(token), self.caller)
+
+    def verify(self):
+        result = self.command("verify")
+        assert result.returncode == 0, result.stdout + result.stderr
+
+    def child(self, word):
+        """The process, started by our server, whose command line has the word."""
+        children = psutil.Process(self.server.pid).children()
+        return next(child for child in children if word in " ".join(child.cmdline()))
+
+    def processes(self):
+        """Every process that works in this installation's folder."""
+        return [
+            process
+            for process in psutil.process_iter(["cwd"])
+            if (process.info["cwd"] or "").startswith(str(self.folder))
+        ]
+
+    def _announced_address(self):
+        said = self.output.read_text()
+        assert self.server.poll() is None, said
+        return "Ctrl-C" in said and re.search(r"http://[\d.]+:\d+", said)[0]
