@@ -52,6 +52,8 @@ class Operation(Generic[P, R]):
     finish: Callable[[Any], Outcome] | None
     journalled: bool
 
+    do_not_call_in_templates = True
+
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         """The bare service, for another service that has checked and will audit the call."""
         return self.service(*args, **kwargs)

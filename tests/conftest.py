@@ -4,6 +4,7 @@ from datetime import datetime
 
 import pytest
 from django.conf import settings
+from django.test import Client
 
 from marketops import invariants, wakeups
 from marketops.access.actors import COMMAND_LINE
@@ -16,8 +17,6 @@ from matching.models import PARTITIONS
 from tests.support.callers import Caller
 from tests.support.market import START, Market
 from tests.support.stack import Installation
-
-pytest.register_assert_rewrite("tests.support")
 
 
 @pytest.fixture(scope="session")
@@ -86,7 +85,6 @@ def market(empty_market):
 
 @pytest.fixture
 def sign_in(db):
-    from django.test import Client
 
     def browser(name, participant=None, read_only=False):
         data = {"username": name, "participant": participant, "read_only_access": read_only}

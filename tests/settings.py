@@ -13,3 +13,7 @@ for name in ("DATABASE_URL", "REDIS_URL"):
 from marketops.settings import *  # noqa: E402, F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+
+
+# Otherwise every test client would list all static files as it starts.
+WHITENOISE_AUTOREFRESH = True

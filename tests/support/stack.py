@@ -24,9 +24,12 @@ def eventually(look, seconds=60):
 
 
 class Installation:
-    def __init__(self, folder, program=(sys.executable, "-m", "marketops"), **variables):
+    """MARKETOPS_TEST_PROGRAM names an installed `marketops` to run instead of the checkout's."""
+
+    def __init__(self, folder, **variables):
         self.folder = folder
-        self.program = program
+        installed = os.environ.get("MARKETOPS_TEST_PROGRAM")
+        self.program = [installed] if installed else [sys.executable, "-m", "marketops"]
         self.environment = {**os.environ, "MARKETOPS_DATA": str(folder / "data"), **variables}
         self.output = folder / "output.txt"
         self.address = None
@@ -67,6 +70,12 @@ class Installation:
     def market(self):
         token = self.command("token", "house", "--supervisor").stdout.strip()
         return Market(self.caller(token), self.caller)
+
+    def rejoin(self, market):
+        """The same market with the same tokens, at the address that a restart gave."""
+        market.house, market.connect = self.caller(market.house.token), self.caller
+        market.brokers = {code: self.caller(each.token) for code, each in market.brokers.items()}
+        return market
 
     def verify(self):
         result = self.command("verify")

@@ -28,7 +28,7 @@ class Command(serve.Command):
             if Clock.objects.exists() or Participant.objects.exists():
                 raise StartupError(f"{folder.path} holds another data set; the demo needs its own")
             credentials.Credentials().save(folder)
-            self.say("Setting up the demo market. The first start takes about half a minute.")
+            self.say("Setting up the demo market, with a few days of history.")
         clock.start(market.first_instant(clock.business_date(clock.now())))
 
     def opened(self, stack: Stack) -> None:

@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test check bench pins
+
+demo: .venv/installed
+	@exec $(BIN)/marketops demo $(if $(PORT),--port $(PORT))
+
+test: .venv/installed
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+# Django's tools need a data folder, and must not touch the user's own.
+check: export MARKETOPS_DATA = $(CURDIR)/.venv/check-data
+check: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	env -u DATABASE_URL $(BIN)/marketops makemigrations --check --dry-run
+
+bench: .venv/installed
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# Pins the newest versions that pyproject.toml allows.
+pins:
+	$(PYTHON) -m venv --clear .venv
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	$(BIN)/pip freeze --exclude-editable > requirements.txt
+
+.venv/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "marketops needs Python 3.11 or later; name one with PYTHON=")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable .
+	@touch $@

@@ -1,0 +1,100 @@
+"""B3's own files, against the figures that B3 and others published for them."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+import pytest
+
+from marketops import sql
+from tests.support.callers import pick
+from tests.support.needs import real_file
+
+FIGURES = ("open", "high", "low", "close", "trades", "quantity", "volume")
+NETS = {
+    "2016-01-04": ("684212.10", "75180.00", "-103346.00", "-938890.90", "2542465.70"),
+    "2016-01-05": ("145712.00", "-40062.00", "541856.00", "-793420.70", "2167227.10"),
+}
+
+
+def import_options(market, day):
+    file = real_file(f"b3-trades/NEG_OPCOES_{day.replace('-', '')}.zip")
+    return market.house.upload(file.read_bytes(), create_missing=True)
+
+
+@pytest.mark.parametrize("start", ["2016-01-04T18:30:00-02:00"])
+def test_a_days_option_trades_give_b3s_own_statistics(empty_market):
+    house = empty_market.house
+    import_options(empty_market, "2016-01-04")
+    ours = {row["instrument"]: pick(row, *FIGURES) for row in house.rows("statistics/")}
+
+    house.upload(real_file("b3-daily/COTAHIST_D04012016.TXT.gz").read_bytes())
+
+    theirs = {row["instrument"]: pick(row, *FIGURES) for row in house.rows("prices/")}
+    assert len(ours) == 961
+    assert ours == {symbol: theirs[symbol] for symbol in ours}
+
+
+@pytest.mark.parametrize(
+    ("start", "settles"),
+    [("2016-01-04T18:30:00-02:00", "2016-01-05"), ("2016-01-05T18:30:00-02:00", "2016-01-06")],
+)
+def test_a_days_premiums_net_and_settle(empty_market, start, settles):
+    import_options(empty_market, start[:10])
+    provisional = empty_market.balances(settles, "participant")
+    empty_market.go_to(settles, "17:00")
+
+    amounts = [Decimal(amount) for amount in provisional.values()]
+    received = sum(amount for amount in amounts if amount > 0)
+    assert (*pick(provisional, "3", "72", "114", "735"), str(received)) == NETS[start[:10]]
+    assert sum(amounts) == 0
+    assert empty_market.balances(settles, "member") == provisional
+    assert empty_market.house.get(f"settlement-days/{settles}/")["status"] == "settled"
+
+
+@pytest.mark.parametrize(
+    ("name", "totals", "petr4"),
+    [
+        ("COTAHIST_D04012016.TXT.gz", (1743, 819868, 556209464, "5144986511.88"), ("6.57", "6.87")),
+        (
+            "COTAHIST_D03022022.TXT.zip",
+            (7261, 3548367, 2096815921, "24290319192.93"),
+            ("32.35", "32.07"),
+        ),
+        (
+            "COTAHIST_D04022022.TXT.zip",
+            (7522, 3685463, 2353757237, "26010795528.18"),
+            ("32.41", "32.63"),
+        ),
+        ("cotahist.ZIP", (12226, 4631037, 2799389773, "30013494912.34"), ("35.85", "36.18")),
+    ],
+)
+def test_every_quote_of_a_cotahist_is_kept(empty_market, name, totals, petr4):
+    house, content = empty_market.house, real_file(f"b3-daily/{name}").read_bytes()
+
+    house.upload(content)
+    again = house.upload(content)["counts"]
+
+    stored = "SELECT count(*), sum(trades), sum(quantity), sum(volume)::text FROM registry_price"
+    assert sql.rows(stored) == [totals]
+    assert pick(house.rows("prices/", instrument="PETR4"), "open", "close") == [petr4]
+    assert {name for name, count in again.items() if count} == {"prices_unchanged"}
+
+
+def test_the_list_of_brokers(empty_market):
+    empty_market.house.upload(real_file("reference/brokers.csv").read_bytes())
+
+    assert len(empty_market.house.rows("participants/")) == 81
+    assert "XP" in empty_market.house.get("participants/3/")["name"]
+
+
+@pytest.mark.parametrize(("calendar", "name"), [("exchange", "B3"), ("banking", "ANBIMA")])
+def test_the_calendars_agree_from_2015_to_2025(empty_market, calendar, name):
+    holidays = set(real_file(f"reference/{name}.cal").read_text().split())
+    first = date(2015, 1, 1)
+    days = (first + timedelta(days=n) for n in range((date(2026, 1, 1) - first).days))
+
+    years = (empty_market.house.get(f"calendars/{calendar}/{year}/") for year in range(2015, 2026))
+
+    assert [day for year in years for day in year["business_days"]] == [
+        str(day) for day in days if day.weekday() < 5 and str(day) not in holidays
+    ]

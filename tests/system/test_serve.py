@@ -1,0 +1,87 @@
+"""`marketops serve` with its real servers and Celery workers."""
+
+import signal
+from concurrent.futures import ThreadPoolExecutor
+
+import httpx
+
+from marketops.runtime.folder import DataFolder
+from tests.support.callers import pick
+from tests.support.market import FRIDAY, START, TUESDAY, WEDNESDAY, at
+from tests.support.stack import Installation, eventually
+
+
+def test_from_order_to_settlement_across_a_restart(installation):
+    with installation.sandbox(START):
+        market = installation.market().populate()
+        market.deposit("72-1001", 300)
+        market.sell("72-1001", 500, "10.00")
+        assert market.buy("3", 200, "10.00")["status"] == "filled"
+        assert httpx.get(f"{installation.address}/healthz", trust_env=False).status_code == 200
+        assert "no browser login" in installation.output.read_text()
+        assert len(installation.processes()) > 5
+    assert (installation.server.returncode, installation.processes()) == (0, [])
+
+    with installation.sandbox(at(FRIDAY, "12:00"), stop=signal.SIGTERM):
+        market = installation.rejoin(market)
+        assert market.house.get("clock/")["now"] == START
+        assert market.buy("3-1002", 100, "10.00")["status"] == "filled"
+        first = market.house.rows("trades/")[0]
+        market.allocate(market.parts(first)[0], ("3-1001", 200))
+        market.go_to(WEDNESDAY, "16:00")
+
+        assert market.holdings("3-1001") == [("WEGE3", "2101-6", 200)]
+        assert market.balances(WEDNESDAY, "member") == {"3": "-3000.00", "72": "3000.00"}
+        installation.verify()
+    assert (installation.server.returncode, installation.processes()) == (0, [])
+
+
+def test_the_workers_run_deadlines_and_a_killed_one_is_replaced(installation):
+    with installation.sandbox(START):
+        market = installation.market().populate()
+        market.sell("72", 100, "10.00")
+        installation.child("matching@").kill()
+        order = market.buy("3", 100, "10.00")
+        eventually(lambda: market.order(order, "status") == "filled")
+
+        market.house.put("clock/", now=at(TUESDAY, "14:59:58"), running=True)
+
+        eventually(lambda: market["3"].rows("allocations/", account="3-error"))
+        installation.verify()
+
+
+def test_racing_requests_have_one_winner(installation):
+    with installation.sandbox(START), ThreadPoolExecutor(8) as pool:
+        market = installation.market().populate()
+        market.deposit("3-1001", 100)
+        withdrawal = {"account": "3-1001", "asset": "WEGE3", "quantity": 100}
+        order = market.terms("3", "buy", 100, "9.00")
+
+        def race(route, body, **headers):
+            answers = pool.map(lambda _: market["3"].send("POST", route, body, **headers), range(8))
+            return sorted(answer.status for answer in answers)
+
+        assert race("withdrawals/", withdrawal) == [201] + [409] * 7
+        assert race("orders/", order, Idempotency_Key="once") == [201] * 8
+        assert market.levels("bids") == [("9.00", 100)]
+
+        cursor = market["3"].get("events/", page_size=1000)["cursor"]
+        waiting = pool.submit(market["3"].get, "events/", after=cursor, wait=60)
+        market.deposit("3-1001", 7)
+        assert pick(waiting.result()["results"], "kind") == ["holding.deposit"]
+
+
+def test_outside_servers_are_used_when_named(installation, tmp_path):
+    """A second installation borrows the first one's servers, by their addresses alone."""
+    (tmp_path / "second").mkdir()
+    folder = DataFolder(tmp_path / "data")
+    with installation.sandbox(START):
+        second = Installation(
+            tmp_path / "second",
+            DATABASE_URL=f"postgresql://marketops@/postgres?host={folder.socket_folder('postgres/data')}",
+            REDIS_URL=f"unix://{folder.socket_folder('run')}/valkey.sock",
+        )
+        with second.running("serve"):
+            assert second.market().populate().buy("3", 100, "9.00")["status"] == "open"
+        assert installation.market().levels("bids") == [("9.00", 100)]
+    assert not (tmp_path / "second/data/postgres").exists()
