@@ -13,7 +13,7 @@ from rest_framework import serializers
 from unfold.admin import ModelAdmin
 from unfold.decorators import action
 
-from marketops.access.actors import Actor
+from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import User
 from marketops.api.outputs import ShownOnce, column_path
 from marketops.api.resources import RESOURCES, Resource
@@ -139,7 +139,11 @@ def register(*models: type[Model]) -> None:
 def _add_buttons(
     members: dict[str, Any], place: str, operations: Sequence[Operation[..., Any]]
 ) -> None:
-    buttons = {f"do_{each.code.replace('.', '_')}": button(each) for each in operations}
+    buttons = {
+        f"do_{each.code.replace('.', '_')}": button(each)
+        for each in operations
+        if each.permits(SYSTEM)
+    }
     members.update(buttons, **{place: list(buttons)})
 
 
