@@ -19,6 +19,7 @@ check: .venv/installed
 	env -u DATABASE_URL $(BIN)/marketops makemigrations --check --dry-run
 
 bench: .venv/installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
 
 # Pins the newest versions that pyproject.toml allows.

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import django
 
-BENCHMARKS = ["order_entry"]
+BENCHMARKS = ["engine", "order_entry"]
 
 
 def main() -> int:

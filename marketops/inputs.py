@@ -1,10 +1,10 @@
 """The fields of an operation's input, strict in the same way for REST, pages and files."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db import models
 from django.utils.text import Truncator, capfirst
@@ -26,6 +26,11 @@ Nameable = Callable[[Actor], models.QuerySet[Any]]
 
 class Input(serializers.Serializer[Any]):
     """Refuses unknown fields, so that a misspelt option is never silently dropped."""
+
+    # Fields that a form folds away until they are asked for.
+    seldom_used: ClassVar[Collection[str]] = ()
+    # Fields that a form shows only to the house's staff.
+    house_only: ClassVar[Collection[str]] = ()
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
@@ -94,6 +99,13 @@ class Price(Exact):
         if price <= 0:
             raise serializers.ValidationError(_("A price must be above zero."))
         return price
+
+
+class Percent(Exact):
+    def __init__(self, *, most: int = 100, **options: Any) -> None:
+        super().__init__(
+            max_digits=8, decimal_places=4, min_value=Decimal(0), max_value=Decimal(most), **options
+        )
 
 
 class Day(serializers.DateField):

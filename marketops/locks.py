@@ -4,9 +4,9 @@ A transaction takes locks in this order, and rows of one table in key order:
 
 1. the caller's idempotency key
 2. `CLOCK`, shared by every write and held alone while a sandbox clock steps
-3. `REGISTRY` or a participant's `ORDER_ENTRY`, then the record that an operation acts on,
-   then its approval
-4. listings, orders, allocations and their obligations
+3. `REGISTRY`, `INTERVENTION` or a participant's `ORDER_ENTRY`, then the record that an
+   operation acts on, then its approval
+4. listings, market protections, orders, allocations and their obligations
 5. `NETTING`, then instructions and net balances
 6. holdings, then cash balances (the ledger's trigger does this)
 
@@ -32,6 +32,7 @@ class Lock(IntEnum):
     PARTITION = 0x4D4F06
     MIGRATION = 0x4D4F07
     ORDER_ENTRY = 0x4D4F08
+    INTERVENTION = 0x4D4F09
 
 
 def hold(lock: Lock, number: int = 0, *, shared: bool = False) -> None:

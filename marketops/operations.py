@@ -51,6 +51,7 @@ class Operation(Generic[P, R]):
     offered: Callable[[Any, Actor], bool]
     finish: Callable[[Any], Outcome] | None
     journalled: bool
+    order_entry: bool
 
     do_not_call_in_templates = True
 
@@ -68,7 +69,8 @@ class Operation(Generic[P, R]):
         return origin is list
 
     def permits(self, actor: Actor) -> bool:
-        return not actor.read_only and self.allowed(actor)
+        is_barred = actor.read_only or (actor.confined_to and not self.order_entry)
+        return not is_barred and self.allowed(actor)
 
     def authorise(self, actor: Actor) -> None:
         if not self.permits(actor):
@@ -133,6 +135,7 @@ def operation(
     offered: Callable[[Any, Actor], bool] = lambda row, actor: True,
     finish: Callable[[Any], Outcome] | None = None,
     journalled: bool = False,
+    order_entry: bool = False,
 ) -> Callable[[Callable[P, R]], Operation[P, R]]:
     """Declare a service, which takes `actor`, `now` and its input's fields by keyword.
 
@@ -141,11 +144,12 @@ def operation(
     `offered` says whether pages show the button for a record; the service still checks.
     `finish` runs after the commit, for work that waits on other processes. It may run twice.
     `journalled` operations are recorded by the matching journal instead of the audit log.
+    `order_entry` ones are open to a connection that may do nothing else.
     """
 
     def declare(service: Callable[P, R]) -> Operation[P, R]:
         declared = Operation(
-            code, label, service, allowed, input, target, offered, finish, journalled
+            code, label, service, allowed, input, target, offered, finish, journalled, order_entry
         )
         if OPERATIONS.setdefault(code, declared) is not declared:
             raise ValueError(f"{code} is declared twice")

@@ -90,6 +90,11 @@ class Refused(Problem):
         self.rule = rule
 
 
+class Throttled(Refused):
+    status = 429
+    code = "throttled"
+
+
 class Unavailable(Problem):
     status = 503
     code = "unavailable"

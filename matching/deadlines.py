@@ -2,47 +2,46 @@
 
 from datetime import datetime
 
-from django.db.models import F, Min, QuerySet
+from django.db.models import Min
 from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import SYSTEM
+from marketops.parameters.models import ParameterValue
 from marketops.problems import Unavailable
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.sweep import BARRIERS, deadline
-from matching import journal, timetable
+from matching import journal, parameters, sessions
+from matching.engine.terms import MINUTE
 from matching.models import CommandKind, Listing
+from matching.models.supervision import AuctionRequest
 
 LOOP_SILENCE_SECONDS = 20
-
-
-def _unexpired() -> QuerySet[Listing]:
-    return Listing.objects.exclude(instrument__expiry__lte=F("session_date"))
+REQUESTED_AUCTION_MINUTES = 15
 
 
 def _next_session() -> datetime | None:
-    last = _unexpired().aggregate(last=Min("session_date"))["last"]
+    last = sessions.unexpired().aggregate(last=Min("session_date"))["last"]
     return clock.instant(calendars.exchange().shift(last, 1)) if last else None
 
 
 @deadline("trading.session", _("A new trading day begins"), _next_session)
 def open_sessions(now: datetime) -> None:
-    day = clock.business_date(now)
-    behind = _unexpired().filter(session_date__lt=day)
-    listings = list(
-        behind.select_related("instrument")
-        .select_for_update(no_key=True, of=["self"])
-        .order_by("pk")
+    behind = sessions.unexpired().filter(session_date__lt=clock.business_date(now))
+    sessions.open_day(SYSTEM, now, sessions.lock(behind))
+
+
+def _next_parameters() -> datetime | None:
+    known = sessions.unexpired().aggregate(known=Min("terms_at"))["known"]
+    changes = ParameterValue.objects.filter(name__startswith=parameters.PREFIX)
+    first: datetime | None = (
+        known and changes.filter(valid_from__gt=known).aggregate(first=Min("valid_from"))["first"]
     )
-    Listing.objects.filter(pk__in=[listing.pk for listing in listings]).update(session_date=day)
-    arguments = timetable.session(day)
-    journal.append(
-        SYSTEM,
-        [
-            journal.Line(listing, CommandKind.OPEN_SESSION, arguments)
-            for listing in listings
-            if (listing.instrument.expiry or day) >= day
-        ],
-    )
+    return first
+
+
+@deadline("trading.parameters", _("New trading parameters take effect"), _next_parameters)
+def apply_parameters(now: datetime) -> None:
+    sessions.configure(SYSTEM, now, sessions.unexpired().filter(terms_at__lt=now))
 
 
 def _next_change() -> datetime | None:
@@ -58,6 +57,28 @@ def tick_books(now: datetime) -> None:
     )
     Listing.objects.filter(pk__in=[listing.pk for listing in listings]).update(due_at=None)
     journal.append(SYSTEM, [journal.Line(listing, CommandKind.TICK, {}) for listing in listings])
+
+
+def _next_requested_auction() -> datetime | None:
+    first: datetime | None = AuctionRequest.objects.filter(waiting=True).aggregate(
+        first=Min("starts_at")
+    )["first"]
+    return first
+
+
+@deadline("trading.requested_auction", _("A requested auction starts"), _next_requested_auction)
+def start_requested_auctions(now: datetime) -> None:
+    due = AuctionRequest.objects.filter(waiting=True, starts_at__lte=now)
+    arguments = {
+        "length": REQUESTED_AUCTION_MINUTES * MINUTE,
+        "cause": "request",
+        "by_notice": True,
+    }
+    listings = Listing.objects.filter(instrument__in=due.values("instrument"))
+    journal.append(
+        SYSTEM, [journal.Line(each, CommandKind.AUCTION, arguments) for each in listings]
+    )
+    due.update(waiting=False)
 
 
 def _let_the_loop_drain() -> None:

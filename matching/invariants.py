@@ -1,16 +1,35 @@
 from collections.abc import Iterator
+from dataclasses import asdict
+from datetime import date, datetime
 from itertools import zip_longest
 from typing import Any
 
 from clearing.allocation.models import Trade
 from marketops.invariants import invariant, sql_invariant
+from marketops.timekeeping import clock
 from matching import engine, units
 from matching.engine.book import Book
+from matching.engine.commands import apply
 from matching.engine.orders import Refusal
 from matching.loop import shelf
 from matching.models import Command, Listing, Snapshot
-from matching.refusals import FAULT
+from matching.refusals import FAULT, TRIPPED
 
+NEVER_REACHED_THE_BOOK = (FAULT, TRIPPED)
+
+sql_invariant(
+    "no book is crossed outside an auction",
+    "{} is open with a bid of {} and an ask of {}",
+    """
+    SELECT symbol, bid, ask
+    FROM (SELECT instrument_id, max(price) FILTER (WHERE side = 'buy') AS bid,
+                 min(price) FILTER (WHERE side = 'sell') AS ask
+          FROM matching_order WHERE status = 'open' AND place = 'booked' GROUP BY 1) best
+    JOIN matching_listing USING (instrument_id)
+    JOIN registry_instrument instrument ON instrument.id = instrument_id
+    WHERE state = 'open' AND bid >= ask
+    """,
+)
 sql_invariant(
     "the journal has no gaps",
     "{} is at sequence {}, but its journal has {} applied commands",
@@ -58,18 +77,18 @@ def _replay_day(listing: Listing, snapshot: Snapshot, following: Snapshot | None
         .values_list("id", "kind", "at", "arguments", "refusal")
         .iterator()
     ):
-        if refusal and refusal["reason"] == FAULT:
+        if refusal and refusal["reason"] in NEVER_REACHED_THE_BOOK:
             continue
         try:
             assert at
-            book.apply(kind, units.to_micros(at), arguments)
+            apply(book, kind, units.to_micros(at), arguments)
             refused = False
         except Refusal:
             refused = True
         if refused != bool(refusal):
             yield f"{listing}: command {key} gets another answer in the replay"
         book.changed.clear()
-    yield from _compare_trades(listing, book)
+    yield from _compare_trades(listing, book, snapshot.date, following)
     stored = (
         Book.restored(following.book) if following else shelf.load([listing.pk])[listing.pk].book
     )
@@ -77,7 +96,14 @@ def _replay_day(listing: Listing, snapshot: Snapshot, following: Snapshot | None
         yield f"{listing}: the replay of {snapshot.date} leaves other orders in the book"
 
 
-def _compare_trades(listing: Listing, book: Book) -> Iterator[str]:
+def _compare_trades(
+    listing: Listing, book: Book, day: date, following: Snapshot | None
+) -> Iterator[str]:
+    if following:
+        # A loop that was down all night closes the day's last auction as it opens the next day.
+        opening = Command.objects.filter(listing=listing, sequence=following.sequence + 1).first()
+        if opening and opening.at:
+            book = _at_the_end(book, opening.at)
     replayed = [
         (
             units.to_instant(fill.time),
@@ -88,9 +114,10 @@ def _compare_trades(listing: Listing, book: Book) -> Iterator[str]:
             fill.quantity,
         )
         for fill in book.fills
+        if clock.business_date(units.to_instant(fill.time)) == day
     ]
     trades = Trade.objects.filter(
-        instrument=listing.instrument_id, venue=listing.venue, trade_date=book.session.date
+        instrument=listing.instrument_id, venue=listing.venue, trade_date=day
     )
     stored = trades.order_by("number").values_list(
         "traded_at", "number", "buy_order", "sell_order", "price", "quantity"
@@ -98,12 +125,16 @@ def _compare_trades(listing: Listing, book: Book) -> Iterator[str]:
     for mine, theirs in zip_longest(replayed, stored.iterator()):
         if mine != theirs:
             number = (mine or theirs)[1]
-            yield f"{listing}: trade number {number} of {book.session.date} differs from its replay"
+            yield f"{listing}: trade number {number} of {day} differs from its replay"
             return
 
 
-def _resting(book: Book) -> dict[int, tuple[Any, ...]]:
-    return {
-        key: (order.price, order.quantity, order.filled, order.priority)
-        for key, order in book.orders.items()
-    }
+def _at_the_end(book: Book, instant: datetime) -> Book:
+    later = Book.restored(book.snapshot())
+    later.fills = list(book.fills)
+    apply(later, "tick", units.to_micros(instant), {})
+    return later
+
+
+def _resting(book: Book) -> dict[int, dict[str, Any]]:
+    return {key: asdict(order) for key, order in book.orders.items()}

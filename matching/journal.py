@@ -1,22 +1,28 @@
 """Everything that a book depends on is committed here first, and applied later by the loop."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any, NamedTuple
 
 from marketops import sql, wakeups
 from marketops.access.actors import Actor
 from matching.models import Command, CommandKind, Listing
+from matching.models.controls import TradingConnection
+from matching.refusals import as_problem
 
 SUBMITTED = "journal_submitted"
 APPLIED = "journal_applied"
 ANSWER_SECONDS = 5
 
+# The sender location of what the venue itself puts in a book.
+VENUE_LOCATION = "EXCB3SAF"
+
 APPEND = """
-    INSERT INTO matching_command (listing_id, partition, kind, order_id, arguments, participant_id,
-        connection_id, actor)
-    SELECT *, %(participant)s, %(connection)s, %(actor)s
-    FROM json_to_recordset(%(lines)s)
-        AS line (listing bigint, partition int, kind text, "order" bigint, arguments jsonb)
+    INSERT INTO matching_command (listing_id, partition, kind, order_id, arguments, not_before,
+        participant_id, connection_id, actor, source_ip, sender_location)
+    SELECT *, %(participant)s, %(connection)s, %(actor)s, %(address)s, %(location)s
+    FROM json_to_recordset(%(lines)s) AS line (listing bigint, partition int, kind text,
+        "order" bigint, arguments jsonb, not_before timestamptz)
     RETURNING id
 """
 
@@ -26,9 +32,12 @@ class Line(NamedTuple):
     kind: CommandKind
     arguments: Mapping[str, Any]
     order_id: int | None = None
+    not_before: datetime | None = None
 
 
-def append(actor: Actor, lines: Sequence[Line]) -> list[int]:
+def append(
+    actor: Actor, lines: Sequence[Line], through: TradingConnection | None = None
+) -> list[int]:
     """The commands' ids, in the order given, which is the order in which they will run."""
     if not lines:
         return []
@@ -39,12 +48,17 @@ def append(actor: Actor, lines: Sequence[Line]) -> list[int]:
             "kind": kind,
             "order": order_id,
             "arguments": arguments,
+            "not_before": not_before,
         }
-        for listing, kind, arguments, order_id in lines
+        for listing, kind, arguments, order_id, not_before in lines
     )
+    connection = through.connection if through else actor.connection
+    location = VENUE_LOCATION if actor.is_house else None
     sender = {
         "participant": actor.participant_id,
-        "connection": actor.connection and actor.connection.pk,
+        "connection": connection and connection.pk,
+        "address": actor.address,
+        "location": through.sender_location if through else location,
         "actor": actor.name,
     }
     wakeups.notify(SUBMITTED)
@@ -62,6 +76,17 @@ def wait_for(ids: Sequence[int]) -> None:
             wakeups.wait_until(
                 lambda: bool(sql.value(statement, [sql.array(ids)])), APPLIED, ANSWER_SECONDS
             )
+
+
+def applied(ids: Sequence[int]) -> bool:
+    """Wait, and say whether the commands have run. Raises the refusal of the first, if any."""
+    wait_for(ids)
+    commands = list(
+        Command.objects.filter(pk__in=sql.among(ids)).order_by("pk").only("sequence", "refusal")
+    )
+    if commands and commands[0].refusal:
+        raise as_problem(commands[0].refusal)
+    return all(command.sequence for command in commands)
 
 
 def drain(seconds: float) -> bool:

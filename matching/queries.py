@@ -1,38 +1,112 @@
+from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
-from django.db.models import Count, F, OuterRef, Q, Subquery, Sum
-from django.db.models.functions import Round
+from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.functions import Coalesce, Round
 
 from clearing.allocation.models import Side, Trade
-from marketops.access.scopes import own, public, scope
-from matching.models import Command, Listing, Order, OrderStatus
+from marketops.access.actors import Actor
+from marketops.access.scopes import house_only, own, public, scope
+from marketops.timekeeping import clock
+from matching import units
+from matching.engine import fixing
+from matching.engine.profile import PROFILES
+from matching.engine.session import Session
+from matching.engine.tunnels import UNBOUNDED
+from matching.models import Auction, Command, Listing, Order, OrderStatus
+from matching.models.controls import ClientLimit, MarketProtection, Professional, TradingConnection
+from matching.models.orders import Cross, MassCancel, Place
+from matching.models.supervision import AuctionRequest, ControllingHolder, IndexValue, Intervention
 
-scope(Listing, public)
-scope(Order, own())
-scope(Command, lambda participant: Q(order__participant=participant))
+for model in (Listing, Auction, AuctionRequest, IndexValue, Intervention):
+    scope(model, public)
+scope(Order, own(), confined=lambda connection: Q(connection=connection))
+scope(MassCancel, own(), confined=lambda connection: Q(connection=connection))
+scope(
+    Cross,
+    own("buy_order__participant"),
+    confined=lambda connection: Q(buy_order__connection=connection),
+)
+scope(Command, own("order__participant"))
+scope(Professional, own())
+scope(TradingConnection, own("connection__participant"))
+scope(MarketProtection, own("connection__participant"))
+scope(ClientLimit, own("account__participant"))
+scope(ControllingHolder, house_only)
+
+
+def with_cancelled_count(
+    requests: QuerySet[MassCancel], actor: Actor | None = None
+) -> QuerySet[MassCancel]:
+    orders = Order.objects.filter(mass_cancel=OuterRef("pk")).values("mass_cancel")
+    return requests.annotate(
+        cancelled=Coalesce(Subquery(orders.annotate(n=Count("*")).values("n")), 0)
+    )
+
+
+def _booked(instrument: int | OuterRef) -> QuerySet[Order]:
+    return Order.objects.filter(instrument=instrument, status=OrderStatus.OPEN, place=Place.BOOKED)
+
+
+def tunnels(listing: Listing, now: datetime) -> dict[str, dict[str, Decimal | None]]:
+    """The price tunnels in force, by name."""
+    session = Session.from_json(listing.engine_state)
+    session.time = units.to_micros(now)
+    if session.time >= session.interval_end:
+        session.roll_interval()
+    limits = PROFILES[listing.venue].limits(session)
+    bands = {
+        "r1": limits.static,
+        "r2": limits.moving,
+        **({} if session.auction else limits.auctions),
+    }
+    return {
+        name: {"low": units.to_price(band.low), "high": units.to_price(band.high)}
+        for name, band in bands.items()
+        if band != UNBOUNDED
+    }
+
+
+def auction_curves(listing: Listing) -> list[fixing.Point]:
+    """Demand and supply at each price, with the orders that have no limit and the hidden parts."""
+    depth = fixing.Depth()
+    orders = Order.objects.filter(
+        instrument=listing.instrument_id,
+        status=OrderStatus.OPEN,
+        place__in=[Place.BOOKED, Place.AT_MARKET],
+    )
+    for side, price, quantity in orders.values_list("side", "price").annotate(Sum("open_quantity")):
+        depth.add(side == Side.BUY, units.optional_units(price), int(quantity))
+    return fixing.curves(depth.buys, depth.sells, {*depth.buys, *depth.sells} - {fixing.MARKET})
 
 
 def book(listing: Listing, depth: int) -> dict[str, Any]:
     """What the whole market may see of a book: quantities by price, and no names."""
-    resting = Order.objects.filter(instrument=listing.instrument_id, status=OrderStatus.OPEN)
     levels = list(
-        resting.values("side", "price")
-        .annotate(quantity=Sum("open_quantity"), orders=Count("*"))
+        _booked(listing.instrument_id)
+        .values("side", "price")
+        .annotate(quantity=Sum("shown_quantity"), orders=Count("*"))
         .order_by("price")
     )
     return {
         "instrument": listing.instrument.symbol,
         "state": listing.state,
+        "phase": listing.phase,
+        "reference_price": listing.reference_price,
+        "tunnels": tunnels(listing, clock.now()),
         "last_price": listing.last_price,
         "bids": [level for level in reversed(levels) if level["side"] == Side.BUY][:depth],
         "asks": [level for level in levels if level["side"] == Side.SELL][:depth],
-        "auction": None,
+        "auction": Auction.objects.filter(instrument=listing.instrument_id, ended_at=None).first(),
     }
 
 
 def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
-    """The latest trades, newest first, without their parties."""
-    trades = Trade.objects.filter(instrument=listing.instrument_id, venue=listing.venue)
+    """The session's latest trades, newest first, without their parties."""
+    trades = Trade.objects.filter(
+        instrument=listing.instrument_id, venue=listing.venue, trade_date=listing.session_date
+    )
     return [
         dict(row) for row in trades.order_by("-id").values("traded_at", "price", "quantity")[:count]
     ]
@@ -40,9 +114,7 @@ def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
 
 def quotes() -> list[Listing]:
     """Every listing that still trades, with its best bid and ask and its move on the day."""
-    resting = Order.objects.filter(
-        instrument=OuterRef("instrument"), status=OrderStatus.OPEN
-    ).values("price")
+    resting = _booked(OuterRef("instrument")).values("price")
     listings = (
         Listing.objects.filter(instrument__live=True)
         .select_related("instrument")

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 from marketops.money import PRICE_PLACES
+from matching.engine.terms import NEVER
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
@@ -17,12 +18,13 @@ def to_price(units: int) -> Decimal:
     return Decimal(units).scaleb(-PRICE_PLACES)
 
 
-def optional_units(price: Decimal | None) -> int | None:
-    return None if price is None else to_units(price)
+def optional_units(price: Decimal | None) -> int:
+    """The engine's word for no price is 0."""
+    return to_units(price) if price else 0
 
 
-def optional_price(units: int | None) -> Decimal | None:
-    return None if units is None else to_price(units)
+def optional_price(units: int) -> Decimal | None:
+    return to_price(units) if 0 < units < NEVER else None
 
 
 def to_micros(instant: datetime) -> int:
@@ -34,4 +36,4 @@ def to_instant(micros: int) -> datetime:
 
 
 def optional_instant(micros: int | None) -> datetime | None:
-    return None if micros is None else to_instant(micros)
+    return None if micros is None or micros == NEVER else to_instant(micros)

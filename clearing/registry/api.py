@@ -30,7 +30,17 @@ instruments = Resource(
     "instruments",
     Instrument,
     [
-        *("id", "symbol", "kind", "name", "isin", "round_lot", "tick", "quotation_factor"),
+        *(
+            "id",
+            "symbol",
+            "kind",
+            "share_class",
+            "name",
+            "isin",
+            "round_lot",
+            "tick",
+            "quotation_factor",
+        ),
         *("underlying", "right", "style", "strike", "expiry", "multiplier", "incomplete", "live"),
     ],
     create=instrument_create,
@@ -42,7 +52,7 @@ prices = Resource(
     Price,
     [
         *("id", "instrument", "date", "term_days", "quotation_factor", "open", "high", "low"),
-        *("close", "average", "settlement", "trades", "quantity", "volume"),
+        *("close", "average", "settlement", "trades", "quantity", "volume", "venue"),
     ],
     create=price_set,
 )

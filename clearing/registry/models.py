@@ -135,6 +135,19 @@ class OptionStyle(models.TextChoices):
     EUROPEAN = "european", _("European")
 
 
+class ShareClass(models.TextChoices):
+    COMMON = "common", _("Common")
+    PREFERRED = "preferred", _("Preferred")
+    PREFERRED_A = "preferred_a", _("Preferred A")
+    PREFERRED_B = "preferred_b", _("Preferred B")
+    PREFERRED_C = "preferred_c", _("Preferred C")
+    PREFERRED_D = "preferred_d", _("Preferred D")
+    BDR_I = "bdr_level_1", _("Sponsored BDR, level I")
+    BDR_II = "bdr_level_2", _("Sponsored BDR, level II")
+    BDR_III = "bdr_level_3", _("Sponsored BDR, level III")
+    BDR_UNSPONSORED = "bdr_unsponsored", _("Unsponsored BDR")
+
+
 class Instrument(models.Model):
     """B3 reuses option tickers, so a symbol names the one instrument that is `live`."""
 
@@ -145,6 +158,7 @@ class Instrument(models.Model):
     symbol = models.CharField(_("symbol"), max_length=20)
     kind = models.CharField(_("kind"), max_length=10, choices=InstrumentKind)
     name = models.CharField(_("name"), max_length=200, blank=True)
+    share_class = models.CharField(_("class"), max_length=16, choices=ShareClass, null=True)
     isin = models.CharField(_("ISIN"), max_length=12, blank=True)
     round_lot = models.PositiveIntegerField(_("round lot"))
     tick = models.DecimalField(_("tick"), **PRICE)
@@ -211,6 +225,8 @@ class Price(models.Model):
     trades = models.BigIntegerField(_("trades"), null=True)
     quantity = models.BigIntegerField(_("quantity"), null=True)
     volume = models.DecimalField(_("volume"), null=True, **AMOUNT)
+    # Set if it comes from one of our books, which never overwrites a price entered or imported.
+    venue = models.CharField(_("venue"), max_length=10, null=True)
 
     class Meta:
         verbose_name = _("price")

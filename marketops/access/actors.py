@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from django.db import models
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from marketops.access.models import Connection, Participant, Role, StaffRole, User
@@ -25,17 +26,32 @@ class Actor:
     participant: Participant | None = None
     read_only: bool = False
     connection: Connection | None = None
+    address: str | None = None
 
     is_authenticated: ClassVar[bool] = True
 
     @classmethod
-    def of_user(cls, user: User) -> Self:
+    def of_user(cls, user: User, request: HttpRequest) -> Self:
         read_only = user.role == StaffRole.VIEWER
-        return cls(user.username, Channel.BROWSER, user.participant, read_only)
+        return cls(
+            user.username, Channel.BROWSER, user.participant, read_only, None, _address(request)
+        )
 
     @classmethod
-    def of_connection(cls, connection: Connection) -> Self:
-        return cls(connection.name, Channel.API, connection.participant, connection=connection)
+    def of_connection(cls, connection: Connection, request: HttpRequest) -> Self:
+        return cls(
+            connection.name,
+            Channel.API,
+            connection.participant,
+            False,
+            connection,
+            _address(request),
+        )
+
+    @property
+    def confined_to(self) -> Connection | None:
+        """Its connection, if it may see and do nothing but that connection's orders."""
+        return self.connection if self.connection and self.connection.order_entry_only else None
 
     @property
     def is_house(self) -> bool:
@@ -66,6 +82,10 @@ class Actor:
         if not self.acts_for(party.pk):
             raise Forbidden(_("A participant acts only for itself."), field="participant")
         return party
+
+
+def _address(request: HttpRequest) -> str | None:
+    return request.META.get("REMOTE_ADDR") or None
 
 
 SYSTEM = Actor("system", Channel.SYSTEM)

@@ -17,7 +17,7 @@ participants = Resource(
 connections = Resource(
     "connections",
     Connection,
-    ["id", "participant", "name", "created_at", "revoked_at", "token"],
+    ["id", "participant", "name", "created_at", "revoked_at", "order_entry_only", "token"],
     declared={"token": ShownOnce(label=_("token"))},
     create=credentials.connection_create,
     actions=[credentials.connection_revoke],

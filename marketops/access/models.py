@@ -95,6 +95,8 @@ class Connection(models.Model):
     token_hash = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(_("created at"))
     revoked_at = models.DateTimeField(_("revoked at"), null=True)
+    # It is in a client's hands, or another firm's, and must not see the participant's business.
+    order_entry_only = models.BooleanField(_("order entry only"), default=False)
 
     # Only on the instance just created: the token itself is never stored.
     token: str | None = None

@@ -6,7 +6,7 @@ from typing import TypeVar
 from django.db.models import Model, Q, QuerySet
 
 from marketops.access.actors import Actor
-from marketops.access.models import Participant, Role
+from marketops.access.models import Connection, Participant, Role
 
 M = TypeVar("M", bound=Model)
 Scope = Callable[[Participant], Q]
@@ -14,7 +14,15 @@ Scope = Callable[[Participant], Q]
 SCOPES: dict[type[Model], Scope] = {}
 
 
-def scope(model: type[Model], rows: Scope) -> None:
+CONNECTION_SCOPES: dict[type[Model], Callable[[Connection], Q]] = {}
+
+
+def scope(
+    model: type[Model], rows: Scope, *, confined: Callable[[Connection], Q] | None = None
+) -> None:
+    """`confined` gives what an order-entry connection sees; without it, only what is public."""
+    if confined:
+        CONNECTION_SCOPES[model] = confined
     if SCOPES.setdefault(model, rows) is not rows:
         raise ValueError(f"{model.__name__} has two scopes")
 
@@ -24,6 +32,10 @@ def visible(model: type[M], actor: Actor) -> QuerySet[M]:
     rows = model._default_manager.all()
     if actor.participant is None:
         return rows
+    if actor.confined_to and SCOPES.get(model) is not public:
+        confined = CONNECTION_SCOPES.get(model)
+        return rows.filter(confined(actor.confined_to)) if confined else rows.none()
+
     return rows.filter(SCOPES.get(model, house_only)(actor.participant))
 
 

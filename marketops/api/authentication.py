@@ -15,7 +15,7 @@ class BearerAuthentication(BaseAuthentication):
         connection = connection_for(token.strip())
         if connection is None:
             raise AuthenticationFailed(_("This token is unknown or was revoked."))
-        actor = Actor.of_connection(connection)
+        actor = Actor.of_connection(connection, request)
         return actor, actor
 
     def authenticate_header(self, request: Request) -> str:

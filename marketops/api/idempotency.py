@@ -82,10 +82,11 @@ class Write:
         if not re.fullmatch(r"[ -~]{1,255}", key):
             raise Invalid(_("An Idempotency-Key is 1 to 255 printable ASCII characters."))
         # A participant's connections share keys, so that a retry may go through another one.
-        participant = self.actor.participant
+        participant, confined = self.actor.participant, self.actor.confined_to
+        caller = participant.code if participant else self.actor.identity
         fingerprint = self._fingerprint()
         record, _created = IdempotencyKey.objects.get_or_create(
-            caller=participant.code if participant else self.actor.identity,
+            caller=f"{caller}#{confined.pk}" if confined else caller,
             key=key,
             defaults={"fingerprint": fingerprint},
         )

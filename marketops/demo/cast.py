@@ -32,6 +32,7 @@ COMPANIES = [
     Company("UMBU3", "Umbuzeiro Logística ON", Decimal("7.85")),
 ]
 
+NEWCOMER = Company("MANG3", "Mangabeira Saneamento ON", Decimal("12.00"))
 FUND_NAMES = [
     "Aroeira",
     "Buriti",

@@ -4,7 +4,7 @@ import random
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from marketops.demo import cast, population
+from marketops.demo import cast, population, showcase
 from marketops.demo.client import Client
 from marketops.demo.credentials import SUPERVISOR, Credentials
 from marketops.demo.traders import TICK, Trader
@@ -47,6 +47,7 @@ class Market:
         self.prices = {company.symbol: self._last_price(company) for company in cast.COMPANIES}
         if not credentials.populated:
             self._make_history()
+            showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
             credentials.populated = True
             credentials.save(folder)
 
@@ -61,7 +62,10 @@ class Market:
     def step(self) -> None:
         self.steps += 1
         trader = self.chance.choice(self.traders)
-        if self.house.get(f"books/{cast.COMPANIES[0].symbol}/", depth=1)["state"] != "closed":
+        if self.house.get(f"books/{cast.COMPANIES[0].symbol}/", depth=1)["state"] in (
+            "open",
+            "auction",
+        ):
             self._drift()
             trader.trade(self.prices, 4)
         if self.steps % STEPS_BETWEEN_ALLOCATIONS == 0:

@@ -6,12 +6,13 @@ from marketops.demo import cast
 from marketops.demo.client import Client
 
 OPENING_HOLDING = 500_000
+SHARES_OUTSTANDING = 80_000_000
 
 
 def register_firms(house: Client) -> None:
     for broker in cast.BROKERS:
         roles = ["PNP", "AC"] if broker.clearing_member else ["PNP", "MC", "AC"]
-        _once(
+        once(
             house,
             "participants/",
             broker.code,
@@ -25,14 +26,15 @@ def register_firms(house: Client) -> None:
 def list_companies(house: Client) -> None:
     for company in cast.COMPANIES:
         for symbol, kind in ((company.symbol, "share"), (f"{company.symbol}F", "odd_lot")):
-            _once(house, "instruments/", symbol, symbol=symbol, kind=kind, name=company.name)
-            _once(
+            once(house, "instruments/", symbol, symbol=symbol, kind=kind, name=company.name)
+            once(
                 house,
                 "listings/",
                 symbol,
                 instrument=symbol,
                 venue="b3",
                 reference_price=str(company.price),
+                shares_outstanding=SHARES_OUTSTANDING,
             )
 
 
@@ -40,16 +42,16 @@ def open_accounts(client: Client, broker: cast.Broker) -> None:
     first = cast.BROKERS.index(broker) * len(cast.ACCOUNT_NUMBERS)
     for serial, number in enumerate(cast.ACCOUNT_NUMBERS, first):
         document, account = cast.invented_cnpj(serial), f"{broker.code}-{number}"
-        _once(
+        once(
             client,
             "investors/",
             document,
             document=document,
             name=f"Fundo {cast.FUND_NAMES[serial]}",
         )
-        _once(client, "accounts/", account, number=number, investor=document)
+        once(client, "accounts/", account, number=number, investor=document)
         for company in cast.COMPANIES:
-            _once(
+            once(
                 client,
                 "deposits/",
                 account + company.symbol,
@@ -59,12 +61,12 @@ def open_accounts(client: Client, broker: cast.Broker) -> None:
             )
     code, _dash, number = cast.SHORT_SELLER.partition("-")
     if broker.code == code:
-        _once(client, "accounts/", cast.SHORT_SELLER, number=number)
+        once(client, "accounts/", cast.SHORT_SELLER, number=number)
 
 
 def ask_for_a_correction(house: Client) -> None:
     """Something for the supervisors' inbox."""
-    _once(
+    once(
         house,
         "ledger-corrections/",
         "example",
@@ -75,5 +77,5 @@ def ask_for_a_correction(house: Client) -> None:
     )
 
 
-def _once(client: Client, route: str, subject: str, **body: Any) -> None:
-    client.post(route, key=f"demo:{route}{subject}", **body)
+def once(client: Client, route: str, subject: str, **body: Any) -> Any:
+    return client.post(route, key=f"demo:{route}{subject}", **body)

@@ -26,7 +26,7 @@ from marketops.operations import Operation
 
 def actor_of(request: HttpRequest) -> Actor:
     assert isinstance(request.user, User)
-    return Actor.of_user(request.user)
+    return Actor.of_user(request.user, request)
 
 
 class ReadOnlyAdmin(ModelAdmin):  # type: ignore[misc]

@@ -39,6 +39,7 @@ class Control:
     help: str = ""
     value: Any = ""
     numeric: bool = False
+    folded: bool = False
     choices: list[tuple[str, str]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     rows: list[list["Control"]] = field(default_factory=list)
@@ -84,15 +85,22 @@ class OperationForm:
         self.fields = {
             name: each for name, each in operation.input().fields.items() if name not in self.fixed
         }
-        own = self.fields.get("participant")
-        if actor.participant and own and not own.required:
-            del self.fields["participant"]
+        if actor.participant:
+            for name in {"participant", *operation.input.house_only} & self.fields.keys():
+                if not self.fields[name].required:
+                    del self.fields[name]
 
     def data(self) -> dict[str, Any]:
         return self._read(self.fields, "") | self.fixed
 
     def controls(self) -> list[Control]:
-        return self._controls(self.fields, "", "")
+        controls = self._controls(self.fields, "", "")
+        for control in controls:
+            is_in_use = control.errors or control.value != self._default(
+                self.fields[control.name], control.name
+            )
+            control.folded = control.name in self.operation.input.seldom_used and not is_in_use
+        return controls
 
     def _read(self, fields: Mapping[str, AnyField], prefix: str) -> dict[str, Any]:
         data: dict[str, Any] = {}
@@ -100,7 +108,9 @@ class OperationForm:
             key = prefix + name
             if isinstance(source, serializers.ListSerializer):
                 inner = _row_fields(source)
-                data[name] = [self._read(inner, row) for row in self._filled_rows(key, inner)]
+                rows = [self._read(inner, row) for row in self._filled_rows(key, inner)]
+                if rows or source.required:
+                    data[name] = rows
             elif isinstance(source, serializers.ListField):
                 data[name] = self.typed.getlist(key)
             elif value := self.files.get(key) or self.typed.get(key):
@@ -144,10 +154,11 @@ class OperationForm:
             return ""
         if isinstance(source, serializers.ListField):
             return self.typed.getlist(key)
+        return self.typed.get(key, self._default(source, key))
+
+    def _default(self, source: AnyField, key: str) -> str:
         default = self.initial.get(key, "" if source.default in (empty, None) else source.default)
-        return self.typed.get(
-            key, str(default).lower() if isinstance(default, bool) else str(default)
-        )
+        return str(default).lower() if isinstance(default, bool) else str(default)
 
 
 def _row_fields(source: serializers.ListSerializer[Any]) -> Mapping[str, AnyField]:

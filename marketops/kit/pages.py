@@ -64,6 +64,8 @@ class Pages:
     record_context: Callable[[Actor, Any], dict[str, Any]] = lambda actor, row: {}
     _related: list[Callable[[Actor, Any], Panel]] = field(default_factory=list, init=False)
 
+    _siblings: list["Pages"] = field(default_factory=list, init=False)
+
     def __post_init__(self) -> None:
         PAGES[self.resource.model] = self
         path = self.resource.path
@@ -90,6 +92,10 @@ class Pages:
         """List the rows that belong to one of the other's records on that record's page."""
         other._related.append(lambda actor, row: self.panel(actor, query(row), title))
 
+    def link_to(self, *others: "Pages") -> None:
+        """Offer lists that are not in the menu beside this one."""
+        self._siblings += others
+
     def panel(
         self, actor: Actor, query: dict[str, Any], title: StrOrPromise | None = None
     ) -> Panel:
@@ -105,6 +111,14 @@ class Pages:
         table = tables.build(self.resource, columns, list(rows), orderable=False)
         url = f"{reverse(self.resource.path)}?{urlencode(texts, doseq=True)}"
         return Panel(title or self.heading, table, url)
+
+    def buttons_for(self, actor: Actor, row: Model) -> list[Button]:
+        name = self.resource.name_of(row)
+        return [
+            Button(operation.label, reverse(f"{self.resource.path}-{operation.verb}", args=[name]))
+            for operation in self.resource.record_operations
+            if operation.permits(actor) and operation.offered(row, actor)
+        ]
 
     def _list(self, request: HttpRequest, actor: Actor) -> HttpResponse:
         query = {
@@ -130,6 +144,11 @@ class Pages:
             "filtered": bool(query),
             "buttons": buttons,
             "problem": problem,
+            "siblings": [
+                Button(other.heading, reverse(other.resource.path))
+                for other in self._siblings
+                if other.allowed(actor)
+            ],
         }
         return site.render(request, actor, "kit/list.html", context, status=400 if problem else 200)
 
@@ -184,13 +203,7 @@ class Pages:
             "kind": capfirst(row._meta.verbose_name),
             "list_url": reverse(self.resource.path),
             "facts": [(capfirst(shown.label), cells.cell(shown, row)) for shown in fields],
-            "buttons": [
-                Button(
-                    operation.label, reverse(f"{self.resource.path}-{operation.verb}", args=[name])
-                )
-                for operation in self.resource.record_operations
-                if operation.permits(actor) and operation.offered(row, actor)
-            ],
+            "buttons": self.buttons_for(actor, row),
             "panels": [
                 panel for related in self._related if (panel := related(actor, row)).table.rows
             ],

@@ -53,7 +53,7 @@ def page(
         def signed_in(request: HttpRequest, **arguments: Any) -> HttpResponse:
             if not isinstance(request.user, User):
                 return _to_login(request)
-            actor = Actor.of_user(request.user)
+            actor = Actor.of_user(request.user, request)
             try:
                 if not allowed(actor):
                     raise Forbidden(_("This page is for the house's staff."))

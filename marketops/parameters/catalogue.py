@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from decimal import Decimal
 from typing import Any, Generic, TypeVar
 
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from marketops.inputs import Whole
+from marketops.inputs import Percent, Whole
 from marketops.parameters.models import ParameterValue
 from marketops.timekeeping import clock
 
@@ -65,3 +66,7 @@ def whole_number(
     name: str, label: StrOrPromise, default: int, *, least: int, most: int
 ) -> Parameter[int]:
     return Parameter(name, label, default, Whole(min_value=least, max_value=most))
+
+
+def percent(name: str, label: StrOrPromise, default: str, *, most: int = 100) -> Parameter[Decimal]:
+    return Parameter(name, label, Decimal(default), Percent(most=most))

@@ -29,6 +29,7 @@ class Event(NamedTuple):
     kind: str
     participant_id: int | None  # None addresses the house alone
     data: Mapping[str, Any]
+    connection_id: int | None = None  # may read it even if it is for order entry only
 
 
 def publish(now: datetime, kind: str, participant_id: int | None, data: Mapping[str, Any]) -> None:
@@ -41,18 +42,19 @@ def announce(now: datetime, kind: str, data: Mapping[str, Any]) -> None:
 
 
 def publish_all(now: datetime, events: Iterable[Event], *, public: bool = False) -> None:
-    by_reader: dict[int | None, list[tuple[str, Mapping[str, Any]]]] = defaultdict(list)
-    for kind, participant_id, data in events:
-        by_reader[participant_id].append((kind, data))
+    by_reader: dict[tuple[int | None, int | None], list[Any]] = defaultdict(list)
+    for kind, participant_id, data, connection_id in events:
+        by_reader[participant_id, connection_id].append((kind, data))
     packets: list[Any] = []
-    for participant_id, items in by_reader.items():
+    for reader, items in by_reader.items():
         for start in range(0, len(items), PACKET_SIZE_MAX):
             part = items[start : start + PACKET_SIZE_MAX]
-            packets += [participant_id, public, now, len(part), json.dumps(part, default=_as_text)]
+            packets += [*reader, public, now, len(part), json.dumps(part, default=_as_text)]
     if packets:
-        values = ", ".join(["(%s, %s, %s, %s, %s)"] * (len(packets) // 5))
+        values = ", ".join(["(%s, %s, %s, %s, %s, %s)"] * (len(packets) // 6))
         sql.execute(
-            "INSERT INTO records_eventpacket (participant_id, public, at, size, events)"
+            "INSERT INTO records_eventpacket (participant_id, connection_id, public, at, size, "
+            "events)"
             f" VALUES {values}; NOTIFY {CHANNEL}",
             packets,
         )

@@ -5,8 +5,8 @@ from django.db.models.functions import Now
 from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Channel
-from marketops.access.models import Participant
-from marketops.columns import append_only, never_deleted
+from marketops.access.models import Connection, Participant
+from marketops.columns import UNCHECKED, append_only, never_deleted
 
 
 class AuditEntry(models.Model):
@@ -48,6 +48,9 @@ class EventPacket(models.Model):
         related_name="+",
         db_index=False,
         verbose_name=_("participant"),
+    )
+    connection = models.ForeignKey(
+        Connection, models.PROTECT, null=True, related_name="+", **UNCHECKED
     )
     public = models.BooleanField(_("public"), default=False)
     at = models.DateTimeField(_("market time"))

@@ -5,7 +5,11 @@ from marketops.access.scopes import own, scope, visible
 from marketops.records.models import AuditEntry, EventPacket
 
 scope(AuditEntry, own())
-scope(EventPacket, lambda participant: Q(participant=participant) | Q(public=True))
+scope(
+    EventPacket,
+    lambda participant: Q(participant=participant) | Q(public=True),
+    confined=lambda connection: Q(connection=connection) | Q(public=True),
+)
 
 
 def history(actor: Actor, row: Model) -> QuerySet[AuditEntry]:

@@ -43,7 +43,7 @@ def now_for_writing() -> datetime:
 
 def start(sandbox_time: datetime | None = None, *, running: bool = False) -> bool:
     """Make a new data set live, or a sandbox at that instant. An existing one keeps its clock."""
-    wall = _wall_time()
+    wall = wall_now()
     _, created = Clock.objects.get_or_create(
         pk=1,
         defaults={
@@ -64,7 +64,7 @@ def step_to(instant: datetime, *, running: bool | None = None) -> None:
     reading = read()
     Clock.objects.update(
         market_time=max(instant, reading.now),
-        wall_time=_wall_time(),
+        wall_time=wall_now(),
         running=reading.running if running is None else running,
     )
 
@@ -81,6 +81,6 @@ def as_text(moment: datetime) -> str:
     return f"{moment.astimezone(SAO_PAULO):%Y-%m-%d %H:%M:%S}"
 
 
-def _wall_time() -> datetime:
+def wall_now() -> datetime:
     wall: datetime = sql.value("SELECT clock_timestamp()")
     return wall

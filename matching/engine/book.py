@@ -1,141 +1,123 @@
+"""A book's orders, and the few ways in which they move. The rules are in the modules around it."""
+
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Self
+from dataclasses import asdict
+from typing import Any, NamedTuple, Self
 
+from matching.engine.fixing import Depth
 from matching.engine.ladder import Ladder
-from matching.engine.orders import CANCELLED, EXPIRED, FILLED, Fill, Order, Refusal
+from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, Fill, Order
+from matching.engine.profile import PROFILES
+from matching.engine.session import Auction, Session
 
 
-@dataclass(slots=True)
-class Session:
-    """All of a book's state but its orders."""
-
-    date: str = ""
-    state: str = "closed"
-    schedule: list[tuple[int, str]] = field(default_factory=list)
-    time: int = 0
-    last_price: int | None = None
-    trade_count: int = 0
-    last_priority: int = 0
+class Closing(NamedTuple):
+    date: str
+    price: int
 
 
 class Book:
     def __init__(self, session: Session | None = None, orders: Iterable[Order] = ()) -> None:
         self.session = session or Session()
         self.orders: dict[int, Order] = {}
-        self.ladders = {True: Ladder(is_buy=True), False: Ladder(is_buy=False)}
+        self.bids, self.asks = Ladder(highest_first=True), Ladder(highest_first=False)
+        # Both are indexed by `is_buy`. Stops are kept by trigger, the first to be reached first.
+        self.ladders = (self.asks, self.bids)
+        self.stops = (Ladder(highest_first=True), Ladder(highest_first=False))
+        self.depth = Depth() if self.session.auction else None
+
+        # What has happened since `forget_news`, for whoever stores the results.
         self.fills: list[Fill] = []
         self.changed: dict[int, Order] = {}
+        self.auctions: dict[int, Auction] = {}
+        self.closings: list[Closing] = []
+
         for order in sorted(orders, key=lambda order: order.priority):
-            assert order.price is not None
-            self.orders[order.id] = order
-            self.ladders[order.is_buy].add(order, order.price)
+            self.put(order)
+        self.changed.clear()
+        self.refresh()
 
     @classmethod
     def restored(cls, snapshot: Mapping[str, Any]) -> Self:
-        return cls(Session(**snapshot["session"]), (Order(**order) for order in snapshot["orders"]))
+        orders = (Order(**order) for order in snapshot["orders"])
+        return cls(Session.from_json(snapshot["session"]), orders)
 
     def snapshot(self) -> dict[str, Any]:
-        return {
-            "session": asdict(self.session),
-            "orders": [asdict(order) for order in self.orders.values()],
-        }
+        orders = [asdict(self.orders[key]) for key in sorted(self.orders)]
+        return {"session": asdict(self.session), "orders": orders}
+
+    def forget_news(self) -> None:
+        self.fills, self.changed, self.auctions, self.closings = [], {}, {}, []
+
+    def refresh(self) -> None:
+        """Work out again what follows from the session; every order would otherwise have to."""
+        session = self.session
+        self.profile = PROFILES[session.terms.profile]
+        self.state = session.state
+        self.due_at = session.due_at
+        self.limits = self.profile.limits(session)
 
     @property
-    def due_at(self) -> int | None:
-        return self.session.schedule[0][0] if self.session.schedule else None
+    def is_crossed(self) -> bool:
+        return 0 < self.asks.best <= self.bids.best
 
-    def apply(self, kind: str, time: int, arguments: Mapping[str, Any]) -> None:
-        """Run what the timetable has due by then, and then the command."""
-        self._advance(time)
-        getattr(self, kind)(**arguments)
-
-    def tick(self) -> None:
-        """Only lets time pass."""
-
-    def open_session(self, date: str, schedule: list[tuple[int, str]]) -> None:
-        self.session.date, self.session.schedule = date, list(schedule)
-        self.session.trade_count = 0
-        self._advance(self.session.time)
-
-    def new(self, **terms: Any) -> None:
-        order = Order(**terms)
-        self._require_open()
-        if order.price is None:
-            order.price = self.ladders[not order.is_buy].best
-            if order.price is None:
-                raise Refusal("TRD-8", "no_opposite_order")
-        self._enter(order, order.price)
-
-    def amend(self, id: int, price: int | None = None, quantity: int | None = None) -> None:
-        order = self._live(id)
-        self._require_open()
-        assert order.price is not None
-        price, quantity = price or order.price, quantity or order.quantity
-        if quantity <= order.filled:
-            raise Refusal("TRD-6", "below_filled", filled=order.filled)
-        keeps_priority = price == order.price and quantity <= order.quantity
-        order.quantity = quantity
-        self.changed[id] = order
-        if not keeps_priority:
-            self._remove(order)
-            order.price = price
-            self._enter(order, price)
-
-    def cancel(self, id: int) -> None:
-        order = self._live(id)
-        self._require_open()
-        self._end(order, CANCELLED)
-
-    def _advance(self, time: int) -> None:
+    def queue(self, order: Order) -> None:
+        """Put the order behind all the others, an iceberg with a fresh slice."""
         session = self.session
-        while session.schedule and session.schedule[0][0] <= time:
-            session.state = session.schedule.pop(0)[1]
-            if session.state == "closed":
-                for order in list(self.orders.values()):
-                    self._end(order, EXPIRED)
-        session.time = max(session.time, time)
+        session.last_priority = order.priority = session.last_priority + 1
+        if order.display_quantity:
+            order.slice = min(order.display_quantity, order.left)
+        self.put(order)
 
-    def _enter(self, order: Order, limit: int) -> None:
-        session, opposite = self.session, self.ladders[not order.is_buy]
-        self.changed[order.id] = order
-        while (best := opposite.best) is not None and (
-            best <= limit if order.is_buy else best >= limit
-        ):
-            resting = next(iter(opposite.levels[best].values()))
-            quantity = min(order.quantity - order.filled, resting.quantity - resting.filled)
-            order.filled += quantity
-            resting.filled += quantity
-            session.trade_count += 1
-            session.last_price = best
-            buy, sell = (order, resting) if order.is_buy else (resting, order)
-            self.fills.append(Fill(session.trade_count, session.time, buy, sell, best, quantity))
-            self.changed[resting.id] = resting
-            if resting.filled == resting.quantity:
-                self._end(resting, FILLED)
-            if order.filled == order.quantity:
-                order.status = FILLED
-                return
-        session.last_priority += 1
-        order.priority = session.last_priority
-        self.orders[order.id] = order
-        self.ladders[order.is_buy].add(order, limit)
+    def put(self, order: Order) -> None:
+        self.orders[order.id] = self.changed[order.id] = order
+        if order.place == BOOKED:
+            self.ladders[order.is_buy].add(order, order.price)
+        elif order.place == STOPPED:
+            self.stops[order.is_buy].add(order, order.stop_price)
+        if self.depth:
+            self.count(order, order.left)
 
-    def _remove(self, order: Order) -> None:
-        assert order.price is not None
+    def lift(self, order: Order) -> None:
         del self.orders[order.id]
-        self.ladders[order.is_buy].remove(order, order.price)
+        if order.place == BOOKED:
+            self.ladders[order.is_buy].remove(order, order.price)
+        elif order.place == STOPPED:
+            self.stops[order.is_buy].remove(order, order.stop_price)
+        if self.depth:
+            self.count(order, -order.left)
 
-    def _end(self, order: Order, status: str) -> None:
-        self._remove(order)
-        order.status = status
+    def count(self, order: Order, quantity: int) -> None:
+        if self.depth and order.place in (BOOKED, AT_MARKET):
+            self.depth.add(order.is_buy, order.price, quantity)
+
+    def end(self, order: Order, status: str, rule: str | None = None) -> None:
+        if order.id in self.orders:
+            self.lift(order)
+        order.status, order.rule = status, rule
         self.changed[order.id] = order
 
-    def _live(self, id: int) -> Order:
-        if id not in self.orders:
-            raise Refusal(None, "not_open")
-        return self.orders[id]
+    def trade(self, buy: Order, sell: Order, price: int, quantity: int) -> None:
+        """Record one trade. The caller then sees to both orders' places, and to the limits."""
+        session = self.session
+        buy.filled += quantity
+        sell.filled += quantity
+        self.changed[buy.id], self.changed[sell.id] = buy, sell
+        session.trade_count += 1
+        session.last_price = session.a2_centre = price
+        session.a1_centre = session.a1_centre or price
+        session.interval_value += price * quantity
+        session.interval_quantity += quantity
+        if sell.holder:
+            session.holder_sales.setdefault(str(sell.holder), [0])[-1] += quantity
+        self.fills.append(Fill(session.trade_count, session.time, buy, sell, price, quantity))
 
-    def _require_open(self) -> None:
-        if self.session.state != "open":
-            raise Refusal("TRD-4", "state_forbids", state=self.session.state)
+    def take_stops(self, low: int, high: int) -> list[Order]:
+        """Lift the stops that trades between these prices reach, in order of entry."""
+        sells, buys = self.stops
+        reached: list[Order] = []
+        while stops := buys if 0 < buys.best <= high else sells if sells.best >= low else None:
+            for order in list(stops.levels[stops.best].values()):
+                self.lift(order)
+                reached.append(order)
+        return sorted(reached, key=lambda order: order.priority)

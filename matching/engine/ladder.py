@@ -1,33 +1,29 @@
+from bisect import bisect_left, insort
 from collections import OrderedDict
 from collections.abc import Iterator
 
-from sortedcontainers import SortedList
-
 from matching.engine.orders import Order
-
-Level = OrderedDict[int, Order]
 
 
 class Ladder:
-    """One side's resting orders: by price, best first, and within a price by arrival."""
+    """Orders by price, best first, and within a price by arrival. Removal scans nothing."""
 
-    def __init__(self, *, is_buy: bool) -> None:
-        # Keys are signed so that the best price is the lowest key on both sides.
-        self._sign = -1 if is_buy else 1
-        self._keys: SortedList[int] = SortedList()
-        self.levels: dict[int, Level] = {}
-        self.best: int | None = None
+    def __init__(self, *, highest_first: bool) -> None:
+        # Keys are signed so that the best price is last, where a list changes most cheaply.
+        self._sign = 1 if highest_first else -1
+        self._keys: list[int] = []
+        self.levels: dict[int, OrderedDict[int, Order]] = {}
+        self.best = 0  # 0 while it is empty
 
-    def __iter__(self) -> Iterator[Order]:
-        for key in self._keys:
-            yield from self.levels[key * self._sign].values()
+    def prices(self) -> Iterator[int]:
+        return map(self._sign.__mul__, reversed(self._keys))
 
     def add(self, order: Order, price: int) -> None:
         level = self.levels.get(price)
         if level is None:
             level = self.levels[price] = OrderedDict()
-            self._keys.add(price * self._sign)
-            self.best = self._keys[0] * self._sign
+            insort(self._keys, price * self._sign)
+            self.best = self._keys[-1] * self._sign
         level[order.id] = order
 
     def remove(self, order: Order, price: int) -> None:
@@ -35,5 +31,11 @@ class Ladder:
         del level[order.id]
         if not level:
             del self.levels[price]
-            self._keys.remove(price * self._sign)
-            self.best = self._keys[0] * self._sign if self._keys else None
+            keys = self._keys
+            del keys[bisect_left(keys, price * self._sign)]
+            self.best = keys[-1] * self._sign if keys else 0
+
+    def restore_priority(self, price: int) -> None:
+        """After orders that had waited elsewhere joined the level."""
+        orders = sorted(self.levels[price].values(), key=lambda order: order.priority)
+        self.levels[price] = OrderedDict((order.id, order) for order in orders)

@@ -1,7 +1,15 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-OPEN, FILLED, CANCELLED, EXPIRED, REJECTED = "open", "filled", "cancelled", "expired", "rejected"
+OPEN, FILLED, CANCELLED, EXPIRED = "open", "filled", "cancelled", "expired"
+
+# Where a live order is: in the book, in an auction without a limit, waiting for its trigger, or
+# set aside until an auction begins or ends.
+BOOKED, AT_MARKET, STOPPED, ASLEEP = "booked", "at_market", "stopped", "asleep"
+
+OUTLAST_THE_DAY = frozenset({"gtc", "gtd"})
+FOR_THE_CLOSE = frozenset({"moc", "loc"})
+FOR_AUCTIONS = frozenset({"moa", *FOR_THE_CLOSE})
 
 
 @dataclass(slots=True, eq=False)
@@ -9,16 +17,43 @@ class Order:
     id: int
     is_buy: bool
     quantity: int
-    price: int | None = None
+    price: int = 0  # 0 while it has no limit
     type: str = "limit"
-    # Carried for whoever stores the results; the engine does not read them.
+    time_in_force: str = "day"
+    expires_on: str | None = None
+    stop_price: int = 0
+    display_quantity: int = 0
+    min_quantity: int = 0
+    stp_id: str | None = None
+    stp_mode: str = "cancel_incoming"
+
     participant: int = 0
     account: int | None = None
+    connection: int | None = None
+    tag: int | None = None
+    # The investor, if it controls the issuer and this is a sale.
+    holder: int | None = None
 
     status: str = OPEN
+    place: str = BOOKED
     filled: int = 0
+    slice: int = 0  # what is left of an iceberg's visible part
     priority: int = 0
+    stated_at: int = 0  # when it was entered or last amended
     rule: str | None = None
+    mass_cancel: int | None = None
+
+    @property
+    def left(self) -> int:
+        return self.quantity - self.filled
+
+    @property
+    def shown(self) -> int:
+        return self.slice or self.quantity - self.filled
+
+    def reaches(self, price: int) -> bool:
+        """Whether it would trade at that price."""
+        return not self.price or (self.price >= price if self.is_buy else self.price <= price)
 
 
 class Fill(NamedTuple):

@@ -2,27 +2,35 @@
 
 import json
 import logging
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.db import InterfaceError, OperationalError, transaction
 
 from marketops import sql, wakeups
+from marketops.access.actors import SYSTEM
+from marketops.records import feed
 from marketops.timekeeping import clock
 from matching import engine, journal, units
+from matching.engine.commands import apply
 from matching.engine.orders import Refusal
-from matching.loop import results
+from matching.loop import cover, results
+from matching.loop.protection import Watch
 from matching.loop.shelf import OpenBook, Shelf
 from matching.models import CommandKind, Snapshot
+from matching.models.controls import MarketProtection
+from matching.models.listings import Listing
 from matching.refusals import FAULT
 
 BATCH_SIZE = 1000
 
 # Pending rows, not those after a cursor: a lower id may commit later.
 PENDING = """
-    SELECT id, listing_id, kind, order_id, arguments::text FROM matching_command
-    WHERE sequence IS NULL AND partition = ANY(%s) ORDER BY id LIMIT %s
+    SELECT id, listing_id, kind, arguments::text FROM matching_command
+    WHERE sequence IS NULL AND partition = ANY(%s)
+      AND (not_before IS NULL OR not_before <= clock_timestamp())
+    ORDER BY id LIMIT %s
 """
 
 logger = logging.getLogger(__name__)
@@ -32,7 +40,7 @@ class Pending(NamedTuple):
     id: int
     listing_id: int
     kind: str
-    order_id: int | None
+
     arguments: str
 
 
@@ -62,35 +70,101 @@ def _apply_isolating_faults(shelf: Shelf, commands: list[Pending]) -> None:
 def _apply(shelf: Shelf, commands: list[Pending]) -> None:
     try:
         with transaction.atomic():
-            now = clock.now_for_writing()
-            books = shelf.take({command.listing_id for command in commands})
-            time = units.to_micros(now)
-            stamps = [_step(books[command.listing_id], command, time) for command in commands]
-            results.store_stamps(now, stamps)
-            results.store_books(now, books.values())
-            wakeups.notify(journal.APPLIED)
+            batch = Batch(shelf, {command.listing_id for command in commands})
+            for command in commands:
+                batch.run(
+                    command.id, command.listing_id, command.kind, json.loads(command.arguments)
+                )
+            batch.store()
     except BaseException:
         shelf.forget()
         raise
 
 
-def _step(target: OpenBook, command: Pending, time: int) -> results.Stamp:
-    arguments = json.loads(command.arguments)
-    if command.kind == CommandKind.OPEN_SESSION:
-        Snapshot.objects.create(
-            listing_id=target.listing_id,
-            date=arguments["date"],
-            sequence=target.sequence,
-            engine_version=engine.VERSION,
-            book=target.book.snapshot(),
+class Batch:
+    def __init__(self, shelf: Shelf, listing_ids: set[int]) -> None:
+        self.now = clock.now_for_writing()
+        self.time = units.to_micros(self.now)
+        self.watch = Watch(listing_ids)
+        self.books = shelf.take(listing_ids | self.watch.listing_ids)
+        self.watch.lock(self.now)
+        self.stamps: list[results.Stamp] = []
+        self.moved: dict[int, OpenBook] = {}
+
+    def run(self, key: int, listing_id: int, kind: str, arguments: dict[str, Any]) -> None:
+        target = self.moved[listing_id] = self.books[listing_id]
+        book, first_fill = target.book, len(target.book.fills)
+        if kind == "open_session":
+            _keep_snapshot(target, arguments["date"])
+        target.sequence += 1
+        entered = _orders_entered(kind, arguments)
+        is_watched = bool(self.watch.books_of)
+        refusal = self.watch.refusal(listing_id, entered[0]) if is_watched and entered else None
+        try:
+            if refusal is None:
+                apply(book, kind, self.time, arguments)
+        except Refusal as refused:
+            refusal = {"rule": refused.rule, "reason": refused.reason, "facts": refused.facts}
+        self.stamps.append(results.Stamp(key, target.sequence, refusal, entered))
+
+        if is_watched:
+            for protection in self.watch.count(listing_id, book.fills[first_fill:]):
+                self._trip(protection)
+        if book.depth and cover.is_awaited(target):
+            self._follow_with(
+                listing_id, CommandKind.CONFIRM_COVER, uncovered=cover.uncovered_sales(target)
+            )
+
+    def store(self) -> None:
+        results.store_stamps(self.now, self.stamps)
+        results.store_books(self.now, self.moved.values())
+        self.watch.store()
+        wakeups.notify(journal.APPLIED)
+
+    def _trip(self, protection: MarketProtection) -> None:
+        after_id, protection.spared_through = protection.spared_through, 0
+        where = {"connection": [protection.connection_id]}
+        for listing_id in self.watch.books_of[protection.pk]:
+            orders = self.books[listing_id].book.orders.values()
+            if any(order.connection == protection.connection_id for order in orders):
+                self._follow_with(
+                    listing_id,
+                    CommandKind.CANCEL_MANY,
+                    rule="TRD-80",
+                    where=where,
+                    after_id=after_id,
+                )
+        data = {
+            "id": protection.pk,
+            "instrument": protection.instrument.symbol,
+            "counter": protection.tripped_by,
+        }
+        owner = protection.connection
+        feed.publish_all(
+            self.now, [feed.Event("protection.tripped", owner.participant_id, data, owner.pk)]
         )
-    target.sequence += 1
-    refusal: dict[str, Any] | None = None
-    try:
-        target.book.apply(command.kind, time, arguments)
-    except Refusal as refused:
-        refusal = {"rule": refused.rule, "reason": refused.reason, "facts": refused.facts}
-    return _stamp(command, target.sequence, refusal)
+
+    def _follow_with(self, listing_id: int, kind: CommandKind, **arguments: Any) -> None:
+        """A command of the loop's own. It goes through the journal, and ahead of all that waits."""
+        listing = Listing.objects.only("partition").get(pk=listing_id)
+        (key,) = journal.append(SYSTEM, [journal.Line(listing, kind, arguments)])
+        self.run(key, listing_id, kind, arguments)
+
+
+def _keep_snapshot(target: OpenBook, day: str) -> None:
+    Snapshot.objects.create(
+        listing_id=target.listing_id,
+        date=day,
+        sequence=target.sequence,
+        engine_version=engine.VERSION,
+        book=target.book.snapshot(),
+    )
+
+
+def _orders_entered(kind: str, arguments: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+    if kind == "new":
+        return [arguments["terms"]]
+    return [arguments["buy"], arguments["sell"]] if kind == "cross" else []
 
 
 @transaction.atomic
@@ -101,10 +175,7 @@ def _reject_faulty(command: Pending) -> None:
         "UPDATE matching_listing SET sequence = sequence + 1 WHERE id = %s RETURNING sequence",
         [command.listing_id],
     )
-    results.store_stamps(now, [_stamp(command, sequence, {"rule": None, "reason": FAULT})])
+    entered = _orders_entered(command.kind, json.loads(command.arguments))
+    refusal = {"rule": None, "reason": FAULT}
+    results.store_stamps(now, [results.Stamp(command.id, sequence, refusal, entered)])
     wakeups.notify(journal.APPLIED)
-
-
-def _stamp(command: Pending, sequence: int, refusal: dict[str, Any] | None) -> results.Stamp:
-    rejected = command.order_id if refusal and command.kind == CommandKind.NEW else None
-    return results.Stamp(command.id, sequence, refusal, rejected)

@@ -8,8 +8,11 @@ from matching import journal
 from matching.loop import batch
 from matching.loop.shelf import Shelf
 from matching.models import PARTITIONS
+from matching.services import presence
 
 LEASE_SECONDS = 2.0
+# Nothing wakes the loop for a heartbeat that has stopped, or for a queued message's turn.
+LOOK_AGAIN_SECONDS = 0.2
 
 _shelf = Shelf()
 
@@ -28,7 +31,11 @@ def serve(seconds: float = LEASE_SECONDS) -> bool:
         health.beat(health.MATCHING)
         stack.enter_context(wakeups.listening(journal.SUBMITTED))
         end = time.monotonic() + seconds
-        while (left := end - time.monotonic()) > 0:
+        look_at = 0.0
+        while (now := time.monotonic()) < end:
+            if now >= look_at:
+                presence.cancel_for_the_disconnected()
+                look_at = now + LOOK_AGAIN_SECONDS
             if not batch.run(_shelf, owned):
-                wakeups.sleep(left)
+                wakeups.sleep(min(end, look_at) - now)
     return True

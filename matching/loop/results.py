@@ -1,6 +1,6 @@
 """Storing what the engine did, a few set-based statements for a whole batch."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ from marketops import sql
 from marketops.records import feed
 from matching import units
 from matching.engine.orders import OPEN
+from matching.loop import market_data
 from matching.loop.shelf import OpenBook
 
 REPORTED = (
@@ -21,7 +22,15 @@ REPORTED = (
     "filled_quantity",
     "open_quantity",
     "rule",
+    "connection_id",
+    "mass_cancel_id",
 )
+EVENT_FIELDS = (
+    *(name.removesuffix("_id") if name != "client_order_id" else name for name in REPORTED),
+    "instrument",
+)
+# A failover discards orders without a report.
+UNREPORTED_RULE = "TRD-71"
 REPORT = f"""
     RETURNING stored.participant_id, {", ".join(f"stored.{name}" for name in REPORTED)},
         (SELECT symbol FROM registry_instrument WHERE id = stored.instrument_id)
@@ -39,20 +48,26 @@ REJECT_ORDERS = f"""
 """
 UPDATE_ORDERS = f"""
     UPDATE matching_order stored
-    SET status = changed.status, price = changed.price * 0.000001, quantity = changed.quantity,
-        filled_quantity = changed.filled, open_quantity = changed.open, priority = changed.priority,
-        rule = changed.rule, updated_at = %s
-    FROM json_to_recordset(%s) AS changed (id bigint, status text, price bigint, quantity bigint,
-        filled bigint, open bigint, priority bigint, rule text)
+    SET status = changed.status, price = nullif(changed.price, 0) * 0.000001,
+        stop_price = nullif(changed.stop, 0) * 0.000001, quantity = changed.quantity,
+        time_in_force = changed.validity, expires_on = changed.expires,
+        display_quantity = nullif(changed.display, 0), filled_quantity = changed.filled,
+        open_quantity = coalesce(changed.open, 0), shown_quantity = coalesce(changed.shown, 0),
+        place = changed.place, priority = changed.priority, stated_at = changed.stated,
+        rule = changed.rule, mass_cancel_id = changed.mass_cancel, updated_at = %s
+    FROM json_to_recordset(%s) AS changed (id bigint, status text, price bigint, stop bigint,
+        quantity bigint, validity text, expires date, display bigint, filled bigint, open bigint,
+        shown bigint, place text, priority bigint, stated bigint, rule text, mass_cancel bigint)
     WHERE stored.id = changed.id
     {REPORT}
 """
 UPDATE_LISTINGS = """
     UPDATE matching_listing listing
     SET sequence = book.sequence, state = book.state, last_price = book.last_price,
+        phase = book.phase, reference_price = book.reference, debut = book.debut,
         due_at = book.due_at, engine_state = book.engine_state
     FROM json_to_recordset(%s) AS book (id bigint, sequence bigint, state text, last_price numeric,
-        due_at timestamptz, engine_state jsonb)
+        phase text, reference numeric, debut boolean, due_at timestamptz, engine_state jsonb)
     WHERE listing.id = book.id
 """
 
@@ -61,7 +76,7 @@ class Stamp(NamedTuple):
     command_id: int
     sequence: int
     refusal: dict[str, Any] | None
-    rejected_order_id: int | None
+    orders_entered: Sequence[Mapping[str, Any]]
 
 
 def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
@@ -71,9 +86,10 @@ def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
     )
     sql.execute(STAMP_COMMANDS, [now, sql.records(rows)])
     rejected = [
-        {"id": stamp.rejected_order_id, "rule": stamp.refusal["rule"]}
+        {"id": order["id"], "rule": stamp.refusal["rule"]}
         for stamp in stamps
-        if stamp.refusal and stamp.rejected_order_id
+        if stamp.refusal
+        for order in stamp.orders_entered
     ]
     _write_orders(REJECT_ORDERS, now, rejected)
 
@@ -82,9 +98,9 @@ def store_books(now: datetime, books: Collection[OpenBook]) -> None:
     _write_orders(UPDATE_ORDERS, now, [row for each in books for row in _changed_orders(each)])
     capture(now, [execution for each in books for execution in _executions(each)])
     sql.execute(UPDATE_LISTINGS, [sql.records(map(_listing, books))])
+    market_data.store(now, books)
     for each in books:
-        each.book.fills.clear()
-        each.book.changed.clear()
+        each.book.forget_news()
 
 
 def _write_orders(statement: str, now: datetime, rows: list[dict[str, Any]]) -> None:
@@ -92,23 +108,33 @@ def _write_orders(statement: str, now: datetime, rows: list[dict[str, Any]]) -> 
         return
     events = []
     for participant, *values in sql.rows(statement, [now, sql.records(rows)]):
-        data = dict(zip((*REPORTED, "instrument"), values, strict=True))
-        events.append(feed.Event(f"order.{data['status']}", participant, data))
+        data = dict(zip(EVENT_FIELDS, values, strict=True))
+        if data["rule"] != UNREPORTED_RULE:
+            events.append(
+                feed.Event(f"order.{data['status']}", participant, data, data["connection"])
+            )
     feed.publish_all(now, events)
 
 
 def _changed_orders(source: OpenBook) -> Iterator[dict[str, Any]]:
     for order in source.book.changed.values():
-        yield {
+        row = {
             "id": order.id,
             "status": order.status,
             "price": order.price,
+            "stop": order.stop_price,
             "quantity": order.quantity,
+            "validity": order.time_in_force,
+            "expires": order.expires_on,
+            "display": order.display_quantity,
             "filled": order.filled,
-            "open": order.quantity - order.filled if order.status == OPEN else 0,
             "priority": order.priority,
-            "rule": order.rule,
+            "stated": order.stated_at,
         }
+        if order.status == OPEN:
+            yield {**row, "open": order.left, "shown": order.shown, "place": order.place}
+        else:
+            yield {**row, "rule": order.rule, "mass_cancel": order.mass_cancel}
 
 
 def _executions(source: OpenBook) -> Iterator[Execution]:
@@ -135,6 +161,9 @@ def _listing(source: OpenBook) -> dict[str, Any]:
         "id": source.listing_id,
         "sequence": source.sequence,
         "state": session.state,
+        "phase": session.phase,
+        "reference": units.to_price(session.reference),
+        "debut": bool(session.first_trade and session.first_trade[0] == "debut"),
         "last_price": units.optional_price(session.last_price),
         "due_at": units.optional_instant(source.book.due_at),
         "engine_state": asdict(session),

@@ -8,8 +8,10 @@ from clearing.allocation.models import Side
 from marketops import sql
 from matching import units
 from matching.engine import orders as engine
-from matching.engine.book import Book, Session
+from matching.engine.book import Book
+from matching.engine.session import Session
 from matching.models import Listing, Order, OrderStatus
+from matching.models.orders import StpMode
 
 
 @dataclass
@@ -20,6 +22,7 @@ class OpenBook:
     venue: str
     sequence: int
     book: Book
+    stored_state: str
 
 
 class Shelf:
@@ -62,7 +65,8 @@ def load(listing_ids: Collection[int]) -> dict[int, OpenBook]:
             symbol=each.instrument.symbol,
             venue=each.venue,
             sequence=each.sequence,
-            book=Book(Session(**each.engine_state), resting[each.instrument_id]),
+            book=Book(Session.from_json(each.engine_state), resting[each.instrument_id]),
+            stored_state=each.state,
         )
         for each in listings
     }
@@ -75,6 +79,18 @@ def _engine_order(row: Order) -> engine.Order:
         quantity=row.quantity,
         price=units.optional_units(row.price),
         type=row.type,
+        time_in_force=row.time_in_force,
+        expires_on=row.expires_on.isoformat() if row.expires_on else None,
+        stop_price=units.optional_units(row.stop_price),
+        display_quantity=row.display_quantity or 0,
+        stp_id=row.stp_id,
+        stp_mode=row.stp_mode or StpMode.CANCEL_INCOMING.value,
+        connection=row.connection_id,
+        tag=row.tag,
+        holder=row.holder_id,
+        place=row.place or engine.BOOKED,
+        slice=row.shown_quantity if row.display_quantity else 0,
+        stated_at=row.stated_at,
         participant=row.participant_id,
         account=row.account_id,
         filled=row.filled_quantity,

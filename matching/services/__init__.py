@@ -1,3 +1,25 @@
-from matching.services import listings, orders
+from matching.services import (
+    controls,
+    crosses,
+    halts,
+    interventions,
+    listings,
+    mass_cancels,
+    orders,
+    presence,
+    prices,
+    size_triggers,
+)
 
-__all__ = ["listings", "orders"]
+__all__ = [
+    "controls",
+    "crosses",
+    "halts",
+    "interventions",
+    "listings",
+    "mass_cancels",
+    "orders",
+    "presence",
+    "prices",
+    "size_triggers",
+]

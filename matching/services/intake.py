@@ -3,29 +3,56 @@
 from collections.abc import Collection, Mapping
 from datetime import datetime
 from decimal import Decimal
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation import capture
 from clearing.allocation.models import Side
-from clearing.registry.models import Instrument
+from clearing.registry.models import Account, AccountType, Instrument
 from marketops import locks, sql
 from marketops.access.actors import Actor
+from marketops.access.models import Connection
 from marketops.inputs import quoted
-from marketops.money import decimal_text
-from marketops.problems import Conflict, NotFound, Refused
+from marketops.parameters.catalogue import values_at
+from marketops.problems import Conflict, Forbidden, Invalid, NotFound
 from marketops.timekeeping import clock
-from matching import journal, rules, units
-from matching.models import CommandKind, Order
+from matching import journal, parameters, units
+from matching.models import Order
+from matching.models.controls import ClientLimit, Means
+from matching.models.journal import CommandKind
+from matching.models.supervision import ControllingHolder
+from matching.services.exposure import Commitment, Exposure
+from matching.services.gate import Gate, check_reduces_position
+from matching.services.order_checks import check_terms, check_tradable
 
 INSERT_ORDERS = """
-    INSERT INTO matching_order (participant_id, created_at, id, client_order_id, instrument_id,
-        account_id, side, type, time_in_force, price, quantity)
-    SELECT %s, %s, * FROM json_to_recordset(%s) AS entered (id bigint, client_order_id text,
+    INSERT INTO matching_order (participant_id, created_at, connection_id, id, client_order_id,
+        instrument_id, account_id, side, type, time_in_force, price, quantity, expires_on,
+        stop_price, display_quantity, min_quantity, stp_id, stp_mode, tag, reset_protection,
+        professional_id, holder_id)
+    SELECT %s, %s, %s, * FROM json_to_recordset(%s) AS entered (id bigint, client_order_id text,
         instrument bigint, account bigint, side text, type text, time_in_force text, price numeric,
-        quantity bigint)
+        quantity bigint, expires_on date, stop_price numeric, display_quantity bigint,
+        min_quantity bigint, stp_id text, stp_mode text, tag int, reset_protection boolean,
+        professional bigint, holder bigint)
 """
+EXISTING = """
+    SELECT client_order_id, id, account_id, connection_id, instrument_id
+    FROM json_array_elements_text(%s) name, LATERAL (
+        SELECT * FROM matching_order WHERE participant_id = %s
+            AND client_order_id = name LIMIT 1) used
+"""
+NOT_FOR_THE_ENGINE = frozenset(
+    {"client_order_id", "instrument", "side", "professional", "reset_protection"}
+)
+
+
+class Known(NamedTuple):
+    id: int
+    account_id: int | None
+    connection_id: int | None
+    instrument: Instrument
 
 
 class Intake:
@@ -38,7 +65,8 @@ class Intake:
         participant_id: int,
         names: Collection[str],
         *,
-        new_count: int,
+        new_count: int = 0,
+        on_behalf_of: Connection | None = None,
     ) -> None:
         """`names` are the client order ids that the commands will use."""
         # One request at a time for each participant, so that an id is checked and taken at once.
@@ -47,99 +75,167 @@ class Intake:
         self.now = now
         self.today = clock.business_date(now)
         self.participant_id = participant_id
+        values = values_at(now)
+        connection = on_behalf_of if actor.is_house else actor.connection
+        self.connection_id = connection.pk if connection else None
+        self.gate = Gate(actor, connection, values[parameters.THROTTLE])
         self.lines: list[journal.Line] = []
+        self._iceberg_lots = values[parameters.ICEBERG_LOTS]
         self._rows: list[dict[str, Any]] = []
         self._ids = iter(sql.next_ids(Order, new_count) if new_count else [])
         self._orders = self._existing(names)
+        self._exposures: dict[int, Exposure] = {}
 
-    def new(self, *, client_order_id: str, instrument: Instrument, **terms: Any) -> None:
-        if client_order_id in self._orders:
-            detail = _("You have already used the client order id %(name)s.")
-            raise Conflict(detail % {"name": quoted(client_order_id)}, field="client_order_id")
-        capture.check_instrument(instrument, self.today)
-        _check_lot_and_tick(instrument, terms)
-        key = next(self._ids)
-        account = terms["account"].pk if "account" in terms else None
-        self._orders[client_order_id] = key, instrument
-        self._rows.append(
-            {
-                **terms,
-                "id": key,
-                "client_order_id": client_order_id,
-                "instrument": instrument.pk,
-                "account": account,
-            }
+    def new(self, **terms: Any) -> None:
+        turn = self.gate.admit()
+        self.gate.check_change()
+        if terms.pop("connection", None) and not self.actor.is_house:
+            raise Forbidden(
+                _("Only a supervisor enters an order for a connection."), field="connection"
+            )
+        order = self._take(terms)
+        line = journal.Line(
+            terms["instrument"].listing, CommandKind.NEW, {"terms": order}, order["id"], turn
         )
-        arguments = {
-            "id": key,
-            "is_buy": terms["side"] == Side.BUY,
-            "quantity": terms["quantity"],
-            "price": units.optional_units(terms.get("price")),
-            "type": terms["type"],
-            "participant": self.participant_id,
-            "account": account,
-        }
-        self.lines.append(journal.Line(instrument.listing, CommandKind.NEW, arguments, key))
+        self.lines.append(line)
+
+    def cross(self, buy: dict[str, Any], sell: dict[str, Any], reason: str) -> tuple[int, int]:
+        """Gives the orders' ids. A problem may leave the first one taken: do not commit then."""
+        turn = self.gate.admit()
+        self.gate.check_change(is_cross=True)
+        buyer, seller = self._take(buy), self._take(sell)
+        arguments = {"buy": buyer, "sell": seller, "reason": reason}
+        self.lines.append(
+            journal.Line(buy["instrument"].listing, CommandKind.CROSS, arguments, buyer["id"], turn)
+        )
+        return buyer["id"], seller["id"]
 
     def amend(self, *, client_order_id: str, **changes: Any) -> None:
-        key, instrument = self._order(client_order_id)
-        _check_lot_and_tick(instrument, changes)
-        arguments = {
-            name: units.to_units(value) if isinstance(value, Decimal) else value
-            for name, value in changes.items()
-        }
+        turn = self.gate.admit()
+        self.gate.check_change()
+        order = self._order(client_order_id)
+        check_terms(order.instrument, changes, self.today, self._iceberg_lots)
+        exposure = self._exposure(order.account_id)
+        if exposure and (before := exposure.orders.get(order.id)):
+            wanted = before._replace(
+                **{name: changes[name] for name in changes.keys() & {"price", "quantity"}}
+            )
+            self._commit_to(exposure, order.account_id, order.id, wanted)
+        arguments = {"id": order.id, **_for_the_engine(changes)}
         self.lines.append(
-            journal.Line(instrument.listing, CommandKind.AMEND, {"id": key, **arguments}, key)
+            journal.Line(order.instrument.listing, CommandKind.AMEND, arguments, order.id, turn)
         )
 
-    def cancel(self, *, client_order_id: str) -> None:
-        key, instrument = self._order(client_order_id)
-        self.lines.append(journal.Line(instrument.listing, CommandKind.CANCEL, {"id": key}, key))
+    def cancel(self, *, client_order_id: str, **reason: Any) -> None:
+        turn = self.gate.admit()
+        order = self._order(client_order_id)
+        arguments = {
+            "id": order.id,
+            **reason,
+            **({"by_venue": True} if self.actor.is_house else {}),
+        }
+        self.lines.append(
+            journal.Line(order.instrument.listing, CommandKind.CANCEL, arguments, order.id, turn)
+        )
 
     def commit(self) -> list[int]:
         """The journal ids of the queued commands."""
         if self._rows:
-            sql.execute(INSERT_ORDERS, [self.participant_id, self.now, sql.records(self._rows)])
-        return journal.append(self.actor, self.lines)
+            sender = [self.participant_id, self.now, self.connection_id]
+            sql.execute(INSERT_ORDERS, [*sender, sql.records(self._rows)])
+        self.gate.store()
+        return journal.append(self.actor, self.lines, self.gate.settings)
 
-    def _existing(self, names: Collection[str]) -> dict[str, tuple[int, Instrument]]:
-        found = sql.rows(
-            "SELECT client_order_id, id, instrument_id FROM json_array_elements_text(%s) name,"
-            " LATERAL (SELECT * FROM matching_order WHERE participant_id = %s AND client_order_id "
-            "= name LIMIT 1) used",
-            [sql.records(names), self.participant_id],
-        )
-        if not found:
-            return {}
-        instruments = Instrument.objects.select_related("listing").in_bulk(
-            {row[2] for row in found}
-        )
-        return {name: (key, instruments[instrument]) for name, key, instrument in found}
+    def _take(self, terms: dict[str, Any]) -> dict[str, Any]:
+        """Check a new order and queue its row. Gives its terms for the engine."""
+        name, instrument = terms["client_order_id"], terms["instrument"]
+        if name in self._orders:
+            detail = _("You have already used the client order id %(name)s.")
+            raise Conflict(detail % {"name": quoted(name)}, field="client_order_id")
+        check_tradable(instrument, self.today)
+        check_terms(instrument, terms, self.today, self._iceberg_lots)
+        self.gate.check_new(terms)
+        key, is_buy, account = next(self._ids), terms["side"] == Side.BUY, terms.get("account")
+        row = {**terms, "id": key}
+        for field_name in terms.keys() & {"instrument", "account", "professional"}:
+            named = terms[field_name]
+            if getattr(named, "participant_id", self.participant_id) != self.participant_id:
+                raise Invalid(
+                    _("%(name)s is another participant's.") % {"name": named}, field=field_name
+                )
+            row[field_name] = named.pk
+        account_id = row.get("account")
+        if exposure := self._exposure(account_id):
+            price = terms.get("price") or terms.get("stop_price")
+            self._commit_to(
+                exposure,
+                account_id,
+                key,
+                Commitment(instrument, is_buy, 0, price, terms["quantity"]),
+            )
+        if account and not is_buy and (instrument.pk, account.investor_id) in self._holders:
+            row["holder"] = account.investor_id
+        self._orders[name] = Known(key, account_id, self.connection_id, instrument)
+        self._rows.append(row)
+        sender = {"participant": self.participant_id, "connection": self.connection_id}
+        return {"is_buy": is_buy, **_for_the_engine(row), **sender}
 
-    def _order(self, name: str) -> tuple[int, Instrument]:
-        if name not in self._orders:
+    def _commit_to(
+        self, exposure: Exposure, account_id: int | None, key: int, wanted: Commitment
+    ) -> None:
+        if limit := self._limits.get(account_id or self._capture_id):
+            exposure.check(limit, key, wanted)
+        if self.gate.means == Means.AUTO_LIQUIDATION:
+            quantity = exposure.open_quantity(wanted, key)
+            check_reduces_position(account_id, wanted.instrument, wanted.is_buy, quantity)
+        exposure.commit(key, wanted)
+
+    def _exposure(self, account_id: int | None) -> Exposure | None:
+        """None where nothing depends on it. An order with no account is the capture one's."""
+        liquidates = self.gate.means == Means.AUTO_LIQUIDATION
+        if not self._limits and not liquidates:
+            return None
+        key = account_id or self._capture_id
+        if key not in self._exposures and (liquidates or key in self._limits):
+            self._exposures[key] = Exposure(self.participant_id, key, self._capture_id, self.today)
+        return self._exposures.get(key)
+
+    @cached_property
+    def _limits(self) -> dict[int, ClientLimit]:
+        limits = ClientLimit.objects.filter(account__participant=self.participant_id)
+        return {limit.account_id: limit for limit in limits}
+
+    @cached_property
+    def _capture_id(self) -> int:
+        return Account.objects.get(participant=self.participant_id, type=AccountType.CAPTURE).pk
+
+    @cached_property
+    def _holders(self) -> set[tuple[int, int]]:
+        return set(
+            ControllingHolder.objects.filter(in_control=True).values_list("instrument", "investor")
+        )
+
+    def _existing(self, names: Collection[str]) -> dict[str, Known]:
+        found = sql.rows(EXISTING, [sql.records(names), self.participant_id])
+        instruments = Instrument.objects.select_related("listing").defer("listing__engine_state")
+        by_id = instruments.in_bulk({row[-1] for row in found})
+        return {
+            name: Known(key, account, connection, by_id[instrument])
+            for name, key, account, connection, instrument in found
+        }
+
+    def _order(self, name: str) -> Known:
+        order = self._orders.get(name)
+        if order is None or (self.actor.confined_to and order.connection_id != self.connection_id):
             raise NotFound(
                 _("You have no order with the client order id %(name)s.") % {"name": quoted(name)}
             )
-        return self._orders[name]
+        return order
 
 
-def _check_lot_and_tick(instrument: Instrument, terms: Mapping[str, Any]) -> None:
-    if terms.get("quantity", 0) % instrument.round_lot:
-        detail = _(
-            "%(symbol)s trades in lots of %(lot)d, and %(quantity)d is not a multiple of that."
-        )
-        facts = {
-            "symbol": instrument.symbol,
-            "lot": instrument.round_lot,
-            "quantity": terms["quantity"],
-        }
-        raise Refused(rules.TRD_1, detail % facts, field="quantity")
-    if terms.get("price", 0) % instrument.tick:
-        detail = _("%(symbol)s has a tick of %(tick)s, and %(price)s is not on it.")
-        facts = {
-            "symbol": instrument.symbol,
-            "tick": decimal_text(instrument.tick),
-            "price": decimal_text(terms["price"]),
-        }
-        raise Refused(rules.TRD_7, detail % facts, field="price")
+def _for_the_engine(terms: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        name: units.to_units(value) if type(value) is Decimal else value
+        for name, value in terms.items()
+        if name not in NOT_FOR_THE_ENGINE
+    }

@@ -1,39 +1,101 @@
-from datetime import datetime
+from datetime import date, datetime, timedelta
+from decimal import Decimal
 from typing import Any
 
+from django.db.models import Q
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation import capture
-from clearing.registry.models import Instrument
-from marketops.access.actors import Actor, supervisors
-from marketops.inputs import Input, Price, Reference
+from clearing.allocation.models import Trade
+from clearing.registry.models import Instrument, InstrumentKind, Price
+from clearing.registry.queries import assets
+from clearing.registry.services.instruments import instrument_changed
+from marketops import inputs
+from marketops.access.actors import SYSTEM, Actor, supervisors
+from marketops.inputs import Day, Exact, Input, Percent, Quantity, Reference
 from marketops.operations import Outcome, Ticket, operation
-from marketops.problems import Conflict
+from marketops.parameters.models import ParameterValue
+from marketops.parameters.services import parameter_changed
+from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import journal, timetable
-from matching.models import PARTITIONS, Command, CommandKind, Listing, Venue
-from matching.refusals import as_problem
+from matching import journal, parameters, sessions
+from matching.models.listings import PARTITIONS, AuctionOnly, Group, Listing, Venue
+from matching.rules import auctions as auction_rules
+from matching.rules import tunnels as tunnel_rules
+from matching.services import interventions
+
+UNTRADED_DAYS = 122  # four months
+KINDS_WITH = {
+    "creation_lot": [InstrumentKind.ETF],
+    "international": [InstrumentKind.ETF],
+    "foreign_percent": [InstrumentKind.BDR],
+    "composition": [InstrumentKind.UNIT],
+    "delta": [InstrumentKind.OPTION],
+}
 
 
-class ListingInput(Input):
-    instrument = Reference(Instrument)
-    venue = serializers.ChoiceField(Venue.choices, default=Venue.B3, label=_("venue"))
-    reference_price = Price(label=_("reference price"))
-    tunnels_enabled = serializers.BooleanField(default=True, label=_("tunnels enabled"))
-    debut = serializers.BooleanField(
-        default=False, label=_("debut"), help_text=_("It has never traded before.")
+class UnitPart(Input):
+    instrument = Reference(Instrument, among=assets)
+    quantity = Quantity()
+
+
+class ListingChange(Input):
+    seldom_used = (*KINDS_WITH, "first_day_after_offering", "auction_only", "crosses_allowed")
+
+    tunnels_enabled = serializers.BooleanField(required=False, label=_("tunnels enabled"))
+    shares_outstanding = Quantity(min_value=0, required=False, label=_("shares in the class"))
+    average_quantity = Quantity(
+        min_value=0,
+        required=False,
+        label=_("average daily quantity"),
+        help_text=_("With none, or 0, it is measured once there are 30 sessions of prices."),
+    )
+    crosses_allowed = serializers.BooleanField(required=False, label=_("crosses allowed"))
+    auction_only = serializers.ChoiceField(
+        AuctionOnly.choices, required=False, label=_("auction only")
+    )
+    first_day_after_offering = Day(required=False, label=_("first day after an offering"))
+    creation_lot = Quantity(min_value=0, required=False, label=_("an ETF's creation lot"))
+    international = serializers.BooleanField(required=False, label=_("the ETF is international"))
+    foreign_percent = Percent(required=False, label=_("the BDRs' share of the foreign issuer, %"))
+    composition = serializers.ListSerializer[Any](
+        child=UnitPart(), required=False, max_length=10, label=_("shares in one unit")
+    )
+    delta = Exact(
+        max_digits=5,
+        decimal_places=4,
+        min_value=Decimal(-1),
+        max_value=Decimal(1),
+        required=False,
+        label=_("an option's delta"),
     )
 
 
-def listing_after(command_id: int) -> Outcome:
-    """The listing, once its book has taken the command."""
-    journal.wait_for([command_id])
-    command = Command.objects.select_related("listing__instrument").get(pk=command_id)
-    if command.refusal:
-        raise as_problem(command.refusal)
-    return Outcome(command.listing, pending=command.sequence is None)
+class ListingInput(ListingChange):
+    instrument = Reference(Instrument)
+    venue = serializers.ChoiceField(Venue.choices, default=Venue.B3, label=_("venue"))
+    reference_price = inputs.Price(label=_("reference price"))
+    debut = serializers.BooleanField(
+        default=False, label=_("debut"), help_text=_("It has never traded before.")
+    )
+    first_day = Day(required=False, label=_("first day"), help_text=_("Today, if left out."))
+
+    def get_fields(self) -> dict[str, Any]:
+        own = super().get_fields()
+        return {name: own[name] for name in ("instrument", "venue", "reference_price")} | own
+
+
+def listing_after(ticket: dict[str, Any]) -> Outcome:
+    """The listing, once the books have taken the commands."""
+    done = journal.applied(ticket["commands"])
+    return Outcome(Listing.objects.get(pk=ticket["id"]), pending=not done)
+
+
+def ticket_for(listing: Listing, commands: list[int]) -> Ticket:
+    return Ticket({"id": listing.pk, "commands": commands}, listing)
 
 
 @operation(
@@ -51,11 +113,80 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
         raise Conflict(
             _("%(symbol)s is already listed.") % {"symbol": instrument}, field="instrument"
         )
+    is_option = instrument.kind == InstrumentKind.OPTION
     listing = Listing.objects.create(
-        instrument=instrument, partition=instrument.pk % PARTITIONS, session_date=today, **terms
+        instrument=instrument,
+        group=Group.OPTIONS if is_option else Group.CASH,
+        # One worker runs all the options on an asset, since one market protection may span them.
+        partition=((is_option and instrument.underlying_id) or instrument.pk) % PARTITIONS,
+        session_date=today,
+        terms_at=now,
+        **{"first_day": today, **_checked(instrument, terms, today)},
     )
-    (command,) = journal.append(
-        actor, [journal.Line(listing, CommandKind.OPEN_SESSION, timetable.session(today))]
-    )
+    commands = sessions.open_day(actor, now, [listing], are_new=True)
+    commands += interventions.join_market_halt(actor, now, listing)
     feed.announce(now, "listing.created", {"instrument": instrument.symbol, "venue": listing.venue})
-    return Ticket(command, listing)
+    return ticket_for(listing, commands + _configure_family(actor, now, listing, with_itself=False))
+
+
+@operation(
+    "listing.change",
+    _("Change"),
+    allowed=supervisors,
+    input=ListingChange,
+    target="listing",
+    finish=listing_after,
+)
+def listing_change(*, actor: Actor, now: datetime, listing: Listing, **changes: Any) -> Ticket:
+    """It applies at once, also to the books that go by this one's figures."""
+    for name, value in _checked(listing.instrument, changes, clock.business_date(now)).items():
+        setattr(listing, name, value)
+    listing.save(update_fields=changes)
+    feed.announce(now, "listing.changed", {"instrument": str(listing), "fields": sorted(changes)})
+    return ticket_for(listing, _configure_family(actor, now, listing, with_itself=True))
+
+
+def _checked(instrument: Instrument, terms: dict[str, Any], today: date) -> dict[str, Any]:
+    for name, kinds in KINDS_WITH.items():
+        if name in terms and instrument.kind not in kinds:
+            raise Invalid(_("This kind of instrument has none."), field=name)
+    if terms.get("auction_only") == AuctionOnly.UNTRADED:
+        since = today - timedelta(days=UNTRADED_DAYS)
+        if (
+            Price.objects.filter(instrument=instrument, date__gt=since, quantity__gt=0).exists()
+            or Trade.objects.filter(instrument=instrument, trade_date__gt=since).exists()
+        ):
+            detail = _("%(symbol)s has traded in the last four months.") % {"symbol": instrument}
+            raise Refused(auction_rules.TRD_34, detail, field="auction_only")
+    if "composition" in terms:
+        parts = {part["instrument"].symbol: part["quantity"] for part in terms["composition"]}
+        return {**terms, "composition": parts}
+    return terms
+
+
+def _configure_family(
+    actor: Actor, now: datetime, listing: Listing, *, with_itself: bool
+) -> list[int]:
+    family = Q(instrument__underlying=listing.instrument_id) | Q(composition__has_key=str(listing))
+    rows = sessions.unexpired().filter(family | Q(pk=listing.pk) if with_itself else family)
+    return sessions.configure(actor, now, rows) if rows.exists() else []
+
+
+@receiver(instrument_changed)
+def pass_on_new_tick(instrument: Instrument, actor: Actor, now: datetime, **signal: Any) -> None:
+    sessions.configure(actor, now, Listing.objects.filter(instrument=instrument))
+
+
+@receiver(parameter_changed)
+def pass_on_parameter(change: ParameterValue, now: datetime, **signal: Any) -> None:
+    """The sweep passes on a later change when its time comes, but a timetable is sent ahead."""
+    if not change.name.startswith(parameters.PREFIX) or not Listing.objects.exists():
+        return
+    notice = parameters.NOTICE.get(change.name, parameters.AT_ONCE)
+    if change.valid_from < now + notice:
+        detail = _("This change needs notice: it can apply from %(first)s.")
+        raise Refused(
+            tunnel_rules.TRD_60, detail % {"first": clock.as_text(now + notice)}, field="valid_from"
+        )
+    if clock.business_date(change.valid_from) == clock.business_date(now):
+        sessions.configure(SYSTEM, now, sessions.unexpired())

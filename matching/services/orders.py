@@ -6,26 +6,44 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from clearing.allocation import capture
 from marketops import sql
 from marketops.access.actors import Actor, supervisors_or
-from marketops.access.models import Role
+from marketops.access.models import Connection, Participant, Role
 from marketops.operations import Outcome, Ticket, operation
-from marketops.problems import Problem
+from marketops.problems import Forbidden, Problem
 from matching import journal
-from matching.models import Command, CommandKind, Order, OrderStatus
+from matching.models import Command, CommandKind, Order
+from matching.models.orders import LIVE
 from matching.refusals import as_problem
 from matching.services.intake import Intake
-from matching.services.order_inputs import AmendmentInput, BatchInput, OrderInput
+from matching.services.order_inputs import AmendmentInput, BatchInput, CancellationInput, OrderInput
 
 
 def brokers(actor: Actor) -> bool:
     return actor.participant is not None and actor.participant.has_role(Role.PNP)
 
 
+def broker_for(
+    actor: Actor, connection: Connection | None, named: Participant | None = None
+) -> Participant:
+    """The caller's participant, or the one that a supervisor acts for."""
+    if connection and not actor.is_house:
+        raise Forbidden(
+            _("Only a supervisor enters an order for a connection."), field="connection"
+        )
+    broker = (connection and connection.participant) or named or actor.participant
+    if broker is None:
+        raise Forbidden(
+            _("A supervisor enters an order only for the connection that asked for it."),
+            field="connection",
+        )
+    capture.check_broker(broker, "connection")
+    return actor.party(broker)
+
+
 def _is_live(order: Order, actor: Actor) -> bool:
-    return order.status in (OrderStatus.PENDING, OrderStatus.OPEN) and actor.acts_for(
-        order.participant_id
-    )
+    return order.status in LIVE and actor.acts_for(order.participant_id)
 
 
 def _order_after(command_id: int) -> Outcome:
@@ -41,14 +59,18 @@ def _order_after(command_id: int) -> Outcome:
 @operation(
     "order.enter",
     _("Enter an order"),
-    allowed=brokers,
+    allowed=supervisors_or(Role.PNP),
     input=OrderInput,
     finish=_order_after,
     journalled=True,
+    order_entry=True,
 )
-def order_enter(*, actor: Actor, now: datetime, **terms: Any) -> Ticket:
+def order_enter(
+    *, actor: Actor, now: datetime, connection: Connection | None = None, **terms: Any
+) -> Ticket:
     """Answers 202, with the order pending, if the loop is silent for five seconds."""
-    intake = Intake(actor, now, actor.party(None).pk, [terms["client_order_id"]], new_count=1)
+    broker, names = broker_for(actor, connection), [terms["client_order_id"]]
+    intake = Intake(actor, now, broker.pk, names, new_count=1, on_behalf_of=connection)
     intake.new(**terms)
     return Ticket(intake.commit()[0])
 
@@ -62,6 +84,7 @@ def order_enter(*, actor: Actor, now: datetime, **terms: Any) -> Ticket:
     offered=_is_live,
     finish=_order_after,
     journalled=True,
+    order_entry=True,
 )
 def order_amend(*, actor: Actor, now: datetime, order: Order, **changes: Any) -> Ticket:
     intake = _intake_for(order, actor, now)
@@ -73,20 +96,23 @@ def order_amend(*, actor: Actor, now: datetime, order: Order, **changes: Any) ->
     "order.cancel",
     _("Cancel the order"),
     allowed=supervisors_or(Role.PNP),
+    input=CancellationInput,
     target="order",
     offered=_is_live,
     finish=_order_after,
     journalled=True,
+    order_entry=True,
 )
-def order_cancel(*, actor: Actor, now: datetime, order: Order) -> Ticket:
+def order_cancel(*, actor: Actor, now: datetime, order: Order, **reason: Any) -> Ticket:
+    """A supervisor may cancel in any state of the book."""
     intake = _intake_for(order, actor, now)
-    intake.cancel(client_order_id=order.client_order_id)
+    intake.cancel(client_order_id=order.client_order_id, **reason)
     return Ticket(intake.commit()[0])
 
 
 def _intake_for(order: Order, actor: Actor, now: datetime) -> Intake:
     actor.must_act_for(order.participant_id)
-    return Intake(actor, now, order.participant_id, [order.client_order_id], new_count=0)
+    return Intake(actor, now, order.participant_id, [order.client_order_id])
 
 
 def _results_after(entries: list[int | dict[str, Any]]) -> Outcome:
@@ -115,6 +141,7 @@ def _results_after(entries: list[int | dict[str, Any]]) -> Outcome:
     input=BatchInput,
     finish=_results_after,
     journalled=True,
+    order_entry=True,
 )
 def order_batch(
     *, actor: Actor, now: datetime, commands: list[tuple[str, dict[str, Any]] | Problem]

@@ -1,6 +1,7 @@
 import pytest
 
 from tests.support.callers import pick, problem, refused
+from tests.support.files import neg, neg_trade
 
 
 @pytest.mark.rule("ACC-7", "ACC-10")
@@ -87,3 +88,39 @@ def test_a_days_prices_are_replaced_when_entered_again(market):
             "prices/", instrument="WEGE3", date="2026-02-27", close=close, average="10"
         )
     assert pick(market["3"].rows("prices/"), "close", "average") == [("10.20", "10.00")]
+
+
+@pytest.mark.rule("MKT-22", "MKT-23")
+def test_what_a_ticker_says(market):
+    expected = {
+        "CAJU1": ("right", "common"),
+        "CAJU2": ("right", "preferred"),
+        "CAJU3": ("share", "common"),
+        "CAJU4": ("share", "preferred"),
+        "CAJU6": ("share", "preferred_b"),
+        "CAJU10": ("receipt", "preferred"),
+        "CAJU11": ("unit", None),
+        "CAJU32": ("bdr", "bdr_level_2"),
+        "CAJU34": ("bdr", "bdr_unsponsored"),
+        "CAJU35": ("bdr", None),
+        "CAJU3B": ("share", "common"),
+        "CAJU3BF": ("odd_lot", "common"),
+        "CAJU4F": ("odd_lot", "preferred"),
+    }
+
+    market.house.upload(
+        neg(*(neg_trade(symbol, 1, "1.0", 100) for symbol in expected)), create_missing=True
+    )
+
+    found = {row["symbol"]: row for row in market.house.rows("instruments/", incomplete=True)}
+    assert {symbol: pick(row, "kind", "share_class") for symbol, row in found.items()} == expected
+    assert found["CAJU3BF"]["underlying"] == "CAJU3B"
+    assert (
+        market.house.patch("instruments/CAJU35/", share_class="bdr_level_3")["share_class"]
+        == "bdr_level_3"
+    )
+    for suffix, kind in {"T": "forward", "M": "other", "R": "other", "Q": "other"}.items():
+        with refused("ALC-1", kind):
+            market.house.upload(
+                neg(neg_trade(f"CAJU3{suffix}", 1, "1.0", 100)), create_missing=True
+            )

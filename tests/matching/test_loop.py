@@ -1,4 +1,3 @@
-from matching.engine.book import Book
 from matching.loop import batch
 from matching.loop.shelf import Shelf
 from matching.models import PARTITIONS
@@ -32,14 +31,14 @@ def test_the_clock_does_not_pass_commands_that_the_loop_has_not_run(market, loop
 
 
 def test_a_command_that_raises_is_rejected_alone(market, monkeypatch):
-    honest = Book.apply
+    honest = batch.apply
 
     def faulty(book, kind, time, arguments):
         honest(book, kind, time, arguments)
-        if arguments.get("quantity") == 700:
+        if arguments.get("terms", {}).get("quantity") == 700:
             raise RuntimeError("a fault after the book was changed")
 
-    monkeypatch.setattr(Book, "apply", faulty)
+    monkeypatch.setattr(batch, "apply", faulty)
     market.sell("72", 1000, "10.00")
     commands = [
         {"action": "new", **market.terms("3", "buy", size, "10.00")} for size in (100, 700, 200)

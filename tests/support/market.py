@@ -26,10 +26,10 @@ class Market:
         """The caller for a participant, named by its code or by one of its accounts."""
         return self.brokers[code.partition("-")[0]]
 
-    def populate(self):
+    def populate(self, **listing):
         for code in ("3", "72"):
             self.add_broker(code)
-        self.add_share("WEGE3")
+        self.add_share("WEGE3", **listing)
         return self
 
     def add_broker(self, code, roles=SELF_CLEARING, accounts=("1001", "1002"), **more):
@@ -94,6 +94,35 @@ class Market:
 
     def levels(self, side, symbol="WEGE3"):
         return pick(self.book(symbol)[side], "price", "quantity")
+
+    def state(self, symbol="WEGE3"):
+        return self.book(symbol)["state"]
+
+    def states(self, *times, symbol="WEGE3", day=MONDAY):
+        """The book's state at each of these times."""
+        return [self.go_to(day, time) and self.state(symbol) for time in times]
+
+    def auction(self, *names, symbol="WEGE3"):
+        return pick(self.book(symbol)["auction"], *names)
+
+    def ends_at(self, symbol="WEGE3"):
+        return self.auction("ends_at", symbol=symbol)[11:19]
+
+    def supervise(self, verb, symbol="WEGE3", **body):
+        return self.house.post(f"listings/{symbol}/{verb}/", **{"reason": "A reason", **body})
+
+    def match(self, price, quantity=100, **more):
+        """A sale by 72 and a purchase by 3, which trade unless the book stops them."""
+        self.sell("72", quantity, price, **more)
+        return self.buy("3", quantity, price, **more)
+
+    def cross(self, price, quantity=100, **more):
+        usual = {"client_order_id": f"cross-{next(self._serial)}", "instrument": "WEGE3"}
+        return self["3"].post("crosses/", price=price, quantity=quantity, **usual | more)
+
+    def fills(self, side):
+        """The orders on that side of each trade, and its quantity."""
+        return pick(self.house.rows("trades/"), f"{side}_order", "quantity")
 
     def tape(self):
         return pick(self.house.rows("trades/"), "price", "quantity")

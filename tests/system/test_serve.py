@@ -7,7 +7,7 @@ import httpx
 
 from marketops.runtime.folder import DataFolder
 from tests.support.callers import pick
-from tests.support.market import FRIDAY, START, TUESDAY, WEDNESDAY, at
+from tests.support.market import FRIDAY, MONDAY, START, TUESDAY, WEDNESDAY, at
 from tests.support.stack import Installation, eventually
 
 
@@ -85,3 +85,33 @@ def test_outside_servers_are_used_when_named(installation, tmp_path):
             assert second.market().populate().buy("3", 100, "9.00")["status"] == "open"
         assert installation.market().levels("bids") == [("9.00", 100)]
     assert not (tmp_path / "second/data/postgres").exists()
+
+
+def test_an_auction_closes_on_time_and_once_although_its_worker_was_down(installation):
+    with installation.sandbox(START):
+        market = installation.market().populate()
+        market.supervise("auction", minutes=5)
+        market.match("10.00")
+        market.go_to(MONDAY, "10:34:58")
+        installation.child("matching@").kill()
+        market.house.put("clock/", running=True)
+
+        eventually(lambda: market.state() == "open")
+
+        assert pick(market.house.rows("trades/"), "traded_at") == [at(MONDAY, "10:35")]
+        installation.verify()
+
+
+def test_the_worker_runs_queued_messages_and_cancels_for_a_silent_connection(installation):
+    with installation.sandbox(START):
+        market = installation.market().populate()
+        settings = {"messages_per_second": 1, "over_limit": "queue", "cancel_on_disconnect": "both"}
+        (connection,) = market["3"].rows("connections/")
+        market["3"].post(
+            "trading-connections/", connection=connection["id"], heartbeat_ms=500, **settings
+        )
+        commands = [{"action": "new", **market.terms("3", "buy", 100, "9.00")} for _ in range(3)]
+
+        market["3"].post("orders/batch/", commands=commands)
+
+        eventually(lambda: pick(market.house.rows("orders/"), "rule") == ["TRD-83"] * 3)

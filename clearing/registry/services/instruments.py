@@ -3,6 +3,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
+from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -14,6 +15,7 @@ from clearing.registry.models import (
     OptionRight,
     OptionStyle,
     Price,
+    ShareClass,
 )
 from marketops import inputs, locks
 from marketops.access.actors import Actor, supervisors
@@ -40,10 +42,20 @@ TERMS = {
 ALL_TERMS = {"underlying", "right", "strike", "expiry", "style", "multiplier"}
 
 
+# Sent with `instrument`, `actor` and `now`, inside the transaction that changes it.
+instrument_changed = Signal()
+
+
 class InstrumentChange(Input):
     name = Text(required=False, label=_("name"))
     round_lot = Whole(required=False, min_value=1, max_value=UNITS_MAX, label=_("round lot"))
     tick = inputs.Price(required=False, label=_("tick"))
+    share_class = serializers.ChoiceField(
+        ShareClass.choices,
+        required=False,
+        label=_("class"),
+        help_text=_("From the ticker, if left out."),
+    )
 
 
 class InstrumentInput(Input):
@@ -80,7 +92,11 @@ class InstrumentInput(Input):
 
 def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instrument:
     """An instrument with the usual lot and tick, not yet saved. `register` makes it live."""
-    usual = {"round_lot": 1 if kind in SOLD_SINGLY else ROUND_LOT, "tick": TICK}
+    usual = {
+        "round_lot": 1 if kind in SOLD_SINGLY else ROUND_LOT,
+        "tick": TICK,
+        "share_class": tickers.class_of(symbol, kind),
+    }
     return Instrument(symbol=symbol, kind=kind, live=False, registered_on=today, **usual | terms)
 
 
@@ -135,6 +151,7 @@ def instrument_change(
     for name, value in changes.items():
         setattr(instrument, name, value)
     instrument.save(update_fields=changes)
+    instrument_changed.send(Instrument, instrument=instrument, actor=actor, now=now)
     feed.announce(now, "instrument.changed", {"instrument": instrument.symbol, **changes})
     return instrument
 
@@ -183,7 +200,7 @@ def price_set(
         instrument=instrument,
         date=day,
         term_days=None,
-        defaults={"quotation_factor": instrument.quotation_factor, **prices},
+        defaults={"quotation_factor": instrument.quotation_factor, "venue": None, **prices},
     )
     feed.announce(now, "price.set", {"instrument": instrument.symbol, "date": day, **prices})
     return price

@@ -10,9 +10,19 @@
 
   function tick() {
     const clock = document.getElementById("market-clock");
-    if (clock) clock.querySelector("[data-ticking]").textContent = timeOfDay.format(marketNow(clock));
+    if (!clock) return;
+    const now = marketNow(clock);
+    clock.querySelector("[data-ticking]").textContent = timeOfDay.format(now);
+    for (const countdown of document.querySelectorAll("[data-until]")) {
+      const seconds = Math.max(Math.ceil((Date.parse(countdown.dataset.until) - now) / 1000), 0);
+      const [hours, ...rest] = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map(Math.floor);
+      const clockFace = rest.map((part) => String(part).padStart(2, "0")).join(":");
+      countdown.textContent = hours ? `${hours}:${clockFace}` : clockFace;
+      countdown.classList.toggle("soon", seconds < 300);
+    }
   }
 
+  tick();
   setInterval(tick, 250);
   document.addEventListener("htmx:afterSwap", tick);
 

@@ -7,70 +7,19 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clearing.registry.models import Instrument
 from marketops import sql
-from marketops.api.outputs import plain_rows
-from marketops.api.resources import Resource
+from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.views import ROUTES, ActorView
-from marketops.inputs import Input, Price, Reference, Whole
+from marketops.inputs import Input, Price, Whole
 from matching import queries
-from matching.models import BookState, Command, Listing, Order
-from matching.services.listings import listing_create
+from matching.api.resources import auctions, listings, orders
+from matching.models import BookState, Order
+from matching.models.listings import Phase
 from matching.services.order_inputs import BatchInput
-from matching.services.orders import order_amend, order_batch, order_cancel, order_enter
+from matching.services.orders import order_batch
+from matching.services.presence import connection_heartbeat, connection_logout
 
 DEPTH_MAX = 1000
-
-listings = Resource(
-    "listings",
-    Listing,
-    [
-        "instrument",
-        "venue",
-        "state",
-        "last_price",
-        "reference_price",
-        "tunnels_enabled",
-        "debut",
-        "session_date",
-        "due_at",
-    ],
-    named_by="instrument",
-    create=listing_create,
-)
-
-orders = Resource(
-    "orders",
-    Order,
-    [
-        *("id", "client_order_id", "participant", "instrument", "side", "type", "time_in_force"),
-        *("price", "quantity", "filled_quantity", "open_quantity", "status", "rule", "account"),
-        *("created_at", "updated_at"),
-    ],
-    create=order_enter,
-    update=order_amend,
-    actions=[order_cancel],
-)
-
-commands = Resource(
-    "journal",
-    Command,
-    [
-        "id",
-        "instrument",
-        "sequence",
-        "kind",
-        "order",
-        "arguments",
-        "refusal",
-        "participant",
-        "connection",
-        "actor",
-        "at",
-        "recorded_at",
-    ],
-    declared={"instrument": Reference(Instrument, source="listing.instrument", read_only=True)},
-)
 
 
 class BatchResultSerializer(serializers.Serializer[Any]):
@@ -101,13 +50,21 @@ class LevelSerializer(serializers.Serializer[Any]):
     orders = serializers.IntegerField()
 
 
+class BandSerializer(serializers.Serializer[Any]):
+    low = Price()
+    high = Price()
+
+
 class BookSerializer(serializers.Serializer[Any]):
     instrument = serializers.CharField()
     state = serializers.ChoiceField(BookState.choices)
+    phase = serializers.ChoiceField(Phase.choices)
+    reference_price = Price()
+    tunnels = serializers.DictField(child=BandSerializer())
     last_price = Price(allow_null=True)
     bids = LevelSerializer(many=True)
     asks = LevelSerializer(many=True)
-    auction = serializers.DictField(allow_null=True)
+    auction = auctions.output(allow_null=True)
 
 
 class BookQuery(Input):
@@ -126,6 +83,29 @@ class BookView(ActorView):
         return Response(BookSerializer(book).data)
 
 
+def _orders_answer(rows: list[Order]) -> dict[str, Any]:
+    return whole_list(map(orders.present, rows))
+
+
+class HeartbeatView(ActorView):
+    @extend_schema(request=None, responses=whole_list_of(orders.output))
+    def post(self, request: Request) -> Response:
+        """Keeps the connection alive. Answers with the orders cancelled while it was away."""
+        return self.perform(connection_heartbeat, _orders_answer)
+
+
+class LogoutView(ActorView):
+    @extend_schema(request=None, responses=whole_list_of(orders.output))
+    def post(self, request: Request) -> Response:
+        """A voluntary disconnection. The token stays valid."""
+        return self.perform(connection_logout, _orders_answer)
+
+
 ROUTES.extend(
-    [path("orders/batch/", BatchView.as_view()), path("books/<str:symbol>/", BookView.as_view())]
+    [
+        path("orders/batch/", BatchView.as_view()),
+        path("books/<str:symbol>/", BookView.as_view()),
+        path("heartbeat/", HeartbeatView.as_view()),
+        path("logout/", LogoutView.as_view()),
+    ]
 )

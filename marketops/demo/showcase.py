@@ -1,0 +1,125 @@
+"""One of each thing that the random traders would never make, for a visitor to find."""
+
+from collections.abc import Mapping
+from datetime import date, time
+from decimal import Decimal
+from typing import Any
+
+from marketops.demo import cast
+from marketops.demo.client import Client
+from marketops.demo.population import once
+from marketops.timekeeping import calendars, clock
+
+INDEX, INDEX_CLOSE = "IBOV", 125_000
+
+
+def stage_trading(house: Client, clients: Mapping[cast.Broker, Client], today: date) -> None:
+    first, second = (clients[broker] for broker in cast.BROKERS[:2])
+    account, company = cast.accounts_of(cast.BROKERS[0])[0], cast.COMPANIES[0]
+    _debut(house, clients)
+
+    def order(name: str, side: str, away: str, **terms: Any) -> None:
+        price = company.price + Decimal(away)
+        stop = {"stop_price": str(price)} if terms.get("type") == "stop" else {}
+        usual = {"instrument": company.symbol, "account": account, "time_in_force": "gtc"}
+        once(
+            first,
+            "orders/",
+            name,
+            client_order_id=name,
+            side=side,
+            price=str(price),
+            **usual | stop | terms,
+        )
+
+    order("an-iceberg", "sell", "0.35", quantity=20_000, display_quantity=1000)
+    order("a-stop", "sell", "-0.90", quantity=500, type="stop")
+    order("for-the-close", "buy", "-0.10", quantity=800, time_in_force="loc")
+
+    once(
+        first,
+        "client-limits/",
+        account,
+        account=account,
+        order_quantity=50_000,
+        order_value="900000",
+    )
+    once(
+        house,
+        "professionals/",
+        "OP901",
+        code="OP901",
+        participant=cast.BROKERS[0].code,
+        name="Mesa Sabiá",
+        kind="operator",
+    )
+    desk = once(first, "connections/", "desk", name="desk")["id"]
+    once(
+        first,
+        "trading-connections/",
+        "desk",
+        connection=desk,
+        means="desk",
+        cancel_on_disconnect="both",
+    )
+    once(
+        first,
+        "market-protections/",
+        "desk",
+        connection=desk,
+        instrument=company.symbol,
+        interval_ms=1000,
+        fills=50,
+    )
+    once(first, "mass-cancels/", "desk", connection=desk, side="buy")
+
+    calendar = calendars.exchange()
+    starts_at = clock.instant(calendar.shift(today, 2), time(11))
+    once(
+        second,
+        "auction-requests/",
+        "lot",
+        instrument=company.symbol,
+        quantity=40_000,
+        starts_at=starts_at.isoformat(),
+    )
+    once(
+        house,
+        "controlling-holders/",
+        "holder",
+        instrument=company.symbol,
+        investor=cast.invented_cnpj(0),
+    )
+    once(house, "instruments/", INDEX, symbol=INDEX, kind="index")
+    eve = calendar.shift(today, -1).isoformat()
+    once(
+        house, "prices/", INDEX, instrument=INDEX, date=eve, close=INDEX_CLOSE, average=INDEX_CLOSE
+    )
+    once(house, "index-values/", INDEX, instrument=INDEX, value=INDEX_CLOSE + 310)
+
+
+def _debut(house: Client, clients: Mapping[cast.Broker, Client]) -> None:
+    """A cross is the new share's first trade, so it goes to auction, and other brokers join in."""
+    symbol, name, price = cast.NEWCOMER
+    once(house, "instruments/", symbol, symbol=symbol, kind="share", name=name)
+    once(house, "listings/", symbol, instrument=symbol, reference_price=str(price), debut=True)
+    seller, *others = cast.BROKERS
+    buying, selling = cast.accounts_of(seller)[:2]
+    terms = {"instrument": symbol, "price": str(price), "quantity": 2000}
+    once(clients[seller], "deposits/", symbol, account=selling, asset=symbol, quantity=100_000)
+    once(
+        clients[seller],
+        "crosses/",
+        symbol,
+        client_order_id="debut",
+        buy_account=buying,
+        sell_account=selling,
+        **terms,
+    )
+    for step in range(1, 9):
+        sale = {"side": "sell", "account": selling, "price": price + Decimal(step * 4 - 8) / 100}
+        bid = {"side": "buy", "price": price + Decimal(30 - step * 5) / 100}
+        for broker, side in ((seller, sale), (others[step % len(others)], bid)):
+            key = f"debut-{step}"
+            body = {**terms, **side, "price": str(side["price"]), "quantity": 300 * step}
+            once(clients[broker], "orders/", key, client_order_id=key, **body)

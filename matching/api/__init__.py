@@ -1,0 +1,3 @@
+from matching.api import resources, views
+
+__all__ = ["resources", "views"]

@@ -1,0 +1,188 @@
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.registry.models import Instrument
+from marketops import inputs
+from marketops.access.models import Participant
+from marketops.api.resources import Resource
+from marketops.inputs import Reference, Whole
+from matching.loop.protection import LIMITS
+from matching.models import Auction, Order
+from matching.models.controls import ClientLimit, MarketProtection, Professional, TradingConnection
+from matching.models.journal import Command
+from matching.models.listings import Group, Listing
+from matching.models.orders import Cross, MassCancel, OrderStatus
+from matching.models.supervision import AuctionRequest, ControllingHolder, IndexValue, Intervention
+from matching.queries import with_cancelled_count
+from matching.services import controls, halts, interventions, prices, size_triggers
+from matching.services.crosses import cross_enter
+from matching.services.listings import listing_change, listing_create
+from matching.services.mass_cancels import orders_mass_cancel
+from matching.services.orders import order_amend, order_cancel, order_enter
+
+listings = Resource(
+    "listings",
+    Listing,
+    [
+        *("instrument", "venue", "group", "state", "phase", "last_price", "reference_price"),
+        *("tunnels_enabled", "debut", "first_day", "session_date", "due_at", "crosses_allowed"),
+        *("auction_only", "shares_outstanding", "average_quantity", "first_day_after_offering"),
+        *("creation_lot", "international", "foreign_percent", "composition", "delta"),
+    ],
+    named_by="instrument",
+    create=listing_create,
+    update=listing_change,
+    actions=[
+        halts.listing_halt,
+        halts.listing_resume,
+        halts.listing_auction,
+        halts.listing_material_fact,
+        prices.listing_set_reference,
+        prices.listing_outside_price,
+    ],
+)
+auctions = Resource(
+    "auctions",
+    Auction,
+    [
+        *("id", "instrument", "causes", "started_at", "ends_at", "extensions", "ended_at"),
+        *("theoretical_price", "theoretical_quantity", "surplus"),
+    ],
+)
+auction_requests = Resource(
+    "auction-requests",
+    AuctionRequest,
+    ["id", "participant", "instrument", "quantity", "requested_at", "starts_at", "waiting"],
+    create=size_triggers.auction_request,
+)
+controlling_holders = Resource(
+    "controlling-holders",
+    ControllingHolder,
+    ["id", "instrument", "investor", "in_control"],
+    create=size_triggers.holder_declare,
+)
+index_values = Resource(
+    "index-values",
+    IndexValue,
+    ["id", "instrument", "at", "value", "previous_close", "intervention"],
+    create=interventions.index_publish,
+)
+market_interventions = Resource(
+    "interventions",
+    Intervention,
+    ["id", "kind", "at", "level", "until", "closes_at", "reason"],
+    create=interventions.market_intervene,
+)
+
+orders = Resource(
+    "orders",
+    Order,
+    [
+        *("id", "client_order_id", "participant", "instrument", "side", "type", "time_in_force"),
+        *("price", "quantity", "filled_quantity", "open_quantity", "status", "rule", "account"),
+        *("place", "stop_price", "expires_on", "display_quantity", "min_quantity", "stp_id"),
+        *(
+            "stp_mode",
+            "tag",
+            "connection",
+            "professional",
+            "mass_cancel",
+            "created_at",
+            "updated_at",
+        ),
+    ],
+    create=order_enter,
+    update=order_amend,
+    actions=[order_cancel],
+)
+crosses = Resource(
+    "crosses",
+    Cross,
+    [
+        *("id", "client_order_id", "participant", "instrument", "price", "quantity", "reason"),
+        *("status", "rule", "buy_order", "sell_order"),
+    ],
+    declared={
+        "participant": Reference(Participant, source="buy_order.participant", read_only=True),
+        "instrument": Reference(Instrument, source="buy_order.instrument", read_only=True),
+        "price": inputs.Price(source="buy_order.price", read_only=True),
+        "quantity": Whole(source="buy_order.quantity", read_only=True, label=_("quantity")),
+        "status": serializers.ChoiceField(
+            OrderStatus.choices, source="buy_order.status", read_only=True, label=_("status")
+        ),
+        "rule": serializers.CharField(
+            source="buy_order.rule", read_only=True, allow_null=True, label=_("rule")
+        ),
+    },
+    create=cross_enter,
+)
+mass_cancels = Resource(
+    "mass-cancels",
+    MassCancel,
+    [
+        "id",
+        "at",
+        "participant",
+        "connection",
+        "stp_id",
+        "product",
+        "instrument",
+        "side",
+        "tag",
+        "block",
+        "cancelled",
+    ],
+    declared={
+        "product": serializers.ChoiceField(
+            Group.choices, source="group", read_only=True, allow_null=True, label=_("product")
+        ),
+        "cancelled": Whole(read_only=True, label=_("orders cancelled")),
+    },
+    prepare=with_cancelled_count,
+    create=orders_mass_cancel,
+)
+commands = Resource(
+    "journal",
+    Command,
+    [
+        *("id", "instrument", "sequence", "kind", "order", "arguments", "refusal", "participant"),
+        *("connection", "actor", "source_ip", "sender_location", "at", "recorded_at", "not_before"),
+    ],
+    declared={"instrument": Reference(Instrument, source="listing.instrument", read_only=True)},
+)
+
+trading_connections = Resource(
+    "trading-connections",
+    TradingConnection,
+    [
+        *("id", "connection", "means", "sender_location", "flow_of", "account", "blocked"),
+        *(
+            "messages_per_second",
+            "over_limit",
+            "cancel_on_disconnect",
+            "heartbeat_ms",
+            "grace_ms",
+            "cancel_at",
+        ),
+    ],
+    create=controls.connection_set_up,
+)
+professionals = Resource(
+    "professionals",
+    Professional,
+    ["code", "participant", "name", "kind", "accredited"],
+    create=controls.professional_accredit,
+    actions=[controls.professional_withdraw],
+)
+client_limits = Resource(
+    "client-limits",
+    ClientLimit,
+    ["id", "account", "order_quantity", "order_value", "daily_buy_value", "daily_sell_value"],
+    create=controls.client_limit,
+)
+market_protections = Resource(
+    "market-protections",
+    MarketProtection,
+    ["id", "connection", "instrument", "options", "interval_ms", *LIMITS, "tripped_by"],
+    create=controls.protection_set,
+)

@@ -1,0 +1,208 @@
+"""An auction's life: its start, its theoretical price, its extensions and its trades."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from matching.engine import fixing
+from matching.engine.book import Book
+from matching.engine.orders import (
+    ASLEEP,
+    AT_MARKET,
+    BOOKED,
+    CANCELLED,
+    FILLED,
+    FOR_AUCTIONS,
+    FOR_THE_CLOSE,
+    Order,
+)
+from matching.engine.session import AUCTION, AWAITING_COVER, BIDDING, CLOSING_CALL, Auction
+from matching.engine.tunnels import nearest_tick
+
+
+def start(book: Book, causes: Collection[str], ends_at: int, stage: str = BIDDING) -> Auction:
+    """Begin an auction or, if one is running, make it last at least until then."""
+    session = book.session
+    if session.auction is None:
+        session.auction_count += 1
+        session.auction = Auction(session.auction_count, [], session.time, 0, session.latest_price)
+        book.depth = fixing.Depth()
+        for order in book.orders.values():
+            book.count(order, order.left)
+    auction = session.auction
+    auction.stage = stage
+    auction.causes += [cause for cause in causes if cause not in auction.causes]
+    auction.ends_at = min(max(auction.ends_at, ends_at), session.latest_end)
+    session.paused_until = 0
+    if CLOSING_CALL in causes:
+        _wake(
+            book, [order for order in book.orders.values() if order.time_in_force in FOR_THE_CLOSE]
+        )
+    _set_price(book, auction)
+    book.refresh()
+    return auction
+
+
+def reprice(book: Book) -> None:
+    """After any change to the orders of a running auction."""
+    auction = book.session.auction
+    if auction and _set_price(book, auction) and book.state == AUCTION:
+        _extend(book, auction, book.profile.extensions_on_change(book.session, auction))
+
+
+def forms_the_price(book: Book, order: Order) -> bool:
+    auction = book.session.auction
+    takes_part = order.place in (BOOKED, AT_MARKET)
+    return bool(auction and auction.price and takes_part and order.reaches(auction.price))
+
+
+def is_locked(book: Book, order: Order) -> bool:
+    """Whether the auction keeps its owner from cancelling it."""
+    auction = book.session.auction
+    if auction is None or not forms_the_price(book, order):
+        return False
+    return not book.profile.may_cancel_inside_price(book.session, auction)
+
+
+def reach_end(book: Book, auction: Auction) -> int:
+    """Its time is up: extend it, or trade. Gives the price if there were trades."""
+    session = book.session
+    if auction.stage == BIDDING and auction.price:
+        more = book.profile.extensions_at_end(session, auction, book.limits)
+        if session.first_trade:
+            cause, length = session.first_trade
+            if (short := auction.started_at + length - session.time) > 0:
+                more = {cause: short}
+        _extend(book, auction, more)
+        if auction.ends_at > session.time:
+            return 0
+        if session.terms.cycle_cover:
+            auction.stage = AWAITING_COVER
+            auction.ends_at = min(session.time + session.terms.cycle_cover, session.latest_end)
+            book.auctions[auction.number] = auction
+            return 0
+    book.depth = None
+    if auction.price:
+        _uncross(book, auction)
+    _finish(book, auction)
+    return auction.price
+
+
+def abandon(book: Book, auction: Auction) -> None:
+    book.depth = None
+    auction.price = auction.quantity = auction.surplus = 0
+    _finish(book, auction)
+
+
+def set_aside(book: Book) -> None:
+    """The resting orders keep out of the auction to come, and return to their places after it."""
+    for order in [order for order in book.orders.values() if order.place == BOOKED]:
+        book.lift(order)
+        order.place = ASLEEP
+        book.put(order)
+
+
+def _wake(book: Book, orders: Collection[Order]) -> None:
+    sleeping = [order for order in orders if order.place == ASLEEP]
+    for order in sleeping:
+        book.lift(order)
+        order.place = BOOKED if order.price else AT_MARKET
+        book.put(order)
+    for is_buy, price in {(order.is_buy, order.price) for order in sleeping if order.price}:
+        book.ladders[is_buy].restore_priority(price)
+
+
+def _set_price(book: Book, auction: Auction) -> bool:
+    """Says whether the price, the quantity or the surplus changed."""
+    depth, tick = book.depth, book.session.terms.tick
+    assert depth
+    prices = depth.crossing(book.bids, book.asks)
+    if depth.buys[fixing.MARKET] or depth.sells[fixing.MARKET]:
+        prices.add(nearest_tick(auction.reference, tick))
+    points = fixing.curves(depth.buys, depth.sells, prices)
+    quantity = max((point.quantity for point in points), default=0)
+    price = surplus = 0
+    if quantity:
+        tied = [point for point in points if point.quantity == quantity]
+        price = book.profile.break_tie(tied, auction.reference, tick)
+        demand = next(point.demand for point in points if point.price >= price)
+        supply = next(point.supply for point in reversed(points) if point.price <= price)
+        surplus = demand - supply
+    before = auction.price, auction.quantity, auction.surplus
+    auction.price, auction.quantity, auction.surplus = price, quantity, surplus
+    book.auctions[auction.number] = auction
+    return before != (price, quantity, surplus)
+
+
+def _extend(book: Book, auction: Auction, lengths: Mapping[str, int]) -> None:
+    if lengths:
+        auction.extensions += lengths
+        auction.ends_at = min(auction.ends_at + max(lengths.values()), book.session.latest_end)
+        book.auctions[auction.number] = auction
+        book.refresh()
+
+
+def _uncross(book: Book, auction: Auction) -> None:
+    session = book.session
+    buys, sells = (iter(list(_claims(book, is_buy, auction.price))) for is_buy in (True, False))
+    # An average from before the auction would send the very next trade to another one.
+    session.roll_interval()
+    session.a3_centre = 0
+    traded: dict[int, Order] = {}
+    left, wanted, offered = auction.quantity, 0, 0
+    while left:
+        if not wanted:
+            buy, wanted = next(buys)
+        if not offered:
+            sell, offered = next(sells)
+        quantity = min(wanted, offered)
+        book.trade(buy, sell, auction.price, quantity)
+        left, wanted, offered = left - quantity, wanted - quantity, offered - quantity
+        for order in (buy, sell):
+            order.slice = max(order.slice - quantity, 0)
+            traded[order.id] = order
+    for order in sorted(traded.values(), key=lambda order: order.priority):
+        if not order.left:
+            book.end(order, FILLED)
+        elif order.display_quantity and not order.slice:
+            book.lift(order)
+            book.queue(order)
+    session.first_trade = None
+    if "a1" in auction.causes:
+        session.a1_centre = auction.price
+
+
+def _claims(book: Book, is_buy: bool, price: int) -> Iterator[tuple[Order, int]]:
+    """One side's quantities in the order in which they fill. Hidden parts go last at a price."""
+    at_market = [
+        order
+        for order in book.orders.values()
+        if order.place == AT_MARKET and order.is_buy == is_buy
+    ]
+    for order in sorted(at_market, key=lambda order: order.priority):
+        yield order, order.left
+    ladder = book.ladders[is_buy]
+    for limit in ladder.prices():
+        if limit < price if is_buy else limit > price:
+            return
+        level = ladder.levels[limit].values()
+        yield from ((order, order.shown) for order in level)
+        yield from (
+            (order, order.left - order.shown) for order in level if order.left > order.shown
+        )
+
+
+def _finish(book: Book, auction: Auction) -> None:
+    session = book.session
+    session.auction, auction.ended_at = None, session.time
+    book.auctions[auction.number] = auction
+    for order in list(book.orders.values()):
+        if order.time_in_force == "ioc":
+            book.end(order, CANCELLED, "TRD-16")
+        elif order.time_in_force in FOR_AUCTIONS and (
+            order.place != ASLEEP or CLOSING_CALL in auction.causes
+        ):
+            book.end(order, CANCELLED, "TRD-19")
+    _wake(
+        book, [order for order in book.orders.values() if order.time_in_force not in FOR_THE_CLOSE]
+    )
+    if session.terms.cycle_pause:
+        session.paused_until = session.time + session.terms.cycle_pause

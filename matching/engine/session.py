@@ -1,0 +1,157 @@
+"""All of a book's state but its orders."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from matching.engine.terms import NEVER, Terms
+
+# The timetable's phases.
+CLOSED, CANCELLATION, PRE_OPENING, CONTINUOUS = (
+    "closed",
+    "cancellation",
+    "pre_opening",
+    "continuous",
+)
+INTRADAY_CALL, CLOSING_CALL = "intraday_call", "closing_call"
+PRE_CLOSING, AFTER_MARKET = "pre_closing", "after_market"
+CALLS = frozenset({PRE_OPENING, INTRADAY_CALL, CLOSING_CALL})
+
+# A book's states, beside CLOSED.
+TRADING, AUCTION, CANCEL_ONLY, FORBIDDEN = "open", "auction", "cancel_only", "forbidden"
+STATE_OF_PHASE = {
+    CLOSED: CLOSED,
+    CANCELLATION: CANCEL_ONLY,
+    CONTINUOUS: TRADING,
+    AFTER_MARKET: TRADING,
+}
+
+# An auction's stages. A frozen one is a crossed after-market book, which never trades. In an
+# auction-only asset, sales are checked for cover between the bidding and the trades.
+BIDDING, FROZEN, AWAITING_COVER, COVERED = "bidding", "frozen", "awaiting_cover", "covered"
+
+# Holds with these causes end with the day; a suspension lasts until its own end.
+MARKET_HALT, MATERIAL_FACT = "market", "material_fact"
+
+
+@dataclass(slots=True)
+class Auction:
+    number: int
+    causes: list[str]
+    started_at: int
+    ends_at: int
+    reference: int
+    stage: str = BIDDING
+    by_notice: bool = False
+    whole_lot: int = 0  # in a sale of control: the only quantity that may be bid
+
+    price: int = 0
+    quantity: int = 0
+    surplus: int = 0  # positive on the buying side
+    extensions: list[str] = field(default_factory=list)
+    ended_at: int | None = None
+
+
+@dataclass(slots=True)
+class Session:
+    terms: Terms = field(default_factory=Terms)
+    time: int = 0
+    date: str = ""
+    next_date: str = ""  # empty on the instrument's last day
+    schedule: list[tuple[int, str]] = field(default_factory=list)
+    step: int = 0  # how many of the schedule's phases have begun
+    latest_end: int = NEVER  # nothing is extended past it
+    regular_over: bool = False
+    day_over: bool = False
+
+    # Until when trading is held, by cause; and what follows once the last hold ends.
+    holds: dict[str, int] = field(default_factory=dict)
+    cancel_period: int = 0
+    reopening: int = 0
+    cancel_until: int = 0
+    paused_until: int = 0
+    after_market_auction: bool = False
+
+    auction: Auction | None = None
+    auction_count: int = 0
+    # The cause and length of the auction that the next trade must go through.
+    first_trade: tuple[str, int] | None = None
+
+    # Prices are 0 while there is none.
+    reference: int = 0
+    next_reference: int = 0
+    last_price: int = 0
+    close: int = 0
+    a1_centre: int = 0
+    a2_centre: int = 0
+    a3_centre: int = 0
+    interval_end: int = 0
+    interval_value: int = 0
+    interval_quantity: int = 0
+
+    raised_average: int = 0
+    # What each controlling holder sold in the latest sessions, today's last.
+    holder_sales: dict[str, list[int]] = field(default_factory=dict)
+    trade_count: int = 0
+    last_priority: int = 0
+
+    @classmethod
+    def from_json(cls, stored: Mapping[str, Any]) -> Self:
+        auction = stored.get("auction") and Auction(**stored["auction"])
+        return cls(**{**stored, "terms": Terms(**stored.get("terms", {})), "auction": auction})
+
+    @property
+    def phase(self) -> str:
+        return self.schedule[self.step - 1][1] if self.step else CLOSED
+
+    @property
+    def phase_ends_at(self) -> int:
+        return self.schedule[self.step][0] if self.step < len(self.schedule) else NEVER
+
+    def start_of(self, phase: str) -> int:
+        return next((time for time, each in self.schedule if each == phase), NEVER)
+
+    @property
+    def latest_price(self) -> int:
+        return self.last_price or self.reference
+
+    @property
+    def is_held(self) -> bool:
+        return bool(self.holds or self.cancel_until)
+
+    @property
+    def auction_ends_at(self) -> int:
+        """NEVER unless an auction's time is running."""
+        if self.auction and not self.is_held and self.auction.stage in (BIDDING, COVERED):
+            return self.auction.ends_at
+        return NEVER
+
+    @property
+    def state(self) -> str:
+        if self.phase == CLOSED and not self.auction:
+            return CLOSED
+        if self.is_held:
+            return FORBIDDEN if self.holds else CANCEL_ONLY
+        if self.auction:
+            return AUCTION if self.auction.stage == BIDDING else CANCEL_ONLY
+        state = STATE_OF_PHASE.get(self.phase, FORBIDDEN)
+        return FORBIDDEN if state == TRADING and self.terms.cycle_auction else state
+
+    @property
+    def due_at(self) -> int:
+        """When something next happens without a command."""
+        return min(
+            self.phase_ends_at,
+            self.auction_ends_at,
+            self.cancel_until or NEVER,
+            self.paused_until or NEVER,
+            *self.holds.values(),
+        )
+
+    def roll_interval(self) -> None:
+        """The interval just ended gives the average price; an empty one gives none."""
+        length = self.terms.average_interval
+        is_recent = self.interval_quantity and self.time < self.interval_end + length
+        self.a3_centre = self.interval_value // self.interval_quantity if is_recent else 0
+        self.interval_end = (self.time // length + 1) * length
+        self.interval_value = self.interval_quantity = 0

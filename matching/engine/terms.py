@@ -1,0 +1,47 @@
+"""The parameters that a book runs on. They reach it through the journal, like its orders."""
+
+from dataclasses import dataclass
+
+SECOND = 10**6
+MINUTE = 60 * SECOND
+CENT = 10**4
+# Tunnel widths are in millionths of their centre.
+WHOLE = 10**6
+# Later than any time, and more than any price or quantity.
+NEVER = 2**62
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    profile: str = "b3"
+    tick: int = CENT
+    protection_ticks: int = 0
+    crosses_allowed: bool = True
+
+    # A tunnel without a width, or a limit of 0, is off.
+    r1: int = 0
+    r2: int = 0
+    a1: int = 0
+    a1_after_market: int = 0
+    a2: int = 0
+    a3: int = 0
+    protection: int = 0
+    least_width: int = 0
+    average_interval: int = NEVER
+    largest_order: int = 0
+    average_quantity: int = 0
+    shares_outstanding: int = 0
+
+    tunnel_auction: int = 0
+    reopening_auction: int = 0
+    free_cancellation: int = 0
+    extension: int = 0
+    closing_extension: int = 0
+    # How near the end a change must come to extend, for each extension in turn; the last repeats.
+    extension_windows: tuple[int, ...] = (0,)
+    protection_extension: int = 0
+
+    # All three are 0 unless the asset trades by auction only.
+    cycle_auction: int = 0
+    cycle_cover: int = 0
+    cycle_pause: int = 0

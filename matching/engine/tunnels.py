@@ -1,0 +1,51 @@
+"""The arithmetic of tunnels. Which ones a venue has, and their centres, is its profile's affair."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+from matching.engine.terms import NEVER, WHOLE
+
+
+class Band(NamedTuple):
+    low: int
+    high: int
+
+
+UNBOUNDED = Band(0, NEVER)
+
+
+class Limits(NamedTuple):
+    """A book's tunnels as they stand, ready for quick comparison."""
+
+    static: Band  # refuses what lies outside it
+    moving: Band  # refuses what reaches it
+    auctions: dict[str, Band]  # a trade that reaches one of these goes to auction
+    narrowest: Band
+    auction_quantity: int  # from here on, a trade may go to auction for its size
+    largest_order: int
+
+
+@lru_cache(maxsize=2**14)
+def outward(centre: int, width: int, least: int, step: int) -> Band:
+    if not width:
+        return UNBOUNDED
+    low, high = _exact(centre, width, least)
+    return Band(max(low // (step * WHOLE), 0) * step, -(-high // (step * WHOLE)) * step)
+
+
+@lru_cache(maxsize=2**14)
+def inward(centre: int, width: int, least: int, step: int) -> Band:
+    if not width:
+        return UNBOUNDED
+    low, high = _exact(centre, width, least)
+    return Band(max(-(-low // (step * WHOLE)), 0) * step, high // (step * WHOLE) * step)
+
+
+def _exact(centre: int, width: int, least: int) -> tuple[int, int]:
+    """Both limits, times WHOLE."""
+    reach = max(centre * width, least * WHOLE)
+    return centre * WHOLE - reach, centre * WHOLE + reach
+
+
+def nearest_tick(price: int, tick: int) -> int:
+    return max((price + tick // 2) // tick, 1) * tick

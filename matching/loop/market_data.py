@@ -1,0 +1,78 @@
+"""What a batch did that the whole market may know: states, auctions and closing prices."""
+
+from collections.abc import Collection
+from datetime import datetime
+
+from marketops import sql
+from marketops.records import feed
+from matching import units
+from matching.engine import session as engine
+from matching.loop.shelf import OpenBook
+from matching.models import Auction
+
+AUCTION_FIGURES = [
+    "causes",
+    "ends_at",
+    "extensions",
+    "ended_at",
+    "theoretical_price",
+    "theoretical_quantity",
+    "surplus",
+]
+
+# The close is the regular period's last price; the other figures take in the after-market.
+STORE_CLOSE = """
+    INSERT INTO registry_price AS price (instrument_id, date, venue, quotation_factor, open, high,
+        low, close, average, trades, quantity, volume)
+    SELECT instrument_id, date, venue, quotation_factor, open, high, low,
+        coalesce(%(close)s, close), average, trades, quantity, volume
+    FROM allocation_tradestatistic JOIN registry_instrument instrument ON instrument.id =
+        instrument_id
+    WHERE instrument_id = %(instrument)s AND date = %(date)s AND venue = %(venue)s
+    ON CONFLICT ON CONSTRAINT one_price_per_day DO UPDATE
+    SET (open, high, low, close, average, trades, quantity, volume) = (excluded.open,
+        excluded.high, excluded.low, excluded.close, excluded.average, excluded.trades,
+        excluded.quantity, excluded.volume)
+    WHERE price.venue = excluded.venue
+"""
+
+
+def store(now: datetime, books: Collection[OpenBook]) -> None:
+    """After the batch's trades have been captured."""
+    auctions, news = [], []
+    for target in books:
+        about = {"instrument": target.symbol}
+        for auction in target.book.auctions.values():
+            auctions.append(row := _row(target, auction))
+            data = {name: getattr(row, name) for name in ("number", *AUCTION_FIGURES)}
+            news.append(("auction.ended" if row.ended_at else "auction.updated", about | data))
+        if target.book.state != target.stored_state:
+            target.stored_state = target.book.state
+            news.append(("book.state", {**about, "state": target.book.state}))
+        for day, price in dict(target.book.closings).items():
+            close = units.optional_price(price)
+            keys = {"instrument": target.instrument_id, "venue": target.venue, "date": day}
+            if sql.execute(STORE_CLOSE, {**keys, "close": close}) and close:
+                news.append(("price.closed", {**about, "date": day, "close": close}))
+    Auction.objects.bulk_create(
+        auctions,
+        update_conflicts=True,
+        update_fields=AUCTION_FIGURES,
+        unique_fields=["instrument", "number"],
+    )
+    feed.publish_all(now, (feed.Event(kind, None, data) for kind, data in news), public=True)
+
+
+def _row(target: OpenBook, auction: engine.Auction) -> Auction:
+    return Auction(
+        instrument_id=target.instrument_id,
+        number=auction.number,
+        causes=auction.causes,
+        started_at=units.to_instant(auction.started_at),
+        ends_at=units.to_instant(auction.ends_at),
+        extensions=auction.extensions,
+        ended_at=units.optional_instant(auction.ended_at),
+        theoretical_price=units.optional_price(auction.price),
+        theoretical_quantity=auction.quantity,
+        surplus=auction.surplus,
+    )

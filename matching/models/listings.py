@@ -1,0 +1,126 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from clearing.registry.models import Instrument
+from marketops.columns import PRICE, never_deleted
+
+PARTITIONS = 4
+
+
+class Venue(models.TextChoices):
+    B3 = "b3", _("B3")
+
+
+class Group(models.TextChoices):
+    """Listings that share a timetable and tunnels."""
+
+    CASH = "cash", _("Cash market")
+    OPTIONS = "options", _("Options")
+
+
+class BookState(models.TextChoices):
+    OPEN = "open", _("Open")
+    AUCTION = "auction", _("In auction")
+    CANCEL_ONLY = "cancel_only", _("Cancel only")
+    FORBIDDEN = "forbidden", _("Forbidden")
+    CLOSED = "closed", _("Closed")
+
+
+class Phase(models.TextChoices):
+    CANCELLATION = "cancellation", _("Cancellation")
+    PRE_OPENING = "pre_opening", _("Pre-opening")
+    CONTINUOUS = "continuous", _("Continuous trading")
+    INTRADAY_CALL = "intraday_call", _("Intraday call")
+    CLOSING_CALL = "closing_call", _("Closing call")
+    PRE_CLOSING = "pre_closing", _("Pre-closing")
+    AFTER_MARKET = "after_market", _("After-market")
+    CLOSED = "closed", _("Closed")
+
+
+class AuctionOnly(models.TextChoices):
+    NO = "no", _("No")
+    UNTRADED = "untraded", _("Yes: untraded for four months")
+    SMALL_FLOAT = "small_float", _("Yes: its float is too small")
+
+
+class Listing(models.Model):
+    """An instrument's book at a venue."""
+
+    instrument = models.OneToOneField(
+        Instrument, models.PROTECT, related_name="listing", verbose_name=_("instrument")
+    )
+    venue = models.CharField(_("venue"), max_length=10, choices=Venue)
+    group = models.CharField(_("trading group"), max_length=10, choices=Group)
+    partition = models.PositiveSmallIntegerField(_("partition"))
+    first_day = models.DateField(_("first day"))
+    tunnels_enabled = models.BooleanField(_("tunnels enabled"), default=True)
+    crosses_allowed = models.BooleanField(_("crosses allowed"), default=True)
+    auction_only = models.CharField(
+        _("auction only"), max_length=12, choices=AuctionOnly, default=AuctionOnly.NO
+    )
+
+    # What the quantity triggers go by.
+    shares_outstanding = models.BigIntegerField(_("shares in the class"), null=True)
+    average_quantity = models.BigIntegerField(_("average daily quantity"), null=True)
+    first_day_after_offering = models.DateField(_("first day after an offering"), null=True)
+    creation_lot = models.BigIntegerField(_("creation lot"), null=True)
+    international = models.BooleanField(_("international"), default=False)
+    foreign_percent = models.DecimalField(
+        _("share of the foreign issuer, %"), max_digits=8, decimal_places=4, null=True
+    )
+    composition = models.JSONField(_("shares in one unit"), default=dict)
+    delta = models.DecimalField(_("delta"), max_digits=5, decimal_places=4, null=True)
+
+    # The last day whose session, and the last instant whose parameters, were put in the journal.
+    session_date = models.DateField(_("session"))
+    terms_at = models.DateTimeField()
+
+    # The matching loop writes these.
+    reference_price = models.DecimalField(_("reference price"), **PRICE)
+    debut = models.BooleanField(_("debut"))
+    state = models.CharField(_("state"), max_length=12, choices=BookState, default=BookState.CLOSED)
+    phase = models.CharField(_("phase"), max_length=16, choices=Phase, default=Phase.CLOSED)
+    last_price = models.DecimalField(_("last price"), null=True, **PRICE)
+    due_at = models.DateTimeField(_("next change"), null=True)
+    sequence = models.BigIntegerField(_("sequence"), default=0)
+    engine_state = models.JSONField(default=dict)
+
+    class Meta:
+        verbose_name = _("listing")
+        verbose_name_plural = _("listings")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.instrument.symbol
+
+
+class Auction(models.Model):
+    """A call or an auction. Its figures are theoretical until it has ended."""
+
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), db_index=False
+    )
+    number = models.BigIntegerField(_("number"))
+    causes = ArrayField(models.CharField(max_length=24), verbose_name=_("causes"))
+    started_at = models.DateTimeField(_("started at"))
+    ends_at = models.DateTimeField(_("ends at"))
+    extensions = ArrayField(models.CharField(max_length=24), verbose_name=_("extended for"))
+    ended_at = models.DateTimeField(_("ended at"), null=True)
+    theoretical_price = models.DecimalField(_("price"), null=True, **PRICE)
+    theoretical_quantity = models.BigIntegerField(_("quantity"))
+    surplus = models.BigIntegerField(_("surplus bought"))
+
+    class Meta:
+        verbose_name = _("auction")
+        verbose_name_plural = _("auctions")
+        constraints = [
+            models.UniqueConstraint(fields=["instrument", "number"], name="one_auction_per_number")
+        ]
+        indexes = [
+            models.Index(fields=["instrument"], condition=Q(ended_at=None), name="auction_running")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.instrument} #{self.number}"

@@ -1,0 +1,3 @@
+from matching.pages import books, lists
+
+__all__ = ["books", "lists"]

@@ -1,0 +1,152 @@
+"""A supervisor's hand on one book, and on the books that follow it."""
+
+from collections.abc import Callable, Collection, Mapping
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+from rest_framework import serializers
+
+from clearing.registry.models import InstrumentKind
+from marketops.access.actors import Actor, supervisors
+from marketops.inputs import Input, Text, Whole
+from marketops.operations import Operation, P, Ticket, operation
+from marketops.records import feed
+from matching import journal, units
+from matching.engine.terms import MINUTE, NEVER
+from matching.models.journal import CommandKind
+from matching.models.listings import Listing
+from matching.services.listings import listing_after, ticket_for
+
+SUSPENSION, WITH_ITS_ASSET = "suspension", "underlying"
+MINUTES_MAX = 60 * 24 * 366
+AUCTION_MINUTES_MAX = 8 * 60
+
+
+def act_on(
+    code: str, label: StrOrPromise, form: type[Input], **options: Any
+) -> Callable[[Callable[P, Ticket]], Operation[P, Ticket]]:
+    return operation(
+        code,
+        label,
+        allowed=supervisors,
+        input=form,
+        target="listing",
+        finish=listing_after,
+        **options,
+    )
+
+
+def command(
+    actor: Actor,
+    listing: Listing,
+    kind: CommandKind,
+    arguments: Mapping[str, Any],
+    for_family: Mapping[str, Any] | None = None,
+    kinds: Collection[InstrumentKind] = (
+        InstrumentKind.ODD_LOT,
+        InstrumentKind.OPTION,
+        InstrumentKind.FORWARD,
+    ),
+) -> Ticket:
+    """With `for_family`, the books of those kinds on this asset get the command too."""
+    lines = [journal.Line(listing, kind, arguments)]
+    if for_family is not None:
+        family = Listing.objects.filter(
+            instrument__underlying=listing.instrument_id,
+            instrument__kind__in=kinds,
+            instrument__live=True,
+        )
+        lines += [journal.Line(each, kind, for_family) for each in family.order_by("pk")]
+    return ticket_for(listing, journal.append(actor, lines))
+
+
+def _announce(now: datetime, kind: str, listing: Listing, reason: str, **more: Any) -> None:
+    feed.announce(now, f"listing.{kind}", {"instrument": str(listing), "reason": reason, **more})
+
+
+class ReasonInput(Input):
+    reason = Text(label=_("reason"))
+
+
+def _auction_minutes(label: StrOrPromise, **options: Any) -> Whole:
+    return Whole(min_value=1, max_value=AUCTION_MINUTES_MAX, label=label, **options)
+
+
+class HaltInput(ReasonInput):
+    minutes = Whole(
+        required=False,
+        min_value=1,
+        max_value=MINUTES_MAX,
+        label=_("minutes"),
+        help_text=_("Until resumed, if left out."),
+    )
+    auction_minutes = _auction_minutes(_("minutes of auction after it"), required=False)
+    fault = serializers.BooleanField(
+        default=False,
+        label=_("a technical fault"),
+        help_text=_("It halts the odd lot and the options too."),
+    )
+
+
+@act_on("listing.halt", _("Halt"), HaltInput)
+def listing_halt(
+    *,
+    actor: Actor,
+    now: datetime,
+    listing: Listing,
+    reason: str,
+    fault: bool,
+    minutes: int = 0,
+    auction_minutes: int = 0,
+) -> Ticket:
+    """Orders stay in the book, and cannot be cancelled until it resumes."""
+    until = now + timedelta(minutes=minutes) if minutes else None
+    terms = {
+        "until": units.to_micros(until) if until else NEVER,
+        "reopening": auction_minutes * MINUTE,
+    }
+    _announce(now, "halted", listing, reason, until=until)
+    family = {**terms, "cause": WITH_ITS_ASSET} if fault else None
+    return command(actor, listing, CommandKind.HALT, {**terms, "cause": SUSPENSION}, family)
+
+
+class ResumeInput(ReasonInput):
+    minutes = _auction_minutes(_("minutes of reopening auction"), required=False)
+
+
+@act_on(
+    "listing.resume",
+    _("Resume"),
+    ResumeInput,
+    offered=lambda listing, actor: bool(listing.engine_state.get("holds")),
+)
+def listing_resume(
+    *, actor: Actor, now: datetime, listing: Listing, reason: str, minutes: int = 0
+) -> Ticket:
+    """Books that were halted along with this one resume with it."""
+    terms = {"reopening": minutes * MINUTE}
+    return command(actor, listing, CommandKind.RESUME, terms, {**terms, "cause": WITH_ITS_ASSET})
+
+
+class AuctionInput(ReasonInput):
+    minutes = _auction_minutes(
+        _("minutes"), default=5, help_text=_("If an auction is running, they are added to it.")
+    )
+    by_notice = serializers.BooleanField(default=False, label=_("held by published notice"))
+
+
+@act_on("listing.auction", _("Start or extend an auction"), AuctionInput)
+def listing_auction(
+    *, actor: Actor, now: datetime, listing: Listing, reason: str, minutes: int, by_notice: bool
+) -> Ticket:
+    arguments = {"length": minutes * MINUTE, "cause": "supervisor", "by_notice": by_notice}
+    return command(actor, listing, CommandKind.AUCTION, arguments)
+
+
+@act_on("listing.material_fact", _("Material fact"), ReasonInput)
+def listing_material_fact(*, actor: Actor, now: datetime, listing: Listing, reason: str) -> Ticket:
+    """The hour decides what follows, for the asset, its odd lot and its options."""
+    _announce(now, "material_fact", listing, reason)
+    return command(actor, listing, CommandKind.MATERIAL_FACT, {}, {})

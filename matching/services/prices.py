@@ -1,0 +1,96 @@
+"""Prices from outside a book, on which its tunnels are centred."""
+
+from datetime import datetime
+from decimal import Decimal
+
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.registry.models import InstrumentKind, ShareClass
+from marketops import inputs
+from marketops.access.actors import Actor
+from marketops.inputs import Input
+from marketops.money import PRICE_DIGITS
+from marketops.operations import Ticket
+from marketops.problems import Invalid, Refused
+from marketops.records import feed
+from matching import units
+from matching.models.journal import CommandKind
+from matching.models.listings import Listing
+from matching.rules import tunnels as rules
+from matching.services.halts import ReasonInput, act_on, command
+
+BDR_TERMS = {"home_price", "parity", "exchange_rate"}
+
+
+class ReferenceInput(ReasonInput):
+    price = inputs.Price(label=_("reference price"))
+    corporate_event = serializers.BooleanField(
+        default=False,
+        label=_("after a distribution or corporate event"),
+        help_text=_("Every resting order ends, and the next trade goes to auction."),
+    )
+
+
+@act_on("listing.set_reference", _("Set the reference price"), ReferenceInput)
+def listing_set_reference(
+    *,
+    actor: Actor,
+    now: datetime,
+    listing: Listing,
+    price: Decimal,
+    corporate_event: bool,
+    reason: str,
+) -> Ticket:
+    """For the odd lot too. After the close, it is the next session's."""
+    arguments = {"price": units.to_units(price), "corporate_event": corporate_event}
+    feed.announce(
+        now, "listing.reference", {"instrument": str(listing), "price": price, "reason": reason}
+    )
+    return command(
+        actor, listing, CommandKind.SET_REFERENCE, arguments, arguments, [InstrumentKind.ODD_LOT]
+    )
+
+
+class OutsidePriceInput(Input):
+    price = inputs.Price(required=False, label=_("an ETF's indicative value"))
+    home_price = inputs.Price(required=False, label=_("a BDR's home price"))
+    parity = inputs.Price(required=False, label=_("BDRs for one foreign share"))
+    exchange_rate = inputs.Price(required=False, label=_("exchange rate"))
+    replaces_average = serializers.BooleanField(default=False, label=_("centre A3 on it too"))
+
+
+def _follows_outside_price(listing: Listing, actor: Actor | None = None) -> bool:
+    instrument = listing.instrument
+    return (
+        instrument.kind == InstrumentKind.ETF
+        or instrument.share_class == ShareClass.BDR_UNSPONSORED
+    )
+
+
+@act_on(
+    "listing.outside_price",
+    _("Feed an outside price"),
+    OutsidePriceInput,
+    offered=_follows_outside_price,
+)
+def listing_outside_price(
+    *, actor: Actor, now: datetime, listing: Listing, replaces_average: bool, **figures: Decimal
+) -> Ticket:
+    """It centres R2 and A2 until the next trade."""
+    if not _follows_outside_price(listing):
+        raise Refused(
+            rules.TRD_47, _("Only an ETF or an unsponsored BDR follows an outside price.")
+        )
+    needed = {"price"} if listing.instrument.kind == InstrumentKind.ETF else BDR_TERMS
+    if figures.keys() != needed:
+        raise Invalid(
+            _("For this instrument, give: %(names)s.") % {"names": ", ".join(sorted(needed))}
+        )
+    price = (
+        figures.get("price") or figures["home_price"] / figures["parity"] * figures["exchange_rate"]
+    )
+    if not 0 < units.to_units(price) < 10**PRICE_DIGITS:
+        raise Invalid(_("These figures give no usable price."))
+    arguments = {"price": units.to_units(price), "replaces_average": replaces_average}
+    return command(actor, listing, CommandKind.SET_OUTSIDE_PRICE, arguments)

@@ -1,0 +1,122 @@
+"""Putting a day's session, and any change in its parameters, in the journal."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from django.db.models import F, QuerySet
+
+from clearing.registry.models import Price
+from marketops import sql
+from marketops.access.actors import Actor
+from marketops.parameters.catalogue import values_at, values_on
+from marketops.timekeeping import calendars, clock
+from matching import journal, parameters, sizes, timetable, units
+from matching.engine.terms import SECOND, WHOLE
+from matching.models import AuctionOnly, CommandKind, Group, Listing
+
+
+def unexpired() -> QuerySet[Listing]:
+    return Listing.objects.exclude(instrument__expiry__lt=F("session_date"))
+
+
+def lock(listings: QuerySet[Listing]) -> list[Listing]:
+    rows = listings.select_related("instrument").defer("engine_state")
+    return list(rows.select_for_update(no_key=True, of=["self"]).order_by("pk"))
+
+
+def open_day(
+    actor: Actor, now: datetime, listings: Sequence[Listing], *, are_new: bool = False
+) -> list[int]:
+    day = _Day(now, listings)
+    eve = day.calendar.shift(day.date, -1)
+    prices = Price.objects.filter(
+        date=eve, term_days=None, venue=None, instrument__listing__isnull=False
+    )
+    closes = dict(prices.values_list("instrument", "close"))
+    lines = []
+    for listing in listings:
+        following = day.calendar.shift(day.date, 1)
+        goes_on = following <= timetable.last_day(listing.instrument, day.calendar)
+        reference = listing.reference_price if are_new else closes.get(listing.instrument_id)
+        arguments = {
+            **day.configuration(listing),
+            "date": day.date.isoformat(),
+            "next_date": following.isoformat() if goes_on else "",
+            "latest_end": units.to_micros(clock.instant(day.date, timetable.LATEST_END)),
+            "reference": units.optional_units(reference),
+            "debut": are_new and listing.debut,
+        }
+        lines.append(journal.Line(listing, CommandKind.OPEN_SESSION, arguments))
+    _among(listings).update(session_date=day.date, terms_at=now)
+    return journal.append(actor, lines)
+
+
+def configure(actor: Actor, now: datetime, rows: QuerySet[Listing]) -> list[int]:
+    listings = lock(rows)
+    day = _Day(now, listings)
+    _among(listings).update(terms_at=now)
+    # A book whose day the sweep has yet to open gets its parameters with that.
+    current = (listing for listing in listings if listing.session_date == day.date)
+    return journal.append(
+        actor,
+        [journal.Line(each, CommandKind.CONFIGURE, day.configuration(each)) for each in current],
+    )
+
+
+def _among(listings: Iterable[Listing]) -> QuerySet[Listing]:
+    return Listing.objects.filter(pk__in=sql.among(listing.pk for listing in listings))
+
+
+class _Day:
+    def __init__(self, now: datetime, listings: Sequence[Listing]) -> None:
+        self.date = clock.business_date(now)
+        self.calendar = calendars.exchange()
+        self.values = values_at(now)
+        self.sizes = sizes.of_listings(listings, self.date, self.calendar)
+        hours = values_on(self.date)
+        self.schedules = {
+            group: [
+                (units.to_micros(at), phase)
+                for at, phase in timetable.phases_of(group, self.date, hours)
+            ]
+            for group in Group
+        }
+
+    def configuration(self, listing: Listing) -> dict[str, Any]:
+        last_day = timetable.last_day(listing.instrument, self.calendar)
+        trades = (
+            self.calendar.is_business_day(self.date) and listing.first_day <= self.date <= last_day
+        )
+        return {
+            "terms": self._terms(listing),
+            "schedule": self.schedules[Group(listing.group)] if trades else [],
+        }
+
+    def _terms(self, listing: Listing) -> dict[str, Any]:
+        values, group = self.values, Group(listing.group)
+        times = {**parameters.AUCTION_TIMES, "tunnel_auction": parameters.TUNNEL_AUCTION[group]}
+        if listing.auction_only != AuctionOnly.NO:
+            times |= parameters.AUCTION_ONLY_CYCLE
+        terms = {
+            "profile": listing.venue,
+            "tick": units.to_units(listing.instrument.tick),
+            "protection_ticks": values[parameters.PROTECTION_TICKS],
+            "crosses_allowed": listing.crosses_allowed,
+            "extension_windows": [values[each] * SECOND for each in parameters.EXTENSION_WINDOWS],
+            **{name: values[parameter] * SECOND for name, parameter in times.items()},
+        }
+        if not listing.tunnels_enabled:
+            return terms
+        figures = self.sizes[listing.pk]
+        by_share = int(figures.shares_outstanding * values[parameters.LARGEST_SHARE] / 100)
+        return {
+            **terms,
+            **{
+                name: int(values[width] * WHOLE / 100)
+                for name, width in parameters.WIDTHS[group].items()
+            },
+            **figures._asdict(),
+            "least_width": units.to_units(values[parameters.LEAST_WIDTH]),
+            "largest_order": max(values[parameters.LARGEST_ORDER], by_share),
+        }
