@@ -6,7 +6,7 @@ from pathlib import Path
 
 import django
 
-BENCHMARKS = ["engine", "order_entry"]
+BENCHMARKS = ["engine", "order_entry", "allocation"]
 
 
 def main() -> int:

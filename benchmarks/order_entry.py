@@ -9,13 +9,10 @@ from itertools import count, islice
 from pathlib import Path
 from typing import Any
 
-from django.db import connection
-
 from benchmarks import baseline
 from benchmarks.measure import Ratio, median_rates, seconds
+from benchmarks.sandbox import fresh_sandbox
 from clearing.allocation.models import Trade
-from tests.support.market import START
-from tests.support.stack import Installation
 
 SYMBOLS = ["CAJU3", "JABU4", "PEQI3", "UMBU3"]
 BROKERS = ["901", "902", "903"]
@@ -39,7 +36,7 @@ def orders(seed: int) -> Iterator[dict[str, Any]]:
 
 
 def run(scratch: Path) -> list[Ratio]:
-    with Installation(scratch).sandbox(START) as installation:
+    with fresh_sandbox(scratch) as installation:
         market = installation.market()
         for code in BROKERS:
             market.add_broker(code)
@@ -74,6 +71,5 @@ def run(scratch: Path) -> list[Ratio]:
 
         slow, fast = median_rates({"Baseline, orders": plain, "Batch route, orders": batched})
         print(f"{next(names):,} orders made {Trade.objects.count():,} captured trades")
-        connection.close()
         installation.verify()
     return [Ratio("batch route against one ORM transaction per order", fast / slow, TARGET)]

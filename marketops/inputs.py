@@ -15,6 +15,7 @@ from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.columns import public_key, public_name
 from marketops.money import PRICE_DIGITS, PRICE_PLACES, QUANTITY_MAX, decimal_text
+from marketops.problems import Invalid, Problem
 
 WHOLE_NUMBER = re.compile(r"-?[0-9]{1,40}")
 DECIMAL_NUMBER = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,40})?")
@@ -43,6 +44,14 @@ class Input(serializers.Serializer[Any]):
                 if value is not None or self.fields[key].required
             }
         return super().to_internal_value(data)
+
+
+def read_or_problem(form: Input, data: Any) -> dict[str, Any] | Problem:
+    """For one entry of a batch, which gets its own problem while the others go on."""
+    try:
+        return dict(form.run_validation(data))
+    except serializers.ValidationError as error:
+        return Invalid.from_fields(error.detail)
 
 
 class NoInput(Input):
@@ -127,8 +136,15 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
     """A row, named as people name it, among those that the caller may see."""
 
     def __init__(
-        self, model: type[models.Model], *, among: Nameable | None = None, **options: Any
+        self,
+        model: type[models.Model],
+        *,
+        among: Nameable | None = None,
+        suggests: bool = True,
+        **options: Any,
     ) -> None:
+        """`among` may reach past what the caller sees; a form must then suggest nothing from it."""
+        self.suggests = suggests
         options.setdefault("label", model._meta.verbose_name)
         super().__init__(**options)
         self.model = model
@@ -159,6 +175,29 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
 
     def to_representation(self, value: Any) -> Any:
         return value
+
+
+class Words(serializers.ListField):
+    """A list, which a form takes as one line with commas or spaces."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        return super().to_internal_value(
+            data.replace(",", " ").split() if isinstance(data, str) else data
+        )
+
+
+class Names(Words):
+    def __init__(
+        self, model: type[models.Model], *, max_length: int = 1000, **options: Any
+    ) -> None:
+        super().__init__(child=Reference(model), max_length=max_length, **options)
+
+
+class Ids(Words):
+    """Rows that the service will look up itself, all at once."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(child=Whole(min_value=1, max_value=2**62), **options)
 
 
 def stored_name(model: type[models.Model], name: str) -> str | None:

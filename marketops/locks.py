@@ -5,8 +5,8 @@ A transaction takes locks in this order, and rows of one table in key order:
 1. the caller's idempotency key
 2. `CLOCK`, shared by every write and held alone while a sandbox clock steps
 3. `REGISTRY`, `INTERVENTION` or a participant's `ORDER_ENTRY`, then the record that an
-   operation acts on, then its approval
-4. listings, market protections, orders, allocations and their obligations
+   operation acts on, then its approval, then `LINKS` or `ALLOCATION_FILE`
+4. listings, market protections, orders, give-ups, blocks, allocations and their obligations
 5. `NETTING`, then instructions and net balances
 6. holdings, then cash balances (the ledger's trigger does this)
 
@@ -33,6 +33,8 @@ class Lock(IntEnum):
     MIGRATION = 0x4D4F07
     ORDER_ENTRY = 0x4D4F08
     INTERVENTION = 0x4D4F09
+    LINKS = 0x4D4F0A
+    ALLOCATION_FILE = 0x4D4F0B
 
 
 def hold(lock: Lock, number: int = 0, *, shared: bool = False) -> None:

@@ -22,9 +22,13 @@ def share_of(amount: Decimal, part: int, whole: int) -> Decimal:
 
 
 def split(amount: Decimal, weights: Sequence[int]) -> list[Decimal]:
-    """Shares in proportion to the weights. Rounding the running total makes them add back up."""
+    return [Decimal(f"{cents}e-2") for cents in apportion(int(Fraction(amount) * 100), weights)]
+
+
+def apportion(total: int, weights: Sequence[int]) -> list[int]:
+    """Whole shares in proportion to the weights. Rounding the running total makes them add up."""
     whole = sum(weights)
-    totals = [share_of(amount, part, whole) for part in accumulate(weights, initial=0)]
+    totals = [(2 * total * part + whole) // (2 * whole) for part in accumulate(weights, initial=0)]
     return [after - before for before, after in pairwise(totals)]
 
 

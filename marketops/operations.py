@@ -52,6 +52,7 @@ class Operation(Generic[P, R]):
     finish: Callable[[Any], Outcome] | None
     journalled: bool
     order_entry: bool
+    locks_target: bool
 
     do_not_call_in_templates = True
 
@@ -104,7 +105,7 @@ class Operation(Generic[P, R]):
     def _apply(self, actor: Actor, now: datetime, form: Input, target: models.Model | None) -> R:
         arguments = dict(form.validated_data)
         if target is not None and self.target:
-            if not self.journalled:
+            if self.locks_target and not self.journalled:
                 locked = type(target)._default_manager.select_for_update(no_key=True)
                 target = locked.get(pk=target.pk)
             arguments[self.target] = target
@@ -136,11 +137,13 @@ def operation(
     finish: Callable[[Any], Outcome] | None = None,
     journalled: bool = False,
     order_entry: bool = False,
+    locks_target: bool = True,
 ) -> Callable[[Callable[P, R]], Operation[P, R]]:
     """Declare a service, which takes `actor`, `now` and its input's fields by keyword.
 
     `code` is "thing.verb": the audit log's action, whose verb is the route's last part.
-    `target` names the argument for the record acted on; it arrives locked.
+    `target` names the argument for the record acted on; it arrives locked, unless the service
+    has to lock something else first and says so with `locks_target`.
     `offered` says whether pages show the button for a record; the service still checks.
     `finish` runs after the commit, for work that waits on other processes. It may run twice.
     `journalled` operations are recorded by the matching journal instead of the audit log.
@@ -149,7 +152,17 @@ def operation(
 
     def declare(service: Callable[P, R]) -> Operation[P, R]:
         declared = Operation(
-            code, label, service, allowed, input, target, offered, finish, journalled, order_entry
+            code,
+            label,
+            service,
+            allowed,
+            input,
+            target,
+            offered,
+            finish,
+            journalled,
+            order_entry,
+            locks_target,
         )
         if OPERATIONS.setdefault(code, declared) is not declared:
             raise ValueError(f"{code} is declared twice")

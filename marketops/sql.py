@@ -59,7 +59,7 @@ def stage(table: str, columns: str, items: Iterable[Sequence[Any]]) -> int:
 
 def next_ids(model: type[models.Model], count: int) -> list[int]:
     """Draw primary keys ahead of an insert, so that rows can refer to each other."""
-    found = value(
+    found = count and value(
         "SELECT array_agg(nextval(%s::regclass)) FROM generate_series(1, %s)",
         [f"{model._meta.db_table}_id_seq", count],
     )

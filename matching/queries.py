@@ -105,7 +105,10 @@ def book(listing: Listing, depth: int) -> dict[str, Any]:
 def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
     """The session's latest trades, newest first, without their parties."""
     trades = Trade.objects.filter(
-        instrument=listing.instrument_id, venue=listing.venue, trade_date=listing.session_date
+        instrument=listing.instrument_id,
+        venue=listing.venue,
+        trade_date=listing.session_date,
+        cancelled_at=None,
     )
     return [
         dict(row) for row in trades.order_by("-id").values("traded_at", "price", "quantity")[:count]

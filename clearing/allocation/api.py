@@ -1,12 +1,42 @@
+from typing import Any
+
+from django.urls import path
 from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from clearing.allocation.models import Allocation, Trade, TradeStatistic
-from clearing.allocation.services.allocations import allocation_allocate
+from clearing.allocation.models.corrections import TradeCorrection
+from clearing.allocation.models.give_ups import GiveUp, Violation
+from clearing.allocation.models.parts import AllocationFile, Block, CutOffMove
+from clearing.allocation.services.allocations import (
+    AllocationBatchInput,
+    SpreadInput,
+    allocation_allocate,
+    allocation_batch,
+    allocation_cancel,
+    allocation_demand,
+    allocation_spread,
+)
+from clearing.allocation.services.blocks import block_add, block_create, block_remove
+from clearing.allocation.services.corrections import correction_ask_for_evidence, trade_correct
+from clearing.allocation.services.cut_offs import cut_off_move
+from clearing.allocation.services.files import allocations_confirm, allocations_upload
+from clearing.allocation.services.fines import correction_fine
+from clearing.allocation.services.give_ups import give_up_reject
 from clearing.allocation.services.trades import trade_capture
+from clearing.allocation.services.violations import violation_letter, violation_review
 from clearing.registry.models import AccountType, Instrument
+from marketops import sql
+from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.resources import Resource, Subset
-from marketops.inputs import Day, Price, Reference
+from marketops.api.views import ROUTES, ActorView
+from marketops.approvals.api import AWAITED_STEPS, AWAITING
+from marketops.approvals.services import ANSWERS, approve, cancel
+from marketops.inputs import Price, Reference
+from marketops.problems import Problem
 
 trades = Resource(
     "trades",
@@ -14,6 +44,7 @@ trades = Resource(
     [
         *("id", "instrument", "venue", "number", "price", "quantity", "amount", "traded_at"),
         *("trade_date", "settlement_date", "buyer", "seller", "buy_order", "sell_order"),
+        *("cancelled_at", "least_part"),
     ],
     create=trade_capture,
 )
@@ -22,20 +53,143 @@ allocations = Resource(
     "allocations",
     Allocation,
     [
-        *("id", "trade", "instrument", "trade_date", "side", "price", "quantity", "participant"),
-        *("account", "account_type", "carteira", "came_from", "allocated_at", "due_at"),
-        *("closes_at", "live"),
+        *(
+            "id",
+            "trade",
+            "block",
+            "instrument",
+            "trade_date",
+            "side",
+            "price",
+            "quantity",
+            "amount",
+        ),
+        *("participant", "account", "account_type", "carteira", "deposit_account", "came_from"),
+        *(
+            "allocated_at",
+            "clock_from",
+            "due_at",
+            "ends_by",
+            "access",
+            "give_up",
+            "member_of",
+            "held",
+            "live",
+        ),
     ],
     declared={
-        "instrument": Reference(Instrument, source="trade.instrument", read_only=True),
-        "trade_date": Day(source="trade.trade_date", read_only=True, label=_("trade date")),
-        "price": Price(source="trade.price", read_only=True),
         "account_type": serializers.ChoiceField(
             AccountType.choices, source="account.type", read_only=True, label=_("account type")
         ),
     },
     subset=Subset(lambda rows, actor: rows.filter(live=True), _("Also parts that were passed on")),
-    actions=[allocation_allocate],
+    actions=[allocation_allocate, allocation_cancel, allocation_demand],
+)
+blocks = Resource(
+    "blocks",
+    Block,
+    [
+        "id",
+        "participant",
+        "account",
+        "instrument",
+        "side",
+        "trade_date",
+        "quantity",
+        "price",
+        "executed_at",
+        "skipped",
+    ],
+    create=block_create,
+    actions=[block_add, block_remove],
+)
+allocation_files = Resource(
+    "allocation-files",
+    AllocationFile,
+    ["id", "participant", "name", "at", "status", "rows", "error_count", "errors", "preview"],
+    prepare=lambda rows, actor: rows.defer("content"),
+    create=allocations_upload,
+    actions=[allocations_confirm],
+)
+give_ups = Resource(
+    "give-ups",
+    GiveUp,
+    [
+        *(
+            "id",
+            "trade",
+            "instrument",
+            "side",
+            "price",
+            "quantity",
+            "kind",
+            "origin",
+            "destination",
+        ),
+        *("to_account", "status", "indicated_at", "late", "answer_by", "awaiting", "approval"),
+    ],
+    declared={
+        **AWAITING,
+        "instrument": Reference(Instrument, source="trade.instrument", read_only=True),
+        "price": Price(source="trade.price", read_only=True),
+    },
+    prefetch=[AWAITED_STEPS],
+    actions=[approve, give_up_reject, cancel],
+)
+violations = Resource(
+    "violations",
+    Violation,
+    [
+        *(
+            "id",
+            "participant",
+            "kind",
+            "at",
+            "date",
+            "rule",
+            "trade",
+            "block",
+            "give_up",
+            "quantity",
+        ),
+        *("justification", "status", "letter", "letter_due_at", "letter_reference"),
+    ],
+    actions=[violation_letter, violation_review],
+)
+cut_off_moves = Resource(
+    "cut-off-moves", CutOffMove, ["id", "cut_off", "date", "at", "reason"], create=cut_off_move
+)
+trade_corrections = Resource(
+    "trade-corrections",
+    TradeCorrection,
+    [
+        *(
+            "id",
+            "kind",
+            "participant",
+            "trades",
+            "reason",
+            "late",
+            "justification",
+            "status",
+            "awaiting",
+        ),
+        *(
+            "instrument",
+            "price",
+            "quantity",
+            "buyer",
+            "seller",
+            "new_trade",
+            "loss",
+            "fine",
+            "approval",
+        ),
+    ],
+    declared=AWAITING,
+    prefetch=[AWAITED_STEPS],
+    create=trade_correct,
+    actions=[*ANSWERS, correction_ask_for_evidence, correction_fine],
 )
 
 statistics = Resource(
@@ -55,4 +209,50 @@ statistics = Resource(
         "quantity",
         "volume",
     ],
+)
+
+
+class AllocationResultsSerializer(serializers.Serializer[Any]):
+    results = serializers.ListField(
+        child=serializers.DictField(), help_text=_("For each entry, its new `parts`, or a problem.")
+    )
+
+
+class AllocationBatchView(ActorView):
+    @extend_schema(request=AllocationBatchInput, responses=AllocationResultsSerializer)
+    def post(self, request: Request) -> Response:
+        """Up to 1,000 allocations. One that is refused does not stop the others."""
+        return self.perform(allocation_batch, _batch_answer)
+
+
+def _batch_answer(results: list[Problem | list[Allocation]]) -> dict[str, Any]:
+    made = sql.among(part.pk for result in results if isinstance(result, list) for part in result)
+    shown = {
+        row["id"]: row
+        for row in plain_rows(allocations.presenter, Allocation.objects.filter(pk__in=made))
+    }
+    return {
+        "results": [
+            result.as_json()
+            if isinstance(result, Problem)
+            else {"status": "allocated", "parts": [shown[part.pk] for part in result]}
+            for result in results
+        ]
+    }
+
+
+class SpreadView(ActorView):
+    @extend_schema(request=SpreadInput, responses=whole_list_of(allocations.output))
+    def post(self, request: Request) -> Response:
+        """Share many parts among accounts, by quantity or percentage, whole or not at all."""
+        return self.perform(
+            allocation_spread, lambda parts: whole_list(map(allocations.present, parts))
+        )
+
+
+ROUTES.extend(
+    [
+        path("allocations/batch/", AllocationBatchView.as_view()),
+        path("allocations/spread/", SpreadView.as_view()),
+    ]
 )

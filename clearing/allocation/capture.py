@@ -3,16 +3,25 @@
 It cannot refuse. Whoever brings executions checks them first with the `check_` functions.
 """
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from clearing.allocation import rules, terms
+from clearing.allocation import giving_up
+from clearing.allocation.bench import Bench
+from clearing.allocation.models.parts import Allocation, CutOff
+from clearing.allocation.rules import capture as rules
+from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetables
 from clearing.registry.models import CLEARED_KINDS, TRANSITORY_TYPES, Instrument
+from clearing.registry.models.accounts import Account, AccountType
+from clearing.registry.models.instruments import InstrumentKind
+from clearing.registry.models.links import LinkType
 from marketops import sql
+from marketops.access.actors import SYSTEM
 from marketops.access.models import Participant, Role
 from marketops.problems import Refused
 from marketops.records import feed
@@ -34,69 +43,83 @@ class Execution(NamedTuple):
     sell_account_id: int | None = None
     buy_order: int | None = None
     sell_order: int | None = None
+    buy_access: str | None = None
+    sell_access: str | None = None
 
 
 EXECUTIONS = """
     SELECT * FROM json_to_recordset(%(executions)s) AS given (
         instrument_id bigint, venue text, number bigint, traded_at timestamptz, price numeric,
         quantity bigint, buyer_id bigint, seller_id bigint, buy_account_id bigint,
-        sell_account_id bigint, buy_order bigint, sell_order bigint)
+        sell_account_id bigint, buy_order bigint, sell_order bigint, buy_access text,
+            sell_access text)
 """
 
 # Ids are drawn before any join, so that they follow the executions' order.
-CAPTURE = """
+CAPTURE = f"""
     WITH execution AS MATERIALIZED (
-        SELECT nextval('allocation_trade_id_seq') AS id, * FROM ({executions}) given
+        SELECT nextval('allocation_trade_id_seq') AS id, * FROM ({{executions}}) given
     ), priced AS MATERIALIZED (
-        SELECT execution.*, symbol, kind = 'option' AS is_option,
-               CASE kind WHEN 'odd_lot' THEN underlying_id ELSE instrument.id END AS asset_id,
-               round(price::numeric(40, 20) * quantity * coalesce(multiplier, 1) / quotation_factor,
-                   2) AS amount,
-               CASE kind WHEN 'option' THEN %(option_settles)s
-                   ELSE %(cash_settles)s END AS settlement_date,
-               CASE kind WHEN 'option' THEN %(option_closes)s ELSE %(cash_closes)s END AS closes_at
+        SELECT execution.*, instrument.symbol, terms.*,
+               CASE instrument.kind WHEN 'odd_lot' THEN asset.id ELSE instrument.id END AS asset_id,
+               round(price::numeric(40, 20) * quantity * coalesce(instrument.multiplier, 1)
+                     / instrument.quotation_factor, 2) AS amount
         FROM execution JOIN registry_instrument instrument ON instrument.id = instrument_id
+        LEFT JOIN registry_instrument asset ON asset.id = instrument.underlying_id
+        JOIN {SQL_TERMS} ON terms.schedule = CASE
+            WHEN instrument.kind <> 'option' THEN 'cash'
+            WHEN instrument.expiry = terms.trade_date
+                AND asset.kind <> 'index' THEN 'expiring_option'
+            ELSE 'option' END
     ), side AS MATERIALIZED (
         SELECT nextval('allocation_allocation_id_seq') AS allocation_id,
                nextval('custody_obligation_id_seq') AS obligation_id, *
         FROM (
-            SELECT priced.id AS trade_id, symbol, asset_id, is_option, price, quantity, amount,
-                   settlement_date, closes_at, leg.side, leg.sign, leg.participant_id, leg.order_id,
-                   coalesce(named.id, fallback.id) AS account_id,
-                   coalesce(named.code, fallback.code) AS account_code,
-                   coalesce(named.type, fallback.type) = ANY(%(transitory)s) AS waits
-            FROM priced
-            CROSS JOIN LATERAL (VALUES ('buy', 1, buyer_id, buy_account_id, buy_order),
-                                       ('sell', -1, seller_id, sell_account_id, sell_order))
-                AS leg (side, sign, participant_id, account_id, order_id)
-            LEFT JOIN registry_account named ON named.id = leg.account_id
-                AND named.participant_id = leg.participant_id AND named.status = 'active'
-            LEFT JOIN registry_account fallback ON fallback.participant_id = leg.participant_id
-                AND fallback.type IN ('capture', 'error')
-                AND fallback.type = CASE WHEN leg.account_id IS NULL THEN 'capture' ELSE 'error' END
-            ORDER BY priced.id, leg.side
+            SELECT terms.id AS trade_id, instrument_id, symbol, asset_id, schedule, trade_date,
+                price,
+                   quantity, -leg.sign * amount AS amount, settles, leg.*, part.clock_from,
+                   account.id AS account_id, account.code AS account_code,
+                   CASE WHEN schedule = 'cash' THEN link.to_account_id END AS deposit_account_id,
+                   CASE WHEN account_type = ANY(%(transitory)s) THEN {SQL_NEXT_LIMIT} END AS due_at
+            FROM priced terms
+            CROSS JOIN LATERAL (
+                VALUES ('buy', 1, buyer_id, buy_account_id, buy_order, buy_access),
+                       ('sell', -1, seller_id, sell_account_id, sell_order, sell_access))
+                AS leg (side, sign, participant_id, named_id, order_id, access)
+            LEFT JOIN registry_account fallback
+                ON fallback.participant_id = leg.participant_id AND fallback.type = 'capture'
+            JOIN registry_account account ON account.id = coalesce(named_id, fallback.id)
+            LEFT JOIN registry_link link ON from_account_id = account.id AND link.status = 'active'
+                AND link.type IN ('optional_custodian', 'mandatory_custodian')
+            CROSS JOIN LATERAL (SELECT coalesce(%(clock_from)s, traded_at) AS clock_from,
+                NULL::timestamptz AS ends_by, account.type AS account_type) part
+            ORDER BY terms.id, leg.side
         ) ordered
     ), trades AS (
         INSERT INTO allocation_trade (id, instrument_id, venue, number, traded_at, trade_date,
             settlement_date, price, quantity, amount, buyer_id, seller_id, buy_order, sell_order)
-        SELECT id, instrument_id, venue, number, traded_at, %(trade_date)s,
-            settlement_date, price, quantity, amount, buyer_id, seller_id, buy_order, sell_order
+        SELECT id, instrument_id, venue, number, traded_at, trade_date,
+            settles, price, quantity, amount, buyer_id, seller_id, buy_order, sell_order
         FROM priced
     ), obligations AS (
-        INSERT INTO custody_obligation (id, kind, account_id, settlement_date, asset_id, carteira,
-            quantity, amount, source)
-        SELECT obligation_id, CASE WHEN is_option THEN 'premium' ELSE 'trade' END, account_id,
-            settlement_date, asset_id, CASE WHEN is_option THEN '' ELSE '2101-6' END,
-            CASE WHEN is_option THEN 0 ELSE sign * quantity END, -sign * amount, trade_id
+        INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
+            asset_id, carteira, quantity, amount, source)
+        SELECT obligation_id, CASE schedule WHEN 'cash' THEN 'trade' ELSE 'premium' END, account_id,
+            deposit_account_id, settles, asset_id, CASE schedule WHEN 'cash' THEN '2101-6' ELSE ''
+                END,
+            CASE schedule WHEN 'cash' THEN sign * quantity ELSE 0 END, amount, trade_id
         FROM side
     ), allocations AS (
-        INSERT INTO allocation_allocation (id, trade_id, side, participant_id, account_id, carteira,
-            quantity, live, allocated_at, due_at, closes_at, obligation_id)
-        SELECT allocation_id, trade_id, side, participant_id, account_id, '2101-6',
-            quantity, true, %(now)s, CASE WHEN waits THEN closes_at END, closes_at, obligation_id
+        INSERT INTO allocation_allocation (id, trade_id, instrument_id, schedule, trade_date,
+            settlement_date, side, price, access, participant_id, account_id, carteira,
+            deposit_account_id, quantity, amount, live, allocated_at, clock_from, due_at,
+                obligation_id)
+        SELECT allocation_id, trade_id, instrument_id, schedule, trade_date,
+            settles, side, price, access, participant_id, account_id, '2101-6',
+            deposit_account_id, quantity, amount, true, %(now)s, clock_from, due_at, obligation_id
         FROM side
     )
-    {report}
+    {{report}}
 """
 
 EACH_SIDE = {
@@ -108,7 +131,8 @@ EACH_SIDE = {
     "price": "price",
     "quantity": "quantity",
     "account": "account_code",
-    "settlement_date": "settlement_date",
+    "settlement_date": "settles",
+    "due_at": "due_at",
 }
 EACH_PARTICIPANT = {
     "sides": "count(*)",
@@ -117,49 +141,108 @@ EACH_PARTICIPANT = {
 }
 
 
-def capture(now: datetime, executions: Sequence[Execution]) -> None:
-    """Capture trades, and tell each broker of each of its sides."""
-    by_day: dict[date, list[dict[str, Any]]] = {}
-    for execution in executions:
-        by_day.setdefault(clock.business_date(execution.traded_at), []).append(execution._asdict())
+def capture(
+    now: datetime, executions: Sequence[Execution], *, clock_from: datetime | None = None
+) -> None:
+    """Capture trades, and tell each broker of each of its sides.
+
+    Limits count from each trade's own time, unless `clock_from` gives another.
+    """
+    if not executions:
+        return
+    bench = Bench(now)
+    by_day: dict[date, list[dict[str, Any]]] = defaultdict(list)
+    for row in _with_fit_accounts(bench, executions):
+        by_day[clock.business_date(row["traded_at"])].append(row)
+    giving = []
     for day, rows in by_day.items():
-        _capture(
-            now, day, EXECUTIONS, {"executions": sql.records(rows)}, "trade.captured", EACH_SIDE, ""
-        )
+        keys = {"executions": sql.records(rows), "clock_from": clock_from}
+        for event in _capture(bench, day, EXECUTIONS, keys, "trade.captured", EACH_SIDE, ""):
+            if (account := bench.directory.known(event["account"])) and bench.directory.linked(
+                account, LinkType.GIVE_UP
+            ):
+                giving.append(event["allocation"])
+    if giving:
+        for part in bench.lock(Allocation.objects.filter(pk__in=giving)):
+            giving_up.start(bench, SYSTEM, part, AccountType.CAPTURE, is_late=False)
+        bench.flush()
 
 
 def capture_selected(now: datetime, trade_date: date, executions: str) -> None:
-    """Capture a day's trades from SQL with `Execution`'s columns, and tell each broker once."""
-    _capture(now, trade_date, executions, {}, "trades.captured", EACH_PARTICIPANT, "GROUP BY 1")
+    """Capture a day's trades, without accounts, from SQL; tell each broker once."""
+    _capture(
+        Bench(now),
+        trade_date,
+        executions,
+        {"clock_from": None},
+        "trades.captured",
+        EACH_PARTICIPANT,
+        "GROUP BY 1",
+    )
+
+
+def _with_fit_accounts(bench: Bench, executions: Sequence[Execution]) -> Iterator[dict[str, Any]]:
+    named = {key for each in executions for key in (each.buy_account_id, each.sell_account_id)}
+    bench.directory.load(named)
+    traded = {each.instrument_id for each in executions} if named - {None} else set()
+    instruments = Instrument.objects.select_related("underlying").in_bulk(traded)
+    for execution in executions:
+        row = execution._asdict()
+        for side, broker in (("buy", execution.buyer_id), ("sell", execution.seller_id)):
+            if key := row[f"{side}_account_id"]:
+                account, instrument = bench.directory[key], instruments[execution.instrument_id]
+                if cause := _unfit(
+                    bench, account, instrument, side, execution.quantity, row[f"{side}_access"]
+                ):
+                    row[f"{side}_account_id"] = bench.directory.error_account(broker).pk
+                    data = {
+                        "instrument": instrument.symbol,
+                        "number": execution.number,
+                        "side": side,
+                    }
+                    data |= {"account": account.code, "rule": rules.ALC_2.id, "detail": cause}
+                    feed.publish(bench.now, "capture.diverted", broker, data)
+        yield row
+
+
+def _unfit(
+    bench: Bench,
+    account: Account,
+    instrument: Instrument,
+    side: str,
+    quantity: int,
+    access: str | None,
+) -> str:
+    """Why the account cannot take the trade, if it cannot."""
+    try:
+        bench.fitness.check(account, instrument, side, quantity)
+    except Refused as refused:
+        return str(refused)
+    if access:
+        ends = (account, bench.directory.linked(account, LinkType.GIVE_UP) or account)
+        if any(each.type not in (AccountType.NORMAL, AccountType.MASTER) for each in ends):
+            return str(_("A trade by direct market access needs a normal or master account."))
+    return ""
 
 
 def _capture(
-    now: datetime,
+    bench: Bench,
     trade_date: date,
     executions: str,
     parameters: Mapping[str, Any],
-    event: str,
+    kind: str,
     columns: Mapping[str, str],
     grouping: str,
-) -> None:
-    cash, option = terms.of_day(trade_date, clock.business_date(now))
+) -> list[Mapping[str, Any]]:
     report = f"SELECT participant_id, {', '.join(columns.values())} FROM side {grouping}"
+    transitory = {"transitory": [each.value for each in TRANSITORY_TYPES]}
     rows = sql.rows(
         CAPTURE.format(executions=executions, report=report),
-        {
-            **parameters,
-            "now": now,
-            "trade_date": trade_date,
-            "transitory": [each.value for each in TRANSITORY_TYPES],
-            "cash_settles": cash.settlement_date,
-            "cash_closes": cash.closes_at,
-            "option_settles": option.settlement_date,
-            "option_closes": option.closes_at,
-        },
+        {**parameters, **transitory, **bench.timetables.parameters([trade_date])},
     )
-    feed.publish_all(
-        now, (feed.Event(event, row[0], dict(zip(columns, row[1:], strict=True))) for row in rows)
-    )
+    events = [feed.Event(kind, row[0], dict(zip(columns, row[1:], strict=True))) for row in rows]
+    feed.publish_all(bench.now, events)
+    return [event.data for event in events]
 
 
 def check_instrument(instrument: Instrument, day: date) -> None:
@@ -176,7 +259,25 @@ def check_instrument(instrument: Instrument, day: date) -> None:
 def check_broker(participant: Participant, field: str) -> None:
     if not participant.has_role(Role.PNP):
         detail = _("Participant %(code)s is not a PNP, so it cannot trade.")
+    elif not participant.active:
+        detail = _("Participant %(code)s is not active.")
+    else:
+        return
+    raise Refused(rules.ALC_1, detail % {"code": participant.code}, field=field)
+
+
+def check_outside_broker(participant: Participant, field: str) -> None:
+    check_broker(participant, field)
+    if not participant.accepts_outside_trades:
+        detail = _("Participant %(code)s has not consented to outside venues' trades.")
         raise Refused(rules.ALC_1, detail % {"code": participant.code}, field=field)
+
+
+def check_outside_instrument(instrument: Instrument, day: date) -> None:
+    check_instrument(instrument, day)
+    if not instrument.outside_trading:
+        detail = _("Outside venues are not authorised for %(symbol)s.")
+        raise Refused(rules.ALC_1, detail % {"symbol": instrument}, field="instrument")
 
 
 def check_time(traded_at: datetime, now: datetime) -> None:
@@ -191,3 +292,10 @@ def check_time(traded_at: datetime, now: datetime) -> None:
         )
     if not calendars.exchange().is_business_day(day):
         raise Refused(rules.ALC_1, _("%(day)s is not a business day.") % {"day": day})
+    options = Instrument.objects.filter(kind=InstrumentKind.OPTION, expiry=day)
+    is_expiry = options.exclude(underlying__kind=InstrumentKind.INDEX).exists()
+    limit = Timetables(now)[day].at[CutOff.CAPTURE_ON_EXPIRY if is_expiry else CutOff.CAPTURE]
+    if now > limit:
+        raise Refused(
+            rules.ALC_5, _("Capture closed at %(limit)s.") % {"limit": clock.as_text(limit)}
+        )

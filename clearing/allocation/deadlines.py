@@ -1,50 +1,133 @@
-from datetime import datetime
+"""The workers' part: warnings, the passing of limits, the sweep, and the violations' dates."""
 
+from datetime import datetime, timedelta
+from urllib.parse import urlencode
+
+from django.db.models import Count, Max, Min, QuerySet
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
+from clearing.allocation import large_lots, sweeping
+from clearing.allocation.bench import Bench
+from clearing.allocation.models import Letter, Schedule, Trade, Violation
+from clearing.allocation.models.give_ups import ViolationKind
+from clearing.allocation.models.parts import Allocation
 from clearing.allocation.queries import waiting
-from marketops import sql
-from marketops.access.actors import SYSTEM
-from marketops.records import audit, feed
-from marketops.timekeeping.sweep import after_limit, deadline
+from clearing.allocation.timetable import WARNING, Timetables
+from marketops.parameters.catalogue import values_at
+from marketops.records import feed
+from marketops.timekeeping import clock
+from marketops.timekeeping.models import DeadlineRun
+from marketops.timekeeping.sweep import JUST_AFTER, after_limit, deadline
 
-SWEEP = """
-    WITH swept AS (
-        UPDATE allocation_allocation part
-        SET came_from_id = part.account_id, account_id = error.id, allocated_at = %(now)s,
-            due_at = NULL
-        FROM registry_account error
-        WHERE part.due_at < %(now)s AND error.participant_id = part.participant_id
-            AND error.type = 'error'
-        RETURNING part.participant_id, part.obligation_id, error.id AS account_id, error.code
-    ), moved AS (
-        UPDATE custody_obligation obligation SET account_id = swept.account_id
-        FROM swept WHERE obligation.id = swept.obligation_id
-    )
-    SELECT participant_id, code, count(*) FROM swept GROUP BY 1, 2
-"""
+WARNINGS = "allocation.warning"
+# One warning speaks for all the limits in this stretch, so that there is one a minute at most.
+WARNED_TOGETHER = timedelta(minutes=1)
 
 
-@deadline("allocation.sweep", _("Unallocated trades go to the error account"), after_limit(waiting))
-def sweep_to_error_accounts(now: datetime) -> None:
-    # Locked first, so that the update sees the obligations of an allocation that was under way.
-    sql.execute(
-        "SELECT count(*) FROM (SELECT FROM allocation_allocation WHERE due_at < %s ORDER BY id "
-        "FOR NO KEY UPDATE) due",
-        [now],
-    )
-    swept = sql.rows(SWEEP, {"now": now})
+def _lead() -> timedelta:
+    return timedelta(minutes=values_at(clock.now())[WARNING])
+
+
+def _not_yet_warned(lead: timedelta) -> QuerySet[Allocation]:
+    last = DeadlineRun.objects.filter(name=WARNINGS).aggregate(last=Max("due_at"))["last"]
+    return waiting().filter(due_at__gt=last + lead + WARNED_TOGETHER) if last else waiting()
+
+
+def _next_warning() -> datetime | None:
+    lead = _lead()
+    first: datetime | None = _not_yet_warned(lead).aggregate(first=Min("due_at"))["first"]
+    return first and first - lead
+
+
+@deadline(WARNINGS, _("Brokers are warned of an allocation limit"), _next_warning)
+def warn(now: datetime) -> None:
+    lead = _lead()
+    soon = _not_yet_warned(lead).filter(due_at__lte=now + lead + WARNED_TOGETHER)
+    totals = soon.values_list("participant").annotate(Count("pk"), Min("due_at"))
     feed.publish_all(
         now,
         (
-            feed.Event("allocations.swept", participant, {"account": code, "count": count})
-            for participant, code, count in swept
+            feed.Event("allocations.due_soon", reader, {"count": count, "due_at": first})
+            for reader, count, first in totals
         ),
     )
-    if swept:
-        audit.record(
-            actor=SYSTEM,
-            now=now,
-            action="allocation.sweep",
-            data={code: count for _id, code, count in swept},
-        )
+
+
+@deadline("allocation.limits", _("An allocation limit passes"), after_limit(waiting), gathers=True)
+def pass_limits(now: datetime) -> None:
+    sweeping.pass_limits(now)
+
+
+def _large_lots() -> QuerySet[Trade]:
+    return Trade.objects.filter(least_part__isnull=False)
+
+
+def _next_large_lot_check() -> datetime | None:
+    first = _large_lots().aggregate(first=Min("trade_date"))["first"]
+    return Timetables(clock.now())[first].final[Schedule.CASH] + JUST_AFTER if first else None
+
+
+@deadline("allocation.large_lots", _("Large lots are checked"), _next_large_lot_check)
+def check_large_lots(now: datetime) -> None:
+    bench = Bench(now)
+    for trade in _large_lots().select_for_update(no_key=True).order_by("pk"):
+        if bench.timetables[trade.trade_date].final[Schedule.CASH] < now:
+            large_lots.close(bench, trade)
+    bench.flush()
+
+
+def _letters_awaited() -> QuerySet[Violation]:
+    return Violation.objects.filter(letter_due_at__isnull=False)
+
+
+@deadline(
+    "violations.letters",
+    _("Letters on violations become overdue"),
+    after_limit(_letters_awaited, "letter_due_at"),
+)
+def mark_overdue_letters(now: datetime) -> None:
+    overdue = _letters_awaited().filter(letter_due_at__lt=now)
+    totals = overdue.values_list("participant").annotate(Count("pk"))
+    feed.publish_all(
+        now,
+        (
+            feed.Event("violations.letter_overdue", reader, {"count": count})
+            for reader, count in totals
+        ),
+    )
+    overdue.update(letter=Letter.OVERDUE, letter_due_at=None)
+
+
+def _report(name: str, label: StrOrPromise) -> None:
+    column = f"{name}_at"
+
+    def next_due() -> datetime | None:
+        first: datetime | None = Violation.objects.aggregate(first=Min(column))["first"]
+        return first
+
+    @deadline(f"violations.{name}", label, next_due)
+    def send(now: datetime) -> None:
+        due = Violation.objects.filter(**{f"{column}__lte": now})
+        for reader, count, first, last in due.values_list("participant").annotate(
+            Count("pk"), Min("date"), Max("date")
+        ):
+            query = urlencode(
+                {"kind": GIVE_UP_KINDS, "date_from": first, "date_to": last}, doseq=True
+            )
+            feed.publish(
+                now,
+                f"violations.{name}_file",
+                reader,
+                {"count": count, "file": f"/api/v1/violations.csv?{query}"},
+            )
+        due.update(**{column: None})
+
+
+GIVE_UP_KINDS = [
+    ViolationKind.LATE_GIVE_UP,
+    ViolationKind.LATE_RETURN,
+    ViolationKind.GIVE_UP_HOLDER_CHANGE,
+]
+_report("daily", _("The day's file of give-up violations is sent"))
+_report("monthly", _("The month's list of give-up violations is sent"))

@@ -8,11 +8,11 @@ sql_invariant(
         trade.quantity, trade.amount
     FROM allocation_trade trade CROSS JOIN (VALUES ('buy'), ('sell')) leg (side)
     LEFT JOIN (SELECT trade_id, side, sum(part.quantity) AS quantity,
-        abs(sum(obligation.amount)) AS amount
-               FROM allocation_allocation part
-               LEFT JOIN custody_obligation obligation ON obligation.id = obligation_id
-               WHERE live GROUP BY 1, 2) parts ON trade_id = trade.id AND parts.side = leg.side
-    WHERE (parts.quantity, parts.amount) IS DISTINCT FROM (trade.quantity, trade.amount)
+        abs(sum(amount)) AS amount
+               FROM allocation_allocation part WHERE live GROUP BY 1,
+                   2) parts ON trade_id = trade.id AND parts.side = leg.side
+    WHERE CASE WHEN cancelled_at IS NOT NULL THEN parts.quantity IS NOT NULL
+        ELSE (parts.quantity, parts.amount) IS DISTINCT FROM (trade.quantity, trade.amount) END
     """,
 )
 
@@ -22,9 +22,35 @@ sql_invariant(
     """
     SELECT part.id FROM allocation_allocation part
     LEFT JOIN custody_obligation obligation ON obligation.id = obligation_id
-    WHERE live AND (obligation.account_id = part.account_id AND obligation.source = trade_id
+    WHERE live AND member_of_id IS NULL
+      AND ((obligation.account_id, obligation.amount) = (part.account_id, part.amount)
         AND (obligation.kind = 'premium' OR (obligation.carteira, obligation.quantity)
             = (part.carteira, CASE side WHEN 'buy' THEN part.quantity ELSE -part.quantity END))
     ) IS NOT TRUE
+    """,
+)
+
+
+sql_invariant(
+    "each block's parts equal its members",
+    "block {} is for {}, has members for {} and parts for {}",
+    """
+    SELECT block.id, block.quantity, members.quantity, parts.quantity FROM allocation_block block,
+    LATERAL (SELECT coalesce(sum(quantity), 0) AS quantity, sum(amount) AS amount
+             FROM allocation_allocation WHERE live AND member_of_id = block.id) members,
+    LATERAL (SELECT coalesce(sum(quantity), 0) AS quantity, sum(amount) AS amount
+             FROM allocation_allocation WHERE live AND block_id = block.id) parts
+    WHERE (members.quantity, members.amount, block.quantity)
+        IS DISTINCT FROM (parts.quantity, parts.amount, parts.quantity)
+    """,
+)
+sql_invariant(
+    "a part is held only by a block or by a give-up that awaits an answer",
+    "allocation {} is held, or free, for no reason",
+    """
+    SELECT part.id FROM allocation_allocation part
+    LEFT JOIN allocation_giveup give_up ON give_up.id = give_up_id
+    WHERE live AND held <> (member_of_id IS NOT NULL
+        OR coalesce(give_up.status IN ('pending', 'return_requested'), false))
     """,
 )

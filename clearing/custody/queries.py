@@ -11,6 +11,8 @@ from clearing.custody.models import (
     Obligation,
     Withdrawal,
 )
+from clearing.registry import interests
+from clearing.registry.models.accounts import Account
 from marketops.access.scopes import own, own_or_cleared, scope
 
 for model in (Holding, CashBalance, Entry, Deposit, Withdrawal):
@@ -27,3 +29,10 @@ scope(
     LedgerCorrection,
     lambda participant: Q(account__participant=participant, status=CorrectionStatus.EFFECTIVE),
 )
+
+
+def _holds_assets(account: Account) -> bool:
+    return Holding.objects.filter(account=account, quantity__gt=0).exists()
+
+
+interests.ANYTHING.append(_holds_assets)

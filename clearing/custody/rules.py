@@ -8,7 +8,21 @@ ACC_5 = Rule(
     B3_CLEARING,
     "2.2.1, 6.2",
 )
-ACC_18 = Rule("ACC-18", _("Nothing moves in a suspended account."), B3_CLEARING, "2.1.2")
+ACC_36 = Rule(
+    "ACC-36",
+    _("A deposit account is divided into carteiras, each for one purpose."),
+    B3_CLEARING,
+    "2.3",
+)
+ACC_37 = Rule(
+    "ACC-37",
+    _(
+        "A delivery is taken from the carteira that was named, and fails if that one lacks the "
+        "asset."
+    ),
+    B3_CLEARING,
+    "2.3",
+)
 STL_33 = Rule(
     "STL-33",
     _("Creditors get their assets and their cash in one step, which is final."),

@@ -2,11 +2,16 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry.models import Account, Instrument, Investor, Price
+from clearing.registry.models.links import Link
 from clearing.registry.queries import with_known_name
-from clearing.registry.services.accounts import account_open, account_set_status
+from clearing.registry.services.accounts import account_open
 from clearing.registry.services.instruments import instrument_change, instrument_create, price_set
 from clearing.registry.services.investors import investor_register
+from clearing.registry.services.links import link_create, link_deactivate, link_make_principal
+from clearing.registry.services.statuses import account_change, account_deactivate
 from marketops.api.resources import Resource
+from marketops.approvals.api import AWAITED_STEPS, AWAITING
+from marketops.approvals.services import ANSWERS
 
 investors = Resource(
     "investors",
@@ -21,9 +26,29 @@ investors = Resource(
 accounts = Resource(
     "accounts",
     Account,
-    ["code", "participant", "number", "type", "investor", "status"],
+    [
+        "code",
+        "participant",
+        "number",
+        "type",
+        "investor",
+        "status",
+        "barred_markets",
+        "barred_assets",
+        "takes_unallocated",
+    ],
     create=account_open,
-    update=account_set_status,
+    update=account_change,
+    actions=[account_deactivate],
+)
+links = Resource(
+    "links",
+    Link,
+    ["id", "type", "from_account", "to_account", "status", "principal", "awaiting", "approval"],
+    declared=AWAITING,
+    prefetch=[AWAITED_STEPS],
+    create=link_create,
+    actions=[*ANSWERS, link_deactivate, link_make_principal],
 )
 
 instruments = Resource(
@@ -42,6 +67,7 @@ instruments = Resource(
             "quotation_factor",
         ),
         *("underlying", "right", "style", "strike", "expiry", "multiplier", "incomplete", "live"),
+        *("minimum_large_lot", "partial_give_ups", "outside_trading"),
     ],
     create=instrument_create,
     update=instrument_change,

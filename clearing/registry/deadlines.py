@@ -1,8 +1,11 @@
 from datetime import datetime, timedelta
 
+from django.db.models import Min
 from django.utils.translation import gettext_lazy as _
 
 from clearing.registry import symbols
+from clearing.registry.models.accounts import Account
+from clearing.registry.services.statuses import finish_deactivation
 from marketops import locks, sql
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import deadline
@@ -25,3 +28,16 @@ def hand_over_symbols(now: datetime) -> None:
     locks.hold(locks.Lock.REGISTRY)
     expired = sql.rows(f"SELECT holder.symbol {WITH_A_SUCCESSOR} AND holder.expiry < %s", [today])
     symbols.elect_live([symbol for (symbol,) in expired], today)
+
+
+def _next_check() -> datetime | None:
+    first: datetime | None = Account.objects.aggregate(first=Min("check_at"))["first"]
+    return first
+
+
+@deadline("accounts.deactivation", _("Accounts being deactivated are checked"), _next_check)
+def check_deactivations(now: datetime) -> None:
+    for account in (
+        Account.objects.filter(check_at__lte=now).select_for_update(no_key=True).order_by("pk")
+    ):
+        finish_deactivation(account, now)

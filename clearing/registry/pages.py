@@ -2,6 +2,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.registry import api
 from marketops.access.pages import participants
+from marketops.approvals.pages import approvals
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 
@@ -25,6 +26,17 @@ accounts = Pages(
 accounts.show_on(investors, lambda investor: {"investor": investor.document})
 accounts.show_on(participants, lambda participant: {"participant": participant.code})
 
+links = Pages(
+    api.links,
+    ["id", "type", "from_account", "to_account", "status", "principal"],
+    section=Section.REGISTRY,
+    position=35,
+    filters=["type", "from_account", "to_account", "status"],
+    empty=_("No link yet. Links tie investors to a master, and direct give-ups and deliveries."),
+)
+links.show_on(accounts, lambda account: {"from_account": account.code}, _("Links from it"))
+links.show_on(accounts, lambda account: {"to_account": account.code}, _("Links to it"))
+links.show_on(approvals, lambda approval: {"approval": approval.pk})
 instruments = Pages(
     api.instruments,
     ["symbol", "kind", "name", "round_lot", "tick", "underlying", "strike", "expiry"],

@@ -2,6 +2,7 @@ from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from clearing.registry.models import ASSET_KINDS, Account, Instrument, Investor, Price, Registration
+from clearing.registry.models.links import Link
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import own, public, scope
@@ -16,6 +17,17 @@ scope(Account, own())
 scope(Investor, _registered_by)
 scope(Instrument, public)
 scope(Price, public)
+scope(
+    Link,
+    lambda participant: (
+        Q(from_account__participant=participant) | Q(to_account__participant=participant)
+    ),
+)
+
+
+def any_account(actor: Actor) -> QuerySet[Account]:
+    """For the few fields that name another participant's account, by a code that it gave out."""
+    return Account.objects.all()
 
 
 def with_known_name(investors: QuerySet[Investor], actor: Actor) -> QuerySet[Investor]:

@@ -2,6 +2,12 @@ from django.utils.translation import gettext_lazy as _
 
 from marketops.rules import B3_CLEARING, B3_TRADING, Rule
 
+ACC_6 = Rule(
+    "ACC-6",
+    _("A normal account is held by an investor, or by the participant for its own book."),
+    B3_CLEARING,
+    "2.1.1",
+)
 ACC_7 = Rule(
     "ACC-7",
     _(
@@ -11,14 +17,181 @@ ACC_7 = Rule(
     B3_CLEARING,
     "2.1.1",
 )
+ACC_8 = Rule(
+    "ACC-8",
+    _(
+        "Every PNP and PL is given an operational error account, in which purchases and sales "
+        "offset each other."
+    ),
+    B3_CLEARING,
+    "2.1.1",
+)
+ACC_9 = Rule(
+    "ACC-9",
+    _("A brokerage account carries a give-up whose investor the destination names."),
+    B3_CLEARING,
+    "2.1.1",
+)
 ACC_10 = Rule(
     "ACC-10",
     _("Every PNP is given a capture account, for trades that arrive without an account."),
     B3_CLEARING,
     "2.1.1",
 )
-
-
+ACC_11 = Rule(
+    "ACC-11", _("A master account groups investors under one PNP, PL or PN."), B3_CLEARING, "2.1.1"
+)
+ACC_12 = Rule(
+    "ACC-12",
+    _(
+        "A PNP or PL holds an admincon account itself, for several investors' concurrent orders "
+        "in equities."
+    ),
+    B3_CLEARING,
+    "2.1.1",
+)
+ACC_13 = Rule(
+    "ACC-13",
+    _(
+        "A PNP or PL holds a fintermo account itself. It takes only cash purchases and forward "
+        "sales."
+    ),
+    B3_CLEARING,
+    "2.1.1",
+)
+ACC_14 = Rule(
+    "ACC-14",
+    _("An intermediary account allocates onward only to non-residents."),
+    B3_CLEARING,
+    "2.1.1",
+)
+ACC_15 = Rule(
+    "ACC-15",
+    _("A PNP holds a market-maker account itself, with the deadlines of its capture account."),
+    B3_CLEARING,
+    "2.1.1",
+)
+ACC_16 = Rule(
+    "ACC-16", _("An active account takes allocations and movements."), B3_CLEARING, "2.1.2"
+)
+ACC_17 = Rule(
+    "ACC-17",
+    _("A partly suspended account takes only what reduces a position, without crossing zero."),
+    B3_CLEARING,
+    "2.1.2",
+)
+ACC_18 = Rule("ACC-18", _("Nothing moves in a suspended account."), B3_CLEARING, "2.1.2")
+ACC_19 = Rule(
+    "ACC-19", _("Nothing moves in an account while it is being deactivated."), B3_CLEARING, "2.1.2"
+)
+ACC_20 = Rule(
+    "ACC-20",
+    _("An inactive account has no allocation, position or movement."),
+    B3_CLEARING,
+    "2.1.2",
+)
+ACC_21 = Rule(
+    "ACC-21",
+    _(
+        "An account that its participant deactivates becomes inactive or, if it has a position, "
+        "returns to its previous status."
+    ),
+    B3_CLEARING,
+    "2.1.2",
+)
+ACC_22 = Rule(
+    "ACC-22",
+    _("A master link joins a master account to a normal one at the same participant."),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_23 = Rule(
+    "ACC-23",
+    _("A margin consolidation link joins one holder's normal accounts at one PNP or PL."),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_24 = Rule(
+    "ACC-24",
+    _(
+        "An optional custodian link directs an account's deliveries to its holder's deposit "
+        "account, if the custodian agrees."
+    ),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_25 = Rule(
+    "ACC-25",
+    _(
+        "A participant that is not a custodian links its error account to a custodian, which "
+        "cannot refuse its deliveries."
+    ),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_26 = Rule(
+    "ACC-26",
+    _(
+        "An exercise link joins the account that has the options to its holder's normal account "
+        "at another PNP."
+    ),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_27 = Rule(
+    "ACC-27",
+    _(
+        "An on-behalf link joins a client's account to one at the executing PNP, which is not "
+        "told who the client is."
+    ),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_28 = Rule(
+    "ACC-28",
+    _("A give-up link joins one holder's account at a PNP to its account at another PNP or a PL."),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_30 = Rule(
+    "ACC-30",
+    _("A PL's error account needs an exercise link, and keeps its last one."),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_31 = Rule(
+    "ACC-31",
+    _("An account has up to ten exercise links, of which one is the principal."),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_32 = Rule(
+    "ACC-32",
+    _("An exercise link needs a give-up link in the opposite direction."),
+    B3_CLEARING,
+    "2.2.1, 7.2",
+)
+ACC_33 = Rule(
+    "ACC-33",
+    _("The principal exercise link stays while the account has options."),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_34 = Rule(
+    "ACC-34",
+    _(
+        "Give-ups run between two brokerage, normal, master or admincon accounts, or from a "
+        "normal one to a master."
+    ),
+    B3_CLEARING,
+    "2.2.1",
+)
+ACC_35 = Rule(
+    "ACC-35",
+    _("A link is active, inactive or awaiting approval, and only an active one has effect."),
+    B3_CLEARING,
+    "2.2.2",
+)
 MKT_22 = Rule(
     "MKT-22",
     _("A ticker's number gives the kind and class of an instrument, where they are not stated."),

@@ -5,6 +5,7 @@ from clearing.custody.api import ACCOUNT_PARTICIPANT
 from clearing.custody.models import Obligation
 from clearing.settlement import queries
 from clearing.settlement.models import Instruction, NetBalance, Payment, SettlementDay
+from clearing.settlement.services.directions import instruction_authorise, instruction_refuse
 from clearing.settlement.services.payments import payment_confirm
 from marketops.api.resources import Resource
 
@@ -55,9 +56,11 @@ instructions = Resource(
     [
         *("id", "settlement_date", "participant", "account", "asset", "carteira", "side"),
         *("quantity", "settled_quantity", "failed_quantity", "amount", "status"),
+        *("trading_account", "authorised_quantity"),
     ],
     declared=ACCOUNT_PARTICIPANT,
     prepare=queries.netted,
+    actions=[instruction_authorise, instruction_refuse],
 )
 
 payments = Resource(

@@ -36,7 +36,9 @@ sql_invariant(
     "instructions of {} in {} for {} are off by {}",
     f"""
     SELECT account.code, asset.symbol, settlement_date, sum(quantity)
-    FROM (SELECT settlement_date, account_id, asset_id, quantity FROM custody_obligation
+    FROM (SELECT settlement_date, coalesce(deposit_account_id, account_id) AS account_id,
+        asset_id, quantity
+          FROM custody_obligation
           UNION ALL
           SELECT settlement_date, account_id, asset_id, CASE side WHEN 'debit' THEN quantity
               ELSE -quantity END

@@ -102,6 +102,12 @@ class Instruction(models.Model):
         Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"), **UNCHECKED
     )
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
+    # The account that traded, and that pays or is paid. It differs if delivery was directed.
+    trading_account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("trading account"), **UNCHECKED
+    )
+    # Null where no other participant's consent is needed.
+    authorised_quantity = models.BigIntegerField(_("authorised"), null=True)
     side = models.CharField(_("side"), max_length=6, choices=Direction)
     quantity = models.BigIntegerField(_("quantity"))
     # The quantity at the average price of the legs on its side; what fails defers its share of it.
@@ -117,7 +123,14 @@ class Instruction(models.Model):
         verbose_name_plural = _("instructions")
         constraints = [
             models.UniqueConstraint(
-                fields=["settlement_date", "account", "asset", "carteira", "side"],
+                fields=[
+                    "settlement_date",
+                    "trading_account",
+                    "account",
+                    "asset",
+                    "carteira",
+                    "side",
+                ],
                 name="one_instruction",
             ),
             models.CheckConstraint(

@@ -29,47 +29,62 @@ TAKE_CHANGES = """
 # 2101-6 has the lowest code, so ordering by code serves it first.
 INSTRUCTIONS = """
     WITH leg AS (
-        SELECT grouped.*, account.type <> 'error' AND carteira = ANY(
+        SELECT grouped.*, trading.type <> 'error' AND carteira = ANY(
             CASE WHEN is_credit THEN %(credits_offset)s::text[]
                 ELSE %(debits_offset)s::text[] END) AS offsets
-        FROM (SELECT account_id, asset_id, carteira, quantity > 0 AS is_credit,
-                     sum(quantity) AS quantity, sum(amount) AS amount
+        FROM (SELECT account_id AS trading_account_id,
+                     coalesce(deposit_account_id, account_id) AS account_id, asset_id, carteira,
+                     quantity > 0 AS is_credit, sum(quantity) AS quantity, sum(amount) AS amount
               FROM custody_obligation
               WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
                   AND quantity <> 0
-              GROUP BY 1, 2, 3, 4) grouped
-        JOIN registry_account account ON account.id = account_id
+              GROUP BY 1, 2, 3, 4, 5) grouped
+        JOIN registry_account trading ON trading.id = trading_account_id
     ), pooled AS (
-        SELECT *, sum(quantity) OVER (PARTITION BY account_id, asset_id) AS total,
-               sum(quantity) OVER (PARTITION BY account_id, asset_id, carteira) AS own_net
+        SELECT *, sum(quantity) OVER (PARTITION BY trading_account_id, account_id,
+            asset_id) AS total,
+               sum(quantity) OVER (PARTITION BY trading_account_id, account_id, asset_id,
+                   carteira) AS own_net
         FROM leg WHERE offsets
     ), netted AS (
-        SELECT account_id, asset_id, carteira, is_credit, quantity AS gross, amount, least(
-            abs(own_net),
-            abs(total) + abs(own_net) - sum(abs(own_net)) OVER (PARTITION BY account_id, asset_id
-                ORDER BY carteira)
-        ) AS quantity
+        SELECT trading_account_id, account_id, asset_id, carteira, is_credit, quantity AS gross,
+            amount,
+            least(abs(own_net), abs(total) + abs(own_net) - sum(abs(own_net)) OVER (
+                PARTITION BY trading_account_id, account_id, asset_id ORDER BY carteira)) AS
+                    quantity
         FROM pooled WHERE sign(own_net) = sign(total) AND sign(quantity) = sign(total)
         UNION ALL
-        SELECT account_id, asset_id, carteira, is_credit, quantity, amount, abs(quantity) FROM leg
-            WHERE NOT offsets
+        SELECT trading_account_id, account_id, asset_id, carteira, is_credit, quantity, amount,
+            abs(quantity)
+        FROM leg WHERE NOT offsets
     ), fresh AS (
-        SELECT account_id, asset_id, carteira, CASE WHEN is_credit THEN 'credit'
-            ELSE 'debit' END AS side,
-               quantity, round(amount::numeric(60, 20) * quantity / abs(gross), 2) AS amount
+        SELECT trading_account_id, account_id, asset_id, carteira,
+               CASE WHEN is_credit THEN 'credit' ELSE 'debit' END AS side, quantity,
+               round(amount::numeric(60, 20) * quantity / abs(gross), 2) AS amount,
+               CASE WHEN account_id <> trading_account_id AND NOT EXISTS (
+                   SELECT FROM registry_account trading, registry_account deposit
+                   WHERE (trading.id, deposit.id) = (trading_account_id, account_id)
+                     AND (trading.participant_id = deposit.participant_id OR EXISTS (
+                         SELECT FROM registry_link
+                         JOIN registry_account own ON own.id = from_account_id
+                         WHERE registry_link.type = 'mandatory_custodian'
+                             AND to_account_id = deposit.id
+                           AND registry_link.status = 'active'
+                               AND own.participant_id = trading.participant_id))
+               ) THEN 0 END AS authorised_quantity
         FROM netted WHERE quantity > 0
     ), outdated AS (
         DELETE FROM settlement_instruction WHERE id IN (
             SELECT old.id FROM settlement_instruction old
-            LEFT JOIN fresh USING (account_id, asset_id, carteira, side)
-            WHERE old.settlement_date = %(day)s AND old.account_id = ANY(%(accounts)s::bigint[])
-                AND fresh.quantity IS NULL)
+            LEFT JOIN fresh USING (trading_account_id, account_id, asset_id, carteira, side)
+            WHERE old.settlement_date = %(day)s AND fresh.quantity IS NULL
+              AND old.trading_account_id = ANY(%(accounts)s::bigint[]))
     )
-    INSERT INTO settlement_instruction
-        AS old (settlement_date, account_id, asset_id, carteira, side, quantity, amount)
-    SELECT %(day)s, * FROM fresh ORDER BY account_id, asset_id, carteira, side
-    ON CONFLICT ON CONSTRAINT one_instruction DO UPDATE SET quantity = excluded.quantity,
-        amount = excluded.amount
+    INSERT INTO settlement_instruction AS old (settlement_date, trading_account_id, account_id,
+        asset_id, carteira, side, quantity, amount, authorised_quantity)
+    SELECT %(day)s, * FROM fresh ORDER BY trading_account_id, account_id, asset_id, carteira, side
+    ON CONFLICT ON CONSTRAINT one_instruction DO UPDATE
+    SET quantity = excluded.quantity, amount = excluded.amount
     WHERE (old.quantity, old.amount) <> (excluded.quantity, excluded.amount)
 """
 

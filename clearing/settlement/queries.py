@@ -1,8 +1,11 @@
+from datetime import date
 from typing import Any
 
-from django.db.models import Case, Q, QuerySet, Value, When
+from django.db.models import Case, Max, Q, QuerySet, Value, When
 
 from clearing.custody.models import Obligation
+from clearing.registry import interests
+from clearing.registry.models.accounts import Account
 from clearing.settlement import netting
 from clearing.settlement.models import (
     DayStatus,
@@ -24,8 +27,25 @@ def _balances(participant: Participant) -> Q:
 
 scope(SettlementDay, public)
 scope(NetBalance, _balances)
-scope(Instruction, own_or_cleared("account__participant"))
+scope(
+    Instruction,
+    lambda participant: (
+        Q(account__participant=participant)
+        | own_or_cleared("trading_account__participant")(participant)
+    ),
+)
 scope(Payment, own())
+
+
+def _has_unsettled(account: Account) -> bool:
+    settled = SettlementDay.objects.filter(status=DayStatus.SETTLED).aggregate(last=Max("date"))[
+        "last"
+    ]
+    pending = Obligation.objects.filter(settlement_date__gt=settled or date.min)
+    return pending.filter(Q(account=account) | Q(deposit_account=account)).exists()
+
+
+interests.ANYTHING.append(_has_unsettled)
 
 
 def netted(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:

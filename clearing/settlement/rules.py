@@ -59,3 +59,11 @@ STL_10 = Rule(
 STL_11 = Rule(
     "STL-11", _("In the error account, debits and credits never offset."), B3_CLEARING, "8.1.2.1"
 )
+
+
+STL_13 = Rule(
+    "STL-13",
+    _("A delivery directed to another custodian is that custodian's to authorise or refuse."),
+    B3_CLEARING,
+    "8.1.2.2",
+)

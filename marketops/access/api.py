@@ -2,16 +2,16 @@ from django.utils.translation import gettext_lazy as _
 
 from marketops.access.models import Connection, Participant, User
 from marketops.access.services import credentials
-from marketops.access.services.participants import participant_register, participant_rename
+from marketops.access.services.participants import participant_change, participant_register
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import Resource
 
 participants = Resource(
     "participants",
     Participant,
-    ["code", "name", "roles", "clearing_member"],
+    ["code", "name", "roles", "clearing_member", "document", "active", "accepts_outside_trades"],
     create=participant_register,
-    update=participant_rename,
+    update=participant_change,
 )
 
 connections = Resource(

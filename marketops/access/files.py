@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from marketops.access.models import Participant
 from marketops.access.services.participants import (
     SELF_CLEARING,
+    participant_change,
     participant_register,
-    participant_rename,
 )
 from marketops.imports.formats import Format, Intake, at_line, bad_line
 from marketops.imports.tables import Layout
@@ -78,7 +78,7 @@ def _store(intake: Intake, code: str, row: dict[str, str]) -> str:
         )
     if known.name == row.get("name"):
         return "participants_unchanged"
-    participant_rename.run(intake.actor, {"name": row.get("name")}, known)
+    participant_change.run(intake.actor, {"name": row.get("name", "")}, known)
     return "participants_renamed"
 
 

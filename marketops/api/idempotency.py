@@ -1,6 +1,5 @@
 """Writes that can be repeated safely: a key commits with the write that it belongs to."""
 
-import hashlib
 import json
 import re
 from collections.abc import Callable, Collection
@@ -17,6 +16,7 @@ from rest_framework.response import Response
 from rest_framework.utils.encoders import JSONEncoder
 
 from marketops.access.actors import Actor
+from marketops.imports.reading import digest_of
 from marketops.operations import Operation, Outcome
 from marketops.problems import Conflict, Invalid, Problem
 from marketops.records.models import IdempotencyKey
@@ -106,9 +106,4 @@ class Write:
 
 
 def _stand_in(value: object) -> str:
-    if not isinstance(value, File):
-        return str(value)
-    digest = hashlib.sha256()
-    for chunk in value.chunks():
-        digest.update(chunk)
-    return digest.hexdigest()
+    return digest_of(value) if isinstance(value, File) else str(value)

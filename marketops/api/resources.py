@@ -116,6 +116,15 @@ class Resource:
         named = getattr(row, self.named_by) if self.named_by else row
         return str(getattr(named, public_key(type(named))))
 
+    def lists_of(self, row: Model | None) -> dict[str, str]:
+        """A form sends a list even when it is empty, so it must start from what is stored."""
+        values = self.present(row) if row else {}
+        return {
+            name: " ".join(map(str, value))
+            for name, value in values.items()
+            if isinstance(value, list)
+        }
+
     def present(self, result: Any) -> Any:
         return self.presenter.to_representation(result)
 

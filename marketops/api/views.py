@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from django.db.models import Model
+from django.http import HttpResponseBase
 from django.urls import URLPattern, path
 from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
@@ -14,6 +15,7 @@ from rest_framework.views import APIView
 
 from marketops.access.actors import Actor
 from marketops.api import pagination
+from marketops.api.exports import as_csv
 from marketops.api.idempotency import Write
 from marketops.api.outputs import ShownOnce, whole_list
 from marketops.api.resources import Resource
@@ -87,6 +89,22 @@ class ListView(ResourceView):
         return paginator.get_paginated_response([self.resource.present(row) for row in page or ()])
 
 
+class ExportView(ResourceView):
+    schema = None
+
+    def check_query(self) -> None:
+        """The list's own filters check it."""
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # A client may accept only text/csv, and a problem is JSON all the same.
+        return super().perform_content_negotiation(request, force=True)
+
+    def get(self, request: Request) -> HttpResponseBase:
+        return as_csv(
+            self.resource, self.resource.listed(self.actor, dict(request.query_params.lists()))
+        )
+
+
 class ListCreateView(ListView):
     def post(self, request: Request) -> Response:
         return self.write(status=201)
@@ -117,10 +135,11 @@ def routes_of(resource: Resource) -> list[URLPattern]:
         ):
             members["parser_classes"] = [MultiPartParser]
         view: type[ResourceView] = type(base.__name__, (base,), members)
-        return path(f"{resource.path}/{suffix}", view.as_view())
+        return path(resource.path + suffix, view.as_view())
 
     return [
-        route("", ListCreateView if resource.create else ListView, resource.create),
-        route("<str:name>/", RecordUpdateView if resource.update else RecordView, resource.update),
-        *(route(f"<str:name>/{action.verb}/", ActionView, action) for action in resource.actions),
+        route(".csv", ExportView, None),
+        route("/", ListCreateView if resource.create else ListView, resource.create),
+        route("/<str:name>/", RecordUpdateView if resource.update else RecordView, resource.update),
+        *(route(f"/<str:name>/{action.verb}/", ActionView, action) for action in resource.actions),
     ]

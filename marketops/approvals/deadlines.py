@@ -35,7 +35,7 @@ def _fall_silent(approval: Approval, now: datetime, obstacle: str = "") -> None:
     approve = not obstacle and all(step.on_silence == Silence.APPROVE for step in steps)
     before = audit.snapshot(subject)
     procedures.answer(
-        approval, subject, steps, approve=approve, by=SYSTEM.name, now=now, reason=obstacle
+        approval, subject, steps, approve=approve, by=SYSTEM, now=now, reason=obstacle
     )
     audit.record(
         actor=SYSTEM,

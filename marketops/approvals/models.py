@@ -64,11 +64,14 @@ class Step(models.Model):
     )
     role = models.CharField(_("role"), max_length=32)
     due_at = models.DateTimeField(_("due at"))
+    # If set, the step is due this long after its stage opens, and by `due_at` at the latest.
+    within = models.DurationField(null=True)
     on_silence = models.CharField(_("silence"), max_length=10, choices=Silence)
     status = models.CharField(
         _("status"), max_length=10, choices=StepStatus, default=StepStatus.QUEUED
     )
     answered_by = models.CharField(_("answered by"), max_length=64, blank=True)
+    answerer = models.CharField(max_length=200, blank=True)
     answered_at = models.DateTimeField(_("answered at"), null=True)
     reason = models.CharField(_("reason"), max_length=200, blank=True)
 

@@ -15,10 +15,12 @@ PROCEDURES: dict[str, "Procedure"] = {}
 
 
 class Party(NamedTuple):
-    participant: Participant | None  # None is the house: a supervisor other than the requester
+    # None is the house: a supervisor who has neither asked nor answered for the house before.
+    participant: Participant | None
     role: str
     due_at: datetime
     on_silence: Silence
+    within: timedelta | None = None
 
 
 @dataclass(frozen=True)
@@ -28,12 +30,14 @@ class Procedure:
     `decided(subject, status, now)` applies the result. If it raises a problem, the answer that
     led to it is refused and undone; after silence, the request is rejected instead.
     `rule` is the one that a late or needless answer breaks, if a manual has one.
+    `check_rejection(subject, actor)` raises a problem if that actor may not reject.
     """
 
     kind: str
     model: type[Approvable]
     decided: Callable[[Any, Status, datetime], None]
     rule: Rule | None = None
+    check_rejection: Callable[[Any, Actor], None] | None = None
 
     def __post_init__(self) -> None:
         if PROCEDURES.setdefault(self.kind, self) is not self:
@@ -84,13 +88,14 @@ def answer(
     steps: Sequence[Step],
     *,
     approve: bool,
-    by: str,
+    by: Actor,
     now: datetime,
     reason: str = "",
 ) -> None:
     Step.objects.filter(pk__in=[step.pk for step in steps]).update(
         status=StepStatus.APPROVED if approve else StepStatus.REJECTED,
-        answered_by=by,
+        answered_by=by.name,
+        answerer=by.identity,
         answered_at=now,
         reason=reason,
     )
@@ -98,6 +103,17 @@ def answer(
         _go_on(approval, subject, now)
     else:
         close(approval, subject, Status.REJECTED, now)
+
+
+def ask_too(approval: Approval, party: Party, now: datetime) -> None:
+    """Make the open stage wait for one more answer."""
+    stage = approval.awaiting[0].stage
+    Step.objects.create(
+        approval=approval, stage=stage, status=StepStatus.AWAITING, **party._asdict()
+    )
+    _tell(
+        approval, "approval.requested", {party.participant.pk if party.participant else None}, now
+    )
 
 
 def close(approval: Approval, subject: Approvable, status: Status, now: datetime) -> None:
@@ -123,6 +139,8 @@ def _go_on(approval: Approval, subject: Approvable, now: datetime) -> None:
     stage = [step for step in queued if step.stage == queued[0].stage]
     for step in stage:
         step.status = StepStatus.AWAITING
+        if step.within:
+            step.due_at = min(step.due_at, now + step.within)
         # A stage that opens past its own limit falls silent now, not back then.
         step.due_at = max(step.due_at, now - timedelta(microseconds=1))
     Step.objects.bulk_update(stage, ["status", "due_at"])

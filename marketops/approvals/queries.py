@@ -19,7 +19,10 @@ def inbox(approvals: QuerySet[Approval], actor: Actor) -> QuerySet[Approval]:
     """What waits for the actor's own answer."""
     own = Step.objects.filter(status=StepStatus.AWAITING, participant=actor.participant)
     waiting = approvals.filter(pk__in=own.values("approval"))
-    return waiting.exclude(requester=actor.identity) if actor.is_house else waiting
+    if not actor.is_house:
+        return waiting
+    answered = Step.objects.filter(participant=None, answerer=actor.identity)
+    return waiting.exclude(requester=actor.identity).exclude(pk__in=answered.values("approval"))
 
 
 def own_steps(approval: Approval, actor: Actor) -> list[Step]:
@@ -29,7 +32,11 @@ def own_steps(approval: Approval, actor: Actor) -> list[Step]:
     """
     awaited = approval.awaiting
     parties = [step.participant_id for step in awaited]
-    if actor.is_house and None in parties and approval.requester == actor.identity:
+    involved = {
+        approval.requester,
+        *(step.answerer for step in approval.steps.all() if step.participant_id is None),
+    }
+    if actor.is_house and actor.identity in involved:
         parties = [party for party in parties if party is not None]
     if actor.participant_id in parties:
         return [step for step in awaited if step.participant_id == actor.participant_id]

@@ -49,9 +49,7 @@ def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Reco
     steps = _steps_to_answer(approval, actor)
     party = steps[0].participant_id
     while steps and steps[0].participant_id == party and steps[0].due_at >= now:
-        procedures.answer(
-            approval, subject, steps, approve=True, by=actor.name, now=now, reason=reason
-        )
+        procedures.answer(approval, subject, steps, approve=True, by=actor, now=now, reason=reason)
         steps = own_steps(approval, actor)
     record.refresh_from_db()
     return record
@@ -68,9 +66,9 @@ def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Reco
 def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now)
     steps = _steps_to_answer(approval, actor)
-    procedures.answer(
-        approval, subject, steps, approve=False, by=actor.name, now=now, reason=reason
-    )
+    if check := procedures.PROCEDURES[approval.kind].check_rejection:
+        check(subject, actor)
+    procedures.answer(approval, subject, steps, approve=False, by=actor, now=now, reason=reason)
     record.refresh_from_db()
     return record
 
@@ -122,5 +120,7 @@ def _steps_to_answer(approval: Approval, actor: Actor) -> list[Step]:
     if steps := own_steps(approval, actor):
         return steps
     if actor.is_house:
-        raise Forbidden(_("You made this request, so a second supervisor must answer it."))
+        raise Forbidden(
+            _("You made or accepted this request, so a second supervisor must answer it.")
+        )
     raise Forbidden(_("This request is not waiting for your answer."))

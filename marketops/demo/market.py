@@ -48,6 +48,7 @@ class Market:
         if not credentials.populated:
             self._make_history()
             showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
+            showcase.stage_allocation(self.house, clients)
             credentials.populated = True
             credentials.save(folder)
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date, time
 from decimal import Decimal
+from itertools import count
 from typing import Any
 
 from marketops.demo import cast
@@ -123,3 +124,85 @@ def _debut(house: Client, clients: Mapping[cast.Broker, Client]) -> None:
             key = f"debut-{step}"
             body = {**terms, **side, "price": str(side["price"]), "quantity": 300 * step}
             once(clients[broker], "orders/", key, client_order_id=key, **body)
+
+
+def stage_allocation(house: Client, clients: Mapping[cast.Broker, Client]) -> None:
+    """The first broker gets a master, a block, a give-up, a violation and a trade to correct."""
+    ours, theirs, other = cast.BROKERS[:3]
+    client, company, numbers = clients[ours], cast.COMPANIES[1], count(100)
+    master, admincon, giving, taking = (
+        f"{ours.code}-2001",
+        f"{ours.code}-2002",
+        f"{ours.code}-2003",
+        f"{theirs.code}-2003",
+    )
+    for code, kind, investor in (
+        (master, "master", cast.invented_cnpj(0)),
+        (admincon, "admincon", None),
+        (giving, "normal", cast.invented_cnpj(3)),
+        (taking, "normal", cast.invented_cnpj(3)),
+    ):
+        once(
+            house,
+            "accounts/",
+            code,
+            participant=code[:3],
+            number=code[4:],
+            type=kind,
+            investor=investor,
+        )
+    once(client, "accounts/", "fund", number="2004", investor=cast.invented_cnpj(1))
+    once(
+        client,
+        "links/",
+        "master",
+        type="master",
+        from_account=master,
+        to_account=f"{ours.code}-2004",
+    )
+    once(house, "links/", "give-up", type="give_up", from_account=giving, to_account=taking)
+
+    def purchase(account: str, quantity: int) -> dict[str, Any]:
+        number = next(numbers)
+        terms = {
+            "instrument": company.symbol,
+            "price": str(company.price + Decimal(number % 7) / 100),
+            "quantity": quantity,
+        }
+        sides = {
+            "buyer": ours.code,
+            "buy_account": account,
+            "seller": other.code,
+            "sell_account": cast.accounts_of(other)[0],
+        }
+        trade = once(house, "trades/", str(number), number=number, **terms, **sides)
+        return client.rows("allocations/", trade=trade["id"], side="buy", all="true")[0]
+
+    purchase(master, 1200)
+    purchase(giving, 500)
+    once(
+        client,
+        "blocks/",
+        "average",
+        allocations=[purchase(admincon, size)["id"] for size in (100, 200, 400)],
+    )
+    mistaken = purchase(cast.accounts_of(ours)[0], 300)
+    (back,) = once(client, f"allocations/{mistaken['id']}/cancel/", "")["results"]
+    parts = [{"account": cast.accounts_of(ours)[1], "quantity": 300}]
+    once(
+        client,
+        f"allocations/{back['id']}/allocate/",
+        "",
+        parts=parts,
+        justification="Typed the wrong fund",
+    )
+    wrong = purchase(admincon, 9000)["trade"]
+    once(
+        client,
+        "trade-corrections/",
+        "size",
+        kind="correct",
+        trades=[wrong],
+        quantity=900,
+        reason="One zero too many",
+    )

@@ -12,6 +12,8 @@ from marketops.demo.client import Client
 TICK = Decimal("0.01")
 RESTING_ORDERS_MAX = 60
 LEFT_TO_ALLOCATE = 6
+# It counts, as a violation, only where the limit has really passed.
+IF_LATE: dict[str, Any] = {"out_of_hours": True, "justification": "The desk fell behind"}
 
 
 class Trader:
@@ -48,7 +50,7 @@ class Trader:
                 for account, quantity in shares
                 if quantity
             ]
-            self.client.post(f"allocations/{part['id']}/allocate/", parts=parts)
+            self.client.post(f"allocations/{part['id']}/allocate/", parts=parts, **IF_LATE)
 
     def _order(self, prices: dict[str, Decimal]) -> dict[str, Any]:
         chance = self.chance

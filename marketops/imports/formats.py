@@ -30,6 +30,7 @@ class Intake:
     now: datetime
     lines: Iterator[Line]
     create_missing: bool
+    sha256: str
     rows: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)

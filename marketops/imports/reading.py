@@ -1,20 +1,26 @@
 """From a file's bytes to its lines: unpacking and decoding happen here and nowhere else."""
 
 import codecs
+import csv
 import gzip
+import hashlib
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import IO, cast
+from typing import IO, Any, cast
 
+from django.core.files import File
 from django.utils.translation import gettext as _
+from python_calamine import CalamineError, CalamineWorkbook
 
 from marketops.imports.formats import Line, bad_line
 from marketops.problems import Invalid, TooLarge
 
+WORKBOOK_BYTES_MAX = 2**27
 UNPACKED_CHARACTERS_MAX = 4 * 2**30
 LINE_CHARACTERS_MAX = 2**16
 PROGRESS_LINES = 50_000
@@ -25,6 +31,7 @@ MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 DAMAGE = (
+    CalamineError,
     EOFError,
     OSError,
     zipfile.BadZipFile,
@@ -37,6 +44,17 @@ DAMAGE = (
 
 # Told the number of lines read so far. The command line sets it; a request has nobody to tell.
 progress: ContextVar[Callable[[int], None] | None] = ContextVar("progress", default=None)
+
+
+def digest_of(file: "File[Any]") -> str:
+    digest = hashlib.sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    return digest.hexdigest()
+
+
+def name_of(file: "File[Any]") -> str:
+    return re.sub(r"[\x00-\x1f\ud800-\udfff]", "?", file.name or "")
 
 
 def lines(file: IO[bytes]) -> Iterator[Line]:
@@ -77,11 +95,29 @@ def _unpacked(file: IO[bytes]) -> IO[bytes]:
         if not each.is_dir() and "__MACOSX/" not in each.filename
     ]
     if "[Content_Types].xml" in archive.namelist():
-        raise Invalid(_("This is a workbook. Save it as CSV first."), field="file")
+        return _first_sheet(file, sum(member.file_size for member in members))
     if len(members) != 1:
         detail = _("A zip must hold one file; this one holds %(count)d.") % {"count": len(members)}
         raise Invalid(detail, field="file")
     return archive.open(members[0])
+
+
+def _first_sheet(file: IO[bytes], unpacked_bytes: int) -> IO[bytes]:
+    """As CSV, one line for each of its rows, so that errors name the row that the user sees."""
+    if unpacked_bytes > WORKBOOK_BYTES_MAX:
+        raise TooLarge(_("This workbook is too large. Save it as CSV."), field="file")
+    file.seek(0)
+    sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0)
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(
+        map(_cell_text, row) for row in sheet.to_python(skip_empty_area=False)
+    )
+    return io.BytesIO(text.getvalue().encode())
+
+
+def _cell_text(value: object) -> str:
+    is_whole = isinstance(value, float) and value.is_integer()
+    return f"{value:.0f}" if is_whole else " ".join(str(value).split())
 
 
 def _decoded(binary: IO[bytes]) -> IO[str]:

@@ -1,5 +1,3 @@
-import hashlib
-import re
 from datetime import datetime
 from itertools import chain, islice
 from typing import Any
@@ -24,7 +22,9 @@ from marketops.records import feed
 
 class ImportInput(Input):
     file = serializers.FileField(
-        max_length=255, label=_("file"), help_text=_("Plain, zipped or gzipped.")
+        max_length=255,
+        label=_("file"),
+        help_text=_("Plain, zipped or gzipped, or an xlsx workbook."),
     )
     kind = serializers.CharField(required=False)
     dry_run = serializers.BooleanField(default=False, label=_("only try it, and keep nothing"))
@@ -55,22 +55,20 @@ def file_import(
     """Load a file whole or not at all. Rows that are already stored are left as they are."""
     if file.size > settings.UPLOAD_BYTES_MAX:
         raise TooLarge(_("A file may have 2 GiB at most."), field="file")
-    digest = hashlib.sha256()
-    for chunk in file.chunks():
-        digest.update(chunk)
+    digest = reading.digest_of(file)
     assert file.file
     lines = reading.lines(file.file)
     head = list(islice(lines, HEADER_WITHIN_LINES))
     chosen = _format_of(head, kind)
-    intake = Intake(actor, now, chain(head, lines), create_missing)
+    intake = Intake(actor, now, chain(head, lines), create_missing, digest)
     locks.hold(locks.Lock.REGISTRY)
     with transaction.atomic():
         chosen.load(intake)
         transaction.set_rollback(dry_run)
     record = FileImport.objects.create(
-        name=re.sub(r"[\x00-\x1f\ud800-\udfff]", "?", file.name or ""),
+        name=reading.name_of(file),
         kind=chosen.kind,
-        sha256=digest.hexdigest(),
+        sha256=digest,
         at=now,
         dry_run=dry_run,
         rows=intake.rows,

@@ -74,7 +74,8 @@ def button(operation: Operation[..., Any]) -> Any:
         target = self.get_object(request, object_id) if object_id else None
         if object_id and target is None:
             raise Http404
-        form = OperationForm(operation, actor_of(request), request)
+        initial = RESOURCES[type(target)].lists_of(target) if target else {}
+        form = OperationForm(operation, actor_of(request), request, initial=initial)
         outcome = actions.submit(request, form, target)
         secret = outcome and actions.secret_of(outcome.value)
         made = outcome.value if outcome and isinstance(outcome.value, self.model) else None

@@ -12,7 +12,7 @@ from rest_framework.fields import empty
 
 from marketops.access.actors import Actor
 from marketops.api.outputs import AnyField
-from marketops.inputs import Reference
+from marketops.inputs import Reference, Words
 from marketops.operations import Operation
 from marketops.problems import Problem
 
@@ -22,6 +22,7 @@ ROWS_MAX = 100
 # The first class that a field belongs to decides its control.
 CONTROL_TYPES: list[tuple[Any, str]] = [
     (serializers.ListSerializer, "rows"),
+    (Words, "text"),
     (serializers.ListField, "checkboxes"),
     (serializers.ChoiceField | serializers.BooleanField, "select"),
     (serializers.FileField, "file"),
@@ -53,11 +54,11 @@ def control_type(source: AnyField) -> str:
 def choices_of(source: AnyField, actor: Actor) -> list[tuple[str, str]]:
     if isinstance(source, serializers.BooleanField):
         return [("true", _("Yes")), ("false", _("No"))]
-    if isinstance(source, serializers.ListField):
+    if control_type(source) == "checkboxes" and isinstance(source, serializers.ListField):
         return choices_of(source.child, actor)
     if isinstance(source, serializers.ChoiceField):
         return [(str(value), str(label)) for value, label in source.choices.items()]
-    if isinstance(source, Reference) and source.key != "id":
+    if isinstance(source, Reference) and source.key != "id" and source.suggests:
         names = source.among(actor).order_by(source.key).values_list(source.key, flat=True)
         return [(name, "") for name in names[:SUGGESTIONS_MAX]]
     return []
@@ -111,8 +112,10 @@ class OperationForm:
                 rows = [self._read(inner, row) for row in self._filled_rows(key, inner)]
                 if rows or source.required:
                     data[name] = rows
-            elif isinstance(source, serializers.ListField):
+            elif control_type(source) == "checkboxes":
                 data[name] = self.typed.getlist(key)
+            elif isinstance(source, Words):
+                data[name] = " ".join(self.typed.getlist(key))
             elif value := self.files.get(key) or self.typed.get(key):
                 data[name] = value
         return data
@@ -152,12 +155,13 @@ class OperationForm:
     def _value(self, source: AnyField, key: str) -> Any:
         if source.write_only:
             return ""
-        if isinstance(source, serializers.ListField):
-            return self.typed.getlist(key)
+        if control_type(source) == "checkboxes":
+            return self.typed.getlist(key) if self.typed else self.initial.get(key, "").split()
         return self.typed.get(key, self._default(source, key))
 
     def _default(self, source: AnyField, key: str) -> str:
-        default = self.initial.get(key, "" if source.default in (empty, None) else source.default)
+        usual = "" if source.default in (empty, None, list) else source.default
+        default = self.initial.get(key, source.initial if source.initial is True else usual)
         return str(default).lower() if isinstance(default, bool) else str(default)
 
 

@@ -17,6 +17,7 @@ from django_stubs_ext import StrOrPromise
 from django_tables2.paginators import LazyPaginator
 
 from marketops.access.actors import Actor, Permission, anyone
+from marketops.api.exports import as_csv
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import Resource
 from marketops.kit import actions, cells, site, tables
@@ -30,6 +31,14 @@ PANEL_ROWS = 10
 PAGE_NUMBER_MAX = 10**6
 
 PAGES: dict[type[Model], "Pages"] = {}
+
+
+def filters_in(request: HttpRequest) -> dict[str, list[str]]:
+    return {
+        name: texts
+        for name, texts in request.GET.lists()
+        if name not in ("sort", "page") and any(texts)
+    }
 
 
 class Button(NamedTuple):
@@ -61,6 +70,8 @@ class Pages:
     live: bool = False
     # A template for the top of a record's page, and what it needs.
     record_template: str = "kit/record.html"
+    # Fields that it shows in its own way.
+    apart: Sequence[str] = ()
     record_context: Callable[[Actor, Any], dict[str, Any]] = lambda actor, row: {}
     _related: list[Callable[[Actor, Any], Panel]] = field(default_factory=list, init=False)
 
@@ -72,6 +83,7 @@ class Pages:
         menu = self.section and site.MenuItem(self.section, self.heading, self.position)
         register = partial(site.page, allowed=self.allowed)
         register(f"{path}/", path, menu=menu)(self._list)
+        register(f"{path}.csv", f"{path}-csv")(self._export)
         register(f"{path}/<str:name>/", f"{path}-record")(self._record)
         if create := self.resource.create:
             register(f"{path}/new/", f"{path}-new")(partial(self._form, operation=create))
@@ -120,12 +132,11 @@ class Pages:
             if operation.permits(actor) and operation.offered(row, actor)
         ]
 
+    def _export(self, request: HttpRequest, actor: Actor) -> Any:
+        return as_csv(self.resource, self.resource.listed(actor, filters_in(request)))
+
     def _list(self, request: HttpRequest, actor: Actor) -> HttpResponse:
-        query = {
-            name: texts
-            for name, texts in request.GET.lists()
-            if name not in ("sort", "page") and any(texts)
-        }
+        query = filters_in(request)
         problem: Problem | None = None
         try:
             rows = self.resource.listed(actor, query)
@@ -140,7 +151,8 @@ class Pages:
         context = {
             "pages": self,
             "table": self._paged_table(request, rows, filtered=bool(query)),
-            "filters": self._filter_controls(request, actor),
+            "filters": self.filter_controls(request, actor, self.filters),
+            "export_url": reverse(f"{self.resource.path}-csv"),
             "filtered": bool(query),
             "buttons": buttons,
             "problem": problem,
@@ -166,13 +178,13 @@ class Pages:
             raise NotFound(_("This list has no such page.")) from error
         return table
 
-    def _filter_controls(self, request: HttpRequest, actor: Actor) -> list[Control]:
+    def filter_controls(
+        self, request: HttpRequest, actor: Actor, usual: Sequence[str]
+    ) -> list[Control]:
         """The usual filters, and any other that a link has set."""
         known = self.resource.filters.by_name
         controls = []
-        for name in dict.fromkeys(
-            [*self.filters, *(name for name in request.GET if name in known)]
-        ):
+        for name in dict.fromkeys([*usual, *(name for name in request.GET if name in known)]):
             source = known[name].field
             if name == "participant" and not actor.is_house and name not in request.GET:
                 continue
@@ -194,7 +206,7 @@ class Pages:
         fields = [
             shown
             for shown in self.resource.presenter.fields.values()
-            if not isinstance(shown, ShownOnce)
+            if not isinstance(shown, ShownOnce) and shown.field_name not in self.apart
         ]
         context = {
             "pages": self,
@@ -227,7 +239,7 @@ class Pages:
     ) -> HttpResponse:
         target = self.resource.get(actor, name) if name else None
         back = (name and cells.record_url(self.resource.model, name)) or reverse(self.resource.path)
-        form = OperationForm(operation, actor, request)
+        form = OperationForm(operation, actor, request, initial=self.resource.lists_of(target))
         outcome = actions.submit(request, form, target)
         secret = outcome and actions.secret_of(outcome.value)
         if outcome and not secret:

@@ -7,9 +7,10 @@ from django.db import models
 
 from marketops.access.actors import Actor
 from marketops.columns import public_name
+from marketops.problems import Problem
 from marketops.records.models import AuditEntry
 
-SECRET_COLUMNS = {"password", "token_hash"}
+SECRET_COLUMNS = {"password", "token_hash", "undisclosed_investor_id", "content"}
 
 
 def snapshot(row: models.Model | None) -> dict[str, Any]:
@@ -51,6 +52,8 @@ def record(
 def _plain(value: Any) -> Any:
     if isinstance(value, models.Model):
         return public_name(value)
+    if isinstance(value, Problem):
+        return value.detail
     if isinstance(value, File):
         return value.name
     if isinstance(value, Mapping):

@@ -26,6 +26,7 @@ class Deadline:
     label: StrOrPromise
     next_due: NextDue
     run: Run
+    gathers: bool
 
 
 class Due(NamedTuple):
@@ -40,14 +41,18 @@ DEADLINES: list[Deadline] = []
 BARRIERS: list[Callable[[], None]] = []
 
 
-def deadline(name: str, label: StrOrPromise, next_due: NextDue) -> Callable[[Run], Run]:
+def deadline(
+    name: str, label: StrOrPromise, next_due: NextDue, *, gathers: bool = False
+) -> Callable[[Run], Run]:
     """Register a function that is called, in a transaction, with the instant that fell due.
 
     It must move `next_due` on, and do nothing if called again. Ties run in order of registration.
+    One that `gathers` has a limit for each of millions of rows. It is called once for all that
+    fall due before the next other deadline, with the end of that stretch.
     """
 
     def register(run: Run) -> Run:
-        DEADLINES.append(Deadline(name, label, next_due, run))
+        DEADLINES.append(Deadline(name, label, next_due, run, gathers))
         return run
 
     return register
@@ -93,8 +98,10 @@ def advance_sandbox(target: datetime, *, running: bool | None = None) -> None:
 
 
 def _first_by(limit: datetime) -> Due | None:
-    dues = upcoming()
-    return dues[0] if dues and dues[0].at <= limit else None
+    dues = [due for due in upcoming() if due.at <= limit]
+    if dues and dues[0].deadline.gathers:
+        return dues[0]._replace(at=dues[1].at if dues[1:] else limit)
+    return dues[0] if dues else None
 
 
 def _run(due: Due) -> None:

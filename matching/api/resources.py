@@ -14,7 +14,7 @@ from matching.models.listings import Group, Listing
 from matching.models.orders import Cross, MassCancel, OrderStatus
 from matching.models.supervision import AuctionRequest, ControllingHolder, IndexValue, Intervention
 from matching.queries import with_cancelled_count
-from matching.services import controls, halts, interventions, prices, size_triggers
+from matching.services import controls, corrections, halts, interventions, prices, size_triggers
 from matching.services.crosses import cross_enter
 from matching.services.listings import listing_change, listing_create
 from matching.services.mass_cancels import orders_mass_cancel
@@ -48,6 +48,7 @@ auctions = Resource(
         *("id", "instrument", "causes", "started_at", "ends_at", "extensions", "ended_at"),
         *("theoretical_price", "theoretical_quantity", "surplus"),
     ],
+    actions=[corrections.auction_cancel_trades],
 )
 auction_requests = Resource(
     "auction-requests",
@@ -155,7 +156,16 @@ trading_connections = Resource(
     "trading-connections",
     TradingConnection,
     [
-        *("id", "connection", "means", "sender_location", "flow_of", "account", "blocked"),
+        *(
+            "id",
+            "connection",
+            "means",
+            "sender_location",
+            "flow_of",
+            "account",
+            "co_located",
+            "blocked",
+        ),
         *(
             "messages_per_second",
             "over_limit",

@@ -147,6 +147,7 @@ def _uncross(book: Book, auction: Auction) -> None:
     session.roll_interval()
     session.a3_centre = 0
     traded: dict[int, Order] = {}
+    trades_before = session.trade_count
     left, wanted, offered = auction.quantity, 0, 0
     while left:
         if not wanted:
@@ -165,6 +166,7 @@ def _uncross(book: Book, auction: Auction) -> None:
         elif order.display_quantity and not order.slice:
             book.lift(order)
             book.queue(order)
+    auction.trades_between = [trades_before, session.trade_count]
     session.first_trade = None
     if "a1" in auction.causes:
         session.a1_centre = auction.price

@@ -19,7 +19,7 @@ from matching.engine.orders import (
     Refusal,
 )
 from matching.engine.session import AUCTION, CANCEL_ONLY, CLOSING_CALL, TRADING
-from matching.engine.terms import MINUTE
+from matching.engine.terms import MINUTE, NEVER
 
 CANCELLING_STATES = (TRADING, AUCTION, CANCEL_ONLY)
 CONTROL_SALE_AUCTION = 15 * MINUTE
@@ -42,6 +42,9 @@ def new(book: Book, terms: Mapping[str, Any]) -> None:
     order.stated_at = book.session.time
     continuous.enter(book, order)
     if book.depth:
+        if order.type == "reentered":
+            order.priority -= NEVER
+            book.ladders[order.is_buy].restore_priority(order.price)
         auctions.reprice(book)
 
 

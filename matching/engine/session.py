@@ -50,6 +50,7 @@ class Auction:
     surplus: int = 0  # positive on the buying side
     extensions: list[str] = field(default_factory=list)
     ended_at: int | None = None
+    trades_between: list[int] = field(default_factory=list)
 
 
 @dataclass(slots=True)

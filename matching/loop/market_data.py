@@ -57,7 +57,7 @@ def store(now: datetime, books: Collection[OpenBook]) -> None:
     Auction.objects.bulk_create(
         auctions,
         update_conflicts=True,
-        update_fields=AUCTION_FIGURES,
+        update_fields=[*AUCTION_FIGURES, "trades_between"],
         unique_fields=["instrument", "number"],
     )
     feed.publish_all(now, (feed.Event(kind, None, data) for kind, data in news), public=True)
@@ -75,4 +75,5 @@ def _row(target: OpenBook, auction: engine.Auction) -> Auction:
         theoretical_price=units.optional_price(auction.price),
         theoretical_quantity=auction.quantity,
         surplus=auction.surplus,
+        trades_between=auction.trades_between,
     )

@@ -6,12 +6,14 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from clearing.allocation.capture import Execution, capture
+from clearing.allocation.models.parts import Access
 from marketops import sql
 from marketops.records import feed
 from matching import units
 from matching.engine.orders import OPEN
 from matching.loop import market_data
 from matching.loop.shelf import OpenBook
+from matching.models.controls import Means, TradingConnection
 
 REPORTED = (
     "id",
@@ -96,7 +98,8 @@ def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
 
 def store_books(now: datetime, books: Collection[OpenBook]) -> None:
     _write_orders(UPDATE_ORDERS, now, [row for each in books for row in _changed_orders(each)])
-    capture(now, [execution for each in books for execution in _executions(each)])
+    access = _direct_access() if any(each.book.fills for each in books) else {}
+    capture(now, [execution for each in books for execution in _executions(each, access)])
     sql.execute(UPDATE_LISTINGS, [sql.records(map(_listing, books))])
     market_data.store(now, books)
     for each in books:
@@ -137,7 +140,18 @@ def _changed_orders(source: OpenBook) -> Iterator[dict[str, Any]]:
             yield {**row, "rule": order.rule, "mass_cancel": order.mass_cancel}
 
 
-def _executions(source: OpenBook) -> Iterator[Execution]:
+def _direct_access() -> dict[int | None, str]:
+    """By connection, for those that are in an investor's hands."""
+    sponsored = TradingConnection.objects.filter(means=Means.SPONSORED).values_list(
+        "connection", "co_located"
+    )
+    return {
+        key: Access.CO_LOCATION if is_co_located else Access.DIRECT
+        for key, is_co_located in sponsored
+    }
+
+
+def _executions(source: OpenBook, access: Mapping[int | None, str]) -> Iterator[Execution]:
     for fill in source.book.fills:
         yield Execution(
             instrument_id=source.instrument_id,
@@ -152,6 +166,8 @@ def _executions(source: OpenBook) -> Iterator[Execution]:
             sell_account_id=fill.sell.account,
             buy_order=fill.buy.id,
             sell_order=fill.sell.id,
+            buy_access=access.get(fill.buy.connection),
+            sell_access=access.get(fill.sell.connection),
         )
 
 

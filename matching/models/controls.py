@@ -77,6 +77,7 @@ class TradingConnection(models.Model):
     account = models.ForeignKey(
         Account, models.PROTECT, related_name="+", verbose_name=_("sponsored account"), null=True
     )
+    co_located = models.BooleanField(_("in the investor's co-location"), default=False)
     messages_per_second = models.PositiveIntegerField(_("messages a second"), null=True)
     over_limit = models.CharField(
         _("above that"), max_length=6, choices=OverLimit, default=OverLimit.REJECT

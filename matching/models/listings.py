@@ -111,6 +111,8 @@ class Auction(models.Model):
     theoretical_price = models.DecimalField(_("price"), null=True, **PRICE)
     theoretical_quantity = models.BigIntegerField(_("quantity"))
     surplus = models.BigIntegerField(_("surplus bought"))
+    # The numbers of its trades run from just after the first of these through the second.
+    trades_between = ArrayField(models.BigIntegerField(), default=list)
 
     class Meta:
         verbose_name = _("auction")

@@ -17,6 +17,7 @@ class OrderType(models.TextChoices):
     STOP = "stop", _("Stop")
     STOP_PROTECTED = "stop_protected", _("Stop with protection")
     CROSS = "cross", _("Side of a cross")
+    REENTERED = "reentered", _("Side of a cancelled trade")
 
 
 class TimeInForce(models.TextChoices):

@@ -54,10 +54,10 @@ class IndexValue(models.Model):
 
 
 class AuctionRequest(models.Model):
-    """A broker's notice that it wants a lot auctioned."""
+    """Notice of an auction: a broker's for a lot, or the venue's for a call held again."""
 
     participant = models.ForeignKey(
-        Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), null=True
     )
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument")

@@ -1,5 +1,6 @@
 from matching.services import (
     controls,
+    corrections,
     crosses,
     halts,
     interventions,
@@ -13,6 +14,7 @@ from matching.services import (
 
 __all__ = [
     "controls",
+    "corrections",
     "crosses",
     "halts",
     "interventions",

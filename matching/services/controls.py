@@ -103,6 +103,7 @@ class TradingConnectionInput(Input):
         Participant, required=False, label=_("carries the flow of"), help_text=_("A PN.")
     )
     account = Reference(Account, required=False, label=_("sponsored account"))
+    co_located = serializers.BooleanField(required=False, label=_("in the investor's co-location"))
     messages_per_second = Whole(
         required=False, min_value=1, max_value=10**6, label=_("messages a second")
     )

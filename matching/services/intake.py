@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
+from clearing.allocation import capture
 from clearing.allocation.models import Side
 from clearing.registry.models import Account, AccountType, Instrument
 from marketops import locks, sql
@@ -152,6 +153,8 @@ class Intake:
         if name in self._orders:
             detail = _("You have already used the client order id %(name)s.")
             raise Conflict(detail % {"name": quoted(name)}, field="client_order_id")
+        if self.actor.participant:
+            capture.check_broker(self.actor.participant, "participant")
         check_tradable(instrument, self.today)
         check_terms(instrument, terms, self.today, self._iceberg_lots)
         self.gate.check_new(terms)

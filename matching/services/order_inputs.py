@@ -11,7 +11,7 @@ from clearing.allocation.models import Side
 from clearing.registry.models import Account, Instrument
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
-from marketops.inputs import Day, Input, Price, Quantity, Reference, Text, Whole
+from marketops.inputs import Day, Input, Price, Quantity, Reference, Text, Whole, read_or_problem
 from marketops.problems import Invalid, Problem
 from matching.models import CommandKind, OrderType, TimeInForce
 from matching.models.controls import Professional
@@ -211,7 +211,5 @@ def _read(command: Any, forms: Mapping[str, Input]) -> tuple[str, dict[str, Any]
         return Invalid(
             _("A command is an object whose action is new, amend or cancel."), field="action"
         )
-    try:
-        return action, forms[action].run_validation(fields)
-    except serializers.ValidationError as error:
-        return Invalid.from_fields(error.detail)
+    read = read_or_problem(forms[action], fields)
+    return read if isinstance(read, Problem) else (action, read)

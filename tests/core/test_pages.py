@@ -105,9 +105,9 @@ def test_the_admin_changes_nothing_but_through_operations(market, sign_in):
     account = f"/admin/registry/account/{Account.objects.get(code='3-1001').pk}"
 
     assert browser.post(f"{account}/change/", {"status": "suspended"}).status_code == 403
-    browser.post(f"{account}/do/set-status/", {"status": "suspended", "reason": "Asked"})
+    browser.post(f"{account}/do/change/", {"status": "suspended", "reason": "Asked"})
 
-    entries = market.house.rows("audit-entries/", action="account.set_status")
+    entries = market.house.rows("audit-entries/", action="account.change")
     assert pick(entries, "actor", "channel") == [("chief", "browser")]
     for view in admin.site._registry.values():
         assert isinstance(view, ReadOnlyAdmin)

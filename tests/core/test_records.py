@@ -18,14 +18,14 @@ from tests.support.market import START
 def test_the_audit_log_has_who_when_what_and_why(market):
     market.house.patch("accounts/3-1001/", status="suspended", reason="Court order")
 
-    (entry,) = market.house.rows("audit-entries/", action="account.set_status")
+    (entry,) = market.house.rows("audit-entries/", action="account.change")
     assert pick(entry, "actor", "at", "subject", "reason") == (
         "house",
         START,
         "3-1001",
         "Court order",
     )
-    assert entry["changes"] == {"status": ["active", "suspended"]}
+    assert entry["changes"]["status"] == ["active", "suspended"]
 
 
 def test_a_password_reaches_neither_the_audit_log_nor_an_answer(market):

@@ -1,5 +1,7 @@
 """Calling the REST API as a broker's system would, in this process or over HTTP."""
 
+import csv
+import io
 import json
 from contextlib import contextmanager
 from typing import Any, NamedTuple
@@ -85,6 +87,10 @@ class Caller:
             f"/api/v1/{route}", {"file": file, **fields}, headers=self._headers({})
         )
         return checked(Answer(answer.status_code, answer.json(), answer.headers))
+
+    def download(self, route):
+        answer = Client().get(f"/api/v1/{route}", headers=self._headers({"Accept": "text/csv"}))
+        return list(csv.DictReader(io.StringIO(answer.getvalue().decode("utf-8-sig"))))
 
     def _headers(self, extra):
         named = {name.replace("_", "-"): value for name, value in extra.items()}

@@ -146,9 +146,10 @@ class Market:
         return self.house.rows("allocations/", trade=trade["id"], side=side)
 
     def allocate(self, part, *shares, **more):
-        """Each share is (account, quantity), perhaps with a carteira."""
+        """Each share is (account, quantity), perhaps with a carteira and a deposit account."""
         parts = [
-            dict(zip(("account", "quantity", "carteira"), each, strict=False)) for each in shares
+            dict(zip(("account", "quantity", "carteira", "deposit_account"), each, strict=False))
+            for each in shares
         ]
         route = f"allocations/{part['id']}/allocate/"
         return self[part["participant"]].post(route, parts=parts, **more)["results"]

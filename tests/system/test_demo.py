@@ -66,14 +66,16 @@ def test_a_clerk_enters_an_order_and_allocates_a_trade(visit):
     page.get_by_role("button", name="Enter an order").click()
     expect(page.get_by_role("status")).to_contain_text("done")
 
-    page.goto("/allocations/?account=901-capture&instrument=CAJU3&side=buy")
-    page.locator("tbody a").first.click()
-    page.get_by_role("link", name="Allocate", exact=True).click()
+    page.goto("/desk/?account=901-2002")
+    page.get_by_label("Select all").check()
+    expect(page.locator("[data-selected-total]")).to_have_text("9,700")
+    expect(page.locator("[data-until]").first).to_have_text(re.compile(r"^\d+:\d\d:\d\d$"))
     page.get_by_role("button", name="Add a row").click()
     for row, account in enumerate(["901-1001", "901-1002"]):
-        page.get_by_label("Account").nth(row).fill(account)
-        page.get_by_label("Quantity").nth(row).fill("1")
-    page.get_by_role("button", name="Allocate").click()
+        page.locator(f"[name='parts.{row}.account']").fill(account)
+        page.locator(f"[name='parts.{row}.percent']").fill("50")
+    page.get_by_role("button", name="Allocate the selection").click()
+    expect(page.get_by_text("No row matches")).to_be_visible()
     expect(page.get_by_role("status")).to_contain_text("done")
 
 

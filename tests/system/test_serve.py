@@ -115,3 +115,27 @@ def test_the_worker_runs_queued_messages_and_cancels_for_a_silent_connection(ins
         market["3"].post("orders/batch/", commands=commands)
 
         eventually(lambda: pick(market.house.rows("orders/"), "rule") == ["TRD-83"] * 3)
+
+
+def test_allocations_that_race_each_other_or_the_sweep_have_one_winner(installation):
+    with installation.sandbox(START), ThreadPoolExecutor(6) as pool:
+        market = installation.market().populate()
+        market.house.post("investors/", document="123456", name="Abroad")
+        market.house.post("accounts/", participant="3", number="9", investor="123456")
+        first, *others = (market.parts(market.trade("3", "72-1001", 100))[0] for _ in range(41))
+
+        def allocate(part):
+            body = {"parts": [{"account": "3-9", "quantity": 100}]}
+            answer = market["3"].send("POST", f"allocations/{part['id']}/allocate/", body)
+            return answer.body.get("rule", "won")
+
+        assert sorted(pool.map(allocate, [first] * 6)) == ["ALC-13"] * 5 + ["won"]
+
+        market.go_to(TUESDAY, "15:00")
+        outcomes = pool.map(allocate, others)
+        market.go_to(TUESDAY, "15:00:01")
+
+        for part, outcome in zip(others, list(outcomes), strict=True):
+            landed = pick(market["3"].rows("allocations/", trade=part["trade"]), "account")
+            assert (outcome, landed) in [("won", ["3-9"]), ("ALC-39", ["3-error"])]
+        installation.verify()

@@ -1,3 +1,3 @@
-from clearing.allocation.files import neg
+from clearing.allocation.files import allocations, neg
 
-__all__ = ["neg"]
+__all__ = ["allocations", "neg"]

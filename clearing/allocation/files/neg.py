@@ -49,7 +49,8 @@ DROP_CAPTURED = f"""
 EXECUTIONS = f"""
     SELECT instrument.id AS instrument_id, '{OUTSIDE_VENUE}' AS venue, number, traded_at, price,
         quantity, buyer.id AS buyer_id, seller.id AS seller_id, NULL::bigint AS buy_account_id,
-        NULL::bigint AS sell_account_id, NULL::bigint AS buy_order, NULL::bigint AS sell_order
+        NULL::bigint AS sell_account_id, NULL::bigint AS buy_order, NULL::bigint AS sell_order,
+        NULL::text AS buy_access, NULL::text AS sell_access
     FROM staged_trade staged
     JOIN registry_instrument instrument ON instrument.symbol = staged.symbol AND live
     JOIN access_participant buyer ON buyer.code = staged.buyer
@@ -91,7 +92,7 @@ def _check_participants(intake: Intake) -> None:
     }
     known = Participant.objects.filter(code__in=codes)
     for participant in known:
-        capture.check_broker(participant, "file")
+        capture.check_outside_broker(participant, "file")
     unknown = sorted(codes - {participant.code for participant in known}, key=int)
     if unknown and not intake.create_missing:
         raise _unknown(_("Unknown participants: %(names)s.") % {"names": name_some(unknown)})
@@ -112,7 +113,7 @@ def _check_instruments(intake: Intake, today: date) -> None:
         "instruments_created", _("Added from their tickers, as incomplete:"), created
     )
     for instrument in live.all():
-        capture.check_instrument(instrument, today)
+        capture.check_outside_instrument(instrument, today)
 
 
 def _unknown(sentence: str) -> Invalid:

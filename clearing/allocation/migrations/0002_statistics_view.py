@@ -7,7 +7,8 @@ VIEW = """
            (max(ARRAY[number, price]))[2] AS close,
            trunc(sum(price * quantity) / sum(quantity), 6) AS average,
            count(*) AS trades, sum(quantity)::bigint AS quantity, sum(amount) AS volume
-    FROM allocation_trade GROUP BY trade_date, instrument_id, venue
+    FROM allocation_trade WHERE cancelled_at IS NULL
+    GROUP BY trade_date, instrument_id, venue
 """
 
 

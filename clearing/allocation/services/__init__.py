@@ -1,3 +1,23 @@
-from clearing.allocation.services import allocations, trades
+from clearing.allocation.services import (
+    allocations,
+    blocks,
+    corrections,
+    cut_offs,
+    files,
+    fines,
+    give_ups,
+    trades,
+    violations,
+)
 
-__all__ = ["allocations", "trades"]
+__all__ = [
+    "allocations",
+    "blocks",
+    "corrections",
+    "cut_offs",
+    "files",
+    "fines",
+    "give_ups",
+    "trades",
+    "violations",
+]

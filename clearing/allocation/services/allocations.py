@@ -1,60 +1,120 @@
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import rules
-from clearing.allocation.models import Allocation, Side
-from clearing.custody import obligations
-from clearing.custody.carteiras import Carteira, carteira_field
-from clearing.custody.rules import ACC_18
-from clearing.registry.models import TRANSITORY_TYPES, Account, AccountStatus, AccountType
-from marketops.access.actors import Actor, supervisors_or
+from clearing.allocation import allocating, large_lots, limits
+from clearing.allocation.allocating import Excuse, Share
+from clearing.allocation.bench import Bench
+from clearing.allocation.models import Allocation
+from clearing.allocation.rules import allocating as rules
+from clearing.allocation.timetable import last_instant_before
+from clearing.custody.carteiras import carteira_field
+from clearing.registry.models.accounts import Account, AccountType
+from clearing.registry.queries import any_account
+from marketops import money, sql
+from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Role
-from marketops.inputs import Input, Quantity, Reference, Text
+from marketops.access.scopes import visible
+from marketops.inputs import (
+    Ids,
+    Input,
+    Instant,
+    Percent,
+    Quantity,
+    Reference,
+    Text,
+    Whole,
+    read_or_problem,
+)
 from marketops.operations import operation
-from marketops.problems import Refused
-from marketops.records import feed
+from marketops.problems import Conflict, Invalid, NotFound, Problem, Refused
 from marketops.timekeeping import clock
 
 PARTS_MAX = 1000
-REALLOCATABLE = {*TRANSITORY_TYPES, AccountType.ERROR, AccountType.OPERATIONAL_ERROR}
-FORBIDDEN_CARTEIRAS = {
-    Side.SELL: {Carteira.OPTION_COVER, Carteira.FORWARD_COVER, Carteira.LENDING_COVER},
-    Side.BUY: {Carteira.CASH_SALE_COVER, Carteira.COLLATERAL},
-}
+ALLOCATORS = supervisors_or(Role.PNP, Role.PL)
 
 
-class PartInput(Input):
+class CustodyInput(Input):
     account = Reference(Account)
-    quantity = Quantity()
     carteira = carteira_field()
+    deposit_account = Reference(
+        Account, among=any_account, suggests=False, required=False, label=_("deliver at")
+    )
 
 
-class AllocateInput(Input):
+class PartInput(CustodyInput):
+    quantity = Quantity()
+
+    def get_fields(self) -> dict[str, Any]:
+        own = super().get_fields()
+        return {name: own[name] for name in ("account", "quantity")} | own
+
+
+class ExcuseInput(Input):
+    justification = Text(default="", allow_blank=True, label=_("justification"))
+    out_of_hours = serializers.BooleanField(default=False, label=_("out of hours"))
+
+
+class GivingUpExcuse(ExcuseInput):
+    seldom_used = ("at_fault",)
+
+    at_fault = serializers.ChoiceField(
+        [("origin", _("Origin")), ("destination", _("Destination"))],
+        default="origin",
+        label=_("at fault in a late give-up"),
+    )
+
+    def get_fields(self) -> dict[str, Any]:
+        own = super().get_fields()
+        return {name: own[name] for name in sorted(own, key=Excuse._fields.__contains__)}
+
+
+class AllocateInput(GivingUpExcuse):
     parts = serializers.ListSerializer[Any](
         child=PartInput(), allow_empty=False, max_length=PARTS_MAX, label=_("parts")
     )
-    justification = Text(default="", label=_("justification"))
 
 
-def _can_be_allocated(allocation: Allocation, actor: Actor) -> bool:
-    return (
-        allocation.live
-        and actor.acts_for(allocation.participant_id)
-        and allocation.account.type in REALLOCATABLE
-        and clock.now() <= allocation.closes_at
+def _can_move(allocation: Allocation, actor: Actor) -> bool:
+    is_free = allocation.live and not allocation.held and actor.acts_for(allocation.participant_id)
+    return is_free and clock.now() <= last_instant_before(allocation.settlement_date)
+
+
+def _shares(bench: Bench, parts: Sequence[Mapping[str, Any]]) -> list[Share]:
+    bench.directory.load(part["account"].pk for part in parts)
+    return [Share(**{**part, "account": bench.directory[part["account"].pk]}) for part in parts]
+
+
+def _shown(rows: QuerySet[Allocation]) -> list[Allocation]:
+    names = ("instrument", "participant", "account", "came_from", "deposit_account")
+    return list(rows.filter(live=True).select_related(*names).order_by("pk"))
+
+
+def _side_of(part: Allocation) -> list[Allocation]:
+    """As far as its participant has it: a part that was given up is the destination's."""
+    same = (
+        {"block": part.block_id} if part.block_id else {"trade": part.trade_id, "side": part.side}
     )
+    return _shown(Allocation.objects.filter(participant=part.participant_id, **same))
+
+
+def store(bench: Bench, parts: Iterable[Allocation]) -> None:
+    bench.flush()
+    large_lots.warn(bench, parts)
 
 
 @operation(
     "allocation.allocate",
     _("Allocate"),
-    allowed=supervisors_or(Role.PNP, Role.PL),
+    allowed=ALLOCATORS,
     input=AllocateInput,
     target="allocation",
-    offered=_can_be_allocated,
+    offered=_can_move,
 )
 def allocation_allocate(
     *,
@@ -62,100 +122,192 @@ def allocation_allocate(
     now: datetime,
     allocation: Allocation,
     parts: list[dict[str, Any]],
-    justification: str,
+    **excuse: Any,
 ) -> list[Allocation]:
     """Answers with the side's live parts. What is not allocated stays here, under the same id."""
-    actor.must_act_for(allocation.participant_id)
-    shares = [
-        obligations.Share(part["account"], part["carteira"], part["quantity"]) for part in parts
-    ]
-    kept = allocation.quantity - sum(share.weight for share in shares)
-    _check_source(allocation, kept, now)
-    for index, share in enumerate(shares):
-        _check_destination(allocation, share, f"parts.{index}")
-    assert allocation.obligation
-    created = Allocation.objects.bulk_create(
-        Allocation(
-            trade_id=allocation.trade_id,
-            side=allocation.side,
-            participant_id=allocation.participant_id,
-            account=share.account,
-            came_from=allocation.account,
-            carteira=share.carteira,
-            quantity=share.weight,
-            allocated_at=now,
-            closes_at=allocation.closes_at,
-            obligation=obligation,
-        )
-        for share, obligation in zip(
-            shares, obligations.divide(allocation.obligation, shares, kept=kept), strict=True
-        )
-    )
-    if kept:
-        allocation.quantity = kept
-    else:
-        allocation.live, allocation.due_at, allocation.obligation = False, None, None
-    allocation.save(update_fields=["quantity", "live", "due_at", "obligation"])
-    feed.publish_all(now, map(_allocated_event, created))
-    side = Allocation.objects.filter(trade=allocation.trade_id, side=allocation.side, live=True)
-    return list(
-        side.select_related("trade__instrument", "participant", "account", "came_from").order_by(
-            "id"
-        )
-    )
+    bench = Bench(now)
+    allocating.allocate(bench, actor, allocation, _shares(bench, parts), Excuse(**excuse))
+    store(bench, [allocation])
+    return _side_of(allocation)
 
 
-def _check_source(allocation: Allocation, kept: int, now: datetime) -> None:
-    if not allocation.live:
-        raise Refused(rules.ALC_13, _("This part has already been allocated in full."))
-    if now > allocation.closes_at:
-        detail = _("Allocation of this trade closed at %(limit)s.")
-        raise Refused(rules.ALC_41, detail % {"limit": clock.as_text(allocation.closes_at)})
-    if allocation.account.type not in REALLOCATABLE:
-        detail = _("This part is already in the final account %(account)s.")
-        raise Refused(rules.ALC_18, detail % {"account": allocation.account})
-    if kept < 0:
+@operation(
+    "allocation.cancel",
+    _("Cancel the allocation"),
+    allowed=ALLOCATORS,
+    input=ExcuseInput,
+    target="allocation",
+    offered=lambda part, actor: (
+        _can_move(part, actor) and part.account.type not in (AccountType.CAPTURE, AccountType.ERROR)
+    ),
+)
+def allocation_cancel(
+    *, actor: Actor, now: datetime, allocation: Allocation, **excuse: Any
+) -> list[Allocation]:
+    """The part goes back to its master or its block's account, or else to the error account."""
+    bench = Bench(now)
+    allocating.cancel(bench, actor, allocation, Excuse(**excuse))
+    store(bench, [allocation])
+    return _side_of(allocation)
+
+
+class DemandInput(Input):
+    by = Instant(required=False, label=_("by"), help_text=_("At once, if left out."))
+    reason = Text(label=_("reason"))
+
+
+@operation(
+    "allocation.demand",
+    _("Demand it earlier"),
+    allowed=supervisors,
+    input=DemandInput,
+    target="allocation",
+    offered=lambda part, actor: bool(part.due_at),
+)
+def allocation_demand(
+    *, actor: Actor, now: datetime, allocation: Allocation, reason: str, by: datetime | None = None
+) -> Allocation:
+    """That instant becomes the part's final cut-off."""
+    bench, by = Bench(now), by or now
+    if not allocation.due_at:
+        raise Conflict(_("This part is not waiting to be allocated."))
+    if not now <= by <= limits.final(bench, allocation).at:
+        raise Invalid(_("Give a time from now until the part's final cut-off."), field="by")
+    bench.change(allocation, ends_by=by)
+    bench.tell("allocation.demanded", allocation, by=by, reason=reason)
+    bench.flush()
+    allocation.refresh_from_db()
+    return allocation
+
+
+class BatchEntry(AllocateInput):
+    allocation = Whole(min_value=1, max_value=2**62)
+
+
+class AllocationBatchInput(Input):
+    allocations = serializers.ListField(
+        allow_empty=False,
+        max_length=PARTS_MAX,
+        help_text=_("Each has an `allocation` id, and what `allocate/` takes."),
+    )
+
+    def validate_allocations(self, entries: list[Any]) -> list[dict[str, Any] | Problem]:
+        form = BatchEntry(context=self.context)
+        return [read_or_problem(form, entry) for entry in entries]
+
+
+@operation("allocation.batch", _("Allocate many"), allowed=ALLOCATORS, input=AllocationBatchInput)
+def allocation_batch(
+    *, actor: Actor, now: datetime, allocations: list[dict[str, Any] | Problem]
+) -> list[Any]:
+    """For each entry, its new parts or its problem."""
+    bench = Bench(now)
+    ids = [entry["allocation"] for entry in allocations if not isinstance(entry, Problem)]
+    locked = {part.pk: part for part in bench.lock(visible(Allocation, actor).filter(pk__in=ids))}
+    results: list[Any] = []
+    for entry in allocations:
+        try:
+            if isinstance(entry, Problem):
+                raise entry
+            if entry["allocation"] not in locked:
+                raise NotFound
+            excuse = Excuse(*(entry[name] for name in Excuse._fields))
+            results.append(
+                allocating.allocate(
+                    bench,
+                    actor,
+                    locked[entry["allocation"]],
+                    _shares(bench, entry["parts"]),
+                    excuse,
+                )
+            )
+        except Problem as problem:
+            results.append(problem)
+    store(bench, locked.values())
+    return results
+
+
+class SpreadPart(CustodyInput):
+    quantity = Quantity(required=False)
+    percent = Percent(required=False, label=_("or percent"))
+
+    def get_fields(self) -> dict[str, Any]:
+        own = super().get_fields()
+        return {name: own[name] for name in ("account", "quantity", "percent")} | own
+
+
+class SpreadInput(GivingUpExcuse):
+    allocations = Ids(allow_empty=False, max_length=PARTS_MAX, label=_("allocations"))
+    parts = serializers.ListSerializer[Any](
+        child=SpreadPart(), allow_empty=False, max_length=100, label=_("to")
+    )
+
+    def validate_parts(self, parts: list[dict[str, Any]]) -> list[dict[str, Any]]:
+        ways = {frozenset(part.keys() & {"quantity", "percent"}) for part in parts}
+        if len(ways) > 1 or len(next(iter(ways))) > 1 or (len(parts) > 1 and not next(iter(ways))):
+            raise serializers.ValidationError(
+                _("Give every account a quantity, or every account a percentage.")
+            )
+        if sum(part.get("percent", 0) for part in parts) > 100:
+            raise serializers.ValidationError(_("The percentages add up to more than 100."))
+        return parts
+
+
+@operation("allocation.spread", _("Allocate the selection"), allowed=ALLOCATORS, input=SpreadInput)
+def allocation_spread(
+    *,
+    actor: Actor,
+    now: datetime,
+    allocations: list[int],
+    parts: list[dict[str, Any]],
+    **excuse: Any,
+) -> list[Allocation]:
+    """Shares many parts among accounts, whole or not at all. Each gets its share of every price."""
+    bench = Bench(now)
+    chosen = bench.lock(visible(Allocation, actor).filter(pk__in=allocations))
+    if len(chosen) != len(set(allocations)):
+        raise NotFound
+    groups: dict[tuple[int, str], list[Allocation]] = defaultdict(list)
+    for part in chosen:
+        groups[part.instrument_id, part.side].append(part)
+    if "quantity" in parts[0] and len(groups) > 1:
+        raise Invalid(
+            _("Quantities need a selection in one instrument and side. Use percentages."),
+            field="parts",
+        )
+    shares = _shares(bench, [{name: part.get(name) for name in Share._fields} for part in parts])
+    made = []
+    for group in groups.values():
+        owed = _targets(parts, sum(part.quantity for part in group))
+        for part in group:
+            sizes = money.apportion(part.quantity, owed)
+            owed = [before - size for before, size in zip(owed, sizes, strict=True)]
+            if own := [
+                share._replace(quantity=size)
+                for share, size in zip(shares, sizes, strict=False)
+                if size
+            ]:
+                try:
+                    made += allocating.allocate(bench, actor, part, own, Excuse(**excuse))
+                except Problem as problem:
+                    problem.detail = _("Allocation %(id)d: %(cause)s") % {
+                        "id": part.pk,
+                        "cause": problem.detail,
+                    }
+                    raise
+    store(bench, chosen)
+    return _shown(Allocation.objects.filter(pk__in=sql.among(part.pk for part in made)))
+
+
+def _targets(parts: Sequence[Mapping[str, Any]], total: int) -> list[int]:
+    """Each account's quantity, and last what stays unallocated."""
+    if "quantity" not in parts[0]:
+        weights = [int(part.get("percent", 100) * 10**4) for part in parts]
+        return money.apportion(total, [*weights, 10**6 - sum(weights)])
+    wanted = [part["quantity"] for part in parts]
+    if sum(wanted) > total:
         detail = _("The parts add up to %(total)d, but there are only %(quantity)d to allocate.")
-        totals = {"total": allocation.quantity - kept, "quantity": allocation.quantity}
-        raise Refused(rules.ALC_13, detail % totals, field="parts")
-
-
-def _check_destination(allocation: Allocation, share: obligations.Share, part: str) -> None:
-    account = share.account
-    names = {"account": account, "carteira": share.carteira}
-    if account.participant_id != allocation.participant_id:
         raise Refused(
-            rules.ALC_13,
-            _("%(account)s is another participant's account.") % names,
-            field=f"{part}.account",
+            rules.ALC_13, detail % {"total": sum(wanted), "quantity": total}, field="parts"
         )
-    if account.type == AccountType.CAPTURE:
-        raise Refused(
-            rules.ALC_4, _("Nothing is allocated to the capture account."), field=f"{part}.account"
-        )
-    if account.status == AccountStatus.SUSPENDED:
-        raise Refused(ACC_18, _("%(account)s is suspended.") % names, field=f"{part}.account")
-    assert allocation.obligation
-    if (
-        allocation.obligation.quantity
-        and share.carteira in FORBIDDEN_CARTEIRAS[Side(allocation.side)]
-    ):
-        raise Refused(
-            rules.ALC_15,
-            _("This side of a cash trade cannot go to %(carteira)s.") % names,
-            field=f"{part}.carteira",
-        )
-
-
-def _allocated_event(part: Allocation) -> feed.Event:
-    data = {
-        "allocation": part.pk,
-        "trade": part.trade_id,
-        "side": part.side,
-        "account": part.account.code,
-    }
-    return feed.Event(
-        "allocation.made",
-        part.participant_id,
-        {**data, "carteira": part.carteira, "quantity": part.quantity},
-    )
+    return [*wanted, total - sum(wanted)]

@@ -2,15 +2,18 @@ from datetime import datetime
 from decimal import Decimal
 
 from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
 
 from clearing.allocation import capture
 from clearing.allocation.models import OUTSIDE_VENUE, Trade
-from clearing.registry.models import Account, AccountType, Instrument
+from clearing.allocation.models.parts import Access
+from clearing.allocation.rules.allocating import ALC_23
+from clearing.registry.models import Account, AccountType, Instrument, Market
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant
 from marketops.inputs import Input, Instant, Price, Quantity, Reference, Text, Whole, find
 from marketops.operations import operation
-from marketops.problems import Conflict
+from marketops.problems import Conflict, Refused
 from marketops.timekeeping import clock
 
 NUMBER_MAX = 10**18
@@ -26,6 +29,13 @@ class OutsideTradeInput(Input):
     buy_account = Text(required=False, label=_("buyer's account"))
     sell_account = Text(required=False, label=_("seller's account"))
     traded_at = Instant(required=False, label=_("time"), help_text=_("Now, if left out."))
+    buy_access = serializers.ChoiceField(Access.choices, required=False, label=_("buyer's access"))
+    sell_access = serializers.ChoiceField(
+        Access.choices, required=False, label=_("seller's access")
+    )
+    large_lot = serializers.BooleanField(default=False, label=_("large lot"))
+
+    seldom_used = ("buy_access", "sell_access", "large_lot")
 
 
 @operation(
@@ -44,13 +54,23 @@ def trade_capture(
     buy_account: str | None = None,
     sell_account: str | None = None,
     traded_at: datetime | None = None,
+    large_lot: bool = False,
+    **access: str,
 ) -> Trade:
     """Lots and ticks are the other venue's affair. An unfit account gives way to the error one."""
     today = clock.business_date(now)
     capture.check_time(traded_at or now, now)
-    capture.check_instrument(instrument, today)
-    capture.check_broker(buyer, "buyer")
-    capture.check_broker(seller, "seller")
+    capture.check_outside_instrument(instrument, today)
+    capture.check_outside_broker(buyer, "buyer")
+    capture.check_outside_broker(seller, "seller")
+    if large_lot and not (
+        instrument.market == Market.CASH
+        and quantity >= (instrument.minimum_large_lot or quantity + 1)
+    ):
+        detail = _(
+            "A large lot is a cash trade of at least its instrument's minimum, which must be set."
+        )
+        raise Refused(ALC_23, detail, field="large_lot")
     numbered = Trade.objects.filter(
         trade_date=today, instrument=instrument, venue=OUTSIDE_VENUE, number=number
     )
@@ -68,8 +88,12 @@ def trade_capture(
         seller_id=seller.pk,
         buy_account_id=_account_id(buyer, buy_account),
         sell_account_id=_account_id(seller, sell_account),
+        buy_access=access.get("buy_access"),
+        sell_access=access.get("sell_access"),
     )
     capture.capture(now, [execution])
+    if large_lot:
+        numbered.update(least_part=instrument.minimum_large_lot)
     return numbered.get()
 
 

@@ -31,6 +31,8 @@ class ObligationKind(models.TextChoices):
     TRADE = "trade", _("Trade")
     PREMIUM = "premium", _("Option premium")
     FAIL = "fail", _("Failed delivery")
+    FINE = "fine", _("Fine")
+    COMPENSATION = "compensation", _("Compensation")
 
 
 class Obligation(models.Model):
@@ -42,6 +44,15 @@ class Obligation(models.Model):
     kind = models.CharField(_("kind"), max_length=24, choices=ObligationKind)
     account = models.ForeignKey(
         Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED
+    )
+    # Where the asset is delivered, if that is not the account itself.
+    deposit_account = models.ForeignKey(
+        Account,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("deposit account"),
+        null=True,
+        **UNCHECKED,
     )
     settlement_date = models.DateField(_("settlement date"))
     asset = models.ForeignKey(

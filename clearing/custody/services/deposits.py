@@ -6,8 +6,10 @@ from django.utils.translation import gettext_lazy as _
 from clearing.custody import ledger, rules
 from clearing.custody.carteiras import carteira_field
 from clearing.custody.models import Deposit, MovementKind, Withdrawal
+from clearing.registry.directory import check_open
 from clearing.registry.models import Account, AccountStatus, Instrument
 from clearing.registry.queries import assets
+from clearing.registry.rules import ACC_17
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
 from marketops.inputs import Input, Quantity, Reference
@@ -51,10 +53,10 @@ def _transfer(
     if not account.participant.has_role(Role.AC):
         detail = _("%(account)s is not a deposit account: its participant is not a custodian.")
         raise Refused(rules.ACC_5, detail % {"account": account}, field="account")
-    if account.status == AccountStatus.SUSPENDED:
-        raise Refused(
-            rules.ACC_18, _("%(account)s is suspended.") % {"account": account}, field="account"
-        )
+    check_open(account)
+    if account.status == AccountStatus.PARTLY_SUSPENDED and change > 0:
+        detail = _("%(account)s is partly suspended, so its holdings may only shrink.")
+        raise Refused(ACC_17, detail % {"account": account}, field="account")
     movement = ledger.exchange_with_outside(
         kind, now, account=account, asset=asset, carteira=carteira, quantity=change
     )

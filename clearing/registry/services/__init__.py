@@ -1,3 +1,3 @@
-from clearing.registry.services import accounts, instruments, investors
+from clearing.registry.services import accounts, instruments, investors, links, statuses
 
-__all__ = ["accounts", "instruments", "investors"]
+__all__ = ["accounts", "instruments", "investors", "links", "statuses"]

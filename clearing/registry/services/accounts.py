@@ -1,5 +1,6 @@
+from collections.abc import Collection
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
@@ -9,20 +10,20 @@ from clearing.registry import rules
 from clearing.registry.models import (
     AUTOMATIC_TYPES,
     Account,
-    AccountStatus,
     AccountType,
     Investor,
     Registration,
 )
 from clearing.registry.queries import nameable_investors
 from clearing.registry.services.investors import SERVING_INVESTORS
-from marketops.access.actors import Actor, supervisors
+from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
 from marketops.access.services.participants import participant_registered
-from marketops.inputs import Input, Reference, Text
+from marketops.inputs import Input, Reference
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
 from marketops.records import feed
+from marketops.rules import Rule
 
 
 @receiver(participant_registered)
@@ -37,6 +38,22 @@ def open_automatic_accounts(participant: Participant, **signal: Any) -> None:
                 number=number,
                 type=account_type,
             )
+
+
+class Keepers(NamedTuple):
+    rule: Rule
+    roles: Collection[Role]
+    is_own: bool = False  # the participant is its holder
+
+
+KEEPERS: dict[str, Keepers] = {
+    AccountType.BROKERAGE: Keepers(rules.ACC_9, [Role.PNP, Role.PL]),
+    AccountType.MASTER: Keepers(rules.ACC_11, [Role.PNP, Role.PL, Role.PN]),
+    AccountType.ADMINCON: Keepers(rules.ACC_12, [Role.PNP, Role.PL], is_own=True),
+    AccountType.FINTERMO: Keepers(rules.ACC_13, [Role.PNP, Role.PL], is_own=True),
+    AccountType.INTERMEDIARY: Keepers(rules.ACC_14, [Role.PNP, Role.PL]),
+    AccountType.MARKET_MAKER: Keepers(rules.ACC_15, [Role.PNP], is_own=True),
+}
 
 
 class AccountInput(Input):
@@ -69,6 +86,16 @@ def account_open(
     investor: Investor | None = None,
 ) -> Account:
     participant = actor.party(participant)
+    if keepers := KEEPERS.get(account_type):
+        if not participant.has_role(*keepers.roles):
+            detail = _("This type of account is kept by one of: %(roles)s.")
+            raise Refused(keepers.rule, detail % {"roles": ", ".join(keepers.roles)}, field="type")
+        if keepers.is_own and investor and investor.document != participant.document:
+            raise Refused(
+                keepers.rule,
+                _("The participant holds this type of account itself."),
+                field="investor",
+            )
     code = f"{participant.code}-{number}"
     if Account.objects.filter(code=code).exists():
         raise Conflict(_("Account %(code)s already exists.") % {"code": code}, field="number")
@@ -80,33 +107,4 @@ def account_open(
             participant=participant, investor=investor, defaults={"name": investor.name}
         )
     feed.publish(now, "account.opened", participant.pk, {"account": code, "type": account_type})
-    return account
-
-
-class StatusInput(Input):
-    status = serializers.ChoiceField(AccountStatus.choices, label=_("status"))
-    reason = Text(default="", label=_("reason"))
-
-
-@operation(
-    "account.set_status",
-    _("Change the status"),
-    allowed=supervisors,
-    input=StatusInput,
-    target="account",
-)
-def account_set_status(
-    *, actor: Actor, now: datetime, account: Account, status: AccountStatus, reason: str
-) -> Account:
-    if account.type in AUTOMATIC_TYPES:
-        rule = rules.ACC_10 if account.type == AccountType.CAPTURE else rules.ACC_7
-        raise Refused(rule, _("This account must always be able to take trades."), field="status")
-    account.status = status
-    account.save(update_fields=["status"])
-    feed.publish(
-        now,
-        "account.status_changed",
-        account.participant_id,
-        {"account": account.code, "status": status},
-    )
     return account

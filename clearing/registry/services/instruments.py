@@ -19,7 +19,7 @@ from clearing.registry.models import (
 )
 from marketops import inputs, locks
 from marketops.access.actors import Actor, supervisors
-from marketops.inputs import Day, Input, Reference, Text, Whole
+from marketops.inputs import Day, Input, Quantity, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid
 from marketops.records import feed
@@ -50,6 +50,11 @@ class InstrumentChange(Input):
     name = Text(required=False, label=_("name"))
     round_lot = Whole(required=False, min_value=1, max_value=UNITS_MAX, label=_("round lot"))
     tick = inputs.Price(required=False, label=_("tick"))
+    minimum_large_lot = Quantity(required=False, label=_("least part of a large lot"))
+    partial_give_ups = serializers.BooleanField(required=False, label=_("may be given up in part"))
+    outside_trading = serializers.BooleanField(
+        required=False, label=_("outside venues may trade it")
+    )
     share_class = serializers.ChoiceField(
         ShareClass.choices,
         required=False,

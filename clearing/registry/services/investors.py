@@ -5,10 +5,10 @@ from rest_framework import serializers
 
 from clearing.registry import documents
 from clearing.registry.models import Investor, Registration
-from clearing.registry.queries import with_known_name
+from clearing.registry.queries import nameable_investors, with_known_name
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
-from marketops.inputs import Input, Text
+from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict
 from marketops.records import feed
@@ -21,6 +21,14 @@ class InvestorInput(Input):
     name = Text(label=_("name"))
     resident = serializers.BooleanField(
         required=False, label=_("resident"), help_text=_("Yes unless the document is a CVM code.")
+    )
+
+    manager = Reference(
+        Investor,
+        among=nameable_investors,
+        required=False,
+        label=_("registered manager"),
+        help_text=_("Of a non-resident."),
     )
 
     def validate_document(self, text: str) -> str:
@@ -36,7 +44,13 @@ class InvestorInput(Input):
     "investor.register", _("Register an investor"), allowed=SERVING_INVESTORS, input=InvestorInput
 )
 def investor_register(
-    *, actor: Actor, now: datetime, document: str, name: str, resident: bool | None = None
+    *,
+    actor: Actor,
+    now: datetime,
+    document: str,
+    name: str,
+    resident: bool | None = None,
+    manager: Investor | None = None,
 ) -> Investor:
     """One person may be a client of several participants; each keeps its own record of the name."""
     kind = documents.kind_of(document)
@@ -47,6 +61,7 @@ def investor_register(
             "name": name,
             "resident": kind != documents.Kind.CVM if resident is None else resident,
             "registered_by_house": actor.is_house,
+            "manager": manager,
         },
     )
     if resident not in (None, investor.resident):

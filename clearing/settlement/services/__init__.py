@@ -1,3 +1,3 @@
-from clearing.settlement.services import delivery, guards, payments
+from clearing.settlement.services import delivery, directions, guards, payments
 
-__all__ = ["delivery", "guards", "payments"]
+__all__ = ["delivery", "directions", "guards", "payments"]

@@ -7,6 +7,7 @@ from clearing.custody import ledger
 from clearing.custody.models import Book, MovementKind
 from clearing.settlement import netting
 from clearing.settlement.models import DayStatus, SettlementDay
+from clearing.settlement.services import directions
 from clearing.settlement.shortfalls import Claim, unserved
 from marketops import locks, sql
 from marketops.records import feed
@@ -16,14 +17,16 @@ OF_THE_DAY = "settlement_date = %(day)s"
 
 TAKE_DEBITS = f"""
     WITH free AS (
-        SELECT debit.id, holding.quantity - holding.blocked AS quantity
+        SELECT debit.id, holding.id AS holding, holding.quantity - holding.blocked AS quantity
         FROM settlement_instruction debit
         JOIN custody_holding holding USING (account_id, asset_id, carteira)
-        JOIN registry_account account ON account.id = account_id AND account.status <> 'suspended'
+        JOIN registry_account account ON account.id = account_id
+            AND account.status IN ('active', 'partly_suspended')
         WHERE {OF_THE_DAY} AND side = 'debit'
         ORDER BY account_id, asset_id, carteira FOR NO KEY UPDATE OF holding
     ), taken AS (
-        SELECT id, least(debit.quantity, coalesce(free.quantity, 0)) AS quantity
+        SELECT id, least(debit.quantity, greatest(0, debit.quantity + free.quantity
+            - sum(debit.quantity) OVER (PARTITION BY holding ORDER BY id))) AS quantity
         FROM settlement_instruction debit LEFT JOIN free USING (id)
         WHERE {OF_THE_DAY} AND side = 'debit'
     )
@@ -44,7 +47,7 @@ CLAIMS_IN_FAILING_ASSETS = f"""
         ELSE quantity END,
            participant_id, clearing_member_id
     FROM settlement_instruction instruction
-    JOIN registry_account account ON account.id = account_id
+    JOIN registry_account account ON account.id = trading_account_id
     JOIN access_participant participant ON participant.id = participant_id
     WHERE {OF_THE_DAY} AND (side = 'credit' OR failed_quantity > 0)
       AND asset_id IN (SELECT asset_id FROM settlement_instruction WHERE {OF_THE_DAY}
@@ -64,27 +67,30 @@ MARK_CREDITS = f"""
 # Each side's cash moves at its own average price. Those may differ, and the house bridges the gap.
 CARRY_FORWARD = f"""
     WITH failed AS (
-        SELECT id, account_id, asset_id, carteira,
-               CASE side WHEN 'debit' THEN -failed_quantity ELSE failed_quantity END AS quantity,
+        SELECT id, trading_account_id AS account_id, nullif(account_id,
+            trading_account_id) AS deposit,
+               asset_id, carteira, CASE side WHEN 'debit' THEN -failed_quantity ELSE
+                   failed_quantity END AS quantity,
                round(amount::numeric(60, 20) * failed_quantity / quantity, 2) AS amount
         FROM settlement_instruction WHERE {OF_THE_DAY} AND failed_quantity > 0
     ), deferred AS (
         SELECT * FROM failed
         UNION ALL
-        SELECT NULL, NULL, asset_id, '', 0, -sum(amount) FROM failed GROUP BY asset_id
+        SELECT NULL, NULL, NULL, asset_id, '', 0, -sum(amount) FROM failed GROUP BY asset_id
             HAVING sum(amount) <> 0
     )
     INSERT INTO custody_obligation (kind, account_id, settlement_date, asset_id, carteira, quantity,
-        amount, source)
-    SELECT 'fail', account_id, %(day)s, asset_id, carteira, 0, -amount, id FROM deferred
+        amount, source, deposit_account_id)
+    SELECT 'fail', account_id, %(day)s, asset_id, carteira, 0, -amount, id, deposit FROM deferred
     UNION ALL
-    SELECT 'fail', account_id, %(next_day)s, asset_id, carteira, quantity, amount, id FROM deferred
+    SELECT 'fail', account_id, %(next_day)s, asset_id, carteira, quantity, amount, id, deposit
+    FROM deferred
 """
 
 FAILURES = f"""
     SELECT participant_id, instruction.id, account.code, asset.symbol, side, failed_quantity
     FROM settlement_instruction instruction
-    JOIN registry_account account ON account.id = account_id
+    JOIN registry_account account ON account.id = trading_account_id
     JOIN registry_instrument asset ON asset.id = asset_id
     WHERE {OF_THE_DAY} AND failed_quantity > 0 ORDER BY instruction.id
 """
@@ -97,6 +103,7 @@ def deliver(day: date, now: datetime) -> None:
     record, _created = SettlementDay.objects.get_or_create(date=day, name=day.isoformat())
     if record.status != DayStatus.PENDING:
         return
+    directions.take_back_unauthorised_debits(day, now)
     next_day = calendars.exchange().shift(day, 1)
     parameters = {"day": day, "next_day": next_day}
     if sql.execute(TAKE_DEBITS, parameters):

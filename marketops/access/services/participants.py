@@ -1,8 +1,10 @@
 from datetime import datetime
+from typing import Any
 
 from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
+from stdnum.br import cnpj
 
 from marketops.access import rules
 from marketops.access.actors import Actor, supervisors
@@ -85,17 +87,38 @@ def _check_clearing_member(participant: Participant) -> None:
         raise Refused(rules.ACC_4, advice, field="clearing_member")
 
 
-class RenameInput(Input):
-    name = Text(label=_("name"))
+class ParticipantChange(Input):
+    name = Text(required=False, label=_("name"))
+    document = Text(
+        required=False,
+        label=_("CNPJ"),
+        help_text=_("It tells which accounts elsewhere are its own."),
+    )
+    active = serializers.BooleanField(
+        required=False, label=_("active"), help_text=_("If not, it cannot trade.")
+    )
+    accepts_outside_trades = serializers.BooleanField(
+        required=False, label=_("accepts outside venues' trades")
+    )
+
+    def validate_document(self, text: str) -> str:
+        if not cnpj.is_valid(text):
+            raise serializers.ValidationError(_("This CNPJ is not valid."))
+        return str(cnpj.compact(text))
 
 
 @operation(
-    "participant.rename", _("Rename"), allowed=supervisors, input=RenameInput, target="participant"
+    "participant.change",
+    _("Change"),
+    allowed=supervisors,
+    input=ParticipantChange,
+    target="participant",
 )
-def participant_rename(
-    *, actor: Actor, now: datetime, participant: Participant, name: str
+def participant_change(
+    *, actor: Actor, now: datetime, participant: Participant, **changes: Any
 ) -> Participant:
-    participant.name = name
-    participant.save(update_fields=["name"])
-    feed.announce(now, "participant.renamed", {"code": participant.code, "name": name})
+    for name, value in changes.items():
+        setattr(participant, name, value)
+    participant.save(update_fields=changes)
+    feed.announce(now, "participant.changed", {"code": participant.code, **changes})
     return participant

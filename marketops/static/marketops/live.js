@@ -26,8 +26,24 @@
   setInterval(tick, 250);
   document.addEventListener("htmx:afterSwap", tick);
 
-  // A refresh would take the keyboard's focus away, and a hidden tab needs none.
+  // A refresh would take away the keyboard's focus, a selection or a scroll; a hidden tab needs none.
+  function isInUse(region) {
+    return region.querySelector(":focus-visible, input:checked") || region.querySelector(".tall")?.scrollTop;
+  }
   document.addEventListener("htmx:beforeRequest", (event) => {
-    if (document.hidden || event.target.querySelector(":focus-visible")) event.preventDefault();
+    if (document.hidden || isInUse(event.target)) event.preventDefault();
   });
+  document.addEventListener("htmx:beforeSwap", (event) => {
+    if (isInUse(event.target)) event.preventDefault();
+  });
+
+  function addUpSelection(event) {
+    const boxes = [...document.querySelectorAll("[data-quantity]")];
+    if (event?.target.matches("[data-select-all]")) boxes.forEach((box) => (box.checked = event.target.checked));
+    const total = boxes.filter((box) => box.checked).reduce((sum, box) => sum + Number(box.dataset.quantity), 0);
+    const output = document.querySelector("[data-selected-total]");
+    if (output) output.value = total.toLocaleString(document.documentElement.lang);
+  }
+  addUpSelection();
+  document.addEventListener("change", addUpSelection);
 })();

@@ -2,13 +2,13 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
-from clearing.custody.models import Obligation
-from clearing.registry.models import Account, Instrument
+from clearing.registry.models import Instrument
 from marketops.access.models import Participant
 from marketops.columns import AMOUNT, PRICE, UNCHECKED, never_deleted
 
 OUTSIDE_VENUE = "outside"
+# Of a trade that the house has included, or has put in place of a wrong one.
+CORRECTION_VENUE = "correction"
 
 
 class Side(models.TextChoices):
@@ -37,6 +37,9 @@ class Trade(models.Model):
     # Plain ids: orders belong to a higher area, and an outside venue's trade has none.
     buy_order = models.BigIntegerField(_("buy order"), null=True)
     sell_order = models.BigIntegerField(_("sell order"), null=True)
+    cancelled_at = models.DateTimeField(_("cancelled at"), null=True)
+    # Set on a large lot until its sides have been checked, when allocation closes.
+    least_part = models.BigIntegerField(_("least part"), null=True)
 
     class Meta:
         verbose_name = _("trade")
@@ -52,64 +55,15 @@ class Trade(models.Model):
             models.Index(fields=["buyer"]),
             models.Index(fields=["seller"]),
             models.Index(
+                fields=["trade_date"], condition=Q(least_part__isnull=False), name="trade_large_lot"
+            ),
+            models.Index(
                 fields=["buy_order"], condition=Q(buy_order__isnull=False), name="trade_buy_order"
             ),
             models.Index(
                 fields=["sell_order"],
                 condition=Q(sell_order__isnull=False),
                 name="trade_sell_order",
-            ),
-        ]
-        triggers = never_deleted()
-
-    def __str__(self) -> str:
-        return f"#{self.pk}"
-
-
-class Allocation(models.Model):
-    """A part of one side of a trade, in one account. A side's live parts sum to its quantity."""
-
-    trade = models.ForeignKey(
-        Trade, models.PROTECT, related_name="allocations", verbose_name=_("trade"), **UNCHECKED
-    )
-    side = models.CharField(_("side"), max_length=4, choices=Side)
-    participant = models.ForeignKey(
-        Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), **UNCHECKED
-    )
-    account = models.ForeignKey(
-        Account, models.PROTECT, related_name="+", verbose_name=_("account"), **UNCHECKED
-    )
-    came_from = models.ForeignKey(
-        Account,
-        models.PROTECT,
-        null=True,
-        related_name="+",
-        verbose_name=_("came from"),
-        **UNCHECKED,
-    )
-    carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
-    quantity = models.BigIntegerField(_("quantity"))
-    live = models.BooleanField(_("live"), default=True)
-    allocated_at = models.DateTimeField(_("allocated at"))
-    # Set while the part waits in a transitory account.
-    due_at = models.DateTimeField(_("due at"), null=True)
-    closes_at = models.DateTimeField(_("allocation closes at"))
-    obligation = models.ForeignKey(
-        Obligation, models.DO_NOTHING, null=True, related_name="+", **UNCHECKED
-    )
-
-    class Meta:
-        verbose_name = _("allocation")
-        verbose_name_plural = _("allocations")
-        constraints = [
-            models.CheckConstraint(name="allocation_positive", condition=Q(quantity__gt=0))
-        ]
-        indexes = [
-            models.Index(fields=["trade"]),
-            models.Index(fields=["account"]),
-            models.Index(fields=["participant", "id"]),
-            models.Index(
-                fields=["due_at"], condition=Q(due_at__isnull=False), name="allocation_due"
             ),
         ]
         triggers = never_deleted()

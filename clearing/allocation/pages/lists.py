@@ -6,10 +6,10 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation import api
 from clearing.allocation.models import Allocation, Trade
-from clearing.registry.models import AccountType
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
+from marketops.approvals.pages import approvals, steps
 from marketops.columns import ZERO
 from marketops.kit import cells, home
 from marketops.kit.pages import Pages
@@ -28,6 +28,7 @@ trades = Pages(
         "buyer",
         "seller",
         "settlement_date",
+        "cancelled_at",
     ],
     section=Section.CLEARING,
     position=10,
@@ -48,10 +49,71 @@ allocations = Pages(
 allocations.show_on(trades, lambda trade: {"trade": trade.pk})
 allocations.show_on(
     allocations,
-    lambda part: {"trade": part.trade_id, "side": part.side},
+    lambda part: (
+        {"block": part.block_id} if part.block_id else {"trade": part.trade_id, "side": part.side}
+    ),
     _("This side's live parts"),
 )
 allocations.show_on(accounts, lambda account: {"account": account.code})
+
+blocks = Pages(
+    api.blocks,
+    ["id", "account", "instrument", "side", "trade_date", "quantity", "price", "executed_at"],
+    filters=["account", "instrument", "trade_date"],
+    empty=_("No block yet. Select trades on the desk, and make one."),
+)
+allocations.show_on(blocks, lambda block: {"block": block.pk}, _("Its parts"))
+allocations.show_on(blocks, lambda block: {"member_of": block.pk}, _("Its members"))
+allocation_files = Pages(
+    api.allocation_files,
+    ["id", "at", "participant", "name", "status", "rows", "error_count"],
+    record_template="allocation/file.html",
+    apart=["errors", "preview"],
+)
+cut_off_moves = Pages(api.cut_off_moves, ["id", "date", "cut_off", "at", "reason"])
+give_ups = Pages(
+    api.give_ups,
+    [
+        "id",
+        "trade",
+        "instrument",
+        "side",
+        "quantity",
+        "price",
+        "origin",
+        "to_account",
+        "status",
+        "answer_by",
+    ],
+    section=Section.CLEARING,
+    position=24,
+    filters=["status", "origin", "destination", "instrument"],
+    empty=_("No give-up yet. One starts when a trade is put in an account with a give-up link."),
+    live=True,
+)
+give_ups.show_on(trades, lambda trade: {"trade": trade.pk})
+give_ups.show_on(approvals, lambda approval: {"approval": approval.pk})
+violations = Pages(
+    api.violations,
+    ["id", "at", "participant", "kind", "rule", "trade", "status", "letter", "letter_due_at"],
+    section=Section.CLEARING,
+    position=26,
+    intro=_("Late requests and changes of investor. Each needs a letter on the same day."),
+    filters=["participant", "kind", "status", "letter", "date"],
+    empty=_("No violation."),
+)
+violations.show_on(give_ups, lambda give_up: {"give_up": give_up.pk})
+trade_corrections = Pages(
+    api.trade_corrections,
+    ["id", "kind", "participant", "trades", "reason", "late", "status"],
+    filters=["kind", "status", "late"],
+)
+trade_corrections.show_on(trades, lambda trade: {"trades": trade.pk})
+trade_corrections.show_on(approvals, lambda approval: {"approval": approval.pk})
+for waits in (give_ups, trade_corrections):
+    steps.show_on(waits, lambda record: {"approval": record.approval_id})
+trades.link_to(trade_corrections)
+allocations.link_to(blocks, allocation_files, cut_off_moves)
 
 statistics = Pages(
     api.statistics,
@@ -83,7 +145,7 @@ def _unallocated(actor: Actor, now: datetime) -> home.Figure:
         if totals["first"]
         else ""
     )
-    url = f"{reverse('allocations')}?account_type={AccountType.CAPTURE}"
+    url = reverse("desk")
     return home.Figure(_("To allocate"), totals["count"], url, note, urgent=totals["count"] > 0)
 
 

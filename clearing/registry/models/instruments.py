@@ -2,95 +2,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from clearing.registry import documents
-from marketops.access.models import Participant
 from marketops.columns import AMOUNT, PRICE, never_deleted
-
-
-class Investor(models.Model):
-    public_key = "document"
-    normalise_name = staticmethod(documents.compact)
-
-    document = models.CharField(_("document"), max_length=14, unique=True)
-    document_kind = models.CharField(_("kind of document"), max_length=4, choices=documents.Kind)
-    name = models.CharField(_("name"), max_length=200)
-    resident = models.BooleanField(_("resident"))
-    # The house's own register is open to any participant that knows the document.
-    registered_by_house = models.BooleanField()
-
-    class Meta:
-        verbose_name = _("investor")
-        verbose_name_plural = _("investors")
-        triggers = never_deleted()
-
-    def __str__(self) -> str:
-        return self.document
-
-
-class Registration(models.Model):
-    """A participant's own record of an investor. It never learns what a competitor entered."""
-
-    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
-    investor = models.ForeignKey(Investor, models.PROTECT, related_name="registrations")
-    name = models.CharField(max_length=200)
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(fields=["participant", "investor"], name="registered_once")
-        ]
-
-    def __str__(self) -> str:
-        return self.name
-
-
-class AccountType(models.TextChoices):
-    NORMAL = "normal", _("Normal")
-    ERROR = "error", _("Error")
-    OPERATIONAL_ERROR = "operational_error", _("Operational error")
-    CAPTURE = "capture", _("Capture")
-
-
-# Accounts that a trade only passes through.
-TRANSITORY_TYPES = frozenset({AccountType.CAPTURE})
-# Opened with their participant, one of each, and numbered after their type.
-AUTOMATIC_TYPES = (AccountType.CAPTURE, AccountType.ERROR, AccountType.OPERATIONAL_ERROR)
-
-
-class AccountStatus(models.TextChoices):
-    ACTIVE = "active", _("Active")
-    SUSPENDED = "suspended", _("Suspended")
-
-
-class Account(models.Model):
-    public_key = "code"
-
-    code = models.CharField(_("code"), max_length=32, unique=True)
-    participant = models.ForeignKey(
-        Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
-    )
-    number = models.CharField(_("number"), max_length=20)
-    type = models.CharField(_("type"), max_length=20, choices=AccountType)
-    investor = models.ForeignKey(
-        Investor, models.PROTECT, null=True, related_name="accounts", verbose_name=_("investor")
-    )
-    status = models.CharField(
-        _("status"), max_length=20, choices=AccountStatus, default=AccountStatus.ACTIVE
-    )
-
-    class Meta:
-        verbose_name = _("account")
-        verbose_name_plural = _("accounts")
-        constraints = [
-            models.UniqueConstraint(
-                fields=["participant", "type"],
-                condition=Q(type__in=AUTOMATIC_TYPES),
-                name="one_automatic_account",
-            )
-        ]
-        triggers = never_deleted()
-
-    def __str__(self) -> str:
-        return self.code
 
 
 class InstrumentKind(models.TextChoices):
@@ -123,6 +35,22 @@ ASSET_KINDS = (
 )
 # What the house can clear, and so what can be listed or captured.
 CLEARED_KINDS = (*ASSET_KINDS, InstrumentKind.ODD_LOT, InstrumentKind.OPTION)
+
+
+class Market(models.TextChoices):
+    """What an account can be barred from."""
+
+    CASH = "cash", _("Cash equities")
+    OPTIONS = "options", _("Options")
+    FUTURES = "futures", _("Futures")
+    FORWARDS = "forwards", _("Forwards")
+
+
+MARKET_OF_KIND: dict[str, Market] = {
+    InstrumentKind.OPTION: Market.OPTIONS,
+    InstrumentKind.FUTURE: Market.FUTURES,
+    InstrumentKind.FORWARD: Market.FORWARDS,
+}
 
 
 class OptionRight(models.TextChoices):
@@ -171,6 +99,9 @@ class Instrument(models.Model):
     strike = models.DecimalField(_("strike"), null=True, **PRICE)
     expiry = models.DateField(_("expiry"), null=True)
     multiplier = models.DecimalField(_("multiplier"), null=True, **PRICE)
+    minimum_large_lot = models.BigIntegerField(_("least part of a large lot"), null=True)
+    partial_give_ups = models.BooleanField(_("may be given up in part"), default=True)
+    outside_trading = models.BooleanField(_("outside venues may trade it"), default=True)
     incomplete = models.BooleanField(_("incomplete"), default=False)
     live = models.BooleanField(_("live"), default=True)
     registered_on = models.DateField(_("registered on"))
@@ -201,6 +132,15 @@ class Instrument(models.Model):
 
     def __str__(self) -> str:
         return self.symbol
+
+    @property
+    def market(self) -> Market:
+        return MARKET_OF_KIND.get(self.kind, Market.CASH)
+
+    @property
+    def asset_id(self) -> int:
+        """What its trades deliver, or open a position in."""
+        return (self.kind == InstrumentKind.ODD_LOT and self.underlying_id) or self.pk
 
 
 class Price(models.Model):

@@ -1,0 +1,217 @@
+"""Parts are locked, moved about in memory, and stored with their obligations in one statement.
+
+One allocation and a file of a hundred thousand take the same path.
+"""
+
+from datetime import datetime
+from typing import Any
+
+from django.db.models import QuerySet
+
+from clearing.allocation.fitness import Fitness
+from clearing.allocation.models import Allocation, Violation
+from clearing.allocation.models.parts import Schedule
+from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetable, Timetables
+from clearing.custody.carteiras import Carteira
+from clearing.custody.models.obligations import Obligation
+from clearing.registry.directory import Directory
+from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, AccountType
+from clearing.registry.models.instruments import Instrument
+from clearing.registry.models.links import LinkType
+from marketops import money, sql
+from marketops.records import feed
+from marketops.timekeeping import clock
+
+INHERITED = (
+    *("trade_id", "block_id", "instrument_id", "schedule", "trade_date", "settlement_date", "side"),
+    *("price", "access", "previous_account_id", "give_up_id", "clock_from", "ends_by"),
+)
+CHANGING = (
+    "quantity",
+    "amount",
+    "price",
+    "live",
+    "held",
+    "member_of_id",
+    "give_up_id",
+    "ends_by",
+    "obligation_id",
+)
+COLUMNS = tuple(
+    dict.fromkeys(
+        [
+            *("id", "participant_id", "account_id", "carteira", "deposit_account_id"),
+            *("allocated_at", "came_from_id", "master_id", *INHERITED, *CHANGING),
+        ]
+    )
+)
+STORE = f"""
+    WITH part AS (
+        SELECT given.*, (SELECT type FROM registry_account WHERE id = account_id) AS account_type
+        FROM json_populate_recordset(NULL::allocation_allocation, %(parts)s) given
+    ), stored AS (
+        INSERT INTO allocation_allocation ({", ".join(COLUMNS)}, due_at)
+        SELECT {", ".join(COLUMNS)}, CASE WHEN due_at IS NOT NULL THEN {SQL_NEXT_LIMIT} END
+        FROM part JOIN {SQL_TERMS} USING (trade_date, schedule)
+        ON CONFLICT (id) DO UPDATE
+        SET {", ".join(f"{name} = excluded.{name}" for name in (*CHANGING, "due_at"))}
+    ), ended AS (
+        UPDATE allocation_allocation SET live = false, held = false, due_at = NULL,
+            obligation_id = NULL
+        WHERE id = ANY(%(ended)s::bigint[])
+    ), released AS (
+        DELETE FROM custody_obligation WHERE id = ANY(%(released)s::bigint[])
+    )
+    INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
+        asset_id, carteira, quantity, amount, source)
+    SELECT obligation_id, CASE WHEN delivers THEN 'trade' ELSE 'premium' END, account_id,
+        deposit_account_id, settlement_date,
+        CASE kind WHEN 'odd_lot' THEN underlying_id ELSE instrument_id END,
+        CASE WHEN delivers THEN carteira ELSE '' END,
+        CASE WHEN NOT delivers THEN 0 WHEN side = 'buy' THEN quantity ELSE -quantity END, amount,
+            trade_id
+    FROM part JOIN registry_instrument instrument ON instrument.id = instrument_id,
+        LATERAL (SELECT schedule = 'cash' AS delivers) market
+    WHERE obligation_id IS NOT NULL
+    ON CONFLICT (id) DO UPDATE SET quantity = excluded.quantity, amount = excluded.amount
+"""
+
+
+class Bench:
+    def __init__(self, now: datetime) -> None:
+        self.now = now
+        self.today = clock.business_date(now)
+        self.directory = Directory()
+        self.fitness = Fitness(self.directory)
+        self.timetables = Timetables(now)
+        self.events: list[feed.Event] = []
+        self.violations: list[Violation] = []
+        self._instruments: dict[int, Instrument] = {}
+        self._touched: dict[int, Allocation] = {}  # by identity: a new part has no id yet
+        self._released: list[int] = []
+
+    def lock(self, rows: QuerySet[Allocation]) -> list[Allocation]:
+        parts = list(rows.select_for_update(no_key=True, of=["self"]).order_by("pk"))
+        self.directory.load(part.account_id for part in parts)
+        missing = {part.instrument_id for part in parts} - self._instruments.keys()
+        self._instruments |= Instrument.objects.select_related("underlying").in_bulk(missing)
+        return parts
+
+    def account(self, part: Allocation) -> Account:
+        return self.directory[part.account_id]
+
+    def instrument(self, part: Allocation) -> Instrument:
+        return self._instruments.get(part.instrument_id) or part.instrument
+
+    def timetable(self, part: Allocation) -> Timetable:
+        return self.timetables[part.trade_date]
+
+    def move(
+        self, part: Allocation, account: Account, quantity: int = 0, **changes: Any
+    ) -> Allocation:
+        """Pass the part on, or that much of it. Its amount is shared to the cent."""
+        source, is_whole = self.account(part), quantity in (0, part.quantity)
+        amount = part.amount if is_whole else money.share_of(part.amount, quantity, part.quantity)
+        custodian = self.custodian_of(account) if part.schedule == Schedule.CASH else None
+        is_internal = account.participant_id == source.participant_id
+        values = {
+            **{name: getattr(part, name) for name in INHERITED},
+            "participant_id": account.participant_id,
+            "account_id": account.pk,
+            "carteira": Carteira.FREE,
+            "deposit_account_id": custodian and custodian.pk,
+            "quantity": quantity or part.quantity,
+            "amount": amount,
+            "came_from_id": source.pk if is_internal else None,
+            "master_id": source.pk if is_internal and source.type == AccountType.MASTER else None,
+            "due_at": self.now if account.type in TRANSITORY_TYPES else None,
+        }
+        if is_whole:
+            self.end(part)
+        else:
+            self.change(part, quantity=part.quantity - quantity, amount=part.amount - amount)
+        return self.add(**values | changes)
+
+    def custodian_of(self, account: Account) -> Account | None:
+        linked = self.directory.linked
+        return linked(account, LinkType.OPTIONAL_CUSTODIAN) or linked(
+            account, LinkType.MANDATORY_CUSTODIAN
+        )
+
+    def add(self, **values: Any) -> Allocation:
+        """Any `due_at` says that it waits; the real limit is worked out as it is stored."""
+        part = Allocation(**{"allocated_at": self.now, "held": False, **values})
+        self._touched[id(part)] = part
+        return part
+
+    def change(self, part: Allocation, **changes: Any) -> None:
+        for name, value in changes.items():
+            setattr(part, name, value)
+        self._touched[id(part)] = part
+
+    def hold(self, part: Allocation, **changes: Any) -> None:
+        self.change(part, held=True, due_at=None, **changes)
+
+    def release(self, part: Allocation, **changes: Any) -> None:
+        waits = self.account(part).type in TRANSITORY_TYPES
+        self.change(part, held=False, due_at=self.now if waits else None, **changes)
+
+    def end(self, part: Allocation) -> None:
+        self.change(part, live=False, held=False, due_at=None)
+
+    def tell(self, kind: str, part: Allocation, **more: Any) -> None:
+        """The event is filled in when the part has its id."""
+        self.events.append(feed.Event(kind, part.participant_id, {"part": part, **more}))
+
+    def flush(self) -> None:
+        parts = list(self._touched.values())
+        ended = {part.pk for part in parts if part.pk and not part.live}
+        self._draw_ids(parts)
+        if parts:
+            rows = (_row(part) for part in parts if part.pk not in ended)
+            keys = {
+                "parts": sql.records(rows),
+                "ended": sql.array(ended),
+                "released": sql.array(self._released),
+            }
+            sql.execute(STORE, keys | self.timetables.parameters(part.trade_date for part in parts))
+        Violation.objects.bulk_create(self.violations)
+        feed.publish_all(self.now, map(self._filled_in, self.events))
+        self._touched, self._released, self.events, self.violations = {}, [], [], []
+        self.fitness.forget_unstored()
+
+    def _draw_ids(self, parts: list[Allocation]) -> None:
+        new = [part for part in parts if not part.pk]
+        for part, key in zip(new, sql.next_ids(Allocation, len(new)), strict=True):
+            part.pk = key
+        owing = []
+        for part in parts:
+            owes = part.live and not part.member_of_id
+            if owes and not part.obligation_id:
+                owing.append(part)
+            elif part.obligation_id and not owes:
+                self._released.append(part.obligation_id)
+                part.obligation_id = None
+        for part, key in zip(owing, sql.next_ids(Obligation, len(owing)), strict=True):
+            part.obligation_id = key
+
+    def _filled_in(self, event: feed.Event) -> feed.Event:
+        data = dict(event.data)
+        if part := data.pop("part", None):
+            data |= {
+                "allocation": part.pk,
+                "trade": part.trade_id,
+                "block": part.block_id,
+                "side": part.side,
+            }
+            data |= {
+                "account": self.account(part).code,
+                "carteira": part.carteira,
+                "quantity": part.quantity,
+            }
+        return event._replace(data=data)
+
+
+def _row(part: Allocation) -> dict[str, Any]:
+    stored = part.__dict__
+    return {name: stored[name] for name in (*COLUMNS, "due_at") if stored[name] is not None}

@@ -1,0 +1,117 @@
+"""Whether an account can take a trade: the same tests at capture and at allocation."""
+
+from collections import Counter
+
+from django.db.models import F, Sum
+from django.utils.translation import gettext_lazy as _
+
+from clearing.allocation.models import Side
+from clearing.allocation.queries import position
+from clearing.allocation.rules import allocating as rules
+from clearing.custody.carteiras import Carteira
+from clearing.custody.models.ledger import Holding
+from clearing.custody.models.obligations import Obligation
+from clearing.registry import rules as account_rules
+from clearing.registry.directory import Directory, check_open
+from clearing.registry.link_ends import is_at_pl
+from clearing.registry.models import Market
+from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, AccountStatus, AccountType
+from clearing.registry.models.instruments import Instrument
+from clearing.registry.models.links import LinkType
+from marketops.problems import Refused
+from marketops.timekeeping import clock
+
+
+class Fitness:
+    def __init__(self, directory: Directory) -> None:
+        self.directory = directory
+        # What has passed here and is not stored yet, by account and asset.
+        self._passed: Counter[tuple[int, int]] = Counter()
+
+    def forget_unstored(self) -> None:
+        self._passed.clear()
+
+    def check(
+        self,
+        account: Account,
+        instrument: Instrument,
+        side: str,
+        quantity: int,
+        carteira: str = Carteira.FREE,
+    ) -> None:
+        """The account itself and, if it gives up, the one that it gives up to."""
+        self.check_one(account, instrument, side, quantity, carteira)
+        if destination := self.directory.linked(account, LinkType.GIVE_UP):
+            self.check_one(destination, instrument, side, quantity, carteira)
+
+    def check_one(
+        self, account: Account, instrument: Instrument, side: str, quantity: int, carteira: str
+    ) -> None:
+        check_open(account)
+        self.check_enabled(account, instrument)
+        is_fintermos = (instrument.market, side) in (
+            (Market.CASH, Side.BUY),
+            (Market.FORWARDS, Side.SELL),
+        )
+        if account.type == AccountType.FINTERMO and not is_fintermos:
+            detail = _("%(account)s takes only cash purchases and forward sales.")
+            raise Refused(account_rules.ACC_13, detail % {"account": account}, field="account")
+        if account.status == AccountStatus.PARTLY_SUSPENDED:
+            self._check_reduces(
+                account, instrument, quantity if side == Side.BUY else -quantity, carteira
+            )
+
+    def check_enabled(self, account: Account, instrument: Instrument) -> None:
+        barred = account.barred_assets
+        if instrument.market in account.barred_markets or (
+            barred and {instrument.symbol, str(instrument.underlying)} & set(barred)
+        ):
+            detail = _("%(account)s is not enabled for %(symbol)s.")
+            raise Refused(
+                rules.ALC_14, detail % {"account": account, "symbol": instrument}, field="account"
+            )
+        needs_link = instrument.market == Market.OPTIONS and account.type not in TRANSITORY_TYPES
+        if (
+            needs_link
+            and is_at_pl(account)
+            and not self.directory.linked(account, LinkType.OPTION_EXERCISE)
+        ):
+            rule = account_rules.ACC_30 if account.type == AccountType.ERROR else rules.ALC_14
+            detail = _("%(account)s is at a PL, and has no exercise link.")
+            raise Refused(rule, detail % {"account": account}, field="account")
+
+    def _check_reduces(
+        self, account: Account, instrument: Instrument, change: int, carteira: str
+    ) -> None:
+        key = account.pk, instrument.asset_id
+        if instrument.market == Market.CASH and change < 0:
+            if (
+                carteira != Carteira.CASH_SALE_COVER
+                or _free_cover(*key) + self._passed[key] < -change
+            ):
+                detail = _("%(account)s is partly suspended: a sale must be covered in 2409-0.")
+                raise Refused(rules.ALC_17, detail % {"account": account}, field="carteira")
+        else:
+            held = position(account.pk, instrument) + self._passed[key]
+            if not min(held, 0) <= held + change <= max(held, 0):
+                detail = _(
+                    "%(account)s is partly suspended, and this does not reduce its %(held)d."
+                )
+                raise Refused(
+                    account_rules.ACC_17,
+                    detail % {"account": account, "held": held},
+                    field="account",
+                )
+        self._passed[key] += change
+
+
+def _free_cover(account_id: int, asset_id: int) -> int:
+    """What is in 2409-0 and covers no other sale."""
+    place = {"account": account_id, "asset": asset_id, "carteira": Carteira.CASH_SALE_COVER}
+    held = Holding.objects.filter(**place).aggregate(
+        free=Sum(F("quantity") - F("blocked"), default=0)
+    )["free"]
+    sales = Obligation.objects.filter(
+        **place, settlement_date__gte=clock.business_date(clock.now())
+    )
+    return int(held + sales.aggregate(sold=Sum("quantity", default=0))["sold"])

@@ -1,0 +1,84 @@
+"""Which limit applies to a request, and the rule that sets it."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from clearing.allocation.bench import Bench
+from clearing.allocation.models import Allocation, CutOff, Schedule
+from clearing.allocation.rules import deadlines as rules
+from clearing.allocation.rules import give_ups as give_up_rules
+from clearing.allocation.timetable import INDICATION
+from clearing.registry.models.accounts import GROUPING_TYPES, Account, AccountType
+from marketops.rules import Rule
+
+RULES_OF: dict[str, tuple[Rule, Rule]] = {
+    Schedule.CASH: (rules.ALC_52, rules.ALC_53),
+    Schedule.OPTION: (rules.ALC_56, rules.ALC_56),
+    Schedule.EXPIRING_OPTION: (rules.ALC_55, rules.ALC_55),
+}
+WAITING_ROOMS = (AccountType.ADMINCON, AccountType.FINTERMO)
+OWN_ERRORS = (AccountType.ERROR, AccountType.OPERATIONAL_ERROR)
+
+
+class Limit(NamedTuple):
+    at: datetime
+    rule: Rule
+
+
+def final(bench: Bench, part: Allocation) -> Limit:
+    return _earliest(
+        part, Limit(bench.timetable(part).final[part.schedule], RULES_OF[part.schedule][1])
+    )
+
+
+def general(bench: Bench, part: Allocation) -> Limit:
+    return _earliest(
+        part,
+        Limit(part.clock_from + bench.timetable(part).general, rules.ALC_45),
+        _for_residents(bench, part),
+    )
+
+
+def to_allocate(bench: Bench, part: Allocation, source_type: str, account: Account) -> Limit:
+    day, is_grouped = bench.timetable(part), source_type in GROUPING_TYPES
+    if account.type == AccountType.MASTER:
+        by_the_hour = Limit(part.clock_from + day.master, rules.ALC_46)
+        limit = Limit(day.at[CutOff.TO_MASTER], rules.ALC_57) if is_grouped else by_the_hour
+        return _earliest(
+            part, limit, final(bench, part) if is_grouped else _for_residents(bench, part)
+        )
+    if account.type in GROUPING_TYPES:
+        return _earliest(
+            part, Limit(part.clock_from + day.general, rules.ALC_47), _for_residents(bench, part)
+        )
+    if account.type in OWN_ERRORS or not account.is_resident:
+        return final(bench, part)
+    return _earliest(part, _for_residents(bench, part)) if is_grouped else general(bench, part)
+
+
+def to_name_cover(bench: Bench, part: Allocation) -> Limit:
+    day = bench.timetable(part)
+    cut_off = CutOff.COVER if bench.today == day.date else CutOff.COVER_NEXT_DAY
+    return Limit(day.at[cut_off], rules.ALC_58)
+
+
+def to_give_up(bench: Bench, part: Allocation, source_type: str, account: Account) -> Limit:
+    day = bench.timetable(part)
+    if source_type not in WAITING_ROOMS:
+        limits = [Limit(part.clock_from + day.minutes(INDICATION), give_up_rules.ALC_71)]
+    elif part.schedule == Schedule.CASH and not account.is_resident:
+        limits = [Limit(day.at[CutOff.NON_RESIDENT_GIVE_UP], give_up_rules.ALC_72)]
+    else:
+        limits = [Limit(day.at[CutOff.GIVE_UP], give_up_rules.ALC_72)]
+    if part.schedule == Schedule.EXPIRING_OPTION:
+        limits.append(Limit(day.at[CutOff.EXPIRING_GIVE_UP], give_up_rules.ALC_74))
+    return _earliest(part, *limits)
+
+
+def _for_residents(bench: Bench, part: Allocation) -> Limit:
+    return Limit(bench.timetable(part).resident[part.schedule], RULES_OF[part.schedule][0])
+
+
+def _earliest(part: Allocation, *limits: Limit) -> Limit:
+    demanded = [Limit(part.ends_by, rules.ALC_90)] if part.ends_by else []
+    return min((*limits, *demanded), key=lambda limit: limit.at)

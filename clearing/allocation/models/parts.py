@@ -1,0 +1,240 @@
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from clearing.allocation.models.trades import Side, Trade
+from clearing.custody.carteiras import Carteira
+from clearing.custody.models.obligations import Obligation
+from clearing.registry.models.accounts import Account
+from clearing.registry.models.instruments import Instrument
+from marketops.access.models import Participant
+from marketops.columns import AMOUNT, PRICE, UNCHECKED, append_only, never_deleted
+
+
+class Schedule(models.TextChoices):
+    """Which cut-offs a trade goes by."""
+
+    CASH = "cash", _("Cash equities")
+    OPTION = "option", _("Options")
+    EXPIRING_OPTION = "expiring_option", _("Equity options on their expiry date")
+
+
+class Access(models.TextChoices):
+    DIRECT = "direct", _("Direct market access")
+    CO_LOCATION = "co_location", _("Investor's co-location")
+
+
+class Block(models.Model):
+    """Trades joined at their average price. Its own parts are allocated in their stead."""
+
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
+    )
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("generating account")
+    )
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument")
+    )
+    side = models.CharField(_("side"), max_length=4, choices=Side)
+    trade_date = models.DateField(_("trade date"))
+    quantity = models.BigIntegerField(_("quantity"), default=0)
+    price = models.DecimalField(_("average price"), null=True, **PRICE)
+    executed_at = models.DateTimeField(_("average time"), null=True)
+    # Of the latest request: each allocation that was left out, and why.
+    skipped = models.JSONField(_("skipped"), default=dict)
+
+    class Meta:
+        verbose_name = _("average-price block")
+        verbose_name_plural = _("average-price blocks")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
+class Allocation(models.Model):
+    """A part of one side of a trade, or of a block, in one account.
+
+    A side's live parts sum to its quantity. A part that is passed on ends, and new ones follow it.
+    """
+
+    trade = models.ForeignKey(
+        Trade,
+        models.PROTECT,
+        null=True,
+        related_name="allocations",
+        verbose_name=_("trade"),
+        **UNCHECKED,
+    )
+    block = models.ForeignKey(
+        Block, models.PROTECT, related_name="+", verbose_name=_("block"), null=True, **UNCHECKED
+    )
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), **UNCHECKED
+    )
+    schedule = models.CharField(_("cut-offs"), max_length=16, choices=Schedule)
+    trade_date = models.DateField(_("trade date"))
+    settlement_date = models.DateField(_("settles on"))
+    side = models.CharField(_("side"), max_length=4, choices=Side)
+    price = models.DecimalField(_("price"), **PRICE)
+    access = models.CharField(_("access"), max_length=12, choices=Access, null=True)
+
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), **UNCHECKED
+    )
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account"), **UNCHECKED
+    )
+    carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
+    deposit_account = models.ForeignKey(
+        Account,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("directed to"),
+        null=True,
+        **UNCHECKED,
+    )
+    quantity = models.BigIntegerField(_("quantity"))
+    amount = models.DecimalField(_("amount"), **AMOUNT)
+    live = models.BooleanField(_("live"), default=True)
+    allocated_at = models.DateTimeField(_("allocated at"))
+    came_from = models.ForeignKey(
+        Account,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("came from"),
+        null=True,
+        **UNCHECKED,
+    )
+    master = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("master"), null=True, **UNCHECKED
+    )
+    # The investor's account that it was taken out of, until it reaches another.
+    previous_account = models.ForeignKey(
+        Account,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("previous account"),
+        null=True,
+        **UNCHECKED,
+    )
+    give_up = models.ForeignKey(
+        "GiveUp",
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("give-up"),
+        null=True,
+        **UNCHECKED,
+    )
+    member_of = models.ForeignKey(
+        Block,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("member of the block"),
+        null=True,
+        **UNCHECKED,
+    )
+    # While a give-up or its return awaits an answer, or while it is in a block.
+    held = models.BooleanField(_("held"), db_default=False)
+
+    # The limits in minutes count from the trade, or from the give-up's confirmation.
+    clock_from = models.DateTimeField(_("limits count from"))
+    ends_by = models.DateTimeField(_("demanded by"), null=True)
+    # Its next limit, while it waits to be allocated.
+    due_at = models.DateTimeField(_("due at"), null=True)
+    obligation = models.ForeignKey(
+        Obligation, models.DO_NOTHING, null=True, related_name="+", **UNCHECKED
+    )
+
+    class Meta:
+        verbose_name = _("allocation")
+        verbose_name_plural = _("allocations")
+        constraints = [
+            models.CheckConstraint(name="allocation_positive", condition=Q(quantity__gt=0))
+        ]
+        indexes = [
+            models.Index(fields=["trade"]),
+            models.Index(fields=["account"]),
+            models.Index(fields=["participant", "id"]),
+            *(
+                models.Index(
+                    fields=[name],
+                    condition=Q(**{f"{name}__isnull": False}),
+                    name=f"allocation_{name}",
+                )
+                for name in ("due_at", "block", "member_of", "give_up")
+            ),
+        ]
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
+class CutOff(models.TextChoices):
+    CAPTURE = "capture", _("Capture of outside trades")
+    CAPTURE_ON_EXPIRY = (
+        "capture_on_expiry",
+        _("Capture of outside trades, when equity options expire"),
+    )
+    RESIDENT_CASH = "resident_cash", _("Allocation of cash equities to residents")
+    CASH = "cash", _("Final allocation of cash equities, on T+1")
+    OPTION = "option", _("Final allocation of options")
+    EXPIRING_OPTION = (
+        "expiring_option",
+        _("Final allocation of equity options on their expiry date"),
+    )
+    TO_MASTER = "to_master", _("From admincon, intermediary or fintermo to a master")
+    COVER = "cover", _("Naming 2409-0 on the trade date")
+    COVER_NEXT_DAY = "cover_next_day", _("Naming 2409-0, on T+1")
+    GIVE_UP = "give_up", _("Give-ups out of admincon or fintermo")
+    NON_RESIDENT_GIVE_UP = (
+        "non_resident_give_up",
+        _("Those give-ups for non-residents' cash trades, on T+1"),
+    )
+    EXPIRING_GIVE_UP = "expiring_give_up", _("Give-ups of equity options on their expiry date")
+
+
+class CutOffMove(models.Model):
+    cut_off = models.CharField(_("cut-off"), max_length=24, choices=CutOff)
+    date = models.DateField(_("date"), db_index=True)
+    at = models.DateTimeField(_("moved to"))
+    reason = models.CharField(_("reason"), max_length=200)
+
+    class Meta:
+        verbose_name = _("moved cut-off")
+        verbose_name_plural = _("moved cut-offs")
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"{self.cut_off} {self.date}"
+
+
+class FileStatus(models.TextChoices):
+    PREVIEW = "preview", _("Ready to apply")
+    REJECTED = "rejected", _("Has errors")
+    EFFECTIVE = "effective", _("Applied")
+
+
+class AllocationFile(models.Model):
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), null=True
+    )
+    name = models.CharField(_("file"), max_length=255)
+    sha256 = models.CharField(_("SHA-256"), max_length=64, db_index=True)
+    at = models.DateTimeField(_("sent at"))
+    status = models.CharField(_("status"), max_length=10, choices=FileStatus)
+    rows = models.BigIntegerField(_("rows"))
+    error_count = models.BigIntegerField(_("rows with errors"))
+    errors = models.JSONField(_("errors"))
+    preview = models.JSONField(_("first rows"))
+    # Kept only between the preview and its confirmation.
+    content = models.BinaryField(null=True)
+
+    class Meta:
+        verbose_name = _("allocation file")
+        verbose_name_plural = _("allocation files")
+
+    def __str__(self) -> str:
+        return self.name

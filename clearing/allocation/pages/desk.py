@@ -1,0 +1,81 @@
+"""The allocation desk: what waits, nearest limit first, and the means to clear it."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from clearing.allocation import api
+from clearing.allocation.models.parts import Allocation
+from clearing.allocation.pages import lists
+from clearing.allocation.services.allocations import allocation_spread
+from clearing.allocation.services.blocks import block_create
+from clearing.allocation.timetable import Timetables
+from clearing.registry.models.accounts import GROUPING_TYPES
+from marketops.access.actors import Actor
+from marketops.kit import actions
+from marketops.kit.forms import OperationForm
+from marketops.kit.pages import Button, filters_in
+from marketops.kit.site import MenuItem, Section, page, render
+from marketops.problems import Invalid
+from marketops.timekeeping import clock
+
+ROWS_MAX = 200
+FILTERS = ["participant", "instrument", "side", "account"]
+
+
+@page("desk/", "desk", menu=MenuItem(Section.CLEARING, _("Allocation desk"), 15))
+def desk_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    selected = request.POST.getlist("allocations")
+    fixed = {"allocations": " ".join(selected)}
+    form = OperationForm(allocation_spread, actor, request, fixed=fixed)
+    if request.method == "POST" and not selected:
+        form.problem = Invalid(_("Select at least one row first."))
+    elif "make-block" in request.POST:
+        block_form = OperationForm(block_create, actor, request, fixed=fixed)
+        if made := actions.submit(request, block_form, None):
+            return redirect("blocks-record", made.value.pk)
+        form.problem = block_form.problem
+    elif request.method == "POST" and actions.submit(request, form, None):
+        return redirect(request.get_full_path())
+
+    query = filters_in(request)
+    rows = api.allocations.listed(actor, query).filter(due_at__isnull=False)
+    if actor.participant:
+        rows = rows.filter(participant=actor.participant)
+    now = clock.now()
+    shown = list(rows.order_by("due_at", "pk")[:ROWS_MAX])
+    timetables = Timetables(now)
+    context = {
+        "rows": [(part, _state(part, timetables), str(part.pk) in selected) for part in shown],
+        "count": len(shown) if len(shown) < ROWS_MAX else rows.count(),
+        "filters": [
+            each
+            for each in lists.allocations.filter_controls(request, actor, FILTERS)
+            if each.name != "all"
+        ],
+        "filtered": bool(query),
+        "form": form if allocation_spread.permits(actor) else None,
+        "siblings": [
+            Button(each.heading, reverse(each.resource.path))
+            for each in (lists.blocks, lists.allocation_files, lists.cut_off_moves)
+        ],
+    }
+    return render(
+        request,
+        actor,
+        "allocation/desk.html",
+        context,
+        status=form.problem.status if form.problem else 200,
+    )
+
+
+def _state(part: Allocation, timetables: Timetables) -> StrOrPromise:
+    """What the part's next limit is the end of."""
+    day = timetables[part.trade_date]
+    if part.due_at in (day.final[part.schedule], part.ends_by):
+        return _("then to the error account")
+    if part.due_at == part.clock_from + day.master and part.account.type not in GROUPING_TYPES:
+        return _("late for residents; for a master")
+    return _("for residents")

@@ -1,0 +1,203 @@
+from collections.abc import Collection
+from datetime import datetime
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+from rest_framework import serializers
+
+from clearing.allocation import averaging
+from clearing.allocation.bench import Bench
+from clearing.allocation.models import Allocation, Block, Schedule, Side
+from clearing.allocation.rules import allocating as rules
+from clearing.allocation.services.allocations import ALLOCATORS
+from clearing.registry.models import Market
+from clearing.registry.models.accounts import Account, AccountStatus, AccountType
+from clearing.registry.models.instruments import Instrument
+from marketops.access.actors import Actor
+from marketops.access.scopes import visible
+from marketops.inputs import Day, Ids, Input, Reference
+from marketops.operations import operation
+from marketops.parameters.catalogue import values_at, whole_number
+from marketops.problems import NotFound, Refused
+
+REQUEST_MAX = whole_number(
+    "blocks.request_limit",
+    _("Most allocations in one request for a block"),
+    500,
+    least=1,
+    most=5000,
+)
+MEMBERS_MAX = whole_number(
+    "blocks.member_limit", _("Most allocations in one block"), 5000, least=1, most=50_000
+)
+GENERATING_TYPES = (AccountType.ADMINCON, AccountType.MASTER, AccountType.INTERMEDIARY)
+
+
+class MembersInput(Input):
+    allocations = Ids(allow_empty=False, max_length=50_000, label=_("allocations"))
+
+
+class BlockInput(MembersInput):
+    seldom_used = ("account", "instrument", "side", "trade_date")
+
+    account = Reference(
+        Account, required=False, help_text=_("These four are the first allocation's, if left out.")
+    )
+    instrument = Reference(Instrument, required=False)
+    side = serializers.ChoiceField(Side.choices, required=False, label=_("side"))
+    trade_date = Day(required=False, label=_("trade date"))
+
+
+@operation("block.create", _("Make a block"), allowed=ALLOCATORS, input=BlockInput)
+def block_create(*, actor: Actor, now: datetime, allocations: list[int], **named: Any) -> Block:
+    """Allocations that do not fit are listed under `skipped`, and the rest form the block."""
+    first = visible(Allocation, actor).filter(pk=allocations[0]).first()
+    if first is None and len(named) < len(BlockInput.seldom_used):
+        raise NotFound
+    block = Block(
+        **{name: named.get(name) or getattr(first, name) for name in BlockInput.seldom_used}
+    )
+    block.participant_id = block.account.participant_id
+    bench = _bench_for(actor, now, block, allocations)
+    block.save()
+    _add(bench, block, allocations, [])
+    return block
+
+
+def _is_whole(block: Block, actor: Actor | None = None) -> bool:
+    return (
+        not Allocation.objects.filter(block=block, live=True)
+        .exclude(account=block.account_id)
+        .exists()
+    )
+
+
+@operation(
+    "block.add",
+    _("Add trades"),
+    allowed=ALLOCATORS,
+    input=MembersInput,
+    target="block",
+    offered=_is_whole,
+)
+def block_add(*, actor: Actor, now: datetime, block: Block, allocations: list[int]) -> Block:
+    bench = _bench_for(actor, now, block, allocations)
+    _add(bench, block, allocations, _members(bench, block))
+    return block
+
+
+class RemovalInput(Input):
+    allocations = Ids(
+        default=list, max_length=50_000, label=_("allocations"), help_text=_("All, if left out.")
+    )
+
+
+@operation(
+    "block.remove",
+    _("Remove trades"),
+    allowed=ALLOCATORS,
+    input=RemovalInput,
+    target="block",
+    offered=_is_whole,
+)
+def block_remove(*, actor: Actor, now: datetime, block: Block, allocations: list[int]) -> Block:
+    bench = _bench_for(actor, now, block, allocations)
+    members = _members(bench, block)
+    leaving = set(allocations) or {part.pk for part in members}
+    block.skipped = {
+        str(key): str(_("It is not in this block."))
+        for key in leaving - {part.pk for part in members}
+    }
+    for part in members:
+        if part.pk in leaving:
+            bench.release(part, member_of_id=None)
+    averaging.rebuild(bench, block, [part for part in members if part.pk not in leaving])
+    bench.flush()
+    return block
+
+
+def _bench_for(actor: Actor, now: datetime, block: Block, allocations: Collection[int]) -> Bench:
+    actor.must_act_for(block.participant_id)
+    bench, account, most = Bench(now), block.account, values_at(now)[REQUEST_MAX]
+    if account.type not in GENERATING_TYPES or account.status != AccountStatus.ACTIVE:
+        detail = _(
+            "A block is made in an active admincon, master or intermediary account, not in "
+            "%(account)s."
+        )
+        raise Refused(rules.ALC_27, detail % {"account": account}, field="account")
+    if block.instrument.market != Market.CASH:
+        raise Refused(
+            rules.ALC_27,
+            _("%(symbol)s takes no average price.") % {"symbol": block.instrument},
+            field="instrument",
+        )
+    is_recent = block.trade_date in (bench.today, bench.timetables.calendar.shift(bench.today, -1))
+    if not is_recent or now > bench.timetables[block.trade_date].final[Schedule.CASH]:
+        detail = _("Allocation of the trades of %(day)s is not open.")
+        rule = rules.ALC_31 if block.pk else rules.ALC_27
+        raise Refused(rule, detail % {"day": block.trade_date}, field="trade_date")
+    if len(allocations) > most:
+        raise Refused(
+            rules.ALC_27,
+            _("One request names %(most)d allocations at most.") % {"most": most},
+            field="allocations",
+        )
+    return bench
+
+
+def _members(bench: Bench, block: Block) -> list[Allocation]:
+    bench.lock(Allocation.objects.filter(block=block, live=True))
+    if not _is_whole(block):
+        raise Refused(
+            rules.ALC_31, _("Part of this block is allocated. Cancel those allocations first.")
+        )
+    return bench.lock(Allocation.objects.filter(member_of=block, live=True))
+
+
+def _add(bench: Bench, block: Block, ids: list[int], members: list[Allocation]) -> None:
+    found = {
+        part.pk: part
+        for part in bench.lock(
+            Allocation.objects.filter(pk__in=ids, participant=block.participant_id)
+        )
+    }
+    large = set(
+        Allocation.objects.filter(pk__in=found, trade__least_part__isnull=False).values_list(
+            "pk", flat=True
+        )
+    )
+    reasons = {
+        key: _("It is a large lot.") if key in large else _obstacle(block, found.get(key))
+        for key in ids
+    }
+    block.skipped = {str(key): str(reason) for key, reason in reasons.items() if reason}
+    joining = [found[key] for key, reason in reasons.items() if not reason]
+    if not joining:
+        detail = _("No allocation can join: %(reason)s") % {"reason": reasons[ids[0]]}
+        raise Refused(rules.ALC_28, detail, field="allocations")
+    if len(members) + len(joining) > (most := values_at(bench.now)[MEMBERS_MAX]):
+        raise Refused(
+            rules.ALC_27,
+            _("A block has %(most)d allocations at most.") % {"most": most},
+            field="allocations",
+        )
+    for part in joining:
+        bench.hold(part, member_of_id=block.pk)
+    averaging.rebuild(bench, block, [*members, *joining])
+    bench.flush()
+
+
+def _obstacle(block: Block, part: Allocation | None) -> StrOrPromise:
+    if part is None or not part.live:
+        return _("There is no such live allocation.")
+    if part.member_of_id or part.block_id:
+        return _("It is already in a block.")
+    if part.held:
+        return _("Its give-up is pending.")
+    if any(
+        getattr(part, name) != getattr(block, name)
+        for name in ("account_id", "instrument_id", "side", "trade_date")
+    ):
+        return _("Its account, instrument, side or date is not the block's.")
+    return ""

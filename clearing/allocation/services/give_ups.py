@@ -1,0 +1,118 @@
+from collections.abc import Sequence
+from datetime import datetime
+
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.allocation import giving_up, violations
+from clearing.allocation.allocating import check_not_settling
+from clearing.allocation.bench import Bench
+from clearing.allocation.models import Allocation, GiveUp, GiveUpStatus, ViolationKind
+from clearing.allocation.rules import give_ups as rules
+from clearing.allocation.services.allocations import GivingUpExcuse
+from clearing.allocation.timetable import ANSWER, last_instant_before
+from marketops.access.actors import Actor, anyone
+from marketops.approvals import services as answers
+from marketops.approvals.models import Silence
+from marketops.approvals.procedures import Party
+from marketops.inputs import Text
+from marketops.operations import operation
+from marketops.problems import Forbidden, Refused
+
+
+class RejectionInput(GivingUpExcuse):
+    reason = Text(default="", allow_blank=True, label=_("reason"))
+    at_fault = serializers.ChoiceField(
+        [("origin", _("Origin")), ("destination", _("Destination"))],
+        default="destination",
+        label=_("at fault in a late rejection"),
+    )
+
+
+def _may_reject(give_up: GiveUp, actor: Actor) -> bool:
+    if give_up.status == GiveUpStatus.CONFIRMED:
+        return actor.acts_for(give_up.destination_id)
+    return answers.reject.offered(give_up, actor)
+
+
+@operation(
+    "give_up.reject",
+    _("Reject"),
+    allowed=anyone,
+    input=RejectionInput,
+    target="give_up",
+    offered=_may_reject,
+)
+def give_up_reject(
+    *,
+    actor: Actor,
+    now: datetime,
+    give_up: GiveUp,
+    reason: str,
+    justification: str,
+    out_of_hours: bool,
+    at_fault: str,
+) -> GiveUp:
+    """Refuses what awaits the caller. A confirmed give-up goes back within its window, or by the
+    house's hand; after the window this asks the origin to take it back.
+    """
+    if give_up.status != GiveUpStatus.CONFIRMED:
+        answers.reject(actor=actor, now=now, record=give_up, reason=reason or justification)
+        return give_up
+    if not actor.acts_for(give_up.destination_id):
+        raise Forbidden(_("Only the destination or the house rejects a give-up."))
+    giving_up.check_rejection(give_up, actor)
+    bench = Bench(now)
+    parts = giving_up.parts_of(bench, give_up)
+    _check_returnable(bench, actor, give_up, parts)
+    if actor.is_house or now <= give_up.answer_by:
+        giving_up.send_back(bench, give_up, parts)
+    else:
+        blamed = give_up.origin_id if at_fault == "origin" else give_up.destination_id
+        _ask_to_return(bench, actor, give_up, parts[0])
+        violations.record(
+            bench,
+            parts[0],
+            ViolationKind.LATE_RETURN,
+            rules.ALC_82,
+            justification or reason,
+            give_up,
+            blamed,
+        )
+    bench.flush()
+    give_up.refresh_from_db()
+    return give_up
+
+
+def _check_returnable(
+    bench: Bench, actor: Actor, give_up: GiveUp, parts: Sequence[Allocation]
+) -> None:
+    if sum(part.quantity for part in parts if not part.held) != give_up.quantity:
+        raise Refused(
+            rules.ALC_69, _("Part of it is in a block, or was given up again. Undo that first.")
+        )
+    is_untouched = (
+        len(parts) == 1
+        and parts[0].account_id == give_up.to_account_id
+        and not parts[0].came_from_id
+    )
+    if not is_untouched and not actor.is_house:
+        raise Refused(
+            rules.ALC_69,
+            _("This trade was allocated onward or cancelled. Only the house can reject it now."),
+        )
+    check_not_settling(bench, parts[0])
+
+
+def _ask_to_return(bench: Bench, actor: Actor, give_up: GiveUp, part: Allocation) -> None:
+    bench.hold(part)
+    giving_up.set_status(bench, give_up, GiveUpStatus.RETURN_REQUESTED)
+    due_at = min(
+        bench.now + bench.timetable(part).minutes(ANSWER), last_instant_before(part.settlement_date)
+    )
+    summary = _("Take back the give-up of trade %(trade)d from %(code)s") % {
+        "trade": give_up.trade_id,
+        "code": give_up.destination.code,
+    }
+    stages = [[Party(give_up.origin, "origin", due_at, Silence.REJECT)]]
+    giving_up.RETURN.start(give_up, actor=actor, now=bench.now, summary=summary, stages=stages)

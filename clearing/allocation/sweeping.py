@@ -1,0 +1,112 @@
+"""What happens to waiting parts as their limits pass. All of it is SQL over sets."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import UTC, datetime
+from typing import Any
+
+from clearing.allocation.bench import Bench
+from clearing.allocation.models.parts import Schedule
+from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetables
+from clearing.registry.models.accounts import Account, AccountStatus, UnallocatedSide
+from clearing.registry.models.instruments import Instrument, InstrumentKind
+from marketops import sql
+from marketops.access.actors import SYSTEM
+from marketops.problems import Refused
+from marketops.records import audit, feed
+
+# The due parts are locked first, so that this sees the obligations of an allocation under way.
+SWEEP = f"""
+    WITH swept AS (
+        UPDATE allocation_allocation part
+        SET came_from_id = part.account_id, account_id = coalesce(flagged.account, error.id),
+            allocated_at = least(terms.final, part.ends_by), due_at = NULL, master_id = NULL,
+            deposit_account_id = CASE WHEN part.schedule = 'cash' THEN link.to_account_id END
+        FROM registry_account error
+        LEFT JOIN registry_link link ON from_account_id = error.id
+            AND link.type = 'mandatory_custodian' AND link.status = 'active'
+        CROSS JOIN (VALUES ('buy'), ('sell')) leg (side)
+        CROSS JOIN {SQL_TERMS}
+        LEFT JOIN json_to_recordset(%(flagged)s)
+            AS flagged (participant bigint, side text, schedule text, account bigint)
+            ON (flagged.participant, flagged.side, flagged.schedule) = (error.participant_id,
+                leg.side, terms.schedule)
+        WHERE error.type = 'error' AND part.due_at < %(now)s AND least(terms.final,
+            part.ends_by) < %(now)s
+          AND (part.participant_id, part.side, part.trade_date, part.schedule)
+            = (error.participant_id, leg.side, terms.trade_date, terms.schedule)
+        RETURNING part.participant_id, part.obligation_id, part.account_id, part.deposit_account_id
+    ), moved AS (
+        UPDATE custody_obligation obligation
+        SET account_id = swept.account_id, deposit_account_id = swept.deposit_account_id
+        FROM swept WHERE obligation.id = swept.obligation_id
+    )
+    SELECT participant_id, (SELECT code FROM registry_account WHERE id = account_id), count(*)
+    FROM swept GROUP BY participant_id, account_id
+"""
+RESCHEDULE = f"""
+    WITH moved AS (
+        UPDATE allocation_allocation part SET due_at = {SQL_NEXT_LIMIT}
+        FROM {SQL_TERMS}, (SELECT id, type AS account_type FROM registry_account) account
+        WHERE part.due_at < %(before)s AND account.id = part.account_id
+          AND (part.trade_date, part.schedule) = (terms.trade_date, terms.schedule)
+        RETURNING part.participant_id, part.due_at
+    )
+    SELECT participant_id, count(*), min(due_at) FROM moved GROUP BY 1
+"""
+LOCK = """
+    SELECT DISTINCT trade_date
+    FROM (SELECT trade_date FROM allocation_allocation WHERE due_at < %s ORDER BY id FOR NO KEY
+        UPDATE) due
+"""
+END_OF_TIME = datetime(9999, 1, 1, tzinfo=UTC)
+
+
+def pass_limits(now: datetime) -> None:
+    bench = Bench(now)
+    keys = bench.timetables.parameters(day for (day,) in sql.rows(LOCK, [now]))
+    swept = sql.rows(SWEEP, {**keys, "flagged": sql.records(_flagged(bench))})
+    late = sql.rows(RESCHEDULE, {**keys, "before": now})
+    events = [
+        *(
+            feed.Event("allocations.swept", reader, {"account": code, "count": count})
+            for reader, code, count in swept
+        ),
+        *(
+            feed.Event("allocations.late", reader, {"count": count, "due_at": due})
+            for reader, count, due in late
+        ),
+    ]
+    feed.publish_all(now, events)
+    if swept:
+        audit.record(
+            actor=SYSTEM,
+            now=now,
+            action="allocation.sweep",
+            data={code: count for _id, code, count in swept},
+        )
+
+
+def reschedule(now: datetime) -> None:
+    """After a cut-off or a limit has changed."""
+    keys = Timetables(now).parameters(day for (day,) in sql.rows(LOCK, [END_OF_TIME]))
+    sql.rows(RESCHEDULE, {**keys, "before": END_OF_TIME})
+
+
+def _flagged(bench: Bench) -> Iterator[dict[str, Any]]:
+    """Of a participant's flagged accounts for a side only the latest counts, fit or not."""
+    flagged = Account.objects.exclude(takes_unallocated=UnallocatedSide.NONE).order_by(
+        "changed_at", "pk"
+    )
+    latest = {(each.participant_id, each.takes_unallocated): each.pk for each in flagged}
+    for (participant, side), key in latest.items():
+        account = bench.directory[key]
+        with suppress(Refused):
+            bench.fitness.check_enabled(account, Instrument(kind=InstrumentKind.OPTION))
+            if account.status == AccountStatus.ACTIVE:
+                yield {
+                    "participant": participant,
+                    "side": side,
+                    "schedule": Schedule.OPTION,
+                    "account": key,
+                }

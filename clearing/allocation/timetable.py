@@ -1,0 +1,167 @@
+"""When a day's trades settle, and until when they can be allocated and given up."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from clearing.allocation.models import CutOff, CutOffMove, Schedule
+from clearing.registry.models.accounts import GROUPING_TYPES
+from marketops import sql
+from marketops.parameters.catalogue import Parameter, time_of_day, values_on, whole_number
+from marketops.timekeeping import calendars, clock
+from marketops.timekeeping.calendars import Calendar
+from marketops.timekeeping.sweep import JUST_AFTER
+
+PREFIX = "allocation."
+CASH_CYCLE = whole_number(
+    "settlement.cash_days",
+    _("Business days from a cash trade to its settlement"),
+    2,
+    least=1,
+    most=5,
+)
+PREMIUM_CYCLE = whole_number(
+    "settlement.premium_days",
+    _("Business days from an option trade to its premium"),
+    1,
+    least=1,
+    most=5,
+)
+
+
+def _minutes(name: str, label: StrOrPromise, default: int) -> Parameter[int]:
+    return whole_number(f"{PREFIX}{name}_minutes", label, default, least=1, most=600)
+
+
+GENERAL = _minutes("general", _("Minutes to allocate a trade"), 30)
+MASTER = _minutes("master", _("Minutes to name a master account"), 60)
+INDICATION = _minutes("give_up", _("Minutes to indicate a give-up"), 20)
+ANSWER = _minutes("give_up_answer", _("Minutes to answer a give-up or its return"), 40)
+WARNING = _minutes("warning", _("Minutes before a limit at which brokers are warned"), 5)
+
+ON_THE_NEXT_DAY = {CutOff.CASH, CutOff.COVER_NEXT_DAY, CutOff.NON_RESIDENT_GIVE_UP}
+CUT_OFFS = {
+    cut_off: time_of_day(f"{PREFIX}{cut_off}_cut_off", cut_off.label, default)
+    for cut_off, default in {
+        CutOff.CAPTURE: "19:00",
+        CutOff.CAPTURE_ON_EXPIRY: "20:00",
+        CutOff.RESIDENT_CASH: "20:30",
+        CutOff.CASH: "15:00",
+        CutOff.OPTION: "20:30",
+        # These two follow the options' close at 17:00: an hour after it, and twenty minutes.
+        CutOff.EXPIRING_OPTION: "18:00",
+        CutOff.EXPIRING_GIVE_UP: "17:20",
+        CutOff.TO_MASTER: "20:30",
+        CutOff.COVER: "20:00",
+        CutOff.COVER_NEXT_DAY: "15:00",
+        CutOff.GIVE_UP: "18:50",
+        CutOff.NON_RESIDENT_GIVE_UP: "13:20",
+    }.items()
+}
+
+
+class Terms(NamedTuple):
+    cycle: Parameter[int]
+    resident: CutOff
+    final: CutOff
+
+
+TERMS: dict[str, Terms] = {
+    Schedule.CASH: Terms(CASH_CYCLE, CutOff.RESIDENT_CASH, CutOff.CASH),
+    Schedule.OPTION: Terms(PREMIUM_CYCLE, CutOff.OPTION, CutOff.OPTION),
+    Schedule.EXPIRING_OPTION: Terms(PREMIUM_CYCLE, CutOff.EXPIRING_OPTION, CutOff.EXPIRING_OPTION),
+}
+
+# SQL for a statement that is given `Timetables.parameters`.
+SQL_TERMS = """
+    json_to_recordset(%(terms)s) AS terms (trade_date date, schedule text, settles date,
+        resident timestamptz, final timestamptz, general interval, master interval)
+"""
+# A waiting part's next limit, given `part`, `terms` and its `account_type`.
+SQL_NEXT_LIMIT = """
+    least(terms.final, part.ends_by, CASE
+        WHEN account_type = 'error' THEN NULL
+        WHEN terms.resident < %(now)s THEN NULL
+        WHEN account_type = ANY(%(grouping)s) THEN terms.resident
+        WHEN part.clock_from + terms.general >= %(now)s
+            THEN least(part.clock_from + terms.general, terms.resident)
+        WHEN part.clock_from + terms.master >= %(now)s
+            THEN least(part.clock_from + terms.master, terms.resident) END)
+"""
+
+
+def last_instant_before(settlement_date: date) -> datetime:
+    """Whatever the parameters say, a trade stops moving before its settlement day begins."""
+    return clock.instant(settlement_date) - 2 * JUST_AFTER
+
+
+class Timetable:
+    """The limits of one trade date."""
+
+    def __init__(self, trade_date: date, calendar: Calendar) -> None:
+        self.date, self.next_day, self.calendar = (
+            trade_date,
+            calendar.shift(trade_date, 1),
+            calendar,
+        )
+        self.values = values_on(trade_date)
+        self.general, self.master = self.minutes(GENERAL), self.minutes(MASTER)
+        moves = CutOffMove.objects.filter(date__in=[self.date, self.next_day]).order_by("pk")
+        moved = {(move.cut_off, move.date): move.at for move in moves}
+        self.at: dict[CutOff, datetime] = {}
+        for cut_off, parameter in CUT_OFFS.items():
+            day = self.next_day if cut_off in ON_THE_NEXT_DAY else self.date
+            self.at[cut_off] = moved.get((cut_off, day)) or clock.instant(
+                day, self.values[parameter]
+            )
+        self.settles = {
+            name: calendar.shift(trade_date, self.values[terms.cycle])
+            for name, terms in TERMS.items()
+        }
+        self.final = {
+            name: min(self.at[terms.final], last_instant_before(self.settles[name]))
+            for name, terms in TERMS.items()
+        }
+        self.resident = {
+            name: min(self.at[terms.resident], self.final[name]) for name, terms in TERMS.items()
+        }
+
+    def minutes(self, parameter: Parameter[int]) -> timedelta:
+        return timedelta(minutes=self.values[parameter])
+
+
+class Timetables:
+    def __init__(self, now: datetime) -> None:
+        self.now = now
+        self.calendar = calendars.exchange()
+        self._days: dict[date, Timetable] = {}
+
+    def __getitem__(self, trade_date: date) -> Timetable:
+        if trade_date not in self._days:
+            self._days[trade_date] = Timetable(trade_date, self.calendar)
+        return self._days[trade_date]
+
+    def parameters(self, trade_dates: Iterable[date]) -> dict[str, Any]:
+        # A trade captured days late, after an outage, must not fall on a day already settled.
+        earliest = self.calendar.shift(clock.business_date(self.now), 1)
+        rows = (
+            {
+                "trade_date": day.date,
+                "schedule": schedule,
+                "settles": max(day.settles[schedule], earliest),
+                "resident": day.resident[schedule],
+                "final": day.final[schedule],
+                "general": day.general,
+                "master": day.master,
+            }
+            for day in map(self.__getitem__, set(trade_dates))
+            for schedule in TERMS
+        )
+        return {
+            "now": self.now,
+            "terms": sql.records(rows),
+            "grouping": [each.value for each in GROUPING_TYPES],
+        }

@@ -1,0 +1,96 @@
+"""Accounts with their active links, loaded once for any number of checks."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from clearing.registry import rules
+from clearing.registry.models.accounts import Account, AccountStatus, AccountType
+from clearing.registry.models.links import Link, LinkStatus, LinkType
+from marketops import sql
+from marketops.problems import Refused
+from marketops.rules import Rule
+
+
+class Directory:
+    def __init__(self) -> None:
+        self._accounts: dict[int, Account] = {}
+        self._by_code: dict[str, Account | None] = {}
+        self._links: dict[tuple[int, str], list[int]] = defaultdict(list)
+        self._masters: dict[int, set[int]] = defaultdict(set)
+        self._errors: dict[int, int] = {}
+
+    def load(self, ids: Iterable[int | None]) -> None:
+        if missing := {key for key in ids if key and key not in self._accounts}:
+            self._add(Account.objects.filter(pk__in=sql.among(missing)))
+
+    def load_codes(self, codes: Iterable[str]) -> None:
+        if missing := set(codes) - self._by_code.keys():
+            self._by_code |= dict.fromkeys(missing)
+            self._add(Account.objects.filter(code__in=missing))
+
+    def __getitem__(self, key: int) -> Account:
+        if key not in self._accounts:
+            self.load([key])
+        return self._accounts[key]
+
+    def known(self, code: str) -> Account | None:
+        """Only if it is loaded already."""
+        return self._by_code.get(code)
+
+    def named(self, code: str) -> Account | None:
+        if code not in self._by_code:
+            self.load_codes([code])
+        return self._by_code[code]
+
+    def linked(self, account: Account, kind: LinkType) -> Account | None:
+        """Where the account's link of that type leads: of several, the principal one."""
+        ends = self._links.get((self[account.pk].pk, kind))
+        return self[ends[0]] if ends else None
+
+    def masters_of(self, account: Account) -> set[int]:
+        return self._masters.get(self[account.pk].pk, set())
+
+    def error_account(self, participant_id: int) -> Account:
+        if participant_id not in self._errors:
+            self._errors[participant_id] = Account.objects.get(
+                participant=participant_id, type=AccountType.ERROR
+            ).pk
+        return self[self._errors[participant_id]]
+
+    def _add(self, rows: QuerySet[Account]) -> None:
+        related = rows.select_related("participant", "investor", "undisclosed_investor")
+        fresh = {account.pk: account for account in related if account.pk not in self._accounts}
+        self._accounts |= fresh
+        self._by_code |= {account.code: account for account in fresh.values()}
+        # A master may have thousands of accounts, so its links are found from their end.
+        is_master, among = Q(type=LinkType.MASTER), sql.among(fresh)
+        links = Link.objects.filter(
+            (is_master & Q(to_account__in=among)) | (~is_master & Q(from_account__in=among)),
+            status=LinkStatus.ACTIVE,
+        )
+        for kind, start, end in links.order_by("-principal", "pk").values_list(
+            "type", "from_account", "to_account"
+        ):
+            if kind == LinkType.MASTER:
+                self._masters[end].add(start)
+            else:
+                self._links[start, kind].append(end)
+
+
+RULE_OF_STATUS: dict[str, Rule] = {
+    AccountStatus.SUSPENDED: rules.ACC_18,
+    AccountStatus.BEING_DEACTIVATED: rules.ACC_19,
+    AccountStatus.INACTIVE: rules.ACC_20,
+}
+
+
+def check_open(account: Account, field: str = "account") -> None:
+    """Whether anything may move in it. A partly suspended account passes: it may still reduce."""
+    if rule := RULE_OF_STATUS.get(account.status):
+        detail = _("The status of %(account)s is '%(status)s'.")
+        raise Refused(
+            rule, detail % {"account": account, "status": account.get_status_display()}, field=field
+        )

@@ -1,0 +1,111 @@
+"""Which accounts each type of link may join."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.registry import rules
+from clearing.registry.models import AccountType as Type
+from clearing.registry.models.accounts import Account
+from clearing.registry.models.links import LinkType
+from marketops.access.models import Role
+from marketops.problems import Refused
+from marketops.rules import Rule
+
+CARRIERS = (Role.PNP, Role.PL)
+
+
+class Ends(NamedTuple):
+    rule: Rule
+    pairs: Collection[tuple[Type, Type]]
+    from_roles: Collection[Role]
+    to_roles: Collection[Role]
+    same_participant: bool | None = False  # None: either way
+
+
+NORMAL = [(Type.NORMAL, Type.NORMAL)]
+ENDS: dict[str, Ends] = {
+    LinkType.MASTER: Ends(
+        rules.ACC_22, [(Type.MASTER, Type.NORMAL)], (*CARRIERS, Role.PN), (*CARRIERS, Role.PN), True
+    ),
+    LinkType.MARGIN_CONSOLIDATION: Ends(rules.ACC_23, NORMAL, CARRIERS, CARRIERS, True),
+    LinkType.OPTIONAL_CUSTODIAN: Ends(rules.ACC_24, NORMAL, CARRIERS, [Role.AC], None),
+    LinkType.MANDATORY_CUSTODIAN: Ends(
+        rules.ACC_25, [(Type.ERROR, Type.NORMAL), *NORMAL], (*CARRIERS, Role.MC), [Role.AC]
+    ),
+    LinkType.OPTION_EXERCISE: Ends(
+        rules.ACC_26, [(Type.ERROR, Type.NORMAL), *NORMAL], CARRIERS, [Role.PNP]
+    ),
+    LinkType.ON_BEHALF: Ends(rules.ACC_27, NORMAL, (*CARRIERS, Role.PN), [Role.PNP]),
+    LinkType.GIVE_UP: Ends(
+        rules.ACC_28,
+        [
+            *((each, each) for each in (Type.BROKERAGE, Type.NORMAL, Type.MASTER, Type.ADMINCON)),
+            (Type.NORMAL, Type.MASTER),
+            (Type.NORMAL, Type.ERROR),
+        ],
+        [Role.PNP],
+        CARRIERS,
+    ),
+}
+
+
+def check(kind: str, start: Account, end: Account) -> None:
+    ends = ENDS[kind]
+    names = {
+        "type": LinkType(kind).label,
+        "start": start.get_type_display(),
+        "end": end.get_type_display(),
+    }
+    error_end = next((each for each in (start, end) if each.type == Type.ERROR), None)
+    needs_pl = error_end and kind != LinkType.MANDATORY_CUSTODIAN and not is_at_pl(error_end)
+    if (start.type, end.type) not in ends.pairs or needs_pl or start == end:
+        detail = _(
+            "A link of the type '%(type)s' cannot go from this '%(start)s' account to this "
+            "'%(end)s' one."
+        )
+        raise Refused(
+            rules.ACC_34 if kind == LinkType.GIVE_UP else ends.rule,
+            detail % names,
+            field="to_account",
+        )
+    for account, roles, field in (
+        (start, ends.from_roles, "from_account"),
+        (end, ends.to_roles, "to_account"),
+    ):
+        if not account.participant.has_role(*roles):
+            detail = _("%(account)s must be at a participant that is one of: %(roles)s.")
+            raise Refused(
+                ends.rule, detail % {"account": account, "roles": ", ".join(roles)}, field=field
+            )
+    if ends.same_participant not in (None, start.participant_id == end.participant_id):
+        detail = (
+            _("Both accounts must be at one participant.")
+            if ends.same_participant
+            else _("The accounts must be at different participants.")
+        )
+        raise Refused(ends.rule, detail, field="to_account")
+    if kind == LinkType.MANDATORY_CUSTODIAN and start.participant.has_role(Role.AC):
+        raise Refused(
+            ends.rule,
+            _("A custodian keeps its own assets, and needs no such link."),
+            field="from_account",
+        )
+    if not _has_one_holder(kind, start, end):
+        raise Refused(ends.rule, _("Both accounts must have the same holder."), field="to_account")
+
+
+def is_at_pl(account: Account) -> bool:
+    return account.participant.has_role(Role.PL) and not account.participant.has_role(Role.PNP)
+
+
+def _has_one_holder(kind: str, start: Account, end: Account) -> bool:
+    if kind == LinkType.MASTER or start.holder == end.holder or start.type == Type.ADMINCON:
+        return True
+    if kind == LinkType.ON_BEHALF:
+        return bool(start.investor and not end.beneficiary)
+    if start.type == end.type != Type.NORMAL:
+        return not start.investor and not end.investor
+    # A participant's own account cannot be compared until the participant's CNPJ is registered.
+    return any(each.type == Type.ERROR and not each.participant.document for each in (start, end))

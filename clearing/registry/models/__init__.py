@@ -1,0 +1,47 @@
+from clearing.registry.models.accounts import (
+    AUTOMATIC_TYPES,
+    GROUPING_TYPES,
+    TRANSITORY_TYPES,
+    Account,
+    AccountStatus,
+    AccountType,
+    Investor,
+    Registration,
+    UnallocatedSide,
+)
+from clearing.registry.models.instruments import (
+    ASSET_KINDS,
+    CLEARED_KINDS,
+    Instrument,
+    InstrumentKind,
+    Market,
+    OptionRight,
+    OptionStyle,
+    Price,
+    ShareClass,
+)
+from clearing.registry.models.links import Link, LinkStatus, LinkType
+
+__all__ = [
+    "ASSET_KINDS",
+    "AUTOMATIC_TYPES",
+    "CLEARED_KINDS",
+    "GROUPING_TYPES",
+    "TRANSITORY_TYPES",
+    "Account",
+    "AccountStatus",
+    "AccountType",
+    "Instrument",
+    "InstrumentKind",
+    "Investor",
+    "Link",
+    "LinkStatus",
+    "LinkType",
+    "Market",
+    "OptionRight",
+    "OptionStyle",
+    "Price",
+    "Registration",
+    "ShareClass",
+    "UnallocatedSide",
+]

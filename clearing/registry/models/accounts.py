@@ -1,0 +1,167 @@
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
+
+from clearing.registry import documents
+from clearing.registry.models.instruments import Market
+from marketops.access.models import Participant
+from marketops.columns import never_deleted
+
+
+class Investor(models.Model):
+    public_key = "document"
+    normalise_name = staticmethod(documents.compact)
+
+    document = models.CharField(_("document"), max_length=14, unique=True)
+    document_kind = models.CharField(_("kind of document"), max_length=4, choices=documents.Kind)
+    name = models.CharField(_("name"), max_length=200)
+    resident = models.BooleanField(_("resident"))
+    manager = models.ForeignKey(
+        "self", models.PROTECT, related_name="+", verbose_name=_("registered manager"), null=True
+    )
+    # The house's own register is open to any participant that knows the document.
+    registered_by_house = models.BooleanField()
+
+    class Meta:
+        verbose_name = _("investor")
+        verbose_name_plural = _("investors")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.document
+
+
+class Registration(models.Model):
+    """A participant's own record of an investor. It never learns what a competitor entered."""
+
+    participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
+    investor = models.ForeignKey(Investor, models.PROTECT, related_name="registrations")
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["participant", "investor"], name="registered_once")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class AccountType(models.TextChoices):
+    NORMAL = "normal", _("Normal")
+    ERROR = "error", _("Error")
+    OPERATIONAL_ERROR = "operational_error", _("Operational error")
+    CAPTURE = "capture", _("Capture")
+    BROKERAGE = "brokerage", _("Brokerage")
+    MASTER = "master", _("Master")
+    ADMINCON = "admincon", _("Admincon")
+    FINTERMO = "fintermo", _("Fintermo")
+    INTERMEDIARY = "intermediary", _("Intermediary")
+    MARKET_MAKER = "market_maker", _("Market maker")
+
+
+# A trade may wait in these until the final cut-off.
+GROUPING_TYPES = frozenset(
+    {AccountType.MASTER, AccountType.ADMINCON, AccountType.FINTERMO, AccountType.INTERMEDIARY}
+)
+# Accounts that a trade only passes through.
+TRANSITORY_TYPES = GROUPING_TYPES | {
+    AccountType.CAPTURE,
+    AccountType.BROKERAGE,
+    AccountType.MARKET_MAKER,
+}
+# Opened with their participant, one of each, and numbered after their type.
+AUTOMATIC_TYPES = (AccountType.CAPTURE, AccountType.ERROR, AccountType.OPERATIONAL_ERROR)
+
+
+class AccountStatus(models.TextChoices):
+    ACTIVE = "active", _("Active")
+    PARTLY_SUSPENDED = "partly_suspended", _("Partly suspended")
+    SUSPENDED = "suspended", _("Suspended")
+    BEING_DEACTIVATED = "being_deactivated", _("Being deactivated")
+    INACTIVE = "inactive", _("Inactive")
+
+
+class UnallocatedSide(models.TextChoices):
+    NONE = "none", _("None")
+    BUY = "buy", _("Purchases")
+    SELL = "sell", _("Sales")
+
+
+class Account(models.Model):
+    public_key = "code"
+
+    code = models.CharField(_("code"), max_length=32, unique=True)
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
+    )
+    number = models.CharField(_("number"), max_length=20)
+    type = models.CharField(_("type"), max_length=20, choices=AccountType)
+    investor = models.ForeignKey(
+        Investor, models.PROTECT, null=True, related_name="accounts", verbose_name=_("investor")
+    )
+    status = models.CharField(
+        _("status"), max_length=20, choices=AccountStatus, default=AccountStatus.ACTIVE
+    )
+    # While it is being deactivated: what it returns to if it has a position, and when that is seen.
+    previous_status = models.CharField(max_length=20, choices=AccountStatus, null=True)
+    check_at = models.DateTimeField(null=True)
+    # The client of another participant, who trades here on its behalf. This one is not told.
+    undisclosed_investor = models.ForeignKey(
+        Investor,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("undisclosed investor"),
+        null=True,
+    )
+    barred_markets = ArrayField(
+        models.CharField(max_length=10, choices=Market),
+        default=list,
+        verbose_name=_("barred markets"),
+    )
+    barred_assets = ArrayField(
+        models.CharField(max_length=20), default=list, verbose_name=_("barred assets")
+    )
+    takes_unallocated = models.CharField(
+        _("takes unallocated derivatives"),
+        max_length=4,
+        choices=UnallocatedSide,
+        default=UnallocatedSide.NONE,
+    )
+    changed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        verbose_name = _("account")
+        verbose_name_plural = _("accounts")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["participant", "type"],
+                condition=Q(type__in=AUTOMATIC_TYPES),
+                name="one_automatic_account",
+            )
+        ]
+        indexes = [
+            models.Index(
+                fields=["check_at"], condition=Q(check_at__isnull=False), name="account_to_check"
+            )
+        ]
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.code
+
+    @property
+    def beneficiary(self) -> Investor | None:
+        return self.investor or self.undisclosed_investor
+
+    @property
+    def holder(self) -> str:
+        """Equal for accounts with the same legal owner."""
+        if investor := self.beneficiary:
+            return investor.document
+        return self.participant.document or f"participant {self.participant_id}"
+
+    @property
+    def is_resident(self) -> bool:
+        return self.beneficiary is None or self.beneficiary.resident

@@ -1,0 +1,186 @@
+from datetime import datetime, timedelta
+
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.registry import interests, link_ends, rules
+from clearing.registry.directory import check_open
+from clearing.registry.models.accounts import Account, AccountType
+from clearing.registry.models.links import Link, LinkStatus, LinkType
+from clearing.registry.queries import any_account
+from marketops import locks
+from marketops.access.actors import Actor, anyone
+from marketops.approvals.models import Silence, Status
+from marketops.approvals.procedures import Party, Procedure
+from marketops.inputs import Input, Reference
+from marketops.operations import operation
+from marketops.parameters.catalogue import values_at, whole_number
+from marketops.problems import Conflict, Forbidden, Refused
+from marketops.records import feed
+
+EXERCISE_LINKS_MAX = 10
+ANSWER_DAYS = whole_number(
+    "links.answer_days", _("Days that a participant has to accept a link"), 5, least=1, most=60
+)
+# Naming an account must say where the trade goes, so it has one link at most of each of these.
+SINGLE_FROM = [
+    {LinkType.GIVE_UP},
+    {LinkType.MARGIN_CONSOLIDATION},
+    {LinkType.OPTIONAL_CUSTODIAN, LinkType.MANDATORY_CUSTODIAN},
+]
+
+
+class LinkInput(Input):
+    type = serializers.ChoiceField(LinkType.choices, source="kind", label=_("type"))
+    from_account = Reference(Account, among=any_account, suggests=False, label=_("from account"))
+    to_account = Reference(Account, among=any_account, suggests=False, label=_("to account"))
+
+
+@operation("link.create", _("Link two accounts"), allowed=anyone, input=LinkInput)
+def link_create(
+    *, actor: Actor, now: datetime, kind: str, from_account: Account, to_account: Account
+) -> Link:
+    """A link to another participant's account awaits that participant."""
+    others = [
+        each.participant
+        for each in (from_account, to_account)
+        if not actor.acts_for(each.participant_id)
+    ]
+    if len(others) > 1:
+        raise Forbidden(_("One of the two accounts must be yours."), field="from_account")
+    link = Link(type=kind, from_account=from_account, to_account=to_account)
+    _check(link)
+    link.save()
+    due_at = now + timedelta(days=values_at(now)[ANSWER_DAYS])
+    parties = [Party(other, "participant", due_at, Silence.REJECT) for other in others]
+    OTHER_END.start(link, actor=actor, now=now, summary=str(link), stages=[parties])
+    return link
+
+
+def _check(link: Link) -> None:
+    locks.hold(locks.Lock.LINKS)
+    start, end = link.from_account, link.to_account
+    link_ends.check(link.type, start, end)
+    for account, field in ((start, "from_account"), (end, "to_account")):
+        check_open(account, field)
+    others = Link.objects.exclude(status=LinkStatus.INACTIVE).exclude(pk=link.pk)
+    siblings = others.filter(from_account=start)
+    if siblings.filter(type=link.type, to_account=end).exists():
+        raise Conflict(_("This link already exists."), field="to_account")
+    rule = link_ends.ENDS[link.type].rule
+    if any(
+        link.type in kinds and siblings.filter(type__in=kinds).exists() for kinds in SINGLE_FROM
+    ):
+        detail = _("%(account)s already has such a link. Deactivate that one first.")
+        raise Refused(rule, detail % {"account": start}, field="from_account")
+    if (
+        link.type == LinkType.MARGIN_CONSOLIDATION
+        and others.filter(Q(from_account=end) | Q(to_account=start), type=link.type).exists()
+    ):
+        raise Refused(
+            rule, _("Margin is called in one account, not along a chain."), field="to_account"
+        )
+    if link.type == LinkType.OPTION_EXERCISE:
+        if siblings.filter(type=link.type).count() >= EXERCISE_LINKS_MAX:
+            raise Refused(
+                rules.ACC_31, _("An account has 10 exercise links at most."), field="from_account"
+            )
+        if not _active(LinkType.GIVE_UP).filter(from_account=end, to_account=start).exists():
+            detail = _("First link %(end)s back to %(start)s for give-ups.")
+            raise Refused(rules.ACC_32, detail % {"start": start, "end": end}, field="to_account")
+
+
+def _active(kind: LinkType) -> QuerySet[Link]:
+    return Link.objects.filter(type=kind, status=LinkStatus.ACTIVE)
+
+
+def _exercise_links(account: Account) -> QuerySet[Link]:
+    return _active(LinkType.OPTION_EXERCISE).filter(from_account=account)
+
+
+def _decided(link: Link, status: Status, now: datetime) -> None:
+    if status == Status.APPROVED:
+        _check(link)
+        link.principal = (
+            link.type == LinkType.OPTION_EXERCISE
+            and not _exercise_links(link.from_account).exists()
+        )
+        if link.type == LinkType.ON_BEHALF and not link.to_account.investor:
+            link.to_account.undisclosed_investor = link.from_account.investor
+            link.to_account.save(update_fields=["undisclosed_investor"])
+    _set_status(link, LinkStatus.ACTIVE if status == Status.APPROVED else LinkStatus.INACTIVE, now)
+
+
+OTHER_END = Procedure("link", Link, _decided, rules.ACC_35)
+
+
+def _set_status(link: Link, status: LinkStatus, now: datetime) -> None:
+    link.status = status
+    link.save(update_fields=["status", "principal"])
+    ends = link.from_account, link.to_account
+    data = {
+        "id": link.pk,
+        "type": link.type,
+        "from_account": ends[0].code,
+        "to_account": ends[1].code,
+    }
+    readers = {account.participant_id for account in ends}
+    feed.publish_all(now, [feed.Event(f"link.{status}", reader, data) for reader in readers])
+
+
+def _is_active(link: Link, actor: Actor) -> bool:
+    return link.status == LinkStatus.ACTIVE
+
+
+@operation("link.deactivate", _("Deactivate"), allowed=anyone, target="link", offered=_is_active)
+def link_deactivate(*, actor: Actor, now: datetime, link: Link) -> Link:
+    """Either end may. Give-ups that are under way go on."""
+    locks.hold(locks.Lock.LINKS)
+    if not _is_active(link, actor):
+        raise Refused(rules.ACC_35, _("This link is not active."))
+    if (
+        link.type == LinkType.GIVE_UP
+        and _exercise_links(link.to_account).filter(to_account=link.from_account).exists()
+    ):
+        raise Refused(
+            rules.ACC_32, _("An exercise link depends on this one. Deactivate that first.")
+        )
+    if link.principal:
+        heir = _exercise_links(link.from_account).exclude(pk=link.pk).order_by("pk").first()
+        if interests.has_options(link.from_account):
+            raise Refused(
+                rules.ACC_33,
+                _("The account has options. Make another link the principal one first."),
+            )
+        if heir:
+            Link.objects.filter(pk=heir.pk).update(principal=True)
+        elif link.from_account.type == AccountType.ERROR:
+            raise Refused(rules.ACC_30, _("This is the error account's only exercise link."))
+    link.principal = False
+    _set_status(link, LinkStatus.INACTIVE, now)
+    return link
+
+
+def _can_be_principal(link: Link, actor: Actor) -> bool:
+    return _is_active(link, actor) and link.type == LinkType.OPTION_EXERCISE and not link.principal
+
+
+@operation(
+    "link.make_principal",
+    _("Make it the principal one"),
+    allowed=anyone,
+    target="link",
+    offered=_can_be_principal,
+)
+def link_make_principal(*, actor: Actor, now: datetime, link: Link) -> Link:
+    actor.must_act_for(link.from_account.participant_id)
+    locks.hold(locks.Lock.LINKS)
+    if not _can_be_principal(link, actor):
+        raise Refused(
+            rules.ACC_31, _("Only another active exercise link can become the principal one.")
+        )
+    _exercise_links(link.from_account).update(principal=False)
+    link.principal = True
+    _set_status(link, LinkStatus.ACTIVE, now)
+    return link

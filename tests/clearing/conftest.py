@@ -1,0 +1,72 @@
+import pytest
+from stdnum.br import cpf
+
+from tests.support.callers import pick
+
+
+@pytest.fixture
+def office(market):
+    """The market, with short ways to open accounts and link them."""
+
+    def document(person):
+        base = f"{person:09}"
+        return base + cpf._calc_check_digits(base)
+
+    def open_account(code, person=None, kind="normal", resident=True, **investor):
+        if person and not market.house.rows("investors/", document=document(person)):
+            market.house.post(
+                "investors/",
+                document=document(person),
+                name=f"Person {person}",
+                resident=resident,
+                **investor,
+            )
+        participant, number = code.split("-")
+        terms = {"number": number, "type": kind, "investor": person and document(person)}
+        return market.house.post("accounts/", participant=participant, **terms)["code"]
+
+    def link(kind, start, end):
+        return market.house.post("links/", type=kind, from_account=start, to_account=end)
+
+    def where(trade, side="buy"):
+        return pick(market.parts(trade, side), "account", "quantity")
+
+    def buy_part(account="3", quantity=100, instrument="WEGE3", price="10.00", **more):
+        return market.parts(market.trade(account, "72-1001", quantity, price, instrument, **more))[
+            0
+        ]
+
+    def undo(part, **body):
+        return market[part["participant"]].post(f"allocations/{part['id']}/cancel/", **body)[
+            "results"
+        ]
+
+    market.document, market.open, market.link = document, open_account, link
+    market.where, market.part, market.undo = where, buy_part, undo
+    return market
+
+
+@pytest.fixture
+def accounts(office):
+    """Broker 3's accounts of every type, and broker 8, which takes its give-ups."""
+    office.add_broker("8", accounts=())
+    for number, kind in enumerate(
+        ("master", "admincon", "intermediary", "fintermo", "market_maker"), 1
+    ):
+        office.open(f"3-{number}", 1 if kind == "master" else None, kind)
+    for code, person in (
+        ("3-11", 11),
+        ("3-12", 12),
+        ("3-21", 21),
+        ("3-22", 22),
+        ("3-31", 31),
+        ("8-31", 31),
+    ):
+        office.open(code, person)
+    for code, person in (("3-13", 13), ("3-23", 23), ("3-33", 33), ("8-33", 33)):
+        office.open(code, person, resident=False)
+    for linked in ("3-11", "3-12", "3-13"):
+        office.link("master", "3-1", linked)
+    for number in ("31", "33"):
+        office.link("give_up", f"3-{number}", f"8-{number}")
+    return office
