@@ -8,6 +8,7 @@ from django.db import models
 from django.db.models import QuerySet
 from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
+from rest_framework.validators import UniqueValidator
 
 from marketops.inputs import Day, Exact, Instant, Reference, Whole
 
@@ -35,6 +36,14 @@ class Output(serializers.ModelSerializer[Any]):
             "label": column.verbose_name,
             "allow_null": column.null,
         }
+
+    def build_standard_field(self, field_name: str, model_field: Any) -> Any:
+        # A filter reads its value with this field, and must be able to name a row that exists.
+        kind, options = super().build_standard_field(field_name, model_field)
+        options["validators"] = [
+            each for each in options.get("validators", ()) if not isinstance(each, UniqueValidator)
+        ]
+        return kind, options
 
     def get_uniqueness_extra_kwargs(
         self, field_names: Any, declared_fields: Any, extra_kwargs: Any

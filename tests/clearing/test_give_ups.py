@@ -63,8 +63,10 @@ def test_the_destination_sees_that_trade_and_nothing_else_of_the_origin(accounts
     accounts.allocate(accounts.parts(trade)[0], (GIVES_UP, 100), (NEIGHBOUR, 200))
     answer(accounts, "8", "approve")
 
-    routes = ["events", *(each.path for each in RESOURCES.values() if each.path != "links")]
-    seen = json.dumps([accounts["8"].rows(f"{route}/") for route in routes])
+    # The links name the origin's ends, which the two firms agreed on.
+    events = [event for event in accounts["8"].rows("events/") if event["kind"] != "link.active"]
+    routes = [each.path for each in RESOURCES.values() if each.path != "links"]
+    seen = json.dumps([events, *(accounts["8"].rows(f"{route}/") for route in routes)])
 
     assert pick(accounts["8"].rows("trades/"), "id") == [trade["id"]]
     assert re.findall(r'"(?:3|72)-\w+', seen) == []

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 import pytest
 
+from clearing.allocation.models.parts import Allocation
 from marketops import sql
 from tests.support.callers import ProblemError
 from tests.support.market import START
@@ -61,7 +62,8 @@ def test_the_live_parts_of_a_side_always_sum_to_its_quantity(accounts, superviso
         house.post(f"allocations/{any_of('allocations/', side='buy')['id']}/cancel/", **LATE)
 
     def answer():
-        route = f"give-ups/{any_of('give-ups/')['id']}/{chance.choice(['approve', 'reject', 'cancel'])}/"
+        verb = chance.choice(["approve", "reject", "cancel"])
+        route = f"give-ups/{any_of('give-ups/')['id']}/{verb}/"
         chance.choice([house, accounts["3"], accounts["8"]]).post(route)
 
     def block():
@@ -94,9 +96,8 @@ def test_the_live_parts_of_a_side_always_sum_to_its_quantity(accounts, superviso
             step()
             done[step.__name__] += 1
         live = Counter()
-        for key, side, quantity in sql.rows(
-            "SELECT trade_id, side, quantity FROM allocation_allocation WHERE live AND trade_id > 0"
-        ):
+        parts = Allocation.objects.filter(live=True).exclude(trade=None)
+        for key, side, quantity in parts.values_list("trade", "side", "quantity"):
             live[key, side] += quantity
         standing = sql.rows("SELECT id, quantity FROM allocation_trade WHERE cancelled_at IS NULL")
         assert live == {

@@ -92,6 +92,11 @@ def test_lists_page_oldest_first_and_filter_by_their_fields(market):
     assert market["3"].rows("orders/", instrument="VALE3") == []
 
 
+def test_a_unique_field_is_a_filter_too(market):
+    assert pick(market["3"].rows("accounts/", code="3-1001"), "number") == ["1001"]
+    assert pick(market["3"].rows("participants/", code="72"), "name") == ["Broker 72"]
+
+
 def test_a_repeated_write_gets_the_first_answer_and_acts_once(market):
     body = {"account": "3-1001", "asset": "WEGE3", "quantity": 100}
 

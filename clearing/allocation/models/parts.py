@@ -161,7 +161,7 @@ class Allocation(models.Model):
                 models.Index(
                     fields=[name],
                     condition=Q(**{f"{name}__isnull": False}),
-                    name=f"allocation_{name}",
+                    name=f"part_{name}",
                 )
                 for name in ("due_at", "block", "member_of", "give_up")
             ),
