@@ -78,6 +78,17 @@ def allocate(
     ]
 
 
+def is_routine(bench: Bench, actor: Actor, part: Allocation, share: Share) -> bool:
+    """Whether it would pass with no excuse, no give-up, and no look at the account's position."""
+    if (share.account.type, share.account.status) != (AccountType.NORMAL, AccountStatus.ACTIVE):
+        return False
+    try:
+        check_movable(bench, actor, part)
+        return not _check(bench, part, share, Excuse()).gives_up
+    except Problem:
+        return False
+
+
 def check_movable(bench: Bench, actor: Actor, part: Allocation) -> None:
     actor.must_act_for(part.participant_id)
     if not part.live:

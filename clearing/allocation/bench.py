@@ -3,10 +3,13 @@
 One allocation and a file of a hundred thousand take the same path.
 """
 
+from collections.abc import Mapping
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
 from django.db.models import QuerySet
+from django.db.models.base import ModelState
 
 from clearing.allocation.fitness import Fitness
 from clearing.allocation.models import Allocation, Violation
@@ -45,6 +48,9 @@ COLUMNS = tuple(
         ]
     )
 )
+BLANK = {**dict.fromkeys((*COLUMNS, "due_at")), "live": True, "held": False}
+_inherited = attrgetter(*INHERITED)
+
 STORE = f"""
     WITH part AS (
         SELECT given.*, (SELECT type FROM registry_account WHERE id = account_id) AS account_type
@@ -91,7 +97,8 @@ class Bench:
         self._released: list[int] = []
 
     def lock(self, rows: QuerySet[Allocation]) -> list[Allocation]:
-        parts = list(rows.select_for_update(no_key=True, of=["self"]).order_by("pk"))
+        locked = rows.select_for_update(no_key=True, of=["self"]).order_by("pk")
+        parts = [_part(values) for values in locked.values()]
         self.directory.load(part.account_id for part in parts)
         missing = {part.instrument_id for part in parts} - self._instruments.keys()
         self._instruments |= Instrument.objects.select_related("underlying").in_bulk(missing)
@@ -110,21 +117,13 @@ class Bench:
         self, part: Allocation, account: Account, quantity: int = 0, **changes: Any
     ) -> Allocation:
         """Pass the part on, or that much of it. Its amount is shared to the cent."""
-        source, is_whole = self.account(part), quantity in (0, part.quantity)
+        is_whole = quantity in (0, part.quantity)
         amount = part.amount if is_whole else money.share_of(part.amount, quantity, part.quantity)
-        custodian = self.custodian_of(account) if part.schedule == Schedule.CASH else None
-        is_internal = account.participant_id == source.participant_id
         values = {
-            **{name: getattr(part, name) for name in INHERITED},
-            "participant_id": account.participant_id,
-            "account_id": account.pk,
-            "carteira": Carteira.FREE,
-            "deposit_account_id": custodian and custodian.pk,
+            **dict(zip(INHERITED, _inherited(part), strict=True)),
+            **self.place_in(account, part),
             "quantity": quantity or part.quantity,
             "amount": amount,
-            "came_from_id": source.pk if is_internal else None,
-            "master_id": source.pk if is_internal and source.type == AccountType.MASTER else None,
-            "due_at": self.now if account.type in TRANSITORY_TYPES else None,
         }
         if is_whole:
             self.end(part)
@@ -132,21 +131,33 @@ class Bench:
             self.change(part, quantity=part.quantity - quantity, amount=part.amount - amount)
         return self.add(**values | changes)
 
-    def custodian_of(self, account: Account) -> Account | None:
-        linked = self.directory.linked
-        return linked(account, LinkType.OPTIONAL_CUSTODIAN) or linked(
+    def place_in(self, account: Account, part: Allocation) -> dict[str, Any]:
+        """The columns that follow from where the part goes."""
+        source, linked = self.account(part), self.directory.linked
+        is_internal = account.participant_id == source.participant_id
+        custodian = linked(account, LinkType.OPTIONAL_CUSTODIAN) or linked(
             account, LinkType.MANDATORY_CUSTODIAN
         )
+        return {
+            "participant_id": account.participant_id,
+            "account_id": account.pk,
+            "carteira": Carteira.FREE,
+            "deposit_account_id": custodian.pk
+            if custodian and part.schedule == Schedule.CASH
+            else None,
+            "came_from_id": source.pk if is_internal else None,
+            "master_id": source.pk if is_internal and source.type == AccountType.MASTER else None,
+            "due_at": self.now if account.type in TRANSITORY_TYPES else None,
+        }
 
     def add(self, **values: Any) -> Allocation:
         """Any `due_at` says that it waits; the real limit is worked out as it is stored."""
-        part = Allocation(**{"allocated_at": self.now, "held": False, **values})
+        part = _part({**BLANK, "allocated_at": self.now, **values})
         self._touched[id(part)] = part
         return part
 
     def change(self, part: Allocation, **changes: Any) -> None:
-        for name, value in changes.items():
-            setattr(part, name, value)
+        vars(part).update(changes)
         self._touched[id(part)] = part
 
     def hold(self, part: Allocation, **changes: Any) -> None:
@@ -212,6 +223,13 @@ class Bench:
         return event._replace(data=data)
 
 
+def _part(values: Mapping[str, Any]) -> Allocation:
+    """Django's own constructor takes a quarter of a large file's time."""
+    part = Allocation.__new__(Allocation)
+    vars(part).update(values, _state=ModelState())
+    return part
+
+
 def _row(part: Allocation) -> dict[str, Any]:
-    stored = part.__dict__
-    return {name: stored[name] for name in (*COLUMNS, "due_at") if stored[name] is not None}
+    stored = vars(part)
+    return {name: stored[name] for name in BLANK if stored[name] is not None}

@@ -86,6 +86,9 @@ class Stack:
             time.sleep(0.1)
 
     def _is_healthy(self) -> bool:
+        # Asked here first, or every early look would leave an error in the web server's log.
+        if not all(health.report().values()):
+            return False
         try:
             answer = httpx.get(
                 f"{self.address}/healthz", headers={"Host": "localhost"}, trust_env=False

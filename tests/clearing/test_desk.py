@@ -1,14 +1,24 @@
 """Allocating many at once: by selection, by batch and by file."""
 
 import io
+import random
 import re
 from collections import Counter
 
 import pytest
+from django.db import transaction
 from openpyxl import Workbook
 
+from clearing.allocation import whole_parts
+from clearing.allocation.files import allocations
+from marketops import sql
+from marketops.access.actors import Actor
+from marketops.access.models import Participant
+from marketops.imports import reading
+from marketops.timekeeping import clock
 from tests.support.callers import pick, problem, refused
-from tests.support.office import ABROAD, ADMINCON, LINKED, MASTER, NEIGHBOUR, RESIDENT
+from tests.support.market import MONDAY
+from tests.support.office import ABROAD, ADMINCON, GIVES_UP, LINKED, MASTER, NEIGHBOUR, RESIDENT
 
 
 def spread(market, parts, shares, **more):
@@ -93,7 +103,7 @@ def test_a_file_is_previewed_then_applied_once(accounts, write):
         [
             ["Negócio", "C/V", "Conta", "Quantidade"],
             [trade, "C", RESIDENT, 100],
-            [trade, "compra", 22, 150],
+            [trade, "compra", 22, 150.0],
         ]
     )
 
@@ -135,6 +145,61 @@ def test_a_file_with_errors_names_each_row_and_allocates_nothing(accounts):
     with problem(400, "damaged"):
         accounts["3"].upload(as_xlsx(rows)[:-40], "allocation-files/")
     assert totals(accounts) == {"3-capture": 1000}
+
+
+@pytest.mark.parametrize("time", ["10:45", "11:05"])
+def test_a_long_files_quick_way_gives_what_the_general_way_does(accounts, monkeypatch, time):
+    chance = random.Random(1)
+    accounts.add_option()
+    accounts.link("optional_custodian", NEIGHBOUR, accounts.open("8-22", 22))
+    rows = [["trade", "side", "account", "quantity", "carteira"]]
+    for number in range(60):
+        if number == 30:
+            accounts.go_to(MONDAY, "10:40")
+        trade = accounts.trade(
+            chance.choice(["3", "3", MASTER]),
+            "72-1001",
+            100,
+            "3.33",
+            chance.choice(["WEGE3", "WEGEC100"]),
+        )
+        account = chance.choice([RESIDENT, NEIGHBOUR, LINKED, ABROAD, GIVES_UP, ADMINCON])
+        rows.append(
+            [
+                trade["id"],
+                "buy",
+                account,
+                chance.choice([100, 100, 100, 30]),
+                chance.choice(["", "2105-9", "2409-0"]),
+            ]
+        )
+    accounts.go_to(MONDAY, time)
+    broker = Actor("clerk", "browser", Participant.objects.get(code="3"))
+
+    def outcome(quick_way):
+        monkeypatch.setattr(whole_parts, "allocate", quick_way)
+        with transaction.atomic():
+            report = allocations.allocate(
+                broker, clock.now(), reading.lines(io.BytesIO(as_csv(rows)))
+            )
+            stored = sql.rows("""
+                SELECT to_jsonb(part) - 'id' - 'obligation_id' - 'give_up_id', to_jsonb(owed) - 'id'
+                FROM allocation_allocation part LEFT JOIN custody_obligation owed ON owed.id =
+                    obligation_id
+                ORDER BY 1, 2
+            """)
+            transaction.set_rollback(True)
+        return report, stored
+
+    def counted(*arguments, real=whole_parts.allocate):
+        moved.append(real(*arguments))
+        return moved[-1]
+
+    moved = []
+    monkeypatch.setattr(allocations, "REPORTED_MAX", 2)
+
+    assert outcome(counted) == outcome(lambda *arguments: {})
+    assert len(moved[0][broker.participant_id]) > 3
 
 
 def test_a_supervisor_imports_the_same_file_and_a_second_time_changes_nothing(accounts):

@@ -1,7 +1,9 @@
 """A table of allocations: one row for each account that a part, or a side of a trade, goes to."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import islice
@@ -9,10 +11,10 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation import allocating, large_lots
+from clearing.allocation import allocating, large_lots, whole_parts
 from clearing.allocation.allocating import Excuse, Share
 from clearing.allocation.bench import Bench
-from clearing.allocation.models import Allocation, Side
+from clearing.allocation.models import Allocation
 from clearing.allocation.rules import allocating as rules
 from clearing.custody.carteiras import Carteira, carteira_field
 from clearing.registry.models.accounts import Account
@@ -23,6 +25,7 @@ from marketops.imports.models import FileImport
 from marketops.imports.tables import Layout
 from marketops.inputs import quoted
 from marketops.problems import Invalid, NotFound, Problem, Refused
+from marketops.records import feed
 from marketops.rules import CATALOGUE
 
 LAYOUT = Layout(
@@ -40,9 +43,10 @@ LAYOUT = Layout(
     required=["account", "quantity"],
 )
 SIDES = {
-    **dict.fromkeys(("buy", "b", "compra", "c"), Side.BUY),
-    **dict.fromkeys(("sell", "s", "venda", "v"), Side.SELL),
+    **dict.fromkeys(("buy", "b", "compra", "c"), "buy"),
+    **dict.fromkeys(("sell", "s", "venda", "v"), "sell"),
 }
+FREE = Carteira.FREE.value
 FLAGS = {
     **dict.fromkeys(("true", "yes", "y", "sim", "s", "1"), True),
     **dict.fromkeys(("", "false", "no", "n", "não", "nao", "0"), False),
@@ -50,7 +54,9 @@ FLAGS = {
 CARTEIRAS = {
     text: code for code in carteira_field().choices for text in (code, code.replace("-", ""))
 }
-ROWS_AT_A_TIME = 5000
+ROWS_AT_A_TIME = 100_000
+PARTS_IN_MEMORY = 5000
+WHOLE_NUMBER = re.compile(r"([0-9]{1,18})(?:[.,]00?)?")
 REPORTED_MAX = 200
 Row = tuple[int, dict[str, str]]
 
@@ -61,6 +67,7 @@ class Report:
     error_count: int = 0
     errors: list[dict[str, Any]] = field(default_factory=list)
     preview: list[dict[str, Any]] = field(default_factory=list)
+    allocated: Counter[int] = field(default_factory=Counter)  # by participant
 
     def problem(self) -> Problem:
         first = self.errors[0]
@@ -81,20 +88,51 @@ class Report:
 def allocate(actor: Actor, now: datetime, lines: Iterator[Line]) -> Report:
     """Tries every row. The caller rolls back if any has an error."""
     report, rows = Report(), LAYOUT.rows(lines)
+    prefix = f"{actor.participant.code}-" if actor.participant else ""
+    # The first rows all take the general way, which gives the preview.
+    _Chunk(actor, now, list(islice(rows, REPORTED_MAX))).run(report)
     while chunk := list(islice(rows, ROWS_AT_A_TIME)):
-        _Chunk(actor, now, chunk).run(report)
+        moved = whole_parts.allocate(actor, now, _plain_requests(chunk, prefix))
+        done = {line for lines in moved.values() for line in lines}
+        report.rows += len(done)
+        report.allocated.update({participant: len(lines) for participant, lines in moved.items()})
+        others = (row for row in chunk if row[0] not in done)
+        while some := list(islice(others, PARTS_IN_MEMORY)):
+            _Chunk(actor, now, some).run(report)
+    told = (
+        feed.Event("allocations.imported", reader, {"count": count})
+        for reader, count in report.allocated.items()
+    )
+    feed.publish_all(now, told)
     if not report.rows:
         raise Invalid(_("The file has no rows below its header."), field="file")
     return report
 
 
+def _plain_requests(rows: Iterable[Row], prefix: str) -> Iterator[whole_parts.Request]:
+    for line, row in rows:
+        if row.keys() & {"deposit_account", "justification", "out_of_hours"}:
+            continue
+        code, is_by_id = row.get("account", ""), "allocation" in row
+        with suppress(Invalid):
+            yield whole_parts.Request(
+                line,
+                _number(row, "allocation") if is_by_id else None,
+                None if is_by_id else _number(row, "trade"),
+                None if is_by_id else _choice(row, "side", SIDES, ""),
+                code if "-" in code else prefix + code,
+                _number(row, "quantity"),
+                _choice(row, "carteira", CARTEIRAS, FREE),
+            )
+
+
 class _Chunk:
-    """A few thousand rows at a time, so that memory does not grow with the file."""
+    """Some thousands of rows at a time, so that memory does not grow with the file."""
 
     def __init__(self, actor: Actor, now: datetime, rows: list[Row]) -> None:
         self.actor, self.rows, self.bench = actor, rows, Bench(now)
         named = {
-            name: sql.among(int(row[name]) for _line, row in rows if _is_id(row.get(name, "")))
+            name: sql.among(_whole(row.get(name, "")) for _line, row in rows)
             for name in ("allocation", "trade")
         }
         own = (
@@ -135,7 +173,8 @@ class _Chunk:
                         }
                     )
                 continue
-            if len(report.preview) < REPORTED_MAX:
+            report.allocated[part.participant_id] += 1
+            if report.rows <= REPORTED_MAX:
                 shown = {
                     "line": line,
                     "trade": part.trade_id,
@@ -150,6 +189,10 @@ class _Chunk:
                         "carteira": part.carteira,
                     }
                 )
+        # A file is told of once, not part by part.
+        self.bench.events = [
+            event for event in self.bench.events if event.kind != "allocation.made"
+        ]
         self.bench.flush()
         large_lots.warn(self.bench, self.parts.values())
 
@@ -163,9 +206,7 @@ class _Chunk:
         if not self.actor.acts_for(account.participant_id):
             raise _unknown_account(code)
         deposit = self._account(row["deposit_account"]) if "deposit_account" in row else None
-        share = Share(
-            account, quantity, _choice(row, "carteira", CARTEIRAS, Carteira.FREE), deposit
-        )
+        share = Share(account, quantity, _choice(row, "carteira", CARTEIRAS, FREE), deposit)
         justification = row.get("justification", "")
         if len(justification) > 200:
             raise Invalid(_("A justification has 200 characters at most."))
@@ -197,16 +238,18 @@ def _unknown_account(code: str) -> Problem:
     return Invalid(_("Account %(name)s is unknown, or not yours to use.") % {"name": quoted(code)})
 
 
-def _is_id(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) < 19
+def _whole(text: str) -> int:
+    """0 if it is none. Some tools write 100 as 100.0, but 1.000 may mean a thousand."""
+    digits = WHOLE_NUMBER.fullmatch(text)
+    return int(digits[1]) if digits else 0
 
 
 def _number(row: Mapping[str, str], name: str) -> int:
     text = row.get(name, "")
-    if not _is_id(text) or not int(text):
-        detail = _("%(name)s: give a whole number above zero, without separators, not %(text)s.")
-        raise Invalid(detail % {"name": name, "text": quoted(text)})
-    return int(text)
+    if number := _whole(text):
+        return number
+    detail = _("%(name)s: give a whole number above zero, without separators, not %(text)s.")
+    raise Invalid(detail % {"name": name, "text": quoted(text)})
 
 
 def _choice(row: Mapping[str, str], name: str, choices: Mapping[str, Any], default: str) -> Any:
