@@ -18,6 +18,7 @@ SUPERVISOR = "supervisor"
 class Credentials:
     passwords: dict[str, str] = field(default_factory=dict)
     tokens: dict[str, str] = field(default_factory=dict)
+    has_history: bool = False
     populated: bool = False
 
     @classmethod

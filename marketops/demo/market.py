@@ -45,8 +45,11 @@ class Market:
             for broker, client in clients.items():
                 population.open_accounts(client, broker)
         self.prices = {company.symbol: self._last_price(company) for company in cast.COMPANIES}
-        if not credentials.populated:
+        if not credentials.has_history:
             self._make_history()
+            credentials.has_history = True
+            credentials.save(folder)
+        if not credentials.populated:
             showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
             showcase.stage_allocation(self.house, clients)
             credentials.populated = True

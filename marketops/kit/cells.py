@@ -72,6 +72,12 @@ def cell(field: AnyField, row: Any) -> SafeString:
         if field.field_name in BADGES:
             return format_html('<span class="badge {}">{}</span>', value, label)
         return conditional_escape(label)
+    if isinstance(field, serializers.ListField) and isinstance(
+        field.child, serializers.ChoiceField
+    ):
+        # A code that its own label quotes, such as PNP, is how people say it.
+        labels = ((item, str(field.child.choices.get(item, item))) for item in value)
+        return plain([item if f"({item})" in label else label for item, label in labels])
     if field.field_name == "rule":
         return rule_link(value)
     return number(value) if is_amount(field) else plain(value)

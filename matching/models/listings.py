@@ -96,6 +96,31 @@ class Listing(models.Model):
         return self.instrument.symbol
 
 
+class Cause(models.TextChoices):
+    """Why an auction started, or was extended."""
+
+    PRE_OPENING = "pre_opening", _("Opening call")
+    INTRADAY_CALL = "intraday_call", _("Intraday call")
+    CLOSING_CALL = "closing_call", _("Closing call")
+    A1 = "a1", _("Tunnel around the opening")
+    A2 = "a2", _("Tunnel around the last trade")
+    A3 = "a3", _("Tunnel around the average")
+    AVERAGE = "average", _("Size against the average day")
+    CAPITAL = "capital", _("Size against the capital")
+    DEBUT = "debut", _("Debut")
+    CORPORATE_EVENT = "corporate_event", _("Corporate event")
+    CONTROL_SALE = "control_sale", _("Sale of control")
+    AUCTION_ONLY = "auction_only", _("Trades by auction only")
+    MATERIAL_FACT = "material_fact", _("Material fact")
+    REOPENING = "reopening", _("Reopening")
+    REENTRY = "reentry", _("Cancelled trade")
+    REQUEST = "request", _("By notice")
+    SUPERVISOR = "supervisor", _("Supervisor's decision")
+    CHANGE = "change", _("Late change")
+    SWING = "swing", _("Price doubled or halved")
+    PROTECTION = "protection", _("Protection tunnel")
+
+
 class Auction(models.Model):
     """A call or an auction. Its figures are theoretical until it has ended."""
 
@@ -103,10 +128,12 @@ class Auction(models.Model):
         Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), db_index=False
     )
     number = models.BigIntegerField(_("number"))
-    causes = ArrayField(models.CharField(max_length=24), verbose_name=_("causes"))
+    causes = ArrayField(models.CharField(max_length=24, choices=Cause), verbose_name=_("causes"))
     started_at = models.DateTimeField(_("started at"))
     ends_at = models.DateTimeField(_("ends at"))
-    extensions = ArrayField(models.CharField(max_length=24), verbose_name=_("extended for"))
+    extensions = ArrayField(
+        models.CharField(max_length=24, choices=Cause), verbose_name=_("extended for")
+    )
     ended_at = models.DateTimeField(_("ended at"), null=True)
     theoretical_price = models.DecimalField(_("price"), null=True, **PRICE)
     theoretical_quantity = models.BigIntegerField(_("quantity"))
@@ -126,3 +153,7 @@ class Auction(models.Model):
 
     def __str__(self) -> str:
         return f"{self.instrument} #{self.number}"
+
+    @property
+    def cause_labels(self) -> list[str]:
+        return [str(Cause(cause).label) for cause in self.causes]

@@ -1,15 +1,14 @@
 """Staff pages and the admin, as their users reach them."""
 
-import html
-import re
-
 import pytest
 from django.contrib import admin
 from django.test import Client
 
 from clearing.registry.models import Account
 from marketops.kit.admin import ReadOnlyAdmin
+from matching.models.listings import Listing
 from tests.support.callers import pick
+from tests.support.crawling import broken, crawl
 from tests.support.market import WEDNESDAY
 
 MARKUP = "<script>alert(1)</script>"
@@ -33,33 +32,23 @@ def busy(market):
     return market
 
 
-def crawl(browser, root):
-    """One page of each shape that links lead to, by address."""
-    pages, shapes, queue = {}, set(), [root]
-    while queue:
-        address = queue.pop()
-        shape = re.sub(r"/[^/]*[0-9][^/]*/", "/*/", address.partition("?")[0])
-        if shape not in shapes and address.startswith("/admin/") == (root == "/admin/"):
-            shapes.add(shape)
-            pages[address] = page = browser.get(address)
-            links = re.findall(r'<a [^>]*href="(/[^"#]*)', page.content.decode())
-            queue += map(html.unescape, links)
-    return pages
-
-
 @pytest.mark.parametrize(
     ("participant", "read_only", "root"),
     [(None, False, "/"), ("3", False, "/"), ("3", True, "/"), (None, False, "/admin/")],
 )
 def test_every_link_opens_and_users_text_stays_text(busy, sign_in, participant, read_only, root):
-    pages = crawl(sign_in("someone", participant, read_only), root)
+    browser = sign_in("someone", participant, read_only)
 
-    assert len(pages) > 40
-    assert {
-        address: page.status_code for address, page in pages.items() if page.status_code != 200
-    } == {}
-    assert [address for address, page in pages.items() if MARKUP.encode() in page.content] == []
-    assert any(b"&lt;script&gt;" in page.content for page in pages.values())
+    def fetch(address):
+        page = browser.get(address)
+        return page.status_code, page.getvalue().decode()
+
+    pages = crawl(fetch, root)
+
+    assert (len(pages) > 40, broken(pages)) == (True, {})
+    texts = {address: text for address, (_status, text) in pages.items() if ".csv" not in address}
+    assert [address for address, text in texts.items() if MARKUP in text] == []
+    assert any("&lt;script&gt;" in text for text in texts.values())
 
 
 def test_pages_need_a_login_and_the_admin_a_supervisor(market, sign_in):
@@ -111,3 +100,23 @@ def test_the_admin_changes_nothing_but_through_operations(market, sign_in):
     assert pick(entries, "actor", "channel") == [("chief", "browser")]
     for view in admin.site._registry.values():
         assert isinstance(view, ReadOnlyAdmin)
+
+
+def test_a_supervisor_halts_resumes_and_starts_an_auction_in_the_admin(market, sign_in):
+    browser, states = sign_in("chief"), []
+    listing = f"/admin/matching/listing/{Listing.objects.get().pk}"
+
+    for verb in ("halt", "resume", "auction"):
+        browser.post(f"{listing}/do/{verb}/", {"reason": "A rehearsal"})
+        states.append(market.state())
+
+    assert states == ["forbidden", "open", "auction"]
+
+
+def test_a_form_that_changes_one_field_keeps_the_lists_as_they_were(market, sign_in):
+    market["3"].patch("accounts/3-1001/", barred_markets=["options"], barred_assets=["WEGE3"])
+
+    page = sign_in("clerk", "3").get("/accounts/3-1001/change/").content.decode()
+
+    assert 'value="options" checked' in page
+    assert 'value="WEGE3"' in page

@@ -5,6 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.support.crawling import broken, crawl
 from tests.support.needs import chromium
 from tests.support.stack import Installation, eventually
 
@@ -98,3 +99,31 @@ def test_the_api_docs_load_from_the_installation_alone(visit, demo):
 
     expect(page.get_by_text("/api/v1/orders/batch/").first).to_be_visible()
     assert [url for url in requested if not url.startswith((demo.address, "data:"))] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "root"), [("broker-901", "/"), ("supervisor", "/"), ("supervisor", "/admin/")]
+)
+def test_every_kind_of_page_opens_with_the_demos_records(visit, name, root):
+    page = visit(name)
+    expect(page.get_by_role("button", name="Sign out")).to_be_visible()
+
+    def fetch(address):
+        answer = page.request.get(address)
+        return answer.status, answer.text()
+
+    pages = crawl(fetch, root)
+
+    assert broken(pages) == {}
+    assert any("give-ups/1" in address or "giveup/1" in address for address in pages)
+
+
+def test_the_auction_monitor_counts_down_and_draws_the_curves(visit):
+    page = visit("broker-902")
+    page.get_by_role("link", name="Auctions").click()
+    countdown = page.locator("[data-until]").first
+    expect(countdown).to_have_text(re.compile(r"^\d\d:\d\d$"))
+
+    expect(countdown).not_to_have_text(countdown.inner_text())
+    expect(page.get_by_role("img", name="Supply and demand").first).to_be_visible()
+    expect(page.get_by_text("12.05").first).to_be_visible()
