@@ -10,6 +10,7 @@ from typing import Any
 import liquibook
 
 from benchmarks.measure import Ratio, median_rates, seconds
+from marketops.runtime.collector import collect_seldom
 from matching.engine.book import Book
 from matching.engine.commands import apply
 from matching.engine.terms import CENT, MINUTE
@@ -136,6 +137,7 @@ def theirs(results: Results | None) -> Callable[[list[Command]], None]:
 
 
 def run(scratch: Path) -> list[Ratio]:
+    collect_seldom()  # as the matching worker does
     small, large = stream(1_000), stream(100_000)
     book, results = open_book(), Results()
     for play in (ours(book), theirs(results)):

@@ -1,6 +1,9 @@
 import os
 
 from celery import Celery
+from celery.signals import worker_init
+
+from marketops.runtime.collector import collect_seldom
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "marketops.settings")
 # `serve` has run Django's checks already, and they would slow a worker's restart.
@@ -9,3 +12,8 @@ os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 app = Celery("marketops")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
+
+
+@worker_init.connect
+def _tune(**signal: object) -> None:
+    collect_seldom()

@@ -4,12 +4,14 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 from django.db import models
 from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
+from rest_framework.fields import empty
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
@@ -43,7 +45,20 @@ class Input(serializers.Serializer[Any]):
                 for key, value in data.items()
                 if value is not None or self.fields[key].required
             }
+            self._given = data.keys()
         return super().to_internal_value(data)
+
+    @property
+    def _writable_fields(self) -> list[Any]:
+        """Those that DRF looks at. It is slow to skip an absent one, and most of an order's are."""
+        return [field for name, field, always in self._by_need if always or name in self._given]
+
+    @cached_property
+    def _by_need(self) -> list[tuple[str, Any, bool]]:
+        return [
+            (name, each, each.required or each.default is not empty)
+            for name, each in self.fields.items()
+        ]
 
 
 def read_or_problem(form: Input, data: Any) -> dict[str, Any] | Problem:
@@ -104,6 +119,14 @@ class Price(Exact):
         super().__init__(max_digits=PRICE_DIGITS, decimal_places=PRICE_PLACES, **options)
 
     def to_internal_value(self, data: Any) -> Decimal:
+        # A batch gives the same few prices a thousand times.
+        return self._read(data) if isinstance(data, str) else self._parse(data)
+
+    @cached_property
+    def _read(self) -> Callable[[str], Decimal]:
+        return lru_cache(maxsize=256)(self._parse)
+
+    def _parse(self, data: Any) -> Decimal:
         price = super().to_internal_value(data)
         if price <= 0:
             raise serializers.ValidationError(_("A price must be above zero."))

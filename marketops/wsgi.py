@@ -2,5 +2,10 @@ import os
 
 from django.core.wsgi import get_wsgi_application
 
+from marketops.runtime.collector import collect_seldom
+
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "marketops.settings")
 application = get_wsgi_application()
+
+
+collect_seldom()

@@ -67,13 +67,23 @@ def column_path(field: AnyField) -> str:
 
 def plain_rows(output: Output, rows: QuerySet[Any]) -> list[dict[str, Any]]:
     """What `output` would give for each row, without building model instances."""
-    fields = list(output.fields.items())
+    fields = output.fields
+    # Rows that were written together share their times and prices, which are slow to word.
+    wordings = [
+        (
+            name,
+            cache(field.to_representation)
+            if isinstance(field, Instant | Exact)
+            else field.to_representation,
+        )
+        for name, field in fields.items()
+    ]
     return [
         {
-            name: None if value is None else field.to_representation(value)
-            for (name, field), value in zip(fields, values, strict=True)
+            name: None if value is None else word(value)
+            for (name, word), value in zip(wordings, values, strict=True)
         }
-        for values in rows.values_list(*(column_path(field) for _, field in fields))
+        for values in rows.values_list(*map(column_path, fields.values()))
     ]
 
 
