@@ -35,12 +35,12 @@ sql_invariant(
     "{} is at sequence {}, but its journal has {} applied commands",
     """
     SELECT symbol, listing.sequence, count(command.id)
-    FROM matching_listing listing JOIN registry_instrument instrument
-        ON instrument.id = instrument_id
+    FROM matching_listing listing
+    JOIN registry_instrument instrument ON instrument.id = instrument_id
     LEFT JOIN matching_command command ON listing_id = listing.id AND command.sequence IS NOT NULL
     GROUP BY listing.id, symbol
-    HAVING (count(command.id), coalesce(max(command.sequence), 0)) <> (listing.sequence,
-        listing.sequence)
+    HAVING (count(command.id), coalesce(max(command.sequence), 0))
+        <> (listing.sequence, listing.sequence)
     """,
 )
 

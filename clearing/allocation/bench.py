@@ -62,8 +62,8 @@ STORE = f"""
         ON CONFLICT (id) DO UPDATE
         SET {", ".join(f"{name} = excluded.{name}" for name in (*CHANGING, "due_at"))}
     ), ended AS (
-        UPDATE allocation_allocation SET live = false, held = false, due_at = NULL,
-            obligation_id = NULL
+        UPDATE allocation_allocation
+        SET live = false, held = false, due_at = NULL, obligation_id = NULL
         WHERE id = ANY(%(ended)s::bigint[])
     ), released AS (
         DELETE FROM custody_obligation WHERE id = ANY(%(released)s::bigint[])
@@ -74,8 +74,8 @@ STORE = f"""
         deposit_account_id, settlement_date,
         CASE kind WHEN 'odd_lot' THEN underlying_id ELSE instrument_id END,
         CASE WHEN delivers THEN carteira ELSE '' END,
-        CASE WHEN NOT delivers THEN 0 WHEN side = 'buy' THEN quantity ELSE -quantity END, amount,
-            trade_id
+        CASE WHEN NOT delivers THEN 0 WHEN side = 'buy' THEN quantity ELSE -quantity END,
+        amount, trade_id
     FROM part JOIN registry_instrument instrument ON instrument.id = instrument_id,
         LATERAL (SELECT schedule = 'cash' AS delivers) market
     WHERE obligation_id IS NOT NULL

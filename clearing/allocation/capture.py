@@ -51,8 +51,8 @@ EXECUTIONS = """
     SELECT * FROM json_to_recordset(%(executions)s) AS given (
         instrument_id bigint, venue text, number bigint, traded_at timestamptz, price numeric,
         quantity bigint, buyer_id bigint, seller_id bigint, buy_account_id bigint,
-        sell_account_id bigint, buy_order bigint, sell_order bigint, buy_access text,
-            sell_access text)
+        sell_account_id bigint, buy_order bigint, sell_order bigint,
+        buy_access text, sell_access text)
 """
 
 # Ids are drawn before any join, so that they follow the executions' order.
@@ -68,16 +68,15 @@ CAPTURE = f"""
         LEFT JOIN registry_instrument asset ON asset.id = instrument.underlying_id
         JOIN {SQL_TERMS} ON terms.schedule = CASE
             WHEN instrument.kind <> 'option' THEN 'cash'
-            WHEN instrument.expiry = terms.trade_date
-                AND asset.kind <> 'index' THEN 'expiring_option'
+            WHEN instrument.expiry = terms.trade_date AND asset.kind <> 'index'
+                THEN 'expiring_option'
             ELSE 'option' END
     ), side AS MATERIALIZED (
         SELECT nextval('allocation_allocation_id_seq') AS allocation_id,
                nextval('custody_obligation_id_seq') AS obligation_id, *
         FROM (
             SELECT terms.id AS trade_id, instrument_id, symbol, asset_id, schedule, trade_date,
-                price,
-                   quantity, -leg.sign * amount AS amount, settles, leg.*, part.clock_from,
+                   price, quantity, -leg.sign * amount AS amount, settles, leg.*, part.clock_from,
                    account.id AS account_id, account.code AS account_code,
                    CASE WHEN schedule = 'cash' THEN link.to_account_id END AS deposit_account_id,
                    CASE WHEN account_type = ANY(%(transitory)s) THEN {SQL_NEXT_LIMIT} END AS due_at
@@ -105,15 +104,15 @@ CAPTURE = f"""
         INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
             asset_id, carteira, quantity, amount, source)
         SELECT obligation_id, CASE schedule WHEN 'cash' THEN 'trade' ELSE 'premium' END, account_id,
-            deposit_account_id, settles, asset_id, CASE schedule WHEN 'cash' THEN '2101-6' ELSE ''
-                END,
+            deposit_account_id, settles, asset_id,
+            CASE schedule WHEN 'cash' THEN '2101-6' ELSE '' END,
             CASE schedule WHEN 'cash' THEN sign * quantity ELSE 0 END, amount, trade_id
         FROM side
     ), allocations AS (
         INSERT INTO allocation_allocation (id, trade_id, instrument_id, schedule, trade_date,
             settlement_date, side, price, access, participant_id, account_id, carteira,
             deposit_account_id, quantity, amount, live, allocated_at, clock_from, due_at,
-                obligation_id)
+            obligation_id)
         SELECT allocation_id, trade_id, instrument_id, schedule, trade_date,
             settles, side, price, access, participant_id, account_id, '2101-6',
             deposit_account_id, quantity, amount, true, %(now)s, clock_from, due_at, obligation_id

@@ -43,8 +43,8 @@ def position(account_id: int, instrument: Instrument) -> int:
 
     statement = """
         SELECT coalesce(sum(quantity), 0) FROM (
-            SELECT quantity FROM custody_entry JOIN custody_movement movement ON movement.id =
-                movement_id
+            SELECT quantity FROM custody_entry
+            JOIN custody_movement movement ON movement.id = movement_id
             WHERE account_id = %(account)s AND asset_id = %(asset)s
               AND movement.kind NOT IN ('delivery', 'settlement')
             UNION ALL

@@ -29,10 +29,10 @@ SWEEP = f"""
         CROSS JOIN {SQL_TERMS}
         LEFT JOIN json_to_recordset(%(flagged)s)
             AS flagged (participant bigint, side text, schedule text, account bigint)
-            ON (flagged.participant, flagged.side, flagged.schedule) = (error.participant_id,
-                leg.side, terms.schedule)
-        WHERE error.type = 'error' AND part.due_at < %(now)s AND least(terms.final,
-            part.ends_by) < %(now)s
+            ON (flagged.participant, flagged.side, flagged.schedule)
+             = (error.participant_id, leg.side, terms.schedule)
+        WHERE error.type = 'error' AND part.due_at < %(now)s
+          AND least(terms.final, part.ends_by) < %(now)s
           AND (part.participant_id, part.side, part.trade_date, part.schedule)
             = (error.participant_id, leg.side, terms.trade_date, terms.schedule)
         RETURNING part.participant_id, part.obligation_id, part.account_id, part.deposit_account_id
@@ -56,8 +56,8 @@ RESCHEDULE = f"""
 """
 LOCK = """
     SELECT DISTINCT trade_date
-    FROM (SELECT trade_date FROM allocation_allocation WHERE due_at < %s ORDER BY id FOR NO KEY
-        UPDATE) due
+    FROM (SELECT trade_date FROM allocation_allocation WHERE due_at < %s
+          ORDER BY id FOR NO KEY UPDATE) due
 """
 END_OF_TIME = datetime(9999, 1, 1, tzinfo=UTC)
 

@@ -33,9 +33,9 @@ STAGED = """
 MATCH = """
     DROP TABLE IF EXISTS pg_temp.whole_part;
     CREATE TEMPORARY TABLE whole_part ON COMMIT DROP AS
-    SELECT DISTINCT ON (id) id, line, target, carteira, clock_from, obligation, dense_rank() OVER (
-        ORDER BY target, account_id, instrument_id, side, carteira, trade_date,
-            settlement_date) AS kind
+    SELECT DISTINCT ON (id) id, line, target, carteira, clock_from, obligation,
+        dense_rank() OVER (ORDER BY target, account_id, instrument_id, side, carteira,
+                                    trade_date, settlement_date) AS kind
     FROM (
         SELECT part.id, line, target.id AS target, request.carteira, clock_from, account_id,
                instrument_id, part.side, trade_date, settlement_date, obligation_id AS obligation
@@ -44,10 +44,10 @@ MATCH = """
         JOIN allocation_allocation part ON part.id = coalesce(allocation, (
             SELECT min(id) FROM allocation_allocation
             WHERE trade_id = trade AND side = request.side AND live HAVING count(*) = 1))
-        WHERE part.quantity = request.quantity AND part.participant_id = coalesce(%s,
-            part.participant_id)
-          AND due_at IS NOT NULL AND previous_account_id IS NULL AND ends_by IS NULL
-              AND block_id IS NULL
+        WHERE part.quantity = request.quantity
+          AND part.participant_id = coalesce(%s, part.participant_id)
+          AND due_at IS NOT NULL AND previous_account_id IS NULL
+          AND ends_by IS NULL AND block_id IS NULL
           AND trade_id NOT IN (SELECT id FROM allocation_trade WHERE least_part IS NOT NULL)
         ORDER BY part.id FOR NO KEY UPDATE OF part) found
     ORDER BY id, line;
@@ -61,11 +61,11 @@ MOVE = f"""
     WITH moving AS (
         UPDATE allocation_allocation part SET live = false, due_at = NULL, obligation_id = NULL
         FROM whole_part
-        JOIN json_to_recordset(%(passed)s) AS passed (kind bigint, deposit bigint,
-            master bigint) USING (kind)
+        JOIN json_to_recordset(%(passed)s) AS passed (kind bigint, deposit bigint, master bigint)
+            USING (kind)
         WHERE part.id = whole_part.id
-        RETURNING part.*, line, target, obligation, whole_part.carteira AS new_carteira, deposit,
-            master
+        RETURNING part.*, line, target, obligation, whole_part.carteira AS new_carteira,
+            deposit, master
     ), made AS (
         INSERT INTO allocation_allocation ({KEPT}, obligation_id, account_id, carteira,
             deposit_account_id, came_from_id, master_id, allocated_at, live)

@@ -29,8 +29,8 @@ def post(
     sql.execute(
         f"""
         WITH leg (account_id, asset_id, carteira, quantity, amount) AS ({legs})
-        INSERT INTO custody_entry (movement_id, book, account_id, asset_id, carteira, quantity,
-            amount)
+        INSERT INTO custody_entry
+            (movement_id, book, account_id, asset_id, carteira, quantity, amount)
         SELECT %(movement)s, 'account', account_id, asset_id, carteira, quantity, amount
         FROM leg WHERE quantity <> 0 OR amount <> 0
         UNION ALL

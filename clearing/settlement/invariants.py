@@ -15,10 +15,10 @@ sql_invariant(
         GROUP BY 1, 2, 3, 4
     ), expected (settlement_date, level, owner, total) AS (
         SELECT settlement_date, 'investor', account_id, amount FROM owed
-        UNION ALL SELECT settlement_date, 'participant', participant_id, sum(amount) FROM owed
-            GROUP BY 1, 3
-        UNION ALL SELECT settlement_date, 'member', clearing_member_id, sum(amount) FROM owed
-            GROUP BY 1, 3
+        UNION ALL
+        SELECT settlement_date, 'participant', participant_id, sum(amount) FROM owed GROUP BY 1, 3
+        UNION ALL
+        SELECT settlement_date, 'member', clearing_member_id, sum(amount) FROM owed GROUP BY 1, 3
     ), stored AS (
         SELECT settlement_date, level::text, coalesce(account_id, participant_id) AS owner, amount
         FROM settlement_netbalance
@@ -37,11 +37,11 @@ sql_invariant(
     f"""
     SELECT account.code, asset.symbol, settlement_date, sum(quantity)
     FROM (SELECT settlement_date, coalesce(deposit_account_id, account_id) AS account_id,
-        asset_id, quantity
+                 asset_id, quantity
           FROM custody_obligation
           UNION ALL
-          SELECT settlement_date, account_id, asset_id, CASE side WHEN 'debit' THEN quantity
-              ELSE -quantity END
+          SELECT settlement_date, account_id, asset_id,
+                 CASE side WHEN 'debit' THEN quantity ELSE -quantity END
           FROM settlement_instruction) legs
     JOIN registry_account account ON account.id = account_id
     JOIN registry_instrument asset ON asset.id = asset_id
@@ -58,12 +58,12 @@ sql_invariant(
           JOIN custody_movement movement ON movement.id = movement_id
           WHERE movement.kind IN ('delivery', 'settlement')
           UNION ALL
-          SELECT account_id, asset_id, CASE side WHEN 'debit' THEN settled_quantity
-              ELSE -settled_quantity END, 0
+          SELECT account_id, asset_id,
+                 CASE side WHEN 'debit' THEN settled_quantity ELSE -settled_quantity END, 0
           FROM settlement_instruction
           UNION ALL
           SELECT account_id, NULL, 0, -amount FROM settlement_netbalance
-              WHERE status = 'settled') legs
+          WHERE status = 'settled') legs
     JOIN registry_account account ON account.id = account_id
     LEFT JOIN registry_instrument asset ON asset.id = asset_id
     GROUP BY account.id, asset.id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
@@ -78,8 +78,8 @@ sql_invariant(
     FROM (SELECT asset_id, quantity FROM custody_entry WHERE book = 'house'
           UNION ALL
           SELECT asset_id, failed_quantity - quantity FROM settlement_instruction
-              WHERE status = 'to_be_settled') legs
-    JOIN registry_instrument asset ON asset.id = asset_id GROUP BY asset.id
-        HAVING sum(quantity) <> 0
+          WHERE status = 'to_be_settled') legs
+    JOIN registry_instrument asset ON asset.id = asset_id
+    GROUP BY asset.id HAVING sum(quantity) <> 0
     """,
 )

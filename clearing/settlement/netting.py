@@ -23,7 +23,7 @@ DEBITS_OFFSET_IN = [*CREDITS_OFFSET_IN, Carteira.COLLATERAL]
 TAKE_CHANGES = """
     WITH taken AS (DELETE FROM custody_obligationchange RETURNING settlement_date, accounts)
     SELECT settlement_date, array_agg(DISTINCT account) FROM taken, unnest(accounts) account
-        GROUP BY 1
+    GROUP BY 1
 """
 
 # 2101-6 has the lowest code, so ordering by code serves it first.
@@ -41,17 +41,17 @@ INSTRUCTIONS = """
               GROUP BY 1, 2, 3, 4, 5) grouped
         JOIN registry_account trading ON trading.id = trading_account_id
     ), pooled AS (
-        SELECT *, sum(quantity) OVER (PARTITION BY trading_account_id, account_id,
-            asset_id) AS total,
-               sum(quantity) OVER (PARTITION BY trading_account_id, account_id, asset_id,
-                   carteira) AS own_net
+        SELECT *,
+            sum(quantity) OVER (PARTITION BY trading_account_id, account_id, asset_id) AS total,
+            sum(quantity) OVER (PARTITION BY trading_account_id, account_id, asset_id, carteira)
+                AS own_net
         FROM leg WHERE offsets
     ), netted AS (
-        SELECT trading_account_id, account_id, asset_id, carteira, is_credit, quantity AS gross,
-            amount,
+        SELECT trading_account_id, account_id, asset_id, carteira, is_credit,
+            quantity AS gross, amount,
             least(abs(own_net), abs(total) + abs(own_net) - sum(abs(own_net)) OVER (
-                PARTITION BY trading_account_id, account_id, asset_id ORDER BY carteira)) AS
-                    quantity
+                PARTITION BY trading_account_id, account_id, asset_id ORDER BY carteira
+            )) AS quantity
         FROM pooled WHERE sign(own_net) = sign(total) AND sign(quantity) = sign(total)
         UNION ALL
         SELECT trading_account_id, account_id, asset_id, carteira, is_credit, quantity, amount,
@@ -68,9 +68,8 @@ INSTRUCTIONS = """
                          SELECT FROM registry_link
                          JOIN registry_account own ON own.id = from_account_id
                          WHERE registry_link.type = 'mandatory_custodian'
-                             AND to_account_id = deposit.id
-                           AND registry_link.status = 'active'
-                               AND own.participant_id = trading.participant_id))
+                           AND to_account_id = deposit.id AND registry_link.status = 'active'
+                           AND own.participant_id = trading.participant_id))
                ) THEN 0 END AS authorised_quantity
         FROM netted WHERE quantity > 0
     ), outdated AS (
@@ -93,8 +92,9 @@ BALANCES = """
         DELETE FROM settlement_netbalance WHERE id IN (
             SELECT id FROM settlement_netbalance old
             WHERE settlement_date = %(day)s AND level = %(level)s AND {among} AND NOT EXISTS (
-                SELECT FROM fresh WHERE coalesce(fresh.account_id,
-                    fresh.participant_id) = coalesce(old.account_id, old.participant_id)))
+                SELECT FROM fresh
+                WHERE coalesce(fresh.account_id, fresh.participant_id)
+                    = coalesce(old.account_id, old.participant_id)))
     )
     INSERT INTO settlement_netbalance
         AS old (settlement_date, level, participant_id, account_id, amount)
@@ -111,7 +111,7 @@ LEVELS = {
             SELECT participant_id, account_id, amount
             FROM (SELECT account_id, sum(amount) AS amount FROM custody_obligation
                   WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
-                      GROUP BY 1) summed
+                  GROUP BY 1) summed
             JOIN registry_account account ON account.id = account_id
         """,
     ),

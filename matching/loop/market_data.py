@@ -26,13 +26,13 @@ STORE_CLOSE = """
         low, close, average, trades, quantity, volume)
     SELECT instrument_id, date, venue, quotation_factor, open, high, low,
         coalesce(%(close)s, close), average, trades, quantity, volume
-    FROM allocation_tradestatistic JOIN registry_instrument instrument ON instrument.id =
-        instrument_id
+    FROM allocation_tradestatistic
+    JOIN registry_instrument instrument ON instrument.id = instrument_id
     WHERE instrument_id = %(instrument)s AND date = %(date)s AND venue = %(venue)s
     ON CONFLICT ON CONSTRAINT one_price_per_day DO UPDATE
-    SET (open, high, low, close, average, trades, quantity, volume) = (excluded.open,
-        excluded.high, excluded.low, excluded.close, excluded.average, excluded.trades,
-        excluded.quantity, excluded.volume)
+    SET (open, high, low, close, average, trades, quantity, volume)
+      = (excluded.open, excluded.high, excluded.low, excluded.close, excluded.average,
+         excluded.trades, excluded.quantity, excluded.volume)
     WHERE price.venue = excluded.venue
 """
 

@@ -41,8 +41,8 @@ INSERT_ORDERS = """
 EXISTING = """
     SELECT client_order_id, id, account_id, connection_id, instrument_id
     FROM json_array_elements_text(%s) name, LATERAL (
-        SELECT * FROM matching_order WHERE participant_id = %s
-            AND client_order_id = name LIMIT 1) used
+        SELECT * FROM matching_order
+        WHERE participant_id = %s AND client_order_id = name LIMIT 1) used
 """
 NOT_FOR_THE_ENGINE = frozenset(
     {"client_order_id", "instrument", "side", "professional", "reset_protection"}

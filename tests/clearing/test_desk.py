@@ -184,8 +184,8 @@ def test_a_long_files_quick_way_gives_what_the_general_way_does(accounts, monkey
             )
             stored = sql.rows("""
                 SELECT to_jsonb(part) - 'id' - 'obligation_id' - 'give_up_id', to_jsonb(owed) - 'id'
-                FROM allocation_allocation part LEFT JOIN custody_obligation owed ON owed.id =
-                    obligation_id
+                FROM allocation_allocation part
+                LEFT JOIN custody_obligation owed ON owed.id = obligation_id
                 ORDER BY 1, 2
             """)
             transaction.set_rollback(True)

@@ -35,8 +35,8 @@ IS_CAPTURED_AS = f"""
         staged.number)
 """
 CONTRADICTED = f"""
-    SELECT min(line) FROM staged_trade staged, allocation_trade trade,
-        registry_instrument instrument,
+    SELECT min(line)
+    FROM staged_trade staged, allocation_trade trade, registry_instrument instrument,
         access_participant buyer, access_participant seller
     WHERE {IS_CAPTURED_AS} AND buyer.id = buyer_id AND seller.id = seller_id
       AND (trade.price, trade.quantity, buyer.code, seller.code, false)

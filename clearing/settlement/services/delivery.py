@@ -43,21 +43,21 @@ DELIVERED = f"""
 """
 
 CLAIMS_IN_FAILING_ASSETS = f"""
-    SELECT asset_id, side, instruction.id, CASE side WHEN 'debit' THEN failed_quantity
-        ELSE quantity END,
+    SELECT asset_id, side, instruction.id,
+           CASE side WHEN 'debit' THEN failed_quantity ELSE quantity END,
            participant_id, clearing_member_id
     FROM settlement_instruction instruction
     JOIN registry_account account ON account.id = trading_account_id
     JOIN access_participant participant ON participant.id = participant_id
     WHERE {OF_THE_DAY} AND (side = 'credit' OR failed_quantity > 0)
-      AND asset_id IN (SELECT asset_id FROM settlement_instruction WHERE {OF_THE_DAY}
-          AND failed_quantity > 0)
+      AND asset_id IN (SELECT asset_id FROM settlement_instruction
+                       WHERE {OF_THE_DAY} AND failed_quantity > 0)
 """
 
 MARK_CREDITS = f"""
     UPDATE settlement_instruction credit
-    SET failed_quantity = marked.lost, status = CASE marked.lost WHEN quantity THEN 'unsettled'
-        ELSE 'to_be_settled' END
+    SET failed_quantity = marked.lost,
+        status = CASE marked.lost WHEN quantity THEN 'unsettled' ELSE 'to_be_settled' END
     FROM (SELECT id, coalesce(lost, 0) AS lost FROM settlement_instruction
           LEFT JOIN unnest(%(ids)s::bigint[], %(lost)s::bigint[]) unserved (id, lost) USING (id)
           WHERE {OF_THE_DAY} AND side = 'credit') marked
@@ -67,17 +67,16 @@ MARK_CREDITS = f"""
 # Each side's cash moves at its own average price. Those may differ, and the house bridges the gap.
 CARRY_FORWARD = f"""
     WITH failed AS (
-        SELECT id, trading_account_id AS account_id, nullif(account_id,
-            trading_account_id) AS deposit,
-               asset_id, carteira, CASE side WHEN 'debit' THEN -failed_quantity ELSE
-                   failed_quantity END AS quantity,
+        SELECT id, trading_account_id AS account_id,
+               nullif(account_id, trading_account_id) AS deposit, asset_id, carteira,
+               CASE side WHEN 'debit' THEN -failed_quantity ELSE failed_quantity END AS quantity,
                round(amount::numeric(60, 20) * failed_quantity / quantity, 2) AS amount
         FROM settlement_instruction WHERE {OF_THE_DAY} AND failed_quantity > 0
     ), deferred AS (
         SELECT * FROM failed
         UNION ALL
-        SELECT NULL, NULL, NULL, asset_id, '', 0, -sum(amount) FROM failed GROUP BY asset_id
-            HAVING sum(amount) <> 0
+        SELECT NULL, NULL, NULL, asset_id, '', 0, -sum(amount) FROM failed
+        GROUP BY asset_id HAVING sum(amount) <> 0
     )
     INSERT INTO custody_obligation (kind, account_id, settlement_date, asset_id, carteira, quantity,
         amount, source, deposit_account_id)

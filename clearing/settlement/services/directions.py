@@ -26,10 +26,10 @@ TAKE_BACK = """
     FROM settlement_instruction instruction
     JOIN registry_account trading ON trading.id = trading_account_id
     WHERE instruction.id = ANY(%s::bigint[])
-      AND (obligation.settlement_date, obligation.account_id, deposit_account_id,
-          obligation.asset_id)
-        = (instruction.settlement_date, trading_account_id, instruction.account_id,
-            instruction.asset_id)
+      AND (obligation.settlement_date, obligation.account_id,
+           deposit_account_id, obligation.asset_id)
+        = (instruction.settlement_date, trading_account_id,
+           instruction.account_id, instruction.asset_id)
 """
 
 
