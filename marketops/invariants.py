@@ -27,8 +27,11 @@ def invariant(name: str) -> Callable[[Check], Check]:
 
 def sql_invariant(name: str, sentence: str, query: str) -> None:
     """Register a query that selects breaches; its columns fill the sentence's `{}`."""
-    limited = f"{query} LIMIT {BREACHES_SHOWN_MAX}"
-    CHECKS[name] = lambda: (sentence.format(*row) for row in sql.rows(limited))
+
+    @invariant(name)
+    @_reading_whole_tables()
+    def check() -> list[str]:
+        return [sentence.format(*row) for row in sql.rows(f"{query} LIMIT {BREACHES_SHOWN_MAX}")]
 
 
 def run() -> dict[str, list[str]]:
@@ -46,6 +49,14 @@ def _one_snapshot() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def _reading_whole_tables() -> Iterator[None]:
+    """On stale statistics the planner would choose to read one table once per row of another."""
+    sql.execute("SET LOCAL enable_nestloop = off")
+    yield
+    sql.execute("SET LOCAL enable_nestloop TO DEFAULT")
+
+
 @invariant("every reference leads to a row")
 def _strays() -> Iterator[str]:
     for model in apps.get_models():
@@ -57,5 +68,7 @@ def _strays() -> Iterator[str]:
                 strays = model._default_manager.filter(
                     ~models.Exists(target), **{f"{field.attname}__isnull": False}
                 )
-                for key in strays.values_list("pk", flat=True)[:BREACHES_SHOWN_MAX]:
+                with _reading_whole_tables():
+                    keys = list(strays.values_list("pk", flat=True)[:BREACHES_SHOWN_MAX])
+                for key in keys:
                     yield f"{model._meta.model_name} {key} names a missing {field.name}"

@@ -6,7 +6,7 @@ import pytest
 from django.conf import settings
 from django.test import Client
 
-from marketops import invariants, wakeups
+from marketops import invariants, sql, wakeups
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
 from marketops.runtime import postgres
@@ -23,6 +23,14 @@ from tests.support.stack import Installation
 def django_db_modify_db_settings():
     with postgres.running(settings.DATA_FOLDER):
         yield
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(django_db_setup, django_db_blocker):
+    # Autovacuum cannot see a test's uncommitted rows, and would tell the planner there are none.
+    with django_db_blocker.unblock():
+        sql.execute("ALTER SYSTEM SET autovacuum = off")
+        sql.execute("SELECT pg_reload_conf()")
 
 
 class InlineLoop:

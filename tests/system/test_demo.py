@@ -77,7 +77,7 @@ def test_a_clerk_enters_an_order_and_allocates_a_trade(visit):
         page.locator(f"[name='parts.{row}.percent']").fill("50")
     page.get_by_role("button", name="Allocate the selection").click()
     expect(page.get_by_text("No row matches")).to_be_visible()
-    expect(page.get_by_role("status")).to_contain_text("done")
+    expect(page.get_by_text("Allocate the selection: done.")).to_be_visible()
 
 
 def test_a_second_supervisor_approves_a_correction_in_the_admin(visit):
@@ -97,7 +97,7 @@ def test_the_api_docs_load_from_the_installation_alone(visit, demo):
 
     page.goto("/api/docs/")
 
-    expect(page.get_by_text("/api/v1/orders/batch/").first).to_be_visible()
+    expect(page.get_by_text("/api/v1/accounts/").first).to_be_visible()
     assert [url for url in requested if not url.startswith((demo.address, "data:"))] == []
 
 
