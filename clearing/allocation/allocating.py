@@ -55,12 +55,7 @@ def allocate(
 ) -> list[Allocation]:
     """A problem names its share as `parts.N.field`."""
     check_movable(bench, actor, part)
-    total = sum(share.quantity for share in shares)
-    if total > part.quantity:
-        detail = _("The parts add up to %(total)d, but there are only %(quantity)d to allocate.")
-        raise Refused(
-            rules.ALC_13, detail % {"total": total, "quantity": part.quantity}, field="parts"
-        )
+    check_total(sum(share.quantity for share in shares), part.quantity)
     findings = []
     for index, share in enumerate(shares):
         try:
@@ -87,6 +82,12 @@ def is_routine(bench: Bench, actor: Actor, part: Allocation, share: Share) -> bo
         return not _check(bench, part, share, Excuse()).gives_up
     except Problem:
         return False
+
+
+def check_total(total: int, quantity: int) -> None:
+    if total > quantity:
+        detail = _("The parts add up to %(total)d, but there are only %(quantity)d to allocate.")
+        raise Refused(rules.ALC_13, detail % {"total": total, "quantity": quantity}, field="parts")
 
 
 def check_movable(bench: Bench, actor: Actor, part: Allocation) -> None:

@@ -279,6 +279,11 @@ def check_outside_instrument(instrument: Instrument, day: date) -> None:
         raise Refused(rules.ALC_1, detail % {"symbol": instrument}, field="instrument")
 
 
+def check_day(day: date) -> None:
+    if not calendars.exchange().is_business_day(day):
+        raise Refused(rules.ALC_1, _("%(day)s is not a business day.") % {"day": day})
+
+
 def check_time(traded_at: datetime, now: datetime) -> None:
     day = clock.business_date(traded_at)
     if day != clock.business_date(now) or traded_at > now:
@@ -289,8 +294,7 @@ def check_time(traded_at: datetime, now: datetime) -> None:
         raise Refused(
             rules.ALC_1, detail % {"time": clock.as_text(traded_at), "now": clock.as_text(now)}
         )
-    if not calendars.exchange().is_business_day(day):
-        raise Refused(rules.ALC_1, _("%(day)s is not a business day.") % {"day": day})
+    check_day(day)
     options = Instrument.objects.filter(kind=InstrumentKind.OPTION, expiry=day)
     is_expiry = options.exclude(underlying__kind=InstrumentKind.INDEX).exists()
     limit = Timetables(now)[day].at[CutOff.CAPTURE_ON_EXPIRY if is_expiry else CutOff.CAPTURE]

@@ -11,7 +11,6 @@ from clearing.allocation import allocating, large_lots, limits
 from clearing.allocation.allocating import Excuse, Share
 from clearing.allocation.bench import Bench
 from clearing.allocation.models import Allocation
-from clearing.allocation.rules import allocating as rules
 from clearing.allocation.timetable import last_instant_before
 from clearing.custody.carteiras import carteira_field
 from clearing.registry.models.accounts import Account, AccountType
@@ -32,7 +31,7 @@ from marketops.inputs import (
     read_or_problem,
 )
 from marketops.operations import operation
-from marketops.problems import Conflict, Invalid, NotFound, Problem, Refused
+from marketops.problems import Conflict, Invalid, NotFound, Problem
 from marketops.timekeeping import clock
 
 PARTS_MAX = 1000
@@ -305,9 +304,5 @@ def _targets(parts: Sequence[Mapping[str, Any]], total: int) -> list[int]:
         weights = [int(part.get("percent", 100) * 10**4) for part in parts]
         return money.apportion(total, [*weights, 10**6 - sum(weights)])
     wanted = [part["quantity"] for part in parts]
-    if sum(wanted) > total:
-        detail = _("The parts add up to %(total)d, but there are only %(quantity)d to allocate.")
-        raise Refused(
-            rules.ALC_13, detail % {"total": sum(wanted), "quantity": total}, field="parts"
-        )
+    allocating.check_total(sum(wanted), total)
     return [*wanted, total - sum(wanted)]

@@ -32,7 +32,7 @@ from marketops.inputs import Exact, Input, Names, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Refused
 from marketops.records import feed
-from marketops.timekeeping import calendars, clock
+from marketops.timekeeping import clock
 
 WINDOW = timedelta(minutes=30)
 GRAVE_WINDOW = timedelta(minutes=10)
@@ -148,8 +148,8 @@ def trade_correct(
 
 def _check_inclusion(correction: TradeCorrection, now: datetime) -> None:
     assert correction.instrument
-    if not calendars.exchange().is_business_day(today := clock.business_date(now)):
-        raise Refused(rules.ALC_1, _("%(day)s is not a business day.") % {"day": today})
+    today = clock.business_date(now)
+    capture.check_day(today)
     capture.check_instrument(correction.instrument, today)
     for field in ("buyer", "seller"):
         capture.check_broker(getattr(correction, field), field)
