@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from django.db import models
 from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 from rest_framework.fields import empty
 
@@ -138,6 +139,22 @@ class Percent(Exact):
         super().__init__(
             max_digits=8, decimal_places=4, min_value=Decimal(0), max_value=Decimal(most), **options
         )
+
+
+class Amount(Exact):
+    """Reais, above zero."""
+
+    def __init__(self, **options: Any) -> None:
+        options.setdefault("label", _("amount"))
+        super().__init__(max_digits=20, decimal_places=2, min_value=Decimal("0.01"), **options)
+
+
+def rows_of(
+    row: type[Input], label: StrOrPromise, *, required: bool = True, most: int = 1000
+) -> serializers.ListSerializer[Any]:
+    return serializers.ListSerializer(
+        child=row(), label=label, required=required, allow_empty=not required, max_length=most
+    )
 
 
 class Day(serializers.DateField):

@@ -7,8 +7,10 @@ A transaction takes locks in this order, and rows of one table in key order:
 3. `REGISTRY`, `INTERVENTION` or a participant's `ORDER_ENTRY`, then the record that an
    operation acts on, then its approval, then `LINKS` or `ALLOCATION_FILE`
 4. listings, market protections, orders, give-ups, blocks, allocations and their obligations
-5. `NETTING`, then instructions and net balances
-6. holdings, then cash balances (the ledger's trigger does this)
+5. `POSITIONS`, which covers every position, holding and asset lock. A record whose `lock_first`
+   names it is locked under it
+6. `NETTING`, then instructions and net balances
+7. holdings, then cash balances (the ledger's trigger does this)
 
 `SWEEP`, `PARTITION` and `MIGRATION` belong to a connection and are taken outside transactions.
 `FEED` is taken alone, in a transaction of its own.
@@ -17,10 +19,13 @@ A transaction takes locks in this order, and rows of one table in key order:
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from enum import IntEnum
+from typing import TypeVar
 
-from django.db import Error, connection
+from django.db import Error, connection, models
 
 from marketops import sql
+
+Row = TypeVar("Row", bound=models.Model)
 
 
 class Lock(IntEnum):
@@ -35,6 +40,7 @@ class Lock(IntEnum):
     INTERVENTION = 0x4D4F09
     LINKS = 0x4D4F0A
     ALLOCATION_FILE = 0x4D4F0B
+    POSITIONS = 0x4D4F0C
 
 
 def hold(lock: Lock, number: int = 0, *, shared: bool = False) -> None:
@@ -43,6 +49,13 @@ def hold(lock: Lock, number: int = 0, *, shared: bool = False) -> None:
         raise RuntimeError(f"the {lock.name} lock needs a transaction")
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
     sql.execute(f"SELECT {function}(%s, %s)", [lock.value, number])
+
+
+def row(model: type[Row], key: int) -> Row:
+    """The row as it stands, locked until the transaction ends."""
+    if first := getattr(model, "lock_first", None):
+        hold(first)
+    return model._default_manager.select_for_update(no_key=True).get(pk=key)
 
 
 @contextmanager

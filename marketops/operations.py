@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 from psycopg.errors import UniqueViolation
 
+from marketops import locks
 from marketops.access.actors import Actor, Permission
 from marketops.inputs import Input, NoInput
 from marketops.problems import Conflict, Forbidden, Invalid
@@ -106,8 +107,7 @@ class Operation(Generic[P, R]):
         arguments = dict(form.validated_data)
         if target is not None and self.target:
             if self.locks_target and not self.journalled:
-                locked = type(target)._default_manager.select_for_update(no_key=True)
-                target = locked.get(pk=target.pk)
+                target = locks.row(type(target), target.pk)
             arguments[self.target] = target
         before = audit.snapshot(target)
         service: Callable[..., R] = self.service

@@ -14,7 +14,11 @@ from marketops.timekeeping import clock, sweep
 def home_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     now = clock.now()
     context = {
-        "figures": [figure(actor, now) for _place, figure in sorted(home.FIGURES.items())],
+        "figures": [
+            shown
+            for _place, figure in sorted(home.FIGURES.items())
+            if (shown := figure(actor, now))
+        ],
         "panels": [panel(actor, now) for _place, panel in sorted(home.PANELS.items())],
         # The market's deadlines would tell one broker of another's business.
         "upcoming": sweep.upcoming() if actor.is_house else [],

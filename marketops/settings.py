@@ -44,9 +44,12 @@ INSTALLED_APPS = [
     "marketops.parameters",
     "marketops.approvals",
     "marketops.imports",
+    "marketops.dayend",
     "clearing.registry",
     "clearing.custody",
+    "clearing.positions",
     "clearing.allocation",
+    "clearing.derivatives",
     "clearing.settlement",
     "matching",
 ]

@@ -24,6 +24,17 @@ def rows(statement: str, parameters: Parameters = None) -> list[tuple[Any, ...]]
     return found
 
 
+def named_rows(statement: str, parameters: Parameters = None) -> list[dict[str, Any]]:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, parameters)
+        names = [column.name for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+
+
+def column(statement: str, parameters: Parameters = None) -> list[Any]:
+    return [row[0] for row in rows(statement, parameters)]
+
+
 def value(statement: str, parameters: Parameters = None) -> Any:
     found = rows(statement, parameters)
     return found[0][0] if found else None

@@ -116,8 +116,12 @@ def _compare_trades(
         for fill in book.fills
         if clock.business_date(units.to_instant(fill.time)) == day
     ]
+    # An after-hours trade bears a later date than the day on which it was made.
     trades = Trade.objects.filter(
-        instrument=listing.instrument_id, venue=listing.venue, trade_date=day
+        instrument=listing.instrument_id,
+        venue=listing.venue,
+        trade_date__gte=day,
+        traded_at__date=day,
     )
     stored = trades.order_by("number").values_list(
         "traded_at", "number", "buy_order", "sell_order", "price", "quantity"

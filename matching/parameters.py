@@ -53,6 +53,9 @@ LEAST_WIDTH = Parameter(
     Decimal("0.05"),
     inputs.Price(),
 )
+OUTSIDE_MOVE = percent(
+    f"{PREFIX}outside_move", _("Move in a future's outside price that centres A3 on it, %"), "0.5"
+)
 AVERAGE_INTERVAL = _whole("average_seconds", _("Seconds over which A3's centre is averaged"), 300)
 LARGEST_ORDER = _whole("largest_order", _("R4: quantity allowed in any order"), 10**6, QUANTITY_MAX)
 LARGEST_SHARE = percent(
@@ -72,7 +75,7 @@ TUNNEL_AUCTION = {
         format_lazy(_("{}: seconds of an auction that a tunnel starts"), group.label),
         default,
     )
-    for group, default in ((Group.CASH, 300), (Group.OPTIONS, 120))
+    for group, default in ((Group.CASH, 300), (Group.OPTIONS, 120), (Group.FUTURES, 120))
 }
 REOPENING = _whole("reopening_seconds", _("Seconds of the auction that reopens a book"), 300)
 RESTART_CANCELLING = _whole(

@@ -14,6 +14,7 @@ from marketops.timekeeping import calendars, clock
 from matching import journal, parameters, sizes, timetable, units
 from matching.engine.terms import SECOND, WHOLE
 from matching.models import AuctionOnly, CommandKind, Group, Listing
+from matching.models.listings import Phase
 
 
 def unexpired() -> QuerySet[Listing]:
@@ -34,6 +35,11 @@ def open_day(
         date=eve, term_days=None, venue=None, instrument__listing__isnull=False
     )
     closes = dict(prices.values_list("instrument", "close"))
+    settled = dict(
+        Price.objects.filter(
+            date=eve, settlement__isnull=False, instrument__listing__group=Group.FUTURES
+        ).values_list("instrument", "settlement")
+    )
     lines = []
     for listing in listings:
         following = day.calendar.shift(day.date, 1)
@@ -46,6 +52,7 @@ def open_day(
             "latest_end": units.to_micros(clock.instant(day.date, timetable.LATEST_END)),
             "reference": units.optional_units(reference),
             "debut": are_new and listing.debut,
+            "settled": 0 if are_new else units.optional_units(settled.get(listing.instrument_id)),
         }
         lines.append(journal.Line(listing, CommandKind.OPEN_SESSION, arguments))
     _among(listings).update(session_date=day.date, terms_at=now)
@@ -88,21 +95,29 @@ class _Day:
         trades = (
             self.calendar.is_business_day(self.date) and listing.first_day <= self.date <= last_day
         )
-        return {
-            "terms": self._terms(listing),
-            "schedule": self.schedules[Group(listing.group)] if trades else [],
-        }
+        schedule = self.schedules[Group(listing.group)] if trades else []
+        if schedule and listing.group == Group.FUTURES and self.date == last_day:
+            # After-hours trades would be dated past its expiry.
+            schedule = [*schedule[:-2], (schedule[-2][0], Phase.CLOSED)]
+        return {"terms": self._terms(listing), "schedule": schedule}
 
     def _terms(self, listing: Listing) -> dict[str, Any]:
         values, group = self.values, Group(listing.group)
         times = {**parameters.AUCTION_TIMES, "tunnel_auction": parameters.TUNNEL_AUCTION[group]}
         if listing.auction_only != AuctionOnly.NO:
             times |= parameters.AUCTION_ONLY_CYCLE
+            if group != Group.CASH:
+                del times["cycle_cover"]
+        if listing.first_trade_auction:
+            times["first_trade_auction"] = parameters.TUNNEL_AUCTION[group]
         terms = {
             "profile": listing.venue,
             "tick": units.to_units(listing.instrument.tick),
             "protection_ticks": values[parameters.PROTECTION_TICKS],
             "crosses_allowed": listing.crosses_allowed,
+            "is_derivative": group != Group.CASH,
+            "after_hours": group == Group.FUTURES,
+            "follows_best_price": listing.follows_best_price,
             "extension_windows": [values[each] * SECOND for each in parameters.EXTENSION_WINDOWS],
             **{name: values[parameter] * SECOND for name, parameter in times.items()},
         }
@@ -116,6 +131,7 @@ class _Day:
                 name: int(values[width] * WHOLE / 100)
                 for name, width in parameters.WIDTHS[group].items()
             },
+            **({"r1": 0} if group != Group.CASH and listing.instrument.expiry == self.date else {}),
             **figures._asdict(),
             "least_width": units.to_units(values[parameters.LEAST_WIDTH]),
             "largest_order": max(values[parameters.LARGEST_ORDER], by_share),

@@ -46,7 +46,11 @@ def _phases(group: Group, after_market_ends: str) -> dict[Phase, Parameter[time]
 
 
 # A phase that starts when the next one does is left out, as the after-market is for options.
-PHASES = {Group.CASH: _phases(Group.CASH, "18:00"), Group.OPTIONS: _phases(Group.OPTIONS, "17:30")}
+PHASES = {
+    Group.CASH: _phases(Group.CASH, "18:00"),
+    Group.OPTIONS: _phases(Group.OPTIONS, "17:30"),
+    Group.FUTURES: _phases(Group.FUTURES, "18:00"),
+}
 INTRADAY_CALLS = {
     group: (
         time_of_day(

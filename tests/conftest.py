@@ -9,6 +9,7 @@ from django.test import Client
 from marketops import invariants, sql, wakeups
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
+from marketops.dayend.models import DayEndStep
 from marketops.runtime import postgres
 from marketops.timekeeping import clock
 from matching.loop import batch
@@ -82,6 +83,7 @@ def empty_market(supervisor, loop, start, damaged):
     """Whatever a test does with it, every invariant must hold afterwards."""
     clock.start(datetime.fromisoformat(start))
     yield Market(supervisor("house"), Caller)
+    assert not DayEndStep.objects.filter(detail__contains="unexpected").exists()
     assert [name for name, breaches in invariants.run().items() if breaches] == damaged
 
 

@@ -6,18 +6,21 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation import giving_up, limits, violations
-from clearing.allocation.bench import Bench
+from clearing.allocation.bench import Bench, is_covered_sale
 from clearing.allocation.limits import OWN_ERRORS, Limit
 from clearing.allocation.models import Allocation, Schedule, Side, ViolationKind
+from clearing.allocation.models.parts import BlockKind
 from clearing.allocation.rules import allocating as rules
 from clearing.allocation.rules import capture as capture_rules
 from clearing.allocation.rules import deadlines as deadline_rules
 from clearing.allocation.rules import give_ups as give_up_rules
-from clearing.allocation.timetable import last_instant_before
-from clearing.custody.carteiras import Carteira
+from clearing.custody.carteiras import COVER_CARTEIRAS, Carteira
+from clearing.custody.rules import POS_50
+from clearing.positions.rules.coverage import POS_48
 from clearing.registry import rules as account_rules
 from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, AccountStatus, AccountType
+from clearing.registry.models.instruments import Instrument, InstrumentKind, OptionRight
 from clearing.registry.models.links import LinkType
 from marketops.access.actors import Actor
 from marketops.access.models import Role
@@ -56,6 +59,8 @@ def allocate(
     """A problem names its share as `parts.N.field`."""
     check_movable(bench, actor, part)
     check_total(sum(share.quantity for share in shares), part.quantity)
+    if _is_capture_block(part) and shares[0].quantity != part.quantity:
+        raise Refused(capture_rules.ALC_10, _("A capture block moves only whole."), field="parts")
     findings = []
     for index, share in enumerate(shares):
         try:
@@ -73,9 +78,17 @@ def allocate(
     ]
 
 
+def _is_capture_block(part: Allocation) -> bool:
+    return bool(part.block and part.block.kind == BlockKind.CAPTURE)
+
+
 def is_routine(bench: Bench, actor: Actor, part: Allocation, share: Share) -> bool:
     """Whether it would pass with no excuse, no give-up, and no look at the account's position."""
-    if (share.account.type, share.account.status) != (AccountType.NORMAL, AccountStatus.ACTIVE):
+    is_plain = (share.account.type, share.account.status) == (
+        AccountType.NORMAL,
+        AccountStatus.ACTIVE,
+    )
+    if not is_plain or share.carteira in COVER_CARTEIRAS:
         return False
     try:
         check_movable(bench, actor, part)
@@ -96,6 +109,15 @@ def check_movable(bench: Bench, actor: Actor, part: Allocation) -> None:
         raise Refused(
             rules.ALC_13, _("This part has already been passed on, or its trade was cancelled.")
         )
+    if part.schedule == Schedule.CASH and is_covered_sale(part):
+        rule = POS_50 if part.carteira == Carteira.CASH_SALE_COVER else rules.POS_18
+        raise Refused(
+            rule,
+            _("This sale is covered in %(carteira)s, and stays there.")
+            % {"carteira": part.carteira},
+        )
+    if part.held and part.block and part.block.releases_at:
+        raise Refused(capture_rules.ALC_9, _("This block is still gathering trades."))
     if part.member_of_id:
         raise Refused(
             rules.ALC_30,
@@ -108,7 +130,7 @@ def check_movable(bench: Bench, actor: Actor, part: Allocation) -> None:
 
 
 def check_not_settling(bench: Bench, part: Allocation) -> None:
-    if bench.now > last_instant_before(part.settlement_date):
+    if bench.now > bench.timetables.last_move(part):
         detail = _("This trade settles on %(day)s, and can no longer move.")
         raise Refused(deadline_rules.ALC_41, detail % {"day": part.settlement_date})
 
@@ -130,7 +152,7 @@ def _check(bench: Bench, part: Allocation, share: Share, excuse: Excuse) -> Find
             "This part is already in the final account %(account)s. Cancel the allocation first."
         )
         raise Refused(rules.ALC_18, detail % {"account": source}, field="account")
-    _check_custody(part, share)
+    _check_custody(bench, part, share)
     # Within one final account, only the carteira or the custodian changes.
     stays = account.pk == source.pk and source.type not in TRANSITORY_TYPES
     gives_up = not stays and bool(bench.directory.linked(account, LinkType.GIVE_UP))
@@ -163,6 +185,9 @@ def _check(bench: Bench, part: Allocation, share: Share, excuse: Excuse) -> Find
             _("This changes the trade's investor, which needs a justification."),
             field="justification",
         )
+    if share.carteira == Carteira.CASH_SALE_COVER:
+        deposit = share.deposit_account or bench.directory.custodian_of(account) or account
+        bench.fitness.check_cover(account, deposit, bench.instrument(part), share.quantity)
     return Findings(missed, changes_holder, gives_up)
 
 
@@ -177,7 +202,9 @@ def _check_stay(bench: Bench, part: Allocation, share: Share) -> None:
         )
 
 
-def _check_custody(part: Allocation, share: Share) -> None:
+def _check_custody(bench: Bench, part: Allocation, share: Share) -> None:
+    if part.schedule != Schedule.CASH and share.carteira in COVER_CARTEIRAS:
+        _check_derivative_cover(bench.instrument(part), part.side, share.carteira)
     if part.schedule == Schedule.CASH and share.carteira in FORBIDDEN_CARTEIRAS[part.side]:
         detail = _("This side of a cash trade cannot go to %(carteira)s.")
         raise Refused(rules.ALC_15, detail % {"carteira": share.carteira}, field="carteira")
@@ -190,6 +217,23 @@ def _check_custody(part: Allocation, share: Share) -> None:
             detail = _("%(account)s is not this investor's account at a custodian.")
             raise Refused(rules.ALC_16, detail % {"account": deposit}, field="deposit_account")
         check_open(deposit, "deposit_account")
+
+
+def _check_derivative_cover(instrument: Instrument, side: str, carteira: str) -> None:
+    if instrument.kind == InstrumentKind.FORWARD:
+        raise Refused(
+            rules.POS_55, _("A forward is not allocated to a cover carteira."), field="carteira"
+        )
+    is_written_call = (side, instrument.right) == (
+        Side.SELL,
+        OptionRight.CALL,
+    ) and instrument.is_on_asset
+    if not (is_written_call and carteira == Carteira.OPTION_COVER):
+        raise Refused(
+            POS_48,
+            _("Only a call written on a cash asset is covered, in 2701-4."),
+            field="carteira",
+        )
 
 
 def _check_route(bench: Bench, part: Allocation, source: Account, account: Account) -> None:
@@ -222,7 +266,7 @@ def _check_route(bench: Bench, part: Allocation, source: Account, account: Accou
 
 
 def _check_give_up(bench: Bench, part: Allocation, share: Share) -> None:
-    if part.block_id:
+    if part.block_id and not _is_capture_block(part):
         raise Refused(rules.ALC_30, _("A block cannot be given up."), field="account")
     instrument = bench.instrument(part)
     if not instrument.partial_give_ups and part.trade and share.quantity != part.trade.quantity:
@@ -324,7 +368,7 @@ def cancel(bench: Bench, actor: Actor, part: Allocation, excuse: Excuse) -> Allo
 
 def _way_back(bench: Bench, part: Allocation) -> Account:
     """After the final cut-off nothing may wait in a transitory account."""
-    key = part.block.account_id if part.block else part.master_id
+    key = part.block.account_id if part.block and not _is_capture_block(part) else part.master_id
     if key and bench.now <= limits.final(bench, part).at:
         return bench.directory[key]
     return bench.directory.error_account(part.participant_id)

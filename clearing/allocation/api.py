@@ -20,7 +20,12 @@ from clearing.allocation.services.allocations import (
     allocation_demand,
     allocation_spread,
 )
-from clearing.allocation.services.blocks import block_add, block_create, block_remove
+from clearing.allocation.services.blocks import (
+    block_add,
+    block_create,
+    block_dissolve,
+    block_remove,
+)
 from clearing.allocation.services.corrections import correction_ask_for_evidence, trade_correct
 from clearing.allocation.services.cut_offs import cut_off_move
 from clearing.allocation.services.files import allocations_confirm, allocations_upload
@@ -28,14 +33,13 @@ from clearing.allocation.services.fines import correction_fine
 from clearing.allocation.services.give_ups import give_up_reject
 from clearing.allocation.services.trades import trade_capture
 from clearing.allocation.services.violations import violation_letter, violation_review
-from clearing.registry.models import AccountType, Instrument
+from clearing.registry.models import AccountType
 from marketops import sql
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, cancel
-from marketops.inputs import Price, Reference
 from marketops.problems import Problem
 
 trades = Resource(
@@ -89,19 +93,11 @@ blocks = Resource(
     "blocks",
     Block,
     [
-        "id",
-        "participant",
-        "account",
-        "instrument",
-        "side",
-        "trade_date",
-        "quantity",
-        "price",
-        "executed_at",
-        "skipped",
+        *("id", "kind", "participant", "account", "instrument", "side", "trade_date", "quantity"),
+        *("price", "executed_at", "skipped", "session", "releases_at", "released_at"),
     ],
     create=block_create,
-    actions=[block_add, block_remove],
+    actions=[block_add, block_remove, block_dissolve],
 )
 allocation_files = Resource(
     "allocation-files",
@@ -126,13 +122,10 @@ give_ups = Resource(
             "origin",
             "destination",
         ),
+        "block",
         *("to_account", "status", "indicated_at", "late", "answer_by", "awaiting", "approval"),
     ],
-    declared={
-        **AWAITING,
-        "instrument": Reference(Instrument, source="trade.instrument", read_only=True),
-        "price": Price(source="trade.price", read_only=True),
-    },
+    declared=AWAITING,
     prefetch=[AWAITED_STEPS],
     actions=[approve, give_up_reject, cancel],
 )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from clearing.allocation.bench import INHERITED, Bench
 from clearing.allocation.models import Allocation, Block, Trade
@@ -26,13 +27,16 @@ def weighted(members: Sequence[tuple[int, Decimal, datetime]]) -> tuple[int, Dec
     )
 
 
-def rebuild(bench: Bench, block: Block, members: Sequence[Allocation]) -> None:
+def rebuild(
+    bench: Bench, block: Block, members: Sequence[Allocation], **changes: Any
+) -> Allocation | None:
     """End the block's parts, and give it one for these members in its generating account."""
     own = Allocation.objects.filter(block=block, live=True)
     bench.lock(own)
     for part in bench.lock(own):
         bench.end(part)
     block.quantity, block.price, block.executed_at = 0, None, None
+    whole = None
     if members:
         times = dict(
             Trade.objects.filter(pk__in=[part.trade_id for part in members]).values_list(
@@ -41,7 +45,7 @@ def rebuild(bench: Bench, block: Block, members: Sequence[Allocation]) -> None:
         )
         figures = [(part.quantity, part.price, times[part.trade_id or 0]) for part in members]
         block.quantity, block.price, block.executed_at = weighted(figures)
-        bench.add(
+        whole = bench.add(
             **{name: getattr(members[0], name) for name in INHERITED}
             | {
                 **dict.fromkeys(("trade_id", "access", "previous_account_id", "give_up_id")),
@@ -57,7 +61,9 @@ def rebuild(bench: Bench, block: Block, members: Sequence[Allocation]) -> None:
                 "ends_by": min(filter(None, (part.ends_by for part in members)), default=None),
                 "due_at": bench.now,
             }
+            | changes
         )
     block.save()
     data = {"id": block.pk, "quantity": block.quantity, "price": block.price}
     bench.events.append(feed.Event("block.changed", block.participant_id, data))
+    return whole

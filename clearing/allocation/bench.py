@@ -3,25 +3,27 @@
 One allocation and a file of a hundred thousand take the same path.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from operator import attrgetter
 from typing import Any
 
 from django.db.models import QuerySet
 from django.db.models.base import ModelState
+from django.dispatch import Signal
 
 from clearing.allocation.fitness import Fitness
 from clearing.allocation.models import Allocation, Violation
 from clearing.allocation.models.parts import Schedule
+from clearing.allocation.models.trades import Side
 from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetable, Timetables
-from clearing.custody.carteiras import Carteira
+from clearing.custody.carteiras import COVER_CARTEIRAS, Carteira
+from clearing.custody.models.locks import AssetLock, LockPurpose
 from clearing.custody.models.obligations import Obligation
 from clearing.registry.directory import Directory
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, AccountType
 from clearing.registry.models.instruments import Instrument
-from clearing.registry.models.links import LinkType
-from marketops import money, sql
+from marketops import locks, money, sql
 from marketops.records import feed
 from marketops.timekeeping import clock
 
@@ -51,6 +53,14 @@ COLUMNS = tuple(
 BLANK = {**dict.fromkeys((*COLUMNS, "due_at")), "live": True, "held": False}
 _inherited = attrgetter(*INHERITED)
 
+# The kind of a part's obligation, given its `schedule` and its instrument's `kind`.
+SQL_OWED = """
+    CASE WHEN kind = 'option' THEN 'premium' WHEN schedule <> 'cash' THEN 'contract'
+         WHEN kind = 'exercise' THEN 'exercise' ELSE 'trade' END
+"""
+# Sent with `parts` and `now`, once they are stored: the sales newly put in 2701-4.
+calls_placed_in_cover = Signal()
+
 STORE = f"""
     WITH part AS (
         SELECT given.*, (SELECT type FROM registry_account WHERE id = account_id) AS account_type
@@ -70,14 +80,13 @@ STORE = f"""
     )
     INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
         asset_id, carteira, quantity, amount, source)
-    SELECT obligation_id, CASE WHEN delivers THEN 'trade' ELSE 'premium' END, account_id,
-        deposit_account_id, settlement_date,
-        CASE kind WHEN 'odd_lot' THEN underlying_id ELSE instrument_id END,
-        CASE WHEN delivers THEN carteira ELSE '' END,
-        CASE WHEN NOT delivers THEN 0 WHEN side = 'buy' THEN quantity ELSE -quantity END,
-        amount, trade_id
+    SELECT obligation_id, owed, account_id, deposit_account_id, settlement_date,
+           CASE WHEN kind IN ('odd_lot', 'exercise') THEN underlying_id ELSE instrument_id END,
+           CASE WHEN delivers THEN carteira ELSE '' END,
+           CASE WHEN NOT delivers THEN 0 WHEN side = 'buy' THEN quantity ELSE -quantity END,
+           CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id
     FROM part JOIN registry_instrument instrument ON instrument.id = instrument_id,
-        LATERAL (SELECT schedule = 'cash' AS delivers) market
+         LATERAL (SELECT schedule = 'cash' AS delivers, {SQL_OWED} AS owed) market
     WHERE obligation_id IS NOT NULL
     ON CONFLICT (id) DO UPDATE SET quantity = excluded.quantity, amount = excluded.amount
 """
@@ -95,6 +104,7 @@ class Bench:
         self._instruments: dict[int, Instrument] = {}
         self._touched: dict[int, Allocation] = {}  # by identity: a new part has no id yet
         self._released: list[int] = []
+        self._uncovered: list[int] = []
 
     def lock(self, rows: QuerySet[Allocation]) -> list[Allocation]:
         locked = rows.select_for_update(no_key=True, of=["self"]).order_by("pk")
@@ -103,6 +113,9 @@ class Bench:
         missing = {part.instrument_id for part in parts} - self._instruments.keys()
         self._instruments |= Instrument.objects.select_related("underlying").in_bulk(missing)
         return parts
+
+    def know(self, instruments: Iterable[Instrument]) -> None:
+        self._instruments |= {each.pk: each for each in instruments}
 
     def account(self, part: Allocation) -> Account:
         return self.directory[part.account_id]
@@ -133,11 +146,9 @@ class Bench:
 
     def place_in(self, account: Account, part: Allocation) -> dict[str, Any]:
         """The columns that follow from where the part goes."""
-        source, linked = self.account(part), self.directory.linked
+        source = self.account(part)
         is_internal = account.participant_id == source.participant_id
-        custodian = linked(account, LinkType.OPTIONAL_CUSTODIAN) or linked(
-            account, LinkType.MANDATORY_CUSTODIAN
-        )
+        custodian = self.directory.custodian_of(account)
         return {
             "participant_id": account.participant_id,
             "account_id": account.pk,
@@ -177,6 +188,7 @@ class Bench:
     def flush(self) -> None:
         parts = list(self._touched.values())
         ended = {part.pk for part in parts if part.pk and not part.live}
+        covered = [part for part in parts if not part.pk and part.live and is_covered_sale(part)]
         self._draw_ids(parts)
         if parts:
             rows = (_row(part) for part in parts if part.pk not in ended)
@@ -186,10 +198,34 @@ class Bench:
                 "released": sql.array(self._released),
             }
             sql.execute(STORE, keys | self.timetables.parameters(part.trade_date for part in parts))
+        self._lock_cover(covered)
         Violation.objects.bulk_create(self.violations)
         feed.publish_all(self.now, map(self._filled_in, self.events))
         self._touched, self._released, self.events, self.violations = {}, [], [], []
         self.fitness.forget_unstored()
+
+    def _lock_cover(self, sales: list[Allocation]) -> None:
+        """A covered cash sale's assets are locked for as long as its obligation stands."""
+        if not (sales or self._uncovered):
+            return
+        locks.hold(locks.Lock.POSITIONS)
+        AssetLock.objects.filter(purpose=LockPurpose.DELIVERY, owner__in=self._uncovered).delete()
+        self._uncovered = []
+        AssetLock.objects.bulk_create(
+            AssetLock(
+                purpose=LockPurpose.DELIVERY,
+                owner=part.obligation_id or 0,
+                until=part.settlement_date,
+                account_id=part.deposit_account_id or part.account_id,
+                asset_id=self.instrument(part).asset_id,
+                carteira=part.carteira,
+                quantity=part.quantity,
+            )
+            for part in sales
+            if part.schedule == Schedule.CASH
+        )
+        if calls := [part for part in sales if part.schedule != Schedule.CASH]:
+            calls_placed_in_cover.send(Allocation, parts=calls, now=self.now)
 
     def _draw_ids(self, parts: list[Allocation]) -> None:
         new = [part for part in parts if not part.pk]
@@ -202,6 +238,8 @@ class Bench:
                 owing.append(part)
             elif part.obligation_id and not owes:
                 self._released.append(part.obligation_id)
+                if is_covered_sale(part):
+                    self._uncovered.append(part.obligation_id)
                 part.obligation_id = None
         for part, key in zip(owing, sql.next_ids(Obligation, len(owing)), strict=True):
             part.obligation_id = key
@@ -221,6 +259,10 @@ class Bench:
                 "quantity": part.quantity,
             }
         return event._replace(data=data)
+
+
+def is_covered_sale(part: Allocation) -> bool:
+    return part.carteira in COVER_CARTEIRAS and part.side == Side.SELL
 
 
 def _part(values: Mapping[str, Any]) -> Allocation:

@@ -5,10 +5,11 @@ from datetime import datetime
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation import averaging, giving_up
+from clearing.allocation import averaging, capture_blocks, giving_up
 from clearing.allocation.allocating import check_not_settling
 from clearing.allocation.bench import Bench
 from clearing.allocation.models import Allocation, Block, GiveUp, GiveUpStatus, Trade
+from clearing.allocation.models.parts import BlockKind
 from marketops.problems import Conflict
 from marketops.records import feed
 
@@ -31,7 +32,7 @@ def cancel_trades(now: datetime, ids: Collection[int]) -> list[Trade]:
 
     readers: dict[int, set[int]] = {trade.pk: {trade.buyer_id, trade.seller_id} for trade in trades}
     for give_up in found:
-        readers[give_up.trade_id].add(give_up.destination_id)
+        readers[give_up.trade_id or 0].add(give_up.destination_id)
         if give_up.status not in (GiveUpStatus.REJECTED, GiveUpStatus.CANCELLED):
             giving_up.withdraw(bench, give_up, GiveUpStatus.CANCELLED)
     for part in parts:
@@ -39,7 +40,10 @@ def cancel_trades(now: datetime, ids: Collection[int]) -> list[Trade]:
         bench.end(part)
     for block in touched:
         others = Allocation.objects.filter(member_of=block, live=True).exclude(trade__in=ids)
-        averaging.rebuild(bench, block, bench.lock(others))
+        if block.kind == BlockKind.CAPTURE:
+            capture_blocks.replace_with(bench, block, bench.lock(others))
+        else:
+            averaging.rebuild(bench, block, bench.lock(others))
     Trade.objects.filter(pk__in=ids).update(cancelled_at=now, least_part=None)
     bench.events += [
         feed.Event("trade.cancelled", reader, {"trade": key})

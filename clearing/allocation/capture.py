@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from clearing.allocation import giving_up
-from clearing.allocation.bench import Bench
+from clearing.allocation import capture_blocks, giving_up
+from clearing.allocation.bench import SQL_OWED, Bench
 from clearing.allocation.models.parts import Allocation, CutOff
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetables
@@ -21,7 +21,6 @@ from clearing.registry.models.accounts import Account, AccountType
 from clearing.registry.models.instruments import InstrumentKind
 from clearing.registry.models.links import LinkType
 from marketops import sql
-from marketops.access.actors import SYSTEM
 from marketops.access.models import Participant, Role
 from marketops.problems import Refused
 from marketops.records import feed
@@ -45,6 +44,11 @@ class Execution(NamedTuple):
     sell_order: int | None = None
     buy_access: str | None = None
     sell_access: str | None = None
+    # The automated session that each order came through, if any.
+    buy_session: int | None = None
+    sell_session: int | None = None
+    # An after-hours trade bears the next business day's date.
+    trade_date: date | None = None
 
 
 EXECUTIONS = """
@@ -60,15 +64,18 @@ CAPTURE = f"""
     WITH execution AS MATERIALIZED (
         SELECT nextval('allocation_trade_id_seq') AS id, * FROM ({{executions}}) given
     ), priced AS MATERIALIZED (
-        SELECT execution.*, instrument.symbol, terms.*,
+        SELECT execution.*, instrument.symbol, instrument.kind, terms.*,
                CASE instrument.kind WHEN 'odd_lot' THEN asset.id ELSE instrument.id END AS asset_id,
                round(price::numeric(40, 20) * quantity * coalesce(instrument.multiplier, 1)
                      / instrument.quotation_factor, 2) AS amount
         FROM execution JOIN registry_instrument instrument ON instrument.id = instrument_id
         LEFT JOIN registry_instrument asset ON asset.id = instrument.underlying_id
         JOIN {SQL_TERMS} ON terms.schedule = CASE
+            WHEN instrument.kind = 'forward' THEN 'forward'
+            WHEN instrument.kind = 'future' THEN
+                CASE WHEN asset.kind <> 'index' THEN 'stock_future' ELSE 'future' END
             WHEN instrument.kind <> 'option' THEN 'cash'
-            WHEN instrument.expiry = terms.trade_date AND asset.kind <> 'index'
+            WHEN instrument.expiry = terms.trade_date AND asset.kind NOT IN ('index', 'future')
                 THEN 'expiring_option'
             ELSE 'option' END
     ), side AS MATERIALIZED (
@@ -77,6 +84,7 @@ CAPTURE = f"""
         FROM (
             SELECT terms.id AS trade_id, instrument_id, symbol, asset_id, schedule, trade_date,
                    price, quantity, -leg.sign * amount AS amount, settles, leg.*, part.clock_from,
+                   {SQL_OWED} AS owed,
                    account.id AS account_id, account.code AS account_code,
                    CASE WHEN schedule = 'cash' THEN link.to_account_id END AS deposit_account_id,
                    CASE WHEN account_type = ANY(%(transitory)s) THEN {SQL_NEXT_LIMIT} END AS due_at
@@ -103,10 +111,11 @@ CAPTURE = f"""
     ), obligations AS (
         INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
             asset_id, carteira, quantity, amount, source)
-        SELECT obligation_id, CASE schedule WHEN 'cash' THEN 'trade' ELSE 'premium' END, account_id,
+        SELECT obligation_id, owed, account_id,
             deposit_account_id, settles, asset_id,
             CASE schedule WHEN 'cash' THEN '2101-6' ELSE '' END,
-            CASE schedule WHEN 'cash' THEN sign * quantity ELSE 0 END, amount, trade_id
+            CASE schedule WHEN 'cash' THEN sign * quantity ELSE 0 END,
+               CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id
         FROM side
     ), allocations AS (
         INSERT INTO allocation_allocation (id, trade_id, instrument_id, schedule, trade_date,
@@ -152,18 +161,24 @@ def capture(
     bench = Bench(now)
     by_day: dict[date, list[dict[str, Any]]] = defaultdict(list)
     for row in _with_fit_accounts(bench, executions):
-        by_day[clock.business_date(row["traded_at"])].append(row)
-    giving = []
+        by_day[row["trade_date"] or clock.business_date(row["traded_at"])].append(row)
+    giving, sessions = [], {}
     for day, rows in by_day.items():
         keys = {"executions": sql.records(rows), "clock_from": clock_from}
-        for event in _capture(bench, day, EXECUTIONS, keys, "trade.captured", EACH_SIDE, ""):
-            if (account := bench.directory.known(event["account"])) and bench.directory.linked(
-                account, LinkType.GIVE_UP
-            ):
-                giving.append(event["allocation"])
-    if giving:
-        for part in bench.lock(Allocation.objects.filter(pk__in=giving)):
-            giving_up.start(bench, SYSTEM, part, AccountType.CAPTURE, is_late=False)
+        events = _capture(bench, day, EXECUTIONS, keys, "trade.captured", EACH_SIDE, "")
+        # Trades' ids follow the executions' order.
+        by_trade = dict(zip(sorted({event["trade"] for event in events}), rows, strict=True))
+        for event in events:
+            if account := bench.directory.known(event["account"]):
+                session = by_trade[event["trade"]][f"{event['side']}_session"]
+                if session is not None and account.capture_blocks:
+                    sessions[event["allocation"]] = session
+                elif bench.directory.linked(account, LinkType.GIVE_UP):
+                    giving.append(event["allocation"])
+    if giving or sessions:
+        parts = bench.lock(Allocation.objects.filter(pk__in=[*giving, *sessions]))
+        for part in capture_blocks.gather(bench, parts, sessions):
+            giving_up.start_if_linked(bench, part)
         bench.flush()
 
 
@@ -245,7 +260,9 @@ def _capture(
 
 
 def check_instrument(instrument: Instrument, day: date) -> None:
-    if instrument.kind not in CLEARED_KINDS:
+    if instrument.kind == InstrumentKind.FORWARD:
+        detail = _("%(symbol)s is a forward, which is declared with its rate and term.")
+    elif instrument.kind not in CLEARED_KINDS:
         detail = _("%(symbol)s is of the kind '%(kind)s', which is not cleared here.")
     elif instrument.expiry and instrument.expiry < day:
         detail = _("%(symbol)s expired on %(expiry)s.")

@@ -7,11 +7,11 @@ from django.db.models import Count, Max, Min, QuerySet
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.allocation import large_lots, sweeping
+from clearing.allocation import capture_blocks, large_lots, sweeping
 from clearing.allocation.bench import Bench
 from clearing.allocation.models import Letter, Schedule, Trade, Violation
 from clearing.allocation.models.give_ups import ViolationKind
-from clearing.allocation.models.parts import Allocation
+from clearing.allocation.models.parts import Allocation, Block
 from clearing.allocation.queries import waiting
 from clearing.allocation.timetable import WARNING, Timetables
 from marketops.parameters.catalogue import values_at
@@ -57,6 +57,21 @@ def warn(now: datetime) -> None:
 @deadline("allocation.limits", _("An allocation limit passes"), after_limit(waiting), gathers=True)
 def pass_limits(now: datetime) -> None:
     sweeping.pass_limits(now)
+
+
+def _next_release() -> datetime | None:
+    first: datetime | None = Block.objects.aggregate(first=Min("releases_at"))["first"]
+    return first
+
+
+@deadline("allocation.capture_blocks", _("A capture block is released"), _next_release)
+def release_blocks(now: datetime) -> None:
+    bench = Bench(now)
+    for block in (
+        Block.objects.filter(releases_at__lte=now).select_for_update(no_key=True).order_by("pk")
+    ):
+        capture_blocks.release(bench, block, capture_blocks.members_of(bench, block))
+    bench.flush()
 
 
 def _large_lots() -> QuerySet[Trade]:

@@ -2,15 +2,14 @@
 
 from collections import Counter
 
-from django.db.models import F, Sum
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Side
+from clearing.allocation.models.parts import Allocation, Schedule
 from clearing.allocation.queries import position
 from clearing.allocation.rules import allocating as rules
+from clearing.custody import ledger
 from clearing.custody.carteiras import Carteira
-from clearing.custody.models.ledger import Holding
-from clearing.custody.models.obligations import Obligation
 from clearing.registry import rules as account_rules
 from clearing.registry.directory import Directory, check_open
 from clearing.registry.link_ends import is_at_pl
@@ -19,7 +18,6 @@ from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, Account
 from clearing.registry.models.instruments import Instrument
 from clearing.registry.models.links import LinkType
 from marketops.problems import Refused
-from marketops.timekeeping import clock
 
 
 class Fitness:
@@ -27,9 +25,31 @@ class Fitness:
         self.directory = directory
         # What has passed here and is not stored yet, by account and asset.
         self._passed: Counter[tuple[int, int]] = Counter()
+        self._covered: Counter[tuple[int, int]] = Counter()
 
     def forget_unstored(self) -> None:
         self._passed.clear()
+        self._covered.clear()
+
+    def check_cover(
+        self, account: Account, deposit_account: Account, instrument: Instrument, quantity: int
+    ) -> None:
+        """For a sale in 2409-0. What covers other sales does not count."""
+        if account.type in TRANSITORY_TYPES or self.directory.linked(account, LinkType.GIVE_UP):
+            raise Refused(
+                rules.POS_49, _("A sale is covered in its final account."), field="carteira"
+            )
+        ledger.hold()
+        key = deposit_account.pk, instrument.asset_id
+        if ledger.free_in(*key, Carteira.CASH_SALE_COVER) - self._covered[key] < quantity:
+            detail = _("%(account)s has less than %(quantity)d free in 2409-0.")
+            is_restricted = account.status == AccountStatus.PARTLY_SUSPENDED
+            raise Refused(
+                rules.ALC_17 if is_restricted else rules.POS_49,
+                detail % {"account": deposit_account, "quantity": quantity},
+                field="carteira",
+            )
+        self._covered[key] += quantity
 
     def check(
         self,
@@ -56,6 +76,8 @@ class Fitness:
         if account.type == AccountType.FINTERMO and not is_fintermos:
             detail = _("%(account)s takes only cash purchases and forward sales.")
             raise Refused(account_rules.ACC_13, detail % {"account": account}, field="account")
+        if account.type == AccountType.FINTERMO and side == Side.BUY:
+            _check_finances_a_forward(account, instrument)
         if account.status == AccountStatus.PARTLY_SUSPENDED:
             self._check_reduces(
                 account, instrument, quantity if side == Side.BUY else -quantity, carteira
@@ -85,10 +107,7 @@ class Fitness:
     ) -> None:
         key = account.pk, instrument.asset_id
         if instrument.market == Market.CASH and change < 0:
-            if (
-                carteira != Carteira.CASH_SALE_COVER
-                or _free_cover(*key) + self._passed[key] < -change
-            ):
+            if carteira != Carteira.CASH_SALE_COVER:
                 detail = _("%(account)s is partly suspended: a sale must be covered in 2409-0.")
                 raise Refused(rules.ALC_17, detail % {"account": account}, field="carteira")
         else:
@@ -105,13 +124,12 @@ class Fitness:
         self._passed[key] += change
 
 
-def _free_cover(account_id: int, asset_id: int) -> int:
-    """What is in 2409-0 and covers no other sale."""
-    place = {"account": account_id, "asset": asset_id, "carteira": Carteira.CASH_SALE_COVER}
-    held = Holding.objects.filter(**place).aggregate(
-        free=Sum(F("quantity") - F("blocked"), default=0)
-    )["free"]
-    sales = Obligation.objects.filter(
-        **place, settlement_date__gte=clock.business_date(clock.now())
-    )
-    return int(held + sales.aggregate(sold=Sum("quantity", default=0))["sold"])
+def _check_finances_a_forward(account: Account, instrument: Instrument) -> None:
+    """With no forward there yet, the purchase may be the first leg of a financing."""
+    sales = Allocation.objects.filter(account=account, live=True, schedule=Schedule.FORWARD)
+    financed = set(sales.values_list("instrument__underlying", flat=True))
+    if financed and instrument.asset_id not in financed:
+        detail = _("%(account)s has sold no forward on %(symbol)s.")
+        raise Refused(
+            rules.ALC_63, detail % {"account": account, "symbol": instrument}, field="account"
+        )

@@ -14,14 +14,14 @@ from clearing.allocation.models import (
     GiveUp,
     GiveUpKind,
     GiveUpStatus,
-    Schedule,
 )
+from clearing.allocation.models.trades import EXERCISE_VENUE
 from clearing.allocation.rules import give_ups as rules
-from clearing.allocation.timetable import ANSWER, last_instant_before
+from clearing.allocation.timetable import ANSWER, FLAGGED_SCHEDULES
 from clearing.custody.carteiras import Carteira
 from clearing.registry.models.accounts import AccountType
 from clearing.registry.models.links import LinkType
-from marketops.access.actors import Actor
+from marketops.access.actors import SYSTEM, Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
@@ -36,13 +36,16 @@ def start(
     account = bench.account(part)
     target = bench.directory.linked(account, LinkType.GIVE_UP)
     assert target
-    assert part.trade_id
+
     from_indication = is_late or source_type in limits.WAITING_ROOMS
     window_end = (bench.now if from_indication else part.clock_from) + bench.timetable(
         part
     ).minutes(ANSWER)
     give_up = GiveUp.objects.create(
         trade_id=part.trade_id,
+        block_id=part.block_id,
+        instrument_id=part.instrument_id,
+        price=part.price,
         side=part.side,
         quantity=part.quantity,
         kind=GiveUpKind.BROKERAGE
@@ -54,7 +57,7 @@ def start(
         to_account=target,
         indicated_at=bench.now,
         late=is_late,
-        answer_by=min(window_end, last_instant_before(part.settlement_date)),
+        answer_by=min(window_end, bench.timetables.last_move(part)),
         co_located=part.access == Access.CO_LOCATION,
     )
     bench.hold(part, give_up_id=give_up.pk)
@@ -80,6 +83,12 @@ def start(
     return give_up
 
 
+def start_if_linked(bench: Bench, part: Allocation) -> None:
+    """For a part that has just been captured."""
+    if bench.directory.linked(bench.account(part), LinkType.GIVE_UP):
+        start(bench, SYSTEM, part, AccountType.CAPTURE, is_late=False)
+
+
 def parts_of(bench: Bench, give_up: GiveUp) -> list[Allocation]:
     rows = Allocation.objects.filter(give_up=give_up, live=True)
     # Locked twice: whoever held a part first may have put new ones in its place.
@@ -93,6 +102,7 @@ def set_status(bench: Bench, give_up: GiveUp, status: GiveUpStatus) -> None:
     data = {
         "id": give_up.pk,
         "trade": give_up.trade_id,
+        "block": give_up.block_id,
         "side": give_up.side,
         "quantity": give_up.quantity,
     }
@@ -111,17 +121,14 @@ def send_back(
     error = bench.directory.error_account(give_up.origin_id)
     for part in parts:
         # A derivative still waits, for the cut-off may move it to a flagged account.
-        waits = (
-            part.schedule not in (Schedule.CASH, Schedule.EXPIRING_OPTION)
-            and status == GiveUpStatus.REJECTED
-        )
+        waits = part.schedule in FLAGGED_SCHEDULES and status == GiveUpStatus.REJECTED
         back = bench.move(
             part,
             error,
             give_up_id=None,
             master_id=None,
             previous_account_id=give_up.from_account_id,
-            clock_from=give_up.trade.traded_at,
+            clock_from=give_up.trade.traded_at if give_up.trade else give_up.indicated_at,
             due_at=bench.now if waits else None,
         )
         bench.tell("allocation.returned", back)
@@ -173,6 +180,8 @@ def _return_answered(give_up: GiveUp, status: Status, now: datetime) -> None:
 
 
 def check_rejection(give_up: GiveUp, actor: Actor) -> None:
+    if give_up.trade and give_up.trade.venue == EXERCISE_VENUE:
+        raise Refused(rules.ALC_68, _("The give-up of an exercise cannot be rejected."))
     if give_up.co_located and not actor.is_house:
         raise Refused(
             rules.ALC_68, _("This trade came from an investor's co-location. Ask the house.")

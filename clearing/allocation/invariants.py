@@ -22,8 +22,9 @@ sql_invariant(
     SELECT part.id FROM allocation_allocation part
     LEFT JOIN custody_obligation obligation ON obligation.id = obligation_id
     WHERE live AND member_of_id IS NULL
-      AND ((obligation.account_id, obligation.amount) = (part.account_id, part.amount)
-        AND (obligation.kind = 'premium' OR (obligation.carteira, obligation.quantity)
+      AND (obligation.account_id = part.account_id
+           AND obligation.amount = CASE kind WHEN 'contract' THEN 0 ELSE part.amount END
+           AND (schedule <> 'cash' OR (obligation.carteira, obligation.quantity)
             = (part.carteira, CASE side WHEN 'buy' THEN part.quantity ELSE -part.quantity END))
     ) IS NOT TRUE
     """,
@@ -49,7 +50,23 @@ sql_invariant(
     """
     SELECT part.id FROM allocation_allocation part
     LEFT JOIN allocation_giveup give_up ON give_up.id = give_up_id
-    WHERE live AND held <> (member_of_id IS NOT NULL
+    LEFT JOIN allocation_block block ON block.id = part.block_id
+    WHERE live AND held <> (member_of_id IS NOT NULL OR releases_at IS NOT NULL
         OR coalesce(give_up.status IN ('pending', 'return_requested'), false))
+    """,
+)
+
+
+sql_invariant(
+    "a covered sale has its assets locked until its delivery",
+    "allocation {} is covered, but {} of its {} are locked",
+    """
+    SELECT part.id, coalesce(lock.quantity, 0), part.quantity FROM allocation_allocation part
+    LEFT JOIN custody_assetlock lock ON purpose = 'delivery' AND owner = obligation_id
+    WHERE live AND schedule = 'cash' AND side = 'sell' AND part.carteira IN ('2409-0', '2701-4')
+      AND lock.quantity IS DISTINCT FROM part.quantity
+      AND settlement_date > (SELECT coalesce(max(at AT TIME ZONE 'America/Sao_Paulo')::date,
+                                             '-infinity')
+                             FROM custody_movement WHERE kind = 'delivery')
     """,
 )

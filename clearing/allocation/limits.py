@@ -15,6 +15,9 @@ RULES_OF: dict[str, tuple[Rule, Rule]] = {
     Schedule.CASH: (rules.ALC_52, rules.ALC_53),
     Schedule.OPTION: (rules.ALC_56, rules.ALC_56),
     Schedule.EXPIRING_OPTION: (rules.ALC_55, rules.ALC_55),
+    Schedule.FUTURE: (rules.ALC_49, rules.ALC_49),
+    Schedule.STOCK_FUTURE: (rules.ALC_54, rules.ALC_54),
+    Schedule.FORWARD: (rules.ALC_56, rules.ALC_56),
 }
 WAITING_ROOMS = (AccountType.ADMINCON, AccountType.FINTERMO)
 OWN_ERRORS = (AccountType.ERROR, AccountType.OPERATIONAL_ERROR)
@@ -47,6 +50,12 @@ def to_allocate(bench: Bench, part: Allocation, source_type: str, account: Accou
         return _earliest(
             part, limit, final(bench, part) if is_grouped else _for_residents(bench, part)
         )
+    if part.schedule == Schedule.FUTURE and account.is_cmn_2687:
+        return _earliest(
+            part, Limit(day.at[CutOff.CMN_2687_FUTURE], rules.ALC_50), final(bench, part)
+        )
+    if (part.schedule, account.type) == (Schedule.FUTURE, AccountType.INTERMEDIARY):
+        return final(bench, part)
     if account.type in GROUPING_TYPES:
         return _earliest(
             part, Limit(part.clock_from + day.general, rules.ALC_47), _for_residents(bench, part)
@@ -68,8 +77,16 @@ def to_give_up(bench: Bench, part: Allocation, source_type: str, account: Accoun
         limits = [Limit(part.clock_from + day.minutes(INDICATION), give_up_rules.ALC_71)]
     elif part.schedule == Schedule.CASH and not account.is_resident:
         limits = [Limit(day.at[CutOff.NON_RESIDENT_GIVE_UP], give_up_rules.ALC_72)]
+    elif part.schedule == Schedule.FUTURE:
+        limits = []
     else:
-        limits = [Limit(day.at[CutOff.GIVE_UP], give_up_rules.ALC_72)]
+        cut_off = (
+            CutOff.FUTURE_GIVE_UP if part.schedule == Schedule.STOCK_FUTURE else CutOff.GIVE_UP
+        )
+        limits = [Limit(day.at[cut_off], give_up_rules.ALC_72)]
+    if part.schedule == Schedule.FUTURE:
+        cut_off = CutOff.CMN_2687_GIVE_UP if account.is_cmn_2687 else CutOff.FUTURE_GIVE_UP
+        limits.append(Limit(day.at[cut_off], give_up_rules.ALC_75))
     if part.schedule == Schedule.EXPIRING_OPTION:
         limits.append(Limit(day.at[CutOff.EXPIRING_GIVE_UP], give_up_rules.ALC_74))
     return _earliest(part, *limits)

@@ -1,30 +1,34 @@
-from django.db.models import Case, F, Q, QuerySet, Sum, When
+from django.db.models import Q, QuerySet
 
 from clearing.allocation.models import Allocation, Trade, TradeStatistic
 from clearing.allocation.models.corrections import TradeCorrection
 from clearing.allocation.models.give_ups import GiveUp, Violation
 from clearing.allocation.models.parts import AllocationFile, Block, CutOffMove
-from clearing.allocation.models.trades import Side
-from clearing.registry import interests
-from clearing.registry.models import Instrument, InstrumentKind
-from clearing.registry.models.accounts import Account
+from clearing.positions.kinds import ASSET_ID
+from clearing.registry.models import Instrument
+from clearing.registry.models.instruments import Market
 from marketops import sql
 from marketops.access.models import Participant
 from marketops.access.scopes import own, own_or_cleared, public, scope
-from marketops.timekeeping import clock
 
 in_a_give_up = own_or_cleared("origin", "destination")
 
 
 def _trades(participant: Participant) -> Q:
-    received = GiveUp.objects.filter(own_or_cleared("destination")(participant))
+    received = GiveUp.objects.filter(own_or_cleared("destination")(participant)).exclude(trade=None)
     own_trades = own_or_cleared("buyer", "seller")(participant)
     return own_trades | Q(pk__in=received.values("trade")) if received.exists() else own_trades
 
 
 scope(Trade, _trades)
 scope(GiveUp, in_a_give_up)
-scope(Block, own_or_cleared())
+scope(
+    Block,
+    lambda participant: (
+        own_or_cleared()(participant)
+        | Q(pk__in=GiveUp.objects.filter(in_a_give_up(participant)).values("block"))
+    ),
+)
 scope(Violation, own())
 scope(AllocationFile, own())
 scope(CutOffMove, public)
@@ -41,7 +45,7 @@ def waiting() -> QuerySet[Allocation]:
 def position(account_id: int, instrument: Instrument) -> int:
     """What the account owns once all its trades have settled. Negative if it is short."""
 
-    statement = """
+    statement = f"""
         SELECT coalesce(sum(quantity), 0) FROM (
             SELECT quantity FROM custody_entry
             JOIN custody_movement movement ON movement.id = movement_id
@@ -51,21 +55,18 @@ def position(account_id: int, instrument: Instrument) -> int:
             SELECT CASE side WHEN 'buy' THEN part.quantity ELSE -part.quantity END
             FROM allocation_allocation part
             JOIN custody_obligation obligation ON obligation.id = obligation_id
-            WHERE live AND part.account_id = %(account)s AND asset_id = %(asset)s) changes
+            WHERE live AND part.account_id = %(account)s AND asset_id = %(asset)s
+              AND (schedule = 'cash') = %(is_asset)s
+            UNION ALL
+            SELECT change.quantity FROM positions_positionchange change
+            JOIN positions_position position ON position.id = position_id
+            WHERE account_id = %(account)s AND instrument_id = %(asset)s AND cause <> 'trade'
+              AND NOT %(is_asset)s
+            UNION ALL
+            SELECT leg * closure.quantity FROM positions_closure closure
+            JOIN positions_position position ON position.id = position_id
+            JOIN registry_instrument instrument ON instrument.id = instrument_id
+            WHERE account_id = %(account)s AND {ASSET_ID} = %(asset)s) changes
     """
-    return int(sql.value(statement, {"account": account_id, "asset": instrument.asset_id}))
-
-
-def _has_options(account: Account) -> bool:
-    today = clock.business_date(clock.now())
-    parts = Allocation.objects.filter(
-        account=account,
-        live=True,
-        instrument__kind=InstrumentKind.OPTION,
-        instrument__expiry__gte=today,
-    )
-    net = Sum(Case(When(side=Side.BUY, then=F("quantity")), default=-F("quantity")))
-    return parts.values("instrument").annotate(net=net).exclude(net=0).exists()
-
-
-interests.OPTIONS.append(_has_options)
+    keys = {"account": account_id, "asset": instrument.asset_id}
+    return int(sql.value(statement, {**keys, "is_asset": instrument.market == Market.CASH}))

@@ -6,10 +6,9 @@ from datetime import UTC, datetime
 from typing import Any
 
 from clearing.allocation.bench import Bench
-from clearing.allocation.models.parts import Schedule
-from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetables
+from clearing.allocation.timetable import FLAGGED_SCHEDULES, SQL_NEXT_LIMIT, SQL_TERMS, Timetables
 from clearing.registry.models.accounts import Account, AccountStatus, UnallocatedSide
-from clearing.registry.models.instruments import Instrument, InstrumentKind
+from clearing.registry.models.instruments import Instrument
 from marketops import sql
 from marketops.access.actors import SYSTEM
 from marketops.problems import Refused
@@ -101,12 +100,13 @@ def _flagged(bench: Bench) -> Iterator[dict[str, Any]]:
     latest = {(each.participant_id, each.takes_unallocated): each.pk for each in flagged}
     for (participant, side), key in latest.items():
         account = bench.directory[key]
-        with suppress(Refused):
-            bench.fitness.check_enabled(account, Instrument(kind=InstrumentKind.OPTION))
-            if account.status == AccountStatus.ACTIVE:
-                yield {
-                    "participant": participant,
-                    "side": side,
-                    "schedule": Schedule.OPTION,
-                    "account": key,
-                }
+        for schedule, kind in FLAGGED_SCHEDULES.items():
+            with suppress(Refused):
+                bench.fitness.check_enabled(account, Instrument(kind=kind))
+                if account.status == AccountStatus.ACTIVE:
+                    yield {
+                        "participant": participant,
+                        "side": side,
+                        "schedule": schedule,
+                        "account": key,
+                    }

@@ -8,8 +8,11 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from clearing.allocation.models import CutOff, CutOffMove, Schedule
+from clearing.allocation.models.parts import Allocation
 from clearing.registry.models.accounts import GROUPING_TYPES
+from clearing.registry.models.instruments import InstrumentKind
 from marketops import sql
+from marketops.dayend.steps import STARTS
 from marketops.parameters.catalogue import Parameter, time_of_day, values_on, whole_number
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.calendars import Calendar
@@ -51,6 +54,11 @@ CUT_OFFS = {
         CutOff.RESIDENT_CASH: "20:30",
         CutOff.CASH: "15:00",
         CutOff.OPTION: "20:30",
+        CutOff.FUTURE: "19:30",
+        CutOff.CMN_2687_FUTURE: "17:30",
+        CutOff.STOCK_FUTURE: "19:30",
+        CutOff.FUTURE_GIVE_UP: "19:00",
+        CutOff.CMN_2687_GIVE_UP: "17:10",
         # These two follow the options' close at 17:00: an hour after it, and twenty minutes.
         CutOff.EXPIRING_OPTION: "18:00",
         CutOff.EXPIRING_GIVE_UP: "17:20",
@@ -64,7 +72,7 @@ CUT_OFFS = {
 
 
 class Terms(NamedTuple):
-    cycle: Parameter[int]
+    cycle: Parameter[int] | None  # None is the next business day
     resident: CutOff
     final: CutOff
 
@@ -73,6 +81,16 @@ TERMS: dict[str, Terms] = {
     Schedule.CASH: Terms(CASH_CYCLE, CutOff.RESIDENT_CASH, CutOff.CASH),
     Schedule.OPTION: Terms(PREMIUM_CYCLE, CutOff.OPTION, CutOff.OPTION),
     Schedule.EXPIRING_OPTION: Terms(PREMIUM_CYCLE, CutOff.EXPIRING_OPTION, CutOff.EXPIRING_OPTION),
+    Schedule.FUTURE: Terms(None, CutOff.FUTURE, CutOff.FUTURE),
+    Schedule.STOCK_FUTURE: Terms(None, CutOff.STOCK_FUTURE, CutOff.STOCK_FUTURE),
+    Schedule.FORWARD: Terms(None, CutOff.OPTION, CutOff.OPTION),
+}
+
+# What is left unallocated of these goes to an account flagged for it, if there is one.
+FLAGGED_SCHEDULES: dict[str, InstrumentKind] = {
+    Schedule.OPTION: InstrumentKind.OPTION,
+    Schedule.FUTURE: InstrumentKind.FUTURE,
+    Schedule.STOCK_FUTURE: InstrumentKind.FUTURE,
 }
 
 # SQL for a statement that is given `Timetables.parameters`.
@@ -118,16 +136,24 @@ class Timetable:
                 day, self.values[parameter]
             )
         self.settles = {
-            name: calendar.shift(trade_date, self.values[terms.cycle])
+            name: calendar.shift(trade_date, self.values[terms.cycle] if terms.cycle else 1)
             for name, terms in TERMS.items()
         }
+        self.day_end = clock.instant(trade_date, self.values[STARTS])
         self.final = {
-            name: min(self.at[terms.final], last_instant_before(self.settles[name]))
+            name: min(
+                self.at[terms.final],
+                self.last_move(self.settles[name], is_cash=name == Schedule.CASH),
+            )
             for name, terms in TERMS.items()
         }
         self.resident = {
             name: min(self.at[terms.resident], self.final[name]) for name, terms in TERMS.items()
         }
+
+    def last_move(self, settlement_date: date, *, is_cash: bool) -> datetime:
+        """A derivative's trade stops at day end, which settles, exercises and margins it."""
+        return last_instant_before(settlement_date) if is_cash else self.day_end
 
     def minutes(self, parameter: Parameter[int]) -> timedelta:
         return timedelta(minutes=self.values[parameter])
@@ -143,6 +169,11 @@ class Timetables:
         if trade_date not in self._days:
             self._days[trade_date] = Timetable(trade_date, self.calendar)
         return self._days[trade_date]
+
+    def last_move(self, part: Allocation) -> datetime:
+        return self[part.trade_date].last_move(
+            part.settlement_date, is_cash=part.schedule == Schedule.CASH
+        )
 
     def parameters(self, trade_dates: Iterable[date]) -> dict[str, Any]:
         # A trade captured days late, after an outage, must not fall on a day already settled.

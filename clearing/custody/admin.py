@@ -7,6 +7,18 @@ from clearing.custody.models import (
     Movement,
     Withdrawal,
 )
+from clearing.custody.models.locks import AssetLock
+from clearing.custody.models.requests import AssetMove
 from marketops.kit.admin import register
 
-register(CashBalance, Deposit, Entry, Holding, LedgerCorrection, Movement, Withdrawal)
+register(
+    AssetLock,
+    AssetMove,
+    CashBalance,
+    Deposit,
+    Entry,
+    Holding,
+    LedgerCorrection,
+    Movement,
+    Withdrawal,
+)

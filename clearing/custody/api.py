@@ -11,8 +11,12 @@ from clearing.custody.models import (
     MovementKind,
     Withdrawal,
 )
+from clearing.custody.models.locks import AssetLock
+from clearing.custody.models.requests import AssetMove
+from clearing.custody.queries import with_locks_up_to_date
 from clearing.custody.services.corrections import ledger_correct
 from clearing.custody.services.deposits import asset_deposit, asset_withdraw
+from clearing.custody.services.moves import asset_move
 from marketops.access.models import Participant
 from marketops.api.resources import Resource, Subset
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
@@ -33,6 +37,7 @@ holdings = Resource(
     ["id", "participant", "account", "asset", "carteira", "quantity", "blocked"],
     declared=ACCOUNT_PARTICIPANT,
     subset=Subset(lambda rows, actor: rows.filter(quantity__gt=0), _("Also empty ones")),
+    prepare=with_locks_up_to_date,
 )
 
 cash_balances = Resource(
@@ -45,6 +50,18 @@ cash_balances = Resource(
 deposits = Resource("deposits", Deposit, TRANSFER_FIELDS, create=asset_deposit)
 withdrawals = Resource("withdrawals", Withdrawal, TRANSFER_FIELDS, create=asset_withdraw)
 
+asset_moves = Resource(
+    "movements",
+    AssetMove,
+    [*TRANSFER_FIELDS, "to_account", "to_carteira", "reason"],
+    create=asset_move,
+)
+asset_locks = Resource(
+    "asset-locks",
+    AssetLock,
+    ["id", "account", "asset", "carteira", "quantity", "purpose", "owner", "until"],
+    prepare=with_locks_up_to_date,
+)
 ledger_movements = Resource("ledger-movements", Movement, ["id", "kind", "at", "reverses"])
 
 ledger_entries = Resource(

@@ -20,6 +20,14 @@ class Carteira(models.TextChoices):
     PARTICIPANT_CONTROL = "2906-8", _("2906-8 participant's control")
 
 
+COVER_CARTEIRAS = (
+    Carteira.LENDING_COVER,
+    Carteira.CASH_SALE_COVER,
+    Carteira.FORWARD_COVER,
+    Carteira.OPTION_COVER,
+)
+
+
 def carteira_field(**options: Any) -> serializers.ChoiceField:
     """Any carteira that a user may name: only a lending offer fills 2801-0."""
     choices = [(each.value, each.label) for each in Carteira if each != Carteira.LENDING_OFFER]

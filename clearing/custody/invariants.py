@@ -47,3 +47,18 @@ sql_invariant(
     GROUP BY settlement_date, asset.id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
     """,
 )
+
+
+sql_invariant(
+    "what is blocked is the sum of its locks",
+    "{} has {} {} blocked in {}, but its locks give {}",
+    """
+    SELECT account.code, coalesce(blocked, 0), asset.symbol, carteira, coalesce(total, 0)
+    FROM custody_holding
+    FULL JOIN (SELECT account_id, asset_id, carteira, sum(quantity) AS total
+               FROM custody_assetlock GROUP BY 1, 2, 3) locks USING (account_id, asset_id, carteira)
+    JOIN registry_account account ON account.id = account_id
+    JOIN registry_instrument asset ON asset.id = asset_id
+    WHERE coalesce(blocked, 0) <> coalesce(total, 0)
+    """,
+)

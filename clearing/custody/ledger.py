@@ -1,15 +1,53 @@
 """Writing to the ledger. Every movement is one statement, which PostgreSQL checks and applies."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
+from django.db.models import Sum
 from django.utils.translation import gettext as _
 
+from clearing.custody import rules
+from clearing.custody.carteiras import Carteira
 from clearing.custody.models import Book, Holding, Movement, MovementKind
+from clearing.custody.models.locks import AssetLock
+from clearing.registry.directory import check_open
 from clearing.registry.models import Account, Instrument
-from marketops import sql
-from marketops.problems import Conflict
+from marketops import locks, sql
+from marketops.access.models import Role
+from marketops.problems import Conflict, Refused
+
+# Each brings up to date what may free assets, such as a covered option that was bought back.
+REFRESHERS: list[Callable[[], None]] = []
+# Each wraps a change in these accounts' collateral, and raises if too little would be left.
+COLLATERAL_GUARDS: list[Callable[[datetime, Sequence[Account]], AbstractContextManager[None]]] = []
+
+
+class Place(NamedTuple):
+    account: Account
+    carteira: str
+
+
+def refresh() -> None:
+    for bring_up_to_date in REFRESHERS:
+        bring_up_to_date()
+
+
+def hold() -> None:
+    """Before any decision on holdings or positions. One lock for all, so none can deadlock."""
+    locks.hold(locks.Lock.POSITIONS)
+    refresh()
+
+
+@contextmanager
+def minding_collateral(now: datetime, *places: Place) -> Iterator[None]:
+    hold()
+    accounts = [place.account for place in places if place.carteira == Carteira.COLLATERAL]
+    with ExitStack() as guards:
+        for guard in COLLATERAL_GUARDS if accounts else ():
+            guards.enter_context(guard(now, accounts))
+        yield
 
 
 def post(
@@ -69,12 +107,50 @@ def exchange_with_outside(
     )
 
 
+def move(now: datetime, asset: Instrument, quantity: int, source: Place, target: Place) -> Movement:
+    """Only what is free. The caller has taken `hold`."""
+    require_free(source.account, asset, source.carteira, quantity)
+    legs = """
+        VALUES (%(source)s::bigint, %(asset)s::bigint, %(out_of)s, -%(quantity)s::bigint, 0),
+               (%(target)s, %(asset)s, %(into)s, %(quantity)s, 0)
+    """
+    keys = {
+        "source": source.account.pk,
+        "out_of": str(source.carteira),
+        "target": target.account.pk,
+        "into": str(target.carteira),
+    }
+    return post(
+        MovementKind.TRANSFER,
+        now,
+        against=Book.HOUSE,
+        legs=legs,
+        parameters={**keys, "asset": asset.pk, "quantity": quantity},
+    )
+
+
+def free_in(account_id: int, asset_id: int, carteira: str) -> int:
+    holding = Holding.objects.filter(account=account_id, asset=asset_id, carteira=carteira).first()
+    return holding.quantity - holding.blocked if holding else 0
+
+
+def check_deposit_account(account: Account, field: str = "account") -> None:
+    if not account.participant.has_role(Role.AC):
+        detail = _("%(account)s is not a deposit account: its participant is not a custodian.")
+        raise Refused(rules.ACC_5, detail % {"account": account}, field=field)
+    check_open(account, field)
+
+
 def require_free(account: Account, asset: Instrument, carteira: str, quantity: int) -> None:
-    """Lock the holding, and refuse in words what the database would refuse with a constraint."""
-    holdings = Holding.objects.select_for_update(no_key=True)
-    holding = holdings.filter(account=account, asset=asset, carteira=carteira).first()
-    free = holding.quantity - holding.blocked if holding else 0
+    """Refuse in words what the database would refuse with a constraint."""
+    hold()
+    free = free_in(account.pk, asset.pk, carteira)
     if quantity > free:
+        locked = AssetLock.objects.filter(account=account, asset=asset, carteira=carteira)
         detail = _("%(account)s has %(free)d %(asset)s free in %(carteira)s, not %(quantity)d.")
         names = {"account": account, "asset": asset, "carteira": carteira}
-        raise Conflict(detail % {**names, "free": free, "quantity": quantity}, field="quantity")
+        text = detail % {**names, "free": free, "quantity": quantity}
+        if quantity > free + locked.aggregate(total=Sum("quantity", default=0))["total"]:
+            raise Conflict(text, field="quantity")
+        rule = rules.POS_50 if carteira == Carteira.CASH_SALE_COVER else rules.POS_70
+        raise Refused(rule, f"{text} {_('The rest is locked.')}", field="quantity")

@@ -1,6 +1,9 @@
+from typing import Any
+
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody import api
+from clearing.custody.models.ledger import Holding
 from clearing.registry.pages import accounts
 from marketops.access.actors import supervisors
 from marketops.approvals.pages import approvals, steps
@@ -42,6 +45,33 @@ withdrawals = Pages(
     filters=["account", "asset"],
 )
 
+asset_moves = Pages(
+    api.asset_moves,
+    ["id", "at", "account", "carteira", "asset", "quantity", "to_account", "to_carteira"],
+    section=Section.CUSTODY,
+    position=35,
+    title=_("Movements"),
+    intro=_("Assets moved between carteiras and deposit accounts. What is blocked never moves."),
+    filters=["account", "to_account", "asset"],
+)
+asset_locks = Pages(
+    api.asset_locks,
+    ["id", "account", "asset", "carteira", "quantity", "purpose", "owner", "until"],
+    filters=["account", "asset", "purpose"],
+)
+holdings.link_to(asset_locks)
+
+
+def _place(holding: Holding) -> dict[str, Any]:
+    return {
+        "account": holding.account.code,
+        "asset": holding.asset.symbol,
+        "carteira": holding.carteira,
+    }
+
+
+asset_locks.show_on(holdings, _place, _("What is blocked, and why"))
+asset_moves.offer_on(holdings, _("Move"), lambda actor, holding: _place(holding))
 ledger_movements = Pages(api.ledger_movements, ["id", "kind", "at", "reverses"], filters=["kind"])
 
 ledger_entries = Pages(
@@ -54,14 +84,7 @@ ledger_entries = Pages(
     filters=["account", "asset", "kind"],
 )
 ledger_entries.show_on(ledger_movements, lambda movement: {"movement": movement.pk})
-ledger_entries.show_on(
-    holdings,
-    lambda holding: {
-        "account": holding.account.code,
-        "asset": holding.asset.symbol,
-        "carteira": holding.carteira,
-    },
-)
+ledger_entries.show_on(holdings, _place)
 
 ledger_corrections = Pages(
     api.ledger_corrections,

@@ -1,5 +1,8 @@
-from django.db.models import Exists, OuterRef, Q
+from typing import Any
 
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from clearing.custody import ledger
 from clearing.custody.models import (
     CashBalance,
     CorrectionStatus,
@@ -11,11 +14,14 @@ from clearing.custody.models import (
     Obligation,
     Withdrawal,
 )
+from clearing.custody.models.locks import AssetLock
+from clearing.custody.models.requests import AssetMove
 from clearing.registry import interests
 from clearing.registry.models.accounts import Account
+from marketops.access.actors import Actor
 from marketops.access.scopes import own, own_or_cleared, scope
 
-for model in (Holding, CashBalance, Entry, Deposit, Withdrawal):
+for model in (Holding, CashBalance, Entry, Deposit, Withdrawal, AssetLock):
     scope(model, own("account__participant"))
 
 scope(Obligation, own_or_cleared("account__participant"))
@@ -29,6 +35,19 @@ scope(
     LedgerCorrection,
     lambda participant: Q(account__participant=participant, status=CorrectionStatus.EFFECTIVE),
 )
+
+
+scope(
+    AssetMove,
+    lambda participant: (
+        Q(account__participant=participant) | Q(to_account__participant=participant)
+    ),
+)
+
+
+def with_locks_up_to_date(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
+    ledger.refresh()
+    return rows
 
 
 def _holds_assets(account: Account) -> bool:

@@ -29,3 +29,18 @@ STL_33 = Rule(
     B3_CLEARING,
     "9.1.3",
 )
+POS_50 = Rule(
+    "POS-50",
+    _("A covered cash sale cannot be allocated again, and its assets cannot move."),
+    B3_CLEARING,
+    "7.5.1",
+)
+POS_70 = Rule(
+    "POS-70",
+    _(
+        "Assets that cover a position stay where they are until the cover is withdrawn. Any "
+        "surplus is free."
+    ),
+    B3_CLEARING,
+    "7.5.11",
+)

@@ -5,7 +5,12 @@ from clearing.registry.models import Account, Instrument, Investor, Price
 from clearing.registry.models.links import Link
 from clearing.registry.queries import with_known_name
 from clearing.registry.services.accounts import account_open
-from clearing.registry.services.instruments import instrument_change, instrument_create, price_set
+from clearing.registry.services.instruments import (
+    instrument_change,
+    instrument_complete,
+    instrument_create,
+    price_set,
+)
 from clearing.registry.services.investors import investor_register
 from clearing.registry.services.links import link_create, link_deactivate, link_make_principal
 from clearing.registry.services.statuses import account_change, account_deactivate
@@ -16,7 +21,7 @@ from marketops.approvals.services import ANSWERS
 investors = Resource(
     "investors",
     Investor,
-    ["document", "document_kind", "name", "resident"],
+    ["document", "document_kind", "name", "resident", "cmn_2687"],
     declared={"name": serializers.CharField(source="known_name", read_only=True, label=_("name"))},
     prepare=with_known_name,
     annotated=["known_name"],
@@ -36,6 +41,7 @@ accounts = Resource(
         "barred_markets",
         "barred_assets",
         "takes_unallocated",
+        "capture_blocks",
     ],
     create=account_open,
     update=account_change,
@@ -67,10 +73,11 @@ instruments = Resource(
             "quotation_factor",
         ),
         *("underlying", "right", "style", "strike", "expiry", "multiplier", "incomplete", "live"),
-        *("minimum_large_lot", "partial_give_ups", "outside_trading"),
+        *("minimum_large_lot", "partial_give_ups", "outside_trading", "capture_blocks"),
     ],
     create=instrument_create,
     update=instrument_change,
+    actions=[instrument_complete],
 )
 
 prices = Resource(

@@ -50,6 +50,12 @@ class Directory:
         ends = self._links.get((self[account.pk].pk, kind))
         return self[ends[0]] if ends else None
 
+    def custodian_of(self, account: Account) -> Account | None:
+        """The deposit account that a link directs its deliveries to."""
+        return self.linked(account, LinkType.OPTIONAL_CUSTODIAN) or self.linked(
+            account, LinkType.MANDATORY_CUSTODIAN
+        )
+
     def masters_of(self, account: Account) -> set[int]:
         return self._masters.get(self[account.pk].pk, set())
 

@@ -1,8 +1,14 @@
+from datetime import datetime
+
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from clearing.registry import api
+from clearing.registry.models.instruments import Instrument
+from marketops.access.actors import Actor
 from marketops.access.pages import participants
 from marketops.approvals.pages import approvals
+from marketops.kit import home
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 
@@ -47,6 +53,14 @@ instruments = Pages(
     empty=_("No instrument yet. Add one, or import a COTAHIST file under Files."),
 )
 
+
+def _incomplete(actor: Actor, now: datetime) -> home.Figure | None:
+    count = Instrument.objects.filter(incomplete=True).count() if actor.is_house else 0
+    url = f"{reverse('instruments')}?incomplete=true"
+    return home.Figure(_("Instruments to complete"), count, url, urgent=True) if count else None
+
+
+home.FIGURES[60] = _incomplete
 prices = Pages(
     api.prices,
     ["id", "instrument", "date", "open", "high", "low", "close", "average", "quantity", "volume"],

@@ -204,3 +204,27 @@ MKT_23 = Rule(
     B3_TRADING,
     "Title III, I 1",
 )
+MKT_29 = Rule(
+    "MKT-29",
+    _("A future's ticker ends in its month's letter and its year."),
+    B3_TRADING,
+    "Title III, I 3.1",
+)
+MKT_38 = Rule(
+    "MKT-38",
+    _("An option ticker's fifth letter gives its right and its month: calls A to L, puts M to X."),
+    B3_TRADING,
+    "Title III, I 3.2.1",
+)
+MKT_39 = Rule(
+    "MKT-39",
+    _("A weekly option's ticker ends in its weekday, and which one of the month that is."),
+    B3_TRADING,
+    "Title III, I 3.2.1.1",
+)
+MKT_50 = Rule(
+    "MKT-50",
+    _("A call on a cash asset is American unless stated. Every other option is European."),
+    B3_TRADING,
+    "Title III, I 3.3",
+)

@@ -1,6 +1,7 @@
 """What a B3 ticker says about its instrument, for when nothing else is known."""
 
 import re
+from datetime import date, timedelta
 
 from clearing.registry.models import InstrumentKind, OptionRight, ShareClass
 
@@ -36,6 +37,13 @@ CLASS_BY_NUMBER = {
 CASH = re.compile(rf"{ISSUER}([1-9][0-9]?)B?([FT]?)")
 
 
+# A stock future's root has four characters and the type of share; any other's has three.
+FUTURE = re.compile(rf"(?:[A-Z0-9]{{3}}|{ISSUER}[A-Z])([{FUTURE_MONTHS}])(1[4-9]|[23][0-9])")
+# A weekly's last letter is its weekday, or W for the monthly series' own.
+OPTION = re.compile(rf"{ISSUER}([A-X])[0-9]{{1,4}}(?:([A-EW])([1-5]))?")
+MONTHLY_WEEKDAY = "E"
+
+
 def class_of(symbol: str, kind: InstrumentKind) -> ShareClass | None:
     cash = CASH.fullmatch(symbol)
     return CLASS_BY_NUMBER.get(int(cash[1])) if cash and kind_of(symbol) == kind else None
@@ -43,16 +51,40 @@ def class_of(symbol: str, kind: InstrumentKind) -> ShareClass | None:
 
 def kind_of(symbol: str) -> InstrumentKind:
     # WINZ25 and BOVV11 have the same shape; only the number tells a year from a kind of asset.
-    if re.fullmatch(rf"[A-Z0-9]{{3}}[{FUTURE_MONTHS}](1[4-9]|2[0-9]|30)", symbol):
+    if (future := FUTURE.fullmatch(symbol)) and int(future[2]) <= max(
+        number for number, kind in KIND_BY_NUMBER.items() if kind == InstrumentKind.UNIT
+    ):
         return InstrumentKind.FUTURE
     if cash := CASH.fullmatch(symbol):
         by_suffix = {"F": InstrumentKind.ODD_LOT, "T": InstrumentKind.FORWARD}
         if asset := KIND_BY_NUMBER.get(int(cash[1])):
             return by_suffix.get(cash[2], asset)
-    if re.fullmatch(rf"{ISSUER}[A-X][0-9]{{1,4}}(W[1-5])?", symbol):
+    if OPTION.fullmatch(symbol):
         return InstrumentKind.OPTION
     return InstrumentKind.OTHER
 
 
 def right_of(option_symbol: str) -> OptionRight:
     return OptionRight.CALL if option_symbol[4] <= LAST_CALL_LETTER else OptionRight.PUT
+
+
+def month_of_option(symbol: str) -> int | None:
+    option = OPTION.fullmatch(symbol)
+    return (ord(option[1]) - ord("A")) % 12 + 1 if option else None
+
+
+def weekly_expiry(symbol: str, year: int) -> date | None:
+    """Before any holiday moves it. None unless the ticker is a weekly's, with such a day."""
+    option, month = OPTION.fullmatch(symbol), month_of_option(symbol)
+    if not (option and month and option[2]):
+        return None
+    weekday = ord(option[2].replace("W", MONTHLY_WEEKDAY)) - ord("A")
+    first = date(year, month, 1)
+    day = first + timedelta(days=(weekday - first.weekday()) % 7, weeks=int(option[3]) - 1)
+    return day if day.month == month else None
+
+
+def month_of_future(symbol: str) -> tuple[int, int] | None:
+    """Its year and month."""
+    future = FUTURE.fullmatch(symbol)
+    return (2000 + int(future[2]), FUTURE_MONTHS.index(future[1]) + 1) if future else None

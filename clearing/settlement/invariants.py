@@ -1,24 +1,27 @@
 from marketops.invariants import sql_invariant
 
 # Days that are waiting to be netted again are left out: their balances are allowed to lag.
-NETTED = "settlement_date NOT IN (SELECT settlement_date FROM custody_obligationchange)"
+NETTED = """
+    settlement_date NOT IN (SELECT settlement_date FROM custody_obligationchange
+                            WHERE reader = 'netting')
+"""
 
 sql_invariant(
     "net balances are the sum of their obligations",
     "the {} balance of {} for {} is {}, but its obligations give {}",
     f"""
     WITH owed AS (
-        SELECT settlement_date, account_id, participant_id, clearing_member_id,
-            sum(amount) AS amount
+        SELECT settlement_date, account_id, participant_id, sum(amount) AS amount
         FROM custody_obligation JOIN registry_account account ON account.id = account_id
-        JOIN access_participant participant ON participant.id = participant_id
-        GROUP BY 1, 2, 3, 4
+        GROUP BY 1, 2, 3
     ), expected (settlement_date, level, owner, total) AS (
         SELECT settlement_date, 'investor', account_id, amount FROM owed
         UNION ALL
         SELECT settlement_date, 'participant', participant_id, sum(amount) FROM owed GROUP BY 1, 3
         UNION ALL
-        SELECT settlement_date, 'member', clearing_member_id, sum(amount) FROM owed GROUP BY 1, 3
+        SELECT settlement_date, 'member', member_id, sum(owed.amount) FROM owed
+        JOIN settlement_netbalance USING (settlement_date, participant_id)
+        WHERE level = 'participant' GROUP BY 1, 3
     ), stored AS (
         SELECT settlement_date, level::text, coalesce(account_id, participant_id) AS owner, amount
         FROM settlement_netbalance

@@ -57,6 +57,15 @@ class NetBalance(models.Model):
     account = models.ForeignKey(
         Account, models.PROTECT, null=True, related_name="+", verbose_name=_("account"), **UNCHECKED
     )
+    # On a participant's balance.
+    member = models.ForeignKey(
+        Participant,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("clearing member"),
+        null=True,
+        **UNCHECKED,
+    )
     amount = models.DecimalField(_("amount"), **AMOUNT)
     status = models.CharField(
         _("status"), max_length=12, choices=BalanceStatus, db_default=BalanceStatus.PROVISIONAL

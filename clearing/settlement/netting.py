@@ -7,8 +7,9 @@ from datetime import date
 
 from django.db import transaction
 
-from clearing.custody.carteiras import Carteira
-from clearing.custody.models import ObligationChange
+from clearing.custody import obligations
+from clearing.custody.carteiras import COVER_CARTEIRAS, Carteira
+from clearing.custody.models.obligations import Reader
 from clearing.settlement.models import SettlementDay
 from marketops import locks, sql
 
@@ -20,11 +21,6 @@ CREDITS_OFFSET_IN = [
 ]
 DEBITS_OFFSET_IN = [*CREDITS_OFFSET_IN, Carteira.COLLATERAL]
 
-TAKE_CHANGES = """
-    WITH taken AS (DELETE FROM custody_obligationchange RETURNING settlement_date, accounts)
-    SELECT settlement_date, array_agg(DISTINCT account) FROM taken, unnest(accounts) account
-    GROUP BY 1
-"""
 
 # 2101-6 has the lowest code, so ordering by code serves it first.
 INSTRUCTIONS = """
@@ -61,7 +57,8 @@ INSTRUCTIONS = """
         SELECT trading_account_id, account_id, asset_id, carteira,
                CASE WHEN is_credit THEN 'credit' ELSE 'debit' END AS side, quantity,
                round(amount::numeric(60, 20) * quantity / abs(gross), 2) AS amount,
-               CASE WHEN account_id <> trading_account_id AND NOT EXISTS (
+               CASE WHEN account_id <> trading_account_id
+                     AND (is_credit OR carteira <> ALL(%(covers)s::text[])) AND NOT EXISTS (
                    SELECT FROM registry_account trading, registry_account deposit
                    WHERE (trading.id, deposit.id) = (trading_account_id, account_id)
                      AND (trading.participant_id = deposit.participant_id OR EXISTS (
@@ -133,12 +130,21 @@ LEVELS = {
 }
 
 
+# A participant may change its member, and a past day must keep the one that it had.
+NOTE_MEMBERS = """
+    UPDATE settlement_netbalance SET member_id = clearing_member_id
+    FROM access_participant participant
+    WHERE settlement_date = %(day)s AND level = 'participant' AND participant.id = participant_id
+      AND member_id IS DISTINCT FROM clearing_member_id
+"""
+
+
 def bring_up_to_date() -> None:
-    if not ObligationChange.objects.exists():
+    if not obligations.has_changes(Reader.NETTING):
         return
     with transaction.atomic():
         locks.hold(locks.Lock.NETTING)
-        for day, accounts in sql.rows(TAKE_CHANGES):
+        for day, accounts in obligations.take_changes(Reader.NETTING):
             _net(day, accounts)
 
 
@@ -147,9 +153,11 @@ def _net(day: date, accounts: list[int]) -> None:
     parameters = {
         "day": day,
         "accounts": accounts,
+        "covers": [each.value for each in COVER_CARTEIRAS],
         "credits_offset": [each.value for each in CREDITS_OFFSET_IN],
         "debits_offset": [each.value for each in DEBITS_OFFSET_IN],
     }
     sql.execute(INSTRUCTIONS, parameters)
     for level, statement in LEVELS.items():
         sql.execute(statement, {**parameters, "level": level})
+    sql.execute(NOTE_MEMBERS, parameters)

@@ -4,15 +4,14 @@ from datetime import date, datetime, time
 
 from django.utils.translation import gettext_lazy as _
 
+from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import (
     CONSISTENCY_CHECKS,
     Parameter,
     Values,
     time_of_day,
-    values_on,
 )
 from marketops.problems import Invalid
-from marketops.timekeeping import clock
 
 DELIVERY = time_of_day("settlement.delivery", _("Sellers' assets are taken"), "11:00")
 FINAL_BALANCES = time_of_day("settlement.final_balances", _("Net balances become final"), "14:10")
@@ -22,7 +21,7 @@ STEPS = [DELIVERY, FINAL_BALANCES, PAYMENT, EXCHANGE]
 
 
 def at(day: date, step: Parameter[time]) -> datetime:
-    return clock.instant(day, values_on(day)[step])
+    return cut_offs.on(day, step)
 
 
 def _keep_in_order(values: Values) -> None:

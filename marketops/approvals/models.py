@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from marketops.access.actors import SYSTEM
 from marketops.access.models import Participant
 from marketops.columns import never_deleted
 
@@ -101,3 +102,9 @@ class Approvable(models.Model):
     @property
     def awaiting(self) -> list[Step]:
         return self.approval.awaiting if self.approval else []
+
+    @property
+    def fell_silent(self) -> bool:
+        """Whether a time limit, and not a party's answer, rejected it."""
+        steps = Step.objects.filter(approval=self.approval_id or 0, status=StepStatus.REJECTED)
+        return steps.filter(answerer=SYSTEM.identity).exists()

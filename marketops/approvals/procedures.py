@@ -1,10 +1,11 @@
 """The course of an approval: stages open in order, and the last answer decides."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
+from marketops import locks
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable, Approval, Silence, Status, Step, StepStatus
@@ -30,7 +31,9 @@ class Procedure:
     `decided(subject, status, now)` applies the result. If it raises a problem, the answer that
     led to it is refused and undone; after silence, the request is rejected instead.
     `rule` is the one that a late or needless answer breaks, if a manual has one.
-    `check_rejection(subject, actor)` raises a problem if that actor may not reject.
+    `late_rule` stands in for it once silence has decided.
+    `check_rejection(subject, actor)` raises a problem if that actor may not reject, and
+    `check_approval(subject, steps)` if those steps cannot be approved yet.
     """
 
     kind: str
@@ -38,6 +41,8 @@ class Procedure:
     decided: Callable[[Any, Status, datetime], None]
     rule: Rule | None = None
     check_rejection: Callable[[Any, Actor], None] | None = None
+    check_approval: Callable[[Any, Sequence[Step]], None] | None = None
+    late_rule: Rule | None = None
 
     def __post_init__(self) -> None:
         if PROCEDURES.setdefault(self.kind, self) is not self:
@@ -73,8 +78,7 @@ class Procedure:
 def lock(record: Approval | Approvable) -> tuple[Approval, Approvable]:
     """The approval and its subject, locked subject first whichever of them was named."""
     if isinstance(record, Approval):
-        rows = PROCEDURES[record.kind].model._default_manager
-        subject = rows.select_for_update(no_key=True).get(pk=record.subject_id)
+        subject = locks.row(PROCEDURES[record.kind].model, record.subject_id)
         key = record.pk
     else:
         assert record.approval_id
@@ -114,6 +118,19 @@ def ask_too(approval: Approval, party: Party, now: datetime) -> None:
     _tell(
         approval, "approval.requested", {party.participant.pk if party.participant else None}, now
     )
+
+
+def ask_next(approval: Approval, parties: Sequence[Party]) -> None:
+    """Add a last stage, for parties that only an earlier answer made known."""
+    stage = max(step.stage for step in approval.steps.all()) + 1
+    Step.objects.bulk_create(
+        Step(approval=approval, stage=stage, **party._asdict()) for party in parties
+    )
+
+
+def on_behalf(actor: Actor, participant: Participant) -> Actor:
+    """What a supervisor enters for a participant is that participant's to cancel."""
+    return replace(actor, participant=participant)
 
 
 def close(approval: Approval, subject: Approvable, status: Status, now: datetime) -> None:

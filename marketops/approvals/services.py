@@ -4,7 +4,7 @@ from datetime import datetime
 
 from django.utils.translation import gettext_lazy as _
 
-from marketops.access.actors import Actor, anyone
+from marketops.access.actors import SYSTEM, Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals.models import Approvable, Approval, Status, Step
 from marketops.approvals.queries import own_steps
@@ -29,6 +29,20 @@ def _may_answer(record: Record, actor: Actor) -> bool:
     return bool(approval and own_steps(approval, actor))
 
 
+def _may_approve(record: Record, actor: Actor) -> bool:
+    if isinstance(record, Approvable) and record.approval:
+        try:
+            _check_approval(record.approval, record, own_steps(record.approval, actor))
+        except Problem:
+            return False
+    return _may_answer(record, actor)
+
+
+def _check_approval(approval: Approval, subject: Approvable, steps: list[Step]) -> None:
+    if check := procedures.PROCEDURES[approval.kind].check_approval:
+        check(subject, steps)
+
+
 def _may_cancel(record: Record, actor: Actor) -> bool:
     approval = _approval_of(record)
     return bool(
@@ -42,13 +56,15 @@ def _may_cancel(record: Record, actor: Actor) -> bool:
     allowed=anyone,
     input=AnswerInput,
     target="record",
-    offered=_may_answer,
+    offered=_may_approve,
+    locks_target=False,
 )
 def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now)
     steps = _steps_to_answer(approval, actor)
     party = steps[0].participant_id
     while steps and steps[0].participant_id == party and steps[0].due_at >= now:
+        _check_approval(approval, subject, steps)
         procedures.answer(approval, subject, steps, approve=True, by=actor, now=now, reason=reason)
         steps = own_steps(approval, actor)
     record.refresh_from_db()
@@ -62,6 +78,7 @@ def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Reco
     input=AnswerInput,
     target="record",
     offered=_may_answer,
+    locks_target=False,
 )
 def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now)
@@ -80,6 +97,7 @@ def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Recor
     input=AnswerInput,
     target="record",
     offered=_may_cancel,
+    locks_target=False,
 )
 def cancel(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now)
@@ -94,25 +112,28 @@ ANSWERS = [approve, reject, cancel]
 
 
 def _lock_pending(record: Record, now: datetime) -> tuple[Approval, Approvable]:
-    if _approval_of(record) is None:
+    seen = _approval_of(record)
+    if seen is None:
         raise Conflict(_("This record needs no approval."))
-    approval, subject = procedures.lock(record)
+    approval, subject = procedures.lock(seen)
     if approval.status != Status.PENDING:
         raise _too_late(
             approval,
             _("This request is no longer pending: %(status)s.")
             % {"status": approval.get_status_display()},
+            is_late=approval.steps.filter(answerer=SYSTEM.identity).exists(),
         )
     # Checked here too, so that a late sweep admits no late answer.
     for step in approval.awaiting:
         if step.due_at < now:
             detail = _("The time to answer ended at %(limit)s.")
-            raise _too_late(approval, detail % {"limit": clock.as_text(step.due_at)})
+            raise _too_late(approval, detail % {"limit": clock.as_text(step.due_at)}, is_late=True)
     return approval, subject
 
 
-def _too_late(approval: Approval, detail: str) -> Problem:
-    rule = procedures.PROCEDURES[approval.kind].rule
+def _too_late(approval: Approval, detail: str, *, is_late: bool) -> Problem:
+    procedure = procedures.PROCEDURES[approval.kind]
+    rule = (is_late and procedure.late_rule) or procedure.rule
     return Refused(rule, detail) if rule else Conflict(detail)
 
 

@@ -123,7 +123,7 @@ class OperationForm:
     def _filled_rows(self, key: str, fields: Mapping[str, AnyField]) -> list[str]:
         needed = {name: source for name, source in fields.items() if source.required}
         prefixes = (f"{key}.{index}." for index in range(ROWS_MAX))
-        return [prefix for prefix in prefixes if self._read(needed, prefix)]
+        return [prefix for prefix in prefixes if self._read(needed or fields, prefix)]
 
     def _controls(
         self, fields: Mapping[str, AnyField], typed_as: str, shown_as: str

@@ -2,23 +2,13 @@
 
 from collections.abc import Callable
 from datetime import datetime
-from decimal import Decimal
-from typing import NamedTuple
-
-from django_stubs_ext import StrOrPromise
 
 from marketops.access.actors import Actor
-from marketops.kit.pages import Panel
+from marketops.kit.pages import Figure, Panel
 
-
-class Figure(NamedTuple):
-    label: StrOrPromise
-    value: int | Decimal
-    url: str
-    note: StrOrPromise = ""
-    urgent: bool = False
+__all__ = ["FIGURES", "PANELS", "Figure"]
 
 
 # Keyed by their place on the page.
-FIGURES: dict[int, Callable[[Actor, datetime], Figure]] = {}
+FIGURES: dict[int, Callable[[Actor, datetime], Figure | None]] = {}
 PANELS: dict[int, Callable[[Actor, datetime], Panel]] = {}

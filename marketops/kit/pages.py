@@ -1,7 +1,9 @@
 """A resource's staff pages: its list, each record, and a form for each operation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import KW_ONLY, dataclass, field
+from decimal import Decimal
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -23,11 +25,11 @@ from marketops.api.resources import Resource
 from marketops.kit import actions, cells, site, tables
 from marketops.kit.forms import Control, OperationForm, choices_of, control_type
 from marketops.operations import OPERATIONS, Operation
-from marketops.problems import Invalid, NotFound, Problem
+from marketops.problems import Invalid, NotFound, Problem, Refused
 from marketops.records.queries import history
 
 PAGE_ROWS = 50
-PANEL_ROWS = 10
+
 PAGE_NUMBER_MAX = 10**6
 
 PAGES: dict[type[Model], "Pages"] = {}
@@ -54,6 +56,14 @@ class Panel(NamedTuple):
     url: str
 
 
+class Figure(NamedTuple):
+    label: StrOrPromise
+    value: int | Decimal
+    url: str
+    note: StrOrPromise = ""
+    urgent: bool = False
+
+
 @dataclass(eq=False)
 class Pages:
     resource: Resource
@@ -68,6 +78,7 @@ class Pages:
     ordering: Sequence[str] = ("-id",)
     allowed: Permission = anyone
     live: bool = False
+    panel_rows: int = 10
     # A template for the top of a record's page, and what it needs.
     record_template: str = "kit/record.html"
     # Fields that it shows in its own way.
@@ -76,6 +87,13 @@ class Pages:
     _related: list[Callable[[Actor, Any], Panel]] = field(default_factory=list, init=False)
 
     _siblings: list["Pages"] = field(default_factory=list, init=False)
+    # What other areas add to a record's page.
+    figures: list[Callable[[Actor, Any], Sequence[Figure]]] = field(
+        default_factory=list, init=False
+    )
+    _shortcuts: list[Callable[[Actor, Any], Button | None]] = field(
+        default_factory=list, init=False
+    )
 
     def __post_init__(self) -> None:
         PAGES[self.resource.model] = self
@@ -104,6 +122,22 @@ class Pages:
         """List the rows that belong to one of the other's records on that record's page."""
         other._related.append(lambda actor, row: self.panel(actor, query(row), title))
 
+    def offer_on(
+        self,
+        other: "Pages",
+        label: StrOrPromise,
+        filled: Callable[[Actor, Any], dict[str, Any] | None],
+    ) -> None:
+        """A button on the other's records that opens this one's form, filled in. None hides it."""
+
+        def button(actor: Actor, row: Any) -> Button | None:
+            create = self.resource.create
+            values = create and create.permits(actor) and filled(actor, row)
+            url = reverse(f"{self.resource.path}-new")
+            return Button(label, f"{url}?{urlencode(values)}") if values else None
+
+        other._shortcuts.append(button)
+
     def link_to(self, *others: "Pages") -> None:
         """Offer lists that are not in the menu beside this one."""
         self._siblings += others
@@ -115,7 +149,12 @@ class Pages:
             name: [str(item) for item in (value if isinstance(value, list) else [value])]
             for name, value in query.items()
         }
-        rows = self.resource.listed(actor, texts).order_by(*self.ordering)[:PANEL_ROWS]
+        listed = (
+            self.resource.model._default_manager.none()
+            if None in query.values()
+            else self.resource.listed(actor, texts)
+        )
+        rows = listed.order_by(*self.ordering)[: self.panel_rows]
         columns = [
             self.columns[0],
             *(name for name in self.columns[1:] if len(texts.get(name, ())) != 1),
@@ -130,7 +169,14 @@ class Pages:
             Button(operation.label, reverse(f"{self.resource.path}-{operation.verb}", args=[name]))
             for operation in self.resource.record_operations
             if operation.permits(actor) and operation.offered(row, actor)
-        ]
+        ] + [button for shortcut in self._shortcuts if (button := shortcut(actor, row))]
+
+    def _panels(self, actor: Actor, row: Model) -> Iterator[Panel]:
+        for related in self._related:
+            # A list that is closed at this hour must not close the whole page.
+            with suppress(Refused):
+                if (panel := related(actor, row)).table.rows:
+                    yield panel
 
     def _export(self, request: HttpRequest, actor: Actor) -> Any:
         return as_csv(self.resource, self.resource.listed(actor, filters_in(request)))
@@ -216,9 +262,8 @@ class Pages:
             "list_url": reverse(self.resource.path),
             "facts": [(capfirst(shown.label), cells.cell(shown, row)) for shown in fields],
             "buttons": self.buttons_for(actor, row),
-            "panels": [
-                panel for related in self._related if (panel := related(actor, row)).table.rows
-            ],
+            "panels": list(self._panels(actor, row)),
+            "figures": [figure for add in self.figures for figure in add(actor, row)],
             "history": [
                 (
                     entry,

@@ -26,6 +26,7 @@ class Section(Enum):
     TODAY = _("Today")
     TRADING = _("Trading")
     CLEARING = _("Clearing")
+    POSITIONS = _("Positions")
     CUSTODY = _("Custody")
     REGISTRY = _("Registry")
     HOUSE = _("Operations")

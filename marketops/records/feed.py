@@ -36,6 +36,19 @@ def publish(now: datetime, kind: str, participant_id: int | None, data: Mapping[
     publish_all(now, [Event(kind, participant_id, data)])
 
 
+def publish_to(
+    now: datetime, kind: str, readers: Iterable[int | None], data: Mapping[str, Any]
+) -> None:
+    publish_all(now, [Event(kind, reader, data) for reader in dict.fromkeys(readers)])
+
+
+def publish_selected(now: datetime, kind: str, statement: str, parameters: sql.Parameters) -> int:
+    """One event for each row, to its `reader`; the other columns are the data."""
+    rows = sql.named_rows(statement, parameters)
+    publish_all(now, [Event(kind, row.pop("reader"), row) for row in rows])
+    return len(rows)
+
+
 def announce(now: datetime, kind: str, data: Mapping[str, Any]) -> None:
     """Tell every participant."""
     publish_all(now, [Event(kind, None, data)], public=True)

@@ -11,6 +11,7 @@ from marketops.timekeeping.models import CalendarName, CalendarOverride
 
 DAY = timedelta(days=1)
 SATURDAY = 5
+BUSINESS_DAYS_A_YEAR = 252
 
 # B3 also closed on São Paulo's own holidays until 2021, and on these days at a year's end.
 CLOSURES_MISSING_FROM_HOLIDAYS = {
@@ -53,6 +54,13 @@ class Calendar:
             while not self.is_business_day(day):
                 day += step
         return day
+
+    def count(self, start: date, end: date) -> int:
+        """The business days after the start, up to and including the end."""
+        return sum(
+            self.is_business_day(start + DAY * number)
+            for number in range(1, (end - start).days + 1)
+        )
 
     def on_or_after(self, day: date) -> date:
         return day if self.is_business_day(day) else self.shift(day, 1)

@@ -28,6 +28,7 @@ listings = Resource(
         *("tunnels_enabled", "debut", "first_day", "session_date", "due_at", "crosses_allowed"),
         *("auction_only", "shares_outstanding", "average_quantity", "first_day_after_offering"),
         *("creation_lot", "international", "foreign_percent", "composition", "delta"),
+        *("first_trade_auction", "follows_best_price"),
     ],
     named_by="instrument",
     create=listing_create,

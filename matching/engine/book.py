@@ -9,6 +9,7 @@ from matching.engine.ladder import Ladder
 from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, Fill, Order
 from matching.engine.profile import PROFILES
 from matching.engine.session import Auction, Session
+from matching.engine.terms import NEVER
 
 
 class Closing(NamedTuple):
@@ -56,6 +57,14 @@ class Book:
         self.state = session.state
         self.due_at = session.due_at
         self.limits = self.profile.limits(session)
+
+    def follow_best_price(self) -> None:
+        session = self.session
+        last, bid, ask = session.a2_centre or session.reference, self.bids.best, self.asks.best
+        session.best_centre = (
+            0 if session.auction else bid if bid > last else ask if 0 < ask < last else 0
+        )
+        self.refresh()
 
     @property
     def is_crossed(self) -> bool:
@@ -110,7 +119,8 @@ class Book:
         session.interval_quantity += quantity
         if sell.holder:
             session.holder_sales.setdefault(str(sell.holder), [0])[-1] += quantity
-        self.fills.append(Fill(session.trade_count, session.time, buy, sell, price, quantity))
+        date = session.next_date if session.after_hours_from != NEVER else ""
+        self.fills.append(Fill(session.trade_count, session.time, buy, sell, price, quantity, date))
 
     def take_stops(self, low: int, high: int) -> list[Order]:
         """Lift the stops that trades between these prices reach, in order of entry."""

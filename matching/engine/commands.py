@@ -24,3 +24,5 @@ def apply(book: Book, kind: str, time: int, arguments: Mapping[str, Any]) -> Non
     elif time > book.session.time:
         book.session.time = time
     COMMANDS[kind](book, **arguments)
+    if book.session.terms.follows_best_price:
+        book.follow_best_price()

@@ -63,6 +63,7 @@ class Fill(NamedTuple):
     sell: Order
     price: int
     quantity: int
+    date: str = ""  # set if it is not the session's own
 
 
 class Refusal(Exception):

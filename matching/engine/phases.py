@@ -19,11 +19,12 @@ from matching.engine.session import (
     PRE_CLOSING,
     Session,
 )
-from matching.engine.terms import MINUTE, Terms
+from matching.engine.terms import MINUTE, NEVER, Terms
 
 RESUMED_AUCTION = 5 * MINUTE
 HOLDER_SESSIONS = 5
 DEBUT_AUCTION = 15 * MINUTE
+FIRST_TRADE = "first_trade"
 
 
 def advance(book: Book, time: int) -> None:
@@ -66,8 +67,11 @@ def open_session(
     latest_end: int,
     reference: int = 0,
     debut: bool = False,
+    settled: int = 0,
 ) -> None:
-    """`reference` is a price from outside, for a book that did not close on one of its own."""
+    """`reference` is a price from outside, for a book that did not close on one of its own.
+    `settled` is a future's settlement price, which goes before its close.
+    """
     old = book.session
     if old.step and not old.day_over:
         _end_day(book)
@@ -76,6 +80,10 @@ def open_session(
         for cause, until in old.holds.items()
         if cause not in (MARKET_HALT, MATERIAL_FACT)
     }
+    first_trade = old.first_trade
+    if not first_trade or first_trade[0] == FIRST_TRADE:
+        length = terms.get("first_trade_auction", 0)
+        first_trade = (FIRST_TRADE, length) if length else None
     book.session = Session(
         terms=Terms(**terms),
         time=old.time,
@@ -86,8 +94,10 @@ def open_session(
         holds=holds,
         reopening=old.reopening if holds else 0,
         auction_count=old.auction_count,
-        first_trade=("debut", DEBUT_AUCTION) if debut else old.first_trade,
-        reference=old.next_reference or old.close or reference or old.reference,
+        first_trade=("debut", DEBUT_AUCTION) if debut else first_trade,
+        # After-hours trades bear the new session's date, so its numbers go on from theirs.
+        trade_count=old.trade_count if old.terms.after_hours else 0,
+        reference=old.next_reference or settled or old.close or reference or old.reference,
         holder_sales={
             holder: [*sales[1 - HOLDER_SESSIONS :], 0] for holder, sales in old.holder_sales.items()
         },
@@ -168,6 +178,20 @@ def _end_periods(book: Book) -> None:
         _end_day(book)
     elif session.phase in (PRE_CLOSING, AFTER_MARKET) and not auction:
         _end_regular_period(book)
+        if (
+            session.phase == AFTER_MARKET
+            and session.terms.after_hours
+            and session.after_hours_from == NEVER
+        ):
+            _start_after_hours(book)
+
+
+def _start_after_hours(book: Book) -> None:
+    session = book.session
+    session.after_hours_from, session.reference = session.time, session.close or session.reference
+    for order in list(book.orders.values()):
+        if not _lasts_until(order, session.next_date):
+            book.end(order, CANCELLED, "TRD-3")
 
 
 def _end_regular_period(book: Book) -> None:

@@ -22,16 +22,20 @@ class Profile:
     def limits(self, session: Session) -> Limits:
         terms = session.terms
         least, tick = terms.least_width, terms.tick
-        latest = session.a2_centre or session.reference
+        step = tick if terms.is_derivative else CENT
+        latest = session.best_centre or session.a2_centre or session.reference
+        awaits_first_trade = bool(terms.first_trade_auction and session.first_trade)
         if session.regular_over:
             a1 = outward(session.close or session.reference, terms.a1_after_market, least, tick)
         else:
             a1 = outward(session.a1_centre or session.reference, terms.a1, least, tick)
-        a2 = outward(latest, terms.a2, least, tick)
+        a2 = UNBOUNDED if awaits_first_trade else outward(latest, terms.a2, least, tick)
         a3 = outward(session.a3_centre or session.latest_price, terms.a3, least, tick)
         return Limits(
-            inward(session.reference, terms.r1, least, CENT),
-            UNBOUNDED if session.auction else outward(latest, terms.r2, least, CENT),
+            inward(session.reference, terms.r1, least, step),
+            UNBOUNDED
+            if session.auction or awaits_first_trade
+            else outward(latest, terms.r2, least, step),
             {"a1": a1, "a2": a2, "a3": a3},
             Band(max(a1.low, a2.low, a3.low), min(a1.high, a2.high, a3.high)),
             min(self._by_average(session), self._by_capital(session, min(CAPITAL_AUCTIONS))),

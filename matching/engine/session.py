@@ -86,6 +86,10 @@ class Session:
     a1_centre: int = 0
     a2_centre: int = 0
     a3_centre: int = 0
+    # A bid above, or an ask below, the last price.
+    best_centre: int = 0
+    # The first instant of after-hours trading, once it has begun.
+    after_hours_from: int = NEVER
     interval_end: int = 0
     interval_value: int = 0
     interval_quantity: int = 0

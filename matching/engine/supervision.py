@@ -14,7 +14,7 @@ from matching.engine.session import (
     PRE_CLOSING,
     Session,
 )
-from matching.engine.terms import MINUTE, NEVER
+from matching.engine.terms import MINUTE, NEVER, WHOLE
 
 FACT_LEAD = 15 * MINUTE
 FACT_SUSPENSION = 20 * MINUTE
@@ -116,10 +116,11 @@ def set_reference(book: Book, price: int, corporate_event: bool = False) -> None
     book.refresh()
 
 
-def set_outside_price(book: Book, price: int, replaces_average: bool) -> None:
+def set_outside_price(book: Book, price: int, replaces_average: bool, least_move: int = 0) -> None:
     session = book.session
     session.a2_centre = price
-    if replaces_average:
+    centre = session.a3_centre or session.latest_price
+    if replaces_average or 0 < least_move * centre <= abs(price - centre) * WHOLE:
         session.roll_interval()
         session.a3_centre = price
     book.refresh()

@@ -17,6 +17,11 @@ class Terms:
     tick: int = CENT
     protection_ticks: int = 0
     crosses_allowed: bool = True
+    is_derivative: bool = False
+    # Its after-market belongs to the next business day.
+    after_hours: bool = False
+    follows_best_price: bool = False
+    first_trade_auction: int = 0
 
     # A tunnel without a width, or a limit of 0, is off.
     r1: int = 0

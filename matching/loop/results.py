@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import asdict
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from clearing.allocation.capture import Execution, capture
@@ -14,6 +14,7 @@ from matching.engine.orders import OPEN
 from matching.loop import market_data
 from matching.loop.shelf import OpenBook
 from matching.models.controls import Means, TradingConnection
+from matching.models.listings import Phase
 
 REPORTED = (
     "id",
@@ -168,6 +169,10 @@ def _executions(source: OpenBook, access: Mapping[int | None, str]) -> Iterator[
             sell_order=fill.sell.id,
             buy_access=access.get(fill.buy.connection),
             sell_access=access.get(fill.sell.connection),
+            # A sponsored connection is a client's own program.
+            buy_session=fill.buy.connection if fill.buy.connection in access else None,
+            sell_session=fill.sell.connection if fill.sell.connection in access else None,
+            trade_date=date.fromisoformat(fill.date) if fill.date else None,
         )
 
 
@@ -177,7 +182,9 @@ def _listing(source: OpenBook) -> dict[str, Any]:
         "id": source.listing_id,
         "sequence": source.sequence,
         "state": session.state,
-        "phase": session.phase,
+        "phase": Phase.AFTER_HOURS
+        if session.phase == Phase.AFTER_MARKET and session.terms.after_hours
+        else session.phase,
         "reference": units.to_price(session.reference),
         "debut": bool(session.first_trade and session.first_trade[0] == "debut"),
         "last_price": units.optional_price(session.last_price),

@@ -18,6 +18,11 @@ class Group(models.TextChoices):
 
     CASH = "cash", _("Cash market")
     OPTIONS = "options", _("Options")
+    FUTURES = "futures", _("Futures")
+
+    @classmethod
+    def of(cls, instrument: Instrument) -> "Group":
+        return cls(instrument.market)
 
 
 class BookState(models.TextChoices):
@@ -37,12 +42,15 @@ class Phase(models.TextChoices):
     PRE_CLOSING = "pre_closing", _("Pre-closing")
     AFTER_MARKET = "after_market", _("After-market")
     CLOSED = "closed", _("Closed")
+    # What futures have in the after-market's place.
+    AFTER_HOURS = "after_hours", _("After-hours")
 
 
 class AuctionOnly(models.TextChoices):
     NO = "no", _("No")
     UNTRADED = "untraded", _("Yes: untraded for four months")
     SMALL_FLOAT = "small_float", _("Yes: its float is too small")
+    DERIVATIVE = "derivative", _("Yes: a derivative without continuous trading")
 
 
 class Listing(models.Model):
@@ -61,6 +69,10 @@ class Listing(models.Model):
         _("auction only"), max_length=12, choices=AuctionOnly, default=AuctionOnly.NO
     )
 
+    first_trade_auction = models.BooleanField(
+        _("each day's first trade is auctioned"), default=False
+    )
+    follows_best_price = models.BooleanField(_("tunnels follow a better bid or ask"), default=False)
     # What the quantity triggers go by.
     shares_outstanding = models.BigIntegerField(_("shares in the class"), null=True)
     average_quantity = models.BigIntegerField(_("average daily quantity"), null=True)
@@ -108,6 +120,7 @@ class Cause(models.TextChoices):
     AVERAGE = "average", _("Size against the average day")
     CAPITAL = "capital", _("Size against the capital")
     DEBUT = "debut", _("Debut")
+    FIRST_TRADE = "first_trade", _("The day's first trade")
     CORPORATE_EVENT = "corporate_event", _("Corporate event")
     CONTROL_SALE = "control_sale", _("Sale of control")
     AUCTION_ONLY = "auction_only", _("Trades by auction only")

@@ -170,3 +170,18 @@ MKT_24 = Rule(
     B3_TRADING,
     "Title III, I 1.1",
 )
+TRD_3 = Rule(
+    "TRD-3",
+    _(
+        "Day orders are cancelled before a future's after-hours period, whose trades bear the "
+        "next business day's date."
+    ),
+    B3_TRADING,
+    "III 2.3",
+)
+MKT_37 = Rule(
+    "MKT-37",
+    _("Only a series whose terms the venue has authorised is listed, and so can be written."),
+    B3_TRADING,
+    "Title III, I 3.2",
+)

@@ -40,7 +40,10 @@ TRD_46 = Rule(
 )
 TRD_47 = Rule(
     "TRD-47",
-    _("R2 and A2 follow the last trade or, for ETFs and unsponsored BDRs, a newer outside price."),
+    _(
+        "R2 and A2 follow the last trade or the settlement price; where so listed, a better bid "
+        "or ask, or a newer outside price."
+    ),
     B3_TRADING,
     "III 7.3.2, 7.4.2",
 )
@@ -73,7 +76,10 @@ TRD_53 = Rule(
 )
 TRD_54 = Rule(
     "TRD-54",
-    _("A3 is centred on the last interval's average price, or else on the last price."),
+    _(
+        "A3 is centred on the last interval's average price, or else on the last price. An "
+        "outside price may replace it."
+    ),
     B3_TRADING,
     "III 7.4.3",
 )
@@ -97,4 +103,16 @@ TRD_60 = Rule(
     ),
     B3_TRADING,
     "III 7",
+)
+TRD_44 = Rule(
+    "TRD-44", _("A derivative has no tunnel R1 in its last session."), B3_TRADING, "III 7.3.1"
+)
+TRD_87 = Rule(
+    "TRD-87",
+    _(
+        "A derivative may trade by auction only, or have each day's first trade auctioned, with "
+        "R2 and A2 off until then."
+    ),
+    B3_TRADING,
+    "III 6.2.1.4, 7.3.2",
 )

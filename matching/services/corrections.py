@@ -10,7 +10,7 @@ from clearing.allocation.models import CorrectionKind, Trade, TradeCorrection
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.services import corrections
 from clearing.registry.models import Price
-from clearing.registry.models.instruments import Instrument, InstrumentKind
+from clearing.registry.models.instruments import CLEARED_KINDS, Instrument
 from marketops import sql
 from marketops.access.actors import SYSTEM, Actor, supervisors
 from marketops.operations import operation
@@ -32,7 +32,7 @@ NEW_CALL_NOTICE = timedelta(minutes=5)
 
 
 def _session_end(instrument: Instrument, day: date) -> datetime | None:
-    group = Group.OPTIONS if instrument.kind == InstrumentKind.OPTION else Group.CASH
+    group = Group.of(instrument) if instrument.kind in CLEARED_KINDS else Group.CASH
     return timetable.regular_hours(group, day)[1]
 
 

@@ -47,7 +47,7 @@ def command(
     kinds: Collection[InstrumentKind] = (
         InstrumentKind.ODD_LOT,
         InstrumentKind.OPTION,
-        InstrumentKind.FORWARD,
+        InstrumentKind.FUTURE,
     ),
 ) -> Ticket:
     """With `for_family`, the books of those kinds on this asset get the command too."""

@@ -10,6 +10,7 @@ from rest_framework import serializers
 from clearing.allocation import capture
 from clearing.allocation.models import Trade
 from clearing.registry.models import Instrument, InstrumentKind, Price
+from clearing.registry.models.instruments import Market
 from clearing.registry.queries import assets
 from clearing.registry.services.instruments import instrument_changed
 from marketops import inputs
@@ -25,6 +26,7 @@ from matching import journal, parameters, sessions
 from matching.models.listings import PARTITIONS, AuctionOnly, Group, Listing, Venue
 from matching.rules import auctions as auction_rules
 from matching.rules import tunnels as tunnel_rules
+from matching.rules.orders import MKT_37
 from matching.services import interventions
 
 UNTRADED_DAYS = 122  # four months
@@ -34,6 +36,8 @@ KINDS_WITH = {
     "foreign_percent": [InstrumentKind.BDR],
     "composition": [InstrumentKind.UNIT],
     "delta": [InstrumentKind.OPTION],
+    "first_trade_auction": [InstrumentKind.OPTION, InstrumentKind.FUTURE],
+    "follows_best_price": [InstrumentKind.FUTURE],
 }
 
 
@@ -56,6 +60,12 @@ class ListingChange(Input):
     crosses_allowed = serializers.BooleanField(required=False, label=_("crosses allowed"))
     auction_only = serializers.ChoiceField(
         AuctionOnly.choices, required=False, label=_("auction only")
+    )
+    first_trade_auction = serializers.BooleanField(
+        required=False, label=_("each day's first trade is auctioned")
+    )
+    follows_best_price = serializers.BooleanField(
+        required=False, label=_("tunnels follow a better bid or ask")
     )
     first_day_after_offering = Day(required=False, label=_("first day after an offering"))
     creation_lot = Quantity(min_value=0, required=False, label=_("an ETF's creation lot"))
@@ -113,10 +123,13 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
         raise Conflict(
             _("%(symbol)s is already listed.") % {"symbol": instrument}, field="instrument"
         )
+    if instrument.incomplete and instrument.market != Market.CASH:
+        detail = _("%(symbol)s is not an authorised series until its terms are complete.")
+        raise Refused(MKT_37, detail % {"symbol": instrument}, field="instrument")
     is_option = instrument.kind == InstrumentKind.OPTION
     listing = Listing.objects.create(
         instrument=instrument,
-        group=Group.OPTIONS if is_option else Group.CASH,
+        group=Group.of(instrument),
         # One worker runs all the options on an asset, since one market protection may span them.
         partition=((is_option and instrument.underlying_id) or instrument.pk) % PARTITIONS,
         session_date=today,
@@ -150,6 +163,8 @@ def _checked(instrument: Instrument, terms: dict[str, Any], today: date) -> dict
     for name, kinds in KINDS_WITH.items():
         if name in terms and instrument.kind not in kinds:
             raise Invalid(_("This kind of instrument has none."), field=name)
+    if terms.get("auction_only") == AuctionOnly.DERIVATIVE and instrument.market == Market.CASH:
+        raise Invalid(_("This is not a derivative."), field="auction_only")
     if terms.get("auction_only") == AuctionOnly.UNTRADED:
         since = today - timedelta(days=UNTRADED_DAYS)
         if (

@@ -12,9 +12,11 @@ from marketops.access.actors import Actor
 from marketops.inputs import Input
 from marketops.money import PRICE_DIGITS
 from marketops.operations import Ticket
+from marketops.parameters.catalogue import values_at
 from marketops.problems import Invalid, Refused
 from marketops.records import feed
-from matching import units
+from matching import parameters, units
+from matching.engine.terms import WHOLE
 from matching.models.journal import CommandKind
 from matching.models.listings import Listing
 from matching.rules import tunnels as rules
@@ -53,7 +55,7 @@ def listing_set_reference(
 
 
 class OutsidePriceInput(Input):
-    price = inputs.Price(required=False, label=_("an ETF's indicative value"))
+    price = inputs.Price(required=False, label=_("an ETF's or a future's outside price"))
     home_price = inputs.Price(required=False, label=_("a BDR's home price"))
     parity = inputs.Price(required=False, label=_("BDRs for one foreign share"))
     exchange_rate = inputs.Price(required=False, label=_("exchange rate"))
@@ -63,7 +65,7 @@ class OutsidePriceInput(Input):
 def _follows_outside_price(listing: Listing, actor: Actor | None = None) -> bool:
     instrument = listing.instrument
     return (
-        instrument.kind == InstrumentKind.ETF
+        instrument.kind in (InstrumentKind.ETF, InstrumentKind.FUTURE)
         or instrument.share_class == ShareClass.BDR_UNSPONSORED
     )
 
@@ -80,9 +82,9 @@ def listing_outside_price(
     """It centres R2 and A2 until the next trade."""
     if not _follows_outside_price(listing):
         raise Refused(
-            rules.TRD_47, _("Only an ETF or an unsponsored BDR follows an outside price.")
+            rules.TRD_47, _("Only an ETF, a future or an unsponsored BDR follows an outside price.")
         )
-    needed = {"price"} if listing.instrument.kind == InstrumentKind.ETF else BDR_TERMS
+    needed = BDR_TERMS if listing.instrument.kind == InstrumentKind.BDR else {"price"}
     if figures.keys() != needed:
         raise Invalid(
             _("For this instrument, give: %(names)s.") % {"names": ", ".join(sorted(needed))}
@@ -93,4 +95,6 @@ def listing_outside_price(
     if not 0 < units.to_units(price) < 10**PRICE_DIGITS:
         raise Invalid(_("These figures give no usable price."))
     arguments = {"price": units.to_units(price), "replaces_average": replaces_average}
+    if listing.instrument.kind == InstrumentKind.FUTURE:
+        arguments["least_move"] = int(values_at(now)[parameters.OUTSIDE_MOVE] * WHOLE / 100)
     return command(actor, listing, CommandKind.SET_OUTSIDE_PRICE, arguments)

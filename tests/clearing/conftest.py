@@ -2,6 +2,7 @@ import pytest
 from stdnum.br import cpf
 
 from tests.support.callers import pick
+from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CARLA, FUTURE, Desk, march
 
 
 @pytest.fixture
@@ -70,3 +71,22 @@ def accounts(office):
     for number in ("31", "33"):
         office.link("give_up", f"3-{number}", f"8-{number}")
     return office
+
+
+@pytest.fixture
+def desk(office):
+    """Three investors' accounts, a call on WEGE3 and an index future."""
+    office.add_broker("8", roles=["PNP", "AC"], accounts=(), clearing_member="72")
+    for code in (ANA, ANA_AT_72, ANA_AT_8, BRUNO, CARLA):
+        office.open(code, int(code[-2:]))
+    office.add_option()
+    office.house.post("instruments/", symbol="IBOV", kind="index")
+    office.house.post(
+        "instruments/",
+        symbol=FUTURE,
+        kind="future",
+        expiry=march(18),
+        multiplier="0.2",
+        underlying="IBOV",
+    )
+    return Desk(office)

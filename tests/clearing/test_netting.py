@@ -13,6 +13,8 @@ def leg(market):
         (part,) = market.parts(
             market.trade(*sides, abs(quantity)), "buy" if quantity > 0 else "sell"
         )
+        if carteira == "2409-0":
+            market.deposit("3-1001", -quantity, carteira=carteira)
         market.allocate(part, ("3-1001", abs(quantity), carteira))
 
     return add

@@ -1,5 +1,7 @@
 """B3's own files, against the figures that B3 and others published for them."""
 
+import zipfile
+from collections import Counter
 from datetime import date, timedelta
 from decimal import Decimal
 
@@ -49,6 +51,44 @@ def test_a_days_premiums_net_and_settle(empty_market, start, settles):
     assert sum(amounts) == 0
     assert empty_market.balances(settles, "member") == provisional
     assert empty_market.house.get(f"settlement-days/{settles}/")["status"] == "settled"
+
+
+@pytest.mark.parametrize("start", ["2016-01-04T18:30:00-02:00"])
+def test_two_days_of_options_give_balanced_positions_in_every_series(empty_market):
+    house, expected = empty_market.house, Counter()
+    for day in NETS:
+        house.put("clock/", now=f"{day}T18:30:00-02:00")
+        import_options(empty_market, day)
+        with zipfile.ZipFile(
+            real_file(f"b3-trades/NEG_OPCOES_{day.replace('-', '')}.zip")
+        ) as archive:
+            lines = archive.read(archive.namelist()[0]).decode().splitlines()[1:-1]
+        for cells in (line.split(";") for line in lines):
+            if cells[6].strip() == "1":
+                expected[cells[1].strip(), str(int(cells[16]))] += int(cells[4])
+                expected[cells[1].strip(), str(int(cells[17]))] -= int(cells[4])
+    house.put("clock/", now="2016-01-05T22:00:00-02:00")
+
+    held = {
+        pick(row, "instrument", "participant"): row["quantity"]
+        for row in house.rows("daily-positions/", date="2016-01-05")
+    }
+    assert held == {key: quantity for key, quantity in expected.items() if quantity}
+    assert {symbol for symbol, _broker in held} <= set(
+        pick(house.rows("instruments/", incomplete="true"), "symbol")
+    )
+
+    house.upload(real_file("b3-daily/COTAHIST_D04012016.TXT.gz").read_bytes())
+    house.put("clock/", now="2016-01-18T22:00:00-02:00")
+    assert house.rows("exercises/", automatic="true")
+    assert (
+        house.rows(
+            "positions/",
+            kind="option",
+            instrument=pick(house.rows("instruments/", expiry="2016-01-18"), "symbol")[:100],
+        )
+        == []
+    )
 
 
 @pytest.mark.parametrize(

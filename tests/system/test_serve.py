@@ -7,6 +7,7 @@ import httpx
 
 from marketops.runtime.folder import DataFolder
 from tests.support.callers import pick
+from tests.support.desk import CALL, Desk
 from tests.support.market import FRIDAY, MONDAY, START, TUESDAY, WEDNESDAY, at
 from tests.support.stack import Installation, eventually
 
@@ -138,4 +139,33 @@ def test_allocations_that_race_each_other_or_the_sweep_have_one_winner(installat
         for part, outcome in zip(others, list(outcomes), strict=True):
             landed = pick(market["3"].rows("allocations/", trade=part["trade"]), "account")
             assert (outcome, landed) in [("won", ["3-9"]), ("ALC-39", ["3-error"])]
+        installation.verify()
+
+
+def test_twenty_parallel_covered_movements_in_both_directions_all_succeed(installation):
+    with installation.sandbox(START), ThreadPoolExecutor(20) as pool:
+        desk = Desk(installation.market().populate())
+        desk.add_option()
+        ends = ["3-1001", "3-1002"]
+        for account in ends:
+            desk.write(account, 1000, holder="72")
+            desk.deposit(account, 1000, carteira="2701-4")
+            desk.cover(account, 500)
+        items = {account: desk.items(account, {CALL: 1}) for account in ends}
+
+        def move(number):
+            source, target = ends[:: 1 if number % 2 else -1]
+            places = {
+                "account": source,
+                "to_account": target,
+                "carteira": "2701-4",
+                "to_carteira": "2701-4",
+            }
+            desk["3"].post("movements/", asset="WEGE3", quantity=49, **places)
+            return desk["3"].post(
+                "coverage-requests/", action="cover", account=source, items=items[source]
+            )["status"]
+
+        assert list(pool.map(move, range(20))) == ["effective"] * 20
+        assert [desk.blocked(account) for account in ends] == [{"2701-4": (1000, 510)}] * 2
         installation.verify()

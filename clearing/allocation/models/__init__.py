@@ -13,6 +13,7 @@ from clearing.allocation.models.parts import (
     Allocation,
     AllocationFile,
     Block,
+    BlockKind,
     CutOff,
     CutOffMove,
     FileStatus,
@@ -20,6 +21,8 @@ from clearing.allocation.models.parts import (
 )
 from clearing.allocation.models.trades import (
     CORRECTION_VENUE,
+    EXERCISE_VENUE,
+    FORWARD_VENUE,
     OUTSIDE_VENUE,
     Side,
     Trade,
@@ -28,11 +31,14 @@ from clearing.allocation.models.trades import (
 
 __all__ = [
     "CORRECTION_VENUE",
+    "EXERCISE_VENUE",
+    "FORWARD_VENUE",
     "OUTSIDE_VENUE",
     "Access",
     "Allocation",
     "AllocationFile",
     "Block",
+    "BlockKind",
     "CorrectionKind",
     "CorrectionState",
     "CutOff",

@@ -4,9 +4,10 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation.models.parts import Block
 from clearing.allocation.models.trades import Side, Trade
 from clearing.registry.models.accounts import Account
+from clearing.registry.models.instruments import Instrument
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import UNCHECKED, never_deleted
+from marketops.columns import PRICE, UNCHECKED, never_deleted
 
 
 class GiveUpKind(models.TextChoices):
@@ -25,7 +26,16 @@ class GiveUpStatus(models.TextChoices):
 class GiveUp(Approvable):
     """Its approval is the destination's answer or, later, the origin's answer to a return."""
 
-    trade = models.ForeignKey(Trade, models.PROTECT, related_name="+", verbose_name=_("trade"))
+    trade = models.ForeignKey(
+        Trade, models.PROTECT, related_name="+", verbose_name=_("trade"), null=True
+    )
+    block = models.ForeignKey(
+        Block, models.PROTECT, related_name="+", verbose_name=_("capture block"), null=True
+    )
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), db_index=False
+    )
+    price = models.DecimalField(_("price"), **PRICE)
     side = models.CharField(_("side"), max_length=4, choices=Side)
     quantity = models.BigIntegerField(_("quantity"))
     kind = models.CharField(_("type"), max_length=10, choices=GiveUpKind)

@@ -17,6 +17,9 @@ class Schedule(models.TextChoices):
     CASH = "cash", _("Cash equities")
     OPTION = "option", _("Options")
     EXPIRING_OPTION = "expiring_option", _("Equity options on their expiry date")
+    FUTURE = "future", _("Financial futures")
+    STOCK_FUTURE = "stock_future", _("Stock futures")
+    FORWARD = "forward", _("Forwards")
 
 
 class Access(models.TextChoices):
@@ -24,8 +27,21 @@ class Access(models.TextChoices):
     CO_LOCATION = "co_location", _("Investor's co-location")
 
 
+class BlockKind(models.TextChoices):
+    AVERAGE_PRICE = "average_price", _("Average price")
+    CAPTURE = "capture", _("Capture")
+
+
 class Block(models.Model):
-    """Trades joined at their average price. Its own parts are allocated in their stead."""
+    """Trades joined by request or at capture. Its own parts are allocated in their stead."""
+
+    kind = models.CharField(
+        _("kind"), max_length=16, choices=BlockKind, default=BlockKind.AVERAGE_PRICE
+    )
+    # Of a capture block: the automated session, and when it stops gathering trades.
+    session = models.BigIntegerField(_("session"), null=True)
+    releases_at = models.DateTimeField(_("gathers until"), null=True, db_index=True)
+    released_at = models.DateTimeField(_("released at"), null=True)
 
     participant = models.ForeignKey(
         Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
@@ -45,8 +61,8 @@ class Block(models.Model):
     skipped = models.JSONField(_("skipped"), default=dict)
 
     class Meta:
-        verbose_name = _("average-price block")
-        verbose_name_plural = _("average-price blocks")
+        verbose_name = _("block")
+        verbose_name_plural = _("blocks")
         triggers = never_deleted()
 
     def __str__(self) -> str:
@@ -157,6 +173,16 @@ class Allocation(models.Model):
             models.Index(fields=["trade"]),
             models.Index(fields=["account"]),
             models.Index(fields=["participant", "id"]),
+            models.Index(
+                fields=["settlement_date", "account"],
+                condition=Q(live=True) & ~Q(schedule="cash"),
+                name="part_derivative",
+            ),
+            models.Index(
+                fields=["trade_date"],
+                condition=Q(live=True, carteira__in=["2601-8", "2701-4"]),
+                name="part_linked",
+            ),
             *(
                 models.Index(
                     fields=[name],
@@ -180,7 +206,10 @@ class CutOff(models.TextChoices):
     )
     RESIDENT_CASH = "resident_cash", _("Allocation of cash equities to residents")
     CASH = "cash", _("Final allocation of cash equities, on T+1")
-    OPTION = "option", _("Final allocation of options")
+    OPTION = "option", _("Final allocation of options and forwards")
+    FUTURE = "future", _("Final allocation of financial futures")
+    CMN_2687_FUTURE = "cmn_2687_future", _("Allocation of financial futures to CMN 2.687 investors")
+    STOCK_FUTURE = "stock_future", _("Final allocation of stock futures")
     EXPIRING_OPTION = (
         "expiring_option",
         _("Final allocation of equity options on their expiry date"),
@@ -192,6 +221,11 @@ class CutOff(models.TextChoices):
     NON_RESIDENT_GIVE_UP = (
         "non_resident_give_up",
         _("Those give-ups for non-residents' cash trades, on T+1"),
+    )
+    FUTURE_GIVE_UP = "future_give_up", _("Give-ups of futures")
+    CMN_2687_GIVE_UP = (
+        "cmn_2687_give_up",
+        _("Give-ups of financial futures for CMN 2.687 investors"),
     )
     EXPIRING_GIVE_UP = "expiring_give_up", _("Give-ups of equity options on their expiry date")
 

@@ -9,6 +9,9 @@ from marketops.columns import AMOUNT, PRICE, UNCHECKED, never_deleted
 OUTSIDE_VENUE = "outside"
 # Of a trade that the house has included, or has put in place of a wrong one.
 CORRECTION_VENUE = "correction"
+EXERCISE_VENUE = "exercise"
+# Of a forward, which is declared and not matched. Its trade's number is the declaration's id.
+FORWARD_VENUE = "forward"
 
 
 class Side(models.TextChoices):

@@ -58,7 +58,17 @@ allocations.show_on(accounts, lambda account: {"account": account.code})
 
 blocks = Pages(
     api.blocks,
-    ["id", "account", "instrument", "side", "trade_date", "quantity", "price", "executed_at"],
+    [
+        "id",
+        "kind",
+        "account",
+        "instrument",
+        "side",
+        "trade_date",
+        "quantity",
+        "price",
+        "executed_at",
+    ],
     filters=["account", "instrument", "trade_date"],
     empty=_("No block yet. Select trades on the desk, and make one."),
 )

@@ -139,7 +139,10 @@ ALC_33 = Rule(
 )
 ALC_34 = Rule(
     "ALC-34",
-    _("An allocation is cancelled under the deadline that it was made under."),
+    _(
+        "An allocation is cancelled under the deadline that it was made under, if the risk check "
+        "allows."
+    ),
     B3_CLEARING,
     "6.2.4",
 )
@@ -175,4 +178,31 @@ ALC_40 = Rule(
     ),
     B3_CLEARING,
     "6.2.5",
+)
+ALC_63 = Rule(
+    "ALC-63",
+    _("A fintermo account's cash purchase is in the asset of a forward that it has sold."),
+    B3_CLEARING,
+    "6.2.7",
+)
+POS_18 = Rule(
+    "POS-18",
+    _("The exercise of a covered option is delivered from its cover, and that cannot be changed."),
+    B3_CLEARING,
+    "7.2",
+)
+POS_49 = Rule(
+    "POS-49",
+    _("A sale is allocated to 2409-0 only if enough of the asset is free there."),
+    B3_CLEARING,
+    "7.5.1",
+)
+POS_55 = Rule(
+    "POS-55",
+    _(
+        "For a linked purchase to cover it, a forward sale stays in 2101-6 and the purchase goes "
+        "to 2601-8."
+    ),
+    B3_CLEARING,
+    "7.5.2.2",
 )

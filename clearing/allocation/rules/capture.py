@@ -106,3 +106,48 @@ TRD_88 = Rule(
     B3_TRADING,
     "III 5.1 to 5.3",
 )
+ALC_7 = Rule(
+    "ALC-7",
+    _(
+        "Futures that the house lists for it are captured in blocks, if they come from an "
+        "automated session to an enrolled normal account."
+    ),
+    B3_CLEARING,
+    "6.1.3",
+)
+ALC_8 = Rule(
+    "ALC-8",
+    _("A capture block joins trades of one instrument, price, date, session, side and account."),
+    B3_CLEARING,
+    "6.1.3",
+)
+ALC_9 = Rule(
+    "ALC-9",
+    _(
+        "A capture block is released when its interval ends or it is full, and its limits count "
+        "from then."
+    ),
+    B3_CLEARING,
+    "6.1.3",
+)
+ALC_10 = Rule(
+    "ALC-10", _("A capture block is allocated or given up only whole."), B3_CLEARING, "6.1.3"
+)
+ALC_11 = Rule(
+    "ALC-11",
+    _(
+        "Cancelling a trade cancels its capture block. The other trades form a new one, in the "
+        "original account."
+    ),
+    B3_CLEARING,
+    "6.1.3.1",
+)
+ALC_12 = Rule(
+    "ALC-12",
+    _(
+        "The house may dissolve a capture block, whose trades go singly to the original account "
+        "with new limits."
+    ),
+    B3_CLEARING,
+    "6.1.3.2",
+)

@@ -96,3 +96,11 @@ ALC_90 = Rule(
     B3_CLEARING,
     "6.2.7, 6.3.3",
 )
+ALC_49 = Rule("ALC-49", _("Financial futures are allocated by 19:30."), B3_CLEARING, "6.2.7")
+ALC_50 = Rule(
+    "ALC-50",
+    _("A CMN 2.687 non-resident's financial futures are allocated by 17:30."),
+    B3_CLEARING,
+    "6.2.7",
+)
+ALC_54 = Rule("ALC-54", _("Stock futures are allocated by 19:30."), B3_CLEARING, "6.2.7")

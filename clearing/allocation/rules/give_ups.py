@@ -31,7 +31,7 @@ ALC_67 = Rule(
 )
 ALC_68 = Rule(
     "ALC-68",
-    _("Only the house rejects the give-up of an investor's co-located trade."),
+    _("Only the house rejects the give-up of a co-located trade, and nobody that of an exercise."),
     B3_CLEARING,
     "6.3.2",
 )
@@ -131,4 +131,13 @@ ALC_88 = Rule(
     _("Each participant gets a file of the previous day's give-up violations, and a monthly list."),
     B3_CLEARING,
     "6.3.4",
+)
+ALC_75 = Rule(
+    "ALC-75",
+    _(
+        "A financial future's give-up is indicated by 19:00, or for a CMN 2.687 non-resident by "
+        "17:10."
+    ),
+    B3_CLEARING,
+    "6.3.3",
 )

@@ -11,8 +11,10 @@ from clearing.allocation import allocating, large_lots, limits
 from clearing.allocation.allocating import Excuse, Share
 from clearing.allocation.bench import Bench
 from clearing.allocation.models import Allocation
-from clearing.allocation.timetable import last_instant_before
+from clearing.allocation.rules.allocating import ALC_34
+from clearing.allocation.timetable import Timetables
 from clearing.custody.carteiras import carteira_field
+from clearing.positions import risk
 from clearing.registry.models.accounts import Account, AccountType
 from clearing.registry.queries import any_account
 from marketops import money, sql
@@ -81,7 +83,7 @@ class AllocateInput(GivingUpExcuse):
 
 def _can_move(allocation: Allocation, actor: Actor) -> bool:
     is_free = allocation.live and not allocation.held and actor.acts_for(allocation.participant_id)
-    return is_free and clock.now() <= last_instant_before(allocation.settlement_date)
+    return is_free and clock.now() <= Timetables(clock.now()).last_move(allocation)
 
 
 def _shares(bench: Bench, parts: Sequence[Mapping[str, Any]]) -> list[Share]:
@@ -145,8 +147,9 @@ def allocation_cancel(
 ) -> list[Allocation]:
     """The part goes back to its master or its block's account, or else to the error account."""
     bench = Bench(now)
-    allocating.cancel(bench, actor, allocation, Excuse(**excuse))
-    store(bench, [allocation])
+    with risk.guard(now, [allocation.account], ALC_34):
+        allocating.cancel(bench, actor, allocation, Excuse(**excuse))
+        store(bench, [allocation])
     return _side_of(allocation)
 
 

@@ -6,17 +6,20 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from clearing.allocation import averaging
+from clearing.allocation import averaging, capture_blocks, giving_up
+from clearing.allocation.allocating import check_not_settling
 from clearing.allocation.bench import Bench
 from clearing.allocation.models import Allocation, Block, Schedule, Side
+from clearing.allocation.models.parts import BlockKind
 from clearing.allocation.rules import allocating as rules
+from clearing.allocation.rules.capture import ALC_12
 from clearing.allocation.services.allocations import ALLOCATORS
 from clearing.registry.models import Market
 from clearing.registry.models.accounts import Account, AccountStatus, AccountType
 from clearing.registry.models.instruments import Instrument
-from marketops.access.actors import Actor
+from marketops.access.actors import Actor, supervisors
 from marketops.access.scopes import visible
-from marketops.inputs import Day, Ids, Input, Reference
+from marketops.inputs import Day, Ids, Input, Reference, Text
 from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
 from marketops.problems import NotFound, Refused
@@ -66,7 +69,7 @@ def block_create(*, actor: Actor, now: datetime, allocations: list[int], **named
 
 
 def _is_whole(block: Block, actor: Actor | None = None) -> bool:
-    return (
+    return block.kind == BlockKind.AVERAGE_PRICE and (
         not Allocation.objects.filter(block=block, live=True)
         .exclude(account=block.account_id)
         .exists()
@@ -117,6 +120,37 @@ def block_remove(*, actor: Actor, now: datetime, block: Block, allocations: list
     return block
 
 
+class DissolutionInput(Input):
+    reason = Text(label=_("reason"))
+
+
+def _can_dissolve(block: Block, actor: Actor) -> bool:
+    return block.kind == BlockKind.CAPTURE and block.quantity > 0
+
+
+@operation(
+    "block.dissolve",
+    _("Dissolve"),
+    allowed=supervisors,
+    input=DissolutionInput,
+    target="block",
+    offered=_can_dissolve,
+)
+def block_dissolve(*, actor: Actor, now: datetime, block: Block, reason: str) -> Block:
+    """Its trades go singly to the account that they were captured in, with new limits."""
+    if not _can_dissolve(block, actor):
+        raise Refused(ALC_12, _("Only a capture block that has trades can be dissolved."))
+    bench = Bench(now)
+    capture_blocks.close(bench, block)
+    for member in capture_blocks.members_of(bench, block):
+        check_not_settling(bench, member)
+        part = bench.move(member, bench.account(member), clock_from=now, came_from_id=None)
+        bench.tell("allocation.released", part)
+        giving_up.start_if_linked(bench, part)
+    bench.flush()
+    return block
+
+
 def _bench_for(actor: Actor, now: datetime, block: Block, allocations: Collection[int]) -> Bench:
     actor.must_act_for(block.participant_id)
     bench, account, most = Bench(now), block.account, values_at(now)[REQUEST_MAX]
@@ -126,14 +160,20 @@ def _bench_for(actor: Actor, now: datetime, block: Block, allocations: Collectio
             "%(account)s."
         )
         raise Refused(rules.ALC_27, detail % {"account": account}, field="account")
-    if block.instrument.market != Market.CASH:
+    is_future = block.instrument.market == Market.FUTURES and not block.instrument.is_on_asset
+    if block.instrument.market != Market.CASH and not is_future:
         raise Refused(
             rules.ALC_27,
             _("%(symbol)s takes no average price.") % {"symbol": block.instrument},
             field="instrument",
         )
-    is_recent = block.trade_date in (bench.today, bench.timetables.calendar.shift(bench.today, -1))
-    if not is_recent or now > bench.timetables[block.trade_date].final[Schedule.CASH]:
+    # A cash trade may be yesterday's, and an after-hours future is tomorrow's.
+    schedule, other_day = (Schedule.FUTURE, 1) if is_future else (Schedule.CASH, -1)
+    is_recent = block.trade_date in (
+        bench.today,
+        bench.timetables.calendar.shift(bench.today, other_day),
+    )
+    if not is_recent or now > bench.timetables[block.trade_date].final[schedule]:
         detail = _("Allocation of the trades of %(day)s is not open.")
         rule = rules.ALC_31 if block.pk else rules.ALC_27
         raise Refused(rule, detail % {"day": block.trade_date}, field="trade_date")

@@ -7,7 +7,6 @@ from typing import Any
 
 from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
-from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.allocation import capture
@@ -19,16 +18,17 @@ from clearing.allocation.models import (
     Trade,
     TradeCorrection,
 )
+from clearing.allocation.models.trades import EXERCISE_VENUE, FORWARD_VENUE
 from clearing.allocation.rules import capture as rules
-from clearing.allocation.timetable import last_instant_before
-from clearing.registry.models.instruments import Instrument
+from clearing.allocation.timetable import Timetables
+from clearing.registry.models.instruments import Instrument, Market
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
-from marketops.inputs import Exact, Input, Names, Quantity, Reference, Text
+from marketops.inputs import Amount, Input, Names, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Refused
 from marketops.records import feed
@@ -51,10 +51,6 @@ trades_cancelled = Signal()
 SESSION_ENDS: list[Callable[[Instrument, date], datetime | None]] = []
 
 
-def amount_field(label: StrOrPromise, **options: Any) -> Exact:
-    return Exact(max_digits=20, decimal_places=2, min_value=Decimal("0.01"), label=label, **options)
-
-
 class TradeCorrectionInput(Input):
     seldom_used = ("instrument", "buyer", "seller", "loss")
 
@@ -72,7 +68,7 @@ class TradeCorrectionInput(Input):
     instrument = Reference(Instrument, required=False)
     buyer = Reference(Participant, required=False, label=_("buyer"))
     seller = Reference(Participant, required=False, label=_("seller"))
-    loss = amount_field(_("loss"), required=False)
+    loss = Amount(label=_("loss"), required=False)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         given = {name for name, value in attrs.items() if value} - {
@@ -165,9 +161,25 @@ def submit(
     if actor.participant and any(actor.participant_id not in pair for pair in sides):
         raise Forbidden(_("Only a broker that made a trade can ask for this."))
     tomorrow = clock.business_date(now) + timedelta(days=1)
-    correction.closes_at = last_instant_before(
-        min((trade.settlement_date for trade in trades), default=tomorrow)
+    timetables = Timetables(now)
+    days = [(trade.trade_date, trade.settlement_date, trade.instrument) for trade in trades]
+    correction.closes_at = min(
+        timetables[day].last_move(
+            settles, is_cash=not instrument or instrument.market == Market.CASH
+        )
+        for day, settles, instrument in days
+        or [(clock.business_date(now), tomorrow, correction.instrument)]
     )
+    is_repriced = correction.kind == CorrectionKind.CORRECT
+    if any(
+        trade.venue == EXERCISE_VENUE or (is_repriced and trade.venue == FORWARD_VENUE)
+        for trade in trades
+    ):
+        raise Refused(
+            rules.ALC_6,
+            _("An exercise is final, and a forward can only be cancelled."),
+            field="trades",
+        )
     if now > correction.closes_at or any(trade.cancelled_at for trade in trades):
         raise Refused(
             rules.ALC_6,
@@ -225,12 +237,14 @@ def _capture(correction: TradeCorrection, now: datetime) -> Trade:
     """Into both capture accounts, with fresh limits: the old allocations may no longer fit."""
     names = ("instrument_id", "traded_at", "price", "quantity", "buyer_id", "seller_id")
     terms = {name: getattr(correction, name) for name in names}
+    dates = Trade.objects.filter(pk__in=correction.trades).values_list("trade_date", flat=True)
+    day = dates.first() or clock.business_date(terms["traded_at"])
     capture.capture(
         now,
-        [capture.Execution(venue=CORRECTION_VENUE, number=correction.pk, **terms)],
+        [capture.Execution(venue=CORRECTION_VENUE, number=correction.pk, trade_date=day, **terms)],
         clock_from=now,
     )
-    day = clock.business_date(terms["traded_at"])
+
     return Trade.objects.get(
         trade_date=day,
         instrument=terms["instrument_id"],

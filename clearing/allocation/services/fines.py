@@ -10,14 +10,13 @@ from rest_framework import serializers
 
 from clearing.allocation.models import CorrectionKind, CorrectionState, TradeCorrection
 from clearing.allocation.rules import capture as rules
-from clearing.allocation.services.corrections import amount_field
 from clearing.custody.models.obligations import Obligation, ObligationKind
 from clearing.registry.directory import Directory
 from marketops import money
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant, Role
 from marketops.columns import ZERO
-from marketops.inputs import Input, Reference
+from marketops.inputs import Amount, Input, Reference
 from marketops.money import decimal_text
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Refused
@@ -29,11 +28,11 @@ FINE_MAX = Decimal("50000000.00")
 
 class HarmInput(Input):
     participant = Reference(Participant)
-    loss = amount_field(_("loss"))
+    loss = Amount(label=_("loss"))
 
 
 class FineInput(Input):
-    amount = amount_field(_("fine"))
+    amount = Amount(label=_("fine"))
     proven = serializers.BooleanField(default=True, label=_("the error was proven"))
     harmed = serializers.ListSerializer[Any](
         child=HarmInput(), required=False, max_length=1000, label=_("brokers harmed")

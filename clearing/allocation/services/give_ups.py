@@ -10,7 +10,7 @@ from clearing.allocation.bench import Bench
 from clearing.allocation.models import Allocation, GiveUp, GiveUpStatus, ViolationKind
 from clearing.allocation.rules import give_ups as rules
 from clearing.allocation.services.allocations import GivingUpExcuse
-from clearing.allocation.timetable import ANSWER, last_instant_before
+from clearing.allocation.timetable import ANSWER
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import services as answers
 from marketops.approvals.models import Silence
@@ -31,7 +31,7 @@ class RejectionInput(GivingUpExcuse):
 
 def _may_reject(give_up: GiveUp, actor: Actor) -> bool:
     if give_up.status == GiveUpStatus.CONFIRMED:
-        return actor.acts_for(give_up.destination_id)
+        return actor.acts_for(give_up.destination_id) and give_up.approval_id is not None
     return answers.reject.offered(give_up, actor)
 
 
@@ -108,10 +108,10 @@ def _ask_to_return(bench: Bench, actor: Actor, give_up: GiveUp, part: Allocation
     bench.hold(part)
     giving_up.set_status(bench, give_up, GiveUpStatus.RETURN_REQUESTED)
     due_at = min(
-        bench.now + bench.timetable(part).minutes(ANSWER), last_instant_before(part.settlement_date)
+        bench.now + bench.timetable(part).minutes(ANSWER), bench.timetables.last_move(part)
     )
-    summary = _("Take back the give-up of trade %(trade)d from %(code)s") % {
-        "trade": give_up.trade_id,
+    summary = _("Take back give-up %(id)d from %(code)s") % {
+        "id": give_up.pk,
         "code": give_up.destination.code,
     }
     stages = [[Party(give_up.origin, "origin", due_at, Silence.REJECT)]]

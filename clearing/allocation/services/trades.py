@@ -1,5 +1,6 @@
 from datetime import datetime
 from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
@@ -33,9 +34,15 @@ class OutsideTradeInput(Input):
     sell_access = serializers.ChoiceField(
         Access.choices, required=False, label=_("seller's access")
     )
+    buy_session = Whole(
+        required=False, min_value=0, max_value=NUMBER_MAX, label=_("buyer's automated session")
+    )
+    sell_session = Whole(
+        required=False, min_value=0, max_value=NUMBER_MAX, label=_("seller's automated session")
+    )
     large_lot = serializers.BooleanField(default=False, label=_("large lot"))
 
-    seldom_used = ("buy_access", "sell_access", "large_lot")
+    seldom_used = ("buy_access", "sell_access", "buy_session", "sell_session", "large_lot")
 
 
 @operation(
@@ -55,7 +62,7 @@ def trade_capture(
     sell_account: str | None = None,
     traded_at: datetime | None = None,
     large_lot: bool = False,
-    **access: str,
+    **access: Any,
 ) -> Trade:
     """Lots and ticks are the other venue's affair. An unfit account gives way to the error one."""
     today = clock.business_date(now)
@@ -88,8 +95,7 @@ def trade_capture(
         seller_id=seller.pk,
         buy_account_id=_account_id(buyer, buy_account),
         sell_account_id=_account_id(seller, sell_account),
-        buy_access=access.get("buy_access"),
-        sell_access=access.get("sell_access"),
+        **access,
     )
     capture.capture(now, [execution])
     if large_lot:

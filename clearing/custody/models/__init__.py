@@ -1,8 +1,18 @@
 from clearing.custody.models.ledger import Book, CashBalance, Entry, Holding, Movement, MovementKind
-from clearing.custody.models.obligations import Obligation, ObligationChange, ObligationKind
-from clearing.custody.models.requests import CorrectionStatus, Deposit, LedgerCorrection, Withdrawal
+from clearing.custody.models.locks import AssetLock, LockPurpose
+from clearing.custody.models.obligations import Obligation, ObligationChange, ObligationKind, Reader
+from clearing.custody.models.requests import (
+    AssetMove,
+    CorrectionStatus,
+    Deposit,
+    LedgerCorrection,
+    OutsideTransfer,
+    Withdrawal,
+)
 
 __all__ = [
+    "AssetLock",
+    "AssetMove",
     "Book",
     "CashBalance",
     "CorrectionStatus",
@@ -10,10 +20,13 @@ __all__ = [
     "Entry",
     "Holding",
     "LedgerCorrection",
+    "LockPurpose",
     "Movement",
     "MovementKind",
     "Obligation",
     "ObligationChange",
     "ObligationKind",
+    "OutsideTransfer",
+    "Reader",
     "Withdrawal",
 ]

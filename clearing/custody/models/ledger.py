@@ -51,6 +51,7 @@ class MovementKind(models.TextChoices):
     DEPOSIT = "deposit", _("Deposit")
     WITHDRAWAL = "withdrawal", _("Withdrawal")
     CORRECTION = "correction", _("Correction")
+    TRANSFER = "transfer", _("Between carteiras or accounts")
     DELIVERY = "delivery", _("Delivery to the house")
     SETTLEMENT = "settlement", _("Final settlement")
 

@@ -1,6 +1,7 @@
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
@@ -10,7 +11,8 @@ from marketops.columns import AMOUNT, UNCHECKED
 
 def _note_changes(name: str, operation: pgtrigger.Operation, **tables: str) -> pgtrigger.Trigger:
     touched = " UNION ALL ".join(
-        f"SELECT settlement_date, account_id FROM {table}" for table in tables.values()
+        f"SELECT settlement_date, account_id, kind, quantity FROM {table}"
+        for table in tables.values()
     )
     return pgtrigger.Trigger(
         name=name,
@@ -19,9 +21,14 @@ def _note_changes(name: str, operation: pgtrigger.Operation, **tables: str) -> p
         operation=operation,
         referencing=pgtrigger.Referencing(**tables),
         func=f"""
-            INSERT INTO custody_obligationchange (settlement_date, accounts)
-            SELECT settlement_date, array_agg(DISTINCT account_id) FROM ({touched}) touched
-            WHERE account_id IS NOT NULL GROUP BY 1;
+            INSERT INTO custody_obligationchange (reader, settlement_date, accounts)
+            SELECT reader, settlement_date, array_agg(account_id)
+            FROM (SELECT settlement_date, account_id, bool_or(quantity <> 0) AS delivers,
+                         bool_or(kind IN ('premium', 'contract')) AS opens
+                  FROM ({touched}) touched WHERE account_id IS NOT NULL GROUP BY 1, 2) changed,
+                 LATERAL (VALUES ('netting', true), ('cash', delivers), ('contracts', opens))
+                     readers (reader, is_concerned)
+            WHERE is_concerned GROUP BY 1, 2;
             RETURN NULL;
         """,
     )
@@ -30,6 +37,12 @@ def _note_changes(name: str, operation: pgtrigger.Operation, **tables: str) -> p
 class ObligationKind(models.TextChoices):
     TRADE = "trade", _("Trade")
     PREMIUM = "premium", _("Option premium")
+    CONTRACT = "contract", _("Trade with no cash of its own")
+    DAILY_SETTLEMENT = "daily_settlement", _("Daily settlement of a future")
+    EXERCISE = "exercise", _("Option exercise")
+    FORWARD = "forward", _("Forward settlement")
+    COLLATERAL = "collateral", _("Cash collateral")
+    MARGIN_CALL = "margin_call", _("Margin call")
     FAIL = "fail", _("Failed delivery")
     FINE = "fine", _("Fine")
     COMPENSATION = "compensation", _("Compensation")
@@ -72,7 +85,14 @@ class Obligation(models.Model):
     class Meta:
         verbose_name = _("cash entry")
         verbose_name_plural = _("cash entries")
-        indexes = [models.Index(fields=["settlement_date", "account"])]
+        indexes = [
+            models.Index(fields=["settlement_date", "account"]),
+            models.Index(
+                fields=["kind", "source"],
+                condition=~Q(kind__in=["trade", "premium", "contract"]),
+                name="obligation_source",
+            ),
+        ]
         triggers = [
             _note_changes("note_inserts", pgtrigger.Insert, new="new_rows"),
             _note_changes("note_updates", pgtrigger.Update, old="old_rows", new="new_rows"),
@@ -83,8 +103,18 @@ class Obligation(models.Model):
         return f"#{self.pk}"
 
 
+class Reader(models.TextChoices):
+    """What is worked out from obligations, each when someone is about to look at it."""
+
+    NETTING = "netting"
+    CASH = "cash"
+    CONTRACTS = "contracts"
+
+
 class ObligationChange(models.Model):
-    """Accounts whose obligations for a date have changed since they were last netted."""
+    """Accounts whose obligations for a date have changed since a reader last went through them."""
+
+    reader = models.CharField(max_length=10, choices=Reader)
 
     settlement_date = models.DateField()
     accounts = ArrayField(models.BigIntegerField())

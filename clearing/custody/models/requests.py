@@ -8,6 +8,7 @@ from clearing.custody.models.ledger import Movement
 from clearing.registry.models import Account, Instrument
 from marketops.approvals.models import Approvable
 from marketops.columns import append_only, never_deleted
+from marketops.locks import Lock
 
 
 class OutsideTransfer(models.Model):
@@ -43,6 +44,19 @@ class Withdrawal(OutsideTransfer):
         triggers = append_only()
 
 
+class AssetMove(OutsideTransfer):
+    to_account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("to account")
+    )
+    to_carteira = models.CharField(_("to carteira"), max_length=6, choices=Carteira)
+    reason = models.CharField(_("reason"), max_length=200, blank=True)
+
+    class Meta:
+        verbose_name = _("movement of assets")
+        verbose_name_plural = _("movements of assets")
+        triggers = append_only()
+
+
 class CorrectionStatus(models.TextChoices):
     PENDING = "pending", _("Pending")
     EFFECTIVE = "effective", _("Effective")
@@ -52,6 +66,8 @@ class CorrectionStatus(models.TextChoices):
 
 class LedgerCorrection(Approvable):
     """A signed change to one holding, perhaps the exact reverse of an earlier movement."""
+
+    lock_first = Lock.POSITIONS
 
     account = models.ForeignKey(
         Account, models.PROTECT, related_name="+", verbose_name=_("account")

@@ -1,3 +1,3 @@
-from clearing.custody.services import corrections, deposits
+from clearing.custody.services import corrections, deposits, moves
 
-__all__ = ["corrections", "deposits"]
+__all__ = ["corrections", "deposits", "moves"]

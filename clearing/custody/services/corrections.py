@@ -89,6 +89,8 @@ def ledger_correct(
 def _reverse_of(movement: Movement) -> dict[str, Any]:
     if movement.kind in (MovementKind.DELIVERY, MovementKind.SETTLEMENT):
         raise Refused(rules.STL_33, _("Settlement cannot be reversed."), field="reverses")
+    if movement.kind == MovementKind.TRANSFER:
+        raise Conflict(_("Move the assets back instead."), field="reverses")
     if Movement.objects.filter(reverses=movement).exists():
         raise Conflict(_("This movement was already reversed."), field="reverses")
     entry = movement.entries.get(book=Book.ACCOUNT)

@@ -3,10 +3,9 @@ from typing import Any, TypeVar
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing.custody import ledger, rules
+from clearing.custody import ledger
 from clearing.custody.carteiras import carteira_field
 from clearing.custody.models import Deposit, MovementKind, Withdrawal
-from clearing.registry.directory import check_open
 from clearing.registry.models import Account, AccountStatus, Instrument
 from clearing.registry.queries import assets
 from clearing.registry.rules import ACC_17
@@ -38,6 +37,12 @@ def asset_withdraw(*, actor: Actor, now: datetime, quantity: int, **holding: Any
     return _transfer(Withdrawal, MovementKind.WITHDRAWAL, actor, now, -quantity, **holding)
 
 
+def check_may_grow(account: Account, field: str) -> None:
+    if account.status == AccountStatus.PARTLY_SUSPENDED:
+        detail = _("%(account)s is partly suspended, so its holdings may only shrink.")
+        raise Refused(ACC_17, detail % {"account": account}, field=field)
+
+
 def _transfer(
     model: type[Transfer],
     kind: MovementKind,
@@ -50,16 +55,13 @@ def _transfer(
     carteira: str,
 ) -> Transfer:
     actor.must_act_for(account.participant_id)
-    if not account.participant.has_role(Role.AC):
-        detail = _("%(account)s is not a deposit account: its participant is not a custodian.")
-        raise Refused(rules.ACC_5, detail % {"account": account}, field="account")
-    check_open(account)
-    if account.status == AccountStatus.PARTLY_SUSPENDED and change > 0:
-        detail = _("%(account)s is partly suspended, so its holdings may only shrink.")
-        raise Refused(ACC_17, detail % {"account": account}, field="account")
-    movement = ledger.exchange_with_outside(
-        kind, now, account=account, asset=asset, carteira=carteira, quantity=change
-    )
+    ledger.check_deposit_account(account)
+    if change > 0:
+        check_may_grow(account, "account")
+    with ledger.minding_collateral(now, ledger.Place(account, carteira)):
+        movement = ledger.exchange_with_outside(
+            kind, now, account=account, asset=asset, carteira=carteira, quantity=change
+        )
     transfer = model.objects.create(
         account=account,
         asset=asset,

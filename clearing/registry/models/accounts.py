@@ -17,6 +17,7 @@ class Investor(models.Model):
     document_kind = models.CharField(_("kind of document"), max_length=4, choices=documents.Kind)
     name = models.CharField(_("name"), max_length=200)
     resident = models.BooleanField(_("resident"))
+    cmn_2687 = models.BooleanField(_("under CMN Resolution 2.687"), db_default=False)
     manager = models.ForeignKey(
         "self", models.PROTECT, related_name="+", verbose_name=_("registered manager"), null=True
     )
@@ -129,6 +130,7 @@ class Account(models.Model):
         choices=UnallocatedSide,
         default=UnallocatedSide.NONE,
     )
+    capture_blocks = models.BooleanField(_("takes capture blocks"), default=False, db_default=False)
     changed_at = models.DateTimeField(null=True)
 
     class Meta:
@@ -161,6 +163,10 @@ class Account(models.Model):
         if investor := self.beneficiary:
             return investor.document
         return self.participant.document or f"participant {self.participant_id}"
+
+    @property
+    def is_cmn_2687(self) -> bool:
+        return bool(self.beneficiary and self.beneficiary.cmn_2687)
 
     @property
     def is_resident(self) -> bool:

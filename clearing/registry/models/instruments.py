@@ -19,6 +19,7 @@ class InstrumentKind(models.TextChoices):
     OPTION = "option", _("Option")
     FUTURE = "future", _("Future")
     FORWARD = "forward", _("Forward")
+    EXERCISE = "exercise", _("Exercise of an option")
     OTHER = "other", _("Other")
 
 
@@ -34,7 +35,7 @@ ASSET_KINDS = (
     InstrumentKind.WARRANT,
 )
 # What the house can clear, and so what can be listed or captured.
-CLEARED_KINDS = (*ASSET_KINDS, InstrumentKind.ODD_LOT, InstrumentKind.OPTION)
+CLEARED_KINDS = (*ASSET_KINDS, InstrumentKind.ODD_LOT, InstrumentKind.OPTION, InstrumentKind.FUTURE)
 
 
 class Market(models.TextChoices):
@@ -102,6 +103,7 @@ class Instrument(models.Model):
     minimum_large_lot = models.BigIntegerField(_("least part of a large lot"), null=True)
     partial_give_ups = models.BooleanField(_("may be given up in part"), default=True)
     outside_trading = models.BooleanField(_("outside venues may trade it"), default=True)
+    capture_blocks = models.BooleanField(_("may be captured in blocks"), default=False)
     incomplete = models.BooleanField(_("incomplete"), default=False)
     live = models.BooleanField(_("live"), default=True)
     registered_on = models.DateField(_("registered on"))
@@ -140,7 +142,19 @@ class Instrument(models.Model):
     @property
     def asset_id(self) -> int:
         """What its trades deliver, or open a position in."""
-        return (self.kind == InstrumentKind.ODD_LOT and self.underlying_id) or self.pk
+        delivers_another = self.kind in (InstrumentKind.ODD_LOT, InstrumentKind.EXERCISE)
+        return (delivers_another and self.underlying_id) or self.pk
+
+    @property
+    def is_on_asset(self) -> bool:
+        """A derivative of something that a carteira can hold."""
+        return bool(self.underlying and self.underlying.kind in ASSET_KINDS)
+
+    @property
+    def is_european(self) -> bool:
+        """Where the style is not stated, only a call on an asset is American."""
+        is_american_as_a_rule = self.right == OptionRight.CALL and self.is_on_asset
+        return self.style == OptionStyle.EUROPEAN if self.style else not is_american_as_a_rule
 
 
 class Price(models.Model):

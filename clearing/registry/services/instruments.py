@@ -7,7 +7,7 @@ from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.registry import symbols, tickers
+from clearing.registry import series, symbols, tickers
 from clearing.registry.models import (
     ASSET_KINDS,
     Instrument,
@@ -23,7 +23,7 @@ from marketops.inputs import Day, Input, Quantity, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid
 from marketops.records import feed
-from marketops.timekeeping import clock
+from marketops.timekeeping import calendars, clock
 
 TICK = Decimal("0.01")
 ROUND_LOT = 100
@@ -55,6 +55,9 @@ class InstrumentChange(Input):
     outside_trading = serializers.BooleanField(
         required=False, label=_("outside venues may trade it")
     )
+    capture_blocks = serializers.BooleanField(
+        required=False, label=_("a future may be captured in blocks")
+    )
     share_class = serializers.ChoiceField(
         ShareClass.choices,
         required=False,
@@ -63,16 +66,7 @@ class InstrumentChange(Input):
     )
 
 
-class InstrumentInput(Input):
-    symbol = serializers.RegexField(
-        rf"(?ia)^{tickers.SYMBOL}\Z",
-        label=_("symbol"),
-        error_messages={"invalid": _("Use up to 20 letters and digits.")},
-    )
-    kind = serializers.ChoiceField(InstrumentKind.choices, label=_("kind"))
-    quotation_factor = Whole(
-        required=False, min_value=1, max_value=UNITS_MAX, label=_("quoted per")
-    )
+class TermsInput(Input):
     underlying = Reference(Instrument, required=False, label=_("underlying"))
     right = serializers.ChoiceField(OptionRight.choices, required=False, label=_("right"))
     style = serializers.ChoiceField(OptionStyle.choices, required=False, label=_("style"))  # type: ignore[assignment]
@@ -80,19 +74,37 @@ class InstrumentInput(Input):
     expiry = Day(required=False, label=_("expiry"))
     multiplier = inputs.Price(required=False, label=_("multiplier"))
 
+
+class InstrumentInput(TermsInput):
+    symbol = serializers.RegexField(
+        rf"(?ia)^{tickers.SYMBOL}\Z",
+        label=_("symbol"),
+        error_messages={"invalid": _("Use up to 20 letters and digits.")},
+    )
+    kind = serializers.ChoiceField(
+        [(each.value, each.label) for each in InstrumentKind if each != InstrumentKind.EXERCISE],
+        label=_("kind"),
+    )
+    quotation_factor = Whole(
+        required=False, min_value=1, max_value=UNITS_MAX, label=_("quoted per")
+    )
+
     def get_fields(self) -> dict[str, Any]:
         own = super().get_fields()
         first = {name: own[name] for name in ("symbol", "kind")}
         return {**first, **InstrumentChange().get_fields(), **own}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        needed, optional = TERMS.get(attrs["kind"], (set(), set()))
-        errors = dict.fromkeys(needed - attrs.keys(), _("This kind of instrument needs it."))
-        foreign = (ALL_TERMS & attrs.keys()) - needed - optional
-        errors |= dict.fromkeys(foreign, _("This kind of instrument has none."))
-        if errors:
+        if errors := _misfits(attrs["kind"], attrs.keys()):
             raise serializers.ValidationError(errors)
         return {**attrs, "symbol": attrs["symbol"].upper()}
+
+
+def _misfits(kind: str, given: Collection[str]) -> dict[str, Any]:
+    needed, optional = TERMS.get(InstrumentKind(kind), (set(), set()))
+    errors = dict.fromkeys(needed - set(given), _("This kind of instrument needs it."))
+    foreign = (ALL_TERMS & set(given)) - needed - optional
+    return errors | dict.fromkeys(foreign, _("This kind of instrument has none."))
 
 
 def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instrument:
@@ -129,6 +141,7 @@ def instrument_create(
             "underlying": asset,
         }
     instrument = draft(symbol, kind, today, **terms)
+    series.check_terms(instrument)
     register([instrument], today)
     instrument.refresh_from_db()
     feed.announce(now, "instrument.created", {"instrument": symbol, "kind": kind})
@@ -158,6 +171,36 @@ def instrument_change(
     instrument.save(update_fields=changes)
     instrument_changed.send(Instrument, instrument=instrument, actor=actor, now=now)
     feed.announce(now, "instrument.changed", {"instrument": instrument.symbol, **changes})
+    return instrument
+
+
+@operation(
+    "instrument.complete",
+    _("Complete its terms"),
+    allowed=supervisors,
+    input=TermsInput,
+    target="instrument",
+    offered=lambda instrument, actor: instrument.incomplete,
+)
+def instrument_complete(
+    *, actor: Actor, now: datetime, instrument: Instrument, **terms: Any
+) -> Instrument:
+    """For one that is known only by its ticker. Its positions are margined and expire from now."""
+    if not instrument.incomplete:
+        raise Conflict(_("This instrument's terms are complete, and do not change."))
+    for name, value in terms.items():
+        setattr(instrument, name, value)
+    if errors := _misfits(
+        instrument.kind, [name for name in ALL_TERMS if getattr(instrument, name)]
+    ):
+        raise Invalid.from_fields(errors)
+    series.check_terms(instrument)
+    if instrument.kind in (InstrumentKind.OPTION, InstrumentKind.FUTURE):
+        series.check_expiry(instrument, calendars.exchange())
+    instrument.incomplete = False
+    instrument.save()
+    symbols.elect_live([instrument.symbol], clock.business_date(now))
+    feed.announce(now, "instrument.completed", {"instrument": instrument.symbol})
     return instrument
 
 

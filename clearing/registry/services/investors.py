@@ -23,6 +23,11 @@ class InvestorInput(Input):
         required=False, label=_("resident"), help_text=_("Yes unless the document is a CVM code.")
     )
 
+    cmn_2687 = serializers.BooleanField(
+        default=False,
+        label=_("under CMN Resolution 2.687"),
+        help_text=_("A non-resident with earlier cut-offs."),
+    )
     manager = Reference(
         Investor,
         among=nameable_investors,
@@ -51,6 +56,7 @@ def investor_register(
     name: str,
     resident: bool | None = None,
     manager: Investor | None = None,
+    cmn_2687: bool = False,
 ) -> Investor:
     """One person may be a client of several participants; each keeps its own record of the name."""
     kind = documents.kind_of(document)
@@ -62,11 +68,17 @@ def investor_register(
             "resident": kind != documents.Kind.CVM if resident is None else resident,
             "registered_by_house": actor.is_house,
             "manager": manager,
+            "cmn_2687": cmn_2687,
         },
     )
     if resident not in (None, investor.resident):
         raise Conflict(
             _("The house has the opposite residency for this document."), field="resident"
+        )
+    if cmn_2687 and (investor.resident or not investor.cmn_2687):
+        raise Conflict(
+            _("The house has this document as a resident's, or under other rules."),
+            field="cmn_2687",
         )
     if actor.participant:
         _registration, created = Registration.objects.get_or_create(

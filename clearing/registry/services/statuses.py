@@ -46,6 +46,7 @@ class AccountChange(Input):
     takes_unallocated = serializers.ChoiceField(
         UnallocatedSide.choices, required=False, label=_("takes unallocated derivatives")
     )
+    capture_blocks = serializers.BooleanField(required=False, label=_("takes capture blocks"))
     reason = Text(default="", label=_("reason"))
 
 

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from datetime import date, datetime
 
-from clearing.custody import ledger
+from clearing.custody import ledger, obligations
 from clearing.custody.models import Book, MovementKind
+from clearing.custody.models.locks import AssetLock
 from clearing.settlement import netting
 from clearing.settlement.models import DayStatus, SettlementDay
 from clearing.settlement.services import directions
@@ -97,6 +98,8 @@ FAILURE_FIELDS = ("instruction", "account", "asset", "side", "quantity")
 
 
 def deliver(day: date, now: datetime) -> None:
+    ledger.hold()
+    obligations.delivery_starting.send(SettlementDay, day=day, now=now)
     locks.hold(locks.Lock.NETTING)
     netting.bring_up_to_date()
     record, _created = SettlementDay.objects.get_or_create(date=day, name=day.isoformat())
@@ -105,6 +108,7 @@ def deliver(day: date, now: datetime) -> None:
     directions.take_back_unauthorised_debits(day, now)
     next_day = calendars.exchange().shift(day, 1)
     parameters = {"day": day, "next_day": next_day}
+    AssetLock.objects.filter(until__lte=day).delete()
     if sql.execute(TAKE_DEBITS, parameters):
         ledger.post(
             MovementKind.DELIVERY, now, against=Book.HOUSE, legs=DELIVERED, parameters=parameters

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db.models import Case, F, QuerySet, Value, When
 from django.utils.translation import gettext_lazy as _
 
-from clearing.custody import ledger
+from clearing.custody import ledger, obligations
 from clearing.custody.models import Book, MovementKind
 from clearing.settlement import netting, timetable
 from clearing.settlement.models import (
@@ -36,6 +36,8 @@ OWED_TO_CREDITORS = """
 
 def finalise(day: SettlementDay, now: datetime) -> None:
     """Freeze the balances, and send each member's payment order through the feed."""
+    ledger.hold()
+    obligations.balances_closing.send(SettlementDay, day=day.date, now=now)
     locks.hold(locks.Lock.NETTING)
     netting.bring_up_to_date()
     balances = NetBalance.objects.filter(settlement_date=day.date)
@@ -89,6 +91,7 @@ def mark_paid(payments: QuerySet[Payment], now: datetime) -> None:
 
 def exchange(day: SettlementDay, now: datetime) -> None:
     """One movement gives every creditor its assets and posts every account's cash."""
+    ledger.hold()
     ledger.post(
         MovementKind.SETTLEMENT,
         now,
@@ -109,6 +112,7 @@ def exchange(day: SettlementDay, now: datetime) -> None:
     mark_paid(Payment.objects.filter(settlement_date=day.date), now)
     day.status, day.settled_at = DayStatus.SETTLED, now
     day.save()
+    obligations.day_settled.send(SettlementDay, day=day.date, now=now)
     feed.announce(now, "settlement.settled", {"settlement_date": day.date})
 
 

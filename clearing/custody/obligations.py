@@ -1,0 +1,67 @@
+"""Writing obligations, and hearing what becomes of them."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.dispatch import Signal
+
+from clearing.custody.models.obligations import ObligationChange, ObligationKind, Reader
+from marketops import sql
+
+# Settlement sends each with `day` and `now`, and holds the positions lock.
+delivery_starting = Signal()
+balances_closing = Signal()
+day_settled = Signal()
+
+TAKE_CHANGES = """
+    WITH taken AS (
+        DELETE FROM custody_obligationchange WHERE reader = %s RETURNING settlement_date, accounts
+    )
+    SELECT settlement_date, array_agg(DISTINCT account) FROM taken, unnest(accounts) account
+    GROUP BY 1 ORDER BY 1
+"""
+
+
+def has_changes(reader: Reader) -> bool:
+    return ObligationChange.objects.filter(reader=reader).exists()
+
+
+def take_changes(reader: Reader) -> list[tuple[date, list[int]]]:
+    return sql.rows(TAKE_CHANGES, [reader.value])
+
+
+def owe_cash(kind: ObligationKind, day: date, amounts: str, parameters: Mapping[str, Any]) -> None:
+    """Enter amounts for a day, and for the house whatever balances them.
+
+    `amounts` is SQL that ends in a table `owed`, with account_id, asset_id, amount and source.
+    """
+    sql.execute(
+        f"""
+        WITH {amounts}
+        INSERT INTO custody_obligation
+            (kind, settlement_date, carteira, quantity, account_id, asset_id, amount, source)
+        SELECT %(kind)s, %(owed_on)s, '', 0, * FROM (
+            SELECT account_id, asset_id, amount, source FROM owed
+            UNION ALL
+            SELECT NULL, asset_id, -sum(amount), NULL FROM owed GROUP BY asset_id) entries
+        WHERE amount <> 0
+        """,
+        {**parameters, "kind": kind.value, "owed_on": day},
+    )
+
+
+class Due(NamedTuple):
+    account_id: int
+    amount: Decimal
+    source: int
+    asset_id: int | None = None
+
+
+def owe(kind: ObligationKind, day: date, dues: Iterable[Due]) -> None:
+    given = """
+        owed AS (SELECT * FROM json_to_recordset(%(dues)s)
+                 AS due (account_id bigint, asset_id bigint, amount numeric, source bigint))
+    """
+    owe_cash(kind, day, given, {"dues": sql.records(due._asdict() for due in dues)})

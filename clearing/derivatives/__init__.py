@@ -1,0 +1,1 @@
+"""Options and their exercise, futures, and forwards."""

@@ -1,0 +1,37 @@
+from clearing.derivatives.models.coverage import CoverFine, LinkedPurchase, LinkState
+from clearing.derivatives.models.forwards import (
+    Forward,
+    ForwardSettlement,
+    ForwardStatus,
+    SettlementStatus,
+    Timing,
+)
+from clearing.derivatives.models.futures import DailySettlement, PriceSource, SettlementPrice
+from clearing.derivatives.models.options import (
+    Assignment,
+    Exercise,
+    ExerciseBlock,
+    ExpiryInstruction,
+    Wish,
+    WishStatus,
+)
+
+__all__ = [
+    "Assignment",
+    "CoverFine",
+    "DailySettlement",
+    "Exercise",
+    "ExerciseBlock",
+    "ExpiryInstruction",
+    "Forward",
+    "ForwardSettlement",
+    "ForwardStatus",
+    "LinkState",
+    "LinkedPurchase",
+    "PriceSource",
+    "SettlementPrice",
+    "SettlementStatus",
+    "Timing",
+    "Wish",
+    "WishStatus",
+]

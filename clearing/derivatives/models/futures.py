@@ -1,0 +1,55 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from clearing.positions.models.positions import Position
+from clearing.registry.models.instruments import Instrument
+from marketops.columns import AMOUNT, PRICE, UNCHECKED, append_only
+
+
+class PriceSource(models.TextChoices):
+    ENTERED = "entered", _("Entered or imported")
+    UNDERLYING = "underlying", _("The underlying's, at expiry")
+    CLOSE = "close", _("The day's close")
+    PREVIOUS = "previous", _("The previous one")
+
+
+class SettlementPrice(models.Model):
+    """What a day end really used, whatever is entered afterwards."""
+
+    instrument = models.ForeignKey(
+        Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), db_index=False
+    )
+    date = models.DateField(_("date"))
+    price = models.DecimalField(_("price"), **PRICE)
+    source = models.CharField(_("source"), max_length=10, choices=PriceSource)
+
+    class Meta:
+        verbose_name = _("settlement price")
+        verbose_name_plural = _("settlement prices")
+        constraints = [
+            models.UniqueConstraint(fields=["instrument", "date"], name="one_settlement_price")
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.instrument} {self.date}"
+
+
+class DailySettlement(models.Model):
+    """A position's result for a day. A second row for that day corrects the first."""
+
+    position = models.ForeignKey(
+        Position, models.PROTECT, related_name="+", verbose_name=_("position"), **UNCHECKED
+    )
+    date = models.DateField(_("date"), db_index=True)
+    price = models.DecimalField(_("settlement price"), **PRICE)
+    amount = models.DecimalField(_("amount"), **AMOUNT)
+    settlement_date = models.DateField(_("settles on"))
+
+    class Meta:
+        verbose_name = _("daily settlement")
+        verbose_name_plural = _("daily settlements")
+        indexes = [models.Index(fields=["position"])]
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"

@@ -1,0 +1,42 @@
+from django.db.models import Q
+
+from clearing.derivatives.models.coverage import CoverFine, LinkedPurchase
+from clearing.derivatives.models.forwards import Forward, ForwardSettlement
+from clearing.derivatives.models.futures import DailySettlement, SettlementPrice
+from clearing.derivatives.models.options import (
+    Assignment,
+    Exercise,
+    ExerciseBlock,
+    ExpiryInstruction,
+)
+from clearing.positions.models.positions import Position, PositionKind
+from marketops.access.models import Participant
+from marketops.access.scopes import own_or_cleared, public, scope
+
+of_carrier = own_or_cleared("position__account__participant")
+
+
+def _carried_or_executed(participant: Participant) -> Q:
+    return of_carrier(participant) | Q(participant=participant)
+
+
+def _party_to(participant: Participant) -> Q:
+    legs = Position.objects.filter(
+        own_or_cleared("account__participant")(participant), kind=PositionKind.FORWARD
+    )
+    return own_or_cleared("buyer", "seller")(participant) | Q(pk__in=legs.values("contract"))
+
+
+def _concerned_by_settlement(participant: Participant) -> Q:
+    """The seller sees only its own deliveries, and answers a cancellation in its inbox."""
+    return of_carrier(participant) | Q(deposit_account__participant=participant)
+
+
+for model in (Assignment, DailySettlement, LinkedPurchase, CoverFine):
+    scope(model, of_carrier)
+scope(Exercise, _carried_or_executed)
+scope(ExpiryInstruction, _carried_or_executed)
+scope(ExerciseBlock, own_or_cleared("account__participant"))
+scope(SettlementPrice, public)
+scope(Forward, _party_to)
+scope(ForwardSettlement, _concerned_by_settlement)

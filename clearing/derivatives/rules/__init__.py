@@ -1,0 +1,3 @@
+from clearing.derivatives.rules import coverage, forwards, options
+
+__all__ = ["coverage", "forwards", "options"]

@@ -1,0 +1,3 @@
+from clearing.derivatives.services import exercises, forwards, settlements
+
+__all__ = ["exercises", "forwards", "settlements"]

@@ -1,0 +1,1 @@
+"""Positions of every kind, their transfer and coverage, collateral, and the risk check."""

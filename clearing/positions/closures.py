@@ -1,0 +1,94 @@
+"""Closing a contract by delivery: early or at maturity, whole or in part."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+from django.dispatch import receiver
+
+from clearing.custody import obligations
+from clearing.custody.models.obligations import ObligationKind
+from clearing.positions import book, cover, deliveries
+from clearing.positions.models.positions import ChangeCause, Closure
+from marketops import sql
+
+SCHEDULE = """
+    WITH made AS (
+        INSERT INTO positions_closure
+            (kind, position_id, settlement_date, quantity, amount, request, deposit_account_id)
+        SELECT %(kind)s, * FROM ({given}) given RETURNING position_id, quantity
+    )
+    UPDATE positions_position SET committed_quantity = committed_quantity + added
+    FROM (SELECT position_id, sum(quantity) AS added FROM made GROUP BY 1) totals
+    WHERE id = position_id RETURNING id
+"""
+GIVEN = """
+    SELECT * FROM json_to_recordset(%(parts)s) AS given (position bigint, settlement_date date,
+        quantity bigint, amount numeric, request bigint, deposit_account bigint)
+"""
+UNCOMMIT = """
+    UPDATE positions_position position SET committed_quantity = committed_quantity - ended.quantity
+    FROM (SELECT position_id, sum(quantity) AS quantity FROM ended GROUP BY 1) ended
+    WHERE position.id = position_id RETURNING position.id, ended.quantity::bigint
+"""
+CANCEL = f"""
+    WITH ended AS (DELETE FROM positions_closure WHERE id = ANY(%s::bigint[]) RETURNING *)
+    {UNCOMMIT}
+"""
+CARRY_OUT = f"""
+    WITH ended AS (
+        UPDATE positions_closure SET pending = false WHERE pending AND settlement_date <= %s
+        RETURNING *)
+    {UNCOMMIT}
+"""
+DELIVERED = """
+    SELECT position_id, -leg * closure.quantity, closure.id, NULL::bigint
+    FROM positions_closure closure JOIN positions_position position ON position.id = position_id
+    WHERE closure.id = ANY(%(closures)s::bigint[])
+"""
+
+
+class Part(NamedTuple):
+    position: int
+    settlement_date: date
+    quantity: int
+    amount: Decimal
+    request: int | None = None
+    deposit_account: int | None = None
+
+
+def schedule_selected(kind: ObligationKind, given: str, parameters: Mapping[str, Any]) -> int:
+    """`given` is SQL for the columns of a `Part`. Returns the number of positions."""
+    positions = sql.column(SCHEDULE.format(given=given), {**parameters, "kind": kind.value})
+    deliveries.rewrite(positions)
+    return len(positions)
+
+
+def schedule(kind: ObligationKind, parts: Iterable[Part]) -> None:
+    schedule_selected(kind, GIVEN, {"parts": sql.records(part._asdict() for part in parts)})
+
+
+def of_request(kind: ObligationKind, request: int) -> QuerySet[Closure]:
+    return Closure.objects.filter(kind=kind, request=request, pending=True)
+
+
+def cancel(closures: QuerySet[Closure]) -> None:
+    found = dict(closures.values_list("pk", "position"))
+    deliveries.drop(found.values())
+    sql.execute(CANCEL, [sql.array(found)])
+    deliveries.write(found.values())
+
+
+@receiver(obligations.delivery_starting)
+def carry_out(day: date, now: datetime, **signal: Any) -> None:
+    """From here on the obligations stand alone, and what is not delivered is an ordinary fail."""
+    due = list(
+        Closure.objects.filter(pending=True, settlement_date__lte=day).values_list("pk", flat=True)
+    )
+    if due:
+        cover.unlock(dict(sql.rows(CARRY_OUT, [day])))
+        book.change_selected(
+            now, day, ChangeCause.SETTLEMENT, DELIVERED, {"closures": sql.array(due)}
+        )

@@ -1,0 +1,102 @@
+"""Positions follow trades lazily, as netting does, so that capture never waits for them."""
+
+from collections.abc import Callable
+from datetime import date, datetime
+from typing import Any
+
+from django.db import transaction
+from django.dispatch import receiver
+
+from clearing.custody import ledger, obligations
+from clearing.custody.carteiras import COVER_CARTEIRAS
+from clearing.custody.models.obligations import ObligationChange, Reader
+from clearing.positions.models.positions import Position
+from marketops import locks, sql
+from marketops.dayend.models import DayEnd
+from marketops.timekeeping import calendars, clock
+
+# Each is given a settlement date, the accounts whose derivative trades for it changed, and now.
+CONTRACT_FOLDS: list[Callable[[date, list[int], datetime], None]] = []
+
+SETTLING = """
+    WITH fresh AS (
+        SELECT account_id, asset_id AS instrument_id,
+               CASE kind WHEN 'fail' THEN 'fail' ELSE 'cash' END AS kind,
+               CASE WHEN is_apart THEN deposit_account_id END AS deposit_account_id,
+               CASE WHEN is_apart THEN carteira ELSE '' END AS carteira,
+               sum(quantity) AS quantity, sum(amount) AS amount,
+               coalesce(sum(-quantity) FILTER (WHERE is_covered), 0) AS covered
+        FROM custody_obligation,
+             LATERAL (SELECT quantity < 0 AND carteira = ANY(%(covers)s) AS is_covered) sale,
+             LATERAL (SELECT is_covered OR (deposit_account_id IS NOT NULL
+                             AND (%(allocating)s OR kind = 'fail')) AS is_apart) direction
+        WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
+          AND quantity <> 0 AND kind IN ('trade', 'exercise', 'fail')
+        GROUP BY 1, 2, 3, 4, 5 HAVING sum(quantity) <> 0
+    ), outdated AS (
+        DELETE FROM positions_position old
+        WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
+          AND NOT EXISTS (
+            SELECT FROM fresh
+            WHERE (account_id, instrument_id, kind, coalesce(deposit_account_id, 0), carteira)
+                = (old.account_id, old.instrument_id, old.kind,
+                   coalesce(old.deposit_account_id, 0), old.carteira))
+    )
+    INSERT INTO positions_position AS old (settlement_date, account_id, instrument_id, kind,
+        deposit_account_id, carteira, quantity, amount, covered_quantity)
+    SELECT %(day)s, account_id, instrument_id, kind, deposit_account_id, carteira, quantity,
+           amount, least(covered, greatest(-quantity, 0))
+    FROM fresh ORDER BY account_id, instrument_id
+    ON CONFLICT (settlement_date, account_id, instrument_id, kind, deposit_account_id, carteira)
+        WHERE settlement_date IS NOT NULL DO UPDATE
+    SET (quantity, amount, covered_quantity)
+      = (excluded.quantity, excluded.amount, excluded.covered_quantity)
+    WHERE (old.quantity, old.amount) <> (excluded.quantity, excluded.amount)
+"""
+
+
+def fold_contracts() -> None:
+    if obligations.has_changes(Reader.CONTRACTS):
+        with transaction.atomic():
+            locks.hold(locks.Lock.POSITIONS)
+            for day, accounts in obligations.take_changes(Reader.CONTRACTS):
+                for fold in CONTRACT_FOLDS:
+                    fold(day, accounts, clock.now())
+
+
+ledger.REFRESHERS.append(fold_contracts)
+
+
+def bring_up_to_date() -> None:
+    fold_contracts()
+    if obligations.has_changes(Reader.CASH):
+        with transaction.atomic():
+            locks.hold(locks.Lock.POSITIONS)
+            for day, accounts in obligations.take_changes(Reader.CASH):
+                _fold_settling(day, accounts)
+
+
+def _fold_settling(day: date, accounts: list[int]) -> None:
+    eve = calendars.exchange().shift(day, -1)
+    keys = {
+        "day": day,
+        "accounts": sql.array(accounts),
+        "covers": [each.value for each in COVER_CARTEIRAS],
+    }
+    sql.execute(SETTLING, {**keys, "allocating": not DayEnd.objects.filter(date__gte=eve).exists()})
+
+
+def consolidate(day: date) -> int:
+    """Once allocation has closed, a day's directed positions merge with the others."""
+    bring_up_to_date()
+    directed = Position.objects.filter(settlement_date=day, deposit_account__isnull=False)
+    accounts = list(directed.values_list("account", flat=True).distinct())
+    if accounts:
+        _fold_settling(day, accounts)
+    return len(accounts)
+
+
+@receiver(obligations.day_settled)
+def close_settled(day: date, **signal: Any) -> None:
+    ObligationChange.objects.filter(reader=Reader.CASH, settlement_date__lte=day).delete()
+    sql.execute("DELETE FROM positions_position WHERE settlement_date <= %s", [day])

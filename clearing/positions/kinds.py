@@ -1,0 +1,79 @@
+"""Each kind of position says how it is margined, covered and transferred."""
+
+from datetime import datetime
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.custody.carteiras import Carteira
+from clearing.positions.models.positions import Position, PositionKind
+from clearing.positions.rules import coverage as cover_rules
+from clearing.positions.rules import transfers as transfer_rules
+from clearing.registry.models.accounts import Account
+from marketops.problems import Refused
+
+
+def latest_price(instrument: str) -> str:
+    """SQL for one unit's latest known price, given SQL for the instrument's id."""
+    return f"""(
+        SELECT coalesce(settlement, close) / quotation_factor FROM registry_price
+        WHERE instrument_id = {instrument} AND term_days IS NULL AND date <= %(today)s
+        ORDER BY date DESC LIMIT 1)"""
+
+
+# SQL, given `position` and its `instrument`.
+ASSET_ID = """
+    CASE WHEN position.kind IN ('option', 'forward') THEN instrument.underlying_id
+         ELSE instrument.id END
+"""
+
+
+class Kind:
+    """As it stands, a position that only awaits settlement."""
+
+    # SQL in reais, given `position`, its `instrument` and the parameter `today`.
+    exposure = f"""
+        (abs(position.quantity) - position.covered_quantity) * coalesce(
+            {latest_price("instrument.id")}, abs(position.amount / position.quantity))
+    """
+    next_result = "position.amount"
+
+    cover_carteira: Carteira | None = None
+    cover_is_compulsory = False
+
+    def check_cover(self, position: Position, deposit_account: Account) -> None:
+        if not self.cover_carteira or position.quantity >= 0:
+            raise Refused(
+                cover_rules.POS_48,
+                _("%(position)s cannot be covered by request.") % {"position": position},
+                field="items",
+            )
+
+    def check_transfer(self, position: Position, quantity: int, now: datetime) -> datetime | None:
+        """Raises unless it can move. Gives the last instant for that, if it has one today."""
+        raise Refused(
+            transfer_rules.POS_24,
+            _("%(position)s awaits settlement, and is not transferred.") % {"position": position},
+            field="items",
+        )
+
+    def check_destination(self, position: Position, change: int, account: Account) -> None:
+        """Raises unless the account can take that change in such a position."""
+
+    def keeps_cover(self, position: Position, account: Account) -> bool:
+        return False
+
+    def moved(self, old: Position, new: Position) -> None:
+        """Told after a transfer, or its undoing."""
+
+
+KINDS: dict[str, Kind] = {PositionKind.CASH: Kind(), PositionKind.FAIL: Kind()}
+
+
+def of(position: Position) -> Kind:
+    return KINDS[position.kind]
+
+
+def by_kind(attribute: str) -> str:
+    """One SQL expression out of each kind's own."""
+    cases = (f"WHEN '{name}' THEN {getattr(kind, attribute)}" for name, kind in KINDS.items())
+    return f"CASE position.kind {' '.join(cases)} END"

@@ -1,0 +1,63 @@
+from clearing.positions.models.coverage import (
+    CoverAction,
+    CoverageItem,
+    CoverageRequest,
+    CoverStatus,
+)
+from clearing.positions.models.positions import (
+    UNIT_PRICE,
+    ChangeCause,
+    Closure,
+    DailyPosition,
+    Holds,
+    Item,
+    Position,
+    PositionChange,
+    PositionKind,
+)
+from clearing.positions.models.risk import (
+    CallStatus,
+    CollateralAction,
+    CollateralMove,
+    MarginCall,
+    RiskTerms,
+)
+from clearing.positions.models.transfers import (
+    UNFINISHED,
+    Grounds,
+    MemberChange,
+    MemberChangeStatus,
+    Transfer,
+    TransferDocument,
+    TransferItem,
+    TransferStatus,
+)
+
+__all__ = [
+    "UNFINISHED",
+    "UNIT_PRICE",
+    "CallStatus",
+    "ChangeCause",
+    "Closure",
+    "CollateralAction",
+    "CollateralMove",
+    "CoverAction",
+    "CoverStatus",
+    "CoverageItem",
+    "CoverageRequest",
+    "DailyPosition",
+    "Grounds",
+    "Holds",
+    "Item",
+    "MarginCall",
+    "MemberChange",
+    "MemberChangeStatus",
+    "Position",
+    "PositionChange",
+    "PositionKind",
+    "RiskTerms",
+    "Transfer",
+    "TransferDocument",
+    "TransferItem",
+    "TransferStatus",
+]

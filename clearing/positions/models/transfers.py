@@ -1,0 +1,129 @@
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from clearing.positions.models.positions import Item, Position
+from clearing.registry.models.accounts import Account
+from marketops.access.models import Participant
+from marketops.approvals.models import Approvable
+from marketops.columns import append_only, never_deleted
+from marketops.locks import Lock
+
+
+class TransferStatus(models.TextChoices):
+    REQUESTED = "requested", _("Requested")
+    AWAITING_APPROVAL = "awaiting_approval", _("Awaiting approval")
+    EFFECTIVE = "effective", _("Effective")
+    REJECTED = "rejected", _("Rejected")
+    CANCELLED = "cancelled", _("Cancelled")
+    LAPSED = "lapsed", _("Lapsed")
+    REVERSED = "reversed", _("Reversed")
+
+
+UNFINISHED = (TransferStatus.REQUESTED, TransferStatus.AWAITING_APPROVAL)
+
+
+class Grounds(models.TextChoices):
+    REORGANISATION = "reorganisation", _("Corporate reorganisation")
+    WRONG_ALLOCATION = "wrong_allocation", _("Correction of a wrong allocation")
+    DEFAULT = "default", _("A defaulting investor")
+
+
+class Transfer(Approvable):
+    """Its id is the transfer code. Its approval is its course or, later, a request to undo it."""
+
+    lock_first = Lock.POSITIONS
+
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("from account")
+    )
+    to_participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("to participant")
+    )
+    to_account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("to account"), null=True
+    )
+    status = models.CharField(
+        _("status"), max_length=20, choices=TransferStatus, default=TransferStatus.REQUESTED
+    )
+    date = models.DateField(_("date"), db_index=True)
+    lapses_at = models.DateTimeField(_("lapses after"))
+    changes_holder = models.BooleanField(_("changes the holder"), null=True)
+    grounds = models.CharField(_("grounds"), max_length=20, choices=Grounds, null=True)
+    documents_due_at = models.DateTimeField(_("documents due at"))
+    # Why the system ended it.
+    rule = models.CharField(_("rule"), max_length=8, null=True)
+    detail = models.TextField(_("cause"), blank=True)
+
+    class Meta:
+        verbose_name = _("transfer")
+        verbose_name_plural = _("transfers")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+    @property
+    def lines(self) -> list["TransferItem"]:
+        return list(self.items.all())
+
+
+class TransferItem(Item):
+    transfer = models.ForeignKey(Transfer, models.PROTECT, related_name="items")
+    is_short = models.BooleanField()
+    to_position = models.ForeignKey(
+        Position, models.PROTECT, related_name="+", verbose_name=_("to position"), null=True
+    )
+
+    class Meta:
+        ordering = ["id"]
+
+
+class TransferDocument(models.Model):
+    transfer = models.ForeignKey(
+        Transfer, models.PROTECT, related_name="documents", verbose_name=_("transfer")
+    )
+    name = models.CharField(_("file"), max_length=255)
+    size = models.PositiveIntegerField(_("bytes"))
+    sha256 = models.CharField(_("SHA-256"), max_length=64)
+    at = models.DateTimeField(_("sent at"))
+    content = models.BinaryField()
+
+    class Meta:
+        verbose_name = _("transfer document")
+        verbose_name_plural = _("transfer documents")
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class MemberChangeStatus(models.TextChoices):
+    PENDING = "pending", _("Pending")
+    ACCEPTED = "accepted", _("Accepted")
+    EFFECTIVE = "effective", _("Effective")
+    REJECTED = "rejected", _("Rejected")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class MemberChange(Approvable):
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
+    )
+    old_member = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("present member")
+    )
+    clearing_member = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("new member")
+    )
+    first_day = models.DateField(_("first day"))
+    status = models.CharField(
+        _("status"), max_length=10, choices=MemberChangeStatus, default=MemberChangeStatus.PENDING
+    )
+
+    class Meta:
+        verbose_name = _("change of clearing member")
+        verbose_name_plural = _("changes of clearing member")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"{self.participant} → {self.clearing_member}"

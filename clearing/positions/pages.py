@@ -1,0 +1,247 @@
+from datetime import datetime
+from typing import Any
+
+from django.db.models import Sum
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from clearing.positions import api, kinds, risk
+from clearing.positions.models.positions import Position
+from clearing.positions.models.risk import CallStatus, MarginCall
+from clearing.positions.models.transfers import UNFINISHED
+from clearing.registry.models.accounts import Account
+from clearing.registry.pages import accounts, instruments
+from marketops.access.actors import Actor
+from marketops.access.scopes import visible
+from marketops.approvals.pages import approvals
+from marketops.columns import ZERO
+from marketops.kit import home
+from marketops.kit.pages import Figure, Pages
+from marketops.kit.site import Section, page
+from marketops.timekeeping import clock
+
+AWAITED = "kit/awaited.html"
+
+
+def of_account(account: Account) -> dict[str, Any]:
+    return {"account": account.code}
+
+
+def of_position(position: Position) -> dict[str, Any]:
+    return {"position": position.pk}
+
+
+positions = Pages(
+    api.positions,
+    [
+        "id",
+        "account",
+        "instrument",
+        "kind",
+        "quantity",
+        "covered_quantity",
+        "price",
+        "maturity",
+        "settlement_date",
+        "next_result",
+    ],
+    section=Section.POSITIONS,
+    position=10,
+    intro=_("Short is negative. Open one to transfer, cover, exercise or settle it."),
+    empty=_("No open position. One appears with each trade that has yet to settle or expire."),
+    filters=["participant", "account", "instrument", "kind"],
+    ordering=["account_id", "kind", "instrument_id", "id"],
+)
+positions.show_on(accounts, of_account)
+positions.show_on(instruments, lambda instrument: {"instrument": instrument.symbol})
+position_changes = Pages(
+    api.position_changes,
+    ["id", "date", "account", "instrument", "position", "cause", "quantity", "source"],
+    title=_("History of positions"),
+    filters=["account", "instrument", "cause", "date"],
+)
+position_changes.show_on(positions, of_position)
+position_changes.show_on(accounts, of_account)
+daily_positions = Pages(
+    api.daily_positions,
+    [
+        "id",
+        "date",
+        "account",
+        "instrument",
+        "kind",
+        "quantity",
+        "covered_quantity",
+        "contract_number",
+    ],
+    title=_("Position files"),
+    intro=_("Positions as each day ended. Choose a date and export it for that day's file."),
+    filters=["date", "participant", "account"],
+)
+closures = Pages(
+    api.closures,
+    ["id", "settlement_date", "account", "instrument", "position", "quantity", "amount", "pending"],
+    filters=["account", "settlement_date"],
+)
+closures.show_on(positions, of_position)
+positions.link_to(position_changes, daily_positions, closures)
+
+transfers = Pages(
+    api.transfers,
+    ["id", "date", "account", "to_participant", "to_account", "status", "awaiting"],
+    section=Section.POSITIONS,
+    position=20,
+    empty=_("No transfer yet. Open a position to ask for one."),
+    filters=["account", "to_participant", "status", "date"],
+    record_template=AWAITED,
+    apart=["awaiting"],
+    live=True,
+)
+transfers.show_on(accounts, of_account, _("Transfers out"))
+transfers.show_on(accounts, lambda account: {"to_account": account.code}, _("Transfers in"))
+transfer_documents = Pages(
+    api.transfer_documents,
+    ["id", "transfer", "name", "size", "at"],
+    record_template="positions/document.html",
+)
+transfer_documents.show_on(transfers, lambda transfer: {"transfer": transfer.pk}, _("Documents"))
+transfer_documents.offer_on(
+    transfers,
+    _("Send a document"),
+    lambda actor, transfer: (
+        {"transfer": transfer.pk} if transfer.status in UNFINISHED and transfer.grounds else None
+    ),
+)
+member_changes = Pages(
+    api.member_changes,
+    ["id", "participant", "old_member", "clearing_member", "first_day", "status"],
+    record_template=AWAITED,
+    apart=["awaiting"],
+)
+transfers.link_to(member_changes)
+
+
+@page("transfer-documents/<str:name>/file/", "transfer-documents-file")
+def document_file(request: HttpRequest, actor: Actor, name: str) -> Any:
+    return api.download(actor, name)
+
+
+coverage_requests = Pages(
+    api.coverage_requests,
+    ["id", "at", "action", "account", "asset", "deposit_account", "carteira", "status"],
+    section=Section.POSITIONS,
+    position=30,
+    title=_("Coverage"),
+    empty=_("No request yet. Open a short position to cover it."),
+    filters=["account", "asset", "action", "status"],
+    record_template=AWAITED,
+    apart=["awaiting"],
+)
+coverage_requests.show_on(accounts, of_account)
+for waits in (transfers, coverage_requests, member_changes):
+    waits.show_on(approvals, lambda approval: {"approval": approval.pk})
+
+
+def _filled(actor: Actor, position: Position, quantity: int, **more: str) -> dict[str, Any] | None:
+    if (
+        quantity <= 0
+        or position.settlement_date
+        or not actor.acts_for(position.account.participant_id)
+    ):
+        return None
+    return {
+        **more,
+        "account": position.account.code,
+        "items.0.position": position.pk,
+        "items.0.quantity": quantity,
+    }
+
+
+transfers.offer_on(
+    positions,
+    _("Transfer"),
+    lambda actor, position: _filled(actor, position, abs(position.quantity)),
+)
+coverage_requests.offer_on(
+    positions,
+    _("Cover"),
+    lambda actor, position: (
+        _filled(actor, position, position.uncovered, action="cover")
+        if kinds.of(position).cover_carteira
+        else None
+    ),
+)
+coverage_requests.offer_on(
+    positions,
+    _("Withdraw cover"),
+    lambda actor, position: (
+        None
+        if kinds.of(position).cover_is_compulsory
+        else _filled(actor, position, position.covered_quantity, action="withdraw")
+    ),
+)
+
+margin_calls = Pages(
+    api.margin_calls,
+    ["id", "date", "account", "required", "collateral", "amount", "settlement_date", "status"],
+    section=Section.POSITIONS,
+    position=70,
+    title=_("Margin"),
+    intro=_("Called at day end, and dropped if collateral arrives before the balances are final."),
+    empty=_("No margin has been called."),
+    filters=["account", "status", "date"],
+)
+margin_calls.show_on(accounts, of_account, _("Margin calls"))
+collateral = Pages(
+    api.collateral,
+    ["id", "at", "action", "account", "asset", "quantity", "amount", "status"],
+    filters=["account", "action", "status"],
+)
+collateral.show_on(accounts, of_account)
+collateral.show_on(transfers, lambda transfer: {"transfer": transfer.pk})
+collateral.offer_on(
+    accounts,
+    _("Pledge collateral"),
+    lambda actor, account: {"action": "deposit", **of_account(account)},
+)
+risk_terms = Pages(
+    api.risk_terms,
+    ["id", "instrument", "margin_rate", "haircut", "position_limit"],
+    filters=["instrument"],
+    intro=_("The model is this product's own, not B3's."),
+    empty=_("No terms are set, so nothing is margined or limited."),
+)
+margin_calls.link_to(collateral, risk_terms)
+
+
+def _margin(actor: Actor, account: Account) -> list[Figure]:
+    margin, called_in = risk.margin_of(clock.now(), account), risk.margin_account(account)
+    if margin == risk.Margin():
+        return []
+    calls, pledges = (
+        f"{reverse(name)}?account={called_in.code}" for name in ("margin-calls", "collateral")
+    )
+    return [
+        Figure(
+            _("Margin, R$"),
+            margin.required,
+            reverse("risk-terms"),
+            _("called in %(account)s") % {"account": called_in},
+        ),
+        Figure(_("Assets pledged, R$"), margin.assets, pledges, _("after the haircut")),
+        Figure(_("Cash pledged, R$"), margin.cash, pledges),
+        Figure(_("Shortfall, R$"), margin.shortfall, calls, urgent=margin.shortfall > 0),
+    ]
+
+
+accounts.figures.append(_margin)
+
+
+def _called(actor: Actor, now: datetime) -> Figure:
+    calls = visible(MarginCall, actor).filter(status__in=[CallStatus.PENDING, CallStatus.DUE])
+    amount = calls.aggregate(total=Sum("amount", default=ZERO))["total"]
+    return Figure(_("Margin to pay, R$"), amount, reverse("margin-calls"), urgent=amount > 0)
+
+
+home.FIGURES[45] = _called

@@ -1,0 +1,117 @@
+from typing import Any
+
+from django.db import models
+from django.db.models import Q, QuerySet, Sum
+from django.db.models.expressions import RawSQL
+from django.utils.translation import gettext_lazy as _
+
+from clearing.positions import folding, kinds
+from clearing.positions.models.coverage import CoverageRequest, CoverStatus
+from clearing.positions.models.positions import (
+    Closure,
+    DailyPosition,
+    Position,
+    PositionChange,
+    PositionKind,
+)
+from clearing.positions.models.risk import CollateralMove, MarginCall, RiskTerms
+from clearing.positions.models.transfers import MemberChange, Transfer, TransferDocument
+from clearing.positions.rules import positions as rules
+from clearing.registry import interests
+from clearing.registry.models.accounts import Account
+from marketops.access.actors import Actor
+from marketops.access.models import Participant
+from marketops.access.scopes import own_or_cleared, public, scope
+from marketops.columns import AMOUNT
+from marketops.dayend.queries import is_over
+from marketops.parameters import cut_offs
+from marketops.parameters.catalogue import time_of_day
+from marketops.problems import Refused
+from marketops.timekeeping import calendars, clock
+
+QUERIES_CLOSE = time_of_day(
+    "positions.queries_close",
+    _("Participants' position queries close, until day end is over"),
+    "20:30",
+)
+
+carried = own_or_cleared("account__participant")
+
+
+def _carried_or_directed(participant: Participant) -> Q:
+    return carried(participant) | Q(deposit_account__participant=participant)
+
+
+def _at_either_end(participant: Participant) -> Q:
+    return own_or_cleared("account__participant", "to_participant")(participant)
+
+
+scope(Position, _carried_or_directed)
+scope(DailyPosition, _carried_or_directed)
+scope(CoverageRequest, _carried_or_directed)
+scope(PositionChange, own_or_cleared("position__account__participant"))
+scope(Closure, own_or_cleared("position__account__participant"))
+scope(CollateralMove, carried)
+scope(MarginCall, carried)
+scope(RiskTerms, public)
+scope(Transfer, _at_either_end)
+# Documents name investors, whom a clearing member never sees.
+scope(
+    TransferDocument,
+    lambda participant: (
+        Q(transfer__account__participant=participant) | Q(transfer__to_participant=participant)
+    ),
+)
+scope(
+    MemberChange,
+    lambda participant: (
+        Q(participant=participant) | Q(old_member=participant) | Q(clearing_member=participant)
+    ),
+)
+
+
+def up_to_date(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
+    folding.bring_up_to_date()
+    return rows
+
+
+def with_next_result(positions: QuerySet[Position], actor: Actor) -> QuerySet[Position]:
+    now = clock.now()
+    today = clock.business_date(now)
+    if (
+        not actor.is_house
+        and now > cut_offs.on(today, QUERIES_CLOSE)
+        and calendars.exchange().is_business_day(today)
+        and not is_over(today)
+    ):
+        raise Refused(
+            rules.POS_10,
+            _("Position queries have closed for today. They open again after day end."),
+        )
+    folding.bring_up_to_date()
+    statement = f"""
+        SELECT round({kinds.by_kind("next_result")}, 2)
+        FROM (SELECT positions_position.*) position
+        JOIN registry_instrument instrument ON instrument.id = position.instrument_id
+    """
+    mark = "%(today)s"
+    result = RawSQL(
+        statement.replace(mark, "%s"),
+        [today] * statement.count(mark),
+        models.DecimalField(**AMOUNT),
+    )
+    return positions.annotate(next_result=result)
+
+
+def open_in(account: Account) -> QuerySet[Position]:
+    folding.fold_contracts()
+    return Position.objects.filter(account=account, settlement_date=None).exclude(quantity=0)
+
+
+def _has_any(account: Account) -> bool:
+    pledged = CollateralMove.objects.filter(account=account, status=CoverStatus.EFFECTIVE)
+    return open_in(account).exists() or bool(pledged.aggregate(cash=Sum("amount"))["cash"])
+
+
+interests.ANYTHING.append(_has_any)
+interests.OPTIONS.append(lambda account: open_in(account).filter(kind=PositionKind.OPTION).exists())

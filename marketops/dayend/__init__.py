@@ -1,0 +1,1 @@
+"""The ordered steps that close each business day."""

@@ -1,0 +1,35 @@
+from datetime import date, datetime
+
+from django.utils.translation import gettext_lazy as _
+
+from marketops.dayend import running, steps
+from marketops.dayend.models import DayEnd, Progress
+from marketops.dayend.queries import latest
+from marketops.timekeeping import calendars, clock
+from marketops.timekeeping.models import Clock
+from marketops.timekeeping.sweep import JUST_AFTER, deadline
+
+
+def _next_day(last: DayEnd | None) -> date | None:
+    if last:
+        return calendars.exchange().shift(last.date, 1)
+    started_at = Clock.objects.values_list("started_at", flat=True).first()
+    return calendars.exchange().on_or_after(clock.business_date(started_at)) if started_at else None
+
+
+def _next_due() -> datetime | None:
+    last = latest()
+    if last and last.status == Progress.RUNNING:
+        return last.started_at
+    day = _next_day(last)
+    # What falls silent at the same instant, such as a transfer, is decided first.
+    return steps.starts_at(day) + 2 * JUST_AFTER if day else None
+
+
+@deadline("day_end", _("Day end"), _next_due)
+def close_day(now: datetime) -> None:
+    last = latest()
+    if last and last.status == Progress.RUNNING:
+        running.go_on(last, now)
+    elif (day := _next_day(last)) and steps.starts_at(day) < now:
+        running.go_on(running.begin(day, now), now)

@@ -1,0 +1,78 @@
+"""Running the steps. A failure is recorded, and does not hold up the steps after it."""
+
+import logging
+from dataclasses import replace
+from datetime import date, datetime
+from time import perf_counter
+
+from django.db import transaction
+from django.utils.translation import gettext_lazy as _
+
+from marketops import locks
+from marketops.access.actors import SYSTEM
+from marketops.dayend.models import DayEnd, DayEndStep, Progress
+from marketops.dayend.steps import STEPS, Night
+from marketops.problems import Problem
+from marketops.records import audit, feed
+from marketops.timekeeping import calendars, clock
+
+logger = logging.getLogger(__name__)
+
+
+def begin(day: date, now: datetime) -> DayEnd:
+    day_end = DayEnd.objects.create(name=day.isoformat(), date=day, started_at=now)
+    names = sorted(STEPS, key=lambda name: STEPS[name].place)
+    DayEndStep.objects.bulk_create(DayEndStep(day_end=day_end, name=name) for name in names)
+    return day_end
+
+
+def go_on(day_end: DayEnd, now: datetime) -> None:
+    """Stops after a step that had work, so that it is committed and seen."""
+    night = _night(day_end, now)
+    for step in day_end.steps.filter(status=Progress.WAITING).order_by("pk"):
+        if _run(step, night):
+            break
+    _conclude(day_end, now)
+
+
+def run_again(step: DayEndStep, now: datetime) -> None:
+    _run(step, _night(step.day_end, now))
+    _conclude(step.day_end, now)
+
+
+def _night(day_end: DayEnd, now: datetime) -> Night:
+    return Night(day_end.date, now, calendars.exchange().shift(clock.business_date(now), 1))
+
+
+def _run(step: DayEndStep, night: Night) -> int:
+    night, count, began = replace(night, obstacles=[]), 0, perf_counter()
+    try:
+        with transaction.atomic():
+            locks.hold(locks.Lock.POSITIONS)
+            count = STEPS[step.name].work(night) if step.name in STEPS else 0
+    except Problem as problem:
+        night.obstacles.append(str(problem))
+    except Exception as error:
+        logger.exception("Day-end step %s failed", step)
+        night.obstacles.append(
+            str(_("An unexpected %(error)s; the log has more.") % {"error": type(error).__name__})
+        )
+    step.status = Progress.FAILED if night.obstacles else Progress.DONE
+    step.count, step.detail = step.count + count, " ".join(night.obstacles)
+    step.runs, step.ran_at = step.runs + 1, night.now
+    step.milliseconds = round((perf_counter() - began) * 1000)
+    step.save()
+    if night.obstacles:
+        data = {"id": step.pk, "date": night.day, "step": step.name, "detail": step.detail}
+        feed.publish(night.now, "day_end.step_failed", None, data)
+    return count
+
+
+def _conclude(day_end: DayEnd, now: datetime) -> None:
+    found = set(day_end.steps.values_list("status", flat=True))
+    status = Progress.FAILED if Progress.FAILED in found else Progress.DONE
+    if Progress.WAITING not in found and status != day_end.status:
+        day_end.status = status
+        day_end.save(update_fields=["status"])
+        feed.announce(now, f"day_end.{status}", {"date": day_end.date})
+        audit.record(actor=SYSTEM, now=now, action=f"day_end.{status}", subject=day_end)

@@ -1,0 +1,57 @@
+"""What each area does at day end. It declares its steps in its `deadlines` module."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from marketops.parameters import cut_offs
+from marketops.parameters.catalogue import time_of_day
+
+STARTS = time_of_day("day_end.starts", _("Day end starts"), "21:00")
+
+
+@dataclass
+class Night:
+    """One run of one step."""
+
+    day: date
+    now: datetime
+    # The first day whose balances are surely still open, even if the step is run again late.
+    settles: date
+    # What the step had to leave undone. The rest of its work is kept.
+    obstacles: list[str] = field(default_factory=list)
+
+    @property
+    def keys(self) -> dict[str, Any]:
+        """As parameters of a statement."""
+        return {"day": self.day, "now": self.now, "settles": self.settles}
+
+
+Work = Callable[[Night], int]
+
+
+class Step(NamedTuple):
+    place: int
+    label: StrOrPromise
+    work: Work
+
+
+STEPS: dict[str, Step] = {}
+
+
+def day_end_step(place: int, name: str, label: StrOrPromise) -> Callable[[Work], Work]:
+    """Register work that returns how many records it touched, and is safe to run again."""
+
+    def register(work: Work) -> Work:
+        STEPS[name] = Step(place, label, work)
+        return work
+
+    return register
+
+
+def starts_at(day: date) -> datetime:
+    return cut_offs.on(day, STARTS)
