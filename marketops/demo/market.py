@@ -4,7 +4,7 @@ import random
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from marketops.demo import cast, population, showcase
+from marketops.demo import cast, population, positions, showcase
 from marketops.demo.client import Client
 from marketops.demo.credentials import SUPERVISOR, Credentials
 from marketops.demo.traders import TICK, Trader
@@ -45,6 +45,7 @@ class Market:
             for broker, client in clients.items():
                 population.open_accounts(client, broker)
         self.prices = {company.symbol: self._last_price(company) for company in cast.COMPANIES}
+        self.book = positions.Book(self.house, clients, clock.business_date(self._now()))
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -52,6 +53,7 @@ class Market:
         if not credentials.populated:
             showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
             showcase.stage_allocation(self.house, clients)
+            self.book.show()
             credentials.populated = True
             credentials.save(folder)
 
@@ -79,12 +81,14 @@ class Market:
         calendar = calendars.exchange()
         day = clock.business_date(self._now())
         self._sell_short()
-        for _ in range(HISTORY_DAYS):
+        self.book.open()
+        for number in range(HISTORY_DAYS):
             for moment in HISTORY_TIMES:
                 self._move_to(clock.instant(day, moment))
                 self._busy_spell(8)
                 for trader in self.traders:
                     trader.allocate(leave=0)
+            self.book.close(day, number)
             day = calendar.shift(day, 1)
         self._move_to(clock.instant(day, MORNING))
         self._busy_spell(30)

@@ -91,7 +91,6 @@ def stage_trading(house: Client, clients: Mapping[cast.Broker, Client], today: d
         instrument=company.symbol,
         investor=cast.invented_cnpj(0),
     )
-    once(house, "instruments/", INDEX, symbol=INDEX, kind="index")
     eve = calendar.shift(today, -1).isoformat()
     once(
         house, "prices/", INDEX, instrument=INDEX, date=eve, close=INDEX_CLOSE, average=INDEX_CLOSE

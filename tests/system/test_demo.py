@@ -52,6 +52,8 @@ def test_the_market_has_a_history_and_moves(demo):
     trades = len(house.rows("trades/"))
 
     assert house.rows("settlement-days/", status="settled")
+    assert house.rows("margin-calls/", account="901-1003", status="pending")
+    assert [each["status"] for each in house.rows("transfers/")] == ["rejected", "requested"]
     eventually(lambda: len(house.rows("trades/")) > trades)
     demo.verify()
 
@@ -127,3 +129,16 @@ def test_the_auction_monitor_counts_down_and_draws_the_curves(visit):
     expect(countdown).not_to_have_text(countdown.inner_text())
     expect(page.get_by_role("img", name="Supply and demand").first).to_be_visible()
     expect(page.get_by_text("12.05").first).to_be_visible()
+
+
+def test_a_supervisor_receives_and_approves_a_transfer_in_the_admin(visit):
+    page = visit("supervisor")
+    page.goto("/admin/positions/transfer/?status__exact=requested")
+    page.locator("#result_list tbody a").first.click()
+    page.get_by_role("link", name="Receive").click()
+    page.get_by_label("To account").fill("902-3001")
+    page.get_by_role("button", name="Receive").click()
+    page.get_by_role("link", name="Approve").click()
+    page.get_by_role("button", name="Approve").click()
+
+    expect(page.locator("#content")).to_contain_text("Effective")
