@@ -1,6 +1,5 @@
 """Allocating by file and sweeping, each against a raw SQL write of as many rows."""
 
-import re
 from datetime import date
 from pathlib import Path
 from statistics import median
@@ -8,13 +7,12 @@ from statistics import median
 from django.db import transaction
 
 from benchmarks.measure import Ratio, seconds
-from benchmarks.sandbox import fresh_sandbox
+from benchmarks.sandbox import fresh_sandbox, peak_megabytes
 from clearing.allocation.capture import capture_selected
 from marketops import sql
 from marketops.timekeeping import clock
 from tests.support.callers import pick
 from tests.support.market import MONDAY, START, TUESDAY
-from tests.support.stack import Installation
 
 FILE_SIDES, SWEPT_SIDES = 100_000, 1_000_000
 ACCOUNTS = 1000
@@ -45,16 +43,6 @@ def raw_write(rows: int) -> float:
         return taken
 
     return median(once() for _round in range(3))
-
-
-def peak_megabytes(installation: Installation) -> float:
-    """The most that any web or worker process has had in memory. Linux keeps the figure."""
-    statuses = (
-        Path(f"/proc/{each.pid}/status").read_text()
-        for each in installation.processes()
-        if "postgres" not in each.name()
-    )
-    return max(int(re.search(r"VmHWM:\s*(\d+)", status)[1]) for status in statuses) / 1024
 
 
 def run(scratch: Path) -> list[Ratio]:

@@ -1,3 +1,4 @@
+import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,3 +19,13 @@ def fresh_sandbox(scratch: Path) -> Iterator[Installation]:
             yield installation
         finally:
             connection.close()
+
+
+def peak_megabytes(installation: Installation) -> float:
+    """The most that any web or worker process has had in memory. Linux keeps the figure."""
+    statuses = (
+        Path(f"/proc/{each.pid}/status").read_text()
+        for each in installation.processes()
+        if "postgres" not in each.name()
+    )
+    return max(int(re.search(r"VmHWM:\s*(\d+)", status)[1]) for status in statuses) / 1024

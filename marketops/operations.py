@@ -80,6 +80,12 @@ class Operation(Generic[P, R]):
                 _("Your role does not allow this: %(action)s.") % {"action": self.label}
             )
 
+    def read(self, actor: Actor, data: Any) -> Input:
+        form = self.input(data=data, context={"actor": actor})
+        if not form.is_valid():
+            raise Invalid.from_fields(form.errors)
+        return form
+
     def run(self, actor: Actor, data: Any, target: models.Model | None = None) -> Outcome:
         result = self.commit(actor, data, target)
         return (
@@ -91,9 +97,7 @@ class Operation(Generic[P, R]):
     def commit(self, actor: Actor, data: Any, target: models.Model | None = None) -> R:
         """The transactional part. An operation with a `finish` returns a `Ticket` for it."""
         self.authorise(actor)
-        form = self.input(data=data, context={"actor": actor})
-        if not form.is_valid():
-            raise Invalid.from_fields(form.errors)
+        form = self.read(actor, data)
         try:
             with transaction.atomic():
                 return self._apply(actor, clock.now_for_writing(), form, target)

@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "clearing.positions",
     "clearing.allocation",
     "clearing.derivatives",
+    "clearing.lending",
     "clearing.settlement",
     "matching",
 ]

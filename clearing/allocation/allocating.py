@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation import giving_up, limits, violations
+from clearing.allocation import giving_up, limits, loan_signals, violations
 from clearing.allocation.bench import Bench, is_covered_sale
 from clearing.allocation.limits import OWN_ERRORS, Limit
-from clearing.allocation.models import Allocation, Schedule, Side, ViolationKind
+from clearing.allocation.models import DELIVERING, LOANS, Allocation, Schedule, Side, ViolationKind
 from clearing.allocation.models.parts import BlockKind
 from clearing.allocation.rules import allocating as rules
 from clearing.allocation.rules import capture as capture_rules
@@ -88,7 +88,7 @@ def is_routine(bench: Bench, actor: Actor, part: Allocation, share: Share) -> bo
         AccountType.NORMAL,
         AccountStatus.ACTIVE,
     )
-    if not is_plain or share.carteira in COVER_CARTEIRAS:
+    if not is_plain or share.carteira in COVER_CARTEIRAS or part.schedule in LOANS:
         return False
     try:
         check_movable(bench, actor, part)
@@ -133,6 +133,8 @@ def check_not_settling(bench: Bench, part: Allocation) -> None:
     if bench.now > bench.timetables.last_move(part):
         detail = _("This trade settles on %(day)s, and can no longer move.")
         raise Refused(deadline_rules.ALC_41, detail % {"day": part.settlement_date})
+    if part.schedule in LOANS:
+        loan_signals.moving.send(Allocation, part=part)
 
 
 def _check(bench: Bench, part: Allocation, share: Share, excuse: Excuse) -> Findings:
@@ -203,7 +205,9 @@ def _check_stay(bench: Bench, part: Allocation, share: Share) -> None:
 
 
 def _check_custody(bench: Bench, part: Allocation, share: Share) -> None:
-    if part.schedule != Schedule.CASH and share.carteira in COVER_CARTEIRAS:
+    if part.schedule in LOANS:
+        loan_signals.allocating.send(Allocation, part=part, share=share, directory=bench.directory)
+    if part.schedule not in DELIVERING and share.carteira in COVER_CARTEIRAS:
         _check_derivative_cover(bench.instrument(part), part.side, share.carteira)
     if part.schedule == Schedule.CASH and share.carteira in FORBIDDEN_CARTEIRAS[part.side]:
         detail = _("This side of a cash trade cannot go to %(carteira)s.")
@@ -346,6 +350,8 @@ def cancel(bench: Bench, actor: Actor, part: Allocation, excuse: Excuse) -> Allo
     account, back = bench.account(part), _way_back(bench, part)
     if account.type == AccountType.CAPTURE or account.pk == back.pk:
         raise Refused(rules.ALC_34, _("This part is not allocated, so there is nothing to cancel."))
+    if part.schedule in LOANS:
+        loan_signals.cancelling.send(Allocation, part=part)
     if part.access and not excuse.justification:
         detail = _("This trade came by direct market access. Justify the error.")
         raise Refused(rules.ALC_35, detail, field="justification")

@@ -12,8 +12,9 @@ from django.db.models import QuerySet
 from django.db.models.base import ModelState
 from django.dispatch import Signal
 
+from clearing.allocation import loan_signals
 from clearing.allocation.fitness import Fitness
-from clearing.allocation.models import Allocation, Violation
+from clearing.allocation.models import DELIVERING, LOANS, SQL_DELIVERING, Allocation, Violation
 from clearing.allocation.models.parts import Schedule
 from clearing.allocation.models.trades import Side
 from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetable, Timetables
@@ -55,7 +56,8 @@ _inherited = attrgetter(*INHERITED)
 
 # The kind of a part's obligation, given its `schedule` and its instrument's `kind`.
 SQL_OWED = """
-    CASE WHEN kind = 'option' THEN 'premium' WHEN schedule <> 'cash' THEN 'contract'
+    CASE WHEN kind = 'option' THEN 'premium' WHEN kind = 'loan' THEN 'loan_opening'
+         WHEN schedule <> 'cash' THEN 'contract'
          WHEN kind = 'exercise' THEN 'exercise' ELSE 'trade' END
 """
 # Sent with `parts` and `now`, once they are stored: the sales newly put in 2701-4.
@@ -81,12 +83,13 @@ STORE = f"""
     INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
         asset_id, carteira, quantity, amount, source)
     SELECT obligation_id, owed, account_id, deposit_account_id, settlement_date,
-           CASE WHEN kind IN ('odd_lot', 'exercise') THEN underlying_id ELSE instrument_id END,
+           CASE WHEN kind IN ('odd_lot', 'exercise', 'loan') THEN underlying_id
+                ELSE instrument_id END,
            CASE WHEN delivers THEN carteira ELSE '' END,
            CASE WHEN NOT delivers THEN 0 WHEN side = 'buy' THEN quantity ELSE -quantity END,
            CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id
     FROM part JOIN registry_instrument instrument ON instrument.id = instrument_id,
-         LATERAL (SELECT schedule = 'cash' AS delivers, {SQL_OWED} AS owed) market
+         LATERAL (SELECT schedule IN {SQL_DELIVERING} AS delivers, {SQL_OWED} AS owed) market
     WHERE obligation_id IS NOT NULL
     ON CONFLICT (id) DO UPDATE SET quantity = excluded.quantity, amount = excluded.amount
 """
@@ -154,7 +157,7 @@ class Bench:
             "account_id": account.pk,
             "carteira": Carteira.FREE,
             "deposit_account_id": custodian.pk
-            if custodian and part.schedule == Schedule.CASH
+            if custodian and part.schedule in DELIVERING
             else None,
             "came_from_id": source.pk if is_internal else None,
             "master_id": source.pk if is_internal and source.type == AccountType.MASTER else None,
@@ -203,6 +206,8 @@ class Bench:
         feed.publish_all(self.now, map(self._filled_in, self.events))
         self._touched, self._released, self.events, self.violations = {}, [], [], []
         self.fitness.forget_unstored()
+        if loans := {part.trade_id for part in parts if part.schedule in LOANS}:
+            loan_signals.moved.send(Allocation, trades=loans, now=self.now)
 
     def _lock_cover(self, sales: list[Allocation]) -> None:
         """A covered cash sale's assets are locked for as long as its obligation stands."""

@@ -84,6 +84,12 @@ class Fitness:
             )
 
     def check_enabled(self, account: Account, instrument: Instrument) -> None:
+        if account.type == AccountType.INTERMEDIATION and instrument.market != Market.LENDING:
+            raise Refused(
+                account_rules.LND_75,
+                _("%(account)s takes only loans.") % {"account": account},
+                field="account",
+            )
         barred = account.barred_assets
         if instrument.market in account.barred_markets or (
             barred and {instrument.symbol, str(instrument.underlying)} & set(barred)

@@ -24,7 +24,7 @@ sql_invariant(
     WHERE live AND member_of_id IS NULL
       AND (obligation.account_id = part.account_id
            AND obligation.amount = CASE kind WHEN 'contract' THEN 0 ELSE part.amount END
-           AND (schedule <> 'cash' OR (obligation.carteira, obligation.quantity)
+           AND (kind IN ('premium', 'contract') OR (obligation.carteira, obligation.quantity)
             = (part.carteira, CASE side WHEN 'buy' THEN part.quantity ELSE -part.quantity END))
     ) IS NOT TRUE
     """,

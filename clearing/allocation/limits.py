@@ -4,10 +4,10 @@ from datetime import datetime
 from typing import NamedTuple
 
 from clearing.allocation.bench import Bench
-from clearing.allocation.models import Allocation, CutOff, Schedule
+from clearing.allocation.models import LOANS, Allocation, CutOff, Schedule
 from clearing.allocation.rules import deadlines as rules
 from clearing.allocation.rules import give_ups as give_up_rules
-from clearing.allocation.timetable import INDICATION
+from clearing.allocation.timetable import INDICATION, LOAN_GIVE_UPS
 from clearing.registry.models.accounts import GROUPING_TYPES, Account, AccountType
 from marketops.rules import Rule
 
@@ -18,6 +18,8 @@ RULES_OF: dict[str, tuple[Rule, Rule]] = {
     Schedule.FUTURE: (rules.ALC_49, rules.ALC_49),
     Schedule.STOCK_FUTURE: (rules.ALC_54, rules.ALC_54),
     Schedule.FORWARD: (rules.ALC_56, rules.ALC_56),
+    Schedule.LOAN_D0: (rules.ALC_22, rules.ALC_22),
+    Schedule.LOAN_D1: (rules.ALC_62, rules.ALC_62),
 }
 WAITING_ROOMS = (AccountType.ADMINCON, AccountType.FINTERMO)
 OWN_ERRORS = (AccountType.ERROR, AccountType.OPERATIONAL_ERROR)
@@ -45,7 +47,8 @@ def general(bench: Bench, part: Allocation) -> Limit:
 def to_allocate(bench: Bench, part: Allocation, source_type: str, account: Account) -> Limit:
     day, is_grouped = bench.timetable(part), source_type in GROUPING_TYPES
     if account.type == AccountType.MASTER:
-        by_the_hour = Limit(part.clock_from + day.master, rules.ALC_46)
+        start = part.trade.traded_at if part.schedule in LOANS and part.trade else part.clock_from
+        by_the_hour = Limit(start + day.master, rules.ALC_46)
         limit = Limit(day.at[CutOff.TO_MASTER], rules.ALC_57) if is_grouped else by_the_hour
         return _earliest(
             part, limit, final(bench, part) if is_grouped else _for_residents(bench, part)
@@ -87,6 +90,8 @@ def to_give_up(bench: Bench, part: Allocation, source_type: str, account: Accoun
     if part.schedule == Schedule.FUTURE:
         cut_off = CutOff.CMN_2687_GIVE_UP if account.is_cmn_2687 else CutOff.FUTURE_GIVE_UP
         limits.append(Limit(day.at[cut_off], give_up_rules.ALC_75))
+    if part.schedule in LOANS:
+        limits.append(Limit(day.at[LOAN_GIVE_UPS[part.schedule]], give_up_rules.ALC_76))
     if part.schedule == Schedule.EXPIRING_OPTION:
         limits.append(Limit(day.at[CutOff.EXPIRING_GIVE_UP], give_up_rules.ALC_74))
     return _earliest(part, *limits)

@@ -1,6 +1,6 @@
 from django.db.models import Q, QuerySet
 
-from clearing.allocation.models import Allocation, Trade, TradeStatistic
+from clearing.allocation.models import SQL_DELIVERING, Allocation, Trade, TradeStatistic
 from clearing.allocation.models.corrections import TradeCorrection
 from clearing.allocation.models.give_ups import GiveUp, Violation
 from clearing.allocation.models.parts import AllocationFile, Block, CutOffMove
@@ -56,7 +56,7 @@ def position(account_id: int, instrument: Instrument) -> int:
             FROM allocation_allocation part
             JOIN custody_obligation obligation ON obligation.id = obligation_id
             WHERE live AND part.account_id = %(account)s AND asset_id = %(asset)s
-              AND (schedule = 'cash') = %(is_asset)s
+              AND (schedule IN {SQL_DELIVERING}) = %(is_asset)s
             UNION ALL
             SELECT change.quantity FROM positions_positionchange change
             JOIN positions_position position ON position.id = position_id

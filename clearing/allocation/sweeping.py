@@ -5,7 +5,9 @@ from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any
 
+from clearing.allocation import loan_signals
 from clearing.allocation.bench import Bench
+from clearing.allocation.models import LOANS, SQL_DELIVERING, Allocation
 from clearing.allocation.timetable import FLAGGED_SCHEDULES, SQL_NEXT_LIMIT, SQL_TERMS, Timetables
 from clearing.registry.models.accounts import Account, AccountStatus, UnallocatedSide
 from clearing.registry.models.instruments import Instrument
@@ -20,7 +22,8 @@ SWEEP = f"""
         UPDATE allocation_allocation part
         SET came_from_id = part.account_id, account_id = coalesce(flagged.account, error.id),
             allocated_at = least(terms.final, part.ends_by), due_at = NULL, master_id = NULL,
-            deposit_account_id = CASE WHEN part.schedule = 'cash' THEN link.to_account_id END
+            deposit_account_id = CASE WHEN part.schedule IN {SQL_DELIVERING}
+                                      THEN link.to_account_id END
         FROM registry_account error
         LEFT JOIN registry_link link ON from_account_id = error.id
             AND link.type = 'mandatory_custodian' AND link.status = 'active'
@@ -64,6 +67,11 @@ END_OF_TIME = datetime(9999, 1, 1, tzinfo=UTC)
 def pass_limits(now: datetime) -> None:
     bench = Bench(now)
     keys = bench.timetables.parameters(day for (day,) in sql.rows(LOCK, [now]))
+    loans = set(
+        Allocation.objects.filter(live=True, due_at__lt=now, schedule__in=LOANS).values_list(
+            "trade", flat=True
+        )
+    )
     swept = sql.rows(SWEEP, {**keys, "flagged": sql.records(_flagged(bench))})
     late = sql.rows(RESCHEDULE, {**keys, "before": now})
     events = [
@@ -77,6 +85,8 @@ def pass_limits(now: datetime) -> None:
         ),
     ]
     feed.publish_all(now, events)
+    if swept and loans:
+        loan_signals.moved.send(Allocation, trades=loans, now=now)
     if swept:
         audit.record(
             actor=SYSTEM,

@@ -9,6 +9,7 @@ from django_stubs_ext import StrOrPromise
 
 from clearing.allocation.models import CutOff, CutOffMove, Schedule
 from clearing.allocation.models.parts import Allocation
+from clearing.custody.obligations import DELIVERY
 from clearing.registry.models.accounts import GROUPING_TYPES
 from clearing.registry.models.instruments import InstrumentKind
 from marketops import sql
@@ -67,6 +68,12 @@ CUT_OFFS = {
         CutOff.COVER_NEXT_DAY: "15:00",
         CutOff.GIVE_UP: "18:50",
         CutOff.NON_RESIDENT_GIVE_UP: "13:20",
+        CutOff.LOAN_D0: "10:55",
+        CutOff.LOAN_D0_CUSTODY: "10:55",
+        CutOff.LOAN_D0_GIVE_UP: "10:05",
+        CutOff.LOAN_D1: "19:45",
+        CutOff.LOAN_D1_CUSTODY: "20:30",
+        CutOff.LOAN_D1_GIVE_UP: "19:05",
     }.items()
 }
 
@@ -84,6 +91,16 @@ TERMS: dict[str, Terms] = {
     Schedule.FUTURE: Terms(None, CutOff.FUTURE, CutOff.FUTURE),
     Schedule.STOCK_FUTURE: Terms(None, CutOff.STOCK_FUTURE, CutOff.STOCK_FUTURE),
     Schedule.FORWARD: Terms(None, CutOff.OPTION, CutOff.OPTION),
+    Schedule.LOAN_D0: Terms(None, CutOff.LOAN_D0, CutOff.LOAN_D0),
+    Schedule.LOAN_D1: Terms(None, CutOff.LOAN_D1, CutOff.LOAN_D1),
+}
+LOAN_CUSTODY: dict[str, CutOff] = {
+    Schedule.LOAN_D0: CutOff.LOAN_D0_CUSTODY,
+    Schedule.LOAN_D1: CutOff.LOAN_D1_CUSTODY,
+}
+LOAN_GIVE_UPS: dict[str, CutOff] = {
+    Schedule.LOAN_D0: CutOff.LOAN_D0_GIVE_UP,
+    Schedule.LOAN_D1: CutOff.LOAN_D1_GIVE_UP,
 }
 
 # What is left unallocated of these goes to an account flagged for it, if there is one.
@@ -139,11 +156,12 @@ class Timetable:
             name: calendar.shift(trade_date, self.values[terms.cycle] if terms.cycle else 1)
             for name, terms in TERMS.items()
         }
+        self.settles[Schedule.LOAN_D0] = trade_date
         self.day_end = clock.instant(trade_date, self.values[STARTS])
         self.final = {
             name: min(
                 self.at[terms.final],
-                self.last_move(self.settles[name], is_cash=name == Schedule.CASH),
+                self.last_move_in(name, self.settles[name]),
             )
             for name, terms in TERMS.items()
         }
@@ -154,6 +172,14 @@ class Timetable:
     def last_move(self, settlement_date: date, *, is_cash: bool) -> datetime:
         """A derivative's trade stops at day end, which settles, exercises and margins it."""
         return last_instant_before(settlement_date) if is_cash else self.day_end
+
+    def last_move_in(self, schedule: str, settlement_date: date) -> datetime:
+        """A loan stops once its custodians have answered, and always before its delivery."""
+        if schedule not in LOAN_CUSTODY:
+            return self.last_move(settlement_date, is_cash=schedule == Schedule.CASH)
+        answered = max(self.at[TERMS[schedule].final], self.at[LOAN_CUSTODY[schedule]])
+        delivery = clock.instant(settlement_date, self.values[DELIVERY])
+        return min(answered, self.day_end - 3 * JUST_AFTER, delivery - 3 * JUST_AFTER)
 
     def minutes(self, parameter: Parameter[int]) -> timedelta:
         return timedelta(minutes=self.values[parameter])
@@ -171,9 +197,7 @@ class Timetables:
         return self._days[trade_date]
 
     def last_move(self, part: Allocation) -> datetime:
-        return self[part.trade_date].last_move(
-            part.settlement_date, is_cash=part.schedule == Schedule.CASH
-        )
+        return self[part.trade_date].last_move_in(part.schedule, part.settlement_date)
 
     def parameters(self, trade_dates: Iterable[date]) -> dict[str, Any]:
         # A trade captured days late, after an outage, must not fall on a day already settled.

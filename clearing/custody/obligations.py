@@ -1,14 +1,20 @@
 """Writing obligations, and hearing what becomes of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.dispatch import Signal
+from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.models.obligations import ObligationChange, ObligationKind, Reader
 from marketops import sql
+from marketops.parameters.catalogue import time_of_day
+
+DELIVERY = time_of_day("settlement.delivery", _("Sellers' assets are taken"), "11:00")
+# Settlement tells whether a day's assets have been taken, after which none may be owed for it.
+DELIVERED: list[Callable[[date], bool]] = []
 
 # Settlement sends each with `day` and `now`, and holds the positions lock.
 delivery_starting = Signal()

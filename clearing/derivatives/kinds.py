@@ -11,7 +11,7 @@ from clearing.allocation.timetable import Timetables
 from clearing.custody.carteiras import Carteira
 from clearing.derivatives.models.coverage import LinkedPurchase, LinkState
 from clearing.derivatives.models.forwards import ForwardSettlement, SettlementStatus, Timing
-from clearing.positions.kinds import KINDS, Kind, latest_price
+from clearing.positions.kinds import KINDS, Kind, Move, latest_price
 from clearing.positions.models.positions import Position, PositionKind
 from clearing.positions.rules.coverage import POS_48
 from clearing.positions.rules.positions import POS_8
@@ -130,11 +130,14 @@ class ForwardLeg(Derivative):
             )
         return super().check_transfer(position, quantity, now)
 
-    def keeps_cover(self, position: Position, account: Account) -> bool:
+    def keeps_cover(self, move: Move) -> bool:
         return True
 
-    def moved(self, old: Position, new: Position) -> None:
-        LinkedPurchase.objects.filter(position=old, status=LinkState.PENDING).update(position=new)
+    def moved(self, move: Move, arrived: Position) -> None:
+        old = move.position
+        LinkedPurchase.objects.filter(position=old, status=LinkState.PENDING).update(
+            position=arrived
+        )
         directions = ForwardSettlement.objects.filter(
             position=old, timing=Timing.MATURITY, status=SettlementStatus.EFFECTIVE
         )

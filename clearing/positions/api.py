@@ -89,6 +89,7 @@ transfers = Resource(
     Transfer,
     [
         *("id", "account", "to_participant", "to_account", "items", "status", "awaiting", "date"),
+        *("deposit_account", "passes_execution"),
         *(
             "lapses_at",
             "changes_holder",

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
-from django.dispatch import receiver
+from django.dispatch import Signal, receiver
 
 from clearing.custody import obligations
 from clearing.custody.models.obligations import ObligationKind
@@ -48,6 +48,10 @@ DELIVERED = """
     FROM positions_closure closure JOIN positions_position position ON position.id = position_id
     WHERE closure.id = ANY(%(closures)s::bigint[])
 """
+
+
+# Sent with the `closures` whose delivery has begun, and `now`.
+carried_out = Signal()
 
 
 class Part(NamedTuple):
@@ -92,3 +96,4 @@ def carry_out(day: date, now: datetime, **signal: Any) -> None:
         book.change_selected(
             now, day, ChangeCause.SETTLEMENT, DELIVERED, {"closures": sql.array(due)}
         )
+        carried_out.send(Closure, closures=due, now=now)

@@ -1,10 +1,12 @@
 """Each kind of position says how it is margined, covered and transferred."""
 
 from datetime import datetime
+from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
+from clearing.positions.models import Transfer, TransferItem
 from clearing.positions.models.positions import Position, PositionKind
 from clearing.positions.rules import coverage as cover_rules
 from clearing.positions.rules import transfers as transfer_rules
@@ -27,6 +29,15 @@ ASSET_ID = """
 """
 
 
+class Move(NamedTuple):
+    """A position on its way to an account, by a transfer or its undoing."""
+
+    item: TransferItem
+    position: Position
+    account: Account
+    is_undoing: bool = False
+
+
 class Kind:
     """As it stands, a position that only awaits settlement."""
 
@@ -40,6 +51,10 @@ class Kind:
     cover_carteira: Carteira | None = None
     cover_is_compulsory = False
 
+    def usual_deposit_account(self, position: Position) -> Account | None:
+        """Where it is covered, if the position itself decides that."""
+        return None
+
     def check_cover(self, position: Position, deposit_account: Account) -> None:
         if not self.cover_carteira or position.quantity >= 0:
             raise Refused(
@@ -47,6 +62,10 @@ class Kind:
                 _("%(position)s cannot be covered by request.") % {"position": position},
                 field="items",
             )
+
+    def claimed(self, position: Position) -> int:
+        """What the kind's own requests hold while they wait for answers."""
+        return 0
 
     def check_transfer(self, position: Position, quantity: int, now: datetime) -> datetime | None:
         """Raises unless it can move. Gives the last instant for that, if it has one today."""
@@ -56,13 +75,22 @@ class Kind:
             field="items",
         )
 
+    def check_options(self, transfer: Transfer, position: Position) -> None:
+        """Raises unless the request's deposit account and execution apply to the position."""
+        if transfer.deposit_account or transfer.passes_execution:
+            raise Refused(
+                transfer_rules.POS_32,
+                _("Only a transfer of loans names a deposit account or passes execution."),
+                field="items",
+            )
+
     def check_destination(self, position: Position, change: int, account: Account) -> None:
         """Raises unless the account can take that change in such a position."""
 
-    def keeps_cover(self, position: Position, account: Account) -> bool:
+    def keeps_cover(self, move: Move) -> bool:
         return False
 
-    def moved(self, old: Position, new: Position) -> None:
+    def moved(self, move: Move, arrived: Position) -> None:
         """Told after a transfer, or its undoing."""
 
 

@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from clearing.positions import api, kinds, risk
+from clearing.positions.models import PositionKind
 from clearing.positions.models.positions import Position
 from clearing.positions.models.risk import CallStatus, MarginCall
 from clearing.positions.models.transfers import UNFINISHED
@@ -53,7 +54,12 @@ positions = Pages(
     filters=["participant", "account", "instrument", "kind"],
     ordering=["account_id", "kind", "instrument_id", "id"],
 )
-positions.show_on(accounts, of_account)
+SETTLING = [PositionKind.CASH, PositionKind.FAIL, PositionKind.BUY_IN]
+OPEN = [kind for kind in PositionKind if kind not in SETTLING]
+positions.show_on(accounts, lambda account: {**of_account(account), "kind": OPEN})
+positions.show_on(
+    accounts, lambda account: {**of_account(account), "kind": SETTLING}, _("Awaiting settlement")
+)
 positions.show_on(instruments, lambda instrument: {"instrument": instrument.symbol})
 position_changes = Pages(
     api.position_changes,

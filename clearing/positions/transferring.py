@@ -29,6 +29,7 @@ def free_quantity(position: Position, *, besides: Transfer | None = None) -> int
         position=position, transfer__status__in=UNFINISHED
     ).exclude(transfer=besides.pk if besides else 0)
     claimed: int = waiting.aggregate(total=Sum("quantity", default=0))["total"]
+    claimed += kinds.of(position).claimed(position)
     return abs(position.quantity) - position.committed_quantity - claimed
 
 
@@ -72,8 +73,8 @@ def carry_out(transfer: Transfer, now: datetime) -> None:
                     rules.POS_23, _("%(position)s has changed sides.") % {"position": position}
                 )
             kinds.of(position).check_destination(position, _signed(item), destination)
-            item.to_position = _move(transfer, position, _signed(item), destination, now)
-            item.save(update_fields=["to_position"])
+            item.to_position = _move(kinds.Move(item, position, destination), now)
+            item.save(update_fields=["to_position", "before"])
         for pledge in transfer.collateral.filter(status=CoverStatus.PENDING):
             _move_collateral(pledge, origin, destination, now)
         transfer.collateral.update(status=CoverStatus.EFFECTIVE)
@@ -94,7 +95,7 @@ def undo_positions(transfer: Transfer, now: datetime, *, come_what_may: bool = F
             if item.is_short != (arrived.quantity < 0):
                 raise Refused(rules.POS_29, _("The destination no longer has the position."))
             check_item(transfer, arrived, item.quantity, now)
-        _move(transfer, arrived, _signed(item), transfer.account, now)
+        _move(kinds.Move(item, arrived, transfer.account, is_undoing=True), now)
 
 
 def undo_collateral(transfer: Transfer, now: datetime) -> None:
@@ -109,9 +110,13 @@ def _signed(item: TransferItem) -> int:
     return -item.quantity if item.is_short else item.quantity
 
 
-def _move(
-    transfer: Transfer, position: Position, quantity: int, account: Account, now: datetime
-) -> Position:
+def _move(move: kinds.Move, now: datetime) -> Position:
+    transfer, position, account, quantity = (
+        move.item.transfer,
+        move.position,
+        move.account,
+        _signed(move.item),
+    )
     kind, today = kinds.of(position), clock.business_date(now)
     book.change(
         now,
@@ -121,12 +126,12 @@ def _move(
     )
     same = {name: getattr(position, name) for name in ("instrument_id", "kind", "contract", "leg")}
     arrived = Position.objects.get(account=account, settlement_date=None, **same)
-    if kind.keeps_cover(position, account):
+    if kind.keeps_cover(move):
         cover.hand_over(position, arrived)
     book.change(
         now, today, ChangeCause.TRANSFER, [book.Change(position.pk, -quantity, transfer.pk)]
     )
-    kind.moved(position, arrived)
+    kind.moved(move, arrived)
     return arrived
 
 

@@ -11,7 +11,7 @@ from clearing.registry.services.instruments import (
     instrument_create,
     price_set,
 )
-from clearing.registry.services.investors import investor_register
+from clearing.registry.services.investors import investor_change, investor_register
 from clearing.registry.services.links import link_create, link_deactivate, link_make_principal
 from clearing.registry.services.statuses import account_change, account_deactivate
 from marketops.api.resources import Resource
@@ -21,11 +21,13 @@ from marketops.approvals.services import ANSWERS
 investors = Resource(
     "investors",
     Investor,
-    ["document", "document_kind", "name", "resident", "cmn_2687"],
+    ["document", "document_kind", "name", "category", "resident", "cmn_2687"],
     declared={"name": serializers.CharField(source="known_name", read_only=True, label=_("name"))},
     prepare=with_known_name,
     annotated=["known_name"],
+    rereads=True,
     create=investor_register,
+    update=investor_change,
 )
 
 accounts = Resource(
@@ -41,6 +43,7 @@ accounts = Resource(
         "barred_markets",
         "barred_assets",
         "takes_unallocated",
+        "lot_order",
         "capture_blocks",
     ],
     create=account_open,
@@ -74,6 +77,7 @@ instruments = Resource(
         ),
         *("underlying", "right", "style", "strike", "expiry", "multiplier", "incomplete", "live"),
         *("minimum_large_lot", "partial_give_ups", "outside_trading", "capture_blocks"),
+        "fixed_income",
     ],
     create=instrument_create,
     update=instrument_change,

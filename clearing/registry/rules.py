@@ -228,3 +228,12 @@ MKT_50 = Rule(
     B3_TRADING,
     "Title III, I 3.3",
 )
+LND_75 = Rule(
+    "LND-75",
+    _(
+        "A PNP's own intermediation account takes only loans, which it registers with 2201-2. It "
+        "borrows from individuals, investment clubs and non-financial companies."
+    ),
+    B3_CLEARING,
+    "5.1.3",
+)

@@ -67,6 +67,12 @@ INSTRUCTIONS = """
                          WHERE registry_link.type = 'mandatory_custodian'
                            AND to_account_id = deposit.id AND registry_link.status = 'active'
                            AND own.participant_id = trading.participant_id))
+               ) AND EXISTS (
+                   -- A loan's custodian agreed when the contract was made.
+                   SELECT FROM custody_obligation owed
+                   WHERE (settlement_date, owed.account_id, deposit_account_id, owed.asset_id)
+                       = (%(day)s, trading_account_id, netted.account_id, netted.asset_id)
+                     AND owed.quantity <> 0 AND kind NOT IN ('loan_opening', 'loan_return')
                ) THEN 0 END AS authorised_quantity
         FROM netted WHERE quantity > 0
     ), outdated AS (
@@ -80,8 +86,10 @@ INSTRUCTIONS = """
         asset_id, carteira, side, quantity, amount, authorised_quantity)
     SELECT %(day)s, * FROM fresh ORDER BY trading_account_id, account_id, asset_id, carteira, side
     ON CONFLICT ON CONSTRAINT one_instruction DO UPDATE
-    SET quantity = excluded.quantity, amount = excluded.amount
-    WHERE (old.quantity, old.amount) <> (excluded.quantity, excluded.amount)
+    SET quantity = excluded.quantity, amount = excluded.amount,
+        authorised_quantity = excluded.authorised_quantity + coalesce(old.authorised_quantity, 0)
+    WHERE (old.quantity, old.amount, old.authorised_quantity IS NULL)
+       <> (excluded.quantity, excluded.amount, excluded.authorised_quantity IS NULL)
 """
 
 BALANCES = """

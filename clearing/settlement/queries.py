@@ -4,6 +4,7 @@ from typing import Any
 from django.db.models import Case, Max, Q, QuerySet, Value, When
 
 from clearing.custody.models import Obligation
+from clearing.custody.obligations import DELIVERED
 from clearing.registry import interests
 from clearing.registry.models.accounts import Account
 from clearing.settlement import netting
@@ -46,6 +47,11 @@ def _has_unsettled(account: Account) -> bool:
 
 
 interests.ANYTHING.append(_has_unsettled)
+DELIVERED.append(
+    lambda day: (
+        SettlementDay.objects.filter(date__gte=day).exclude(status=DayStatus.PENDING).exists()
+    )
+)
 
 
 def netted(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:

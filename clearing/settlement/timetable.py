@@ -4,6 +4,7 @@ from datetime import date, datetime, time
 
 from django.utils.translation import gettext_lazy as _
 
+from clearing.custody import obligations
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import (
     CONSISTENCY_CHECKS,
@@ -13,7 +14,7 @@ from marketops.parameters.catalogue import (
 )
 from marketops.problems import Invalid
 
-DELIVERY = time_of_day("settlement.delivery", _("Sellers' assets are taken"), "11:00")
+DELIVERY = obligations.DELIVERY
 FINAL_BALANCES = time_of_day("settlement.final_balances", _("Net balances become final"), "14:10")
 PAYMENT = time_of_day("settlement.payment", _("Debtor members must have paid"), "14:50")
 EXCHANGE = time_of_day("settlement.exchange", _("Creditors get their assets and cash"), "15:50")

@@ -9,7 +9,10 @@ from marketops.api.resources import Resource
 participants = Resource(
     "participants",
     Participant,
-    ["code", "name", "roles", "clearing_member", "document", "active", "accepts_outside_trades"],
+    [
+        *("code", "name", "roles", "clearing_member", "document", "group", "active"),
+        "accepts_outside_trades",
+    ],
     create=participant_register,
     update=participant_change,
 )

@@ -22,6 +22,7 @@ class Participant(models.Model):
     code = models.CharField(_("code"), max_length=10, unique=True)
     name = models.CharField(_("name"), max_length=200)
     document = models.CharField(_("CNPJ"), max_length=14, null=True)
+    group = models.CharField(_("financial group"), max_length=64, blank=True)
     active = models.BooleanField(_("active"), default=True)
     accepts_outside_trades = models.BooleanField(_("accepts outside venues' trades"), default=True)
     roles = ArrayField(models.CharField(max_length=3, choices=Role), verbose_name=_("roles"))

@@ -44,6 +44,8 @@ class Resource:
     # Applied to every read, after the scope: to annotate, or to bring derived rows up to date.
     prepare: Narrow = lambda rows, actor: rows
     annotated: Sequence[str] = ()
+    # A write's result lacks what `prepare` adds, so it is read again for the answer.
+    rereads: bool = False
     subset: Subset | None = None
     # The reference that names a row in addresses, where that is not the model's public key.
     named_by: str | None = None

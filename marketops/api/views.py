@@ -70,6 +70,8 @@ class ResourceView(ActorView):
     def _present(self, result: Any) -> Any:
         if isinstance(result, list):
             return whole_list(map(self.resource.present, result))
+        if self.resource.rereads:
+            result = self.resource.rows(self.actor).get(pk=result.pk)
         return self.resource.present(result)
 
 

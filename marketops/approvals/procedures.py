@@ -1,7 +1,7 @@
 """The course of an approval: stages open in order, and the last answer decides."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -31,7 +31,7 @@ class Procedure:
     `decided(subject, status, now)` applies the result. If it raises a problem, the answer that
     led to it is refused and undone; after silence, the request is rejected instead.
     `rule` is the one that a late or needless answer breaks, if a manual has one.
-    `late_rule` stands in for it once silence has decided.
+    `late_rule` stands in for it once silence has decided, unless `late_rules` has the role's own.
     `check_rejection(subject, actor)` raises a problem if that actor may not reject, and
     `check_approval(subject, steps)` if those steps cannot be approved yet.
     """
@@ -43,6 +43,7 @@ class Procedure:
     check_rejection: Callable[[Any, Actor], None] | None = None
     check_approval: Callable[[Any, Sequence[Step]], None] | None = None
     late_rule: Rule | None = None
+    late_rules: Mapping[str, Rule] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if PROCEDURES.setdefault(self.kind, self) is not self:

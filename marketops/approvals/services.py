@@ -121,19 +121,23 @@ def _lock_pending(record: Record, now: datetime) -> tuple[Approval, Approvable]:
             approval,
             _("This request is no longer pending: %(status)s.")
             % {"status": approval.get_status_display()},
-            is_late=approval.steps.filter(answerer=SYSTEM.identity).exists(),
+            late=approval.steps.filter(answerer=SYSTEM.identity).last(),
         )
     # Checked here too, so that a late sweep admits no late answer.
     for step in approval.awaiting:
         if step.due_at < now:
-            detail = _("The time to answer ended at %(limit)s.")
-            raise _too_late(approval, detail % {"limit": clock.as_text(step.due_at)}, is_late=True)
+            raise _ended(approval, step)
     return approval, subject
 
 
-def _too_late(approval: Approval, detail: str, *, is_late: bool) -> Problem:
+def _ended(approval: Approval, step: Step) -> Problem:
+    detail = _("The time to answer ended at %(limit)s.")
+    return _too_late(approval, detail % {"limit": clock.as_text(step.due_at)}, late=step)
+
+
+def _too_late(approval: Approval, detail: str, *, late: Step | None) -> Problem:
     procedure = procedures.PROCEDURES[approval.kind]
-    rule = (is_late and procedure.late_rule) or procedure.rule
+    rule = (late and procedure.late_rules.get(late.role, procedure.late_rule)) or procedure.rule
     return Refused(rule, detail) if rule else Conflict(detail)
 
 
@@ -144,4 +148,8 @@ def _steps_to_answer(approval: Approval, actor: Actor) -> list[Step]:
         raise Forbidden(
             _("You made or accepted this request, so a second supervisor must answer it.")
         )
+    if missed := approval.steps.filter(
+        participant=actor.participant, answerer=SYSTEM.identity
+    ).last():
+        raise _ended(approval, missed)
     raise Forbidden(_("This request is not waiting for your answer."))

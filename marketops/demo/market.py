@@ -4,7 +4,7 @@ import random
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from marketops.demo import cast, population, positions, showcase
+from marketops.demo import cast, lending, population, positions, showcase
 from marketops.demo.client import Client
 from marketops.demo.credentials import SUPERVISOR, Credentials
 from marketops.demo.traders import TICK, Trader
@@ -46,6 +46,7 @@ class Market:
                 population.open_accounts(client, broker)
         self.prices = {company.symbol: self._last_price(company) for company in cast.COMPANIES}
         self.book = positions.Book(self.house, clients, clock.business_date(self._now()))
+        self.lending = lending.Desk(clients, clock.business_date(self._now()))
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -54,6 +55,7 @@ class Market:
             showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
             showcase.stage_allocation(self.house, clients)
             self.book.show()
+            self.lending.show()
             credentials.populated = True
             credentials.save(folder)
 
@@ -82,6 +84,7 @@ class Market:
         day = clock.business_date(self._now())
         self._sell_short()
         self.book.open()
+        self.lending.open()
         for number in range(HISTORY_DAYS):
             for moment in HISTORY_TIMES:
                 self._move_to(clock.instant(day, moment))

@@ -122,7 +122,7 @@ class Book:
             margin_rate=margin_rate,
             position_limit=100_000,
         )
-        return symbol
+        return str(symbol)
 
     def _trade(
         self, number: int, symbol: str, buyer: str, seller: str, quantity: int, price: str

@@ -1,6 +1,7 @@
 """Running an operation from a form: the same steps on a staff page and in the admin."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from django.contrib import messages
 from django.db.models import Model
@@ -8,11 +9,14 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
+from marketops.access.actors import Actor
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import RESOURCES
 from marketops.kit.forms import OperationForm
 from marketops.operations import Outcome
 from marketops.problems import Problem
+
+T = TypeVar("T")
 
 
 def submit(request: HttpRequest, form: OperationForm, target: Model | None) -> Outcome | None:
@@ -31,6 +35,16 @@ def submit(request: HttpRequest, form: OperationForm, target: Model | None) -> O
     else:
         messages.success(request, _("%(action)s: done.") % names)
     return outcome
+
+
+def foresee(form: OperationForm, preview: Callable[[Actor, dict[str, Any]], T]) -> T | None:
+    """What the form would lead to; or None, with its `problem`."""
+    form.operation.authorise(form.actor)
+    try:
+        return preview(form.actor, form.operation.read(form.actor, form.data()).validated_data)
+    except Problem as problem:
+        form.problem = problem
+        return None
 
 
 def secret_of(result: Any) -> str | None:

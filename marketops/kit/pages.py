@@ -84,6 +84,8 @@ class Pages:
     # Fields that it shows in its own way.
     apart: Sequence[str] = ()
     record_context: Callable[[Actor, Any], dict[str, Any]] = lambda actor, row: {}
+    # What the form that creates a record would lead to, as labels and values. It may refuse.
+    preview: Callable[[Actor, dict[str, Any]], list[tuple[StrOrPromise, Any]]] | None = None
     _related: list[Callable[[Actor, Any], Panel]] = field(default_factory=list, init=False)
 
     _siblings: list["Pages"] = field(default_factory=list, init=False)
@@ -285,7 +287,12 @@ class Pages:
         target = self.resource.get(actor, name) if name else None
         back = (name and cells.record_url(self.resource.model, name)) or reverse(self.resource.path)
         form = OperationForm(operation, actor, request, initial=self.resource.lists_of(target))
-        outcome = actions.submit(request, form, target)
+        previewer = None if target else self.preview
+        outcome, foreseen = None, None
+        if previewer and "preview" in request.POST:
+            foreseen = actions.foresee(form, previewer)
+        else:
+            outcome = actions.submit(request, form, target)
         secret = outcome and actions.secret_of(outcome.value)
         if outcome and not secret:
             return redirect(self._url_after(outcome.value) or back)
@@ -293,6 +300,8 @@ class Pages:
         context = {
             "form": form,
             "secret": secret,
+            "can_preview": bool(previewer),
+            "foreseen": foreseen,
             "back": back,
             "pages": self,
             "facts": [

@@ -8,7 +8,7 @@ from typing import Any, Concatenate
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render as render_template
+from django.template.loader import render_to_string
 from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
@@ -16,6 +16,7 @@ from django_stubs_ext import StrOrPromise
 
 from marketops.access.actors import Actor, Permission, anyone
 from marketops.access.models import User
+from marketops.kit.links import drop_closed
 from marketops.problems import Forbidden, Problem
 from marketops.timekeeping import clock
 
@@ -27,6 +28,7 @@ class Section(Enum):
     TRADING = _("Trading")
     CLEARING = _("Clearing")
     POSITIONS = _("Positions")
+    LENDING = _("Lending")
     CUSTODY = _("Custody")
     REGISTRY = _("Registry")
     HOUSE = _("Operations")
@@ -81,7 +83,8 @@ def render(
     request: HttpRequest, actor: Actor, template: str, context: dict[str, Any], *, status: int = 200
 ) -> HttpResponse:
     frame = {"actor": actor, "clock": clock.read(), "menu": _menu_for(request, actor)}
-    return render_template(request, template, {**frame, **context}, status=status)
+    page = render_to_string(template, {**frame, **context}, request)
+    return HttpResponse(drop_closed(page, actor), status=status)
 
 
 def _to_login(request: HttpRequest) -> HttpResponse:

@@ -14,3 +14,8 @@ register.filter("rule_link", cells.rule_link)
 @register.filter
 def number(value: int | Decimal | str | None) -> SafeString:
     return cells.number(value) if isinstance(value, int | Decimal) else cells.NOTHING
+
+
+@register.filter
+def spaced(name: str) -> str:
+    return name.replace("_", " ")

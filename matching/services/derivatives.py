@@ -1,4 +1,4 @@
-"""What the venue knows that exercises and forwards need."""
+"""What the venue knows that exercises, forwards and loans need."""
 
 from bisect import bisect_right
 from datetime import date, timedelta
@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.derivatives import quotes
 from clearing.derivatives.services.forwards import forward_declaring
+from clearing.lending import eligibility
 from clearing.registry.models.instruments import Instrument
 from marketops import money
 from marketops.parameters.catalogue import values_on
@@ -23,6 +24,7 @@ from matching.models.listings import Group, Listing, Phase
 from matching.models.supervision import IndexValue
 from matching.rules.orders import TRD_4
 from matching.rules.tunnels import TRD_55
+from matching.services.halts import SUSPENSION
 
 PRINTS = 360
 PRINT_INTERVAL = timedelta(seconds=30)
@@ -70,3 +72,11 @@ def check_forward(asset: Instrument, quantity: int, **signal: Any) -> None:
     if quantity >= limit:
         detail = _("A forward in %(symbol)s must be for less than %(limit)d.")
         raise Refused(TRD_55, detail % {"symbol": asset, "limit": limit}, field="quantity")
+
+
+def _is_suspended(asset: Instrument) -> bool:
+    listing = Listing.objects.filter(instrument=asset).first()
+    return bool(listing and SUSPENSION in listing.engine_state.get("holds", ()))
+
+
+eligibility.SUSPENSIONS.append(_is_suspended)

@@ -54,6 +54,7 @@ def test_the_market_has_a_history_and_moves(demo):
     assert house.rows("settlement-days/", status="settled")
     assert house.rows("margin-calls/", account="901-1003", status="pending")
     assert [each["status"] for each in house.rows("transfers/")] == ["rejected", "requested"]
+    assert len(house.rows("loan-renewals/", status="pending")) == 3
     eventually(lambda: len(house.rows("trades/")) > trades)
     demo.verify()
 
@@ -142,3 +143,22 @@ def test_a_supervisor_receives_and_approves_a_transfer_in_the_admin(visit):
     page.get_by_role("button", name="Approve").click()
 
     expect(page.locator("#content")).to_contain_text("Effective")
+
+
+def test_a_clerk_previews_a_renewal_and_its_counterparty_approves(visit):
+    page = visit("broker-901")
+    page.get_by_role("link", name="Renew today").click()
+    page.get_by_role("row", name="PEQI3 1,500").get_by_role("link", name="preview").click()
+    page.get_by_label("Rate").fill("0.65")
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_text("The borrower pays")).to_be_visible()
+    page.get_by_role("button", name="Ask to renew").click()
+    expect(page.get_by_text("Ask to renew: done.")).to_be_visible()
+
+    other = visit("broker-902")
+    expect(other.get_by_role("button", name="Sign out")).to_be_visible()
+    other.goto(page.url)
+    other.get_by_role("link", name="Approve").click()
+    other.get_by_role("button", name="Approve").click()
+
+    expect(other.locator(".facts")).to_contain_text("Effective")

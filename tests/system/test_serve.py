@@ -8,6 +8,7 @@ import httpx
 from marketops.runtime.folder import DataFolder
 from tests.support.callers import pick
 from tests.support.desk import CALL, Desk
+from tests.support.lending import LendingDesk
 from tests.support.market import FRIDAY, MONDAY, START, TUESDAY, WEDNESDAY, at
 from tests.support.stack import Installation, eventually
 
@@ -168,4 +169,35 @@ def test_twenty_parallel_covered_movements_in_both_directions_all_succeed(instal
 
         assert list(pool.map(move, range(20))) == ["effective"] * 20
         assert [desk.blocked(account) for account in ends] == [{"2701-4": (1000, 510)}] * 2
+        installation.verify()
+
+
+def test_a_renewal_a_return_and_a_transfer_race_for_one_quantity(installation):
+    with installation.sandbox(START), ThreadPoolExecutor(3) as pool:
+        desk = LendingDesk(installation.market().populate())
+        desk.deposit("3-1001", 8000)
+        loans = [desk.lend(lender="3-1001", borrower="72-1001") for _round in range(8)]
+        desk.go_to(TUESDAY, "10:00")
+
+        def wins(route, body):
+            answer = desk["72"].send("POST", route, body)
+            assert answer.status in (201, 422), answer.body
+            return answer.status == 201
+
+        for loan in loans:
+            position = desk.position("72-1001", "WEGE3", contract_number=loan["id"])
+            part = {"loan": loan["id"], "quantity": 600}
+            whole = {
+                "account": "72-1001",
+                "to_participant": "3",
+                "items": [{"position": position["id"], "quantity": 1000}],
+            }
+            assert (
+                sum(
+                    pool.map(
+                        wins, ["loan-renewals/", "loan-returns/", "transfers/"], [part, part, whole]
+                    )
+                )
+                == 1
+            )
         installation.verify()

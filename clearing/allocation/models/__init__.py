@@ -9,6 +9,9 @@ from clearing.allocation.models.give_ups import (
     ViolationKind,
 )
 from clearing.allocation.models.parts import (
+    DELIVERING,
+    LOANS,
+    SQL_DELIVERING,
     Access,
     Allocation,
     AllocationFile,
@@ -23,6 +26,7 @@ from clearing.allocation.models.trades import (
     CORRECTION_VENUE,
     EXERCISE_VENUE,
     FORWARD_VENUE,
+    LENDING_VENUE,
     OUTSIDE_VENUE,
     Side,
     Trade,
@@ -31,9 +35,13 @@ from clearing.allocation.models.trades import (
 
 __all__ = [
     "CORRECTION_VENUE",
+    "DELIVERING",
     "EXERCISE_VENUE",
     "FORWARD_VENUE",
+    "LENDING_VENUE",
+    "LOANS",
     "OUTSIDE_VENUE",
+    "SQL_DELIVERING",
     "Access",
     "Allocation",
     "AllocationFile",

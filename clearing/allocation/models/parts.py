@@ -20,6 +20,14 @@ class Schedule(models.TextChoices):
     FUTURE = "future", _("Financial futures")
     STOCK_FUTURE = "stock_future", _("Stock futures")
     FORWARD = "forward", _("Forwards")
+    LOAN_D0 = "loan_d0", _("Electronic loans, D+0")
+    LOAN_D1 = "loan_d1", _("Electronic loans, D+1")
+
+
+LOANS = (Schedule.LOAN_D0, Schedule.LOAN_D1)
+# The schedules whose trades deliver an asset.
+DELIVERING = (Schedule.CASH, *LOANS)
+SQL_DELIVERING = "('cash', 'loan_d0', 'loan_d1')"
 
 
 class Access(models.TextChoices):
@@ -228,6 +236,13 @@ class CutOff(models.TextChoices):
         _("Give-ups of financial futures for CMN 2.687 investors"),
     )
     EXPIRING_GIVE_UP = "expiring_give_up", _("Give-ups of equity options on their expiry date")
+
+    LOAN_D0 = "loan_d0", _("Final allocation of D+0 loans")
+    LOAN_D0_CUSTODY = "loan_d0_custody", _("Custodians' answers on D+0 loans")
+    LOAN_D0_GIVE_UP = "loan_d0_give_up", _("Give-ups of D+0 loans")
+    LOAN_D1 = "loan_d1", _("Final allocation of D+1 loans")
+    LOAN_D1_CUSTODY = "loan_d1_custody", _("Custodians' answers on D+1 loans")
+    LOAN_D1_GIVE_UP = "loan_d1_give_up", _("Give-ups of D+1 loans")
 
 
 class CutOffMove(models.Model):

@@ -12,6 +12,7 @@ CORRECTION_VENUE = "correction"
 EXERCISE_VENUE = "exercise"
 # Of a forward, which is declared and not matched. Its trade's number is the declaration's id.
 FORWARD_VENUE = "forward"
+LENDING_VENUE = "lending"
 
 
 class Side(models.TextChoices):

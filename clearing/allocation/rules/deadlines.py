@@ -104,3 +104,19 @@ ALC_50 = Rule(
     "6.2.7",
 )
 ALC_54 = Rule("ALC-54", _("Stock futures are allocated by 19:30."), B3_CLEARING, "6.2.7")
+ALC_22 = Rule(
+    "ALC-22",
+    _(
+        "An electronic loan's directed custodian answers by 10:55 (D+0) or 20:30 (D+1). Silence "
+        "accepts for the borrower and rejects for the lender; a rejection goes to the "
+        "participant's own custody, or its error account."
+    ),
+    B3_CLEARING,
+    "6.2.1, 6.2.7",
+)
+ALC_62 = Rule(
+    "ALC-62",
+    _("A D+1 loan is allocated from a master, or to a non-resident, by 19:45 of its day."),
+    B3_CLEARING,
+    "6.2.7",
+)

@@ -141,3 +141,9 @@ ALC_75 = Rule(
     B3_CLEARING,
     "6.3.3",
 )
+ALC_76 = Rule(
+    "ALC-76",
+    _("An electronic loan is given up by 10:05 (D+0) or 19:05 (D+1) of its day."),
+    B3_CLEARING,
+    "6.3.3",
+)

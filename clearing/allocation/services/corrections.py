@@ -13,6 +13,7 @@ from clearing.allocation import capture
 from clearing.allocation.cancelling import cancel_trades
 from clearing.allocation.models import (
     CORRECTION_VENUE,
+    LENDING_VENUE,
     CorrectionKind,
     CorrectionState,
     Trade,
@@ -160,6 +161,12 @@ def submit(
     ]
     if actor.participant and any(actor.participant_id not in pair for pair in sides):
         raise Forbidden(_("Only a broker that made a trade can ask for this."))
+    if any(trade.venue == LENDING_VENUE for trade in trades):
+        raise Refused(
+            rules.ALC_6,
+            _("A loan is cancelled with a request of its own, under Lending."),
+            field="trades",
+        )
     tomorrow = clock.business_date(now) + timedelta(days=1)
     timetables = Timetables(now)
     days = [(trade.trade_date, trade.settlement_date, trade.instrument) for trade in trades]

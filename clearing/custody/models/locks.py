@@ -35,6 +35,7 @@ def _keep_blocked(name: str, operation: pgtrigger.Operation, **tables: str) -> p
 class LockPurpose(models.TextChoices):
     POSITION = "position", _("Covers a position")
     DELIVERY = "delivery", _("Covers a delivery")
+    LOAN_OFFER = "loan_offer", _("Backs an offer to lend")
 
 
 class AssetLock(models.Model):

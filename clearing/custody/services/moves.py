@@ -18,7 +18,7 @@ from marketops.problems import Invalid
 from marketops.records import feed
 
 
-class MoveInput(TransferInput):
+class AssetMoveInput(TransferInput):
     to_account = Reference(
         Account,
         among=any_account,
@@ -31,7 +31,7 @@ class MoveInput(TransferInput):
     reason = Text(default="", label=_("reason"), help_text=_("Needed if the holder changes."))
 
 
-@operation("asset.move", _("Move an asset"), allowed=CUSTODIANS, input=MoveInput)
+@operation("asset.move", _("Move an asset"), allowed=CUSTODIANS, input=AssetMoveInput)
 def asset_move(
     *,
     actor: Actor,

@@ -156,7 +156,7 @@ def option_exercise(
     return exercise
 
 
-class BlockInput(ExerciseInput):
+class ExerciseBlockInput(ExerciseInput):
     account = Reference(Account)
     quantity = Quantity(min_value=0, help_text=_("It replaces an earlier block; 0 ends it."))
 
@@ -165,7 +165,7 @@ class BlockInput(ExerciseInput):
         return {"account": own["account"]} | own
 
 
-@operation("exercise.block", _("Block exercise"), allowed=CARRIERS, input=BlockInput)
+@operation("exercise.block", _("Block exercise"), allowed=CARRIERS, input=ExerciseBlockInput)
 def exercise_block(
     *, actor: Actor, now: datetime, account: Account, instrument: Instrument, quantity: int
 ) -> ExerciseBlock:

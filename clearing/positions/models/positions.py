@@ -132,6 +132,9 @@ class ChangeCause(models.TextChoices):
     EXERCISE = "exercise", _("Exercise")
     SETTLEMENT = "settlement", _("Settlement")
     EXPIRY = "expiry", _("Expiry")
+    RENEWAL = "renewal", _("Renewal")
+    CANCELLATION = "cancellation", _("Cancellation")
+    TAKE_OVER = "take_over", _("Take-over")
 
 
 class PositionChange(models.Model):

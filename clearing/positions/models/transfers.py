@@ -47,6 +47,14 @@ class Transfer(Approvable):
     )
     date = models.DateField(_("date"), db_index=True)
     lapses_at = models.DateTimeField(_("lapses after"))
+    deposit_account = models.ForeignKey(
+        Account,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("loans' new deposit account"),
+        null=True,
+    )
+    passes_execution = models.BooleanField(_("the destination becomes executor"), default=False)
     changes_holder = models.BooleanField(_("changes the holder"), null=True)
     grounds = models.CharField(_("grounds"), max_length=20, choices=Grounds, null=True)
     documents_due_at = models.DateTimeField(_("documents due at"))
@@ -70,6 +78,8 @@ class Transfer(Approvable):
 class TransferItem(Item):
     transfer = models.ForeignKey(Transfer, models.PROTECT, related_name="items")
     is_short = models.BooleanField()
+    # What the position's kind needs to undo the transfer.
+    before = models.JSONField(default=dict)
     to_position = models.ForeignKey(
         Position, models.PROTECT, related_name="+", verbose_name=_("to position"), null=True
     )

@@ -86,3 +86,21 @@ POS_78 = Rule(
     B3_CLEARING,
     "7.3.1",
 )
+POS_32 = Rule(
+    "POS-32",
+    _(
+        "A loan's transfer may name a new deposit account. If the origin is its executor, it may "
+        "pass that role to the destination."
+    ),
+    B3_CLEARING,
+    "7.3.1",
+)
+POS_33 = Rule(
+    "POS-33",
+    _(
+        "A loan that changes holder is kept in the destination account, if that is a deposit "
+        "account, or else where its custodian link leads. With neither, it cannot be received."
+    ),
+    B3_CLEARING,
+    "7.3.1",
+)

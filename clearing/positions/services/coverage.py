@@ -90,7 +90,12 @@ def coverage_request(
     lines = read_items(account, [*items, *freed])
     named, giving = lines[: len(items)], lines[len(items) :]
     covering, freeing = ([], named) if action == CoverAction.WITHDRAW else (named, giving)
-    deposit_account = deposit_account or _usual_deposit_account(account, freeing)
+    first = named[0][0]
+    deposit_account = (
+        deposit_account
+        or kinds.of(first).usual_deposit_account(first)
+        or _usual_deposit_account(account, freeing)
+    )
     _check_positions(deposit_account, covering, freeing)
     check_holders_deposit_account(account, deposit_account, rules.POS_61)
     asset, own = named[0][0].asset, _cover_carteira(named)

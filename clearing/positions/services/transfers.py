@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.custody import ledger
-from clearing.positions import transferring
+from clearing.positions import kinds, transferring
 from clearing.positions.inputs import CARRIERS, ItemInput, read_items
 from clearing.positions.models.coverage import CoverStatus
 from clearing.positions.models.risk import CollateralAction, CollateralMove
@@ -17,6 +17,7 @@ from clearing.positions.rules import transfers as rules
 from clearing.positions.services.collateral import PledgeInput
 from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account
+from clearing.registry.queries import any_account
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
@@ -53,11 +54,21 @@ class GroundsInput(Input):
 
 
 class TransferRequestInput(GroundsInput):
-    seldom_used = ("collateral",)
+    seldom_used = ("collateral", "deposit_account", "passes_execution")
 
     account = Reference(Account, label=_("from account"))
     to_participant = Reference(Participant, label=_("to participant"))
     items = rows_of(ItemInput, _("positions"))
+    deposit_account = Reference(
+        Account,
+        among=any_account,
+        suggests=False,
+        required=False,
+        label=_("loans' new deposit account"),
+    )
+    passes_execution = serializers.BooleanField(
+        default=False, label=_("the destination becomes the loans' executor")
+    )
     collateral = rows_of(PledgeInput, _("collateral that goes with them"), required=False, most=100)
 
     def get_fields(self) -> dict[str, Any]:
@@ -77,6 +88,7 @@ def transfer_request(
     items: list[dict[str, Any]],
     grounds: str | None = None,
     collateral: Sequence[Mapping[str, Any]] = (),
+    **loan_options: Any,
 ) -> Transfer:
     """Its id is the code that the destination needs. It lapses at day end."""
     actor.must_act_for(account.participant_id)
@@ -96,11 +108,14 @@ def transfer_request(
         date=today,
         grounds=grounds,
         documents_due_at=cut_offs.on(today, DOCUMENTS_DUE),
+        **loan_options,
     )
     lines = read_items(account, items)
     limits = [
         transferring.check_item(transfer, position, quantity, now) for position, quantity in lines
     ]
+    for position, _quantity in lines:
+        kinds.of(position).check_options(transfer, position)
     transfer.lapses_at = min(filter(None, [*limits, _limit_of(account, now)]))
     transfer.save()
     TransferItem.objects.bulk_create(

@@ -9,6 +9,13 @@ from marketops.access.models import Participant
 from marketops.columns import never_deleted
 
 
+class Category(models.TextChoices):
+    INDIVIDUAL = "individual", _("Individual")
+    INVESTMENT_CLUB = "investment_club", _("Investment club")
+    NON_FINANCIAL = "non_financial", _("Non-financial company")
+    INSTITUTIONAL = "institutional", _("Fund or financial institution")
+
+
 class Investor(models.Model):
     public_key = "document"
     normalise_name = staticmethod(documents.compact)
@@ -16,6 +23,7 @@ class Investor(models.Model):
     document = models.CharField(_("document"), max_length=14, unique=True)
     document_kind = models.CharField(_("kind of document"), max_length=4, choices=documents.Kind)
     name = models.CharField(_("name"), max_length=200)
+    category = models.CharField(_("category"), max_length=16, choices=Category)
     resident = models.BooleanField(_("resident"))
     cmn_2687 = models.BooleanField(_("under CMN Resolution 2.687"), db_default=False)
     manager = models.ForeignKey(
@@ -60,6 +68,7 @@ class AccountType(models.TextChoices):
     FINTERMO = "fintermo", _("Fintermo")
     INTERMEDIARY = "intermediary", _("Intermediary")
     MARKET_MAKER = "market_maker", _("Market maker")
+    INTERMEDIATION = "intermediation", _("Lending intermediation")
 
 
 # A trade may wait in these until the final cut-off.
@@ -88,6 +97,11 @@ class UnallocatedSide(models.TextChoices):
     NONE = "none", _("None")
     BUY = "buy", _("Purchases")
     SELL = "sell", _("Sales")
+
+
+class LotOrder(models.TextChoices):
+    FIFO = "fifo", _("Oldest first")
+    LIFO = "lifo", _("Newest first")
 
 
 class Account(models.Model):
@@ -130,6 +144,13 @@ class Account(models.Model):
         choices=UnallocatedSide,
         default=UnallocatedSide.NONE,
     )
+    lot_order = models.CharField(
+        _("ETF lots leave"),
+        max_length=4,
+        choices=LotOrder,
+        default=LotOrder.FIFO,
+        db_default=LotOrder.FIFO,
+    )
     capture_blocks = models.BooleanField(_("takes capture blocks"), default=False, db_default=False)
     changed_at = models.DateTimeField(null=True)
 
@@ -163,6 +184,10 @@ class Account(models.Model):
         if investor := self.beneficiary:
             return investor.document
         return self.participant.document or f"participant {self.participant_id}"
+
+    @property
+    def category(self) -> str:
+        return self.beneficiary.category if self.beneficiary else Category.INSTITUTIONAL
 
     @property
     def is_cmn_2687(self) -> bool:

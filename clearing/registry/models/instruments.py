@@ -20,6 +20,7 @@ class InstrumentKind(models.TextChoices):
     FUTURE = "future", _("Future")
     FORWARD = "forward", _("Forward")
     EXERCISE = "exercise", _("Exercise of an option")
+    LOAN = "loan", _("Loan of an asset")
     OTHER = "other", _("Other")
 
 
@@ -45,12 +46,15 @@ class Market(models.TextChoices):
     OPTIONS = "options", _("Options")
     FUTURES = "futures", _("Futures")
     FORWARDS = "forwards", _("Forwards")
+    LENDING = "lending", _("Lending and borrowing")
+    BORROWING = "borrowing", _("Borrowing equities")
 
 
 MARKET_OF_KIND: dict[str, Market] = {
     InstrumentKind.OPTION: Market.OPTIONS,
     InstrumentKind.FUTURE: Market.FUTURES,
     InstrumentKind.FORWARD: Market.FORWARDS,
+    InstrumentKind.LOAN: Market.LENDING,
 }
 
 
@@ -102,6 +106,7 @@ class Instrument(models.Model):
     multiplier = models.DecimalField(_("multiplier"), null=True, **PRICE)
     minimum_large_lot = models.BigIntegerField(_("least part of a large lot"), null=True)
     partial_give_ups = models.BooleanField(_("may be given up in part"), default=True)
+    fixed_income = models.BooleanField(_("a fixed-income ETF"), default=False, db_default=False)
     outside_trading = models.BooleanField(_("outside venues may trade it"), default=True)
     capture_blocks = models.BooleanField(_("may be captured in blocks"), default=False)
     incomplete = models.BooleanField(_("incomplete"), default=False)
@@ -142,7 +147,11 @@ class Instrument(models.Model):
     @property
     def asset_id(self) -> int:
         """What its trades deliver, or open a position in."""
-        delivers_another = self.kind in (InstrumentKind.ODD_LOT, InstrumentKind.EXERCISE)
+        delivers_another = self.kind in (
+            InstrumentKind.ODD_LOT,
+            InstrumentKind.EXERCISE,
+            InstrumentKind.LOAN,
+        )
         return (delivers_another and self.underlying_id) or self.pk
 
     @property

@@ -53,6 +53,7 @@ KEEPERS: dict[str, Keepers] = {
     AccountType.FINTERMO: Keepers(rules.ACC_13, [Role.PNP, Role.PL], is_own=True),
     AccountType.INTERMEDIARY: Keepers(rules.ACC_14, [Role.PNP, Role.PL]),
     AccountType.MARKET_MAKER: Keepers(rules.ACC_15, [Role.PNP], is_own=True),
+    AccountType.INTERMEDIATION: Keepers(rules.LND_75, [Role.PNP], is_own=True),
 }
 
 

@@ -52,6 +52,7 @@ class InstrumentChange(Input):
     tick = inputs.Price(required=False, label=_("tick"))
     minimum_large_lot = Quantity(required=False, label=_("least part of a large lot"))
     partial_give_ups = serializers.BooleanField(required=False, label=_("may be given up in part"))
+    fixed_income = serializers.BooleanField(required=False, label=_("a fixed-income ETF"))
     outside_trading = serializers.BooleanField(
         required=False, label=_("outside venues may trade it")
     )
@@ -82,7 +83,11 @@ class InstrumentInput(TermsInput):
         error_messages={"invalid": _("Use up to 20 letters and digits.")},
     )
     kind = serializers.ChoiceField(
-        [(each.value, each.label) for each in InstrumentKind if each != InstrumentKind.EXERCISE],
+        [
+            (each.value, each.label)
+            for each in InstrumentKind
+            if each not in (InstrumentKind.EXERCISE, InstrumentKind.LOAN)
+        ],
         label=_("kind"),
     )
     quotation_factor = Whole(
@@ -141,11 +146,17 @@ def instrument_create(
             "underlying": asset,
         }
     instrument = draft(symbol, kind, today, **terms)
+    _check_fixed_income(instrument)
     series.check_terms(instrument)
     register([instrument], today)
     instrument.refresh_from_db()
     feed.announce(now, "instrument.created", {"instrument": symbol, "kind": kind})
     return instrument
+
+
+def _check_fixed_income(instrument: Instrument) -> None:
+    if instrument.fixed_income and instrument.kind != InstrumentKind.ETF:
+        raise Invalid(_("Only an ETF can be this."), field="fixed_income")
 
 
 def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
@@ -168,6 +179,7 @@ def instrument_change(
     """A new lot or tick applies to orders and amendments from now on; resting orders stay."""
     for name, value in changes.items():
         setattr(instrument, name, value)
+    _check_fixed_income(instrument)
     instrument.save(update_fields=changes)
     instrument_changed.send(Instrument, instrument=instrument, actor=actor, now=now)
     feed.announce(now, "instrument.changed", {"instrument": instrument.symbol, **changes})

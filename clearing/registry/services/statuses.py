@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry import interests, rules
-from clearing.registry.models import Market
+from clearing.registry.models import LotOrder, Market
 from clearing.registry.models.accounts import (
     AUTOMATIC_TYPES,
     Account,
@@ -47,6 +47,7 @@ class AccountChange(Input):
         UnallocatedSide.choices, required=False, label=_("takes unallocated derivatives")
     )
     capture_blocks = serializers.BooleanField(required=False, label=_("takes capture blocks"))
+    lot_order = serializers.ChoiceField(LotOrder.choices, required=False, label=_("ETF lots leave"))
     reason = Text(default="", label=_("reason"))
 
 

@@ -25,7 +25,7 @@ TAKE_BACK = """
           AND error.participant_id = trading.participant_id)
     FROM settlement_instruction instruction
     JOIN registry_account trading ON trading.id = trading_account_id
-    WHERE instruction.id = ANY(%s::bigint[])
+    WHERE instruction.id = ANY(%s::bigint[]) AND kind NOT IN ('loan_opening', 'loan_return')
       AND (obligation.settlement_date, obligation.account_id,
            deposit_account_id, obligation.asset_id)
         = (instruction.settlement_date, trading_account_id,

@@ -94,6 +94,12 @@ class ParticipantChange(Input):
         label=_("CNPJ"),
         help_text=_("It tells which accounts elsewhere are its own."),
     )
+    group = Text(
+        required=False,
+        max_length=64,
+        label=_("financial group"),
+        help_text=_("The same name for each of its firms."),
+    )
     active = serializers.BooleanField(
         required=False, label=_("active"), help_text=_("If not, it cannot trade.")
     )

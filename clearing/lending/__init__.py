@@ -1,0 +1,1 @@
+"""Securities lending: offers, loans, renewals and returns."""

@@ -1,0 +1,3 @@
+from clearing.lending.api import resources, views
+
+__all__ = ["resources", "views"]

@@ -1,0 +1,68 @@
+from clearing.lending.models.access import LendingAccess, LendingBan, LendingTerms
+from clearing.lending.models.loans import End, EtfLot, Intermediation, Loan, LoanStatus, Origin
+from clearing.lending.models.money import (
+    IncomeStatement,
+    LendingFee,
+    LoanPayment,
+    Medium,
+    PaymentCause,
+    StatementChoice,
+)
+from clearing.lending.models.offers import (
+    DealStatus,
+    LoanDeal,
+    LoanOffer,
+    LoanParty,
+    OfferStatus,
+    OfferType,
+)
+from clearing.lending.models.requests import (
+    Answered,
+    LegPick,
+    LoanCancellation,
+    LoanChange,
+    LoanDirection,
+    LoanRenewal,
+    LoanRequest,
+    LoanReturn,
+    RequestStatus,
+)
+from clearing.lending.models.terms import RATE, Lent, LoanSide, Modality, Tariff
+
+__all__ = [
+    "RATE",
+    "Answered",
+    "DealStatus",
+    "End",
+    "EtfLot",
+    "IncomeStatement",
+    "Intermediation",
+    "LegPick",
+    "LendingAccess",
+    "LendingBan",
+    "LendingFee",
+    "LendingTerms",
+    "Lent",
+    "Loan",
+    "LoanCancellation",
+    "LoanChange",
+    "LoanDeal",
+    "LoanDirection",
+    "LoanOffer",
+    "LoanParty",
+    "LoanPayment",
+    "LoanRenewal",
+    "LoanRequest",
+    "LoanReturn",
+    "LoanSide",
+    "LoanStatus",
+    "Medium",
+    "Modality",
+    "OfferStatus",
+    "OfferType",
+    "Origin",
+    "PaymentCause",
+    "RequestStatus",
+    "StatementChoice",
+    "Tariff",
+]

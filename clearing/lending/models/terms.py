@@ -1,0 +1,60 @@
+"""The vocabulary that offers, deals and loans share."""
+
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from clearing.registry.models import Instrument
+
+RATE: dict[str, Any] = {"max_digits": 8, "decimal_places": 4}
+
+
+class Modality(models.TextChoices):
+    REGISTERED = "registered", _("Registered")
+    ELECTRONIC_D0 = "electronic_d0", _("Electronic D+0")
+    ELECTRONIC_D1 = "electronic_d1", _("Electronic D+1")
+    FIXED_INCOME_ETF = "fixed_income_etf", _("Fixed-income ETF")
+
+
+class LoanSide(models.TextChoices):
+    LEND = "lend", _("Lend")
+    BORROW = "borrow", _("Borrow")
+
+    @property
+    def other(self) -> "LoanSide":
+        return LoanSide.BORROW if self == LoanSide.LEND else LoanSide.LEND
+
+    @property
+    def role(self) -> str:
+        """How the columns of this side's party begin."""
+        return "lender" if self == LoanSide.LEND else "borrower"
+
+    @property
+    def leg(self) -> int:
+        """The sign of its position."""
+        return 1 if self == LoanSide.LEND else -1
+
+
+class Tariff(models.TextChoices):
+    ELECTRONIC = "electronic", _("Electronic")
+    ELECTRONIC_DIRECT = "electronic_direct", _("Electronic, direct")
+    REGISTERED = "registered", _("Registered")
+    FIXED_INCOME_ETF = "fixed_income_etf", _("Fixed-income ETF")
+
+
+class Lent(models.Model):
+    """What is lent, how, and at what rate."""
+
+    modality = models.CharField(_("modality"), max_length=20, choices=Modality)
+    asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"))
+    quantity = models.PositiveBigIntegerField(_("quantity"))
+    rate = models.DecimalField(_("rate, % a year"), **RATE)
+    callable = models.BooleanField(_("callable by the lender"))
+    callable_on_tender = models.BooleanField(_("callable on a tender offer"), default=False)
+
+    class Meta:
+        abstract = True
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"

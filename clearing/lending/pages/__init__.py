@@ -1,0 +1,3 @@
+from clearing.lending.pages import desk, lists
+
+__all__ = ["desk", "lists"]

@@ -1,0 +1,146 @@
+"""The lending desk's own pages: the book, the ladder, and what can be renewed today."""
+
+from datetime import datetime
+
+from django.db.models import F, Max, Min, Q, Sum
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from clearing.lending import queries
+from clearing.lending.api import resources as api
+from clearing.lending.models import Loan, LoanOffer, LoanSide, LoanStatus, OfferStatus
+from clearing.lending.pages import lists
+from clearing.lending.services import renewals
+from clearing.registry.queries import assets
+from marketops.access.actors import Actor
+from marketops.access.scopes import visible
+from marketops.inputs import find
+from marketops.kit import actions, home, tables
+from marketops.kit.forms import OperationForm
+from marketops.kit.pages import Button, Figure, Panel, filters_in
+from marketops.kit.site import MenuItem, Section, page, render
+from marketops.parameters import cut_offs
+from marketops.problems import Invalid
+from marketops.timekeeping import clock
+
+BOOK_COLUMNS = ["id", "modality", "rate", "open_quantity", "participant"]
+ROWS_MAX = 200
+
+
+@page("loan-books/", "loan-books", menu=MenuItem(Section.LENDING, _("Loan book"), 10))
+def book_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    offers = api.loan_offers.rows(actor)
+    lends, borrows = Q(side=LoanSide.LEND), Q(side=LoanSide.BORROW)
+    summary = list(
+        visible(LoanOffer, actor)
+        .filter(status=OfferStatus.OPEN)
+        .values(symbol=F("asset__symbol"))
+        .annotate(
+            to_lend=Sum("open_quantity", filter=lends),
+            lowest=Min("rate", filter=lends),
+            highest=Max("rate", filter=borrows),
+            to_borrow=Sum("open_quantity", filter=borrows),
+        )
+        .order_by("symbol")
+    )
+    asset = find(
+        assets(actor), request.GET.get("asset") or (summary[0]["symbol"] if summary else "")
+    )
+    titles = {LoanSide.LEND: _("Offers to lend"), LoanSide.BORROW: _("Offers to borrow")}
+    panels = [
+        Panel(
+            title,
+            tables.build(
+                api.loan_offers,
+                [*BOOK_COLUMNS, "certified" if side == LoanSide.LEND else "type"],
+                list(queries.book_of(offers, asset, side)[:ROWS_MAX]),
+                orderable=False,
+            ),
+            reverse(
+                "loan-offers", query={"asset": str(asset), "side": side, "status": OfferStatus.OPEN}
+            ),
+        )
+        for side, title in titles.items()
+        if asset
+    ]
+    may_offer = api.loan_offers.create and api.loan_offers.create.permits(actor)
+    buttons = (
+        [
+            Button(
+                _("Enter an offer"),
+                reverse("loan-offers-new", query={"asset": str(asset or "")}),
+            )
+        ]
+        if may_offer
+        else []
+    )
+    return render(
+        request,
+        actor,
+        "lending/book.html",
+        {"summary": summary, "asset": asset, "panels": panels, "buttons": buttons},
+    )
+
+
+@page("loan-ladder/", "loan-ladder", menu=MenuItem(Section.LENDING, _("Maturities"), 25))
+def ladder_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    query = filters_in(request)
+    rungs = queries.ladder(
+        visible(Loan, actor).filter(pk__in=api.loans.listed(actor, query).values("pk")), actor
+    )
+    context = {
+        "rungs": rungs,
+        "most": str(
+            max((rung[side] for rung in rungs for side in ("lent", "borrowed")), default=0)
+        ),
+        "filters": lists.loans.filter_controls(request, actor, ["asset", "modality"]),
+        "filtered": bool(query),
+    }
+    return render(request, actor, "lending/ladder.html", context)
+
+
+@page("renewable-loans/", "renewable-loans", menu=MenuItem(Section.LENDING, _("Renew today"), 30))
+def renewable_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    selected = request.POST.getlist("loans")
+    form = OperationForm(renewals.renewal_many, actor, request, fixed={"loans": " ".join(selected)})
+    if request.method == "POST" and not selected:
+        form.problem = Invalid(_("Select at least one row first."))
+    elif request.method == "POST" and actions.submit(request, form, None):
+        return redirect("loan-renewals")
+
+    query, now = filters_in(request), clock.now()
+    rows = api.loans.listed(actor, {**query, "renewable": ["true"]}).order_by("renew_by", "pk")
+    closes_at = cut_offs.on(clock.business_date(now), renewals.REQUESTS_CLOSE)
+    context = {
+        "rows": [(loan, str(loan.pk) in selected) for loan in rows[: renewals.MANY_MAX]],
+        "closes_at": closes_at,
+        "is_closed": now > closes_at,
+        "filters": lists.loans.filter_controls(
+            request, actor, ["asset", "modality", "renew_by_to"]
+        ),
+        "filtered": bool(query),
+        "form": form if renewals.renewal_many.permits(actor) else None,
+    }
+    return render(
+        request,
+        actor,
+        "lending/renewable.html",
+        context,
+        status=form.problem.status if form.problem else 200,
+    )
+
+
+def _last_day_to_renew(actor: Actor, now: datetime) -> Figure | None:
+    today = clock.business_date(now)
+    count = (
+        visible(Loan, actor)
+        .filter(status=LoanStatus.OPEN, renew_by=today, renews_automatically=False)
+        .count()
+    )
+    url = f"{reverse('renewable-loans')}?renew_by_to={today}"
+    return Figure(_("Loans on their last day to renew"), count, url, urgent=True) if count else None
+
+
+home.FIGURES[47] = _last_day_to_renew

@@ -1,0 +1,285 @@
+"""Lending's lists and records."""
+
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+from rest_framework import serializers
+
+from clearing.allocation.pages.lists import trades
+from clearing.lending import contracts, following, payments, queries, requesting
+from clearing.lending.api import resources as api
+from clearing.lending.api.views import RenewalPreviewSerializer, statement_file
+from clearing.lending.models import Loan, LoanStatus
+from clearing.lending.services import renewals as renewal_services
+from clearing.positions.models import PositionKind
+from clearing.positions.pages import AWAITED, positions
+from clearing.registry.pages import accounts
+from marketops.access.actors import Actor
+from marketops.approvals.pages import approvals
+from marketops.kit import cells
+from marketops.kit.pages import Pages
+from marketops.kit.site import Section, page
+from marketops.money import decimal_text
+from marketops.timekeeping import clock
+
+WAITING: dict[str, Any] = {"record_template": AWAITED, "apart": ["awaiting"]}
+
+
+def _of_loan(loan: Loan) -> dict[str, Any]:
+    return {"loan": loan.pk}
+
+
+def _loan_context(actor: Actor, loan: Loan) -> dict[str, Any]:
+    context: dict[str, Any] = {"chain": queries.chain_of(loan, actor)}
+    if loan.status == LoanStatus.OPEN:
+        today = min(clock.business_date(clock.now()), loan.maturity)
+        context["accruals"] = [
+            (day, payments.accrued(loan, loan.quantity, day)) for day in (today, loan.maturity)
+        ]
+    return context
+
+
+def _preview(actor: Actor, asked: dict[str, Any]) -> list[tuple[StrOrPromise, Any]]:
+    foreseen, fields = (
+        renewal_services.preview(actor, clock.now(), **asked),
+        dict(RenewalPreviewSerializer().fields),
+    )
+    accrued, approvals = fields.pop("accrued"), fields.pop("approvals")
+    assert isinstance(accrued, serializers.Serializer)
+    shown = [
+        *((field, foreseen) for field in fields.values()),
+        *((field, foreseen.accrued) for field in accrued.fields.values()),
+        (approvals, foreseen),
+    ]
+    return [(capfirst(field.label) or "", cells.cell(field, row)) for field, row in shown]
+
+
+offers = Pages(
+    api.loan_offers,
+    [
+        "id",
+        "modality",
+        "side",
+        "asset",
+        "open_quantity",
+        "rate",
+        "participant",
+        "account",
+        "status",
+    ],
+    title=_("Offers"),
+    section=Section.LENDING,
+    position=15,
+    filters=["asset", "modality", "side", "status"],
+    empty=_("No offer yet. Enter one to lend or to borrow."),
+    live=True,
+    **WAITING,
+)
+deals = Pages(
+    api.loan_deals,
+    [
+        "id",
+        "date",
+        "modality",
+        "asset",
+        "quantity",
+        "rate",
+        "lender_account",
+        "borrower_account",
+        "status",
+    ],
+    filters=["asset", "status", "date"],
+    **WAITING,
+)
+loans = Pages(
+    api.loans,
+    [
+        "id",
+        "modality",
+        "asset",
+        "quantity",
+        "rate",
+        "start_date",
+        "maturity",
+        "lender_account",
+        "borrower_account",
+        "status",
+    ],
+    section=Section.LENDING,
+    position=20,
+    filters=["asset", "status", "lender_account", "borrower_account", "maturity"],
+    empty=_("No loan yet. One appears when an offer is taken."),
+    record_template="lending/loan.html",
+    record_context=_loan_context,
+)
+renewals = Pages(
+    api.loan_renewals,
+    ["id", "date", "loan", "asset", "quantity", "rate", "maturity", "status", "awaiting"],
+    section=Section.LENDING,
+    position=40,
+    filters=["loan", "asset", "status", "date"],
+    empty=_("No renewal was asked for. Open a loan, or Renew today."),
+    live=True,
+    preview=_preview,
+    **WAITING,
+)
+returns = Pages(
+    api.loan_returns,
+    ["id", "date", "loan", "asset", "side", "quantity", "settlement_date", "status"],
+    section=Section.LENDING,
+    position=50,
+    filters=["loan", "asset", "status", "settlement_date"],
+    empty=_("None yet. Open a loan to return or recall it."),
+    **WAITING,
+)
+changes = Pages(
+    api.loan_changes,
+    ["id", "date", "loan", "asset", "side", "status"],
+    filters=["loan", "status"],
+    **WAITING,
+)
+cancellations = Pages(
+    api.loan_cancellations,
+    ["id", "deal", "reason", "irregular", "status"],
+    filters=["status"],
+    **WAITING,
+)
+directions = Pages(
+    api.loan_directions,
+    ["id", "allocation", "deposit_account", "quantity", "status"],
+    filters=["status"],
+    **WAITING,
+)
+loan_payments = Pages(
+    api.loan_payments,
+    [
+        "id",
+        "settlement_date",
+        "loan",
+        "cause",
+        "quantity",
+        "business_days",
+        "remuneration",
+        "tax",
+        "trading_fee",
+        "post_trading_fee",
+    ],
+    title=_("Payments"),
+    section=Section.LENDING,
+    position=60,
+    filters=["loan", "lender_account", "borrower_account", "settlement_date"],
+)
+intermediations = Pages(
+    api.loan_intermediations, ["id", "date", "account", "asset"], filters=["account", "asset"]
+)
+leg_picks = Pages(
+    api.leg_picks,
+    ["id", "intermediation", "renewal", "early_settlement", "quantity", "due_at", "status"],
+    filters=["status"],
+)
+lending_terms = Pages(
+    api.lending_terms,
+    list(api.lending_terms.fields),
+    filters=["asset"],
+    empty=_("No terms are set, so every equity is eligible and has no rate tunnel."),
+)
+fees = Pages(api.lending_fees, list(api.lending_fees.fields), ordering=["tariff", "-valid_from"])
+bans = Pages(api.lending_bans, list(api.lending_bans.fields))
+access = Pages(api.lending_access, list(api.lending_access.fields))
+etf_lots = Pages(api.etf_lots, list(api.etf_lots.fields), filters=["account", "asset"])
+choices = Pages(api.statement_choices, list(api.statement_choices.fields))
+income_statements = Pages(
+    api.income_statements,
+    list(api.income_statements.fields),
+    filters=["investor", "last_day"],
+    record_template="lending/statement.html",
+    empty=_(
+        "None yet. A company gets one after each quarter in which it earned, and an individual "
+        "after each year."
+    ),
+)
+
+offers.link_to(deals, directions, lending_terms, access, bans)
+loans.link_to(changes, cancellations, intermediations, etf_lots)
+intermediations.link_to(leg_picks)
+loan_payments.link_to(fees, income_statements)
+income_statements.link_to(choices)
+
+deals.show_on(offers, lambda offer: {"id": offer.deal_ids or None})
+loans.show_on(offers, lambda offer: {"id": offer.loan_ids or None})
+deals.show_on(trades, lambda trade: {"trade": trade.pk})
+for behind in (loans, cancellations):
+    behind.show_on(deals, lambda deal: {"deal": deal.pk})
+for behind in (renewals, returns, changes, loan_payments, etf_lots):
+    behind.show_on(loans, _of_loan)
+for behind in (loans, leg_picks):
+    behind.show_on(intermediations, lambda intermediation: {"intermediation": intermediation.pk})
+for waits in (offers, deals, renewals, returns, changes, cancellations, directions):
+    waits.show_on(approvals, lambda approval: {"approval": approval.pk})
+loans.show_on(
+    leg_picks,
+    lambda pick: {
+        "id": [leg.pk for leg, _free in following.candidates(following.cause_of(pick))] or None
+    },
+    _("Legs to pick from"),
+)
+loans.show_on(
+    positions,
+    lambda position: {"id": position.contract if position.kind == PositionKind.LOAN else None},
+)
+positions.show_on(
+    loans, lambda loan: {"id": list(contracts.positions_of([loan.pk]).values_list("pk", flat=True))}
+)
+loans.show_on(
+    accounts, lambda account: {"lender_account": account.code, "status": LoanStatus.OPEN}, _("Lent")
+)
+loans.show_on(
+    accounts,
+    lambda account: {"borrower_account": account.code, "status": LoanStatus.OPEN},
+    _("Borrowed"),
+)
+loan_payments.show_on(income_statements, lambda statement: {"statement": statement.pk})
+
+
+def _is_held(actor: Actor, loan: Loan) -> bool:
+    return loan.status == LoanStatus.OPEN and bool(requesting.own_side(actor, None, loan.holder))
+
+
+renewals.offer_on(
+    loans,
+    _("Renew"),
+    lambda actor, loan: (
+        {**_of_loan(loan), "quantity": loan.free_quantity, "rate": decimal_text(loan.rate)}
+        if loan.renewable
+        else None
+    ),
+)
+returns.offer_on(
+    loans,
+    _("Settle early"),
+    lambda actor, loan: (
+        {**_of_loan(loan), "quantity": loan.free_quantity}
+        if _is_held(actor, loan) and loan.free_quantity
+        else None
+    ),
+)
+changes.offer_on(
+    loans, _("Change"), lambda actor, loan: _of_loan(loan) if _is_held(actor, loan) else None
+)
+cancellations.offer_on(
+    loans,
+    _("Ask to cancel"),
+    lambda actor, loan: (
+        _of_loan(loan)
+        if loan.status == LoanStatus.OPEN and loan.deal.date == clock.business_date(clock.now())
+        else None
+    ),
+)
+
+
+@page("income-statements/<str:name>/file/", "income-statements-file")
+def statement_page(request: HttpRequest, actor: Actor, name: str) -> Any:
+    return statement_file(actor, name, {"password": request.POST.get("password") or None})

@@ -1,0 +1,230 @@
+from typing import Any
+
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db import models
+from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Sum, When
+from django.db.models.expressions import RawSQL
+from django.db.models.functions import Round
+
+from clearing.lending import contracts, modalities, offering
+from clearing.lending.models import (
+    EtfLot,
+    IncomeStatement,
+    Intermediation,
+    LegPick,
+    LendingAccess,
+    LendingBan,
+    LendingFee,
+    LendingTerms,
+    Loan,
+    LoanCancellation,
+    LoanChange,
+    LoanDeal,
+    LoanDirection,
+    LoanOffer,
+    LoanPayment,
+    LoanRenewal,
+    LoanReturn,
+    LoanSide,
+    LoanStatus,
+    OfferStatus,
+    Origin,
+    StatementChoice,
+)
+from clearing.registry import interests
+from clearing.registry.models import Instrument
+from marketops import sql
+from marketops.access.actors import Actor
+from marketops.access.models import Connection, Participant
+from marketops.access.scopes import own, own_or_cleared, public, scope, visible
+from marketops.approvals.models import Step
+from marketops.columns import AMOUNT, ZERO
+from marketops.timekeeping import clock
+
+ELECTRONIC = [name for name, profile in modalities.PROFILES.items() if profile.is_electronic]
+
+
+def _of_party(path: str, participant: Participant) -> Q:
+    carried = own_or_cleared(f"{path}__executor", f"{path}__account__participant")(participant)
+    return carried | Q(**{f"{path}__deposit_account__participant": participant})
+
+
+def _deals(participant: Participant) -> Q:
+    return _of_party("lender", participant) | _of_party("borrower", participant)
+
+
+def _offers(participant: Participant) -> Q:
+    addressed = Q(counterparty=participant, party__accepted=True)
+    taken = Q(pk__in=LoanDeal.objects.filter(_deals(participant)).values("offer"))
+    return (
+        _of_party("party", participant)
+        | Q(counterparty=None, status=OfferStatus.OPEN)
+        | addressed
+        | taken
+    )
+
+
+def _watched(connection: Connection) -> QuerySet[Any]:
+    return LendingAccess.objects.filter(connection=connection, may_view=True).values("account")
+
+
+def _offers_of_connection(connection: Connection) -> Q:
+    """An investor that may see any of its accounts' offers sees the book too."""
+    watched = _watched(connection)
+    takers = Q(lender__named_account__in=watched) | Q(borrower__named_account__in=watched)
+    taken = Q(pk__in=LoanDeal.objects.filter(takers).values("offer"))
+    book = Q(Exists(watched), counterparty=None, status=OfferStatus.OPEN)
+    return Q(modality__in=ELECTRONIC) & (Q(party__named_account__in=watched) | book | taken)
+
+
+def _loans(participant: Participant, path: str = "") -> Q:
+    roles = [f"{path}{side.role}" for side in LoanSide]
+    carried = own_or_cleared(
+        *(f"{role}_{name}" for role in roles for name in ("executor", "account__participant"))
+    )
+    return carried(participant) | Q(
+        *((f"{role}_deposit_account__participant", participant) for role in roles), _connector=Q.OR
+    )
+
+
+def _of_loan(participant: Participant) -> Q:
+    return _loans(participant, "loan__")
+
+
+def _changes(participant: Participant) -> Q:
+    """The other side sees new terms, but not where its counterparty keeps its assets."""
+    asked = Q(approval__in=Step.objects.filter(participant=participant).values("approval"))
+    return Q(approval__participant=participant) | asked
+
+
+scope(LoanOffer, _offers, confined=_offers_of_connection)
+scope(
+    LoanDeal,
+    lambda participant: (
+        _deals(participant) | Q(pk__in=Loan.objects.filter(_loans(participant)).values("deal"))
+    ),
+)
+scope(Loan, _loans)
+for model in (LoanRenewal, LoanReturn, LoanPayment):
+    scope(model, _of_loan)
+scope(LoanChange, _changes)
+scope(
+    LoanCancellation,
+    lambda participant: Q(deal__in=Loan.objects.filter(_loans(participant)).values("deal")),
+)
+scope(
+    LoanDirection,
+    lambda participant: (
+        Q(allocation__participant=participant)
+        | Q(allocation__deposit_account__participant=participant)
+    ),
+)
+scope(Intermediation, own_or_cleared("account__participant"))
+scope(LegPick, own("intermediation__account__participant"))
+scope(EtfLot, own("account__participant"))
+scope(LendingAccess, own("account__participant"))
+scope(LendingBan, own_or_cleared())
+scope(StatementChoice, own())
+scope(IncomeStatement, own())
+scope(LendingTerms, public)
+scope(LendingFee, public)
+
+interests.ANYTHING.append(
+    lambda account: offering.resting().filter(party__account=account).exists()
+)
+
+
+def as_seen_by(offers: QuerySet[LoanOffer], actor: Actor) -> QuerySet[LoanOffer]:
+    """Others see an offer's terms, never its accounts. So they cannot filter by those either."""
+    if actor.confined_to:
+        is_own = Q(party__named_account__in=_watched(actor.confined_to))
+    else:
+        is_own = _of_party("party", actor.participant) if actor.participant else Q(pk__isnull=False)
+    of_offer = Q(deal__offer=OuterRef("pk")) | Q(deal__matched_offer=OuterRef("pk"))
+    loans = visible(Loan, actor).filter(of_offer, origin=Origin.DEAL).order_by("pk")
+    deals = (
+        visible(LoanDeal, actor)
+        .filter(Q(offer=OuterRef("pk")) | Q(matched_offer=OuterRef("pk")))
+        .order_by("pk")
+    )
+    return offers.annotate(
+        shown_participant=Case(When(is_own | Q(anonymous=False), then="party__executor__code")),
+        shown_account=Case(When(is_own, then="party__named_account__code")),
+        shown_deposit_account=Case(When(is_own, then="party__deposit_account__code")),
+        shown_carteira=Case(When(is_own, then="party__carteira")),
+        loan_ids=ArraySubquery(loans.values("pk")),
+        deal_ids=ArraySubquery(deals.values("pk")),
+    )
+
+
+def with_free_quantity(loans: QuerySet[Loan], actor: Actor) -> QuerySet[Loan]:
+    """`renewable` is whether the actor could ask to renew it today."""
+    free = RawSQL(
+        f"SELECT {contracts.FREE} FROM (SELECT lending_loan.id) loan", [], models.BigIntegerField()
+    )
+    today = clock.business_date(clock.now())
+    is_executor = (
+        Q(lender_executor=actor.participant) | Q(borrower_executor=actor.participant)
+        if actor.participant
+        else Q()
+    )
+    is_outer = Q(intermediation=None) | Q(lender_account=F("intermediation__account"))
+    in_window = Q(
+        status=LoanStatus.OPEN, grace_date__lte=today, renew_by__gte=today, free_quantity__gt=0
+    )
+    return loans.annotate(free_quantity=free).annotate(
+        renewable=Case(When(in_window & is_executor & is_outer, then=True), default=False)
+    )
+
+
+def book_of(offers: QuerySet[LoanOffer], asset: Instrument, side: LoanSide) -> QuerySet[LoanOffer]:
+    """In each modality, in the order in which they would trade."""
+    priority = offering.LEND_PRIORITY if side == LoanSide.LEND else offering.BORROW_PRIORITY
+    return offers.filter(asset=asset, side=side, status=OfferStatus.OPEN).order_by(
+        "modality", *priority
+    )
+
+
+def ladder(loans: QuerySet[Loan], actor: Actor) -> list[dict[str, Any]]:
+    """Open loans by maturity, in reais: what the actor's accounts have lent and borrowed."""
+    volume = F("quantity") * F("reference_price")
+
+    def total(side: LoanSide) -> Round:
+        mine = (
+            own_or_cleared(f"{side.role}_account__participant")(actor.participant)
+            if actor.participant
+            else None
+        )
+        return Round(
+            Sum(volume, filter=mine, default=ZERO, output_field=models.DecimalField(**AMOUNT)), 2
+        )
+
+    rungs = (
+        loans.filter(status=LoanStatus.OPEN)
+        .values("maturity")
+        .annotate(
+            count=Count("pk"),
+            automatic=Count("pk", filter=Q(renews_automatically=True)),
+            lent=total(LoanSide.LEND),
+            borrowed=total(LoanSide.BORROW),
+        )
+    )
+    return [dict(rung) for rung in rungs.order_by("maturity")]
+
+
+def chain_of(loan: Loan, actor: Actor) -> list[Loan]:
+    """The loans that it came from, itself, and those that came from it."""
+    statement = """
+        WITH RECURSIVE earlier AS (
+            SELECT id, renewed_from_id FROM lending_loan WHERE id = %(loan)s
+            UNION SELECT loan.id, loan.renewed_from_id
+            FROM lending_loan loan JOIN earlier ON loan.id = earlier.renewed_from_id
+        ), later AS (
+            SELECT %(loan)s::bigint AS id
+            UNION SELECT loan.id FROM lending_loan loan JOIN later ON renewed_from_id = later.id
+        )
+        SELECT id FROM earlier UNION SELECT id FROM later
+    """
+    return list(
+        visible(Loan, actor).filter(pk__in=sql.column(statement, {"loan": loan.pk})).order_by("pk")
+    )

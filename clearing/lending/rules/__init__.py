@@ -1,0 +1,3 @@
+from clearing.lending.rules import contracts, deals, intermediation, offers, renewals, returns
+
+__all__ = ["contracts", "deals", "intermediation", "offers", "renewals", "returns"]

@@ -1,0 +1,207 @@
+"""Early settlement, by the borrower or the lender, and its withdrawal."""
+
+from datetime import date, datetime
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.custody import ledger
+from clearing.lending import following, modalities, requesting, returning
+from clearing.lending.models import LendingTerms, Loan, LoanReturn, LoanSide, RequestStatus
+from clearing.lending.requesting import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestInput
+from clearing.lending.rules import intermediation as intermediation_rules
+from clearing.lending.rules import returns as rules
+from clearing.positions.inputs import CARRIERS
+from clearing.registry.models import AccountType
+from marketops.access.actors import Actor
+from marketops.approvals import procedures
+from marketops.approvals.models import Status
+from marketops.approvals.procedures import Procedure
+from marketops.approvals.services import AnswerInput
+from marketops.inputs import Quantity
+from marketops.operations import operation
+from marketops.parameters import cut_offs
+from marketops.parameters.catalogue import time_of_day
+from marketops.problems import Refused
+from marketops.timekeeping import calendars, clock
+
+EARLY_RECALL = time_of_day(
+    "lending.early_recall", _("A later recall of a loan settles a day later"), "09:30"
+)
+
+
+class ReturnInput(RequestInput):
+    quantity = Quantity(required=False, help_text=_("All that is free, if left out."))
+
+
+@operation("loan_return.request", _("Settle early"), allowed=CARRIERS, input=ReturnInput)
+def return_request(
+    *, actor: Actor, now: datetime, loan: Loan, side: str | None = None, quantity: int | None = None
+) -> LoanReturn:
+    """It is effective at once, unless the borrower's custodian is another participant."""
+    today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_67))
+    ledger.hold()
+    loan = requesting.open_loan(loan, rules.LND_67)
+    asker = requesting.holders_side(actor, side or _investors_side(actor, loan), loan, rules.LND_67)
+    account = loan.end(asker).account
+    if account.type == AccountType.INTERMEDIATION and (
+        loan.intermediation_id or not loan.deal.numbered
+    ):
+        raise Refused(
+            intermediation_rules.LND_83,
+            _("The intermediation account's side follows the investors' requests."),
+            field="side",
+        )
+    if today < loan.grace_date and (asker, today) != (LoanSide.BORROW, loan.start_date):
+        raise Refused(
+            rules.LND_67,
+            _("This loan's grace date is %(day)s.") % {"day": loan.grace_date},
+            field="loan",
+        )
+    day = return_date(loan, today) if asker == LoanSide.BORROW else _recall_date(loan, now)
+    request = LoanReturn.objects.create(
+        loan=loan,
+        side=asker,
+        date=today,
+        settlement_date=day,
+        quantity=requesting.take_quantity(loan, quantity, rules.LND_67),
+    )
+    summary = _("Return %(quantity)d %(asset)s of loan %(id)d on %(day)s") % {
+        "quantity": request.quantity,
+        "asset": loan.asset,
+        "id": loan.pk,
+        "day": day,
+    }
+    custodian = (
+        requesting.custodian(loan, asker, cut_offs.on(today, ANSWERS_CLOSE))
+        if asker == LoanSide.BORROW
+        else []
+    )
+    if custodian:
+        requesting.set_status(request, RequestStatus.PENDING, now)
+    CUSTODY.start(
+        request,
+        actor=procedures.on_behalf(actor, account.participant),
+        now=now,
+        summary=summary,
+        stages=[custodian],
+    )
+    return request
+
+
+def _investors_side(actor: Actor, loan: Loan) -> LoanSide | None:
+    """The PNP has both sides of an inner leg, and asks only for its lender."""
+    return (
+        LoanSide.LEND
+        if loan.is_inner_leg and actor.acts_for(loan.lender_account.participant_id)
+        else None
+    )
+
+
+def return_date(loan: Loan, today: date) -> date:
+    calendar = calendars.exchange()
+    if today > (last := calendar.shift(loan.maturity, -2)):
+        raise Refused(
+            rules.LND_68,
+            _("Loan %(id)d could be returned early by a request until %(day)s.")
+            % {"id": loan.pk, "day": last},
+            field="loan",
+        )
+    return calendar.shift(today, 1)
+
+
+def _recall_date(loan: Loan, now: datetime) -> date:
+    profile, today = modalities.of(loan), clock.business_date(now)
+    is_tendered = (
+        loan.callable_on_tender
+        and LendingTerms.objects.filter(asset=loan.asset, tender_offer_until__gte=today).exists()
+    )
+    if not (loan.callable or is_tendered):
+        raise Refused(rules.LND_67, _("The lender cannot call this loan."), field="loan")
+    day = calendars.exchange().shift(
+        today, profile.recall_days + (now > cut_offs.on(today, EARLY_RECALL))
+    )
+    if day > loan.maturity or (day == loan.maturity and not profile.is_electronic):
+        raise Refused(
+            profile.recall_rule,
+            _("It would settle on %(day)s, and the loan matures on %(maturity)s.")
+            % {"day": day, "maturity": loan.maturity},
+            field="loan",
+        )
+    return day
+
+
+def _decided(request: LoanReturn, status: Status, now: datetime) -> None:
+    def take_effect() -> None:
+        returning.schedule(request)
+        following.follow(request, now)
+
+    requesting.decide(request, status, now, take_effect)
+
+
+CUSTODY = Procedure("loan_return", LoanReturn, _decided, rules.LND_67)
+
+
+def _may_withdraw(request: LoanReturn, actor: Actor) -> bool:
+    is_standing = request.status in (RequestStatus.PENDING, RequestStatus.EFFECTIVE)
+    return (
+        is_standing
+        and not request.automatic
+        and actor.acts_for(request.loan.holder(LoanSide(request.side)).pk)
+    )
+
+
+@operation(
+    "loan_return.cancel",
+    _("Withdraw"),
+    allowed=CARRIERS,
+    input=AnswerInput,
+    target="request",
+    offered=_may_withdraw,
+)
+def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason: str) -> LoanReturn:
+    """At once while it is pending. Otherwise it stands unless the others agree that day."""
+    loan, side = request.loan, LoanSide(request.side)
+    rule = rules.LND_73 if side == LoanSide.BORROW else rules.LND_74
+    today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_74))
+    if not _may_withdraw(request, actor):
+        raise Refused(
+            rule,
+            _(
+                "Only the side that asked withdraws an early settlement that stands, once at a "
+                "time."
+            ),
+        )
+    if today >= request.settlement_date:
+        raise Refused(rule, _("The time to withdraw this early settlement ended on its eve."))
+    if request.status == RequestStatus.PENDING:
+        procedures.close(procedures.lock(request)[0], request, Status.CANCELLED, now)
+        return request
+    due_at = cut_offs.on(today, ANSWERS_CLOSE)
+    stages = [
+        requesting.custodian(loan, side, due_at) if side == LoanSide.BORROW else [],
+        requesting.counterparty(loan, side, due_at),
+    ]
+    requesting.set_status(request, RequestStatus.CANCEL_REQUESTED, now)
+    summary = _("Withdraw the early settlement of loan %(id)d on %(day)s") % {
+        "id": loan.pk,
+        "day": request.settlement_date,
+    }
+    WITHDRAWAL.start(
+        request,
+        actor=procedures.on_behalf(actor, loan.holder(side)),
+        now=now,
+        summary=summary,
+        stages=stages,
+    )
+    return request
+
+
+def _withdrawal_decided(request: LoanReturn, status: Status, now: datetime) -> None:
+    if status == Status.APPROVED:
+        ledger.hold()
+        returning.unschedule(request, now)
+    else:
+        requesting.set_status(request, RequestStatus.EFFECTIVE, now)
+
+
+WITHDRAWAL = Procedure("loan_return_withdrawal", LoanReturn, _withdrawal_decided, rules.LND_74)

@@ -1,0 +1,78 @@
+"""A loan's dates and reference price."""
+
+from collections.abc import Iterable
+from datetime import date, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.derivatives.quotes import ADJUSTED_CLOSES
+from clearing.lending.rules import contracts as rules
+from clearing.registry.models import Instrument
+from marketops import sql
+from marketops.inputs import Percent
+from marketops.parameters.catalogue import values_on, whole_number
+from marketops.problems import Refused
+from marketops.rules import Rule
+from marketops.timekeeping.calendars import Calendar
+
+TERM_DAYS = whole_number(
+    "lending.term_days", _("Days that an electronic loan runs"), 33, least=10, most=365
+)
+# No rule sets it. It keeps what compounds within what an amount can hold.
+TERM_MAX = timedelta(days=5 * 365)
+RATE_MAX = 500
+
+AVERAGES = """
+    SELECT DISTINCT ON (instrument_id) instrument_id, round(average / quotation_factor, 8)
+    FROM registry_price
+    WHERE instrument_id = ANY(%s::bigint[]) AND date < %s AND term_days IS NULL AND average > 0
+    ORDER BY instrument_id, date DESC
+"""
+
+
+class Rate(Percent):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(most=RATE_MAX, **{"label": _("rate, % a year"), **options})
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        rate = super().to_internal_value(data)
+        if rate <= 0:
+            raise serializers.ValidationError(_("A rate must be above zero."))
+        return rate
+
+
+def standard_dates(start: date, calendar: Calendar) -> tuple[date, date]:
+    """An electronic loan's grace date and maturity."""
+    term = timedelta(days=values_on(start)[TERM_DAYS])
+    return calendar.shift(start, 1), calendar.on_or_after(start + term)
+
+
+def check_dates(today: date, grace_date: date, maturity: date, rule: Rule) -> None:
+    if not today < maturity <= today + TERM_MAX:
+        raise Refused(
+            rule, _("The maturity must be after today, and within five years."), field="maturity"
+        )
+    if not today <= grace_date <= maturity:
+        raise Refused(
+            rule, _("The grace date must be from today to the maturity."), field="grace_date"
+        )
+
+
+def averages(assets: Iterable[int], day: date) -> dict[int, Decimal]:
+    """One unit's latest average price before the day."""
+    return dict(sql.rows(AVERAGES, [sql.array(assets), day]))
+
+
+def reference_price(asset: Instrument, day: date) -> Decimal:
+    """A listed asset that has never had an average price goes by its book's reference."""
+    if average := averages([asset.pk], day).get(asset.pk):
+        return average
+    if listed := next(filter(None, (close(asset) for close in ADJUSTED_CLOSES)), None):
+        return round(listed / asset.quotation_factor, 8)
+    detail = _(
+        "%(asset)s has no average price before %(day)s. A supervisor enters it under Prices."
+    )
+    raise Refused(rules.LND_42, detail % {"asset": asset, "day": day}, field="asset")
