@@ -27,9 +27,9 @@ TABLES = [
 ]
 
 VARIED = {
-    "quantity": "100 + number %% 900",
-    "original_quantity": "100 + number %% 900",
-    "rate": f"0.01 * (1 + number %% {RATES})",
+    "quantity": "100 + serial %% 900",
+    "original_quantity": "100 + serial %% 900",
+    "rate": f"0.01 * (1 + serial %% {RATES})",
     "lender_account_id": "lender.id",
     "lender_deposit_account_id": "lender.id",
     "borrower_account_id": "borrower.id",
@@ -43,10 +43,10 @@ def multiply_the_loan() -> None:
     statement = f"""
         INSERT INTO lending_loan ({", ".join(columns)})
         SELECT {", ".join(VARIED.get(name, f"loan.{name}") for name in columns)}
-        FROM lending_loan loan, generate_series(2, %s) series (number)
-        JOIN registry_account lender ON lender.code = '901-' || series.number %% {ACCOUNTS}
+        FROM lending_loan loan, generate_series(2, %s) copies (serial)
+        JOIN registry_account lender ON lender.code = '901-' || serial %% {ACCOUNTS}
         JOIN registry_account borrower
-            ON borrower.code = '902-' || series.number / 100 %% {ACCOUNTS}
+            ON borrower.code = '902-' || serial / 100 %% {ACCOUNTS}
         RETURNING id, quantity
     """
     with transaction.atomic():

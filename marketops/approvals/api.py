@@ -13,7 +13,7 @@ from marketops.inputs import Reference
 
 class AwaitingSerializer(serializers.Serializer[Any]):
     participant = Reference(Participant, read_only=True, allow_null=True)
-    role = serializers.CharField()
+    role = serializers.CharField(label=_("role"))
     due_at = serializers.DateTimeField(label=_("due at"))
     on_silence = serializers.ChoiceField(Silence.choices, label=_("silence"))
 
