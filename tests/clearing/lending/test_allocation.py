@@ -16,10 +16,8 @@ from tests.support.lending import (
 )
 from tests.support.market import MONDAY, TUESDAY, at
 
-rule = pytest.mark.rule
 
-
-@rule("ALC-62", "LND-8")
+@pytest.mark.rule("ALC-62", "LND-8")
 def test_loans_follow_the_allocation_of_both_sides(desk):
     desk.open("72-1", 1, "master")
     desk.open("72-2", kind="admincon")
@@ -45,7 +43,7 @@ def test_loans_follow_the_allocation_of_both_sides(desk):
     assert desk.positions("72-1") == desk.positions("3-capture") == []
 
 
-@rule("ALC-76")
+@pytest.mark.rule("ALC-76")
 @pytest.mark.parametrize(
     ("modality", "start", "limit"),
     [(D0, at(MONDAY, "10:00"), "10:05"), (D1, at(MONDAY, "19:00"), "19:05")],
@@ -67,7 +65,7 @@ def test_a_loan_is_given_up_until_its_cut_off(others, modality, limit):
     ]
 
 
-@rule("ALC-21", "ALC-22")
+@pytest.mark.rule("ALC-21", "ALC-22")
 @pytest.mark.parametrize(
     ("modality", "limit", "day"), [(D0, "10:55", MONDAY), (D1, "20:30", TUESDAY)]
 )
@@ -90,7 +88,7 @@ def test_a_custodians_silence_accepts_for_the_borrower_and_rejects_for_the_lende
     ]
 
 
-@rule("ALC-21", "ALC-22")
+@pytest.mark.rule("ALC-21", "ALC-22")
 def test_an_approved_direction_delivers_unasked_and_a_rejected_one_falls_back(others):
     desk = others
     desk.add_broker("5", roles=["PNP", "MC"], accounts=())
@@ -109,7 +107,7 @@ def test_an_approved_direction_delivers_unasked_and_a_rejected_one_falls_back(ot
     )
 
 
-@rule("ALC-36")
+@pytest.mark.rule("ALC-36")
 def test_a_certified_or_covered_side_is_never_taken_back(desk):
     final, plain = desk.lend(D1, certified=True, taking={"carteira": "2201-2"}), desk.lend(D1)
 

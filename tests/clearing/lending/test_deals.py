@@ -22,10 +22,8 @@ from tests.support.lending import (
 )
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, at
 
-rule = pytest.mark.rule
 
-
-@rule("LND-4", "LND-31", "POS-8")
+@pytest.mark.rule("LND-4", "LND-31", "POS-8")
 def test_a_registered_loan_is_delivered_gross_at_once(desk):
     offer = desk.take(desk.offer(modality=REGISTERED), carteira="2906-8")
 
@@ -45,7 +43,7 @@ def test_a_registered_loan_is_delivered_gross_at_once(desk):
     assert pick(desk["72"].events("loan.opened"), "id") == [loan["id"]]
 
 
-@rule("LND-4", "LND-41", "POS-8")
+@pytest.mark.rule("LND-4", "LND-41", "POS-8")
 @pytest.mark.parametrize(
     ("modality", "day", "closes"), [(D0, MONDAY, "10:55"), (D1, TUESDAY, "20:30")]
 )
@@ -65,7 +63,7 @@ def test_an_electronic_loan_has_standard_terms_and_is_delivered_net(
     assert (desk.blocked(LENDER), desk.held(BORROWER)) == ({"2101-6": (9000, 0)}, {"2101-6": 1000})
 
 
-@rule("LND-31")
+@pytest.mark.rule("LND-31")
 def test_a_direct_offer_is_a_pre_contract_and_a_differentiated_one_needs_the_house(desk):
     plain = desk.offer(modality=REGISTERED, counter_account="3-1001")
     special = desk.offer(modality=REGISTERED, counter_account="3-1001", differentiated=True)
@@ -76,7 +74,7 @@ def test_a_direct_offer_is_a_pre_contract_and_a_differentiated_one_needs_the_hou
     assert desk.held("3-1001") == {"2101-6": 2000}
 
 
-@rule("LND-26", "LND-30", "LND-39")
+@pytest.mark.rule("LND-26", "LND-30", "LND-39")
 def test_a_named_custodian_must_approve_and_a_linked_one_need_not(others):
     desk = others
     agreed, rejected, silent = (
@@ -104,14 +102,14 @@ def test_a_named_custodian_must_approve_and_a_linked_one_need_not(others):
     assert desk.held(LENDER_KEPT)["2801-0"] == 1007
 
 
-@rule("LND-13")
+@pytest.mark.rule("LND-13")
 def test_a_balance_that_is_short_when_the_custodian_approves_rejects_the_offer(others):
     offer = others.offer(quantity=10_001, certified=True, deposit_account=LENDER_KEPT)
 
     assert pick(others.agree("loan-offers", offer), "status", "rule") == ("rejected", "LND-13")
 
 
-@rule("LND-27", "LND-28", "LND-38")
+@pytest.mark.rule("LND-27", "LND-28", "LND-38")
 def test_a_carrying_participant_names_the_custody_or_accepts_by_silence(others):
     desk = others
     offer = desk.offer(modality=REGISTERED)
@@ -141,7 +139,7 @@ def test_a_carrying_participant_names_the_custody_or_accepts_by_silence(others):
         desk.act("9", "loan-deals", silent, "reject")
 
 
-@rule("LND-29")
+@pytest.mark.rule("LND-29")
 def test_a_rejected_deal_frees_the_assets_but_an_etf_offer_returns_to_the_book(others, fund):
     desk = others
     for account in ("72-31", "9-31"):
@@ -165,7 +163,7 @@ def test_a_rejected_deal_frees_the_assets_but_an_etf_offer_returns_to_the_book(o
     )
 
 
-@rule("LND-36")
+@pytest.mark.rule("LND-36")
 @pytest.mark.parametrize("start", [at(MONDAY, "09:00")])
 @pytest.mark.parametrize(
     ("modality", "taking", "limit"),
@@ -187,7 +185,7 @@ def test_deals_close_after_their_last_instant(others, modality, taking, limit):
         others.take(bid, **terms)
 
 
-@rule("LND-36")
+@pytest.mark.rule("LND-36")
 def test_no_d0_deal_follows_the_days_delivery_however_the_times_are_moved(desk):
     desk.lend(D0)
     desk.go_to(MONDAY, "11:30")
@@ -203,7 +201,7 @@ def test_no_d0_deal_follows_the_days_delivery_however_the_times_are_moved(desk):
         desk.lend(D0)
 
 
-@rule("LND-37", "LND-39")
+@pytest.mark.rule("LND-37", "LND-39")
 @pytest.mark.parametrize("start", [at(MONDAY, "09:50")])
 def test_a_d0_deal_is_answered_earlier_than_its_offer(others):
     desk = others
@@ -230,7 +228,7 @@ def test_a_d0_deal_is_answered_earlier_than_its_offer(others):
     )
 
 
-@rule("LND-32", "LND-102")
+@pytest.mark.rule("LND-32", "LND-102")
 def test_a_concentration_limit_cancels_a_pre_contract_and_refuses_an_electronic_deal(desk):
     desk.set_risk(position_limit=1000)
     desk.lend()
@@ -244,7 +242,7 @@ def test_a_concentration_limit_cancels_a_pre_contract_and_refuses_an_electronic_
     assert desk.blocked(LENDER) == {"2101-6": (9000, 0)}
 
 
-@rule("LND-32")
+@pytest.mark.rule("LND-32")
 def test_an_etf_offer_returns_to_the_book_only_if_its_taker_made_the_breach(fund):
     fund.deposit("3-1001", 5000, BOND_FUND)
     fund.set_risk(BOND_FUND, position_limit=1000)
@@ -256,7 +254,7 @@ def test_an_etf_offer_returns_to_the_book_only_if_its_taker_made_the_breach(fund
     assert pick([innocent, guilty], "status", "open_quantity") == [("open", 10), ("cancelled", 0)]
 
 
-@rule("LND-33")
+@pytest.mark.rule("LND-33")
 def test_a_borrower_short_of_margin_gets_its_assets_in_cover(desk):
     desk.set_risk(margin_rate="10")
     desk.deposit(BORROWER, 125, carteira="2390-6")  # 125 x 25.40 less 20% is 2,540.00
@@ -267,7 +265,7 @@ def test_a_borrower_short_of_margin_gets_its_assets_in_cover(desk):
     assert desk.blocked(BORROWER) == {"2101-6": (1000, 0), "2201-2": (10, 10), "2390-6": (125, 0)}
 
 
-@rule("LND-48")
+@pytest.mark.rule("LND-48")
 @pytest.mark.parametrize(
     ("modality", "time"), [(REGISTERED, "10:40"), (D0, "10:40"), (D0, "16:00"), (D1, "16:00")]
 )
@@ -294,7 +292,7 @@ def test_a_cancellation_gives_the_assets_back_and_moves_no_money(desk, modality,
     assert desk.house.rows("cash-entries/") == desk.house.rows("positions/") == []
 
 
-@rule("LND-48")
+@pytest.mark.rule("LND-48")
 def test_only_on_its_first_day_and_with_its_assets_at_hand_is_a_loan_cancelled(desk):
     def cancel(loan):
         return desk.house.post(

@@ -6,7 +6,6 @@ from tests.support.callers import pick, problem, refused
 from tests.support.lending import BORROWER, D1, LENDER, LENDER_KEPT, MATURITY, REGISTERED, april
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
-rule = pytest.mark.rule
 MIDDLE, RETAIL = "3-7", ["3-31", "3-32", "3-33"]
 
 
@@ -55,7 +54,7 @@ def returning(desk):
     )
 
 
-@rule("LND-75", "LND-76", "POS-71")
+@pytest.mark.rule("LND-75", "LND-76", "POS-71")
 def test_the_account_only_intermediates_for_retail_lenders_of_its_own_group(others, desk):
     assert pick(desk.parts(desk.trade(MIDDLE, BORROWER, 100)), "account") == ["3-error"]
     desk.deposit("3-1001", 100)
@@ -81,7 +80,7 @@ def test_the_account_only_intermediates_for_retail_lenders_of_its_own_group(othe
     )
 
 
-@rule("POS-71", "POS-72")
+@pytest.mark.rule("POS-71", "POS-72")
 def test_lending_from_cover_uncovers_the_loans_alike_first(desk):
     for account, quantity, rate in zip(RETAIL, (200, 900, 300), ("3.5", "2", "3.5"), strict=True):
         borrow(desk, account, quantity, rate=rate)
@@ -94,7 +93,7 @@ def test_lending_from_cover_uncovers_the_loans_alike_first(desk):
     assert desk.positions(MIDDLE, "covered_quantity")[:3] == [0, 600, 0]
 
 
-@rule("LND-78", "LND-79")
+@pytest.mark.rule("LND-78", "LND-79")
 def test_legs_are_linked_only_if_they_match_and_balance(desk):
     inner, outer = borrow(desk, LENDER, 1000), desk.lend(lender=MIDDLE, rate="4")
     assert desk.positions(MIDDLE, "carteira") == ["2101-6", "2201-2"]
@@ -120,7 +119,7 @@ def test_legs_are_linked_only_if_they_match_and_balance(desk):
         link(desk, [inner, outer], None, waived=True)
 
 
-@rule("LND-77", "ALC-20", "ALC-36")
+@pytest.mark.rule("LND-77", "ALC-20", "ALC-36")
 def test_a_fill_in_the_book_makes_an_inner_trade_and_the_legs_are_linked_that_night(desk):
     outer = desk.lend(D1, lender=MIDDLE)
     inner = desk.house.rows("loans/")[-1]
@@ -150,7 +149,7 @@ def test_a_fill_in_the_book_makes_an_inner_trade_and_the_legs_are_linked_that_ni
     ]
 
 
-@rule("LND-82", "LND-81")
+@pytest.mark.rule("LND-82", "LND-81")
 def test_inner_legs_renew_with_the_outer_one_and_are_not_touched_alone(desk, legs):
     with refused("LND-82"):
         desk.ask_renewal(legs[0], "3")
@@ -169,7 +168,7 @@ def test_inner_legs_renew_with_the_outer_one_and_are_not_touched_alone(desk, leg
     ]
 
 
-@rule("LND-82", "LND-84")
+@pytest.mark.rule("LND-82", "LND-84")
 def test_unless_the_pnp_picks_by_eight_the_largest_legs_renew_first(desk, legs):
     desk.renew(legs[-1], quantity=600)
     desk.go_to(TUESDAY, "20:00")
@@ -192,7 +191,7 @@ def test_unless_the_pnp_picks_by_eight_the_largest_legs_renew_first(desk, legs):
         )
 
 
-@rule("LND-83", "LND-84")
+@pytest.mark.rule("LND-83", "LND-84")
 def test_a_return_passes_to_the_picked_legs_or_else_the_smallest_that_can_follow(desk, legs):
     small, large, middling, outer = pick(legs, "id")
     for quantity in (100, 350):
@@ -219,7 +218,7 @@ def test_a_return_passes_to_the_picked_legs_or_else_the_smallest_that_can_follow
     assert (desk.held(MIDDLE), desk.held(RETAIL[1])) == ({}, {"2101-6": 650})
 
 
-@rule("LND-83")
+@pytest.mark.rule("LND-83")
 def test_a_recall_passes_to_the_outer_leg_and_is_withdrawn_with_it(desk, legs):
     with refused("LND-83"):
         desk.settle(legs[-1], "3")
@@ -231,7 +230,7 @@ def test_a_recall_passes_to_the_outer_leg_and_is_withdrawn_with_it(desk, legs):
     assert returning(desk) == desk.house.rows("cash-entries/") == []
 
 
-@rule("LND-80")
+@pytest.mark.rule("LND-80")
 def test_a_new_lender_replaces_an_old_one_which_gets_its_shares_back(desk, legs):
     (intermediation,) = desk["3"].rows("intermediations/")
     new = borrow(desk, LENDER, 500, rate="1")
@@ -261,7 +260,7 @@ def test_a_new_lender_replaces_an_old_one_which_gets_its_shares_back(desk, legs)
     )
 
 
-@rule("LND-81")
+@pytest.mark.rule("LND-81")
 @pytest.mark.parametrize(
     ("account", "pairs"),
     [

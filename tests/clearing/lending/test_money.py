@@ -23,8 +23,6 @@ from tests.support.lending import (
 )
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, at
 
-rule = pytest.mark.rule
-
 
 def paid(desk, account):
     return pick(
@@ -32,7 +30,7 @@ def paid(desk, account):
     )
 
 
-@rule("LND-46", "LND-44", "ACC-44")
+@pytest.mark.rule("LND-46", "LND-44", "ACC-44")
 def test_a_registered_loan_settles_in_the_net_balance_of_its_maturity(desk):
     loan = desk.lend(quantity=10_000)
     assert pick(
@@ -57,7 +55,7 @@ def test_a_registered_loan_settles_in_the_net_balance_of_its_maturity(desk):
     )
 
 
-@rule("LND-43", "LND-42")
+@pytest.mark.rule("LND-43", "LND-42")
 def test_the_published_remuneration_on_the_day_befores_average(desk):
     desk.house.post(
         "prices/", instrument="WEGE3", date="2026-02-27", close="21.00", average="20.00"
@@ -72,13 +70,13 @@ def test_the_published_remuneration_on_the_day_befores_average(desk):
     ) == (21, "0.33")
 
 
-@rule("LND-43")
+@pytest.mark.rule("LND-43")
 def test_a_whole_year_earns_exactly_the_rate():
     assert charges.remuneration(Fraction(254_000), Decimal("3.5"), 252) == Decimal("8890.00")
     assert charges.remuneration(Fraction(10**15), Decimal("21"), 126) == 10**14
 
 
-@rule("LND-45")
+@pytest.mark.rule("LND-45")
 @pytest.mark.parametrize(
     ("terms", "rates"),
     [
@@ -102,7 +100,7 @@ def test_fees_follow_the_rate_between_the_published_floors_and_caps(fund, terms,
     )
 
 
-@rule("LND-45")
+@pytest.mark.rule("LND-45")
 def test_a_loan_keeps_the_fees_of_its_start(desk):
     flat = {
         f"{fee}_{name}": "1"
@@ -131,7 +129,7 @@ def download(caller, statement, **body):
     return PdfReader(io.BytesIO(answer.getvalue()))
 
 
-@rule("LND-47", "LND-101")
+@pytest.mark.rule("LND-47", "LND-101")
 @pytest.mark.parametrize("start", [at("2026-12-28", "10:00")])
 def test_a_lender_is_paid_net_of_tax_and_gets_its_statement_when_its_period_ends(desk):
     desk.set("lending.tax_individual", "22.5")
@@ -168,7 +166,7 @@ def test_a_lender_is_paid_net_of_tax_and_gets_its_statement_when_its_period_ends
     assert "Indústria" in download(desk["3"], company).pages[0].extract_text()
 
 
-@rule("LND-54")
+@pytest.mark.rule("LND-54")
 def test_an_etf_loan_takes_its_lots_along_and_brings_them_back(others, fund):
     def lots():
         return sorted(

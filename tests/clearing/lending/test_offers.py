@@ -21,10 +21,8 @@ from tests.support.lending import (
 )
 from tests.support.market import MONDAY, TUESDAY, at
 
-rule = pytest.mark.rule
 
-
-@rule("LND-2", "LND-9", "LND-3")
+@pytest.mark.rule("LND-2", "LND-9", "LND-3")
 def test_each_modality_has_its_own_kinds_of_offer_and_executors(others, fund):
     desk = others
     desk.deposit(BORROWER_CARRIED, 100)
@@ -61,7 +59,7 @@ def test_each_modality_has_its_own_kinds_of_offer_and_executors(others, fund):
         desk.act(None, "loan-offers", private, "take", account=LENDER)
 
 
-@rule("LND-10", "LND-5")
+@pytest.mark.rule("LND-10", "LND-5")
 @pytest.mark.parametrize(
     ("terms", "broken"),
     [
@@ -79,7 +77,7 @@ def test_an_offer_holds_only_its_modalitys_terms(desk, terms, broken):
         desk.offer(**terms)
 
 
-@rule("LND-13", "LND-21", "LND-6")
+@pytest.mark.rule("LND-13", "LND-21", "LND-6")
 def test_a_certified_offer_freezes_its_assets_until_it_is_cancelled(desk):
     desk.deposit(LENDER, 500, carteira="2906-8")
     with refused("LND-13", "quantity"):
@@ -98,7 +96,7 @@ def test_a_certified_offer_freezes_its_assets_until_it_is_cancelled(desk):
     assert desk.held(LENDER) == {"2101-6": 10_000, "2906-8": 500}
 
 
-@rule("LND-14", "LND-7", "LND-8")
+@pytest.mark.rule("LND-14", "LND-7", "LND-8")
 def test_the_accounts_and_carteiras_that_each_side_may_use(others):
     desk = others
     assert (
@@ -118,7 +116,7 @@ def test_the_accounts_and_carteiras_that_each_side_may_use(others):
     assert desk.blocked(LENDER) == {"2101-6": (10_000, 0)}
 
 
-@rule("LND-15")
+@pytest.mark.rule("LND-15")
 def test_collateral_is_lent_callable_and_offered_for_a_day(desk):
     desk.deposit(LENDER, 1000, carteira="2390-6")
     with refused("LND-15"):
@@ -131,7 +129,7 @@ def test_collateral_is_lent_callable_and_offered_for_a_day(desk):
     assert desk.held(LENDER)["2390-6"] == 1000
 
 
-@rule("LND-11", "LND-35")
+@pytest.mark.rule("LND-11", "LND-35")
 def test_an_offer_expires_at_its_last_days_cut_off(desk):
     with refused("LND-11"):
         desk.offer(valid_until=april(6))
@@ -147,7 +145,7 @@ def test_an_offer_expires_at_its_last_days_cut_off(desk):
     assert (desk.reread("loan-offers", kept), desk.held(LENDER)) == ("expired", {"2101-6": 10_000})
 
 
-@rule("LND-34", "LND-1")
+@pytest.mark.rule("LND-34", "LND-1")
 @pytest.mark.parametrize(("account", "limit"), [(LENDER, "19:15"), (LENDER_GIVES_UP, "18:35")])
 def test_offers_close_after_their_last_instant(others, account, limit):
     others.go_to(MONDAY, limit)
@@ -157,7 +155,7 @@ def test_offers_close_after_their_last_instant(others, account, limit):
         others.offer(account)
 
 
-@rule("LND-17", "LND-18")
+@pytest.mark.rule("LND-17", "LND-18")
 def test_some_investors_may_not_borrow(fund):
     fund["72"].patch(f"accounts/{BORROWER}/", barred_markets=["borrowing"])
 
@@ -172,7 +170,7 @@ def test_some_investors_may_not_borrow(fund):
     )
 
 
-@rule("LND-17")
+@pytest.mark.rule("LND-17")
 def test_an_investors_connection_does_only_what_its_participant_enabled(desk):
     made = desk["3"].post("connections/", name="investor")
     Connection.objects.filter(pk=made["id"]).update(order_entry_only=True)
@@ -202,7 +200,7 @@ def test_an_investors_connection_does_only_what_its_participant_enabled(desk):
     assert investor.patch(f"loan-offers/{offer['id']}/", rate="3")["rate"] == "3.00"
 
 
-@rule("LND-10")
+@pytest.mark.rule("LND-10")
 def test_the_book_never_shows_anothers_account_nor_an_anonymous_participant(fund):
     fund.offer(modality=ETF, anonymous=True)
     fund.offer()
@@ -215,7 +213,7 @@ def test_the_book_never_shows_anothers_account_nor_an_anonymous_participant(fund
     assert len(fund["3"].rows("loan-offers/", account=LENDER, participant="3")) == 2
 
 
-@rule("LND-19")
+@pytest.mark.rule("LND-19")
 def test_an_amendment_only_reduces_or_reprices_an_offer_that_was_never_hit(desk):
     first, second = desk.offer(certified=True, rate="3"), desk.offer(quantity=600)
     route = f"loan-offers/{first['id']}/"
@@ -231,7 +229,7 @@ def test_an_amendment_only_reduces_or_reprices_an_offer_that_was_never_hit(desk)
         desk["3"].patch(route, rate="4")
 
 
-@rule("LND-20", "LND-21")
+@pytest.mark.rule("LND-20", "LND-21")
 def test_the_house_sets_a_tunnel_and_ends_offers_in_an_ineligible_asset(desk):
     wide = desk.offer(rate="9", certified=True)
     desk.house.post("lending-terms/", asset="WEGE3", min_rate="1", max_rate="5")
@@ -252,7 +250,7 @@ def test_the_house_sets_a_tunnel_and_ends_offers_in_an_ineligible_asset(desk):
         desk.offer()
 
 
-@rule("LND-21")
+@pytest.mark.rule("LND-21")
 def test_an_insolvent_party_is_shut_out_until_the_ban_is_lifted(desk):
     offer = desk.offer()
     ban = desk.house.post("lending-bans/", participant="3", reason="Insolvent")
@@ -264,7 +262,7 @@ def test_an_insolvent_party_is_shut_out_until_the_ban_is_lifted(desk):
     assert desk.offer()["status"] == "open"
 
 
-@rule("LND-22", "LND-42")
+@pytest.mark.rule("LND-22", "LND-42")
 def test_a_suspended_equity_takes_only_the_offers_that_the_house_authorises(desk):
     desk.add_share("VALE3", price="60.00")
     desk.supervise("halt", "VALE3")
@@ -289,7 +287,7 @@ def test_a_suspended_equity_takes_only_the_offers_that_the_house_authorises(desk
         desk.take(desk.offer(asset="ITUB4"))
 
 
-@rule("LND-23", "LND-24")
+@pytest.mark.rule("LND-23", "LND-24")
 def test_a_limit_offer_takes_the_cheapest_then_the_largest_then_the_oldest(desk):
     terms = [(100, "2"), (300, "2"), (300, "2"), (50, "1"), (999, "2.01")]
     asks = [desk.offer(LENDER, *each)["id"] for each in terms]
@@ -313,7 +311,7 @@ def test_a_limit_offer_takes_the_cheapest_then_the_largest_then_the_oldest(desk)
     assert desk.loans("rate")[-1] == "5.00"
 
 
-@rule("LND-24")
+@pytest.mark.rule("LND-24")
 def test_limit_offers_are_served_by_time_and_then_by_rate(desk):
     low, high = desk.bid(100, "3", type="limit"), desk.bid(100, "4", type="limit")
     desk.go_to(MONDAY, "10:31")
@@ -328,7 +326,7 @@ def test_limit_offers_are_served_by_time_and_then_by_rate(desk):
     ]
 
 
-@rule("LND-40")
+@pytest.mark.rule("LND-40")
 def test_late_d0_offers_wait_for_the_next_day(desk):
     desk.go_to(MONDAY, "11:00")
     assert desk.offer(modality=D0, rate="9")["trades_from"] == MONDAY

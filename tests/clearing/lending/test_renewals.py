@@ -29,10 +29,8 @@ from tests.support.lending import (
 )
 from tests.support.market import FRIDAY, MONDAY, TUESDAY, at
 
-rule = pytest.mark.rule
 
-
-@rule("LND-63", "LND-64", "LND-65")
+@pytest.mark.rule("LND-63", "LND-64", "LND-65")
 def test_the_rulebooks_automatic_renewal(desk):
     loan = desk.lend(D0, 10_000)
     desk.deposit("3-1001", 1)
@@ -55,7 +53,7 @@ def test_the_rulebooks_automatic_renewal(desk):
     assert desk.house.rows("instructions/", settlement_date=april(1)) == []
 
 
-@rule("LND-63", "LND-74")
+@pytest.mark.rule("LND-63", "LND-74")
 def test_a_loan_lives_through_three_automatic_renewals_and_a_partial_recall(desk):
     desk.lend(D1, 10_000, certified=True)
     for day, price in ((march(30), "26.00"), ("2026-04-27", "24.00"), ("2026-05-26", "28.00")):
@@ -97,7 +95,7 @@ def test_a_loan_lives_through_three_automatic_renewals_and_a_partial_recall(desk
     assert (cents, house * 100) == ({LENDER: earned, BORROWER: -earned - fees}, fees)
 
 
-@rule("LND-74", "LND-63")
+@pytest.mark.rule("LND-74", "LND-63")
 def test_what_is_freed_after_the_automatic_run_is_not_renewed(desk):
     loan = desk.lend(D1)
     desk.go_to(march(31), "12:00")
@@ -113,7 +111,7 @@ def test_what_is_freed_after_the_automatic_run_is_not_renewed(desk):
     )
 
 
-@rule("LND-63")
+@pytest.mark.rule("LND-63")
 def test_automatic_renewal_takes_as_many_queries_for_many_loans_as_for_few(desk):
     def queries(day):
         desk.go_to(day, "20:00")
@@ -131,7 +129,7 @@ def test_automatic_renewal_takes_as_many_queries_for_many_loans_as_for_few(desk)
     assert desk.loans("status").count("renewed") == 7
 
 
-@rule("LND-58", "LND-65")
+@pytest.mark.rule("LND-58", "LND-65")
 def test_a_partial_renewal_is_previewed_and_leaves_the_rest_as_it_was(desk):
     loan = desk.lend(quantity=10_000)
     desk.price("WEGE3", march(27), "27.00")
@@ -161,7 +159,7 @@ def test_a_partial_renewal_is_previewed_and_leaves_the_rest_as_it_was(desk):
     assert desk.held(BORROWER) == {"2101-6": 10_000}
 
 
-@rule("LND-58", "LND-66")
+@pytest.mark.rule("LND-58", "LND-66")
 def test_what_a_renewal_may_not_ask_and_its_withdrawal(desk):
     traded, loan = desk.lend(D1), desk.lend()
     desk.go_to(march(10), "10:00")
@@ -185,7 +183,7 @@ def test_what_a_renewal_may_not_ask_and_its_withdrawal(desk):
         desk.act("3", "loan-renewals", done, "cancel")
 
 
-@rule("LND-56", "LND-1")
+@pytest.mark.rule("LND-56", "LND-1")
 @pytest.mark.parametrize(
     ("start", "modality", "grace_date", "maturity", "last_day", "too_late"),
     [
@@ -236,7 +234,7 @@ def carried(others):
     return loan
 
 
-@rule("LND-55", "LND-59", "LND-61")
+@pytest.mark.rule("LND-55", "LND-59", "LND-61")
 def test_the_chain_runs_in_order_and_a_silent_carrying_participant_approves(desk, carried):
     for carrier in ("8", "9"):
         with refused("LND-55"):
@@ -263,7 +261,7 @@ def test_the_chain_runs_in_order_and_a_silent_carrying_participant_approves(desk
     assert desk.act("90", "loan-renewals", request, "approve")["status"] == "effective"
 
 
-@rule("LND-60", "LND-62")
+@pytest.mark.rule("LND-60", "LND-62")
 @pytest.mark.parametrize(
     ("agreeing", "silent", "limit", "broken"),
     [(["9"], "3", "16:00", "LND-60"), (["9", "3", "8"], "90", "17:30", "LND-62")],
@@ -285,7 +283,7 @@ def test_a_silent_executor_or_custodian_rejects(desk, carried, agreeing, silent,
     )
 
 
-@rule("LND-62", "LND-53")
+@pytest.mark.rule("LND-62", "LND-53")
 def test_a_renewal_that_all_agree_to_still_needs_its_borrowers_margin(desk):
     loan = desk.lend()
     desk.go_to(TUESDAY, "10:00")

@@ -17,10 +17,8 @@ from tests.support.lending import (
 )
 from tests.support.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at
 
-rule = pytest.mark.rule
 
-
-@rule("LND-69", "LND-70")
+@pytest.mark.rule("LND-69", "LND-70")
 @pytest.mark.parametrize(
     ("start", "modality", "day", "settles"),
     [
@@ -40,7 +38,7 @@ def test_a_recall_after_half_past_nine_settles_a_day_later(fund, modality, day, 
         assert fund.settle(loan, "3", quantity=100)["settlement_date"] == expected
 
 
-@rule("LND-69", "LND-68", "LND-70")
+@pytest.mark.rule("LND-69", "LND-68", "LND-70")
 def test_how_near_to_maturity_each_side_may_ask(fund):
     fund.set("lending.term_days", 10)
     traded, registered = fund.lend(D1), fund.lend(maturity=march(12))
@@ -62,7 +60,7 @@ def test_how_near_to_maturity_each_side_may_ask(fund):
         fund.settle(registered)
 
 
-@rule("LND-67")
+@pytest.mark.rule("LND-67")
 def test_a_lender_needs_the_grace_date_and_a_callable_loan_or_a_tender_offer(desk):
     loan = desk.lend(callable=False, callable_on_tender=True, grace_date=WEDNESDAY)
     desk.go_to(TUESDAY, "10:00")
@@ -81,7 +79,7 @@ def test_a_lender_needs_the_grace_date_and_a_callable_loan_or_a_tender_offer(des
         desk.settle(loan, quantity=2)
 
 
-@rule("LND-72")
+@pytest.mark.rule("LND-72")
 @pytest.mark.parametrize("modality", [REGISTERED, D1])
 def test_a_borrower_returns_on_the_first_day_and_pays_one(desk, modality):
     desk.settle(desk.lend(modality, 10_000))
@@ -92,7 +90,7 @@ def test_a_borrower_returns_on_the_first_day_and_pays_one(desk, modality):
     assert (desk.loans("status"), desk.held(LENDER)) == (["settled"], {"2101-6": 10_000})
 
 
-@rule("LND-67", "LND-73")
+@pytest.mark.rule("LND-67", "LND-73")
 def test_a_borrowers_custodian_answers_its_return_and_the_withdrawal(others):
     desk = others
     loan = desk.lend(taking={"deposit_account": BORROWER_KEPT})
@@ -128,7 +126,7 @@ def test_a_borrowers_custodian_answers_its_return_and_the_withdrawal(others):
     )
 
 
-@rule("LND-74")
+@pytest.mark.rule("LND-74")
 def test_a_recall_is_withdrawn_until_its_eve(desk):
     loan = desk.lend()
     desk.go_to(TUESDAY, "09:00")
@@ -146,7 +144,7 @@ def test_a_recall_is_withdrawn_until_its_eve(desk):
     assert desk.instructions(LENDER, THURSDAY) == [("2101-6", "credit", 500)]
 
 
-@rule("LND-49", "LND-50", "LND-66")
+@pytest.mark.rule("LND-49", "LND-50", "LND-66")
 def test_terms_change_on_a_registered_loan_if_the_counterparty_agrees_that_day(desk):
     loan, traded = desk.lend(maturity=THURSDAY), desk.lend(D1)
     with refused("LND-49"):
@@ -175,7 +173,7 @@ def test_terms_change_on_a_registered_loan_if_the_counterparty_agrees_that_day(d
         desk.change(loan, carteira="2906-8")
 
 
-@rule("LND-51", "LND-52", "LND-53")
+@pytest.mark.rule("LND-51", "LND-52", "LND-53")
 def test_custody_changes_with_its_custodian_and_a_scheduled_return_follows(others):
     desk = others
     loan = desk.lend(taking={"carteira": "2201-2"})
@@ -199,7 +197,7 @@ def test_custody_changes_with_its_custodian_and_a_scheduled_return_follows(other
     assert desk.held(LENDER_KEPT) == {"2101-6": 10_000, "2390-6": 1000}
 
 
-@rule("POS-58", "POS-73", "POS-61")
+@pytest.mark.rule("POS-58", "POS-73", "POS-61")
 def test_a_loan_borrowed_into_cover_is_covered_on_arrival_and_returned_from_it_first(others):
     desk = others
     loan = desk.lend(D1, taking={"carteira": "2201-2"})
@@ -228,7 +226,7 @@ def test_cover_stays_with_what_is_not_renewed_and_the_rest_goes_on(desk):
     assert desk.positions(BORROWER, "quantity", "covered_quantity") == [(-300, 300), (-700, 300)]
 
 
-@rule("POS-32", "POS-35")
+@pytest.mark.rule("POS-32", "POS-35")
 def test_a_transfer_keeps_custody_and_cover_unless_it_names_other_custody(others):
     desk = others
     desk.open("8-12", 12)
@@ -255,7 +253,7 @@ def test_a_transfer_keeps_custody_and_cover_unless_it_names_other_custody(others
     )
 
 
-@rule("POS-33", "POS-35")
+@pytest.mark.rule("POS-33", "POS-35")
 def test_a_loan_that_changes_holder_takes_the_new_holders_custody_uncovered(others):
     desk = others
     desk.add_broker("5", roles=["PNP", "MC"], accounts=())
@@ -273,7 +271,7 @@ def test_a_loan_that_changes_holder_takes_the_new_holders_custody_uncovered(othe
     assert pick(desk.leg("5-13"), "deposit_account", "covered_quantity") == ("90-13", 0)
 
 
-@rule("POS-24", "POS-26")
+@pytest.mark.rule("POS-24", "POS-26")
 def test_a_transfer_and_the_other_requests_exclude_each_other(others):
     desk = others
     loan = desk.lend()
