@@ -1,7 +1,7 @@
 """The fields of an operation's input, strict in the same way for REST, pages and files."""
 
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -35,6 +35,14 @@ class Input(serializers.Serializer[Any]):
     seldom_used: ClassVar[Collection[str]] = ()
     # Fields that a form shows only to the house's staff.
     house_only: ClassVar[Collection[str]] = ()
+
+    @classmethod
+    def read(cls, query: Mapping[str, Sequence[str]]) -> dict[str, Any]:
+        """The values of a page's query, for fields that name no record."""
+        form = cls(data={name: texts[-1] for name, texts in query.items()})
+        if not form.is_valid():
+            raise Invalid.from_fields(form.errors)
+        return dict(form.validated_data)
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):

@@ -8,7 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation import giving_up, limits, loan_signals, violations
 from clearing.allocation.bench import Bench, is_covered_sale
 from clearing.allocation.limits import OWN_ERRORS, Limit
-from clearing.allocation.models import DELIVERING, LOANS, Allocation, Schedule, Side, ViolationKind
+from clearing.allocation.models import (
+    DELIVERING,
+    LOANS,
+    SPOT,
+    Allocation,
+    Side,
+    ViolationKind,
+)
 from clearing.allocation.models.parts import BlockKind
 from clearing.allocation.rules import allocating as rules
 from clearing.allocation.rules import capture as capture_rules
@@ -109,7 +116,7 @@ def check_movable(bench: Bench, actor: Actor, part: Allocation) -> None:
         raise Refused(
             rules.ALC_13, _("This part has already been passed on, or its trade was cancelled.")
         )
-    if part.schedule == Schedule.CASH and is_covered_sale(part):
+    if part.schedule in SPOT and is_covered_sale(part):
         rule = POS_50 if part.carteira == Carteira.CASH_SALE_COVER else rules.POS_18
         raise Refused(
             rule,
@@ -209,7 +216,7 @@ def _check_custody(bench: Bench, part: Allocation, share: Share) -> None:
         loan_signals.allocating.send(Allocation, part=part, share=share, directory=bench.directory)
     if part.schedule not in DELIVERING and share.carteira in COVER_CARTEIRAS:
         _check_derivative_cover(bench.instrument(part), part.side, share.carteira)
-    if part.schedule == Schedule.CASH and share.carteira in FORBIDDEN_CARTEIRAS[part.side]:
+    if part.schedule in SPOT and share.carteira in FORBIDDEN_CARTEIRAS[part.side]:
         detail = _("This side of a cash trade cannot go to %(carteira)s.")
         raise Refused(rules.ALC_15, detail % {"carteira": share.carteira}, field="carteira")
     if deposit := share.deposit_account:

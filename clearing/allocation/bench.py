@@ -14,8 +14,14 @@ from django.dispatch import Signal
 
 from clearing.allocation import loan_signals
 from clearing.allocation.fitness import Fitness
-from clearing.allocation.models import DELIVERING, LOANS, SQL_DELIVERING, Allocation, Violation
-from clearing.allocation.models.parts import Schedule
+from clearing.allocation.models import (
+    DELIVERING,
+    LOANS,
+    SPOT,
+    SQL_DELIVERING,
+    Allocation,
+    Violation,
+)
 from clearing.allocation.models.trades import Side
 from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetable, Timetables
 from clearing.custody.carteiras import COVER_CARTEIRAS, Carteira
@@ -55,9 +61,9 @@ BLANK = {**dict.fromkeys((*COLUMNS, "due_at")), "live": True, "held": False}
 _inherited = attrgetter(*INHERITED)
 
 # The kind of a part's obligation, given its `schedule` and its instrument's `kind`.
-SQL_OWED = """
+SQL_OWED = f"""
     CASE WHEN kind = 'option' THEN 'premium' WHEN kind = 'loan' THEN 'loan_opening'
-         WHEN schedule <> 'cash' THEN 'contract'
+         WHEN schedule NOT IN {SQL_DELIVERING} THEN 'contract'
          WHEN kind = 'exercise' THEN 'exercise' ELSE 'trade' END
 """
 # Sent with `parts` and `now`, once they are stored: the sales newly put in 2701-4.
@@ -81,13 +87,14 @@ STORE = f"""
         DELETE FROM custody_obligation WHERE id = ANY(%(released)s::bigint[])
     )
     INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
-        asset_id, carteira, quantity, amount, source)
+        asset_id, carteira, quantity, amount, source, batch)
     SELECT obligation_id, owed, account_id, deposit_account_id, settlement_date,
            CASE WHEN kind IN ('odd_lot', 'exercise', 'loan') THEN underlying_id
                 ELSE instrument_id END,
            CASE WHEN delivers THEN carteira ELSE '' END,
            CASE WHEN NOT delivers THEN 0 WHEN side = 'buy' THEN quantity ELSE -quantity END,
-           CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id
+           CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id,
+           CASE settlement_date WHEN trade_date THEN 'same_day' ELSE 'first' END
     FROM part JOIN registry_instrument instrument ON instrument.id = instrument_id,
          LATERAL (SELECT schedule IN {SQL_DELIVERING} AS delivers, {SQL_OWED} AS owed) market
     WHERE obligation_id IS NOT NULL
@@ -227,9 +234,9 @@ class Bench:
                 quantity=part.quantity,
             )
             for part in sales
-            if part.schedule == Schedule.CASH
+            if part.schedule in SPOT
         )
-        if calls := [part for part in sales if part.schedule != Schedule.CASH]:
+        if calls := [part for part in sales if part.schedule not in SPOT]:
             calls_placed_in_cover.send(Allocation, parts=calls, now=self.now)
 
     def _draw_ids(self, parts: list[Allocation]) -> None:

@@ -13,13 +13,15 @@ from django.utils.translation import gettext as _
 
 from clearing.allocation import capture_blocks, giving_up
 from clearing.allocation.bench import SQL_OWED, Bench
+from clearing.allocation.models import SQL_DELIVERING, Schedule
 from clearing.allocation.models.parts import Allocation, CutOff
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetables
 from clearing.registry.models import CLEARED_KINDS, TRANSITORY_TYPES, Instrument
 from clearing.registry.models.accounts import Account, AccountType
-from clearing.registry.models.instruments import InstrumentKind
+from clearing.registry.models.instruments import InstrumentKind, SettlementMode
 from clearing.registry.models.links import LinkType
+from clearing.registry.rules import ACC_45
 from marketops import sql
 from marketops.access.models import Participant, Role
 from marketops.problems import Refused
@@ -74,6 +76,9 @@ CAPTURE = f"""
             WHEN instrument.kind = 'forward' THEN 'forward'
             WHEN instrument.kind = 'future' THEN
                 CASE WHEN asset.kind <> 'index' THEN 'stock_future' ELSE 'future' END
+            WHEN instrument.kind = 'debenture' THEN
+                CASE WHEN instrument.settlement_mode = 'same_day' AND %(is_in_time)s
+                     THEN 'debt_d0' ELSE 'debt_d1' END
             WHEN instrument.kind <> 'option' THEN 'cash'
             WHEN instrument.expiry = terms.trade_date AND asset.kind NOT IN ('index', 'future')
                 THEN 'expiring_option'
@@ -86,7 +91,8 @@ CAPTURE = f"""
                    price, quantity, -leg.sign * amount AS amount, settles, leg.*, part.clock_from,
                    {SQL_OWED} AS owed,
                    account.id AS account_id, account.code AS account_code,
-                   CASE WHEN schedule = 'cash' THEN link.to_account_id END AS deposit_account_id,
+                   CASE WHEN schedule IN {SQL_DELIVERING}
+                        THEN link.to_account_id END AS deposit_account_id,
                    CASE WHEN account_type = ANY(%(transitory)s) THEN {SQL_NEXT_LIMIT} END AS due_at
             FROM priced terms
             CROSS JOIN LATERAL (
@@ -110,12 +116,13 @@ CAPTURE = f"""
         FROM priced
     ), obligations AS (
         INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
-            asset_id, carteira, quantity, amount, source)
+            asset_id, carteira, quantity, amount, source, batch)
         SELECT obligation_id, owed, account_id,
             deposit_account_id, settles, asset_id,
-            CASE schedule WHEN 'cash' THEN '2101-6' ELSE '' END,
-            CASE schedule WHEN 'cash' THEN sign * quantity ELSE 0 END,
-               CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id
+            CASE WHEN schedule IN {SQL_DELIVERING} THEN '2101-6' ELSE '' END,
+            CASE WHEN schedule IN {SQL_DELIVERING} THEN sign * quantity ELSE 0 END,
+               CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id,
+            CASE settles WHEN trade_date THEN 'same_day' ELSE 'first' END
         FROM side
     ), allocations AS (
         INSERT INTO allocation_allocation (id, trade_id, instrument_id, schedule, trade_date,
@@ -183,7 +190,7 @@ def capture(
 
 
 def capture_selected(now: datetime, trade_date: date, executions: str) -> None:
-    """Capture a day's trades, without accounts, from SQL; tell each broker once."""
+    """Capture a day's trades from SQL, in accounts that need no check; tell each broker once."""
     _capture(
         Bench(now),
         trade_date,
@@ -252,7 +259,12 @@ def _capture(
     transitory = {"transitory": [each.value for each in TRANSITORY_TYPES]}
     rows = sql.rows(
         CAPTURE.format(executions=executions, report=report),
-        {**parameters, **transitory, **bench.timetables.parameters([trade_date])},
+        {
+            "is_in_time": bench.now <= bench.timetables[trade_date].final[Schedule.DEBT_D0],
+            **parameters,
+            **transitory,
+            **bench.timetables.parameters([trade_date]),
+        },
     )
     events = [feed.Event(kind, row[0], dict(zip(columns, row[1:], strict=True))) for row in rows]
     feed.publish_all(bench.now, events)
@@ -260,6 +272,12 @@ def _capture(
 
 
 def check_instrument(instrument: Instrument, day: date) -> None:
+    if instrument.settlement_mode == SettlementMode.GROSS:
+        raise Refused(
+            ACC_45,
+            _("%(symbol)s settles gross. Enter it as a gross trade.") % {"symbol": instrument},
+            field="instrument",
+        )
     if instrument.kind == InstrumentKind.FORWARD:
         detail = _("%(symbol)s is a forward, which is declared with its rate and term.")
     elif instrument.kind not in CLEARED_KINDS:

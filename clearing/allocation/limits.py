@@ -7,7 +7,7 @@ from clearing.allocation.bench import Bench
 from clearing.allocation.models import LOANS, Allocation, CutOff, Schedule
 from clearing.allocation.rules import deadlines as rules
 from clearing.allocation.rules import give_ups as give_up_rules
-from clearing.allocation.timetable import INDICATION, LOAN_GIVE_UPS
+from clearing.allocation.timetable import DEBT_GIVE_UPS, INDICATION, LOAN_GIVE_UPS
 from clearing.registry.models.accounts import GROUPING_TYPES, Account, AccountType
 from marketops.rules import Rule
 
@@ -18,6 +18,8 @@ RULES_OF: dict[str, tuple[Rule, Rule]] = {
     Schedule.FUTURE: (rules.ALC_49, rules.ALC_49),
     Schedule.STOCK_FUTURE: (rules.ALC_54, rules.ALC_54),
     Schedule.FORWARD: (rules.ALC_56, rules.ALC_56),
+    Schedule.DEBT_D0: (rules.ALC_59, rules.ALC_59),
+    Schedule.DEBT_D1: (rules.ALC_60, rules.ALC_60),
     Schedule.LOAN_D0: (rules.ALC_22, rules.ALC_22),
     Schedule.LOAN_D1: (rules.ALC_62, rules.ALC_62),
 }
@@ -80,6 +82,8 @@ def to_give_up(bench: Bench, part: Allocation, source_type: str, account: Accoun
         limits = [Limit(part.clock_from + day.minutes(INDICATION), give_up_rules.ALC_71)]
     elif part.schedule == Schedule.CASH and not account.is_resident:
         limits = [Limit(day.at[CutOff.NON_RESIDENT_GIVE_UP], give_up_rules.ALC_72)]
+    elif part.schedule in DEBT_GIVE_UPS:
+        limits = [Limit(day.at[DEBT_GIVE_UPS[part.schedule]], give_up_rules.ALC_73)]
     elif part.schedule == Schedule.FUTURE:
         limits = []
     else:

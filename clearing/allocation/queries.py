@@ -63,6 +63,11 @@ def position(account_id: int, instrument: Instrument) -> int:
             WHERE account_id = %(account)s AND instrument_id = %(asset)s AND cause <> 'trade'
               AND NOT %(is_asset)s
             UNION ALL
+            -- A buy-in takes the place of what was never delivered.
+            SELECT -change.quantity FROM positions_positionchange change
+            JOIN positions_position position ON position.id = position_id
+            WHERE account_id = %(account)s AND instrument_id = %(asset)s AND cause = 'fail'
+            UNION ALL
             SELECT leg * closure.quantity FROM positions_closure closure
             JOIN positions_position position ON position.id = position_id
             JOIN registry_instrument instrument ON instrument.id = instrument_id

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.allocation.models import CutOff, CutOffMove, Schedule
+from clearing.allocation.models import SPOT, CutOff, CutOffMove, Schedule
 from clearing.allocation.models.parts import Allocation
-from clearing.custody.obligations import DELIVERY
+from clearing.custody.obligations import DEBT_DELIVERY, DELIVERY
 from clearing.registry.models.accounts import GROUPING_TYPES
 from clearing.registry.models.instruments import InstrumentKind
 from marketops import sql
@@ -68,6 +68,10 @@ CUT_OFFS = {
         CutOff.COVER_NEXT_DAY: "15:00",
         CutOff.GIVE_UP: "18:50",
         CutOff.NON_RESIDENT_GIVE_UP: "13:20",
+        CutOff.DEBT_D0: "12:30",
+        CutOff.DEBT_D0_GIVE_UP: "11:50",
+        CutOff.DEBT_D1: "20:30",
+        CutOff.DEBT_D1_GIVE_UP: "18:50",
         CutOff.LOAN_D0: "10:55",
         CutOff.LOAN_D0_CUSTODY: "10:55",
         CutOff.LOAN_D0_GIVE_UP: "10:05",
@@ -91,8 +95,14 @@ TERMS: dict[str, Terms] = {
     Schedule.FUTURE: Terms(None, CutOff.FUTURE, CutOff.FUTURE),
     Schedule.STOCK_FUTURE: Terms(None, CutOff.STOCK_FUTURE, CutOff.STOCK_FUTURE),
     Schedule.FORWARD: Terms(None, CutOff.OPTION, CutOff.OPTION),
+    Schedule.DEBT_D0: Terms(None, CutOff.DEBT_D0, CutOff.DEBT_D0),
+    Schedule.DEBT_D1: Terms(None, CutOff.DEBT_D1, CutOff.DEBT_D1),
     Schedule.LOAN_D0: Terms(None, CutOff.LOAN_D0, CutOff.LOAN_D0),
     Schedule.LOAN_D1: Terms(None, CutOff.LOAN_D1, CutOff.LOAN_D1),
+}
+DEBT_GIVE_UPS: dict[str, CutOff] = {
+    Schedule.DEBT_D0: CutOff.DEBT_D0_GIVE_UP,
+    Schedule.DEBT_D1: CutOff.DEBT_D1_GIVE_UP,
 }
 LOAN_CUSTODY: dict[str, CutOff] = {
     Schedule.LOAN_D0: CutOff.LOAN_D0_CUSTODY,
@@ -156,7 +166,7 @@ class Timetable:
             name: calendar.shift(trade_date, self.values[terms.cycle] if terms.cycle else 1)
             for name, terms in TERMS.items()
         }
-        self.settles[Schedule.LOAN_D0] = trade_date
+        self.settles[Schedule.LOAN_D0] = self.settles[Schedule.DEBT_D0] = trade_date
         self.day_end = clock.instant(trade_date, self.values[STARTS])
         self.final = {
             name: min(
@@ -175,8 +185,11 @@ class Timetable:
 
     def last_move_in(self, schedule: str, settlement_date: date) -> datetime:
         """A loan stops once its custodians have answered, and always before its delivery."""
+        if schedule == Schedule.DEBT_D0:
+            delivery = clock.instant(settlement_date, self.values[DEBT_DELIVERY])
+            return min(self.at[CutOff.DEBT_D0], delivery - 3 * JUST_AFTER)
         if schedule not in LOAN_CUSTODY:
-            return self.last_move(settlement_date, is_cash=schedule == Schedule.CASH)
+            return self.last_move(settlement_date, is_cash=schedule in SPOT)
         answered = max(self.at[TERMS[schedule].final], self.at[LOAN_CUSTODY[schedule]])
         delivery = clock.instant(settlement_date, self.values[DELIVERY])
         return min(answered, self.day_end - 3 * JUST_AFTER, delivery - 3 * JUST_AFTER)
@@ -206,7 +219,9 @@ class Timetables:
             {
                 "trade_date": day.date,
                 "schedule": schedule,
-                "settles": max(day.settles[schedule], earliest),
+                "settles": day.date
+                if schedule == Schedule.DEBT_D0
+                else max(day.settles[schedule], earliest),
                 "resident": day.resident[schedule],
                 "final": day.final[schedule],
                 "general": day.general,

@@ -1,8 +1,9 @@
 """Writing to the ledger. Every movement is one statement, which PostgreSQL checks and applies."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from datetime import datetime
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import Sum
@@ -16,6 +17,7 @@ from clearing.registry.directory import check_open
 from clearing.registry.models import Account, Instrument
 from marketops import locks, sql
 from marketops.access.models import Role
+from marketops.columns import ZERO
 from marketops.problems import Conflict, Refused
 
 # Each brings up to date what may free assets, such as a covered option that was bought back.
@@ -78,6 +80,31 @@ def post(
         {**parameters, "movement": movement.pk, "against": against.value},
     )
     return movement
+
+
+class Leg(NamedTuple):
+    """What an account receives: an asset in a carteira, or else reais."""
+
+    account_id: int
+    asset_id: int | None = None
+    carteira: str = ""
+    quantity: int = 0
+    amount: Decimal = ZERO
+
+
+def exchange_with_house(kind: MovementKind, now: datetime, legs: Iterable[Leg]) -> Movement:
+    """The caller has taken `hold`, and has seen that what leaves is free."""
+    given = """
+        SELECT * FROM json_to_recordset(%(legs)s) AS given (
+            account_id bigint, asset_id bigint, carteira text, quantity bigint, amount numeric)
+    """
+    return post(
+        kind,
+        now,
+        against=Book.HOUSE,
+        legs=given,
+        parameters={"legs": sql.records(leg._asdict() for leg in legs)},
+    )
 
 
 def exchange_with_outside(

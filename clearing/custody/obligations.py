@@ -1,6 +1,6 @@
 """Writing obligations, and hearing what becomes of them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -13,13 +13,16 @@ from marketops import sql
 from marketops.parameters.catalogue import time_of_day
 
 DELIVERY = time_of_day("settlement.delivery", _("Sellers' assets are taken"), "11:00")
-# Settlement tells whether a day's assets have been taken, after which none may be owed for it.
-DELIVERED: list[Callable[[date], bool]] = []
+DEBT_DELIVERY = time_of_day(
+    "settlement.debt_delivery", _("Sellers' fixed income is taken"), "13:00"
+)
 
 # Settlement sends each with `day` and `now`, and holds the positions lock.
 delivery_starting = Signal()
 balances_closing = Signal()
 day_settled = Signal()
+# Sent with the creditor's `account`, the `asset` and `carteira` that it goes without, and `now`.
+buy_in_reversed = Signal()
 
 TAKE_CHANGES = """
     WITH taken AS (

@@ -19,9 +19,12 @@ from clearing.derivatives.models.coverage import LinkedPurchase, LinkState
 from clearing.derivatives.rules import coverage as rules
 from clearing.positions import cover, kinds
 from clearing.positions.models.positions import Position, PositionKind
+from clearing.registry.models import Instrument
+from clearing.registry.models.accounts import Account
 from marketops import sql
 from marketops.dayend.steps import Night
 from marketops.records import feed
+from marketops.timekeeping import clock
 
 PURCHASES = """
     SELECT part.account_id, coalesce(part.deposit_account_id, part.account_id), asset_id,
@@ -29,7 +32,7 @@ PURCHASES = """
     FROM allocation_allocation part
     JOIN custody_obligation obligation ON obligation.id = obligation_id
     WHERE live AND part.carteira IN ('2601-8', '2701-4') AND trade_date = %(day)s
-      AND side = 'buy' AND schedule = 'cash'
+      AND side = 'buy' AND obligation.quantity > 0
     GROUP BY 1, 2, 3, 4, 5 ORDER BY min(part.id)
 """
 # In the order in which they are served.
@@ -189,6 +192,22 @@ def cover_with_what_arrived(day: date, now: datetime, **signal: Any) -> None:
     LinkedPurchase.objects.bulk_update(links, ["covered_quantity", "status"])
     _drop(dropped, now)
     _tell(now, done)
+
+
+@receiver(obligations.buy_in_reversed)
+def drop_never_delivered(
+    account: Account, asset: Instrument, carteira: str, now: datetime, **signal: Any
+) -> None:
+    if carteira == Carteira.FORWARD_COVER:
+        _drop(
+            _pending().filter(
+                position__account=account,
+                position__instrument__underlying=asset,
+                position__kind=PositionKind.FORWARD,
+                settlement_date__lt=clock.business_date(now),
+            ),
+            now,
+        )
 
 
 @receiver(calls_placed_in_cover)

@@ -1,7 +1,7 @@
 """A deal's course, from a hit or a match to its loan."""
 
 from copy import copy
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
@@ -52,31 +52,11 @@ def strike(
     matched: LoanOffer | None = None,
 ) -> LoanDeal:
     """It takes effect at once, unless a carrying participant, a custodian or the house is asked."""
-    profile, today, calendar = modalities.of(offer), clock.business_date(now), calendars.exchange()
-    sides = {LoanSide(each.side).role: _for_one_deal(each) for each in (offer.party, taker)}
-    grace_date, maturity = terms.standard_dates(today, calendar)
-    deal = LoanDeal(
-        offer=offer,
-        matched_offer=matched,
-        quantity=quantity,
-        date=today,
-        grace_date=offer.grace_date or grace_date,
-        maturity=offer.maturity or maturity,
-        reference_price=terms.reference_price(offer.asset, today),
-        **sides,
-        **{
-            name: getattr(offer, name)
-            for name in ("modality", "asset", "rate", "callable", "callable_on_tender", "direct")
-        },
-    )
+    profile, today = modalities.of(offer), clock.business_date(now)
+    deal = draft(today, offer, taker, quantity, matched)
     _check_time(deal, now)
     _check_parties(deal)
-    deal.save()
-    for each in filter(None, (offer, matched)):
-        each.open_quantity -= quantity
-        offering.set_status(
-            each, OfferStatus.OPEN if each.open_quantity else OfferStatus.FILLED, now, "taken"
-        )
+    book(deal, now)
 
     stages = parties.stages([deal.lender, deal.borrower], profile, profile.grid, now)
     if offer.differentiated:
@@ -101,6 +81,36 @@ def strike(
     elif (problem := _try_to_open(deal, now)) and (problem.rule != rules.LND_32):
         raise problem
     return deal
+
+
+def draft(
+    today: date, offer: LoanOffer, taker: LoanParty, quantity: int, matched: LoanOffer | None = None
+) -> LoanDeal:
+    grace_date, maturity = terms.standard_dates(today, calendars.exchange())
+    return LoanDeal(
+        offer=offer,
+        matched_offer=matched,
+        quantity=quantity,
+        date=today,
+        grace_date=offer.grace_date or grace_date,
+        maturity=offer.maturity or maturity,
+        reference_price=terms.reference_price(offer.asset, today),
+        **{LoanSide(each.side).role: _for_one_deal(each) for each in (offer.party, taker)},
+        **{
+            name: getattr(offer, name)
+            for name in ("modality", "asset", "rate", "callable", "callable_on_tender", "direct")
+        },
+    )
+
+
+def book(deal: LoanDeal, now: datetime) -> None:
+    """Store it, and take its quantity out of its offers."""
+    deal.save()
+    for each in filter(None, (deal.offer, deal.matched_offer)):
+        each.open_quantity -= deal.quantity
+        offering.set_status(
+            each, OfferStatus.OPEN if each.open_quantity else OfferStatus.FILLED, now, "taken"
+        )
 
 
 def _for_one_deal(party: LoanParty) -> LoanParty:

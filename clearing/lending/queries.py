@@ -35,7 +35,7 @@ from clearing.registry import interests
 from clearing.registry.models import Instrument
 from marketops import sql
 from marketops.access.actors import Actor
-from marketops.access.models import Connection, Participant
+from marketops.access.models import Connection, Participant, Role
 from marketops.access.scopes import own, own_or_cleared, public, scope, visible
 from marketops.approvals.models import Step
 from marketops.columns import AMOUNT, ZERO
@@ -169,7 +169,8 @@ def with_free_quantity(loans: QuerySet[Loan], actor: Actor) -> QuerySet[Loan]:
         else Q()
     )
     is_outer = Q(intermediation=None) | Q(lender_account=F("intermediation__account"))
-    in_window = Q(
+    is_barred = Q(deal__compulsory=True) & ~Q(borrower_executor__roles__contains=[Role.PNP])
+    in_window = ~is_barred & Q(
         status=LoanStatus.OPEN, grace_date__lte=today, renew_by__gte=today, free_quantity__gt=0
     )
     return loans.annotate(free_quantity=free).annotate(

@@ -8,7 +8,6 @@ from typing import Any
 
 from django.db.models import Q
 from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation import giving_up, loan_signals
 from clearing.allocation.bench import Bench
@@ -31,10 +30,10 @@ from clearing.lending.rules import deals as rules
 from clearing.lending.splitting import pair_off
 from clearing.positions.models import ChangeCause
 from clearing.registry.models import TRANSITORY_TYPES, Instrument, InstrumentKind
+from clearing.registry.models.accounts import Account
 from clearing.registry.services.instruments import draft, register
 from marketops.columns import ZERO
 from marketops.parameters import cut_offs
-from marketops.problems import Refused
 
 TRADE_SIDES = {LoanSide.LEND: Side.SELL, LoanSide.BORROW: Side.BUY}
 SUFFIX = "-LOAN"
@@ -67,8 +66,7 @@ def capture(deal: LoanDeal, now: datetime) -> None:
     assert schedule
     day = bench.timetables[deal.date]
     cut_offs.check_limit(now, day.final[schedule], rules.LND_36)
-    if any(is_delivered(day.settles[schedule]) for is_delivered in obligations.DELIVERED):
-        raise Refused(rules.LND_36, _("Today's assets have been delivered."))
+
     shared = {
         "instrument_id": _instrument(deal.asset, deal.date).pk,
         "trade_date": deal.date,
@@ -200,3 +198,15 @@ def receive_cover(day: date, **signal: Any) -> None:
         ):
             contracts.lock_cover(loan, arrived)
         Loan.objects.filter(pk=loan.pk).update(cover_due=wanted - arrived)
+
+
+@receiver(obligations.buy_in_reversed)
+def give_up_on_cover(account: Account, asset: Instrument, carteira: str, **signal: Any) -> None:
+    if carteira == Carteira.LENDING_COVER:
+        Loan.objects.filter(
+            status=LoanStatus.OPEN,
+            cover_due__gt=0,
+            deal__delivered=True,
+            borrower_account=account,
+            asset=asset,
+        ).update(cover_due=0)

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.dispatch import Signal, receiver
 
 from clearing.custody import obligations
+from clearing.custody.carteiras import COVER_CARTEIRAS
 from clearing.custody.models.obligations import ObligationKind
 from clearing.positions import book, cover, deliveries
 from clearing.positions.models.positions import ChangeCause, Closure
@@ -49,6 +50,16 @@ DELIVERED = """
     WHERE closure.id = ANY(%(closures)s::bigint[])
 """
 
+
+KEEP_LOCKED = """
+    INSERT INTO custody_assetlock (purpose, owner, until, account_id, asset_id, carteira, quantity)
+    SELECT 'delivery', owed.id, owed.settlement_date,
+           coalesce(owed.deposit_account_id, account_id), asset_id, carteira, -owed.quantity
+    FROM positions_closure closure
+    JOIN custody_obligation owed ON (owed.kind, source) = (closure.kind, closure.id)
+    WHERE closure.id = ANY(%(closures)s::bigint[]) AND owed.quantity < 0
+      AND owed.kind NOT IN ('trade', 'premium', 'contract') AND carteira = ANY(%(covers)s)
+"""
 
 # Sent with the `closures` whose delivery has begun, and `now`.
 carried_out = Signal()
@@ -93,6 +104,10 @@ def carry_out(day: date, now: datetime, **signal: Any) -> None:
     )
     if due:
         cover.unlock(dict(sql.rows(CARRY_OUT, [day])))
+        sql.execute(
+            KEEP_LOCKED,
+            {"closures": sql.array(due), "covers": [each.value for each in COVER_CARTEIRAS]},
+        )
         book.change_selected(
             now, day, ChangeCause.SETTLEMENT, DELIVERED, {"closures": sql.array(due)}
         )

@@ -78,6 +78,7 @@ instruments = Resource(
         *("underlying", "right", "style", "strike", "expiry", "multiplier", "incomplete", "live"),
         *("minimum_large_lot", "partial_give_ups", "outside_trading", "capture_blocks"),
         "fixed_income",
+        "settlement_mode",
     ],
     create=instrument_create,
     update=instrument_change,

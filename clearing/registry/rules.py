@@ -237,3 +237,9 @@ LND_75 = Rule(
     B3_CLEARING,
     "5.1.3",
 )
+ACC_45 = Rule(
+    "ACC-45",
+    _("An instrument's record says whether its trades are guaranteed, or settle gross."),
+    B3_CLEARING,
+    "3.2",
+)

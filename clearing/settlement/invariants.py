@@ -11,15 +11,20 @@ sql_invariant(
     "the {} balance of {} for {} is {}, but its obligations give {}",
     f"""
     WITH owed AS (
-        SELECT settlement_date, account_id, participant_id, sum(amount) AS amount
-        FROM custody_obligation JOIN registry_account account ON account.id = account_id
-        GROUP BY 1, 2, 3
+        SELECT settlement_date, account_id, account.participant_id, summed.amount,
+               summed.amount - coalesce(direct_amount, 0) AS chained
+        FROM (SELECT settlement_date, account_id, sum(amount) AS amount FROM custody_obligation
+              GROUP BY 1, 2) summed
+        JOIN registry_account account ON account.id = account_id
+        LEFT JOIN settlement_netbalance USING (settlement_date, account_id)
     ), expected (settlement_date, level, owner, total) AS (
         SELECT settlement_date, 'investor', account_id, amount FROM owed
         UNION ALL
-        SELECT settlement_date, 'participant', participant_id, sum(amount) FROM owed GROUP BY 1, 3
+        SELECT settlement_date, 'participant', participant_id, sum(chained) FROM owed GROUP BY 1, 3
         UNION ALL
-        SELECT settlement_date, 'member', member_id, sum(owed.amount) FROM owed
+        SELECT settlement_date, 'member', member_id, sum(chained - direct_amount)
+        FROM (SELECT settlement_date, participant_id, sum(chained) AS chained FROM owed
+              GROUP BY 1, 2) participants
         JOIN settlement_netbalance USING (settlement_date, participant_id)
         WHERE level = 'participant' GROUP BY 1, 3
     ), stored AS (
@@ -80,9 +85,62 @@ sql_invariant(
     SELECT asset.symbol, sum(quantity)
     FROM (SELECT asset_id, quantity FROM custody_entry WHERE book = 'house'
           UNION ALL
-          SELECT asset_id, failed_quantity - quantity FROM settlement_instruction
-          WHERE status = 'to_be_settled') legs
+          SELECT asset_id, CASE side WHEN 'debit' THEN -settled_quantity ELSE settled_quantity END
+          FROM settlement_instruction JOIN settlement_settlementday day ON date = settlement_date
+          WHERE day.status <> 'settled'
+          UNION ALL
+          SELECT asset_id, -held.quantity FROM settlement_withholding held
+          JOIN settlement_instruction credit ON credit.id = instruction_id
+          WHERE held.status IN ('withheld', 'kept')
+          UNION ALL
+          SELECT asset_id, -request.quantity FROM settlement_buyincancellation request
+          JOIN settlement_buyin buy_in ON buy_in.id = buy_in_id
+          WHERE request.status IN ('delivered', 'effective')
+          UNION ALL
+          SELECT asset_id, -quantity FROM settlement_grosstrade
+          WHERE deposit_account_id IS NOT NULL AND status NOT IN ('settled', 'unsettled')) legs
     JOIN registry_instrument asset ON asset.id = asset_id
     GROUP BY asset.id HAVING sum(quantity) <> 0
+    """,
+)
+
+
+sql_invariant(
+    "every instruction of a settled day was settled or failed",
+    "instruction {} is for {}, but {} settled and {} failed",
+    """
+    SELECT instruction.id, quantity, settled_quantity, failed_quantity
+    FROM settlement_instruction instruction
+    JOIN settlement_settlementday day ON date = settlement_date
+    WHERE day.status = 'settled' AND settled_quantity + failed_quantity <> quantity
+    """,
+)
+
+sql_invariant(
+    "what failed is tried again, or is in a buy-in",
+    "instruction {} failed by {}, but {} were carried on",
+    """
+    WITH carried (id, quantity) AS (
+        SELECT source, abs(quantity) FROM custody_obligation WHERE kind = 'fail' AND quantity <> 0
+        UNION ALL SELECT unnest(ARRAY[debit_id, credit_id]), quantity FROM settlement_buyin
+    )
+    SELECT id, coalesce(failed_quantity, 0), coalesce(total, 0)
+    FROM (SELECT id, failed_quantity FROM settlement_instruction WHERE failed_quantity > 0) failed
+    FULL JOIN (SELECT id, sum(quantity) AS total FROM carried GROUP BY 1) totals USING (id)
+    WHERE failed_quantity IS DISTINCT FROM total
+    """,
+)
+
+sql_invariant(
+    "a buy-in is open, or has its outcomes",
+    "buy-in {} has {} open, but its outcomes leave {} and its creditor's position is {}",
+    """
+    SELECT id, open_quantity, quantity - coalesce(ended, 0), coalesce(held, 0)
+    FROM settlement_buyin
+    LEFT JOIN (SELECT buy_in_id AS id, sum(quantity) AS ended FROM settlement_buyinoutcome
+               GROUP BY 1) outcomes USING (id)
+    LEFT JOIN (SELECT contract AS id, quantity AS held FROM positions_position
+               WHERE kind = 'buy_in' AND leg = 1) legs USING (id)
+    WHERE open_quantity <> quantity - coalesce(ended, 0) OR open_quantity <> coalesce(held, 0)
     """,
 )

@@ -3,13 +3,14 @@
 Only the accounts whose obligations changed are netted again, whenever someone is about to look.
 """
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.db import transaction
 
-from clearing.custody import obligations
+from clearing.custody import ledger, obligations
 from clearing.custody.carteiras import COVER_CARTEIRAS, Carteira
-from clearing.custody.models.obligations import Reader
+from clearing.custody.models import Reader
 from clearing.settlement.models import SettlementDay
 from marketops import locks, sql
 
@@ -22,6 +23,20 @@ CREDITS_OFFSET_IN = [
 DEBITS_OFFSET_IN = [*CREDITS_OFFSET_IN, Carteira.COLLATERAL]
 
 
+# A change of carteira that a later allocation has left with nothing to change.
+DROP_STALE_CHANGES = """
+    DELETE FROM custody_obligation
+    WHERE kind IN ('withdrawn', 'redirected') AND settlement_date = %(day)s
+      AND (account_id, asset_id) IN (
+        SELECT account_id, asset_id FROM custody_obligation changed
+        WHERE kind = 'withdrawn' AND settlement_date = %(day)s AND sign(quantity) * (
+            SELECT sum(quantity) FROM custody_obligation owed
+            WHERE (settlement_date, account_id, asset_id, carteira, batch)
+                = (%(day)s, changed.account_id, changed.asset_id, changed.carteira, changed.batch)
+              AND deposit_account_id IS NOT DISTINCT FROM changed.deposit_account_id
+              AND ((quantity > 0) <> (kind = 'withdrawn')) = (changed.quantity < 0)) > 0)
+"""
+
 # 2101-6 has the lowest code, so ordering by code serves it first.
 INSTRUCTIONS = """
     WITH leg AS (
@@ -29,65 +44,73 @@ INSTRUCTIONS = """
             CASE WHEN is_credit THEN %(credits_offset)s::text[]
                 ELSE %(debits_offset)s::text[] END) AS offsets
         FROM (SELECT account_id AS trading_account_id,
-                     coalesce(deposit_account_id, account_id) AS account_id, asset_id, carteira,
-                     quantity > 0 AS is_credit, sum(quantity) AS quantity, sum(amount) AS amount
+                     coalesce(deposit_account_id, account_id) AS account_id, asset_id, batch,
+                     carteira, (quantity > 0) <> (kind = 'withdrawn') AS is_credit,
+                     sum(quantity) AS quantity, sum(amount) AS amount,
+                     -- A loan's custodian agreed to the contract, and a fail's the first time.
+                     bool_or(kind IN ('trade', 'exercise', 'forward')) AS is_asked
               FROM custody_obligation
               WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
                   AND quantity <> 0
-              GROUP BY 1, 2, 3, 4, 5) grouped
+              GROUP BY 1, 2, 3, 4, 5, 6 HAVING sum(quantity) <> 0) grouped
         JOIN registry_account trading ON trading.id = trading_account_id
     ), pooled AS (
         SELECT *,
-            sum(quantity) OVER (PARTITION BY trading_account_id, account_id, asset_id) AS total,
-            sum(quantity) OVER (PARTITION BY trading_account_id, account_id, asset_id, carteira)
-                AS own_net
+            sum(quantity) OVER (PARTITION BY trading_account_id, account_id, asset_id, batch)
+                AS total,
+            sum(quantity) OVER (
+                PARTITION BY trading_account_id, account_id, asset_id, batch, carteira) AS own_net
         FROM leg WHERE offsets
     ), netted AS (
-        SELECT trading_account_id, account_id, asset_id, carteira, is_credit,
+        SELECT trading_account_id, account_id, asset_id, batch, carteira, is_credit, is_asked,
             quantity AS gross, amount,
             least(abs(own_net), abs(total) + abs(own_net) - sum(abs(own_net)) OVER (
-                PARTITION BY trading_account_id, account_id, asset_id ORDER BY carteira
+                PARTITION BY trading_account_id, account_id, asset_id, batch ORDER BY carteira
             )) AS quantity
         FROM pooled WHERE sign(own_net) = sign(total) AND sign(quantity) = sign(total)
         UNION ALL
-        SELECT trading_account_id, account_id, asset_id, carteira, is_credit, quantity, amount,
-            abs(quantity)
+        SELECT trading_account_id, account_id, asset_id, batch, carteira, is_credit, is_asked,
+            quantity, amount, abs(quantity)
         FROM leg WHERE NOT offsets
     ), fresh AS (
         SELECT trading_account_id, account_id, asset_id, carteira,
-               CASE WHEN is_credit THEN 'credit' ELSE 'debit' END AS side, quantity,
+               CASE WHEN is_credit THEN 'credit' ELSE 'debit' END AS side, batch, quantity,
                round(amount::numeric(60, 20) * quantity / abs(gross), 2) AS amount,
-               CASE WHEN account_id <> trading_account_id
-                     AND (is_credit OR carteira <> ALL(%(covers)s::text[])) AND NOT EXISTS (
-                   SELECT FROM registry_account trading, registry_account deposit
-                   WHERE (trading.id, deposit.id) = (trading_account_id, account_id)
-                     AND (trading.participant_id = deposit.participant_id OR EXISTS (
-                         SELECT FROM registry_link
-                         JOIN registry_account own ON own.id = from_account_id
-                         WHERE registry_link.type = 'mandatory_custodian'
-                           AND to_account_id = deposit.id AND registry_link.status = 'active'
-                           AND own.participant_id = trading.participant_id))
-               ) AND EXISTS (
-                   -- A loan's custodian agreed when the contract was made.
-                   SELECT FROM custody_obligation owed
-                   WHERE (settlement_date, owed.account_id, deposit_account_id, owed.asset_id)
-                       = (%(day)s, trading_account_id, netted.account_id, netted.asset_id)
-                     AND owed.quantity <> 0 AND kind NOT IN ('loan_opening', 'loan_return')
-               ) THEN 0 END AS authorised_quantity
+               CASE WHEN account_id = trading_account_id OR NOT is_asked
+                      OR NOT is_credit AND carteira = ANY(%(covers)s::text[]) THEN NULL
+                    WHEN EXISTS (
+                        SELECT FROM registry_account trading, registry_account deposit
+                        WHERE (trading.id, deposit.id) = (trading_account_id, account_id)
+                          AND (trading.participant_id = deposit.participant_id OR EXISTS (
+                              SELECT FROM registry_link
+                              JOIN registry_account own ON own.id = from_account_id
+                              WHERE registry_link.type = 'mandatory_custodian'
+                                AND to_account_id = deposit.id AND registry_link.status = 'active'
+                                AND own.participant_id = trading.participant_id))) THEN NULL
+                    -- An authorisation outlives a change that leaves a credit.
+                    WHEN is_credit AND EXISTS (
+                        SELECT FROM settlement_instruction old
+                        WHERE (settlement_date, trading_account_id, account_id, asset_id)
+                            = (%(day)s, netted.trading_account_id, netted.account_id,
+                               netted.asset_id)
+                          AND (carteira, batch) = (netted.carteira, netted.batch)
+                          AND authorised_quantity > 0) THEN quantity
+                    ELSE 0 END AS authorised_quantity
         FROM netted WHERE quantity > 0
     ), outdated AS (
         DELETE FROM settlement_instruction WHERE id IN (
             SELECT old.id FROM settlement_instruction old
-            LEFT JOIN fresh USING (trading_account_id, account_id, asset_id, carteira, side)
+            LEFT JOIN fresh USING (trading_account_id, account_id, asset_id, carteira, side, batch)
             WHERE old.settlement_date = %(day)s AND fresh.quantity IS NULL
               AND old.trading_account_id = ANY(%(accounts)s::bigint[]))
     )
     INSERT INTO settlement_instruction AS old (settlement_date, trading_account_id, account_id,
-        asset_id, carteira, side, quantity, amount, authorised_quantity)
-    SELECT %(day)s, * FROM fresh ORDER BY trading_account_id, account_id, asset_id, carteira, side
+        asset_id, carteira, side, batch, quantity, amount, authorised_quantity)
+    SELECT %(day)s, * FROM fresh
+    ORDER BY trading_account_id, account_id, asset_id, carteira, side, batch
     ON CONFLICT ON CONSTRAINT one_instruction DO UPDATE
-    SET quantity = excluded.quantity, amount = excluded.amount,
-        authorised_quantity = excluded.authorised_quantity + coalesce(old.authorised_quantity, 0)
+    SET (quantity, amount, authorised_quantity)
+        = (excluded.quantity, excluded.amount, excluded.authorised_quantity)
     WHERE (old.quantity, old.amount, old.authorised_quantity IS NULL)
        <> (excluded.quantity, excluded.amount, excluded.authorised_quantity IS NULL)
 """
@@ -123,14 +146,16 @@ LEVELS = {
     "participant": BALANCES.format(
         among="true",
         fresh="""
-            SELECT participant_id, NULL::bigint, sum(amount) FROM settlement_netbalance
+            SELECT participant_id, NULL::bigint, sum(amount - direct_amount)
+            FROM settlement_netbalance
             WHERE settlement_date = %(day)s AND level = 'investor' GROUP BY 1
         """,
     ),
     "member": BALANCES.format(
         among="true",
         fresh="""
-            SELECT clearing_member_id, NULL::bigint, sum(amount) FROM settlement_netbalance
+            SELECT clearing_member_id, NULL::bigint, sum(amount - direct_amount)
+            FROM settlement_netbalance
             JOIN access_participant participant ON participant.id = participant_id
             WHERE settlement_date = %(day)s AND level = 'participant' GROUP BY 1
         """,
@@ -156,16 +181,30 @@ def bring_up_to_date() -> None:
             _net(day, accounts)
 
 
+def hold() -> None:
+    """Before any decision on instructions or balances."""
+    ledger.hold()
+    locks.hold(locks.Lock.NETTING)
+    bring_up_to_date()
+
+
 def _net(day: date, accounts: list[int]) -> None:
     SettlementDay.objects.get_or_create(date=day, name=day.isoformat())
     parameters = {
         "day": day,
-        "accounts": accounts,
+        "accounts": sql.array(accounts),
         "covers": [each.value for each in COVER_CARTEIRAS],
         "credits_offset": [each.value for each in CREDITS_OFFSET_IN],
         "debits_offset": [each.value for each in DEBITS_OFFSET_IN],
     }
+    sql.execute(DROP_STALE_CHANGES, parameters)
     sql.execute(INSTRUCTIONS, parameters)
+    add_up(day, accounts)
+
+
+def add_up(day: date, accounts: Sequence[int] = ()) -> None:
+    """The accounts' balances, and every balance above them. The caller holds the netting lock."""
+    parameters = {"day": day, "accounts": sql.array(accounts)}
     for level, statement in LEVELS.items():
         sql.execute(statement, {**parameters, "level": level})
     sql.execute(NOTE_MEMBERS, parameters)

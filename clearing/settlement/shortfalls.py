@@ -1,47 +1,114 @@
 """Who goes without, when sellers deliver less of an asset than buyers are owed."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 
-class Claim(NamedTuple):
-    """A debit's missing quantity, or a credit's whole one."""
+@dataclass(eq=False)
+class Claim:
+    """What is still open of an instruction."""
 
     instruction: int
     quantity: int
     participant: int
     member: int
+    custodian: int
+    # Earlier fails are settled among themselves, and so is all the rest.
+    is_retry: bool = False
+    # Its trading and deposit accounts, and whether its carteira offsets.
+    account: int = 0
+    deposit_account: int = 0
+    offsets: bool = False
 
 
-def unserved(failures: Iterable[Claim], credits: Iterable[Claim]) -> Counter[int]:
-    """The quantity that each credit loses.
+class Pairing(NamedTuple):
+    debit: Claim
+    credit: Claim
+    quantity: int
 
-    A failure stays as near its cause as it can: with the same participant's creditors, then the
-    same member's, then anyone's. Within each circle the largest credit goes first, then the oldest.
+
+def unserved(failures: Iterable[Claim], credits: Iterable[Claim]) -> list[Pairing]:
+    """What each credit loses to each failing debit.
+
+    A failure stays as near its cause as it can. Within each circle the largest credit goes first,
+    and then the oldest.
     """
     circles: dict[Hashable, deque[Claim]] = defaultdict(deque)
     for credit in _largest_first(credits):
         for circle in _circles_of(credit):
             circles[circle].append(credit)
-    lost: Counter[int] = Counter()
+
+    losses, lost = [], Counter[Claim]()
     for failure in _largest_first(failures):
         missing = failure.quantity
         for circle in _circles_of(failure):
             queue = circles[circle]
             while missing and queue:
                 credit = queue[0]
-                taken = min(missing, credit.quantity - lost[credit.instruction])
-                lost[credit.instruction] += taken
-                missing -= taken
-                if lost[credit.instruction] == credit.quantity:
+                if taken := min(missing, credit.quantity - lost[credit]):
+                    losses.append(Pairing(failure, credit, taken))
+                    lost[credit] += taken
+                    missing -= taken
+                if lost[credit] == credit.quantity:
                     queue.popleft()
-    return lost
+    return losses
+
+
+def offset(
+    debits: Iterable[Claim], receivable: Mapping[Claim, int], *, within_kind: bool = False
+) -> list[Pairing]:
+    """Settle debits with what the same deposit account is to receive. Both claims shrink."""
+
+    def place(claim: Claim) -> Hashable:
+        return claim.participant, claim.deposit_account, within_kind and claim.is_retry
+
+    credits: dict[Hashable, list[Claim]] = defaultdict(list)
+    for credit in receivable:
+        if credit.offsets:
+            credits[place(credit)].append(credit)
+    pairings, left = [], dict(receivable)
+    for debit in sorted(debits, key=lambda claim: (not claim.is_retry, claim.instruction)):
+        for credit in credits[place(debit)] if debit.offsets else ():
+            if quantity := min(debit.quantity, left[credit]):
+                debit.quantity -= quantity
+                credit.quantity -= quantity
+                left[credit] -= quantity
+                pairings.append(Pairing(debit, credit, quantity))
+    return pairings
+
+
+def optimise(
+    debits: Collection[Claim], credits: Collection[Claim], *, retries_only: bool = False
+) -> list[Pairing]:
+    """Each offset serves another creditor, whose own debit may then be offset in turn."""
+    pairings: list[Pairing] = []
+    while True:
+        receivable = {
+            credit: credit.quantity for credit in credits if credit.is_retry or not retries_only
+        }
+        for loss in unserved(debits, credits):
+            if loss.credit in receivable:
+                receivable[loss.credit] -= loss.quantity
+        if not (found := offset(debits, receivable)):
+            return pairings
+        pairings += found
 
 
 def _circles_of(claim: Claim) -> list[Hashable]:
-    return [("participant", claim.participant), ("member", claim.member), "anyone"]
+    circles = [
+        ("participant", claim.participant, claim.custodian),
+        ("participant", claim.participant),
+        ("member", claim.member, claim.custodian),
+        ("member", claim.member),
+        (),
+    ]
+    return [(claim.is_retry, circle) for circle in circles]
 
 
 def _largest_first(claims: Iterable[Claim]) -> list[Claim]:
-    return sorted(claims, key=lambda claim: (-claim.quantity, claim.instruction))
+    return sorted(
+        (claim for claim in claims if claim.quantity),
+        key=lambda claim: (-claim.quantity, claim.instruction),
+    )

@@ -93,9 +93,7 @@ class Pages:
     figures: list[Callable[[Actor, Any], Sequence[Figure]]] = field(
         default_factory=list, init=False
     )
-    _shortcuts: list[Callable[[Actor, Any], Button | None]] = field(
-        default_factory=list, init=False
-    )
+    shortcuts: list[Callable[[Actor, Any], Button | None]] = field(default_factory=list, init=False)
 
     def __post_init__(self) -> None:
         PAGES[self.resource.model] = self
@@ -138,7 +136,7 @@ class Pages:
             url = reverse(f"{self.resource.path}-new")
             return Button(label, f"{url}?{urlencode(values)}") if values else None
 
-        other._shortcuts.append(button)
+        other.shortcuts.append(button)
 
     def link_to(self, *others: "Pages") -> None:
         """Offer lists that are not in the menu beside this one."""
@@ -171,7 +169,7 @@ class Pages:
             Button(operation.label, reverse(f"{self.resource.path}-{operation.verb}", args=[name]))
             for operation in self.resource.record_operations
             if operation.permits(actor) and operation.offered(row, actor)
-        ] + [button for shortcut in self._shortcuts if (button := shortcut(actor, row))]
+        ] + [button for shortcut in self.shortcuts if (button := shortcut(actor, row))]
 
     def _panels(self, actor: Actor, row: Model) -> Iterator[Panel]:
         for related in self._related:

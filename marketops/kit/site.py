@@ -27,6 +27,7 @@ class Section(Enum):
     TODAY = _("Today")
     TRADING = _("Trading")
     CLEARING = _("Clearing")
+    SETTLEMENT = _("Settlement")
     POSITIONS = _("Positions")
     LENDING = _("Lending")
     CUSTODY = _("Custody")

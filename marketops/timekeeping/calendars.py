@@ -1,5 +1,6 @@
 """Business days: the `holidays` package, corrected, under a supervisor's dated overrides."""
 
+from calendar import monthrange
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -73,3 +74,9 @@ def load(name: CalendarName) -> Calendar:
 
 def exchange() -> Calendar:
     return load(CalendarName.EXCHANGE)
+
+
+def add_months(day: date, months: int) -> date:
+    """The same day of that month, or its last if it is shorter."""
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, monthrange(year, month + 1)[1]))

@@ -2,8 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from clearing.settlement import deadlines
-from clearing.settlement.shortfalls import Claim, unserved
+from clearing.settlement import course
 from marketops.timekeeping import clock, sweep
 from tests.support.callers import pick, problem, refused
 from tests.support.market import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, at
@@ -47,6 +46,7 @@ def test_a_premium_settles_on_the_next_day_and_delivers_nothing(market):
     assert market.house.rows("instructions/") == []
 
 
+@pytest.mark.rule("STL-48", "STL-51", "STL-30")
 def test_a_short_seller_delivers_what_it_has_and_the_rest_is_tried_again(market):
     market.deposit("72-1001", 100)
     market.trade("3-1001", "72-1001", 300)
@@ -54,16 +54,13 @@ def test_a_short_seller_delivers_what_it_has_and_the_rest_is_tried_again(market)
     market.go_to(WEDNESDAY, "16:00")
     assert market.instructions("72-1001", fields=OUTCOME) == [("debit", 300, 100, "partly_settled")]
     assert market.instructions("3-1001", fields=OUTCOME) == [("credit", 300, 100, "partly_settled")]
-    assert cash(market) == {"3-1001": "-1000.00", "72-1001": "1000.00"}
+    assert cash(market) == {"3-1001": "-1000.00", "72-1001": "990.00"}  # Less a fine of 0.5%.
     assert market.balances(THURSDAY, "investor") == {"3-1001": "-2000.00", "72-1001": "2000.00"}
 
-    market.go_to(THURSDAY, "16:00")
-    assert market.instructions("3-1001", THURSDAY, OUTCOME) == [("credit", 200, 0, "unsettled")]
-
     market.deposit("72-1001", 200)
-    market.go_to(FRIDAY, "16:00")
+    market.go_to(THURSDAY, "16:00")
     assert market.holdings("3-1001") == [("WEGE3", "2101-6", 300)]
-    assert cash(market) == {"3-1001": "-3000.00", "72-1001": "3000.00"}
+    assert cash(market) == {"3-1001": "-3000.00", "72-1001": "2990.00"}
 
 
 def test_a_failure_down_a_chain_leaves_everyone_their_own_price_in_the_end(market):
@@ -73,18 +70,7 @@ def test_a_failure_down_a_chain_leaves_everyone_their_own_price_in_the_end(marke
     market.deposit("72-1001", 100)
     market.go_to(THURSDAY, "16:00")
 
-    assert cash(market) == {"72-1001": "1000.00", "3-1002": "100.00", "3-1001": "-1100.00"}
-
-
-def test_a_shortfall_stays_near_its_cause_and_takes_the_largest_credit_first():
-    near, far = {"participant": 1, "member": 1}, {"participant": 2, "member": 1}
-    credits = [
-        Claim(1, 100, **near),
-        Claim(2, 300, **near),
-        Claim(3, 900, **far),
-        Claim(4, 5000, 3, 3),
-    ]
-    assert unserved([Claim(9, 500, **near)], credits) == {2: 300, 1: 100, 3: 100}
+    assert cash(market) == {"72-1001": "995.00", "3-1002": "100.00", "3-1001": "-1100.00"}
 
 
 def test_balances_are_provisional_until_final_and_then_become_payments(market):
@@ -101,31 +87,13 @@ def test_balances_are_provisional_until_final_and_then_become_payments(market):
     ]
 
 
-def test_where_banks_do_not_pay_by_themselves_the_day_waits_for_the_debtor(market, monkeypatch):
-    live = [each for each in sweep.DEADLINES if each.name != "settlement.sandbox_payment"]
-    monkeypatch.setattr(sweep, "DEADLINES", live)
-    market.deposit("72-1001", 100)
-    market.trade("3-1001", "72-1001", 100)
-    market.go_to(WEDNESDAY, "17:00")
-    assert market.holdings("3-1001") == []
-
-    (debt,) = market["3"].rows("payments/")
-    with problem(403):
-        market["3"].post(f"payments/{debt['id']}/confirm/")
-    market.house.post(f"payments/{debt['id']}/confirm/")
-    sweep.run_due()
-
-    assert market.holdings("3-1001") == [("WEGE3", "2101-6", 100)]
-
-
 def test_a_late_sweep_settles_once_with_each_step_at_its_own_instant(market):
     market.deposit("72-1001", 100)
     market.trade("3-1001", "72-1001", 100)
     clock.step_to(datetime.fromisoformat(at(FRIDAY, "12:00")))
 
     sweep.run_due()
-    for step in (deadlines.deliver, deadlines.finalise, deadlines.exchange):
-        step(clock.now())
+    course.take_step(clock.now())
 
     day = market.house.get(f"settlement-days/{WEDNESDAY}/")
     assert pick(day, "delivered_at", "settled_at") == (

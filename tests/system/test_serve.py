@@ -201,3 +201,31 @@ def test_a_renewal_a_return_and_a_transfer_race_for_one_quantity(installation):
                 == 1
             )
         installation.verify()
+
+
+def test_a_run_that_is_killed_halfway_settles_once_after_a_restart(installation):
+    with installation.sandbox(START), ThreadPoolExecutor(1) as pool:
+        market = installation.market().populate()
+        market.deposit("72-1001", 60)
+        market.trade("3-1001", "72-1001", 100)
+        market.go_to(WEDNESDAY, "10:45")
+        market.deposit("72-1001", 10)
+        # The run has taken the assets and held the cash back by the time that it writes its fines.
+        with installation.database() as database:
+            database.execute("LOCK settlement_fine")
+            moving = pool.submit(market.go_to, WEDNESDAY, "16:00")
+            waiting = "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'settlement_fine'::regclass"
+            eventually(lambda: database.execute(waiting).fetchall())
+            web = installation.child("granian")
+            for process in (*web.children(recursive=True), web):
+                process.kill()
+            assert moving.exception()
+
+    with installation.sandbox(START):
+        installation.rejoin(market).go_to(WEDNESDAY, "16:00")
+        assert (market.holdings("3-1001"), market.holdings("72-1001")) == (
+            [("WEGE3", "2101-6", 70)],
+            [],
+        )
+        assert market.balances(WEDNESDAY, "investor") == {"3-1001": "-700.00", "72-1001": "698.50"}
+        installation.verify()

@@ -1,3 +1,3 @@
-from clearing.allocation.files import allocations, neg
+from clearing.allocation.files import allocations, neg, trade_table
 
-__all__ = ["allocations", "neg"]
+__all__ = ["allocations", "neg", "trade_table"]

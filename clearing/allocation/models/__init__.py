@@ -11,6 +11,7 @@ from clearing.allocation.models.give_ups import (
 from clearing.allocation.models.parts import (
     DELIVERING,
     LOANS,
+    SPOT,
     SQL_DELIVERING,
     Access,
     Allocation,
@@ -41,6 +42,7 @@ __all__ = [
     "LENDING_VENUE",
     "LOANS",
     "OUTSIDE_VENUE",
+    "SPOT",
     "SQL_DELIVERING",
     "Access",
     "Allocation",

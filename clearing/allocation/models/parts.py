@@ -1,3 +1,4 @@
+from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -20,14 +21,17 @@ class Schedule(models.TextChoices):
     FUTURE = "future", _("Financial futures")
     STOCK_FUTURE = "stock_future", _("Stock futures")
     FORWARD = "forward", _("Forwards")
+    DEBT_D0 = "debt_d0", _("Private fixed income, D+0")
+    DEBT_D1 = "debt_d1", _("Private fixed income, D+1")
     LOAN_D0 = "loan_d0", _("Electronic loans, D+0")
     LOAN_D1 = "loan_d1", _("Electronic loans, D+1")
 
 
+SPOT = (Schedule.CASH, Schedule.DEBT_D0, Schedule.DEBT_D1)
 LOANS = (Schedule.LOAN_D0, Schedule.LOAN_D1)
 # The schedules whose trades deliver an asset.
-DELIVERING = (Schedule.CASH, *LOANS)
-SQL_DELIVERING = "('cash', 'loan_d0', 'loan_d1')"
+DELIVERING = (*SPOT, *LOANS)
+SQL_DELIVERING = str(tuple(each.value for each in DELIVERING))
 
 
 class Access(models.TextChoices):
@@ -181,6 +185,7 @@ class Allocation(models.Model):
             models.Index(fields=["trade"]),
             models.Index(fields=["account"]),
             models.Index(fields=["participant", "id"]),
+            BrinIndex(fields=["trade_date"], name="part_trade_date"),
             models.Index(
                 fields=["settlement_date", "account"],
                 condition=Q(live=True) & ~Q(schedule="cash"),
@@ -237,6 +242,10 @@ class CutOff(models.TextChoices):
     )
     EXPIRING_GIVE_UP = "expiring_give_up", _("Give-ups of equity options on their expiry date")
 
+    DEBT_D0 = "debt_d0", _("Final allocation of D+0 private fixed income")
+    DEBT_D0_GIVE_UP = "debt_d0_give_up", _("Its give-ups out of admincon")
+    DEBT_D1 = "debt_d1", _("Final allocation of D+1 private fixed income")
+    DEBT_D1_GIVE_UP = "debt_d1_give_up", _("Give-ups of D+1 fixed income out of admincon")
     LOAN_D0 = "loan_d0", _("Final allocation of D+0 loans")
     LOAN_D0_CUSTODY = "loan_d0_custody", _("Custodians' answers on D+0 loans")
     LOAN_D0_GIVE_UP = "loan_d0_give_up", _("Give-ups of D+0 loans")

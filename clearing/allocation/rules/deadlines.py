@@ -120,3 +120,15 @@ ALC_62 = Rule(
     B3_CLEARING,
     "6.2.7",
 )
+ALC_59 = Rule(
+    "ALC-59",
+    _("Guaranteed private fixed income that settles on its day is allocated by 12:30."),
+    B3_CLEARING,
+    "6.2.7",
+)
+ALC_60 = Rule(
+    "ALC-60",
+    _("Guaranteed private fixed income that settles on the next day is allocated by 20:30."),
+    B3_CLEARING,
+    "6.2.7",
+)

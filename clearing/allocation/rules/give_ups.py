@@ -147,3 +147,12 @@ ALC_76 = Rule(
     B3_CLEARING,
     "6.3.3",
 )
+ALC_73 = Rule(
+    "ALC-73",
+    _(
+        "Private fixed income is given up out of admincon by 11:50 if it settles that day, or "
+        "else by 18:50."
+    ),
+    B3_CLEARING,
+    "6.3.3",
+)

@@ -1,6 +1,12 @@
 from clearing.custody.models.ledger import Book, CashBalance, Entry, Holding, Movement, MovementKind
 from clearing.custody.models.locks import AssetLock, LockPurpose
-from clearing.custody.models.obligations import Obligation, ObligationChange, ObligationKind, Reader
+from clearing.custody.models.obligations import (
+    Batch,
+    Obligation,
+    ObligationChange,
+    ObligationKind,
+    Reader,
+)
 from clearing.custody.models.requests import (
     AssetMove,
     CorrectionStatus,
@@ -13,6 +19,7 @@ from clearing.custody.models.requests import (
 __all__ = [
     "AssetLock",
     "AssetMove",
+    "Batch",
     "Book",
     "CashBalance",
     "CorrectionStatus",

@@ -54,6 +54,9 @@ class MovementKind(models.TextChoices):
     TRANSFER = "transfer", _("Between carteiras or accounts")
     DELIVERY = "delivery", _("Delivery to the house")
     SETTLEMENT = "settlement", _("Final settlement")
+    RESTRICTION = "restriction", _("Delivery restriction")
+    BUY_IN = "buy_in", _("Cancellation of a buy-in")
+    GROSS = "gross", _("Gross settlement")
 
 
 class Movement(models.Model):

@@ -51,6 +51,22 @@ class ObligationKind(models.TextChoices):
     FAIL = "fail", _("Failed delivery")
     FINE = "fine", _("Fine")
     COMPENSATION = "compensation", _("Compensation")
+    BUY_IN = "buy_in", _("Buy-in")
+    TRADING_FEE = "trading_fee", _("Trading fee")
+    CLEARING_FEE = "clearing_fee", _("Clearing fee")
+    # Two of these move a part of an instruction to another carteira or deposit account.
+    WITHDRAWN = "withdrawn", _("Delivery taken elsewhere")
+    REDIRECTED = "redirected", _("Delivery brought here")
+
+
+class Batch(models.TextChoices):
+    """Deliveries are netted only within a batch."""
+
+    FIRST = "first", _("First attempt")
+    SAME_DAY = "same_day", _("Traded that day")
+    CHANGED = "changed", _("Changed")
+    FAIL = "fail", _("Earlier fail")
+    CHANGED_FAIL = "changed_fail", _("Earlier fail, changed")
 
 
 class Obligation(models.Model):
@@ -86,6 +102,7 @@ class Obligation(models.Model):
     amount = models.DecimalField(_("amount"), **AMOUNT)
     # The id of what gave rise to it, which its kind tells: a trade, or the instruction that failed.
     source = models.BigIntegerField(_("source"), null=True)
+    batch = models.CharField(_("batch"), max_length=12, choices=Batch, db_default=Batch.FIRST)
 
     class Meta:
         verbose_name = _("cash entry")

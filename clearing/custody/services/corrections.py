@@ -87,7 +87,12 @@ def ledger_correct(
 
 
 def _reverse_of(movement: Movement) -> dict[str, Any]:
-    if movement.kind in (MovementKind.DELIVERY, MovementKind.SETTLEMENT):
+    if movement.kind not in (
+        MovementKind.DEPOSIT,
+        MovementKind.WITHDRAWAL,
+        MovementKind.CORRECTION,
+        MovementKind.TRANSFER,
+    ):
         raise Refused(rules.STL_33, _("Settlement cannot be reversed."), field="reverses")
     if movement.kind == MovementKind.TRANSFER:
         raise Conflict(_("Move the assets back instead."), field="reverses")

@@ -108,7 +108,16 @@ loan_deals = Resource(
         *LENT,
         *("date", "lender_account", "borrower_account", "reference_price"),
         *CALL_TERMS,
-        *("direct", "offer", "matched_offer", "trade", "outer", "numbered", "delivered"),
+        *(
+            "direct",
+            "compulsory",
+            "offer",
+            "matched_offer",
+            "trade",
+            "outer",
+            "numbered",
+            "delivered",
+        ),
         *ANSWERED,
     ],
     declared={

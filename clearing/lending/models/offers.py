@@ -131,6 +131,7 @@ class LoanDeal(Lent, Approvable):
         LoanOffer, models.PROTECT, related_name="+", verbose_name=_("matched offer"), null=True
     )
     direct = models.BooleanField(_("direct"))
+    compulsory = models.BooleanField(_("compulsory"), default=False)
     date = models.DateField(_("date"))
     grace_date = models.DateField(_("grace date"))
     maturity = models.DateField(_("maturity"))

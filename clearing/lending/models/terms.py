@@ -41,6 +41,8 @@ class Tariff(models.TextChoices):
     ELECTRONIC_DIRECT = "electronic_direct", _("Electronic, direct")
     REGISTERED = "registered", _("Registered")
     FIXED_INCOME_ETF = "fixed_income_etf", _("Fixed-income ETF")
+    COMPULSORY = "compulsory", _("Compulsory")
+    COMPULSORY_ETF = "compulsory_etf", _("Compulsory, fixed-income ETF")
 
 
 class Lent(models.Model):

@@ -144,3 +144,12 @@ ALC_36 = Rule(
     B3_CLEARING,
     "6.2.4",
 )
+LND_25 = Rule(
+    "LND-25",
+    _(
+        "A failing debtor borrows, unasked, from certified D+0 offers or, for a fixed-income ETF, "
+        "from public callable ones."
+    ),
+    B3_CLEARING,
+    "5.1.2.7",
+)

@@ -78,3 +78,6 @@ LND_66 = Rule(
     B3_CLEARING,
     "7.6.5",
 )
+LND_57 = Rule(
+    "LND-57", _("A compulsory loan that a PL borrowed is not renewed."), B3_CLEARING, "7.6.3"
+)

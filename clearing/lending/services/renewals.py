@@ -10,6 +10,7 @@ from rest_framework import serializers
 
 from clearing.custody import ledger
 from clearing.lending import (
+    compulsory,
     eligibility,
     following,
     limits,
@@ -96,6 +97,8 @@ def _propose(
             % {"id": loan.pk},
             field="loan",
         )
+    if not compulsory.may_renew(loan):
+        raise Refused(rules.LND_57, _("A PL's compulsory loan is not renewed."), field="loan")
     if loan.is_inner_leg:
         raise Refused(
             intermediation_rules.LND_82, _("An inner leg renews with its outer one."), field="loan"

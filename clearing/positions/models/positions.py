@@ -135,6 +135,8 @@ class ChangeCause(models.TextChoices):
     RENEWAL = "renewal", _("Renewal")
     CANCELLATION = "cancellation", _("Cancellation")
     TAKE_OVER = "take_over", _("Take-over")
+    FAIL = "fail", _("Failed delivery")
+    POSTPONEMENT = "postponement", _("Settlement postponed")
 
 
 class PositionChange(models.Model):

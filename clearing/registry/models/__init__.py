@@ -20,6 +20,7 @@ from clearing.registry.models.instruments import (
     OptionRight,
     OptionStyle,
     Price,
+    SettlementMode,
     ShareClass,
 )
 from clearing.registry.models.links import Link, LinkStatus, LinkType
@@ -46,6 +47,7 @@ __all__ = [
     "OptionStyle",
     "Price",
     "Registration",
+    "SettlementMode",
     "ShareClass",
     "UnallocatedSide",
 ]

@@ -31,6 +31,8 @@ class Investor(models.Model):
     )
     # The house's own register is open to any participant that knows the document.
     registered_by_house = models.BooleanField()
+    # While it is on the defaulters' list, its new accounts are partly suspended too.
+    in_default = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         verbose_name = _("investor")

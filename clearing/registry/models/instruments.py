@@ -14,6 +14,7 @@ class InstrumentKind(models.TextChoices):
     RIGHT = "right", _("Subscription right")
     RECEIPT = "receipt", _("Subscription receipt")
     WARRANT = "warrant", _("Warrant")
+    DEBENTURE = "debenture", _("Private fixed income")
     ODD_LOT = "odd_lot", _("Odd lot")
     INDEX = "index", _("Index")
     OPTION = "option", _("Option")
@@ -34,6 +35,7 @@ ASSET_KINDS = (
     InstrumentKind.RIGHT,
     InstrumentKind.RECEIPT,
     InstrumentKind.WARRANT,
+    InstrumentKind.DEBENTURE,
 )
 # What the house can clear, and so what can be listed or captured.
 CLEARED_KINDS = (*ASSET_KINDS, InstrumentKind.ODD_LOT, InstrumentKind.OPTION, InstrumentKind.FUTURE)
@@ -56,6 +58,14 @@ MARKET_OF_KIND: dict[str, Market] = {
     InstrumentKind.FORWARD: Market.FORWARDS,
     InstrumentKind.LOAN: Market.LENDING,
 }
+
+
+class SettlementMode(models.TextChoices):
+    """How trades in private fixed income settle."""
+
+    SAME_DAY = "same_day", _("Guaranteed, on their day")
+    NEXT_DAY = "next_day", _("Guaranteed, on the next day")
+    GROSS = "gross", _("Gross, with no guarantee")
 
 
 class OptionRight(models.TextChoices):
@@ -106,7 +116,10 @@ class Instrument(models.Model):
     multiplier = models.DecimalField(_("multiplier"), null=True, **PRICE)
     minimum_large_lot = models.BigIntegerField(_("least part of a large lot"), null=True)
     partial_give_ups = models.BooleanField(_("may be given up in part"), default=True)
-    fixed_income = models.BooleanField(_("a fixed-income ETF"), default=False, db_default=False)
+    fixed_income = models.BooleanField(_("fixed income"), default=False, db_default=False)
+    settlement_mode = models.CharField(
+        _("settles"), max_length=8, choices=SettlementMode, null=True
+    )
     outside_trading = models.BooleanField(_("outside venues may trade it"), default=True)
     capture_blocks = models.BooleanField(_("may be captured in blocks"), default=False)
     incomplete = models.BooleanField(_("incomplete"), default=False)

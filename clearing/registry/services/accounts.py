@@ -10,6 +10,7 @@ from clearing.registry import rules
 from clearing.registry.models import (
     AUTOMATIC_TYPES,
     Account,
+    AccountStatus,
     AccountType,
     Investor,
     Registration,
@@ -101,7 +102,14 @@ def account_open(
     if Account.objects.filter(code=code).exists():
         raise Conflict(_("Account %(code)s already exists.") % {"code": code}, field="number")
     account = Account.objects.create(
-        code=code, participant=participant, number=number, type=account_type, investor=investor
+        code=code,
+        participant=participant,
+        number=number,
+        type=account_type,
+        investor=investor,
+        status=AccountStatus.PARTLY_SUSPENDED
+        if investor and investor.in_default
+        else AccountStatus.ACTIVE,
     )
     if investor:
         Registration.objects.get_or_create(

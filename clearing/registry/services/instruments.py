@@ -15,6 +15,7 @@ from clearing.registry.models import (
     OptionRight,
     OptionStyle,
     Price,
+    SettlementMode,
     ShareClass,
 )
 from marketops import inputs, locks
@@ -27,7 +28,12 @@ from marketops.timekeeping import calendars, clock
 
 TICK = Decimal("0.01")
 ROUND_LOT = 100
-SOLD_SINGLY = (InstrumentKind.ODD_LOT, InstrumentKind.FUTURE, InstrumentKind.INDEX)
+SOLD_SINGLY = (
+    InstrumentKind.DEBENTURE,
+    InstrumentKind.ODD_LOT,
+    InstrumentKind.FUTURE,
+    InstrumentKind.INDEX,
+)
 UNITS_MAX = 10**9
 
 # For each kind with terms of its own: those that it needs, and those that it may have.
@@ -36,11 +42,11 @@ TERMS = {
     InstrumentKind.FUTURE: ({"expiry", "multiplier"}, {"underlying"}),
     InstrumentKind.FORWARD: ({"underlying"}, set()),
     InstrumentKind.ODD_LOT: (set(), {"underlying"}),
+    InstrumentKind.DEBENTURE: (set(), {"settlement_mode"}),
     InstrumentKind.RIGHT: (set(), {"underlying", "expiry"}),
     InstrumentKind.WARRANT: (set(), {"underlying", "expiry"}),
 }
-ALL_TERMS = {"underlying", "right", "strike", "expiry", "style", "multiplier"}
-
+ALL_TERMS = {"settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"}
 
 # Sent with `instrument`, `actor` and `now`, inside the transaction that changes it.
 instrument_changed = Signal()
@@ -74,6 +80,12 @@ class TermsInput(Input):
     strike = inputs.Price(required=False, label=_("strike"))
     expiry = Day(required=False, label=_("expiry"))
     multiplier = inputs.Price(required=False, label=_("multiplier"))
+    settlement_mode = serializers.ChoiceField(
+        SettlementMode.choices,
+        required=False,
+        label=_("private fixed income settles"),
+        help_text=_("Guaranteed, on the next day, if left out."),
+    )
 
 
 class InstrumentInput(TermsInput):
@@ -114,11 +126,13 @@ def _misfits(kind: str, given: Collection[str]) -> dict[str, Any]:
 
 def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instrument:
     """An instrument with the usual lot and tick, not yet saved. `register` makes it live."""
-    usual = {
+    usual: dict[str, Any] = {
         "round_lot": 1 if kind in SOLD_SINGLY else ROUND_LOT,
         "tick": TICK,
         "share_class": tickers.class_of(symbol, kind),
     }
+    if kind == InstrumentKind.DEBENTURE:
+        usual |= {"fixed_income": True, "settlement_mode": SettlementMode.NEXT_DAY}
     return Instrument(symbol=symbol, kind=kind, live=False, registered_on=today, **usual | terms)
 
 
@@ -155,8 +169,9 @@ def instrument_create(
 
 
 def _check_fixed_income(instrument: Instrument) -> None:
-    if instrument.fixed_income and instrument.kind != InstrumentKind.ETF:
-        raise Invalid(_("Only an ETF can be this."), field="fixed_income")
+    is_debt = instrument.kind == InstrumentKind.DEBENTURE
+    if instrument.fixed_income != is_debt and instrument.kind != InstrumentKind.ETF:
+        raise Invalid(_("This is chosen only for an ETF."), field="fixed_income")
 
 
 def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:

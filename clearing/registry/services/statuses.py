@@ -3,11 +3,12 @@
 from datetime import datetime, timedelta
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry import interests, rules
-from clearing.registry.models import LotOrder, Market
+from clearing.registry.models import Investor, LotOrder, Market
 from clearing.registry.models.accounts import (
     AUTOMATIC_TYPES,
     Account,
@@ -118,6 +119,20 @@ def finish_deactivation(account: Account, now: datetime) -> None:
     status = account.previous_status if interests.has_position(account) else AccountStatus.INACTIVE
     _save(account, now, status=status, previous_status=None, check_at=None)
     audit.record(actor=SYSTEM, now=now, action="account.check", subject=account, before=before)
+
+
+def set_in_default(investor: Investor, now: datetime, *, in_default: bool) -> None:
+    """Its active accounts become partly suspended, or the other way round."""
+    Investor.objects.filter(pk=investor.pk).update(in_default=in_default)
+    old, new = (AccountStatus.ACTIVE, AccountStatus.PARTLY_SUSPENDED)[:: 1 if in_default else -1]
+    accounts = Account.objects.filter(Q(investor=investor) | Q(undisclosed_investor=investor))
+    accounts.filter(previous_status=old).update(previous_status=new)
+    for account in accounts.filter(status=old).select_for_update(no_key=True).order_by("pk"):
+        before = audit.snapshot(account)
+        _save(account, now, status=new)
+        audit.record(
+            actor=SYSTEM, now=now, action="account.default", subject=account, before=before
+        )
 
 
 def _check_not_automatic(account: Account) -> None:

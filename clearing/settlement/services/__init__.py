@@ -1,3 +1,29 @@
-from clearing.settlement.services import delivery, directions, guards, payments
+from clearing.settlement.services import (
+    buy_in_cancellations,
+    buy_ins,
+    defaulters,
+    directions,
+    fails,
+    gross_trades,
+    guards,
+    payments,
+    restrictions,
+    special,
+    stops,
+    tariffs,
+)
 
-__all__ = ["delivery", "directions", "guards", "payments"]
+__all__ = [
+    "buy_in_cancellations",
+    "buy_ins",
+    "defaulters",
+    "directions",
+    "fails",
+    "gross_trades",
+    "guards",
+    "payments",
+    "restrictions",
+    "special",
+    "stops",
+    "tariffs",
+]

@@ -1,126 +1,202 @@
-"""Final balances, members' payments, and the exchange of assets for cash that ends the day."""
+"""Banks, their payments, and the creditors' window."""
 
-from datetime import datetime
+from datetime import date, datetime
+from typing import Any
 
-from django.db.models import Case, F, QuerySet, Value, When
 from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
 
-from clearing.custody import ledger, obligations
-from clearing.custody.models import Book, MovementKind
-from clearing.settlement import netting, timetable
+from clearing.settlement import gross, paying, timetable
 from clearing.settlement.models import (
-    BalanceStatus,
+    Bank,
+    BankClient,
+    BankDelay,
     DayStatus,
-    Instruction,
-    InstructionStatus,
-    Level,
-    NetBalance,
     Payment,
     PaymentStatus,
     SettlementDay,
 )
-from marketops import locks
-from marketops.access.actors import Actor, supervisors
+from clearing.settlement.rules import payments as rules
+from clearing.settlement.rules.netting import STL_93
+from marketops.access.actors import Actor, supervisors, supervisors_or
+from marketops.access.models import Participant, Role
+from marketops.inputs import Day, Input, Instant, Reference, Text, Whole
 from marketops.operations import operation
-from marketops.problems import Conflict
+from marketops.problems import Conflict, Forbidden, Invalid, Refused
 from marketops.records import feed
-
-OWED_TO_CREDITORS = """
-    SELECT account_id, asset_id, carteira, quantity - failed_quantity, 0 FROM settlement_instruction
-    WHERE settlement_date = %(day)s AND side = 'credit'
-    UNION ALL
-    SELECT account_id, NULL, '', 0, amount FROM settlement_netbalance
-    WHERE settlement_date = %(day)s AND level = 'investor'
-"""
+from marketops.timekeeping import clock
 
 
-def finalise(day: SettlementDay, now: datetime) -> None:
-    """Freeze the balances, and send each member's payment order through the feed."""
-    ledger.hold()
-    obligations.balances_closing.send(SettlementDay, day=day.date, now=now)
-    locks.hold(locks.Lock.NETTING)
-    netting.bring_up_to_date()
-    balances = NetBalance.objects.filter(settlement_date=day.date)
-    balances.update(status=BalanceStatus.FINAL)
-    pay_by, paid_at = (
-        timetable.at(day.date, timetable.PAYMENT),
-        timetable.at(day.date, timetable.EXCHANGE),
+class PaymentConfirmationInput(Input):
+    credited_at = Instant(
+        required=False,
+        label=_("credited at"),
+        help_text=_("As the central bank's reply says. Now, if left out."),
     )
-    payments = Payment.objects.bulk_create(
-        Payment(
-            settlement_date=day.date,
-            participant_id=balance.participant_id,
-            amount=balance.amount,
-            due_at=pay_by if balance.amount < 0 else paid_at,
-        )
-        for balance in balances.filter(level=Level.MEMBER).exclude(amount=0).order_by("participant")
-    )
-    day.status, day.final_at = DayStatus.FINAL, now
-    day.save()
-    feed.announce(now, "settlement.final", {"settlement_date": day.date})
-    feed.publish_all(now, (_event("payment.ordered", payment) for payment in payments))
 
 
 @operation(
     "payment.confirm",
     _("Confirm the payment"),
     allowed=supervisors,
+    input=PaymentConfirmationInput,
     target="payment",
-    offered=lambda payment, actor: payment.status == PaymentStatus.DUE and payment.amount < 0,
+    offered=lambda payment, actor: payment.status != PaymentStatus.PAID and payment.amount < 0,
 )
-def payment_confirm(*, actor: Actor, now: datetime, payment: Payment) -> Payment:
-    """Record that a debtor member's money has reached the house."""
+def payment_confirm(
+    *, actor: Actor, now: datetime, payment: Payment, credited_at: datetime | None = None
+) -> Payment:
+    """Record that a debtor member's money has reached the house. A late one is fined."""
     if payment.amount > 0:
-        raise Conflict(_("The house pays this one itself, once every debtor has paid."))
+        raise Conflict(_("The house pays this one itself, in the creditors' window."))
     if payment.status == PaymentStatus.PAID:
         raise Conflict(_("This payment is already confirmed."))
-    mark_paid(Payment.objects.filter(pk=payment.pk), now)
-    payment.refresh_from_db()
+    if not clock.instant(payment.settlement_date) <= (credited_at or now) <= now:
+        raise Refused(
+            rules.STL_42, _("Give a time from its settlement day until now."), field="credited_at"
+        )
+    paying.receive(payment, now, credited_at or now)
     return payment
 
 
-def mark_paid(payments: QuerySet[Payment], now: datetime) -> None:
-    due = list(
-        payments.filter(status=PaymentStatus.DUE).select_for_update(no_key=True).order_by("pk")
-    )
-    Payment.objects.filter(pk__in=[each.pk for each in due]).update(
-        status=PaymentStatus.PAID, paid_at=now
-    )
-    feed.publish_all(now, (_event("payment.paid", payment) for payment in due))
+class PostponementInput(Input):
+    until = Instant(label=_("new time"))
+    reason = Text(label=_("reason"))
 
 
-def exchange(day: SettlementDay, now: datetime) -> None:
-    """One movement gives every creditor its assets and posts every account's cash."""
-    ledger.hold()
-    ledger.post(
-        MovementKind.SETTLEMENT,
+@operation(
+    "settlement_day.postpone",
+    _("Postpone the creditors' window"),
+    allowed=supervisors,
+    input=PostponementInput,
+    target="day",
+    offered=lambda day, actor: day.status != DayStatus.SETTLED,
+)
+def day_postpone(
+    *, actor: Actor, now: datetime, day: SettlementDay, until: datetime, reason: str
+) -> SettlementDay:
+    """Under the recovery plan. Assets and cash still move together."""
+    earliest = max(now, timetable.at(day.date, timetable.EXCHANGE))
+    if day.status == DayStatus.SETTLED or not earliest <= until <= timetable.at(
+        day.date, timetable.CLOSE
+    ):
+        raise Refused(
+            rules.OFC_41,
+            _(
+                "Give a time after the usual one, and by that day's close, for a day that has not "
+                "settled."
+            ),
+            field="until",
+        )
+    day.postponed_to = until
+    day.save(update_fields=["postponed_to"])
+    Payment.objects.filter(settlement_date=day.date, amount__gt=0).update(due_at=until)
+    feed.announce(
+        now, "settlement.postponed", {"settlement_date": day.date, "until": until, "reason": reason}
+    )
+    return day
+
+
+class BankInput(Input):
+    code = serializers.RegexField(
+        r"^[0-9]{1,10}\Z", label=_("code"), error_messages={"invalid": _("Use up to 10 digits.")}
+    )
+    name = Text(label=_("name"))
+
+
+@operation("bank.register", _("Register a bank"), allowed=supervisors, input=BankInput)
+def bank_register(*, actor: Actor, now: datetime, code: str, name: str) -> Bank:
+    if Bank.objects.filter(code=code).exists():
+        raise Conflict(_("Bank %(code)s already exists.") % {"code": code}, field="code")
+    feed.announce(now, "bank.registered", {"code": code, "name": name})
+    return Bank.objects.create(code=code, name=name)
+
+
+class BankStopInput(Input):
+    reason = Text(label=_("reason"))
+
+
+@operation(
+    "bank.stop",
+    _("Stop its messages"),
+    allowed=supervisors,
+    input=BankStopInput,
+    target="bank",
+    offered=lambda bank, actor: not bank.stopped_at,
+)
+def bank_stop(*, actor: Actor, now: datetime, bank: Bank, reason: str) -> Bank:
+    """Its clients are told to name another bank, and get no payment order until they do."""
+    bank.stopped_at = bank.stopped_at or now
+    bank.save(update_fields=["stopped_at"])
+    _follow_banks(now)
+    feed.publish_to(
         now,
-        against=Book.HOUSE,
-        legs=OWED_TO_CREDITORS,
-        parameters={"day": day.date},
+        "bank.stopped",
+        BankClient.objects.filter(bank=bank).values_list("participant", flat=True),
+        {"code": bank.code, "reason": reason},
     )
-    Instruction.objects.filter(
-        settlement_date=day.date, status=InstructionStatus.TO_BE_SETTLED
-    ).update(
-        settled_quantity=F("quantity") - F("failed_quantity"),
-        status=Case(
-            When(failed_quantity=0, then=Value(InstructionStatus.SETTLED)),
-            default=Value(InstructionStatus.PARTLY_SETTLED),
-        ),
-    )
-    NetBalance.objects.filter(settlement_date=day.date).update(status=BalanceStatus.SETTLED)
-    mark_paid(Payment.objects.filter(settlement_date=day.date), now)
-    day.status, day.settled_at = DayStatus.SETTLED, now
-    day.save()
-    obligations.day_settled.send(SettlementDay, day=day.date, now=now)
-    feed.announce(now, "settlement.settled", {"settlement_date": day.date})
+    return bank
 
 
-def _event(kind: str, payment: Payment) -> feed.Event:
-    data = {
-        "id": payment.pk,
-        "settlement_date": payment.settlement_date,
-        "amount": payment.amount,
-        "due_at": payment.due_at,
-    }
-    return feed.Event(kind, payment.participant_id, data)
+class BankClientInput(Input):
+    participant = Reference(Participant, required=False)
+    bank = Reference(Bank)
+
+
+@operation(
+    "bank_client.set",
+    _("Name a bank"),
+    allowed=supervisors_or(Role.MC, Role.PNP, Role.PL),
+    input=BankClientInput,
+)
+def bank_client_set(
+    *, actor: Actor, now: datetime, bank: Bank, participant: Participant | None = None
+) -> BankClient:
+    """Orders that are still unpaid are sent again, to this one."""
+    party = actor.party(participant)
+    if bank.stopped_at:
+        raise Refused(STL_93, _("The house has stopped this bank."), field="bank")
+    client, _created = BankClient.objects.update_or_create(
+        participant=party, defaults={"bank": bank}
+    )
+    feed.publish(now, "bank_client.set", party.pk, {"bank": bank.code})
+    _follow_banks(now)
+    return client
+
+
+class BankDelayInput(Input):
+    date = Day(source="day", label=_("date"))
+    bank = Reference(Bank, required=False)
+    participant = Reference(Participant, required=False, label=_("or one payer"))
+    minutes = Whole(
+        required=False,
+        min_value=0,
+        max_value=24 * 60,
+        label=_("minutes late"),
+        help_text=_("It does not pay at all, if left out."),
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("bank" in attrs) == ("participant" in attrs):
+            raise serializers.ValidationError({"bank": _("Name a bank, or else a participant.")})
+        return attrs
+
+
+@operation(
+    "bank_delay.rehearse", _("Make a bank pay late"), allowed=supervisors, input=BankDelayInput
+)
+def bank_delay_rehearse(*, actor: Actor, now: datetime, day: date, **delay: Any) -> BankDelay:
+    """The latest one for a day counts, so 0 minutes undoes an earlier one."""
+    if not clock.read().sandbox:
+        raise Forbidden(_("This data set is live. Only a sandbox's banks can be told when to pay."))
+    if day < clock.business_date(now):
+        raise Invalid(_("That day has passed."), field="date")
+    made = BankDelay.objects.create(date=day, **delay)
+    feed.publish(now, "bank_delay.set", None, {"id": made.pk, "date": day})
+    _follow_banks(now)
+    return made
+
+
+def _follow_banks(now: datetime) -> None:
+    paying.readdress(now)
+    gross.expect_again(now)

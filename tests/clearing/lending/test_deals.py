@@ -189,15 +189,12 @@ def test_deals_close_after_their_last_instant(others, modality, taking, limit):
 def test_no_d0_deal_follows_the_days_delivery_however_the_times_are_moved(desk):
     desk.lend(D0)
     desk.go_to(MONDAY, "11:30")
-    for name in (
-        "lending.d0_deals_close",
-        "lending.d0_offers_wait",
-        "allocation.loan_d0_cut_off",
-        "settlement.delivery",
-    ):
+    for name in ("lending.d0_deals_close", "lending.d0_offers_wait", "allocation.loan_d0_cut_off"):
         desk.set(name, "12:00")
 
-    with refused("LND-36", "delivered"):
+    with refused("STL-32"):
+        desk.set("settlement.delivery", "12:00")
+    with refused("LND-36"):
         desk.lend(D0)
 
 

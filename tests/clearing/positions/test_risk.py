@@ -84,8 +84,8 @@ def test_a_call_is_debited_and_once_paid_is_collateral_that_is_kept_while_needed
 @pytest.mark.parametrize(
     ("time", "shares", "left", "status"),
     [
-        ("14:09", 200, "0.00", "dropped"),
-        ("14:09", 100, "750.00", "paid"),
+        ("13:30", 200, "0.00", "dropped"),
+        ("13:30", 100, "750.00", "paid"),
         ("14:11", 200, "1500.00", "paid"),
     ],
 )

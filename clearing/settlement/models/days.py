@@ -3,9 +3,12 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
+from clearing.custody.models import Batch
 from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, UNCHECKED
+from marketops.approvals.models import Approvable
+from marketops.columns import AMOUNT, UNCHECKED, append_only, never_deleted
+from marketops.locks import Lock
 
 
 class DayStatus(models.TextChoices):
@@ -17,6 +20,7 @@ class DayStatus(models.TextChoices):
 
 class SettlementDay(models.Model):
     public_key = "name"
+    lock_first = Lock.POSITIONS
 
     # The date as text, by which addresses name the day.
     name = models.CharField(_("day"), max_length=10, unique=True)
@@ -27,6 +31,10 @@ class SettlementDay(models.Model):
     delivered_at = models.DateTimeField(_("assets delivered at"), null=True)
     final_at = models.DateTimeField(_("balances final at"), null=True)
     settled_at = models.DateTimeField(_("settled at"), null=True)
+    closed_at = models.DateTimeField(_("closed at"), null=True)
+    # How many of the day's steps are done.
+    progress = models.PositiveSmallIntegerField(default=0)
+    postponed_to = models.DateTimeField(_("creditors' window postponed to"), null=True)
 
     class Meta:
         verbose_name = _("settlement day")
@@ -67,6 +75,8 @@ class NetBalance(models.Model):
         **UNCHECKED,
     )
     amount = models.DecimalField(_("amount"), **AMOUNT)
+    # The part that a special account settled, which the level above leaves out.
+    direct_amount = models.DecimalField(_("settled directly"), db_default=0, **AMOUNT)
     status = models.CharField(
         _("status"), max_length=12, choices=BalanceStatus, db_default=BalanceStatus.PROVISIONAL
     )
@@ -118,10 +128,13 @@ class Instruction(models.Model):
     # Null where no other participant's consent is needed.
     authorised_quantity = models.BigIntegerField(_("authorised"), null=True)
     side = models.CharField(_("side"), max_length=6, choices=Direction)
+    batch = models.CharField(_("batch"), max_length=12, choices=Batch)
     quantity = models.BigIntegerField(_("quantity"))
     # The quantity at the average price of the legs on its side; what fails defers its share of it.
     amount = models.DecimalField(_("amount"), **AMOUNT)
     settled_quantity = models.BigIntegerField(_("settled"), db_default=0)
+    # The part of that which met an opposite instruction, and never moved.
+    offset_quantity = models.BigIntegerField(_("offset"), db_default=0)
     failed_quantity = models.BigIntegerField(_("failed"), db_default=0)
     status = models.CharField(
         _("status"), max_length=16, choices=InstructionStatus, db_default=InstructionStatus.PENDING
@@ -139,6 +152,7 @@ class Instruction(models.Model):
                     "asset",
                     "carteira",
                     "side",
+                    "batch",
                 ],
                 name="one_instruction",
             ),
@@ -157,31 +171,68 @@ class Instruction(models.Model):
         return f"#{self.pk}"
 
 
-class PaymentStatus(models.TextChoices):
-    DUE = "due", _("Due")
-    PAID = "paid", _("Paid")
+class LateAnswer(models.Model):
+    """The house lets a custodian answer a day's instructions on the morning of that day."""
 
-
-class Payment(models.Model):
-    """A member's final balance as a payment order: negative to the house, positive from it."""
-
-    settlement_date = models.DateField(_("settlement date"))
     participant = models.ForeignKey(
-        Participant, models.PROTECT, related_name="+", verbose_name=_("clearing member")
+        Participant, models.PROTECT, related_name="+", verbose_name=_("custodian")
     )
-    amount = models.DecimalField(_("amount"), **AMOUNT)
-    due_at = models.DateTimeField(_("due at"))
-    status = models.CharField(
-        _("status"), max_length=4, choices=PaymentStatus, default=PaymentStatus.DUE
-    )
-    paid_at = models.DateTimeField(_("paid at"), null=True)
+    settlement_date = models.DateField(_("settlement date"))
+    reason = models.CharField(_("reason"), max_length=200)
 
     class Meta:
-        verbose_name = _("payment")
-        verbose_name_plural = _("payments")
-        constraints = [
-            models.UniqueConstraint(fields=["settlement_date", "participant"], name="one_payment")
-        ]
+        verbose_name = _("late answer")
+        verbose_name_plural = _("late answers")
 
     def __str__(self) -> str:
-        return f"{self.settlement_date} {self.participant}"
+        return f"#{self.pk}"
+
+
+class OptOutStatus(models.TextChoices):
+    PENDING = "pending", _("Pending")
+    EFFECTIVE = "effective", _("Effective")
+    REJECTED = "rejected", _("Rejected")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+class CyclicOptOut(Approvable):
+    participant = models.ForeignKey(
+        Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
+    )
+    reason = models.CharField(_("reason"), max_length=200)
+    status = models.CharField(
+        _("status"), max_length=10, choices=OptOutStatus, default=OptOutStatus.PENDING
+    )
+
+    class Meta:
+        verbose_name = _("opt-out from cyclic runs")
+        verbose_name_plural = _("opt-outs from cyclic runs")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
+class StopCause(models.TextChoices):
+    HOLIDAY = "holiday", _("Extraordinary holiday")
+    HOUSE_OUTAGE = "house_outage", _("Outage of the house")
+    STR_OUTAGE = "str_outage", _("Outage of the central bank's payment system")
+
+
+class Stop(models.Model):
+    """Business days that were lost, and what moved because of it."""
+
+    cause = models.CharField(_("cause"), max_length=12, choices=StopCause)
+    first_day = models.DateField(_("first day"))
+    business_days = models.PositiveSmallIntegerField(_("business days"))
+    resumes_on = models.DateField(_("resumes on"))
+    reason = models.CharField(_("reason"), max_length=200)
+    moves = models.JSONField(_("what moved"))
+
+    class Meta:
+        verbose_name = _("extraordinary holiday")
+        verbose_name_plural = _("extraordinary holidays")
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return str(self.first_day)

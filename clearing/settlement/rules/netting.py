@@ -67,3 +67,13 @@ STL_13 = Rule(
     B3_CLEARING,
     "8.1.2.2",
 )
+STL_6 = Rule("STL-6", _("A bank's members are never netted together."), B3_CLEARING, "8.1.1.4")
+STL_93 = Rule(
+    "STL-93",
+    _(
+        "The house may stop the messages of a bank under intervention, whose clients then name "
+        "another."
+    ),
+    B3_CLEARING,
+    "8.1.1.4",
+)

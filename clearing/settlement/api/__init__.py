@@ -1,0 +1,3 @@
+from clearing.settlement.api import resources, views
+
+__all__ = ["resources", "views"]

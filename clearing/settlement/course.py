@@ -1,0 +1,149 @@
+"""The settlement day's steps, in order. A day on which nothing is owed has none."""
+
+from collections.abc import Callable
+from datetime import date, datetime, time
+from typing import NamedTuple
+
+from clearing.custody import ledger, obligations
+from clearing.registry.models import Instrument
+from clearing.settlement import delivery, directing, netting, paying, special_accounts, timetable
+from clearing.settlement.models import DayStatus, LateAnswer, SettlementDay
+from marketops import locks, sql
+from marketops.access.actors import SYSTEM
+from marketops.parameters.catalogue import Parameter
+from marketops.records import audit, feed
+from marketops.timekeeping.sweep import JUST_AFTER
+
+
+class Step(NamedTuple):
+    name: str
+    time: Parameter[time]
+    work: Callable[[SettlementDay, datetime], None]
+    # One that ends a window runs once its last instant has passed.
+    is_cut_off: bool = False
+
+    def planned_at(self, day: SettlementDay) -> datetime:
+        if self.time == timetable.AUTHORISATION:
+            return timetable.on_eve(day.date, self.time)
+        planned = timetable.at(day.date, self.time)
+        return (
+            max(planned, day.postponed_to or planned)
+            if self.time in (timetable.EXCHANGE, timetable.CLOSE)
+            else planned
+        )
+
+    def due_at(self, day: SettlementDay) -> datetime:
+        return self.planned_at(day) + JUST_AFTER * self.is_cut_off
+
+
+def _close_answers(day: SettlementDay, now: datetime) -> None:
+    netting.hold()
+    late = LateAnswer.objects.filter(settlement_date=day.date).values("participant")
+    directing.fall_silent(
+        directing.unanswered(day.date)
+        .filter(asset__fixed_income=False)
+        .exclude(account__participant__in=late),
+        now,
+    )
+
+
+def _open(day: SettlementDay, now: datetime) -> None:
+    feed.announce(now, "settlement.opened", {"settlement_date": day.date})
+
+
+def _first_cycle(day: SettlementDay, now: datetime) -> None:
+    _cycle(day, now)
+    paying.send_provisional(day.date, now)
+
+
+def _close_late_answers(day: SettlementDay, now: datetime) -> None:
+    _answered(day, now, is_debt=False).cycle()
+
+
+def _cycle(day: SettlementDay, now: datetime) -> None:
+    delivery.Run(day.date, now).cycle()
+
+
+def _answered(day: SettlementDay, now: datetime, *, is_debt: bool) -> delivery.Run:
+    run = delivery.Run(day.date, now, is_debt=is_debt)
+    directing.fall_silent(directing.unanswered(day.date).filter(asset__fixed_income=is_debt), now)
+    return run
+
+
+def _deliver(day: SettlementDay, now: datetime) -> None:
+    _answered(day, now, is_debt=False).regular()
+    day.status, day.delivered_at = DayStatus.DELIVERED, now
+    feed.announce(now, "settlement.delivered", {"settlement_date": day.date})
+
+
+def _deliver_debt(day: SettlementDay, now: datetime) -> None:
+    if Instrument.objects.filter(fixed_income=True).exists():
+        _answered(day, now, is_debt=True).regular()
+
+
+def _close_margin(day: SettlementDay, now: datetime) -> None:
+    ledger.hold()
+    obligations.balances_closing.send(SettlementDay, day=day.date, now=now)
+
+
+STEPS = [
+    Step("close_answers", timetable.AUTHORISATION, _close_answers, is_cut_off=True),
+    Step("open", timetable.OPENING, _open),
+    Step("first_cycle", timetable.FIRST_CYCLE, _first_cycle),
+    Step("close_late_answers", timetable.LATE_AUTHORISATION, _close_late_answers, is_cut_off=True),
+    Step("last_cycle", timetable.LAST_CYCLE, _cycle),
+    Step("deliver", timetable.DELIVERY, _deliver),
+    Step("deliver_debt", timetable.DEBT_DELIVERY, _deliver_debt, is_cut_off=True),
+    Step("close_margin", timetable.MARGIN, _close_margin, is_cut_off=True),
+    Step(
+        "special_accounts",
+        timetable.SPECIAL_ACCOUNTS,
+        lambda day, now: special_accounts.settle(day.date, now),
+        is_cut_off=True,
+    ),
+    Step("finalise", timetable.FINAL_BALANCES, paying.finalise),
+    Step("exchange", timetable.EXCHANGE, paying.exchange),
+    Step("close", timetable.CLOSE, paying.close, is_cut_off=True),
+]
+
+# The days under way, and the first one with obligations after all that have begun.
+UNDER_WAY = """
+    SELECT date, progress, postponed_to FROM settlement_settlementday
+    WHERE progress > 0 AND closed_at IS NULL
+    UNION ALL
+    (SELECT settlement_date, 0, NULL FROM custody_obligation WHERE settlement_date > (
+         SELECT coalesce(max(date), '-infinity') FROM settlement_settlementday WHERE progress > 0)
+     ORDER BY settlement_date LIMIT 1)
+"""
+
+
+def is_done(day: date, step: Parameter[time]) -> bool:
+    number = [each.time for each in STEPS].index(step)
+    return SettlementDay.objects.filter(date=day, progress__gt=number).exists()
+
+
+def _next() -> tuple[datetime, date] | None:
+    days = (
+        SettlementDay(date=day, progress=progress, postponed_to=until)
+        for day, progress, until in sql.rows(UNDER_WAY)
+    )
+    return min(((STEPS[day.progress].due_at(day), day.date) for day in days), default=None)
+
+
+def next_due() -> datetime | None:
+    return found[0] if (found := _next()) else None
+
+
+def take_step(now: datetime) -> None:
+    """A step and the record of it commit together, so one that is cut short runs again whole."""
+    ledger.hold()
+    found = _next()
+    if found is None or found[0] > now:
+        return
+    locks.hold(locks.Lock.NETTING)
+    day, _created = SettlementDay.objects.get_or_create(date=found[1], name=found[1].isoformat())
+    step = STEPS[day.progress]
+    step.work(day, found[0])
+    day.progress += 1
+    day.save()
+    audit.record(actor=SYSTEM, now=found[0], action=f"settlement.{step.name}", subject=day)

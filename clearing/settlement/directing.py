@@ -1,0 +1,131 @@
+"""Where an instruction is delivered: custodians' silence, and moves to another place."""
+
+from collections.abc import Iterable
+from datetime import date, datetime
+
+from django.db.models import F, QuerySet
+
+from clearing.custody.carteiras import COVER_CARTEIRAS
+from clearing.custody.models import Batch, Obligation, ObligationKind
+from clearing.registry.models import Account
+from clearing.settlement import netting
+from clearing.settlement.models import Direction, Instruction
+from marketops import sql
+from marketops.money import share_of
+from marketops.records import feed
+
+# Its own account or, if its participant keeps no assets, its mandatory custodian's.
+OWN_CUSTODY = """(
+    SELECT to_account_id FROM registry_link link
+    JOIN registry_account error ON error.id = from_account_id AND error.type = 'error'
+    WHERE link.type = 'mandatory_custodian' AND link.status = 'active'
+      AND error.participant_id = trading.participant_id)"""
+
+# A covered sale's assets are locked where they are, and stay there.
+REDIRECT = f"""
+    UPDATE custody_obligation owed
+    SET deposit_account_id = CASE WHEN %(deposit)s::bigint IS NULL THEN {OWN_CUSTODY}
+                                  ELSE nullif(%(deposit)s, trading.id) END
+    FROM settlement_instruction instruction
+    JOIN registry_account trading ON trading.id = trading_account_id
+    WHERE instruction.id = ANY(%(ids)s::bigint[]) AND kind NOT IN ('loan_opening', 'loan_return')
+      AND (owed.settlement_date, owed.account_id, deposit_account_id, owed.asset_id, owed.batch)
+        = (instruction.settlement_date, trading_account_id, instruction.account_id,
+           instruction.asset_id, instruction.batch)
+      AND NOT (owed.quantity < 0 AND owed.carteira = ANY(%(covers)s))
+      AND (owed.carteira = instruction.carteira
+           OR ARRAY[owed.carteira, instruction.carteira]::text[] <@ %(offsetting)s::text[])
+"""
+
+
+def unanswered(day: date) -> QuerySet[Instruction]:
+    return Instruction.objects.filter(settlement_date=day, authorised_quantity=0)
+
+
+def fall_silent(instructions: QuerySet[Instruction], now: datetime) -> None:
+    """Silence accepts a credit, and refuses a debit. The caller has taken `netting.hold`."""
+    take_back(instructions.filter(side=Direction.DEBIT), now)
+    instructions.filter(side=Direction.CREDIT).update(authorised_quantity=F("quantity"))
+
+
+def take_back(instructions: QuerySet[Instruction], now: datetime) -> None:
+    if refused := list(instructions.select_related("account", "trading_account", "asset")):
+        redirect(refused, None)
+        feed.publish_all(now, (event("direction.refused", each) for each in refused))
+
+
+def redirect(instructions: Iterable[Instruction], deposit_account: Account | None) -> None:
+    """With all that was netted into them. With no account, to their participants' own custody."""
+    keys = {
+        "ids": sql.array(each.pk for each in instructions),
+        "deposit": deposit_account and deposit_account.pk,
+        "covers": list(COVER_CARTEIRAS),
+        "offsetting": netting.DEBITS_OFFSET_IN,
+    }
+    sql.execute(REDIRECT, keys)
+    netting.bring_up_to_date()
+
+
+def own_custody(instruction: Instruction) -> int:
+    linked = sql.value(
+        f"SELECT {OWN_CUSTODY} FROM registry_account trading WHERE id = %s",
+        [instruction.trading_account_id],
+    )
+    return int(linked or instruction.trading_account_id)
+
+
+def split_off(
+    instruction: Instruction, quantity: int, deposit_account_id: int, carteira: str
+) -> None:
+    """That much becomes an instruction of its own. What stays needs no new authorisation."""
+    signed = quantity if instruction.side == Direction.CREDIT else -quantity
+    amount, trading = (
+        share_of(instruction.amount, quantity, instruction.quantity),
+        instruction.trading_account_id,
+    )
+    is_retry = instruction.batch in (Batch.FAIL, Batch.CHANGED_FAIL)
+    halves = [
+        (
+            ObligationKind.WITHDRAWN,
+            -1,
+            instruction.account_id,
+            instruction.carteira,
+            instruction.batch,
+        ),
+        (
+            ObligationKind.REDIRECTED,
+            1,
+            deposit_account_id,
+            carteira,
+            Batch.CHANGED_FAIL if is_retry else Batch.CHANGED,
+        ),
+    ]
+    Obligation.objects.bulk_create(
+        Obligation(
+            kind=kind,
+            account_id=trading,
+            deposit_account_id=None if deposit == trading else deposit,
+            settlement_date=instruction.settlement_date,
+            asset_id=instruction.asset_id,
+            carteira=place,
+            quantity=sign * signed,
+            amount=sign * amount,
+            batch=batch,
+            source=instruction.pk,
+        )
+        for kind, sign, deposit, place, batch in halves
+    )
+    netting.bring_up_to_date()
+    Instruction.objects.filter(pk=instruction.pk, authorised_quantity=0).update(
+        authorised_quantity=F("quantity")
+    )
+
+
+def event(kind: str, instruction: Instruction) -> feed.Event:
+    data = {
+        "account": instruction.trading_account.code,
+        "deposit_account": instruction.account.code,
+        "asset": instruction.asset.symbol,
+        "settlement_date": instruction.settlement_date,
+    }
+    return feed.Event(kind, instruction.trading_account.participant_id, data)

@@ -1,0 +1,3 @@
+from clearing.settlement.pages import day, lists
+
+__all__ = ["day", "lists"]

@@ -1,0 +1,237 @@
+"""Fails and buy-ins, gross settlement, fees, defaulters, and an investor's statement."""
+
+from datetime import datetime
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from clearing.custody.models import ObligationKind
+from clearing.positions.pages import AWAITED
+from clearing.registry.api import investors as investor_resource
+from clearing.registry.pages import accounts, investors
+from clearing.settlement import statements
+from clearing.settlement.api import resources as api
+from clearing.settlement.models import BuyIn, BuyInStatus, Direction
+from clearing.settlement.pages.day import cash_entries, fine_behind, payments, source_of
+from marketops.access.actors import Actor
+from marketops.access.scopes import visible
+from marketops.approvals.pages import approvals
+from marketops.kit import home
+from marketops.kit.pages import Button, Figure, Pages, filters_in
+from marketops.kit.site import Section, page, render
+
+fails = Pages(
+    api.delivery_fails,
+    [
+        "id",
+        "date",
+        "account",
+        "asset",
+        "side",
+        "quantity",
+        "status",
+        "nature",
+        "next_step",
+        "next_day",
+    ],
+    section=Section.SETTLEMENT,
+    position=40,
+    filters=["account", "asset", "status", "nature"],
+    empty=_("No delivery has failed."),
+    intro=_("A debit is what an account did not deliver, and a credit what it went without."),
+)
+buy_ins = Pages(
+    api.buy_in_orders,
+    [
+        "id",
+        "issued_on",
+        "asset",
+        "open_quantity",
+        "debtor",
+        "creditor",
+        "status",
+        "next_step",
+        "next_day",
+    ],
+    section=Section.SETTLEMENT,
+    position=45,
+    filters=["asset", "status"],
+    empty=_("None. A buy-in is issued when a delivery fails twice."),
+)
+outcomes = Pages(
+    api.buy_in_outcomes,
+    [
+        "id",
+        "buy_in",
+        "kind",
+        "quantity",
+        "price",
+        "creditor_amount",
+        "debtor_amount",
+        "settlement_date",
+    ],
+)
+cancellations = Pages(
+    api.cancellations,
+    ["id", "at", "buy_in", "quantity", "status"],
+    filters=["status"],
+    record_template=AWAITED,
+    apart=["awaiting"],
+)
+fines = Pages(
+    api.fines,
+    ["id", "settlement_date", "kind", "account", "base", "rate", "amount"],
+    filters=["account", "kind", "settlement_date"],
+)
+gross_trades = Pages(
+    api.gross,
+    ["id", "date", "payer", "payee", "asset", "quantity", "amount", "status"],
+    section=Section.SETTLEMENT,
+    position=60,
+    title=_("Gross"),
+    intro=_("Trades and registered amounts that settle one by one, with no guarantee."),
+    filters=["date", "status"],
+    live=True,
+)
+bilateral_nets = Pages(
+    api.bilateral_nets,
+    ["id", "date", "payer", "payee", "amount", "status"],
+    filters=["date", "status"],
+)
+fee_charges = Pages(
+    api.fee_charges,
+    [
+        "id",
+        "trade_date",
+        "account",
+        "instrument",
+        "day_trade",
+        "volume",
+        "trading_fee",
+        "clearing_fee",
+    ],
+    section=Section.SETTLEMENT,
+    position=70,
+    intro=_("Charged at day end. Choose a trade date and export it for that day's file."),
+    empty=_("No fee has been charged. A supervisor sets them under Trading fees."),
+    filters=["trade_date", "participant", "account"],
+)
+trading_fees = Pages(api.trading_fees, list(api.trading_fees.fields))
+defaulters = Pages(
+    api.listed_defaulters,
+    list(api.listed_defaulters.fields),
+    section=Section.REGISTRY,
+    position=80,
+    empty=_("Nobody is on the list."),
+)
+default_notices = Pages(
+    api.default_notices,
+    ["id", "filed_on", "participant", "investor", "amount", "status", "pay_by"],
+    filters=["status"],
+)
+
+fails.link_to(fines)
+buy_ins.link_to(cancellations, outcomes)
+gross_trades.link_to(bilateral_nets)
+fee_charges.link_to(trading_fees)
+defaulters.link_to(default_notices)
+fines.show_on(fails, lambda fail: {"fail": fail.pk})
+fines.show_on(payments, lambda payment: {"payment": payment.pk})
+fails.show_on(accounts, lambda account: {"account": account.code})
+buy_ins.show_on(
+    fails,
+    lambda fail: {
+        "asset": fail.asset.symbol,
+        "issued_on": fail.retried_on or fail.date,
+        "debtor_account" if fail.side == Direction.DEBIT else "creditor_account": fail.account.code,
+    },
+)
+for behind in (outcomes, cancellations):
+    behind.show_on(buy_ins, lambda buy_in: {"buy_in": buy_in.pk})
+cancellations.show_on(approvals, lambda approval: {"approval": approval.pk})
+cancellations.offer_on(
+    buy_ins,
+    _("Ask to cancel"),
+    lambda actor, buy_in: (
+        {"buy_in": buy_in.pk}
+        if buy_in.open_quantity and actor.acts_for(buy_in.debit.trading_account.participant_id)
+        else None
+    ),
+)
+gross_trades.show_on(bilateral_nets, lambda net: {"net": net.pk})
+fines.show_on(cash_entries, fine_behind)
+outcomes.show_on(cash_entries, source_of(ObligationKind.BUY_IN))
+fee_charges.show_on(
+    cash_entries, source_of(ObligationKind.TRADING_FEE, ObligationKind.CLEARING_FEE)
+)
+default_notices.offer_on(
+    investors,
+    _("Ask to list as a defaulter"),
+    lambda actor, investor: {"investor": investor.document},
+)
+investors.shortcuts.insert(
+    0,
+    lambda actor, investor: Button(
+        _("Statement"), reverse("investors-statement", args=[investor.document])
+    ),
+)
+
+
+@page("investors/<str:name>/statement/", "investors-statement")
+def statement_page(request: HttpRequest, actor: Actor, name: str) -> HttpResponse:
+    statement = statements.build(
+        actor,
+        investor_resource.get(actor, name),
+        **statements.PeriodInput.read(filters_in(request)),
+    )
+    first, last, own = (
+        str(statement.date_from),
+        str(statement.date_to),
+        {"account": statement.accounts},
+    )
+    exports = [
+        Button(
+            _("Cash as CSV"),
+            reverse(
+                "cash-entries-csv",
+                query={**own, "settlement_date_from": first, "settlement_date_to": last},
+            ),
+        ),
+        Button(
+            _("Ledger as CSV"),
+            reverse(
+                "ledger-entries-csv",
+                query={**own, "at_from": f"{first}T00:00:00", "at_to": f"{last}T23:59:59.999999"},
+            ),
+        ),
+    ]
+    totals = [(ObligationKind(row["kind"]).label, row["total"]) for row in statement.totals]
+    return render(
+        request,
+        actor,
+        "settlement/statement.html",
+        {
+            "statement": statement,
+            "totals": totals,
+            "buttons": exports if statement.accounts else [],
+            "most": statements.LINES_MAX,
+        },
+    )
+
+
+def _open_buy_ins(actor: Actor, now: datetime) -> Figure | None:
+    count = visible(BuyIn, actor).filter(status=BuyInStatus.OPEN).count()
+    return (
+        Figure(
+            _("Open buy-ins"),
+            count,
+            reverse("buy-ins", query={"status": BuyInStatus.OPEN}),
+            urgent=True,
+        )
+        if count
+        else None
+    )
+
+
+home.FIGURES[55] = _open_buy_ins

@@ -1,0 +1,196 @@
+"""A debtor delivers after all, and its buy-in is cancelled."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from fractions import Fraction
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.custody import ledger
+from clearing.custody.carteiras import carteira_field
+from clearing.custody.models import MovementKind
+from clearing.positions.inputs import CARRIERS
+from clearing.registry.directory import check_open
+from clearing.settlement import buying_in, course, timetable
+from clearing.settlement.models import (
+    BuyIn,
+    BuyInCancellation,
+    BuyInOutcome,
+    BuyInStatus,
+    CancellationStatus,
+)
+from clearing.settlement.rules import fails as rules
+from clearing.settlement.services.buy_ins import CLOSES, creditor_of, free_quantity
+from marketops import locks
+from marketops.access.actors import Actor, supervisors_or
+from marketops.access.models import Role
+from marketops.approvals import procedures
+from marketops.approvals.models import Silence, Status, Step
+from marketops.approvals.procedures import Party, Procedure
+from marketops.inputs import Input, Quantity, Reference
+from marketops.money import to_cents
+from marketops.operations import operation
+from marketops.parameters import cut_offs
+from marketops.parameters.catalogue import time_of_day
+from marketops.problems import Refused
+from marketops.records import feed
+from marketops.timekeeping import calendars, clock
+
+SAME_DAY = time_of_day(
+    "buy_ins.same_day", _("A buy-in's cancellation settles that day if asked for by"), "11:00"
+)
+CUSTODIAN = "custodian"
+
+
+class BuyInCancellationInput(Input):
+    buy_in = Reference(BuyIn)
+    quantity = Quantity(required=False, help_text=_("All that is open, if left out."))
+
+
+@operation(
+    "buy_in_cancellation.request",
+    _("Ask to cancel"),
+    allowed=CARRIERS,
+    input=BuyInCancellationInput,
+)
+def cancellation_request(
+    *, actor: Actor, now: datetime, buy_in: BuyIn, quantity: int | None = None
+) -> BuyInCancellation:
+    """The custodian delivers, the creditor consents and the house approves, by 18:00 that day."""
+    buy_in = locks.row(BuyIn, buy_in.pk)
+    debtor = buy_in.debit.trading_account.participant
+    if not actor.acts_for(debtor.pk):
+        raise Refused(
+            rules.STL_69,
+            _("Only the debtor's participant asks to cancel a buy-in."),
+            field="buy_in",
+        )
+    cut_offs.check_limit(now, cut_offs.on(buy_in.buy_by, CLOSES), rules.STL_66)
+    due_at, free = cut_offs.check(now, CLOSES, rules.STL_66), free_quantity(buy_in)
+    if not 0 < (quantity or free) <= free:
+        raise Refused(
+            rules.STL_69,
+            _("%(free)d of this buy-in are open, and in no other request.") % {"free": free},
+            field="quantity",
+        )
+    request = BuyInCancellation.objects.create(buy_in=buy_in, quantity=quantity or free, at=now)
+    parties = [
+        (buy_in.debit.account.participant, CUSTODIAN),
+        (creditor_of(buy_in), "creditor"),
+        (None, "house"),
+    ]
+    summary = _("Cancel %(quantity)d %(asset)s of buy-in %(id)d") % {
+        "quantity": request.quantity,
+        "asset": buy_in.asset,
+        "id": buy_in.pk,
+    }
+    COURSE.start(
+        request,
+        actor=procedures.on_behalf(actor, debtor),
+        now=now,
+        summary=summary,
+        stages=[[Party(party, role, due_at, Silence.REJECT)] for party, role in parties],
+    )
+    _set_status(request, CancellationStatus.REQUESTED, now)
+    return request
+
+
+def _is_to_deliver(request: BuyInCancellation, actor: Actor) -> bool:
+    return request.status == CancellationStatus.REQUESTED and actor.acts_for(
+        request.buy_in.debit.account.participant_id
+    )
+
+
+class BuyInDeliveryInput(Input):
+    carteira = carteira_field()
+
+
+@operation(
+    "buy_in_cancellation.deliver",
+    _("Deliver the asset"),
+    allowed=supervisors_or(Role.AC),
+    input=BuyInDeliveryInput,
+    target="request",
+    offered=_is_to_deliver,
+)
+def cancellation_deliver(
+    *, actor: Actor, now: datetime, request: BuyInCancellation, carteira: str
+) -> BuyInCancellation:
+    """It stays with the house, and comes back unless the others agree that day."""
+    if not _is_to_deliver(request, actor):
+        raise Refused(rules.STL_69, _("The debtor's custodian delivers, once."))
+    approval, _subject = procedures.lock(request)
+    cut_offs.check_limit(now, approval.awaiting[0].due_at, rules.STL_69)
+    place, asset = ledger.Place(request.buy_in.debit.account, carteira), request.buy_in.asset
+    check_open(place.account)
+    with ledger.minding_collateral(now, place):
+        ledger.require_free(place.account, asset, carteira, request.quantity)
+        ledger.exchange_with_house(
+            MovementKind.BUY_IN,
+            now,
+            [ledger.Leg(place.account.pk, asset.pk, carteira, -request.quantity)],
+        )
+    request.carteira = carteira
+    _set_status(request, CancellationStatus.DELIVERED, now)
+    procedures.answer(approval, request, approval.awaiting, approve=True, by=actor, now=now)
+    return request
+
+
+def _check_approval(request: BuyInCancellation, steps: Sequence[Step]) -> None:
+    if any(step.role == CUSTODIAN for step in steps):
+        raise Refused(
+            rules.STL_69, _("Open cancellation %(id)d and deliver the asset.") % {"id": request.pk}
+        )
+
+
+def _settles_on(request: BuyInCancellation, now: datetime) -> date:
+    today = clock.business_date(now)
+    is_in_time = request.at <= cut_offs.on(today, SAME_DAY) and now < timetable.at(
+        today, timetable.FINAL_BALANCES
+    )
+    return (
+        today
+        if is_in_time and not course.is_done(today, timetable.FINAL_BALANCES)
+        else calendars.exchange().shift(today, 1)
+    )
+
+
+def _decided(request: BuyInCancellation, status: Status, now: datetime) -> None:
+    buy_in, quantity = request.buy_in, request.quantity
+    if status != Status.APPROVED:
+        if request.status == CancellationStatus.DELIVERED:
+            ledger.exchange_with_house(
+                MovementKind.BUY_IN,
+                now,
+                [ledger.Leg(buy_in.debit.account_id, buy_in.asset_id, request.carteira, quantity)],
+            )
+        _set_status(request, CancellationStatus(status.value), now)
+        return
+    outcome = BuyInOutcome(
+        buy_in=buy_in,
+        kind=BuyInStatus.CANCELLED,
+        quantity=quantity,
+        creditor_amount=-to_cents(Fraction(buy_in.creditor_price) * quantity),
+        debtor_amount=to_cents(Fraction(buy_in.debtor_price) * quantity),
+        settlement_date=_settles_on(request, now),
+    )
+    buying_in.conclude(now, [outcome])
+    request.outcome = outcome
+    _set_status(request, CancellationStatus.EFFECTIVE, now)
+
+
+def _set_status(request: BuyInCancellation, status: CancellationStatus, now: datetime) -> None:
+    request.status = status
+    request.save(update_fields=["status", "carteira", "outcome"])
+    readers = [creditor_of(request.buy_in).pk, request.buy_in.debit.trading_account.participant_id]
+    feed.publish_to(
+        now,
+        f"buy_in_cancellation.{status}",
+        readers,
+        {"id": request.pk, "buy_in": request.buy_in_id},
+    )
+
+
+COURSE = Procedure(
+    "buy_in_cancellation", BuyInCancellation, _decided, rules.STL_69, check_approval=_check_approval
+)

@@ -1,0 +1,21 @@
+import pytest
+
+from tests.support.settlement import BUYER, SELLER, SELLER_KEPT, SettlementDesk
+
+
+@pytest.fixture
+def market(empty_market):
+    """WEGE3 has no book here, so that the days pass quickly."""
+    for code in ("3", "72"):
+        empty_market.add_broker(code)
+    empty_market.house.post("instruments/", symbol="WEGE3", kind="share")
+    return empty_market
+
+
+@pytest.fixture
+def desk(office):
+    desk = SettlementDesk(office)
+    desk.add_broker("90", roles=["AC"], accounts=())
+    for account in (SELLER, BUYER, SELLER_KEPT):
+        desk.open(account, int(account[-2:]))
+    return desk
