@@ -22,6 +22,14 @@ def append_only() -> list[pgtrigger.Trigger]:
     return [pgtrigger.Protect(name="append_only", operation=pgtrigger.Update | pgtrigger.Delete)]
 
 
+def only_postponed() -> list[pgtrigger.Trigger]:
+    """Append-only but for the settlement date, which an extraordinary holiday moves."""
+    return [
+        *never_deleted(),
+        pgtrigger.ReadOnly(name="only_postponed", exclude=["settlement_date"]),
+    ]
+
+
 def never_deleted() -> list[pgtrigger.Trigger]:
     return [pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete)]
 

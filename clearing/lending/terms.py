@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.derivatives.quotes import ADJUSTED_CLOSES
+from clearing.derivatives.quotes import ADJUSTED_CLOSES, closes
 from clearing.lending.rules import contracts as rules
 from clearing.registry.models import Instrument
 from marketops import sql
@@ -67,11 +67,13 @@ def averages(assets: Iterable[int], day: date) -> dict[int, Decimal]:
 
 
 def reference_price(asset: Instrument, day: date) -> Decimal:
-    """A listed asset that has never had an average price goes by its book's reference."""
+    """An asset that has never had an average price goes by its book's reference, or its close."""
     if average := averages([asset.pk], day).get(asset.pk):
         return average
     if listed := next(filter(None, (close(asset) for close in ADJUSTED_CLOSES)), None):
         return round(listed / asset.quotation_factor, 8)
+    if last := closes([asset.pk], day - timedelta(days=1)).get(asset.pk):
+        return round(last[1] / asset.quotation_factor, 8)
     detail = _(
         "%(asset)s has no average price before %(day)s. A supervisor enters it under Prices."
     )

@@ -194,7 +194,7 @@ margin_calls = Pages(
     section=Section.POSITIONS,
     position=70,
     title=_("Margin"),
-    intro=_("Called at day end, and dropped if collateral arrives before the balances are final."),
+    intro=_("Called at day end, and dropped if collateral arrives by 13:30."),
     empty=_("No margin has been called."),
     filters=["account", "status", "date"],
 )

@@ -27,8 +27,8 @@ CHARGE = """
                coalesce(sum(quantity) FILTER (WHERE side = 'sell'), 0) AS sold,
                coalesce(sum(abs(amount)) FILTER (WHERE side = 'buy'), 0) AS paid,
                coalesce(sum(abs(amount)) FILTER (WHERE side = 'sell'), 0) AS received
-        FROM allocation_allocation JOIN registry_instrument traded ON traded.id = instrument_id
-        WHERE live AND member_of_id IS NULL AND kind <> 'loan'
+        FROM allocation_allocation part JOIN registry_instrument traded ON traded.id = instrument_id
+        WHERE part.live AND member_of_id IS NULL AND kind <> 'loan'
           AND trade_date BETWEEN %(day)s - 30 AND %(day)s
           AND (settlement_date >= %(settles)s OR trade_date = %(day)s)
         GROUP BY 1, 2, 3, 4

@@ -9,7 +9,10 @@ import time
 from contextlib import contextmanager
 
 import psutil
+import psycopg
 
+from marketops.runtime import postgres
+from marketops.runtime.folder import DataFolder
 from tests.support.callers import HttpCaller
 from tests.support.market import Market
 
@@ -80,6 +83,13 @@ class Installation:
     def verify(self):
         result = self.command("verify")
         assert result.returncode == 0, result.stdout + result.stderr
+
+    def database(self):
+        """A connection to its embedded PostgreSQL."""
+        sockets = DataFolder(self.folder / "data").socket_folder(postgres.SOCKETS)
+        return psycopg.connect(
+            host=str(sockets), port=5432, user=postgres.USER, dbname=postgres.DATABASE
+        )
 
     def child(self, word):
         """The process, started by our server, whose command line has the word."""

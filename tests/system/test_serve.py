@@ -214,7 +214,7 @@ def test_a_run_that_is_killed_halfway_settles_once_after_a_restart(installation)
         with installation.database() as database:
             database.execute("LOCK settlement_fine")
             moving = pool.submit(market.go_to, WEDNESDAY, "16:00")
-            waiting = "SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'settlement_fine'::regclass"
+            waiting = "SELECT FROM pg_locks WHERE NOT granted AND locktype = 'relation'"
             eventually(lambda: database.execute(waiting).fetchall())
             web = installation.child("granian")
             for process in (*web.children(recursive=True), web):

@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.positions.models.positions import Position
 from clearing.registry.models.accounts import Account
-from marketops.columns import AMOUNT, append_only
+from marketops.columns import AMOUNT, only_postponed
 
 
 class LinkState(models.TextChoices):
@@ -61,7 +61,7 @@ class CoverFine(models.Model):
         verbose_name = _("fine on an uncovered forward")
         verbose_name_plural = _("fines on uncovered forwards")
         constraints = [models.UniqueConstraint(fields=["position", "date"], name="one_fine_a_day")]
-        triggers = append_only()
+        triggers = only_postponed()
 
     def __str__(self) -> str:
         return f"#{self.pk}"

@@ -3,7 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.positions.models.positions import Position
 from clearing.registry.models.instruments import Instrument
-from marketops.columns import AMOUNT, PRICE, UNCHECKED, append_only
+from marketops.columns import AMOUNT, PRICE, UNCHECKED, only_postponed
 
 
 class PriceSource(models.TextChoices):
@@ -49,7 +49,7 @@ class DailySettlement(models.Model):
         verbose_name = _("daily settlement")
         verbose_name_plural = _("daily settlements")
         indexes = [models.Index(fields=["position"])]
-        triggers = append_only()
+        triggers = only_postponed()
 
     def __str__(self) -> str:
         return f"#{self.pk}"

@@ -6,7 +6,7 @@ from clearing.positions.models.positions import Position
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import Instrument
 from marketops.access.models import Participant
-from marketops.columns import PRICE, append_only, never_deleted
+from marketops.columns import PRICE, append_only, never_deleted, only_postponed
 from marketops.locks import Lock
 
 
@@ -29,7 +29,7 @@ class Exercise(models.Model):
     class Meta:
         verbose_name = _("exercise")
         verbose_name_plural = _("exercises")
-        triggers = append_only()
+        triggers = only_postponed()
 
     def __str__(self) -> str:
         return f"#{self.pk}"

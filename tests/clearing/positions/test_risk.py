@@ -86,10 +86,10 @@ def test_a_call_is_debited_and_once_paid_is_collateral_that_is_kept_while_needed
     [
         ("13:30", 200, "0.00", "dropped"),
         ("13:30", 100, "750.00", "paid"),
-        ("14:11", 200, "1500.00", "paid"),
+        ("13:30:01", 200, "1500.00", "paid"),
     ],
 )
-def test_collateral_lessens_a_call_until_balances_are_final(rated, time, shares, left, status):
+def test_collateral_lessens_a_call_until_half_past_one(rated, time, shares, left, status):
     rated.write(ANA, 1000)
     rated.deposit(ANA, 200)
     rated.go_to(TUESDAY, time)

@@ -13,9 +13,12 @@ def test_trades_go_to_their_accounts_as_if_entered_one_by_one(desk):
     desk.open("72-11", 11)
     desk.link("give_up", SELLER, "72-11")
     desk.house.patch("accounts/3-1002/", status="suspended")
-    content = "Negócios do dia\nAtivo;Número;Preço;Qtd;Comprador;Vendedor;Hora\nwege3;1;10,25;100;72-12;3-1001;10:15\nWEGE3;2;10.30;200;72;3-11;\nWEGE3;3;10;300;72-12;3-1002;\n".encode(
-        "cp1252"
-    )
+    content = (
+        "Negócios do dia\nAtivo;Número;Preço;Qtd;Comprador;Vendedor;Hora\n"
+        "wege3;1;10,25;100;72-12;3-1001;10:15\n"
+        "WEGE3;2;10.30;200;72;3-11;\n"
+        "WEGE3;3;10;300;72-12;3-1002;\n"
+    ).encode("cp1252")
 
     assert desk.house.upload(content)["counts"]["trades_captured"] == 3
 
