@@ -4,7 +4,7 @@ import random
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from marketops.demo import cast, lending, population, positions, showcase
+from marketops.demo import cast, lending, population, positions, settlement, showcase
 from marketops.demo.client import Client
 from marketops.demo.credentials import SUPERVISOR, Credentials
 from marketops.demo.traders import TICK, Trader
@@ -47,6 +47,7 @@ class Market:
         self.prices = {company.symbol: self._last_price(company) for company in cast.COMPANIES}
         self.book = positions.Book(self.house, clients, clock.business_date(self._now()))
         self.lending = lending.Desk(clients, clock.business_date(self._now()))
+        self.office = settlement.Office(self.house, clients)
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -56,6 +57,7 @@ class Market:
             showcase.stage_allocation(self.house, clients)
             self.book.show()
             self.lending.show()
+            self.office.show(clock.business_date(self._now()))
             credentials.populated = True
             credentials.save(folder)
 
@@ -82,7 +84,7 @@ class Market:
     def _make_history(self) -> None:
         calendar = calendars.exchange()
         day = clock.business_date(self._now())
-        self._sell_short()
+        self.office.open(day)
         self.book.open()
         self.lending.open()
         for number in range(HISTORY_DAYS):
@@ -91,6 +93,7 @@ class Market:
                 self._busy_spell(8)
                 for trader in self.traders:
                     trader.allocate(leave=0)
+            self.office.close(calendar.shift(day, 1), number)
             self.book.close(day, number)
             day = calendar.shift(day, 1)
         self._move_to(clock.instant(day, MORNING))
@@ -101,21 +104,6 @@ class Market:
         for trader in self.traders:
             self._drift()
             trader.trade(self.prices, orders_each)
-
-    def _sell_short(self) -> None:
-        company, buyer = cast.COMPANIES[-1], cast.BROKERS[1]
-        self.house.post(
-            "trades/",
-            key="demo:short-sale",
-            instrument=company.symbol,
-            number=1,
-            price=str(company.price),
-            quantity=300,
-            buyer=buyer.code,
-            buy_account=cast.accounts_of(buyer)[0],
-            seller=cast.SHORT_SELLER.partition("-")[0],
-            sell_account=cast.SHORT_SELLER,
-        )
 
     def _drift(self) -> None:
         """A random walk, pulled gently back so that it stays near the opening prices."""

@@ -1,0 +1,147 @@
+"""A day's trades from import to settlement, against a bare COPY and GROUP BY of them."""
+
+import csv
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from random import Random
+from statistics import median
+
+from django.db import connection, transaction
+
+from benchmarks.measure import Ratio, seconds
+from benchmarks.sandbox import fresh_sandbox, peak_megabytes
+from clearing.custody import ledger
+from clearing.custody.models import Book, MovementKind
+from clearing.registry.models import Account
+from clearing.settlement.models import Instruction
+from marketops import sql
+from marketops.timekeeping import clock
+from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, Market
+
+TRADES, ACCOUNTS, BROKERS, ASSETS, ASSETS_EACH = 1_000_000, 50_000, 20, 100, 4
+TIMES_MAX, MEGABYTES_MAX = 20, 1024
+GROUPS = ASSETS // ASSETS_EACH
+SYMBOLS = [f"BN{chr(65 + number // 26)}{chr(65 + number % 26)}3" for number in range(ASSETS)]
+
+# Account n is with broker n % BROKERS, and deals in the assets of group n % GROUPS.
+HOLDINGS = f"""
+    SELECT account.id, asset.id, '2101-6', 100000::bigint, 0
+    FROM unnest(%(symbols)s::text[]) WITH ORDINALITY listed (symbol, place)
+    JOIN registry_instrument asset USING (symbol)
+    JOIN registry_account account ON type = 'normal'
+     AND CASE type WHEN 'normal' THEN number::int END %% {GROUPS} = (place - 1) / {ASSETS_EACH}
+"""
+BARE_TABLE = """
+    CREATE TABLE bare (instrument text, number bigint, price numeric, quantity bigint,
+                       buy_account text, sell_account text)
+"""
+BARE_NET = """
+    CREATE TABLE bare_net AS
+    SELECT account, instrument, sum(sign * quantity) AS quantity,
+           sum(-sign * quantity * price) AS amount
+    FROM bare, LATERAL (VALUES (buy_account, 1), (sell_account, -1)) sides (account, sign)
+    GROUP BY 1, 2
+"""
+WRONG_HOLDINGS = """
+    SELECT count(*) FROM bare_net
+    JOIN registry_account account ON code = bare_net.account
+    JOIN registry_instrument asset ON symbol = instrument
+    LEFT JOIN custody_holding held ON (account_id, asset_id) = (account.id, asset.id)
+    WHERE held.quantity IS DISTINCT FROM 100000 + bare_net.quantity
+"""
+
+
+def code_of(account: int) -> str:
+    return f"{901 + account % BROKERS}-{account}"
+
+
+def trades() -> Iterator[tuple[object, ...]]:
+    chance = Random(1)
+    yield "instrument", "number", "price", "quantity", "buy_account", "sell_account"
+    for number in range(1, TRADES + 1):
+        asset = chance.randrange(ASSETS)
+        sides = chance.sample(range(asset // ASSETS_EACH, ACCOUNTS, GROUPS), 2)
+        price, quantity = f"{chance.randrange(1900, 2100) / 100:.2f}", 100 * chance.randint(1, 10)
+        yield SYMBOLS[asset], number, price, quantity, *map(code_of, sides)
+
+
+def populate(market: Market) -> None:
+    """Each broker's first account is opened by REST, and the others are copies of it."""
+    for first in range(BROKERS):
+        market.add_broker(str(901 + first), accounts=[str(first)])
+    for symbol in SYMBOLS:
+        market.house.post("instruments/", symbol=symbol, kind="share")
+    number = "(number::int + step)::text"
+    varied = {"number": number, "code": f"split_part(code, '-', 1) || '-' || {number}"}
+    columns = [field.column for field in Account._meta.concrete_fields if not field.primary_key]
+    with transaction.atomic():
+        sql.execute(f"""
+            INSERT INTO registry_account ({", ".join(columns)})
+            SELECT {", ".join(varied.get(name, name) for name in columns)}
+            FROM registry_account, generate_series({BROKERS}, {ACCOUNTS - 1}, {BROKERS}) step
+            WHERE type = 'normal'
+        """)
+        ledger.post(
+            MovementKind.DEPOSIT,
+            clock.now(),
+            against=Book.OUTSIDE,
+            legs=HOLDINGS,
+            parameters={"symbols": SYMBOLS},
+        )
+    sql.execute("VACUUM ANALYZE")
+
+
+def bare(file: Path) -> float:
+    def work() -> None:
+        statement = "COPY bare FROM STDIN (FORMAT csv, HEADER)"
+        with connection.cursor() as cursor, cursor.copy(statement) as copy:
+            copy.write(file.read_bytes())
+        sql.execute(BARE_NET)
+
+    sql.execute("DROP TABLE IF EXISTS bare, bare_net")
+    sql.execute(BARE_TABLE)
+    return seconds(work)
+
+
+def run(scratch: Path) -> list[Ratio]:
+    file = scratch / "trades.csv"
+    with file.open("w", newline="") as output:
+        csv.writer(output).writerows(trades())
+    with fresh_sandbox(scratch) as installation:
+        market = installation.market()
+        house = market.house
+        house.http.timeout = None
+        populate(market)
+        baseline = median(bare(file) for _round in range(3))
+        upload = partial(
+            house.http.post,
+            "/api/v1/imports/",
+            files={"file": (file.name, file.read_bytes())},
+            headers={"Authorization": f"Bearer {house.token}"},
+        )
+        stages = {
+            "import": lambda: upload().raise_for_status(),
+            "netting and day end": lambda: market.go_to(MONDAY, "22:00"),
+            "the day between": lambda: market.go_to(TUESDAY, "22:00"),
+            "settlement": lambda: market.go_to(WEDNESDAY, "16:00"),
+        }
+        taken = 0.0
+        for name, stage in stages.items():
+            taken += (took := seconds(stage))
+            print(f"{name}: {took:.1f} s", flush=True)
+        if sql.value(WRONG_HOLDINGS):
+            raise RuntimeError("the holdings are not what the trades add up to")
+        instructions, megabytes = Instruction.objects.count(), peak_megabytes(installation)
+    print(
+        f"{TRADES:,} trades, {instructions:,} instructions: {taken:.1f} s; "
+        f"bare COPY and GROUP BY: {baseline:.2f} s"
+    )
+    return [
+        Ratio(
+            "import to settlement against bare SQL", taken / baseline, TIMES_MAX, is_ceiling=True
+        ),
+        Ratio(
+            "megabytes in the largest process, settling", megabytes, MEGABYTES_MAX, is_ceiling=True
+        ),
+    ]
