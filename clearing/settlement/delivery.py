@@ -86,10 +86,11 @@ CLAIMS = f"""
     WHERE {OF_THE_RUN} AND quantity > settled_quantity AND {{among}} ORDER BY instruction.id
 """
 
+# `IS TRUE` has the list hashed once. As a join, stale statistics have it read for every row.
 IN_SEVERAL_BATCHES = """
     (account_id, asset_id) IN (
         SELECT account_id, asset_id FROM settlement_instruction
-        WHERE settlement_date = %(day)s AND batch <> 'first')
+        WHERE settlement_date = %(day)s AND batch <> 'first') IS TRUE
 """
 
 NOTE_OFFSETS = """

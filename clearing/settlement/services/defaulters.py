@@ -115,7 +115,7 @@ def notice_confirm_sending(*, actor: Actor, now: datetime, notice: DefaultNotice
     return notice
 
 
-class RemovalInput(Input):
+class DelistingInput(Input):
     guarantor_statement = Text(
         default="",
         label=_("guarantor's statement"),
@@ -127,7 +127,7 @@ class RemovalInput(Input):
     "default_notice.withdraw",
     _("Report it paid"),
     allowed=INTERMEDIARIES,
-    input=RemovalInput,
+    input=DelistingInput,
     target="notice",
     offered=lambda notice, actor: notice.status in STANDING,
 )

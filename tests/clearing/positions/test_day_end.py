@@ -23,7 +23,7 @@ from tests.support.desk import (
     NIGHT,
     march,
 )
-from tests.support.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY
+from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 from tests.support.office import LATE
 
 ACCOUNTS = [ANA, ANA_AT_72, ANA_AT_8]
@@ -51,8 +51,9 @@ def test_day_ends_queries_do_not_grow_with_positions(desk):
     for day, first, size in (
         (MONDAY, 100, 1),
         (TUESDAY, 200, 1),
-        (WEDNESDAY, 300, 2),
-        (THURSDAY, 400, 15),
+        (WEDNESDAY, 300, 1),
+        (THURSDAY, 400, 2),
+        (FRIDAY, 500, 15),
     ):
         desk.go_to(day, "16:00")
         fill(desk, [desk.open(f"3-{first + number}") for number in range(size)], day)
@@ -61,9 +62,10 @@ def test_day_ends_queries_do_not_grow_with_positions(desk):
             desk.go_to(day, NIGHT)
         counts.append(len(queries))
 
-    assert len(desk.house.rows("exercises/", date=THURSDAY)) == 2
-    assert len(desk.house.rows("assignments/", date=THURSDAY)) >= 31
-    assert counts[3] <= counts[2]
+    assert len(desk.house.rows("exercises/", date=FRIDAY)) == 2
+    assert len(desk.house.rows("assignments/", date=FRIDAY)) >= 31
+    # By Thursday the same steps have work each night.
+    assert counts[4] <= counts[3]
 
 
 def test_every_step_is_safe_to_run_again(desk):
