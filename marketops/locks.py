@@ -4,11 +4,11 @@ A transaction takes locks in this order, and rows of one table in key order:
 
 1. the caller's idempotency key
 2. `CLOCK`, shared by every write and held alone while a sandbox clock steps
-3. `REGISTRY`, `INTERVENTION` or a participant's `ORDER_ENTRY`, then the record that an
-   operation acts on, then its approval, then `LINKS` or `ALLOCATION_FILE`
+3. `REGISTRY`, `INTERVENTION`, `TOKEN_CYCLE`, `OTC` or a participant's `ORDER_ENTRY`, then the
+   record that an operation acts on, then its approval, then `LINKS` or `ALLOCATION_FILE`
 4. listings, market protections, orders, give-ups, blocks, allocations and their obligations
 5. `POSITIONS`, which covers every position, holding and asset lock. A record whose `lock_first`
-   names it is locked under it
+   names it is locked under it. Then `TOKENS`, which the matching loop takes alone to free tokens
 6. `NETTING`, then instructions and net balances
 7. holdings, then cash balances (the ledger's trigger does this)
 
@@ -41,6 +41,9 @@ class Lock(IntEnum):
     LINKS = 0x4D4F0A
     ALLOCATION_FILE = 0x4D4F0B
     POSITIONS = 0x4D4F0C
+    TOKENS = 0x4D4F0D
+    TOKEN_CYCLE = 0x4D4F0E
+    OTC = 0x4D4F0F
 
 
 def hold(lock: Lock, number: int = 0, *, shared: bool = False) -> None:

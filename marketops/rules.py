@@ -7,6 +7,10 @@ from django_stubs_ext import StrOrPromise
 B3_CLEARING = "Manual de procedimentos operacionais da Câmara B3"
 B3_TRADING = "Manual de procedimentos operacionais de negociação da B3"
 
+B3_OTC = "Manual de procedimentos operacionais de alocação do Balcão B3"
+BEE4 = "Manual de negociação e liquidação da BEE4"
+BOVESPA = "Manual de procedimentos operacionais do segmento Bovespa"
+
 CATALOGUE: dict[str, "Rule"] = {}
 
 

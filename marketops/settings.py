@@ -50,9 +50,13 @@ INSTALLED_APPS = [
     "clearing.positions",
     "clearing.allocation",
     "clearing.derivatives",
+    "clearing.otc",
     "clearing.lending",
     "clearing.settlement",
     "matching",
+    "matching.bee4",
+    "matching.bovespa",
+    "matching.bulletin",
 ]
 
 MIDDLEWARE = [

@@ -12,26 +12,25 @@ from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.sweep import BARRIERS, deadline
 from matching import journal, parameters, sessions
 from matching.engine.terms import MINUTE
-from matching.models import CommandKind, Listing
-from matching.models.supervision import AuctionRequest
+from matching.models import AuctionRequest, CommandKind, Listing
 
 LOOP_SILENCE_SECONDS = 20
 REQUESTED_AUCTION_MINUTES = 15
 
 
 def _next_session() -> datetime | None:
-    last = sessions.unexpired().aggregate(last=Min("session_date"))["last"]
+    last = sessions.daily().aggregate(last=Min("session_date"))["last"]
     return clock.instant(calendars.exchange().shift(last, 1)) if last else None
 
 
 @deadline("trading.session", _("A new trading day begins"), _next_session)
 def open_sessions(now: datetime) -> None:
-    behind = sessions.unexpired().filter(session_date__lt=clock.business_date(now))
+    behind = sessions.daily().filter(session_date__lt=clock.business_date(now))
     sessions.open_day(SYSTEM, now, sessions.lock(behind))
 
 
 def _next_parameters() -> datetime | None:
-    known = sessions.unexpired().aggregate(known=Min("terms_at"))["known"]
+    known = sessions.daily().aggregate(known=Min("terms_at"))["known"]
     changes = ParameterValue.objects.filter(name__startswith=parameters.PREFIX)
     first: datetime | None = (
         known and changes.filter(valid_from__gt=known).aggregate(first=Min("valid_from"))["first"]
@@ -41,7 +40,7 @@ def _next_parameters() -> datetime | None:
 
 @deadline("trading.parameters", _("New trading parameters take effect"), _next_parameters)
 def apply_parameters(now: datetime) -> None:
-    sessions.configure(SYSTEM, now, sessions.unexpired().filter(terms_at__lt=now))
+    sessions.configure(SYSTEM, now, sessions.daily().filter(terms_at__lt=now))
 
 
 def _next_change() -> datetime | None:

@@ -27,7 +27,8 @@ sql_invariant(
           FROM matching_order WHERE status = 'open' AND place = 'booked' GROUP BY 1) best
     JOIN matching_listing USING (instrument_id)
     JOIN registry_instrument instrument ON instrument.id = instrument_id
-    WHERE state = 'open' AND bid >= ask
+    -- Brokers with no credit for each other may stay crossed.
+    WHERE state = 'open' AND bid >= ask AND NOT tokenised
     """,
 )
 sql_invariant(
@@ -61,12 +62,17 @@ sql_invariant(
 def _replay() -> Iterator[str]:
     for listing in Listing.objects.select_related("instrument"):
         snapshots = list(Snapshot.objects.filter(listing=listing).order_by("sequence"))
+        last_of_day = {snapshot.date: snapshot for snapshot in snapshots}
         for snapshot, following in zip_longest(snapshots, snapshots[1:]):
             if snapshot.engine_version == engine.VERSION:
-                yield from _replay_day(listing, snapshot, following)
+                # A session that was moved has been opened more than once.
+                is_last = snapshot is last_of_day[snapshot.date]
+                yield from _replay_day(listing, snapshot, following, is_last=is_last)
 
 
-def _replay_day(listing: Listing, snapshot: Snapshot, following: Snapshot | None) -> Iterator[str]:
+def _replay_day(
+    listing: Listing, snapshot: Snapshot, following: Snapshot | None, *, is_last: bool
+) -> Iterator[str]:
     book = Book.restored(snapshot.book)
     last = following.sequence if following else listing.sequence
     commands = Command.objects.filter(
@@ -88,7 +94,8 @@ def _replay_day(listing: Listing, snapshot: Snapshot, following: Snapshot | None
         if refused != bool(refusal):
             yield f"{listing}: command {key} gets another answer in the replay"
         book.changed.clear()
-    yield from _compare_trades(listing, book, snapshot.date, following)
+    if is_last or book.fills:
+        yield from _compare_trades(listing, book, snapshot.date, following)
     stored = (
         Book.restored(following.book) if following else shelf.load([listing.pk])[listing.pk].book
     )

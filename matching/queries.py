@@ -11,13 +11,28 @@ from marketops.access.scopes import house_only, own, public, scope
 from marketops.timekeeping import clock
 from matching import units
 from matching.engine import fixing
-from matching.engine.profile import PROFILES
+from matching.engine.profiles import PROFILES
 from matching.engine.session import Session
 from matching.engine.tunnels import UNBOUNDED
-from matching.models import Auction, Command, Listing, Order, OrderStatus
-from matching.models.controls import ClientLimit, MarketProtection, Professional, TradingConnection
-from matching.models.orders import Cross, MassCancel, Place
-from matching.models.supervision import AuctionRequest, ControllingHolder, IndexValue, Intervention
+from matching.models import (
+    Auction,
+    AuctionRequest,
+    ClientLimit,
+    Command,
+    ControllingHolder,
+    Cross,
+    IndexValue,
+    Intervention,
+    Listing,
+    MarketProtection,
+    MassCancel,
+    Order,
+    OrderStatus,
+    Place,
+    Professional,
+    TradingConnection,
+)
+from matching.rulebooks import RULEBOOKS
 
 for model in (Listing, Auction, AuctionRequest, IndexValue, Intervention):
     scope(model, public)
@@ -55,12 +70,7 @@ def tunnels(listing: Listing, now: datetime) -> dict[str, dict[str, Decimal | No
     session.time = units.to_micros(now)
     if session.time >= session.interval_end:
         session.roll_interval()
-    limits = PROFILES[listing.venue].limits(session)
-    bands = {
-        "r1": limits.static,
-        "r2": limits.moving,
-        **({} if session.auction else limits.auctions),
-    }
+    bands = PROFILES[listing.venue].tunnels(session)
     return {
         name: {"low": units.to_price(band.low), "high": units.to_price(band.high)}
         for name, band in bands.items()
@@ -103,13 +113,17 @@ def book(listing: Listing, depth: int) -> dict[str, Any]:
 
 
 def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
-    """The session's latest trades, newest first, without their parties."""
+    """The session's latest trades, newest first, without their parties.
+
+    A weekly book shows its last session's until the next one trades.
+    """
     trades = Trade.objects.filter(
-        instrument=listing.instrument_id,
-        venue=listing.venue,
-        trade_date=listing.session_date,
-        cancelled_at=None,
+        instrument=listing.instrument_id, venue=listing.venue, cancelled_at=None
     )
+    day = listing.session_date
+    if not RULEBOOKS[listing.venue].is_daily:
+        day = trades.order_by("-id").values_list("trade_date", flat=True).first() or day
+    trades = trades.filter(trade_date=day)
     return [
         dict(row) for row in trades.order_by("-id").values("traded_at", "price", "quantity")[:count]
     ]

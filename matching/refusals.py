@@ -21,13 +21,18 @@ SENTENCES = {
     TRIPPED: _(
         "Market protection tripped on %(counter)s. Send an order with reset_protection to go on."
     ),
+    "buyers_only": _("This is a special auction, in which only buyers may compete."),
+    "needs_a_limit": _("An order for the after-market's pre-opening needs a price."),
+    "outside_tunnel": _("%(price)s is outside the tunnel, %(low)s to %(high)s."),
+    "irrevocable": _("This order is irrevocable: it may only grow, or improve its price."),
+    "reference_is_fixed": _("The auction's price is the reference until the close."),
     "not_halted": _("This book is not halted."),
     "market_in_auction": _("An auction takes no market order. Send it as market on auction (moa)."),
     "not_in_auction": _(
         "An auction takes no new stop, iceberg, minimum-quantity or fill-or-kill order."
     ),
     "needs_auction": _("A market-on-auction order is taken only during an auction."),
-    "close_is_over": _("The closing call is over."),
+    "close_is_over": _("No closing call is to come today."),
     "fixed_terms": _(
         "Only the quantity, and the prices that it already has, can change on this order."
     ),

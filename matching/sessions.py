@@ -13,12 +13,16 @@ from marketops.parameters.catalogue import values_at, values_on
 from marketops.timekeeping import calendars, clock
 from matching import journal, parameters, sizes, timetable, units
 from matching.engine.terms import SECOND, WHOLE
-from matching.models import AuctionOnly, CommandKind, Group, Listing
-from matching.models.listings import Phase
+from matching.models import AuctionOnly, CommandKind, Group, Listing, Phase
+from matching.rulebooks import RULEBOOKS, weekly_venues
 
 
 def unexpired() -> QuerySet[Listing]:
     return Listing.objects.exclude(instrument__expiry__lt=F("session_date"))
+
+
+def daily() -> QuerySet[Listing]:
+    return unexpired().exclude(venue__in=weekly_venues())
 
 
 def lock(listings: QuerySet[Listing]) -> list[Listing]:
@@ -60,12 +64,20 @@ def open_day(
 
 
 def configure(actor: Actor, now: datetime, rows: QuerySet[Listing]) -> list[int]:
-    listings = lock(rows)
+    locked = lock(rows)
+    listings = [each for each in locked if RULEBOOKS[each.venue].is_daily]
+    weekly = [
+        key
+        for venue in weekly_venues()
+        for key in RULEBOOKS[venue].configure(
+            actor, now, [each for each in locked if each.venue == venue]
+        )
+    ]
     day = _Day(now, listings)
     _among(listings).update(terms_at=now)
     # A book whose day the sweep has yet to open gets its parameters with that.
     current = (listing for listing in listings if listing.session_date == day.date)
-    return journal.append(
+    return weekly + journal.append(
         actor,
         [journal.Line(each, CommandKind.CONFIGURE, day.configuration(each)) for each in current],
     )
@@ -81,6 +93,10 @@ class _Day:
         self.calendar = calendars.exchange()
         self.values = values_at(now)
         self.sizes = sizes.of_listings(listings, self.date, self.calendar)
+        self.adapters = {
+            venue: RULEBOOKS[venue].adapter(self.date, now)
+            for venue in {each.venue for each in listings}
+        }
         hours = values_on(self.date)
         self.schedules = {
             group: [
@@ -99,7 +115,9 @@ class _Day:
         if schedule and listing.group == Group.FUTURES and self.date == last_day:
             # After-hours trades would be dated past its expiry.
             schedule = [*schedule[:-2], (schedule[-2][0], Phase.CLOSED)]
-        return {"terms": self._terms(listing), "schedule": schedule}
+        return self.adapters[listing.venue](
+            listing, {"terms": self._terms(listing), "schedule": schedule}
+        )
 
     def _terms(self, listing: Listing) -> dict[str, Any]:
         values, group = self.values, Group(listing.group)

@@ -7,10 +7,17 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clearing.allocation.models import Allocation, Trade, TradeStatistic
-from clearing.allocation.models.corrections import TradeCorrection
-from clearing.allocation.models.give_ups import GiveUp, Violation
-from clearing.allocation.models.parts import AllocationFile, Block, CutOffMove
+from clearing.allocation.models import (
+    Allocation,
+    AllocationFile,
+    Block,
+    CutOffMove,
+    GiveUp,
+    Trade,
+    TradeCorrection,
+    TradeStatistic,
+    Violation,
+)
 from clearing.allocation.services.allocations import (
     AllocationBatchInput,
     SpreadInput,
@@ -47,6 +54,7 @@ trades = Resource(
     Trade,
     [
         *("id", "instrument", "venue", "number", "price", "quantity", "amount", "traded_at"),
+        "after_market",
         *("trade_date", "settlement_date", "buyer", "seller", "buy_order", "sell_order"),
         *("cancelled_at", "least_part"),
     ],

@@ -13,14 +13,19 @@ from django.utils.translation import gettext as _
 
 from clearing.allocation import capture_blocks, giving_up
 from clearing.allocation.bench import SQL_OWED, Bench
-from clearing.allocation.models import SQL_DELIVERING, Schedule
-from clearing.allocation.models.parts import Allocation, CutOff
+from clearing.allocation.models import SQL_DELIVERING, Allocation, CutOff, Schedule
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetables
-from clearing.registry.models import CLEARED_KINDS, TRANSITORY_TYPES, Instrument
-from clearing.registry.models.accounts import Account, AccountType
-from clearing.registry.models.instruments import InstrumentKind, SettlementMode
-from clearing.registry.models.links import LinkType
+from clearing.registry.models import (
+    CLEARED_KINDS,
+    TRANSITORY_TYPES,
+    Account,
+    AccountType,
+    Instrument,
+    InstrumentKind,
+    LinkType,
+    SettlementMode,
+)
 from clearing.registry.rules import ACC_45
 from marketops import sql
 from marketops.access.models import Participant, Role
@@ -271,7 +276,14 @@ def _capture(
     return [event.data for event in events]
 
 
+def check_not_tokenised(instrument: Instrument) -> None:
+    if instrument.tokenised:
+        detail = _("%(symbol)s is a token, which trades and settles only at BEE4.")
+        raise Refused(rules.ALC_1, detail % {"symbol": instrument}, field="instrument")
+
+
 def check_instrument(instrument: Instrument, day: date) -> None:
+    check_not_tokenised(instrument)
     if instrument.settlement_mode == SettlementMode.GROSS:
         raise Refused(
             ACC_45,

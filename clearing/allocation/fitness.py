@@ -1,11 +1,11 @@
 """Whether an account can take a trade: the same tests at capture and at allocation."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation.models import Side
-from clearing.allocation.models.parts import Allocation, Schedule
+from clearing.allocation.models import Allocation, Schedule, Side
 from clearing.allocation.queries import position
 from clearing.allocation.rules import allocating as rules
 from clearing.custody import ledger
@@ -13,16 +13,25 @@ from clearing.custody.carteiras import Carteira
 from clearing.registry import rules as account_rules
 from clearing.registry.directory import Directory, check_open
 from clearing.registry.link_ends import is_at_pl
-from clearing.registry.models import Market
-from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, AccountStatus, AccountType
-from clearing.registry.models.instruments import Instrument
-from clearing.registry.models.links import LinkType
+from clearing.registry.models import (
+    TRANSITORY_TYPES,
+    Account,
+    AccountStatus,
+    AccountType,
+    Instrument,
+    LinkType,
+    Market,
+)
 from marketops.problems import Refused
+
+# Each makes a venue's check of who may trade what through a broker, good for one transaction.
+VENUE_CHECKS: list[Callable[[], Callable[[Account, Instrument], None]]] = []
 
 
 class Fitness:
     def __init__(self, directory: Directory) -> None:
         self.directory = directory
+        self._venue_checks = [make() for make in VENUE_CHECKS]
         # What has passed here and is not stored yet, by account and asset.
         self._passed: Counter[tuple[int, int]] = Counter()
         self._covered: Counter[tuple[int, int]] = Counter()
@@ -60,6 +69,8 @@ class Fitness:
         carteira: str = Carteira.FREE,
     ) -> None:
         """The account itself and, if it gives up, the one that it gives up to."""
+        for check in self._venue_checks:
+            check(account, instrument)
         self.check_one(account, instrument, side, quantity, carteira)
         if destination := self.directory.linked(account, LinkType.GIVE_UP):
             self.check_one(destination, instrument, side, quantity, carteira)

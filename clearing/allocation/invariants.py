@@ -6,7 +6,9 @@ sql_invariant(
     """
     SELECT leg.side, trade.id, coalesce(parts.quantity, 0), coalesce(parts.amount, 0),
         trade.quantity, trade.amount
-    FROM allocation_trade trade CROSS JOIN (VALUES ('buy'), ('sell')) leg (side)
+    FROM allocation_trade trade
+    JOIN registry_instrument instrument ON instrument.id = instrument_id AND NOT tokenised
+    CROSS JOIN (VALUES ('buy'), ('sell')) leg (side)
     LEFT JOIN (SELECT trade_id, side, sum(part.quantity) AS quantity, abs(sum(amount)) AS amount
                FROM allocation_allocation part WHERE live GROUP BY 1, 2) parts
         ON trade_id = trade.id AND parts.side = leg.side

@@ -47,7 +47,7 @@ SUSPENSIONS: list[Callable[[Instrument], bool]] = []
 
 def check_asset(asset: Instrument, profile: Profile, rate: Decimal) -> None:
     terms = LendingTerms.objects.filter(asset=asset).first() or LendingTerms()
-    if asset.kind not in LENDABLE_KINDS or not terms.eligible:
+    if asset.kind not in LENDABLE_KINDS or asset.tokenised or not terms.eligible:
         raise Refused(
             rules.LND_21,
             _("%(asset)s is not eligible for lending.") % {"asset": asset},

@@ -1,8 +1,7 @@
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.registry.models import Account, Instrument, Investor, Price
-from clearing.registry.models.links import Link
+from clearing.registry.models import Account, Instrument, Investor, Link, Price
 from clearing.registry.queries import with_known_name
 from clearing.registry.services.accounts import account_open
 from clearing.registry.services.instruments import (
@@ -79,6 +78,7 @@ instruments = Resource(
         *("minimum_large_lot", "partial_give_ups", "outside_trading", "capture_blocks"),
         "fixed_income",
         "settlement_mode",
+        "tokenised",
     ],
     create=instrument_create,
     update=instrument_change,

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
 from marketops.demo import cast
 from marketops.demo.client import Client
@@ -10,7 +11,7 @@ from marketops.demo.population import once
 BANK, MINUTES_LATE = "990", 20
 BOND, GROSS_BOND = "CAJU11D", "PEQI12D"
 BUYER, HOLDER, DEBTOR = "902-1001", "901-1002", "901-1900"
-FEES = [
+FEES: list[dict[str, Any]] = [
     {"product": "cash", "trading_rate": "0.005", "clearing_rate": "0.025"},
     {"product": "cash", "trading_rate": "0.005", "clearing_rate": "0.018", "day_trade": True},
     {"product": "option", "trading_rate": "0.04", "clearing_rate": "0.03"},

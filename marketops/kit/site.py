@@ -30,6 +30,8 @@ class Section(Enum):
     SETTLEMENT = _("Settlement")
     POSITIONS = _("Positions")
     LENDING = _("Lending")
+    BEE4 = _("BEE4")
+    OTC = _("Balcão")
     CUSTODY = _("Custody")
     REGISTRY = _("Registry")
     HOUSE = _("Operations")

@@ -50,7 +50,7 @@ class CalendarYearSerializer(serializers.Serializer[Any]):
 class CalendarYearView(ActorView):
     @extend_schema(responses=CalendarYearSerializer)
     def get(self, request: Request, name: str, year: int) -> Response:
-        """A year's business days on the `exchange` or the `banking` calendar."""
+        """A year's business days on the `exchange`, the `banking` or the `bee4` calendar."""
         if name not in CalendarName.values or year not in YEARS:
             raise NotFound
         calendar = calendars.load(CalendarName(name))

@@ -31,6 +31,9 @@ def _holidays(name: CalendarName, year: int) -> frozenset[date]:
     if name == CalendarName.EXCHANGE:
         missing = (date(year, *day) for day in CLOSURES_MISSING_FROM_HOLIDAYS.get(year, ()))
         return frozenset([*holidays.financial_holidays("BVMF", years=year), *missing])
+    if name == CalendarName.BEE4:
+        local = holidays.country_holidays("BR", subdiv="São Paulo Capital", years=year)
+        return _holidays(CalendarName.BANKING, year).union(local)
     optional = holidays.country_holidays("BR", years=year, categories="optional", language="en_US")
     closing = (
         day for day, title in optional.items() if title in OPTIONAL_HOLIDAYS_THAT_CLOSE_BANKS

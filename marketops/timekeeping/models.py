@@ -37,6 +37,7 @@ class Clock(models.Model):
 class CalendarName(models.TextChoices):
     EXCHANGE = "exchange", _("Exchange")
     BANKING = "banking", _("Banking")
+    BEE4 = "bee4", _("BEE4")
 
 
 class CalendarOverride(models.Model):

@@ -15,7 +15,7 @@ from marketops.timekeeping.models import CalendarName, CalendarOverride
 
 MOVE_YEARS_MAX = 15
 
-# Sent with `day` before the exchange calendar closes it. A receiver refuses by raising a problem.
+# Sent by a calendar's name, with `day`, before it is closed. A receiver may raise a problem.
 day_closing = Signal()
 
 
@@ -63,8 +63,8 @@ def calendar_override(
 ) -> CalendarOverride:
     if day <= clock.business_date(now):
         raise Invalid(_("Only a day that has not begun can be changed."), field="date")
-    if calendar == CalendarName.EXCHANGE and not is_business_day:
-        day_closing.send(CalendarOverride, day=day)
+    if not is_business_day:
+        day_closing.send(CalendarName(calendar), day=day)
     override, _created = CalendarOverride.objects.update_or_create(
         calendar=calendar, date=day, defaults={"is_business_day": is_business_day, "reason": reason}
     )

@@ -7,12 +7,24 @@ from marketops.access.models import Participant
 from marketops.api.resources import Resource
 from marketops.inputs import Reference, Whole
 from matching.loop.protection import LIMITS
-from matching.models import Auction, Order
-from matching.models.controls import ClientLimit, MarketProtection, Professional, TradingConnection
-from matching.models.journal import Command
-from matching.models.listings import Group, Listing
-from matching.models.orders import Cross, MassCancel, OrderStatus
-from matching.models.supervision import AuctionRequest, ControllingHolder, IndexValue, Intervention
+from matching.models import (
+    Auction,
+    AuctionRequest,
+    ClientLimit,
+    Command,
+    ControllingHolder,
+    Cross,
+    Group,
+    IndexValue,
+    Intervention,
+    Listing,
+    MarketProtection,
+    MassCancel,
+    Order,
+    OrderStatus,
+    Professional,
+    TradingConnection,
+)
 from matching.queries import with_cancelled_count
 from matching.services import controls, corrections, halts, interventions, prices, size_triggers
 from matching.services.crosses import cross_enter
@@ -28,7 +40,7 @@ listings = Resource(
         *("tunnels_enabled", "debut", "first_day", "session_date", "due_at", "crosses_allowed"),
         *("auction_only", "shares_outstanding", "average_quantity", "first_day_after_offering"),
         *("creation_lot", "international", "foreign_percent", "composition", "delta"),
-        *("first_trade_auction", "follows_best_price"),
+        *("first_trade_auction", "follows_best_price", "in_index", "day_trades_at_expiry"),
     ],
     named_by="instrument",
     create=listing_create,

@@ -13,8 +13,7 @@ from marketops.api.views import ROUTES, ActorView
 from marketops.inputs import Input, Price, Whole
 from matching import queries
 from matching.api.resources import auctions, listings, orders
-from matching.models import BookState, Order
-from matching.models.listings import Phase
+from matching.models import BookState, Order, Phase
 from matching.services.order_inputs import BatchInput
 from matching.services.orders import order_batch
 from matching.services.presence import connection_heartbeat, connection_logout
@@ -83,6 +82,20 @@ class BookView(ActorView):
         return Response(BookSerializer(book).data)
 
 
+class TapeSerializer(serializers.Serializer[Any]):
+    traded_at = serializers.DateTimeField()
+    price = Price()
+    quantity = serializers.IntegerField()
+
+
+class TapeView(ActorView):
+    @extend_schema(responses=whole_list_of(TapeSerializer))
+    def get(self, request: Request, symbol: str) -> Response:
+        """The latest session's last 1,000 trades, newest first, without their parties."""
+        trades = queries.tape(listings.get(self.actor, symbol), DEPTH_MAX)
+        return Response(whole_list(TapeSerializer(trades, many=True).data))
+
+
 def _orders_answer(rows: list[Order]) -> dict[str, Any]:
     return whole_list(map(orders.present, rows))
 
@@ -105,6 +118,7 @@ ROUTES.extend(
     [
         path("orders/batch/", BatchView.as_view()),
         path("books/<str:symbol>/", BookView.as_view()),
+        path("books/<str:symbol>/tape/", TapeView.as_view()),
         path("heartbeat/", HeartbeatView.as_view()),
         path("logout/", LogoutView.as_view()),
     ]

@@ -1,6 +1,6 @@
 """An auction's life: its start, its theoretical price, its extensions and its trades."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from matching.engine import fixing
 from matching.engine.book import Book
@@ -17,6 +17,9 @@ from matching.engine.orders import (
 from matching.engine.session import AUCTION, AWAITING_COVER, BIDDING, CLOSING_CALL, Auction
 from matching.engine.tunnels import nearest_tick
 
+# The price, the quantity and the surplus.
+Figures = tuple[int, int, int]
+
 
 def start(book: Book, causes: Collection[str], ends_at: int, stage: str = BIDDING) -> Auction:
     """Begin an auction or, if one is running, make it last at least until then."""
@@ -30,10 +33,10 @@ def start(book: Book, causes: Collection[str], ends_at: int, stage: str = BIDDIN
     auction = session.auction
     auction.stage = stage
     auction.causes += [cause for cause in causes if cause not in auction.causes]
-    auction.ends_at = min(max(auction.ends_at, ends_at), session.latest_end)
+    auction.ends_at = min(max(auction.ends_at, ends_at), session.latest_auction_end)
     session.paused_until = 0
     if CLOSING_CALL in causes:
-        _wake(
+        wake(
             book, [order for order in book.orders.values() if order.time_in_force in FOR_THE_CLOSE]
         )
     _set_price(book, auction)
@@ -41,10 +44,10 @@ def start(book: Book, causes: Collection[str], ends_at: int, stage: str = BIDDIN
     return auction
 
 
-def reprice(book: Book) -> None:
+def reprice(book: Book, *, has_new_shares: bool = False) -> None:
     """After any change to the orders of a running auction."""
     auction = book.session.auction
-    if auction and _set_price(book, auction) and book.state == AUCTION:
+    if auction and (_set_price(book, auction) or has_new_shares) and book.state == AUCTION:
         _extend(book, auction, book.profile.extensions_on_change(book.session, auction))
 
 
@@ -52,6 +55,18 @@ def forms_the_price(book: Book, order: Order) -> bool:
     auction = book.session.auction
     takes_part = order.place in (BOOKED, AT_MARKET)
     return bool(auction and auction.price and takes_part and order.reaches(auction.price))
+
+
+def share_of(book: Book, order: Order) -> int:
+    """What the order would trade if the auction ended now."""
+    auction = book.session.auction
+    left, share = auction.quantity if auction else 0, 0
+    for claimant, quantity in (
+        _claims(book, order.is_buy, auction.price) if auction and left else ()
+    ):
+        share += min(quantity, left) * (claimant.id == order.id)
+        left = max(left - quantity, 0)
+    return share
 
 
 def is_locked(book: Book, order: Order) -> bool:
@@ -64,7 +79,8 @@ def is_locked(book: Book, order: Order) -> bool:
 
 def reach_end(book: Book, auction: Auction) -> int:
     """Its time is up: extend it, or trade. Gives the price if there were trades."""
-    session = book.session
+    session, depth = book.session, book.depth
+    assert depth
     if auction.stage == BIDDING and auction.price:
         more = book.profile.extensions_at_end(session, auction, book.limits)
         if session.first_trade:
@@ -79,42 +95,86 @@ def reach_end(book: Book, auction: Auction) -> int:
             auction.ends_at = min(session.time + session.terms.cycle_cover, session.latest_end)
             book.auctions[auction.number] = auction
             return 0
-    book.depth = None
+    book.depth, session.notice_until = None, 0
     if auction.price:
+        _join(book, _fix(book, auction, depth)[1])
         _uncross(book, auction)
-    _finish(book, auction)
+    finish(book, auction)
     return auction.price
 
 
 def abandon(book: Book, auction: Auction) -> None:
     book.depth = None
     auction.price = auction.quantity = auction.surplus = 0
-    _finish(book, auction)
+    finish(book, auction)
 
 
-def set_aside(book: Book) -> None:
-    """The resting orders keep out of the auction to come, and return to their places after it."""
-    for order in [order for order in book.orders.values() if order.place == BOOKED]:
+def set_aside(book: Book, orders: Iterable[Order]) -> None:
+    """They keep out of what comes next, and return to their places after it."""
+    for order in [order for order in orders if order.place == BOOKED]:
         book.lift(order)
         order.place = ASLEEP
         book.put(order)
 
 
-def _wake(book: Book, orders: Collection[Order]) -> None:
-    sleeping = [order for order in orders if order.place == ASLEEP]
-    for order in sleeping:
+def is_beyond_the_band(book: Book, order: Order) -> bool:
+    low, high = book.limits.moving
+    is_banded = book.profile.bands_the_after_market and bool(order.price)
+    return is_banded and (order.price >= high if order.is_buy else order.price <= low)
+
+
+def wake(book: Book, orders: Collection[Order]) -> None:
+    _join(book, [order for order in orders if order.place == ASLEEP])
+
+
+def _join(book: Book, orders: Collection[Order]) -> None:
+    """Into the book, each with the priority that it has."""
+    for order in orders:
         book.lift(order)
         order.place = BOOKED if order.price else AT_MARKET
         book.put(order)
-    for is_buy, price in {(order.is_buy, order.price) for order in sleeping if order.price}:
+    for is_buy, price in {(order.is_buy, order.price) for order in orders if order.price}:
         book.ladders[is_buy].restore_priority(price)
 
 
 def _set_price(book: Book, auction: Auction) -> bool:
     """Says whether the price, the quantity or the surplus changed."""
-    depth, tick = book.depth, book.session.terms.tick
-    assert depth
-    prices = depth.crossing(book.bids, book.asks)
+    assert book.depth
+    before = auction.price, auction.quantity, auction.surplus
+    figures, _stops = _fix(book, auction, book.depth)
+    auction.price, auction.quantity, auction.surplus = figures
+    book.auctions[auction.number] = auction
+    return before != figures
+
+
+def _fix(book: Book, auction: Auction, depth: fixing.Depth) -> tuple[Figures, list[Order]]:
+    """With the stops that the price reaches. Found afresh, they leave when it moves back."""
+    figures = _figures(book, auction, depth, depth.crossing(book.bids, book.asks))
+    joined: list[Order] = []
+    if not book.profile.stops_join_auctions:
+        return figures, joined
+    waiting = [
+        order
+        for ladder in book.stops
+        for level in ladder.levels.values()
+        for order in level.values()
+    ]
+    while reached := [
+        order
+        for order in waiting
+        if figures[0]
+        and order not in joined
+        and (figures[0] >= order.stop_price if order.is_buy else figures[0] <= order.stop_price)
+        and not is_beyond_the_band(book, order)
+    ]:
+        joined += reached
+        depth = depth.plus(reached)
+        figures = _figures(book, auction, depth, depth.limit_prices())
+    return figures, joined
+
+
+def _figures(book: Book, auction: Auction, depth: fixing.Depth, prices: set[int]) -> Figures:
+    tick = book.session.terms.tick
     if depth.buys[fixing.MARKET] or depth.sells[fixing.MARKET]:
         prices.add(nearest_tick(auction.reference, tick))
     points = fixing.curves(depth.buys, depth.sells, prices)
@@ -126,16 +186,15 @@ def _set_price(book: Book, auction: Auction) -> bool:
         demand = next(point.demand for point in points if point.price >= price)
         supply = next(point.supply for point in reversed(points) if point.price <= price)
         surplus = demand - supply
-    before = auction.price, auction.quantity, auction.surplus
-    auction.price, auction.quantity, auction.surplus = price, quantity, surplus
-    book.auctions[auction.number] = auction
-    return before != (price, quantity, surplus)
+    return price, quantity, surplus
 
 
 def _extend(book: Book, auction: Auction, lengths: Mapping[str, int]) -> None:
     if lengths:
         auction.extensions += lengths
-        auction.ends_at = min(auction.ends_at + max(lengths.values()), book.session.latest_end)
+        auction.ends_at = min(
+            auction.ends_at + max(lengths.values()), book.session.latest_auction_end
+        )
         book.auctions[auction.number] = auction
         book.refresh()
 
@@ -192,19 +251,25 @@ def _claims(book: Book, is_buy: bool, price: int) -> Iterator[tuple[Order, int]]
         )
 
 
-def _finish(book: Book, auction: Auction) -> None:
+def finish(book: Book, auction: Auction) -> None:
     session = book.session
     session.auction, auction.ended_at = None, session.time
+    resting = []
     book.auctions[auction.number] = auction
     for order in list(book.orders.values()):
         if order.time_in_force == "ioc":
             book.end(order, CANCELLED, "TRD-16")
+        elif order.place == AT_MARKET and auction.price and book.profile.market_remainder_rests:
+            order.price, order.time_in_force = auction.price, "day"
+            resting.append(order)
         elif order.time_in_force in FOR_AUCTIONS and (
             order.place != ASLEEP or CLOSING_CALL in auction.causes
         ):
             book.end(order, CANCELLED, "TRD-19")
-    _wake(
-        book, [order for order in book.orders.values() if order.time_in_force not in FOR_THE_CLOSE]
+    _join(book, resting)
+    returning = (
+        order for order in book.orders.values() if order.time_in_force not in FOR_THE_CLOSE
     )
+    wake(book, [order for order in returning if not is_beyond_the_band(book, order)])
     if session.terms.cycle_pause:
         session.paused_until = session.time + session.terms.cycle_pause

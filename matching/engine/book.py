@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self
 from matching.engine.fixing import Depth
 from matching.engine.ladder import Ladder
 from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, Fill, Order
-from matching.engine.profile import PROFILES
+from matching.engine.profiles import PROFILES
 from matching.engine.session import Auction, Session
 from matching.engine.terms import NEVER
 
@@ -103,7 +103,7 @@ class Book:
     def end(self, order: Order, status: str, rule: str | None = None) -> None:
         if order.id in self.orders:
             self.lift(order)
-        order.status, order.rule = status, rule
+        order.status, order.rule = status, rule and self.profile.rules.get(rule, rule)
         self.changed[order.id] = order
 
     def trade(self, buy: Order, sell: Order, price: int, quantity: int) -> None:
@@ -120,7 +120,10 @@ class Book:
         if sell.holder:
             session.holder_sales.setdefault(str(sell.holder), [0])[-1] += quantity
         date = session.next_date if session.after_hours_from != NEVER else ""
-        self.fills.append(Fill(session.trade_count, session.time, buy, sell, price, quantity, date))
+        is_late = session.regular_over and not date
+        self.fills.append(
+            Fill(session.trade_count, session.time, buy, sell, price, quantity, date, is_late)
+        )
 
     def take_stops(self, low: int, high: int) -> list[Order]:
         """Lift the stops that trades between these prices reach, in order of entry."""

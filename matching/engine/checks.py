@@ -5,6 +5,7 @@ from matching.engine.book import Book
 from matching.engine.orders import BOOKED, OUTLAST_THE_DAY, STOPPED, Order, Refusal
 from matching.engine.session import AUCTION
 from matching.engine.terms import NEVER
+from matching.engine.tunnels import UNBOUNDED
 
 # One order must not be able to keep a book busy with millions of trades.
 SLICES_MAX = 10_000
@@ -24,6 +25,10 @@ def fit_for_auction(book: Book, order: Order, *, is_iceberg: bool) -> None:
     assert auction
     if auction.whole_lot and not (order.is_buy and order.quantity == auction.whole_lot):
         raise Refusal("TRD-40", "whole_lot", quantity=auction.whole_lot)
+    if auction.buyers_only and not order.is_buy:
+        raise Refusal("TRD-40", "buyers_only")
+    if not order.price and book.limits.moving != UNBOUNDED:
+        raise Refusal("TRD-53", "needs_a_limit")
 
 
 def size(book: Book, order: Order) -> None:

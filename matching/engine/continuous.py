@@ -8,8 +8,10 @@ from matching.engine import auctions
 from matching.engine.book import Book
 from matching.engine.orders import BOOKED, CANCELLED, FILLED, OUTLAST_THE_DAY, Order
 from matching.engine.session import BIDDING, FROZEN, TRADING
+from matching.engine.terms import MINUTE
 
 SELF_TRADE = "TRD-76"
+BY_NOTICE = 24 * 60 * MINUTE
 
 
 class Plan(NamedTuple):
@@ -64,22 +66,24 @@ def breaches_after_market(book: Book, order: Order) -> bool:
     """Whether the order would trade in the after-market, and is priced on or past its tunnel."""
     if not book.session.regular_over or book.state != TRADING or order.place != BOOKED:
         return False
+    if book.profile.bands_the_after_market:
+        return auctions.is_beyond_the_band(book, order)
     band, best = book.limits.auctions["a1"], book.ladders[not order.is_buy].best
     return bool(best) and order.reaches(best) and not band.low < order.price < band.high
 
 
 def auctions_called_for(
-    book: Book, seller: Order, price: int, quantity: int, sold: int = 0
+    book: Book, seller: Order, price: int, quantity: int, sold: int = 0, *, is_cross: bool = False
 ) -> dict[str, int]:
     """By cause, with their lengths. `sold` is what the plan has this seller sell before."""
     session = book.session
     sold = sold + sum(session.holder_sales.get(str(seller.holder), ())) if seller.holder else 0
     found = {
-        name: session.terms.tunnel_auction
+        name: book.profile.price_auction(session, name, price)
         for name, band in book.limits.auctions.items()
         if not band.low < price < band.high
     }
-    found |= book.profile.size_auctions(session, quantity, sold)
+    found |= book.profile.size_auctions(session, quantity, sold, is_cross=is_cross)
     if session.first_trade:
         found[session.first_trade[0]] = session.first_trade[1]
     return found
@@ -88,11 +92,16 @@ def auctions_called_for(
 def start_auction(book: Book, called_for: dict[str, int], quantity: int) -> None:
     session = book.session
     if "average" in called_for:
-        session.raised_average = quantity
+        session.raised_average = max(session.raised_average, quantity)
     if session.regular_over and "a1" in called_for:
         auctions.start(book, called_for, session.phase_ends_at, FROZEN)
-    else:
-        auctions.start(book, called_for, session.time + max(called_for.values()), BIDDING)
+    return
+    length = max(called_for.values())
+    if length >= BY_NOTICE:
+        session.notice_until = session.time + length
+    auctions.start(book, called_for, session.time + length, BIDDING).by_notice |= (
+        length >= BY_NOTICE
+    )
 
 
 def bring_limits_up_to_date(book: Book) -> None:

@@ -54,7 +54,7 @@ def _prepare_for_auction(book: Book, order: Order) -> None:
     if order.time_in_force == "moa":
         if auction is None:
             raise Refusal("TRD-19", "needs_auction")
-    elif book.session.regular_over:
+    elif book.session.regular_over or book.session.start_of(CLOSING_CALL) == NEVER:
         raise Refusal("TRD-19", "close_is_over")
     elif auction is None or CLOSING_CALL not in auction.causes:
         order.place = ASLEEP
@@ -83,7 +83,7 @@ def _protected(book: Book, order: Order, price: int) -> int:
 
 
 def amend(book: Book, id: int, **changes: Any) -> None:
-    order = _live(book, id)
+    order = live(book, id)
     wanted = replace(order, stated_at=book.session.time, **changes)
     if order.type == "stop_protected" and "stop_price" in changes and "price" not in changes:
         wanted.price = _protected(book, order, wanted.stop_price)
@@ -94,6 +94,8 @@ def amend(book: Book, id: int, **changes: Any) -> None:
     _check_amendable(order, changes)
     checks.size(book, wanted)
     keeps_place = _keeps_place(book, order, wanted)
+    compares = bool(book.depth and book.profile.extends_on_new_shares)
+    share = compares and auctions.share_of(book, order)
     if not keeps_place or wanted.time_in_force != order.time_in_force:
         checks.price(book, wanted)
 
@@ -108,7 +110,7 @@ def amend(book: Book, id: int, **changes: Any) -> None:
         book.lift(order)
         continuous.enter(book, wanted)
     if book.depth:
-        auctions.reprice(book)
+        auctions.reprice(book, has_new_shares=compares and share != auctions.share_of(book, wanted))
 
 
 def _check_amendable(order: Order, changes: Mapping[str, Any]) -> None:
@@ -144,19 +146,23 @@ def _keeps_place(book: Book, order: Order, wanted: Order) -> bool:
         return False
     if book.state == TRADING and (wanted.min_quantity or wanted.time_in_force in ("ioc", "fok")):
         return False
-    if order.display_quantity:
+    if order.display_quantity and book.profile.icebergs_grow_in_place:
         same_slices = wanted.display_quantity == order.display_quantity
         return same_slices or bool(wanted.display_quantity and wanted.quantity <= order.quantity)
-    return wanted.quantity <= order.quantity
+    is_revealed = bool(order.display_quantity and not wanted.display_quantity)
+    return wanted.quantity <= order.quantity and not is_revealed
 
 
 def cancel(book: Book, id: int, operational_error: str = "", by_venue: bool = False) -> None:
-    order = _live(book, id)
+    order = live(book, id)
     if book.state != TRADING and not by_venue:
         checks.state(book, *CANCELLING_STATES)
         auction = book.session.auction
-        if auction and not operational_error and auctions.is_locked(book, order):
-            raise Refusal("TRD-29", "locked", price=auction.price)
+        may_plead = book.profile.cancels_for_errors
+        if auction and not (operational_error and may_plead) and auctions.is_locked(book, order):
+            raise Refusal(
+                "TRD-29", "locked" if may_plead else "may_only_improve", price=auction.price
+            )
     book.end(order, CANCELLED)
     if book.depth:
         auctions.reprice(book)
@@ -178,6 +184,7 @@ def cancel_many(
     where: Mapping[str, Collection[Any]],
     after_id: int = 0,
     request: int | None = None,
+    spares: bool = True,
 ) -> None:
     """`where` gives, for some of an order's attributes, the values that are meant."""
     if book.state not in CANCELLING_STATES:
@@ -187,7 +194,7 @@ def cancel_many(
         for order in book.orders.values()
         if order.id > after_id
         and all(getattr(order, name) in values for name, values in where.items())
-        and not SPARED[rule](book, order)
+        and not (spares and SPARED[rule](book, order))
     ]
     for order in chosen:
         order.mass_cancel = request
@@ -208,13 +215,13 @@ def cross(book: Book, buy: Mapping[str, Any], sell: Mapping[str, Any], reason: s
         checks.price(book, order)
     if reason not in (CLOSE_OUT, CONTROL_SALE):
         _check_cross(book, price, reason)
-    called_for = continuous.auctions_called_for(book, seller, price, quantity)
+    called_for = continuous.auctions_called_for(book, seller, price, quantity, is_cross=True)
     if session.regular_over and "a1" in called_for:
         low, high = book.limits.auctions["a1"]
         raise Refusal("TRD-53", "after_market_tunnel", price=price, low=low, high=high)
 
     if reason == CONTROL_SALE:
-        auctions.set_aside(book)
+        auctions.set_aside(book, book.orders.values())
         called_for[CONTROL_SALE] = CONTROL_SALE_AUCTION
     if called_for:
         book.queue(buyer)
@@ -240,7 +247,7 @@ def _check_cross(book: Book, price: int, reason: str) -> None:
     )
 
 
-def _live(book: Book, id: int) -> Order:
+def live(book: Book, id: int) -> Order:
     order = book.orders.get(id)
     if order is None:
         raise Refusal(None, "not_open")

@@ -6,6 +6,7 @@ from itertools import accumulate, takewhile
 from typing import NamedTuple
 
 from matching.engine.ladder import Ladder
+from matching.engine.orders import Order
 from matching.engine.terms import NEVER
 
 # The price under which orders without a limit are counted.
@@ -35,6 +36,18 @@ class Depth:
 
     def add(self, is_buy: bool, price: int, quantity: int) -> None:
         (self.buys if is_buy else self.sells)[price] += quantity
+
+    def plus(self, orders: Iterable[Order]) -> "Depth":
+        more = Depth()
+        more.buys.update(self.buys)
+        more.sells.update(self.sells)
+        for order in orders:
+            more.add(order.is_buy, order.price, order.left)
+        return more
+
+    def limit_prices(self) -> set[int]:
+        sides = (self.buys, self.sells)
+        return {price for side in sides for price, quantity in side.items() if quantity} - {MARKET}
 
     def crossing(self, bids: Ladder, asks: Ladder) -> set[int]:
         """The limit prices at which something would trade."""

@@ -64,6 +64,7 @@ class Fill(NamedTuple):
     price: int
     quantity: int
     date: str = ""  # set if it is not the session's own
+    after_market: bool = False
 
 
 class Refusal(Exception):

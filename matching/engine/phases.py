@@ -1,6 +1,6 @@
 """The passing of time: the timetable's phases, the end of holds, and the end of auctions."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from matching.engine import auctions, continuous
@@ -8,6 +8,7 @@ from matching.engine.book import Book, Closing
 from matching.engine.orders import CANCELLED, EXPIRED, Order
 from matching.engine.session import (
     AFTER_MARKET,
+    AFTER_MARKET_CALL,
     AWAITING_COVER,
     CALLS,
     CLOSED,
@@ -27,7 +28,7 @@ DEBUT_AUCTION = 15 * MINUTE
 FIRST_TRADE = "first_trade"
 
 
-def advance(book: Book, time: int) -> None:
+def advance(book: Book, time: int, settle: Callable[[Book], None]) -> None:
     """Run all that is due by then, each thing at its own instant."""
     session = book.session
     while book.due_at <= time:
@@ -81,6 +82,9 @@ def open_session(
         if cause not in (MARKET_HALT, MATERIAL_FACT)
     }
     first_trade = old.first_trade
+    idle = 0 if old.last_price else old.idle_sessions + bool(old.schedule)
+    if not first_trade and idle >= book.profile.idle_sessions:
+        first_trade = ("untraded", DEBUT_AUCTION)
     if not first_trade or first_trade[0] == FIRST_TRADE:
         length = terms.get("first_trade_auction", 0)
         first_trade = (FIRST_TRADE, length) if length else None
@@ -94,6 +98,8 @@ def open_session(
         holds=holds,
         reopening=old.reopening if holds else 0,
         auction_count=old.auction_count,
+        notice_until=old.notice_until,
+        idle_sessions=idle,
         first_trade=("debut", DEBUT_AUCTION) if debut else first_trade,
         # After-hours trades bear the new session's date, so its numbers go on from theirs.
         trade_count=old.trade_count if old.terms.after_hours else 0,
@@ -132,18 +138,24 @@ def confirm_cover(book: Book, uncovered: Sequence[int]) -> None:
     settle(book)
 
 
-def _end_holds(book: Book) -> None:
-    session, now = book.session, book.session.time
-    if session.paused_until <= now:
-        session.paused_until = 0
-    if not session.is_held:
-        return
+def run_out_holds(session: Session) -> None:
+    """The last hold to end is followed by its cancel-only period."""
+    now = session.time
     if session.holds:
         session.holds = {cause: until for cause, until in session.holds.items() if until > now}
         if not session.holds:
             session.cancel_until, session.cancel_period = now + session.cancel_period, 0
     if session.cancel_until <= now:
         session.cancel_until = 0
+
+
+def _end_holds(book: Book) -> None:
+    session, now = book.session, book.session.time
+    if session.paused_until <= now:
+        session.paused_until = 0
+    if not session.is_held:
+        return
+    run_out_holds(session)
     auction = session.auction
     if not session.is_held and auction and auction.ends_at <= now:
         auctions.start(book, ["reopening"], now + RESUMED_AUCTION)
@@ -153,8 +165,12 @@ def _start_due_auction(book: Book) -> None:
     session, phase = book.session, book.session.phase
     if session.is_held or phase not in (*CALLS, CONTINUOUS, AFTER_MARKET):
         return
+    if phase == AFTER_MARKET_CALL and not session.regular_over:
+        return
     if phase in CALLS and not (session.auction and phase in session.auction.causes):
         auctions.start(book, [phase], session.phase_ends_at)
+    if session.notice_until and not (session.auction and session.auction.by_notice):
+        auctions.start(book, ["capital"], session.notice_until).by_notice = True
     if session.reopening:
         auctions.start(book, ["reopening"], session.time + session.reopening)
         session.reopening = 0
@@ -174,9 +190,13 @@ def _end_periods(book: Book) -> None:
     session, auction = book.session, book.session.auction
     if not session.step or session.day_over:
         return
-    if session.phase == CLOSED and (not auction or session.is_held or auction.stage == FROZEN):
+    if session.notice_until > session.latest_end and session.phase in (PRE_CLOSING, CLOSED):
+        _close_early(book)
+    elif session.phase == CLOSED and (not auction or session.is_held or auction.stage == FROZEN):
         _end_day(book)
-    elif session.phase in (PRE_CLOSING, AFTER_MARKET) and not auction:
+    elif session.phase in (PRE_CLOSING, AFTER_MARKET_CALL, AFTER_MARKET) and not auction:
+        if book.profile.bands_the_after_market and not session.regular_over:
+            _start_banded_after_market(book)
         _end_regular_period(book)
         if (
             session.phase == AFTER_MARKET
@@ -184,6 +204,25 @@ def _end_periods(book: Book) -> None:
             and session.after_hours_from == NEVER
         ):
             _start_after_hours(book)
+
+
+def _close_early(book: Book) -> None:
+    session = book.session
+    session.schedule = [*session.schedule[: session.step - 1], (session.time, CLOSED)]
+    _end_day(book)
+
+
+def _start_banded_after_market(book: Book) -> None:
+    """Only what has traded today has one. Orders beyond its band wait for the next session."""
+    _end_regular_period(book)
+    book.refresh()
+    if book.session.close:
+        beyond = [
+            order for order in book.orders.values() if auctions.is_beyond_the_band(book, order)
+        ]
+        auctions.set_aside(book, beyond)
+    else:
+        _close_early(book)
 
 
 def _start_after_hours(book: Book) -> None:
@@ -203,6 +242,11 @@ def _end_regular_period(book: Book) -> None:
 
 def _end_day(book: Book) -> None:
     session = book.session
+    # An auction by notice goes on tomorrow, and what forms its price cannot leave it.
+    goes_on = session.notice_until and session.next_date
+    kept = [
+        order for order in book.orders.values() if goes_on and auctions.forms_the_price(book, order)
+    ]
     if auction := session.auction:
         auctions.abandon(book, auction)
         if auction.stage == FROZEN:
@@ -213,8 +257,12 @@ def _end_day(book: Book) -> None:
     session.day_over = True
     book.closings.append(Closing(session.date, session.close))
     for order in list(book.orders.values()):
-        if not _lasts_until(order, session.next_date):
+        if order in kept:
+            order.expires_on = order.expires_on and max(order.expires_on, session.next_date)
+            book.changed[order.id] = order
+        elif not _lasts_until(order, session.next_date):
             book.end(order, EXPIRED, "TRD-18")
+    auctions.wake(book, list(book.orders.values()))
 
 
 def _lasts_until(order: Order, date: str) -> bool:

@@ -15,7 +15,10 @@ CLOSED, CANCELLATION, PRE_OPENING, CONTINUOUS = (
 )
 INTRADAY_CALL, CLOSING_CALL = "intraday_call", "closing_call"
 PRE_CLOSING, AFTER_MARKET = "pre_closing", "after_market"
-CALLS = frozenset({PRE_OPENING, INTRADAY_CALL, CLOSING_CALL})
+AFTER_MARKET_CALL = "after_market_call"
+CALLS = frozenset({PRE_OPENING, INTRADAY_CALL, CLOSING_CALL, AFTER_MARKET_CALL})
+# A weekly cycle has these before its continuous trading.
+REVOCABLE, IRREVOCABLE, OPENING_AUCTION = "revocable", "irrevocable", "opening_auction"
 
 # A book's states, beside CLOSED.
 TRADING, AUCTION, CANCEL_ONLY, FORBIDDEN = "open", "auction", "cancel_only", "forbidden"
@@ -44,6 +47,7 @@ class Auction:
     stage: str = BIDDING
     by_notice: bool = False
     whole_lot: int = 0  # in a sale of control: the only quantity that may be bid
+    buyers_only: bool = False
 
     price: int = 0
     quantity: int = 0
@@ -75,6 +79,9 @@ class Session:
 
     auction: Auction | None = None
     auction_count: int = 0
+    # The end of an auction that runs for days. It rests while the market is closed.
+    notice_until: int = 0
+    idle_sessions: int = 0
     # The cause and length of the auction that the next trade must go through.
     first_trade: tuple[str, int] | None = None
 
@@ -100,6 +107,12 @@ class Session:
     trade_count: int = 0
     last_priority: int = 0
 
+    # In a weekly cycle: whether the opening auction has been held; the value that each pair of
+    # brokers may still trade; and the weekly reference, value and quantity of the latest sessions.
+    has_opened: bool = False
+    credit: dict[str, int] = field(default_factory=dict)
+    tallies: dict[str, list[int]] = field(default_factory=dict)
+
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         auction = stored.get("auction") and Auction(**stored["auction"])
@@ -115,6 +128,15 @@ class Session:
 
     def start_of(self, phase: str) -> int:
         return next((time for time, each in self.schedule if each == phase), NEVER)
+
+    @property
+    def regular_call(self) -> int:
+        """When continuous trading ends, with a closing call or without."""
+        return min(self.start_of(CLOSING_CALL), self.start_of(PRE_CLOSING))
+
+    @property
+    def latest_auction_end(self) -> int:
+        return max(self.latest_end, self.notice_until)
 
     @property
     def latest_price(self) -> int:
@@ -138,6 +160,8 @@ class Session:
         if self.is_held:
             return FORBIDDEN if self.holds else CANCEL_ONLY
         if self.auction:
+            if self.phase == OPENING_AUCTION:
+                return FORBIDDEN
             return AUCTION if self.auction.stage == BIDDING else CANCEL_ONLY
         state = STATE_OF_PHASE.get(self.phase, FORBIDDEN)
         return FORBIDDEN if state == TRADING and self.terms.cycle_auction else state

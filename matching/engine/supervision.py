@@ -12,6 +12,7 @@ from matching.engine.session import (
     MARKET_HALT,
     MATERIAL_FACT,
     PRE_CLOSING,
+    PRE_OPENING,
     Session,
 )
 from matching.engine.terms import MINUTE, NEVER, WHOLE
@@ -56,10 +57,21 @@ def fail_over(book: Book, reopening: int) -> None:
         book.end(order, CANCELLED, "TRD-71")
     if book.session.auction:
         auctions.abandon(book, book.session.auction)
+    book.session.notice_until = 0
     halt(book, MARKET_HALT, book.session.time, reopening=reopening)
 
 
-def auction(book: Book, length: int, cause: str, by_notice: bool = False) -> None:
+def purge(book: Book, rule: str, participant: int | None = None) -> None:
+    """Cancel every order, or every one of a broker's, whatever the book's state."""
+    for order in list(book.orders.values()):
+        if participant in (None, order.participant):
+            book.end(order, CANCELLED, rule)
+    auctions.reprice(book)
+
+
+def auction(
+    book: Book, length: int, cause: str, by_notice: bool = False, special: bool = False
+) -> None:
     """Start an auction, or extend the one that is running."""
     session = book.session
     if session.is_held or (
@@ -74,12 +86,16 @@ def auction(book: Book, length: int, cause: str, by_notice: bool = False) -> Non
             session.auction.ends_at = 0
         started = auctions.start(book, [cause], session.time + length)
     started.by_notice |= by_notice
+    started.buyers_only |= special
 
 
 def material_fact(book: Book) -> None:
     """Every time is taken from the day's timetable, so that summer hours move them along."""
     session, now = book.session, book.session.time
-    first, call = session.start_of(CANCELLATION), session.start_of(CLOSING_CALL)
+    first, call = (
+        min(session.start_of(CANCELLATION), session.start_of(PRE_OPENING)),
+        session.regular_call,
+    )
     if now < first - FACT_LEAD or session.day_over:
         return
     if now < call - FACT_STEP:
@@ -128,7 +144,7 @@ def set_outside_price(book: Book, price: int, replaces_average: bool, least_move
 
 def _put_off_close(session: Session, close_at: int) -> None:
     """Move the closing call, and all that follows, so that the regular period ends then."""
-    call, delay = session.start_of(CLOSING_CALL), close_at - session.start_of(PRE_CLOSING)
+    call, delay = session.regular_call, close_at - session.start_of(PRE_CLOSING)
     if delay <= 0 or session.day_over:
         return
     session.schedule = [

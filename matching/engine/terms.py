@@ -50,3 +50,14 @@ class Terms:
     cycle_auction: int = 0
     cycle_cover: int = 0
     cycle_pause: int = 0
+
+    # Bovespa's. Its price triggers are off without the length of the base price's auction.
+    in_index: bool = False
+    is_preferred: bool = False
+    base_auction: int = 0
+
+    # BEE4's. A token with no factor keeps its reference price.
+    lot: int = 1
+    adjusted_tunnel: int = 0
+    reference_factor: int = 0
+    cancel_window: int = 0

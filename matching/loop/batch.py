@@ -18,10 +18,9 @@ from matching.engine.orders import Refusal
 from matching.loop import cover, results
 from matching.loop.protection import Watch
 from matching.loop.shelf import OpenBook, Shelf
-from matching.models import CommandKind, Snapshot
-from matching.models.controls import MarketProtection
-from matching.models.listings import Listing
+from matching.models import CommandKind, Listing, MarketProtection, Snapshot
 from matching.refusals import FAULT
+from matching.rulebooks import RULEBOOKS, weekly_venues
 
 BATCH_SIZE = 1000
 
@@ -90,10 +89,16 @@ class Batch:
         self.watch.lock(self.now)
         self.stamps: list[results.Stamp] = []
         self.moved: dict[int, OpenBook] = {}
+        # Credit spans a venue's books, so each is told what the others have used.
+        venues = {each.venue for each in self.books.values()}.intersection(weekly_venues())
+        self.credit = {venue: RULEBOOKS[venue].credit() for venue in venues}
 
     def run(self, key: int, listing_id: int, kind: str, arguments: dict[str, Any]) -> None:
         target = self.moved[listing_id] = self.books[listing_id]
         book, first_fill = target.book, len(target.book.fills)
+        shares_credit = target.venue in self.credit and kind != "set_credit"
+        if shares_credit and book.session.credit != self.credit[target.venue]:
+            self._follow_with(listing_id, CommandKind.SET_CREDIT, credit=self.credit[target.venue])
         if kind == "open_session":
             _keep_snapshot(target, arguments["date"])
         target.sequence += 1
@@ -107,6 +112,8 @@ class Batch:
             refusal = {"rule": refused.rule, "reason": refused.reason, "facts": refused.facts}
         self.stamps.append(results.Stamp(key, target.sequence, refusal, entered))
 
+        if shares_credit:
+            self.credit[target.venue] = dict(book.session.credit)
         if is_watched:
             for protection in self.watch.count(listing_id, book.fills[first_fill:]):
                 self._trip(protection)
@@ -171,11 +178,13 @@ def _orders_entered(kind: str, arguments: Mapping[str, Any]) -> list[Mapping[str
 def _reject_faulty(command: Pending) -> None:
     """Without touching the book, which may be what is broken."""
     now: datetime = clock.now_for_writing()
-    sequence = sql.value(
-        "UPDATE matching_listing SET sequence = sequence + 1 WHERE id = %s RETURNING sequence",
+    ((sequence, venue, instrument),) = sql.rows(
+        "UPDATE matching_listing SET sequence = sequence + 1 WHERE id = %s"
+        " RETURNING sequence, venue, instrument_id",
         [command.listing_id],
     )
     entered = _orders_entered(command.kind, json.loads(command.arguments))
     refusal = {"rule": None, "reason": FAULT}
     results.store_stamps(now, [results.Stamp(command.id, sequence, refusal, entered)])
+    RULEBOOKS[venue].release([instrument])
     wakeups.notify(journal.APPLIED)

@@ -6,15 +6,16 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from clearing.allocation.capture import Execution, capture
-from clearing.allocation.models.parts import Access
+from clearing.allocation.models import Access, Trade
 from marketops import sql
 from marketops.records import feed
+from marketops.timekeeping import clock
 from matching import units
 from matching.engine.orders import OPEN
 from matching.loop import market_data
 from matching.loop.shelf import OpenBook
-from matching.models.controls import Means, TradingConnection
-from matching.models.listings import Phase
+from matching.models import Means, Phase, TradingConnection
+from matching.rulebooks import RULEBOOKS, weekly_venues
 
 REPORTED = (
     "id",
@@ -100,7 +101,13 @@ def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
 def store_books(now: datetime, books: Collection[OpenBook]) -> None:
     _write_orders(UPDATE_ORDERS, now, [row for each in books for row in _changed_orders(each)])
     access = _direct_access() if any(each.book.fills for each in books) else {}
-    capture(now, [execution for each in books for execution in _executions(each, access)])
+    daily = [each for each in books if RULEBOOKS[each.venue].is_daily]
+    capture(now, [execution for each in daily for execution in _executions(each, access)])
+    for each in daily:
+        _mark_after_market(each)
+    for venue in weekly_venues():
+        if its_books := [each for each in books if each.venue == venue]:
+            RULEBOOKS[venue].store(now, its_books)
     sql.execute(UPDATE_LISTINGS, [sql.records(map(_listing, books))])
     market_data.store(now, books)
     for each in books:
@@ -174,6 +181,17 @@ def _executions(source: OpenBook, access: Mapping[int | None, str]) -> Iterator[
             sell_session=fill.sell.connection if fill.sell.connection in access else None,
             trade_date=date.fromisoformat(fill.date) if fill.date else None,
         )
+
+
+def _mark_after_market(source: OpenBook) -> None:
+    late = [fill for fill in source.book.fills if fill.after_market]
+    if late:
+        Trade.objects.filter(
+            instrument=source.instrument_id,
+            venue=source.venue,
+            trade_date=clock.business_date(units.to_instant(late[0].time)),
+            number__in=sql.among(fill.number for fill in late),
+        ).update(after_market=True)
 
 
 def _listing(source: OpenBook) -> dict[str, Any]:

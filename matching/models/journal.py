@@ -27,6 +27,9 @@ class CommandKind(models.TextChoices):
     SET_OUTSIDE_PRICE = "set_outside_price", _("Outside price")
     OPEN_SESSION = "open_session", _("New session")
     TICK = "tick", _("Timetable")
+    PURGE = "purge", _("Cancellation by the venue")
+    SET_CREDIT = "set_credit", _("Counterparty limits")
+    RESTATE = "restate", _("Corrected trade")
 
 
 class Command(models.Model):

@@ -11,6 +11,8 @@ PARTITIONS = 4
 
 class Venue(models.TextChoices):
     B3 = "b3", _("B3")
+    BEE4 = "bee4", _("BEE4")
+    BOVESPA = "bovespa", _("Bovespa")
 
 
 class Group(models.TextChoices):
@@ -44,6 +46,10 @@ class Phase(models.TextChoices):
     CLOSED = "closed", _("Closed")
     # What futures have in the after-market's place.
     AFTER_HOURS = "after_hours", _("After-hours")
+    AFTER_MARKET_CALL = "after_market_call", _("After-market pre-opening")
+    REVOCABLE = "revocable", _("Revocable orders")
+    IRREVOCABLE = "irrevocable", _("Irrevocable orders")
+    OPENING_AUCTION = "opening_auction", _("Opening auction")
 
 
 class AuctionOnly(models.TextChoices):
@@ -73,6 +79,11 @@ class Listing(models.Model):
         _("each day's first trade is auctioned"), default=False
     )
     follows_best_price = models.BooleanField(_("tunnels follow a better bid or ask"), default=False)
+    in_index = models.BooleanField(_("in one of Bovespa's indices"), default=False)
+    day_trades_at_expiry = models.BooleanField(
+        _("day trades allowed on its expiry day"), default=False
+    )
+
     # What the quantity triggers go by.
     shares_outstanding = models.BigIntegerField(_("shares in the class"), null=True)
     average_quantity = models.BigIntegerField(_("average daily quantity"), null=True)
@@ -93,7 +104,7 @@ class Listing(models.Model):
     reference_price = models.DecimalField(_("reference price"), **PRICE)
     debut = models.BooleanField(_("debut"))
     state = models.CharField(_("state"), max_length=12, choices=BookState, default=BookState.CLOSED)
-    phase = models.CharField(_("phase"), max_length=16, choices=Phase, default=Phase.CLOSED)
+    phase = models.CharField(_("phase"), max_length=20, choices=Phase, default=Phase.CLOSED)
     last_price = models.DecimalField(_("last price"), null=True, **PRICE)
     due_at = models.DateTimeField(_("next change"), null=True)
     sequence = models.BigIntegerField(_("sequence"), default=0)
@@ -114,12 +125,14 @@ class Cause(models.TextChoices):
     PRE_OPENING = "pre_opening", _("Opening call")
     INTRADAY_CALL = "intraday_call", _("Intraday call")
     CLOSING_CALL = "closing_call", _("Closing call")
+    AFTER_MARKET_CALL = "after_market_call", _("After-market pre-opening")
     A1 = "a1", _("Tunnel around the opening")
     A2 = "a2", _("Tunnel around the last trade")
     A3 = "a3", _("Tunnel around the average")
     AVERAGE = "average", _("Size against the average day")
     CAPITAL = "capital", _("Size against the capital")
     DEBUT = "debut", _("Debut")
+    UNTRADED = "untraded", _("Untraded for five sessions")
     FIRST_TRADE = "first_trade", _("The day's first trade")
     CORPORATE_EVENT = "corporate_event", _("Corporate event")
     CONTROL_SALE = "control_sale", _("Sale of control")

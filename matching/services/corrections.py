@@ -9,8 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation.models import CorrectionKind, Trade, TradeCorrection
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.services import corrections
-from clearing.registry.models import Price
-from clearing.registry.models.instruments import CLEARED_KINDS, Instrument
+from clearing.registry.models import CLEARED_KINDS, Instrument, Price
 from marketops import sql
 from marketops.access.actors import SYSTEM, Actor, supervisors
 from marketops.operations import operation
@@ -21,10 +20,16 @@ from marketops.timekeeping import clock
 from matching import journal, parameters, timetable
 from matching.engine.terms import SECOND
 from matching.loop.market_data import STORE_CLOSE
-from matching.models import Auction, AuctionRequest, BookState, Order
-from matching.models.journal import CommandKind
-from matching.models.listings import Group
-from matching.models.orders import OrderType, TimeInForce
+from matching.models import (
+    Auction,
+    AuctionRequest,
+    BookState,
+    CommandKind,
+    Group,
+    Order,
+    OrderType,
+    TimeInForce,
+)
 from matching.services.halts import ReasonInput
 from matching.services.intake import Intake
 
@@ -73,7 +78,7 @@ def follow_cancellation(
     for instrument, venue, day in {
         (trade.instrument_id, trade.venue, trade.trade_date) for trade in ours
     }:
-        _restate_close(instrument, venue, day)
+        restate_close(instrument, venue, day)
     if correction.kind == CorrectionKind.BREACH and ours:
         _auction_again(correction, ours[0], now)
     elif correction.kind == CorrectionKind.CALL:
@@ -87,7 +92,7 @@ def follow_cancellation(
         )
 
 
-def _restate_close(instrument: int, venue: str, day: date) -> None:
+def restate_close(instrument: int, venue: str, day: date) -> None:
     """A stored close is given again from the trades that are left, if any are."""
     if stored := Price.objects.filter(instrument=instrument, date=day, venue=venue).first():
         standing = Trade.objects.filter(

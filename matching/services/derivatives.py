@@ -9,19 +9,19 @@ from typing import Any
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
+from clearing.allocation import capture
 from clearing.derivatives import quotes
 from clearing.derivatives.services.forwards import forward_declaring
 from clearing.lending import eligibility
-from clearing.registry.models.instruments import Instrument
+from clearing.registry.models import Instrument
 from marketops import money
 from marketops.parameters.catalogue import values_on
 from marketops.problems import Refused
 from marketops.timekeeping import clock
 from matching import timetable
-from matching.engine.profile import PROFILES
+from matching.engine.profiles import PROFILES
 from matching.engine.session import Session
-from matching.models.listings import Group, Listing, Phase
-from matching.models.supervision import IndexValue
+from matching.models import Group, IndexValue, Listing, Phase
 from matching.rules.orders import TRD_4
 from matching.rules.tunnels import TRD_55
 from matching.services.halts import SUSPENSION
@@ -63,6 +63,7 @@ def check_forward(asset: Instrument, quantity: int, **signal: Any) -> None:
     listing = Listing.objects.filter(instrument=asset).first()
     if listing is None:
         return
+    capture.check_not_tokenised(asset)
     session = Session.from_json(listing.engine_state)
     if session.holds:
         raise Refused(

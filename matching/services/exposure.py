@@ -11,7 +11,7 @@ from marketops import sql
 from marketops.columns import ZERO
 from marketops.money import decimal_text
 from marketops.problems import Refused
-from matching.models.controls import ClientLimit
+from matching.models import ClientLimit
 from matching.rules import connections as rules
 
 # An amendment that the loop has yet to run counts at its highest.
@@ -106,11 +106,14 @@ class Exposure:
                 facts = {"what": what, "account": limit.account, "most": most, "figure": shown}
                 raise Refused(rules.TRD_79, detail % facts, field="quantity")
 
-    def commit(self, key: int, wanted: Commitment) -> None:
+    def highest(self, key: int, wanted: Commitment) -> Commitment:
         """A reduction frees nothing until the book has taken it, since the book may refuse."""
+        before = self.orders.get(key, wanted)
+        price = max(filter(None, (before.price, wanted.price)), default=None)
+        return wanted._replace(price=price, quantity=max(before.quantity, wanted.quantity))
+
+    def commit(self, key: int, wanted: Commitment) -> None:
         if before := self.orders.get(key):
             self.day_value[before.is_buy] -= before.open_value
-            price = max(filter(None, (before.price, wanted.price)), default=None)
-            wanted = wanted._replace(price=price, quantity=max(before.quantity, wanted.quantity))
-        self.orders[key] = wanted
+        self.orders[key] = wanted = self.highest(key, wanted)
         self.day_value[wanted.is_buy] += wanted.open_value

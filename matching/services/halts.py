@@ -1,6 +1,6 @@
 """A supervisor's hand on one book, and on the books that follow it."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -12,15 +12,17 @@ from clearing.registry.models import InstrumentKind
 from marketops.access.actors import Actor, supervisors
 from marketops.inputs import Input, Text, Whole
 from marketops.operations import Operation, P, Ticket, operation
+from marketops.problems import Invalid
 from marketops.records import feed
 from matching import journal, units
 from matching.engine.terms import MINUTE, NEVER
-from matching.models.journal import CommandKind
-from matching.models.listings import Listing
+from matching.models import CommandKind, Listing, Venue
+from matching.rulebooks import RULEBOOKS
 from matching.services.listings import listing_after, ticket_for
 
 SUSPENSION, WITH_ITS_ASSET = "suspension", "underlying"
 MINUTES_MAX = 60 * 24 * 366
+PURGE_RULES: dict[str, str] = {Venue.B3: "TRD-66", Venue.BEE4: "BEE-38", Venue.BOVESPA: "BOV-4"}
 AUCTION_MINUTES_MAX = 8 * 60
 
 
@@ -62,7 +64,13 @@ def command(
     return ticket_for(listing, journal.append(actor, lines))
 
 
+def purge(actor: Actor, listings: Iterable[Listing], rule: str, **whose: int) -> list[int]:
+    lines = [journal.Line(each, CommandKind.PURGE, {"rule": rule, **whose}) for each in listings]
+    return journal.append(actor, lines)
+
+
 def _announce(now: datetime, kind: str, listing: Listing, reason: str, **more: Any) -> None:
+    RULEBOOKS[listing.venue].announce(now, kind, listing, reason, more.get("until"))
     feed.announce(now, f"listing.{kind}", {"instrument": str(listing), "reason": reason, **more})
 
 
@@ -114,6 +122,7 @@ def listing_halt(
 
 class ResumeInput(ReasonInput):
     minutes = _auction_minutes(_("minutes of reopening auction"), required=False)
+    cancel_orders = serializers.BooleanField(default=False, label=_("cancel every order first"))
 
 
 @act_on(
@@ -123,9 +132,19 @@ class ResumeInput(ReasonInput):
     offered=lambda listing, actor: bool(listing.engine_state.get("holds")),
 )
 def listing_resume(
-    *, actor: Actor, now: datetime, listing: Listing, reason: str, minutes: int = 0
+    *,
+    actor: Actor,
+    now: datetime,
+    listing: Listing,
+    reason: str,
+    cancel_orders: bool,
+    minutes: int = 0,
 ) -> Ticket:
     """Books that were halted along with this one resume with it."""
+    if listing.engine_state.get("holds"):
+        _announce(now, "resumed", listing, reason)
+        if cancel_orders:
+            purge(actor, [listing], PURGE_RULES[listing.venue])
     terms = {"reopening": minutes * MINUTE}
     return command(actor, listing, CommandKind.RESUME, terms, {**terms, "cause": WITH_ITS_ASSET})
 
@@ -135,14 +154,28 @@ class AuctionInput(ReasonInput):
         _("minutes"), default=5, help_text=_("If an auction is running, they are added to it.")
     )
     by_notice = serializers.BooleanField(default=False, label=_("held by published notice"))
+    special = serializers.BooleanField(
+        default=False, label=_("only buyers may compete"), help_text=_("At Bovespa.")
+    )
 
 
 @act_on("listing.auction", _("Start or extend an auction"), AuctionInput)
 def listing_auction(
-    *, actor: Actor, now: datetime, listing: Listing, reason: str, minutes: int, by_notice: bool
+    *,
+    actor: Actor,
+    now: datetime,
+    listing: Listing,
+    reason: str,
+    minutes: int,
+    by_notice: bool,
+    special: bool,
 ) -> Ticket:
+    if special and listing.venue != Venue.BOVESPA:
+        raise Invalid(_("Only Bovespa holds special auctions."), field="special")
     arguments = {"length": minutes * MINUTE, "cause": "supervisor", "by_notice": by_notice}
-    return command(actor, listing, CommandKind.AUCTION, arguments)
+    return command(
+        actor, listing, CommandKind.AUCTION, arguments | ({"special": True} if special else {})
+    )
 
 
 @act_on("listing.material_fact", _("Material fact"), ReasonInput)

@@ -19,10 +19,8 @@ from marketops.parameters.catalogue import values_at
 from marketops.problems import Conflict, Forbidden, Invalid, NotFound
 from marketops.timekeeping import clock
 from matching import journal, parameters, units
-from matching.models import Order
-from matching.models.controls import ClientLimit, Means
-from matching.models.journal import CommandKind
-from matching.models.supervision import ControllingHolder
+from matching.models import ClientLimit, CommandKind, ControllingHolder, Means, Order
+from matching.rulebooks import RULEBOOKS, OrderChecks
 from matching.services.exposure import Commitment, Exposure
 from matching.services.gate import Gate, check_reduces_position
 from matching.services.order_checks import check_terms, check_tradable
@@ -86,6 +84,7 @@ class Intake:
         self._ids = iter(sql.next_ids(Order, new_count) if new_count else [])
         self._orders = self._existing(names)
         self._exposures: dict[int, Exposure] = {}
+        self._venue_checks: dict[str, OrderChecks | None] = {}
 
     def new(self, **terms: Any) -> None:
         turn = self.gate.admit()
@@ -104,6 +103,8 @@ class Intake:
         """Gives the orders' ids. A problem may leave the first one taken: do not commit then."""
         turn = self.gate.admit()
         self.gate.check_change(is_cross=True)
+        if checks := self._checks(buy["instrument"]):
+            checks.cross(buy, sell)
         buyer, seller = self._take(buy), self._take(sell)
         arguments = {"buy": buyer, "sell": seller, "reason": reason}
         self.lines.append(
@@ -116,13 +117,17 @@ class Intake:
         self.gate.check_change()
         order = self._order(client_order_id)
         check_terms(order.instrument, changes, self.today, self._iceberg_lots)
-        exposure = self._exposure(order.account_id)
+        if checks := self._checks(order.instrument):
+            checks.amend(order.instrument, changes)
+        exposure = self._exposure(order.account_id, checks)
         if exposure and (before := exposure.orders.get(order.id)):
             wanted = before._replace(
                 **{name: changes[name] for name in changes.keys() & {"price", "quantity"}}
             )
             self._commit_to(exposure, order.account_id, order.id, wanted)
         arguments = {"id": order.id, **_for_the_engine(changes)}
+        if self.actor.is_house:
+            arguments["by_venue"] = True
         self.lines.append(
             journal.Line(order.instrument.listing, CommandKind.AMEND, arguments, order.id, turn)
         )
@@ -158,6 +163,8 @@ class Intake:
         check_tradable(instrument, self.today)
         check_terms(instrument, terms, self.today, self._iceberg_lots)
         self.gate.check_new(terms)
+        if checks := self._checks(instrument):
+            checks.new(terms)
         key, is_buy, account = next(self._ids), terms["side"] == Side.BUY, terms.get("account")
         row = {**terms, "id": key}
         for field_name in terms.keys() & {"instrument", "account", "professional"}:
@@ -168,7 +175,7 @@ class Intake:
                 )
             row[field_name] = named.pk
         account_id = row.get("account")
-        if exposure := self._exposure(account_id):
+        if exposure := self._exposure(account_id, checks):
             price = terms.get("price") or terms.get("stop_price")
             self._commit_to(
                 exposure,
@@ -191,15 +198,24 @@ class Intake:
         if self.gate.means == Means.AUTO_LIQUIDATION:
             quantity = exposure.open_quantity(wanted, key)
             check_reduces_position(account_id, wanted.instrument, wanted.is_buy, quantity)
+        if account_id and (checks := self._checks(wanted.instrument)):
+            checks.reserve(exposure, account_id, key, wanted)
         exposure.commit(key, wanted)
 
-    def _exposure(self, account_id: int | None) -> Exposure | None:
+    def _checks(self, instrument: Instrument) -> OrderChecks | None:
+        venue = instrument.listing.venue
+        if venue not in self._venue_checks:
+            kind = RULEBOOKS[venue].order_checks
+            self._venue_checks[venue] = kind(self.now, self.participant_id) if kind else None
+        return self._venue_checks[venue]
+
+    def _exposure(self, account_id: int | None, checks: OrderChecks | None) -> Exposure | None:
         """None where nothing depends on it. An order with no account is the capture one's."""
-        liquidates = self.gate.means == Means.AUTO_LIQUIDATION
-        if not self._limits and not liquidates:
+        is_needed = (checks and checks.reserves) or self.gate.means == Means.AUTO_LIQUIDATION
+        if not self._limits and not is_needed:
             return None
         key = account_id or self._capture_id
-        if key not in self._exposures and (liquidates or key in self._limits):
+        if key not in self._exposures and (is_needed or key in self._limits):
             self._exposures[key] = Exposure(self.participant_id, key, self._capture_id, self.today)
         return self._exposures.get(key)
 

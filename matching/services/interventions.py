@@ -1,6 +1,6 @@
 """What halts and reopens the whole market: the circuit breaker, and outages."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
@@ -23,9 +23,8 @@ from marketops.timekeeping import calendars, clock
 from matching import journal, parameters, sessions, timetable, units
 from matching.engine.session import MARKET_HALT
 from matching.engine.terms import NEVER, SECOND
-from matching.models.journal import CommandKind
-from matching.models.listings import Group, Listing
-from matching.models.supervision import IndexValue, Intervention, InterventionKind
+from matching.models import CommandKind, Group, IndexValue, Intervention, InterventionKind, Listing
+from matching.rulebooks import RULEBOOKS
 from matching.rules import halts as rules
 
 INDEX = Parameter(
@@ -72,7 +71,22 @@ class MarketDay:
         latest = self.earlier[-1] if self.earlier else None
         self.halt = latest if latest and (latest.until is None or latest.until > now) else None
 
-    def line_for(self, listing: Listing, done: Intervention) -> journal.Line:
+    def lines_for(self, listings: Iterable[Listing], done: Intervention) -> list[journal.Line]:
+        is_breaker = done.kind == InterventionKind.CIRCUIT_BREAKER
+        times = {
+            venue: rulebook.breaker(done) if is_breaker else (done.until, done.closes_at)
+            for venue, rulebook in RULEBOOKS.items()
+            if rulebook.is_daily
+        }
+        return [self._line(each, done, *its) for each in listings if (its := times.get(each.venue))]
+
+    def _line(
+        self,
+        listing: Listing,
+        done: Intervention,
+        until: datetime | None,
+        closes_at: datetime | None,
+    ) -> journal.Line:
         reopening = self.values[parameters.REOPENING] * SECOND
         if done.kind == InterventionKind.FAILOVER:
             return journal.Line(listing, CommandKind.FAIL_OVER, {"reopening": reopening})
@@ -83,26 +97,26 @@ class MarketDay:
         is_restart = done.kind == InterventionKind.RESTART
         arguments = {
             "cause": MARKET_HALT,
-            "until": units.to_micros(done.until) if done.until else NEVER,
+            "until": units.to_micros(until) if until else NEVER,
             "cancel_period": self.values[parameters.RESTART_CANCELLING] * SECOND
             if is_restart
             else 0,
             "reopening": reopening,
-            "close_at": units.to_micros(done.closes_at) if done.closes_at else 0,
+            "close_at": units.to_micros(closes_at) if closes_at else 0,
         }
         return journal.Line(listing, CommandKind.HALT, arguments)
 
     def intervene(self, actor: Actor, **facts: Any) -> tuple[Intervention, list[int]]:
         done = Intervention.objects.create(at=self.now, **facts)
         feed.announce(self.now, f"market.{done.kind}", {"id": done.pk, **facts})
-        listings = sessions.unexpired().only("partition").order_by("pk")
-        return done, journal.append(actor, [self.line_for(each, done) for each in listings])
+        listings = sessions.unexpired().only("partition", "venue").order_by("pk")
+        return done, journal.append(actor, self.lines_for(listings, done))
 
 
 def join_market_halt(actor: Actor, now: datetime, listing: Listing) -> list[int]:
     """A book listed during a halt is halted like the others."""
     day = MarketDay(now)
-    return journal.append(actor, [day.line_for(listing, day.halt)]) if day.halt else []
+    return journal.append(actor, day.lines_for([listing], day.halt)) if day.halt else []
 
 
 def _after(model: type[IndexValue | Intervention]) -> Callable[[dict[str, Any]], Outcome]:

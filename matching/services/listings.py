@@ -7,15 +7,13 @@ from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import capture
 from clearing.allocation.models import Trade
-from clearing.registry.models import Instrument, InstrumentKind, Price
-from clearing.registry.models.instruments import Market
+from clearing.registry.models import Instrument, InstrumentKind, Market, Price
 from clearing.registry.queries import assets
 from clearing.registry.services.instruments import instrument_changed
 from marketops import inputs
 from marketops.access.actors import SYSTEM, Actor, supervisors
-from marketops.inputs import Day, Exact, Input, Percent, Quantity, Reference
+from marketops.inputs import Day, Exact, Input, Percent, Quantity, Reference, Text
 from marketops.operations import Outcome, Ticket, operation
 from marketops.parameters.models import ParameterValue
 from marketops.parameters.services import parameter_changed
@@ -23,7 +21,8 @@ from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
 from matching import journal, parameters, sessions
-from matching.models.listings import PARTITIONS, AuctionOnly, Group, Listing, Venue
+from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
+from matching.rulebooks import RULEBOOKS, Rulebook
 from matching.rules import auctions as auction_rules
 from matching.rules import tunnels as tunnel_rules
 from matching.rules.orders import MKT_37
@@ -47,7 +46,17 @@ class UnitPart(Input):
 
 
 class ListingChange(Input):
-    seldom_used = (*KINDS_WITH, "first_day_after_offering", "auction_only", "crosses_allowed")
+    seldom_used = (
+        *KINDS_WITH,
+        "first_day_after_offering",
+        "auction_only",
+        "crosses_allowed",
+        "in_index",
+        "day_trades_at_expiry",
+        "offering_price",
+        "offering_ended_on",
+        "justification",
+    )
 
     tunnels_enabled = serializers.BooleanField(required=False, label=_("tunnels enabled"))
     shares_outstanding = Quantity(min_value=0, required=False, label=_("shares in the class"))
@@ -66,6 +75,10 @@ class ListingChange(Input):
     )
     follows_best_price = serializers.BooleanField(
         required=False, label=_("tunnels follow a better bid or ask")
+    )
+    in_index = serializers.BooleanField(required=False, label=_("in one of Bovespa's indices"))
+    day_trades_at_expiry = serializers.BooleanField(
+        required=False, label=_("Bovespa allows day trades on its expiry day")
     )
     first_day_after_offering = Day(required=False, label=_("first day after an offering"))
     creation_lot = Quantity(min_value=0, required=False, label=_("an ETF's creation lot"))
@@ -93,6 +106,14 @@ class ListingInput(ListingChange):
     )
     first_day = Day(required=False, label=_("first day"), help_text=_("Today, if left out."))
 
+    offering_price = inputs.Price(
+        required=False,
+        label=_("a token's offering price"),
+        help_text=_("If the offering was not held here."),
+    )
+    offering_ended_on = Day(required=False, label=_("that offering's last day"))
+    justification = Text(required=False, label=_("why the reference is not the offering's price"))
+
     def get_fields(self) -> dict[str, Any]:
         own = super().get_fields()
         return {name: own[name] for name in ("instrument", "venue", "reference_price")} | own
@@ -118,7 +139,8 @@ def ticket_for(listing: Listing, commands: list[int]) -> Ticket:
 def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **terms: Any) -> Ticket:
     """The book joins the venue's current phase."""
     today = clock.business_date(now)
-    capture.check_instrument(instrument, today)
+    rulebook = RULEBOOKS[terms["venue"]]
+    rulebook.check_instrument(instrument, today)
     if Listing.objects.filter(instrument=instrument).exists():
         raise Conflict(
             _("%(symbol)s is already listed.") % {"symbol": instrument}, field="instrument"
@@ -126,18 +148,22 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
     if instrument.incomplete and instrument.market != Market.CASH:
         detail = _("%(symbol)s is not an authorised series until its terms are complete.")
         raise Refused(MKT_37, detail % {"symbol": instrument}, field="instrument")
-    is_option = instrument.kind == InstrumentKind.OPTION
+    terms = _checked(instrument, terms["venue"], terms, today)
+    rulebook.prepare_listing(actor, now, instrument, terms)
     listing = Listing.objects.create(
         instrument=instrument,
         group=Group.of(instrument),
-        # One worker runs all the options on an asset, since one market protection may span them.
-        partition=((is_option and instrument.underlying_id) or instrument.pk) % PARTITIONS,
+        partition=_partition(instrument, rulebook),
         session_date=today,
         terms_at=now,
-        **{"first_day": today, **_checked(instrument, terms, today)},
+        engine_state={"terms": {"profile": terms["venue"]}},
+        **{"first_day": today, **terms},
     )
-    commands = sessions.open_day(actor, now, [listing], are_new=True)
-    commands += interventions.join_market_halt(actor, now, listing)
+    if rulebook.is_daily:
+        commands = sessions.open_day(actor, now, [listing], are_new=True)
+        commands += interventions.join_market_halt(actor, now, listing)
+    else:
+        commands = rulebook.start(actor, now, listing)
     feed.announce(now, "listing.created", {"instrument": instrument.symbol, "venue": listing.venue})
     return ticket_for(listing, commands + _configure_family(actor, now, listing, with_itself=False))
 
@@ -152,14 +178,31 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
 )
 def listing_change(*, actor: Actor, now: datetime, listing: Listing, **changes: Any) -> Ticket:
     """It applies at once, also to the books that go by this one's figures."""
-    for name, value in _checked(listing.instrument, changes, clock.business_date(now)).items():
+    for name, value in _checked(
+        listing.instrument, listing.venue, changes, clock.business_date(now)
+    ).items():
         setattr(listing, name, value)
     listing.save(update_fields=changes)
     feed.announce(now, "listing.changed", {"instrument": str(listing), "fields": sorted(changes)})
     return ticket_for(listing, _configure_family(actor, now, listing, with_itself=True))
 
 
-def _checked(instrument: Instrument, terms: dict[str, Any], today: date) -> dict[str, Any]:
+def _partition(instrument: Instrument, rulebook: Rulebook) -> int:
+    """One worker runs the books that share credit, or that one market protection may span."""
+    if not rulebook.is_daily:
+        return 0
+    is_option = instrument.kind == InstrumentKind.OPTION
+    return ((is_option and instrument.underlying_id) or instrument.pk) % PARTITIONS
+
+
+def _checked(
+    instrument: Instrument, venue: str, terms: dict[str, Any], today: date
+) -> dict[str, Any]:
+    others = (
+        name for each, rulebook in RULEBOOKS.items() if each != venue for name in rulebook.own_terms
+    )
+    for name in terms.keys() & {*others, *RULEBOOKS[venue].lacks}:
+        raise Invalid(_("This venue has none."), field=name)
     for name, kinds in KINDS_WITH.items():
         if name in terms and instrument.kind not in kinds:
             raise Invalid(_("This kind of instrument has none."), field=name)
@@ -204,4 +247,4 @@ def pass_on_parameter(change: ParameterValue, now: datetime, **signal: Any) -> N
             tunnel_rules.TRD_60, detail % {"first": clock.as_text(now + notice)}, field="valid_from"
         )
     if clock.business_date(change.valid_from) == clock.business_date(now):
-        sessions.configure(SYSTEM, now, sessions.unexpired())
+        sessions.configure(SYSTEM, now, sessions.daily())

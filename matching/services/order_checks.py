@@ -7,13 +7,15 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation import capture
 from clearing.registry.models import Instrument, InstrumentKind
 from marketops.inputs import quoted
 from marketops.money import decimal_text
 from marketops.problems import Refused
+from marketops.rules import CATALOGUE, Rule
 from marketops.timekeeping import calendars
 from matching import timetable
+from matching.engine.profiles import PROFILES
+from matching.rulebooks import RULEBOOKS
 from matching.rules import connections as connection_rules
 from matching.rules import orders as rules
 
@@ -38,7 +40,12 @@ def check_tradable(instrument: Instrument, today: date) -> None:
                 detail % {"symbol": instrument, "first": first, "last": last},
                 field="instrument",
             )
-    capture.check_instrument(instrument, today)
+    RULEBOOKS[instrument.listing.venue].check_instrument(instrument, today)
+
+
+def _cited(instrument: Instrument, rule: Rule) -> Rule:
+    """The venue's own rule, where it has one."""
+    return CATALOGUE[PROFILES[instrument.listing.venue].rules.get(rule.id, rule.id)]
 
 
 def check_terms(
@@ -54,7 +61,7 @@ def check_terms(
                 "lot": instrument.round_lot,
                 "quantity": terms[name],
             }
-            raise Refused(rule, detail % facts, field=name)
+            raise Refused(_cited(instrument, rule), detail % facts, field=name)
     for name in ("price", "stop_price"):
         if name in terms and terms[name] % instrument.tick:
             detail = _("%(symbol)s has a tick of %(tick)s, and %(price)s is not on it.")
@@ -63,7 +70,7 @@ def check_terms(
                 "tick": decimal_text(instrument.tick),
                 "price": decimal_text(terms[name]),
             }
-            raise Refused(rules.TRD_7, detail % facts, field=name)
+            raise Refused(_cited(instrument, rules.TRD_7), detail % facts, field=name)
     if "display_quantity" in terms:
         _check_iceberg(instrument, terms["display_quantity"], iceberg_lots * instrument.round_lot)
     if (terms.get("expires_on") or today) < today:

@@ -17,8 +17,8 @@ from marketops.problems import Invalid, Refused
 from marketops.records import feed
 from matching import parameters, units
 from matching.engine.terms import WHOLE
-from matching.models.journal import CommandKind
-from matching.models.listings import Listing
+from matching.models import CommandKind, Listing, Venue
+from matching.rulebooks import RULEBOOKS
 from matching.rules import tunnels as rules
 from matching.services.halts import ReasonInput, act_on, command
 
@@ -46,6 +46,7 @@ def listing_set_reference(
 ) -> Ticket:
     """For the odd lot too. After the close, it is the next session's."""
     arguments = {"price": units.to_units(price), "corporate_event": corporate_event}
+    RULEBOOKS[listing.venue].announce(now, "reference", listing, reason, None)
     feed.announce(
         now, "listing.reference", {"instrument": str(listing), "price": price, "reason": reason}
     )
@@ -64,7 +65,7 @@ class OutsidePriceInput(Input):
 
 def _follows_outside_price(listing: Listing, actor: Actor | None = None) -> bool:
     instrument = listing.instrument
-    return (
+    return listing.venue == Venue.B3 and (
         instrument.kind in (InstrumentKind.ETF, InstrumentKind.FUTURE)
         or instrument.share_class == ShareClass.BDR_UNSPONSORED
     )

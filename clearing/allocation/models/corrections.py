@@ -3,7 +3,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models.trades import Trade
-from clearing.registry.models.instruments import Instrument
+from clearing.registry.models import Instrument
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
 from marketops.columns import AMOUNT, PRICE, never_deleted
@@ -16,6 +16,7 @@ class CorrectionKind(models.TextChoices):
     GRAVE_ERROR = "grave_error", _("Cancel for a grave error, without consent")
     BREACH = "breach", _("Cancel for breaking the rules, and auction it")
     CALL = "call", _("Cancel a call's trades")
+    OVER_LIMIT = "over_limit", _("Cancel for passing the after-market's limit")
 
 
 class CorrectionState(models.TextChoices):

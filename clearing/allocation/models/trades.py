@@ -41,6 +41,7 @@ class Trade(models.Model):
     # Plain ids: orders belong to a higher area, and an outside venue's trade has none.
     buy_order = models.BigIntegerField(_("buy order"), null=True)
     sell_order = models.BigIntegerField(_("sell order"), null=True)
+    after_market = models.BooleanField(_("in the after-market"), db_default=False)
     cancelled_at = models.DateTimeField(_("cancelled at"), null=True)
     # Set on a large lot until its sides have been checked, when allocation closes.
     least_part = models.BigIntegerField(_("least part"), null=True)
@@ -58,6 +59,11 @@ class Trade(models.Model):
             models.Index(fields=["instrument", "id"]),
             models.Index(fields=["buyer"]),
             models.Index(fields=["seller"]),
+            models.Index(
+                fields=["venue", "trade_date"],
+                condition=Q(after_market=True),
+                name="trade_after_market",
+            ),
             models.Index(
                 fields=["trade_date"], condition=Q(least_part__isnull=False), name="trade_large_lot"
             ),

@@ -13,16 +13,17 @@ from clearing.allocation import capture
 from clearing.allocation.cancelling import cancel_trades
 from clearing.allocation.models import (
     CORRECTION_VENUE,
+    EXERCISE_VENUE,
+    FORWARD_VENUE,
     LENDING_VENUE,
     CorrectionKind,
     CorrectionState,
     Trade,
     TradeCorrection,
 )
-from clearing.allocation.models.trades import EXERCISE_VENUE, FORWARD_VENUE
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.timetable import Timetables
-from clearing.registry.models.instruments import Instrument, Market
+from clearing.registry.models import Instrument, Market
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
@@ -48,6 +49,9 @@ NEEDED = {
 
 # Sent with `correction`, `trades` and `now` once they are cancelled. A receiver may refuse.
 trades_cancelled = Signal()
+# Sent with `correction`, `trades` and `now` before it is stored. A venue with rules of its own
+# refuses, or says whether it is late.
+correction_asked = Signal()
 # Each gives the end of an instrument's session on a day, if it knows: the venue registers it.
 SESSION_ENDS: list[Callable[[Instrument, date], datetime | None]] = []
 
@@ -133,12 +137,6 @@ def trade_correct(
             "10,000,000 or more."
         )
         raise Refused(rules.TRD_63, detail, field="trades" if correction.late else "loss")
-    if correction.late and not correction.justification:
-        raise Refused(
-            rules.TRD_61,
-            _("The 30 minutes are over. A late request needs a justification."),
-            field="justification",
-        )
     submit(correction, trades, actor, now)
     return correction
 
@@ -161,6 +159,10 @@ def submit(
     ]
     if actor.participant and any(actor.participant_id not in pair for pair in sides):
         raise Forbidden(_("Only a broker that made a trade can ask for this."))
+    correction_asked.send(TradeCorrection, correction=correction, trades=trades, now=now)
+    if correction.late and not correction.justification:
+        detail = _("The 30 minutes are over. A late request needs a justification.")
+        raise Refused(rules.TRD_61, detail, field="justification")
     if any(trade.venue == LENDING_VENUE for trade in trades):
         raise Refused(
             rules.ALC_6,

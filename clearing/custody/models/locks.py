@@ -5,8 +5,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
+from clearing.registry.models import Account, Instrument
 
 
 def _keep_blocked(name: str, operation: pgtrigger.Operation, **tables: str) -> pgtrigger.Trigger:
@@ -36,6 +35,10 @@ class LockPurpose(models.TextChoices):
     POSITION = "position", _("Covers a position")
     DELIVERY = "delivery", _("Covers a delivery")
     LOAN_OFFER = "loan_offer", _("Backs an offer to lend")
+    ORDER = "order", _("Covers an order to sell tokens")
+    TOKEN_SALE = "token_sale", _("Tokens sold, until they settle")
+    TRANSFER = "transfer", _("In a wallet transfer")
+    OFFERING = "offering", _("On offer to the public")
 
 
 class AssetLock(models.Model):
@@ -46,7 +49,7 @@ class AssetLock(models.Model):
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
     quantity = models.PositiveBigIntegerField(_("quantity"))
     purpose = models.CharField(_("purpose"), max_length=10, choices=LockPurpose)
-    # The id of the position or the obligation.
+    # The id of the record that its purpose tells.
     owner = models.BigIntegerField(_("for record"))
     # A delivery's lock ends with that day's run.
     until = models.DateField(_("until"), null=True, db_index=True)

@@ -6,15 +6,14 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.custody import ledger
 from clearing.custody.carteiras import carteira_field
-from clearing.custody.models.requests import AssetMove
+from clearing.custody.models import AssetMove
 from clearing.custody.services.deposits import CUSTODIANS, TransferInput, check_may_grow
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
+from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import any_account
 from marketops.access.actors import Actor
 from marketops.inputs import Reference, Text
 from marketops.operations import operation
-from marketops.problems import Invalid
+from marketops.problems import Conflict, Invalid
 from marketops.records import feed
 
 
@@ -54,6 +53,8 @@ def asset_move(
         raise Invalid(_("Name another account, or another carteira."), field="to_carteira")
     ledger.check_deposit_account(account)
     if target.account != account:
+        if asset.tokenised:
+            raise Conflict(_("Tokens change wallets by a wallet transfer."), field="to_account")
         ledger.check_deposit_account(target.account, "to_account")
         check_may_grow(target.account, "to_account")
         if target.account.holder != account.holder and not reason:

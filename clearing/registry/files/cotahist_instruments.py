@@ -28,6 +28,7 @@ KIND_BY_SPECIFICATION = {
     "DR": InstrumentKind.BDR,
     "CI": InstrumentKind.FUND,
     "FIDC": InstrumentKind.FUND,
+    "DEB": InstrumentKind.DEBENTURE,
 }
 ETF_BDI = "14"
 # The file gives no lots. These kinds trade one by one, and the rest by the hundred.
@@ -78,7 +79,7 @@ class Merger:
         )
         assets = Instrument.objects.filter(kind__in=ASSET_KINDS, live=True).exclude(isin="")
         by_isin = {asset.isin: asset for asset in assets}
-        by_isin |= {quote.isin: self.found[series_of(quote)] for quote in cash}
+        by_isin |= {quote.isin: self.found[series_of(quote)] for quote in cash if quote.isin}
         self._store(
             (
                 quote,

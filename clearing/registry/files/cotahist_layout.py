@@ -1,7 +1,8 @@
-"""The fixed-width records of B3's COTAHIST, read into quotes."""
+"""The fixed-width records of B3's COTAHIST, read into quotes and written from them."""
 
 import re
-from collections.abc import Iterator
+import unicodedata
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from marketops.money import PRICE_DIGITS, PRICE_PLACES
 
 RECORD_LENGTH = 245
 NO_EXPIRY = "99991231"
+TRADES_MAX = 99_999
 
 
 class Quote(NamedTuple):
@@ -50,6 +52,33 @@ def quotes(lines: Iterator[Line]) -> Iterator[Quote]:
             yield _quote(number, text.rstrip())
         except ValueError as error:
             raise bad_line(number, str(error)) from error
+
+
+def write(day: date, origin: str, written: Sequence[Quote]) -> str:
+    """Raises ValueError, with the cause, for a quote that its columns cannot hold."""
+    frame = f"COTAHIST.{day:%Y}{origin:<8}{day:%Y%m%d}"
+    lines = [f"00{frame}", *map(_record, written), f"99{frame}{len(written) + 2:011}"]
+    return "".join(f"{line:<{RECORD_LENGTH}}\r\n" for line in lines)
+
+
+def _record(quote: Quote) -> str:
+    """Prices are cut to the cent. Best bid and ask are not kept, and go as zero."""
+    prices = (quote.open, quote.high, quote.low, quote.average, quote.close, 0, 0)
+    name = re.sub(r"[^ -~]", "", unicodedata.normalize("NFKD", quote.name)).upper()
+    term = "" if quote.term_days is None else f"{quote.term_days:03}"
+    expiry = f"{quote.expiry:%Y%m%d}" if quote.expiry else NO_EXPIRY
+    text = (
+        f"01{quote.day:%Y%m%d}{quote.bdi}{quote.symbol:<12}{quote.market}{name:<12.12}"
+        f"{quote.specification:<10}{term:<3}R$  "
+        + "".join(f"{int(price * 100):013}" for price in prices)
+        + f"{min(quote.trades, TRADES_MAX):05}{quote.quantity:018}{int(quote.volume * 100):018}"
+        f"{int(quote.strike * 100):013}0{expiry}{quote.quotation_factor:07}{0:013}"
+        f"{quote.isin:<12}100"
+    )
+    if len(text) != RECORD_LENGTH:
+        detail = _("%(symbol)s has a ticker or a figure that is too long for COTAHIST.")
+        raise ValueError(detail % {"symbol": quote.symbol})
+    return text
 
 
 def _count_in_trailer(text: str) -> int | None:

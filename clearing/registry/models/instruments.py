@@ -122,6 +122,8 @@ class Instrument(models.Model):
     )
     outside_trading = models.BooleanField(_("outside venues may trade it"), default=True)
     capture_blocks = models.BooleanField(_("may be captured in blocks"), default=False)
+    # It is deposited at BEE4, and the clearing house guarantees none of its trades.
+    tokenised = models.BooleanField(_("a token"), default=False, db_default=False)
     incomplete = models.BooleanField(_("incomplete"), default=False)
     live = models.BooleanField(_("live"), default=True)
     registered_on = models.DateField(_("registered on"))

@@ -48,7 +48,7 @@ TERMS = {
 }
 ALL_TERMS = {"settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"}
 
-# Sent with `instrument`, `actor` and `now`, inside the transaction that changes it.
+# Sent with `instrument`, the `changed` terms' names, `actor` and `now`, inside the transaction.
 instrument_changed = Signal()
 
 
@@ -192,11 +192,14 @@ def instrument_change(
     *, actor: Actor, now: datetime, instrument: Instrument, **changes: Any
 ) -> Instrument:
     """A new lot or tick applies to orders and amendments from now on; resting orders stay."""
+    changed = {name for name, value in changes.items() if getattr(instrument, name) != value}
     for name, value in changes.items():
         setattr(instrument, name, value)
     _check_fixed_income(instrument)
     instrument.save(update_fields=changes)
-    instrument_changed.send(Instrument, instrument=instrument, actor=actor, now=now)
+    instrument_changed.send(
+        Instrument, instrument=instrument, changed=changed, actor=actor, now=now
+    )
     feed.announce(now, "instrument.changed", {"instrument": instrument.symbol, **changes})
     return instrument
 

@@ -41,7 +41,7 @@ class InvestorInput(Input):
         among=nameable_investors,
         required=False,
         label=_("registered manager"),
-        help_text=_("Of a non-resident."),
+        help_text=_("Of a fund, or of a non-resident."),
     )
 
     def validate_document(self, text: str) -> str:

@@ -13,10 +13,11 @@ from marketops.parameters.models import ParameterValue
 from marketops.parameters.services import parameter_changed
 from marketops.problems import Conflict, Refused
 from marketops.timekeeping import clock
+from marketops.timekeeping.models import CalendarName
 from marketops.timekeeping.services import day_closing
 
 
-@receiver(day_closing)
+@receiver(day_closing, sender=CalendarName.EXCHANGE)
 def keep_settlement_days_open(day: date, **signal: Any) -> None:
     """A day that trades already count on, or count across, cannot be closed."""
     if Obligation.objects.filter(settlement_date__gte=day).exists():

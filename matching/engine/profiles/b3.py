@@ -1,6 +1,6 @@
-"""What differs between venues. This is B3's; another venue's overrides the methods that differ."""
+"""B3's profile. Another venue's overrides what differs."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from matching.engine.fixing import Point
 from matching.engine.orders import Refusal
@@ -19,6 +19,18 @@ CROSS_REASONS_IN_ONE_TICK = CROSS_REASONS_IN_ANY_SPREAD | {"outsized_order"}
 
 
 class Profile:
+    # The venue's own rule, for each of B3's that the engine cites.
+    rules: Mapping[str, str] = {}
+    cancels_for_errors = True
+    icebergs_grow_in_place = True
+    market_remainder_rests = False
+    stops_join_auctions = False
+    extends_on_new_shares = False
+    # Its after-market is for what traded that day, and takes no order beyond a band.
+    bands_the_after_market = False
+    # After this many sessions without a trade, the next one goes to auction.
+    idle_sessions = NEVER
+
     def limits(self, session: Session) -> Limits:
         terms = session.terms
         least, tick = terms.least_width, terms.tick
@@ -42,7 +54,22 @@ class Profile:
             terms.largest_order or NEVER,
         )
 
-    def size_auctions(self, session: Session, quantity: int, sold_before: int) -> dict[str, int]:
+    def tunnels(self, session: Session) -> dict[str, Band]:
+        """As the market is shown them."""
+        limits = self.limits(session)
+        return {
+            "r1": limits.static,
+            "r2": limits.moving,
+            **({} if session.auction else limits.auctions),
+        }
+
+    def price_auction(self, session: Session, tunnel: str, price: int) -> int:
+        """The length of the auction for a price that has reached the tunnel."""
+        return session.terms.tunnel_auction
+
+    def size_auctions(
+        self, session: Session, quantity: int, sold_before: int, *, is_cross: bool = False
+    ) -> dict[str, int]:
         """The auctions that a trade's size calls for, each with its length."""
         found = {"average": AVERAGE_AUCTION} if quantity >= self._by_average(session) else {}
         for percent, length in CAPITAL_AUCTIONS.items():
@@ -108,6 +135,3 @@ class Profile:
 
     def _by_capital(self, session: Session, percent: int) -> int:
         return -(-session.terms.shares_outstanding * percent // 100) or NEVER
-
-
-PROFILES = {"b3": Profile()}

@@ -1,0 +1,48 @@
+from clearing.otc.models.parties import (
+    Family,
+    OtcAccount,
+    OtcAccountType,
+    OtcAsset,
+    OtcAssetKind,
+    OtcLink,
+    OtcMember,
+    Segment,
+)
+from clearing.otc.models.results import Omission, OtcDefault, ResultFile, ResultLine
+from clearing.otc.models.trades import (
+    Intermediation,
+    IntermediationStatus,
+    Origin,
+    OtcPart,
+    OtcSide,
+    OtcStatus,
+    OtcTrade,
+    Pair,
+    PairStatus,
+    SideStatus,
+)
+
+__all__ = [
+    "Family",
+    "Intermediation",
+    "IntermediationStatus",
+    "Omission",
+    "Origin",
+    "OtcAccount",
+    "OtcAccountType",
+    "OtcAsset",
+    "OtcAssetKind",
+    "OtcDefault",
+    "OtcLink",
+    "OtcMember",
+    "OtcPart",
+    "OtcSide",
+    "OtcStatus",
+    "OtcTrade",
+    "Pair",
+    "PairStatus",
+    "ResultFile",
+    "ResultLine",
+    "Segment",
+    "SideStatus",
+]

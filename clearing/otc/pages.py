@@ -1,0 +1,137 @@
+from datetime import datetime
+
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from clearing.otc import api
+from clearing.otc.models import OtcSide, OtcStatus, SideStatus
+from clearing.otc.services.sides import side_allocate
+from marketops.access.actors import Actor
+from marketops.access.scopes import visible
+from marketops.approvals.pages import approvals, steps
+from marketops.kit import home
+from marketops.kit.pages import Button, Pages
+from marketops.kit.site import Section
+
+sides = Pages(
+    api.otc_sides,
+    [
+        "id",
+        "trade",
+        "side",
+        "instrument",
+        "quantity",
+        "price",
+        "participant",
+        "status",
+        "due_at",
+        "note",
+    ],
+    section=Section.OTC,
+    position=10,
+    title=_("Sides to allocate"),
+    intro=_("Each side is allocated whole, and confirmed, by its cut-off."),
+    empty=_("No Balcão trade today."),
+    filters=["participant", "status", "instrument"],
+    live=True,
+)
+trades = Pages(
+    api.otc_trades,
+    ["id", "traded_at", "instrument", "quantity", "price", "buyer", "seller", "status", "due_at"],
+    filters=["instrument", "status", "date"],
+)
+parts = Pages(
+    api.parts,
+    ["id", "side", "account", "back", "quantity", "client_id"],
+    filters=["account"],
+    ordering=["id"],
+)
+intermediations = Pages(
+    api.otc_intermediations,
+    ["id", "date", "participant", "account", "trades", "status"],
+    filters=["date", "status"],
+)
+sides.link_to(trades, parts, intermediations)
+sides.show_on(trades, lambda trade: {"trade": trade.pk, "all": "true"}, _("Sides"))
+sides.show_on(intermediations, lambda row: {"intermediation": row.pk, "all": "true"}, _("Sides"))
+parts.show_on(sides, lambda side: {"side": side.pk})
+intermediations.offer_on(
+    sides,
+    _("Intermediate"),
+    lambda actor, side: {"sides": side.pk} if side_allocate.offered(side, actor) else None,
+)
+
+pairs = Pages(
+    api.pairs,
+    ["id", "number", "instrument", "quantity", "buy_account", "sell_account", "status", "awaiting"],
+    section=Section.OTC,
+    position=20,
+    title=_("Pairs"),
+    intro=_("Final buyers and sellers. In a private asset, both confirm the position."),
+    filters=["date", "status"],
+    live=True,
+)
+pairs.show_on(approvals, lambda approval: {"approval": approval.pk})
+steps.show_on(pairs, lambda pair: {"approval": pair.approval_id})
+result_files = Pages(api.result_files, ["id", "date", "segment", "at"], filters=["date"])
+result_lines = Pages(
+    api.result_lines,
+    [
+        "id",
+        "trade",
+        "status",
+        "instrument",
+        "side",
+        "account",
+        "quantity",
+        "amount",
+        "number",
+        "counter_account",
+    ],
+    filters=["file", "participant"],
+    ordering=["id"],
+)
+result_lines.show_on(result_files, lambda file: {"file": file.pk})
+result_files.shortcuts.append(
+    lambda actor, file: Button(_("Download"), f"{reverse('otc-results-csv')}?file={file.pk}")
+)
+defaults = Pages(
+    api.defaults, ["id", "at", "participant", "side", "cause"], filters=["participant"]
+)
+pairs.link_to(result_files, defaults)
+
+accounts = Pages(
+    api.accounts,
+    ["code", "participant", "type", "bank", "registered_on", "active"],
+    section=Section.OTC,
+    position=30,
+    filters=["participant", "type"],
+    ordering=["code"],
+)
+links = Pages(
+    api.links,
+    ["id", "account", "family", "participant", "offeror", "active", "preset", "confirms"],
+    filters=["account", "participant"],
+)
+members = Pages(api.members, ["id", "participant", "families", "segments"])
+assets = Pages(api.assets, ["id", "instrument", "kind", "restricted_efforts"])
+accounts.link_to(links, members, assets)
+links.show_on(accounts, lambda account: {"account": account.code})
+links.offer_on(accounts, _("Link it"), lambda actor, account: {"account": account.code})
+
+
+def _to_confirm(actor: Actor, now: datetime) -> home.Figure | None:
+    waiting = (
+        visible(OtcSide, actor)
+        .filter(trade__status=OtcStatus.OPEN)
+        .exclude(status=SideStatus.CONFIRMED)
+    )
+    count = waiting.count()
+    return (
+        home.Figure(_("Balcão sides to confirm"), count, reverse("otc-sides"), urgent=True)
+        if count
+        else None
+    )
+
+
+home.FIGURES[58] = _to_confirm

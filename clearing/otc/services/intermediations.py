@@ -1,0 +1,117 @@
+from datetime import datetime
+
+from django.utils.translation import gettext_lazy as _
+from rest_framework import serializers
+
+from clearing.otc import allocating, pairing, rules
+from clearing.otc.models import Intermediation, IntermediationStatus, OtcAccount, OtcSide, OtcStatus
+from clearing.otc.services.sides import check_front
+from marketops import locks
+from marketops.access.actors import Actor, anyone
+from marketops.inputs import Input, Names, Reference
+from marketops.operations import operation
+from marketops.problems import Conflict, Refused
+from marketops.records import feed
+
+SIDES_MAX = 2
+
+
+class IntermediationInput(Input):
+    account = Reference(OtcAccount, label=_("intermediation account"))
+    sides = Names(
+        OtcSide,
+        allow_empty=False,
+        label=_("sides"),
+        help_text=_("One; or a purchase and a sale, for a total intermediation."),
+    )
+    confirm = serializers.BooleanField(default=False, label=_("confirm it too"))
+
+
+@operation("intermediation.create", _("Intermediate"), allowed=anyone, input=IntermediationInput)
+def intermediation_create(
+    *, actor: Actor, now: datetime, account: OtcAccount, sides: list[OtcSide], confirm: bool
+) -> Intermediation:
+    """It replaces the sides' earlier allocations."""
+    sides = [locks.row(OtcSide, key) for key in sorted({side.pk for side in sides})]
+    if (
+        not account.intermediates
+        or len(sides) > SIDES_MAX
+        or len({side.participant_id for side in sides}) > 1
+    ):
+        raise Refused(
+            rules.OTC_21,
+            _("Name an intermediation account, and one or two sides of one Front."),
+            field="sides",
+        )
+    intermediation = Intermediation.objects.create(
+        participant=sides[0].participant, account=account, date=sides[0].trade.date
+    )
+    for side in sides:
+        check_front(side, actor, now)
+        allocating.intermediate(intermediation, side, now)
+    feed.publish(
+        now,
+        "intermediation.created",
+        intermediation.participant_id,
+        {"id": intermediation.pk, "trades": intermediation.trades},
+    )
+    return (
+        intermediation_confirm(actor=actor, now=now, intermediation=intermediation)
+        if confirm
+        else intermediation
+    )
+
+
+def _sides(intermediation: Intermediation, actor: Actor, now: datetime) -> list[OtcSide]:
+    sides = list(intermediation.sides.select_related("trade").order_by("pk"))
+    if not sides:
+        raise Conflict(_("This intermediation was deleted."))
+    for side in sides:
+        check_front(side, actor, now)
+    return sides
+
+
+@operation(
+    "intermediation.confirm",
+    _("Confirm"),
+    allowed=anyone,
+    target="intermediation",
+    offered=lambda row, actor: row.status == IntermediationStatus.PENDING,
+)
+def intermediation_confirm(
+    *, actor: Actor, now: datetime, intermediation: Intermediation
+) -> Intermediation:
+    sides = _sides(intermediation, actor, now)
+    if intermediation.status == IntermediationStatus.CONFIRMED:
+        raise Refused(rules.OTC_24, _("This intermediation is already confirmed."))
+    intermediation.status = IntermediationStatus.CONFIRMED
+    intermediation.save(update_fields=["status"])
+    for side in sides:
+        allocating.confirm(side, now)
+    pairing.pair_if_ready(sides[0].trade_id, now)
+    return intermediation
+
+
+def _can_be_deleted(intermediation: Intermediation, actor: Actor) -> bool:
+    return intermediation.sides.filter(trade__status=OtcStatus.OPEN).exists()
+
+
+@operation(
+    "intermediation.delete",
+    _("Delete"),
+    allowed=anyone,
+    target="intermediation",
+    offered=_can_be_deleted,
+)
+def intermediation_delete(
+    *, actor: Actor, now: datetime, intermediation: Intermediation
+) -> Intermediation:
+    """Its sides become unallocated: what it replaced does not come back."""
+    sides = _sides(intermediation, actor, now)
+    if not _can_be_deleted(intermediation, actor):
+        raise Refused(rules.OTC_25, _("Its trades are already paired."))
+    if any(side.suspended for side in sides):
+        raise Refused(rules.OTC_37, _("One of its allocations is suspended."))
+    allocating.clear(sides[0], now)
+    intermediation.refresh_from_db()
+    return intermediation

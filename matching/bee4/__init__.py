@@ -1,0 +1,1 @@
+"""BEE4: tokens that trade once a week, and settle gross between wallets."""

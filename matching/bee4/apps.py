@@ -1,0 +1,7 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+
+class Bee4Config(AppConfig):
+    name = "matching.bee4"
+    verbose_name = _("BEE4")

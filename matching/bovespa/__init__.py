@@ -1,0 +1,1 @@
+"""The earlier Bovespa rules, where they reach outside a book."""

@@ -1,0 +1,4 @@
+from marketops.kit.admin import register
+from matching.bovespa.models import GroupMember, RelatedPerson
+
+register(GroupMember, RelatedPerson)

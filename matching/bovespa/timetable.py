@@ -1,0 +1,50 @@
+"""Bovespa's hours."""
+
+from datetime import date, datetime
+
+from django.utils.text import format_lazy
+from django.utils.translation import gettext_lazy as _
+
+from marketops.parameters.catalogue import CONSISTENCY_CHECKS, Values, time_of_day
+from marketops.problems import Invalid
+from marketops.timekeeping import clock
+from matching.models import Phase
+from matching.timetable import LATEST_END
+
+HOURS = {
+    phase: time_of_day(
+        f"trading.bovespa.{phase}",
+        format_lazy(_("Bovespa: start of the phase '{}'"), phase.label),
+        default,
+    )
+    for phase, default in (
+        (Phase.PRE_OPENING, "09:45"),
+        (Phase.CONTINUOUS, "10:00"),
+        (Phase.CLOSING_CALL, "16:55"),
+        (Phase.PRE_CLOSING, "17:00"),
+        (Phase.AFTER_MARKET_CALL, "17:30"),
+        (Phase.AFTER_MARKET, "17:45"),
+        (Phase.CLOSED, "19:00"),
+    )
+}
+
+
+def phases_of(
+    day: date, values: Values, *, closing_call: bool, after_market: bool
+) -> list[tuple[datetime, Phase]]:
+    starts = {phase: clock.instant(day, values[start]) for phase, start in HOURS.items()}
+    if not closing_call:
+        del starts[Phase.CLOSING_CALL]
+    if not after_market:
+        del starts[Phase.AFTER_MARKET_CALL], starts[Phase.AFTER_MARKET]
+        starts[Phase.CLOSED] = starts[Phase.PRE_CLOSING]
+    return [(start, phase) for phase, start in starts.items()]
+
+
+def _keep_in_order(values: Values) -> None:
+    times = [*(values[start] for start in HOURS.values()), LATEST_END]
+    if times != sorted(times):
+        raise Invalid(_("Bovespa's phases must stay in order, and end by 23:50."), field="value")
+
+
+CONSISTENCY_CHECKS.append(_keep_in_order)

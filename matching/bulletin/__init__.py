@@ -1,0 +1,1 @@
+"""Each venue's daily bulletin, and its COTAHIST file."""

@@ -1,0 +1,7 @@
+"""What differs between venues inside a book."""
+
+from matching.engine.profiles.b3 import Profile
+from matching.engine.profiles.bee4 import Bee4Profile
+from matching.engine.profiles.bovespa import BovespaProfile
+
+PROFILES = {"b3": Profile(), "bee4": Bee4Profile(), "bovespa": BovespaProfile()}
