@@ -63,7 +63,7 @@ intermediations.offer_on(
 
 pairs = Pages(
     api.pairs,
-    ["id", "number", "instrument", "quantity", "buy_account", "sell_account", "status", "awaiting"],
+    ["id", "number", "instrument", "quantity", "buy_account", "sell_account", "date", "status"],
     section=Section.OTC,
     position=20,
     title=_("Pairs"),

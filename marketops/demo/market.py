@@ -4,7 +4,7 @@ import random
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from marketops.demo import cast, lending, population, positions, settlement, showcase
+from marketops.demo import cast, lending, population, positions, settlement, showcase, venues
 from marketops.demo.client import Client
 from marketops.demo.credentials import SUPERVISOR, Credentials
 from marketops.demo.traders import TICK, Trader
@@ -48,6 +48,7 @@ class Market:
         self.book = positions.Book(self.house, clients, clock.business_date(self._now()))
         self.lending = lending.Desk(clients, clock.business_date(self._now()))
         self.office = settlement.Office(self.house, clients)
+        self.venues = venues.Venues(self.house, clients)
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -57,6 +58,7 @@ class Market:
             showcase.stage_allocation(self.house, clients)
             self.book.show()
             self.lending.show()
+            self.venues.show()
             self.office.show(clock.business_date(self._now()))
             credentials.populated = True
             credentials.save(folder)
@@ -87,9 +89,12 @@ class Market:
         self.office.open(day)
         self.book.open()
         self.lending.open()
+        self.venues.open(day)
         for number in range(HISTORY_DAYS):
             for moment in HISTORY_TIMES:
                 self._move_to(clock.instant(day, moment))
+                if (number, moment) == (1, MORNING):
+                    self.venues.enter_tokens()
                 self._busy_spell(8)
                 for trader in self.traders:
                     trader.allocate(leave=0)

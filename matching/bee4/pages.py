@@ -113,6 +113,8 @@ offerings = Pages(
     ],
     section=Section.BEE4,
     position=40,
+    record_template="matching/offering.html",
+    apart=["demand"],
     filters=["status"],
 )
 bids = Pages(

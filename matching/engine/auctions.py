@@ -60,10 +60,10 @@ def forms_the_price(book: Book, order: Order) -> bool:
 def share_of(book: Book, order: Order) -> int:
     """What the order would trade if the auction ended now."""
     auction = book.session.auction
-    left, share = auction.quantity if auction else 0, 0
-    for claimant, quantity in (
-        _claims(book, order.is_buy, auction.price) if auction and left else ()
-    ):
+    if not (auction and auction.price):
+        return 0
+    left, share = auction.quantity, 0
+    for claimant, quantity in _claims(book, order.is_buy, auction.price):
         share += min(quantity, left) * (claimant.id == order.id)
         left = max(left - quantity, 0)
     return share

@@ -95,13 +95,12 @@ def start_auction(book: Book, called_for: dict[str, int], quantity: int) -> None
         session.raised_average = max(session.raised_average, quantity)
     if session.regular_over and "a1" in called_for:
         auctions.start(book, called_for, session.phase_ends_at, FROZEN)
-    return
+        return
     length = max(called_for.values())
     if length >= BY_NOTICE:
         session.notice_until = session.time + length
-    auctions.start(book, called_for, session.time + length, BIDDING).by_notice |= (
-        length >= BY_NOTICE
-    )
+    auction = auctions.start(book, called_for, session.time + length, BIDDING)
+    auction.by_notice |= length >= BY_NOTICE
 
 
 def bring_limits_up_to_date(book: Book) -> None:
@@ -167,7 +166,7 @@ def _carry_out(book: Book, order: Order, plan: Plan) -> None:
     if centres != (session.last_price, session.a2_centre):
         book.limits = book.profile.limits(session)
 
-    if not plan.left:
+    if not plan.left and not is_killed:
         order.status = FILLED
     elif plan.meets_itself:
         book.end(order, CANCELLED, SELF_TRADE)

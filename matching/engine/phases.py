@@ -244,9 +244,9 @@ def _end_day(book: Book) -> None:
     session = book.session
     # An auction by notice goes on tomorrow, and what forms its price cannot leave it.
     goes_on = session.notice_until and session.next_date
-    kept = [
+    kept = {
         order for order in book.orders.values() if goes_on and auctions.forms_the_price(book, order)
-    ]
+    }
     if auction := session.auction:
         auctions.abandon(book, auction)
         if auction.stage == FROZEN:

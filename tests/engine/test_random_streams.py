@@ -154,6 +154,16 @@ EVERY_CONTROL = {
 }
 
 
+BOVESPA = {
+    **EVERY_CONTROL,
+    "profile": "bovespa",
+    "protection": 0,
+    "in_index": True,
+    "base_auction": MINUTE,
+    "average_quantity": 190,
+}
+
+
 def random_supervision(chance, time, key):
     side = {"quantity": 500, "price": CENTRE + TICK * chance.randint(-9, 9)}
     cross = {
@@ -186,9 +196,10 @@ def random_supervision(chance, time, key):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_with_every_control_on_quantities_are_conserved_and_a_reload_changes_nothing(seed):
+@pytest.mark.parametrize("terms", [EVERY_CONTROL, BOVESPA], ids=["b3", "bovespa"])
+def test_with_every_control_on_quantities_are_conserved_and_a_reload_changes_nothing(terms, seed):
     chance = random.Random(seed)
-    book, reloaded = (opened(EVERY_CONTROL, CLOSE - 14 * MINUTE) for _ in range(2))
+    book, reloaded = (opened(terms, CLOSE - 14 * MINUTE) for _ in range(2))
     their_trades = []
 
     for step in range(1, STEPS + 1):

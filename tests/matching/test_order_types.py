@@ -296,3 +296,12 @@ def test_a_right_that_ends_on_friday_last_trades_on_tuesday(market):
     assert (market.order(order, "status"), market.state("WEGE1")) == ("expired", "closed")
     with refused("MKT-24"):
         bid()
+
+
+@pytest.mark.rule("TRD-13")
+def test_an_amended_minimum_above_what_is_left_eliminates_the_order(market):
+    order = market.sell("72", 800, "10.00")
+    market.buy("3", 700, "10.00")
+    market.buy("3", 500, "9.90")
+    amended = market.amend(order, price="9.90", min_quantity=200)
+    assert pick(amended, "status", "rule", "filled_quantity") == ("cancelled", "TRD-13", 700)

@@ -45,10 +45,9 @@ class Market:
         return self.house.post(
             "listings/",
             instrument=symbol,
-            venue="b3",
             reference_price=price,
             tunnels_enabled=tunnels_enabled,
-            **listing,
+            **{"venue": "b3", **listing},
         )
 
     def add_option(self, symbol="WEGEC100", **terms):

@@ -58,6 +58,9 @@ def test_the_market_has_a_history_and_moves(demo):
     assert [each["asset"] for each in house.rows("buy-ins/", status="open")] == ["CAJU11D"]
     assert house.rows("fails/", account="903-1999", asset="UMBU3")
     assert house.rows("fines/", kind="late_payment")
+    assert house.rows("otc-results/", status="done")
+    assert house.rows("token-sessions/")
+    assert house.rows("trades/", venue="bovespa")
     eventually(lambda: len(house.rows("trades/")) > trades)
     demo.verify()
 
@@ -146,6 +149,18 @@ def test_a_supervisor_receives_and_approves_a_transfer_in_the_admin(visit):
     page.get_by_role("button", name="Approve").click()
 
     expect(page.locator("#content")).to_contain_text("Effective")
+
+
+def test_a_front_allocates_and_confirms_a_balcao_side(visit):
+    page = visit("broker-901")
+    page.get_by_role("link", name="Sides to allocate").click()
+    page.get_by_role("row", name="LTN2801").get_by_role("link").first.click()
+    page.get_by_role("link", name="Allocate", exact=True).click()
+    page.locator("[name='parts.0.account']").fill("901.SL")
+    page.locator("[name='parts.0.quantity']").fill("5000")
+    page.get_by_label("Confirm it too").select_option("true")
+    page.get_by_role("button", name="Allocate").click()
+    expect(page.locator(".facts")).to_contain_text("Confirmed")
 
 
 def test_a_clerk_previews_a_renewal_and_its_counterparty_approves(visit):

@@ -11,7 +11,7 @@ from matching.bee4.models.market import PERCENT
 
 
 class OfferingStatus(models.TextChoices):
-    OPEN = "open", _("Taking bids, or awaiting its price")
+    OPEN = "open", _("Open")
     PRICED = "priced", _("Priced")
     SETTLED = "settled", _("Settled")
     FAILED = "failed", _("Failed")
