@@ -1,8 +1,8 @@
 from clearing.otc.models import (
-    Intermediation,
     OtcAccount,
     OtcAsset,
     OtcDefault,
+    OtcIntermediation,
     OtcLink,
     OtcMember,
     OtcPart,
@@ -15,4 +15,4 @@ from clearing.otc.models import (
 from marketops.kit.admin import register
 
 register(OtcAccount, OtcAsset, OtcLink, OtcMember)
-register(Intermediation, OtcDefault, OtcPart, OtcSide, OtcTrade, Pair, ResultFile, ResultLine)
+register(OtcIntermediation, OtcDefault, OtcPart, OtcSide, OtcTrade, Pair, ResultFile, ResultLine)

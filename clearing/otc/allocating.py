@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 from clearing.otc import fitness, rules, timetable
 from clearing.otc.chains import Chain
 from clearing.otc.models import (
-    Intermediation,
     IntermediationStatus,
+    OtcIntermediation,
     OtcPart,
     OtcSide,
     OtcTrade,
@@ -54,7 +54,7 @@ def tell(side: OtcSide, what: str, now: datetime, former_backs: Collection[int] 
 
 
 def intermediate(
-    intermediation: Intermediation, side: OtcSide, now: datetime, *, is_preset: bool = False
+    intermediation: OtcIntermediation, side: OtcSide, now: datetime, *, is_preset: bool = False
 ) -> None:
     """Add the side to it."""
     if side.intermediation_id or side.status == SideStatus.CONFIRMED:

@@ -4,10 +4,10 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.otc.models import (
-    Intermediation,
     OtcAccount,
     OtcAsset,
     OtcDefault,
+    OtcIntermediation,
     OtcLink,
     OtcMember,
     OtcPart,
@@ -141,7 +141,7 @@ parts = Resource(
 )
 otc_intermediations = Resource(
     "otc-intermediations",
-    Intermediation,
+    OtcIntermediation,
     ["id", "date", "participant", "account", "number", "trades", "status"],
     create=intermediations.intermediation_create,
     actions=[intermediations.intermediation_confirm, intermediations.intermediation_delete],

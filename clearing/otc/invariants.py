@@ -24,7 +24,7 @@ sql_invariant(
         FROM otc_otcpart part
         JOIN otc_otcside side ON side.id = side_id
         JOIN otc_otctrade trade ON trade.id = trade_id
-        LEFT JOIN otc_intermediation middle ON middle.id = intermediation_id
+        LEFT JOIN otc_otcintermediation middle ON middle.id = intermediation_id
         LEFT JOIN (SELECT leg.id, sum(quantity) AS paired
                    FROM otc_pair, LATERAL (VALUES (buy_id), (sell_id)) leg (id)
                    WHERE status <> 'cancelled' GROUP BY 1) pairs ON pairs.id = part.id) parts

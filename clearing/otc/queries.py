@@ -1,10 +1,10 @@
 from django.db.models import Q, QuerySet
 
 from clearing.otc.models import (
-    Intermediation,
     OtcAccount,
     OtcAsset,
     OtcDefault,
+    OtcIntermediation,
     OtcLink,
     OtcMember,
     OtcPart,
@@ -33,7 +33,7 @@ def _accounts(participant: Participant) -> Q:
 
 for model in (OtcAsset, OtcMember, ResultFile):
     scope(model, public)
-for private in (Intermediation, OtcDefault):
+for private in (OtcIntermediation, OtcDefault):
     scope(private, own())
 scope(OtcAccount, _accounts)
 scope(OtcLink, lambda participant: Q(participant=participant) | Q(account__participant=participant))

@@ -154,63 +154,6 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
-            name="Intermediation",
-            fields=[
-                (
-                    "id",
-                    models.BigAutoField(
-                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
-                    ),
-                ),
-                ("date", models.DateField(verbose_name="date")),
-                ("number", models.BigIntegerField(null=True, verbose_name="number")),
-                (
-                    "trades",
-                    django.contrib.postgres.fields.ArrayField(
-                        base_field=models.BigIntegerField(),
-                        default=list,
-                        size=None,
-                        verbose_name="trades",
-                    ),
-                ),
-                (
-                    "status",
-                    models.CharField(
-                        choices=[
-                            ("pending", "To be confirmed"),
-                            ("confirmed", "Confirmed"),
-                            ("deleted", "Deleted"),
-                        ],
-                        default="pending",
-                        max_length=10,
-                        verbose_name="status",
-                    ),
-                ),
-                (
-                    "participant",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="access.participant",
-                        verbose_name="participant",
-                    ),
-                ),
-                (
-                    "account",
-                    models.ForeignKey(
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="+",
-                        to="otc.otcaccount",
-                        verbose_name="account",
-                    ),
-                ),
-            ],
-            options={
-                "verbose_name": "intermediation",
-                "verbose_name_plural": "intermediations",
-            },
-        ),
-        migrations.CreateModel(
             name="OtcAsset",
             fields=[
                 (
@@ -248,6 +191,63 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "Balcão asset",
                 "verbose_name_plural": "Balcão assets",
+            },
+        ),
+        migrations.CreateModel(
+            name="OtcIntermediation",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="date")),
+                ("number", models.BigIntegerField(null=True, verbose_name="number")),
+                (
+                    "trades",
+                    django.contrib.postgres.fields.ArrayField(
+                        base_field=models.BigIntegerField(),
+                        default=list,
+                        size=None,
+                        verbose_name="trades",
+                    ),
+                ),
+                (
+                    "status",
+                    models.CharField(
+                        choices=[
+                            ("pending", "To be confirmed"),
+                            ("confirmed", "Confirmed"),
+                            ("deleted", "Deleted"),
+                        ],
+                        default="pending",
+                        max_length=10,
+                        verbose_name="status",
+                    ),
+                ),
+                (
+                    "account",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="otc.otcaccount",
+                        verbose_name="account",
+                    ),
+                ),
+                (
+                    "participant",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="access.participant",
+                        verbose_name="participant",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "intermediation",
+                "verbose_name_plural": "intermediations",
             },
         ),
         migrations.CreateModel(
@@ -390,7 +390,7 @@ class Migration(migrations.Migration):
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="sides",
-                        to="otc.intermediation",
+                        to="otc.otcintermediation",
                         verbose_name="intermediation",
                     ),
                 ),
@@ -788,15 +788,15 @@ class Migration(migrations.Migration):
             ),
         ),
         pgtrigger.migrations.AddTrigger(
-            model_name="intermediation",
+            model_name="otcintermediation",
             trigger=pgtrigger.compiler.Trigger(
                 name="never_deleted",
                 sql=pgtrigger.compiler.UpsertTriggerSql(
                     func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
-                    hash="a55c60b6ffe764999dcdd7bc981945d422c05b7b",
+                    hash="92ad3616afb8b6194621de708f2e250fd34aaf82",
                     operation="DELETE",
-                    pgid="pgtrigger_never_deleted_feabf",
-                    table="otc_intermediation",
+                    pgid="pgtrigger_never_deleted_7e132",
+                    table="otc_otcintermediation",
                     when="BEFORE",
                 ),
             ),

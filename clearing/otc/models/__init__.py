@@ -10,9 +10,9 @@ from clearing.otc.models.parties import (
 )
 from clearing.otc.models.results import Omission, OtcDefault, ResultFile, ResultLine
 from clearing.otc.models.trades import (
-    Intermediation,
     IntermediationStatus,
     Origin,
+    OtcIntermediation,
     OtcPart,
     OtcSide,
     OtcStatus,
@@ -24,7 +24,6 @@ from clearing.otc.models.trades import (
 
 __all__ = [
     "Family",
-    "Intermediation",
     "IntermediationStatus",
     "Omission",
     "Origin",
@@ -33,6 +32,7 @@ __all__ = [
     "OtcAsset",
     "OtcAssetKind",
     "OtcDefault",
+    "OtcIntermediation",
     "OtcLink",
     "OtcMember",
     "OtcPart",

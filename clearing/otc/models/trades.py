@@ -83,7 +83,7 @@ class IntermediationStatus(models.TextChoices):
     DELETED = "deleted", _("Deleted")
 
 
-class Intermediation(models.Model):
+class OtcIntermediation(models.Model):
     """With one side it is partial. With a purchase and a sale it is total, and drops out."""
 
     lock_first = Lock.OTC
@@ -137,7 +137,7 @@ class OtcSide(models.Model):
         _("status"), max_length=12, choices=SideStatus, default=SideStatus.UNALLOCATED
     )
     intermediation = models.ForeignKey(
-        Intermediation,
+        OtcIntermediation,
         models.PROTECT,
         related_name="sides",
         verbose_name=_("intermediation"),

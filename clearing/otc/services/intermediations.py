@@ -4,7 +4,13 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.otc import allocating, pairing, rules
-from clearing.otc.models import Intermediation, IntermediationStatus, OtcAccount, OtcSide, OtcStatus
+from clearing.otc.models import (
+    IntermediationStatus,
+    OtcAccount,
+    OtcIntermediation,
+    OtcSide,
+    OtcStatus,
+)
 from clearing.otc.services.sides import check_front
 from marketops import locks
 from marketops.access.actors import Actor, anyone
@@ -16,7 +22,7 @@ from marketops.records import feed
 SIDES_MAX = 2
 
 
-class IntermediationInput(Input):
+class OtcIntermediationInput(Input):
     account = Reference(OtcAccount, label=_("intermediation account"))
     sides = Names(
         OtcSide,
@@ -27,10 +33,10 @@ class IntermediationInput(Input):
     confirm = serializers.BooleanField(default=False, label=_("confirm it too"))
 
 
-@operation("intermediation.create", _("Intermediate"), allowed=anyone, input=IntermediationInput)
+@operation("intermediation.create", _("Intermediate"), allowed=anyone, input=OtcIntermediationInput)
 def intermediation_create(
     *, actor: Actor, now: datetime, account: OtcAccount, sides: list[OtcSide], confirm: bool
-) -> Intermediation:
+) -> OtcIntermediation:
     """It replaces the sides' earlier allocations."""
     sides = [locks.row(OtcSide, key) for key in sorted({side.pk for side in sides})]
     if (
@@ -43,7 +49,7 @@ def intermediation_create(
             _("Name an intermediation account, and one or two sides of one Front."),
             field="sides",
         )
-    intermediation = Intermediation.objects.create(
+    intermediation = OtcIntermediation.objects.create(
         participant=sides[0].participant, account=account, date=sides[0].trade.date
     )
     for side in sides:
@@ -62,7 +68,7 @@ def intermediation_create(
     )
 
 
-def _sides(intermediation: Intermediation, actor: Actor, now: datetime) -> list[OtcSide]:
+def _sides(intermediation: OtcIntermediation, actor: Actor, now: datetime) -> list[OtcSide]:
     sides = list(intermediation.sides.select_related("trade").order_by("pk"))
     if not sides:
         raise Conflict(_("This intermediation was deleted."))
@@ -79,8 +85,8 @@ def _sides(intermediation: Intermediation, actor: Actor, now: datetime) -> list[
     offered=lambda row, actor: row.status == IntermediationStatus.PENDING,
 )
 def intermediation_confirm(
-    *, actor: Actor, now: datetime, intermediation: Intermediation
-) -> Intermediation:
+    *, actor: Actor, now: datetime, intermediation: OtcIntermediation
+) -> OtcIntermediation:
     sides = _sides(intermediation, actor, now)
     if intermediation.status == IntermediationStatus.CONFIRMED:
         raise Refused(rules.OTC_24, _("This intermediation is already confirmed."))
@@ -92,7 +98,7 @@ def intermediation_confirm(
     return intermediation
 
 
-def _can_be_deleted(intermediation: Intermediation, actor: Actor) -> bool:
+def _can_be_deleted(intermediation: OtcIntermediation, actor: Actor) -> bool:
     return intermediation.sides.filter(trade__status=OtcStatus.OPEN).exists()
 
 
@@ -104,8 +110,8 @@ def _can_be_deleted(intermediation: Intermediation, actor: Actor) -> bool:
     offered=_can_be_deleted,
 )
 def intermediation_delete(
-    *, actor: Actor, now: datetime, intermediation: Intermediation
-) -> Intermediation:
+    *, actor: Actor, now: datetime, intermediation: OtcIntermediation
+) -> OtcIntermediation:
     """Its sides become unallocated: what it replaced does not come back."""
     sides = _sides(intermediation, actor, now)
     if not _can_be_deleted(intermediation, actor):

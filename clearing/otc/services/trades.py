@@ -15,12 +15,12 @@ from clearing.otc import allocating, chains, fitness, pairing, rules, timetable
 from clearing.otc.chains import Chain
 from clearing.otc.models import (
     Family,
-    Intermediation,
     IntermediationStatus,
     Origin,
     OtcAccount,
     OtcAccountType,
     OtcAsset,
+    OtcIntermediation,
     OtcLink,
     OtcPart,
     OtcSide,
@@ -199,7 +199,7 @@ def _intermediate(side: OtcSide, account: OtcAccount, number: int, now: datetime
     """The second trade with a number joins the first."""
     try:
         with transaction.atomic():
-            intermediation, _created = Intermediation.objects.get_or_create(
+            intermediation, _created = OtcIntermediation.objects.get_or_create(
                 participant=side.participant,
                 date=side.trade.date,
                 number=number,

@@ -146,7 +146,7 @@ class Migration(migrations.Migration):
                     "status",
                     models.CharField(
                         choices=[
-                            ("open", "Taking bids, or awaiting its price"),
+                            ("open", "Open"),
                             ("priced", "Priced"),
                             ("settled", "Settled"),
                             ("failed", "Failed"),
