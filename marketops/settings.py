@@ -53,6 +53,7 @@ INSTALLED_APPS = [
     "clearing.otc",
     "clearing.lending",
     "clearing.settlement",
+    "clearing.corporate",
     "matching",
     "matching.bee4",
     "matching.bovespa",

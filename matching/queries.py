@@ -103,6 +103,7 @@ def book(listing: Listing, depth: int) -> dict[str, Any]:
         "instrument": listing.instrument.symbol,
         "state": listing.state,
         "phase": listing.phase,
+        "ex": listing.is_ex,
         "reference_price": listing.reference_price,
         "tunnels": tunnels(listing, clock.now()),
         "last_price": listing.last_price,

@@ -102,6 +102,10 @@ STORE = f"""
 """
 
 
+# Sent with their trade `days` and `now`.
+earlier_trades_moved = Signal()
+
+
 class Bench:
     def __init__(self, now: datetime) -> None:
         self.now = now
@@ -213,6 +217,8 @@ class Bench:
         feed.publish_all(self.now, map(self._filled_in, self.events))
         self._touched, self._released, self.events, self.violations = {}, [], [], []
         self.fitness.forget_unstored()
+        if earlier := {part.trade_date for part in parts if part.trade_date < self.today}:
+            earlier_trades_moved.send(Allocation, days=earlier, now=self.now)
         if loans := {part.trade_id for part in parts if part.schedule in LOANS}:
             loan_signals.moved.send(Allocation, trades=loans, now=self.now)
 

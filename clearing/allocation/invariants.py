@@ -26,7 +26,8 @@ sql_invariant(
     WHERE live AND member_of_id IS NULL
       AND (obligation.account_id = part.account_id
            AND obligation.amount = CASE kind WHEN 'contract' THEN 0 ELSE part.amount END
-           AND (kind IN ('premium', 'contract') OR (obligation.carteira, obligation.quantity)
+           AND (kind IN ('premium', 'contract') OR (obligation.carteira,
+                coalesce(cum_quantity, obligation.quantity))
             = (part.carteira, CASE side WHEN 'buy' THEN part.quantity ELSE -part.quantity END))
     ) IS NOT TRUE
     """,
@@ -64,10 +65,11 @@ sql_invariant(
     "allocation {} is covered, but {} of its {} are locked",
     """
     SELECT part.id, coalesce(lock.quantity, 0), part.quantity FROM allocation_allocation part
+    JOIN custody_obligation owed ON owed.id = obligation_id
     LEFT JOIN custody_assetlock lock ON purpose = 'delivery' AND owner = obligation_id
     WHERE live AND schedule = 'cash' AND side = 'sell' AND part.carteira IN ('2409-0', '2701-4')
-      AND lock.quantity IS DISTINCT FROM part.quantity
-      AND settlement_date > (SELECT coalesce(max(at AT TIME ZONE 'America/Sao_Paulo')::date,
+      AND coalesce(lock.quantity, 0) <> -owed.quantity
+      AND part.settlement_date > (SELECT coalesce(max(at AT TIME ZONE 'America/Sao_Paulo')::date,
                                              '-infinity')
                              FROM custody_movement WHERE kind = 'delivery')
     """,

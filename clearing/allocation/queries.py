@@ -52,7 +52,8 @@ def position(account_id: int, instrument: Instrument) -> int:
             WHERE account_id = %(account)s AND asset_id = %(asset)s
               AND movement.kind NOT IN ('delivery', 'settlement')
             UNION ALL
-            SELECT CASE side WHEN 'buy' THEN part.quantity ELSE -part.quantity END
+            SELECT CASE WHEN %(is_asset)s THEN obligation.quantity
+                        WHEN side = 'buy' THEN part.quantity ELSE -part.quantity END
             FROM allocation_allocation part
             JOIN custody_obligation obligation ON obligation.id = obligation_id
             WHERE live AND part.account_id = %(account)s AND asset_id = %(asset)s
@@ -62,6 +63,9 @@ def position(account_id: int, instrument: Instrument) -> int:
             JOIN positions_position position ON position.id = position_id
             WHERE account_id = %(account)s AND instrument_id = %(asset)s AND cause <> 'trade'
               AND NOT %(is_asset)s
+            UNION ALL
+            SELECT quantity FROM custody_obligation
+            WHERE kind = 'corporate_delivery' AND account_id = %(account)s AND asset_id = %(asset)s
             UNION ALL
             -- A buy-in takes the place of what was never delivered.
             SELECT -change.quantity FROM positions_positionchange change

@@ -12,6 +12,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery, Sum
+from django.dispatch import Signal
 
 from clearing.allocation.bench import Bench
 from clearing.allocation.models.give_ups import GiveUp, GiveUpKind, GiveUpStatus
@@ -32,6 +33,8 @@ from marketops import money, sql
 from marketops.records import feed
 
 SEEDS = 2**53
+# Sent with the ids of their `trades`, `now` and whether they were `automatic`.
+exercised = Signal()
 
 
 # A side of an exercise: its position, the account that executes, and where its cover is.
@@ -133,6 +136,12 @@ class _Booking:
         Trade.objects.bulk_create(self.trades)
         Assignment.objects.bulk_create(assignments)
         self._allocate()
+        exercised.send(
+            Exercise,
+            trades=[each.pk for each in self.trades],
+            now=self.now,
+            automatic=self.automatic,
+        )
         obligations.owe(ObligationKind.EXERCISE, self.timetable.next_day, self.gaps)
         self._tell(exercises, assignments)
         ledger.refresh()

@@ -95,7 +95,8 @@ class Future(Derivative):
                 - coalesce(previous.price, latest.price) * (position.quantity - traded.quantity))
                * instrument.multiplier / instrument.quotation_factor
         FROM (SELECT) always
-        LEFT JOIN LATERAL (SELECT date, price FROM derivatives_settlementprice
+        LEFT JOIN LATERAL (SELECT date, coalesce(carried, price) AS price
+                           FROM derivatives_settlementprice
                            WHERE instrument_id = instrument.id ORDER BY date DESC LIMIT 1
         ) previous ON true,
         LATERAL (SELECT coalesce(sum(quantity), 0) AS quantity, sum(value) AS value

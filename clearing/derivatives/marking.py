@@ -21,7 +21,8 @@ from marketops.records import feed
 # Those with open interest, or with trades that no earlier day has settled.
 TO_SETTLE = """
     SELECT instrument.id, previous.price FROM registry_instrument instrument
-    LEFT JOIN LATERAL (SELECT date, price FROM derivatives_settlementprice
+    LEFT JOIN LATERAL (SELECT date, coalesce(carried, price) AS price
+                       FROM derivatives_settlementprice
                        WHERE instrument_id = instrument.id AND date < %(day)s
                        ORDER BY date DESC LIMIT 1) previous ON true
     WHERE kind = 'future' AND coalesce(previous.date < expiry, true) AND EXISTS (
@@ -42,14 +43,16 @@ RESULTS = """
                   WHERE position_id = position.id AND date = %(day)s) AS amount
         FROM derivatives_settlementprice mark
         JOIN registry_instrument instrument ON instrument.id = mark.instrument_id
-        LEFT JOIN LATERAL (SELECT date, price FROM derivatives_settlementprice
+        LEFT JOIN LATERAL (SELECT date, coalesce(carried, price) AS price
+                           FROM derivatives_settlementprice
                            WHERE instrument_id = instrument.id AND date < %(day)s
                            ORDER BY date DESC LIMIT 1) previous ON true
         JOIN positions_position position
             ON position.instrument_id = instrument.id AND settlement_date IS NULL,
         LATERAL (
             SELECT position.quantity - coalesce(sum(quantity) FILTER (
-                       WHERE date > %(day)s OR cause = 'expiry'), 0) AS held,
+                       WHERE date > %(day)s OR cause = 'expiry'
+                       OR (cause, date) = ('corporate', %(day)s)), 0) AS held,
                    coalesce(sum(quantity) FILTER (WHERE date <= %(day)s AND cause = 'trade'), 0)
                        AS traded,
                    coalesce(sum(value) FILTER (WHERE date <= %(day)s), 0) AS cost
@@ -66,7 +69,8 @@ RESULTS = """
     )
 """
 NOTE_PRICES = """
-    WITH mark AS (SELECT * FROM derivatives_settlementprice WHERE date = %(day)s)
+    WITH mark AS (SELECT instrument_id, coalesce(carried, price) AS price
+                  FROM derivatives_settlementprice WHERE date = %(day)s)
     UPDATE positions_position position SET price = mark.price FROM mark
     WHERE position.instrument_id = mark.instrument_id AND settlement_date IS NULL AND quantity <> 0
       AND position.price IS DISTINCT FROM mark.price

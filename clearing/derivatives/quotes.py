@@ -35,7 +35,7 @@ SETTLEMENT_INDICES: list[Callable[[Instrument, date], Decimal | None]] = []
 CLOSES = """
     SELECT wanted.id, latest.date, latest.price FROM unnest(%(ids)s::bigint[]) wanted (id),
         LATERAL (
-        (SELECT date, 1 AS rank, close AS price FROM registry_price
+        (SELECT date, 1 AS rank, round(close * ex_ratio, 6) AS price FROM registry_price
          WHERE instrument_id = wanted.id AND term_days IS NULL AND date <= %(day)s
          ORDER BY date DESC LIMIT 1)
         UNION ALL

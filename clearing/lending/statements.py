@@ -1,6 +1,8 @@
 """Lenders' income statements."""
 
+from collections.abc import Sequence
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db.models import Min
 from django.utils.formats import number_format
@@ -56,15 +58,6 @@ def issue(now: datetime) -> None:
 
 
 def as_pdf(statement: IncomeStatement, password: str | None) -> bytes:
-    own_name = Registration.objects.filter(
-        participant=statement.participant, investor=statement.investor
-    ).first()
-    heading = [
-        f"{own_name or statement.investor.name} ({statement.investor})",
-        str(statement.participant),
-        _("From %(first)s to %(last)s")
-        % {"first": statement.first_day, "last": statement.last_day},
-    ]
     rows = [
         [
             _("Paid on"),
@@ -81,6 +74,20 @@ def as_pdf(statement: IncomeStatement, password: str | None) -> bytes:
         )
     rows.append([_("Total"), "", "", *_amounts(statement)])
 
+    return write(_("Income from securities lending"), statement, rows, password)
+
+
+def write(title: str, statement: Any, rows: Sequence[Sequence[str]], password: str | None) -> bytes:
+    """For any statement of a participant, an investor and a period. Three columns are text."""
+    own_name = Registration.objects.filter(
+        participant=statement.participant, investor=statement.investor
+    ).first()
+    heading = [
+        f"{own_name or statement.investor.name} ({statement.investor})",
+        str(statement.participant),
+        _("From %(first)s to %(last)s")
+        % {"first": statement.first_day, "last": statement.last_day},
+    ]
     pdf = FPDF()
     if password:
         pdf.set_encryption(
@@ -90,12 +97,12 @@ def as_pdf(statement: IncomeStatement, password: str | None) -> bytes:
         )
     pdf.add_page()
     pdf.set_font("Helvetica", "B", 14)
-    pdf.multi_cell(0, 10, _printable(_("Income from securities lending")), new_x="LMARGIN")
+    pdf.multi_cell(0, 10, _printable(title), new_x="LMARGIN")
     pdf.set_font("Helvetica", size=9)
     pdf.multi_cell(0, 5, _printable("\n".join([*heading, " "])), new_x="LMARGIN")
     with pdf.table(
         [[_printable(cell) for cell in row] for row in rows],
-        text_align=("LEFT",) * 3 + ("RIGHT",) * 3,
+        text_align=("LEFT",) * 3 + ("RIGHT",) * (len(rows[0]) - 3),
     ):
         pass
     return bytes(pdf.output())

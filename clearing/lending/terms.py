@@ -26,7 +26,8 @@ TERM_MAX = timedelta(days=5 * 365)
 RATE_MAX = 500
 
 AVERAGES = """
-    SELECT DISTINCT ON (instrument_id) instrument_id, round(average / quotation_factor, 8)
+    SELECT DISTINCT ON (instrument_id) instrument_id,
+        round(average * ex_ratio / quotation_factor, 8)
     FROM registry_price
     WHERE instrument_id = ANY(%s::bigint[]) AND date < %s AND term_days IS NULL AND average > 0
     ORDER BY instrument_id, date DESC

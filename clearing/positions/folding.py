@@ -31,7 +31,7 @@ SETTLING = """
              LATERAL (SELECT is_covered OR (deposit_account_id IS NOT NULL
                              AND (%(allocating)s OR kind = 'fail')) AS is_apart) direction
         WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
-          AND quantity <> 0 AND kind IN ('trade', 'exercise', 'fail')
+          AND quantity <> 0 AND kind IN ('trade', 'exercise', 'fail', 'corporate_delivery')
         GROUP BY 1, 2, 3, 4, 5 HAVING sum(quantity) <> 0
     ), outdated AS (
         DELETE FROM positions_position old

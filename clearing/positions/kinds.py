@@ -17,7 +17,7 @@ from marketops.problems import Refused
 def latest_price(instrument: str) -> str:
     """SQL for one unit's latest known price, given SQL for the instrument's id."""
     return f"""(
-        SELECT coalesce(settlement, close) / quotation_factor FROM registry_price
+        SELECT coalesce(settlement, close) * ex_ratio / quotation_factor FROM registry_price
         WHERE instrument_id = {instrument} AND term_days IS NULL AND date <= %(today)s
         ORDER BY date DESC LIMIT 1)"""
 

@@ -79,6 +79,8 @@ instruments = Resource(
         "fixed_income",
         "settlement_mode",
         "tokenised",
+        "ex_since",
+        "ex_until",
     ],
     create=instrument_create,
     update=instrument_change,

@@ -113,9 +113,13 @@ def issue(
                 **dates,
             )
         )
+    open_all(now, made, ChangeCause.FAIL)
+
+
+def open_all(now: datetime, made: Sequence[BuyIn], cause: ChangeCause) -> None:
     if made:
         BuyIn.objects.bulk_create(made, batch_size=2000)
-        _change(now, ChangeCause.FAIL, {each.pk: each.quantity for each in made}, "issued")
+        _change(now, cause, {each.pk: each.quantity for each in made}, "issued")
 
 
 def differences(

@@ -121,8 +121,10 @@ sql_invariant(
     "instruction {} failed by {}, but {} were carried on",
     """
     WITH carried (id, quantity) AS (
-        SELECT source, abs(quantity) FROM custody_obligation WHERE kind = 'fail' AND quantity <> 0
+        SELECT source, abs(coalesce(cum_quantity, quantity)) FROM custody_obligation
+        WHERE kind = 'fail' AND coalesce(cum_quantity, quantity) <> 0
         UNION ALL SELECT unnest(ARRAY[debit_id, credit_id]), quantity FROM settlement_buyin
+        WHERE follows_id IS NULL
     )
     SELECT id, coalesce(failed_quantity, 0), coalesce(total, 0)
     FROM (SELECT id, failed_quantity FROM settlement_instruction WHERE failed_quantity > 0) failed

@@ -58,6 +58,9 @@ from marketops.timekeeping.models import CalendarName, CalendarOverride
 
 # The business day after the stop that a maturity moves to at most.
 LOAN_REACH, FORWARD_REACH = 4, 3
+# Higher areas' rows, their date, and whether it counts business days or only must not be lost.
+OTHER_DATES: list[Callable[[], list[tuple[QuerySet[Any], str, bool]]]] = []
+AFTERWARDS: list[Callable[[], None]] = []
 
 # A position's changes are never rewritten, so each is answered by one for the new date.
 MOVE_CHANGES = """
@@ -125,6 +128,12 @@ class Postponement:
         self._move_maturities()
         self._move_expiries()
         self._move_offers()
+        for rows, field, keeps_count in (each for others in OTHER_DATES for each in others()):
+            self._move(
+                rows, field, self._later if keeps_count else lambda day: max(day, stop.resumes_on)
+            )
+        for follow in AFTERWARDS:
+            follow()
         sweeping.reschedule(self.now)
         netting.bring_up_to_date()
         SettlementDay.objects.filter(date__gte=stop.first_day, progress=0).exclude(

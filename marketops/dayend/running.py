@@ -47,6 +47,8 @@ def _night(day_end: DayEnd, now: datetime) -> Night:
 def _run(step: DayEndStep, night: Night) -> int:
     night, count, began = replace(night, obstacles=[]), 0, perf_counter()
     try:
+        if step.name in STEPS and (wait := STEPS[step.name].wait):
+            wait(night)
         with transaction.atomic():
             locks.hold(locks.Lock.POSITIONS)
             count = STEPS[step.name].work(night) if step.name in STEPS else 0

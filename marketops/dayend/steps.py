@@ -38,16 +38,20 @@ class Step(NamedTuple):
     place: int
     label: StrOrPromise
     work: Work
+    # Runs before the step takes its lock, and so may wait for another process.
+    wait: Callable[[Night], None] | None = None
 
 
 STEPS: dict[str, Step] = {}
 
 
-def day_end_step(place: int, name: str, label: StrOrPromise) -> Callable[[Work], Work]:
+def day_end_step(
+    place: int, name: str, label: StrOrPromise, wait: Callable[[Night], None] | None = None
+) -> Callable[[Work], Work]:
     """Register work that returns how many records it touched, and is safe to run again."""
 
     def register(work: Work) -> Work:
-        STEPS[name] = Step(place, label, work)
+        STEPS[name] = Step(place, label, work, wait)
         return work
 
     return register

@@ -29,10 +29,16 @@ class Credentials:
     def save(self, folder: DataFolder) -> None:
         folder.write_secret(FILE, json.dumps(asdict(self), indent=2))
 
-    def token(self, participant: str | None) -> str:
-        owner = participant or SUPERVISOR
+    def token(self, participant: str | None, supervisor: str = SUPERVISOR) -> str:
+        owner = participant or supervisor
         if owner not in self.tokens:
-            made = connection_create.run(COMMAND_LINE, {"name": "demo", "participant": participant})
+            made = connection_create.run(
+                COMMAND_LINE,
+                {
+                    "name": "demo" if participant or supervisor == SUPERVISOR else supervisor,
+                    "participant": participant,
+                },
+            )
             self.tokens[owner] = made.value.token
         return self.tokens[owner]
 

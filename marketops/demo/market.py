@@ -4,7 +4,16 @@ import random
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
-from marketops.demo import cast, lending, population, positions, settlement, showcase, venues
+from marketops.demo import (
+    cast,
+    corporate,
+    lending,
+    population,
+    positions,
+    settlement,
+    showcase,
+    venues,
+)
 from marketops.demo.client import Client
 from marketops.demo.credentials import SUPERVISOR, Credentials
 from marketops.demo.traders import TICK, Trader
@@ -30,6 +39,7 @@ class Market:
         self.chance = random.Random()
         self.steps = 0
         self.house = Client(address, credentials.token(None))
+        self.second = Client(address, credentials.token(None, "second-supervisor"))
         population.register_firms(self.house)
         clients = {
             broker: Client(address, credentials.token(broker.code)) for broker in cast.BROKERS
@@ -59,6 +69,7 @@ class Market:
             self.book.show()
             self.lending.show()
             self.venues.show()
+            corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
             credentials.populated = True
             credentials.save(folder)
@@ -90,6 +101,7 @@ class Market:
         self.book.open()
         self.lending.open()
         self.venues.open(day)
+        corporate.pay_dividend(self.house, self.second, day)
         for number in range(HISTORY_DAYS):
             for moment in HISTORY_TIMES:
                 self._move_to(clock.instant(day, moment))

@@ -31,6 +31,8 @@ class Intake:
     lines: Iterator[Line]
     create_missing: bool
     sha256: str
+    # For a file that does not say which asset it is about.
+    asset: str = ""
     rows: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)

@@ -11,8 +11,6 @@ imports = Pages(
     section=Section.HOUSE,
     position=35,
     title=_("Files"),
-    intro=_(
-        "B3's COTAHIST and NEG files, and participant lists. A file loads whole or not at all."
-    ),
+    intro=_("B3's COTAHIST, NEG and dividend files, and tables. A file loads whole or not at all."),
     allowed=supervisors,
 )

@@ -14,7 +14,7 @@ from marketops.imports import reading
 from marketops.imports.formats import FORMATS, Format, Intake, Line
 from marketops.imports.models import FileImport
 from marketops.imports.tables import HEADER_WITHIN_LINES
-from marketops.inputs import Input
+from marketops.inputs import Input, Text
 from marketops.operations import operation
 from marketops.problems import Invalid, TooLarge
 from marketops.records import feed
@@ -30,6 +30,13 @@ class ImportInput(Input):
     dry_run = serializers.BooleanField(default=False, label=_("only try it, and keep nothing"))
     create_missing = serializers.BooleanField(
         default=False, label=_("add unknown participants and instruments")
+    )
+
+    asset = Text(
+        required=False,
+        max_length=64,
+        label=_("asset"),
+        help_text=_("For a listing of dividends, which does not name its own."),
     )
 
     def get_fields(self) -> dict[str, Any]:
@@ -51,6 +58,7 @@ def file_import(
     dry_run: bool,
     create_missing: bool,
     kind: str | None = None,
+    asset: str = "",
 ) -> FileImport:
     """Load a file whole or not at all. Rows that are already stored are left as they are."""
     if file.size > settings.UPLOAD_BYTES_MAX:
@@ -60,7 +68,7 @@ def file_import(
     lines = reading.lines(file.file)
     head = list(islice(lines, HEADER_WITHIN_LINES))
     chosen = _format_of(head, kind)
-    intake = Intake(actor, now, chain(head, lines), create_missing, digest)
+    intake = Intake(actor, now, chain(head, lines), create_missing, digest, asset)
     locks.hold(locks.Lock.REGISTRY)
     with transaction.atomic():
         chosen.load(intake)

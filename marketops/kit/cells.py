@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Model
+from django.db.models import Manager, Model
 from django.urls import NoReverseMatch, reverse
 from django.utils import formats, timezone
 from django.utils.html import conditional_escape, format_html, format_html_join
@@ -57,7 +57,9 @@ def is_amount(field: AnyField) -> bool:
 
 
 def cell(field: AnyField, row: Any) -> SafeString:
-    value = field.get_attribute(row)
+    value: Any = field.get_attribute(row)
+    if isinstance(value, Manager):
+        value = list(value.all())
     if value is None or value in ("", [], {}):
         return NOTHING
     if isinstance(field, Reference):

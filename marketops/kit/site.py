@@ -30,6 +30,7 @@ class Section(Enum):
     SETTLEMENT = _("Settlement")
     POSITIONS = _("Positions")
     LENDING = _("Lending")
+    CORPORATE = _("Corporate actions")
     BEE4 = _("BEE4")
     OTC = _("Balcão")
     CUSTODY = _("Custody")

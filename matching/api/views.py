@@ -58,6 +58,7 @@ class BookSerializer(serializers.Serializer[Any]):
     instrument = serializers.CharField()
     state = serializers.ChoiceField(BookState.choices)
     phase = serializers.ChoiceField(Phase.choices)
+    ex = serializers.BooleanField(help_text=_("In the eight sessions after a corporate action."))
     reference_price = Price()
     tunnels = serializers.DictField(child=BandSerializer())
     last_price = Price(allow_null=True)

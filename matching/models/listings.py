@@ -118,6 +118,11 @@ class Listing(models.Model):
     def __str__(self) -> str:
         return self.instrument.symbol
 
+    @property
+    def is_ex(self) -> bool:
+        since, until = self.instrument.ex_since, self.instrument.ex_until
+        return bool(since and until and self.session_date and since <= self.session_date <= until)
+
 
 class Cause(models.TextChoices):
     """Why an auction started, or was extended."""

@@ -1,5 +1,6 @@
 from matching.services import (
     controls,
+    corporate,
     corrections,
     crosses,
     derivatives,
@@ -20,6 +21,7 @@ from matching.services import (
 
 __all__ = [
     "controls",
+    "corporate",
     "corrections",
     "crosses",
     "derivatives",

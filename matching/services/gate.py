@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.queries import position
+from clearing.corporate.rules.loans import LND_103
 from clearing.registry.models import Instrument
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
@@ -122,3 +123,13 @@ def check_reduces_position(
     if quantity > (-held if is_buy else held):
         detail = _("Auto-liquidation may only reduce the account's position of %(held)d.")
         raise Refused(rules.MKT_2, detail % {"held": held}, field="quantity")
+
+
+def check_rights_held(account_id: int | None, right: Instrument, quantity: int) -> None:
+    """`quantity` takes in the account's other open sales."""
+    held = position(account_id, right) if account_id else 0
+    if quantity > held:
+        detail = _(
+            "Rights are not sold short. Name an account that has them; this order's has %(held)d."
+        )
+        raise Refused(LND_103, detail % {"held": held}, field="quantity")

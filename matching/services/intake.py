@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation import capture
 from clearing.allocation.models import Side
-from clearing.registry.models import Account, AccountType, Instrument
+from clearing.registry.models import Account, AccountType, Instrument, InstrumentKind
 from marketops import locks, sql
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
@@ -22,7 +22,7 @@ from matching import journal, parameters, units
 from matching.models import ClientLimit, CommandKind, ControllingHolder, Means, Order
 from matching.rulebooks import RULEBOOKS, OrderChecks
 from matching.services.exposure import Commitment, Exposure
-from matching.services.gate import Gate, check_reduces_position
+from matching.services.gate import Gate, check_reduces_position, check_rights_held
 from matching.services.order_checks import check_terms, check_tradable
 
 INSERT_ORDERS = """
@@ -119,7 +119,7 @@ class Intake:
         check_terms(order.instrument, changes, self.today, self._iceberg_lots)
         if checks := self._checks(order.instrument):
             checks.amend(order.instrument, changes)
-        exposure = self._exposure(order.account_id, checks)
+        exposure = self._exposure(order.account_id, checks, order.instrument)
         if exposure and (before := exposure.orders.get(order.id)):
             wanted = before._replace(
                 **{name: changes[name] for name in changes.keys() & {"price", "quantity"}}
@@ -175,7 +175,7 @@ class Intake:
                 )
             row[field_name] = named.pk
         account_id = row.get("account")
-        if exposure := self._exposure(account_id, checks):
+        if exposure := self._exposure(account_id, checks, instrument):
             price = terms.get("price") or terms.get("stop_price")
             self._commit_to(
                 exposure,
@@ -198,6 +198,8 @@ class Intake:
         if self.gate.means == Means.AUTO_LIQUIDATION:
             quantity = exposure.open_quantity(wanted, key)
             check_reduces_position(account_id, wanted.instrument, wanted.is_buy, quantity)
+        if wanted.instrument.kind == InstrumentKind.RIGHT and not wanted.is_buy:
+            check_rights_held(account_id, wanted.instrument, exposure.open_quantity(wanted, key))
         if account_id and (checks := self._checks(wanted.instrument)):
             checks.reserve(exposure, account_id, key, wanted)
         exposure.commit(key, wanted)
@@ -209,9 +211,12 @@ class Intake:
             self._venue_checks[venue] = kind(self.now, self.participant_id) if kind else None
         return self._venue_checks[venue]
 
-    def _exposure(self, account_id: int | None, checks: OrderChecks | None) -> Exposure | None:
+    def _exposure(
+        self, account_id: int | None, checks: OrderChecks | None, instrument: Instrument
+    ) -> Exposure | None:
         """None where nothing depends on it. An order with no account is the capture one's."""
         is_needed = (checks and checks.reserves) or self.gate.means == Means.AUTO_LIQUIDATION
+        is_needed = is_needed or instrument.kind == InstrumentKind.RIGHT
         if not self._limits and not is_needed:
             return None
         key = account_id or self._capture_id

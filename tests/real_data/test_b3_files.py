@@ -138,3 +138,13 @@ def test_the_calendars_agree_from_2015_to_2025(empty_market, calendar, name):
     assert [day for year in years for day in year["business_days"]] == [
         str(day) for day in days if day.weekday() < 5 and str(day) not in holidays
     ]
+
+
+def test_b3s_listing_of_cash_dividends_loads_whole(market):
+    listing = real_file("reference/GetListedCashDividends.json").read_bytes()
+
+    market.house.upload(listing, asset="WEGE3")
+
+    events = market.house.rows("corporate-actions/")
+    assert Counter(pick(events, "kind")) == {"dividend": 14, "interest_on_capital": 15}
+    assert sum(Decimal(each["amount"]) for each in events) == Decimal("4.7946")

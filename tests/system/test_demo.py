@@ -60,6 +60,7 @@ def test_the_market_has_a_history_and_moves(demo):
     assert house.rows("fines/", kind="late_payment")
     assert house.rows("otc-results/", status="done")
     assert house.rows("token-sessions/")
+    assert house.rows("adjustments/", subject="holding")
     assert house.rows("trades/", venue="bovespa")
     eventually(lambda: len(house.rows("trades/")) > trades)
     demo.verify()

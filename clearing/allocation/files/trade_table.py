@@ -76,10 +76,13 @@ def _fault(line: int, row: Mapping[str, str]) -> Problem:
     name = next(
         name for name, pattern in PATTERNS.items() if not re.fullmatch(pattern, row.get(name, ""))
     )
-    detail = _(
-        "%(text)s is not a valid %(field)s. Numbers take no thousands separators, and a price is "
-        "not given with exactly three decimals."
-    )
+    detail = str(_("%(text)s is not a valid %(field)s."))
+    if name in ("price", "quantity", "number"):
+        hint = _(
+            "Numbers take no thousands separators, and a price is not given with exactly three "
+            "decimals."
+        )
+        detail = f"{detail} {hint}"
     return bad_line(line, detail % {"text": quoted(row.get(name, "")), "field": name})
 
 

@@ -57,6 +57,7 @@ class MovementKind(models.TextChoices):
     RESTRICTION = "restriction", _("Delivery restriction")
     BUY_IN = "buy_in", _("Cancellation of a buy-in")
     GROSS = "gross", _("Gross settlement")
+    CORPORATE = "corporate", _("Corporate action")
 
 
 class Movement(models.Model):

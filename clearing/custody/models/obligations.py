@@ -54,6 +54,8 @@ class ObligationKind(models.TextChoices):
     BUY_IN = "buy_in", _("Buy-in")
     TRADING_FEE = "trading_fee", _("Trading fee")
     CLEARING_FEE = "clearing_fee", _("Clearing fee")
+    CORPORATE_ACTION = "corporate_action", _("Corporate action")
+    CORPORATE_DELIVERY = "corporate_delivery", _("Delivery of what a corporate action gave")
     # Two of these move a part of an instruction to another carteira or deposit account.
     WITHDRAWN = "withdrawn", _("Delivery taken elsewhere")
     REDIRECTED = "redirected", _("Delivery brought here")
@@ -99,6 +101,8 @@ class Obligation(models.Model):
     )
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira, blank=True)
     quantity = models.BigIntegerField(_("quantity"))
+    # What the quantity was, once a corporate action has changed it.
+    cum_quantity = models.BigIntegerField(null=True)
     amount = models.DecimalField(_("amount"), **AMOUNT)
     # The id of what gave rise to it, which its kind tells: a trade, or the instruction that failed.
     source = models.BigIntegerField(_("source"), null=True)

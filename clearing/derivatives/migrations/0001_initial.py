@@ -528,6 +528,12 @@ class Migration(migrations.Migration):
                     models.DecimalField(decimal_places=6, max_digits=15, verbose_name="price"),
                 ),
                 (
+                    "carried",
+                    models.DecimalField(
+                        decimal_places=6, max_digits=15, null=True, verbose_name="adjusted to"
+                    ),
+                ),
+                (
                     "source",
                     models.CharField(
                         choices=[

@@ -21,6 +21,8 @@ class SettlementPrice(models.Model):
     )
     date = models.DateField(_("date"))
     price = models.DecimalField(_("price"), **PRICE)
+    # What the next day starts from instead, after a corporate action.
+    carried = models.DecimalField(_("adjusted to"), null=True, **PRICE)
     source = models.CharField(_("source"), max_length=10, choices=PriceSource)
 
     class Meta:

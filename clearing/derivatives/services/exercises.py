@@ -20,6 +20,7 @@ from clearing.derivatives.models.options import (
     WishStatus,
 )
 from clearing.derivatives.rules import options as rules
+from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS
 from clearing.positions.models.positions import Position, PositionKind
 from clearing.registry.directory import check_open
@@ -135,6 +136,7 @@ def option_exercise(
             _("An index option is exercised at day end, by the settlement index."),
             field="instrument",
         )
+    vetoes.ask(vetoes.Request.EXERCISE, instrument.underlying_id, today)
     position, opening = rows.first(), sum(exercising.openings(rows, today).values())
     if position is None or quantity > opening:
         detail = _("Of what was held at the start of the day, %(left)d are left to exercise.")

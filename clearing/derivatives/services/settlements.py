@@ -17,7 +17,7 @@ from clearing.derivatives.models.forwards import (
     Timing,
 )
 from clearing.derivatives.rules import forwards as rules
-from clearing.positions import closures, transferring
+from clearing.positions import closures, transferring, vetoes
 from clearing.positions.inputs import CARRIERS, check_holders_deposit_account, custodian_of
 from clearing.positions.models.positions import Closure, Position, PositionKind
 from clearing.registry.directory import check_open
@@ -109,6 +109,15 @@ def forward_settle(
             account, deposit_account, rules.POS_40 if is_early else rules.POS_45
         )
     (_settle_early if is_early else _direct)(request, free)
+    if is_early:
+        asset_id = position.instrument.underlying_id
+        vetoes.ask(
+            vetoes.Request.FORWARD_SETTLEMENT,
+            asset_id,
+            today,
+            contract=position.contract,
+            settles=request.settlement_date,
+        )
     summary = _("Receive %(quantity)d %(asset)s of a forward in %(account)s on %(day)s") % {
         "quantity": quantity,
         "asset": position.asset,

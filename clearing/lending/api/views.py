@@ -1,6 +1,7 @@
 """The REST routes that work something out, beside those of the resources."""
 
 import io
+from collections.abc import Callable
 from typing import Any
 
 from django.http import FileResponse
@@ -158,8 +159,13 @@ class StatementFileInput(Input):
 
 
 def statement_file(actor: Actor, name: str, data: Any) -> FileResponse:
+    return pdf_of(resources.income_statements.get(actor, name), data, statements.as_pdf, "income")
+
+
+def pdf_of(
+    statement: Any, data: Any, write: Callable[[Any, str | None], bytes], kind: str
+) -> FileResponse:
     """The password is used once, and kept nowhere."""
-    statement = resources.income_statements.get(actor, name)
     form = StatementFileInput(data=data)
     if not form.is_valid():
         raise Invalid.from_fields(form.errors)
@@ -172,9 +178,9 @@ def statement_file(actor: Actor, name: str, data: Any) -> FileResponse:
         )
         raise Refused(LND_101, detail, field="password")
     return FileResponse(
-        io.BytesIO(statements.as_pdf(statement, password)),
+        io.BytesIO(write(statement, password)),
         as_attachment=True,
-        filename=f"income-statement-{statement.pk}.pdf",
+        filename=f"{kind}-statement-{statement.pk}.pdf",
     )
 
 

@@ -47,6 +47,7 @@ class Origin(models.TextChoices):
     RENEWAL = "renewal", _("A renewal")
     AUTOMATIC_RENEWAL = "automatic_renewal", _("An automatic renewal")
     TAKE_OVER = "take_over", _("A take-over")
+    CORPORATE = "corporate", _("A corporate action")
 
 
 class End(NamedTuple):

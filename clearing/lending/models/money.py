@@ -87,6 +87,7 @@ class PaymentCause(models.TextChoices):
     EARLY_SETTLEMENT = "early_settlement", _("Early settlement")
     RENEWAL = "renewal", _("Renewal")
     TAKE_OVER = "take_over", _("Take-over")
+    CORPORATE = "corporate", _("Corporate action")
 
 
 class LoanPayment(models.Model):

@@ -16,6 +16,7 @@ from clearing.lending.requesting import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestIn
 from clearing.lending.rules import contracts as rules
 from clearing.lending.rules.intermediation import LND_81
 from clearing.lending.rules.renewals import LND_66
+from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS, check_holders_deposit_account, custodian_of
 from clearing.registry.models import Account
 from clearing.registry.queries import any_account
@@ -95,6 +96,7 @@ def _check(request: LoanChange) -> None:
         LoanSide(request.side),
         _asked(request, TERMS),
     )
+    vetoes.ask(vetoes.Request.LOAN_CHANGE, loan.asset_id, request.date, contract=loan.pk)
     end = loan.end(side)
     if loan.intermediation and (
         new_terms or end.account.participant_id == loan.intermediation.account.participant_id

@@ -26,6 +26,7 @@ from clearing.lending.requesting import RequestInput
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import renewals as rules
 from clearing.lending.terms import Rate
+from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS
 from marketops.access.actors import Actor
 from marketops.access.models import Role
@@ -159,6 +160,13 @@ def _terms(loan: Loan, today: date, wanted: Mapping[str, Any]) -> dict[str, Any]
 
 def _check_fit(request: LoanRenewal) -> None:
     loan = request.loan
+    vetoes.ask(
+        vetoes.Request.LOAN_RENEWAL,
+        loan.asset_id,
+        request.date,
+        contract=loan.pk,
+        settles=request.maturity,
+    )
     following.check_leg(loan)
     eligibility.check_callable(loan.lender_carteira, request.callable)
     if loan.intermediation_id and not request.callable:

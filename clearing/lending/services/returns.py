@@ -10,6 +10,7 @@ from clearing.lending.models import LendingTerms, Loan, LoanReturn, LoanSide, Re
 from clearing.lending.requesting import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestInput
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import returns as rules
+from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS
 from clearing.registry.models import AccountType
 from marketops.access.actors import Actor
@@ -58,6 +59,7 @@ def return_request(
             field="loan",
         )
     day = return_date(loan, today) if asker == LoanSide.BORROW else _recall_date(loan, now)
+    vetoes.ask(vetoes.Request.LOAN_RETURN, loan.asset_id, today, contract=loan.pk, settles=day)
     request = LoanReturn.objects.create(
         loan=loan,
         side=asker,

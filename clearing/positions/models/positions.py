@@ -136,6 +136,7 @@ class ChangeCause(models.TextChoices):
     CANCELLATION = "cancellation", _("Cancellation")
     TAKE_OVER = "take_over", _("Take-over")
     FAIL = "fail", _("Failed delivery")
+    CORPORATE = "corporate", _("Corporate action")
     POSTPONEMENT = "postponement", _("Settlement postponed")
 
 

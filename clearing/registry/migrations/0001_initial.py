@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import django.contrib.postgres.fields
 import django.db.models.deletion
 import pgtrigger.compiler
@@ -37,6 +39,7 @@ class Migration(migrations.Migration):
                             ("receipt", "Subscription receipt"),
                             ("warrant", "Warrant"),
                             ("debenture", "Private fixed income"),
+                            ("basket", "Basket"),
                             ("odd_lot", "Odd lot"),
                             ("index", "Index"),
                             ("option", "Option"),
@@ -148,6 +151,8 @@ class Migration(migrations.Migration):
                     "tokenised",
                     models.BooleanField(db_default=False, default=False, verbose_name="a token"),
                 ),
+                ("ex_since", models.DateField(null=True, verbose_name="flagged ex since")),
+                ("ex_until", models.DateField(null=True, verbose_name="flagged ex until")),
                 ("incomplete", models.BooleanField(default=False, verbose_name="incomplete")),
                 ("live", models.BooleanField(default=True, verbose_name="live")),
                 ("registered_on", models.DateField(verbose_name="registered on")),
@@ -501,6 +506,10 @@ class Migration(migrations.Migration):
                     models.DecimalField(
                         decimal_places=2, max_digits=28, null=True, verbose_name="volume"
                     ),
+                ),
+                (
+                    "ex_ratio",
+                    models.DecimalField(db_default=Decimal("1"), decimal_places=18, max_digits=30),
                 ),
                 ("venue", models.CharField(max_length=10, null=True, verbose_name="venue")),
                 (

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -15,6 +17,7 @@ class InstrumentKind(models.TextChoices):
     RECEIPT = "receipt", _("Subscription receipt")
     WARRANT = "warrant", _("Warrant")
     DEBENTURE = "debenture", _("Private fixed income")
+    BASKET = "basket", _("Basket")
     ODD_LOT = "odd_lot", _("Odd lot")
     INDEX = "index", _("Index")
     OPTION = "option", _("Option")
@@ -27,6 +30,7 @@ class InstrumentKind(models.TextChoices):
 
 # What a carteira can hold.
 ASSET_KINDS = (
+    InstrumentKind.BASKET,
     InstrumentKind.SHARE,
     InstrumentKind.UNIT,
     InstrumentKind.BDR,
@@ -38,7 +42,12 @@ ASSET_KINDS = (
     InstrumentKind.DEBENTURE,
 )
 # What the house can clear, and so what can be listed or captured.
-CLEARED_KINDS = (*ASSET_KINDS, InstrumentKind.ODD_LOT, InstrumentKind.OPTION, InstrumentKind.FUTURE)
+CLEARED_KINDS = (
+    *(kind for kind in ASSET_KINDS if kind != InstrumentKind.BASKET),
+    InstrumentKind.ODD_LOT,
+    InstrumentKind.OPTION,
+    InstrumentKind.FUTURE,
+)
 
 
 class Market(models.TextChoices):
@@ -124,6 +133,8 @@ class Instrument(models.Model):
     capture_blocks = models.BooleanField(_("may be captured in blocks"), default=False)
     # It is deposited at BEE4, and the clearing house guarantees none of its trades.
     tokenised = models.BooleanField(_("a token"), default=False, db_default=False)
+    ex_since = models.DateField(_("flagged ex since"), null=True)
+    ex_until = models.DateField(_("flagged ex until"), null=True)
     incomplete = models.BooleanField(_("incomplete"), default=False)
     live = models.BooleanField(_("live"), default=True)
     registered_on = models.DateField(_("registered on"))
@@ -203,6 +214,8 @@ class Price(models.Model):
     trades = models.BigIntegerField(_("trades"), null=True)
     quantity = models.BigIntegerField(_("quantity"), null=True)
     volume = models.DecimalField(_("volume"), null=True, **AMOUNT)
+    # What that night's corporate actions make of these prices.
+    ex_ratio = models.DecimalField(max_digits=30, decimal_places=18, db_default=Decimal(1))
     # Set if it comes from one of our books, which never overwrites a price entered or imported.
     venue = models.CharField(_("venue"), max_length=10, null=True)
 

@@ -98,7 +98,7 @@ class InstrumentInput(TermsInput):
         [
             (each.value, each.label)
             for each in InstrumentKind
-            if each not in (InstrumentKind.EXERCISE, InstrumentKind.LOAN)
+            if each not in (InstrumentKind.EXERCISE, InstrumentKind.LOAN, InstrumentKind.BASKET)
         ],
         label=_("kind"),
     )

@@ -16,6 +16,7 @@ class FailStatus(models.TextChoices):
     OPEN = "open", _("Open")
     DELIVERED = "delivered", _("Delivered")
     BOUGHT_IN = "bought_in", _("Went to a buy-in")
+    REVERSED = "reversed", _("Ended in cash")
 
 
 class Nature(models.TextChoices):
@@ -122,6 +123,7 @@ class BuyInStatus(models.TextChoices):
     EXECUTED = "executed", _("Executed")
     CANCELLED = "cancelled", _("Cancelled")
     REVERSED = "reversed", _("Reversed")
+    ADJUSTED = "adjusted", _("Replaced in a corporate action")
 
 
 class BuyIn(models.Model):
@@ -143,6 +145,9 @@ class BuyIn(models.Model):
     )
     debtor_price = models.DecimalField(_("debtor's price"), **UNIT_PRICE)
     creditor_price = models.DecimalField(_("creditor's price"), **UNIT_PRICE)
+    follows = models.ForeignKey(
+        "self", models.PROTECT, related_name="+", verbose_name=_("replaces"), null=True
+    )
     issued_on = models.DateField(_("issued on"))
     buy_by = models.DateField(_("buy or cancel by"))
     notify_by = models.DateField(_("notify by"))

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.custody import ledger
 from clearing.custody.carteiras import carteira_field
 from clearing.custody.models import MovementKind
+from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS
 from clearing.registry.directory import check_open
 from clearing.settlement import buying_in, course, timetable
@@ -66,6 +67,7 @@ def cancellation_request(
             field="buy_in",
         )
     cut_offs.check_limit(now, cut_offs.on(buy_in.buy_by, CLOSES), rules.STL_66)
+    vetoes.ask(vetoes.Request.BUY_IN_CANCELLATION, buy_in.asset_id, clock.business_date(now))
     due_at, free = cut_offs.check(now, CLOSES, rules.STL_66), free_quantity(buy_in)
     if not 0 < (quantity or free) <= free:
         raise Refused(

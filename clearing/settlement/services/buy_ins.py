@@ -12,6 +12,7 @@ from rest_framework import serializers
 
 from clearing.allocation.models import Allocation, Side, Trade
 from clearing.lending.splitting import take_in_turn
+from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS
 from clearing.registry.models import CLEARED_KINDS, Account
 from clearing.settlement import buying_in
@@ -109,6 +110,8 @@ def buy_in_execute(
             _("%(free)d of this buy-in are open, and in no other request.") % {"free": free},
             field="quantity",
         )
+    bought_on = max((trade.trade_date for trade in trades), default=clock.business_date(now))
+    vetoes.ask(vetoes.Request.BUY_IN_EXECUTION, buy_in.asset_id, bought_on)
     used = dict(take_in_turn(quantity or free, _unused(buy_in, trades)))
     bought = sum(used.values()) if trades else quantity or free
     if not bought or bought < (quantity or 0):

@@ -18,6 +18,7 @@ class Command(DataCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument("--kind", help=f"one of {', '.join(FORMATS)}; recognised if left out")
+        parser.add_argument("--asset", help="the ticker that a listing of dividends is about")
         parser.add_argument("--dry-run", action="store_true", help="report, and keep nothing")
         parser.add_argument(
             "--create-missing", action="store_true", help="add unknown participants and instruments"
@@ -32,7 +33,7 @@ class Command(DataCommand):
         self._progress(f"Reading {path.name}")
         reading.progress.set(lambda count: self._progress(f"  {count:,} lines"))
         with content:
-            data = {name: options[name] for name in ("kind", "dry_run", "create_missing")}
+            data = {name: options[name] for name in ("kind", "asset", "dry_run", "create_missing")}
             result = file_import.run(COMMAND_LINE, {**data, "file": File(content, path.name)}).value
         self.stdout.write(f"{FORMATS[result.kind].label}: {result.rows:,} rows read")
         for what, count in result.counts.items():

@@ -1,0 +1,1 @@
+"""Corporate actions: what a dividend, a split or a merger does to all that is held or owed."""

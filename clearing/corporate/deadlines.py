@@ -1,0 +1,99 @@
+"""Corporate actions at day end, and the two things that fall due by themselves."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from django.db.models import Min, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from clearing.corporate import stages, statements
+from clearing.corporate.models.events import EventStatus, Stage, StageName
+from clearing.corporate.run import Run
+from clearing.corporate.terms import VOLUNTARY
+from clearing.corporate.treatments import baskets
+from clearing.custody.obligations import DELIVERY
+from clearing.settlement.models import SettlementDay
+from marketops.dayend.steps import Night, day_end_step
+from marketops.parameters import cut_offs
+from marketops.timekeeping import calendars, clock
+from marketops.timekeeping.sweep import JUST_AFTER, deadline
+
+
+def _step(*names: str) -> Callable[[Night], int]:
+    def work(night: Night) -> int:
+        due = stages.due(night.day, *names)
+        night.obstacles += filter(
+            None, (stages.carry_out(each, night.day, night.now, night.settles) for each in due)
+        )
+        return len(due)
+
+    return work
+
+
+def close_books(night: Night) -> int:
+    events = [
+        each.event
+        for each in stages.due(night.day, StageName.MAIN)
+        if each.event.kind not in VOLUNTARY
+    ]
+    for event in events:
+        run = Run(event, night.day, night.now, night.settles)
+        stages.books_closing.send(Run, run=run)
+        run.store()
+    return len(events)
+
+
+def _wait_for_books(night: Night) -> None:
+    if stages.due(night.day, StageName.MAIN):
+        stages.books_needed.send(Run)
+
+
+# Before expiries and maturities, which would otherwise take these contracts first.
+day_end_step(24, "corporate_endings", _("Corporate actions take their later steps"))(
+    _step(
+        StageName.LATE_ALLOCATIONS,
+        StageName.END,
+        StageName.RIGHTS_PAID,
+        StageName.RECEIPTS,
+        StageName.OFFER,
+    )
+)
+day_end_step(28, "baskets", _("Baskets are priced"))(baskets.price_all)
+day_end_step(74, "corporate_books", _("Books are purged for corporate actions"))(close_books)
+day_end_step(75, "corporate_actions", _("Corporate actions are applied"), _wait_for_books)(
+    _step(StageName.MAIN)
+)
+
+
+def _last_fails() -> QuerySet[Stage]:
+    """One that lacks its price is tried again when that is entered."""
+    return Stage.objects.filter(
+        name=StageName.LAST_FAILS, done_at=None, obstacle="", event__status=EventStatus.APPLIED
+    )
+
+
+def _after_delivery() -> datetime | None:
+    first = _last_fails().aggregate(first=Min("date"))["first"]
+    return cut_offs.on(first, DELIVERY) + JUST_AFTER if first else None
+
+
+@deadline("corporate.last_fails", _("A bankrupt issuer's fails end in cash"), _after_delivery)
+def end_fails(now: datetime) -> None:
+    for stage in _last_fails().filter(date__lte=clock.business_date(now)):
+        # Run again after its price came late, it settles on a day that is still open.
+        today = clock.business_date(clock.now())
+        is_in_time = (
+            not SettlementDay.objects.filter(date=stage.date, final_at__isnull=False).exists()
+            and today == stage.date
+        )
+        stages.carry_out(
+            stage,
+            stage.date,
+            now,
+            stage.date if is_in_time else calendars.exchange().shift(today, 1),
+        )
+
+
+deadline(
+    "corporate.statements", _("Lenders' reimbursement statements are issued"), statements.next_due
+)(statements.issue)

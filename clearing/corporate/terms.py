@@ -1,0 +1,161 @@
+"""What one unit of an asset becomes in an event, and what each part is worth."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.corporate import arithmetic, rules
+from clearing.corporate.models import CorporateAction, EventKind
+from clearing.derivatives import quotes
+from clearing.registry.models import Category, Instrument
+from marketops.parameters.catalogue import Parameter, percent, values_on
+from marketops.problems import Refused
+
+CASH_KINDS = (EventKind.DIVIDEND, EventKind.INTEREST, EventKind.INCOME)
+# Nothing changes on their night but for those who ask, or but that trading ends.
+VOLUNTARY = (EventKind.CONVERSION, EventKind.PRIORITY_OFFER)
+ENDING = (EventKind.TENDER_OFFER, EventKind.BANKRUPTCY)
+TAXES: dict[str, Parameter[Decimal]] = {
+    EventKind.INTEREST: percent(
+        "corporate.interest_tax", _("Tax withheld from interest on capital, %"), "15"
+    ),
+    EventKind.INCOME: percent("corporate.income_tax", _("Tax withheld from income, %"), "22.5"),
+}
+INSTITUTIONS_TAXED = percent(
+    "corporate.institutions_taxed",
+    _("How much of those taxes a fund or financial institution bears, %"),
+    "100",
+)
+
+
+class Output(NamedTuple):
+    asset: Instrument
+    factor: Fraction
+    eligible: bool = True
+    given_price: Decimal | None = None
+
+
+def unit_close(asset: Instrument, day: date) -> Fraction | None:
+    """Its last close, after any event since; or else its book's reference."""
+    close = quotes.closes([asset.pk], day).get(asset.pk, (None, None))[1]
+    price = close or next(filter(None, (listed(asset) for listed in quotes.ADJUSTED_CLOSES)), None)
+    return Fraction(price) / asset.quotation_factor if price else None
+
+
+class Terms:
+    def __init__(self, event: CorporateAction) -> None:
+        self.event, self.asset, self.day = event, event.asset, event.last_cum_date
+        self.overrides = {each.instrument_id: each.value for each in event.overrides.all()}
+        self.results = [
+            Output(each.asset, Fraction(each.factor), each.eligible, each.price)
+            for each in event.results.select_related("asset")
+        ]
+        stays = Fraction(event.factor or event.kind not in (EventKind.MERGER, EventKind.REDEMPTION))
+        self.outputs = [Output(self.asset, stays)] * bool(stays) + self.results
+        self.cash = Fraction(event.amount or 0) * (
+            1 - stays if event.kind == EventKind.REDEMPTION else 1
+        )
+        values = values_on(self.day)
+        self._tax = (
+            Fraction(values[TAXES[event.kind]]) / 100 if event.kind in TAXES else Fraction(0)
+        )
+        self._institutions = Fraction(values[INSTITUTIONS_TAXED]) / 100
+        self.is_cash = event.kind in CASH_KINDS
+        self.is_subscription = event.kind == EventKind.SUBSCRIPTION
+        # Read now, since applying the event changes what a later read would give.
+        self._closes = {
+            each: unit_close(each, self.day)
+            for each in {
+                self.asset,
+                event.subscribes or self.asset,
+                *(each.asset for each in self.results),
+            }
+        }
+
+    @property
+    def net_cash(self) -> Fraction:
+        return self.cash * (1 - self._tax)
+
+    def cash_for(self, category: str | None) -> Fraction:
+        is_institution = category in (None, Category.INSTITUTIONAL)
+        return self.cash * (1 - self._tax * (self._institutions if is_institution else 1))
+
+    @property
+    def sole(self) -> Output | None:
+        """The one asset that it becomes, with nothing beside it."""
+        return self.outputs[0] if len(self.outputs) == 1 and not self.cash else None
+
+    @property
+    def detaches(self) -> bool:
+        """The share stays as it is, and gives rights or shares of another class."""
+        return self.is_subscription or (self.event.kind == EventKind.BONUS and bool(self.results))
+
+    @property
+    def detached_value(self) -> Fraction:
+        return sum((each.factor * self.price_of(each) for each in self.results), Fraction(0))
+
+    @property
+    def cum_price(self) -> Fraction:
+        return Fraction(self.event.cum_price) if self.event.cum_price else self._close(self.asset)
+
+    def price_of(self, output: Output) -> Fraction:
+        """Its theoretical price at the next opening."""
+        is_own = output.asset == self.asset
+        given = self.overrides.get(output.asset.pk) or (
+            self.event.ex_price if is_own else output.given_price
+        )
+        if given:
+            return Fraction(given)
+        if is_own or len(self.outputs) == 1:
+            others = sum(
+                each.factor * self.price_of(each) for each in self.outputs if each != output
+            )
+            if (left := self.cum_price - self.cash - others) <= 0:
+                raise self._needs(output.asset)
+            return left / output.factor
+        if self.is_subscription:
+            return self._right_value(output.factor) / output.factor
+        return self._close(output.asset) / (1 + output.factor if self.detaches else 1)
+
+    def known_price(self, output: Output) -> Fraction | None:
+        try:
+            return self.price_of(output)
+        except Refused:
+            return None
+
+    def fraction_price(self, output: Output) -> Fraction:
+        """Nothing is paid where the issuer rounds, or for part of a right."""
+        if self.event.rounds or self.is_subscription:
+            return Fraction(0)
+        if self.event.fraction_price is not None and output == (self.sole or self.outputs[-1]):
+            return Fraction(self.event.fraction_price)
+        return self.known_price(output) or Fraction(0)
+
+    def weights(self, outputs: Sequence[Output]) -> list[Fraction]:
+        return [each.factor * (self.price_of(each) if len(outputs) > 1 else 1) for each in outputs]
+
+    def _right_value(self, ratio: Fraction) -> Fraction:
+        event = self.event
+        is_own_class = event.subscribes in (None, self.asset)
+        close = self.cum_price if is_own_class else self._close(event.subscribes or self.asset)
+        subscribed = ratio if is_own_class else Fraction(event.subscribed_ratio or 0)
+        return arithmetic.right_value(ratio, subscribed, close, Fraction(event.price or 0))
+
+    def close_of(self, asset: Instrument) -> Fraction | None:
+        return self._closes[asset]
+
+    def _close(self, asset: Instrument) -> Fraction:
+        if close := self._closes[asset]:
+            return close
+        raise self._needs(asset)
+
+    def _needs(self, asset: Instrument) -> Refused:
+        detail = _(
+            "%(symbol)s has no usable price. Enter its close, or an override with its price after"
+            " the event."
+        )
+        return Refused(rules.COR_5, detail % {"symbol": asset})

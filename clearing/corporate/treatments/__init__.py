@@ -1,0 +1,1 @@
+"""What an event does to each kind of thing that is held or owed."""

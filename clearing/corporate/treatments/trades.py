@@ -1,0 +1,246 @@
+"""Cum trades that have yet to settle. What the event gives goes with them, to the buyer.
+
+A trade and its allocations stay as they were made. Its obligations change, and remember their
+traded quantity, so that the work can be done again when the last cum day's trades are allocated.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from datetime import date, datetime
+from fractions import Fraction
+from typing import Any
+
+from django.db import IntegrityError, transaction
+from django.db.models import Q, Sum
+from django.utils.translation import gettext_lazy as _
+
+from clearing.allocation.models import Allocation
+from clearing.corporate import rules
+from clearing.corporate.models import Adjustment, CorporateAction, EventStatus, StageName, Subject
+from clearing.corporate.run import Run, categories
+from clearing.corporate.terms import Output
+from clearing.custody import ledger
+from clearing.custody.models import AssetLock, LockPurpose, Obligation, ObligationKind
+from marketops import sql
+from marketops.columns import ZERO
+from marketops.money import apportion, to_cents
+from marketops.problems import Refused
+from marketops.timekeeping import calendars
+
+# An account's deliveries that are netted together.
+Key = tuple[int, int | None, str, str]
+CHANGE = """
+    UPDATE custody_obligation owed SET cum_quantity = coalesce(cum_quantity, owed.quantity),
+        quantity = given.quantity, asset_id = given.asset
+    FROM json_to_recordset(%s) AS given (id bigint, quantity bigint, asset bigint)
+    WHERE owed.id = given.id
+"""
+UNDO = """
+    UPDATE custody_obligation owed
+    SET quantity = coalesce(cum_quantity, owed.quantity), cum_quantity = NULL, asset_id = asset.id
+    FROM allocation_allocation part JOIN registry_instrument traded ON traded.id = instrument_id,
+        LATERAL (SELECT CASE WHEN traded.kind IN ('odd_lot', 'exercise') THEN underlying_id
+                             ELSE traded.id END AS id) asset
+    WHERE owed.id = obligation_id AND part.live AND trade_date = %(day)s
+      AND part.settlement_date = %(settles)s AND schedule = 'cash'
+      AND asset.id = ANY(%(assets)s::bigint[])
+    RETURNING owed.id
+"""
+SETTLEMENT_DAYS = 2
+
+
+def change(rows: Iterable[tuple[int, int, int | None]]) -> None:
+    """Each is an obligation's id, its new quantity and its new asset."""
+    sql.execute(
+        CHANGE,
+        [
+            sql.records(
+                {"id": key, "quantity": quantity, "asset": asset} for key, quantity, asset in rows
+            )
+        ],
+    )
+
+
+def beside(
+    row: Obligation, asset_id: int, quantity: int, source: int | None, **more: Any
+) -> Obligation:
+    """A delivery of another asset, between the same places."""
+    same = {
+        name: getattr(row, name)
+        for name in ("account_id", "deposit_account_id", "settlement_date", "carteira", "batch")
+    }
+    return Obligation(
+        **{"kind": ObligationKind.CORPORATE_DELIVERY, "amount": ZERO, **same, **more},
+        asset_id=asset_id,
+        quantity=quantity,
+        source=source,
+    )
+
+
+def lift_locks(run: Run) -> dict[int, AssetLock]:
+    locks = AssetLock.objects.filter(asset=run.asset, purpose=LockPurpose.DELIVERY)
+    found = {each.owner: each for each in locks}
+    locks.delete()
+    return found
+
+
+def lock_again(locks: Mapping[int, AssetLock]) -> None:
+    kept = []
+    for row in Obligation.objects.filter(pk__in=sql.among(locks), quantity__lt=0):
+        lock = locks[row.pk]
+        lock.pk, lock.asset_id, lock.quantity = None, row.asset_id or 0, -row.quantity
+        kept.append(lock)
+    try:
+        with transaction.atomic():
+            AssetLock.objects.bulk_create(kept)
+    except IntegrityError as error:
+        raise Refused(
+            rules.COR_4, _("After the event, a covered sale is for more than its cover.")
+        ) from error
+
+
+def adjust(run: Run, among: Collection[int] | None = None) -> None:
+    terms = run.terms
+    rows = Obligation.objects.filter(asset=run.asset, settlement_date__gte=run.settles).exclude(
+        quantity=0
+    )
+    if among is None:
+        cum = Allocation.objects.filter(
+            live=True, trade_date__lte=terms.day, settlement_date__gte=run.settles
+        )
+        if not terms.is_cash:
+            # The quantities of a custodian's change no longer fit, so it has to be asked again.
+            rows.filter(kind__in=[ObligationKind.WITHDRAWN, ObligationKind.REDIRECTED]).delete()
+        rows = rows.filter(
+            Q(pk__in=cum.values("obligation"))
+            | Q(kind__in=[ObligationKind.CORPORATE_DELIVERY, ObligationKind.LOAN_OPENING])
+        )
+    else:
+        rows = rows.filter(pk__in=sql.among(among))
+    if terms.is_cash or terms.is_subscription:
+        rows = rows.exclude(kind=ObligationKind.LOAN_OPENING)
+    days: dict[date, list[Obligation]] = defaultdict(
+        list, {} if among is None else {run.settles: []}
+    )
+    for row in rows.order_by("account", "pk"):
+        days[row.settlement_date].append(row)
+    for day, of_the_day in days.items():
+        _adjust_day(run, day, of_the_day)
+    run.balance({run.asset.pk, *(each.asset.pk for each in terms.outputs)})
+
+
+def _adjust_day(run: Run, day: date, rows: Sequence[Obligation]) -> None:
+    terms = run.terms
+    groups: dict[Key, list[Obligation]] = defaultdict(list)
+    for row in rows:
+        groups[row.account_id or 0, row.deposit_account_id, row.carteira, row.batch].append(row)
+    # By account, asset and whether the issuer pays it: the quantity before and after, and cash.
+    figures: dict[tuple[int, int, bool], list[Any]] = defaultdict(lambda: [0, 0, Fraction(0)])
+    category = categories(key[0] for key in groups)
+    traded = {
+        key: sum(row.quantity for row in its if row.kind != ObligationKind.LOAN_OPENING)
+        for key, its in groups.items()
+    }
+    for key, net in traded.items() if terms.cash else ():
+        line = figures[key[0], run.asset.pk, True]
+        line[0], line[2] = line[0] + net, line[2] + net * terms.cash_for(category[key[0]])
+    changes, extras = [(row.pk, 0, row.asset_id) for row in rows if not terms.outputs], []
+    for number, output in enumerate([] if terms.is_cash else terms.outputs):
+        price = terms.fraction_price(output)
+        nets = run.scale(
+            {key: sum(row.quantity for row in its) for key, its in groups.items()}, output.factor
+        )
+        for key, its in groups.items():
+            before = sum(row.quantity for row in its)
+            if number:
+                extras += [beside(its[0], output.asset.pk, nets[key], run.event.pk)] * bool(
+                    nets[key]
+                )
+            else:
+                changes += [
+                    (row.pk, quantity, output.asset.pk)
+                    for row, quantity in _spread(its, nets[key], output)
+                ]
+            if output.asset != run.asset or output.factor != 1:
+                line = figures[key[0], output.asset.pk, False]
+                left = (before * output.factor - nets[key]) * bool(traded[key])
+                line[:] = (
+                    line[0] + before * (output.asset == run.asset),
+                    line[1] + nets[key],
+                    line[2] + left * price,
+                )
+    change(changes)
+    Obligation.objects.bulk_create(extras)
+    _note(run, day, figures)
+
+
+def _spread(
+    rows: Sequence[Obligation], net: int, output: Output
+) -> Iterator[tuple[Obligation, int]]:
+    """The lesser side is scaled by itself, and the greater makes up the net."""
+    sign = 1 if sum(row.quantity for row in rows) >= 0 else -1
+    greater, lesser = ([row for row in rows if row.quantity * way > 0] for way in (sign, -sign))
+    offset = int(sum(abs(row.quantity) for row in lesser) * output.factor)
+    for side, total, way in ((greater, offset + abs(net), sign), (lesser, offset, -sign)):
+        if side:
+            shares = apportion(total, [abs(row.quantity) for row in side])
+            yield from zip(side, (way * share for share in shares), strict=True)
+
+
+def _note(run: Run, day: date, figures: dict[tuple[int, int, bool], list[Any]]) -> None:
+    """Only what differs from the last time that this was worked out."""
+    for line in figures.values():
+        line[2] = to_cents(line[2])
+    earlier = Adjustment.objects.filter(event=run.event, subject=Subject.TRADE, traded_for=day)
+    sums = (Sum(name, default=0) for name in ("quantity_before", "quantity_after", "amount"))
+    for account, instrument, by_issuer, *noted in earlier.values_list(
+        "account", "instrument", "by_issuer"
+    ).annotate(**dict(zip("abc", sums, strict=True))):
+        line = figures[account, instrument, by_issuer]
+        line[:] = int(line[0] - noted[0]), int(line[1] - noted[1]), (line[2] or ZERO) - noted[2]
+    for (account, instrument, by_issuer), (before, after, amount) in figures.items():
+        if (before or after or amount) and not (by_issuer and run.event.unpaid_at):
+            run.note(
+                Subject.TRADE,
+                account,
+                instrument,
+                before,
+                None if by_issuer else after,
+                amount=amount,
+                on=run.pays_on,
+                by_issuer=by_issuer,
+                traded_for=day,
+            )
+
+
+def restate(day: date, now: datetime) -> None:
+    """Work out again what that night's events do to that day's trades, where they now are."""
+    events = list(
+        CorporateAction.objects.filter(
+            last_cum_date=day,
+            stages__name=StageName.LATE_ALLOCATIONS,
+            stages__done_at=None,
+            status=EventStatus.APPLIED,
+        ).order_by("pk")
+    )
+    if not events:
+        return
+    ledger.hold()
+    settles = calendars.exchange().shift(day, SETTLEMENT_DAYS)
+    ids = sql.column(
+        UNDO,
+        {"day": day, "settles": settles, "assets": sql.array(each.asset_id for each in events)},
+    )
+    Obligation.objects.filter(
+        kind=ObligationKind.CORPORATE_DELIVERY,
+        settlement_date=settles,
+        source__in=[each.pk for each in events],
+    ).delete()
+    held = AssetLock.objects.filter(purpose=LockPurpose.DELIVERY, owner__in=sql.among(ids))
+    locks = {each.owner: each for each in held}
+    held.delete()
+    for event in events:
+        run = Run(event, day, now, settles)
+        adjust(run, ids)
+        run.store()
+    lock_again(locks)
