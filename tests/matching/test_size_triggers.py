@@ -13,7 +13,8 @@ def market(empty_market):
 
 
 def end_of_auction_for(market, quantity, symbol="WEGE3", price="10.00"):
-    market.match(price, quantity, instrument=symbol)
+    market.sell("72-1001", quantity, price, instrument=symbol)
+    market.buy("3", quantity, price, instrument=symbol)
     return market.book(symbol)["auction"] and market.ends_at(symbol)
 
 
@@ -151,6 +152,8 @@ def test_each_kind_goes_by_its_own_figures(market, kind, terms, figures, quantit
     market.house.post("instruments/", symbol="OTHER", kind=kind, **terms)
     market.house.post("listings/", instrument="OTHER", reference_price="10.00", **figures)
     market.house.patch("listings/WEGE3/", shares_outstanding=400_000)
+    if kind == "right":
+        market.deposit("72-1001", 2 * quantity, "OTHER")
 
     assert triggers_from(market, "OTHER", quantity)
 
