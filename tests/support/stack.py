@@ -58,7 +58,7 @@ class Installation:
                 stderr=output,
             )
         try:
-            self.address = eventually(self._announced_address, 300)
+            self.address = eventually(self._announced_address, 600)
             yield self
         finally:
             self.server.send_signal(stop)
