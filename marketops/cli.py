@@ -42,6 +42,7 @@ def main() -> None:
     # shell has its background jobs ignore it.
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, _interrupt)
+    sys.unraisablehook = _interrupt_again
     try:
         _run(arguments)
     except StartupError as error:
@@ -64,3 +65,12 @@ def _interrupt(number: int, frame: object) -> None:
     for other in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(other, signal.SIG_IGN)
     raise KeyboardInterrupt
+
+
+def _interrupt_again(lost: "sys.UnraisableHookArgs") -> None:
+    """Python swallows an interrupt that lands in a fork hook or a finaliser."""
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        signal.signal(signal.SIGALRM, _interrupt)
+        signal.setitimer(signal.ITIMER_REAL, 0.2)
+    else:
+        sys.__unraisablehook__(lost)
