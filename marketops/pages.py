@@ -1,29 +1,62 @@
-"""The pages that belong to no area: home and the rule catalogue."""
+"""The pages that belong to no area: home, search and the rule catalogue."""
 
-from django.http import HttpRequest, HttpResponse
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from marketops import rules
+from marketops import rules, search
 from marketops.access.actors import Actor
-from marketops.kit import home
-from marketops.kit.site import MenuItem, Section, page, render
-from marketops.timekeeping import clock, sweep
+from marketops.kit import cells, home, suggestions, tables
+from marketops.kit.pages import PAGES, Panel
+from marketops.kit.site import MenuItem, Section, page, pages_named, render
+from marketops.timekeeping import clock
 
 
 @page("", "home", menu=MenuItem(Section.TODAY, _("Home"), 0))
 def home_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     now = clock.now()
+
+    def in_place(parts: dict[int, Any]) -> list[Any]:
+        return [shown for _place, part in sorted(parts.items()) if (shown := part(actor, now))]
+
     context = {
-        "figures": [
-            shown
-            for _place, figure in sorted(home.FIGURES.items())
-            if (shown := figure(actor, now))
-        ],
-        "panels": [panel(actor, now) for _place, panel in sorted(home.PANELS.items())],
-        # The market's deadlines would tell one broker of another's business.
-        "upcoming": sweep.upcoming() if actor.is_house else [],
+        "figures": in_place(home.FIGURES),
+        "tasks": home.agenda(actor, now),
+        "charts": [chart for chart in in_place(home.CHARTS) if chart.bars],
+        "panels": in_place(home.PANELS),
     }
     return render(request, actor, "home.html", context)
+
+
+@page("search/", "search")
+def search_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    text = search.cleaned(request.GET.get("q", ""))
+    if text.upper() in rules.CATALOGUE:
+        return redirect(f"{reverse('rules')}#{text.upper()}")
+    found = list(search.find_all(actor, text)) if text else []
+    links = pages_named(actor, text) if text else []
+    if len(found) == 1 and len(found[0][1]) == 1 and not links:
+        resource, (row,) = found[0]
+        return redirect(cells.record_url(resource.model, resource.name_of(row)) or "home")
+    panels = [
+        Panel(
+            PAGES[resource.model].heading,
+            tables.build(resource, PAGES[resource.model].columns, rows, orderable=False),
+            reverse(resource.path),
+        )
+        for resource, rows in found
+    ]
+    context = {"searched": text, "panels": panels, "siblings": links, "most": search.FOUND_MAX}
+    return render(request, actor, "search.html", context)
+
+
+@page("suggestions/", "suggestions")
+def suggestions_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    found = suggestions.suggest(actor, request.GET.get("source", ""), request.GET.get("q", ""))
+    return JsonResponse({"results": found})
 
 
 @page("rules/", "rules", menu=MenuItem(Section.HOUSE, _("Rules"), 90))

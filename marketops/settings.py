@@ -64,6 +64,7 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.locale.LocaleMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -105,6 +106,9 @@ LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
 
 LANGUAGE_CODE = "en"
+LANGUAGES = [("pt-br", "Português"), ("en", "English")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
+LANGUAGE_COOKIE_SAMESITE = "Lax"
 TIME_ZONE = "America/Sao_Paulo"
 USE_TZ = True
 FORMAT_MODULE_PATH = "marketops.formats"
@@ -144,6 +148,7 @@ UNFOLD = {
     "SITE_TITLE": "marketops",
     "SITE_HEADER": _("marketops supervision"),
     "SHOW_HISTORY": False,
+    "SHOW_LANGUAGES": True,
     "THEME": "light",
     "STYLES": ["/static/marketops/forms.css"],
     "SCRIPTS": ["/static/marketops/forms.js"],

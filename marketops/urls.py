@@ -3,12 +3,14 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
 from django.views.decorators.cache import never_cache
+from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
 from marketops import health
 from marketops.api import errors
 from marketops.api.catalogue import RulesView
 from marketops.api.resources import RESOURCES
+from marketops.api.search import SearchView
 from marketops.api.views import ROUTES, routes_of
 from marketops.kit import site
 
@@ -22,6 +24,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
 api = [
     path("schema/", SpectacularAPIView.as_view(authentication_classes=[]), name="schema"),
     path("rules/", RulesView.as_view()),
+    path("search/", SearchView.as_view()),
     *ROUTES,
     *(route for resource in RESOURCES.values() for route in routes_of(resource)),
 ]
@@ -35,6 +38,7 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("login/", LoginView.as_view(template_name="login.html"), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
+    path("language/", set_language, name="set_language"),
     *site.routes(),
 ]
 

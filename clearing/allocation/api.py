@@ -1,5 +1,7 @@
+from datetime import timedelta
 from typing import Any
 
+from django.db.models import Q
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
@@ -41,13 +43,16 @@ from clearing.allocation.services.give_ups import give_up_reject
 from clearing.allocation.services.trades import trade_capture
 from clearing.allocation.services.violations import violation_letter, violation_review
 from clearing.registry.models import AccountType
-from marketops import sql
+from marketops import search, sql
+from marketops.access.actors import Actor
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, cancel
+from marketops.inputs import stored_name
 from marketops.problems import Problem
+from marketops.timekeeping import clock
 
 trades = Resource(
     "trades",
@@ -257,3 +262,14 @@ ROUTES.extend(
         path("allocations/spread/", SpreadView.as_view()),
     ]
 )
+
+
+def _numbered(actor: Actor, text: str) -> Q:
+    """A venue numbers each instrument's trades anew every day, so this looks at the last week."""
+    if not (number := stored_name(Trade, text)):
+        return search.NOTHING
+    return Q(number=number, trade_date__gt=clock.business_date(clock.now()) - timedelta(days=7))
+
+
+search.Searchable(trades, _numbered, position=55)
+search.Searchable(give_ups, position=70)

@@ -48,9 +48,13 @@ steps = Pages(
     ["id", "event", "name", "date", "done_at", "obstacle"],
     filters=["event"],
     ordering=["date", "id"],
+    empty=_("The steps appear here once a corporate action is approved."),
 )
 overrides = Pages(
-    api.overrides, ["id", "event", "instrument", "value", "reason"], filters=["event"]
+    api.overrides,
+    ["id", "event", "instrument", "value", "reason"],
+    filters=["event"],
+    empty=_("A supervisor overrides a treatment from the corporate action's page."),
 )
 adjustments = Pages(
     api.adjustments,
@@ -59,6 +63,7 @@ adjustments = Pages(
     position=20,
     intro=_("What each event changed, before and after."),
     filters=["event", "subject", "account", "instrument"],
+    empty=_("Adjustments appear here when a corporate action is applied."),
 )
 elections = Pages(
     api.election_list,
@@ -97,6 +102,7 @@ statements = Pages(
     list(api.reimbursement_statements.fields),
     filters=["investor", "last_day"],
     record_template="lending/statement.html",
+    empty=_("A statement follows a dividend on shares that were lent."),
 )
 
 events.link_to(steps, overrides, baskets)

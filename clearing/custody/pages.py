@@ -26,6 +26,7 @@ cash_balances = Pages(
     ["id", "account", "amount"],
     filters=["participant", "account"],
     title=_("Cash settled to date"),
+    empty=_("An account appears here after its first settlement."),
 )
 cash_balances.show_on(accounts, lambda account: {"account": account.code})
 
@@ -58,6 +59,7 @@ asset_locks = Pages(
     api.asset_locks,
     ["id", "account", "asset", "carteira", "quantity", "purpose", "owner", "until"],
     filters=["account", "asset", "purpose"],
+    empty=_("Assets are locked when they cover a sale, a position or a loan offer."),
 )
 holdings.link_to(asset_locks)
 
@@ -72,7 +74,12 @@ def _place(holding: Holding) -> dict[str, Any]:
 
 asset_locks.show_on(holdings, _place, _("What is blocked, and why"))
 asset_moves.offer_on(holdings, _("Move"), lambda actor, holding: _place(holding))
-ledger_movements = Pages(api.ledger_movements, ["id", "kind", "at", "reverses"], filters=["kind"])
+ledger_movements = Pages(
+    api.ledger_movements,
+    ["id", "kind", "at", "reverses"],
+    filters=["kind"],
+    empty=_("The ledger begins with the first deposit."),
+)
 
 ledger_entries = Pages(
     api.ledger_entries,
@@ -82,6 +89,7 @@ ledger_entries = Pages(
     title=_("Ledger"),
     intro=_("Every movement of assets and cash. Entries are never changed, only reversed."),
     filters=["account", "asset", "kind"],
+    empty=_("The ledger begins with the first deposit."),
 )
 ledger_entries.show_on(ledger_movements, lambda movement: {"movement": movement.pk})
 ledger_entries.show_on(holdings, _place)

@@ -18,6 +18,7 @@ from clearing.derivatives.services.exercises import (
 from clearing.derivatives.services.forwards import forward_approve, forward_declare
 from clearing.derivatives.services.settlements import forward_settle, forward_settlement_cancel
 from clearing.positions.api import OF_POSITION
+from marketops import search
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import approve, cancel, reject
@@ -106,3 +107,5 @@ cover_fines = Resource(
     [*WHERE, "date", "quantity", "amount", "settlement_date"],
     declared=OF_POSITION,
 )
+
+search.Searchable(forwards, position=61)

@@ -26,6 +26,7 @@ assignments = Pages(
     api.assignments,
     ["id", "date", *WHERE, "quantity", "covered", "trade"],
     filters=[*WHERE, "date"],
+    empty=_("A writer appears here when an option of its series is exercised."),
 )
 exercise_blocks = Pages(
     api.exercise_blocks, ["id", *WHERE, "quantity", "valid_from"], filters=WHERE
@@ -51,6 +52,7 @@ settlement_prices = Pages(
     api.settlement_prices,
     ["id", "date", "instrument", "price", "source"],
     filters=["instrument", "date"],
+    empty=_("Day end fixes a price for each future that has positions."),
 )
 daily_settlements.link_to(settlement_prices)
 
@@ -75,11 +77,13 @@ linked_purchases = Pages(
     api.linked_purchases,
     ["id", "date", *WHERE, "quantity", "covered_quantity", "settlement_date", "status"],
     filters=[*WHERE, "status"],
+    empty=_("A purchase appears here when it is allocated to a carteira that covers a contract."),
 )
 cover_fines = Pages(
     api.cover_fines,
     ["id", "date", *WHERE, "quantity", "amount", "settlement_date"],
     filters=[*WHERE, "date"],
+    empty=_("Day end fines a forward that is still uncovered after its limit."),
 )
 forwards.link_to(forward_settlements, cover_fines)
 forwards.show_on(trades, lambda trade: {"trade": trade.pk})

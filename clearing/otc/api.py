@@ -19,6 +19,7 @@ from clearing.otc.models import (
 )
 from clearing.otc.services import intermediations, parties, positions, sides, trades
 from clearing.registry.models import Instrument
+from marketops import search
 from marketops.api.resources import Resource, Subset
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import approve, reject
@@ -194,3 +195,6 @@ result_lines = Resource(
     ],
     declared=_of_trade("trade"),
 )
+
+search.Searchable(accounts, position=11)
+search.Searchable(otc_trades, position=56)

@@ -45,6 +45,7 @@ parts = Pages(
     ["id", "side", "account", "back", "quantity", "client_id"],
     filters=["account"],
     ordering=["id"],
+    empty=_("Open a side under Sides to allocate, and allocate it."),
 )
 intermediations = Pages(
     api.otc_intermediations,
@@ -70,10 +71,16 @@ pairs = Pages(
     intro=_("Final buyers and sellers. In a private asset, both confirm the position."),
     filters=["date", "status"],
     live=True,
+    empty=_("A pair is made once both sides of a trade are confirmed."),
 )
 pairs.show_on(approvals, lambda approval: {"approval": approval.pk})
 steps.show_on(pairs, lambda pair: {"approval": pair.approval_id})
-result_files = Pages(api.result_files, ["id", "date", "segment", "at"], filters=["date"])
+result_files = Pages(
+    api.result_files,
+    ["id", "date", "segment", "at"],
+    filters=["date"],
+    empty=_("A file is written when a segment's day closes."),
+)
 result_lines = Pages(
     api.result_lines,
     [
@@ -90,13 +97,17 @@ result_lines = Pages(
     ],
     filters=["file", "participant"],
     ordering=["id"],
+    empty=_("A file is written when a segment's day closes."),
 )
 result_lines.show_on(result_files, lambda file: {"file": file.pk})
 result_files.shortcuts.append(
     lambda actor, file: Button(_("Download"), f"{reverse('otc-results-csv')}?file={file.pk}")
 )
 defaults = Pages(
-    api.defaults, ["id", "at", "participant", "side", "cause"], filters=["participant"]
+    api.defaults,
+    ["id", "at", "participant", "side", "cause"],
+    filters=["participant"],
+    empty=_("A side appears here if it is not confirmed by its cut-off."),
 )
 pairs.link_to(result_files, defaults)
 
@@ -120,18 +131,14 @@ links.show_on(accounts, lambda account: {"account": account.code})
 links.offer_on(accounts, _("Link it"), lambda actor, account: {"account": account.code})
 
 
-def _to_confirm(actor: Actor, now: datetime) -> home.Figure | None:
+def _to_confirm(actor: Actor, now: datetime) -> list[home.Task]:
     waiting = (
         visible(OtcSide, actor)
         .filter(trade__status=OtcStatus.OPEN)
         .exclude(status=SideStatus.CONFIRMED)
     )
-    count = waiting.count()
-    return (
-        home.Figure(_("Balcão sides to confirm"), count, reverse("otc-sides"), urgent=True)
-        if count
-        else None
-    )
+    label = _("Balcão sides to confirm")
+    return home.tasks_by_limit(waiting, "trade__due_at", label, reverse("otc-sides"))
 
 
-home.FIGURES[58] = _to_confirm
+home.AGENDA.append(_to_confirm)

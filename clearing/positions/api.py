@@ -1,6 +1,7 @@
 import io
 from typing import Any
 
+from django.db.models import Q
 from django.http import FileResponse
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
@@ -25,6 +26,7 @@ from clearing.positions.services.undoing import transfer_ask_to_undo, transfer_c
 from clearing.registry.api import accounts
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import Instrument
+from marketops import search
 from marketops.access.actors import Actor
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
@@ -225,3 +227,11 @@ ROUTES.extend(
         path("transfer-documents/<str:name>/file/", DocumentView.as_view()),
     ]
 )
+
+search.Searchable(
+    positions,
+    lambda actor, text: Q(instrument__symbol=text.upper()) | Q(account__code=text),
+    position=62,
+    usable=~Q(quantity=0),
+)
+search.Searchable(transfers, position=71)

@@ -66,6 +66,7 @@ position_changes = Pages(
     ["id", "date", "account", "instrument", "position", "cause", "quantity", "source"],
     title=_("History of positions"),
     filters=["account", "instrument", "cause", "date"],
+    empty=_("Trade or transfer a contract, and the change appears here."),
 )
 position_changes.show_on(positions, of_position)
 position_changes.show_on(accounts, of_account)
@@ -84,11 +85,13 @@ daily_positions = Pages(
     title=_("Position files"),
     intro=_("Positions as each day ended. Choose a date and export it for that day's file."),
     filters=["date", "participant", "account"],
+    empty=_("Each day end writes the positions that it finds."),
 )
 closures = Pages(
     api.closures,
     ["id", "settlement_date", "account", "instrument", "position", "quantity", "amount", "pending"],
     filters=["account", "settlement_date"],
+    empty=_("A delivery appears here when an option is exercised or a forward settles."),
 )
 closures.show_on(positions, of_position)
 positions.link_to(position_changes, daily_positions, closures)
@@ -250,4 +253,23 @@ def _called(actor: Actor, now: datetime) -> Figure:
     return Figure(_("Margin to pay, R$"), amount, reverse("margin-calls"), urgent=amount > 0)
 
 
+def _limits(actor: Actor, now: datetime) -> list[home.Task]:
+    calls = visible(MarginCall, actor).filter(status__in=[CallStatus.PENDING, CallStatus.DUE])
+    asked = api.transfers.listed(actor, {"status": ["requested"]})
+    if actor.participant:
+        asked = asked.filter(to_participant=actor.participant)
+    return [
+        *home.tasks_by_limit(
+            calls, "settlement_date", _("Meet margin calls"), reverse("margin-calls")
+        ),
+        *home.tasks_by_limit(
+            asked,
+            "lapses_at",
+            _("Receive transfers"),
+            reverse("transfers", query={"status": "requested"}),
+        ),
+    ]
+
+
 home.FIGURES[45] = _called
+home.AGENDA.append(_limits)

@@ -1,8 +1,9 @@
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.registry.models import Account, Instrument, Investor, Link, Price
-from clearing.registry.queries import with_known_name
+from clearing.registry.models import Account, AccountStatus, Instrument, Investor, Link, Price
+from clearing.registry.queries import with_investor_name, with_known_name
 from clearing.registry.services.accounts import account_open
 from clearing.registry.services.instruments import (
     instrument_change,
@@ -13,9 +14,12 @@ from clearing.registry.services.instruments import (
 from clearing.registry.services.investors import investor_change, investor_register
 from clearing.registry.services.links import link_create, link_deactivate, link_make_principal
 from clearing.registry.services.statuses import account_change, account_deactivate
+from marketops import search
+from marketops.access.actors import Actor
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
+from marketops.inputs import stored_name
 
 investors = Resource(
     "investors",
@@ -44,7 +48,16 @@ accounts = Resource(
         "takes_unallocated",
         "lot_order",
         "capture_blocks",
+        "investor_name",
     ],
+    declared={
+        "investor_name": serializers.CharField(
+            read_only=True, allow_null=True, label=_("investor's name")
+        )
+    },
+    prepare=with_investor_name,
+    annotated=["investor_name"],
+    rereads=True,
     create=account_open,
     update=account_change,
     actions=[account_deactivate],
@@ -95,4 +108,25 @@ prices = Resource(
         *("close", "average", "settlement", "trades", "quantity", "volume", "venue"),
     ],
     create=price_set,
+)
+
+
+def _account_known_by(actor: Actor, text: str) -> Q:
+    document = stored_name(Investor, text)
+    by_document = Q(investor__document__startswith=document) if document else search.NOTHING
+    return Q(number=text) | by_document | search.worded("investor_name", text)
+
+
+search.Searchable(
+    accounts,
+    _account_known_by,
+    position=10,
+    usable=~Q(status=AccountStatus.INACTIVE),
+)
+search.Searchable(investors, lambda actor, text: search.worded("known_name", text), position=20)
+search.Searchable(
+    instruments,
+    lambda actor, text: Q(isin=text.upper()) | search.worded("name", text),
+    position=30,
+    usable=Q(live=True),
 )

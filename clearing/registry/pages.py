@@ -18,12 +18,14 @@ investors = Pages(
     section=Section.REGISTRY,
     position=20,
     filters=["document", "resident"],
+    told_by=["name"],
     empty=_("No investor yet. Register one, then open an account for it."),
 )
 
 accounts = Pages(
     api.accounts,
-    ["code", "participant", "type", "investor", "status"],
+    ["code", "investor_name", "investor", "participant", "type", "status"],
+    told_by=["investor_name", "type"],
     section=Section.REGISTRY,
     position=30,
     filters=["participant", "type", "investor", "status"],
@@ -50,6 +52,7 @@ instruments = Pages(
     position=40,
     filters=["symbol", "kind", "underlying", "incomplete"],
     ordering=["symbol", "id"],
+    told_by=["name", "kind", "strike", "expiry"],
     empty=_("No instrument yet. Add one, or import a COTAHIST file under Files."),
 )
 

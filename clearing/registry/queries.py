@@ -31,8 +31,16 @@ def any_account(actor: Actor) -> QuerySet[Account]:
 
 
 def with_known_name(investors: QuerySet[Investor], actor: Actor) -> QuerySet[Investor]:
-    own_name = Registration.objects.filter(participant=actor.participant, investor=OuterRef("pk"))
-    return investors.annotate(known_name=Coalesce(Subquery(own_name.values("name")), F("name")))
+    return investors.annotate(known_name=_known_name(actor, "pk", "name"))
+
+
+def with_investor_name(accounts: QuerySet[Account], actor: Actor) -> QuerySet[Account]:
+    return accounts.annotate(investor_name=_known_name(actor, "investor", "investor__name"))
+
+
+def _known_name(actor: Actor, investor: str, registered_name: str) -> Coalesce:
+    own = Registration.objects.filter(participant=actor.participant, investor=OuterRef(investor))
+    return Coalesce(Subquery(own.values("name")), F(registered_name))
 
 
 def nameable_investors(actor: Actor) -> QuerySet[Investor]:

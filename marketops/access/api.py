@@ -1,5 +1,7 @@
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from marketops import search
 from marketops.access.models import Connection, Participant, User
 from marketops.access.services import credentials
 from marketops.access.services.participants import participant_change, participant_register
@@ -32,4 +34,11 @@ users = Resource(
     ["id", "username", "role", "participant", "is_active", "last_login"],
     create=credentials.user_create,
     actions=[credentials.user_set_password, credentials.user_disable, credentials.user_enable],
+)
+
+search.Searchable(
+    participants,
+    lambda actor, text: search.worded("name", text),
+    position=40,
+    usable=Q(active=True),
 )

@@ -15,7 +15,7 @@ from rest_framework.serializers import JSONField
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.api.filters import Filters
-from marketops.api.outputs import AnyField, Output
+from marketops.api.outputs import AnyField, Output, ShownOnce
 from marketops.columns import public_key
 from marketops.inputs import Reference, find
 from marketops.operations import Operation
@@ -71,6 +71,12 @@ class Resource:
         presenter = self.output()
         presenter.fields  # noqa: B018 - built now, before threads share it
         return presenter
+
+    @cached_property
+    def shown_fields(self) -> dict[str, AnyField]:
+        """Those that a stored row has."""
+        fields = self.presenter.fields
+        return {name: each for name, each in fields.items() if not isinstance(each, ShownOnce)}
 
     @cached_property
     def filters(self) -> Filters:

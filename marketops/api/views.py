@@ -14,8 +14,7 @@ from rest_framework.serializers import FileField
 from rest_framework.views import APIView
 
 from marketops.access.actors import Actor
-from marketops.api import pagination
-from marketops.api.exports import as_csv
+from marketops.api import exports, pagination
 from marketops.api.idempotency import Write
 from marketops.api.outputs import ShownOnce, whole_list
 from marketops.api.resources import Resource
@@ -102,9 +101,8 @@ class ExportView(ResourceView):
         return super().perform_content_negotiation(request, force=True)
 
     def get(self, request: Request) -> HttpResponseBase:
-        return as_csv(
-            self.resource, self.resource.listed(self.actor, dict(request.query_params.lists()))
-        )
+        rows = self.resource.listed(self.actor, dict(request.query_params.lists()))
+        return exports.as_file(self.resource, rows, request.path.rpartition(".")[2])
 
 
 class ListCreateView(ListView):
@@ -140,7 +138,7 @@ def routes_of(resource: Resource) -> list[URLPattern]:
         return path(resource.path + suffix, view.as_view())
 
     return [
-        route(".csv", ExportView, None),
+        *(route(f".{extension}", ExportView, None) for extension in exports.EXTENSIONS),
         route("/", ListCreateView if resource.create else ListView, resource.create),
         route("/<str:name>/", RecordUpdateView if resource.update else RecordView, resource.update),
         *(route(f"/<str:name>/{action.verb}/", ActionView, action) for action in resource.actions),

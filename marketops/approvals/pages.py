@@ -1,10 +1,12 @@
 from datetime import datetime
 
+from django.db.models import Min, Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor
 from marketops.approvals import api
+from marketops.approvals.models import StepStatus
 from marketops.kit import home
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
@@ -33,6 +35,7 @@ steps = Pages(
         "reason",
     ],
     ordering=["id"],
+    empty=_("Each answer that a request needs appears here."),
 )
 steps.show_on(approvals, lambda approval: {"approval": approval.pk})
 
@@ -44,4 +47,14 @@ def _awaiting_answer(actor: Actor, now: datetime) -> home.Figure:
     )
 
 
+def _to_answer(actor: Actor, now: datetime) -> list[home.Task]:
+    own = Q(steps__status=StepStatus.AWAITING, steps__participant=actor.participant)
+    waiting = api.approvals.listed(actor, {}).annotate(due=Min("steps__due_at", filter=own))
+    return [
+        home.Task(approval.due, approval.summary, reverse("approvals-record", args=[approval.pk]))
+        for approval in waiting.prefetch_related(None).order_by("due", "pk")[: home.TASKS_MAX]
+    ]
+
+
 home.FIGURES[10] = _awaiting_answer
+home.AGENDA.append(_to_answer)

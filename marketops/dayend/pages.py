@@ -31,6 +31,7 @@ day_end_steps = Pages(
     ordering=["id"],
     allowed=supervisors,
     panel_rows=50,
+    empty=_("The steps appear here when the first day ends."),
 )
 day_end_steps.show_on(day_ends, lambda day_end: {"day_end": day_end.name}, _("Steps"))
 

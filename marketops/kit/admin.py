@@ -15,7 +15,7 @@ from unfold.decorators import action
 
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import User
-from marketops.api.outputs import ShownOnce, column_path
+from marketops.api.outputs import column_path
 from marketops.api.resources import RESOURCES, Resource
 from marketops.inputs import Reference
 from marketops.kit import actions, cells
@@ -106,8 +106,7 @@ def register(*models: type[Model]) -> None:
     """Give each model the admin that its resource and its staff list describe."""
     for model in models:
         resource = RESOURCES[model]
-        fields = resource.presenter.fields
-        shown = [name for name, field in fields.items() if not isinstance(field, ShownOnce)]
+        shown = resource.shown_fields
         columns = PAGES[model].columns
         stored = resource.stored_fields
         members: dict[str, Any] = {

@@ -18,10 +18,13 @@ from marketops import rules
 from marketops.api.outputs import AnyField
 from marketops.api.resources import RESOURCES
 from marketops.inputs import Reference
+from marketops.kit import wording
 from marketops.money import decimal_text
 
 NOTHING = SafeString('<span class="muted">—</span>')
 BADGES = {"status", "side", "state"}
+# Fields that hold the product's own sentences, in plain notation.
+SENTENCES = {"detail", "summary"}
 
 
 def number(value: int | Decimal) -> SafeString:
@@ -80,6 +83,8 @@ def cell(field: AnyField, row: Any) -> SafeString:
         # A code that its own label quotes, such as PNP, is how people say it.
         labels = ((item, str(field.child.choices.get(item, item))) for item in value)
         return plain([item if f"({item})" in label else label for item, label in labels])
+    if field.field_name in SENTENCES:
+        return plain(wording.sentence(value))
     if field.field_name == "rule":
         return rule_link(value)
     return number(value) if is_amount(field) else plain(value)
@@ -94,6 +99,8 @@ def plain(value: object) -> SafeString:
         return format_html(
             '<time datetime="{}">{}</time>', value.isoformat(), formats.localize(value)
         )
+    if isinstance(value, Decimal):
+        return number(value)
     if isinstance(value, Mapping):
         pairs = ((name, plain(item)) for name, item in value.items())
         return format_html_join("", '<div><span class="muted">{}</span> {}</div>', pairs)

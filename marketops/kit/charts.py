@@ -1,6 +1,7 @@
-"""Line charts, drawn on the server as SVG."""
+"""Line and bar charts, drawn on the server as SVG."""
 
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from django_stubs_ext import StrOrPromise
 WIDTH, HEIGHT = 440, 190
 LEFT, RIGHT, TOP, BOTTOM = 54, 16, 10, 22
 MARKS = 4
+BARS_MAX = 5
 Point = tuple[int, int]
 
 
@@ -99,3 +101,31 @@ def _path(series: Series, across: _Scale, up: _Scale) -> str:
     moves = [{"H": across(x), "V": up(y)} for x, y in series.points]
     steps = "".join(way + move[way] for move in moves for way in series.steps)
     return f"M{moves[0]['H']} {moves[0]['V']}{steps}"
+
+
+class Bar(NamedTuple):
+    label: object
+    value: int | Decimal
+    url: str
+    style: str = ""  # a CSS class
+
+
+class Bars(NamedTuple):
+    """The context of `kit/bars.html`. Negative values grow to the left of a shared zero."""
+
+    title: StrOrPromise
+    url: str
+    bars: Sequence[Bar]
+
+    def drawn(self) -> list[tuple[Bar, str, str]]:
+        """Each bar, with where it starts and how long it is, in hundredths of the width."""
+        values = [0, *(bar.value for bar in self.bars)]
+        low, span = min(values), (max(values) - min(values)) or 1
+        return [
+            (
+                bar,
+                f"{(min(bar.value, 0) - low) * 100 / span:.1f}",
+                f"{abs(bar.value) * 100 / span:.1f}",
+            )
+            for bar in self.bars
+        ]

@@ -13,10 +13,10 @@ from rest_framework.fields import empty
 from marketops.access.actors import Actor
 from marketops.api.outputs import AnyField
 from marketops.inputs import Reference, Words
+from marketops.kit import wording
 from marketops.operations import Operation
-from marketops.problems import Problem
+from marketops.problems import Invalid, Problem
 
-SUGGESTIONS_MAX = 200
 ROWS_MAX = 100
 
 # The first class that a field belongs to decides its control.
@@ -41,6 +41,8 @@ class Control:
     value: Any = ""
     numeric: bool = False
     folded: bool = False
+    # Where autocomplete looks, as `suggestions.suggest` takes it.
+    source: str = ""
     choices: list[tuple[str, str]] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     rows: list[list["Control"]] = field(default_factory=list)
@@ -51,16 +53,13 @@ def control_type(source: AnyField) -> str:
     return next((name for kinds, name in CONTROL_TYPES if isinstance(source, kinds)), fallback)
 
 
-def choices_of(source: AnyField, actor: Actor) -> list[tuple[str, str]]:
+def choices_of(source: AnyField) -> list[tuple[str, str]]:
     if isinstance(source, serializers.BooleanField):
         return [("true", _("Yes")), ("false", _("No"))]
     if control_type(source) == "checkboxes" and isinstance(source, serializers.ListField):
-        return choices_of(source.child, actor)
+        return choices_of(source.child)
     if isinstance(source, serializers.ChoiceField):
         return [(str(value), str(label)) for value, label in source.choices.items()]
-    if isinstance(source, Reference) and source.key != "id" and source.suggests:
-        names = source.among(actor).order_by(source.key).values_list(source.key, flat=True)
-        return [(name, "") for name in names[:SUGGESTIONS_MAX]]
     return []
 
 
@@ -82,6 +81,7 @@ class OperationForm:
         self.files = request.FILES
         # A link may fill fields in ahead, by its query.
         self.typed: QueryDict = request.POST if request.method == "POST" else request.GET
+        self.is_sent = request.method == "POST"
         self.problem: Problem | None = None
         self.fields = {
             name: each for name, each in operation.input().fields.items() if name not in self.fixed
@@ -92,7 +92,23 @@ class OperationForm:
                     del self.fields[name]
 
     def data(self) -> dict[str, Any]:
-        return self._read(self.fields, "") | self.fixed
+        data = self._read(self.fields, "")
+        errors: dict[str, Any] = {}
+        _to_plain_notation(self.fields, data, "", errors)
+        if errors:
+            raise Invalid.from_fields(errors)
+        return data | self.fixed
+
+    def complaint(self) -> str:
+        """The problem in one line, with its fields under the names that the form gives them."""
+        assert self.problem
+        errors = self.problem.errors
+        if not errors or [self.problem.detail] in errors.values():
+            return self.problem.detail
+        fields = self.operation.input().fields
+        return " ".join(
+            " ".join([*_label_of(fields, path), *messages]) for path, messages in errors.items()
+        )
 
     def controls(self) -> list[Control]:
         controls = self._controls(self.fields, "", "")
@@ -138,8 +154,9 @@ class OperationForm:
                 required=source.required and not shown_as,
                 help=str(source.help_text or ""),
                 value=self._value(source, typed_as + name),
-                numeric=isinstance(source, serializers.IntegerField | serializers.DecimalField),
-                choices=choices_of(source, self.actor),
+                numeric=wording.is_number(source),
+                choices=choices_of(source),
+                source=self._source(source, shown_as + name),
                 errors=self.problem.errors.get(shown_as + name, []) if self.problem else [],
             )
             if isinstance(source, serializers.ListSerializer):
@@ -152,17 +169,48 @@ class OperationForm:
             controls.append(control)
         return controls
 
+    def _source(self, source: AnyField, name: str) -> str:
+        path = ".".join(part for part in name.split(".") if not part.isdigit())
+        return f"{self.operation.code}:{path}" if isinstance(source, Reference) else ""
+
     def _value(self, source: AnyField, key: str) -> Any:
         if source.write_only:
             return ""
         if control_type(source) == "checkboxes":
             return self.typed.getlist(key) if self.typed else self.initial.get(key, "").split()
-        return self.typed.get(key, self._default(source, key))
+        if key not in self.typed:
+            return self._default(source, key)
+        return self.typed[key] if self.is_sent else wording.to_type(source, str(self.typed[key]))
 
     def _default(self, source: AnyField, key: str) -> str:
         usual = "" if source.default in (empty, None, list) else source.default
         default = self.initial.get(key, source.initial if source.initial is True else usual)
-        return str(default).lower() if isinstance(default, bool) else str(default)
+        if isinstance(default, bool):
+            return str(default).lower()
+        return wording.to_type(source, str(default))
+
+
+def _to_plain_notation(
+    fields: Mapping[str, AnyField], data: dict[str, Any], prefix: str, errors: dict[str, Any]
+) -> None:
+    for name, value in data.items():
+        source = fields[name]
+        if isinstance(source, serializers.ListSerializer):
+            for index, row in enumerate(value):
+                _to_plain_notation(_row_fields(source), row, f"{name}.{index}.", errors)
+        elif isinstance(value, str):
+            try:
+                data[name] = wording.typed(source, value)
+            except serializers.ValidationError as error:
+                errors[prefix + name] = error.detail
+
+
+def _label_of(fields: Mapping[str, AnyField], path: str) -> list[str]:
+    name, *inner = path.split(".")
+    source = fields.get(name)
+    if isinstance(source, serializers.ListSerializer) and len(inner) == 2:
+        source = _row_fields(source).get(inner[1], source)
+    return [] if source is None else [f"{capfirst(source.label)}:"]
 
 
 def _row_fields(source: serializers.ListSerializer[Any]) -> Mapping[str, AnyField]:

@@ -1,14 +1,55 @@
-"""What the home page shows. Each area adds its own figures and lists."""
+"""What the home page shows. Each area adds its own figures, deadlines, charts and lists."""
 
-from collections.abc import Callable
-from datetime import datetime
+from collections.abc import Callable, Iterable
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django.db.models import Count, QuerySet
+from django_stubs_ext import StrOrPromise
 
 from marketops.access.actors import Actor
-from marketops.kit.pages import Figure, Panel
+from marketops.kit.charts import Bars
+from marketops.kit.parts import Figure, Panel
+from marketops.timekeeping import clock
 
-__all__ = ["FIGURES", "PANELS", "Figure"]
+__all__ = ["AGENDA", "CHARTS", "FIGURES", "PANELS", "Figure", "Task"]
+
+TASKS_MAX = 12
+LIMITS_OF_A_KIND_MAX = 3
+
+
+class Task(NamedTuple):
+    """Something that the reader must see to, by an instant or within a day."""
+
+    due: date
+    label: StrOrPromise
+    url: str
+    rows: int | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return isinstance(self.due, datetime)
 
 
 # Keyed by their place on the page.
 FIGURES: dict[int, Callable[[Actor, datetime], Figure | None]] = {}
+CHARTS: dict[int, Callable[[Actor, datetime], Bars]] = {}
 PANELS: dict[int, Callable[[Actor, datetime], Panel]] = {}
+
+AGENDA: list[Callable[[Actor, datetime], Iterable[Task]]] = []
+
+
+def tasks_by_limit(rows: QuerySet[Any], limit: str, label: StrOrPromise, url: str) -> list[Task]:
+    """One task for each of the first few limits among the rows."""
+    groups = rows.exclude(**{limit: None}).values_list(limit).annotate(Count("pk")).order_by(limit)
+    return [Task(due, label, url, count) for due, count in groups[:LIMITS_OF_A_KIND_MAX]]
+
+
+def agenda(actor: Actor, now: datetime) -> list[Task]:
+    tasks = (task for source in AGENDA for task in source(actor, now))
+    return sorted(tasks, key=_last_instant)[:TASKS_MAX]
+
+
+def _last_instant(task: Task) -> datetime:
+    due = task.due
+    return due if isinstance(due, datetime) else clock.instant(due, datetime.max.time())

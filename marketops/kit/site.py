@@ -14,9 +14,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django_stubs_ext import StrOrPromise
 
+from marketops import search
 from marketops.access.actors import Actor, Permission, anyone
 from marketops.access.models import User
 from marketops.kit.links import drop_closed
+from marketops.kit.parts import Button
 from marketops.problems import Forbidden, Problem
 from marketops.timekeeping import clock
 
@@ -45,14 +47,26 @@ class MenuItem:
     position: int = 50
 
 
+# For a list that is not in the menu, the one that is and leads to it.
+BESIDE: dict[str, str] = {}
+
 _routes: list[URLPattern] = []
 _menu: list[tuple[MenuItem, str, Permission]] = []
+_titles: list[tuple[StrOrPromise, str, Permission]] = []
 
 
 def page(
-    address: str, name: str, *, menu: MenuItem | None = None, allowed: Permission = anyone
+    address: str,
+    name: str,
+    *,
+    menu: MenuItem | None = None,
+    title: StrOrPromise | None = None,
+    allowed: Permission = anyone,
 ) -> Callable[[View], View]:
-    """Register a view that takes the request and the signed-in actor."""
+    """Register a view that takes the request and the signed-in actor.
+
+    The search box finds it by its menu's label, or else by its `title`.
+    """
 
     def register(view: View) -> View:
         @never_cache
@@ -73,6 +87,8 @@ def page(
         _routes.append(path(address, signed_in, name=name))
         if menu:
             _menu.append((menu, name, allowed))
+        if (label := menu.label if menu else title) is not None:
+            _titles.append((label, name, allowed))
         return view
 
     return register
@@ -81,6 +97,15 @@ def page(
 def routes() -> list[URLPattern]:
     """Fixed addresses first, so that `orders/new/` is not read as an order's name."""
     return sorted(_routes, key=lambda route: "<" in str(route.pattern))
+
+
+def pages_named(actor: Actor, text: str) -> list[Button]:
+    wanted = search.folded(text)
+    return [
+        Button(title, reverse(name))
+        for title, name, allowed in _titles
+        if allowed(actor) and wanted in search.folded(str(title))
+    ]
 
 
 def render(
@@ -99,11 +124,22 @@ def _to_login(request: HttpRequest) -> HttpResponse:
     return redirect
 
 
-def _menu_for(request: HttpRequest, actor: Actor) -> list[tuple[str, list[dict[str, Any]]]]:
+def _menu_for(request: HttpRequest, actor: Actor) -> list[dict[str, Any]]:
+    first = request.path.split("/")[1]
+    here = reverse(BESIDE[first]) if first in BESIDE else request.path
     links: dict[Section, list[dict[str, Any]]] = {section: [] for section in Section}
     for item, name, allowed in sorted(_menu, key=lambda entry: entry[0].position):
         if allowed(actor):
             url = reverse(name)
-            current = request.path == url or (url != "/" and request.path.startswith(url))
+            current = here == url or (url != "/" and here.startswith(url))
             links[item.section].append({"label": item.label, "url": url, "current": current})
-    return [(str(section.value), items) for section, items in links.items() if items]
+    return [
+        {
+            "name": section.name,
+            "label": section.value,
+            "links": items,
+            "is_open": section is Section.TODAY or any(item["current"] for item in items),
+        }
+        for section, items in links.items()
+        if items
+    ]

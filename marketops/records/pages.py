@@ -13,6 +13,7 @@ audit_entries = Pages(
     position=60,
     intro=_("Who changed what, and why. Orders are recorded in the journal instead."),
     filters=["actor", "participant", "action"],
+    empty=_("Every change that you make is recorded here."),
 )
 
 

@@ -3,12 +3,13 @@ from decimal import Decimal
 from django import template
 from django.utils.safestring import SafeString
 
-from marketops.kit import cells
+from marketops.kit import cells, wording
 
 register = template.Library()
 
 register.filter("plain", cells.plain)
 register.filter("rule_link", cells.rule_link)
+register.filter("sentence", wording.sentence)
 
 
 @register.filter

@@ -21,7 +21,12 @@ calendar_overrides = Pages(
     ordering=["-date"],
 )
 
-deadline_runs = Pages(api.deadline_runs, ["id", "name", "due_at", "ran_at"], allowed=supervisors)
+deadline_runs = Pages(
+    api.deadline_runs,
+    ["id", "name", "due_at", "ran_at"],
+    allowed=supervisors,
+    empty=_("A deadline appears here once its time has come."),
+)
 
 
 @page("clock/", "clock", menu=MenuItem(Section.HOUSE, _("Clock"), 10), allowed=supervisors)

@@ -23,6 +23,7 @@ class ClockInput(Input):
     now = Instant(
         source="until", required=False, label=_("move to"), help_text=_("São Paulo time.")
     )
+    next_deadline = serializers.BooleanField(required=False, label=_("or to the next deadline"))
     running = serializers.BooleanField(required=False, label=_("let the clock run"))
 
 
@@ -33,10 +34,17 @@ def _move(ticket: dict[str, Any]) -> Outcome:
 
 @operation("clock.move", _("Move the clock"), allowed=supervisors, input=ClockInput, finish=_move)
 def clock_move(
-    *, actor: Actor, now: datetime, until: datetime | None = None, running: bool | None = None
+    *,
+    actor: Actor,
+    now: datetime,
+    until: datetime | None = None,
+    running: bool | None = None,
+    next_deadline: bool = False,
 ) -> Ticket:
     if not clock.read().sandbox:
         raise Forbidden(_("This data set is live. Only a sandbox's clock can be moved."))
+    if next_deadline:
+        until = _next_deadline(now, until)
     if until is None and running is None:
         raise Invalid(_("Give the time to move to, or say whether the clock runs."), field="now")
     until = until or now
@@ -48,6 +56,14 @@ def clock_move(
         raise Invalid(detail % {"years": MOVE_YEARS_MAX}, field="now")
     feed.announce(now, "clock.moving", {"until": until})
     return Ticket({"until": until.isoformat(), "running": running})
+
+
+def _next_deadline(now: datetime, until: datetime | None) -> datetime:
+    if until:
+        raise Invalid(_("Give a time or ask for the next deadline, not both."), field="now")
+    if not (upcoming := sweep.upcoming()):
+        raise Invalid(_("Nothing is waiting for a deadline."), field="next_deadline")
+    return max(upcoming[0].at, now)
 
 
 class OverrideInput(Input):

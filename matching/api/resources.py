@@ -1,8 +1,9 @@
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry.models import Instrument
-from marketops import inputs
+from marketops import inputs, search
 from marketops.access.models import Participant
 from marketops.api.resources import Resource
 from marketops.inputs import Reference, Whole
@@ -208,4 +209,12 @@ market_protections = Resource(
     MarketProtection,
     ["id", "connection", "instrument", "options", "interval_ms", *LIMITS, "tripped_by"],
     create=controls.protection_set,
+)
+
+search.Searchable(
+    orders,
+    # Naming the participants lets the database use its index of client ids.
+    lambda actor, text: Q(
+        client_order_id=text, participant__in=list(Participant.objects.values_list("pk", flat=True))
+    ),
 )

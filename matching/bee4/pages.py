@@ -39,17 +39,20 @@ sessions = Pages(
         "settlement_date",
     ],
     intro=_("One session a week, for every token."),
+    empty=_("List a token, and its week's session appears here."),
 )
 notices = Pages(
     api.notices,
     ["id", "at", "kind", "instrument", "reason", "audiences"],
     filters=["kind", "instrument"],
+    empty=_("The venue's notices to brokers appear here."),
 )
 tunnel_alerts = Pages(
     api.tunnel_alerts,
     ["id", "at", "instrument", "side", "price", "quantity", "sessions", "active_sessions"],
     intro=_("Large orders rest at a tunnel's limit. Consider changing its width."),
     allowed=supervisors,
+    empty=_("An alert appears here when large orders rest at a tunnel's limit."),
 )
 counterparty_limits = Pages(
     api.counterparty_limits,
@@ -74,6 +77,7 @@ settlements = Pages(
     intro=_("Each trade settles by itself: its tokens move only once its payment is good."),
     filters=["settlement_date", "instrument", "status", "payer"],
     live=True,
+    empty=_("Each trade in a token appears here, to be paid."),
 )
 corrections = Pages(
     api.token_corrections,

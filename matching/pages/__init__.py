@@ -1,3 +1,3 @@
-from matching.pages import books, lists
+from matching.pages import books, lists, supervision
 
-__all__ = ["books", "lists"]
+__all__ = ["books", "lists", "supervision"]

@@ -54,8 +54,13 @@ commands = Pages(
     position=55,
     intro=_("Every command that a book was given, in the order in which it ran."),
     filters=["instrument", "kind", "order"],
+    empty=_("The journal begins when the first instrument is listed."),
 )
 trades.show_on(orders, lambda order: {f"{order.side}_order": order.pk})
+orders.show_on(
+    trades,
+    lambda trade: {"id": [each for each in (trade.buy_order, trade.sell_order) if each] or None},
+)
 commands.show_on(orders, lambda order: {"order": order.pk})
 
 
@@ -72,6 +77,7 @@ auctions = Pages(
         "extensions",
     ],
     filters=["instrument"],
+    empty=_("An auction appears here as soon as it starts."),
 )
 auctions.show_on(listings, lambda listing: {"instrument": str(listing)})
 auction_requests = Pages(

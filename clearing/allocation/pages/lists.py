@@ -1,17 +1,18 @@
 from datetime import datetime
 
-from django.db.models import Count, Min, Sum
+from django.db.models import Count, Min, QuerySet, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation import api
-from clearing.allocation.models import Allocation, Trade
+from clearing.allocation import api, queries
+from clearing.allocation.models import Allocation, Trade, Violation
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.approvals.pages import approvals, steps
 from marketops.columns import ZERO
 from marketops.kit import cells, home
+from marketops.kit.charts import BARS_MAX, Bar, Bars
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 from marketops.timekeeping import clock
@@ -45,6 +46,7 @@ allocations = Pages(
     intro=_("Each side of each trade, and the account that it is in. Open one to allocate it."),
     filters=["account_type", "instrument", "side", "account"],
     live=True,
+    empty=_("Each trade puts its two sides here."),
 )
 allocations.show_on(trades, lambda trade: {"trade": trade.pk})
 allocations.show_on(
@@ -144,12 +146,12 @@ statistics = Pages(
     position=40,
     filters=["instrument", "date"],
     ordering=["-date", "id"],
+    empty=_("An instrument appears here with its first trade."),
 )
 
 
 def _unallocated(actor: Actor, now: datetime) -> home.Figure:
-    waiting = visible(Allocation, actor).filter(due_at__isnull=False)
-    totals = waiting.aggregate(count=Count("*"), first=Min("due_at"))
+    totals = _own_waiting(actor).aggregate(count=Count("*"), first=Min("due_at"))
     note = (
         _("first due %(limit)s") % {"limit": clock.as_text(totals["first"])[:-3]}
         if totals["first"]
@@ -172,6 +174,36 @@ def _traded_today(actor: Actor, now: datetime) -> home.Figure:
     )
 
 
+def _own_waiting(actor: Actor) -> QuerySet[Allocation]:
+    """A clearing member sees its participants' parts too, but they are not its to allocate."""
+    return (
+        queries.waiting().filter(participant=actor.participant)
+        if actor.participant
+        else queries.waiting()
+    )
+
+
+def _limits(actor: Actor, now: datetime) -> list[home.Task]:
+    letters = visible(Violation, actor).filter(letter__in=["due", "provisional"])
+    return [
+        *home.tasks_by_limit(_own_waiting(actor), "due_at", _("Allocate"), reverse("desk"))[:1],
+        *home.tasks_by_limit(
+            letters, "letter_due_at", _("Send a violation's letter"), reverse("violations")
+        ),
+    ]
+
+
+def _unallocated_by_instrument(actor: Actor, now: datetime) -> Bars:
+    totals = _own_waiting(actor).values_list("instrument__symbol").annotate(total=Sum("quantity"))
+    bars = [
+        Bar(symbol, total, reverse("desk", query={"instrument": symbol}), "wait")
+        for symbol, total in totals.order_by("-total")[:BARS_MAX]
+    ]
+    return Bars(_("Quantity to allocate"), reverse("desk"), bars)
+
+
+home.AGENDA.append(_limits)
+home.CHARTS[30] = _unallocated_by_instrument
 home.FIGURES[20] = _unallocated
 home.FIGURES[40] = _traded_today
 home.PANELS[30] = lambda actor, now: trades.panel(actor, {}, _("Latest trades"))

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
@@ -23,6 +24,7 @@ from clearing.lending.models import (
     LoanPayment,
     LoanRenewal,
     LoanReturn,
+    LoanStatus,
     StatementChoice,
 )
 from clearing.lending.services import (
@@ -37,6 +39,7 @@ from clearing.lending.services import (
     take_overs,
 )
 from clearing.registry.models import Account, Instrument
+from marketops import search
 from marketops.api.resources import Resource, Subset
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, cancel, reject
@@ -303,3 +306,5 @@ income_statements = Resource(
         *("remuneration", "tax", "net", "medium"),
     ],
 )
+
+search.Searchable(loans, position=60, usable=Q(status=LoanStatus.OPEN))

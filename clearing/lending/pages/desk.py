@@ -19,7 +19,7 @@ from marketops.access.scopes import visible
 from marketops.inputs import find
 from marketops.kit import actions, home, tables
 from marketops.kit.forms import OperationForm
-from marketops.kit.pages import Button, Figure, Panel, filters_in
+from marketops.kit.pages import Button, Panel, filters_in
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.parameters import cut_offs
 from marketops.problems import Invalid
@@ -132,15 +132,17 @@ def renewable_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     )
 
 
-def _last_day_to_renew(actor: Actor, now: datetime) -> Figure | None:
+def _last_day_to_renew(actor: Actor, now: datetime) -> list[home.Task]:
     today = clock.business_date(now)
     count = (
         visible(Loan, actor)
         .filter(status=LoanStatus.OPEN, renew_by=today, renews_automatically=False)
         .count()
     )
-    url = f"{reverse('renewable-loans')}?renew_by_to={today}"
-    return Figure(_("Loans on their last day to renew"), count, url, urgent=True) if count else None
+    url = reverse("renewable-loans", query={"renew_by_to": today})
+    closes_at = cut_offs.on(today, renewals.REQUESTS_CLOSE)
+    task = home.Task(closes_at, _("Loans on their last day to renew"), url, count)
+    return [task] if count and now <= closes_at else []
 
 
-home.FIGURES[47] = _last_day_to_renew
+home.AGENDA.append(_last_day_to_renew)

@@ -93,6 +93,7 @@ deals = Pages(
     ],
     filters=["asset", "status", "date"],
     **WAITING,
+    empty=_("Take an offer in the loan book, and the deal appears here."),
 )
 loans = Pages(
     api.loans,
@@ -152,6 +153,7 @@ directions = Pages(
     ["id", "allocation", "deposit_account", "quantity", "status"],
     filters=["status"],
     **WAITING,
+    empty=_("A custodian's answer is asked for here when a loan is directed to it."),
 )
 loan_payments = Pages(
     api.loan_payments,
@@ -171,6 +173,7 @@ loan_payments = Pages(
     section=Section.LENDING,
     position=60,
     filters=["loan", "lender_account", "borrower_account", "settlement_date"],
+    empty=_("A loan pays when it is returned or renewed."),
 )
 intermediations = Pages(
     api.loan_intermediations, ["id", "date", "account", "asset"], filters=["account", "asset"]
@@ -179,6 +182,7 @@ leg_picks = Pages(
     api.leg_picks,
     ["id", "intermediation", "renewal", "early_settlement", "quantity", "due_at", "status"],
     filters=["status"],
+    empty=_("An intermediary chooses here when one of its loans is renewed or returned."),
 )
 lending_terms = Pages(
     api.lending_terms,

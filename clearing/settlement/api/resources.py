@@ -48,6 +48,7 @@ from clearing.settlement.services import (
     stops,
     tariffs,
 )
+from marketops import search
 from marketops.access.models import Participant
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
@@ -333,3 +334,6 @@ holidays = Resource(
     ["id", "cause", "first_day", "business_days", "resumes_on", "reason", "moves"],
     create=stops.stop_declare,
 )
+
+search.Searchable(gross, position=57)
+search.Searchable(buy_in_orders, position=72)

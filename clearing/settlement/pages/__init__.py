@@ -1,3 +1,3 @@
-from clearing.settlement.pages import day, lists
+from clearing.settlement.pages import day, home, lists, trail
 
-__all__ = ["day", "lists"]
+__all__ = ["day", "home", "lists", "trail"]

@@ -1,12 +1,9 @@
 """The settlement day, and the balances and instructions that make it up."""
 
 from collections.abc import Callable
-from datetime import datetime
 from typing import Any
 
-from django.db.models import Sum
 from django.http import HttpRequest, HttpResponse
-from django.urls import reverse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
@@ -21,7 +18,6 @@ from clearing.settlement import course, forecast, queries, timetable
 from clearing.settlement.api import resources as api
 from clearing.settlement.api.views import SettlementDateQuery
 from clearing.settlement.models import (
-    DayStatus,
     InstructionStatus,
     Level,
     NetBalance,
@@ -31,8 +27,6 @@ from clearing.settlement.models import (
 from clearing.settlement.services import stops
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.pages import approvals
-from marketops.columns import ZERO
-from marketops.kit import home
 from marketops.kit.pages import Pages, filters_in
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.timekeeping import clock
@@ -40,7 +34,7 @@ from marketops.timekeeping import clock
 FAILED = [InstructionStatus.PARTLY_SETTLED, InstructionStatus.UNSETTLED]
 
 
-def _timeline(actor: Actor, day: SettlementDay) -> dict[str, Any]:
+def timeline(actor: Actor, day: SettlementDay) -> dict[str, Any]:
     """Each step with its planned time, and whether it is done, due or late."""
     now, debts = clock.now(), Payment.objects.filter(settlement_date=day.date, amount__lt=0)
     planned = [
@@ -90,7 +84,7 @@ settlement_days = Pages(
     ordering=["-date"],
     live=True,
     record_template="settlement/day.html",
-    record_context=_timeline,
+    record_context=timeline,
     apart=["name"],
 )
 net_balances = Pages(
@@ -101,6 +95,7 @@ net_balances = Pages(
     intro=_("Positive is received, negative is paid. Open one to see what makes it up."),
     filters=["settlement_date", "level", "participant", "account"],
     ordering=["-settlement_date", "id"],
+    empty=_("A balance appears here with the first trade."),
 )
 instructions = Pages(
     api.instructions,
@@ -113,12 +108,14 @@ instructions = Pages(
     intro=_("What each carteira delivers (debit) or receives (credit), after netting."),
     filters=["settlement_date", "account", "asset", "status"],
     ordering=["-settlement_date", "id"],
+    empty=_("A delivery appears here with the first trade in an asset."),
 )
 cash_entries = Pages(
     api.cash_entries,
     ["id", "settlement_date", "account", "kind", "asset", "quantity", "amount", "status"],
     intro=_("Each amount that goes into a net balance."),
     filters=["settlement_date", "account", "kind"],
+    empty=_("A balance appears here with the first trade."),
 )
 payments = Pages(
     api.payment_orders,
@@ -126,6 +123,7 @@ payments = Pages(
     section=Section.SETTLEMENT,
     position=50,
     filters=["settlement_date", "status"],
+    empty=_("Payments are ordered when a day's net balances become final."),
 )
 late_answers = Pages(api.late_answers, list(api.late_answers.fields))
 opt_outs = Pages(
@@ -138,7 +136,11 @@ banks = Pages(api.banks, list(api.banks.fields))
 bank_clients = Pages(api.bank_clients, list(api.bank_clients.fields))
 bank_delays = Pages(api.bank_delays, list(api.bank_delays.fields), allowed=supervisors)
 special_accounts = Pages(api.special_accounts, list(api.special_accounts.fields))
-special_payments = Pages(api.special_payments, list(api.special_payments.fields))
+special_payments = Pages(
+    api.special_payments,
+    list(api.special_payments.fields),
+    empty=_("A day appears here when a special account settles."),
+)
 restrictions = Pages(
     api.delivery_restrictions,
     list(api.delivery_restrictions.fields),
@@ -148,6 +150,7 @@ withholdings = Pages(
     api.withholdings,
     ["id", "account", "asset", "quantity", "status", "to_account"],
     filters=["status"],
+    empty=_("Assets appear here when a restriction keeps them from an investor."),
 )
 holidays = Pages(
     api.holidays,
@@ -252,29 +255,3 @@ def shortfalls_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         "settlement/shortfalls.html",
         {"day": day, "rows": forecast.shortfalls(actor, now, day)},
     )
-
-
-def _next_settlement(actor: Actor, now: datetime) -> home.Figure:
-    day = api.settlement_days.rows(actor).exclude(status=DayStatus.SETTLED).order_by("date").first()
-    if day is None:
-        return home.Figure(
-            _("Next settlement"), ZERO, reverse("settlement-days"), _("nothing is owed")
-        )
-    balances = NetBalance.objects.filter(settlement_date=day.date)
-    if actor.participant:
-        label, rows = (
-            _("Your net balance, R$"),
-            balances.filter(level=Level.PARTICIPANT, participant=actor.participant),
-        )
-    else:
-        label, rows = _("Members receive, R$"), balances.filter(level=Level.MEMBER, amount__gt=0)
-    amount = rows.aggregate(total=Sum("amount", default=ZERO))["total"]
-    return home.Figure(
-        label,
-        amount,
-        reverse("settlement-days-record", args=[day.name]),
-        _("settles on %(day)s") % {"day": day},
-    )
-
-
-home.FIGURES[50] = _next_settlement

@@ -71,6 +71,7 @@ outcomes = Pages(
         "debtor_amount",
         "settlement_date",
     ],
+    empty=_("An outcome appears here when a buy-in is executed, cancelled or reversed."),
 )
 cancellations = Pages(
     api.cancellations,
@@ -83,6 +84,7 @@ fines = Pages(
     api.fines,
     ["id", "settlement_date", "kind", "account", "base", "rate", "amount"],
     filters=["account", "kind", "settlement_date"],
+    empty=_("A fine follows a failed delivery or a late payment."),
 )
 gross_trades = Pages(
     api.gross,
@@ -98,6 +100,7 @@ bilateral_nets = Pages(
     api.bilateral_nets,
     ["id", "date", "payer", "payee", "amount", "status"],
     filters=["date", "status"],
+    empty=_("A net appears here when two participants' gross trades are netted."),
 )
 fee_charges = Pages(
     api.fee_charges,

@@ -12,6 +12,7 @@ document.addEventListener("click", (event) => {
       if (value) element.setAttribute(name, value.replace(/\.\d+\./, `.${rows.length}.`));
     }
     element.removeAttribute("aria-invalid");
+    element.removeAttribute("aria-describedby");
     if (element.matches("input")) element.value = "";
   }
   last.after(row);
@@ -28,3 +29,25 @@ document.addEventListener("submit", (event) => {
 window.addEventListener("pageshow", () => {
   document.querySelectorAll("form[data-sent]").forEach((form) => delete form.dataset.sent);
 });
+
+// Autocomplete: the server suggests, among the rows that this user may see.
+async function suggest(input) {
+  const asked = input.value;
+  const query = new URLSearchParams({ source: input.dataset.source, q: asked });
+  const answer = await fetch(`/suggestions/?${query}`, { redirect: "manual" }).catch(() => null);
+  if (!answer?.ok) return;
+  const { results } = await answer.json();
+  if (input.value !== asked) return;
+  // The browser hides an option that lacks the typed text, as one does that differs by an accent.
+  const shows = ({ value, label }) => `${value} ${label}`.toLowerCase().includes(asked.toLowerCase());
+  input.list.replaceChildren(...results.map((each) => new Option(shows(each) ? each.label : `${each.label} (${asked})`, each.value)));
+}
+for (const kind of ["focusin", "input"]) {
+  document.addEventListener(kind, ({ target }) => {
+    if (!target.dataset?.source) return;
+    clearTimeout(target.suggesting);
+    target.suggesting = setTimeout(suggest, 120, target);
+  });
+}
+
+window.addEventListener("DOMContentLoaded", () => document.querySelector(".operation [aria-invalid]")?.focus());

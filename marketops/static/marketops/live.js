@@ -17,7 +17,8 @@
       const seconds = Math.max(Math.ceil((Date.parse(countdown.dataset.until) - now) / 1000), 0);
       const [hours, ...rest] = [seconds / 3600, (seconds / 60) % 60, seconds % 60].map(Math.floor);
       const clockFace = rest.map((part) => String(part).padStart(2, "0")).join(":");
-      countdown.textContent = hours ? `${hours}:${clockFace}` : clockFace;
+      const underADay = hours ? `${hours}:${clockFace}` : clockFace;
+      countdown.textContent = hours < 24 ? underADay : `${Math.floor(hours / 24)} d ${hours % 24} h`;
       countdown.classList.toggle("soon", seconds < 300);
     }
   }
@@ -37,13 +38,7 @@
     if (isInUse(event.target)) event.preventDefault();
   });
 
-  function addUpSelection(event) {
-    const boxes = [...document.querySelectorAll("[data-quantity]")];
-    if (event?.target.matches("[data-select-all]")) boxes.forEach((box) => (box.checked = event.target.checked));
-    const total = boxes.filter((box) => box.checked).reduce((sum, box) => sum + Number(box.dataset.quantity), 0);
-    const output = document.querySelector("[data-selected-total]");
-    if (output) output.value = total.toLocaleString(document.documentElement.lang);
-  }
-  addUpSelection();
-  document.addEventListener("change", addUpSelection);
+  document.addEventListener("htmx:afterRequest", (event) => {
+    document.getElementById("offline").hidden = event.detail.successful === true;
+  });
 })();

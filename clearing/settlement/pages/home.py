@@ -1,0 +1,145 @@
+"""What settlement puts on the home page: what settles next, what may fail, and what is due."""
+
+from datetime import date, datetime
+
+from django.db.models import Count, QuerySet, Sum
+from django.urls import reverse
+from django.utils.translation import gettext_lazy as _
+
+from clearing.settlement import forecast, timetable
+from clearing.settlement.api import resources as api
+from clearing.settlement.models import (
+    DayStatus,
+    InstructionStatus,
+    Level,
+    NetBalance,
+    Payment,
+    SettlementDay,
+)
+from clearing.settlement.queries import NextStep
+from marketops.access.actors import Actor
+from marketops.access.scopes import visible
+from marketops.columns import ZERO
+from marketops.kit import home
+from marketops.kit.charts import BARS_MAX, Bar, Bars
+from marketops.timekeeping import clock
+
+STYLES = {
+    InstructionStatus.SETTLED: "good",
+    InstructionStatus.PARTLY_SETTLED: "bad",
+    InstructionStatus.UNSETTLED: "bad",
+}
+
+
+def _days_to_settle(actor: Actor) -> QuerySet[SettlementDay]:
+    return api.settlement_days.rows(actor).exclude(status=DayStatus.SETTLED).order_by("date")
+
+
+def _balances(actor: Actor) -> QuerySet[NetBalance]:
+    """A participant's own; for the house, what members receive, which equals what they pay."""
+    if actor.participant:
+        return NetBalance.objects.filter(level=Level.PARTICIPANT, participant=actor.participant)
+    return NetBalance.objects.filter(level=Level.MEMBER, amount__gt=0)
+
+
+def _next_settlement(actor: Actor, now: datetime) -> home.Figure:
+    day = _days_to_settle(actor).first()
+    if day is None:
+        url = reverse("settlement-days")
+        return home.Figure(_("Next settlement"), ZERO, url, _("nothing is owed"))
+    balances = _balances(actor).filter(settlement_date=day.date)
+    return home.Figure(
+        _("Your net balance, R$") if actor.participant else _("Members receive, R$"),
+        balances.aggregate(total=Sum("amount", default=ZERO))["total"],
+        reverse("settlement-days-record", args=[day.name]),
+        _("settles on %(day)s") % {"day": day},
+    )
+
+
+def _cash_by_day(actor: Actor, now: datetime) -> Bars:
+    days = list(_days_to_settle(actor).values_list("date", flat=True)[:BARS_MAX])
+    totals = _balances(actor).filter(settlement_date__in=days).values_list("settlement_date")
+    bars = [
+        Bar(
+            day,
+            amount,
+            reverse("net-balances", query={"settlement_date": day}),
+            "bad" if amount < 0 else "good",
+        )
+        for day, amount in totals.annotate(Sum("amount")).order_by("settlement_date")
+    ]
+    title = _("Net balance by day, R$") if actor.participant else _("Members receive by day, R$")
+    return Bars(title, reverse("net-balances"), bars)
+
+
+def _deliveries_today(actor: Actor, now: datetime) -> Bars:
+    today = {"settlement_date": str(clock.business_date(now))}
+    rows = api.instructions.rows(actor).filter(**today)
+    counts = dict(rows.values_list("status").annotate(Count("pk")).order_by())
+    bars = [
+        Bar(
+            status.label,
+            counts[status],
+            reverse("instructions", query={**today, "status": status}),
+            STYLES.get(status, ""),
+        )
+        for status in InstructionStatus
+        if status in counts
+    ]
+    return Bars(_("Today's deliveries"), reverse("instructions", query=today), bars)
+
+
+def _next_delivery(now: datetime) -> date:
+    today = clock.business_date(now)
+    is_ahead = SettlementDay.objects.filter(date=today, delivered_at=None).exists()
+    return today if is_ahead else forecast.next_day(now)
+
+
+def _may_fail(actor: Actor, now: datetime) -> Bars:
+    day = _next_delivery(now)
+    url = reverse("shortfalls", query={"settlement_date": day})
+    bars = [
+        Bar(f"{row['account']} {row['asset']}", row["short"], url, "bad")
+        for row in forecast.shortfalls(actor, now, day)[:BARS_MAX]
+    ]
+    return Bars(_("May fail on %(day)s") % {"day": day}, url, bars)
+
+
+def _limits(actor: Actor, now: datetime) -> list[home.Task]:
+    debts = visible(Payment, actor).filter(amount__lt=0, paid_at=None)
+    unanswered = api.instructions.rows(actor).filter(status=InstructionStatus.PENDING)
+    if actor.participant:
+        unanswered = unanswered.filter(account__participant=actor.participant)
+    answers = home.tasks_by_limit(
+        unanswered.filter(settlement_date__gt=clock.business_date(now)),
+        "settlement_date",
+        _("Authorise or refuse deliveries"),
+        reverse("instructions", query={"status": InstructionStatus.PENDING}),
+    )
+    own_step = NextStep.REVIEW if actor.is_house else NextStep.DECLARATION
+    return [
+        *home.tasks_by_limit(debts, "due_at", _("Pay the net balance"), reverse("payments")),
+        *(
+            task._replace(due=timetable.on_eve(task.due, timetable.AUTHORISATION))
+            for task in answers[:1]
+        ),
+        *home.tasks_by_limit(
+            api.fails.rows(actor).filter(next_step=own_step),
+            "next_day",
+            _("Review declared fails") if actor.is_house else _("Declare the cause of a fail"),
+            reverse("fails", query={"next_step": own_step}),
+        ),
+        *home.tasks_by_limit(
+            api.buy_ins.rows(actor),
+            "next_day",
+            _("Take a buy-in's next step"),
+            reverse("buy-ins", query={"status": "open"}),
+        ),
+    ]
+
+
+home.FIGURES[50] = _next_settlement
+home.CHARTS[10] = _may_fail
+home.CHARTS[20] = _deliveries_today
+home.CHARTS[25] = _cash_by_day
+home.AGENDA.append(_limits)
