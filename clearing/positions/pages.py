@@ -253,23 +253,13 @@ def _called(actor: Actor, now: datetime) -> Figure:
     return Figure(_("Margin to pay, R$"), amount, reverse("margin-calls"), urgent=amount > 0)
 
 
-def _limits(actor: Actor, now: datetime) -> list[home.Task]:
-    calls = visible(MarginCall, actor).filter(status__in=[CallStatus.PENDING, CallStatus.DUE])
+def _to_receive(actor: Actor, now: datetime) -> list[home.Task]:
     asked = api.transfers.listed(actor, {"status": ["requested"]})
     if actor.participant:
         asked = asked.filter(to_participant=actor.participant)
-    return [
-        *home.tasks_by_limit(
-            calls, "settlement_date", _("Meet margin calls"), reverse("margin-calls")
-        ),
-        *home.tasks_by_limit(
-            asked,
-            "lapses_at",
-            _("Receive transfers"),
-            reverse("transfers", query={"status": "requested"}),
-        ),
-    ]
+    url = reverse("transfers", query={"status": "requested"})
+    return home.tasks_by_limit(asked, "lapses_at", _("Receive transfers"), url)
 
 
-home.FIGURES[45] = _called
-home.AGENDA.append(_limits)
+home.FIGURES[45] = home.for_traders(_called)
+home.AGENDA.append(_to_receive)

@@ -25,6 +25,8 @@ BROKERS = [
     Broker("904", "Mandacaru Corretora", clearing_member="901"),
 ]
 
+CUSTODIAN = Broker("905", "Babaçu Custódia")
+
 COMPANIES = [
     Company("CAJU3", "Cajueiro Alimentos ON", Decimal("18.40")),
     Company("JABU4", "Jabuticaba Energia PN", Decimal("32.75")),

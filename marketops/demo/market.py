@@ -41,6 +41,7 @@ class Market:
         self.house = Client(address, credentials.token(None))
         self.second = Client(address, credentials.token(None, "second-supervisor"))
         population.register_firms(self.house)
+        population.register_custodian(self.house)
         clients = {
             broker: Client(address, credentials.token(broker.code)) for broker in cast.BROKERS
         }
@@ -48,6 +49,7 @@ class Market:
         credentials.add_login("second-supervisor")
         for broker in cast.BROKERS[:2]:
             credentials.add_login(f"broker-{broker.code}", broker.code)
+        credentials.add_login(f"custodian-{cast.CUSTODIAN.code}", cast.CUSTODIAN.code)
         credentials.save(folder)
         self.traders = [Trader(broker, client, self.chance) for broker, client in clients.items()]
         if not credentials.populated:
@@ -66,6 +68,7 @@ class Market:
         if not credentials.populated:
             showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
             showcase.stage_allocation(self.house, clients)
+            showcase.stage_custody(self.house)
             self.book.show()
             self.lending.show()
             self.venues.show()

@@ -23,6 +23,11 @@ def register_firms(house: Client) -> None:
         )
 
 
+def register_custodian(house: Client) -> None:
+    code, name, _member = cast.CUSTODIAN
+    once(house, "participants/", code, code=code, name=name, roles=["AC"])
+
+
 def list_companies(house: Client) -> None:
     for company in cast.COMPANIES:
         for symbol, kind in ((company.symbol, "share"), (f"{company.symbol}F", "odd_lot")):

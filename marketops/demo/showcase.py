@@ -205,3 +205,26 @@ def stage_allocation(house: Client, clients: Mapping[cast.Broker, Client]) -> No
         quantity=900,
         reason="One zero too many",
     )
+
+
+def stage_custody(house: Client) -> None:
+    """A fund buys through the first broker and keeps its shares at the custodian."""
+    broker, company = cast.BROKERS[0], cast.COMPANIES[3]
+    trading, kept = f"{broker.code}-2005", f"{cast.CUSTODIAN.code}-2005"
+    for code in (trading, kept):
+        holder = {"participant": code[:3], "investor": cast.invented_cnpj(2)}
+        once(house, "accounts/", code, number=code[4:], **holder)
+    once(house, "links/", kept, type="optional_custodian", from_account=trading, to_account=kept)
+    once(
+        house,
+        "trades/",
+        kept,
+        number=200,
+        instrument=company.symbol,
+        price=str(company.price),
+        quantity=4000,
+        buyer=broker.code,
+        buy_account=trading,
+        seller=cast.BROKERS[2].code,
+        sell_account=cast.accounts_of(cast.BROKERS[2])[0],
+    )

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Count, QuerySet
 from django_stubs_ext import StrOrPromise
 
-from marketops.access.actors import Actor
+from marketops.access.actors import Actor, supervisors_or
+from marketops.access.models import Role
 from marketops.kit.charts import Bars
 from marketops.kit.parts import Figure, Panel
 from marketops.timekeeping import clock
 
 __all__ = ["AGENDA", "CHARTS", "FIGURES", "PANELS", "Figure", "Task"]
+
+T = TypeVar("T")
 
 TASKS_MAX = 12
 LIMITS_OF_A_KIND_MAX = 3
@@ -34,9 +37,15 @@ class Task(NamedTuple):
 # Keyed by their place on the page.
 FIGURES: dict[int, Callable[[Actor, datetime], Figure | None]] = {}
 CHARTS: dict[int, Callable[[Actor, datetime], Bars]] = {}
-PANELS: dict[int, Callable[[Actor, datetime], Panel]] = {}
+PANELS: dict[int, Callable[[Actor, datetime], Panel | None]] = {}
 
 AGENDA: list[Callable[[Actor, datetime], Iterable[Task]]] = []
+
+
+def for_traders(part: Callable[[Actor, datetime], T]) -> Callable[[Actor, datetime], T | None]:
+    """Hides a part from one that is only a custodian, for which it would always be zero."""
+    trades = supervisors_or(Role.PNP, Role.PL, Role.PN, Role.MC)
+    return lambda actor, now: part(actor, now) if trades(actor) else None
 
 
 def tasks_by_limit(rows: QuerySet[Any], limit: str, label: StrOrPromise, url: str) -> list[Task]:

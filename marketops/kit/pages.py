@@ -141,7 +141,8 @@ class Pages:
             self.columns[0],
             *(name for name in self.columns[1:] if len(texts.get(name, ())) != 1),
         ]
-        table = tables.build(self.resource, columns, list(rows), orderable=False)
+        empty = None if query else self.empty
+        table = tables.build(self.resource, columns, list(rows), orderable=False, empty_text=empty)
         url = f"{reverse(self.resource.path)}?{urlencode(texts, doseq=True)}"
         return Panel(title or self.heading, table, url)
 

@@ -162,4 +162,4 @@ def _open_orders(actor: Actor, now: datetime) -> home.Figure:
     return home.Figure(_("Open orders"), count, f"{reverse('orders')}?status={OrderStatus.OPEN}")
 
 
-home.FIGURES[30] = _open_orders
+home.FIGURES[30] = home.for_traders(_open_orders)

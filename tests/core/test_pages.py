@@ -41,12 +41,16 @@ def test_every_link_opens_and_users_text_stays_text(busy, sign_in, participant, 
 
     def fetch(address):
         page = browser.get(address)
-        return page.status_code, page.getvalue().decode()
+        return page.status_code, page.getvalue().decode(errors="replace")
 
     pages = crawl(fetch, root)
 
     assert (len(pages) > 40, broken(pages)) == (True, {})
-    texts = {address: text for address, (_status, text) in pages.items() if ".csv" not in address}
+    texts = {
+        address: text
+        for address, (_status, text) in pages.items()
+        if "." not in address.partition("?")[0]
+    }
     assert [address for address, text in texts.items() if MARKUP in text] == []
     assert any("&lt;script&gt;" in text for text in texts.values())
 

@@ -2,9 +2,9 @@ import html
 import re
 
 
-def crawl(fetch, root):
+def crawl(fetch, root, also=()):
     """One page of each shape that links lead to: its status and text, by address."""
-    pages, shapes, queue = {}, set(), [root]
+    pages, shapes, queue = {}, set(), [*also, root]
     while queue:
         address = queue.pop()
         shape = re.sub(r"/[^/]*[0-9][^/]*/", "/*/", address.partition("?")[0])

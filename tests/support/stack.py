@@ -67,6 +67,10 @@ class Installation:
     def sandbox(self, start, **options):
         return self.running("serve", "--sandbox-clock", start, **options)
 
+    def printed(self, name):
+        """What the demo printed beside a name: its password, its token, or both."""
+        return re.findall(rf"^  {name} +(\S+)$", self.output.read_text(), re.MULTILINE)
+
     def caller(self, token):
         return HttpCaller(token, self.address)
 

@@ -204,6 +204,6 @@ def _unallocated_by_instrument(actor: Actor, now: datetime) -> Bars:
 
 home.AGENDA.append(_limits)
 home.CHARTS[30] = _unallocated_by_instrument
-home.FIGURES[20] = _unallocated
-home.FIGURES[40] = _traded_today
-home.PANELS[30] = lambda actor, now: trades.panel(actor, {}, _("Latest trades"))
+home.FIGURES[20] = home.for_traders(_unallocated)
+home.FIGURES[40] = home.for_traders(_traded_today)
+home.PANELS[30] = home.for_traders(lambda actor, now: trades.panel(actor, {}, _("Latest trades")))

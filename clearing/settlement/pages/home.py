@@ -2,10 +2,11 @@
 
 from datetime import date, datetime
 
-from django.db.models import Count, QuerySet, Sum
+from django.db.models import Count, F, QuerySet, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from clearing.positions.models import CallStatus, MarginCall
 from clearing.settlement import forecast, timetable
 from clearing.settlement.api import resources as api
 from clearing.settlement.models import (
@@ -107,7 +108,16 @@ def _may_fail(actor: Actor, now: datetime) -> Bars:
 
 def _limits(actor: Actor, now: datetime) -> list[home.Task]:
     debts = visible(Payment, actor).filter(amount__lt=0, paid_at=None)
-    unanswered = api.instructions.rows(actor).filter(status=InstructionStatus.PENDING)
+    calls = visible(MarginCall, actor).filter(status__in=[CallStatus.PENDING, CallStatus.DUE])
+    margins = home.tasks_by_limit(
+        calls, "settlement_date", _("Meet margin calls"), reverse("margin-calls")
+    )
+    # Only what another participant has directed to the custodian needs its answer.
+    unanswered = (
+        api.instructions.rows(actor)
+        .filter(status=InstructionStatus.PENDING)
+        .exclude(account__participant=F("trading_account__participant"))
+    )
     if actor.participant:
         unanswered = unanswered.filter(account__participant=actor.participant)
     answers = home.tasks_by_limit(
@@ -119,18 +129,19 @@ def _limits(actor: Actor, now: datetime) -> list[home.Task]:
     own_step = NextStep.REVIEW if actor.is_house else NextStep.DECLARATION
     return [
         *home.tasks_by_limit(debts, "due_at", _("Pay the net balance"), reverse("payments")),
+        *(task._replace(due=timetable.at(task.due, timetable.MARGIN)) for task in margins),
         *(
             task._replace(due=timetable.on_eve(task.due, timetable.AUTHORISATION))
             for task in answers[:1]
         ),
         *home.tasks_by_limit(
-            api.fails.rows(actor).filter(next_step=own_step),
+            api.delivery_fails.rows(actor).filter(next_step=own_step),
             "next_day",
             _("Review declared fails") if actor.is_house else _("Declare the cause of a fail"),
             reverse("fails", query={"next_step": own_step}),
         ),
         *home.tasks_by_limit(
-            api.buy_ins.rows(actor),
+            api.buy_in_orders.rows(actor),
             "next_day",
             _("Take a buy-in's next step"),
             reverse("buy-ins", query={"status": "open"}),
@@ -138,7 +149,7 @@ def _limits(actor: Actor, now: datetime) -> list[home.Task]:
     ]
 
 
-home.FIGURES[50] = _next_settlement
+home.FIGURES[50] = home.for_traders(_next_settlement)
 home.CHARTS[10] = _may_fail
 home.CHARTS[20] = _deliveries_today
 home.CHARTS[25] = _cash_by_day

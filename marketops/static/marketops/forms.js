@@ -51,3 +51,24 @@ for (const kind of ["focusin", "input"]) {
 }
 
 window.addEventListener("DOMContentLoaded", () => document.querySelector(".operation [aria-invalid]")?.focus());
+
+// A browser orders a date's parts by its own language, not by the page's. Where the two differ,
+// 04/03 would silently become April, so the field turns into text in the Brazilian order.
+window.addEventListener("DOMContentLoaded", () => {
+  if (document.documentElement.lang !== "pt-br" || navigator.language.startsWith("pt")) return;
+  for (const input of document.querySelectorAll(".operation :is([type=date], [type=datetime-local])")) {
+    const shown = input.value.replace(/^(\d{4})-(\d\d)-(\d\d)/, "$3/$2/$1").replace("T", " ");
+    input.placeholder = input.type === "date" ? "dd/mm/aaaa" : "dd/mm/aaaa hh:mm";
+    input.dataset.dayFirst = input.type === "date" ? "date" : "instant";
+    input.type = "text";
+    input.value = shown;
+  }
+});
+document.addEventListener("formdata", ({ target, formData }) => {
+  const iso = (_all, day, month, year) => `${year}-${month.padStart(2, "0")}-${day.padStart(2, "0")}`;
+  for (const { name } of target.querySelectorAll("[data-day-first]")) {
+    const values = formData.getAll(name).map((text) => text.trim().replace(/^(\d\d?)\/(\d\d?)\/(\d{4})/, iso).replace(" ", "T"));
+    formData.delete(name);
+    values.forEach((text) => formData.append(name, text));
+  }
+}, true);
