@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check bench pins
+.PHONY: demo test check bench messages pins
 
 demo: .venv/installed
 	@exec $(BIN)/marketops demo $(if $(PORT),--port $(PORT))
@@ -21,6 +21,9 @@ check: .venv/installed
 bench: .venv/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.txt --editable '.[bench]'
 	$(BIN)/python -m benchmarks $(ARGS)
+
+messages: .venv/installed
+	$(BIN)/python -m tools.messages
 
 # Pins the newest versions that pyproject.toml allows.
 pins:

@@ -112,6 +112,7 @@ LANGUAGE_COOKIE_SAMESITE = "Lax"
 TIME_ZONE = "America/Sao_Paulo"
 USE_TZ = True
 FORMAT_MODULE_PATH = "marketops.formats"
+LOCALE_PATHS = [PACKAGE / "locale"]
 
 WEB_THREADS = 64
 # Requests that wait for the matching loop, or for news, may take only so many of those threads.
