@@ -20,6 +20,7 @@ from clearing.allocation.models import (
     TradeStatistic,
     Violation,
 )
+from clearing.allocation.models.corrections import CorrectionKind
 from clearing.allocation.services.allocations import (
     AllocationBatchInput,
     SpreadInput,
@@ -48,6 +49,7 @@ from marketops.access.actors import Actor
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
+from marketops.api.worded import Retold, RetoldValues
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, cancel
 from marketops.inputs import stored_name
@@ -109,6 +111,7 @@ blocks = Resource(
         *("id", "kind", "participant", "account", "instrument", "side", "trade_date", "quantity"),
         *("price", "executed_at", "skipped", "session", "releases_at", "released_at"),
     ],
+    declared={"skipped": RetoldValues(read_only=True, label=_("skipped"))},
     create=block_create,
     actions=[block_add, block_remove, block_dissolve],
 )
@@ -192,7 +195,12 @@ trade_corrections = Resource(
             "approval",
         ),
     ],
-    declared=AWAITING,
+    declared={
+        **AWAITING,
+        "reason": Retold(
+            is_ours=lambda row: row.kind == CorrectionKind.OVER_LIMIT, label=_("reason")
+        ),
+    },
     prefetch=[AWAITED_STEPS],
     create=trade_correct,
     actions=[*ANSWERS, correction_ask_for_evidence, correction_fine],

@@ -21,6 +21,7 @@ from clearing.allocation.timetable import ANSWER, FLAGGED_SCHEDULES
 from clearing.custody.carteiras import Carteira
 from clearing.registry.models.accounts import AccountType
 from clearing.registry.models.links import LinkType
+from marketops import sentences
 from marketops.access.actors import SYSTEM, Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
@@ -62,16 +63,17 @@ def start(
     )
     bench.hold(part, give_up_id=give_up.pk)
     silence = Silence.REJECT if is_late else Silence.APPROVE
-    summary = _(
-        "Give-up from %(origin)s to %(account)s: %(side)s %(quantity)d %(symbol)s at %(price)s"
-    ) % {
-        "origin": account.participant.code,
-        "account": target,
-        "side": part.side,
-        "quantity": part.quantity,
-        "symbol": bench.instrument(part),
-        "price": decimal_text(part.price),
-    }
+    with sentences.in_english():
+        summary = _(
+            "Give-up from %(origin)s to %(account)s: %(side)s %(quantity)d %(symbol)s at %(price)s"
+        ) % {
+            "origin": account.participant.code,
+            "account": target,
+            "side": part.side,
+            "quantity": part.quantity,
+            "symbol": bench.instrument(part),
+            "price": decimal_text(part.price),
+        }
     CONFIRMATION.start(
         give_up,
         actor=replace(actor, participant=account.participant),

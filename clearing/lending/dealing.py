@@ -31,6 +31,7 @@ from clearing.lending.rules import deals as rules
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import offers as offer_rules
 from clearing.registry.models import TRANSITORY_TYPES, Account, AccountType
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
@@ -64,12 +65,13 @@ def strike(
             [Party(None, "house", cut_offs.on(today, profile.grid.custodian), Silence.REJECT)]
         )
     if any(stages):
-        summary = _("Loan of %(quantity)d %(asset)s at %(rate)s%% until %(maturity)s") % {
-            "quantity": quantity,
-            "asset": deal.asset,
-            "rate": decimal_text(deal.rate),
-            "maturity": deal.maturity,
-        }
+        with sentences.in_english():
+            summary = _("Loan of %(quantity)d %(asset)s at %(rate)s%% until %(maturity)s") % {
+                "quantity": quantity,
+                "asset": deal.asset,
+                "rate": decimal_text(deal.rate),
+                "maturity": deal.maturity,
+            }
         ANSWERS.start(
             deal,
             actor=procedures.on_behalf(actor, taker.executor),

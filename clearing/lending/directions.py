@@ -13,6 +13,7 @@ from clearing.custody.carteiras import Carteira
 from clearing.lending.models import LoanDeal, LoanDirection, RequestStatus
 from clearing.registry.directory import Directory
 from clearing.registry.models import Account
+from marketops import sentences
 from marketops.access.actors import SYSTEM
 from marketops.access.models import Role
 from marketops.approvals import procedures
@@ -44,16 +45,17 @@ def _ask(deal: LoanDeal, part: Allocation, deposit: Account, now: datetime) -> N
     due_at = min(
         timetables[part.trade_date].at[LOAN_CUSTODY[part.schedule]], timetables.last_move(part)
     )
-    summary = (
-        _("Deliver %(quantity)d %(asset)s on loan from %(account)s")
-        if is_lender
-        else _("Receive %(quantity)d %(asset)s on loan in %(account)s")
-    )
+    with sentences.in_english():
+        summary = (
+            _("Deliver %(quantity)d %(asset)s on loan from %(account)s")
+            if is_lender
+            else _("Receive %(quantity)d %(asset)s on loan in %(account)s")
+        ) % {"quantity": part.quantity, "asset": deal.asset, "account": deposit}
     CUSTODY.start(
         LoanDirection.objects.create(allocation=part),
         actor=procedures.on_behalf(SYSTEM, part.participant),
         now=now,
-        summary=summary % {"quantity": part.quantity, "asset": deal.asset, "account": deposit},
+        summary=summary,
         stages=[
             [
                 Party(

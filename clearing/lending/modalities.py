@@ -7,6 +7,7 @@ from enum import Enum
 from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from clearing.allocation.models import Schedule
 from clearing.lending.models import Lent, LoanSide, Modality, Tariff
@@ -20,6 +21,13 @@ class Audience(Enum):
     PUBLIC = "public"
     PRIVATE = "private"
     DIRECT = "direct"
+
+
+AUDIENCES = {
+    Audience.PUBLIC: pgettext_lazy("offer", "public"),
+    Audience.PRIVATE: pgettext_lazy("offer", "private"),
+    Audience.DIRECT: pgettext_lazy("offer", "direct"),
+}
 
 
 class Grid(NamedTuple):

@@ -17,10 +17,12 @@ from clearing.otc.models import (
     ResultFile,
     ResultLine,
 )
+from clearing.otc.rules import OTC_7
 from clearing.otc.services import intermediations, parties, positions, sides, trades
 from clearing.registry.models import Instrument
 from marketops import search
 from marketops.api.resources import Resource, Subset
+from marketops.api.worded import Retold
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import approve, reject
 from marketops.inputs import Day, Instant, Price, Reference, Whole
@@ -116,6 +118,8 @@ otc_sides = Resource(
         *("offeror", "status", "due_at", "intermediation", "suspended", "note"),
     ],
     declared={
+        # Capture ends its own notes with the rule; the others are a supervisor's words.
+        "note": Retold(is_ours=lambda side: side.note.endswith(f"({OTC_7.id})"), label=_("note")),
         **_of_trade("trade"),
         "quantity": Whole(source="trade.quantity", read_only=True, label=_("quantity")),
         "due_at": Instant(source="trade.due_at", read_only=True, label=_("cut-off")),

@@ -12,6 +12,7 @@ from clearing.allocation.models import Side
 from clearing.otc import allocating, rules
 from clearing.otc.chains import Chain
 from clearing.otc.models import OtcSide, OtcStatus, OtcTrade, Pair, PairStatus, Segment, SideStatus
+from marketops import sentences
 from marketops.access.actors import SYSTEM
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status, Step
@@ -79,11 +80,12 @@ def pair_if_ready(trade_id: int, now: datetime) -> None:
                 Party(part.side.participant, part.side.side, due_at, Silence.REJECT)
                 for part in (pair.buy, pair.sell)
             ]
-            summary = _("Position %(number)d: %(quantity)d %(asset)s") % {
-                "number": number,
-                "quantity": quantity,
-                "asset": trade.instrument,
-            }
+            with sentences.in_english():
+                summary = _("Position %(number)d: %(quantity)d %(asset)s") % {
+                    "number": number,
+                    "quantity": quantity,
+                    "asset": trade.instrument,
+                }
             POSITION.start(pair, actor=SYSTEM, now=now, summary=summary, stages=[parties])
     chain.set_status(OtcStatus.DONE if is_final else OtcStatus.AWAITING, now)
 

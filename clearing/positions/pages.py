@@ -5,6 +5,7 @@ from django.db.models import Sum
 from django.http import HttpRequest
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from clearing.positions import api, kinds, risk
 from clearing.positions.models import PositionKind
@@ -169,7 +170,7 @@ def _filled(actor: Actor, position: Position, quantity: int, **more: str) -> dic
 
 transfers.offer_on(
     positions,
-    _("Transfer"),
+    pgettext_lazy("verb", "Transfer"),
     lambda actor, position: _filled(actor, position, abs(position.quantity)),
 )
 coverage_requests.offer_on(

@@ -6,11 +6,14 @@ from typing import Any
 
 from django.db import models
 from django.db.models import QuerySet
+from django.utils.text import capfirst
 from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
+from marketops.api.worded import Retold
 from marketops.inputs import Day, Exact, Instant, Reference, Whole
+from marketops.sentences import SentenceField
 
 AnyField = serializers.Field[Any, Any, Any, Any]
 
@@ -18,6 +21,7 @@ AnyField = serializers.Field[Any, Any, Any, Any]
 class Output(serializers.ModelSerializer[Any]):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
+        SentenceField: Retold,
         models.DecimalField: Exact,
         models.DateField: Day,
         models.DateTimeField: Instant,
@@ -43,6 +47,8 @@ class Output(serializers.ModelSerializer[Any]):
         options["validators"] = [
             each for each in options.get("validators", ()) if not isinstance(each, UniqueValidator)
         ]
+        # DRF drops a label that reads as the field's name, and would then make up an English one.
+        options["label"] = capfirst(model_field.verbose_name)
         return kind, options
 
     def get_uniqueness_extra_kwargs(

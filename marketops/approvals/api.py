@@ -1,21 +1,30 @@
 from typing import Any
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from marketops.access.actors import SYSTEM
 from marketops.access.models import Participant
 from marketops.api.resources import Resource, Subset
+from marketops.api.worded import Coded, Retold
 from marketops.approvals.models import Approval, Silence, Step
+from marketops.approvals.procedures import PROCEDURES
 from marketops.approvals.queries import inbox
+from marketops.approvals.roles import role_label
 from marketops.approvals.services import ANSWERS
 from marketops.inputs import Reference
 
 
 class AwaitingSerializer(serializers.Serializer[Any]):
     participant = Reference(Participant, read_only=True, allow_null=True)
-    role = serializers.CharField(label=_("role"))
+    role = Coded(role_label, label=_("role"))
     due_at = serializers.DateTimeField(label=_("due at"))
     on_silence = serializers.ChoiceField(Silence.choices, label=_("silence"))
+
+
+def _kind_label(kind: str) -> str:
+    return str(capfirst(PROCEDURES[kind].model._meta.verbose_name))
 
 
 # For the resource of any record that waits on an approval.
@@ -29,7 +38,11 @@ approvals = Resource(
         *("id", "kind", "subject_id", "summary", "status", "awaiting"),
         *("participant", "requested_by", "requested_at", "decided_at"),
     ],
-    declared=AWAITING,
+    declared={
+        **AWAITING,
+        "kind": Coded(_kind_label, label=_("kind")),
+        "summary": Retold(label=_("request")),
+    },
     prefetch=["steps__participant"],
     subset=Subset(inbox, _("Also those that do not wait for me")),
     actions=ANSWERS,
@@ -42,4 +55,8 @@ approval_steps = Resource(
         *("id", "approval", "stage", "participant", "role", "due_at", "on_silence", "status"),
         *("answered_by", "answered_at", "reason"),
     ],
+    declared={
+        "role": Coded(role_label, label=_("role")),
+        "reason": Retold(is_ours=lambda step: step.answerer == SYSTEM.identity, label=_("reason")),
+    },
 )

@@ -4,6 +4,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from marketops import sentences
 from marketops.access.actors import SYSTEM
 from marketops.approvals import procedures
 from marketops.approvals.models import Approval, Silence, Step, StepStatus
@@ -24,7 +25,7 @@ def apply_silence(now: datetime) -> None:
             with transaction.atomic():
                 _fall_silent(approval, now)
         except Problem as problem:
-            _fall_silent(approval, now, obstacle=problem.detail[:200])
+            _fall_silent(approval, now, obstacle=sentences.stored(problem.detail)[:200])
 
 
 def _fall_silent(approval: Approval, now: datetime, obstacle: str = "") -> None:

@@ -2,8 +2,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from marketops import sentences
 from marketops.access.actors import SYSTEM
 from marketops.access.models import Participant
+from marketops.approvals.roles import role_label
 from marketops.columns import never_deleted
 
 
@@ -38,7 +40,7 @@ class Approval(models.Model):
         triggers = never_deleted()
 
     def __str__(self) -> str:
-        return self.summary
+        return sentences.shown(self.summary)
 
     @property
     def awaiting(self) -> list["Step"]:
@@ -86,7 +88,11 @@ class Step(models.Model):
         triggers = never_deleted()
 
     def __str__(self) -> str:
-        return f"{self.role} #{self.pk}"
+        return f"{self.role_label} #{self.pk}"
+
+    @property
+    def role_label(self) -> str:
+        return str(role_label(self.role))
 
 
 class Approvable(models.Model):

@@ -51,7 +51,7 @@ def _to_answer(actor: Actor, now: datetime) -> list[home.Task]:
     own = Q(steps__status=StepStatus.AWAITING, steps__participant=actor.participant)
     waiting = api.approvals.listed(actor, {}).annotate(due=Min("steps__due_at", filter=own))
     return [
-        home.Task(approval.due, approval.summary, reverse("approvals-record", args=[approval.pk]))
+        home.Task(approval.due, str(approval), reverse("approvals-record", args=[approval.pk]))
         for approval in waiting.prefetch_related(None).order_by("due", "pk")[: home.TASKS_MAX]
     ]
 

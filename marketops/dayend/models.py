@@ -3,6 +3,7 @@ from django.utils.translation import gettext_lazy as _
 
 from marketops.columns import never_deleted
 from marketops.dayend.steps import STEPS
+from marketops.sentences import SentenceField
 
 
 class Progress(models.TextChoices):
@@ -35,7 +36,7 @@ class DayEndStep(models.Model):
     name = models.CharField(_("name"), max_length=40)
     status = models.CharField(_("status"), max_length=8, choices=Progress, default=Progress.WAITING)
     count = models.BigIntegerField(_("records"), default=0)
-    detail = models.TextField(_("what went wrong"), blank=True)
+    detail = SentenceField(_("what went wrong"), blank=True)
     runs = models.PositiveIntegerField(_("runs"), default=0)
     ran_at = models.DateTimeField(_("ran at"), null=True)
     milliseconds = models.BigIntegerField(_("milliseconds"), null=True)

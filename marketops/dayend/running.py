@@ -8,7 +8,7 @@ from time import perf_counter
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from marketops import locks
+from marketops import locks, sentences
 from marketops.access.actors import SYSTEM
 from marketops.dayend.models import DayEnd, DayEndStep, Progress
 from marketops.dayend.steps import STEPS, Night
@@ -60,7 +60,7 @@ def _run(step: DayEndStep, night: Night) -> int:
             str(_("An unexpected %(error)s; the log has more.") % {"error": type(error).__name__})
         )
     step.status = Progress.FAILED if night.obstacles else Progress.DONE
-    step.count, step.detail = step.count + count, " ".join(night.obstacles)
+    step.count, step.detail = step.count + count, " ".join(map(sentences.stored, night.obstacles))
     step.runs, step.ran_at = step.runs + 1, night.now
     step.milliseconds = round((perf_counter() - began) * 1000)
     step.save()

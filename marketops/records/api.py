@@ -2,17 +2,22 @@ from decimal import Decimal
 from typing import Any
 
 from django.urls import path
+from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
+from marketops import sentences
+from marketops.access.actors import Channel
 from marketops.api.pagination import PAGE_SIZE, PAGE_SIZE_MAX
 from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
+from marketops.api.worded import Coded, Retold
 from marketops.inputs import Input, Whole
 from marketops.records import feed
+from marketops.records.actions import action_label
 from marketops.records.models import AuditEntry
 
 WAIT_SECONDS_MAX = 60
@@ -24,19 +29,32 @@ audit_entries = Resource(
         *("id", "at", "recorded_at", "actor", "channel", "participant", "action"),
         *("subject_type", "subject_id", "subject", "data", "changes", "reason"),
     ],
+    declared={
+        # With its code, by which the list is filtered.
+        "action": Coded(lambda code: f"{action_label(code)} ({code})", label=_("action")),
+        "subject": Retold(retell=sentences.labelled, label=_("record")),
+        "reason": Retold(is_ours=lambda entry: entry.channel == Channel.SYSTEM, label=_("reason")),
+    },
 )
 
 
 class FeedQuery(Input):
-    after = Whole(default=0, min_value=0, max_value=2**62, help_text="The last cursor read.")
+    after = Whole(
+        default=0,
+        min_value=0,
+        max_value=2**62,
+        label=_("after"),
+        help_text=_("The last cursor read."),
+    )
     wait = serializers.DecimalField(
         max_digits=9,
         decimal_places=3,
         default=Decimal(0),
         min_value=0,
-        help_text="Seconds to wait for news.",
+        label=_("wait"),
+        help_text=_("Seconds to wait for news."),
     )
-    page_size = Whole(default=PAGE_SIZE, min_value=1, max_value=PAGE_SIZE_MAX)
+    page_size = Whole(default=PAGE_SIZE, min_value=1, max_value=PAGE_SIZE_MAX, label=_("page size"))
 
 
 class EventSerializer(serializers.Serializer[Any]):

@@ -5,6 +5,7 @@ from typing import Any
 from django.core.files import File
 from django.db import models
 
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.columns import public_name
 from marketops.problems import Problem
@@ -32,6 +33,8 @@ def record(
     """`before` is the subject's `snapshot` from before the change, if it existed."""
     data = data or {}
     after = snapshot(subject) if before else {}
+    with sentences.in_english():
+        name = str(subject or "")
     AuditEntry.objects.create(
         at=now,
         actor=actor.name,
@@ -40,10 +43,10 @@ def record(
         action=action,
         subject_type=subject._meta.label_lower if subject else "",
         subject_id=subject.pk if subject else None,
-        subject=str(subject or ""),
+        subject=name,
         data=_plain(data),
         changes={
-            name: [old, after[name]] for name, old in (before or {}).items() if old != after[name]
+            key: [old, after[key]] for key, old in (before or {}).items() if old != after[key]
         },
         reason=data.get("reason") or data.get("justification") or "",
     )
@@ -53,7 +56,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, models.Model):
         return public_name(value)
     if isinstance(value, Problem):
-        return value.detail
+        return sentences.stored(value.detail)
     if isinstance(value, File):
         return value.name
     if isinstance(value, Mapping):

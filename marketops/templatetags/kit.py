@@ -15,8 +15,3 @@ register.filter("sentence", wording.sentence)
 @register.filter
 def number(value: int | Decimal | str | None) -> SafeString:
     return cells.number(value) if isinstance(value, int | Decimal) else cells.NOTHING
-
-
-@register.filter
-def spaced(name: str) -> str:
-    return name.replace("_", " ")

@@ -2,6 +2,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.urls import path
+from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -9,11 +10,13 @@ from rest_framework.response import Response
 
 from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
+from marketops.api.worded import Coded
 from marketops.inputs import YEARS
 from marketops.problems import NotFound
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.models import CalendarName, CalendarOverride, DeadlineRun
 from marketops.timekeeping.services import ClockInput, calendar_override, clock_move
+from marketops.timekeeping.sweep import DEADLINES
 
 calendar_overrides = Resource(
     "calendar-overrides",
@@ -22,7 +25,17 @@ calendar_overrides = Resource(
     create=calendar_override,
 )
 
-deadline_runs = Resource("deadline-runs", DeadlineRun, ["id", "name", "due_at", "ran_at"])
+
+def _deadline_label(name: str) -> str:
+    return next((str(each.label) for each in DEADLINES if each.name == name), name)
+
+
+deadline_runs = Resource(
+    "deadline-runs",
+    DeadlineRun,
+    ["id", "name", "due_at", "ran_at"],
+    declared={"name": Coded(_deadline_label, label=_("deadline"))},
+)
 
 
 class ClockSerializer(serializers.Serializer[Any]):

@@ -6,6 +6,7 @@ from clearing.registry.models import Instrument
 from marketops import inputs, search
 from marketops.access.models import Participant
 from marketops.api.resources import Resource
+from marketops.api.worded import Coded
 from marketops.inputs import Reference, Whole
 from matching.loop.protection import LIMITS
 from matching.models import (
@@ -204,10 +205,17 @@ client_limits = Resource(
     ["id", "account", "order_quantity", "order_value", "daily_buy_value", "daily_sell_value"],
     create=controls.client_limit,
 )
-market_protections = Resource(
+
+
+def _counter_label(name: str) -> str:
+    return str(market_protections.presenter.fields[name].label)
+
+
+market_protections: Resource = Resource(
     "market-protections",
     MarketProtection,
     ["id", "connection", "instrument", "options", "interval_ms", *LIMITS, "tripped_by"],
+    declared={"tripped_by": Coded(_counter_label, allow_null=True, label=_("tripped by"))},
     create=controls.protection_set,
 )
 

@@ -69,7 +69,11 @@ class BookSerializer(serializers.Serializer[Any]):
 
 class BookQuery(Input):
     depth = Whole(
-        default=DEPTH_MAX, min_value=1, max_value=DEPTH_MAX, help_text="Prices on each side."
+        label=_("depth"),
+        default=DEPTH_MAX,
+        min_value=1,
+        max_value=DEPTH_MAX,
+        help_text=_("Prices on each side."),
     )
 
 

@@ -2,6 +2,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from clearing.registry.models import Instrument
 from marketops.columns import PRICE, never_deleted
@@ -28,11 +29,11 @@ class Group(models.TextChoices):
 
 
 class BookState(models.TextChoices):
-    OPEN = "open", _("Open")
+    OPEN = "open", pgettext_lazy("book", "Open")
     AUCTION = "auction", _("In auction")
     CANCEL_ONLY = "cancel_only", _("Cancel only")
     FORBIDDEN = "forbidden", _("Forbidden")
-    CLOSED = "closed", _("Closed")
+    CLOSED = "closed", pgettext_lazy("book", "Closed")
 
 
 class Phase(models.TextChoices):
@@ -43,7 +44,7 @@ class Phase(models.TextChoices):
     CLOSING_CALL = "closing_call", _("Closing call")
     PRE_CLOSING = "pre_closing", _("Pre-closing")
     AFTER_MARKET = "after_market", _("After-market")
-    CLOSED = "closed", _("Closed")
+    CLOSED = "closed", pgettext_lazy("book", "Closed")
     # What futures have in the after-market's place.
     AFTER_HOURS = "after_hours", _("After-hours")
     AFTER_MARKET_CALL = "after_market_call", _("After-market pre-opening")

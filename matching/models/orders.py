@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from clearing.allocation.models import Side
 from clearing.registry.models import Account, Instrument, Investor
@@ -194,7 +195,7 @@ class MassCancel(models.Model):
     )
     side = models.CharField(_("side"), max_length=4, choices=Side, null=True)
     tag = models.PositiveSmallIntegerField(_("tag"), null=True)
-    block = models.BooleanField(_("block"), null=True)
+    block = models.BooleanField(pgettext_lazy("verb", "block"), null=True)
     at = models.DateTimeField(_("time"))
 
     class Meta:

@@ -190,6 +190,7 @@ ACTIONS: dict[str, type[Input]] = {
 
 class BatchInput(Input):
     commands = serializers.ListField(
+        label=_("commands"),
         allow_empty=False,
         max_length=BATCH_COMMANDS_MAX,
         help_text=_(

@@ -1,6 +1,7 @@
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from clearing.registry.models import Instrument
 from marketops.access.models import Participant
@@ -90,7 +91,7 @@ class TradeStatistic(models.Model):
     )
     venue = models.CharField(_("venue"), max_length=10)
     date = models.DateField(_("date"))
-    open = models.DecimalField(_("open"), **PRICE)
+    open = models.DecimalField(pgettext_lazy("price", "open"), **PRICE)
     high = models.DecimalField(_("high"), **PRICE)
     low = models.DecimalField(_("low"), **PRICE)
     close = models.DecimalField(_("last"), **PRICE)

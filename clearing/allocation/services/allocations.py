@@ -183,11 +183,12 @@ def allocation_demand(
 
 
 class BatchEntry(AllocateInput):
-    allocation = Whole(min_value=1, max_value=2**62)
+    allocation = Whole(min_value=1, max_value=2**62, label=_("allocation"))
 
 
 class AllocationBatchInput(Input):
     allocations = serializers.ListField(
+        label=_("allocations"),
         allow_empty=False,
         max_length=PARTS_MAX,
         help_text=_("Each has an `allocation` id, and what `allocate/` takes."),

@@ -17,6 +17,7 @@ from clearing.allocation.services.allocations import ALLOCATORS
 from clearing.registry.models import Market
 from clearing.registry.models.accounts import Account, AccountStatus, AccountType
 from clearing.registry.models.instruments import Instrument
+from marketops import sentences
 from marketops.access.actors import Actor, supervisors
 from marketops.access.scopes import visible
 from marketops.inputs import Day, Ids, Input, Reference, Text
@@ -109,7 +110,7 @@ def block_remove(*, actor: Actor, now: datetime, block: Block, allocations: list
     members = _members(bench, block)
     leaving = set(allocations) or {part.pk for part in members}
     block.skipped = {
-        str(key): str(_("It is not in this block."))
+        str(key): sentences.stored(str(_("It is not in this block.")))
         for key in leaving - {part.pk for part in members}
     }
     for part in members:
@@ -211,7 +212,9 @@ def _add(bench: Bench, block: Block, ids: list[int], members: list[Allocation]) 
         key: _("It is a large lot.") if key in large else _obstacle(block, found.get(key))
         for key in ids
     }
-    block.skipped = {str(key): str(reason) for key, reason in reasons.items() if reason}
+    block.skipped = {
+        str(key): sentences.stored(str(reason)) for key, reason in reasons.items() if reason
+    }
     joining = [found[key] for key, reason in reasons.items() if not reason]
     if not joining:
         detail = _("No allocation can join: %(reason)s") % {"reason": reasons[ids[0]]}

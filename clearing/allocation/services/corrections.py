@@ -24,7 +24,7 @@ from clearing.allocation.models import (
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.timetable import Timetables
 from clearing.registry.models import Instrument, Market
-from marketops import inputs
+from marketops import inputs, sentences
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
@@ -214,11 +214,13 @@ def submit(
     ]
     stages = [[] if actor.is_house else house, consents, house]
     named = ", ".join(f"#{key}" for key in correction.trades[:5])
+    with sentences.in_english():
+        summary = f"{correction.get_kind_display()} {named}: {correction.reason}"
     APPROVAL.start(
         correction,
         actor=actor,
         now=now,
-        summary=f"{correction.get_kind_display()} {named}: {correction.reason}",
+        summary=summary,
         stages=stages,
     )
     if correction.late:

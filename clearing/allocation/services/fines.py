@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from rest_framework import serializers
 
 from clearing.allocation.models import CorrectionKind, CorrectionState, TradeCorrection
@@ -52,7 +53,7 @@ def _can_be_fined(correction: TradeCorrection, actor: Actor) -> bool:
 
 @operation(
     "correction.fine",
-    _("Fine"),
+    pgettext_lazy("verb", "Fine"),
     allowed=supervisors,
     input=FineInput,
     target="correction",

@@ -11,6 +11,7 @@ from clearing.allocation.models import Allocation, GiveUp, GiveUpStatus, Violati
 from clearing.allocation.rules import give_ups as rules
 from clearing.allocation.services.allocations import GivingUpExcuse
 from clearing.allocation.timetable import ANSWER
+from marketops import sentences
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import services as answers
 from marketops.approvals.models import Silence
@@ -110,9 +111,10 @@ def _ask_to_return(bench: Bench, actor: Actor, give_up: GiveUp, part: Allocation
     due_at = min(
         bench.now + bench.timetable(part).minutes(ANSWER), bench.timetables.last_move(part)
     )
-    summary = _("Take back give-up %(id)d from %(code)s") % {
-        "id": give_up.pk,
-        "code": give_up.destination.code,
-    }
+    with sentences.in_english():
+        summary = _("Take back give-up %(id)d from %(code)s") % {
+            "id": give_up.pk,
+            "code": give_up.destination.code,
+        }
     stages = [[Party(give_up.origin, "origin", due_at, Silence.REJECT)]]
     giving_up.RETURN.start(give_up, actor=actor, now=bench.now, summary=summary, stages=stages)

@@ -5,6 +5,7 @@ from datetime import date
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from clearing.allocation.models import CorrectionState
 from clearing.corporate.models.events import Adjustment, CorporateAction
@@ -15,6 +16,7 @@ from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
 from marketops.columns import AMOUNT, append_only, never_deleted
 from marketops.locks import Lock
+from marketops.sentences import SentenceField
 
 
 class ElectionStatus(models.TextChoices):
@@ -51,7 +53,7 @@ class Election(models.Model):
     )
     asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"))
     # What was held when the event counted, and what that gives a right to.
-    held = models.BigIntegerField(_("held"))
+    held = models.BigIntegerField(pgettext_lazy("quantity", "held"))
     entitled = models.BigIntegerField(_("entitled to"))
     returned = models.BigIntegerField(_("rights returned"), default=0)
     quantity = models.BigIntegerField(_("requested"), default=0)
@@ -64,7 +66,7 @@ class Election(models.Model):
     status = models.CharField(
         _("status"), max_length=10, choices=ElectionStatus, default=ElectionStatus.OPEN
     )
-    detail = models.TextField(_("cause"), blank=True)
+    detail = SentenceField(_("cause"), blank=True)
     contracts = ArrayField(models.BigIntegerField(), default=list, verbose_name=_("loans made"))
 
     class Meta:

@@ -13,6 +13,7 @@ from clearing.registry.models import Account, Instrument, InstrumentKind
 from marketops.approvals.models import Approvable
 from marketops.columns import AMOUNT, UNCHECKED, append_only, never_deleted, only_postponed
 from marketops.locks import Lock
+from marketops.sentences import SentenceField
 from marketops.timekeeping import calendars
 
 
@@ -161,7 +162,7 @@ class Stage(models.Model):
     name = models.CharField(_("step"), max_length=20, choices=StageName)
     date = models.DateField(_("date"))
     done_at = models.DateTimeField(_("done at"), null=True)
-    obstacle = models.TextField(_("what stops it"), blank=True)
+    obstacle = SentenceField(_("what stops it"), blank=True)
 
     class Meta:
         verbose_name = _("step of a corporate action")

@@ -12,7 +12,7 @@ from clearing.corporate.run import Notes
 from clearing.corporate.treatments import rights
 from clearing.custody import ledger
 from clearing.registry.models import Account
-from marketops import locks
+from marketops import locks, sentences
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
@@ -110,11 +110,12 @@ def credit_assignment_request(
     ).exists():
         raise Conflict(_("This reimbursement is assigned already, or is being assigned."))
     assignment = CreditAssignment.objects.create(adjustment=adjustment, to_account=to_account)
-    summary = _("Assign R$ %(amount)s on loan %(loan)d to %(account)s") % {
-        "amount": adjustment.amount,
-        "loan": adjustment.record,
-        "account": to_account,
-    }
+    with sentences.in_english():
+        summary = _("Assign R$ %(amount)s on loan %(loan)d to %(account)s") % {
+            "amount": adjustment.amount,
+            "loan": adjustment.record,
+            "account": to_account,
+        }
     parties = [(to_account.participant, "assignee"), (None, "house")]
     ASSIGNMENT.start(
         assignment,

@@ -29,7 +29,7 @@ from clearing.corporate.treatments import priority, rights
 from clearing.custody import ledger
 from clearing.positions import folding
 from clearing.registry.models import Instrument
-from marketops import locks
+from marketops import locks, sentences
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
@@ -84,11 +84,13 @@ def submit(
     for each in results:
         each.event = event
     Proceeds.objects.bulk_create(results)
+    with sentences.in_english():
+        summary = str(event)
     SECOND_SUPERVISOR.start(
         event,
         actor=actor,
         now=now,
-        summary=str(event),
+        summary=summary,
         stages=[[Party(None, "house", due_at, Silence.REJECT)]],
     )
 

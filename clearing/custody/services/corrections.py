@@ -11,6 +11,7 @@ from clearing.custody.carteiras import carteira_field
 from clearing.custody.models import Book, CorrectionStatus, LedgerCorrection, Movement, MovementKind
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets
+from marketops import sentences
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
@@ -76,11 +77,13 @@ def ledger_correct(
         correction.account, correction.asset, correction.carteira, -correction.quantity
     )
     due_at = now + timedelta(hours=values_at(now)[ANSWER_HOURS])
+    with sentences.in_english():
+        summary = f"{correction}: {reason}"
     SECOND_SUPERVISOR.start(
         correction,
         actor=actor,
         now=now,
-        summary=f"{correction}: {reason}",
+        summary=summary,
         stages=[[Party(None, "supervisor", due_at, Silence.REJECT)]],
     )
     return correction

@@ -22,6 +22,7 @@ from clearing.positions.models.positions import Position, PositionKind
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import Instrument, InstrumentKind
 from clearing.registry.queries import assets
+from marketops import sentences
 from marketops.access.actors import SYSTEM, Actor, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
@@ -137,17 +138,18 @@ def forward_declare(
             forward_terms.check_price(forward)
         forward_terms.check_rate(forward, calendar)
     forward.save()
-    summary = _(
-        "Forward from %(code)s: it would %(side)s %(quantity)d %(asset)s at %(price)s for "
-        "%(maturity)s"
-    ) % {
-        "code": declarant.code,
-        "side": side,
-        "quantity": forward.quantity,
-        "asset": forward.asset,
-        "price": decimal_text(forward.forward_price),
-        "maturity": forward.maturity,
-    }
+    with sentences.in_english():
+        summary = _(
+            "Forward from %(code)s: it would %(side)s %(quantity)d %(asset)s at %(price)s for "
+            "%(maturity)s"
+        ) % {
+            "code": declarant.code,
+            "side": side,
+            "quantity": forward.quantity,
+            "asset": forward.asset,
+            "price": decimal_text(forward.forward_price),
+            "maturity": forward.maturity,
+        }
     parties = [] if other == declarant else [Party(other, "counterparty", due_at, Silence.REJECT)]
     COUNTERPARTY.start(
         forward,

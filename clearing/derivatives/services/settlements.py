@@ -23,7 +23,7 @@ from clearing.positions.models.positions import Closure, Position, PositionKind
 from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import Account
 from clearing.registry.queries import any_account
-from marketops import money
+from marketops import money, sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.approvals import procedures
@@ -118,12 +118,13 @@ def forward_settle(
             contract=position.contract,
             settles=request.settlement_date,
         )
-    summary = _("Receive %(quantity)d %(asset)s of a forward in %(account)s on %(day)s") % {
-        "quantity": quantity,
-        "asset": position.asset,
-        "account": deposit_account or account,
-        "day": request.settlement_date,
-    }
+    with sentences.in_english():
+        summary = _("Receive %(quantity)d %(asset)s of a forward in %(account)s on %(day)s") % {
+            "quantity": quantity,
+            "asset": position.asset,
+            "account": deposit_account or account,
+            "day": request.settlement_date,
+        }
     CUSTODY.start(
         request,
         actor=procedures.on_behalf(actor, account.participant),
@@ -293,10 +294,11 @@ def forward_settlement_cancel(
             if each != account.participant
         ]
     _set_status(request, SettlementStatus.CANCEL_REQUESTED, now)
-    summary = _("Cancel the settlement of forward %(contract)d on %(day)s") % {
-        "contract": request.position.contract,
-        "day": request.settlement_date,
-    }
+    with sentences.in_english():
+        summary = _("Cancel the settlement of forward %(contract)d on %(day)s") % {
+            "contract": request.position.contract,
+            "day": request.settlement_date,
+        }
     CANCELLATION.start(
         request,
         actor=procedures.on_behalf(actor, account.participant),

@@ -48,7 +48,7 @@ class ChargesSerializer(serializers.Serializer[Any]):
 
 
 class AccrualQuery(Input):
-    date = Day(source="day", required=False, help_text=_("Today, if left out."))
+    date = Day(source="day", required=False, label=_("date"), help_text=_("Today, if left out."))
 
 
 class AccrualView(ActorView):

@@ -11,6 +11,7 @@ from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
 from marketops.columns import never_deleted
 from marketops.locks import Lock
+from marketops.sentences import SentenceField
 
 
 class LoanParty(models.Model):
@@ -88,7 +89,7 @@ class LoanOffer(Lent, Approvable):
     # When a limit offer next looks for lenders that it could not trade with out of hours.
     matches_at = models.DateTimeField(null=True)
     rule = models.CharField(_("rule"), max_length=8, null=True)
-    detail = models.TextField(_("cause"), blank=True)
+    detail = SentenceField(_("cause"), blank=True)
 
     class Meta:
         verbose_name = _("loan offer")
@@ -149,7 +150,7 @@ class LoanDeal(Lent, Approvable):
     numbered = models.BooleanField(_("numbered"), default=False)
     delivered = models.BooleanField(_("past its delivery"), default=False)
     rule = models.CharField(_("rule"), max_length=8, null=True)
-    detail = models.TextField(_("cause"), blank=True)
+    detail = SentenceField(_("cause"), blank=True)
 
     class Meta:
         verbose_name = _("loan deal")

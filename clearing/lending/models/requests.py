@@ -13,6 +13,7 @@ from clearing.registry.models import Account
 from marketops.approvals.models import Approvable
 from marketops.columns import never_deleted
 from marketops.locks import Lock
+from marketops.sentences import SentenceField
 
 
 class RequestStatus(models.TextChoices):
@@ -29,7 +30,7 @@ class Answered(Approvable):
     )
     # Why it did not take effect although all had agreed.
     rule = models.CharField(_("rule"), max_length=8, null=True)
-    detail = models.TextField(_("cause"), blank=True)
+    detail = SentenceField(_("cause"), blank=True)
 
     class Meta:
         abstract = True

@@ -25,6 +25,7 @@ from clearing.lending.rules import contracts as rules
 from clearing.positions import cover
 from clearing.positions.inputs import CARRIERS
 from clearing.positions.models import ChangeCause
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
@@ -83,11 +84,13 @@ def cancellation_request(
         if each != actor.participant
     ]
     stages = [] if irregular else [others, [Party(None, "house", due_at, Silence.REJECT)]]
+    with sentences.in_english():
+        summary = _("Cancel loan %(id)d: %(reason)s") % {"id": loan.pk, "reason": reason}
     ANSWERS.start(
         request,
         actor=actor,
         now=now,
-        summary=_("Cancel loan %(id)d: %(reason)s") % {"id": loan.pk, "reason": reason},
+        summary=summary,
         stages=stages,
     )
     return request

@@ -20,6 +20,7 @@ from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS, check_holders_deposit_account, custodian_of
 from clearing.registry.models import Account
 from clearing.registry.queries import any_account
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Status
@@ -80,11 +81,13 @@ def change_request(
         if _asked(request, CUSTODY)
         else [],
     ]
+    with sentences.in_english():
+        summary = _("Change loan %(id)d") % {"id": loan.pk}
     ANSWERS.start(
         request,
         actor=procedures.on_behalf(actor, loan.holder(asker)),
         now=now,
-        summary=_("Change loan %(id)d") % {"id": loan.pk},
+        summary=summary,
         stages=stages,
     )
     return request

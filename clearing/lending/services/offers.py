@@ -38,6 +38,7 @@ from clearing.lending.terms import Rate
 from clearing.positions.inputs import CARRIERS
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import any_account, assets
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import visible
@@ -231,11 +232,12 @@ def offer_enter(
             [offer.party] if side == LoanSide.LEND else [], modalities.of(offer), USUAL_GRID, now
         )
     ):
-        summary = _("Offer to lend %(quantity)d %(asset)s from %(account)s") % {
-            "quantity": offer.quantity,
-            "asset": offer.asset,
-            "account": offer.party.deposit_account,
-        }
+        with sentences.in_english():
+            summary = _("Offer to lend %(quantity)d %(asset)s from %(account)s") % {
+                "quantity": offer.quantity,
+                "asset": offer.asset,
+                "account": offer.party.deposit_account,
+            }
         ACCEPTANCE.start(
             offer,
             actor=procedures.on_behalf(actor, account.participant),
@@ -310,7 +312,11 @@ def _check_audience(offer: LoanOffer, account: Account, counter_account: Account
         )
         raise Refused(
             rules.LND_2,
-            detail % {"audience": audience.value, "side": offer.side},
+            detail
+            % {
+                "audience": modalities.AUDIENCES[audience],
+                "side": LoanSide(offer.side).label.lower(),
+            },
             field="counterparty",
         )
     if counter_account:

@@ -28,6 +28,7 @@ from clearing.lending.rules import renewals as rules
 from clearing.lending.terms import Rate
 from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Role
 from marketops.approvals import procedures
@@ -232,13 +233,16 @@ def renewal_request(*, actor: Actor, now: datetime, **asked: Any) -> LoanRenewal
     request = _propose(actor, now, **asked)
     request.save()
     loan = request.loan
-    summary = _("Renew %(quantity)d %(asset)s of loan %(id)d at %(rate)s%% until %(maturity)s") % {
-        "quantity": request.quantity,
-        "asset": loan.asset,
-        "id": loan.pk,
-        "rate": decimal_text(request.rate),
-        "maturity": request.maturity,
-    }
+    with sentences.in_english():
+        summary = _(
+            "Renew %(quantity)d %(asset)s of loan %(id)d at %(rate)s%% until %(maturity)s"
+        ) % {
+            "quantity": request.quantity,
+            "asset": loan.asset,
+            "id": loan.pk,
+            "rate": decimal_text(request.rate),
+            "maturity": request.maturity,
+        }
     requesting.set_status(request, RequestStatus.PENDING, now)
     CHAIN.start(
         request,

@@ -13,6 +13,7 @@ from clearing.lending.rules import returns as rules
 from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS
 from clearing.registry.models import AccountType
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Status
@@ -67,12 +68,13 @@ def return_request(
         settlement_date=day,
         quantity=requesting.take_quantity(loan, quantity, rules.LND_67),
     )
-    summary = _("Return %(quantity)d %(asset)s of loan %(id)d on %(day)s") % {
-        "quantity": request.quantity,
-        "asset": loan.asset,
-        "id": loan.pk,
-        "day": day,
-    }
+    with sentences.in_english():
+        summary = _("Return %(quantity)d %(asset)s of loan %(id)d on %(day)s") % {
+            "quantity": request.quantity,
+            "asset": loan.asset,
+            "id": loan.pk,
+            "day": day,
+        }
     custodian = (
         requesting.custodian(loan, asker, cut_offs.on(today, ANSWERS_CLOSE))
         if asker == LoanSide.BORROW
@@ -184,10 +186,11 @@ def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason:
         requesting.counterparty(loan, side, due_at),
     ]
     requesting.set_status(request, RequestStatus.CANCEL_REQUESTED, now)
-    summary = _("Withdraw the early settlement of loan %(id)d on %(day)s") % {
-        "id": loan.pk,
-        "day": request.settlement_date,
-    }
+    with sentences.in_english():
+        summary = _("Withdraw the early settlement of loan %(id)d on %(day)s") % {
+            "id": loan.pk,
+            "day": request.settlement_date,
+        }
     WITHDRAWAL.start(
         request,
         actor=procedures.on_behalf(actor, loan.holder(side)),

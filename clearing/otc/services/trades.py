@@ -29,7 +29,7 @@ from clearing.otc.models import (
     SideStatus,
 )
 from clearing.registry.models import Instrument
-from marketops import inputs, locks
+from marketops import inputs, locks, sentences
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant
 from marketops.inputs import Day, Input, Instant, Quantity, Reference, Text, Whole
@@ -225,7 +225,7 @@ def _intermediate(side: OtcSide, account: OtcAccount, number: int, now: datetime
 
 
 def _leave(side: OtcSide, why: StrOrPromise, now: datetime) -> None:
-    side.note = f"{why} ({rules.OTC_7.id})"
+    side.note = f"{sentences.stored(str(why))} ({rules.OTC_7.id})"
     side.save(update_fields=["note"])
     allocating.tell(side, SideStatus.UNALLOCATED, now)
 

@@ -8,6 +8,7 @@ from clearing.registry.models.instruments import Instrument
 from marketops.approvals.models import Approvable
 from marketops.columns import never_deleted
 from marketops.locks import Lock
+from marketops.sentences import SentenceField
 
 
 class CoverAction(models.TextChoices):
@@ -40,7 +41,7 @@ class CoverageRequest(Approvable):
     )
     at = models.DateTimeField(_("requested at"))
     rule = models.CharField(_("rule"), max_length=8, null=True)
-    detail = models.TextField(_("cause"), blank=True)
+    detail = SentenceField(_("cause"), blank=True)
 
     class Meta:
         verbose_name = _("coverage request")

@@ -3,6 +3,7 @@ from typing import Any
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from clearing.custody.carteiras import Carteira
 from clearing.custody.models.obligations import ObligationKind
@@ -15,7 +16,7 @@ UNIT_PRICE: dict[str, Any] = {"max_digits": 20, "decimal_places": 8}
 
 
 class PositionKind(models.TextChoices):
-    CASH = "cash", _("Cash")
+    CASH = "cash", pgettext_lazy("market", "Cash")
     OPTION = "option", _("Option")
     FUTURE = "future", _("Future")
     FORWARD = "forward", _("Forward")
@@ -129,7 +130,7 @@ class Position(Holds):
 class ChangeCause(models.TextChoices):
     TRADE = "trade", _("Trades and allocations")
     TRANSFER = "transfer", _("Transfer")
-    EXERCISE = "exercise", _("Exercise")
+    EXERCISE = "exercise", pgettext_lazy("noun", "Exercise")
     SETTLEMENT = "settlement", _("Settlement")
     EXPIRY = "expiry", _("Expiry")
     RENEWAL = "renewal", _("Renewal")

@@ -7,6 +7,7 @@ from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
 from marketops.columns import append_only, never_deleted
 from marketops.locks import Lock
+from marketops.sentences import SentenceField
 
 
 class TransferStatus(models.TextChoices):
@@ -60,7 +61,7 @@ class Transfer(Approvable):
     documents_due_at = models.DateTimeField(_("documents due at"))
     # Why the system ended it.
     rule = models.CharField(_("rule"), max_length=8, null=True)
-    detail = models.TextField(_("cause"), blank=True)
+    detail = SentenceField(_("cause"), blank=True)
 
     class Meta:
         verbose_name = _("transfer")

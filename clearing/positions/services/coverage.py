@@ -31,6 +31,7 @@ from clearing.positions.rules import coverage as rules
 from clearing.registry.directory import Directory, check_open
 from clearing.registry.models.accounts import Account
 from clearing.registry.queries import any_account
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Status
@@ -123,7 +124,8 @@ def coverage_request(
     is_across_kinds = bool(covering and freeing and covering[0][0].kind != freeing[0][0].kind)
     needs_assets = is_across_kinds or _total(covering) > _total(freeing)
     moves_assets = needs_assets or (not covering and request.carteira != own)
-    summary = f"{request.get_action_display()}: {_total(named)} {asset} · {deposit_account}"
+    with sentences.in_english():
+        summary = f"{request.get_action_display()}: {_total(named)} {asset} · {deposit_account}"
     stages = [custodian_of(deposit_account, account, due_at) if moves_assets else []]
     CUSTODY.start(
         request,

@@ -9,7 +9,7 @@ from clearing.custody.models.obligations import Obligation, ObligationChange, Re
 from clearing.positions.inputs import CARRIERS
 from clearing.positions.models.transfers import MemberChange, MemberChangeStatus
 from clearing.positions.rules import positions as rules
-from marketops import locks
+from marketops import locks, sentences
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
@@ -65,10 +65,11 @@ def member_change(
         clearing_member=clearing_member,
         first_day=first_day,
     )
-    summary = _("Clear for %(participant)s from %(day)s, older trades included") % {
-        "participant": participant,
-        "day": first_day,
-    }
+    with sentences.in_english():
+        summary = _("Clear for %(participant)s from %(day)s, older trades included") % {
+            "participant": participant,
+            "day": first_day,
+        }
     party = Party(
         clearing_member,
         "clearing_member",

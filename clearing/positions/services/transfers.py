@@ -18,6 +18,7 @@ from clearing.positions.services.collateral import PledgeInput
 from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account
 from clearing.registry.queries import any_account
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
@@ -136,11 +137,12 @@ def transfer_request(
         )
         for pledge in collateral
     )
-    summary = _("Transfer %(id)d from %(account)s to %(code)s") % {
-        "id": transfer.pk,
-        "account": account,
-        "code": to_participant.code,
-    }
+    with sentences.in_english():
+        summary = _("Transfer %(id)d from %(account)s to %(code)s") % {
+            "id": transfer.pk,
+            "account": account,
+            "code": to_participant.code,
+        }
     stages = [[Party(to_participant, DESTINATION, transfer.lapses_at, Silence.REJECT)]]
     COURSE.start(
         transfer,

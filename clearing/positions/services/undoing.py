@@ -11,6 +11,7 @@ from clearing.positions.models.positions import ChangeCause, PositionChange
 from clearing.positions.models.transfers import UNFINISHED, Transfer, TransferStatus
 from clearing.positions.rules import transfers as rules
 from clearing.positions.services.transfers import HOUSE, involved, set_status
+from marketops import sentences
 from marketops.access.actors import SYSTEM, Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
@@ -106,7 +107,8 @@ def transfer_ask_to_undo(
         for each in involved(transfer)
         if each != actor.participant
     ]
-    summary = _("Undo transfer %(id)d: %(reason)s") % {"id": transfer.pk, "reason": reason}
+    with sentences.in_english():
+        summary = _("Undo transfer %(id)d: %(reason)s") % {"id": transfer.pk, "reason": reason}
     UNDOING.start(
         transfer,
         actor=actor,

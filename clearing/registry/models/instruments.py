@@ -3,6 +3,7 @@ from decimal import Decimal
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from marketops.columns import AMOUNT, PRICE, never_deleted
 
@@ -205,12 +206,12 @@ class Price(models.Model):
     date = models.DateField(_("date"), db_index=True)
     term_days = models.PositiveSmallIntegerField(_("term in days"), null=True)
     quotation_factor = models.PositiveIntegerField(_("quoted per"))
-    open = models.DecimalField(_("open"), null=True, **PRICE)
+    open = models.DecimalField(pgettext_lazy("price", "open"), null=True, **PRICE)
     high = models.DecimalField(_("high"), null=True, **PRICE)
     low = models.DecimalField(_("low"), null=True, **PRICE)
     close = models.DecimalField(_("close"), **PRICE)
     average = models.DecimalField(_("average"), **PRICE)
-    settlement = models.DecimalField(_("settlement"), null=True, **PRICE)
+    settlement = models.DecimalField(pgettext_lazy("price", "settlement"), null=True, **PRICE)
     trades = models.BigIntegerField(_("trades"), null=True)
     quantity = models.BigIntegerField(_("quantity"), null=True)
     volume = models.DecimalField(_("volume"), null=True, **AMOUNT)

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from rest_framework import serializers
 
 from clearing.registry import series, symbols, tickers
@@ -266,7 +267,7 @@ class PriceInput(Input):
     date = Day(source="day", label=_("date"))
     close = inputs.Price(label=_("close"))
     average = inputs.Price(label=_("average"))
-    settlement = inputs.Price(required=False, label=_("settlement"))
+    settlement = inputs.Price(required=False, label=pgettext_lazy("price", "settlement"))
 
 
 @operation("price.set", _("Enter a day's prices"), allowed=supervisors, input=PriceInput)

@@ -9,7 +9,7 @@ from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import Account, AccountType
 from clearing.registry.models.links import Link, LinkStatus, LinkType
 from clearing.registry.queries import any_account
-from marketops import locks
+from marketops import locks, sentences
 from marketops.access.actors import Actor, anyone
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
@@ -54,7 +54,9 @@ def link_create(
     link.save()
     due_at = now + timedelta(days=values_at(now)[ANSWER_DAYS])
     parties = [Party(other, "participant", due_at, Silence.REJECT) for other in others]
-    OTHER_END.start(link, actor=actor, now=now, summary=str(link), stages=[parties])
+    with sentences.in_english():
+        summary = str(link)
+    OTHER_END.start(link, actor=actor, now=now, summary=summary, stages=[parties])
     return link
 
 

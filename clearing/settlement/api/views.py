@@ -22,7 +22,7 @@ from marketops.timekeeping import clock
 
 
 class SettlementDateQuery(Input):
-    settlement_date = Day(required=False)
+    settlement_date = Day(required=False, label=_("settlement date"))
 
 
 class ShortfallSerializer(serializers.Serializer[Any]):

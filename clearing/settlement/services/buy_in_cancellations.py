@@ -22,7 +22,7 @@ from clearing.settlement.models import (
 )
 from clearing.settlement.rules import fails as rules
 from clearing.settlement.services.buy_ins import CLOSES, creditor_of, free_quantity
-from marketops import locks
+from marketops import locks, sentences
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
 from marketops.approvals import procedures
@@ -81,11 +81,12 @@ def cancellation_request(
         (creditor_of(buy_in), "creditor"),
         (None, "house"),
     ]
-    summary = _("Cancel %(quantity)d %(asset)s of buy-in %(id)d") % {
-        "quantity": request.quantity,
-        "asset": buy_in.asset,
-        "id": buy_in.pk,
-    }
+    with sentences.in_english():
+        summary = _("Cancel %(quantity)d %(asset)s of buy-in %(id)d") % {
+            "quantity": request.quantity,
+            "asset": buy_in.asset,
+            "id": buy_in.pk,
+        }
     COURSE.start(
         request,
         actor=procedures.on_behalf(actor, debtor),

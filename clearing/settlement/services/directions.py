@@ -24,6 +24,7 @@ from clearing.settlement.models import (
 )
 from clearing.settlement.rules import delivery as rules
 from clearing.settlement.rules.netting import STL_13
+from marketops import sentences
 from marketops.access.actors import Actor, anyone, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.approvals.models import Silence, Status
@@ -307,10 +308,11 @@ def opt_out_request(
     party = actor.party(participant)
     request = CyclicOptOut.objects.create(participant=party, reason=reason)
     due_at = starts_at(calendars.exchange().shift(clock.business_date(now), 1))
-    summary = _("%(code)s asks to skip cyclic runs: %(reason)s") % {
-        "code": party.code,
-        "reason": reason,
-    }
+    with sentences.in_english():
+        summary = _("%(code)s asks to skip cyclic runs: %(reason)s") % {
+            "code": party.code,
+            "reason": reason,
+        }
     OPT_OUT.start(
         request,
         actor=actor,

@@ -12,7 +12,7 @@ from clearing.allocation.models import CORRECTION_VENUE, CorrectionState, Trade
 from clearing.allocation.services.corrections import correction_asked
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import any_account
-from marketops import inputs
+from marketops import inputs, sentences
 from marketops.access.actors import SYSTEM, Actor, supervisors
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
@@ -101,11 +101,13 @@ def token_correction_ask(*, actor: Actor, now: datetime, **terms: Any) -> TokenC
         if request.counterparty
         else []
     )
+    with sentences.in_english():
+        summary = f"{request} · {request.instrument}: {request.evidence}"
     APPROVAL.start(
         request,
         actor=actor,
         now=now,
-        summary=f"{request} · {request.instrument}: {request.evidence}",
+        summary=summary,
         stages=[consent, [Party(None, "supervisor", due_at, Silence.REJECT)]],
     )
     return request

@@ -12,6 +12,7 @@ from clearing.custody.models import LockPurpose
 from clearing.registry import documents
 from clearing.registry.models import Account, AccountStatus, AccountType, Instrument
 from clearing.registry.queries import any_account
+from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.approvals import procedures
@@ -107,11 +108,17 @@ def wallet_transfer_ask(
         else [],
     ]
     _tell(transfer, now)
+    with sentences.in_english():
+        summary = _("Transfer %(tokens)s to %(code)s: %(cause)s") % {
+            "tokens": transfer,
+            "code": destination.code,
+            "cause": transfer.get_reason_display(),
+        }
     APPROVAL.start(
         transfer,
         actor=procedures.on_behalf(actor, broker),
         now=now,
-        summary=f"{transfer} → {destination.code}: {transfer.get_reason_display()}",
+        summary=summary,
         stages=stages,
     )
     return transfer

@@ -1,0 +1,39 @@
+"""The audit log's actions, in words."""
+
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from marketops.operations import OPERATIONS
+
+# What the system does unasked. A bare thing stands for all its verbs, which are steps or statuses.
+UNASKED = {
+    "account.check": _("Checked for deactivation"),
+    "account.default": _("Status changed by the defaulters' list"),
+    "after_market.review": _("After-market reviewed"),
+    "allocation.sweep": _("Moved at the cut-off"),
+    "approval.silence": _("Decided by silence"),
+    "buy_in.reverse": _("Buy-ins are reversed"),
+    "corporate_action": _("Step taken"),
+    "day_end": _("Day end"),
+    "defaulter.listed": _("Listed"),
+    "defaulter.removed": _("Removed"),
+    "gross.advance": _("Step taken"),
+    "income_statement.issue": _("Lenders' income statements are issued"),
+    "leg_pick.silence": _("Decided by silence"),
+    "loan.compulsory": _("Compulsory"),
+    "loan.renew_automatically": _("An automatic renewal"),
+    "loan_offer": _("Closed"),
+    "member.take_over": _("A new clearing member takes over"),
+    "otc.result_file": _("Balcão's result file is made"),
+    "otc_trade.cut_off": _("A Balcão cut-off passes"),
+    "reimbursement_statement.issue": _("Lenders' reimbursement statements are issued"),
+    "settlement": _("Step taken"),
+    "token_settlement": _("Step taken"),
+    "transfer.reverse": _("Reversed"),
+}
+
+
+def action_label(code: str) -> StrOrPromise:
+    if code in OPERATIONS:
+        return OPERATIONS[code].label
+    return UNASKED.get(code) or UNASKED.get(code.partition(".")[0], code)
