@@ -47,7 +47,7 @@ class DayEndStep(models.Model):
         triggers = never_deleted()
 
     def __str__(self) -> str:
-        return f"{self.day_end} {self.name}"
+        return f"{self.day_end} {self.label}"
 
     @property
     def label(self) -> str:

@@ -50,7 +50,12 @@ class EventPacket(models.Model):
         verbose_name=_("participant"),
     )
     connection = models.ForeignKey(
-        Connection, models.PROTECT, null=True, related_name="+", **UNCHECKED
+        Connection,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("connection"),
+        **UNCHECKED,
     )
     public = models.BooleanField(_("public"), default=False)
     at = models.DateTimeField(_("market time"))

@@ -54,7 +54,7 @@ class CalendarOverride(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.calendar} {self.date}"
+        return f"{self.get_calendar_display()} · {self.date}"
 
 
 class DeadlineRun(models.Model):
@@ -69,7 +69,7 @@ class DeadlineRun(models.Model):
         triggers = append_only()
 
     def __str__(self) -> str:
-        return self.name
+        return f"#{self.pk}"
 
 
 class Heartbeat(models.Model):

@@ -1,7 +1,6 @@
 """The Portuguese catalogue is whole, and everything that a user reads goes through it."""
 
 import html
-import json
 import re
 from collections import Counter
 
@@ -141,13 +140,13 @@ def test_no_portuguese_page_shows_an_english_string(market, sign_in, catalogue, 
     # Capitalised, since a code such as `quantity` is rightly shown as it is.
     english = {capfirst(each.msgid) for each in catalogue}
     english -= {capfirst(each.msgstr) for each in catalogue}
+    english.remove("House")  # The name of the tests' own connection.
     found = {
         text: address
         for address, (_status, page) in pages.items()
         for text in map(html.unescape, re.findall(r">\s*([^<>]+?)\s*<", page))
         if text in english
     }
-    open("/tmp/wt/pt/pages%d.txt" % len(root), "w").write(json.dumps(pages))  # TMP
     assert (len(pages) > 40, broken(pages), found) == (True, {}, {})
 
 

@@ -266,7 +266,7 @@ class CutOffMove(models.Model):
         triggers = append_only()
 
     def __str__(self) -> str:
-        return f"{self.cut_off} {self.date}"
+        return f"{self.get_cut_off_display()} · {self.date}"
 
 
 class FileStatus(models.TextChoices):

@@ -28,7 +28,7 @@ class LendingFee(models.Model):
         triggers = append_only()
 
     def __str__(self) -> str:
-        return f"{self.tariff} {self.valid_from}"
+        return f"{self.get_tariff_display()} · {self.valid_from}"
 
 
 class Medium(models.TextChoices):

@@ -42,6 +42,7 @@ class Migration(FirstMigration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="access.connection",
+                        verbose_name="connection",
                     ),
                 ),
                 (
