@@ -76,10 +76,10 @@ class Phrasebook:
             key=lambda pair: -len(PLACEHOLDER.sub("", pair[0])),
         )
         self.patterns = [(_pattern(old), new.replace("%%", "%")) for old, new in open_ended]
-        self.retell = lru_cache(maxsize=4096)(self._retell)
+        self._recognised = lru_cache(maxsize=4096)(self._sentences)
 
-    def _retell(self, text: str) -> str:
-        return self._sentences(text) or text
+    def retell(self, text: str) -> str:
+        return self._recognised(text) or text
 
     def _sentences(self, text: str) -> str | None:
         """One or more, each perhaps followed by its rule."""
@@ -88,7 +88,7 @@ class Phrasebook:
         for gap in BETWEEN_SENTENCES.finditer(text):
             if first := self._sentence(text[: gap.start()]):
                 rest = text[gap.end() :]
-                if (retold := rest and self._sentences(rest)) is not None:
+                if (retold := rest and self._recognised(rest)) is not None:
                     return first + gap[0] + retold
         return None
 

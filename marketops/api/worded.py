@@ -31,7 +31,8 @@ class RetoldValues(serializers.JSONField):
     """An object whose values are stored sentences."""
 
     def get_attribute(self, instance: Any) -> dict[str, str]:
-        return {key: sentences.shown(text) for key, text in super().get_attribute(instance).items()}
+        texts: Any = super().get_attribute(instance)
+        return {key: sentences.shown(text) for key, text in texts.items()}
 
 
 class Label(str):

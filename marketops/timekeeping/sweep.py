@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import Min, QuerySet
 from django_stubs_ext import StrOrPromise
 
-from marketops import locks
+from marketops import locks, sentences
 from marketops.timekeeping import clock
 from marketops.timekeeping.models import DeadlineRun
 
@@ -105,6 +105,7 @@ def _first_by(limit: datetime) -> Due | None:
 
 
 def _run(due: Due) -> None:
-    with transaction.atomic():
+    # A sandbox's deadlines run inside the request that moves its clock, in whatever language.
+    with transaction.atomic(), sentences.in_english():
         due.deadline.run(due.at)
         DeadlineRun.objects.create(name=due.deadline.name, due_at=due.at, ran_at=clock.now())

@@ -3,6 +3,7 @@
 import html
 import re
 from collections import Counter
+from datetime import timedelta
 
 import polib
 import pytest
@@ -20,10 +21,12 @@ from marketops.api.resources import RESOURCES
 from marketops.approvals.models import Approval
 from marketops.inputs import Input
 from marketops.operations import OPERATIONS
+from marketops.parameters.catalogue import PARAMETERS
 from marketops.problems import Refused
 from marketops.records.models import AuditEntry
 from marketops.rules import CATALOGUE
-from marketops.timekeeping.sweep import DEADLINES
+from marketops.timekeeping import clock, sweep
+from marketops.timekeeping.sweep import DEADLINES, Deadline
 from tests.support.callers import pick
 from tests.support.crawling import broken, crawl
 from tests.support.market import WEDNESDAY
@@ -94,7 +97,7 @@ def labels_of(serializer, place):
 def test_every_label_that_a_user_can_meet_is_translatable():
     labels = {code: each.label for code, each in OPERATIONS.items()}
     labels |= {rule.id: rule.text for rule in CATALOGUE.values()}
-    labels |= {each.name: each.label for each in DEADLINES}
+    labels |= {each.name: each.label for each in (*DEADLINES, *PARAMETERS.values())}
     for model in {*RESOURCES, *admin.site._registry}:
         meta = model._meta
         labels[meta.app_label] = meta.app_config.verbose_name
@@ -170,6 +173,24 @@ def test_a_correction_asked_in_portuguese_is_stored_in_english_and_read_in_eithe
     assert f"Cancelar um negócio #{trade['id']}: {reason}" in page
     assert "Correção de negócio" in page
     assert pick(market["3"].get(f"approvals/{approval.pk}/"), "kind") == "trade_correction"
+
+
+def test_a_deadline_runs_in_english_whoever_moves_the_clock(market, monkeypatch):
+    seen = []
+    due = clock.now() + timedelta(seconds=1)
+    probe = Deadline(
+        "probe",
+        "",
+        lambda: None if seen else due,
+        lambda now: seen.append(translation.get_language()),
+        gathers=False,
+    )
+    monkeypatch.setattr(sweep, "DEADLINES", [probe])
+
+    with portuguese():
+        sweep.advance_sandbox(due)
+
+    assert seen == ["en"]
 
 
 STORED = {
