@@ -21,6 +21,7 @@ from clearing.allocation.models import (
     Violation,
 )
 from clearing.allocation.models.corrections import CorrectionKind
+from clearing.allocation.models.trades import VENUE_LABELS
 from clearing.allocation.services.allocations import (
     AllocationBatchInput,
     SpreadInput,
@@ -49,12 +50,14 @@ from marketops.access.actors import Actor
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
-from marketops.api.worded import Retold, RetoldValues
+from marketops.api.worded import Coded, Retold, RetoldValues
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, cancel
 from marketops.inputs import stored_name
 from marketops.problems import Problem
 from marketops.timekeeping import clock
+
+VENUE = {"venue": Coded(lambda code: VENUE_LABELS.get(code, code), label=_("venue"))}
 
 trades = Resource(
     "trades",
@@ -65,6 +68,7 @@ trades = Resource(
         *("trade_date", "settlement_date", "buyer", "seller", "buy_order", "sell_order"),
         *("cancelled_at", "least_part"),
     ],
+    declared=VENUE,
     create=trade_capture,
 )
 
@@ -223,6 +227,7 @@ statistics = Resource(
         "quantity",
         "volume",
     ],
+    declared=VENUE,
 )
 
 

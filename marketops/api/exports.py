@@ -19,6 +19,7 @@ from rest_framework import serializers
 
 from marketops.api.outputs import AnyField
 from marketops.api.resources import Resource
+from marketops.api.worded import Coded
 from marketops.problems import TooLarge
 
 EXTENSIONS = ("csv", "xlsx")
@@ -43,7 +44,7 @@ def as_csv(
 ) -> StreamingHttpResponse:
     """With the API's names and notation, or as a Brazilian spreadsheet expects it."""
     lines = (
-        _brazilian_lines(resource, rows, translation.get_language())
+        _brazilian_lines(resource, rows, translation.get_language() or "")
         if brazilian
         else _plain_lines(resource, rows)
     )
@@ -133,6 +134,8 @@ def _value(field: AnyField, shown: Any) -> object:
         return date.fromisoformat(shown)
     if isinstance(field, serializers.ChoiceField):
         return str(field.choices.get(shown, shown))
+    if isinstance(field, Coded):
+        return str(field.label_of(shown))
     if isinstance(shown, bool):
         return _("Yes") if shown else _("No")
     return json.dumps(shown, ensure_ascii=False) if isinstance(shown, list | dict) else shown

@@ -78,7 +78,7 @@ def ask_for_a_correction(house: Client) -> None:
         account=cast.accounts_of(cast.BROKERS[1])[0],
         asset=cast.COMPANIES[0].symbol,
         quantity=200,
-        reason="The registrar's statement shows 200 more shares",
+        reason="O extrato do escriturador mostra mais 200 ações",
     )
 
 

@@ -193,7 +193,7 @@ def stage_allocation(house: Client, clients: Mapping[cast.Broker, Client]) -> No
         f"allocations/{back['id']}/allocate/",
         "",
         parts=parts,
-        justification="Typed the wrong fund",
+        justification="Fundo digitado errado",
     )
     wrong = purchase(admincon, 9000)["trade"]
     once(
@@ -203,7 +203,7 @@ def stage_allocation(house: Client, clients: Mapping[cast.Broker, Client]) -> No
         kind="correct",
         trades=[wrong],
         quantity=900,
-        reason="One zero too many",
+        reason="Um zero a mais",
     )
 
 

@@ -13,7 +13,7 @@ TICK = Decimal("0.01")
 RESTING_ORDERS_MAX = 60
 LEFT_TO_ALLOCATE = 6
 # It counts, as a violation, only where the limit has really passed.
-IF_LATE: dict[str, Any] = {"out_of_hours": True, "justification": "The desk fell behind"}
+IF_LATE: dict[str, Any] = {"out_of_hours": True, "justification": "A mesa se atrasou"}
 
 
 class Trader:

@@ -62,7 +62,7 @@ class Venues:
                 asset=TOKEN,
                 quantity=250,
                 reason="other",
-                justification="A private sale",
+                justification="Venda privada",
                 **holders,
             )
         self._offer(now)
@@ -110,7 +110,7 @@ class Venues:
                 "",
                 auction_at=auction_at,
                 ground="technical",
-                reason="Maintenance of the platform",
+                reason="Manutenção da plataforma",
             )
 
     def enter_tokens(self) -> None:

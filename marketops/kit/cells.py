@@ -25,6 +25,8 @@ NOTHING = SafeString('<span class="muted">—</span>')
 BADGES = {"status", "side", "state"}
 # Fields that hold the product's own sentences, in plain notation.
 SENTENCES = {"detail", "summary"}
+# Fields that hold a request as it was made, in the API's own names.
+PAYLOADS = {"arguments", "changes", "data", "refusal"}
 
 
 def number(value: int | Decimal) -> SafeString:
@@ -85,6 +87,8 @@ def cell(field: AnyField, row: Any) -> SafeString:
         return plain([item if f"({item})" in label else label for item, label in labels])
     if field.field_name in SENTENCES:
         return plain(wording.sentence(value))
+    if field.field_name in PAYLOADS:
+        return format_html('<div translate="no">{}</div>', plain(value))
     if field.field_name == "rule":
         return rule_link(value)
     return number(value) if is_amount(field) else plain(value)

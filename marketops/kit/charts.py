@@ -119,7 +119,7 @@ class Bars(NamedTuple):
 
     def drawn(self) -> list[tuple[Bar, str, str]]:
         """Each bar, with where it starts and how long it is, in hundredths of the width."""
-        values = [0, *(bar.value for bar in self.bars)]
+        values: list[int | Decimal] = [0, *(bar.value for bar in self.bars)]
         low, span = min(values), (max(values) - min(values)) or 1
         return [
             (

@@ -15,8 +15,8 @@ from marketops.columns import public_key, public_name
 from marketops.inputs import Reference
 from marketops.kit import cells, site
 from marketops.kit.parts import PAGE_ROWS, Button, Panel
-from marketops.operations import OPERATIONS
 from marketops.problems import Refused
+from marketops.records.actions import action_label
 from marketops.records.queries import history
 
 if TYPE_CHECKING:
@@ -62,8 +62,7 @@ def show(pages: "Pages", request: HttpRequest, actor: Actor, name: str) -> HttpR
         ),
         "figures": [figure for add in pages.figures for figure in add(actor, row)],
         "history": [
-            (entry, OPERATIONS[entry.action].label if entry.action in OPERATIONS else entry.action)
-            for entry in history(actor, row)[:PAGE_ROWS]
+            (entry, action_label(entry.action)) for entry in history(actor, row)[:PAGE_ROWS]
         ],
         **pages.record_context(actor, row),
     }

@@ -9,7 +9,7 @@ BEE_1 = Rule(
         "trading and settlement. Orders are limits, on the token's lot and tick."
     ),
     BEE4,
-    "4.3 to 4.6, 6.1",
+    "4.3-4.6, 6.1",
 )
 BEE_2 = Rule(
     "BEE-2",
@@ -51,7 +51,7 @@ BEE_7 = Rule(
         "tunnel are public."
     ),
     BEE4,
-    "4.28 to 4.30",
+    "4.28-4.30",
 )
 BEE_8 = Rule(
     "BEE-8",
@@ -96,7 +96,7 @@ BEE_13 = Rule(
         "capital that was traded."
     ),
     BEE4,
-    "4.10 to 4.12",
+    "4.10-4.12",
 )
 BEE_14 = Rule(
     "BEE-14",
@@ -113,7 +113,7 @@ BEE_15 = Rule(
     BEE4,
     "4.14, 4.15",
 )
-BEE_16 = Rule("BEE-16", _("An order outside the week's tunnel is refused."), BEE4, "4.17 to 4.20")
+BEE_16 = Rule("BEE-16", _("An order outside the week's tunnel is refused."), BEE4, "4.17-4.20")
 BEE_17 = Rule(
     "BEE-17",
     _("Orders carry into the next cycle, except those outside its tunnel."),
@@ -127,7 +127,7 @@ BEE_18 = Rule(
         "are cancelled."
     ),
     BEE4,
-    "4.24 to 4.27",
+    "4.24-4.27",
 )
 BEE_19 = Rule(
     "BEE-19",
@@ -178,7 +178,7 @@ BEE_26 = Rule(
     "BEE-26",
     _("A bid lies within the offeror's band, 15% at most, around the base."),
     BEE4,
-    "4.32 to 4.34",
+    "4.32-4.34",
 )
 BEE_27 = Rule(
     "BEE-27",
@@ -265,7 +265,7 @@ BEE_38 = Rule(
         "its issuer, the regulator and the public are told."
     ),
     BEE4,
-    "4.56 to 4.61",
+    "4.56-4.61",
 )
 BEE_39 = Rule(
     "BEE-39",
@@ -322,7 +322,7 @@ BEE_46 = Rule(
         "failure goes to the broker's own wallet. Any other reason needs the venue."
     ),
     BEE4,
-    "5.21 to 5.24",
+    "5.21-5.24",
 )
 BEE_47 = Rule(
     "BEE-47",
@@ -370,7 +370,7 @@ BEE_52 = Rule(
         "notice and defence. The regulator is told."
     ),
     BEE4,
-    "7.9 to 7.14",
+    "7.9-7.14",
 )
 BEE_53 = Rule(
     "BEE-53",

@@ -30,7 +30,7 @@ BOV_4 = Rule(
         "suspension does."
     ),
     BOVESPA,
-    "13.3 to 13.5",
+    "13.3-13.5",
 )
 BOV_5 = Rule(
     "BOV-5",
@@ -60,7 +60,7 @@ BOV_9 = Rule(
     "BOV-9",
     _("After-market trades settle with that day's, and leave its close as it is."),
     BOVESPA,
-    "6.1.8 to 6.1.14",
+    "6.1.8-6.1.14",
 )
 BOV_10 = Rule(
     "BOV-10",

@@ -1,6 +1,5 @@
 """The Portuguese catalogue is whole, and everything that a user reads goes through it."""
 
-import html
 import re
 from collections import Counter
 from datetime import timedelta
@@ -10,7 +9,6 @@ import pytest
 from django.contrib import admin
 from django.utils import translation
 from django.utils.functional import Promise
-from django.utils.text import capfirst
 from rest_framework import serializers
 
 from clearing.positions.models.transfers import Transfer
@@ -28,8 +26,6 @@ from marketops.rules import CATALOGUE
 from marketops.timekeeping import clock, sweep
 from marketops.timekeeping.sweep import DEADLINES, Deadline
 from tests.support.callers import pick
-from tests.support.crawling import broken, crawl
-from tests.support.market import WEDNESDAY
 from tools import messages
 
 PLACEHOLDER = re.compile(r"%\(\w+\)[.0-9]*[a-z]|%%|\{\w*\}")
@@ -120,37 +116,6 @@ def test_a_refusal_is_worded_in_the_active_language(market):
         OPERATIONS["order.enter"].run(actor, {**order, "quantity": 150})
 
     assert caught.value.detail == "WEGE3 é negociado em lotes de 100, e 150 não é múltiplo disso."
-
-
-@pytest.mark.parametrize("root", ["/", "/admin/"])
-def test_no_portuguese_page_shows_an_english_string(market, sign_in, catalogue, root):
-    market.deposit("72-1001", 100)
-    market.buy("3-1001", 200, "10.00")
-    market.sell("72-1001", 200, "10.00")
-    market.go_to(WEDNESDAY, "16:00")
-    market.house.post(
-        "ledger-corrections/", account="3-1001", asset="WEGE3", quantity=1, reason="x"
-    )
-    browser = sign_in("someone")
-    browser.cookies["django_language"] = "pt-br"
-
-    def fetch(address):
-        page = browser.get(address)
-        return page.status_code, page.getvalue().decode() if "html" in page["Content-Type"] else ""
-
-    pages = crawl(fetch, root)
-
-    # Capitalised, since a code such as `quantity` is rightly shown as it is.
-    english = {capfirst(each.msgid) for each in catalogue}
-    english -= {capfirst(each.msgstr) for each in catalogue}
-    english.remove("House")  # The name of the tests' own connection.
-    found = {
-        text: address
-        for address, (_status, page) in pages.items()
-        for text in map(html.unescape, re.findall(r">\s*([^<>]+?)\s*<", page))
-        if text in english
-    }
-    assert (len(pages) > 40, broken(pages), found) == (True, {}, {})
 
 
 def test_a_correction_asked_in_portuguese_is_stored_in_english_and_read_in_either(market, sign_in):

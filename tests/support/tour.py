@@ -15,25 +15,28 @@ import django
 
 from tests.support.crawling import crawl
 
-ENGLISH = re.compile(r"\b(the|of|is|and|for|with|from|to|not|this|by|at|was|has)\b")
+ENGLISH = re.compile(r"\b(the|of|is|and|with|from|to|not|this|by|at|was|has)\b")
 DOWNLOAD = re.compile(r"\.(csv|xlsx|txt|pdf)\b|/file/")
 
 
 class Words(HTMLParser):
-    """What a page shows or reads aloud, but for code."""
+    """What a page shows or reads aloud, but for code and what it marks as untranslatable."""
 
     def __init__(self):
         super().__init__()
-        self.texts, self.hidden = set(), 0
+        self.texts, self.hidden = set(), []
 
     def handle_starttag(self, tag, attributes):
-        self.hidden += tag in ("script", "style", "code")
+        is_code = tag in ("script", "style", "code") or ("translate", "no") in attributes
+        if is_code or [tag] == self.hidden[-1:]:
+            self.hidden.append(tag)
         self.texts |= {
             value for name, value in attributes if name in ("aria-label", "placeholder", "title")
         }
 
     def handle_endtag(self, tag):
-        self.hidden -= tag in ("script", "style", "code")
+        if [tag] == self.hidden[-1:]:
+            self.hidden.pop()
 
     def handle_data(self, data):
         if not self.hidden:

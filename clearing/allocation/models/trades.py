@@ -16,6 +16,18 @@ FORWARD_VENUE = "forward"
 LENDING_VENUE = "lending"
 
 
+VENUE_LABELS = {
+    "b3": _("B3"),
+    "bee4": _("BEE4"),
+    "bovespa": _("Bovespa"),
+    OUTSIDE_VENUE: _("Outside venue"),
+    CORRECTION_VENUE: _("Correction"),
+    EXERCISE_VENUE: _("Option exercise"),
+    FORWARD_VENUE: _("Forward"),
+    LENDING_VENUE: _("Lending"),
+}
+
+
 class Side(models.TextChoices):
     BUY = "buy", _("Buy")
     SELL = "sell", _("Sell")

@@ -104,7 +104,7 @@ TRD_88 = Rule(
     "TRD-88",
     _("The venue may cancel a call's trades and, after notice, hold it again."),
     B3_TRADING,
-    "III 5.1 to 5.3",
+    "III 5.1-5.3",
 )
 ALC_7 = Rule(
     "ALC-7",

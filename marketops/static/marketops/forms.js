@@ -52,10 +52,10 @@ for (const kind of ["focusin", "input"]) {
 
 window.addEventListener("DOMContentLoaded", () => document.querySelector(".operation [aria-invalid]")?.focus());
 
-// A browser orders a date's parts by its own language, not by the page's. Where the two differ,
-// 04/03 would silently become April, so the field turns into text in the Brazilian order.
+// A browser orders a date's parts by its own menus' language, which a page cannot learn. Since 04/03
+// could silently become April, the field turns into text in the Brazilian order.
 window.addEventListener("DOMContentLoaded", () => {
-  if (document.documentElement.lang !== "pt-br" || navigator.language.startsWith("pt")) return;
+  if (document.documentElement.lang !== "pt-br") return;
   for (const input of document.querySelectorAll(".operation :is([type=date], [type=datetime-local])")) {
     const shown = input.value.replace(/^(\d{4})-(\d\d)-(\d\d)/, "$3/$2/$1").replace("T", " ");
     input.placeholder = input.type === "date" ? "dd/mm/aaaa" : "dd/mm/aaaa hh:mm";
