@@ -139,13 +139,12 @@ def test_a_clerk_previews_a_renewal_and_its_counterparty_approves(visit):
 
 def test_a_clerk_gives_a_trade_up_and_the_destination_accepts_it_from_home(visit, demo):
     house = demo.caller(demo.printed("supervisor")[1])
-    terms = {"instrument": "UMBU3", "price": "7.85", "quantity": 1700, "number": 900}
+    terms = {"instrument": "UMBU3", "price": "7.85", "quantity": 1700, "number": 90_000}
     trade = house.post("trades/", buyer="901", seller="903", **terms)
     page = visit("broker-901")
 
     page.keyboard.press("/")
-    page.keyboard.type("900\n")
-    page.goto(f"/trades/{trade['id']}/")
+    page.keyboard.type("90000\n")
     page.get_by_role("row", name="901-capture").get_by_role("link").first.click()
     page.get_by_role("link", name="Allocate", exact=True).click()
     page.locator("[name='parts.0.account']").fill("901-2003")
@@ -172,7 +171,7 @@ def test_a_clerk_transfers_a_position_that_the_other_broker_receives(visit, demo
     page.get_by_label("To participant").fill("ipe")
     expect(page.locator("#choices-to_participant option")).to_have_attribute("value", "902")
     page.get_by_label("To participant").fill("902")
-    page.get_by_label("Quantity").fill("300")
+    page.locator("[name='items.0.quantity']").fill("300")
     page.get_by_role("button", name="Ask for a transfer").click()
     expect(page.get_by_text("Ask for a transfer: done.")).to_be_visible()
 
@@ -195,6 +194,8 @@ def covered_calls(demo):
 
 def test_a_clerk_withdraws_cover_in_portuguese_and_a_supervisor_puts_it_back(visit, demo):
     calls = covered_calls(demo)
+    pledge = {"action": "deposit", "account": "901-1002", "asset": "JABU4", "quantity": 10_000}
+    demo.caller(demo.printed("broker 901")[0]).post("collateral/", **pledge)
     page = visit("broker-901", locale="pt-BR")
 
     page.goto(f"/positions/{calls['id']}/")
@@ -223,7 +224,7 @@ def test_a_supervisor_enters_and_approves_a_renewal_in_the_admin(visit):
     page = visit("supervisor")
     page.goto("/admin/lending/loanrenewal/")
     page.get_by_role("link", name="Ask to renew").click()
-    page.locator("[name=loan]").fill("2")
+    page.locator("[name=loan]").fill("1")
     page.locator("[name=quantity]").fill("100")
     page.get_by_text("More options").click()
     page.locator("[name=side]").select_option("borrow")
