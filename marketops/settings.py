@@ -166,7 +166,7 @@ UNFOLD = {
     },
 }
 
-WORKER_QUEUES = ("matching", "clearing")
+WORKER_QUEUES = ("matching", "clearing", "files")
 CELERY_BROKER_URL = addresses.broker(DATA_FOLDER)
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -179,6 +179,7 @@ CELERY_DB_REUSE_MAX = 1000
 # Beat only offers work. An offer that nobody takes expires, and the next one replaces it.
 CELERY_BEAT_SCHEDULE = {
     "deadlines": {"task": "timekeeping.sweep", "schedule": 1, "options": {"expires": 2}},
+    "files": {"task": "imports.work", "schedule": 1, "options": {"expires": 2, "queue": "files"}},
     "matching": {
         "task": "matching.lease",
         "schedule": 1,

@@ -16,6 +16,7 @@ from clearing.lending.models import (
     LoanPayment,
     LoanRenewal,
     LoanReturn,
+    PublishedBalance,
     StatementChoice,
 )
 from marketops.kit.admin import register
@@ -38,5 +39,6 @@ register(
     LoanPayment,
     LoanRenewal,
     LoanReturn,
+    PublishedBalance,
     StatementChoice,
 )

@@ -29,6 +29,7 @@ from clearing.lending.models import (
     LoanStatus,
     OfferStatus,
     Origin,
+    PublishedBalance,
     StatementChoice,
 )
 from clearing.registry import interests
@@ -127,6 +128,7 @@ scope(LendingBan, own_or_cleared())
 scope(StatementChoice, own())
 scope(IncomeStatement, own())
 scope(LendingTerms, public)
+scope(PublishedBalance, public)
 scope(LendingFee, public)
 
 interests.ANYTHING.append(

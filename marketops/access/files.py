@@ -1,35 +1,40 @@
 """A list of participants: `code` and `name`, and perhaps `roles` and `clearing_member`."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from django.utils.translation import gettext_lazy as _
+from stdnum.br import cnpj
 
+from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.services.participants import (
     SELF_CLEARING,
     participant_change,
     participant_register,
 )
-from marketops.imports.formats import Format, Intake, at_line, bad_line
+from marketops.imports import columns, row_by_row
+from marketops.imports.columns import Column
+from marketops.imports.formats import Intake, table_format
 from marketops.imports.tables import Layout
-from marketops.problems import Problem
-
-LAYOUT = Layout(
-    {
-        "code": ["código", "participant", "participante"],
-        "name": ["nome", "razão social"],
-        "roles": ["papéis"],
-        "clearing_member": ["membro de compensação"],
-    },
-    required=["code", "name"],
-)
+from marketops.problems import Invalid
 
 
 def participant_code(text: str) -> str:
     """Files pad codes with zeros, and spreadsheets drop them or add ".0"."""
-    digits = re.fullmatch(r"0*([0-9]+)(?:[.,]0)?", text)
-    return digits[1] if digits else text.upper()
+    return re.sub(r"^0+(?=[0-9]+$)", "", columns.code(text)).upper()
+
+
+LAYOUT = Layout(
+    [
+        Column("code", ["código", "cód", "participant", "participante"], participant_code),
+        Column("name", ["nome", "razão social"]),
+        Column("roles", ["papéis", "funções"]),
+        Column("clearing_member", ["membro de compensação"], participant_code),
+        Column("cnpj", ["CNPJ"], lambda text: cnpj.compact(columns.code(text)).zfill(14)),
+    ],
+    required=["code", "name"],
+)
 
 
 def create_placeholders(intake: Intake, codes: Iterable[str]) -> None:
@@ -43,43 +48,37 @@ def create_placeholders(intake: Intake, codes: Iterable[str]) -> None:
 
 
 def load(intake: Intake) -> None:
-    rows: dict[str, tuple[int, dict[str, str]]] = {}
-    for number, row in LAYOUT.rows(intake.lines):
-        intake.rows += 1
-        for column in row.keys() & {"code", "clearing_member"}:
-            row[column] = participant_code(row[column])
-        first, same_code = rows.setdefault(row.get("code", ""), (number, row))
-        if same_code != row:
-            raise bad_line(
-                number, _("Line %(first)d has the same code with other details.") % {"first": first}
-            )
+    rows = row_by_row.without_repeats(intake, row_by_row.read(intake, LAYOUT), ["code"])
+    intake.faults.titles = {**intake.faults.titles, "document": intake.faults.titles["cnpj"]}
     # Members first, wherever they stand in the file, so that their participants can name them.
-    for code, (number, row) in sorted(
-        rows.items(), key=lambda item: item[1][1].get("clearing_member", item[0]) != item[0]
-    ):
-        try:
-            intake.counts[_store(intake, code, row)] += 1
-        except Problem as problem:
-            raise at_line(number, problem) from None
+    rows.sort(key=lambda row: _has_another_member(row[1]))
+    row_by_row.store_each(intake, rows, _store)
 
 
-def _store(intake: Intake, code: str, row: dict[str, str]) -> str:
+def _has_another_member(row: dict[str, str]) -> bool:
+    return row.get("clearing_member") not in (None, row.get("code"))
+
+
+def _store(actor: Actor, row: dict[str, str]) -> Iterator[str]:
     roles = re.findall(r"\w+", row.get("roles", "").upper())
-    known = Participant.objects.filter(code=code).first()
+    known = Participant.objects.filter(code=row.get("code")).first()
+    is_new = known is None
     if known is None:
-        default = ["PNP", "AC"] if row.get("clearing_member", code) != code else SELF_CLEARING
-        participant_register.run(intake.actor, {**row, "roles": roles or default})
-        return "participants_created"
+        default = ["PNP", "AC"] if _has_another_member(row) else SELF_CLEARING
+        data = row_by_row.only(row, "code", "name", "clearing_member")
+        known = participant_register.commit(actor, {**data, "roles": roles or default})
     member = known.clearing_member.code if known.clearing_member else None
-    if (roles and set(roles) != set(known.roles)) or row.get("clearing_member", member) != member:
-        raise Problem(
-            _("Participant %(code)s exists with other roles or another clearing member.")
-            % {"code": code}
-        )
-    if known.name == row.get("name"):
-        return "participants_unchanged"
-    participant_change.run(intake.actor, {"name": row.get("name", "")}, known)
-    return "participants_renamed"
+    if not is_new and (
+        (roles and set(roles) != set(known.roles)) or row.get("clearing_member", member) != member
+    ):
+        detail = _("Participant %(code)s exists with other roles or another clearing member.")
+        raise Invalid(detail % {"code": known.code}, field="code")
+    given = {"name": row.get("name", ""), "document": row.get("cnpj", known.document)}
+    changes = {name: value for name, value in given.items() if getattr(known, name) != value}
+    if changes:
+        participant_change.commit(actor, changes, known)
+    outcome = "participants_renamed" if changes else "participants_unchanged"
+    yield "participants_created" if is_new else outcome
 
 
-Format("participants", _("Participant list (CSV with code and name)"), LAYOUT.recognises, load)
+table_format("participants", _("Participants"), LAYOUT, load)

@@ -4,22 +4,22 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import NamedTuple
+from itertools import chain, islice
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from marketops.access.actors import Actor
-from marketops.problems import Invalid, Problem
+from marketops.access.actors import Actor, Permission, supervisors
+from marketops.imports.faults import Faults, bad_line
+from marketops.imports.reading import Line
+from marketops.imports.tables import Layout, Row
+from marketops.problems import Invalid
 
 NAMES_REPORTED_MAX = 200
+SAMPLE_ROWS = 20
 
 FORMATS: dict[str, "Format"] = {}
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
 
 
 @dataclass
@@ -33,9 +33,22 @@ class Intake:
     sha256: str
     # For a file that does not say which asset it is about.
     asset: str = ""
+    # For a list of holidays, which does not say whose they are.
+    calendar: str = ""
     rows: int = 0
     counts: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
+    faults: Faults = field(default_factory=Faults)
+    # A table's first rows as they were understood, for a preview.
+    sample: list[dict[str, Any]] = field(default_factory=list)
+
+    def table(self, layout: Layout) -> Iterator[Row]:
+        rows = layout.rows(self.lines, self.faults)
+        first = list(islice(rows, SAMPLE_ROWS))
+        if not first and not self.faults.count:
+            raise Invalid(_("The file has no rows below its header."), field="file")
+        self.sample = [{"line": line, **cells} for line, cells in first]
+        return chain(first, rows)
 
     def report_created(self, what: str, sentence: StrOrPromise, names: Iterable[str]) -> None:
         listed = sorted(names)
@@ -50,21 +63,25 @@ class Format:
     label: StrOrPromise
     recognises: Callable[[list[str]], bool]  # given the first lines that are not blank
     load: Callable[[Intake], None]
+    allowed: Permission = supervisors
+    # Of a table that people fill in, and so has a template.
+    layout: Layout | None = None
+    # Its rows add to what is stored, so the same file is not loaded a second time.
+    once: bool = False
 
     def __post_init__(self) -> None:
         if FORMATS.setdefault(self.kind, self) is not self:
             raise ValueError(f"{self.kind} is declared twice")
 
 
-def bad_line(number: int, cause: StrOrPromise) -> Problem:
-    return at_line(number, Invalid(cause))
+def table_format(
+    kind: str, label: StrOrPromise, layout: Layout, load: Callable[[Intake], None], **options: Any
+) -> Format:
+    return Format(kind, label, layout.recognises, load, layout=layout, **options)
 
 
-def at_line(number: int, problem: Problem) -> Problem:
-    """The same problem, as one of the file's."""
-    problem.detail = _("Line %(line)d: %(cause)s") % {"line": number, "cause": problem.detail}
-    problem.errors = {"file": [problem.detail]}
-    return problem
+def formats_for(actor: Actor) -> list[Format]:
+    return [each for each in FORMATS.values() if each.allowed(actor)]
 
 
 def name_some(names: list[str], most: int = 10) -> str:

@@ -1,4 +1,5 @@
-from marketops.access.scopes import house_only, scope
-from marketops.imports.models import FileImport
+from marketops.access.scopes import own, scope
+from marketops.imports.models import FileImport, ImportJob
 
-scope(FileImport, house_only)
+scope(FileImport, own())
+scope(ImportJob, own())

@@ -1,8 +1,7 @@
-"""From a file's bytes to its lines: unpacking and decoding happen here and nowhere else."""
+"""From a file's bytes to its lines: decoding happens here and nowhere else."""
 
 import codecs
 import csv
-import gzip
 import hashlib
 import io
 import lzma
@@ -11,19 +10,19 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextvars import ContextVar
-from typing import IO, Any, cast
+from typing import IO, Any, NamedTuple
+from xml.etree.ElementTree import ParseError
 
 from django.core.files import File
 from django.utils.translation import gettext as _
-from python_calamine import CalamineError, CalamineWorkbook
+from python_calamine import CalamineError
 
-from marketops.imports.formats import Line, bad_line
-from marketops.problems import Invalid, TooLarge
+from marketops.imports import unpacking, workbooks
+from marketops.imports.faults import bad_line
+from marketops.problems import Invalid
 
-WORKBOOK_BYTES_MAX = 2**27
-UNPACKED_CHARACTERS_MAX = 4 * 2**30
 LINE_CHARACTERS_MAX = 2**16
-PROGRESS_LINES = 50_000
+PROGRESS_LINES = 1000
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,6 +32,8 @@ MARKS = [
 DAMAGE = (
     CalamineError,
     EOFError,
+    LookupError,
+    ParseError,
     OSError,
     zipfile.BadZipFile,
     zlib.error,
@@ -42,8 +43,16 @@ DAMAGE = (
     ValueError,
 )
 
-# Told the number of lines read so far. The command line sets it; a request has nobody to tell.
-progress: ContextVar[Callable[[int], None] | None] = ContextVar("progress", default=None)
+# Told how many lines are done, and of how many. A request has nobody to tell.
+progress: ContextVar[Callable[[int, int], None]] = ContextVar(
+    "progress", default=lambda done, total: None
+)
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    in_workbook: bool = False
 
 
 def digest_of(file: "File[Any]") -> str:
@@ -58,83 +67,62 @@ def name_of(file: "File[Any]") -> str:
 
 
 def lines(file: IO[bytes]) -> Iterator[Line]:
-    """The lines that are not blank, without their ends."""
+    """The lines that are not blank, without their ends. A sheet's rows come with tabs.
+
+    JSON or XML may be one endless line, which comes in pieces that share its number.
+    """
     try:
-        yield from _lines(_decoded(_unpacked(file)))
+        if unpacking.is_workbook(file):
+            yield from _rows(workbooks.rows(file))
+        else:
+            size = file.seek(0, io.SEEK_END)
+            total = unpacking.count_lines(unpacking.unpacked(file), size)
+            yield from _lines(_decoded(unpacking.unpacked(file)), total)
     except DAMAGE as error:
         detail = _("The file is damaged or cut short: %(cause)s") % {"cause": error}
         raise Invalid(detail, field="file") from error
 
 
-def _lines(text: IO[str]) -> Iterator[Line]:
-    report = progress.get()
-    size = 0
-    for number, line in enumerate(iter(lambda: text.readline(LINE_CHARACTERS_MAX), ""), 1):
-        size += len(line)
-        if size > UNPACKED_CHARACTERS_MAX:
-            raise TooLarge(_("Unpacked, the file is over 4 GiB."), field="file")
-        if len(line) == LINE_CHARACTERS_MAX or "\0" in line:
+def _lines(text: IO[str], total: int) -> Iterator[Line]:
+    report, number, first = progress.get(), 1, ""
+    for line in iter(lambda: text.readline(LINE_CHARACTERS_MAX), ""):
+        first = first or line.lstrip()[:1]
+        goes_on = len(line) == LINE_CHARACTERS_MAX and not line.endswith("\n")
+        if "\0" in line or (goes_on and first not in ("{", "<")):
             raise bad_line(number, _("This is not text: it has a NUL, or no end in sight."))
-        if report and number % PROGRESS_LINES == 0:
-            report(number)
+        if number % PROGRESS_LINES == 0:
+            report(number, total)
         # Some old tools end a file with Ctrl-Z.
         if line.strip(" \t\n\x1a"):
-            yield Line(number, line.rstrip("\n"))
+            yield Line(number, line.rstrip("\n\x1a"))
+        number += not goes_on
+    report(total, total)
 
 
-def _unpacked(file: IO[bytes]) -> IO[bytes]:
-    magic = _head(file, 4)
-    if magic.startswith(b"\x1f\x8b"):
-        return cast(IO[bytes], gzip.GzipFile(fileobj=file, mode="rb"))
-    if not magic.startswith(b"PK\x03\x04"):
-        return file
-    archive = zipfile.ZipFile(file)
-    members = [
-        each
-        for each in archive.infolist()
-        if not each.is_dir() and "__MACOSX/" not in each.filename
-    ]
-    if "[Content_Types].xml" in archive.namelist():
-        return _first_sheet(file, sum(member.file_size for member in members))
-    if len(members) != 1:
-        detail = _("A zip must hold one file; this one holds %(count)d.") % {"count": len(members)}
-        raise Invalid(detail, field="file")
-    return archive.open(members[0])
-
-
-def _first_sheet(file: IO[bytes], unpacked_bytes: int) -> IO[bytes]:
-    """As CSV, one line for each of its rows, so that errors name the row that the user sees."""
-    if unpacked_bytes > WORKBOOK_BYTES_MAX:
-        raise TooLarge(_("This workbook is too large. Save it as CSV."), field="file")
-    file.seek(0)
-    sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0)
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(
-        map(_cell_text, row) for row in sheet.to_python(skip_empty_area=False)
-    )
-    return io.BytesIO(text.getvalue().encode())
-
-
-def _cell_text(value: object) -> str:
-    is_whole = isinstance(value, float) and value.is_integer()
-    return f"{value:.0f}" if is_whole else " ".join(str(value).split())
+def _rows(rows: list[list[str]]) -> Iterator[Line]:
+    report, text = progress.get(), io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="")
+    for number, row in enumerate(rows, 1):
+        if number % PROGRESS_LINES == 0:
+            report(number, len(rows))
+        if any(row):
+            text.seek(0)
+            text.truncate()
+            writer.writerow(row)
+            if "\0" in text.getvalue():
+                raise bad_line(number, _("This is not text: it has a NUL, or no end in sight."))
+            yield Line(number, text.getvalue(), in_workbook=True)
+    report(len(rows), len(rows))
 
 
 def _decoded(binary: IO[bytes]) -> IO[str]:
-    head = _head(binary, 64)
+    head = unpacking.head(binary, 64)
     encoding = next((name for mark, name in MARKS if head.startswith(mark)), None)
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
     if encoding:
         return io.TextIOWrapper(binary, encoding=encoding)
     return io.TextIOWrapper(binary, encoding="utf-8-sig", errors="windows-1252-instead")
-
-
-def _head(file: IO[bytes], size: int) -> bytes:
-    file.seek(0)
-    head = file.read(size)
-    file.seek(0)
-    return head
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:

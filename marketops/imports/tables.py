@@ -2,57 +2,147 @@
 
 import csv
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import islice
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from marketops.imports.formats import Line, bad_line
+from marketops.imports.columns import Column, Number, folded
+from marketops.imports.faults import Faults, bad_line
+from marketops.imports.numbers import Notation
+from marketops.imports.reading import Line
 from marketops.problems import Invalid
 
 SEPARATORS = ",;\t|"
 HEADER_WITHIN_LINES = 20
+# So many rows are seen before the first of them is read, for what they show of the decimal mark.
+ROWS_AT_A_TIME = 20_000
+
+# A line's number, and its cells that are not empty.
+Row = tuple[int, dict[str, str]]
+
+
+class Header(NamedTuple):
+    line: Line
+    separator: str
+    titles: list[str]
+    names: list[str | None]
+
+    @property
+    def known_titles(self) -> set[str]:
+        return {title for title, name in zip(self.titles, self.names, strict=True) if name}
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`columns` gives, for each column's name, the other headers that it goes by."""
-
-    columns: Mapping[str, Collection[str]]
+    columns: Sequence[Column]
     required: Collection[str]
+    # Columns that settle the kind of a file whose header would also fit another.
+    telling: Collection[str] = ()
+    # That of a publisher's own layout, for a file whose numbers do not show theirs.
+    decimal_mark: str | None = None
 
     def recognises(self, texts: list[str]) -> bool:
-        return any(self._header(text) for text in texts)
+        return self.header(Line(0, text) for text in texts) is not None
 
-    def rows(self, lines: Iterator[Line]) -> Iterator[tuple[int, dict[str, str]]]:
-        """Each row's line number, and its cells that are not empty. Other columns are ignored."""
-        for line in islice(lines, HEADER_WITHIN_LINES):
-            if header := self._header(line.text):
-                return _rows(lines, line.number, *header)
-        detail = _("No header row with the columns %(names)s was found.")
-        raise Invalid(detail % {"names": ", ".join(self.required)}, field="file")
+    def header(self, lines: Iterable[Line]) -> Header | None:
+        return next((each for each in self._headers(lines) if not self._lacking(each)), None)
 
-    def _header(self, text: str) -> tuple[str, list[str | None]] | None:
-        known = {
-            _folded(title): name
-            for name, titles in self.columns.items()
-            for title in (name, *titles)
+    def nearest(self, lines: Iterable[Line]) -> tuple[int, list[str]]:
+        """How many columns the likeliest header has, and the required ones that it lacks."""
+        found = ((len(each.known_titles), self._lacking(each)) for each in self._headers(lines))
+        return max(found, default=(0, list(self.required)))
+
+    def rows(self, lines: Iterator[Line], faults: Faults) -> Iterator[Row]:
+        """In plain notation, without unknown columns. A row that cannot be read is a fault."""
+        header = self.header(lines)
+        if header is None:
+            detail = _("No header row with the columns %(names)s was found.")
+            raise Invalid(detail % {"names": ", ".join(self.required)}, field="file")
+        if repeated := [name for name in header.names if name and header.names.count(name) > 1]:
+            detail = _("Two columns are both %(name)s.") % {"name": repeated[0]}
+            raise bad_line(header.line.number, detail)
+        written = dict(zip(header.names, header.titles, strict=True))
+        faults.titles = {
+            alias: written.get(column.name, column.name).strip()
+            for column in self.columns
+            for alias in (*column.titles, column.name)
         }
-        for separator in SEPARATORS:
-            titles = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
-            names = [known.get(_folded(title)) for title in titles]
-            if set(names) >= set(self.required):
-                return separator, names
-        return None
+        return self._plain(_split(lines, header, faults), header, faults)
+
+    def _plain(self, rows: Iterator[Row], header: Header, faults: Faults) -> Iterator[Row]:
+        notation = Notation(
+            header.separator, in_workbook=header.line.in_workbook, usual_mark=self.decimal_mark
+        )
+        typed = [each for each in self.columns if each.holds and each.name in header.names]
+        while batch := list(islice(rows, ROWS_AT_A_TIME)):
+            readers: list[tuple[str, Callable[[str], str], set[str]]] = []
+            for column in typed:
+                name, holds = column.name, column.holds
+                texts = {cells[name] for _line, cells in batch if name in cells}
+                if isinstance(holds, Number):
+                    notation.observe(name, holds, texts)
+                    marked = {text for text in texts if not (text.isdecimal() and text.isascii())}
+                    readers.append((name, partial(notation.read, name, holds), marked))
+                elif holds:
+                    readers.append((name, holds, texts))
+            bad = {line for reader in readers for line in _convert(batch, *reader, faults)}
+            faults.unread_rows += len(bad)
+            yield from (row for row in batch if row[0] not in bad) if bad else batch
+
+    def _headers(self, lines: Iterable[Line]) -> Iterator[Header]:
+        for line in islice(lines, HEADER_WITHIN_LINES):
+            for separator in "\t" if line.in_workbook else SEPARATORS:
+                try:
+                    titles = next(
+                        csv.reader([line.text], delimiter=separator, skipinitialspace=True)
+                    )
+                except csv.Error:
+                    continue
+                yield Header(line, separator, titles, [self._name(title) for title in titles])
+
+    def _name(self, title: str) -> str | None:
+        without_unit = re.sub(r"\((R\$|%[^()]*)\)\s*$", "", title)
+        return self._names.get(folded(without_unit))
+
+    def _lacking(self, header: Header) -> list[str]:
+        return [name for name in self.required if name not in header.names]
+
+    @cached_property
+    def _names(self) -> dict[str, str]:
+        return {
+            folded(title): column.name
+            for column in self.columns
+            for title in (*column.titles, column.name)
+        }
 
 
-def _rows(
-    lines: Iterable[Line], number: int, separator: str, names: list[str | None]
-) -> Iterator[tuple[int, dict[str, str]]]:
-    if repeated := [name for name in names if name and names.count(name) > 1]:
-        raise bad_line(number, _("Two columns are both %(name)s.") % {"name": repeated[0]})
+def _convert(
+    batch: list[Row], name: str, read: Callable[[str], str], texts: set[str], faults: Faults
+) -> Iterator[int]:
+    """Rewrites a column, reading each distinct text once, and yields the lines that fail."""
+    changed: dict[str | None, str | Invalid] = {}
+    for text in texts:
+        try:
+            if (plain := read(text)) != text:
+                changed[text] = plain
+        except Invalid as invalid:
+            changed[text] = invalid
+    for line, cells in batch if changed else ():
+        value = changed.get(cells.get(name))
+        if isinstance(value, str):
+            cells[name] = value
+        elif value:
+            faults.add(line, name, value.detail)
+            yield line
+
+
+def _split(lines: Iterable[Line], header: Header, faults: Faults) -> Iterator[Row]:
+    number, names = header.line.number, header.names
+    width = max(index for index, title in enumerate(header.titles, 1) if title.strip())
 
     def texts() -> Iterator[str]:
         nonlocal number
@@ -60,23 +150,21 @@ def _rows(
             number = line.number
             yield line.text + "\n"
 
+    reader = csv.reader(texts(), delimiter=header.separator, skipinitialspace=True, strict=True)
     try:
-        for row in csv.reader(texts(), delimiter=separator, skipinitialspace=True, strict=True):
+        for row in reader:
             cells = [" ".join(cell.split()) for cell in row]
             if not any(cells):
                 continue
-            if len(cells) < len(names) or any(cells[len(names) :]):
+            if len(cells) < width or any(cells[len(names) :]):
                 detail = _("It has %(found)d cells, but the header has %(expected)d.")
-                raise bad_line(number, detail % {"found": len(cells), "expected": len(names)})
+                faults.add(number, None, detail % {"found": len(cells), "expected": width})
+                faults.unread_rows += 1
+                continue
             yield (
                 number,
                 {name: cell for name, cell in zip(names, cells, strict=False) if name and cell},
             )
     except csv.Error as error:
-        raise bad_line(
-            number, _("A quoted cell is broken: %(cause)s.") % {"cause": error}
-        ) from error
-
-
-def _folded(title: str) -> str:
-    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", title).casefold())
+        faults.add(number, None, _("A quoted cell is broken: %(cause)s.") % {"cause": error})
+        faults.unread_rows += 1

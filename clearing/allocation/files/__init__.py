@@ -1,3 +1,3 @@
-from clearing.allocation.files import allocations, neg, trade_table
+from clearing.allocation.files import allocations, neg, tick_by_tick, trade_table
 
-__all__ = ["allocations", "neg", "trade_table"]
+__all__ = ["allocations", "neg", "tick_by_tick", "trade_table"]

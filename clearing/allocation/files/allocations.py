@@ -14,80 +14,66 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation import allocating, large_lots, whole_parts
 from clearing.allocation.allocating import Excuse, Share
 from clearing.allocation.bench import Bench
-from clearing.allocation.models import Allocation
+from clearing.allocation.models import Allocation, AllocationFile, FileStatus
 from clearing.allocation.rules import allocating as rules
-from clearing.custody.carteiras import Carteira, carteira_field
+from clearing.custody.carteiras import Carteira
+from clearing.custody.files import CARTEIRA
 from clearing.registry.models.accounts import Account
 from marketops import sql
-from marketops.access.actors import Actor
-from marketops.imports.formats import Format, Intake, Line
-from marketops.imports.models import FileImport
-from marketops.imports.tables import Layout
+from marketops.access.actors import Actor, supervisors_or
+from marketops.access.models import Role
+from marketops.imports import columns
+from marketops.imports.columns import Choice, Column, Number
+from marketops.imports.faults import Faults
+from marketops.imports.formats import Intake, table_format
+from marketops.imports.reading import Line
+from marketops.imports.tables import Layout, Row
 from marketops.inputs import quoted
-from marketops.problems import Invalid, NotFound, Problem, Refused
+from marketops.problems import Invalid, Problem, Refused
 from marketops.records import feed
-from marketops.rules import CATALOGUE
 
+SIDES = {"b": "buy", "compra": "buy", "c": "buy", "s": "sell", "venda": "sell", "v": "sell"}
 LAYOUT = Layout(
-    {
-        "allocation": ["alocação"],
-        "trade": ["negócio", "operação"],
-        "side": ["lado", "natureza", "C/V"],
-        "account": ["conta"],
-        "quantity": ["quantidade", "qtd"],
-        "carteira": [],
-        "deposit_account": ["conta de depósito"],
-        "justification": ["justificativa"],
-        "out_of_hours": ["fora da grade"],
-    },
+    [
+        Column("allocation", ["alocação"], Number.WHOLE),
+        Column("trade", ["negócio", "operação"], Number.WHOLE),
+        Column("side", ["lado", "natureza", "C/V"], Choice([("buy", ""), ("sell", "")], SIDES)),
+        Column("account", ["conta"], columns.code),
+        Column("quantity", ["quantidade", "qtd", "qtde"], Number.WHOLE),
+        CARTEIRA,
+        Column("deposit_account", ["conta de depósito"], columns.code),
+        Column("justification", ["justificativa"]),
+        Column("out_of_hours", ["fora da grade"], columns.flag),
+    ],
     required=["account", "quantity"],
+    telling=["allocation", "trade"],
 )
-SIDES = {
-    **dict.fromkeys(("buy", "b", "compra", "c"), "buy"),
-    **dict.fromkeys(("sell", "s", "venda", "v"), "sell"),
-}
 FREE = Carteira.FREE.value
-FLAGS = {
-    **dict.fromkeys(("true", "yes", "y", "sim", "s", "1"), True),
-    **dict.fromkeys(("", "false", "no", "n", "não", "nao", "0"), False),
-}
-CARTEIRAS = {
-    text: code for code in carteira_field().choices for text in (code, code.replace("-", ""))
-}
 ROWS_AT_A_TIME = 100_000
 PARTS_IN_MEMORY = 5000
-WHOLE_NUMBER = re.compile(r"([0-9]{1,18})(?:[.,]00?)?")
+WHOLE_NUMBER = re.compile(r"[0-9]{1,18}")
 REPORTED_MAX = 200
-Row = tuple[int, dict[str, str]]
 
 
 @dataclass
 class Report:
     rows: int = 0
-    error_count: int = 0
-    errors: list[dict[str, Any]] = field(default_factory=list)
+    faults: Faults = field(default_factory=lambda: Faults(gives_up=False))
     preview: list[dict[str, Any]] = field(default_factory=list)
     allocated: Counter[int] = field(default_factory=Counter)  # by participant
-
-    def problem(self) -> Problem:
-        first = self.errors[0]
-        detail = _(
-            "%(count)d rows have errors, so nothing was allocated. Line %(line)d: %(detail)s"
-        )
-        problem = Invalid(detail % {"count": self.error_count, **first})
-        problem.errors = {f"line {error['line']}": [error["detail"]] for error in self.errors}
-        if first["rule"]:
-            problem.status, problem.code, problem.rule = (
-                Refused.status,
-                Refused.code,
-                CATALOGUE[first["rule"]],
-            )
-        return problem
 
 
 def allocate(actor: Actor, now: datetime, lines: Iterator[Line]) -> Report:
     """Tries every row. The caller rolls back if any has an error."""
-    report, rows = Report(), LAYOUT.rows(lines)
+    report = Report()
+    _allocate_rows(actor, now, LAYOUT.rows(lines, report.faults), report)
+    report.rows += report.faults.unread_rows
+    if not report.rows:
+        raise Invalid(_("The file has no rows below its header."), field="file")
+    return report
+
+
+def _allocate_rows(actor: Actor, now: datetime, rows: Iterator[Row], report: Report) -> None:
     prefix = f"{actor.participant.code}-" if actor.participant else ""
     # The first rows all take the general way, which gives the preview.
     _Chunk(actor, now, list(islice(rows, REPORTED_MAX))).run(report)
@@ -104,9 +90,6 @@ def allocate(actor: Actor, now: datetime, lines: Iterator[Line]) -> Report:
         for reader, count in report.allocated.items()
     )
     feed.publish_all(now, told)
-    if not report.rows:
-        raise Invalid(_("The file has no rows below its header."), field="file")
-    return report
 
 
 def _plain_requests(rows: Iterable[Row], prefix: str) -> Iterator[whole_parts.Request]:
@@ -119,10 +102,10 @@ def _plain_requests(rows: Iterable[Row], prefix: str) -> Iterator[whole_parts.Re
                 line,
                 _number(row, "allocation") if is_by_id else None,
                 None if is_by_id else _number(row, "trade"),
-                None if is_by_id else _choice(row, "side", SIDES, ""),
+                None if is_by_id else _side(row),
                 code if "-" in code else prefix + code,
                 _number(row, "quantity"),
-                _choice(row, "carteira", CARTEIRAS, FREE),
+                row.get("carteira", FREE),
             )
 
 
@@ -163,15 +146,11 @@ class _Chunk:
             try:
                 part = self._allocate(row)
             except Problem as problem:
-                report.error_count += 1
-                if len(report.errors) < REPORTED_MAX:
-                    report.errors.append(
-                        {
-                            "line": line,
-                            "detail": problem.detail,
-                            "rule": problem.rule and problem.rule.id,
-                        }
-                    )
+                # A service names its input's field, such as `parts.0.account`.
+                fields = (path.rpartition(".")[2] for path in problem.errors)
+                column = next((name for name in fields if name in report.faults.titles), None)
+                rule = problem.rule.id if problem.rule else ""
+                report.faults.add(line, column, problem.detail, rule)
                 continue
             report.allocated[part.participant_id] += 1
             if report.rows <= REPORTED_MAX:
@@ -202,75 +181,82 @@ class _Chunk:
         code = row.get("account", "")
         if code.isdecimal():
             code = f"{self.bench.account(part).participant.code}-{code}"
-        account = self._account(code)
+        account = self._account(code, "account")
         if not self.actor.acts_for(account.participant_id):
-            raise _unknown_account(code)
-        deposit = self._account(row["deposit_account"]) if "deposit_account" in row else None
-        share = Share(account, quantity, _choice(row, "carteira", CARTEIRAS, FREE), deposit)
+            raise _unknown_account(code, "account")
+        named = row.get("deposit_account")
+        deposit = self._account(named, "deposit_account") if named else None
+        share = Share(account, quantity, row.get("carteira", FREE), deposit)
         justification = row.get("justification", "")
         if len(justification) > 200:
-            raise Invalid(_("A justification has 200 characters at most."))
-        excuse = Excuse(justification, _choice(row, "out_of_hours", FLAGS, ""))
+            raise Invalid(_("A justification has 200 characters at most."), field="justification")
+        excuse = Excuse(justification, row.get("out_of_hours") == "true")
         return allocating.allocate(self.bench, self.actor, part, [share], excuse)[0]
 
     def _part(self, row: dict[str, str], quantity: int) -> Allocation:
         if "allocation" in row:
             part = self.parts.get(_number(row, "allocation"))
             if part is None:
-                raise NotFound(_("There is no such allocation, or it is not yours."))
+                detail = _("There is no such allocation, or it is not yours.")
+                raise Invalid(detail, field="allocation")
             return part
-        side = self.sides.get((_number(row, "trade"), _choice(row, "side", SIDES, "")), ())
+        side = self.sides.get((_number(row, "trade"), _side(row)), ())
         free = [part for part in side if part.live]
         if not free:
             raise Refused(
-                rules.ALC_13, _("Nothing of this side of this trade is yours to allocate.")
+                rules.ALC_13,
+                _("Nothing of this side of this trade is yours to allocate."),
+                field="trade",
             )
         return next((part for part in free if part.quantity >= quantity), free[0])
 
-    def _account(self, code: str) -> Account:
+    def _account(self, code: str, column: str) -> Account:
         account = self.bench.directory.named(code)
         if account is None:
-            raise _unknown_account(code)
+            raise _unknown_account(code, column)
         return account
 
 
-def _unknown_account(code: str) -> Problem:
-    return Invalid(_("Account %(name)s is unknown, or not yours to use.") % {"name": quoted(code)})
+def _unknown_account(code: str, column: str) -> Problem:
+    detail = _("Account %(name)s is unknown, or not yours to use.")
+    return Invalid(detail % {"name": quoted(code)}, field=column)
 
 
 def _whole(text: str) -> int:
-    """0 if it is none. Some tools write 100 as 100.0, but 1.000 may mean a thousand."""
-    digits = WHOLE_NUMBER.fullmatch(text)
-    return int(digits[1]) if digits else 0
+    """0 if it is none."""
+    return int(text) if WHOLE_NUMBER.fullmatch(text) else 0
 
 
 def _number(row: Mapping[str, str], name: str) -> int:
     text = row.get(name, "")
     if number := _whole(text):
         return number
-    detail = _("%(name)s: give a whole number above zero, without separators, not %(text)s.")
-    raise Invalid(detail % {"name": name, "text": quoted(text)})
+    detail = _("Give a whole number above zero, not %(text)s.")
+    raise Invalid(detail % {"text": quoted(text)}, field=name)
 
 
-def _choice(row: Mapping[str, str], name: str, choices: Mapping[str, Any], default: str) -> Any:
-    text = row.get(name, default).lower()
-    if text not in choices:
-        raise Invalid(
-            _("%(name)s: %(text)s is not a valid choice.") % {"name": name, "text": quoted(text)}
-        )
-    return choices[text]
+def _side(row: Mapping[str, str]) -> str:
+    if "side" not in row:
+        raise Invalid(_("This cell may not be empty."), field="side")
+    return row["side"]
 
 
 def load(intake: Intake) -> None:
-    if FileImport.objects.filter(kind="allocations", sha256=intake.sha256, dry_run=False).exists():
-        intake.notes.append(str(_("This file was imported before. Nothing was allocated again.")))
+    if AllocationFile.objects.filter(
+        participant=intake.actor.participant, sha256=intake.sha256, status=FileStatus.EFFECTIVE
+    ).exists():
+        intake.notes.append(str(_("This file was imported before. Nothing was loaded again.")))
         return
-    report = allocate(intake.actor, intake.now, intake.lines)
-    if report.errors:
-        raise report.problem()
+    report = Report(faults=intake.faults)
+    _allocate_rows(intake.actor, intake.now, intake.table(LAYOUT), report)
     intake.rows = intake.counts["parts_allocated"] = report.rows
 
 
-Format(
-    "allocations", _("Allocations (CSV or xlsx with account and quantity)"), LAYOUT.recognises, load
+table_format(
+    "allocations",
+    _("Allocations"),
+    LAYOUT,
+    load,
+    allowed=supervisors_or(Role.PNP, Role.PL),
+    once=True,
 )

@@ -10,7 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from clearing.registry import tickers
-from marketops.imports.formats import Line, bad_line, between_header_and_trailer
+from marketops.imports.faults import bad_line
+from marketops.imports.formats import between_header_and_trailer
+from marketops.imports.reading import Line
 from marketops.inputs import quoted
 from marketops.timekeeping import clock
 

@@ -1,11 +1,13 @@
 """An outside venue's trades, staged from a file: their checks, and their capture."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from django.db import connection
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from clearing.allocation import capture
 from clearing.allocation.models import OUTSIDE_VENUE
@@ -14,18 +16,22 @@ from clearing.registry.services.instruments import create_from_tickers
 from marketops import sql
 from marketops.access.files import create_placeholders
 from marketops.access.models import Participant
-from marketops.imports.formats import Intake, bad_line, name_some
-from marketops.problems import Invalid
+from marketops.imports.faults import LISTED_MAX, BadRows, Faults
+from marketops.imports.formats import Intake, name_some
+from marketops.inputs import quoted
 from marketops.timekeeping import clock
 
 STAGED = """
     line int, symbol text, trade_date date, number bigint, traded_at timestamptz, price numeric,
     quantity bigint, buyer text, seller text, cancelled boolean, buy_account text, sell_account text
 """
+NUMBER = r"[0-9]{1,18}"
+PRICE = r"(?=.*?[1-9])[0-9]{1,9}(?:\.[0-9]{1,6})?"
+QUANTITY = r"0{0,9}[1-9][0-9]{0,11}"
 
-REPEATED = """
+REPEATED = f"""
     SELECT max(line), min(line) FROM staged_trade GROUP BY trade_date, symbol, number, cancelled
-    HAVING count(*) > 1 ORDER BY 1 LIMIT 1
+    HAVING count(*) > 1 ORDER BY 1 LIMIT {LISTED_MAX}
 """
 # A cancellation may stand alone, or beside the trade that it cancels.
 MARK_CANCELLED = """
@@ -38,12 +44,13 @@ IS_CAPTURED_AS = f"""
         staged.number)
 """
 CONTRADICTED = f"""
-    SELECT min(line)
+    SELECT line
     FROM staged_trade staged, allocation_trade trade, registry_instrument instrument,
         access_participant buyer, access_participant seller
     WHERE {IS_CAPTURED_AS} AND buyer.id = buyer_id AND seller.id = seller_id
       AND (trade.price, trade.quantity, buyer.code, seller.code, false)
        <> (staged.price, staged.quantity, staged.buyer, staged.seller, cancelled)
+    ORDER BY line LIMIT {LISTED_MAX}
 """
 DROP_CAPTURED = f"""
     DELETE FROM staged_trade staged USING allocation_trade trade, registry_instrument instrument
@@ -64,10 +71,17 @@ EXECUTIONS = f"""
     WHERE {{among}} ORDER BY traded_at, staged.symbol, staged.number
 """
 
-UNKNOWN_ACCOUNT = """
-    SELECT line, code FROM staged_trade, LATERAL (VALUES (buy_account), (sell_account)) named (code)
+UNKNOWN_ACCOUNTS = f"""
+    SELECT line, side, code FROM staged_trade,
+        LATERAL (VALUES ('buy_account', buy_account), ('sell_account', sell_account))
+        named (side, code)
     WHERE code IS NOT NULL AND NOT EXISTS (SELECT FROM registry_account WHERE code = named.code)
-    ORDER BY line LIMIT 1
+    ORDER BY line LIMIT {LISTED_MAX}
+"""
+FIRST_NAMED = f"""
+    SELECT DISTINCT ON (name) line, place, name
+    FROM staged_trade, LATERAL (VALUES {{places}}) named (place, name)
+    WHERE name = ANY(%s) ORDER BY name, line LIMIT {LISTED_MAX}
 """
 
 # Any other account may refuse the trade, give it up or gather it, and is looked at trade by trade.
@@ -82,12 +96,14 @@ def load(intake: Intake, records: Iterable[Sequence[Any]]) -> None:
     """Each record has the columns of `STAGED`."""
     intake.rows = sql.stage("staged_trade", STAGED, records)
     for line, first in sql.rows(REPEATED):
-        raise bad_line(
-            line, _("Line %(first)d has the same symbol and trade number.") % {"first": first}
-        )
+        detail = _("Line %(first)d has the same symbol and trade number.") % {"first": first}
+        intake.faults.add(line, "number", detail)
     sql.execute(MARK_CANCELLED)
-    if line := sql.value(CONTRADICTED):
-        raise bad_line(line, _("This trade was already captured, with other details."))
+    for line in sql.column(CONTRADICTED):
+        intake.faults.add(line, None, _("This trade was already captured, with other details."))
+    for line, side, code in sql.rows(UNKNOWN_ACCOUNTS):
+        intake.faults.add(line, side, _("There is no account %(code)s.") % {"code": code})
+    intake.faults.check()
     cancelled = sql.execute("DELETE FROM staged_trade WHERE cancelled")
     known = sql.execute(DROP_CAPTURED)
     fresh = intake.rows - cancelled - known
@@ -103,6 +119,16 @@ def load(intake: Intake, records: Iterable[Sequence[Any]]) -> None:
     )
 
 
+def check_cells(
+    intake: Intake, line: int, row: Mapping[str, str], patterns: Mapping[str, str]
+) -> bool:
+    wrong = [name for name, each in patterns.items() if not re.fullmatch(each, row.get(name, ""))]
+    for name in wrong:
+        detail = _("%(text)s is not valid.") if name in row else _("This cell may not be empty.")
+        intake.faults.add(line, name, str(detail) % {"text": quoted(row.get(name, ""))})
+    return not wrong
+
+
 def _check_participants(intake: Intake) -> None:
     codes = {
         code
@@ -113,9 +139,12 @@ def _check_participants(intake: Intake) -> None:
     known = Participant.objects.filter(code__in=codes)
     for participant in known:
         capture.check_outside_broker(participant, "file")
-    unknown = sorted(codes - {participant.code for participant in known}, key=int)
+    unknown = sorted(
+        codes - {participant.code for participant in known}, key=lambda code: code.zfill(10)
+    )
     if unknown and not intake.create_missing:
-        raise _unknown(_("Unknown participants: %(names)s.") % {"names": name_some(unknown)})
+        sentence = _("Unknown participants: %(names)s.")
+        raise _unknown(intake, sentence, unknown, "('buyer', buyer), ('seller', seller)")
     create_placeholders(intake, unknown)
 
 
@@ -125,9 +154,8 @@ def _check_instruments(intake: Intake, today: date) -> None:
     # A ticker whose series has expired now stands for a new one.
     unknown = sorted(symbols - set(live.exclude(expiry__lt=today).values_list("symbol", flat=True)))
     if unknown and not intake.create_missing:
-        raise _unknown(
-            _("Unknown or expired instruments: %(names)s.") % {"names": name_some(unknown)}
-        )
+        sentence = _("Unknown or expired instruments: %(names)s.")
+        raise _unknown(intake, sentence, unknown, "('instrument', symbol)")
     created = [instrument.symbol for instrument in create_from_tickers(unknown, today)]
     intake.report_created(
         "instruments_created", _("Added from their tickers, as incomplete:"), created
@@ -136,14 +164,16 @@ def _check_instruments(intake: Intake, today: date) -> None:
         capture.check_outside_instrument(instrument, today)
 
 
-def _unknown(sentence: str) -> Invalid:
+def _unknown(intake: Intake, sentence: StrOrPromise, names: list[str], places: str) -> BadRows:
+    """Each name is reported at the first row that has it."""
+    faults = Faults(gives_up=False, titles=intake.faults.titles)
+    for line, column, name in sql.rows(FIRST_NAMED.format(places=places), [names]):
+        faults.add(line, column, sentence % {"names": name})
     advice = _("Register them first, or have the import add them (--create-missing).")
-    return Invalid(f"{sentence} {advice}", field="file")
+    return BadRows(faults, f"{sentence % {'names': name_some(names)}} {advice}")
 
 
 def _capture(intake: Intake, today: date) -> None:
-    for line, code in sql.rows(UNKNOWN_ACCOUNT):
-        raise bad_line(line, _("There is no account %(code)s.") % {"code": code})
     capture.capture_selected(intake.now, today, EXECUTIONS.format(among=BOTH_PLAIN))
     with connection.chunked_cursor() as cursor:
         cursor.execute(EXECUTIONS.format(among=f"NOT ({BOTH_PLAIN})"))

@@ -8,48 +8,59 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.files import staged
 from clearing.registry import tickers
-from marketops.imports.formats import Format, Intake, bad_line
+from clearing.registry.files import cells
+from marketops.access.files import participant_code
+from marketops.imports import columns
+from marketops.imports.columns import Column, Number
+from marketops.imports.formats import Intake, table_format
 from marketops.imports.tables import Layout
 from marketops.inputs import quoted
-from marketops.problems import Problem
 from marketops.timekeeping import clock
 
+
+def _account(text: str) -> str:
+    return text if "-" in text else participant_code(text)
+
+
+def _time(text: str) -> str:
+    return f"0{text}" if text[1:2] == ":" else text
+
+
 LAYOUT = Layout(
-    {
-        "instrument": ["symbol", "ticker", "ativo", "instrumento"],
-        "number": ["número", "negócio"],
-        "price": ["preço"],
-        "quantity": ["quantidade", "qtd"],
-        "buy_account": ["buyer", "conta compradora", "comprador"],
-        "sell_account": ["seller", "conta vendedora", "vendedor"],
-        "time": ["hora", "horário"],
-    },
+    [
+        Column("instrument", cells.TICKER_TITLES, cells.ticker),
+        Column("number", ["número", "negócio", "número do negócio"], Number.WHOLE),
+        Column("price", ["preço"], Number.DECIMAL),
+        Column("quantity", ["quantidade", "qtd", "qtde"], Number.WHOLE),
+        Column("buy_account", ["conta compradora", "buyer", "comprador"], _account),
+        Column("sell_account", ["conta vendedora", "seller", "vendedor"], _account),
+        Column("time", ["hora", "horário"], _time),
+        Column("date", ["data", "data do pregão", "trade date"], columns.day),
+    ],
     required=["instrument", "number", "price", "quantity", "buy_account", "sell_account"],
 )
 ACCOUNT = r"[0-9A-Za-z]{1,10}(?:-[0-9a-z-]{1,20})?"
 PATTERNS = {
-    "instrument": f"(?ia:{tickers.SYMBOL})",
-    "number": r"[0-9]{1,18}",
-    # Three decimals could be a thousand.
-    "price": r"(?=.*?[1-9])(?![1-9][0-9]{0,2}[.,][0-9]{3}$)[0-9]{1,9}(?:[.,][0-9]{1,6})?",
-    "quantity": r"[1-9][0-9]{0,11}",
+    "instrument": tickers.SYMBOL,
+    "number": staged.NUMBER,
+    "price": staged.PRICE,
+    "quantity": staged.QUANTITY,
     "buy_account": ACCOUNT,
     "sell_account": ACCOUNT,
     "time": r"(?:(?:[01][0-9]|2[0-3]):[0-5][0-9](?::[0-5][0-9](?:\.[0-9]{1,6})?)?)?",
 }
-IS_ROW = re.compile(
-    "\n".join(f"(?:{pattern})" for pattern in PATTERNS.values()), re.MULTILINE
-).fullmatch
+IS_ROW = re.compile("\n".join(f"(?:{pattern})" for pattern in PATTERNS.values())).fullmatch
 
 
 def _records(intake: Intake) -> Iterator[tuple[Any, ...]]:
     today = clock.business_date(intake.now)
     day, now = today.isoformat(), intake.now.isoformat()
-    for line, row in LAYOUT.rows(intake.lines):
-        cells = [row.get(name, "") for name in PATTERNS]
-        if not IS_ROW("\n".join(cells)):
-            raise _fault(line, row)
-        symbol, number, price, quantity, buying, selling, at = cells
+    for line, row in intake.table(LAYOUT):
+        texts = [row.get(name, "") for name in PATTERNS]
+        if not IS_ROW("\n".join(texts)) or row.get("date", day) != day:
+            _report(intake, line, row, day)
+            continue
+        symbol, number, price, quantity, buying, selling, at = texts
         (buyer, _dash, bought), (seller, _dash, sold) = (
             buying.partition("-"),
             selling.partition("-"),
@@ -58,11 +69,11 @@ def _records(intake: Intake) -> Iterator[tuple[Any, ...]]:
         traded_at = f"{day} {at} {clock.SAO_PAULO.key}" if at else now
         yield (
             line,
-            symbol.upper(),
+            symbol,
             day,
             number,
             traded_at,
-            price.replace(",", "."),
+            price,
             quantity,
             buyer,
             seller,
@@ -72,23 +83,11 @@ def _records(intake: Intake) -> Iterator[tuple[Any, ...]]:
         )
 
 
-def _fault(line: int, row: Mapping[str, str]) -> Problem:
-    name = next(
-        name for name, pattern in PATTERNS.items() if not re.fullmatch(pattern, row.get(name, ""))
-    )
-    detail = str(_("%(text)s is not a valid %(field)s."))
-    if name in ("price", "quantity", "number"):
-        hint = _(
-            "Numbers take no thousands separators, and a price is not given with exactly three "
-            "decimals."
-        )
-        detail = f"{detail} {hint}"
-    return bad_line(line, detail % {"text": quoted(row.get(name, "")), "field": name})
+def _report(intake: Intake, line: int, row: Mapping[str, str], today: str) -> None:
+    staged.check_cells(intake, line, row, PATTERNS)
+    if row.get("date", today) != today:
+        detail = _("Only trades of today, %(today)s, can be captured, not those of %(text)s.")
+        intake.faults.add(line, "date", detail % {"today": today, "text": quoted(row["date"])})
 
 
-Format(
-    "trades",
-    _("A table of trades"),
-    LAYOUT.recognises,
-    lambda intake: staged.load(intake, _records(intake)),
-)
+table_format("trades", _("Trades"), LAYOUT, lambda intake: staged.load(intake, _records(intake)))

@@ -14,6 +14,7 @@ from clearing.allocation.services.allocations import ALLOCATORS
 from marketops import locks
 from marketops.access.actors import Actor
 from marketops.imports import reading
+from marketops.imports.services.loading import was_imported
 from marketops.inputs import Input
 from marketops.operations import operation
 from marketops.problems import Conflict, TooLarge
@@ -77,20 +78,22 @@ def _run(actor: Actor, now: datetime, record: AllocationFile, *, dry_run: bool) 
         raise Conflict(
             _("This file was already applied, as number %(id)d.") % {"id": earlier.pk}, field="file"
         )
+    if was_imported(actor, "allocations", record.sha256):
+        raise Conflict(_("This file was already applied, as an import."), field="file")
     with transaction.atomic():
         report = allocations.allocate(actor, now, reading.lines(io.BytesIO(record.content or b"")))
-        if report.errors and not dry_run:
-            raise report.problem()
+        if not dry_run:
+            report.faults.check()
         transaction.set_rollback(dry_run)
     record.rows, record.error_count, record.errors, record.preview = (
         report.rows,
-        report.error_count,
-        report.errors,
+        report.faults.count,
+        report.faults.listed,
         report.preview,
     )
     record.status = (
         FileStatus.REJECTED
-        if report.errors
+        if report.faults.count
         else FileStatus.PREVIEW
         if dry_run
         else FileStatus.EFFECTIVE

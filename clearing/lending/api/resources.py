@@ -25,6 +25,7 @@ from clearing.lending.models import (
     LoanRenewal,
     LoanReturn,
     LoanStatus,
+    PublishedBalance,
     StatementChoice,
 )
 from clearing.lending.services import (
@@ -264,6 +265,11 @@ lending_terms = Resource(
     LendingTerms,
     ["id", "asset", "eligible", "min_rate", "max_rate", "tender_offer_until"],
     create=reference.lending_terms_set,
+)
+published_balances = Resource(
+    "lending-open-positions",
+    PublishedBalance,
+    ["id", "date", "symbol", "isin", "quantity", "average_price", "quotation_factor", "value"],
 )
 lending_fees = Resource(
     "lending-fees",

@@ -16,6 +16,7 @@ from clearing.lending.models.offers import (
     OfferStatus,
     OfferType,
 )
+from clearing.lending.models.published import PublishedBalance
 from clearing.lending.models.requests import (
     Answered,
     LegPick,
@@ -62,6 +63,7 @@ __all__ = [
     "OfferType",
     "Origin",
     "PaymentCause",
+    "PublishedBalance",
     "RequestStatus",
     "StatementChoice",
     "Tariff",

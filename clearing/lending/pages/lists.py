@@ -190,6 +190,13 @@ lending_terms = Pages(
     filters=["asset"],
     empty=_("No terms are set, so every equity is eligible and has no rate tunnel."),
 )
+published_balances = Pages(
+    api.published_balances,
+    list(api.published_balances.fields),
+    filters=["date", "symbol"],
+    ordering=["-date", "-value"],
+    empty=_("None yet. A supervisor imports B3's LendingOpenPositionFile under Files."),
+)
 fees = Pages(api.lending_fees, list(api.lending_fees.fields), ordering=["tariff", "-valid_from"])
 bans = Pages(api.lending_bans, list(api.lending_bans.fields))
 access = Pages(api.lending_access, list(api.lending_access.fields))
@@ -207,7 +214,7 @@ income_statements = Pages(
 )
 
 offers.link_to(deals, directions, lending_terms, access, bans)
-loans.link_to(changes, cancellations, intermediations, etf_lots)
+loans.link_to(changes, cancellations, intermediations, etf_lots, published_balances)
 intermediations.link_to(leg_picks)
 loan_payments.link_to(fees, income_statements)
 income_statements.link_to(choices)

@@ -1,3 +1,10 @@
-from clearing.registry.files import cotahist
+from clearing.registry.files import (
+    consolidated,
+    cotahist,
+    investors,
+    links,
+    price_report,
+    price_table,
+)
 
-__all__ = ["cotahist"]
+__all__ = ["consolidated", "cotahist", "investors", "links", "price_report", "price_table"]

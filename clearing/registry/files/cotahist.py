@@ -14,7 +14,8 @@ from clearing.registry.files.cotahist_instruments import (
     series_of,
 )
 from marketops import sql
-from marketops.imports.formats import Format, Intake, bad_line
+from marketops.imports.faults import bad_line
+from marketops.imports.formats import Format, Intake
 from marketops.timekeeping import clock
 
 FIGURES = [

@@ -10,7 +10,9 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from clearing.registry import tickers
-from marketops.imports.formats import Line, bad_line, between_header_and_trailer
+from marketops.imports.faults import bad_line
+from marketops.imports.formats import between_header_and_trailer
+from marketops.imports.reading import Line
 from marketops.inputs import quoted
 from marketops.money import PRICE_DIGITS, PRICE_PLACES
 

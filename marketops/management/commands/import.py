@@ -1,3 +1,4 @@
+import time
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -7,9 +8,13 @@ from django.core.management import CommandError
 
 from marketops.access.actors import COMMAND_LINE
 from marketops.imports import reading
+from marketops.imports.faults import BadRows
 from marketops.imports.formats import FORMATS
 from marketops.imports.services import file_import
 from marketops.management.base import DataCommand
+from marketops.timekeeping.models import CalendarName
+
+PROGRESS_SECONDS = 2
 
 
 class Command(DataCommand):
@@ -19,6 +24,9 @@ class Command(DataCommand):
         parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument("--kind", help=f"one of {', '.join(FORMATS)}; recognised if left out")
         parser.add_argument("--asset", help="the ticker that a listing of dividends is about")
+        parser.add_argument(
+            "--calendar", choices=CalendarName.values, help="whose holidays a list gives"
+        )
         parser.add_argument("--dry-run", action="store_true", help="report, and keep nothing")
         parser.add_argument(
             "--create-missing", action="store_true", help="add unknown participants and instruments"
@@ -31,10 +39,18 @@ class Command(DataCommand):
         except OSError as error:
             raise CommandError(f"cannot read {path}: {error.strerror}") from error
         self._progress(f"Reading {path.name}")
-        reading.progress.set(lambda count: self._progress(f"  {count:,} lines"))
+        self._told_at = time.monotonic()
+        reading.progress.set(self._count)
         with content:
-            data = {name: options[name] for name in ("kind", "asset", "dry_run", "create_missing")}
-            result = file_import.run(COMMAND_LINE, {**data, "file": File(content, path.name)}).value
+            names = ("kind", "asset", "calendar", "dry_run", "create_missing")
+            data = {name: options[name] for name in names} | {"file": File(content, path.name)}
+            try:
+                result = file_import.commit(COMMAND_LINE, data)
+            except BadRows as bad:
+                for place, causes in bad.errors.items() if bad.count > 1 else ():
+                    if place != "file":
+                        self._progress(f"  {place}: {' '.join(causes)}")
+                raise
         self.stdout.write(f"{FORMATS[result.kind].label}: {result.rows:,} rows read")
         for what, count in result.counts.items():
             self.stdout.write(f"  {what.replace('_', ' ')}: {count:,}")
@@ -42,6 +58,11 @@ class Command(DataCommand):
             self.stdout.write(note)
         if result.dry_run:
             self.stdout.write("Dry run: nothing was kept.")
+
+    def _count(self, done: int, total: int) -> None:
+        if time.monotonic() > self._told_at + PROGRESS_SECONDS:
+            self._told_at = time.monotonic()
+            self._progress(f"  {done:,} of {total:,} lines")
 
     def _progress(self, text: str) -> None:
         self.stderr.write(text, style_func=str)

@@ -9,18 +9,24 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from marketops import locks
-from marketops.access.actors import Actor, supervisors
-from marketops.imports import reading
-from marketops.imports.formats import FORMATS, Format, Intake, Line
+from marketops.access.actors import Actor
+from marketops.imports import reading, recognising
+from marketops.imports.formats import FORMATS, Format, Intake, formats_for
 from marketops.imports.models import FileImport
 from marketops.imports.tables import HEADER_WITHIN_LINES
 from marketops.inputs import Input, Text
 from marketops.operations import operation
-from marketops.problems import Invalid, TooLarge
+from marketops.problems import TooLarge
 from marketops.records import feed
+from marketops.timekeeping.models import CalendarName
+
+PARTICIPANT_BYTES_MAX = 32 * 2**20
 
 
 class ImportInput(Input):
+    seldom_used = ("kind", "create_missing", "asset", "calendar")
+    house_only = ("create_missing", "asset", "calendar")
+
     file = serializers.FileField(
         max_length=255,
         label=_("file"),
@@ -38,6 +44,12 @@ class ImportInput(Input):
         label=_("asset"),
         help_text=_("For a listing of dividends, which does not name its own."),
     )
+    calendar = serializers.ChoiceField(
+        CalendarName.choices,
+        required=False,
+        label=_("calendar"),
+        help_text=_("For a list of holidays. If left out, the one that it is most like."),
+    )
 
     def get_fields(self) -> dict[str, Any]:
         kind = serializers.ChoiceField(
@@ -49,7 +61,19 @@ class ImportInput(Input):
         return {**super().get_fields(), "kind": kind}
 
 
-@operation("file.import", _("Import a file"), allowed=supervisors, input=ImportInput)
+def importers(actor: Actor) -> bool:
+    return bool(formats_for(actor))
+
+
+def check_size(actor: Actor, file: "File[Any]") -> None:
+    if file.size > settings.UPLOAD_BYTES_MAX:
+        raise TooLarge(_("A file may have 2 GiB at most."), field="file")
+    if file.size > PARTICIPANT_BYTES_MAX and not actor.is_house:
+        detail = _("A participant's file may have 32 MiB at most. Zip it, or split it.")
+        raise TooLarge(detail, field="file")
+
+
+@operation("file.import", _("Import a file"), allowed=importers, input=ImportInput)
 def file_import(
     *,
     actor: Actor,
@@ -59,21 +83,24 @@ def file_import(
     create_missing: bool,
     kind: str | None = None,
     asset: str = "",
+    calendar: str = "",
 ) -> FileImport:
     """Load a file whole or not at all. Rows that are already stored are left as they are."""
-    if file.size > settings.UPLOAD_BYTES_MAX:
-        raise TooLarge(_("A file may have 2 GiB at most."), field="file")
+    check_size(actor, file)
     digest = reading.digest_of(file)
     assert file.file
     lines = reading.lines(file.file)
     head = list(islice(lines, HEADER_WITHIN_LINES))
-    chosen = _format_of(head, kind)
-    intake = Intake(actor, now, chain(head, lines), create_missing, digest, asset)
-    locks.hold(locks.Lock.REGISTRY)
+    chosen = recognising.format_of(actor, head, kind)
+    intake = Intake(actor, now, chain(head, lines), create_missing, digest, asset, calendar)
+    if actor.is_house:
+        locks.hold(locks.Lock.REGISTRY)
+    locks.hold(locks.Lock.ALLOCATION_FILE, actor.participant_id or 0)
     with transaction.atomic():
-        chosen.load(intake)
+        _load(chosen, intake)
         transaction.set_rollback(dry_run)
     record = FileImport.objects.create(
+        participant=actor.participant,
         name=reading.name_of(file),
         kind=chosen.kind,
         sha256=digest,
@@ -83,23 +110,22 @@ def file_import(
         counts=dict(intake.counts),
         notes=intake.notes,
     )
+    record.sample = intake.sample
     if not dry_run:
-        feed.publish(
-            now, "file.imported", None, {"id": record.pk, "kind": record.kind, **record.counts}
-        )
+        data = {"id": record.pk, "kind": record.kind, **record.counts}
+        feed.publish(now, "file.imported", actor.participant_id, data)
     return record
 
 
-def _format_of(head: list[Line], kind: str | None) -> Format:
-    if not head:
-        raise Invalid(_("The file is empty."), field="file")
-    if kind:
-        return FORMATS[kind]
-    for candidate in FORMATS.values():
-        if candidate.recognises([line.text for line in head]):
-            return candidate
-    known = "; ".join(str(each.label) for each in FORMATS.values())
-    raise Invalid(
-        _("The file's format is not recognised. These are: %(known)s.") % {"known": known},
-        field="file",
-    )
+def was_imported(actor: Actor, kind: str, sha256: str) -> bool:
+    return FileImport.objects.filter(
+        participant=actor.participant, kind=kind, sha256=sha256, dry_run=False
+    ).exists()
+
+
+def _load(chosen: Format, intake: Intake) -> None:
+    if chosen.once and was_imported(intake.actor, chosen.kind, intake.sha256):
+        intake.notes.append(str(_("This file was imported before. Nothing was loaded again.")))
+        return
+    chosen.load(intake)
+    intake.faults.check()

@@ -1,0 +1,76 @@
+"""An outside venue's trades in the layout that B3 publishes today, `_NEGOCIOSAVISTA.txt`."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.allocation.files import staged
+from clearing.registry import tickers
+from clearing.registry.files import cells
+from clearing.registry.models import CLEARED_KINDS, Instrument
+from marketops.access.files import participant_code
+from marketops.imports import columns
+from marketops.imports.columns import Column, Number
+from marketops.imports.formats import Format, Intake
+from marketops.imports.tables import Layout
+from marketops.timekeeping import clock
+
+CANCELLED = "2"
+COLUMNS = [
+    Column("date", ["DataNegocio"], columns.day),
+    Column("instrument", ["CodigoInstrumento"], cells.ticker),
+    Column("action", ["AcaoAtualizacao"], Number.WHOLE),
+    Column("price", ["PrecoNegocio"], Number.DECIMAL),
+    Column("quantity", ["QuantidadeNegociada"], Number.WHOLE),
+    Column("time", ["HoraFechamento"], Number.WHOLE),
+    Column("number", ["CodigoIdentificadorNegocio"], Number.WHOLE),
+    Column("buyer", ["CodigoParticipanteComprador"], participant_code),
+    Column("seller", ["CodigoParticipanteVendedor"], participant_code),
+]
+LAYOUT = Layout(COLUMNS, required=[each.name for each in COLUMNS], decimal_mark=",")
+PATTERNS = {
+    "date": r"(?:19|20).+",
+    "instrument": tickers.SYMBOL,
+    "action": r"[02]",
+    "price": r"-?[0-9]{1,9}(?:\.[0-9]{1,6})?",
+    "quantity": staged.QUANTITY,
+    # HHMMSSmmm, perhaps without its first zero.
+    "time": r"(?:[01]?[0-9]|2[0-3])[0-5][0-9][0-5][0-9][0-9]{3}",
+    "number": staged.NUMBER,
+    "buyer": r"[0-9]{0,10}",
+    "seller": r"[0-9]{0,10}",
+}
+
+
+def _records(intake: Intake, registered: dict[str, str]) -> Iterator[tuple[Any, ...]]:
+    is_cleared: dict[str, bool] = {}
+    for line, row in intake.table(LAYOUT):
+        if not staged.check_cells(intake, line, row, PATTERNS):
+            continue
+        symbol, at = row["instrument"], row["time"].zfill(9)
+        if symbol not in is_cleared:
+            is_cleared[symbol] = registered.get(symbol, tickers.kind_of(symbol)) in CLEARED_KINDS
+        intake.counts["quantity_in_file"] += int(row["quantity"])
+        if "buyer" not in row or "seller" not in row:
+            intake.counts["trades_without_participants"] += 1
+        elif not is_cleared[symbol] or row["price"].startswith("-") or not row["price"].strip("0"):
+            intake.counts["trades_not_cleared_here"] += 1
+        else:
+            traded_at = f"{row['date']} {at[:2]}:{at[2:4]}:{at[4:6]}.{at[6:]} {clock.SAO_PAULO.key}"
+            yield (
+                *(line, symbol, row["date"], row["number"], traded_at, row["price"]),
+                *(row["quantity"], row["buyer"], row["seller"], row["action"] == CANCELLED),
+                *(None, None),
+            )
+    intake.counts["instruments_in_file"] = len(is_cleared)
+
+
+def load(intake: Intake) -> None:
+    registered = dict(Instrument.objects.filter(live=True).values_list("symbol", "kind"))
+    staged.load(intake, _records(intake, registered))
+    skipped = ("trades_without_participants", "trades_not_cleared_here")
+    intake.rows += sum(intake.counts[name] for name in skipped)
+
+
+Format("tick_by_tick", _("B3 trades, tick by tick"), LAYOUT.recognises, load)

@@ -1,0 +1,46 @@
+"""A table of loans to renew. Each row is a request, which the other parties still approve."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.lending.models import LoanSide
+from clearing.lending.services.renewals import renewal_request
+from marketops.access.actors import Actor
+from marketops.imports import columns, row_by_row
+from marketops.imports.columns import Choice, Column, Number
+from marketops.imports.formats import Intake, table_format
+from marketops.imports.tables import Layout
+
+SIDES = {
+    **dict.fromkeys(("doador", "lender"), LoanSide.LEND.value),
+    **dict.fromkeys(("tomador", "borrower"), LoanSide.BORROW.value),
+}
+LAYOUT = Layout(
+    [
+        Column("loan", ["contrato", "empréstimo"], Number.WHOLE),
+        Column("rate", ["taxa", "nova taxa"], Number.PERCENT),
+        Column("quantity", ["quantidade", "qtd", "qtde"], Number.WHOLE),
+        Column("maturity", ["vencimento", "data de vencimento", "novo vencimento"], columns.day),
+        Column("grace_date", ["carência", "data de carência"], columns.day),
+        Column("side", ["lado", "ponta"], Choice(LoanSide.choices, SIDES)),
+        Column("callable", ["reversível ao doador", "reversível"], columns.flag),
+        Column("callable_on_tender", ["reversível em OPA"], columns.flag),
+    ],
+    # Its cells may be empty. Without this header, any list that names loans would renew them.
+    required=["loan", "rate"],
+)
+
+
+def load(intake: Intake) -> None:
+    row_by_row.store_each(intake, row_by_row.read(intake, LAYOUT), _store)
+
+
+def _store(actor: Actor, row: dict[str, str]) -> Iterator[str]:
+    renewal_request.commit(actor, row)
+    yield "renewals_requested"
+
+
+table_format(
+    "renewals", _("Renewals of loans"), LAYOUT, load, allowed=renewal_request.allowed, once=True
+)

@@ -1,0 +1,118 @@
+"""A day's prices from a B3 file that names each instrument by its ticker alone."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from clearing.registry import tickers
+from clearing.registry.services.instruments import create_from_tickers
+from marketops import sql
+from marketops.imports.formats import Intake
+from marketops.imports.tables import Row
+from marketops.inputs import quoted
+from marketops.timekeeping import clock
+
+PRICE, COUNT = r"-?[0-9]{1,9}(\.[0-9]{1,12})?", r"[0-9]{1,18}"
+# By ISO 20022's tags, which both files use, in the order of `STAGED`.
+PATTERNS = {
+    "TckrSymb": tickers.SYMBOL,
+    "RptDt": r"(19|20)[0-9]{2}-[0-9]{2}-[0-9]{2}",
+    "DaysToSttlm": r"[0-9]{1,4}",
+    "FrstPric": PRICE,
+    "MaxPric": PRICE,
+    "MinPric": PRICE,
+    "TradAvrgPric": PRICE,
+    "LastPric": PRICE,
+    "AdjstdQt": PRICE,
+    "TradQty": COUNT,
+    "FinInstrmQty": COUNT,
+    "NtlFinVol": r"-?[0-9]{1,20}(\.[0-9]{1,12})?",
+}
+FITS = {name: re.compile(pattern).fullmatch for name, pattern in PATTERNS.items()}
+STAGED = """
+    line int, symbol text, date date, term_days int, open numeric, high numeric, low numeric,
+    average numeric, close numeric, settlement numeric, trades bigint, quantity bigint,
+    volume numeric
+"""
+REPEATED = """
+    SELECT max(line), min(line) FROM staged_price GROUP BY symbol, date, term_days
+    HAVING count(*) > 1 ORDER BY 1
+"""
+# An option's ticker is used again; the series that had it on a day is the next to expire.
+HOLDER = """
+    SELECT id, quotation_factor FROM registry_instrument
+    WHERE symbol = staged.symbol AND (expiry IS NULL OR kind <> 'option'
+        OR expiry BETWEEN staged.date AND staged.date + interval '3 years')
+    ORDER BY expiry < staged.date IS TRUE, expiry LIMIT 1
+"""
+UNKNOWN = f"SELECT DISTINCT symbol FROM staged_price staged WHERE NOT EXISTS ({HOLDER})"
+FIGURES = ["open", "high", "low", "average", "close", "settlement", "trades", "quantity", "volume"]
+# What a file lacks is kept as it was. A contract that did not trade closes at its settlement.
+UPDATED = ", ".join(
+    f"CASE WHEN excluded.trades IS NULL AND price.trades > 0 THEN price.{name} "
+    f"ELSE excluded.{name} END"
+    if name in ("average", "close")
+    else f"coalesce(excluded.{name}, price.{name})"
+    for name in FIGURES
+)
+STORE = f"""
+    INSERT INTO registry_price AS price
+        (instrument_id, date, term_days, quotation_factor, {", ".join(FIGURES)})
+    SELECT holder.id, date, term_days, quotation_factor, open, high, low,
+           coalesce(average, close, settlement), coalesce(close, settlement), settlement,
+           trades, quantity, volume
+    FROM staged_price staged, LATERAL ({HOLDER}) holder ORDER BY line
+    ON CONFLICT ON CONSTRAINT one_price_per_day DO UPDATE
+    SET ({", ".join(FIGURES)}, venue) = ({UPDATED}, NULL)
+    WHERE ({", ".join(f"price.{name}" for name in FIGURES)}, price.venue)
+        IS DISTINCT FROM ({UPDATED}, NULL)
+"""
+
+
+def load(intake: Intake, reports: Iterable[Row]) -> None:
+    priced = sql.stage("staged_price", STAGED, _priced(intake, reports))
+    for line, first in sql.rows(REPEATED):
+        detail = _("Line %(first)d quotes the same ticker and day.") % {"first": first}
+        intake.faults.add(line, "TckrSymb", detail)
+    intake.faults.check()
+    created = create_from_tickers(sql.column(UNKNOWN), clock.business_date(intake.now))
+    intake.report_created(
+        "instruments_created",
+        _("Added from their tickers, as incomplete:"),
+        (each.symbol for each in created),
+    )
+    # Without this, a new data set's planner would look for each ticker in the whole table.
+    sql.execute("ANALYZE (SKIP_LOCKED) registry_instrument")
+    written = sql.execute(STORE)
+    intake.counts.update(prices_written=written, prices_unchanged=priced - written)
+
+
+def _priced(intake: Intake, reports: Iterable[Row]) -> Iterator[tuple[Any, ...]]:
+    for line, report in reports:
+        intake.rows += 1
+        if not _is_sound(intake, line, report):
+            continue
+        intake.counts["last_prices"] += "LastPric" in report
+        intake.counts["settlement_prices"] += "AdjstdQt" in report
+        # Spreads and rates may be zero or negative, which nothing here can be valued at.
+        prices = {
+            name
+            for name in ("LastPric", "TradAvrgPric", "AdjstdQt")
+            if re.match(r"[0.]*[1-9]", report.get(name, ""))
+        }
+        dropped = report.keys() & {"LastPric", "TradAvrgPric", "AdjstdQt"} - prices
+        if prices - {"TradAvrgPric"}:
+            kept = {"TckrSymb", "RptDt", *prices} if dropped else report.keys()
+            yield line, *(report[name] if name in kept else None for name in PATTERNS)
+        else:
+            intake.counts["prices_not_above_zero" if dropped else "rows_without_price"] += 1
+
+
+def _is_sound(intake: Intake, line: int, report: Mapping[str, str]) -> bool:
+    given = {"TckrSymb": "", "RptDt": "", **report}
+    wrong = [name for name, fits in FITS.items() if name in given and not fits(given[name])]
+    for name in wrong:
+        intake.faults.add(line, name, _("%(text)s is not valid.") % {"text": quoted(given[name])})
+    return not wrong

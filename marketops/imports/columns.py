@@ -1,0 +1,92 @@
+"""A table's columns, and how a cell as people write it becomes what an input takes."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from enum import Enum, auto
+from functools import cached_property
+from typing import Any
+
+from django.utils import translation
+from django.utils.translation import gettext as _
+
+from marketops.inputs import quoted
+from marketops.notation import plain_date
+from marketops.problems import Invalid
+
+YEAR_FIRST = re.compile(r"([0-9]{4})[/.-]([0-9]{1,2})[/.-]([0-9]{1,2})")
+MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
+# How people keep a spreadsheet from taking a code for a number.
+KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.+)""")
+
+
+class Number(Enum):
+    WHOLE = auto()
+    DECIMAL = auto()
+    PERCENT = auto()
+
+
+@dataclass(frozen=True)
+class Column:
+    """`titles` are the other headers that it goes by, the usual Portuguese one first."""
+
+    name: str
+    titles: Sequence[str] = ()
+    holds: Number | Callable[[str], str] | None = None
+
+
+class Choice:
+    """One of a list, by its value, its label in English or Portuguese, or another word for it."""
+
+    def __init__(self, choices: Iterable[tuple[Any, Any]], words: Mapping[str, str] = {}) -> None:
+        self.labels, self.words = dict(choices), words
+
+    def __call__(self, text: str) -> str:
+        if value := self._values.get(folded(text)):
+            return value
+        detail = _("%(text)s is not a valid choice. Give one of: %(choices)s.")
+        raise Invalid(detail % {"text": quoted(text), "choices": ", ".join(self.labels)})
+
+    @cached_property
+    def _values(self) -> dict[str, str]:
+        values = {}
+        for language in ("pt-br", "en"):
+            with translation.override(language):
+                values |= {folded(str(label)): value for value, label in self.labels.items()}
+        values |= {folded(word): value for word, value in self.words.items()}
+        return values | {folded(value): value for value in self.labels}
+
+
+flag = Choice(
+    [("true", "yes"), ("false", "no")],
+    dict.fromkeys(("y", "sim", "s", "verdadeiro", "1"), "true")
+    | dict.fromkeys(("n", "não", "falso", "0"), "false"),
+)
+
+
+def code(text: str) -> str:
+    """A name that may be all digits, to which a spreadsheet may have added decimals."""
+    if kept := KEPT_AS_TEXT.fullmatch(text):
+        text = kept[1] or kept[2] or ""
+    if re.fullmatch(r"[0-9][.,][0-9]+[Ee]\+[0-9]+", text):
+        detail = _("A spreadsheet has rounded %(text)s. Format the column as text, and retype it.")
+        raise Invalid(detail % {"text": quoted(text)})
+    digits = re.fullmatch(r"([0-9]+)[.,]00?", text)
+    return digits[1] if digits else text
+
+
+def day(text: str) -> str:
+    written = MIDNIGHT.sub("", text)
+    if parts := YEAR_FIRST.fullmatch(plain_date(re.sub(r"[.-]", "/", written))):
+        with suppress(ValueError):
+            return date(*map(int, parts.groups())).isoformat()
+    detail = _("%(text)s is not a date. Write DD/MM/YYYY or YYYY-MM-DD, with the whole year.")
+    raise Invalid(detail % {"text": quoted(text)})
+
+
+def folded(title: str) -> str:
+    """Without case, accents, spaces or punctuation."""
+    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", title).casefold())

@@ -1,0 +1,64 @@
+"""Which format a file has, from its first lines."""
+
+from django.utils.translation import gettext as _
+
+from marketops.access.actors import Actor
+from marketops.imports.formats import FORMATS, Format, formats_for
+from marketops.imports.reading import Line
+from marketops.problems import Forbidden, Invalid, Problem
+
+
+def format_of(actor: Actor, head: list[Line], kind: str | None) -> Format:
+    if not head:
+        raise Invalid(_("The file is empty."), field="file")
+    chosen = FORMATS[kind] if kind else _recognised(actor, head)
+    if not chosen.allowed(actor):
+        detail = _("Your role does not allow importing this kind of file: %(kind)s.")
+        raise Forbidden(detail % {"kind": chosen.label})
+    return chosen
+
+
+def _recognised(actor: Actor, head: list[Line]) -> Format:
+    texts = [line.text for line in head]
+    fitting = [each for each in FORMATS.values() if each.recognises(texts)]
+    if not fitting:
+        raise _unrecognised(actor, head)
+    if published := [each for each in fitting if not each.layout]:
+        return published[0]
+    best = _best_tables(fitting, head)
+    best = [each for each in best if each.allowed(actor)] or best
+    if len(best) > 1:
+        detail = _("These columns fit more than one kind of file. Choose one of: %(kinds)s.")
+        raise Invalid(detail % {"kinds": ", ".join(each.kind for each in best)}, field="kind")
+    return best[0]
+
+
+def _best_tables(fitting: list[Format], head: list[Line]) -> list[Format]:
+    """A kind gives way to one that knows all of its columns and more, or has a telling one."""
+    titles, told = {}, set()
+    for each in fitting:
+        if each.layout and (header := each.layout.header(head)):
+            titles[each.kind] = header.known_titles
+            if set(each.layout.telling).intersection(header.names):
+                told.add(each.kind)
+    widest = [
+        each for each in fitting if not any(titles[each.kind] < more for more in titles.values())
+    ]
+    return [each for each in widest if each.kind in told] or widest
+
+
+def _unrecognised(actor: Actor, head: list[Line]) -> Problem:
+    allowed = formats_for(actor)
+    near = [(*each.layout.nearest(head), str(each.label)) for each in allowed if each.layout]
+    found, lacking, label = max(
+        near, key=lambda each: (each[0], -len(each[1])), default=(0, [], "")
+    )
+    if found and found >= len(lacking):
+        detail = _(
+            "The file's format is not recognised. The nearest is “%(kind)s”, for which the "
+            "header lacks: %(names)s."
+        )
+        return Invalid(detail % {"kind": label, "names": ", ".join(lacking)}, field="file")
+    known = "; ".join(str(each.label) for each in allowed)
+    detail = _("The file's format is not recognised. These are: %(known)s.")
+    return Invalid(detail % {"known": known}, field="file")

@@ -1,0 +1,10 @@
+from django.db import close_old_connections
+
+from marketops.celery import app
+from marketops.imports import working
+
+
+@app.task(name="imports.work")
+def run_jobs() -> None:
+    close_old_connections()
+    working.run_waiting()

@@ -1,0 +1,66 @@
+"""A file's bytes without their zip or gzip, and the limits on how many there may be."""
+
+import gzip
+import zipfile
+from typing import IO, cast
+
+from django.utils.translation import gettext as _
+
+from marketops.problems import Invalid, TooLarge
+
+UNPACKED_BYTES_MAX = 4 * 2**30
+LINES_MAX = 30_000_000
+# B3's price report, its most repetitive file, unpacks to 39 times its size.
+GROWTH_MAX = 250
+GROWTH_CHECKED_FROM_BYTES = 2**25
+BLOCK_BYTES = 2**20
+ZIP, GZIP, OLD_OFFICE = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+
+
+def head(file: IO[bytes], size: int) -> bytes:
+    file.seek(0)
+    start = file.read(size)
+    file.seek(0)
+    return start
+
+
+def is_workbook(file: IO[bytes]) -> bool:
+    return head(file, 4) == ZIP and "[Content_Types].xml" in zipfile.ZipFile(file).namelist()
+
+
+def unpacked(file: IO[bytes]) -> IO[bytes]:
+    magic = head(file, 4)
+    if magic.startswith(GZIP):
+        return cast(IO[bytes], gzip.GzipFile(fileobj=file, mode="rb"))
+    if magic != ZIP and magic != OLD_OFFICE:
+        return file
+    archive = zipfile.ZipFile(file) if magic == ZIP else None
+    if archive is None or "mimetype" in archive.namelist():
+        detail = _("This is an xls, ods or protected workbook. Save it as plain xlsx, or as CSV.")
+        raise Invalid(detail, field="file")
+    members = [
+        each
+        for each in archive.infolist()
+        if not each.is_dir() and "__MACOSX/" not in each.filename
+    ]
+    if len(members) != 1:
+        detail = _("A zip must hold one file; this one holds %(count)d.") % {"count": len(members)}
+        raise Invalid(detail, field="file")
+    return archive.open(members[0])
+
+
+def count_lines(content: IO[bytes], packed_bytes: int) -> int:
+    """One quick pass, so that a file over a limit is refused before any row is worked on."""
+    size = feeds = returns = 0
+    while block := content.read(BLOCK_BYTES):
+        size += len(block)
+        feeds, returns = feeds + block.count(b"\n"), returns + block.count(b"\r")
+        if size > UNPACKED_BYTES_MAX:
+            raise TooLarge(_("Unpacked, the file is over 4 GiB."), field="file")
+        if size > max(GROWTH_CHECKED_FROM_BYTES, packed_bytes * GROWTH_MAX):
+            detail = _("The file unpacks to over %(times)d times its size. Send it unpacked.")
+            raise TooLarge(detail % {"times": GROWTH_MAX}, field="file")
+        if max(feeds, returns) > LINES_MAX:
+            detail = _("The file has over %(count)d lines. Split it.")
+            raise TooLarge(detail % {"count": LINES_MAX}, field="file")
+    return max(feeds, returns)

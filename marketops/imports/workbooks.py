@@ -1,0 +1,87 @@
+"""The first sheet of an xlsx workbook, as rows of text."""
+
+import re
+import zipfile
+from datetime import datetime, time
+from decimal import Decimal
+from typing import IO
+from xml.etree import ElementTree
+
+from django.utils.translation import gettext as _
+from python_calamine import CalamineWorkbook
+
+from marketops.problems import TooLarge
+
+UNPACKED_BYTES_MAX = 2**27
+CELLS_MAX = 20_000_000
+FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>")
+PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,9})""")
+STYLE = re.compile(rb"""\bs=["']([0-9]{1,9})""")
+BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+
+
+def rows(file: IO[bytes]) -> list[list[str]]:
+    """Empty ones too, so that errors name the row that the user sees."""
+    percentages = _survey(zipfile.ZipFile(file))
+    file.seek(0)
+    sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0)
+    return [
+        [_text(value, (row, column) in percentages) for column, value in enumerate(values, 1)]
+        for row, values in enumerate(sheet.to_python(skip_empty_area=False), 1)
+    ]
+
+
+def _survey(archive: zipfile.ZipFile) -> set[tuple[int, int]]:
+    """The cells shown as percentages, which calamine does not tell.
+
+    It also allots memory to every cell up to the farthest one, so that is checked here first.
+    """
+    if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES_MAX:
+        raise TooLarge(_("This workbook is too large. Save it as CSV."), field="file")
+    styles, percentages = _percent_styles(archive), set()
+    height = width = 0
+    for cell in FILLED_CELL.finditer(archive.read(_first_sheet(archive))):
+        if place := PLACE.search(cell[1]):
+            row, column = int(place[2]), 0
+            for letter in place[1]:
+                column = column * 26 + letter - ord("A") + 1
+            height, width = max(height, row), max(width, column)
+            if styles and (style := STYLE.search(cell[1])) and int(style[1]) in styles:
+                percentages.add((row, column))
+    if height * width > CELLS_MAX:
+        detail = _("The sheet spans %(rows)d rows and %(columns)d columns. Save it as CSV.")
+        raise TooLarge(detail % {"rows": height, "columns": width}, field="file")
+    return percentages
+
+
+def _first_sheet(archive: zipfile.ZipFile) -> str:
+    sheet = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")[0]
+    relation = [value for name, value in sheet.items() if name.endswith("}id")][0]  # noqa: RUF015
+    relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    target = {each.get("Id"): each.get("Target", "") for each in relations}[relation]
+    return target[1:] if target.startswith("/") else f"xl/{target}"
+
+
+def _percent_styles(archive: zipfile.ZipFile) -> set[int]:
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    formats = BUILT_IN_PERCENT_FORMATS | {
+        each.get("numFmtId", "")
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+        # A quoted or escaped sign is only shown, and does not scale the number.
+        if "%" in re.sub(r'"[^"]*"|\\.', "", each.get("formatCode", ""))
+    }
+    cell_styles = enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+    return {index for index, style in cell_styles if style.get("numFmtId") in formats}
+
+
+def _text(value: object, is_percentage: bool) -> str:
+    if isinstance(value, datetime) and value.time() == time.min:
+        return value.date().isoformat()
+    if not isinstance(value, float):
+        return " ".join(str(value).split())
+    # A spreadsheet keeps fifteen digits; the rest is binary noise.
+    text = f"{Decimal(f'{value * 100 if is_percentage else value:.15g}'):f}"
+    # A fourth decimal keeps a number cell from being taken for thousands.
+    return text + ("0" if text[-4:-3] == "." else "") + ("%" if is_percentage else "")
