@@ -26,6 +26,12 @@ class Client:
     def post(self, route: str, *, key: str | None = None, **body: Any) -> Any:
         return self._send("POST", route, json=body, headers={"Idempotency-Key": key} if key else {})
 
+    def upload(self, route: str, name: str, content: bytes, *, key: str, **options: Any) -> Any:
+        files = {"file": (name, content)}
+        return self._send(
+            "POST", route, files=files, data=options, headers={"Idempotency-Key": key}
+        )
+
     def put(self, route: str, **body: Any) -> Any:
         return self._send("PUT", route, json=body)
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from marketops.demo import (
     cast,
     corporate,
+    files,
     lending,
     population,
     positions,
@@ -69,6 +70,7 @@ class Market:
             showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
             showcase.stage_allocation(self.house, clients)
             showcase.stage_custody(self.house)
+            files.stage_uploads(clients[cast.BROKERS[0]])
             self.book.show()
             self.lending.show()
             self.venues.show()

@@ -14,6 +14,7 @@ from marketops.timekeeping.models import CalendarName
 from marketops.timekeeping.services import calendar_override
 
 WEEKEND = {"saturday", "sunday", "sabado", "domingo"}
+PUBLISHED = [CalendarName.EXCHANGE, CalendarName.BANKING]
 LIKE_A_DATE = re.compile(r"[0-9]{1,4}[/.-][0-9]{1,2}[/.-][0-9]{1,4}")
 
 
@@ -36,11 +37,15 @@ def load(intake: Intake) -> None:
         weekdays = (day for day in span if day.weekday() < calendars.SATURDAY)
         return {day for day in weekdays if not calendar.is_business_day(day)}
 
-    names = [CalendarName(intake.calendar)] if intake.calendar else list(CalendarName)
+    names = [CalendarName(intake.calendar)] if intake.calendar else PUBLISHED
     closed = {name: closed_in(name) for name in names}
-    name = _most_alike(listed, closed)
+    name = min(names, key=lambda each: len(closed[each] ^ listed))
     today = clock.business_date(intake.now)
     coming = sorted(day for day in listed - closed[name] if day > today)
+    # A likeness is enough to compare by, but not to close a day by.
+    if coming and not intake.calendar:
+        detail = _("The list would close %(days)s, but does not say where. Choose the calendar.")
+        raise Invalid(detail % {"days": name_some(list(map(str, coming)))}, field="calendar")
     past = listed - closed[name] - set(coming)
     for day in coming:
         data = {"calendar": name, "date": day, "is_business_day": False}
@@ -82,15 +87,6 @@ def _dates(intake: Intake) -> dict[date, int]:
     if not lines:
         raise Invalid(_("The list has no dates."), field="file")
     return lines
-
-
-def _most_alike(listed: set[date], closed: dict[CalendarName, set[date]]) -> CalendarName:
-    """Only a list that mostly repeats one calendar says whose it is."""
-    (fewest, name), *others = sorted((len(days ^ listed), name) for name, days in closed.items())
-    if others and (others[0][0] == fewest or fewest > len(listed) / 2):
-        detail = _("The list does not show whose holidays these are. Choose the calendar.")
-        raise Invalid(detail, field="calendar")
-    return name
 
 
 Format("holidays", _("A list of holidays"), _recognises, load)

@@ -7,7 +7,6 @@ from collections import Counter
 
 import pytest
 from django.db import transaction
-from openpyxl import Workbook
 
 from clearing.allocation import whole_parts
 from clearing.allocation.files import allocations
@@ -17,6 +16,7 @@ from marketops.access.models import Participant
 from marketops.imports import reading
 from marketops.timekeeping import clock
 from tests.support.callers import pick, problem, refused
+from tests.support.files import workbook
 from tests.support.market import MONDAY
 from tests.support.office import ABROAD, ADMINCON, GIVES_UP, LINKED, MASTER, NEIGHBOUR, RESIDENT
 
@@ -88,15 +88,7 @@ def as_csv(rows):
     return "\r\n".join(";".join(map(str, row)) for row in rows).encode("cp1252")
 
 
-def as_xlsx(rows):
-    book, file = Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(file)
-    return file.getvalue()
-
-
-@pytest.mark.parametrize("write", [as_csv, as_xlsx])
+@pytest.mark.parametrize("write", [as_csv, workbook])
 def test_a_file_is_previewed_then_applied_once(accounts, write):
     trade = accounts.trade("3", "72", 300)["id"]
     content = write(
@@ -125,7 +117,7 @@ def test_a_file_with_errors_names_each_row_and_allocates_nothing(accounts):
         [key, RESIDENT, 600],
         [key, RESIDENT, 600],
         [key, "72-1001", 1],
-        [key, RESIDENT, "1.000"],
+        [key, RESIDENT, "1,5"],
         [key + 1, RESIDENT, 1],
     ]
     content = as_csv([["allocation", "account", "quantity"], *rows])
@@ -138,12 +130,13 @@ def test_a_file_with_errors_names_each_row_and_allocates_nothing(accounts):
         (5, None),
         (6, None),
     ]
+    assert pick(preview["errors"][1:], "column") == ["account", "quantity", "allocation"]
     with problem(409):
         accounts["3"].post(f"allocation-files/{preview['id']}/confirm/")
     with refused("ALC-13", "line 3", "line 6"):
         accounts["3"].upload(content, "allocation-files/")
     with problem(400, "damaged"):
-        accounts["3"].upload(as_xlsx(rows)[:-40], "allocation-files/")
+        accounts["3"].upload(workbook(rows)[:-40], "allocation-files/")
     assert totals(accounts) == {"3-capture": 1000}
 
 

@@ -3,6 +3,8 @@
 import io
 import zipfile
 
+from openpyxl import Workbook
+
 from tests.support.market import MONDAY
 
 
@@ -41,3 +43,18 @@ def zipped(content):
     with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as writer:
         writer.writestr("inside.txt", content)
     return archive.getvalue()
+
+
+def workbook(rows, formats=None):
+    """`formats` gives number formats by cell, such as {"B2": "0%"}."""
+    book, file = Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    for cell, number_format in (formats or {}).items():
+        book.active[cell].number_format = number_format
+    book.save(file)
+    return file.getvalue()
+
+
+def table(*lines):
+    return "\n".join(lines).encode()

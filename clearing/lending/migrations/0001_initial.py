@@ -18,6 +18,39 @@ class Migration(FirstMigration):
 
     operations = [
         migrations.CreateModel(
+            name="PublishedBalance",
+            fields=[
+                (
+                    "id",
+                    models.BigAutoField(
+                        auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
+                    ),
+                ),
+                ("date", models.DateField(verbose_name="date")),
+                ("symbol", models.CharField(max_length=20, verbose_name="symbol")),
+                ("isin", models.CharField(blank=True, max_length=12, verbose_name="ISIN")),
+                ("quantity", models.BigIntegerField(verbose_name="quantity")),
+                (
+                    "average_price",
+                    models.DecimalField(
+                        decimal_places=10, max_digits=19, verbose_name="average price"
+                    ),
+                ),
+                ("quotation_factor", models.PositiveIntegerField(verbose_name="quoted per")),
+                (
+                    "value",
+                    models.DecimalField(decimal_places=2, max_digits=28, verbose_name="value"),
+                ),
+            ],
+            options={
+                "verbose_name": "open position at B3",
+                "verbose_name_plural": "open positions at B3",
+                "constraints": [
+                    models.UniqueConstraint(fields=("date", "symbol"), name="one_published_balance")
+                ],
+            },
+        ),
+        migrations.CreateModel(
             name="LendingFee",
             fields=[
                 (

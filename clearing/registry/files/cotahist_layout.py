@@ -49,7 +49,9 @@ def is_header(text: str) -> bool:
 
 
 def quotes(lines: Iterator[Line]) -> Iterator[Quote]:
-    for number, text in between_header_and_trailer(lines, is_header, _count_in_trailer):
+    for number, text, _in_workbook in between_header_and_trailer(
+        lines, is_header, _count_in_trailer
+    ):
         try:
             yield _quote(number, text.rstrip())
         except ValueError as error:

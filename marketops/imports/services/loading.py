@@ -48,7 +48,7 @@ class ImportInput(Input):
         CalendarName.choices,
         required=False,
         label=_("calendar"),
-        help_text=_("For a list of holidays. If left out, the one that it is most like."),
+        help_text=_("For a list of holidays, which does not name its own."),
     )
 
     def get_fields(self) -> dict[str, Any]:

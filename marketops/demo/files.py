@@ -1,0 +1,35 @@
+"""Three uploads for a visitor to find: one loaded, one to confirm, and one with errors."""
+
+from marketops.demo import cast
+from marketops.demo.client import Client
+
+# Past the serials of the funds that trade.
+FIRST_SERIAL = 900
+
+
+def stage_uploads(broker: Client) -> None:
+    """Saved as a Brazilian spreadsheet saves them. The worker takes them in this order."""
+    documents = [cast.invented_cnpj(FIRST_SERIAL + index) for index in range(3)]
+    first, second = (company.symbol for company in cast.COMPANIES[:2])
+    tables = {
+        "novos-clientes.csv": [
+            "Novos clientes",
+            "CNPJ;Razão social;Conta",
+            f"{documents[0]};Fundo Pequi;7001",
+            f"{documents[1]};Fundo Umbu;7002",
+        ],
+        "custodia.csv": [
+            "Conta;Ativo;Quantidade",
+            f"7001;{first};12.000",
+            f"7002;{second};1.500",
+        ],
+        "clientes-com-erros.csv": [
+            "CNPJ;Razão social;Residente;Conta",
+            f"{documents[2][:-1]};Fundo Taperebá;sim;7003",
+            f"{documents[2]};Fundo Taperebá;talvez;7003",
+            f"{documents[0]};Fundo Pequi;sim;7002",
+        ],
+    }
+    for index, (name, lines) in enumerate(tables.items()):
+        content = "\r\n".join(lines).encode("cp1252")
+        broker.upload("import-jobs/", name, content, key=f"demo:{name}", dry_run=index > 0)
