@@ -2,6 +2,7 @@
 
 import redis
 
+from marketops.runtime.folder import DataFolder
 from tests.support.callers import pick
 from tests.support.files import table
 from tests.support.market import MONDAY, START
@@ -43,7 +44,7 @@ def test_a_job_loads_once_after_a_kill_an_emptied_broker_and_giving_way(installa
         eventually(lambda: attempts() == 2 and job("lines_done") > 0)
 
         installation.child("--queues files").kill()
-        socket = installation.folder / "data" / "run" / "valkey.sock"
+        socket = DataFolder(installation.folder / "data").socket_folder("run") / "valkey.sock"
         redis.Redis(unix_socket_path=str(socket)).flushall()
         other.rollback()
 

@@ -60,7 +60,8 @@ ACCOUNTS = Layout(
 def load_investors(intake: Intake) -> None:
     rows = row_by_row.read(intake, INVESTORS)
     # Managers first, wherever they stand in the file, so that their funds can name them.
-    rows.sort(key=lambda row: "manager" in row[1])
+    managers = {row["manager"] for _line, row in rows if "manager" in row}
+    rows.sort(key=lambda row: row[1].get("document") not in managers)
     row_by_row.store_each(intake, rows, _store_both)
 
 
