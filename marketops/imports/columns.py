@@ -45,7 +45,7 @@ class Choice:
         self.labels, self.words = dict(choices), words
 
     def __call__(self, text: str) -> str:
-        if value := self._values.get(folded(text)):
+        if (word := folded(text)) and (value := self._values.get(word)):
             return value
         detail = _("%(text)s is not a valid choice. Give one of: %(choices)s.")
         raise Invalid(detail % {"text": quoted(text), "choices": ", ".join(self.labels)})
@@ -71,11 +71,15 @@ def code(text: str) -> str:
     """A name that may be all digits, to which a spreadsheet may have added decimals."""
     if kept := KEPT_AS_TEXT.fullmatch(text):
         text = kept[1] or kept[2] or ""
-    if re.fullmatch(r"[0-9][.,][0-9]+[Ee]\+[0-9]+", text):
-        detail = _("A spreadsheet has rounded %(text)s. Format the column as text, and retype it.")
-        raise Invalid(detail % {"text": quoted(text)})
+    check_not_rounded(text)
     digits = re.fullmatch(r"([0-9]+)[.,]00?", text)
     return digits[1] if digits else text
+
+
+def check_not_rounded(text: str) -> None:
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?[Ee][+-][0-9]+", text):
+        detail = _("%(text)s has an exponent, so a spreadsheet may have rounded it. Write it out.")
+        raise Invalid(detail % {"text": quoted(text)})
 
 
 def day(text: str) -> str:
@@ -89,4 +93,4 @@ def day(text: str) -> str:
 
 def folded(title: str) -> str:
     """Without case, accents, spaces or punctuation."""
-    return re.sub(r"[^a-z0-9]", "", unicodedata.normalize("NFKD", title).casefold())
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", title).casefold())

@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 from django.utils.translation import gettext as _
 
-from marketops.imports.columns import Number
+from marketops.imports.columns import Number, check_not_rounded
 from marketops.inputs import quoted
 from marketops.notation import OTHER_MARK, plain_number
 from marketops.problems import Invalid
@@ -34,6 +34,7 @@ class Notation:
         readings = _readings(text, kind)
         values = set(readings.values())
         if not values:
+            check_not_rounded(text)
             raise Invalid(_("%(text)s is not a number.") % {"text": quoted(text)})
         if len(values) > 1:
             return self._choose(column, kind, text, readings)

@@ -59,6 +59,9 @@ def _unrecognised(actor: Actor, head: list[Line]) -> Problem:
             "header lacks: %(names)s."
         )
         return Invalid(detail % {"kind": label, "names": ", ".join(lacking)}, field="file")
+    if head[0].in_workbook:
+        detail = _("The file's format is not recognised. Is the table on the first sheet?")
+        return Invalid(detail, field="file")
     known = "; ".join(str(each.label) for each in allowed)
     detail = _("The file's format is not recognised. These are: %(known)s.")
     return Invalid(detail % {"known": known}, field="file")

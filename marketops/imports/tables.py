@@ -141,18 +141,20 @@ def _convert(
 
 
 def _split(lines: Iterable[Line], header: Header, faults: Faults) -> Iterator[Row]:
-    number, names = header.line.number, header.names
+    start, names = 0, header.names
     width = max(index for index, title in enumerate(header.titles, 1) if title.strip())
 
     def texts() -> Iterator[str]:
-        nonlocal number
+        nonlocal start
         for line in lines:
-            number = line.number
+            # A quoted cell may span lines, and its row is known by the first.
+            start = start or line.number
             yield line.text + "\n"
 
     reader = csv.reader(texts(), delimiter=header.separator, skipinitialspace=True, strict=True)
     try:
         for row in reader:
+            number, start = start, 0
             cells = [" ".join(cell.split()) for cell in row]
             if not any(cells):
                 continue
@@ -166,5 +168,5 @@ def _split(lines: Iterable[Line], header: Header, faults: Faults) -> Iterator[Ro
                 {name: cell for name, cell in zip(names, cells, strict=False) if name and cell},
             )
     except csv.Error as error:
-        faults.add(number, None, _("A quoted cell is broken: %(cause)s.") % {"cause": error})
+        faults.add(start, None, _("A quoted cell is broken: %(cause)s.") % {"cause": error})
         faults.unread_rows += 1

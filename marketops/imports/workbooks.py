@@ -14,31 +14,40 @@ from marketops.problems import TooLarge
 
 UNPACKED_BYTES_MAX = 2**27
 CELLS_MAX = 20_000_000
-FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>")
+# With its attributes, and its formula if that was saved without a result.
+FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>(<f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)?")
+TYPE = re.compile(rb"""\bt=["'](\w+)""")
 PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,9})""")
 STYLE = re.compile(rb"""\bs=["']([0-9]{1,9})""")
 BUILT_IN_PERCENT_FORMATS = {"9", "10"}
+NO_VALUE = "#VALUE!"
+
+Place = tuple[int, int]
 
 
 def rows(file: IO[bytes]) -> list[list[str]]:
     """Empty ones too, so that errors name the row that the user sees."""
-    percentages = _survey(zipfile.ZipFile(file))
+    percentages, failures = _survey(zipfile.ZipFile(file))
     file.seek(0)
     sheet = CalamineWorkbook.from_filelike(file).get_sheet_by_index(0)
-    return [
+    texts = [
         [_text(value, (row, column) in percentages) for column, value in enumerate(values, 1)]
         for row, values in enumerate(sheet.to_python(skip_empty_area=False), 1)
     ]
+    for row, column in failures:
+        if row <= len(texts) and column <= len(texts[row - 1]):
+            texts[row - 1][column - 1] = NO_VALUE
+    return texts
 
 
-def _survey(archive: zipfile.ZipFile) -> set[tuple[int, int]]:
-    """The cells shown as percentages, which calamine does not tell.
+def _survey(archive: zipfile.ZipFile) -> tuple[set[Place], set[Place]]:
+    """The cells shown as percentages, and the failed formulas, which calamine gives as empty.
 
     It also allots memory to every cell up to the farthest one, so that is checked here first.
     """
     if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES_MAX:
         raise TooLarge(_("This workbook is too large. Save it as CSV."), field="file")
-    styles, percentages = _percent_styles(archive), set()
+    styles, percentages, failures = _percent_styles(archive), set(), set()
     height = width = 0
     for cell in FILLED_CELL.finditer(archive.read(_first_sheet(archive))):
         if place := PLACE.search(cell[1]):
@@ -48,15 +57,18 @@ def _survey(archive: zipfile.ZipFile) -> set[tuple[int, int]]:
             height, width = max(height, row), max(width, column)
             if styles and (style := STYLE.search(cell[1])) and int(style[1]) in styles:
                 percentages.add((row, column))
+            kind = typed[1] if (typed := TYPE.search(cell[1])) else b"n"
+            if kind == b"e" or (cell[2] and kind != b"str"):
+                failures.add((row, column))
     if height * width > CELLS_MAX:
         detail = _("The sheet spans %(rows)d rows and %(columns)d columns. Save it as CSV.")
         raise TooLarge(detail % {"rows": height, "columns": width}, field="file")
-    return percentages
+    return percentages, failures
 
 
 def _first_sheet(archive: zipfile.ZipFile) -> str:
     sheet = ElementTree.fromstring(archive.read("xl/workbook.xml")).findall(".//{*}sheet")[0]
-    relation = [value for name, value in sheet.items() if name.endswith("}id")][0]  # noqa: RUF015
+    relation = {name.rpartition("}")[2]: value for name, value in sheet.items()}["id"]
     relations = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     target = {each.get("Id"): each.get("Target", "") for each in relations}[relation]
     return target[1:] if target.startswith("/") else f"xl/{target}"

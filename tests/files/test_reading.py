@@ -162,6 +162,18 @@ def test_every_bad_cell_is_named_by_its_row_and_its_own_header():
     assert [place for place, words in expected.items() if words not in causes[place]] == []
 
 
+@pytest.mark.parametrize("formula", ["#DIV/0!", "=A1*2"])
+def test_a_formula_without_a_result_is_not_an_empty_cell(formula):
+    with pytest.raises(Invalid, match="Line 2: quantity: '#VALUE!' is not a number"):
+        read(workbook([["name", "quantity"], ["a", formula]]))
+
+
+@pytest.mark.parametrize("text", ["-", "покупка"])
+def test_a_choice_is_not_made_of_nothing(text):
+    with pytest.raises(Invalid, match="not a valid choice"):
+        columns.Choice([("buy", "")])(text)
+
+
 def test_one_long_line_is_json_or_xml_but_not_a_table():
     text = json.dumps({"results": ["x" * 100] * 2000})
 
