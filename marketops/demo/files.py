@@ -1,10 +1,23 @@
-"""Three uploads for a visitor to find: one loaded, one to confirm, and one with errors."""
+"""Files for a visitor to find: some loaded, one to confirm, and one with errors."""
+
+from datetime import date
 
 from marketops.demo import cast
 from marketops.demo.client import Client
 
 # Past the serials of the funds that trade.
 FIRST_SERIAL = 900
+ON_LOAN = 250_000
+
+
+def stage_open_positions(house: Client, today: date) -> None:
+    """In B3's layout, for the demo's invented companies."""
+    lines = ["RptDt;TckrSymb;BalQty;TradAvrgPric;BalVal"] + [
+        f"{today};{each.symbol};{ON_LOAN};{each.price};{each.price * ON_LOAN}"
+        for each in cast.COMPANIES
+    ]
+    content = "\n".join(lines).replace(".", ",").encode()
+    house.upload("imports/", "LendingOpenPositionFile.csv", content, key=f"demo:lent{today}")
 
 
 def stage_uploads(broker: Client) -> None:

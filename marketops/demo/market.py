@@ -71,6 +71,7 @@ class Market:
             showcase.stage_allocation(self.house, clients)
             showcase.stage_custody(self.house)
             files.stage_uploads(clients[cast.BROKERS[0]])
+            files.stage_open_positions(self.house, clock.business_date(self._now()))
             self.book.show()
             self.lending.show()
             self.venues.show()

@@ -52,7 +52,7 @@ class Choice:
 
     @cached_property
     def _values(self) -> dict[str, str]:
-        values = {}
+        values: dict[str, str] = {}
         for language in ("pt-br", "en"):
             with translation.override(language):
                 values |= {folded(str(label)): value for value, label in self.labels.items()}
@@ -69,6 +69,8 @@ flag = Choice(
 
 def code(text: str) -> str:
     """A name that may be all digits, to which a spreadsheet may have added decimals."""
+    if text.replace("-", "").isalnum():
+        return text
     if kept := KEPT_AS_TEXT.fullmatch(text):
         text = kept[1] or kept[2] or ""
     check_not_rounded(text)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from functools import lru_cache
 
 from django.utils.translation import gettext as _
 
@@ -77,6 +78,7 @@ class Notation:
         return OTHER_MARK[written] if column in self._unpadded_columns else ""
 
 
+@lru_cache(maxsize=2**15)
 def _readings(text: str, kind: Number) -> dict[str, str]:
     """Its value under each decimal mark that makes it a well-formed number."""
     bare = text.removesuffix("%") if kind is Number.PERCENT else text

@@ -155,7 +155,10 @@ def _split(lines: Iterable[Line], header: Header, faults: Faults) -> Iterator[Ro
     try:
         for row in reader:
             number, start = start, 0
-            cells = [" ".join(cell.split()) for cell in row]
+            # Most rows of a long file have no spaces, and tidying each cell is slow.
+            joined = "".join(row)
+            is_tidy = joined.isprintable() and " " not in joined
+            cells = row if is_tidy else [" ".join(cell.split()) for cell in row]
             if not any(cells):
                 continue
             if len(cells) < width or any(cells[len(names) :]):

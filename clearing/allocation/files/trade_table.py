@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -18,10 +19,6 @@ from marketops.inputs import quoted
 from marketops.timekeeping import clock
 
 
-def _account(text: str) -> str:
-    return text if "-" in text else participant_code(text)
-
-
 def _time(text: str) -> str:
     return f"0{text}" if text[1:2] == ":" else text
 
@@ -32,14 +29,14 @@ LAYOUT = Layout(
         Column("number", ["número", "negócio", "número do negócio"], Number.WHOLE),
         Column("price", ["preço"], Number.DECIMAL),
         Column("quantity", ["quantidade", "qtd", "qtde"], Number.WHOLE),
-        Column("buy_account", ["conta compradora", "buyer", "comprador"], _account),
-        Column("sell_account", ["conta vendedora", "seller", "vendedor"], _account),
+        Column("buy_account", ["conta compradora", "buyer", "comprador"]),
+        Column("sell_account", ["conta vendedora", "seller", "vendedor"]),
         Column("time", ["hora", "horário"], _time),
         Column("date", ["data", "data do pregão", "trade date"], columns.day),
     ],
     required=["instrument", "number", "price", "quantity", "buy_account", "sell_account"],
 )
-ACCOUNT = r"[0-9A-Za-z]{1,10}(?:-[0-9a-z-]{1,20})?"
+ACCOUNT = r"[0-9A-Za-z]{1,10}(?:-[0-9a-z-]{1,20}|[.,]00?)?"
 PATTERNS = {
     "instrument": tickers.SYMBOL,
     "number": staged.NUMBER,
@@ -55,6 +52,7 @@ IS_ROW = re.compile("\n".join(f"(?:{pattern})" for pattern in PATTERNS.values())
 def _records(intake: Intake) -> Iterator[tuple[Any, ...]]:
     today = clock.business_date(intake.now)
     day, now = today.isoformat(), intake.now.isoformat()
+    code_of = cache(participant_code)
     for line, row in intake.table(LAYOUT):
         texts = [row.get(name, "") for name in PATTERNS]
         if not IS_ROW("\n".join(texts)) or row.get("date", day) != day:
@@ -65,7 +63,8 @@ def _records(intake: Intake) -> Iterator[tuple[Any, ...]]:
             buying.partition("-"),
             selling.partition("-"),
         )
-        buyer, seller = buyer.upper(), seller.upper()
+        buyer = buyer.upper() if bought else code_of(buyer)
+        seller = seller.upper() if sold else code_of(seller)
         traded_at = f"{day} {at} {clock.SAO_PAULO.key}" if at else now
         yield (
             line,

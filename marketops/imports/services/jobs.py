@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from django.conf import settings
 from django.core.files import File
 from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
@@ -79,6 +80,10 @@ def set_status(job: ImportJob, status: JobStatus, now: datetime) -> None:
 
 
 def _queue(job: ImportJob, actor: Actor, now: datetime, *, dry_run: bool) -> None:
-    job.sender, job.channel, job.language = actor.name, actor.channel, get_language()
+    job.sender, job.channel, job.language = (
+        actor.name,
+        actor.channel,
+        get_language() or settings.LANGUAGE_CODE,
+    )
     job.dry_run, job.attempts, job.lines_done = dry_run, 0, 0
     set_status(job, JobStatus.PENDING, now)
