@@ -6,6 +6,7 @@ import pytest
 from django.test import Client
 from openpyxl import load_workbook
 
+from clearing.registry.models import Investor
 from marketops.access.actors import COMMAND_LINE
 from marketops.imports import reading, recognising, row_by_row
 from tests.support.callers import ProblemError, pick, problem, refused
@@ -31,7 +32,8 @@ def test_a_broker_registers_investors_with_their_accounts_as_it_would_by_rest(ma
     result = market["3"].upload(INVESTORS)
 
     assert pick(result, "kind", "rows", "participant") == ("investors", 3, "3")
-    assert pick(market["3"].get(f"investors/{CPF}/"), "name", "manager") == ("=João", CNPJ)
+    assert market["3"].get(f"investors/{CPF}/")["name"] == "=João"
+    assert Investor.objects.get(document=CPF).manager.document == CNPJ
     assert pick(market["3"].rows("accounts/", investor=CPF), "code") == ["3-11", "3-12"]
     assert pick(market["3"].events("account.opened"), "account")[-2:] == ["3-11", "3-12"]
     audited = market.house.rows("audit-entries/", action="investor.register")
