@@ -10,7 +10,9 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from clearing.registry import tickers
-from marketops.imports.formats import Line, bad_line, between_header_and_trailer
+from marketops.imports.faults import bad_line
+from marketops.imports.formats import between_header_and_trailer
+from marketops.imports.reading import Line
 from marketops.inputs import quoted
 from marketops.money import PRICE_DIGITS, PRICE_PLACES
 
@@ -47,7 +49,9 @@ def is_header(text: str) -> bool:
 
 
 def quotes(lines: Iterator[Line]) -> Iterator[Quote]:
-    for number, text in between_header_and_trailer(lines, is_header, _count_in_trailer):
+    for number, text, _in_workbook in between_header_and_trailer(
+        lines, is_header, _count_in_trailer
+    ):
         try:
             yield _quote(number, text.rstrip())
         except ValueError as error:
