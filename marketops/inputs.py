@@ -35,6 +35,8 @@ class Input(serializers.Serializer[Any]):
     seldom_used: ClassVar[Collection[str]] = ()
     # Fields that a form shows only to the house's staff.
     house_only: ClassVar[Collection[str]] = ()
+    # What the API's example of it has, where its required fields alone would make a poor one.
+    example: ClassVar[Mapping[str, Any]] = {}
 
     @classmethod
     def read(cls, query: Mapping[str, Sequence[str]]) -> dict[str, Any]:

@@ -12,8 +12,8 @@ A transaction takes locks in this order, and rows of one table in key order:
 6. `NETTING`, then instructions and net balances
 7. holdings, then cash balances (the ledger's trigger does this)
 
-`SWEEP`, `PARTITION` and `MIGRATION` belong to a connection and are taken outside transactions.
-`FEED` is taken alone, in a transaction of its own.
+`SWEEP`, `PARTITION`, `MIGRATION` and `WEBHOOK` belong to a connection and are taken outside
+transactions. `FEED` is taken alone, in a transaction of its own.
 """
 
 from collections.abc import Iterator
@@ -44,6 +44,7 @@ class Lock(IntEnum):
     TOKENS = 0x4D4F0D
     TOKEN_CYCLE = 0x4D4F0E
     OTC = 0x4D4F0F
+    WEBHOOK = 0x4D4F20
 
 
 def hold(lock: Lock, number: int = 0, *, shared: bool = False) -> None:

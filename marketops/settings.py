@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "marketops.approvals",
     "marketops.imports",
     "marketops.dayend",
+    "marketops.webhooks",
     "clearing.registry",
     "clearing.custody",
     "clearing.positions",
@@ -165,7 +166,7 @@ UNFOLD = {
     },
 }
 
-WORKER_QUEUES = ("matching", "clearing")
+WORKER_QUEUES = ("matching", "clearing", "webhooks")
 CELERY_BROKER_URL = addresses.broker(DATA_FOLDER)
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -182,6 +183,11 @@ CELERY_BEAT_SCHEDULE = {
         "task": "matching.lease",
         "schedule": 1,
         "options": {"expires": 2, "queue": "matching"},
+    },
+    "webhooks": {
+        "task": "webhooks.send",
+        "schedule": 1,
+        "options": {"expires": 2, "queue": "webhooks"},
     },
 }
 

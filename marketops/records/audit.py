@@ -10,7 +10,10 @@ from marketops.columns import public_name
 from marketops.problems import Problem
 from marketops.records.models import AuditEntry
 
-SECRET_COLUMNS = {"password", "token_hash", "undisclosed_investor_id", "content"}
+SECRET_COLUMNS = {
+    *("password", "token_hash", "signing_secret", "old_secret"),
+    *("undisclosed_investor_id", "content"),
+}
 
 
 def snapshot(row: models.Model | None) -> dict[str, Any]:

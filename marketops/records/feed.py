@@ -111,6 +111,16 @@ def read_or_wait(actor: Actor, after: int, limit: int, seconds: float) -> list[d
     return read(actor, after, limit)
 
 
+def has_news(actor: Actor, after: int) -> bool:
+    """Among the events that have their cursors already."""
+    return visible(EventPacket, actor).filter(last_cursor__gt=after).exists()
+
+
+def newest_cursor() -> int:
+    """The last one given. Events of the last second or so may be still to get theirs."""
+    return int(sql.value("SELECT coalesce(max(last_cursor), 0) FROM records_eventpacket"))
+
+
 def latest(actor: Actor, limit: int) -> list[dict[str, Any]]:
     """The newest events first."""
     number_committed()

@@ -1,0 +1,12 @@
+from django.db import close_old_connections
+
+from marketops.celery import app
+from marketops.webhooks.senders import Senders
+
+_senders = Senders()
+
+
+@app.task(name="webhooks.send")
+def send_webhooks() -> None:
+    close_old_connections()
+    _senders.offer()
