@@ -167,6 +167,14 @@ def rows_of(
     )
 
 
+class Entries(serializers.ListField):
+    """A batch, read one entry at a time. `forms` gives an entry's input by its `action`, if any."""
+
+    def __init__(self, forms: Mapping[Any, type[Input]], **options: Any) -> None:
+        super().__init__(allow_empty=False, **options)
+        self.forms = forms
+
+
 class Day(serializers.DateField):
     def to_internal_value(self, value: Any) -> date:
         day = super().to_internal_value(value)

@@ -24,6 +24,13 @@ class Problem(Exception):
         self.detail = str(detail)
         self.errors: dict[str, list[str]] = {field: [self.detail]} if field else {}
 
+    @classmethod
+    def of(cls, status: int, code: str, detail: StrOrPromise) -> Self:
+        """For a status that no service raises."""
+        problem = cls(detail)
+        problem.status, problem.code = status, code
+        return problem
+
     def __str__(self) -> str:
         return f"{self.detail} ({self.rule.id})" if self.rule else self.detail
 

@@ -126,7 +126,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["marketops.api.parsers.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_SCHEMA_CLASS": "marketops.api.schema.Schema",
+    "DEFAULT_SCHEMA_CLASS": "marketops.api.openapi.operations.Schema",
     "EXCEPTION_HANDLER": "marketops.api.errors.problem_response",
     "UNAUTHENTICATED_USER": None,
     "URL_FORMAT_OVERRIDE": None,
@@ -137,12 +137,25 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "marketops",
     "VERSION": "1",
-    "DESCRIPTION": "Prices and amounts are decimal strings. Errors are RFC 9457 problems.",
+    "OAS_VERSION": "3.1.0",
+    # A PATCH takes its operation's input as it is, required fields and all.
+    "COMPONENT_SPLIT_PATCH": False,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "POSTPROCESSING_HOOKS": [],
+    "SWAGGER_UI_SETTINGS": {
+        "deepLinking": True,
+        "docExpansion": "none",
+        "filter": True,
+        "defaultModelsExpandDepth": -1,
+        "validatorUrl": None,
+    },
+    "WEBHOOKS": ["marketops.webhooks.description.EVENTS"],
+    "POSTPROCESSING_HOOKS": [
+        "marketops.webhooks.description.complete",
+        "marketops.api.openapi.document.complete",
+    ],
 }
 
 UNFOLD = {

@@ -4,11 +4,12 @@ from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
 from django.views.decorators.cache import never_cache
 from django.views.i18n import set_language
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from marketops import health
 from marketops.api import errors
 from marketops.api.catalogue import RulesView
+from marketops.api.openapi.view import SchemaView
 from marketops.api.resources import RESOURCES
 from marketops.api.search import SearchView
 from marketops.api.views import ROUTES, routes_of
@@ -22,7 +23,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
 
 
 api = [
-    path("schema/", SpectacularAPIView.as_view(authentication_classes=[]), name="schema"),
+    path("schema/", SchemaView.as_view(), name="schema"),
     path("rules/", RulesView.as_view()),
     path("search/", SearchView.as_view()),
     *ROUTES,

@@ -45,6 +45,7 @@ from clearing.allocation.services.violations import violation_letter, violation_
 from clearing.registry.models import AccountType
 from marketops import search, sql
 from marketops.access.actors import Actor
+from marketops.api.openapi.problems import results_or_problems
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
@@ -218,14 +219,16 @@ statistics = Resource(
 )
 
 
-class AllocationResultsSerializer(serializers.Serializer[Any]):
-    results = serializers.ListField(
-        child=serializers.DictField(), help_text=_("For each entry, its new `parts`, or a problem.")
-    )
+class AllocatedSerializer(serializers.Serializer[Any]):
+    status = serializers.ChoiceField(["allocated"])
+    parts = allocations.output(many=True)
 
 
 class AllocationBatchView(ActorView):
-    @extend_schema(request=AllocationBatchInput, responses=AllocationResultsSerializer)
+    @extend_schema(
+        request=AllocationBatchInput,
+        responses=results_or_problems("Allocation", AllocatedSerializer),
+    )
     def post(self, request: Request) -> Response:
         """Up to 1,000 allocations. One that is refused does not stop the others."""
         return self.perform(allocation_batch, _batch_answer)

@@ -1,5 +1,9 @@
 from django.db.models import Q
+from django.urls import path
 from django.utils.translation import gettext_lazy as _
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
 
 from marketops import search
 from marketops.access.models import Connection, Participant, User
@@ -7,6 +11,7 @@ from marketops.access.services import credentials
 from marketops.access.services.participants import participant_change, participant_register
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import Resource
+from marketops.api.views import ROUTES, ActorView
 
 participants = Resource(
     "participants",
@@ -42,3 +47,13 @@ search.Searchable(
     position=40,
     usable=Q(active=True),
 )
+
+
+class OwnConnectionView(ActorView):
+    @extend_schema(responses=connections.output)
+    def get(self, request: Request) -> Response:
+        """The connection whose token this is. A supervisor's has no participant."""
+        return Response(connections.present(self.actor.connection))
+
+
+ROUTES.append(path("me/", OwnConnectionView.as_view()))

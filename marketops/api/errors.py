@@ -15,37 +15,42 @@ from rest_framework.response import Response
 from marketops.problems import Invalid, NotFound, Problem, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
+HEADERS = {
+    401: {"WWW-Authenticate": "Bearer"},
+    429: {"Retry-After": "1"},
+    503: {"Retry-After": "1"},
+}
 
 logger = logging.getLogger(__name__)
 
 
 def problem_response(error: Exception, context: dict[str, Any]) -> Response | None:
-    problem = _as_problem(error)
+    problem = _as_problem(error, context["view"])
     if problem is None:
         return None
-    headers = {"WWW-Authenticate": "Bearer"} if problem.status == 401 else None
+    headers = HEADERS.get(problem.status)
     return Response(problem.as_json(), problem.status, headers=headers, content_type=MEDIA_TYPE)
 
 
-def _as_problem(error: Exception) -> Problem | None:
+def _as_problem(error: Exception, view: Any) -> Problem | None:
     if isinstance(error, Problem):
         return error
     if isinstance(error, exceptions.ValidationError):
         return Invalid.from_fields(error.detail)
+    if isinstance(error, exceptions.NotAuthenticated):
+        return Problem.of(401, error.default_code, _("Send Authorization: Bearer TOKEN."))
+    if isinstance(error, exceptions.UnsupportedMediaType):
+        detail = _("Send this body as Content-Type: %(type)s.")
+        taken = view.parser_classes[0].media_type
+        return Problem.of(415, error.default_code, detail % {"type": taken})
     if isinstance(error, exceptions.APIException):
-        return _problem(error.status_code, error.default_code, str(error.detail))
+        return Problem.of(error.status_code, error.default_code, str(error.detail))
     if isinstance(error, SuspiciousOperation):
         return Invalid(str(error))
     if isinstance(error, OperationalError | InterfaceError):
         logger.exception("The database failed during a request")
         return Unavailable(_("The database did not answer. Repeat the request with the same key."))
     return None
-
-
-def _problem(status: int, code: str, detail: str) -> Problem:
-    problem = Problem(detail)
-    problem.status, problem.code = status, code
-    return problem
 
 
 def _answer(request: HttpRequest, problem: Problem) -> HttpResponse:
@@ -56,8 +61,14 @@ def _answer(request: HttpRequest, problem: Problem) -> HttpResponse:
 
 @csrf_exempt
 def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
-    return _answer(request, NotFound(_("Nothing is at this address. Addresses end with a slash.")))
+    if not request.path.endswith("/"):
+        detail = _("Nothing is at this address. Addresses end with a slash.")
+    elif request.path.startswith("/api/"):
+        detail = _("Nothing is at this address. The routes are listed at /api/docs/.")
+    else:
+        detail = _("Nothing is at this address.")
+    return _answer(request, NotFound(detail))
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    return _answer(request, _problem(500, "server_error", _("Something failed on our side.")))
+    return _answer(request, Problem.of(500, "server_error", _("Something failed on our side.")))

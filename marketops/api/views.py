@@ -91,8 +91,6 @@ class ListView(ResourceView):
 
 
 class ExportView(ResourceView):
-    schema = None
-
     def check_query(self) -> None:
         """The list's own filters check it."""
 

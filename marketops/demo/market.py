@@ -13,6 +13,7 @@ from marketops.demo import (
     settlement,
     showcase,
     venues,
+    webhooks,
 )
 from marketops.demo.client import Client
 from marketops.demo.credentials import SUPERVISOR, Credentials
@@ -72,6 +73,7 @@ class Market:
             self.book.show()
             self.lending.show()
             self.venues.show()
+            webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
             credentials.populated = True

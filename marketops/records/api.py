@@ -2,7 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.urls import path
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -39,13 +39,25 @@ class FeedQuery(Input):
     page_size = Whole(default=PAGE_SIZE, min_value=1, max_value=PAGE_SIZE_MAX)
 
 
+@extend_schema_field({"type": "object", "examples": [{"id": 1, "status": "open"}]})
+class EventData(serializers.JSONField):
+    pass
+
+
+@extend_schema_field({"type": "string", "examples": ["order.open"]})
+class EventKind(serializers.CharField):
+    pass
+
+
 class EventSerializer(serializers.Serializer[Any]):
-    id = serializers.IntegerField()
+    id = serializers.IntegerField(help_text="It rises from event to event, with gaps.")
     cursor = serializers.CharField(source="id")
-    kind = serializers.CharField()
+    kind = EventKind(help_text="The section `events` lists them.")
     at = serializers.DateTimeField()
-    participant = serializers.CharField(allow_null=True)
-    data = serializers.JSONField()  # type: ignore[assignment]
+    participant = serializers.CharField(
+        allow_null=True, help_text="Whom it is for. Null if for everyone, or for the house alone."
+    )
+    data = EventData()  # type: ignore[assignment]
 
 
 class FeedPageSerializer(serializers.Serializer[Any]):

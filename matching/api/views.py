@@ -8,6 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from marketops import sql
+from marketops.api.openapi.problems import results_or_problems
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.views import ROUTES, ActorView
 from marketops.inputs import Input, Price, Whole
@@ -21,15 +22,8 @@ from matching.services.presence import connection_heartbeat, connection_logout
 DEPTH_MAX = 1000
 
 
-class BatchResultSerializer(serializers.Serializer[Any]):
-    results = serializers.ListField(
-        child=serializers.DictField(),
-        help_text=_("For each command, its order as it stands after the batch, or a problem."),
-    )
-
-
 class BatchView(ActorView):
-    @extend_schema(request=BatchInput, responses=BatchResultSerializer)
+    @extend_schema(request=BatchInput, responses=results_or_problems("Command", orders.output))
     def post(self, request: Request) -> Response:
         """Up to 1,000 commands, run in order. One that is refused does not stop the others."""
         return self.perform(order_batch, _batch_answer)

@@ -11,7 +11,17 @@ from clearing.allocation.models import Side
 from clearing.registry.models import Account, Instrument
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
-from marketops.inputs import Day, Input, Price, Quantity, Reference, Text, Whole, read_or_problem
+from marketops.inputs import (
+    Day,
+    Entries,
+    Input,
+    Price,
+    Quantity,
+    Reference,
+    Text,
+    Whole,
+    read_or_problem,
+)
 from marketops.problems import Invalid, Problem
 from matching.models import CommandKind, OrderType, TimeInForce
 from matching.models.controls import Professional
@@ -86,6 +96,7 @@ class OrderInput(Origin):
         *("stop_price", "expires_on", "display_quantity", "min_quantity", "stp_id", "stp_mode"),
         *("tag", "professional", "reset_protection"),
     )
+    example = {"price": "10.00", "account": "3-1001"}
 
     side = serializers.ChoiceField(Side.choices, label=_("side"))
     quantity = Quantity()
@@ -189,8 +200,8 @@ ACTIONS: dict[str, type[Input]] = {
 
 
 class BatchInput(Input):
-    commands = serializers.ListField(
-        allow_empty=False,
+    commands = Entries(
+        ACTIONS,
         max_length=BATCH_COMMANDS_MAX,
         help_text=_(
             "Each has an `action` (new, amend or cancel), a `client_order_id`, and that action's "

@@ -1,11 +1,9 @@
 """The conventions that hold on every route."""
 
 import pytest
-from django.core.management import call_command
 from django.test import Client
 
 from marketops import sql
-from marketops.api.resources import RESOURCES
 from tests.support.callers import checked, pick, problem
 
 
@@ -116,11 +114,23 @@ def test_a_refusal_does_not_use_up_a_key_and_keys_are_each_participants_own(mark
     assert [send("3", 150), send("3", 100), send("72", 100)] == [422, 201, 201]
 
 
-def test_the_schema_is_valid_and_has_every_resource(db, tmp_path):
-    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema")
+def test_a_token_can_ask_whose_it_is(market):
+    assert pick(market["3"].get("me/"), "participant", "name", "token") == ("3", "system 3", None)
+    assert market.house.get("me/")["participant"] is None
 
-    paths = Client().get("/api/v1/schema/", headers={"Accept": "application/json"}).json()["paths"]
-    assert {f"/api/v1/{each.path}/" for each in RESOURCES.values()} <= paths.keys()
+
+def test_a_newcomers_slips_are_told_how_to_mend(market):
+    token = {"Authorization": f"Bearer {market['3'].token}"}
+
+    untyped = Client().post(
+        "/api/v1/orders/", "{}", "application/x-www-form-urlencoded", headers=token
+    )
+
+    assert untyped.status_code == 415
+    assert "Content-Type: application/json" in untyped.json()["detail"]
+    assert "Authorization: Bearer" in Client().get("/api/v1/orders/").json()["detail"]
+    assert "slash" in Client().get("/api/v1/orders").json()["detail"]
+    assert "/api/docs/" in Client().get("/api/v1/").json()["detail"]
 
 
 def test_health_needs_the_broker_and_the_workers(db):

@@ -22,6 +22,7 @@ from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Role
 from marketops.access.scopes import visible
 from marketops.inputs import (
+    Entries,
     Ids,
     Input,
     Instant,
@@ -187,8 +188,8 @@ class BatchEntry(AllocateInput):
 
 
 class AllocationBatchInput(Input):
-    allocations = serializers.ListField(
-        allow_empty=False,
+    allocations = Entries(
+        {None: BatchEntry},
         max_length=PARTS_MAX,
         help_text=_("Each has an `allocation` id, and what `allocate/` takes."),
     )

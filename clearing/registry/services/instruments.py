@@ -90,7 +90,7 @@ class TermsInput(Input):
 
 class InstrumentInput(TermsInput):
     symbol = serializers.RegexField(
-        rf"(?ia)^{tickers.SYMBOL}\Z",
+        rf"^{tickers.SYMBOL.replace('A-Z', 'A-Za-z')}\Z",
         label=_("symbol"),
         error_messages={"invalid": _("Use up to 20 letters and digits.")},
     )

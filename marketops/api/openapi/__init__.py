@@ -1,0 +1,1 @@
+"""OpenAPI, read from the same declarations as the routes."""

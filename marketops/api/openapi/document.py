@@ -1,0 +1,56 @@
+"""What the whole document gains once its routes are read: errors, examples, tags, the webhook."""
+
+from collections.abc import Iterator
+from importlib.resources import files
+from typing import Any
+
+from marketops.api.openapi import problems
+from marketops.api.openapi.examples import Examples
+from marketops.api.resources import RESOURCES
+from marketops.kit.pages import PAGES
+
+
+def complete(result: dict[str, Any], **context: Any) -> dict[str, Any]:
+    """drf-spectacular's post-processing hook."""
+    components = result["components"]
+    components["responses"] = problems.components()
+    for schema in components["schemas"].values():
+        for field in schema.get("properties", {}).values():
+            field.pop("x-spec-enum-id", None)
+    examples = Examples(components["schemas"])
+    for operation in _operations(result, "paths", "webhooks"):
+        _add_examples(operation, examples)
+    for schema in components["schemas"].values():
+        # An input declares only a part of its example.
+        if "examples" in schema:
+            schema["examples"] = [examples.of(schema)]
+    result["info"]["description"] = _text("introduction.md")
+    result["tags"] = _tags({tag for each in _operations(result, "paths") for tag in each["tags"]})
+    return result
+
+
+def _operations(result: dict[str, Any], *parts: str) -> Iterator[dict[str, Any]]:
+    for part in parts:
+        for methods in result.get(part, {}).values():
+            yield from methods.values()
+
+
+def _add_examples(operation: dict[str, Any], examples: Examples) -> None:
+    request = None
+    for body in operation.get("requestBody", {}).get("content", {}).values():
+        request = body["example"] = examples.of(body["schema"])
+    for answer in operation["responses"].values():
+        if body := answer.get("content", {}).get("application/json"):
+            body["example"] = examples.answering(body["schema"], request)
+
+
+def _tags(names: set[str]) -> list[dict[str, str]]:
+    descriptions = {"events": _text("events.md")}
+    for model, resource in RESOURCES.items():
+        intro = PAGES[model].intro if model in PAGES else ""
+        descriptions[resource.path] = f"{model._meta.app_config.verbose_name}. {intro}".strip()
+    return [{"name": name, "description": descriptions.get(name, "")} for name in sorted(names)]
+
+
+def _text(name: str) -> str:
+    return files("marketops.api.openapi").joinpath(name).read_text(encoding="utf-8")

@@ -1,0 +1,71 @@
+"""An example for any schema: a request's least, and all of an answer."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from marketops.api.openapi import samples
+
+Schema = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Examples:
+    components: Mapping[str, Schema]
+
+    def of(self, schema: Schema, name: str = "") -> Any:
+        schema = self._resolved(schema)
+        kinds = schema.get("type", [None])
+        kinds = [kinds] if isinstance(kinds, str) else kinds
+        if "properties" in schema:
+            return self._object(schema)
+        if "examples" in schema:
+            return schema["examples"][0]
+        if choices := schema.get("oneOf") or schema.get("allOf"):
+            return self.of(choices[0], name)
+        if "enum" in schema:
+            return None if "null" in kinds else schema.get("default", schema["enum"][0])
+        if kinds[0] == "array":
+            return [self.of(schema["items"], name)] * max(schema.get("minItems", 1), 1)
+        value = samples.known(name, schema, kinds[0])
+        if value is None and "null" not in kinds:
+            value = schema.get("default", samples.plain(name, schema, kinds[0]))
+        return _within_limits(value, schema)
+
+    def answering(self, schema: Schema, request: Any) -> Any:
+        """An answer that repeats what the request gave."""
+        answer = self.of(schema)
+        if isinstance(answer, dict) and isinstance(request, dict):
+            fields = self._resolved(schema).get("properties", {})
+            answer |= {
+                name: value
+                for name, value in request.items()
+                if name in fields and _fits(value, fields[name])
+            }
+        return answer
+
+    def _resolved(self, schema: Schema) -> Schema:
+        return self.components[schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
+
+    def _object(self, schema: Schema) -> dict[str, Any]:
+        fields, declared = schema["properties"], schema.get("examples", [{}])[0]
+        names = list(fields)
+        # Only an input refuses unknown fields. An answer shows all that it has.
+        if schema.get("additionalProperties") is False:
+            needed = {*schema.get("required", ()), *declared}
+            names = [name for name in fields if name in needed] or names[:1]
+        return {
+            name: declared[name] if name in declared else self.of(fields[name], name)
+            for name in names
+        }
+
+
+def _fits(value: Any, schema: Schema) -> bool:
+    kind = {str: "string", int: "integer", bool: "boolean"}.get(type(value), "other")
+    return kind in schema.get("type", ()) and value in schema.get("enum", [value])
+
+
+def _within_limits(value: Any, schema: Schema) -> Any:
+    if type(value) is int:
+        return min(max(value, schema.get("minimum", value)), schema.get("maximum", value))
+    return value[: schema.get("maxLength")] if isinstance(value, str) else value

@@ -1,0 +1,183 @@
+"""Each route's summary, parameters and answers."""
+
+from http import HTTPStatus
+from inspect import cleandoc
+from typing import Any
+
+from django.utils.text import capfirst
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
+
+from marketops.access.actors import Actor, Channel
+from marketops.access.models import Connection, Participant, Role
+from marketops.api import pagination
+from marketops.api.filters import Filter
+from marketops.api.openapi import problems, samples
+from marketops.api.openapi.fields import FieldSchema
+from marketops.api.outputs import whole_list_of
+from marketops.columns import public_key
+
+FILE_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+RANGES = {"gte": "This or later.", "lte": "This or earlier."}
+PENDING = "Kept, but the matching loop has not run it yet. Repeat with the same key."
+
+
+class BearerScheme(OpenApiAuthenticationExtension):
+    target_class = "marketops.api.authentication.BearerAuthentication"
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+class Schema(FieldSchema):
+    """Views are told apart by their attributes: DRF loads this class while they are defined."""
+
+    @property
+    def resource(self) -> Any:
+        return getattr(self.view, "resource", None)
+
+    @property
+    def writes(self) -> bool:
+        return self.method != "GET"
+
+    @property
+    def operation(self) -> Any:
+        return getattr(self.view, "operation", None) if self.writes else None
+
+    @property
+    def file_type(self) -> str | None:
+        """Of a list's export."""
+        return FILE_TYPES.get(self.path.rpartition(".")[2])
+
+    @property
+    def lists(self) -> bool:
+        return self.resource is not None and not self.writes and "{name}" not in self.path
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
+        operation = super().get_operation(*args, **kwargs)
+        if operation:
+            self.resolve_serializer(problems.ProblemSerializer(), "response")
+            for status, answer in operation["responses"].items():
+                answer["description"] = answer["description"] or HTTPStatus(int(status)).phrase
+            operation["responses"] |= problems.references(
+                writes=self.writes, names_record="{" in self.path
+            )
+        return operation
+
+    def get_operation_id(self) -> str:
+        name = super().get_operation_id()
+        return name.replace(".", "_").removesuffix("_retrieve") if self.file_type else name
+
+    def get_tags(self) -> list[str]:
+        return [self.resource.path] if self.resource else super().get_tags()
+
+    def get_summary(self) -> str:
+        if self.resource is None:
+            return self._docstring[0]
+        meta = self.resource.model._meta
+        if self.lists:
+            plural = capfirst(meta.verbose_name_plural)
+            return f"{plural} ({self.path.rpartition('.')[2]})" if self.file_type else str(plural)
+        kind = str(capfirst(meta.verbose_name))
+        if not self.writes:
+            return kind
+        return f"{kind}: {self.operation.label}" if "{" in self.path else str(self.operation.label)
+
+    def get_description(self) -> str:  # type: ignore[override]
+        if self.resource is None:
+            return self._docstring[1]
+        if self.operation is None:
+            return ""
+        return f"{cleandoc(self.operation.service.__doc__ or '')}\n\n{self._callers}".strip()
+
+    def get_request_serializer(self) -> Any:
+        return self.operation.input if self.operation and self.operation.input().fields else None
+
+    def get_response_serializers(self) -> Any:
+        if self.resource is None:
+            return None
+        if self.file_type:
+            return {(200, self.file_type): str if self.file_type.startswith("text/") else bytes}
+        output = self.resource.output
+        if self.lists:
+            return {200: whole_list_of(output)}
+        if self.operation is None:
+            return {200: output}
+        status = 200 if "{name}" in self.path else 201
+        if self.operation.returns_list:
+            return {status: whole_list_of(output)}
+        if self.operation.finish:
+            return {status: output, 202: OpenApiResponse(output, PENDING)}
+        return {status: output}
+
+    def get_override_parameters(self) -> list[Any]:
+        parameters = [self._name] if "{name}" in self.path else []
+        if self.writes:
+            description = "A repeat with the same key gets the first answer."
+            parameters.append(
+                OpenApiParameter("Idempotency-Key", str, "header", description=description)
+            )
+        if not self.lists:
+            return parameters
+        parameters += [self._filter(*each) for each in self.resource.filters.by_name.items()]
+        if self.resource.subset:
+            parameters.append(OpenApiParameter("all", bool, description=self.resource.subset.label))
+        if not self.file_type:
+            sizes = {"type": "integer", "minimum": 1, "maximum": pagination.PAGE_SIZE_MAX}
+            parameters += [
+                OpenApiParameter("cursor", description="Follow `next`, which has it."),
+                OpenApiParameter("page_size", {**sizes, "default": pagination.PAGE_SIZE}),
+            ]
+        return parameters
+
+    @property
+    def _docstring(self) -> tuple[str, str]:
+        """A hand-written view's first sentence, and the rest."""
+        text = " ".join(super().get_description().split())  # type: ignore[union-attr]
+        first, _stop, rest = text.partition(". ")
+        return first.removesuffix(".").replace("`", ""), rest
+
+    @property
+    def _callers(self) -> str:
+        def permits(participant: Participant | None, **more: Any) -> bool:
+            connection = Connection(participant=participant, **more)
+            return bool(
+                self.operation.permits(Actor("", Channel.API, participant, False, connection))
+            )
+
+        roles = [role.value for role in Role if permits(Participant(roles=[role]))]
+        callers = ["supervisors"] if permits(None) else []
+        callers += ["any participant"] if len(roles) == len(Role) else roles
+        if permits(Participant(roles=Role.values), order_entry_only=True):
+            callers.append("order-entry connections")
+        return f"Open to: {', '.join(callers)}."
+
+    @property
+    def _name(self) -> OpenApiParameter:
+        if self.resource is None:
+            description = "The record's code, symbol or document, or else its id."
+            return OpenApiParameter("name", str, "path", description=description)
+        model, named_by = self.resource.model, self.resource.named_by
+        named = self.resource.presenter.fields[named_by].model if named_by else model
+        description = f"The {named._meta.verbose_name}'s {public_key(named)}."
+        schema = {"type": "string", "examples": [samples.name_of(named)]}
+        return OpenApiParameter("name", schema, "path", description=description)
+
+    def _filter(self, name: str, rule: Filter) -> OpenApiParameter:
+        field = rule.field.child if rule.lookup == "overlap" else rule.field  # type: ignore[attr-defined]
+        described = self.describe(field, "request")
+        value = {key: described[key] for key in ("type", "format", "enum") if key in described}
+        if isinstance(value.get("type"), list):
+            value["type"] = value["type"][0]
+        if "enum" in value:
+            value["enum"] = [each for each in value["enum"] if each is not None]
+        if rule.lookup in RANGES:
+            return OpenApiParameter(name, value, description=RANGES[rule.lookup])
+        return OpenApiParameter(name, {"type": "array", "items": value})
+
+    def _is_list_view(self, serializer: Any = None) -> bool:
+        return self.lists and not self.file_type and serializer is None

@@ -1,0 +1,76 @@
+"""A broker's end of a webhook, on loopback."""
+
+import base64
+import hmac
+import json
+import threading
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from typing import Any, NamedTuple
+
+
+class Received(NamedTuple):
+    path: str
+    headers: Any
+    body: bytes
+
+    @property
+    def message(self):
+        return json.loads(self.body)
+
+    def is_signed_with(self, secret):
+        """Worked out from the specification, without the library that signs."""
+        key = base64.b64decode(secret.removeprefix("whsec_"))
+        head = f"{self.headers['webhook-id']}.{self.headers['webhook-timestamp']}."
+        digest = base64.b64encode(hmac.digest(key, head.encode() + self.body, "sha256")).decode()
+        return f"v1,{digest}" in self.headers["webhook-signature"].split(" ")
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        self.server.received.append(Received(self.path, self.headers, body))
+        answer = self.server.answers.pop(0) if self.server.answers else 204
+        with suppress(ConnectionError):
+            answer(self) if callable(answer) else self.answer(answer)
+
+    def do_GET(self):
+        self.do_POST()
+
+    def answer(self, status, **headers):
+        self.send_response(status)
+        for name, value in headers.items():
+            self.send_header(name, value)
+        self.end_headers()
+
+    def log_message(self, *arguments):
+        pass
+
+
+class Receiver(ThreadingHTTPServer):
+    def __init__(self, tls=None):
+        super().__init__(("127.0.0.1", 0), Handler)
+        if tls:
+            self.socket = tls.wrap_socket(self.socket, server_side=True)
+        self.url = f"http{'s' if tls else ''}://127.0.0.1:{self.server_port}/hooks"
+        self.received = []
+        self.connections = 0
+        # For the next requests, each a status or a function of the handler. Then 204.
+        self.answers = []
+
+    def verify_request(self, request, client_address):
+        self.connections += 1
+        return True
+
+    def events(self, start=0):
+        return [event for each in self.received[start:] for event in each.message["results"]]
+
+
+@contextmanager
+def receiving(tls=None):
+    with Receiver(tls) as receiver:
+        threading.Thread(target=receiver.serve_forever, args=[0.02], daemon=True).start()
+        try:
+            yield receiver
+        finally:
+            receiver.shutdown()
