@@ -18,6 +18,8 @@ parameter_changed = Signal()
 
 
 class ParameterInput(Input):
+    example = {"name": "lending.renewals_close", "value": "14:00"}
+
     name = Text(label=_("parameter"))
     value = Text(label=_("value"))
     valid_from = Instant(

@@ -177,6 +177,7 @@ def test_the_throttle_rejects_what_is_over_the_cap_for_one_second(market, connec
     assert pick(burst(market, system, 3), "status") == ["open", "open", 429]
     with problem(429, "2 messages", rule="TRD-82"):
         system.order(*BID)
+    assert system.send("POST", "orders/", market.terms("3", *BID)).headers["Retry-After"] == "1"
     wall(1)
     assert system.order(*BID)["status"] == "open"
 

@@ -54,7 +54,8 @@ def test_the_guides_commands_print_what_it_shows(installation):
 
     status, printed = run(f"echo '{MARK.strip()}'\n".join(commands), installation)
 
-    assert (printed.split(MARK), status) == (list(shown), 0)
+    assert printed == MARK.join(shown)
+    assert status == 0
     [log] = installation.folder.glob("*/serve.log")
     assert installation.processes() == []
     Installation(log.parent).verify()

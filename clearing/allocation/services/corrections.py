@@ -57,6 +57,7 @@ SESSION_ENDS: list[Callable[[Instrument, date], datetime | None]] = []
 
 
 class TradeCorrectionInput(Input):
+    example = {"trades": [1]}
     seldom_used = ("instrument", "buyer", "seller", "loss")
 
     kind = serializers.ChoiceField([(each.value, each.label) for each in NEEDED], label=_("kind"))

@@ -56,6 +56,7 @@ class ProceedsInput(FactorInput):
 
 
 class CorporateActionInput(Input):
+    example = {"amount": "0.25", "payment_date": "2026-03-20"}
     seldom_used = (
         *(
             "results",

@@ -32,6 +32,8 @@ BY_HAND = ("account", "asset", "quantity")
 
 
 class CorrectionInput(Input):
+    example = {"account": "3-1001", "asset": "WEGE3", "quantity": 100}
+
     reverses = Reference(
         Movement,
         required=False,

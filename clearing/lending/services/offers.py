@@ -104,6 +104,7 @@ CUSTODY = ("certified", "carteira", "deposit_account")
 
 
 class OfferInput(PartyInput):
+    example = {"modality": "electronic_d1"}
     seldom_used = (
         "carteira",
         "deposit_account",

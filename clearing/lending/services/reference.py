@@ -154,6 +154,8 @@ def ban_lift(*, actor: Actor, now: datetime, ban: LendingBan) -> LendingBan:
 
 
 class LendingAccessInput(Input):
+    example = {"connection": 2}
+
     connection = Reference(Connection)
     account = Reference(Account)
     may_view = serializers.BooleanField(default=True, initial=True, label=_("may view"))

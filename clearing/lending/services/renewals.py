@@ -61,6 +61,7 @@ MANY_MAX = 200
 
 
 class RenewalInput(RequestInput):
+    example = {"quantity": 100, "rate": "4.00"}
     seldom_used = ("side", "grace_date", "callable", "callable_on_tender")
 
     quantity = Quantity(required=False, help_text=_("All that is free, if left out."))

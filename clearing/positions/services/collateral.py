@@ -44,6 +44,8 @@ class PledgeInput(Input):
 
 
 class CollateralInput(PledgeInput):
+    example = {"amount": "1000.00"}
+
     action = serializers.ChoiceField(
         [
             (each.value, each.label)

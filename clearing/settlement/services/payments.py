@@ -165,6 +165,8 @@ def bank_client_set(
 
 
 class BankDelayInput(Input):
+    example = {"bank": "341", "minutes": 30}
+
     date = Day(source="day", label=_("date"))
     bank = Reference(Bank, required=False)
     participant = Reference(Participant, required=False, label=_("or one payer"))

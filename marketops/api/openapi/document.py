@@ -39,9 +39,9 @@ def _add_examples(operation: dict[str, Any], examples: Examples) -> None:
     request = None
     for body in operation.get("requestBody", {}).get("content", {}).values():
         request = body["example"] = examples.of(body["schema"])
-    for answer in operation["responses"].values():
+    for status, answer in operation["responses"].items():
         if body := answer.get("content", {}).get("application/json"):
-            body["example"] = examples.answering(body["schema"], request)
+            body["example"] = examples.answering(body["schema"], request, creates=status == "201")
 
 
 def _tags(names: set[str]) -> list[dict[str, str]]:

@@ -19,20 +19,22 @@ class Examples:
         kinds = [kinds] if isinstance(kinds, str) else kinds
         if "properties" in schema:
             return self._object(schema)
+        if "null" in kinds and name not in samples.SELDOM_NULL:
+            return None
         if "examples" in schema:
-            return schema["examples"][0]
+            return samples.OTHER_PARTY.get(name, schema["examples"][0])
         if choices := schema.get("oneOf") or schema.get("allOf"):
             return self.of(choices[0], name)
         if "enum" in schema:
-            return None if "null" in kinds else schema.get("default", schema["enum"][0])
+            return schema.get("default", schema["enum"][0])
         if kinds[0] == "array":
             return [self.of(schema["items"], name)] * max(schema.get("minItems", 1), 1)
         value = samples.known(name, schema, kinds[0])
-        if value is None and "null" not in kinds:
-            value = schema.get("default", samples.plain(name, schema, kinds[0]))
+        if value is None:
+            value = schema.get("default") or samples.plain(name, schema, kinds[0])
         return _within_limits(value, schema)
 
-    def answering(self, schema: Schema, request: Any) -> Any:
+    def answering(self, schema: Schema, request: Any, *, creates: bool) -> Any:
         """An answer that repeats what the request gave."""
         answer = self.of(schema)
         if isinstance(answer, dict) and isinstance(request, dict):
@@ -41,6 +43,11 @@ class Examples:
                 name: value
                 for name, value in request.items()
                 if name in fields and _fits(value, fields[name])
+            }
+            answer |= {
+                name: samples.SECRET
+                for name, field in fields.items()
+                if creates and "x-shown-once" in field
             }
         return answer
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.plumbing import append_meta
+from rest_framework import serializers
 
 from marketops.api.openapi import samples
 from marketops.api.outputs import Output, ShownOnce
@@ -39,7 +40,13 @@ class FieldSchema(AutoSchema):
         schema = super()._map_serializer_field(field, direction, bypass_extensions)
         if isinstance(field, Entries):
             schema["items"] = {"oneOf": [self._entry(*each) for each in field.forms.items()]}
+        elif isinstance(field, serializers.FileField):
+            schema["format"] = "binary"
+        elif isinstance(field, serializers.JSONField):
+            # Null is any value too, so "one of any value and null" would refuse it.
+            schema.pop("oneOf", None)
         elif isinstance(field, ShownOnce):
+            schema["x-shown-once"] = True
             schema["description"] = "Null except in the answer that makes it, and in no repeat."
         return schema
 

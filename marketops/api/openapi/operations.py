@@ -10,17 +10,14 @@ from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
 from marketops.access.actors import Actor, Channel
 from marketops.access.models import Connection, Participant, Role
-from marketops.api import pagination
+from marketops.api import exports, pagination
 from marketops.api.filters import Filter
 from marketops.api.openapi import problems, samples
 from marketops.api.openapi.fields import FieldSchema
 from marketops.api.outputs import whole_list_of
 from marketops.columns import public_key
 
-FILE_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
+FILE_TYPES = {"csv": "text/csv", "xlsx": exports.WORKBOOK_TYPE}
 RANGES = {"gte": "This or later.", "lte": "This or earlier."}
 PENDING = "Kept, but the matching loop has not run it yet. Repeat with the same key."
 
@@ -64,7 +61,7 @@ class Schema(FieldSchema):
             for status, answer in operation["responses"].items():
                 answer["description"] = answer["description"] or HTTPStatus(int(status)).phrase
             operation["responses"] |= problems.references(
-                writes=self.writes, names_record="{" in self.path
+                writes=self.writes, names_record="{" in self.path, exports=bool(self.file_type)
             )
         return operation
 
@@ -123,16 +120,21 @@ class Schema(FieldSchema):
             )
         if not self.lists:
             return parameters
+        if self.file_type:
+            filters = {"type": "object", "additionalProperties": {"type": "string"}}
+            about = f"Those of `{self.resource.path}/`, each as a parameter of its own."
+            return [
+                OpenApiParameter("filters", filters, description=about, style="form", explode=True)
+            ]
         parameters += [self._filter(*each) for each in self.resource.filters.by_name.items()]
         if self.resource.subset:
             parameters.append(OpenApiParameter("all", bool, description=self.resource.subset.label))
-        if not self.file_type:
-            sizes = {"type": "integer", "minimum": 1, "maximum": pagination.PAGE_SIZE_MAX}
-            parameters += [
-                OpenApiParameter("cursor", description="Follow `next`, which has it."),
-                OpenApiParameter("page_size", {**sizes, "default": pagination.PAGE_SIZE}),
-            ]
-        return parameters
+        sizes = {"type": "integer", "minimum": 1, "maximum": pagination.PAGE_SIZE_MAX}
+        return [
+            *parameters,
+            OpenApiParameter("cursor", description="Follow `next`, which has it."),
+            OpenApiParameter("page_size", {**sizes, "default": pagination.PAGE_SIZE}),
+        ]
 
     @property
     def _docstring(self) -> tuple[str, str]:

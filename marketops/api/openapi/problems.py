@@ -34,8 +34,9 @@ def results_or_problems(name: str, result: Any) -> Any:
     return inline_serializer(f"{name}Results", {"results": each})
 
 
-def references(*, writes: bool, names_record: bool) -> dict[str, Any]:
-    statuses = [*ANY_REQUEST, *(WRITES if writes else ()), *([404] if names_record else ())]
+def references(*, writes: bool, names_record: bool, exports: bool) -> dict[str, Any]:
+    statuses = {*ANY_REQUEST, *(WRITES if writes else ())}
+    statuses |= {status for status, can in ((404, names_record), (413, exports)) if can}
     return {str(each): {"$ref": f"#/components/responses/{each}"} for each in sorted(statuses)}
 
 
@@ -70,7 +71,8 @@ def _meanings() -> dict[str, Problem]:
             415, "unsupported_media_type", "Send this body as Content-Type: application/json."
         ),
         "A rule refuses it, and nothing has changed.": problems.Refused(
-            rules.CATALOGUE["TRD-1"], "The quantity must be a multiple of the lot, 100."
+            rules.CATALOGUE["TRD-1"],
+            "WEGE3 trades in lots of 100, and 250 is not a multiple of that.",
         ),
         "Over the connection's throttle. See `Retry-After`.": problems.Throttled(
             rules.CATALOGUE["TRD-82"], "This connection is over its messages per second."

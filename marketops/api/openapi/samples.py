@@ -18,6 +18,14 @@ RECORD_NAMES = {
     "Professional": "OP1",
 }
 
+OTHER_PARTY = {
+    **dict.fromkeys(("counterparty", "seller", "to_participant"), "72"),
+    **dict.fromkeys(("borrower_account", "sell_account", "to_account"), "72-1001"),
+}
+SECRET = "(shown only here)"
+# Any other field that may be null is shown so.
+SELDOM_NULL = {"account", "asset", "instrument", "participant", "price", "quantity", "maturity"}
+
 BY_FORMAT = {
     "date": DAY,
     "date-time": INSTANT,
@@ -37,6 +45,7 @@ TEXTS = {
     "carteira": "2101-6",
     "client_order_id": "order-1",
     "document": RECORD_NAMES["Investor"],
+    "factor": "2",
     "isin": "BRWEGEACNOR0",
     "location": "SP1",
     "name": "Example",
@@ -55,7 +64,7 @@ DECIMALS = {
     "price": "10.00",
 }
 
-INTEGERS = {"quantity": 100, "lot": 100, "minutes": 5, "http_status": 200, "failures": 0}
+INTEGERS = {"quantity": 100, "lot": 100, "minutes": 5, "filled_quantity": 0, "failures": 0}
 
 DATES = {"settlement_date": "2026-03-04", "maturity": "2026-04-06", "expiry": "2026-03-20"}
 

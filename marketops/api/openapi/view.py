@@ -36,4 +36,4 @@ def _rendered(*, as_json: bool) -> bytes:
     with translation.override("en"):
         document = SchemaGenerator().get_schema(public=True)
         renderer = OpenApiJsonRenderer() if as_json else OpenApiYamlRenderer()
-        return bytes(renderer.render(document, renderer_context={}))
+        return bytes(renderer.render(document, "application/json; indent=0", {}))

@@ -50,6 +50,7 @@ OF_AN_INCLUSION = {"instrument", "price", "quantity", "buy_account", "sell_accou
 
 
 class TokenCorrectionInput(Input):
+    example = {"order": 1}
     seldom_used = ("instrument", "buy_account", "sell_account")
 
     kind = serializers.ChoiceField(RequestKind.choices, label=_("kind"))
