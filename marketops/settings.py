@@ -137,7 +137,8 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "marketops",
     "VERSION": "1",
-    "OAS_VERSION": "3.1.0",
+    # Swagger UI is far slower on a document this large in 3.1.
+    "OAS_VERSION": "3.0.3",
     # A PATCH takes its operation's input as it is, required fields and all.
     "COMPONENT_SPLIT_PATCH": False,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
@@ -151,7 +152,6 @@ SPECTACULAR_SETTINGS = {
         "defaultModelsExpandDepth": -1,
         "validatorUrl": None,
     },
-    "WEBHOOKS": ["marketops.webhooks.description.EVENTS"],
     "POSTPROCESSING_HOOKS": [
         "marketops.webhooks.description.complete",
         "marketops.api.openapi.document.complete",

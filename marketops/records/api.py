@@ -39,12 +39,12 @@ class FeedQuery(Input):
     page_size = Whole(default=PAGE_SIZE, min_value=1, max_value=PAGE_SIZE_MAX)
 
 
-@extend_schema_field({"type": "object", "examples": [{"id": 1, "status": "open"}]})
+@extend_schema_field({"type": "object", "example": {"id": 1, "status": "open"}})
 class EventData(serializers.JSONField):
     pass
 
 
-@extend_schema_field({"type": "string", "examples": ["order.open"]})
+@extend_schema_field({"type": "string", "example": "order.open"})
 class EventKind(serializers.CharField):
     pass
 

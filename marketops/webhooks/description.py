@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from drf_spectacular.plumbing import process_webhooks
 from drf_spectacular.utils import OpenApiResponse, OpenApiWebhook, extend_schema
 
 from marketops.webhooks.delivery import WebhookMessageSerializer
@@ -33,9 +34,12 @@ EVENTS = OpenApiWebhook(
 
 
 def complete(result: dict[str, Any], generator: Any, **context: Any) -> dict[str, Any]:
-    """A post-processing hook: drf-spectacular leaves out a webhook's schemas and headers."""
+    """A post-processing hook, which adds the message as a callback of the subscription."""
+    message = process_webhooks([EVENTS], generator.registry)[EVENTS.name]
     result["components"] = generator.registry.build({})
-    result["webhooks"][EVENTS.name]["post"]["parameters"] = [
+    subscription = result["paths"]["/api/v1/webhooks/"]["post"]
+    subscription["callbacks"] = {EVENTS.name: {"{$request.body#/url}": message}}
+    message["post"]["parameters"] = [
         {
             "name": name,
             "in": "header",

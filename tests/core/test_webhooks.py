@@ -15,7 +15,7 @@ from marketops.records import feed
 from marketops.records.models import AuditEntry, EventPacket, IdempotencyKey
 from marketops.webhooks import delivery, transport
 from tests.support.callers import pick, problem
-from tests.support.openapi import faults, operations, undescribed
+from tests.support.openapi import faults, undescribed, webhook_message
 from tests.support.receiver import receiving
 
 
@@ -81,7 +81,7 @@ def test_it_is_sent_exactly_its_owners_feed_in_order_and_signed(market, receiver
     cursors = [pick(each.message, "after", "cursor") for each in receiver.received]
     assert [after for after, _ in cursors] == ["0", *(cursor for _, cursor in cursors[:-1])]
     assert hook.state("cursor") == shown[-1]["id"]
-    described = operations("webhooks")["POST", "events"]
+    described = webhook_message()
     schema = described["requestBody"]["content"]["application/json"]["schema"]
     assert faults(receiver.received[0].message, schema) == []
     assert all(each["name"] in receiver.received[0].headers for each in described["parameters"])

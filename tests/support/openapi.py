@@ -12,12 +12,17 @@ def document():
     return Client().get("/api/v1/schema/", headers={"Accept": "application/json"}).json()
 
 
-def operations(part="paths"):
+def operations():
     return {
         (method.upper(), path): operation
-        for path, methods in document()[part].items()
+        for path, methods in document()["paths"].items()
         for method, operation in methods.items()
     }
+
+
+def webhook_message():
+    callback = operations()["POST", "/api/v1/webhooks/"]["callbacks"]["events"]
+    return callback["{$request.body#/url}"]["post"]
 
 
 def answers(operation):
@@ -28,8 +33,23 @@ def answers(operation):
     }
 
 
+def _as_json_schema(node):
+    """OpenAPI 3.0 has a word of its own for a value that may be null."""
+    if isinstance(node, list):
+        return [_as_json_schema(each) for each in node]
+    if not isinstance(node, dict):
+        return node
+    plain = {key: _as_json_schema(value) for key, value in node.items()}
+    return {"anyOf": [plain, {"type": "null"}]} if node.get("nullable") is True else plain
+
+
+@cache
+def _components():
+    return _as_json_schema(document()["components"])
+
+
 def faults(value, schema):
-    rooted = {**schema, "components": document()["components"]}
+    rooted = {**_as_json_schema(schema), "components": _components()}
     errors = Draft202012Validator(rooted, format_checker=FormatChecker()).iter_errors(value)
     return [f"{error.json_path}: {error.message[:200]}" for error in errors]
 

@@ -1,4 +1,4 @@
-"""What the whole document gains once its routes are read: errors, examples, tags, the webhook."""
+"""What the whole document gains once its routes are read: errors, examples and tags."""
 
 from collections.abc import Iterator
 from importlib.resources import files
@@ -18,21 +18,23 @@ def complete(result: dict[str, Any], **context: Any) -> dict[str, Any]:
         for field in schema.get("properties", {}).values():
             field.pop("x-spec-enum-id", None)
     examples = Examples(components["schemas"])
-    for operation in _operations(result, "paths", "webhooks"):
+    for operation in _operations(result["paths"]):
         _add_examples(operation, examples)
     for schema in components["schemas"].values():
         # An input declares only a part of its example.
-        if "examples" in schema:
-            schema["examples"] = [examples.of(schema)]
+        if "example" in schema:
+            schema["example"] = examples.of(schema)
     result["info"]["description"] = _text("introduction.md")
-    result["tags"] = _tags({tag for each in _operations(result, "paths") for tag in each["tags"]})
+    result["tags"] = _tags({tag for each in _operations(result["paths"]) for tag in each["tags"]})
     return result
 
 
-def _operations(result: dict[str, Any], *parts: str) -> Iterator[dict[str, Any]]:
-    for part in parts:
-        for methods in result.get(part, {}).values():
-            yield from methods.values()
+def _operations(paths: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    for methods in paths.values():
+        for operation in methods.values():
+            yield operation
+            for callback in operation.get("callbacks", {}).values():
+                yield from _operations(callback)
 
 
 def _add_examples(operation: dict[str, Any], examples: Examples) -> None:

@@ -15,23 +15,22 @@ class Examples:
 
     def of(self, schema: Schema, name: str = "") -> Any:
         schema = self._resolved(schema)
-        kinds = schema.get("type", [None])
-        kinds = [kinds] if isinstance(kinds, str) else kinds
+        kind = schema.get("type")
         if "properties" in schema:
             return self._object(schema)
-        if "null" in kinds and name not in samples.SELDOM_NULL:
+        if schema.get("nullable") and name not in samples.SELDOM_NULL:
             return None
-        if "examples" in schema:
-            return samples.OTHER_PARTY.get(name, schema["examples"][0])
+        if "example" in schema:
+            return samples.OTHER_PARTY.get(name, schema["example"])
         if choices := schema.get("oneOf") or schema.get("allOf"):
             return self.of(choices[0], name)
         if "enum" in schema:
             return schema.get("default", schema["enum"][0])
-        if kinds[0] == "array":
+        if kind == "array":
             return [self.of(schema["items"], name)] * max(schema.get("minItems", 1), 1)
-        value = samples.known(name, schema, kinds[0])
+        value = samples.known(name, schema, kind)
         if value is None:
-            value = schema.get("default") or samples.plain(name, schema, kinds[0])
+            value = schema.get("default") or samples.plain(name, schema, kind)
         return _within_limits(value, schema)
 
     def answering(self, schema: Schema, request: Any, *, creates: bool) -> Any:
@@ -55,7 +54,7 @@ class Examples:
         return self.components[schema["$ref"].rpartition("/")[2]] if "$ref" in schema else schema
 
     def _object(self, schema: Schema) -> dict[str, Any]:
-        fields, declared = schema["properties"], schema.get("examples", [{}])[0]
+        fields, declared = schema["properties"], schema.get("example", {})
         names = list(fields)
         # Only an input refuses unknown fields. An answer shows all that it has.
         if schema.get("additionalProperties") is False:
@@ -69,7 +68,7 @@ class Examples:
 
 def _fits(value: Any, schema: Schema) -> bool:
     kind = {str: "string", int: "integer", bool: "boolean"}.get(type(value), "other")
-    return kind in schema.get("type", ()) and value in schema.get("enum", [value])
+    return kind == schema.get("type") and value in schema.get("enum", [value])
 
 
 def _within_limits(value: Any, schema: Schema) -> Any:

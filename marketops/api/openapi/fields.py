@@ -22,7 +22,7 @@ class FieldSchema(AutoSchema):
         if isinstance(serializer, Input):
             schema["additionalProperties"] = False
             if serializer.example:
-                schema["examples"] = [dict(serializer.example)]
+                schema["example"] = dict(serializer.example)
         elif isinstance(serializer, Output):
             schema["required"] = list(schema["properties"])
             for shown in schema["properties"].values():
@@ -34,7 +34,7 @@ class FieldSchema(AutoSchema):
         self, field: Any, direction: Any, bypass_extensions: bool = False
     ) -> Any:
         if isinstance(field, Reference):
-            named = {"type": "string", "examples": [samples.name_of(field.model)]}
+            named = {"type": "string", "example": samples.name_of(field.model)}
             meta = self._get_serializer_field_meta(field, direction)
             return append_meta({"type": "integer"} if field.key == "id" else named, meta)
         schema = super()._map_serializer_field(field, direction, bypass_extensions)
@@ -42,9 +42,6 @@ class FieldSchema(AutoSchema):
             schema["items"] = {"oneOf": [self._entry(*each) for each in field.forms.items()]}
         elif isinstance(field, serializers.FileField):
             schema["format"] = "binary"
-        elif isinstance(field, serializers.JSONField):
-            # Null is any value too, so "one of any value and null" would refuse it.
-            schema.pop("oneOf", None)
         elif isinstance(field, ShownOnce):
             schema["x-shown-once"] = True
             schema["description"] = "Null except in the answer that makes it, and in no repeat."

@@ -166,15 +166,13 @@ class Schema(FieldSchema):
         model, named_by = self.resource.model, self.resource.named_by
         named = self.resource.presenter.fields[named_by].model if named_by else model
         description = f"The {named._meta.verbose_name}'s {public_key(named)}."
-        schema = {"type": "string", "examples": [samples.name_of(named)]}
+        schema = {"type": "string", "example": samples.name_of(named)}
         return OpenApiParameter("name", schema, "path", description=description)
 
     def _filter(self, name: str, rule: Filter) -> OpenApiParameter:
         field = rule.field.child if rule.lookup == "overlap" else rule.field  # type: ignore[attr-defined]
         described = self.describe(field, "request")
         value = {key: described[key] for key in ("type", "format", "enum") if key in described}
-        if isinstance(value.get("type"), list):
-            value["type"] = value["type"][0]
         if "enum" in value:
             value["enum"] = [each for each in value["enum"] if each is not None]
         if rule.lookup in RANGES:

@@ -7,6 +7,7 @@ from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.renderers import OpenApiJsonRenderer, OpenApiYamlRenderer
 from drf_spectacular.utils import extend_schema
 from drf_spectacular.views import SpectacularAPIView
+from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 
 # Generating borrows each view class's one schema object, so two at once would mix their routes.
@@ -35,5 +36,6 @@ def _rendered(*, as_json: bool) -> bytes:
     # The prose around the labels is English, whoever asks first.
     with translation.override("en"):
         document = SchemaGenerator().get_schema(public=True)
-        renderer = OpenApiJsonRenderer() if as_json else OpenApiYamlRenderer()
-        return bytes(renderer.render(document, "application/json; indent=0", {}))
+        # The library's own JSON is indented, which more than doubles it.
+        renderer = JSONRenderer() if as_json else OpenApiYamlRenderer()
+        return bytes(renderer.render(document, renderer_context={}))
