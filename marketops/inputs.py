@@ -35,6 +35,8 @@ class Input(serializers.Serializer[Any]):
     seldom_used: ClassVar[Collection[str]] = ()
     # Fields that a form shows only to the house's staff.
     house_only: ClassVar[Collection[str]] = ()
+    # What the API's example of it has, where its required fields alone would make a poor one.
+    example: ClassVar[Mapping[str, Any]] = {}
 
     @classmethod
     def read(cls, query: Mapping[str, Sequence[str]]) -> dict[str, Any]:
@@ -163,6 +165,14 @@ def rows_of(
     return serializers.ListSerializer(
         child=row(), label=label, required=required, allow_empty=not required, max_length=most
     )
+
+
+class Entries(serializers.ListField):
+    """A batch, read one entry at a time. `forms` gives an entry's input by its `action`, if any."""
+
+    def __init__(self, forms: Mapping[Any, type[Input]], **options: Any) -> None:
+        super().__init__(allow_empty=False, **options)
+        self.forms = forms
 
 
 class Day(serializers.DateField):

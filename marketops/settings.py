@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "marketops.approvals",
     "marketops.imports",
     "marketops.dayend",
+    "marketops.webhooks",
     "clearing.registry",
     "clearing.custody",
     "clearing.positions",
@@ -126,7 +127,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["marketops.api.parsers.ExactJSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_SCHEMA_CLASS": "marketops.api.schema.Schema",
+    "DEFAULT_SCHEMA_CLASS": "marketops.api.openapi.operations.Schema",
     "EXCEPTION_HANDLER": "marketops.api.errors.problem_response",
     "UNAUTHENTICATED_USER": None,
     "URL_FORMAT_OVERRIDE": None,
@@ -137,12 +138,25 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "marketops",
     "VERSION": "1",
-    "DESCRIPTION": "Prices and amounts are decimal strings. Errors are RFC 9457 problems.",
+    # Swagger UI is far slower on a document this large in 3.1.
+    "OAS_VERSION": "3.0.3",
+    # A PATCH takes its operation's input as it is, required fields and all.
+    "COMPONENT_SPLIT_PATCH": False,
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "POSTPROCESSING_HOOKS": [],
+    "SWAGGER_UI_SETTINGS": {
+        "deepLinking": True,
+        "docExpansion": "none",
+        "filter": True,
+        "defaultModelsExpandDepth": -1,
+        "validatorUrl": None,
+    },
+    "POSTPROCESSING_HOOKS": [
+        "marketops.webhooks.description.complete",
+        "marketops.api.openapi.document.complete",
+    ],
 }
 
 UNFOLD = {
@@ -166,7 +180,7 @@ UNFOLD = {
     },
 }
 
-WORKER_QUEUES = ("matching", "clearing", "files")
+WORKER_QUEUES = ("matching", "clearing", "files", "webhooks")
 CELERY_BROKER_URL = addresses.broker(DATA_FOLDER)
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -184,6 +198,11 @@ CELERY_BEAT_SCHEDULE = {
         "task": "matching.lease",
         "schedule": 1,
         "options": {"expires": 2, "queue": "matching"},
+    },
+    "webhooks": {
+        "task": "webhooks.send",
+        "schedule": 1,
+        "options": {"expires": 2, "queue": "webhooks"},
     },
 }
 

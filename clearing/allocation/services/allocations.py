@@ -22,6 +22,7 @@ from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Role
 from marketops.access.scopes import visible
 from marketops.inputs import (
+    Entries,
     Ids,
     Input,
     Instant,
@@ -187,9 +188,9 @@ class BatchEntry(AllocateInput):
 
 
 class AllocationBatchInput(Input):
-    allocations = serializers.ListField(
+    allocations = Entries(
+        {None: BatchEntry},
         label=_("allocations"),
-        allow_empty=False,
         max_length=PARTS_MAX,
         help_text=_("Each has an `allocation` id, and what `allocate/` takes."),
     )

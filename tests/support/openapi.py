@@ -1,0 +1,65 @@
+"""The served OpenAPI document, and checks of values against it."""
+
+import re
+from functools import cache
+
+from django.test import Client
+from jsonschema import Draft202012Validator, FormatChecker
+
+
+@cache
+def document():
+    return Client().get("/api/v1/schema/", headers={"Accept": "application/json"}).json()
+
+
+def operations():
+    return {
+        (method.upper(), path): operation
+        for path, methods in document()["paths"].items()
+        for method, operation in methods.items()
+    }
+
+
+def webhook_message():
+    callback = operations()["POST", "/api/v1/webhooks/"]["callbacks"]["events"]
+    return callback["{$request.body#/url}"]["post"]
+
+
+def answers(operation):
+    shared = document()["components"]["responses"]
+    return {
+        status: shared[answer["$ref"].rpartition("/")[2]] if "$ref" in answer else answer
+        for status, answer in operation["responses"].items()
+    }
+
+
+def _as_json_schema(node):
+    """OpenAPI 3.0 has a word of its own for a value that may be null."""
+    if isinstance(node, list):
+        return [_as_json_schema(each) for each in node]
+    if not isinstance(node, dict):
+        return node
+    plain = {key: _as_json_schema(value) for key, value in node.items()}
+    return {"anyOf": [plain, {"type": "null"}]} if node.get("nullable") is True else plain
+
+
+@cache
+def _components():
+    return _as_json_schema(document()["components"])
+
+
+def faults(value, schema):
+    rooted = {**_as_json_schema(schema), "components": _components()}
+    errors = Draft202012Validator(rooted, format_checker=FormatChecker()).iter_errors(value)
+    return [f"{error.json_path}: {error.message[:200]}" for error in errors]
+
+
+def described_kinds():
+    text = next(tag for tag in document()["tags"] if tag["name"] == "events")["description"]
+    cells = re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)
+    return {kind for cell in cells for kind in re.findall(r"`(.+?)`", cell)}
+
+
+def undescribed(kinds):
+    known = described_kinds()
+    return sorted(kind for kind in set(kinds) if not {kind, f"{kind.split('.')[0]}.*"} & known)
