@@ -20,6 +20,8 @@ usage: marketops COMMAND [options]
   user     make a browser login
   import   load a B3 file or a participant list
   verify   check the books' invariants
+  backup   write the whole data set to a file
+  restore  load a backup into an empty data folder
 
 `marketops COMMAND --help` lists a command's options, `marketops help` Django's own commands.
 Data lives in MARKETOPS_DATA; DATABASE_URL and REDIS_URL name outside servers."""

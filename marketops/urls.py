@@ -3,10 +3,12 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
 from django.views.decorators.cache import never_cache
+from django.views.generic import RedirectView
 from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from marketops import health
+from marketops.access import signing_in
 from marketops.api import errors
 from marketops.api.catalogue import RulesView
 from marketops.api.openapi.view import SchemaView
@@ -14,6 +16,7 @@ from marketops.api.resources import RESOURCES
 from marketops.api.search import SearchView
 from marketops.api.views import ROUTES, routes_of
 from marketops.kit import site
+from marketops.monitoring.metrics import MetricsView
 
 
 @never_cache
@@ -36,7 +39,10 @@ urlpatterns = [
         "api/docs/", SpectacularSwaggerSplitView.as_view(authentication_classes=[]), name="api-docs"
     ),
     re_path(r"^healthz/?$", healthz),
+    path("metrics", MetricsView.as_view()),
+    path("admin/login/", RedirectView.as_view(pattern_name="login", query_string=True)),
     path("admin/", admin.site.urls),
+    path("second-factor/", signing_in.second_factor_page, name="second-factor"),
     path("login/", LoginView.as_view(template_name="login.html"), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("language/", set_language, name="set_language"),

@@ -27,7 +27,10 @@ participants = Resource(
 connections = Resource(
     "connections",
     Connection,
-    ["id", "participant", "name", "created_at", "revoked_at", "order_entry_only", "token"],
+    [
+        *("id", "participant", "name", "created_at", "expires_at", "revoked_at"),
+        *("order_entry_only", "token"),
+    ],
     declared={"token": ShownOnce(label=_("token"))},
     create=credentials.connection_create,
     actions=[credentials.connection_revoke],
@@ -38,7 +41,12 @@ users = Resource(
     User,
     ["id", "username", "role", "participant", "is_active", "last_login"],
     create=credentials.user_create,
-    actions=[credentials.user_set_password, credentials.user_disable, credentials.user_enable],
+    actions=[
+        credentials.user_set_password,
+        credentials.user_disable,
+        credentials.user_enable,
+        credentials.user_forget_second_factor,
+    ],
 )
 
 search.Searchable(

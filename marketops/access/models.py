@@ -98,6 +98,7 @@ class Connection(models.Model):
     name = models.CharField(_("name"), max_length=64)
     token_hash = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(_("created at"))
+    expires_at = models.DateTimeField(_("expires, by the wall clock"), null=True)
     revoked_at = models.DateTimeField(_("revoked at"), null=True)
     # It is in a client's hands, or another firm's, and must not see the participant's business.
     order_entry_only = models.BooleanField(_("order entry only"), default=False)

@@ -16,7 +16,7 @@ participants = Pages(
 
 connections = Pages(
     api.connections,
-    ["id", "participant", "name", "created_at", "revoked_at"],
+    ["id", "participant", "name", "created_at", "expires_at", "revoked_at"],
     section=Section.HOUSE,
     position=40,
     intro=_("A connection is one system's token for the REST API."),

@@ -1,3 +1,4 @@
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed
@@ -15,6 +16,8 @@ class BearerAuthentication(BaseAuthentication):
         connection = connection_for(token.strip())
         if connection is None:
             raise AuthenticationFailed(_("This token is unknown or was revoked."))
+        if connection.expires_at and connection.expires_at < timezone.now():
+            raise AuthenticationFailed(_("This token has expired. Create another connection."))
         actor = Actor.of_connection(connection, request)
         return actor, actor
 

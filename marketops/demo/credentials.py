@@ -37,6 +37,7 @@ class Credentials:
                 {
                     "name": "demo" if participant or supervisor == SUPERVISOR else supervisor,
                     "participant": participant,
+                    "days": 3650,
                 },
             )
             self.tokens[owner] = made.value.token

@@ -7,7 +7,7 @@ from functools import wraps
 from typing import Any, Concatenate
 
 from django.contrib.auth.views import redirect_to_login
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.loader import render_to_string
 from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy as _
@@ -73,7 +73,7 @@ def page(
         @wraps(view)
         def signed_in(request: HttpRequest, **arguments: Any) -> HttpResponse:
             if not isinstance(request.user, User):
-                return _to_login(request)
+                return leave_for(request, redirect_to_login(request.get_full_path()))
             actor = Actor.of_user(request.user, request)
             try:
                 if not allowed(actor):
@@ -116,8 +116,7 @@ def render(
     return HttpResponse(drop_closed(page, actor), status=status)
 
 
-def _to_login(request: HttpRequest) -> HttpResponse:
-    redirect = redirect_to_login(request.get_full_path())
+def leave_for(request: HttpRequest, redirect: HttpResponseRedirect) -> HttpResponse:
     if "HX-Request" in request.headers:
         # A page that refreshes itself must leave for the login, not show it in a corner.
         return HttpResponse(status=204, headers={"HX-Redirect": redirect.url})

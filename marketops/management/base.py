@@ -13,10 +13,12 @@ class DataCommand(BaseCommand):
     """A command on a data set, which it first creates or upgrades. A refusal is exit 1."""
 
     requires_system_checks: list[str] = []
+    migrates_first = True
 
     def handle(self, *arguments: str, **options: Any) -> None:
         try:
-            _migrate()
+            if self.migrates_first:
+                migrate()
             self.work(**options)
         except Problem as problem:
             raise CommandError(str(problem)) from problem
@@ -34,7 +36,7 @@ def add_employer_options(parser: ArgumentParser) -> None:
     employer.add_argument("--participant", metavar="CODE", help="for that participant")
 
 
-def _migrate() -> None:
+def migrate() -> None:
     with locks.owning(locks.Lock.MIGRATION):
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):

@@ -120,19 +120,22 @@ def revive(folder: DataFolder) -> bool:
 
 def _cluster(folder: DataFolder) -> Cluster:
     """PostgreSQL refuses to run as root, so root runs it under another id."""
-    package = _package_folder()
-    binaries = package / "pginstall" / "bin"
+    package, programs = _package_folder(), binaries()
     home = folder.path / "postgres"
     if os.geteuid() != 0:
-        return Cluster(folder.private("postgres"), binaries)
-    if not home.is_symlink() and _namespace_reaches(folder.path, binaries):
-        return Cluster(folder.private("postgres"), binaries, prefix=IN_USER_NAMESPACE)
+        return Cluster(folder.private("postgres"), programs)
+    if not home.is_symlink() and _namespace_reaches(folder.path, programs):
+        return Cluster(folder.private("postgres"), programs, prefix=IN_USER_NAMESPACE)
     if not home.exists():
         home.symlink_to(_unprivileged_home(package))
     if not home.is_symlink():
         raise StartupError(f"{home} was made by another user or needs user namespaces")
-    copied = home.resolve() / binaries.relative_to(package.parent)
+    copied = home.resolve() / programs.relative_to(package.parent)
     return Cluster(home.resolve(), copied, user=NOBODY)
+
+
+def binaries() -> Path:
+    return _package_folder() / "pginstall" / "bin"
 
 
 def _package_folder() -> Path:

@@ -12,8 +12,10 @@ from marketops.api.openapi.problems import results_or_problems
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.views import ROUTES, ActorView
 from marketops.inputs import Input, Price, Whole
+from marketops.monitoring import metrics
 from matching import queries
 from matching.api.resources import auctions, listings, orders
+from matching.loop import backlog
 from matching.models import BookState, Order, Phase
 from matching.services.order_inputs import BatchInput
 from matching.services.orders import order_batch
@@ -122,3 +124,5 @@ ROUTES.extend(
         path("logout/", LogoutView.as_view()),
     ]
 )
+
+metrics.GAUGES.append(backlog.gauges)

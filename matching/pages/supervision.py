@@ -23,7 +23,7 @@ from marketops.records.pages import audit_entries
 from marketops.timekeeping import clock, sweep
 from marketops.timekeeping.services import clock_move
 from matching import sessions
-from matching.models import PARTITIONS, Command
+from matching.loop import backlog
 from matching.models.listings import BookState, Group, Phase, Venue
 
 DEADLINES_SHOWN = 6
@@ -55,7 +55,7 @@ def supervision_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         "problem": clock_form.problem,
         "may_move": reading.sandbox and clock_move.permits(actor),
         "checks": [(CHECKS.get(name, name), is_up) for name, is_up in health.report().items()],
-        "partitions": _partitions(),
+        "partitions": backlog.by_partition(),
         "venues": _venues(),
         "open_sides": OtcSide.objects.filter(trade__status=OtcStatus.OPEN)
         .exclude(status=SideStatus.CONFIRMED)
@@ -67,15 +67,6 @@ def supervision_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     }
     status = clock_form.problem.status if clock_form.problem else 200
     return render(request, actor, "matching/supervision.html", context, status=status)
-
-
-def _partitions() -> list[dict[str, Any]]:
-    pending = Command.objects.filter(sequence=None).values("partition")
-    waiting = {
-        row["partition"]: row
-        for row in pending.annotate(count=Count("pk"), since=Min("recorded_at"))
-    }
-    return [waiting.get(number, {"partition": number, "count": 0}) for number in range(PARTITIONS)]
 
 
 def _venues() -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 import re
 
 from tests.support.files import cotahist, quote
+from tests.support.stack import Installation
 
 
 def test_commands_work_without_a_server_and_leave_nothing_running(installation, tmp_path):
@@ -24,3 +25,11 @@ def test_commands_work_without_a_server_and_leave_nothing_running(installation, 
     installation.verify()
     assert installation.processes() == []
     assert (tmp_path / "data/secret-key").stat().st_mode & 0o077 == 0
+
+
+def test_behind_a_tls_proxy_djangos_deployment_checks_pass(tmp_path):
+    def check(**variables):
+        arguments = ("check", "--deploy", "--tag", "security", "--fail-level", "WARNING")
+        return Installation(tmp_path, **variables).command(*arguments).returncode
+
+    assert (check(), check(MARKETOPS_TLS_PROXY="1")) == (1, 0)

@@ -81,6 +81,10 @@ class Migration(FirstMigration):
                 ("name", models.CharField(max_length=64, verbose_name="name")),
                 ("token_hash", models.CharField(max_length=64, unique=True)),
                 ("created_at", models.DateTimeField(verbose_name="created at")),
+                (
+                    "expires_at",
+                    models.DateTimeField(null=True, verbose_name="expires, by the wall clock"),
+                ),
                 ("revoked_at", models.DateTimeField(null=True, verbose_name="revoked at")),
                 (
                     "order_entry_only",

@@ -1,34 +1,49 @@
 import secrets
-from datetime import datetime
+from datetime import datetime, timedelta
 
+from axes.utils import reset as lift_lock_out
 from django.contrib.auth.password_validation import validate_password
 from django.utils.translation import gettext_lazy as _
+from django_otp.plugins.otp_totp.models import TOTPDevice
 from rest_framework import serializers
 
 from marketops.access.actors import Actor, Channel, anyone, supervisors
 from marketops.access.models import Connection, Participant, StaffRole, User
 from marketops.access.queries import token_hash
-from marketops.inputs import Input, Reference, Text
+from marketops.inputs import Input, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden
 from marketops.records import feed
+from marketops.timekeeping import clock
+
+TOKEN_DAYS = 365
 
 
 class ConnectionInput(Input):
     participant = Reference(Participant, required=False)
     name = Text(max_length=64, label=_("name"))
+    days = Whole(default=TOKEN_DAYS, min_value=1, max_value=3650, label=_("days until it expires"))
 
 
 @operation("connection.create", _("Create a connection"), allowed=anyone, input=ConnectionInput)
 def connection_create(
-    *, actor: Actor, now: datetime, name: str, participant: Participant | None = None
+    *,
+    actor: Actor,
+    now: datetime,
+    name: str,
+    participant: Participant | None = None,
+    days: int = TOKEN_DAYS,
 ) -> Connection:
     # Supervisors' tokens come from the command line alone, or one could mint a second approver.
     if actor.channel != Channel.COMMAND:
         participant = actor.party(participant)
     token = f"mo_{secrets.token_urlsafe(32)}"
     connection = Connection.objects.create(
-        participant=participant, name=name, token_hash=token_hash(token), created_at=now
+        participant=participant,
+        name=name,
+        token_hash=token_hash(token),
+        created_at=now,
+        expires_at=clock.wall_now() + timedelta(days=days),
     )
     connection.token = token
     feed.publish(
@@ -108,6 +123,17 @@ def user_set_password(*, actor: Actor, now: datetime, user: User, password: str)
         _guard_supervisor_login(actor, user)
     user.set_password(password)
     user.save(update_fields=["password"])
+    lift_lock_out(username=user.username)
+    return user
+
+
+@operation(
+    "user.forget_second_factor", _("Forget the second factor"), allowed=supervisors, target="user"
+)
+def user_forget_second_factor(*, actor: Actor, now: datetime, user: User) -> User:
+    """For a lost device. The user enrols another after the next password."""
+    _guard_supervisor_login(actor, user)
+    TOTPDevice.objects.filter(user=user).delete()
     return user
 
 

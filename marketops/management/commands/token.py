@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from marketops.access.actors import COMMAND_LINE
-from marketops.access.services.credentials import connection_create
+from marketops.access.services.credentials import TOKEN_DAYS, connection_create
 from marketops.management.base import DataCommand, add_employer_options
 
 
@@ -11,7 +11,8 @@ class Command(DataCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         add_employer_options(parser)
+        parser.add_argument("--days", help=f"until it expires; default {TOKEN_DAYS}")
 
     def work(self, **options: Any) -> None:
-        data = {"name": options["name"], "participant": options["participant"]}
+        data = {name: options[name] for name in ("name", "participant", "days")}
         self.stdout.write(connection_create.run(COMMAND_LINE, data).value.token)

@@ -1,0 +1,1 @@
+"""What an operator watches: logs and metrics."""

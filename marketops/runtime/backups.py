@@ -1,0 +1,105 @@
+"""A whole data set in one file, by PostgreSQL's own tools."""
+
+import os
+import shutil
+import subprocess
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from typing import IO
+
+from django.db import connection
+from psycopg.conninfo import make_conninfo
+
+from marketops.runtime import postgres
+from marketops.runtime.folder import StartupError
+
+# Every data set has it, and few other databases do.
+TELLTALE = "timekeeping_clock"
+# Servers before 17 do not know this setting, and would refuse the whole file for it.
+NEWER_SETTING = b"SET transaction_timeout"
+
+
+def write(target: Path) -> None:
+    """From one snapshot, so work may go on. A file already there stays until this one is whole."""
+    if TELLTALE not in connection.introspection.table_names():
+        raise StartupError("there is no data set here to back up; check MARKETOPS_DATA")
+    try:
+        with tempfile.TemporaryDirectory(dir=target.parent, prefix=".backup-") as folder:
+            draft = Path(folder, "draft")
+            draft.touch(mode=0o600)
+            _run("pg_dump", "--format=custom", f"--file={draft}", "--dbname", _address())
+            draft.replace(target)
+    except OSError as error:
+        raise StartupError(f"cannot write {target}: {error.strerror}") from error
+
+
+def read(source: Path) -> None:
+    """In one transaction, into a database that has no tables."""
+    if connection.introspection.table_names():
+        raise StartupError("there is a data set here already; restore into an empty folder")
+    with tempfile.TemporaryFile() as contents:
+        _run("pg_restore", "--list", "--", str(source), output=contents)
+        contents.seek(0)
+        if TELLTALE.encode() not in contents.read():
+            raise StartupError(f"{source} is not a backup of marketops")
+    # The script ends with its own COMMIT, so one that is cut short loads nothing.
+    script = [
+        "--single-transaction",
+        "--no-owner",
+        "--no-privileges",
+        "--file=-",
+        "--",
+        str(source),
+    ]
+    load = ["--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", "--dbname", _address()]
+    with tempfile.TemporaryFile() as said:
+        reader = _start("pg_restore", *script, output=subprocess.PIPE, errors=said)
+        loader = _start("psql", *load, output=subprocess.DEVNULL, errors=said)
+        with suppress(BrokenPipeError), reader, loader:
+            assert reader.stdout
+            assert loader.stdin
+            _pass_on(reader.stdout, loader.stdin)
+        if reader.wait() or loader.wait():
+            raise _failure("the backup could not be loaded, and nothing was kept", said)
+
+
+def _pass_on(script: IO[bytes], loader: IO[bytes]) -> None:
+    for line in script:
+        if line.startswith(NEWER_SETTING):
+            break
+        loader.write(line)
+    shutil.copyfileobj(script, loader)
+
+
+def _address() -> str:
+    parameters = connection.get_connection_params()
+    apart = ("password", "context", "cursor_factory", "prepare_threshold")
+    return make_conninfo(**{name: value for name, value in parameters.items() if name not in apart})
+
+
+def _start(
+    program: str, *arguments: str, output: int | IO[bytes], errors: IO[bytes]
+) -> "subprocess.Popen[bytes]":
+    # Other users can read a command line, but not an environment.
+    password = connection.settings_dict["PASSWORD"]
+    return subprocess.Popen(
+        [str(postgres.binaries() / program), *arguments],
+        env={**os.environ, "PGPASSWORD": password} if password else None,
+        stdin=subprocess.PIPE,
+        stdout=output,
+        stderr=errors,
+    )
+
+
+def _run(program: str, *arguments: str, output: int | IO[bytes] = subprocess.DEVNULL) -> None:
+    with tempfile.TemporaryFile() as said:
+        with _start(program, *arguments, output=output, errors=said) as process:
+            pass
+        if process.returncode:
+            raise _failure(f"{program} failed", said)
+
+
+def _failure(what: str, said: IO[bytes]) -> StartupError:
+    said.seek(0)
+    return StartupError(f"{what}: {said.read(2000).decode(errors='replace').strip()}")
