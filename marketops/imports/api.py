@@ -2,6 +2,7 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.urls import path
+from django.utils.translation import gettext_lazy as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -11,14 +12,20 @@ from rest_framework.response import Response
 from marketops.api.outputs import whole_list, whole_list_of
 from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
+from marketops.api.worded import Coded
 from marketops.imports import blanks, services
-from marketops.imports.formats import formats_for
+from marketops.imports.formats import FORMATS, formats_for
 from marketops.imports.models import FileImport, ImportJob
+
+KIND = {
+    "kind": Coded(lambda kind: FORMATS[kind].label if kind in FORMATS else kind, label=_("kind"))
+}
 
 imports = Resource(
     "imports",
     FileImport,
     ["id", "name", "kind", "sha256", "at", "dry_run", "rows", "counts", "notes", "participant"],
+    declared=KIND,
     create=services.file_import,
 )
 jobs = Resource(
@@ -29,6 +36,7 @@ jobs = Resource(
         *("lines_done", "lines_total", "rows", "counts", "notes", "preview", "detail", "errors"),
         "file_import",
     ],
+    declared=KIND,
     create=services.job_send,
     actions=[services.job_confirm, services.job_discard],
 )

@@ -18,7 +18,7 @@ SAMPLE = [
     *("/", "/supervision/", "/search/?q=901", "/orders/", "/accounts/901-1001/", "/transfers/1/"),
     *("/transfers/new/", "/orders/selected/?action=cancel&row=1", "/books/", "/books/CAJU3/"),
     *("/auction-monitor/", "/bulletin/", "/desk/", "/loan-books/", "/loan-ladder/", "/loans/1/"),
-    *("/renewable-loans/", "/shortfalls/", "/clock/", "/parameters/", "/events/", "/imports/"),
+    *("/renewable-loans/", "/shortfalls/", "/clock/", "/parameters/", "/events/", "/files/"),
 ]
 
 
