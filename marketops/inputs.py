@@ -198,11 +198,9 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
         model: type[models.Model],
         *,
         among: Nameable | None = None,
-        suggests: bool = True,
         **options: Any,
     ) -> None:
-        """`among` may reach past what the caller sees; a form must then suggest nothing from it."""
-        self.suggests = suggests
+        """`among` may reach past what the caller sees. Autocomplete never does."""
         options.setdefault("label", model._meta.verbose_name)
         super().__init__(**options)
         self.model = model

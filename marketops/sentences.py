@@ -44,6 +44,11 @@ def shown(text: str) -> str:
     return with_label if with_label != text else _phrasebook(to_english=False).retell(text)
 
 
+def in_readers_language(text: str) -> str:
+    """A sentence of ours that was kept in its writer's language, whichever that was."""
+    return _phrasebook(to_english=not _is_portuguese()).retell(text)
+
+
 def labelled(text: str) -> str:
     """A record's stored name, such as `Dividend · PETR4`, with its label translated."""
     label = LEADING_LABEL.match(text)

@@ -31,7 +31,10 @@ def second_factor_page(request: HttpRequest) -> HttpResponse:
         wanted = request.GET.get("next", "")
         is_ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
         return redirect(wanted if is_ours else "home")
-    context = {"is_wrong": is_sent, "is_done": second_factor.is_verified(request, device)}
+    context: dict[str, Any] = {
+        "is_wrong": is_sent,
+        "is_done": second_factor.is_verified(request, device),
+    }
     if not device.confirmed:
         context["picture"] = segno.make(device.config_url).svg_data_uri(scale=4, light="#fff")
         context["key"] = b32encode(device.bin_key).decode()

@@ -28,9 +28,8 @@ class Client:
 
     def upload(self, route: str, name: str, content: bytes, *, key: str, **options: Any) -> Any:
         files = {"file": (name, content)}
-        return self._send(
-            "POST", route, files=files, data=options, headers={"Idempotency-Key": key}
-        )
+        headers = {"Idempotency-Key": key, "Accept-Language": "pt-BR"}
+        return self._send("POST", route, files=files, data=options, headers=headers)
 
     def put(self, route: str, **body: Any) -> Any:
         return self._send("PUT", route, json=body)

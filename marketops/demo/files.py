@@ -6,7 +6,7 @@ from marketops.demo import cast
 from marketops.demo.client import Client
 
 # Past the serials of the funds that trade.
-FIRST_SERIAL = 900
+FIRST_SERIAL = 700
 ON_LOAN = 250_000
 
 

@@ -111,7 +111,7 @@ def _debut(house: Client, clients: Mapping[cast.Broker, Client]) -> None:
         clients[seller],
         "crosses/",
         symbol,
-        client_order_id="debut",
+        client_order_id="estreia",
         buy_account=buying,
         sell_account=selling,
         **terms,

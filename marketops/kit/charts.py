@@ -119,13 +119,10 @@ class Bars(NamedTuple):
 
     def drawn(self) -> list[tuple[Bar, str, str]]:
         """Each bar, with where it starts and how long it is, in hundredths of the width."""
-        values: list[int | Decimal] = [0, *(bar.value for bar in self.bars)]
-        low, span = min(values), (max(values) - min(values)) or 1
+        values = [Decimal(bar.value) for bar in self.bars]
+        low, high = min(Decimal(0), *values), max(Decimal(0), *values)
+        scale = 100 / (high - low or Decimal(1))
         return [
-            (
-                bar,
-                f"{(min(bar.value, 0) - low) * 100 / span:.1f}",
-                f"{abs(bar.value) * 100 / span:.1f}",
-            )
-            for bar in self.bars
+            (bar, f"{(min(value, Decimal(0)) - low) * scale:.1f}", f"{abs(value) * scale:.1f}")
+            for bar, value in zip(self.bars, values, strict=True)
         ]

@@ -3,12 +3,14 @@ from decimal import Decimal
 from django import template
 from django.utils.safestring import SafeString
 
+from marketops import sentences
 from marketops.kit import cells, wording
 
 register = template.Library()
 
 register.filter("plain", cells.plain)
 register.filter("rule_link", cells.rule_link)
+register.filter("retold", sentences.in_readers_language)
 register.filter("sentence", wording.sentence)
 
 

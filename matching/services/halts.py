@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
@@ -98,7 +99,7 @@ class HaltInput(ReasonInput):
     )
 
 
-@act_on("listing.halt", _("Halt"), HaltInput)
+@act_on("listing.halt", pgettext_lazy("verb", "Halt"), HaltInput)
 def listing_halt(
     *,
     actor: Actor,

@@ -15,7 +15,7 @@ import django
 
 from tests.support.crawling import crawl
 
-ENGLISH = re.compile(r"\b(the|of|is|and|with|from|to|not|this|by|at|was|has)\b")
+ENGLISH = re.compile(r" (the|of|is|and|with|from|to|not|this|by|at|was|has) ")
 DOWNLOAD = re.compile(r"\.(csv|xlsx|txt|pdf)\b|/file/")
 
 
@@ -63,6 +63,8 @@ def english_of_the_catalogue():
         for text in english
         if text.casefold() not in portuguese
         for spelling in (text, text[0].upper() + text[1:])
+        # One lower-case word may be a code, or an icon's name.
+        if " " in spelling or spelling[0].isupper()
     }
 
 

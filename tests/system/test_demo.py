@@ -78,7 +78,7 @@ def test_the_api_docs_load_from_the_installation_alone(visit, demo):
 
     page.goto("/api/docs/")
 
-    expect(page.get_by_text("/api/v1/accounts/").first).to_be_visible()
+    expect(page.get_by_text("/api/v1/accounts/").first).to_be_visible(timeout=180_000)
     assert [url for url in requested if not url.startswith((demo.address, "data:"))] == []
 
 

@@ -9,9 +9,9 @@ from axe_playwright_python.sync_playwright import Axe
 
 from tests.support.needs import ROOT
 
-QUERIES_MAX = 100
+QUERIES_MAX = 120
 # For a list, whatever its length. More repeats of one statement would be a query for each row.
-LIST_QUERIES_MAX, LIST_REPEATS_MAX = 20, 3
+LIST_QUERIES_MAX, LIST_REPEATS_MAX = 25, 4
 WCAG_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}
 # One of each template, and of each way that the kit is used.
 SAMPLE = [

@@ -44,9 +44,7 @@ ALLOCATORS = supervisors_or(Role.PNP, Role.PL)
 class CustodyInput(Input):
     account = Reference(Account)
     carteira = carteira_field()
-    deposit_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("deliver at")
-    )
+    deposit_account = Reference(Account, among=any_account, required=False, label=_("deliver at"))
 
 
 class PartInput(CustodyInput):

@@ -67,9 +67,9 @@ def is_assignable(adjustment: Adjustment) -> bool:
 
 
 class CreditAssignmentInput(Input):
-    adjustment = Reference(Adjustment, label=_("reimbursement"), suggests=False)
+    adjustment = Reference(Adjustment, label=_("reimbursement"))
     to_account = Reference(
-        Account, among=lambda actor: Account.objects.all(), suggests=False, label=_("to account")
+        Account, among=lambda actor: Account.objects.all(), label=_("to account")
     )
     investors_consent = serializers.BooleanField(
         default=False, label=_("both investors have consented")

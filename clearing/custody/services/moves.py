@@ -21,7 +21,6 @@ class AssetMoveInput(TransferInput):
     to_account = Reference(
         Account,
         among=any_account,
-        suggests=False,
         required=False,
         label=_("to account"),
         help_text=_("The same account, if left out."),

@@ -54,9 +54,7 @@ class SettlementInput(Input):
     position = Reference(Position)
     timing = serializers.ChoiceField(Timing.choices, label=_("when"))
     quantity = Quantity(required=False, help_text=_("All that is left, if left out."))
-    deposit_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("deliver at")
-    )
+    deposit_account = Reference(Account, among=any_account, required=False, label=_("deliver at"))
 
 
 @operation("forward.settle", _("Settle early, or direct"), allowed=CARRIERS, input=SettlementInput)

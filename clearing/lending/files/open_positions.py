@@ -30,13 +30,15 @@ FIGURES = ["isin", "quantity", "average_price", "quotation_factor", "value"]
 
 
 class BalanceRow(Input):
-    RptDt = Day(source="date")
-    TckrSymb = Text(source="symbol", max_length=20)
-    ISIN = Text(source="isin", max_length=12, default="")
+    RptDt = Day(source="date", label=_("date"))
+    TckrSymb = Text(source="symbol", max_length=20, label=_("symbol"))
+    ISIN = Text(source="isin", max_length=12, default="", label=_("ISIN"))
     BalQty = Quantity(source="quantity", min_value=0)
-    TradAvrgPric = Exact(19, 10, source="average_price", min_value=Decimal(0))
-    PricFctr = Whole(source="quotation_factor", min_value=1, max_value=10**9, default=1)
-    BalVal = Exact(20, 2, source="value", min_value=Decimal(0))
+    TradAvrgPric = Exact(19, 10, source="average_price", min_value=Decimal(0), label=_("price"))
+    PricFctr = Whole(
+        source="quotation_factor", min_value=1, max_value=10**9, default=1, label=_("quoted per")
+    )
+    BalVal = Exact(20, 2, source="value", min_value=Decimal(0), label=_("amount"))
 
 
 def load(intake: Intake) -> None:

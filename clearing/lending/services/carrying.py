@@ -28,7 +28,7 @@ class CarryingInput(answers.AnswerInput):
         default=empty, required=False, help_text=_("A carrying participant's to name.")
     )
     deposit_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("deposit account")
+        Account, among=any_account, required=False, label=_("deposit account")
     )
 
 

@@ -42,7 +42,7 @@ class ChangeInput(RequestInput):
         required=False, label=_("callable on a tender offer")
     )
     deposit_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("deposit account")
+        Account, among=any_account, required=False, label=_("deposit account")
     )
     carteira = carteira_field(default=empty, required=False)
 

@@ -97,7 +97,7 @@ class PartyInput(Input):
     )
     carteira = carteira_field(default=empty, required=False, help_text=_("2101-6, if left out."))
     deposit_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("deposit account")
+        Account, among=any_account, required=False, label=_("deposit account")
     )
 
 
@@ -155,7 +155,6 @@ class OfferInput(PartyInput):
     counter_deposit_account = Reference(
         Account,
         among=any_account,
-        suggests=False,
         required=False,
         label=_("other side's deposit account"),
     )

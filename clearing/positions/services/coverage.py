@@ -61,7 +61,7 @@ class CoverageInput(Input):
     )
     freed = rows_of(ItemInput, _("in a swap, the positions that lose their cover"), required=False)
     deposit_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("deposit account")
+        Account, among=any_account, required=False, label=_("deposit account")
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

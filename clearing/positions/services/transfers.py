@@ -63,7 +63,6 @@ class TransferRequestInput(GroundsInput):
     deposit_account = Reference(
         Account,
         among=any_account,
-        suggests=False,
         required=False,
         label=_("loans' new deposit account"),
     )

@@ -33,8 +33,8 @@ SINGLE_FROM = [
 
 class LinkInput(Input):
     type = serializers.ChoiceField(LinkType.choices, source="kind", label=_("type"))
-    from_account = Reference(Account, among=any_account, suggests=False, label=_("from account"))
-    to_account = Reference(Account, among=any_account, suggests=False, label=_("to account"))
+    from_account = Reference(Account, among=any_account, label=_("from account"))
+    to_account = Reference(Account, among=any_account, label=_("to account"))
 
 
 @operation("link.create", _("Link two accounts"), allowed=anyone, input=LinkInput)

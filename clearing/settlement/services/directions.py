@@ -150,9 +150,7 @@ def _now_in(instruction: Instruction, **place: Any) -> list[Instruction]:
 
 
 class RedirectionInput(Input):
-    deposit_account = Reference(
-        Account, among=any_account, suggests=False, label=_("deposit account")
-    )
+    deposit_account = Reference(Account, among=any_account, label=_("deposit account"))
 
 
 @operation(

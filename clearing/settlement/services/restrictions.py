@@ -48,7 +48,6 @@ class RestrictionInput(Input):
     to_account = Reference(
         Account,
         among=any_account,
-        suggests=False,
         required=False,
         label=_("assets go to"),
         help_text=_("A deposit account of your own; your error account, if left out."),

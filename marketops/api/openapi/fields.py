@@ -18,7 +18,7 @@ class FieldSchema(AutoSchema):
         return dict(self._map_serializer_field(field, direction))
 
     def _map_basic_serializer(self, serializer: Any, direction: Any) -> Any:
-        schema = super()._map_basic_serializer(serializer, direction)
+        schema = super()._map_basic_serializer(serializer, direction)  # type: ignore[no-untyped-call]
         if isinstance(serializer, Input):
             schema["additionalProperties"] = False
             if serializer.example:
@@ -35,9 +35,9 @@ class FieldSchema(AutoSchema):
     ) -> Any:
         if isinstance(field, Reference):
             named = {"type": "string", "example": samples.name_of(field.model)}
-            meta = self._get_serializer_field_meta(field, direction)
+            meta = self._get_serializer_field_meta(field, direction)  # type: ignore[no-untyped-call]
             return append_meta({"type": "integer"} if field.key == "id" else named, meta)
-        schema = super()._map_serializer_field(field, direction, bypass_extensions)
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)  # type: ignore[no-untyped-call]
         if isinstance(field, Entries):
             schema["items"] = {"oneOf": [self._entry(*each) for each in field.forms.items()]}
         elif isinstance(field, serializers.FileField):

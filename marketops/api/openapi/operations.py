@@ -139,7 +139,7 @@ class Schema(FieldSchema):
     @property
     def _docstring(self) -> tuple[str, str]:
         """A hand-written view's first sentence, and the rest."""
-        text = " ".join(super().get_description().split())  # type: ignore[union-attr]
+        text = " ".join(super().get_description().split())
         first, _stop, rest = text.partition(". ")
         return first.removesuffix(".").replace("`", ""), rest
 
@@ -172,7 +172,9 @@ class Schema(FieldSchema):
     def _filter(self, name: str, rule: Filter) -> OpenApiParameter:
         field = rule.field.child if rule.lookup == "overlap" else rule.field  # type: ignore[attr-defined]
         described = self.describe(field, "request")
-        value = {key: described[key] for key in ("type", "format", "enum") if key in described}
+        value: dict[str, Any] = {
+            key: described[key] for key in ("type", "format", "enum") if key in described
+        }
         if "enum" in value:
             value["enum"] = [each for each in value["enum"] if each is not None]
         if rule.lookup in RANGES:

@@ -1,5 +1,6 @@
 import threading
 from functools import cache
+from typing import Any
 
 from django.http import HttpResponse
 from django.utils import translation
@@ -32,10 +33,15 @@ class SchemaView(SpectacularAPIView):
 
 
 @cache
-def _rendered(*, as_json: bool) -> bytes:
+def _document() -> dict[str, Any]:
     # The prose around the labels is English, whoever asks first.
     with translation.override("en"):
-        document = SchemaGenerator().get_schema(public=True)
-        # The library's own JSON is indented, which more than doubles it.
-        renderer = JSONRenderer() if as_json else OpenApiYamlRenderer()
-        return bytes(renderer.render(document, renderer_context={}))
+        return dict(SchemaGenerator().get_schema(public=True))
+
+
+@cache
+def _rendered(*, as_json: bool) -> bytes:
+    # The library's own JSON is indented, which more than doubles it.
+    renderer = JSONRenderer() if as_json else OpenApiYamlRenderer()
+    with translation.override("en"):
+        return bytes(renderer.render(_document(), renderer_context={}))

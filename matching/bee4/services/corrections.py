@@ -60,12 +60,8 @@ class TokenCorrectionInput(Input):
     quantity = Quantity(required=False)
     evidence = Text(max_length=2000, label=_("evidence of the operational error"))
     instrument = Reference(Instrument, among=queries.tokens, required=False)
-    buy_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("buyer's wallet")
-    )
-    sell_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("seller's wallet")
-    )
+    buy_account = Reference(Account, among=any_account, required=False, label=_("buyer's wallet"))
+    sell_account = Reference(Account, among=any_account, required=False, label=_("seller's wallet"))
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         given, kind = attrs.keys() - {"kind", "evidence"}, attrs["kind"]

@@ -35,7 +35,7 @@ class WalletTransferInput(Input):
     document = Text(max_length=24, label=_("its holder's document"))
     to_document = Text(max_length=24, label=_("the destination holder's document"))
     to_account = Reference(
-        Account, among=any_account, suggests=False, required=False, label=_("destination wallet")
+        Account, among=any_account, required=False, label=_("destination wallet")
     )
     to_participant = Reference(
         Participant,
