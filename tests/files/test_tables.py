@@ -71,7 +71,7 @@ def test_errors_name_each_row_and_column_and_nothing_is_kept(market):
 def test_links_await_the_other_end_and_keep_their_rules(market):
     market["3"].upload(INVESTORS)
     market["72"].upload(table("document,name", f"{CPF},João"))
-    market["72"].upload(table("conta;investidor", "21;1234567890", "22;1234567890"))
+    market["72"].upload(table("conta;Comitente", "21;1234567890", "22;1234567890"))
     links = table("Tipo;Conta de origem;Conta de destino", "Repasse;11;72-21")
 
     assert market["3"].upload(links)["counts"] == {"awaiting_approval": 1}

@@ -35,7 +35,10 @@ TYPE = Column("type", ["tipo de conta", "tipo", "account type"], Choice(AccountT
 INVESTORS = Layout(
     [
         Column("document", [*DOCUMENT_TITLES, "investor"], cells.document),
-        Column("name", ["nome", "razão social", "nome completo", "nome do investidor"]),
+        Column(
+            "name",
+            ["nome", "razão social", "nome completo", "nome do investidor", "nome do comitente"],
+        ),
         Column("category", ["categoria"], Choice(Category.choices, CATEGORIES)),
         Column("resident", ["residente"], columns.flag),
         Column("cmn_2687", ["CMN 2687", "resolução 2687"], columns.flag),
@@ -49,7 +52,9 @@ INVESTORS = Layout(
 ACCOUNTS = Layout(
     [
         NUMBER,
-        Column("investor", ["investidor", *DOCUMENT_TITLES, "document"], cells.document),
+        Column(
+            "investor", ["comitente", "investidor", *DOCUMENT_TITLES, "document"], cells.document
+        ),
         TYPE,
         PARTICIPANT,
     ],
