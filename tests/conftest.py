@@ -5,6 +5,7 @@ from datetime import datetime
 import pytest
 from django.conf import settings
 from django.test import Client
+from django.utils import translation
 
 from marketops import invariants, sql, wakeups
 from marketops.access.actors import COMMAND_LINE
@@ -108,3 +109,10 @@ def sign_in(db):
 @pytest.fixture
 def installation(tmp_path):
     return Installation(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def english():
+    """A request leaves its language active on the thread, which the next test would inherit."""
+    yield
+    translation.deactivate()

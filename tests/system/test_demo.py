@@ -181,8 +181,10 @@ def test_a_clerk_transfers_a_position_that_the_other_broker_receives(visit, demo
     other.get_by_label("To account").fill("902-3001")
     other.get_by_role("button", name="Receive").click()
     expect(other.get_by_text("Receive: done.")).to_be_visible()
+    # The destination is its own clearing member, whose approval comes next.
+    act(other, "Approve")
+    expect(other.get_by_text("Approve: done.")).to_be_visible()
     page.reload()
-    act(page, "Approve")
 
     expect(page.locator(".facts")).to_contain_text("Effective")
 
