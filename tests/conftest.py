@@ -12,6 +12,7 @@ from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
 from marketops.dayend.models import DayEndStep
 from marketops.runtime import postgres
+from marketops.runtime.collector import collect_seldom
 from marketops.timekeeping import clock
 from matching.loop import batch
 from matching.loop.shelf import Shelf
@@ -19,6 +20,9 @@ from matching.models import PARTITIONS
 from tests.support.callers import Caller
 from tests.support.market import START, Market
 from tests.support.stack import Installation
+
+# As the product's own long-lived processes do.
+collect_seldom()
 
 
 @pytest.fixture(scope="session")

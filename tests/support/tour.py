@@ -13,6 +13,7 @@ from pathlib import Path
 
 import django
 
+from marketops.runtime.collector import collect_seldom
 from tests.support.crawling import crawl
 
 ENGLISH = re.compile(r" (the|of|is|and|with|from|to|not|this|by|at|was|has) ")
@@ -112,5 +113,6 @@ def tour(username, language, root):
 
 
 if __name__ == "__main__":
+    collect_seldom()
     django.setup()
     print(json.dumps(tour(*sys.argv[1:])))

@@ -27,7 +27,9 @@ def logins(demo):
     """The demo's own, and the roles that it has no login for."""
     house = demo.caller(demo.printed("supervisor")[1])
     house.post("participants/", code="906", name="Banco Jatobá", roles=["MC"])
-    house.patch("participants/904/", clearing_member="906")
+    house.post("participants/", code="907", name="Cajá DTVM", roles=["PNP"], clearing_member="906")
+    trade = {"instrument": "UMBU3", "number": 907, "price": "7.85", "quantity": 100}
+    house.post("trades/", buyer="907", seller="903", **trade)
     password = "long enough to pass"
     house.post("users/", username="member", participant="906", password=password)
     house.post(
