@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check bench messages pins
+.PHONY: demo test soak check bench messages pins
 
 demo: .venv/installed
 	@exec $(BIN)/marketops demo $(if $(PORT),--port $(PORT))
 
 test: .venv/installed
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+soak: .venv/installed
+	MARKETOPS_SOAK_KILLS=200 $(BIN)/pytest --capture=no tests/soak/test_kills.py $(ARGS)
 
 # Django's tools need a data folder, and must not touch the user's own.
 check: export MARKETOPS_DATA = $(CURDIR)/.venv/check-data

@@ -12,8 +12,8 @@ A transaction takes locks in this order, and rows of one table in key order:
 6. `NETTING`, then instructions and net balances
 7. holdings, then cash balances (the ledger's trigger does this)
 
-`SWEEP`, `PARTITION`, `MIGRATION`, `IMPORT_JOB` and `WEBHOOK` belong to a connection and are taken
-outside transactions. `FEED` is taken alone, in a transaction of its own.
+`SWEEP`, `SEAT`, `PARTITION`, `MIGRATION`, `IMPORT_JOB` and `WEBHOOK` belong to a connection and are
+taken outside transactions. `FEED` is taken alone, in a transaction of its own.
 """
 
 from collections.abc import Iterator
@@ -44,6 +44,7 @@ class Lock(IntEnum):
     TOKENS = 0x4D4F0D
     TOKEN_CYCLE = 0x4D4F0E
     OTC = 0x4D4F0F
+    SEAT = 0x4D4F10
     IMPORT_JOB = 0x4D4F20
     WEBHOOK = 0x4D4F21
 
@@ -79,11 +80,15 @@ def owning(lock: Lock, number: int = 0, *, wait: bool = True) -> Iterator[bool]:
                 sql.execute("SELECT pg_advisory_unlock(%s, %s)", key)
 
 
-def is_held(lock: Lock) -> bool:
+def held(lock: Lock) -> list[int]:
+    """The numbers under which any connection holds the lock."""
     statement = """
-        SELECT EXISTS (
-            SELECT FROM pg_locks JOIN pg_database ON pg_database.oid = pg_locks.database
-            WHERE locktype = 'advisory' AND classid = %s AND granted
-              AND datname = current_database())
+        SELECT DISTINCT objid::int FROM pg_locks JOIN pg_database ON pg_database.oid = database
+        WHERE locktype = 'advisory' AND classid = %s AND granted AND datname = current_database()
+        ORDER BY 1
     """
-    return bool(sql.value(statement, [lock.value]))
+    return sql.column(statement, [lock.value])
+
+
+def is_held(lock: Lock) -> bool:
+    return bool(held(lock))

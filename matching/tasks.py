@@ -1,4 +1,8 @@
+from contextlib import suppress
+
+from celery.worker import state
 from django.db import close_old_connections
+from kombu.exceptions import OperationalError
 
 from marketops.celery import app
 from matching.loop import lease
@@ -6,7 +10,11 @@ from matching.loop import lease
 
 @app.task(name="matching.lease")
 def hold_lease() -> None:
-    """Renews itself for an unbroken service. Beat offers it too, in case a worker was killed."""
+    """Renews itself for an unbroken service. Beat offers it too, for a worker that has none."""
     close_old_connections()
-    if lease.serve():
-        hold_lease.apply_async(queue="matching", expires=lease.LEASE_SECONDS, retry=False)
+    while state.should_stop is None:
+        lease.serve()
+        # Matching needs no broker, so it goes on here while there is none.
+        with suppress(OperationalError):
+            hold_lease.apply_async(queue="matching", expires=lease.LEASE_SECONDS, retry=False)
+            return

@@ -1,3 +1,5 @@
+from functools import cached_property
+
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -37,6 +39,13 @@ class Participant(models.Model):
 
     def __str__(self) -> str:
         return f"{self.code} {self.name}"
+
+    @cached_property
+    def cleared_ids(self) -> list[int]:
+        """Those that it answers for as a clearing member. A page's scopes ask many times."""
+        if not self.has_role(Role.MC):
+            return []
+        return list(Participant.objects.filter(clearing_member=self).values_list("pk", flat=True))
 
     def has_role(self, *roles: Role) -> bool:
         return any(role in self.roles for role in roles)

@@ -6,7 +6,7 @@ from typing import TypeVar
 from django.db.models import Model, Q, QuerySet
 
 from marketops.access.actors import Actor
-from marketops.access.models import Connection, Participant, Role
+from marketops.access.models import Connection, Participant
 
 M = TypeVar("M", bound=Model)
 Scope = Callable[[Participant], Q]
@@ -55,10 +55,7 @@ def own_or_cleared(*paths: str) -> Scope:
     """A participant's own rows and, for a clearing member, those of the ones it answers for."""
 
     def rows(participant: Participant) -> Q:
-        ids = [participant.pk]
-        if participant.has_role(Role.MC):
-            cleared = Participant.objects.filter(clearing_member=participant)
-            ids += cleared.values_list("pk", flat=True)
+        ids = [participant.pk, *participant.cleared_ids]
         return Q(*((f"{path}__in", ids) for path in paths or ["participant"]), _connector=Q.OR)
 
     return rows

@@ -1,5 +1,4 @@
 import pytest
-from stdnum.br import cpf
 
 from tests.support.callers import pick
 from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CARLA, FUTURE, Desk, march
@@ -7,27 +6,7 @@ from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CARLA, FUTURE, D
 
 @pytest.fixture
 def office(market):
-    """The market, with short ways to open accounts and link them."""
-
-    def document(person):
-        base = f"{person:09}"
-        return base + cpf._calc_check_digits(base)
-
-    def open_account(code, person=None, kind="normal", resident=True, **investor):
-        if person and not market.house.rows("investors/", document=document(person)):
-            market.house.post(
-                "investors/",
-                document=document(person),
-                name=f"Person {person}",
-                resident=resident,
-                **investor,
-            )
-        participant, number = code.split("-")
-        terms = {"number": number, "type": kind, "investor": person and document(person)}
-        return market.house.post("accounts/", participant=participant, **terms)["code"]
-
-    def link(kind, start, end):
-        return market.house.post("links/", type=kind, from_account=start, to_account=end)
+    """The market, with short ways to make and read allocations."""
 
     def where(trade, side="buy"):
         return pick(market.parts(trade, side), "account", "quantity")
@@ -42,7 +21,6 @@ def office(market):
             "results"
         ]
 
-    market.document, market.open, market.link = document, open_account, link
     market.where, market.part, market.undo = where, buy_part, undo
     return market
 

@@ -2,6 +2,8 @@
 
 from itertools import count
 
+from stdnum.br import cpf
+
 from tests.support.callers import pick
 
 # 2026-03-02 is a Monday, and no holiday follows until Good Friday, 2026-04-03.
@@ -39,6 +41,24 @@ class Market:
         for number in accounts:
             self.house.post("accounts/", participant=code, number=number)
         return self.brokers[code]
+
+    def document(self, person):
+        base = f"{person:09}"
+        return base + cpf._calc_check_digits(base)
+
+    def open(self, code, person=None, kind="normal", resident=True, **investor):
+        document = person and self.document(person)
+        if person and not self.house.rows("investors/", document=document):
+            name = f"Person {person}"
+            self.house.post(
+                "investors/", document=document, name=name, resident=resident, **investor
+            )
+        participant, number = code.split("-")
+        terms = {"number": number, "type": kind, "investor": document}
+        return self.house.post("accounts/", participant=participant, **terms)["code"]
+
+    def link(self, kind, start, end):
+        return self.house.post("links/", type=kind, from_account=start, to_account=end)
 
     def add_share(self, symbol, kind="share", price="10.00", tunnels_enabled=False, **listing):
         self.house.post("instruments/", symbol=symbol, kind=kind)

@@ -47,8 +47,7 @@ class Installation:
             text=True,
         )
 
-    @contextmanager
-    def running(self, *arguments, stop=signal.SIGINT):
+    def start(self, *arguments):
         with self.output.open("w") as output:
             self.server = subprocess.Popen(
                 [*self.program, *arguments, "--port", "0"],
@@ -57,8 +56,15 @@ class Installation:
                 stdout=output,
                 stderr=output,
             )
+
+    def wait_for_address(self):
+        self.address = eventually(self._announced_address, 600)
+
+    @contextmanager
+    def running(self, *arguments, stop=signal.SIGINT):
+        self.start(*arguments)
         try:
-            self.address = eventually(self._announced_address, 600)
+            self.wait_for_address()
             yield self
         finally:
             self.server.send_signal(stop)

@@ -5,12 +5,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import httpx
 
-from marketops.runtime.folder import DataFolder
 from tests.support.callers import pick
 from tests.support.desk import CALL, Desk
 from tests.support.lending import LendingDesk
 from tests.support.market import FRIDAY, MONDAY, START, TUESDAY, WEDNESDAY, at
-from tests.support.stack import Installation, eventually
+from tests.support.stack import eventually
 
 
 def test_from_order_to_settlement_across_a_restart(installation):
@@ -71,22 +70,6 @@ def test_racing_requests_have_one_winner(installation):
         waiting = pool.submit(market["3"].get, "events/", after=cursor, wait=60)
         market.deposit("3-1001", 7)
         assert pick(waiting.result()["results"], "kind") == ["holding.deposit"]
-
-
-def test_outside_servers_are_used_when_named(installation, tmp_path):
-    """A second installation borrows the first one's servers, by their addresses alone."""
-    (tmp_path / "second").mkdir()
-    folder = DataFolder(tmp_path / "data")
-    with installation.sandbox(START):
-        second = Installation(
-            tmp_path / "second",
-            DATABASE_URL=f"postgresql://marketops@/postgres?host={folder.socket_folder('postgres/data')}",
-            REDIS_URL=f"unix://{folder.socket_folder('run')}/valkey.sock",
-        )
-        with second.running("serve"):
-            assert second.market().populate().buy("3", 100, "9.00")["status"] == "open"
-        assert installation.market().levels("bids") == [("9.00", 100)]
-    assert not (tmp_path / "second/data/postgres").exists()
 
 
 def test_an_auction_closes_on_time_and_once_although_its_worker_was_down(installation):

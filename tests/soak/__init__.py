@@ -1,0 +1,1 @@
+"""The whole product at work for days, while its processes are killed."""

@@ -1,0 +1,65 @@
+"""Two whole installations, on a PostgreSQL and a Redis that neither of them runs."""
+
+import secrets
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from marketops.locks import Lock
+from marketops.runtime import postgres, stack
+from marketops.runtime.folder import DataFolder
+from marketops.runtime.processes import Child, stop_all
+from tests.soak.business import Business
+from tests.soak.checks import check
+from tests.support.market import MONDAY, START, TUESDAY
+from tests.support.stack import Installation, eventually
+
+PARTITIONS_BY_WORKER = """
+    SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND classid = %s GROUP BY pid
+"""
+
+
+@pytest.fixture
+def machines(installation, tmp_path):
+    """`installation` only lends its folder to the servers."""
+    (tmp_path / "data").mkdir()
+    folder = DataFolder(tmp_path / "data")
+    variables = {
+        "DATABASE_URL": f"postgresql://marketops@/postgres?host={folder.socket_folder(postgres.SOCKETS)}",
+        "REDIS_URL": f"unix://{folder.socket_folder('run')}/valkey.sock",
+        "MARKETOPS_SECRET_KEY": secrets.token_urlsafe(48),
+    }
+    redis = Child("valkey", stack.valkey(), folder.log("valkey"), folder.private("run"))
+    with postgres.running(folder):
+        redis.start()
+        for name in "ab":
+            (tmp_path / name).mkdir()
+        yield [Installation(tmp_path / name, **variables) for name in "ab"]
+        stop_all([redis])
+
+
+def test_partitions_are_shared_and_taken_over_and_nothing_runs_twice(machines, installation):
+    first, second = machines
+    with first.sandbox(START), second.running("serve"), installation.database() as database:
+        database.autocommit = True
+
+        def shares():
+            return [count for (count,) in database.execute(PARTITIONS_BY_WORKER, [Lock.PARTITION])]
+
+        business = Business(machines, seed=1)
+        eventually(lambda: shares() == [1, 1, 1, 1])
+        business.day(MONDAY)
+
+        with ThreadPoolExecutor(1) as pool:
+            is_lost = False
+            tuesday = pool.submit(business.day, TUESDAY, lambda: is_lost)
+            eventually(lambda: business.done["rounds"] > 2 or tuesday.done(), 180)
+            for process in first.processes():
+                process.kill()
+            is_lost = True
+            tuesday.result()
+
+        eventually(lambda: shares() == [2, 2])
+        check(business, database, [MONDAY, TUESDAY])
+        second.verify()
+    assert not (second.folder / "data/postgres").exists()
