@@ -6,7 +6,7 @@ from pathlib import Path
 
 import django
 
-BENCHMARKS = ["engine", "order_entry", "allocation", "lending", "settlement"]
+BENCHMARKS = ["engine", "order_entry", "latency", "takeover", "allocation", "lending", "settlement"]
 
 
 def main() -> int:

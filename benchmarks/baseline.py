@@ -47,9 +47,26 @@ class Deal(models.Model):
         return f"#{self.pk}"
 
 
+class Note(models.Model):
+    """An order's fields, stored and nothing more."""
+
+    client_order_id = models.CharField(max_length=64)
+    instrument = models.CharField(max_length=20)
+    account = models.CharField(max_length=20)
+    side = models.CharField(max_length=4)
+    price = models.DecimalField(max_digits=15, decimal_places=2)
+    quantity = models.BigIntegerField()
+
+    class Meta:
+        app_label = "baseline"
+
+    def __str__(self) -> str:
+        return self.client_order_id
+
+
 def install(symbols: Iterable[str]) -> None:
     with connection.schema_editor() as editor:
-        for model in (Share, Offer, Deal):
+        for model in (Share, Offer, Deal, Note):
             editor.create_model(model)
     Share.objects.bulk_create(Share(symbol=symbol) for symbol in symbols)
 

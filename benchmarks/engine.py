@@ -1,4 +1,4 @@
-"""The engine in memory, with tunnels and self-trade prevention on, against liquibook."""
+"""The engine in memory, with tunnels and self-trade prevention on, against three others."""
 
 import gc
 import random
@@ -7,9 +7,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-import liquibook
-
+from benchmarks import rivals
 from benchmarks.measure import Ratio, median_rates, seconds
+from benchmarks.rivals import Command, Play
 from marketops.runtime.collector import collect_seldom
 from matching.engine.book import Book
 from matching.engine.commands import apply
@@ -22,7 +22,10 @@ TERMS = {
     **{"protection": 100_000, "least_width": 5 * CENT, "average_interval": 5 * MINUTE},
     **{"largest_order": 10**6, "average_quantity": 10**6, "shares_outstanding": 10**9},
 }
-Command = tuple[str, dict[str, Any]]
+# order-matching scans its book for each command, and would need minutes for them all.
+SLOWEST_COMMANDS = 2000
+TARGET = 1.5
+Stream = tuple[list[Command], list[Command]]
 
 
 def open_book(phase: str = "continuous") -> Book:
@@ -38,7 +41,7 @@ def open_book(phase: str = "continuous") -> Book:
     return book
 
 
-def stream(resting: int) -> tuple[list[Command], list[Command]]:
+def stream(resting: int) -> Stream:
     """Orders that fill a book to that size, and commands that keep it there.
 
     Half of the commands add a passive order, a tenth cross the spread, and the rest cancel an
@@ -81,15 +84,13 @@ def stream(resting: int) -> tuple[list[Command], list[Command]]:
     return commands[:resting], commands[resting:]
 
 
-def rate(
-    play: Callable[[list[Command]], None], commands: tuple[list[Command], list[Command]]
-) -> float:
+def rate(play: Play, commands: Stream) -> float:
     play(commands[0])
     gc.collect()
     return len(commands[1]) / seconds(lambda: play(commands[1]))
 
 
-def ours(book: Book) -> Callable[[list[Command]], None]:
+def ours(book: Book) -> Play:
     def play(commands: list[Command]) -> None:
         for start in range(0, len(commands), 1000):
             for kind, arguments in commands[start : start + 1000]:
@@ -99,70 +100,48 @@ def ours(book: Book) -> Callable[[list[Command]], None]:
     return play
 
 
-class Results(liquibook.OrderListener):
-    """The binding's only way to learn which orders traded, and what became of each."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.fills: list[tuple[Any, ...]] = []
-
-    def on_fill(self, *fill: Any) -> None:
-        self.fills.append(fill)
-
-    def on_accept(self, order: Any) -> None:
-        pass
-
-    on_cancel = on_accept
-
-
-def theirs(results: Results | None) -> Callable[[list[Command]], None]:
-    book, orders = liquibook.DepthOrderBook(), {}
-    if results:
-        book.set_order_listener(results)
-
-    def play(commands: list[Command]) -> None:
-        for kind, arguments in commands:
-            if kind == "new":
-                terms = arguments["terms"]
-                order = liquibook.SimpleOrder(
-                    terms["is_buy"], terms["price"] // CENT, terms["quantity"]
-                )
-                orders[terms["id"]] = order
-                book.add(order)
-            else:
-                book.cancel(orders[arguments["id"]])
-
-    play.listener = results  # the book does not keep it alive
-    return play
+def check_same_trades(commands: Stream, *others: type[rivals.Rival]) -> None:
+    rate(ours(book := open_book()), commands)
+    for kind in others:
+        rate((rival := kind()).play, commands)
+        if rival.trades != book.session.trade_count:
+            raise RuntimeError(f"{kind.__name__} made another number of trades")
 
 
 def run(scratch: Path) -> list[Ratio]:
     collect_seldom()  # as the matching worker does
     small, large = stream(1_000), stream(100_000)
-    book, results = open_book(), Results()
-    for play in (ours(book), theirs(results)):
-        rate(play, small)
-    if len(results.fills) != book.session.trade_count:
-        raise RuntimeError("the two engines made different numbers of trades")
+    short = small[0], small[1][:SLOWEST_COMMANDS]
+    check_same_trades(small, rivals.Liquibook, rivals.Light)
+    check_same_trades(short, rivals.OrderMatching)
 
-    def in_auction(commands: tuple[list[Command], list[Command]]) -> float:
+    def of(kind: type[rivals.Rival], commands: Stream) -> Callable[[], float]:
+        return lambda: rate(kind().play, commands)
+
+    def in_auction(commands: Stream) -> float:
         entries = [command for command in commands[1] if command[0] == "new"][:5000]
         return rate(ours(open_book("pre_opening")), (commands[0], entries))
 
-    _silent, liqui, liqui_deep, shallow, deep, *auction = median_rates(
+    *others, shallow = median_rates(
         {
-            "liquibook, 1,000 resting, no listener, commands": lambda: rate(theirs(None), small),
-            "liquibook, 1,000 resting, commands": lambda: rate(theirs(Results()), small),
-            "liquibook, 100,000 resting, commands": lambda: rate(theirs(Results()), large),
+            "liquibook, 1,000 resting, commands": of(rivals.Liquibook, small),
+            "lightmatchingengine, 1,000 resting, commands": of(rivals.Light, small),
+            "order-matching, 1,000 resting, commands": of(rivals.OrderMatching, short),
             "Engine, 1,000 resting, commands": lambda: rate(ours(open_book()), small),
+        }
+    )
+    *others_deep, deep, call, call_deep = median_rates(
+        {
+            "liquibook, 100,000 resting, commands": of(rivals.Liquibook, large),
+            "lightmatchingengine, 100,000 resting, commands": of(rivals.Light, large),
             "Engine, 100,000 resting, commands": lambda: rate(ours(open_book()), large),
             "Auction, 1,000 resting, orders": lambda: in_auction(small),
             "Auction, 100,000 resting, orders": lambda: in_auction(large),
         }
     )
     return [
-        Ratio("engine against liquibook at 1,000 resting orders", shallow / liqui, 1),
-        Ratio("engine against liquibook at 100,000 resting orders", deep / liqui_deep, 1),
+        Ratio("engine against the fastest at 1,000 resting", shallow / max(others), TARGET),
+        Ratio("engine against the fastest at 100,000 resting", deep / max(others_deep), TARGET),
         Ratio("engine at 100,000 resting orders against 1,000", deep / shallow, 0.7),
-        Ratio("auction at 100,000 resting orders against 1,000", auction[1] / auction[0], 0.7),
+        Ratio("auction at 100,000 resting orders against 1,000", call_deep / call, 0.7),
     ]

@@ -19,7 +19,7 @@ BROKERS = ["901", "902", "903"]
 BATCH = 1000
 BATCHES_EACH = 7
 BASELINE_ORDERS = 1000
-TARGET = 15
+TARGET = 30
 
 
 def orders(seed: int) -> Iterator[dict[str, Any]]:

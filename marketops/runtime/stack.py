@@ -52,7 +52,7 @@ class Stack:
         if not os.environ.get("REDIS_URL"):
             self._launch("valkey", valkey())
         self._wait_for(health.broker_answers, "the Redis broker did not answer")
-        self._launch("web", self._web())
+        self._launch("web", web(self.host, self.port, "marketops.wsgi:application"))
         for queue in settings.WORKER_QUEUES:
             self._launch(f"worker-{queue}", _worker(queue, queue))
         # A worker takes seconds to start. This one takes the other's books over meanwhile.
@@ -99,14 +99,15 @@ class Stack:
             return False
         return answer.status_code == 200
 
-    def _web(self) -> list[str]:
-        return [
-            *(sys.executable, "-m", "granian", "--interface", "wsgi", "--no-ws"),
-            *("--host", self.host, "--port", str(self.port), "--backpressure", "1024"),
-            *("--blocking-threads", str(settings.WEB_THREADS), "--workers-kill-timeout", "3"),
-            *("--blocking-threads-idle-timeout", "600", "--respawn-failed-workers"),
-            "marketops.wsgi:application",
-        ]
+
+def web(host: str, port: int, application: str) -> list[str]:
+    return [
+        *(sys.executable, "-m", "granian", "--interface", "wsgi", "--no-ws"),
+        *("--host", host, "--port", str(port), "--backpressure", "1024"),
+        *("--blocking-threads", str(settings.WEB_THREADS), "--workers-kill-timeout", "3"),
+        *("--blocking-threads-idle-timeout", "600", "--respawn-failed-workers"),
+        application,
+    ]
 
 
 def valkey() -> list[str]:

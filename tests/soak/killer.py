@@ -47,25 +47,29 @@ class Killer:
                 time.sleep(self.chance.uniform(0, 1.5))
                 if not self._is_wanted:
                     return
-                self.kill(victim)
-                eventually(self._is_healthy, 180)
+                self._kill_and_wait(victim)
                 self.kills[victim] += 1
 
-    def kill(self, victim):
+    def _kill_and_wait(self, victim):
         installation = self.installation
         if victim == "serve":
             installation.server.kill()
             installation.server.wait()
             installation.start("serve")
             installation.wait_for_address()
-            return
+        else:
+            dead = self.kill(victim)
+            eventually(lambda: self._find(victim) not in (None, dead), 180)
+        eventually(self._is_healthy, 180)
+
+    def kill(self, victim):
         dead = self._find(victim)
         # PostgreSQL's own children are left to find out, as after a real crash.
         family = [dead] if victim == "postgres" else [dead, *dead.children(recursive=True)]
         for process in family:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
-        eventually(lambda: self._find(victim) not in (None, dead), 180)
+        return dead
 
     def _find(self, victim):
         with suppress(StopIteration, psutil.Error, OSError, ValueError):
