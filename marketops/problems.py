@@ -102,6 +102,11 @@ class Throttled(Refused):
     code = "throttled"
 
 
+class TooFrequent(Problem):
+    status = 429
+    code = "too_frequent"
+
+
 class Unavailable(Problem):
     status = 503
     code = "unavailable"

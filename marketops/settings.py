@@ -12,6 +12,14 @@ from marketops.runtime.folder import DataFolder
 
 django_stubs_ext.monkeypatch()
 
+
+def _rate(variable: str, default: int) -> int:
+    text = os.environ.get(variable) or str(default)
+    if not text.isdecimal() or not int(text):
+        raise SystemExit(f"{variable} must be a whole number of requests a second, above zero.")
+    return int(text)
+
+
 PACKAGE = Path(__file__).resolve().parent
 DATA_FOLDER = DataFolder.from_environment()
 
@@ -77,6 +85,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "marketops.access.second_factor.gate",
+    "marketops.access.body_sizes.middleware",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -154,6 +163,8 @@ WAITING_REQUESTS_MAX = {"orders": 36, "feed": 20}
 JSON_BYTES_MAX = 2 * 2**20
 UPLOAD_BYTES_MAX = 2 * 2**30
 DATA_UPLOAD_MAX_MEMORY_SIZE = JSON_BYTES_MAX
+TOKEN_RATE_MAX = _rate("MARKETOPS_RATE_LIMIT", 1000)
+ANONYMOUS_RATE_MAX = _rate("MARKETOPS_ANONYMOUS_RATE_LIMIT", 50)
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["marketops.api.authentication.BearerAuthentication"],

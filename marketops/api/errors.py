@@ -10,6 +10,7 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
+from rest_framework.renderers import JSONRenderer
 from rest_framework.response import Response
 
 from marketops.problems import Invalid, NotFound, Problem, Unavailable
@@ -28,6 +29,9 @@ def problem_response(error: Exception, context: dict[str, Any]) -> Response | No
     problem = _as_problem(error, context["view"])
     if problem is None:
         return None
+    # Whatever the view would have answered in.
+    context["request"].accepted_renderer = JSONRenderer()
+    context["request"].accepted_media_type = MEDIA_TYPE
     headers = HEADERS.get(problem.status)
     return Response(problem.as_json(), problem.status, headers=headers, content_type=MEDIA_TYPE)
 

@@ -5,8 +5,9 @@ from typing import IO, Any
 
 from django.conf import settings
 from django.utils.translation import gettext as _
-from rest_framework.parsers import BaseParser
+from rest_framework.parsers import BaseParser, MultiPartParser
 
+from marketops.access import body_sizes
 from marketops.problems import Invalid, TooLarge
 
 DEPTH_MAX = 8
@@ -42,6 +43,19 @@ class ExactJSONParser(BaseParser):
         if not isinstance(data, dict):
             raise Invalid(_("The body must be a JSON object."))
         return data
+
+
+class UploadParser(MultiPartParser):
+    def parse(
+        self,
+        stream: IO[Any],
+        media_type: str | None = None,
+        parser_context: Mapping[str, Any] | None = None,
+    ) -> Any:
+        assert parser_context
+        request = parser_context["request"]
+        body_sizes.check_upload(request.auth, request)
+        return super().parse(stream, media_type, parser_context)
 
 
 def _is_deeper(data: object, depth: int) -> bool:

@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 from django.db.models import Model
 from django.http import HttpResponseBase
 from django.urls import URLPattern, path
-from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import FileField
@@ -17,6 +16,7 @@ from marketops.access.actors import Actor
 from marketops.api import exports, pagination
 from marketops.api.idempotency import Write
 from marketops.api.outputs import ShownOnce, whole_list
+from marketops.api.parsers import UploadParser
 from marketops.api.resources import Resource
 from marketops.inputs import Input, NoInput
 from marketops.operations import Operation
@@ -131,7 +131,7 @@ def routes_of(resource: Resource) -> list[URLPattern]:
         if operation and any(
             isinstance(field, FileField) for field in operation.input().fields.values()
         ):
-            members["parser_classes"] = [MultiPartParser]
+            members["parser_classes"] = [UploadParser]
         view: type[ResourceView] = type(base.__name__, (base,), members)
         return path(resource.path + suffix, view.as_view())
 

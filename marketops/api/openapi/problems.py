@@ -9,8 +9,8 @@ from marketops import problems, rules
 from marketops.api.errors import MEDIA_TYPE
 from marketops.problems import Problem
 
-ANY_REQUEST = (400, 401, 403, 422, 503)
-WRITES = (409, 413, 415, 429)
+ANY_REQUEST = (400, 401, 403, 422, 429, 503)
+WRITES = (409, 413, 415)
 
 
 class ProblemSerializer(serializers.Serializer[Any]):
@@ -19,7 +19,7 @@ class ProblemSerializer(serializers.Serializer[Any]):
     status = serializers.IntegerField()
     code = serializers.CharField(help_text="Stable, unlike `detail`.")
     detail = serializers.CharField(help_text="The cause, for a person to read.")
-    rule = serializers.CharField(required=False, help_text="On a 422 or 429: the rule's id.")
+    rule = serializers.CharField(required=False, help_text="The id of the rule that refuses.")
     errors = serializers.DictField(  # type: ignore[assignment]
         child=serializers.ListField(child=serializers.CharField()),
         help_text="Messages by field. A nested one is named by its path: `parts.0.account`.",
@@ -74,7 +74,7 @@ def _meanings() -> dict[str, Problem]:
             rules.CATALOGUE["TRD-1"],
             "WEGE3 trades in lots of 100, and 250 is not a multiple of that.",
         ),
-        "Over the connection's throttle. See `Retry-After`.": problems.Throttled(
+        "Over the rate limit or the connection's throttle. See `Retry-After`.": problems.Throttled(
             rules.CATALOGUE["TRD-82"], "This connection is over its messages per second."
         ),
         "The database or the matching loop did not answer.": problems.Unavailable(

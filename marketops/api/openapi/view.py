@@ -11,6 +11,8 @@ from drf_spectacular.views import SpectacularAPIView
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 
+from marketops.api import rates
+
 # Generating borrows each view class's one schema object, so two at once would mix their routes.
 _generating = threading.Lock()
 
@@ -22,6 +24,7 @@ class SchemaView(SpectacularAPIView):
 
     @extend_schema(exclude=True)
     def get(self, request: Request, *args: object, **kwargs: object) -> HttpResponse:
+        rates.admit_anonymous(request)
         renderer = request.accepted_renderer
         # DRF's own `?format=` is off, so that a list may have a filter of that name.
         as_json = request.query_params.get("format", renderer.format) == "json"

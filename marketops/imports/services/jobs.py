@@ -9,10 +9,11 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from marketops.access import body_sizes
 from marketops.access.actors import Actor
 from marketops.imports import reading
 from marketops.imports.models import ImportJob, JobPiece, JobStatus
-from marketops.imports.services.loading import ImportInput, check_size, importers
+from marketops.imports.services.loading import ImportInput, importers
 from marketops.operations import operation
 from marketops.problems import Conflict
 from marketops.records import feed
@@ -35,7 +36,7 @@ def job_send(
     **options: Any,
 ) -> ImportJob:
     """Answers at once; follow its `status`. A dry run ends as a preview, to be confirmed."""
-    check_size(actor, file)
+    body_sizes.check_file(actor, file.size)
     job = ImportJob(
         participant=actor.participant,
         name=reading.name_of(file),

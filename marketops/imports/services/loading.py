@@ -2,13 +2,13 @@ from datetime import datetime
 from itertools import chain, islice
 from typing import Any
 
-from django.conf import settings
 from django.core.files import File
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from marketops import locks
+from marketops.access import body_sizes
 from marketops.access.actors import Actor
 from marketops.imports import reading, recognising
 from marketops.imports.formats import FORMATS, Format, Intake, formats_for
@@ -16,11 +16,8 @@ from marketops.imports.models import FileImport
 from marketops.imports.tables import HEADER_WITHIN_LINES
 from marketops.inputs import Input, Text
 from marketops.operations import operation
-from marketops.problems import TooLarge
 from marketops.records import feed
 from marketops.timekeeping.models import CalendarName
-
-PARTICIPANT_BYTES_MAX = 32 * 2**20
 
 
 class ImportInput(Input):
@@ -65,14 +62,6 @@ def importers(actor: Actor) -> bool:
     return bool(formats_for(actor))
 
 
-def check_size(actor: Actor, file: "File[Any]") -> None:
-    if file.size > settings.UPLOAD_BYTES_MAX:
-        raise TooLarge(_("A file may have 2 GiB at most."), field="file")
-    if file.size > PARTICIPANT_BYTES_MAX and not actor.is_house:
-        detail = _("A participant's file may have 32 MiB at most. Zip it, or split it.")
-        raise TooLarge(detail, field="file")
-
-
 @operation("file.import", _("Import a file"), allowed=importers, input=ImportInput)
 def file_import(
     *,
@@ -86,7 +75,7 @@ def file_import(
     calendar: str = "",
 ) -> FileImport:
     """Load a file whole or not at all. Rows that are already stored are left as they are."""
-    check_size(actor, file)
+    body_sizes.check_file(actor, file.size)
     digest = reading.digest_of(file)
     assert file.file
     lines = reading.lines(file.file)
