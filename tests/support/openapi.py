@@ -12,6 +12,7 @@ def document():
     return Client().get("/api/v1/schema/", headers={"Accept": "application/json"}).json()
 
 
+@cache
 def operations():
     return {
         (method.upper(), path): operation
