@@ -35,6 +35,7 @@ from clearing.corporate.treatments import (
     options,
     prices,
     priority,
+    reallocations,
     rights,
     series,
     trades,
@@ -152,7 +153,7 @@ def _last_fails(run: Run) -> None:
 
 WORK: dict[str, Callable[[Run], None]] = {
     StageName.MAIN: _main,
-    StageName.LATE_ALLOCATIONS: lambda run: trades.restate(run.terms.day, run.now),
+    StageName.LATE_ALLOCATIONS: lambda run: reallocations.restate(run.terms.day, run.now),
     StageName.END: _end,
     StageName.LAST_FAILS: _last_fails,
     StageName.RIGHTS_PAID: rights.pay,

@@ -9,6 +9,7 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Model, QuerySet
+from django.dispatch import Signal
 
 from clearing.allocation import sweeping
 from clearing.allocation.models import Allocation, Trade
@@ -58,9 +59,9 @@ from marketops.timekeeping.models import CalendarName, CalendarOverride
 
 # The business day after the stop that a maturity moves to at most.
 LOAN_REACH, FORWARD_REACH = 4, 3
-# Higher areas' rows, their date, and whether it counts business days or only must not be lost.
-OTHER_DATES: list[Callable[[], list[tuple[QuerySet[Any], str, bool]]]] = []
-AFTERWARDS: list[Callable[[], None]] = []
+
+# Sent with the `postponement`, for higher areas to move their own dates.
+postponed = Signal()
 
 # A position's changes are never rewritten, so each is answered by one for the new date.
 MOVE_CHANGES = """
@@ -124,16 +125,11 @@ class Postponement:
             )
         self._move_days()
         for rows, field in _counted_dates():
-            self._move(rows, field, self._later)
+            self.move_later(rows, field)
         self._move_maturities()
         self._move_expiries()
         self._move_offers()
-        for rows, field, keeps_count in (each for others in OTHER_DATES for each in others()):
-            self._move(
-                rows, field, self._later if keeps_count else lambda day: max(day, stop.resumes_on)
-            )
-        for follow in AFTERWARDS:
-            follow()
+        postponed.send(Stop, postponement=self)
         sweeping.reschedule(self.now)
         netting.bring_up_to_date()
         SettlementDay.objects.filter(date__gte=stop.first_day, progress=0).exclude(
@@ -143,12 +139,20 @@ class Postponement:
         ).delete()
         return self.moves
 
-    def _later(self, day: date) -> date:
+    def move_later(self, rows: QuerySet[Any], field: str) -> None:
+        """By the days lost: for a date that was reached by counting business days."""
+        self._move(rows, field, self.later)
+
+    def move_to_resumption(self, rows: QuerySet[Any], field: str) -> None:
+        """For a fixed date, which moves only if it is one of those lost."""
+        self._move(rows, field, lambda day: max(day, self.stop.resumes_on))
+
+    def later(self, day: date) -> date:
         return self.before.shift(day, self.stop.business_days)
 
     def _within(self, reach: int) -> Callable[[date], date]:
         latest = self.before.shift(self.stop.resumes_on, reach - 1)
-        return lambda day: min(self._later(day), latest) if day < latest else day
+        return lambda day: min(self.later(day), latest) if day < latest else day
 
     def _move(
         self, rows: QuerySet[Any], field: str, to: Callable[[date], date], *, listed: bool = True
@@ -181,7 +185,7 @@ class Postponement:
 
     def _move_days(self) -> None:
         for day in SettlementDay.objects.filter(date__gte=self.stop.first_day).order_by("-date"):
-            new = self._later(day.date)
+            new = self.later(day.date)
             sql.execute(MOVE_CHANGES, {"now": self.now, "old": day.date, "new": new})
             SettlementDay.objects.filter(pk=day.pk).update(
                 date=new, name=new.isoformat(), postponed_to=None

@@ -1,3 +1,3 @@
-from clearing.corporate.services import assignments, baskets, elections, events, guards
+from clearing.corporate.services import assignments, baskets, elections, events, following, guards
 
-__all__ = ["assignments", "baskets", "elections", "events", "guards"]
+__all__ = ["assignments", "baskets", "elections", "events", "following", "guards"]

@@ -1,12 +1,12 @@
 """Cum trades that have yet to settle. What the event gives goes with them, to the buyer.
 
 A trade and its allocations stay as they were made. Its obligations change, and remember their
-traded quantity, so that the work can be done again when the last cum day's trades are allocated.
+traded quantity, so that the work can be done again when cum trades are allocated afterwards.
 """
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from datetime import date, datetime
+from datetime import date
 from fractions import Fraction
 from typing import Any
 
@@ -16,16 +16,14 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Allocation
 from clearing.corporate import rules
-from clearing.corporate.models import Adjustment, CorporateAction, EventStatus, StageName, Subject
+from clearing.corporate.models import Adjustment, Subject
 from clearing.corporate.run import Run, categories
 from clearing.corporate.terms import Output
-from clearing.custody import ledger
 from clearing.custody.models import AssetLock, LockPurpose, Obligation, ObligationKind
 from marketops import sql
 from marketops.columns import ZERO
 from marketops.money import apportion, to_cents
 from marketops.problems import Refused
-from marketops.timekeeping import calendars
 
 # An account's deliveries that are netted together.
 Key = tuple[int, int | None, str, str]
@@ -35,18 +33,6 @@ CHANGE = """
     FROM json_to_recordset(%s) AS given (id bigint, quantity bigint, asset bigint)
     WHERE owed.id = given.id
 """
-UNDO = """
-    UPDATE custody_obligation owed
-    SET quantity = coalesce(cum_quantity, owed.quantity), cum_quantity = NULL, asset_id = asset.id
-    FROM allocation_allocation part JOIN registry_instrument traded ON traded.id = instrument_id,
-        LATERAL (SELECT CASE WHEN traded.kind IN ('odd_lot', 'exercise') THEN underlying_id
-                             ELSE traded.id END AS id) asset
-    WHERE owed.id = obligation_id AND part.live AND trade_date = %(day)s
-      AND part.settlement_date = %(settles)s AND schedule = 'cash'
-      AND asset.id = ANY(%(assets)s::bigint[])
-    RETURNING owed.id
-"""
-SETTLEMENT_DAYS = 2
 
 
 def change(rows: Iterable[tuple[int, int, int | None]]) -> None:
@@ -211,36 +197,3 @@ def _note(run: Run, day: date, figures: dict[tuple[int, int, bool], list[Any]]) 
                 by_issuer=by_issuer,
                 traded_for=day,
             )
-
-
-def restate(day: date, now: datetime) -> None:
-    """Work out again what that night's events do to that day's trades, where they now are."""
-    events = list(
-        CorporateAction.objects.filter(
-            last_cum_date=day,
-            stages__name=StageName.LATE_ALLOCATIONS,
-            stages__done_at=None,
-            status=EventStatus.APPLIED,
-        ).order_by("pk")
-    )
-    if not events:
-        return
-    ledger.hold()
-    settles = calendars.exchange().shift(day, SETTLEMENT_DAYS)
-    ids = sql.column(
-        UNDO,
-        {"day": day, "settles": settles, "assets": sql.array(each.asset_id for each in events)},
-    )
-    Obligation.objects.filter(
-        kind=ObligationKind.CORPORATE_DELIVERY,
-        settlement_date=settles,
-        source__in=[each.pk for each in events],
-    ).delete()
-    held = AssetLock.objects.filter(purpose=LockPurpose.DELIVERY, owner__in=sql.among(ids))
-    locks = {each.owner: each for each in held}
-    held.delete()
-    for event in events:
-        run = Run(event, day, now, settles)
-        adjust(run, ids)
-        run.store()
-    lock_again(locks)

@@ -13,7 +13,7 @@ from clearing.custody.models import Holding
 from clearing.registry.models import Account, Instrument
 from marketops.timekeeping import clock
 from tests.support.callers import pick, problem, refused
-from tests.support.corporate import DIEGO, NEW, SPUN, gives
+from tests.support.corporate import NEW, gives
 from tests.support.desk import ANA, BRUNO, march
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
@@ -154,27 +154,6 @@ def test_an_unsettled_trade_gives_the_buyer_the_dividend_and_the_new_quantity(de
     assert (desk.held(ANA), desk.held(BRUNO)) == ({"2101-6": 1200}, {"2101-6": 800})
     assert (desk.paid(ANA), desk.paid(BRUNO)) == ({TUESDAY: "600.00"}, {TUESDAY: "400.00"})
     assert desk.settled_cash()[BRUNO] == "-7600.00"
-
-
-def test_what_an_event_gives_follows_a_trade_that_is_allocated_on_the_next_day(desk):
-    desk.deposit(ANA, 1000)
-    trade = desk.trade("72", ANA, 1000, "20.00")
-    desk.apply(
-        "spin_off", results=[gives(SPUN, "1/2", price="4.00")], amount="1.00", payment_date=FRIDAY
-    )
-    desk.go_to(TUESDAY, "11:00")
-
-    late = {"out_of_hours": True, "justification": "The fund sent its split late"}
-    desk.allocate(desk.parts(trade)[0], (BRUNO, 600), (DIEGO, 400), **late)
-    desk.night(WEDNESDAY)
-
-    assert sorted(desk.holdings(BRUNO)) == [(SPUN, "2101-6", 300), ("WEGE3", "2101-6", 600)]
-    assert sorted(desk.holdings(DIEGO)) == [(SPUN, "2101-6", 200), ("WEGE3", "2101-6", 400)]
-    assert [desk.paid(each) for each in (ANA, BRUNO, DIEGO)] == [
-        {},
-        {FRIDAY: "600.00"},
-        {FRIDAY: "400.00"},
-    ]
 
 
 @pytest.mark.rule("OFC-53")

@@ -253,6 +253,18 @@ def test_an_exercise_must_settle_before_a_tender_offer_does(desk):
         desk.exercise(BRUNO, 100)
 
 
+@pytest.mark.rule("COR-27")
+def test_on_a_longer_cycle_an_exercise_is_too_late_a_day_sooner(desk, market):
+    market.set("settlement.cash_days", 3)
+    desk.add_option()
+    desk.write(ANA, 200)
+    desk.apply("tender_offer", price="22.00")
+
+    desk.go_to(TUESDAY, "11:00")
+    with refused("COR-27", FRIDAY):
+        desk.exercise(BRUNO, 100)
+
+
 @pytest.mark.rule("COR-56", "COR-57")
 def test_a_bankrupt_issuers_options_wait_for_the_auctions_price(desk):
     desk.add_option(PUT, right="put", strike="10.00")
