@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from itertools import islice
 
 from django.apps import apps
@@ -58,17 +59,20 @@ def _reading_whole_tables() -> Iterator[None]:
 
 
 @invariant("every reference leads to a row")
-def _strays() -> Iterator[str]:
-    for model in apps.get_models():
-        for field in model._meta.fields:
-            if isinstance(field, models.ForeignKey) and not getattr(field, "db_constraint", True):
-                target = field.related_model._default_manager.filter(
-                    pk=models.OuterRef(field.attname)
-                )
-                strays = model._default_manager.filter(
-                    ~models.Exists(target), **{f"{field.attname}__isnull": False}
-                )
-                with _reading_whole_tables():
-                    keys = list(strays.values_list("pk", flat=True)[:BREACHES_SHOWN_MAX])
-                for key in keys:
-                    yield f"{model._meta.model_name} {key} names a missing {field.name}"
+@_reading_whole_tables()
+def _strays() -> list[str]:
+    return [f"{kind} {key} names a missing {name}" for kind, key, name in sql.rows(_strays_query())]
+
+
+@cache
+def _strays_query() -> str:
+    parts = (
+        f"""SELECT '{model._meta.model_name}', {model._meta.pk.column}::text, '{field.name}'
+        FROM {model._meta.db_table} naming WHERE {field.column} IS NOT NULL AND NOT EXISTS (
+            SELECT FROM {field.related_model._meta.db_table}
+            WHERE {field.target_field.column} = naming.{field.column})"""
+        for model in apps.get_models()
+        for field in model._meta.fields
+        if isinstance(field, models.ForeignKey) and not getattr(field, "db_constraint", True)
+    )
+    return f"{' UNION ALL '.join(parts)} LIMIT {BREACHES_SHOWN_MAX}"

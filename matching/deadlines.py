@@ -2,11 +2,10 @@
 
 from datetime import datetime
 
-from django.db.models import Min
 from django.utils.translation import gettext_lazy as _
 
+from marketops import frequent, sql
 from marketops.access.actors import SYSTEM
-from marketops.parameters.models import ParameterValue
 from marketops.problems import Unavailable
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.sweep import BARRIERS, deadline
@@ -16,10 +15,22 @@ from matching.models import AuctionRequest, CommandKind, Listing
 
 LOOP_SILENCE_SECONDS = 20
 REQUESTED_AUCTION_MINUTES = 15
+NEXT_CHANGE = """
+    SELECT min(valid_from) FROM parameters_parametervalue
+    WHERE starts_with(name, %s) AND valid_from > %s
+"""
+
+
+_oldest_session = frequent.least(sessions.daily, "session_date")
+_oldest_terms = frequent.least(sessions.daily, "terms_at")
+_next_change = frequent.least(Listing.objects.all, "due_at")
+_next_requested_auction = frequent.least(
+    lambda: AuctionRequest.objects.filter(waiting=True), "starts_at"
+)
 
 
 def _next_session() -> datetime | None:
-    last = sessions.daily().aggregate(last=Min("session_date"))["last"]
+    last = _oldest_session()
     return clock.instant(calendars.exchange().shift(last, 1)) if last else None
 
 
@@ -30,22 +41,13 @@ def open_sessions(now: datetime) -> None:
 
 
 def _next_parameters() -> datetime | None:
-    known = sessions.daily().aggregate(known=Min("terms_at"))["known"]
-    changes = ParameterValue.objects.filter(name__startswith=parameters.PREFIX)
-    first: datetime | None = (
-        known and changes.filter(valid_from__gt=known).aggregate(first=Min("valid_from"))["first"]
-    )
+    first: datetime | None = sql.value(NEXT_CHANGE, [parameters.PREFIX, _oldest_terms()])
     return first
 
 
 @deadline("trading.parameters", _("New trading parameters take effect"), _next_parameters)
 def apply_parameters(now: datetime) -> None:
     sessions.configure(SYSTEM, now, sessions.daily().filter(terms_at__lt=now))
-
-
-def _next_change() -> datetime | None:
-    first: datetime | None = Listing.objects.aggregate(first=Min("due_at"))["first"]
-    return first
 
 
 @deadline("trading.timetable", _("A book changes phase"), _next_change)
@@ -56,13 +58,6 @@ def tick_books(now: datetime) -> None:
     )
     Listing.objects.filter(pk__in=[listing.pk for listing in listings]).update(due_at=None)
     journal.append(SYSTEM, [journal.Line(listing, CommandKind.TICK, {}) for listing in listings])
-
-
-def _next_requested_auction() -> datetime | None:
-    first: datetime | None = AuctionRequest.objects.filter(waiting=True).aggregate(
-        first=Min("starts_at")
-    )["first"]
-    return first
 
 
 @deadline("trading.requested_auction", _("A requested auction starts"), _next_requested_auction)

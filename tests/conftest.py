@@ -19,10 +19,12 @@ from matching.loop.shelf import Shelf
 from matching.models import PARTITIONS
 from tests.support.callers import Caller
 from tests.support.market import START, Market
+from tests.support.remembering import remembered
 from tests.support.stack import Installation
 
 # As the product's own long-lived processes do.
 collect_seldom()
+_populate = remembered(Market.populate)
 
 
 @pytest.fixture(scope="session")
@@ -63,12 +65,13 @@ def loop(monkeypatch):
     return inline
 
 
+def _supervisor(name):
+    return Caller(connection_create.run(COMMAND_LINE, {"name": name}).value.token)
+
+
 @pytest.fixture
 def supervisor(db):
-    def connect(name):
-        return Caller(connection_create.run(COMMAND_LINE, {"name": name}).value.token)
-
-    return connect
+    return _supervisor
 
 
 @pytest.fixture
@@ -83,11 +86,16 @@ def damaged():
     return []
 
 
-@pytest.fixture
-def empty_market(supervisor, loop, start, damaged):
-    """Whatever a test does with it, every invariant must hold afterwards."""
+@remembered
+def _begin(market, start):
     clock.start(datetime.fromisoformat(start))
-    yield Market(supervisor("house"), Caller)
+    market.house = _supervisor("house")
+
+
+@pytest.fixture
+def empty_market(db, loop, start, damaged):
+    """Whatever a test does with it, every invariant must hold afterwards."""
+    yield _begin(Market(None, Caller), start)
     assert not DayEndStep.objects.filter(detail__contains="unexpected").exists()
     assert [name for name, breaches in invariants.run().items() if breaches] == damaged
 
@@ -95,7 +103,7 @@ def empty_market(supervisor, loop, start, damaged):
 @pytest.fixture
 def market(empty_market):
     """Brokers 3 and 72, each with accounts 1001 and 1002, and WEGE3 listed without tunnels."""
-    return empty_market.populate()
+    return _populate(empty_market)
 
 
 @pytest.fixture

@@ -14,11 +14,11 @@ from clearing.allocation.models.give_ups import ViolationKind
 from clearing.allocation.models.parts import Allocation, Block
 from clearing.allocation.queries import waiting
 from clearing.allocation.timetable import WARNING, Timetables
+from marketops import frequent
 from marketops.parameters.catalogue import values_at
 from marketops.records import feed
 from marketops.timekeeping import clock
-from marketops.timekeeping.models import DeadlineRun
-from marketops.timekeeping.sweep import JUST_AFTER, after_limit, deadline
+from marketops.timekeeping.sweep import JUST_AFTER, after_limit, deadline, last_run
 
 WARNINGS = "allocation.warning"
 # One warning speaks for all the limits in this stretch, so that there is one a minute at most.
@@ -29,12 +29,18 @@ def _lead() -> timedelta:
     return timedelta(minutes=values_at(clock.now())[WARNING])
 
 
+_last_warning = last_run(WARNINGS)
+_first_limit = frequent.least(waiting, "due_at")
+
+
 def _not_yet_warned(lead: timedelta) -> QuerySet[Allocation]:
-    last = DeadlineRun.objects.filter(name=WARNINGS).aggregate(last=Max("due_at"))["last"]
+    last = _last_warning()
     return waiting().filter(due_at__gt=last + lead + WARNED_TOGETHER) if last else waiting()
 
 
 def _next_warning() -> datetime | None:
+    if _first_limit() is None:
+        return None
     lead = _lead()
     first: datetime | None = _not_yet_warned(lead).aggregate(first=Min("due_at"))["first"]
     return first and first - lead
@@ -59,9 +65,7 @@ def pass_limits(now: datetime) -> None:
     sweeping.pass_limits(now)
 
 
-def _next_release() -> datetime | None:
-    first: datetime | None = Block.objects.aggregate(first=Min("releases_at"))["first"]
-    return first
+_next_release = frequent.least(Block.objects.all, "releases_at")
 
 
 @deadline("allocation.capture_blocks", _("A capture block is released"), _next_release)
@@ -78,8 +82,11 @@ def _large_lots() -> QuerySet[Trade]:
     return Trade.objects.filter(least_part__isnull=False)
 
 
+_first_large_lot = frequent.least(_large_lots, "trade_date")
+
+
 def _next_large_lot_check() -> datetime | None:
-    first = _large_lots().aggregate(first=Min("trade_date"))["first"]
+    first = _first_large_lot()
     return Timetables(clock.now())[first].final[Schedule.CASH] + JUST_AFTER if first else None
 
 
@@ -117,11 +124,7 @@ def mark_overdue_letters(now: datetime) -> None:
 def _report(name: str, label: StrOrPromise) -> None:
     column = f"{name}_at"
 
-    def next_due() -> datetime | None:
-        first: datetime | None = Violation.objects.aggregate(first=Min(column))["first"]
-        return first
-
-    @deadline(f"violations.{name}", label, next_due)
+    @deadline(f"violations.{name}", label, frequent.least(Violation.objects.all, column))
     def send(now: datetime) -> None:
         due = Violation.objects.filter(**{f"{column}__lte": now})
         for reader, count, first, last in due.values_list("participant").annotate(

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import datetime
 
-from django.db.models import Min, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from clearing.corporate import stages, statements
@@ -13,6 +13,7 @@ from clearing.corporate.terms import VOLUNTARY
 from clearing.corporate.treatments import baskets
 from clearing.custody.obligations import DELIVERY
 from clearing.settlement.models import SettlementDay
+from marketops import frequent
 from marketops.dayend.steps import Night, day_end_step
 from marketops.parameters import cut_offs
 from marketops.timekeeping import calendars, clock
@@ -72,8 +73,11 @@ def _last_fails() -> QuerySet[Stage]:
     )
 
 
+_first_day = frequent.least(_last_fails, "date")
+
+
 def _after_delivery() -> datetime | None:
-    first = _last_fails().aggregate(first=Min("date"))["first"]
+    first = _first_day()
     return cut_offs.on(first, DELIVERY) + JUST_AFTER if first else None
 
 

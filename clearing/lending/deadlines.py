@@ -18,6 +18,7 @@ from clearing.lending import (
     statements,
 )
 from clearing.lending.models import DealStatus, LegPick, Loan, LoanDeal, RequestStatus
+from marketops import frequent
 from marketops.access.actors import SYSTEM
 from marketops.dayend.steps import day_end_step
 from marketops.records import audit
@@ -30,9 +31,7 @@ def expire_offers(now: datetime) -> None:
     offering.expire(now)
 
 
-def _next_opening() -> datetime | None:
-    first: datetime | None = offering.resting().aggregate(first=Min("matches_at"))["first"]
-    return first
+_next_opening = frequent.least(offering.resting, "matches_at")
 
 
 deadline("lending.opening", offering.OPENS.label, _next_opening)(crossing.open_day)
@@ -42,11 +41,13 @@ def _unnumbered() -> QuerySet[LoanDeal]:
     return LoanDeal.objects.filter(status=DealStatus.EFFECTIVE, numbered=False)
 
 
+_earliest_days = frequent.rows(lambda: _unnumbered().values_list("modality").annotate(Min("date")))
+
+
 def _closings() -> list[tuple[datetime, str, date]]:
     """When each modality's earliest day closes: after the silences that decide its last parts."""
-    days = list(_unnumbered().values_list("modality").annotate(Min("date")))
     closings = []
-    for modality, day in days:
+    for modality, day in _earliest_days():
         timetable, schedule = (
             Timetable(day, calendars.exchange()),
             modalities.PROFILES[modality].schedule,

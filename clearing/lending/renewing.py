@@ -10,7 +10,6 @@ from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from django.db.models import Min
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody import ledger
@@ -19,7 +18,7 @@ from clearing.lending import contracts, lots, modalities, payments, terms
 from clearing.lending.models import Loan, LoanRenewal, LoanSide, LoanStatus, Origin, PaymentCause
 from clearing.positions import cover
 from clearing.positions.models import ChangeCause, Position
-from marketops import sql
+from marketops import frequent, sql
 from marketops.access.actors import SYSTEM
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import time_of_day
@@ -159,11 +158,14 @@ def _pass_cover(
     )
 
 
+_first_to_renew = frequent.least(
+    lambda: Loan.objects.filter(status=LoanStatus.OPEN, renews_automatically=True), "renew_by"
+)
+
+
 def next_automatic() -> datetime | None:
     """After the choices of legs that fall due at the same time, and the transfers that lapse."""
-    first = Loan.objects.filter(status=LoanStatus.OPEN, renews_automatically=True).aggregate(
-        first=Min("renew_by")
-    )["first"]
+    first = _first_to_renew()
     return cut_offs.on(first, AUTOMATIC_AFTER) + 2 * JUST_AFTER if first else None
 
 

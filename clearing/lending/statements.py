@@ -1,10 +1,9 @@
 """Lenders' income statements."""
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
-from django.db.models import Min
 from django.utils.formats import number_format
 from django.utils.translation import gettext as _
 from fpdf import FPDF
@@ -15,11 +14,9 @@ from clearing.registry.models import Registration
 from marketops.access.actors import SYSTEM
 from marketops.records import audit, feed
 from marketops.timekeeping import clock
+from marketops.timekeeping.sweep import at_midnight
 
-
-def next_due() -> datetime | None:
-    last_day = LoanPayment.objects.aggregate(first=Min("period_end"))["first"]
-    return clock.instant(last_day + timedelta(days=1)) if last_day else None
+next_due = at_midnight(LoanPayment.objects.all, "period_end", days_after=1)
 
 
 ISSUE = """

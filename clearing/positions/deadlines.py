@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from django.db.models import Min, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from clearing.positions import closures, folding, margin_calls
@@ -13,7 +13,7 @@ from marketops import sql
 from marketops.dayend.steps import Night, day_end_step
 from marketops.records import feed
 from marketops.timekeeping import calendars, clock
-from marketops.timekeeping.sweep import deadline
+from marketops.timekeeping.sweep import at_midnight, deadline
 
 __all__ = ["closures"]  # It listens to the delivery run.
 
@@ -75,12 +75,9 @@ def _accepted() -> QuerySet[MemberChange]:
     return MemberChange.objects.filter(status=MemberChangeStatus.ACCEPTED)
 
 
-def _next_member() -> datetime | None:
-    first = _accepted().aggregate(first=Min("first_day"))["first"]
-    return clock.instant(first) if first else None
-
-
-@deadline("members.take_over", _("A new clearing member takes over"), _next_member)
+@deadline(
+    "members.take_over", _("A new clearing member takes over"), at_midnight(_accepted, "first_day")
+)
 def hand_to_new_members(now: datetime) -> None:
     for change in _accepted().filter(first_day__lte=clock.business_date(now)).order_by("pk"):
         members.take_effect(change, now)

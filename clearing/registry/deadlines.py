@@ -1,12 +1,11 @@
 from datetime import datetime, timedelta
 
-from django.db.models import Min
 from django.utils.translation import gettext_lazy as _
 
 from clearing.registry import symbols
 from clearing.registry.models.accounts import Account
 from clearing.registry.services.statuses import finish_deactivation
-from marketops import locks, sql
+from marketops import frequent, locks, sql
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import deadline
 
@@ -30,9 +29,7 @@ def hand_over_symbols(now: datetime) -> None:
     symbols.elect_live([symbol for (symbol,) in expired], today)
 
 
-def _next_check() -> datetime | None:
-    first: datetime | None = Account.objects.aggregate(first=Min("check_at"))["first"]
-    return first
+_next_check = frequent.least(Account.objects.all, "check_at")
 
 
 @deadline("accounts.deactivation", _("Accounts being deactivated are checked"), _next_check)

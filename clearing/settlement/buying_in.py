@@ -7,8 +7,6 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from django.db.models import Min
-
 from clearing.custody import ledger, obligations
 from clearing.custody.carteiras import COVER_CARTEIRAS
 from clearing.custody.models import MovementKind, ObligationKind
@@ -30,6 +28,7 @@ from marketops.access.actors import SYSTEM
 from marketops.money import to_cents
 from marketops.records import audit, feed
 from marketops.timekeeping import calendars, clock
+from marketops.timekeeping.sweep import at_midnight
 
 
 class Days(NamedTuple):
@@ -175,11 +174,7 @@ def conclude(now: datetime, outcomes: Sequence[BuyInOutcome]) -> None:
     )
 
 
-def next_reversal() -> datetime | None:
-    first = BuyIn.objects.filter(status=BuyInStatus.OPEN).aggregate(first=Min("reverses_on"))[
-        "first"
-    ]
-    return clock.instant(first) if first else None
+next_reversal = at_midnight(lambda: BuyIn.objects.filter(status=BuyInStatus.OPEN), "reverses_on")
 
 
 def reverse(now: datetime) -> None:

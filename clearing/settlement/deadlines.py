@@ -2,23 +2,22 @@
 
 from datetime import datetime
 
-from django.db.models import Min
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody import ledger
 from clearing.settlement import buying_in, course, fees, fining, gross, paying
 from clearing.settlement.models import Payment
 from clearing.settlement.services import defaulters
+from marketops import frequent
 from marketops.dayend.steps import day_end_step
 from marketops.timekeeping.sweep import deadline
 
 
-def _next_sandbox_payment() -> datetime | None:
-    first: datetime | None = Payment.objects.aggregate(first=Min("expected_at"))["first"]
-    return first
-
-
-@deadline("settlement.sandbox_payment", _("The sandbox's banks pay"), _next_sandbox_payment)
+@deadline(
+    "settlement.sandbox_payment",
+    _("The sandbox's banks pay"),
+    frequent.least(Payment.objects.all, "expected_at"),
+)
 def pay_in_sandbox(now: datetime) -> None:
     ledger.hold()
     for payment in Payment.objects.filter(expected_at__lte=now).order_by("pk"):

@@ -1,11 +1,20 @@
 import hashlib
 
+from marketops import frequent
 from marketops.access.models import Connection, Participant, User
 from marketops.access.scopes import own, public, scope
 
 scope(Participant, public)
 scope(User, own())
 scope(Connection, own())
+
+BY_TOKEN = frequent.Select(
+    """access_connection connection
+    LEFT JOIN access_participant participant ON participant.id = participant_id
+    WHERE token_hash = %s AND revoked_at IS NULL""",
+    connection=Connection,
+    participant=Participant,
+)
 
 
 def token_hash(token: str) -> str:
@@ -14,5 +23,5 @@ def token_hash(token: str) -> str:
 
 
 def connection_for(token: str) -> Connection | None:
-    live = Connection.objects.select_related("participant").filter(revoked_at=None)
-    return live.filter(token_hash=token_hash(token)).first()
+    connection: Connection | None = BY_TOKEN.first(token_hash(token))
+    return connection

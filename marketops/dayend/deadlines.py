@@ -2,6 +2,7 @@ from datetime import date, datetime
 
 from django.utils.translation import gettext_lazy as _
 
+from marketops import frequent
 from marketops.dayend import running, steps
 from marketops.dayend.models import DayEnd, Progress
 from marketops.dayend.queries import latest
@@ -9,11 +10,13 @@ from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.models import Clock
 from marketops.timekeeping.sweep import JUST_AFTER, deadline
 
+_first_instant = frequent.least(Clock.objects.all, "started_at")
+
 
 def _next_day(last: DayEnd | None) -> date | None:
     if last:
         return calendars.exchange().shift(last.date, 1)
-    started_at = Clock.objects.values_list("started_at", flat=True).first()
+    started_at = _first_instant()
     return calendars.exchange().on_or_after(clock.business_date(started_at)) if started_at else None
 
 

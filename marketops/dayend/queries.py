@@ -1,5 +1,6 @@
 from datetime import date
 
+from marketops import frequent
 from marketops.access.scopes import house_only, public, scope
 from marketops.dayend.models import DayEnd, DayEndStep, Progress
 
@@ -7,8 +8,12 @@ scope(DayEnd, public)
 scope(DayEndStep, house_only)
 
 
+LATEST = frequent.Select("dayend_dayend night ORDER BY date DESC LIMIT 1", night=DayEnd)
+
+
 def latest() -> DayEnd | None:
-    return DayEnd.objects.order_by("date").last()
+    last: DayEnd | None = LATEST.first()
+    return last
 
 
 def is_over(day: date) -> bool:

@@ -1,5 +1,6 @@
 """Parameters are declared beside the code that reads them, each with its default."""
 
+import json
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
@@ -9,13 +10,16 @@ from typing import Any, Generic, TypeVar
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
+from marketops import sql
 from marketops.inputs import Percent, Whole
-from marketops.parameters.models import ParameterValue
 from marketops.timekeeping import clock
 
 T = TypeVar("T")
 
 PARAMETERS: dict[str, "Parameter[Any]"] = {}
+CHANGES = """
+    SELECT name, value FROM parameters_parametervalue WHERE valid_from <= %s ORDER BY valid_from, id
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,8 +52,7 @@ CONSISTENCY_CHECKS: list[Callable[[Values], None]] = []
 
 
 def values_at(instant: datetime) -> Values:
-    changes = ParameterValue.objects.filter(valid_from__lte=instant).order_by("valid_from", "id")
-    return Values(dict(changes.values_list("name", "value")))
+    return Values({name: json.loads(value) for name, value in sql.rows(CHANGES, [instant])})
 
 
 def values_on(day: date) -> Values:

@@ -8,11 +8,13 @@ from functools import cache
 
 import holidays
 
-from marketops.timekeeping.models import CalendarName, CalendarOverride
+from marketops import sql
+from marketops.timekeeping.models import CalendarName
 
 DAY = timedelta(days=1)
 SATURDAY = 5
 BUSINESS_DAYS_A_YEAR = 252
+OVERRIDES = "SELECT date, is_business_day FROM timekeeping_calendaroverride WHERE calendar = %s"
 
 # B3 also closed on São Paulo's own holidays until 2021, and on these days at a year's end.
 CLOSURES_MISSING_FROM_HOLIDAYS = {
@@ -71,8 +73,7 @@ class Calendar:
 
 
 def load(name: CalendarName) -> Calendar:
-    overrides = CalendarOverride.objects.filter(calendar=name)
-    return Calendar(name, dict(overrides.values_list("date", "is_business_day")))
+    return Calendar(name, dict(sql.rows(OVERRIDES, [name])))
 
 
 def exchange() -> Calendar:

@@ -3,13 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Min, QuerySet
 from django_stubs_ext import StrOrPromise
 
-from marketops import locks, sentences
+from marketops import frequent, locks, sentences
 from marketops.timekeeping import clock
 from marketops.timekeeping.models import DeadlineRun
 
@@ -58,14 +57,20 @@ def deadline(
     return register
 
 
-def after_limit(waiting: Callable[[], QuerySet[Any]], field: str = "due_at") -> NextDue:
+def after_limit(waiting: frequent.FixedRows, field: str = "due_at") -> NextDue:
     """Due once the earliest limit among the waiting rows has passed."""
+    earliest = frequent.least(waiting, field)
+    return lambda: (limit := earliest()) and limit + JUST_AFTER
 
-    def next_due() -> datetime | None:
-        limit: datetime | None = waiting().aggregate(limit=Min(field))["limit"]
-        return limit and limit + JUST_AFTER
 
-    return next_due
+def at_midnight(waiting: frequent.FixedRows, field: str, *, days_after: int = 0) -> NextDue:
+    """Due as the earliest date among the waiting rows begins."""
+    earliest = frequent.least(waiting, field)
+    return lambda: (day := earliest()) and clock.instant(day + timedelta(days=days_after))
+
+
+def last_run(name: str) -> Callable[[], datetime | None]:
+    return frequent.greatest(lambda: DeadlineRun.objects.filter(name=name), "due_at")
 
 
 def upcoming() -> list[Due]:

@@ -1,18 +1,18 @@
 from datetime import datetime
 
-from django.db.models import Min
 from django.utils.translation import gettext_lazy as _
 
+from marketops import frequent
 from marketops.access.actors import SYSTEM
 from marketops.records import audit
 from marketops.timekeeping.sweep import deadline
 from matching.bee4 import cycles, settling, wallets
-from matching.bee4.models import CycleStatus, TokenSettlement
+from matching.bee4.models import Cycle, CycleStatus, TokenSettlement
 
-
-def _next_close() -> datetime | None:
-    cycle = cycles.latest()
-    return cycle.closes_at if cycle else None
+_next_close = frequent.greatest(
+    lambda: Cycle.objects.filter(pk__in=Cycle.objects.order_by("-week").values("pk")[:1]),
+    "closes_at",
+)
 
 
 @deadline("bee4.cycle", _("BEE4's session closes"), _next_close)
@@ -22,9 +22,7 @@ def close_session(now: datetime) -> None:
         cycles.end(cycle, CycleStatus.CLOSED, SYSTEM, now)
 
 
-def _next_step() -> datetime | None:
-    first: datetime | None = TokenSettlement.objects.aggregate(first=Min("due_at"))["first"]
-    return first
+_next_step = frequent.least(TokenSettlement.objects.all, "due_at")
 
 
 @deadline("bee4.settlement", _("Token trades take their next step to settlement"), _next_step)

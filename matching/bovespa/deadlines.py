@@ -4,12 +4,13 @@ from collections import defaultdict
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.db.models import Max, Min, QuerySet
+from django.db.models import Min, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Allocation, CorrectionKind, Trade, TradeCorrection
 from clearing.allocation.services import corrections
 from clearing.registry.models import TRANSITORY_TYPES
+from marketops import frequent
 from marketops.access.actors import SYSTEM
 from marketops.inputs import Amount
 from marketops.parameters import cut_offs
@@ -17,8 +18,7 @@ from marketops.parameters.catalogue import Parameter, time_of_day, values_at
 from marketops.problems import Problem
 from marketops.records import audit, feed
 from marketops.timekeeping import calendars, clock
-from marketops.timekeeping.models import DeadlineRun
-from marketops.timekeeping.sweep import deadline
+from marketops.timekeeping.sweep import deadline, last_run
 from matching.bovespa import rules
 from matching.bovespa.models import GroupMember
 from matching.models import Venue
@@ -37,13 +37,22 @@ LIMIT = Parameter(
 )
 
 
+def _after_market() -> QuerySet[Trade]:
+    return Trade.objects.filter(after_market=True, venue=Venue.BOVESPA)
+
+
+_last_review = last_run(REVIEW)
+_last_traded = frequent.greatest(_after_market, "trade_date")
+
+
 def _unreviewed() -> QuerySet[Trade]:
-    last = DeadlineRun.objects.filter(name=REVIEW).aggregate(last=Max("due_at"))["last"]
-    since = clock.business_date(last) if last else date.min
-    return Trade.objects.filter(after_market=True, venue=Venue.BOVESPA, trade_date__gte=since)
+    last = _last_review()
+    return _after_market().filter(trade_date__gte=clock.business_date(last) if last else date.min)
 
 
 def _next_review() -> datetime | None:
+    if _last_traded() is None:
+        return None
     first = _unreviewed().aggregate(first=Min("trade_date"))["first"]
     return cut_offs.on(calendars.exchange().shift(first, 1), REVIEWED_AT) if first else None
 

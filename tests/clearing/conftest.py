@@ -2,6 +2,7 @@ import pytest
 
 from tests.support.callers import pick
 from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CARLA, FUTURE, Desk, march
+from tests.support.remembering import remembered
 
 
 @pytest.fixture
@@ -26,6 +27,7 @@ def office(market):
 
 
 @pytest.fixture
+@remembered
 def accounts(office):
     """Broker 3's accounts of every type, and broker 8, which takes its give-ups."""
     office.add_broker("8", accounts=())
@@ -53,6 +55,11 @@ def accounts(office):
 
 @pytest.fixture
 def desk(office):
+    return _open_desk(Desk(office))
+
+
+@remembered
+def _open_desk(office):
     """Three investors' accounts, a call on WEGE3 and an index future."""
     office.add_broker("8", roles=["PNP", "AC"], accounts=(), clearing_member="72")
     for code in (ANA, ANA_AT_72, ANA_AT_8, BRUNO, CARLA):
@@ -67,4 +74,3 @@ def desk(office):
         multiplier="0.2",
         underlying="IBOV",
     )
-    return Desk(office)

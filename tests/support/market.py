@@ -22,7 +22,7 @@ class Market:
         self.house = house
         self.connect = connect
         self.brokers = {}
-        self._serial = count(1)
+        self.serial = count(1)
 
     def __getitem__(self, code):
         """The caller for a participant, named by its code or by one of its accounts."""
@@ -83,7 +83,7 @@ class Market:
     def terms(self, who, side, quantity, price=None, **more):
         """An order's body. `who` is an account, or a participant's code for none."""
         return {
-            "client_order_id": f"order-{next(self._serial)}",
+            "client_order_id": f"order-{next(self.serial)}",
             "instrument": "WEGE3",
             "side": side,
             "quantity": quantity,
@@ -136,7 +136,7 @@ class Market:
         return self.buy("3", quantity, price, **more)
 
     def cross(self, price, quantity=100, **more):
-        usual = {"client_order_id": f"cross-{next(self._serial)}", "instrument": "WEGE3"}
+        usual = {"client_order_id": f"cross-{next(self.serial)}", "instrument": "WEGE3"}
         return self["3"].post("crosses/", price=price, quantity=quantity, **usual | more)
 
     def fills(self, side):
@@ -151,7 +151,7 @@ class Market:
         return self.house.post(
             "trades/",
             instrument=instrument,
-            number=next(self._serial),
+            number=next(self.serial),
             price=price,
             quantity=quantity,
             buyer=buyer.partition("-")[0],

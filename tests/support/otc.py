@@ -14,8 +14,11 @@ TYPES = ("SL", "SI", "PO", "IN", "C1")
 class OtcDesk(Desk):
     """Accounts are named by Front and type: 3.PO. Only 9's are at another bank."""
 
-    def open(self):
+    def __init__(self, market):
+        super().__init__(market)
         self._numbers = count(1)
+
+    def open(self):
         for code in (*FRONTS[2:], BACK):
             self.add_broker(code, accounts=())
         for code in (*FRONTS, BACK):

@@ -10,10 +10,12 @@ from tests.support.corporate import (
     SPUN,
     CorporateDesk,
 )
-from tests.support.desk import ANA, BRUNO, CARLA
+from tests.support.desk import ANA, BRUNO, CARLA, Desk
+from tests.support.remembering import remembered
 
 
 @pytest.fixture
+@remembered
 def market(empty_market):
     """WEGE3 has no book here, so that the days pass quickly."""
     for code in ("3", "72"):
@@ -27,9 +29,12 @@ def market(empty_market):
 
 @pytest.fixture
 def desk(office, supervisor):
+    return CorporateDesk(_open_desk(Desk(office)).market, supervisor("second"))
+
+
+@remembered
+def _open_desk(desk):
     """WEGE3 last closed at 20.00."""
-    desk = CorporateDesk(office, supervisor("second"))
     for account in (ANA, BRUNO, CARLA, DIEGO, ELISA):
         desk.open(account, int(account[-2:]))
     desk.price("WEGE3", "2026-02-27", "20.00")
-    return desk

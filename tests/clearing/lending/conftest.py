@@ -2,9 +2,11 @@ import pytest
 
 from tests.support import lending as names
 from tests.support.lending import LendingDesk
+from tests.support.remembering import remembered
 
 
 @pytest.fixture
+@remembered
 def market(empty_market):
     """WEGE3 has no book here, so that the weeks pass quickly."""
     for code in ("3", "72"):
@@ -15,16 +17,20 @@ def market(empty_market):
 
 @pytest.fixture
 def desk(office):
+    return _open_desk(LendingDesk(office))
+
+
+@remembered
+def _open_desk(desk):
     """The lender holds 10,000 WEGE3, which averaged 25.40 before the first day."""
-    desk = LendingDesk(office)
     desk.open(names.LENDER, 11)
     desk.open(names.BORROWER, 12)
     desk.deposit(names.LENDER, 10_000)
     desk.price("WEGE3", "2026-01-02", "25.40")
-    return desk
 
 
 @pytest.fixture
+@remembered
 def others(desk):
     """Carrying participants and a custodian, with the two investors' accounts."""
     desk.add_broker("8", accounts=())

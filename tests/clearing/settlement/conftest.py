@@ -1,9 +1,11 @@
 import pytest
 
+from tests.support.remembering import remembered
 from tests.support.settlement import BUYER, SELLER, SELLER_KEPT, SettlementDesk
 
 
 @pytest.fixture
+@remembered
 def market(empty_market):
     """WEGE3 has no book here, so that the days pass quickly."""
     for code in ("3", "72"):
@@ -14,8 +16,11 @@ def market(empty_market):
 
 @pytest.fixture
 def desk(office):
-    desk = SettlementDesk(office)
+    return _open_desk(SettlementDesk(office))
+
+
+@remembered
+def _open_desk(desk):
     desk.add_broker("90", roles=["AC"], accounts=())
     for account in (SELLER, BUYER, SELLER_KEPT):
         desk.open(account, int(account[-2:]))
-    return desk

@@ -1,6 +1,7 @@
 import pytest
 
 from marketops.demo.cast import invented_cnpj
+from tests.support.remembering import remembered
 
 
 @pytest.fixture
@@ -10,6 +11,7 @@ def listing():
 
 
 @pytest.fixture
+@remembered
 def market(empty_market, listing):
     """As the usual one, with WEGE3 an index stock at Bovespa, and a client in each account 9."""
     for serial, code in enumerate(("3", "72")):

@@ -1,0 +1,80 @@
+"""Reads so frequent that building their SQL each time would cost more than running it."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+from typing import Any
+
+from django.db import connection
+from django.db.models import Model, QuerySet
+
+from marketops import sql
+
+# It is called once, so it must not depend on the time or on anything stored.
+FixedRows = Callable[[], QuerySet[Any, Any]]
+
+
+def rows(build: FixedRows) -> Callable[[], list[tuple[Any, ...]]]:
+    """A function that runs the `values_list`. Values come as the driver gives them."""
+    compiled = cache(lambda: build().query.sql_with_params())
+    return lambda: sql.rows(*compiled())
+
+
+def least(build: FixedRows, field: str) -> Callable[[], Any]:
+    """A function that gives the field's least value, or None."""
+    return _first(lambda: build().filter(**{f"{field}__isnull": False}).order_by(field), field)
+
+
+def greatest(build: FixedRows, field: str) -> Callable[[], Any]:
+    return _first(
+        lambda: build().filter(**{f"{field}__isnull": False}).order_by(f"-{field}"), field
+    )
+
+
+def _first(build: FixedRows, field: str) -> Callable[[], Any]:
+    found = rows(lambda: build().values_list(field)[:1])
+    return lambda: next((value for (value,) in found()), None)
+
+
+class Select:
+    """Whole rows of joined tables, as instances. `rest` is what follows FROM.
+
+    Each keyword is a table's alias there. The first is the record's own, and the others are its
+    relations, named as the ORM names them. `without` lists columns that are read only if asked for.
+    """
+
+    def __init__(self, rest: str, *, without: tuple[str, ...] = (), **tables: type[Model]) -> None:
+        self._tables = [
+            (
+                alias,
+                model,
+                [f for f in model._meta.concrete_fields if f.name not in without],
+            )
+            for alias, model in tables.items()
+        ]
+        columns = (
+            f'{alias}."{field.column}"' for alias, _, fields in self._tables for field in fields
+        )
+        self._statement = f"SELECT {', '.join(columns)} FROM {rest}"
+
+    def all(self, *parameters: Any) -> list[Any]:
+        return [self._record(iter(row)) for row in sql.rows(self._statement, parameters)]
+
+    def first(self, *parameters: Any) -> Any:
+        return next(iter(self.all(*parameters)), None)
+
+    def _record(self, values: Iterator[Any]) -> Model:
+        record, *relations = (_instance(model, fields, values) for _, model, fields in self._tables)
+        assert record
+        for (alias, *_), related in zip(self._tables[1:], relations, strict=True):
+            record._state.fields_cache[alias] = related
+        return record
+
+
+def _instance(model: type[Model], fields: list[Any], values: Iterator[Any]) -> Model | None:
+    row = [
+        field.from_db_value(value, None, connection) if hasattr(field, "from_db_value") else value
+        for field, value in zip(fields, values, strict=False)
+    ]
+    made = model.from_db(connection.alias, [field.attname for field in fields], row)
+    # An outer join that found nothing.
+    return None if made.pk is None else made
