@@ -6,9 +6,11 @@ from functools import partial
 from pathlib import Path
 from random import Random
 from statistics import median
+from typing import NamedTuple
 
 from django.db import connection, transaction
 
+from benchmarks import lists
 from benchmarks.measure import Ratio, seconds
 from benchmarks.sandbox import fresh_sandbox, peak_megabytes
 from clearing.custody import ledger
@@ -19,8 +21,8 @@ from marketops import sql
 from marketops.timekeeping import clock
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, Market
 
-TRADES, ACCOUNTS, BROKERS, ASSETS, ASSETS_EACH = 1_000_000, 50_000, 20, 100, 4
-TIMES_MAX, MEGABYTES_MAX = 20, 1024
+TRADES, ACCOUNTS, BROKERS, ASSETS, ASSETS_EACH = 4_000_000, 200_000, 20, 100, 4
+TIMES_BARE_MAX, TIMES_A_TENTH_MAX, TIMES_THE_DEMO_MAX, MEGABYTES_MAX = 15, 12, 3, 1024
 GROUPS = ASSETS // ASSETS_EACH
 SYMBOLS = [f"BN{chr(65 + number // 26)}{chr(65 + number % 26)}3" for number in range(ASSETS)]
 
@@ -56,17 +58,17 @@ def code_of(account: int) -> str:
     return f"{901 + account % BROKERS}-{account}"
 
 
-def trades() -> Iterator[tuple[object, ...]]:
+def trades(count: int, accounts: int) -> Iterator[tuple[object, ...]]:
     chance = Random(1)
     yield "instrument", "number", "price", "quantity", "buy_account", "sell_account"
-    for number in range(1, TRADES + 1):
+    for number in range(1, count + 1):
         asset = chance.randrange(ASSETS)
-        sides = chance.sample(range(asset // ASSETS_EACH, ACCOUNTS, GROUPS), 2)
+        sides = chance.sample(range(asset // ASSETS_EACH, accounts, GROUPS), 2)
         price, quantity = f"{chance.randrange(1900, 2100) / 100:.2f}", 100 * chance.randint(1, 10)
         yield SYMBOLS[asset], number, price, quantity, *map(code_of, sides)
 
 
-def populate(market: Market) -> None:
+def populate(market: Market, accounts: int) -> None:
     """Each broker's first account is opened by REST, and the others are copies of it."""
     for first in range(BROKERS):
         market.add_broker(str(901 + first), accounts=[str(first)])
@@ -79,7 +81,7 @@ def populate(market: Market) -> None:
         sql.execute(f"""
             INSERT INTO registry_account ({", ".join(columns)})
             SELECT {", ".join(varied.get(name, name) for name in columns)}
-            FROM registry_account, generate_series({BROKERS}, {ACCOUNTS - 1}, {BROKERS}) step
+            FROM registry_account, generate_series({BROKERS}, {accounts - 1}, {BROKERS}) step
             WHERE type = 'normal'
         """)
         ledger.post(
@@ -104,20 +106,27 @@ def bare(file: Path) -> float:
     return seconds(work)
 
 
-def run(scratch: Path) -> list[Ratio]:
+class Day(NamedTuple):
+    seconds: float
+    bare_seconds: float
+    megabytes: float
+    lists: dict[lists.Request, float]
+
+
+def play(scratch: Path, count: int, accounts: int, *, times_lists: bool = False) -> Day:
     file = scratch / "trades.csv"
     with file.open("w", newline="") as output:
-        csv.writer(output).writerows(trades())
-    with fresh_sandbox(scratch) as installation:
+        csv.writer(output).writerows(trades(count, accounts))
+    with fresh_sandbox(scratch) as installation, file.open("rb") as content:
         market = installation.market()
         house = market.house
         house.http.timeout = None
-        populate(market)
+        populate(market, accounts)
         baseline = median(bare(file) for _round in range(3))
         upload = partial(
             house.http.post,
             "/api/v1/imports/",
-            files={"file": (file.name, file.read_bytes())},
+            files={"file": (file.name, content)},
             headers={"Authorization": f"Bearer {house.token}"},
         )
         stages = {
@@ -126,22 +135,33 @@ def run(scratch: Path) -> list[Ratio]:
             "the day between": lambda: market.go_to(TUESDAY, "22:00"),
             "settlement": lambda: market.go_to(WEDNESDAY, "16:00"),
         }
-        taken = 0.0
+        taken, slowest = 0.0, dict[lists.Request, float]()
         for name, stage in stages.items():
             taken += (took := seconds(stage))
             print(f"{name}: {took:.1f} s", flush=True)
+            if times_lists and name in ("netting and day end", "settlement"):
+                for request, time in lists.time_all(installation).items():
+                    slowest[request] = max(time, slowest.get(request, 0))
         if sql.value(WRONG_HOLDINGS):
             raise RuntimeError("the holdings are not what the trades add up to")
         instructions, megabytes = Instruction.objects.count(), peak_megabytes(installation)
     print(
-        f"{TRADES:,} trades, {instructions:,} instructions: {taken:.1f} s; "
+        f"{count:,} trades, {instructions:,} instructions: {taken:.1f} s; "
         f"bare COPY and GROUP BY: {baseline:.2f} s"
     )
+    return Day(taken, baseline, megabytes, slowest)
+
+
+def run(scratch: Path) -> list[Ratio]:
+    usual = lists.on_the_demo(scratch)
+    tenth = play(scratch, TRADES // 10, ACCOUNTS // 10)
+    day = play(scratch, TRADES, ACCOUNTS, times_lists=True)
+    ceiling = partial(Ratio, is_ceiling=True)
     return [
-        Ratio(
-            "import to settlement against bare SQL", taken / baseline, TIMES_MAX, is_ceiling=True
-        ),
-        Ratio(
-            "megabytes in the largest process, settling", megabytes, MEGABYTES_MAX, is_ceiling=True
+        ceiling("a day against bare SQL", day.seconds / day.bare_seconds, TIMES_BARE_MAX),
+        ceiling("a day against a tenth of it", day.seconds / tenth.seconds, TIMES_A_TENTH_MAX),
+        ceiling("megabytes in the largest process, settling", day.megabytes, MEGABYTES_MAX),
+        ceiling(
+            "slowest list against the demo", lists.compare(day.lists, usual), TIMES_THE_DEMO_MAX
         ),
     ]

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
+from copy import copy, deepcopy
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property, lru_cache
@@ -24,6 +25,7 @@ WHOLE_NUMBER = re.compile(r"-?[0-9]{1,40}")
 DECIMAL_NUMBER = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,40})?")
 NAME = re.compile(r"[\w./ @+-]{1,64}")
 YEARS = range(1980, 2100)
+NESTING = (serializers.BaseSerializer, serializers.ListField, serializers.DictField)
 
 Nameable = Callable[[Actor], models.QuerySet[Any]]
 
@@ -45,6 +47,13 @@ class Input(serializers.Serializer[Any]):
         if not form.is_valid():
             raise Invalid.from_fields(form.errors)
         return dict(form.validated_data)
+
+    def get_fields(self) -> dict[str, Any]:
+        """DRF builds each field anew for every request, which only one with children needs."""
+        return {
+            name: deepcopy(field) if isinstance(field, NESTING) else copy(field)
+            for name, field in self._declared_fields.items()
+        }
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
@@ -198,15 +207,29 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
         model: type[models.Model],
         *,
         among: Nameable | None = None,
+        quickly: Callable[[Actor, str], Any] | None = None,
         **options: Any,
     ) -> None:
-        """`among` may reach past what the caller sees. Autocomplete never does."""
+        """`among` may reach past what the caller sees. Autocomplete never does.
+
+        `quickly` finds the same row by its stored name, where the ORM's time would be felt.
+        """
         options.setdefault("label", model._meta.verbose_name)
         super().__init__(**options)
         self.model = model
         self.key = public_key(model)
-        self._known: dict[str | int, Any] = {}
         self.among = among or (lambda actor: visible(model, actor))
+        self._quickly = quickly
+
+    @cached_property
+    def _known(self) -> dict[str | int, Any]:
+        return {}
+
+    def _find(self, name: str) -> Any:
+        actor = self.context["actor"]
+        if self._quickly and (stored := stored_name(self.model, name)):
+            return self._quickly(actor, stored)
+        return find(self.among(actor), name)
 
     def to_internal_value(self, data: Any) -> models.Model:
         if type(data) not in (str, int):
@@ -214,7 +237,7 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
         # A batch names the same few rows a thousand times.
         known = self._known
         if data not in known:
-            known[data] = find(self.among(self.context["actor"]), str(data))
+            known[data] = self._find(str(data))
         if known[data] is None:
             raise serializers.ValidationError(
                 _("%(kind)s %(name)s is unknown, or not yours to use.")

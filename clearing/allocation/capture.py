@@ -27,7 +27,7 @@ from clearing.registry.models import (
     SettlementMode,
 )
 from clearing.registry.rules import ACC_45
-from marketops import sql
+from marketops import frequent, sql
 from marketops.access.models import Participant, Role
 from marketops.problems import Refused
 from marketops.records import feed
@@ -142,6 +142,13 @@ CAPTURE = f"""
     {{report}}
 """
 
+INSTRUMENTS = frequent.Select(
+    """registry_instrument instrument
+    LEFT JOIN registry_instrument underlying ON underlying.id = instrument.underlying_id
+    WHERE instrument.id = ANY(%s::bigint[])""",
+    instrument=Instrument,
+    underlying=Instrument,
+)
 EACH_SIDE = {
     "trade": "trade_id",
     "allocation": "allocation_id",
@@ -211,7 +218,7 @@ def _with_fit_accounts(bench: Bench, executions: Sequence[Execution]) -> Iterato
     named = {key for each in executions for key in (each.buy_account_id, each.sell_account_id)}
     bench.directory.load(named)
     traded = {each.instrument_id for each in executions} if named - {None} else set()
-    instruments = Instrument.objects.select_related("underlying").in_bulk(traded)
+    instruments = {each.pk: each for each in INSTRUMENTS.all(sql.array(traded))}
     for execution in executions:
         row = execution._asdict()
         for side, broker in (("buy", execution.buyer_id), ("sell", execution.seller_id)):

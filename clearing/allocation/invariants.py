@@ -74,3 +74,18 @@ sql_invariant(
                              FROM custody_movement WHERE kind = 'delivery')
     """,
 )
+
+sql_invariant(
+    "statistics are the sum of their trades",
+    "the statistics of instrument {} at {} on {} differ from its trades",
+    """
+    SELECT instrument_id, venue, date FROM allocation_tradestatistic kept
+    FULL JOIN (SELECT instrument_id, venue, trade_date AS date, count(*) AS trades,
+                      sum(quantity) AS quantity, sum(amount) AS volume,
+                      min(price) AS low, max(price) AS high
+               FROM allocation_trade WHERE cancelled_at IS NULL GROUP BY 1, 2, 3) summed
+        USING (instrument_id, venue, date)
+    WHERE (kept.trades, kept.quantity, kept.volume, kept.low, kept.high)
+        IS DISTINCT FROM (summed.trades, summed.quantity, summed.volume, summed.low, summed.high)
+    """,
+)

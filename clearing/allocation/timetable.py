@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.allocation.models import SPOT, CutOff, CutOffMove, Schedule
+from clearing.allocation.models import SPOT, CutOff, Schedule
 from clearing.allocation.models.parts import Allocation
 from clearing.custody.obligations import DEBT_DELIVERY, DELIVERY
 from clearing.registry.models.accounts import GROUPING_TYPES
@@ -120,6 +120,7 @@ FLAGGED_SCHEDULES: dict[str, InstrumentKind] = {
     Schedule.STOCK_FUTURE: InstrumentKind.FUTURE,
 }
 
+MOVES = "SELECT cut_off, date, at FROM allocation_cutoffmove WHERE date IN (%s, %s) ORDER BY id"
 # SQL for a statement that is given `Timetables.parameters`.
 SQL_TERMS = """
     json_to_recordset(%(terms)s) AS terms (trade_date date, schedule text, settles date,
@@ -154,8 +155,8 @@ class Timetable:
         )
         self.values = values_on(trade_date)
         self.general, self.master = self.minutes(GENERAL), self.minutes(MASTER)
-        moves = CutOffMove.objects.filter(date__in=[self.date, self.next_day]).order_by("pk")
-        moved = {(move.cut_off, move.date): move.at for move in moves}
+        moves = sql.rows(MOVES, [self.date, self.next_day])
+        moved = {(cut_off, day): at for cut_off, day, at in moves}
         self.at: dict[CutOff, datetime] = {}
         for cut_off, parameter in CUT_OFFS.items():
             day = self.next_day if cut_off in ON_THE_NEXT_DAY else self.date

@@ -3,15 +3,43 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
-from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from clearing.registry import rules
-from clearing.registry.models.accounts import Account, AccountStatus, AccountType
-from clearing.registry.models.links import Link, LinkStatus, LinkType
-from marketops import sql
+from clearing.registry.models.accounts import Account, AccountStatus, AccountType, Investor
+from clearing.registry.models.links import LinkType
+from marketops import frequent, sql
+from marketops.access.models import Participant
 from marketops.problems import Refused
 from marketops.rules import Rule
+
+# A master may have thousands of accounts, so its links are found from their end.
+LINKS = """
+    SELECT type, from_account_id, to_account_id FROM registry_link
+    WHERE status = 'active'
+      AND (type = 'master' AND to_account_id = ANY(%(accounts)s::bigint[])
+           OR type <> 'master' AND from_account_id = ANY(%(accounts)s::bigint[]))
+    ORDER BY principal DESC, id
+"""
+
+
+def _accounts_where(condition: str) -> frequent.Select:
+    return frequent.Select(
+        f"""registry_account account
+        JOIN access_participant participant ON participant.id = participant_id
+        LEFT JOIN registry_investor investor ON investor.id = investor_id
+        LEFT JOIN registry_investor undisclosed_investor
+            ON undisclosed_investor.id = undisclosed_investor_id
+        WHERE {condition}""",
+        account=Account,
+        participant=Participant,
+        investor=Investor,
+        undisclosed_investor=Investor,
+    )
+
+
+BY_IDS = _accounts_where("account.id = ANY(%s::bigint[])")
+BY_CODES = _accounts_where("account.code = ANY(%s)")
 
 
 class Directory:
@@ -24,12 +52,12 @@ class Directory:
 
     def load(self, ids: Iterable[int | None]) -> None:
         if missing := {key for key in ids if key and key not in self._accounts}:
-            self._add(Account.objects.filter(pk__in=sql.among(missing)))
+            self._add(BY_IDS.all(sql.array(missing)))
 
     def load_codes(self, codes: Iterable[str]) -> None:
         if missing := set(codes) - self._by_code.keys():
             self._by_code |= dict.fromkeys(missing)
-            self._add(Account.objects.filter(code__in=missing))
+            self._add(BY_CODES.all(list(missing)))
 
     def __getitem__(self, key: int) -> Account:
         if key not in self._accounts:
@@ -66,20 +94,11 @@ class Directory:
             ).pk
         return self[self._errors[participant_id]]
 
-    def _add(self, rows: QuerySet[Account]) -> None:
-        related = rows.select_related("participant", "investor", "undisclosed_investor")
-        fresh = {account.pk: account for account in related if account.pk not in self._accounts}
+    def _add(self, accounts: list[Account]) -> None:
+        fresh = {account.pk: account for account in accounts if account.pk not in self._accounts}
         self._accounts |= fresh
         self._by_code |= {account.code: account for account in fresh.values()}
-        # A master may have thousands of accounts, so its links are found from their end.
-        is_master, among = Q(type=LinkType.MASTER), sql.among(fresh)
-        links = Link.objects.filter(
-            (is_master & Q(to_account__in=among)) | (~is_master & Q(from_account__in=among)),
-            status=LinkStatus.ACTIVE,
-        )
-        for kind, start, end in links.order_by("-principal", "pk").values_list(
-            "type", "from_account", "to_account"
-        ):
+        for kind, start, end in sql.rows(LINKS, {"accounts": sql.array(fresh)}):
             if kind == LinkType.MASTER:
                 self._masters[end].add(start)
             else:

@@ -12,6 +12,7 @@ from django.utils.text import capfirst
 from rest_framework import serializers
 from unfold.admin import ModelAdmin
 from unfold.decorators import action
+from unfold.paginator import InfinitePaginator
 
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import User
@@ -33,6 +34,8 @@ class ReadOnlyAdmin(ModelAdmin):  # type: ignore[misc]
     actions = None
     ordering = ["-pk"]
     show_full_result_count = False
+    # Counting millions of rows would take far longer than showing a page of them.
+    paginator = InfinitePaginator
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False

@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation import fitness
 from clearing.allocation.models import Allocation
 from clearing.registry.models import TRANSITORY_TYPES, Account, Instrument, InstrumentKind
+from marketops import frequent
 from marketops.access.models import Participant, Role
 from marketops.problems import Refused
 from marketops.timekeeping import clock
@@ -17,6 +18,10 @@ from matching.bovespa import rules
 from matching.bovespa.models import RelatedPerson
 from matching.models import LIVE, Listing, Order, Venue
 from matching.rulebooks import OrderChecks
+
+LISTED = frequent.rows(
+    lambda: Listing.objects.filter(venue=Venue.BOVESPA).values_list("instrument")
+)
 
 
 class Relations:
@@ -36,7 +41,7 @@ class Relations:
 
     @cached_property
     def _listed(self) -> set[int]:
-        return set(Listing.objects.filter(venue=Venue.BOVESPA).values_list("instrument", flat=True))
+        return {instrument for (instrument,) in LISTED()}
 
     @cached_property
     def _brokers(self) -> dict[str | None, int]:

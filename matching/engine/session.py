@@ -118,6 +118,11 @@ class Session:
         auction = stored.get("auction") and Auction(**stored["auction"])
         return cls(**{**stored, "terms": Terms(**stored.get("terms", {})), "auction": auction})
 
+    def as_json(self) -> dict[str, Any]:
+        """It shares the session's lists, since `asdict` would take longer than most batches."""
+        auction = self.auction and _fields_of(self.auction)
+        return {**_fields_of(self), "terms": _fields_of(self.terms), "auction": auction}
+
     @property
     def phase(self) -> str:
         return self.schedule[self.step - 1][1] if self.step else CLOSED
@@ -184,3 +189,7 @@ class Session:
         self.a3_centre = self.interval_value // self.interval_quantity if is_recent else 0
         self.interval_end = (self.time // length + 1) * length
         self.interval_value = self.interval_quantity = 0
+
+
+def _fields_of(record: Any) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in record.__dataclass_fields__}

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from marketops import sql
+from marketops import frequent, sql
 from marketops.timekeeping import clock
 from matching import units
 from matching.engine import orders as engine
@@ -28,11 +28,14 @@ COVERED = """
 """
 
 
+_any_protection = frequent.least(MarketProtection.objects.all, "pk")
+
+
 class Watch:
     """The protections that cover the books of one batch."""
 
     def __init__(self, listing_ids: Collection[int]) -> None:
-        covered = sql.rows(COVERED) if MarketProtection.objects.exists() else []
+        covered = sql.rows(COVERED) if _any_protection() else []
         concerned = {key for key, listing, _delta in covered if listing in listing_ids}
         self.books_of: dict[int, list[int]] = defaultdict(list)
         self._deltas: dict[int, int] = {}

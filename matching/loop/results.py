@@ -1,13 +1,12 @@
 """Storing what the engine did, a few set-based statements for a whole batch."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import asdict
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
 from clearing.allocation.capture import Execution, capture
 from clearing.allocation.models import Access, Trade
-from marketops import sql
+from marketops import frequent, sql
 from marketops.records import feed
 from marketops.timekeeping import clock
 from matching import units
@@ -74,6 +73,13 @@ UPDATE_LISTINGS = """
         phase text, reference numeric, debut boolean, due_at timestamptz, engine_state jsonb)
     WHERE listing.id = book.id
 """
+
+
+SPONSORED = frequent.rows(
+    lambda: TradingConnection.objects.filter(means=Means.SPONSORED).values_list(
+        "connection", "co_located"
+    )
+)
 
 
 class Stamp(NamedTuple):
@@ -150,12 +156,9 @@ def _changed_orders(source: OpenBook) -> Iterator[dict[str, Any]]:
 
 def _direct_access() -> dict[int | None, str]:
     """By connection, for those that are in an investor's hands."""
-    sponsored = TradingConnection.objects.filter(means=Means.SPONSORED).values_list(
-        "connection", "co_located"
-    )
     return {
         key: Access.CO_LOCATION if is_co_located else Access.DIRECT
-        for key, is_co_located in sponsored
+        for key, is_co_located in SPONSORED()
     }
 
 
@@ -207,5 +210,5 @@ def _listing(source: OpenBook) -> dict[str, Any]:
         "debut": bool(session.first_trade and session.first_trade[0] == "debut"),
         "last_price": units.optional_price(session.last_price),
         "due_at": units.optional_instant(source.book.due_at),
-        "engine_state": asdict(session),
+        "engine_state": session.as_json(),
     }

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation.queries import position
 from clearing.corporate.rules.loans import LND_103
 from clearing.registry.models import Instrument
+from marketops import frequent, sql
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
 from marketops.problems import Refused, Throttled
@@ -23,6 +24,12 @@ from matching.models.controls import (
 from matching.rules import connections as rules
 
 QUEUE_SECONDS_MAX = 60
+SETTINGS = frequent.Select(
+    "matching_tradingconnection settings WHERE connection_id = %s", settings=TradingConnection
+)
+COUNT_MESSAGES = """
+    UPDATE matching_tradingconnection SET second = %s, messages = %s, cancel_at = %s WHERE id = %s
+"""
 # The professionals who may answer for an order, for each means that needs one.
 PROFESSIONALS_OF = {
     Means.DESK: [ProfessionalKind.OPERATOR],
@@ -34,7 +41,9 @@ PROFESSIONALS_OF = {
 
 def settings_of(connection: Connection) -> TradingConnection:
     """The caller holds the participant's order-entry lock."""
-    settings, _created = TradingConnection.objects.get_or_create(connection=connection)
+    settings: TradingConnection = SETTINGS.first(connection.pk) or TradingConnection.objects.create(
+        connection=connection
+    )
     settings.connection = connection
     return settings
 
@@ -77,9 +86,11 @@ class Gate:
         return datetime.fromtimestamp(sender.second, UTC) if sender.second > self._second else None
 
     def store(self) -> None:
-        if self._sender:
-            keep_alive(self._sender, self._wall)
-            self._sender.save(update_fields=["second", "messages", "cancel_at"])
+        if sender := self._sender:
+            keep_alive(sender, self._wall)
+            sql.execute(
+                COUNT_MESSAGES, [sender.second, sender.messages, sender.cancel_at, sender.pk]
+            )
 
     def check_change(self, *, is_cross: bool = False) -> None:
         """Whatever is not a cancellation."""

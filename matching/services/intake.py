@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation import capture
 from clearing.allocation.models import Side
 from clearing.registry.models import Account, AccountType, Instrument, InstrumentKind
-from marketops import locks, sql
+from marketops import frequent, locks, sql
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
 from marketops.inputs import quoted
@@ -42,6 +42,14 @@ EXISTING = """
         SELECT * FROM matching_order
         WHERE participant_id = %s AND client_order_id = name LIMIT 1) used
 """
+LIMITS = frequent.Select(
+    """matching_clientlimit own JOIN registry_account account ON account.id = account_id
+    WHERE account.participant_id = %s""",
+    own=ClientLimit,
+)
+HOLDERS = frequent.rows(
+    lambda: ControllingHolder.objects.filter(in_control=True).values_list("instrument", "investor")
+)
 NOT_FOR_THE_ENGINE = frozenset(
     {"client_order_id", "instrument", "side", "professional", "reset_protection"}
 )
@@ -226,8 +234,7 @@ class Intake:
 
     @cached_property
     def _limits(self) -> dict[int, ClientLimit]:
-        limits = ClientLimit.objects.filter(account__participant=self.participant_id)
-        return {limit.account_id: limit for limit in limits}
+        return {limit.account_id: limit for limit in LIMITS.all(self.participant_id)}
 
     @cached_property
     def _capture_id(self) -> int:
@@ -235,12 +242,12 @@ class Intake:
 
     @cached_property
     def _holders(self) -> set[tuple[int, int]]:
-        return set(
-            ControllingHolder.objects.filter(in_control=True).values_list("instrument", "investor")
-        )
+        return set(HOLDERS())
 
     def _existing(self, names: Collection[str]) -> dict[str, Known]:
         found = sql.rows(EXISTING, [sql.records(names), self.participant_id])
+        if not found:
+            return {}
         instruments = Instrument.objects.select_related("listing").defer("listing__engine_state")
         by_id = instruments.in_bulk({row[-1] for row in found})
         return {

@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from clearing.allocation.models import Side
 from clearing.registry.models import Account, Instrument
+from marketops import frequent
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
 from marketops.inputs import (
@@ -23,7 +24,7 @@ from marketops.inputs import (
     read_or_problem,
 )
 from marketops.problems import Invalid, Problem
-from matching.models import CommandKind, OrderType, TimeInForce
+from matching.models import CommandKind, Listing, OrderType, TimeInForce
 from matching.models.controls import Professional
 from matching.models.orders import StpMode
 
@@ -73,6 +74,19 @@ def listed(actor: Actor) -> QuerySet[Instrument]:
     )
 
 
+LISTED = frequent.Select(
+    """registry_instrument instrument JOIN matching_listing listing ON instrument.id = instrument_id
+    WHERE symbol = %s ORDER BY live DESC LIMIT 1""",
+    without=("engine_state",),
+    instrument=Instrument,
+    listing=Listing,
+)
+ACCOUNT = frequent.Select(
+    "registry_account account WHERE code = %s AND participant_id = coalesce(%s, participant_id)",
+    account=Account,
+)
+
+
 class OrderName(Input):
     client_order_id = Text(
         max_length=64, label=_("client order id"), help_text=_("Yours to choose, and used once.")
@@ -82,7 +96,12 @@ class OrderName(Input):
 class Origin(OrderName):
     house_only = ("connection",)
 
-    instrument = Reference(Instrument, among=listed, label=_("listed instrument"))
+    instrument = Reference(
+        Instrument,
+        among=listed,
+        quickly=lambda actor, symbol: LISTED.first(symbol),
+        label=_("listed instrument"),
+    )
     professional = Reference(Professional, among=own_professionals, required=False)
     connection = Reference(
         Connection,
@@ -110,6 +129,7 @@ class OrderInput(Origin):
     account = Reference(
         Account,
         among=own_accounts,
+        quickly=lambda actor, code: ACCOUNT.first(code, actor.participant_id),
         required=False,
         help_text=_("Left out, its trades wait in the capture account."),
     )

@@ -7,17 +7,33 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation import capture
-from marketops import sql
+from clearing.registry.models import Account, Instrument
+from marketops import frequent, sql
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Connection, Participant, Role
 from marketops.operations import Outcome, Ticket, operation
 from marketops.problems import Forbidden, Problem
 from matching import journal
-from matching.models import Command, CommandKind, Order
+from matching.models import CommandKind, Order
 from matching.models.orders import LIVE
 from matching.refusals import as_problem
 from matching.services.intake import Intake
 from matching.services.order_inputs import AmendmentInput, BatchInput, CancellationInput, OrderInput
+
+FATES = """
+    SELECT id, order_id, refusal::text, sequence IS NULL
+    FROM matching_command WHERE id = ANY(%s::bigint[])
+"""
+ORDER = frequent.Select(
+    """matching_order stored
+    JOIN access_participant participant ON participant.id = stored.participant_id
+    JOIN registry_instrument instrument ON instrument.id = instrument_id
+    LEFT JOIN registry_account account ON account.id = account_id WHERE stored.id = %s""",
+    stored=Order,
+    participant=Participant,
+    instrument=Instrument,
+    account=Account,
+)
 
 
 def brokers(actor: Actor) -> bool:
@@ -48,12 +64,10 @@ def _is_live(order: Order, actor: Actor) -> bool:
 
 def _order_after(command_id: int) -> Outcome:
     journal.wait_for([command_id])
-    command = Command.objects.select_related(
-        "order__participant", "order__instrument", "order__account"
-    ).get(pk=command_id)
-    if command.refusal:
-        raise as_problem(command.refusal)
-    return Outcome(command.order, pending=command.sequence is None)
+    ((_key, order_id, refusal, is_pending),) = sql.rows(FATES, [sql.array([command_id])])
+    if refusal:
+        raise as_problem(json.loads(refusal))
+    return Outcome(ORDER.first(order_id), pending=is_pending)
 
 
 @operation(
@@ -119,11 +133,7 @@ def _results_after(entries: list[int | dict[str, Any]]) -> Outcome:
     """For each command, its order's id or its problem."""
     ids = [entry for entry in entries if isinstance(entry, int)]
     journal.wait_for(ids)
-    rows = sql.rows(
-        "SELECT id, order_id, refusal::text, sequence IS NULL FROM matching_command WHERE id = "
-        "ANY(%s::bigint[])",
-        [sql.array(ids)],
-    )
+    rows = sql.rows(FATES, [sql.array(ids)])
     results = {
         key: as_problem(json.loads(refusal)).as_json() if refusal else order
         for key, order, refusal, _pending in rows

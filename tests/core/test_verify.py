@@ -7,6 +7,7 @@ from marketops import sql
 from tests.support.market import WEDNESDAY
 
 REPLAY = "replaying the journal gives the same trades and books"
+STATISTICS = "statistics are the sum of their trades"
 
 
 @pytest.mark.parametrize(
@@ -20,7 +21,8 @@ REPLAY = "replaying the journal gives the same trades and books"
             "UPDATE custody_cashbalance SET amount = 0",
             ["cash balances are the sum of their entries"],
         ),
-        ("UPDATE allocation_trade SET price = 10.01", [REPLAY]),
+        ("UPDATE allocation_trade SET price = 10.01", [STATISTICS, REPLAY]),
+        ("DELETE FROM allocation_tradesubtotal", [STATISTICS]),
         ("UPDATE matching_order SET quantity = 900 WHERE status = 'open'", [REPLAY]),
         (
             "UPDATE matching_order SET filled_quantity = 0 WHERE status = 'filled'",

@@ -1,9 +1,7 @@
 """The demo's market, built in this process: real records of most resources."""
 
 import json
-import random
 from datetime import date
-from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest import mock
@@ -17,10 +15,11 @@ from marketops.access.actors import COMMAND_LINE
 from marketops.api.resources import RESOURCES
 from marketops.demo import cast
 from marketops.demo import market as demo
+from marketops.records import feed
 from marketops.runtime.folder import DataFolder
 from marketops.timekeeping import clock
 from tests.support.callers import Caller
-from tests.support.market import FRIDAY, MONDAY, THURSDAY, Market
+from tests.support.market import FRIDAY, THURSDAY, Market
 
 
 class QuietDemo(demo.Market):
@@ -50,8 +49,7 @@ class Showroom(Market):
             tokens = QuietDemo("http://localhost", DataFolder(Path(folder))).credentials.tokens
         super().__init__(Caller(tokens["supervisor"]), Caller)
         self.brokers = {broker.code: Caller(tokens[broker.code]) for broker in cast.BROKERS}
-        with mock.patch("builtins.id", id):
-            self._add_the_rarer_records()
+        self._add_the_rarer_records()
         self.settle()
 
     def _add_the_rarer_records(self):
@@ -60,40 +58,36 @@ class Showroom(Market):
         lot = {**account, "asset": "CAJU3", "quantity": 100}
         call = {**account, "instrument": house.rows("instruments/", kind="option")[0]["symbol"]}
         (desk,) = ours.rows("connections/", name="desk")
-        forward = ours.rows("positions/", kind="forward")[0]
-        house.post("instruments/", symbol="RENDA11", kind="etf")
+        forward = self["902"].rows("positions/", kind="forward")[0]
         for caller, route, body in [
             (ours, "withdrawals/", lot),
             (ours, "movements/", {**lot, "to_carteira": "2390-6"}),
             (ours, "exercise-blocks/", {**call, "quantity": 100}),
-            (ours, "expiry-instructions/", {**call, "quantity": 100, "action": "abstain"}),
-            (self["902"], "forward-settlements/", {"position": self["902"].rows("positions/", kind="forward")[0]["id"], "timing": "one_day"}),
+            (self["902"], "forward-settlements/", {"position": forward["id"], "timing": "one_day"}),
             (self["904"], "member-changes/", {"clearing_member": "902", "first_day": "2026-03-20"}),
-            (ours, "loan-changes/", {"loan": 1, "account": "901-1002"}),
-            (ours, "loan-cancellations/", {"loan": 7, **why}),
-            (ours, "intermediations/", {**account, "loans": [1]}),
+            (ours, "loan-changes/", {"loan": 2, "carteira": "2906-8"}),
             (house, "lending-bans/", {"participant": "904", **why}),
             (ours, "lending-access/", {"connection": desk["id"], **account}),
-            (ours, "etf-lots/", {**lot, "asset": "RENDA11", "acquired_on": MONDAY, "price": "10"}),
             (ours, "statement-choices/", {"investor": fund, "medium": "electronic"}),
             (house, "late-answers/", {"participant": "901", "settlement_date": FRIDAY, **why}),
             (ours, "cyclic-opt-outs/", why),
             (house, "special-accounts/", account),
             (ours, "restrictions/", account),
-            (self["902"], "buy-in-cancellations/", {"buy_in": 1}),
             (house, "access-measures/", {"participant": "903", "kind": "emergency", **why}),
             (house, "group-members/", {"investor": fund}),
         ]:
-            try: caller.post(route, **body)
-            except Exception as e: print("RARE", route, e)
-        for args in [((b"%PDF-1.4 a contract", "transfer-documents/", "contract.pdf"), {"transfer": 2}), ((b"allocation,account,quantity\n1,1001,100", "allocation-files/"), {"dry_run": True})]:
-            try: ours.upload(*args[0], **args[1])
-            except Exception as e: print("RARE", args, e)
+            caller.post(route, **body)
+        ours.upload(b"%PDF-1.4 a contract", "transfer-documents/", "contract.pdf", transfer=2)
+        ours.upload(b"allocation,account,quantity\n1,1001,100", "allocation-files/", dry_run=True)
+
+    def rows_of(self, resource):
+        return list(resource.rows(COMMAND_LINE).order_by("-pk")[:20])
 
     def settle(self):
         """Brings lazy rows up to date, so that a later read writes nothing."""
         for resource in RESOURCES.values():
             resource.rows(COMMAND_LINE).exists()
+        feed.number_committed()
         connection.check_constraints()
 
     def _answer(self, request):

@@ -23,6 +23,7 @@ from clearing.allocation.models.parts import (
     FileStatus,
     Schedule,
 )
+from clearing.allocation.models.statistics import TradeStatistic
 from clearing.allocation.models.trades import (
     CORRECTION_VENUE,
     EXERCISE_VENUE,
@@ -31,7 +32,6 @@ from clearing.allocation.models.trades import (
     OUTSIDE_VENUE,
     Side,
     Trade,
-    TradeStatistic,
 )
 
 __all__ = [

@@ -1,8 +1,8 @@
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
+from clearing.allocation.models import statistics
 from clearing.registry.models import Instrument
 from marketops.access.models import Participant
 from marketops.columns import AMOUNT, PRICE, UNCHECKED, never_deleted
@@ -89,33 +89,7 @@ class Trade(models.Model):
                 name="trade_sell_order",
             ),
         ]
-        triggers = never_deleted()
+        triggers = [*never_deleted(), *statistics.TRIGGERS]
 
     def __str__(self) -> str:
         return f"#{self.pk}"
-
-
-class TradeStatistic(models.Model):
-    """A day's trades in one instrument at one venue, summed by a database view."""
-
-    instrument = models.ForeignKey(
-        Instrument, models.DO_NOTHING, related_name="+", verbose_name=_("instrument")
-    )
-    venue = models.CharField(_("venue"), max_length=10)
-    date = models.DateField(_("date"))
-    open = models.DecimalField(pgettext_lazy("price", "open"), **PRICE)
-    high = models.DecimalField(_("high"), **PRICE)
-    low = models.DecimalField(_("low"), **PRICE)
-    close = models.DecimalField(_("last"), **PRICE)
-    average = models.DecimalField(_("average"), **PRICE)
-    trades = models.BigIntegerField(_("trades"))
-    quantity = models.BigIntegerField(_("quantity"))
-    volume = models.DecimalField(_("volume"), **AMOUNT)
-
-    class Meta:
-        managed = False
-        verbose_name = _("day's statistics")
-        verbose_name_plural = _("statistics")
-
-    def __str__(self) -> str:
-        return f"{self.instrument} {self.date}"

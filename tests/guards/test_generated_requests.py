@@ -1,0 +1,100 @@
+"""Schemathesis makes requests from our OpenAPI document, valid and not. None may crash."""
+
+import json
+from contextlib import suppress
+from functools import cache
+from random import Random
+
+import hypothesis
+import pytest
+import requests
+import schemathesis
+from django.test import Client
+from hypothesis.errors import Unsatisfiable
+
+from tests.guards.fuzzing import EFFORT, SEED, trial
+from tests.support.openapi import document
+from tests.support.outsider import example
+from tests.support.routes import routes
+
+CASES = 3 * EFFORT
+
+
+@cache
+def schema():
+    return schemathesis.openapi.from_dict(document())
+
+
+def generated(operation, mode):
+    cases = []
+
+    @hypothesis.seed(SEED)
+    @hypothesis.settings(
+        max_examples=CASES,
+        database=None,
+        deadline=None,
+        phases=[hypothesis.Phase.generate],
+        suppress_health_check=list(hypothesis.HealthCheck),
+    )
+    @hypothesis.given(operation.as_strategy(mode))
+    def collect(case):
+        cases.append(case)
+
+    # A route without parameters has no invalid request.
+    with suppress(Unsatisfiable, schemathesis.core.control.SkipTest):
+        collect()
+    return cases
+
+
+def prepared(case):
+    kwargs = case.as_transport_kwargs(base_url="http://localhost")
+    return requests.Request(**kwargs).prepare()
+
+
+def requests_for(route, method, showroom, chance):
+    """Each as it was generated, and again among real records, so that it gets past the lookups."""
+    path = "/" + route.pattern.replace("<str:", "<").replace("<slug:", "<").replace("<int:", "<")
+    operation = schema()[path.replace("<", "{").replace(">", "}")][method]
+    rows = showroom.rows_of(route.resource) if route.names_a_record else []
+    real = [body for address, body in showroom.writes if f"api/v1/{address}" == route.pattern]
+    for mode in schemathesis.GenerationMode:
+        for case in generated(operation, mode):
+            request = prepared(case)
+            kind = request.headers.get("Content-Type", "")
+            yield request.path_url, request.body or b"", kind
+            address = route.address(chance.choice(rows) if rows else None)
+            if isinstance(case.body, dict) and kind == "application/json":
+                usual = chance.choice(real or [example(route, method)])
+                for name in chance.sample(sorted(case.body), min(len(case.body), 2)):
+                    yield address, json.dumps(usual | {name: case.body[name]}), kind
+            elif rows:
+                yield address + "".join(request.path_url.partition("?")[1:]), b"", kind
+
+
+@pytest.mark.parametrize("reading", [True, False], ids=["reads", "writes"])
+def test_no_generated_request_crashes_or_hangs(showroom, reading):
+    table = [
+        (route, method)
+        for route in routes()
+        for method in route.methods
+        if route.pattern.startswith("api/v1/")
+        and route.pattern != "api/v1/schema/"
+        and (method == "GET") == reading
+    ]
+    chance, statuses, crashes = Random(SEED), [], []
+    for route, method in table:
+        for address, body, kind in requests_for(route, method, showroom, chance):
+            token = chance.choice([showroom.house, showroom["901"]]).token
+            client = Client(headers={"Authorization": f"Bearer {token}"})
+            try:
+                with trial():
+                    answer = client.generic(method, address, body, kind)
+                    answer.getvalue()
+                statuses.append(answer.status_code)
+                assert answer.status_code < 500
+            except Exception as error:
+                crashes.append(f"{error!r:.300} on {address:.300} {body!r:.500}")
+
+    assert not crashes, "\n".join(crashes)
+    assert min(statuses) < 300
+    assert 400 in statuses
