@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test soak check bench messages pins
+SYSTEM_TESTS := tests/system tests/guards tests/soak
+
+.PHONY: demo test test-system soak check bench messages pins
 
 demo: .venv/installed
 	@exec $(BIN)/marketops demo $(if $(PORT),--port $(PORT))
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(SYSTEM_TESTS:%=--ignore %) $(ARGS)
+
+test-system: .venv/installed
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(SYSTEM_TESTS) $(ARGS)
 
 soak: .venv/installed
 	MARKETOPS_SOAK_KILLS=200 $(BIN)/pytest --capture=no tests/soak/test_kills.py $(ARGS)

@@ -34,6 +34,7 @@ from clearing.lending.services import (
     changes,
     intermediations,
     offers,
+    open_offers,
     reference,
     renewals,
     returns,
@@ -100,8 +101,8 @@ loan_offers = Resource(
     annotated=[f"shown_{name}" for name in MASKED],
     rereads=True,
     create=offers.offer_enter,
-    update=offers.offer_amend,
-    actions=[offers.offer_take, carrying.party_approve, reject, offers.offer_cancel],
+    update=open_offers.offer_amend,
+    actions=[open_offers.offer_take, carrying.party_approve, reject, open_offers.offer_cancel],
     **WAITS,
 )
 

@@ -1,0 +1,163 @@
+"""Amending, cancelling and taking an offer."""
+
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from clearing.lending import (
+    backing,
+    crossing,
+    dealing,
+    eligibility,
+    modalities,
+    offering,
+    parties,
+)
+from clearing.lending.models import (
+    LoanOffer,
+    LoanSide,
+    OfferStatus,
+)
+from clearing.lending.rules import deals as deal_rules
+from clearing.lending.rules import offers as rules
+from clearing.lending.services.offer_inputs import OfferAmendmentInput, TakingInput
+from clearing.lending.services.offers import OFFERS_CLOSE, check_access
+from clearing.positions.inputs import CARRIERS
+from clearing.registry.models import Account
+from marketops.access.actors import Actor
+from marketops.approvals import procedures
+from marketops.approvals import services as answers
+from marketops.approvals.models import Status
+from marketops.operations import operation
+from marketops.parameters import cut_offs
+from marketops.problems import Refused
+from marketops.rules import Rule
+
+
+def _is_own(offer: LoanOffer, actor: Actor) -> bool:
+    return actor.acts_for(offer.party.executor_id)
+
+
+def _check_own(offer: LoanOffer, actor: Actor) -> None:
+    if not _is_own(offer, actor):
+        raise Refused(rules.LND_21, _("This offer is another participant's."))
+    check_access(actor, offer.modality, offer.party.named_account, "may_amend")
+
+
+def _check_open(offer: LoanOffer, rule: Rule) -> None:
+    if offer.status != OfferStatus.OPEN:
+        raise Refused(
+            rule, _("This offer is not open: %(status)s.") % {"status": offer.get_status_display()}
+        )
+
+
+def _is_amendable(offer: LoanOffer) -> bool:
+    return (
+        modalities.of(offer).is_electronic
+        and offer.status == OfferStatus.OPEN
+        and offer.open_quantity == offer.quantity
+    )
+
+
+@operation(
+    "loan_offer.amend",
+    _("Amend"),
+    allowed=CARRIERS,
+    input=OfferAmendmentInput,
+    target="offer",
+    offered=lambda offer, actor: _is_amendable(offer) and _is_own(offer, actor),
+    order_entry=True,
+)
+def offer_amend(
+    *,
+    actor: Actor,
+    now: datetime,
+    offer: LoanOffer,
+    quantity: int | None = None,
+    rate: Decimal | None = None,
+) -> LoanOffer:
+    """A lower quantity keeps its time; a new rate does not."""
+    _check_own(offer, actor)
+    cut_offs.check(now, OFFERS_CLOSE, deal_rules.LND_34)
+    quantity, rate = quantity or offer.quantity, rate or offer.rate
+    if not _is_amendable(offer):
+        raise Refused(
+            rules.LND_19, _("Only an open electronic offer that was never hit can be amended.")
+        )
+    if quantity > offer.quantity:
+        raise Refused(rules.LND_19, _("The quantity can only be reduced."), field="quantity")
+    eligibility.check_asset(offer.asset, modalities.of(offer), rate)
+    backing.give_back(now, offer.party, offer.asset, offer.quantity - quantity)
+    if rate != offer.rate:
+        offer.ranked_at, offer.sequence = now, offering.next_sequence()
+    offer.quantity, offer.open_quantity, offer.rate = quantity, quantity, rate
+    offering.set_status(offer, OfferStatus.OPEN, now, "amended")
+    crossing.match(now, offer.asset_id, offer.modality)
+    return offer
+
+
+@operation(
+    "loan_offer.cancel",
+    _("Cancel"),
+    allowed=CARRIERS,
+    input=answers.AnswerInput,
+    target="offer",
+    offered=lambda offer, actor: (
+        offer.status in (OfferStatus.PENDING, OfferStatus.OPEN) and _is_own(offer, actor)
+    ),
+    order_entry=True,
+)
+def offer_cancel(*, actor: Actor, now: datetime, offer: LoanOffer, reason: str) -> LoanOffer:
+    """What is still open ends, and its assets go back to their carteira."""
+    _check_own(offer, actor)
+    if offer.status == OfferStatus.PENDING:
+        procedures.close(procedures.lock(offer)[0], offer, Status.CANCELLED, now)
+        return offer
+    cut_offs.check_limit(now, offer.expires_at, deal_rules.LND_35)
+    _check_open(offer, rules.LND_21)
+    offering.close(offer, OfferStatus.CANCELLED, now)
+    return offer
+
+
+def _may_take(offer: LoanOffer, actor: Actor) -> bool:
+    return offer.status == OfferStatus.OPEN and (
+        offer.counterparty_id is None or actor.acts_for(offer.counterparty_id)
+    )
+
+
+@operation(
+    "loan_offer.take",
+    _("Take"),
+    allowed=CARRIERS,
+    input=TakingInput,
+    target="offer",
+    offered=_may_take,
+    order_entry=True,
+)
+def offer_take(
+    *,
+    actor: Actor,
+    now: datetime,
+    offer: LoanOffer,
+    account: Account,
+    quantity: int | None = None,
+    **custody: Any,
+) -> LoanOffer:
+    """Hits or confirms it. The answer lists the `deals` and `loans` that you may see."""
+    check_access(actor, offer.modality, account, "may_enter")
+    _check_open(offer, rules.LND_11 if offer.status == OfferStatus.EXPIRED else rules.LND_23)
+    if offer.counterparty_id not in (None, account.participant_id):
+        raise Refused(
+            rules.LND_9, _("This offer is addressed to another participant."), field="account"
+        )
+    if (quantity or 0) > offer.open_quantity:
+        raise Refused(
+            rules.LND_23,
+            _("Only %(open)d are open.") % {"open": offer.open_quantity},
+            field="quantity",
+        )
+    taker = parties.make(offer, LoanSide(offer.side).other, account, **custody)
+    dealing.strike(actor, now, offer, taker, quantity or offer.open_quantity)
+    return offer
