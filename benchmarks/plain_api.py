@@ -1,13 +1,14 @@
 """An authenticated DRF insert of one row, behind the product's own middleware and web server."""
 
+from marketops.wsgi import application  # First, since it sets Django up.
+
+# isort: split
 from django.conf import settings
 from django.urls import path
 from rest_framework.generics import CreateAPIView
 from rest_framework.serializers import ModelSerializer
 
-from marketops.wsgi import application
-
-from benchmarks.baseline import Note  # isort: skip - it needs the set-up that `wsgi` does
+from benchmarks.baseline import Note
 
 __all__ = ["application"]
 

@@ -91,7 +91,8 @@ def tour(username, language, root):
         statements = Counter()
 
         def count(execute, statement, *arguments):
-            statements[statement] += 1
+            # A page opens a transaction only to catch up with the market, which keeps moving.
+            statements[statement] += not connection.in_atomic_block
             return execute(statement, *arguments)
 
         with connection.execute_wrapper(count):
