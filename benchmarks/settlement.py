@@ -22,7 +22,9 @@ from marketops.timekeeping import clock
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, Market
 
 TRADES, ACCOUNTS, BROKERS, ASSETS, ASSETS_EACH = 4_000_000, 200_000, 20, 100, 4
-TIMES_BARE_MAX, TIMES_A_TENTH_MAX, TIMES_THE_DEMO_MAX, MEGABYTES_MAX = 15, 12, 3, 1024
+TIMES_BARE_MAX, TIMES_A_TENTH_MAX, MEGABYTES_MAX = 15, 12, 1024
+# Its rows lie at neither end of a table, so neither order of a list flatters it.
+MIDDLE_BROKER = str(901 + BROKERS // 2)
 GROUPS = ASSETS // ASSETS_EACH
 SYMBOLS = [f"BN{chr(65 + number // 26)}{chr(65 + number % 26)}3" for number in range(ASSETS)]
 
@@ -140,7 +142,7 @@ def play(scratch: Path, count: int, accounts: int, *, times_lists: bool = False)
             taken += (took := seconds(stage))
             print(f"{name}: {took:.1f} s", flush=True)
             if times_lists and name in ("netting and day end", "settlement"):
-                for request, time in lists.time_all(installation).items():
+                for request, time in lists.time_all(installation, MIDDLE_BROKER).items():
                     slowest[request] = max(time, slowest.get(request, 0))
         if sql.value(WRONG_HOLDINGS):
             raise RuntimeError("the holdings are not what the trades add up to")
@@ -162,6 +164,8 @@ def run(scratch: Path) -> list[Ratio]:
         ceiling("a day against a tenth of it", day.seconds / tenth.seconds, TIMES_A_TENTH_MAX),
         ceiling("megabytes in the largest process, settling", day.megabytes, MEGABYTES_MAX),
         ceiling(
-            "slowest list against the demo", lists.compare(day.lists, usual), TIMES_THE_DEMO_MAX
+            "slowest list against the demo",
+            lists.compare(day.lists, usual),
+            lists.TIMES_THE_DEMO_MAX,
         ),
     ]

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation import api, queries
-from clearing.allocation.models import Allocation, Trade, Violation
+from clearing.allocation.models import Allocation, Trade, TradeStatistic, Violation
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
@@ -163,11 +163,13 @@ def _unallocated(actor: Actor, now: datetime) -> home.Figure:
 
 def _traded_today(actor: Actor, now: datetime) -> home.Figure:
     today = clock.business_date(now)
-    totals = (
-        visible(Trade, actor)
-        .filter(trade_date=today)
-        .aggregate(count=Count("*"), volume=Sum("amount", default=ZERO))
-    )
+    if actor.participant:
+        own = visible(Trade, actor).filter(trade_date=today, cancelled_at=None)
+        totals = own.aggregate(count=Count("*"), volume=Sum("amount", default=ZERO))
+    else:
+        totals = TradeStatistic.objects.filter(date=today).aggregate(
+            count=Sum("trades", default=0), volume=Sum("volume", default=ZERO)
+        )
     note = f"R$ {cells.number(totals['volume'])}"
     return home.Figure(
         _("Trades today"), totals["count"], f"{reverse('trades')}?trade_date={today}", note

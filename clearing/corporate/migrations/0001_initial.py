@@ -524,6 +524,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",

@@ -11,6 +11,7 @@ from clearing.allocation.models import CorrectionState
 from clearing.corporate.models.events import Adjustment, CorporateAction
 from clearing.lending.models import Loan, Medium
 from clearing.positions.models import UNIT_PRICE, Position
+from clearing.positions.models.positions import TO_OPEN_POSITION
 from clearing.registry.models import Account, Instrument, Investor
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
@@ -49,7 +50,12 @@ class Election(models.Model):
         Loan, models.PROTECT, related_name="+", verbose_name=_("loan"), null=True
     )
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("forward"), null=True
+        Position,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("forward"),
+        null=True,
+        **TO_OPEN_POSITION,
     )
     asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"))
     # What was held when the event counted, and what that gives a right to.

@@ -93,6 +93,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="positions.position",
@@ -119,6 +120,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="positions.position",
@@ -230,6 +232,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="positions.position",
@@ -334,6 +337,7 @@ class Migration(FirstMigration):
                 (
                     "renews",
                     models.ForeignKey(
+                        db_constraint=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
@@ -442,6 +446,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="positions.position",
@@ -503,6 +508,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="positions.position",
@@ -583,6 +589,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",

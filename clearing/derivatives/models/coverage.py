@@ -3,7 +3,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from clearing.positions.models.positions import Position
+from clearing.positions.models.positions import TO_OPEN_POSITION, Position
 from clearing.registry.models.accounts import Account
 from marketops.columns import AMOUNT, only_postponed
 
@@ -18,7 +18,7 @@ class LinkedPurchase(models.Model):
     """The share of a day's purchases, into one deposit account, that is to cover one position."""
 
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("position")
+        Position, models.PROTECT, related_name="+", verbose_name=_("position"), **TO_OPEN_POSITION
     )
     deposit_account = models.ForeignKey(
         Account, models.PROTECT, related_name="+", verbose_name=_("deposit account")
@@ -50,7 +50,12 @@ class LinkedPurchase(models.Model):
 
 class CoverFine(models.Model):
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("position"), db_index=False
+        Position,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("position"),
+        db_index=False,
+        **TO_OPEN_POSITION,
     )
     date = models.DateField(_("date"))
     quantity = models.PositiveBigIntegerField(_("uncovered"))

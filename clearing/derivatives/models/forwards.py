@@ -2,7 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models.trades import Side, Trade
-from clearing.positions.models.positions import UNIT_PRICE, Position
+from clearing.positions.models.positions import TO_OPEN_POSITION, UNIT_PRICE, Position
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import Instrument
 from marketops.access.models import Participant
@@ -45,7 +45,12 @@ class Forward(Approvable):
         Account, models.PROTECT, related_name="+", verbose_name=_("seller's account"), null=True
     )
     renews = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("renews"), null=True
+        Position,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("renews"),
+        null=True,
+        **TO_OPEN_POSITION,
     )
     status = models.CharField(
         _("status"), max_length=10, choices=ForwardStatus, default=ForwardStatus.PENDING
@@ -83,7 +88,7 @@ class ForwardSettlement(Approvable):
     lock_first = Lock.POSITIONS
 
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("position")
+        Position, models.PROTECT, related_name="+", verbose_name=_("position"), **TO_OPEN_POSITION
     )
     timing = models.CharField(_("when"), max_length=10, choices=Timing)
     quantity = models.PositiveBigIntegerField(_("quantity"))

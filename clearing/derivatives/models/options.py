@@ -2,7 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models.trades import Trade
-from clearing.positions.models.positions import Position
+from clearing.positions.models.positions import TO_OPEN_POSITION, Position
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import Instrument
 from marketops.access.models import Participant
@@ -12,7 +12,7 @@ from marketops.locks import Lock
 
 class Exercise(models.Model):
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("position")
+        Position, models.PROTECT, related_name="+", verbose_name=_("position"), **TO_OPEN_POSITION
     )
     participant = models.ForeignKey(
         Participant, models.PROTECT, related_name="+", verbose_name=_("exercised by")
@@ -40,7 +40,7 @@ class Assignment(models.Model):
 
     exercise = models.ForeignKey(Exercise, models.PROTECT, related_name="assignments")
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("position")
+        Position, models.PROTECT, related_name="+", verbose_name=_("position"), **TO_OPEN_POSITION
     )
     quantity = models.PositiveBigIntegerField(_("quantity"))
     covered = models.BooleanField(_("covered"))
@@ -92,7 +92,7 @@ class ExpiryInstruction(models.Model):
     lock_first = Lock.POSITIONS
 
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("position")
+        Position, models.PROTECT, related_name="+", verbose_name=_("position"), **TO_OPEN_POSITION
     )
     participant = models.ForeignKey(
         Participant, models.PROTECT, related_name="+", verbose_name=_("given by")

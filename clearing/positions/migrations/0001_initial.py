@@ -469,6 +469,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="positions.position",
@@ -547,6 +548,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="positions.position",
@@ -884,6 +886,7 @@ class Migration(FirstMigration):
                 (
                     "position",
                     models.ForeignKey(
+                        db_constraint=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="positions.position",
@@ -893,6 +896,7 @@ class Migration(FirstMigration):
                 (
                     "to_position",
                     models.ForeignKey(
+                        db_constraint=False,
                         null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
@@ -1095,6 +1099,21 @@ class Migration(FirstMigration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_115bb",
                     table="positions_transferdocument",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="position",
+            trigger=pgtrigger.compiler.Trigger(
+                name="open_never_deleted",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition='WHEN (OLD."settlement_date" IS NULL)',
+                    func="RAISE EXCEPTION 'pgtrigger: Cannot delete rows from % table', TG_TABLE_NAME;",
+                    hash="f995db4e8aa5494f35c4cb59497532c1d90f5680",
+                    operation="DELETE",
+                    pgid="pgtrigger_open_never_deleted_12276",
+                    table="positions_position",
                     when="BEFORE",
                 ),
             ),

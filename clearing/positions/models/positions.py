@@ -1,5 +1,6 @@
 from typing import Any
 
+import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
@@ -13,6 +14,9 @@ from marketops.columns import AMOUNT, UNCHECKED, append_only
 from marketops.locks import Lock
 
 UNIT_PRICE: dict[str, Any] = {"max_digits": 20, "decimal_places": 8}
+# Other rows point only at positions with no settlement date, which cannot be deleted. A constraint
+# would still be checked for each of the millions that settle.
+TO_OPEN_POSITION: dict[str, Any] = {"db_constraint": False}
 
 
 class PositionKind(models.TextChoices):
@@ -111,6 +115,13 @@ class Position(Holds):
                 fields=["kind", "contract"], condition=Q(contract__gt=0), name="position_contract"
             ),
         ]
+        triggers = [
+            pgtrigger.Protect(
+                name="open_never_deleted",
+                operation=pgtrigger.Delete,
+                condition=pgtrigger.Q(old__settlement_date__isnull=True),
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.quantity:+} {self.instrument} · {self.account}"
@@ -185,7 +196,7 @@ class Closure(models.Model):
     """Part of a contract's leg that is delivered on a date. It keeps its own obligations."""
 
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("position")
+        Position, models.PROTECT, related_name="+", verbose_name=_("position"), **TO_OPEN_POSITION
     )
     kind = models.CharField(_("kind"), max_length=24, choices=ObligationKind)
     # The id of the request behind it; none at maturity.
@@ -220,7 +231,7 @@ class Item(models.Model):
     """A line of a request."""
 
     position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("position")
+        Position, models.PROTECT, related_name="+", verbose_name=_("position"), **TO_OPEN_POSITION
     )
     quantity = models.PositiveBigIntegerField(_("quantity"))
 

@@ -1,7 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from clearing.positions.models.positions import Item, Position
+from clearing.positions.models.positions import TO_OPEN_POSITION, Item, Position
 from clearing.registry.models.accounts import Account
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
@@ -82,7 +82,12 @@ class TransferItem(Item):
     # What the position's kind needs to undo the transfer.
     before = models.JSONField(default=dict)
     to_position = models.ForeignKey(
-        Position, models.PROTECT, related_name="+", verbose_name=_("to position"), null=True
+        Position,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("to position"),
+        null=True,
+        **TO_OPEN_POSITION,
     )
 
     class Meta:

@@ -1967,4 +1967,20 @@ class Migration(FirstMigration):
                 ),
             ),
         ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(fields=["-settlement_date", "id"], name="instruction_latest_first"),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(
+                condition=models.Q(("account", models.F("trading_account")), _negated=True),
+                fields=["settlement_date"],
+                name="instruction_directed",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="netbalance",
+            index=models.Index(fields=["-settlement_date", "id"], name="balance_latest_first"),
+        ),
     ]

@@ -91,7 +91,10 @@ class NetBalance(models.Model):
                 name="one_net_balance",
             )
         ]
-        indexes = [models.Index(fields=["account"])]
+        indexes = [
+            models.Index(fields=["account"]),
+            models.Index(fields=["-settlement_date", "id"], name="balance_latest_first"),
+        ]
 
     def __str__(self) -> str:
         return f"{self.settlement_date} {self.account or self.participant}"
@@ -108,6 +111,9 @@ class InstructionStatus(models.TextChoices):
     SETTLED = "settled", _("Settled")
     PARTLY_SETTLED = "partly_settled", _("Partly settled")
     UNSETTLED = "unsettled", _("Unsettled")
+
+
+DIRECTED = ~Q(account=F("trading_account"))
 
 
 class Instruction(models.Model):
@@ -165,7 +171,13 @@ class Instruction(models.Model):
                 ),
             ),
         ]
-        indexes = [models.Index(fields=["account"])]
+        indexes = [
+            models.Index(fields=["account"]),
+            models.Index(fields=["-settlement_date", "id"], name="instruction_latest_first"),
+            models.Index(
+                fields=["settlement_date"], condition=DIRECTED, name="instruction_directed"
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"#{self.pk}"

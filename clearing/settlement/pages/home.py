@@ -17,6 +17,7 @@ from clearing.settlement.models import (
     Payment,
     SettlementDay,
 )
+from clearing.settlement.models.days import DIRECTED
 from clearing.settlement.queries import NextStep
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
@@ -115,7 +116,7 @@ def _limits(actor: Actor, now: datetime) -> list[home.Task]:
     # Only what another participant has directed to the custodian needs its answer.
     unanswered = (
         api.instructions.rows(actor)
-        .filter(status=InstructionStatus.PENDING)
+        .filter(DIRECTED, status=InstructionStatus.PENDING)
         .exclude(account__participant=F("trading_account__participant"))
     )
     if actor.participant:

@@ -3,8 +3,10 @@
 from datetime import date
 
 import pytest
+from django.db import DatabaseError, transaction
 
 from clearing.registry.services.instruments import create_from_tickers
+from marketops import sql
 from tests.support.callers import pick, refused
 from tests.support.desk import (
     ANA,
@@ -37,6 +39,14 @@ def test_positions_follow_trades_allocations_and_settlement(desk):
     assert desk.positions(BRUNO, "kind", "quantity", "settlement_date", instrument="WEGE3") == [
         ("fail", -200, THURSDAY)
     ]
+
+
+def test_not_even_sql_deletes_a_position_that_other_rows_may_point_at(desk):
+    desk.write(BRUNO, 500, holder=ANA)
+    assert desk.positions(ANA) == [(CALL, 500)]
+
+    with pytest.raises(DatabaseError, match="Cannot delete"), transaction.atomic():
+        sql.execute("DELETE FROM positions_position")
 
 
 @pytest.mark.rule("POS-3", "MKT-87")
