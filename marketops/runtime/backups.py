@@ -11,7 +11,7 @@ from typing import IO
 from django.db import connection
 from psycopg.conninfo import make_conninfo
 
-from marketops.runtime import postgres
+from marketops.runtime import programs
 from marketops.runtime.folder import StartupError
 
 # Every data set has it, and few other databases do.
@@ -84,7 +84,7 @@ def _start(
     # Other users can read a command line, but not an environment.
     password = connection.settings_dict["PASSWORD"]
     return subprocess.Popen(
-        [str(postgres.binaries() / program), *arguments],
+        [str(programs.postgres_folder() / program), *arguments],
         env={**os.environ, "PGPASSWORD": password} if password else None,
         stdin=subprocess.PIPE,
         stdout=output,
