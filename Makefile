@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-SYSTEM_TESTS := tests/system tests/guards tests/soak
+SYSTEM_TESTS := tests/system tests/guards tests/soak tests/real_data \
+	$(shell find tests/clearing tests/matching -name 'test_random_*.py')
 
 .PHONY: demo test test-system soak check bench messages pins
 

@@ -4,6 +4,7 @@ from datetime import datetime
 
 import pytest
 from django.conf import settings
+from django.db import connection
 from django.test import Client
 from django.utils import translation
 
@@ -22,6 +23,11 @@ from tests.support.market import START, Market
 from tests.support.remembering import remembered
 from tests.support.stack import Installation
 
+BLOATED_TABLES = """
+    SELECT oid::regclass FROM pg_class
+    WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND pg_relation_size(oid) > 200000
+"""
+
 # As the product's own long-lived processes do.
 collect_seldom()
 _populate = remembered(Market.populate)
@@ -39,6 +45,16 @@ def django_db_setup(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock():
         sql.execute("ALTER SYSTEM SET autovacuum = off")
         sql.execute("SELECT pg_reload_conf()")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def dead_rows_swept(django_db_blocker):
+    """Rows that tests rolled back would otherwise slow every later scan of their tables."""
+    yield
+    if connection.connection:
+        with django_db_blocker.unblock():
+            for table in sql.column(BLOATED_TABLES):
+                sql.execute(f"VACUUM FULL {table}")
 
 
 class InlineLoop:
