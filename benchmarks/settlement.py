@@ -15,10 +15,10 @@ from benchmarks.measure import Ratio, seconds
 from benchmarks.sandbox import fresh_sandbox, peak_megabytes
 from clearing.custody import ledger
 from clearing.custody.models import Book, MovementKind
-from clearing.registry.models import Account
 from clearing.settlement.models import Instruction
 from marketops import sql
 from marketops.timekeeping import clock
+from tests.support.crowds import copy_account
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, Market
 
 TRADES, ACCOUNTS, BROKERS, ASSETS, ASSETS_EACH = 4_000_000, 200_000, 20, 100, 4
@@ -76,16 +76,9 @@ def populate(market: Market, accounts: int) -> None:
         market.add_broker(str(901 + first), accounts=[str(first)])
     for symbol in SYMBOLS:
         market.house.post("instruments/", symbol=symbol, kind="share")
-    number = "(number::int + step)::text"
-    varied = {"number": number, "code": f"split_part(code, '-', 1) || '-' || {number}"}
-    columns = [field.column for field in Account._meta.concrete_fields if not field.primary_key]
     with transaction.atomic():
-        sql.execute(f"""
-            INSERT INTO registry_account ({", ".join(columns)})
-            SELECT {", ".join(varied.get(name, name) for name in columns)}
-            FROM registry_account, generate_series({BROKERS}, {accounts - 1}, {BROKERS}) step
-            WHERE type = 'normal'
-        """)
+        for first in range(BROKERS):
+            copy_account(code_of(first), range(first + BROKERS, accounts, BROKERS))
         ledger.post(
             MovementKind.DEPOSIT,
             clock.now(),

@@ -10,10 +10,11 @@ from clearing.corporate import stages
 from clearing.corporate.treatments import holdings
 from clearing.custody import ledger
 from clearing.custody.models import Holding
-from clearing.registry.models import Account, Instrument
+from clearing.registry.models import Instrument
 from marketops.timekeeping import clock
 from tests.support.callers import pick, problem, refused
 from tests.support.corporate import NEW, gives
+from tests.support.crowds import copy_account
 from tests.support.desk import ANA, BRUNO, march
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
@@ -181,13 +182,9 @@ def test_the_number_of_queries_does_not_grow_with_the_holders(desk):
     desk.deposit(ANA, 105)
     queries(MONDAY, "bonus", factor="1.5")
     few = queries(TUESDAY, "bonus", factor="1.1")
-    like_ana = Account.objects.filter(code=ANA).values().get() | {"id": None}
-    holders = Account.objects.bulk_create(
-        Account(**like_ana | {"code": f"3-{number}", "number": number})
-        for number in range(10_000, 10_000 + HOLDERS)
-    )
+    holders = copy_account(ANA, range(10_000, 10_000 + HOLDERS))
     asset = Instrument.objects.get(symbol="WEGE3").pk
-    holdings.exchange(clock.now(), [ledger.Leg(each.pk, asset, "2101-6", 105) for each in holders])
+    holdings.exchange(clock.now(), [ledger.Leg(each, asset, "2101-6", 105) for each in holders])
 
     assert queries(WEDNESDAY, "bonus", factor="1.1") == few
     assert Holding.objects.filter(quantity=115).count() == HOLDERS
