@@ -122,16 +122,12 @@ def run(scratch: Path) -> list[Ratio]:
         entries = [command for command in commands[1] if command[0] == "new"][:5000]
         return rate(ours(open_book("pre_opening")), (commands[0], entries))
 
-    *others, shallow = median_rates(
+    *others, shallow, liquibook_deep, light_deep, deep, call, call_deep = median_rates(
         {
             "liquibook, 1,000 resting, commands": of(rivals.Liquibook, small),
             "lightmatchingengine, 1,000 resting, commands": of(rivals.Light, small),
             "order-matching, 1,000 resting, commands": of(rivals.OrderMatching, short),
             "Engine, 1,000 resting, commands": lambda: rate(ours(open_book()), small),
-        }
-    )
-    *others_deep, deep, call, call_deep = median_rates(
-        {
             "liquibook, 100,000 resting, commands": of(rivals.Liquibook, large),
             "lightmatchingengine, 100,000 resting, commands": of(rivals.Light, large),
             "Engine, 100,000 resting, commands": lambda: rate(ours(open_book()), large),
@@ -139,9 +135,10 @@ def run(scratch: Path) -> list[Ratio]:
             "Auction, 100,000 resting, orders": lambda: in_auction(large),
         }
     )
+    fastest_deep = max(liquibook_deep, light_deep)
     return [
         Ratio("engine against the fastest at 1,000 resting", shallow / max(others), TARGET),
-        Ratio("engine against the fastest at 100,000 resting", deep / max(others_deep), TARGET),
+        Ratio("engine against the fastest at 100,000 resting", deep / fastest_deep, TARGET),
         Ratio("engine at 100,000 resting orders against 1,000", deep / shallow, 0.7),
         Ratio("auction at 100,000 resting orders against 1,000", call_deep / call, 0.7),
     ]
