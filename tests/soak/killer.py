@@ -63,7 +63,7 @@ class Killer:
         eventually(self._is_healthy, 180)
 
     def kill(self, victim):
-        dead = self._find(victim)
+        dead = eventually(lambda: self._find(victim), 180)
         # PostgreSQL's own children are left to find out, as after a real crash.
         family = [dead] if victim == "postgres" else [dead, *dead.children(recursive=True)]
         for process in family:
@@ -72,7 +72,7 @@ class Killer:
         return dead
 
     def _find(self, victim):
-        with suppress(StopIteration, psutil.Error, OSError, ValueError):
+        with suppress(psutil.Error, OSError, ValueError):
             if victim != "postgres":
                 return self.installation.child(victim)
             file = self.installation.folder / "data" / postgres.SOCKETS / "postmaster.pid"

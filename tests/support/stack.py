@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 import psycopg
@@ -102,9 +102,15 @@ class Installation:
         )
 
     def child(self, word):
-        """The process, started by our server, whose command line has the word."""
-        children = psutil.Process(self.server.pid).children()
-        return next(child for child in children if word in " ".join(child.cmdline()))
+        """The one living child of our server whose command line has the word, if there is one."""
+        found = []
+        for child in psutil.Process(self.server.pid).children():
+            # From a word's start, or "beat" would find every worker's --without-heartbeat.
+            with suppress(psutil.NoSuchProcess):
+                if re.search(rf"(?<!\w){re.escape(word)}", " ".join(child.cmdline())):
+                    found.append(child)
+        assert len(found) <= 1, f"{word} names {found}"
+        return found[0] if found else None
 
     def processes(self):
         """Every process that works in this installation's folder."""
