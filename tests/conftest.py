@@ -51,7 +51,8 @@ def django_db_setup(django_db_setup, django_db_blocker):
 def dead_rows_swept(django_db_blocker):
     """Rows that tests rolled back would otherwise slow every later scan of their tables."""
     yield
-    if connection.connection:
+    # The guards' modules share one transaction, and VACUUM cannot run inside it.
+    if connection.connection and not connection.in_atomic_block:
         with django_db_blocker.unblock():
             for table in sql.column(BLOATED_TABLES):
                 sql.execute(f"VACUUM FULL {table}")
