@@ -1,6 +1,7 @@
 """Where the embedded servers' programs are. The machine's own builds go before the wheels'."""
 
 import importlib.util
+import os
 import re
 import shutil
 import subprocess
@@ -23,8 +24,8 @@ def valkey_server() -> Path:
 
 
 def postgres_folder() -> Path:
-    on_path = shutil.which("postgres")
-    installed = [Path(on_path).resolve().parent, DEBIAN_FOLDER] if on_path else [DEBIAN_FOLDER]
+    on_path = (shutil.which("postgres", path=folder) for folder in os.get_exec_path())
+    installed = [*(Path(each).resolve().parent for each in on_path if each), DEBIAN_FOLDER]
     return next(filter(_is_fit, installed), None) or wheel_postgres_folder()
 
 
