@@ -17,6 +17,7 @@ from marketops.api.search import SearchView
 from marketops.api.views import ROUTES, routes_of
 from marketops.kit import site
 from marketops.monitoring.metrics import MetricsView
+from marketops.routing import ByFirstWord
 
 
 @never_cache
@@ -34,19 +35,19 @@ api = [
 ]
 
 urlpatterns = [
-    path("api/v1/", include(api)),
+    path("api/v1/", include([ByFirstWord(api)])),
     path(
         "api/docs/", SpectacularSwaggerSplitView.as_view(authentication_classes=[]), name="api-docs"
     ),
     re_path(r"^healthz/?$", healthz),
     path("metrics", MetricsView.as_view()),
     path("admin/login/", RedirectView.as_view(pattern_name="login", query_string=True)),
-    path("admin/", admin.site.urls),
+    path("admin/", include(([ByFirstWord(admin.site.get_urls())], "admin"))),
     path("second-factor/", signing_in.second_factor_page, name="second-factor"),
     path("login/", LoginView.as_view(template_name="login.html"), name="login"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("language/", set_language, name="set_language"),
-    *site.routes(),
+    ByFirstWord(site.routes()),
 ]
 
 handler404 = errors.not_found
