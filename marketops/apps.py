@@ -1,5 +1,8 @@
+from typing import Any
+
 from django.apps import AppConfig
 from django.contrib import admin
+from django.db.backends.signals import connection_created
 from django.utils.module_loading import autodiscover_modules
 
 # Importing these modules of an app registers its rules, scopes, operations, deadlines,
@@ -11,5 +14,14 @@ class MarketopsConfig(AppConfig):
     name = "marketops"
 
     def ready(self) -> None:
+        connection_created.connect(_ignore_no_trigger)
         autodiscover_modules(*ROOMS)
         admin.autodiscover()
+
+
+def _ignore_no_trigger(connection: Any, **_: Any) -> None:
+    """Without this setting, each of pgtrigger's triggers raises and catches an error as it fires.
+
+    The longer the statement, the longer that takes: 3 ms a row in one of 100,000 rows.
+    """
+    connection.connection.execute("SET pgtrigger.ignore = '{}'")

@@ -8,6 +8,7 @@ from django.db import connection
 from django.db.models import Model, QuerySet
 
 from marketops import sql
+from marketops.prepared import Prepared
 
 # It is called once, so it must not depend on the time or on anything stored.
 FixedRows = Callable[[], QuerySet[Any, Any]]
@@ -15,8 +16,14 @@ FixedRows = Callable[[], QuerySet[Any, Any]]
 
 def rows(build: FixedRows) -> Callable[[], list[tuple[Any, ...]]]:
     """A function that runs the `values_list`. Values come as the driver gives them."""
-    compiled = cache(lambda: build().query.sql_with_params())
-    return lambda: sql.rows(*compiled())
+
+    @cache
+    def statement() -> Prepared:
+        # With its constants in the text, the planner can choose a partial index.
+        text = connection.ops.compose_sql(*build().query.sql_with_params())  # type: ignore[attr-defined]
+        return Prepared(text.replace("%", "%%"))
+
+    return lambda: sql.rows(statement())
 
 
 def least(build: FixedRows, field: str) -> Callable[[], Any]:
@@ -54,7 +61,7 @@ class Select:
         columns = (
             f'{alias}."{field.column}"' for alias, _, fields in self._tables for field in fields
         )
-        self._statement = f"SELECT {', '.join(columns)} FROM {rest}"
+        self._statement = Prepared(f"SELECT {', '.join(columns)} FROM {rest}")
 
     def all(self, *parameters: Any) -> list[Any]:
         return [self._record(iter(row)) for row in sql.rows(self._statement, parameters)]

@@ -170,7 +170,7 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["marketops.api.authentication.BearerAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["marketops.api.parsers.ExactJSONParser"],
-    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["marketops.api.renderers.JSONRenderer"],
     "DEFAULT_SCHEMA_CLASS": "marketops.api.openapi.operations.Schema",
     "EXCEPTION_HANDLER": "marketops.api.errors.problem_response",
     "UNAUTHENTICATED_USER": None,

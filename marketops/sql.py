@@ -1,32 +1,40 @@
 """Set-based SQL, for the paths where a query per row would be too slow."""
 
-import json
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from django.db import connection, models
 from django.db.models.expressions import RawSQL
 
+from marketops import bulk_json
+from marketops.prepared import Prepared
+
 Parameters = Mapping[str, Any] | Sequence[Any] | None
+
+NEXT_IDS = Prepared("SELECT array_agg(nextval(%s::regclass)) FROM generate_series(1, %s::int)")
+
+
+def _sent(statement: str) -> str:
+    return statement.call() if isinstance(statement, Prepared) else statement
 
 
 def execute(statement: str, parameters: Parameters = None) -> int:
     """Run a statement and return the number of rows that it touched."""
     with connection.cursor() as cursor:
-        cursor.execute(statement, parameters)
+        cursor.execute(_sent(statement), parameters)
         return int(cursor.rowcount)
 
 
 def rows(statement: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
-        cursor.execute(statement, parameters)
+        cursor.execute(_sent(statement), parameters)
         found: list[tuple[Any, ...]] = cursor.fetchall()
     return found
 
 
 def named_rows(statement: str, parameters: Parameters = None) -> list[dict[str, Any]]:
     with connection.cursor() as cursor:
-        cursor.execute(statement, parameters)
+        cursor.execute(_sent(statement), parameters)
         names = [column.name for column in cursor.description]
         return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
@@ -42,7 +50,7 @@ def value(statement: str, parameters: Parameters = None) -> Any:
 
 def records(items: Iterable[Mapping[str, Any] | str]) -> str:
     """Rows as one JSON parameter, for `json_to_recordset` or its kin to unpack."""
-    return json.dumps(list(items), default=str, separators=(",", ":"))
+    return bulk_json.dumps(list(items), str)
 
 
 def array(numbers: Iterable[int]) -> str:
@@ -70,8 +78,5 @@ def stage(table: str, columns: str, items: Iterable[Sequence[Any]]) -> int:
 
 def next_ids(model: type[models.Model], count: int) -> list[int]:
     """Draw primary keys ahead of an insert, so that rows can refer to each other."""
-    found = count and value(
-        "SELECT array_agg(nextval(%s::regclass)) FROM generate_series(1, %s)",
-        [f"{model._meta.db_table}_id_seq", count],
-    )
+    found = count and value(NEXT_IDS, [f"{model._meta.db_table}_id_seq", count])
     return sorted(found or [])

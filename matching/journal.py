@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from marketops import sql, wakeups
 from marketops.access.actors import Actor
+from marketops.prepared import Prepared
 from matching.models import Command, CommandKind, Listing
 from matching.models.controls import TradingConnection
 from matching.refusals import as_problem
@@ -17,14 +18,18 @@ ANSWER_SECONDS = 5
 # The sender location of what the venue itself puts in a book.
 VENUE_LOCATION = "EXCB3SAF"
 
-APPEND = """
+APPEND = Prepared("""
     INSERT INTO matching_command (listing_id, partition, kind, order_id, arguments, not_before,
         participant_id, connection_id, actor, source_ip, sender_location)
     SELECT *, %(participant)s, %(connection)s, %(actor)s, %(address)s, %(location)s
     FROM json_to_recordset(%(lines)s) AS line (listing bigint, partition int, kind text,
         "order" bigint, arguments jsonb, not_before timestamptz)
     RETURNING id
-"""
+""")
+ALL_APPLIED = Prepared("""
+    SELECT NOT EXISTS (SELECT FROM matching_command
+                       WHERE sequence IS NULL AND id = ANY(%s::bigint[]))
+""")
 
 
 class Line(NamedTuple):
@@ -67,14 +72,10 @@ def append(
 
 def wait_for(ids: Sequence[int]) -> None:
     """Wait a few seconds for the loop to apply the commands. It goes on if we stop waiting."""
-    statement = """
-        SELECT NOT EXISTS (SELECT FROM matching_command
-                           WHERE sequence IS NULL AND id = ANY(%s::bigint[]))
-    """
     with wakeups.seat("orders") as seated:
         if seated and ids:
             wakeups.wait_until(
-                lambda: bool(sql.value(statement, [sql.array(ids)])), APPLIED, ANSWER_SECONDS
+                lambda: bool(sql.value(ALL_APPLIED, [sql.array(ids)])), APPLIED, ANSWER_SECONDS
             )
 
 

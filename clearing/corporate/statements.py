@@ -10,6 +10,7 @@ from clearing.corporate.models import Adjustment, ReimbursementStatement, Subjec
 from clearing.lending import statements
 from marketops import sql
 from marketops.access.actors import SYSTEM
+from marketops.prepared import Prepared
 from marketops.records import audit, feed
 from marketops.timekeeping import clock
 
@@ -30,6 +31,7 @@ UNREPORTED = """
         WHERE (sent.participant_id, sent.investor_id, sent.last_day)
             = (paid.participant_id, paid.investor_id, paid.last_day))
 """
+FIRST_UNREPORTED = Prepared(f"SELECT min(last_day) FROM ({UNREPORTED}) due")
 ISSUE = f"""
     INSERT INTO corporate_reimbursementstatement
         (participant_id, investor_id, first_day, last_day, amount, medium)
@@ -42,7 +44,7 @@ ISSUE = f"""
 
 
 def next_due() -> datetime | None:
-    last_day = sql.value(f"SELECT min(last_day) FROM ({UNREPORTED}) due")
+    last_day = sql.value(FIRST_UNREPORTED)
     return clock.instant(last_day + timedelta(days=1)) if last_day else None
 
 

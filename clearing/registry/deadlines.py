@@ -6,6 +6,7 @@ from clearing.registry import symbols
 from clearing.registry.models.accounts import Account
 from clearing.registry.services.statuses import finish_deactivation
 from marketops import frequent, locks, sql
+from marketops.prepared import Prepared
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import deadline
 
@@ -14,10 +15,11 @@ WITH_A_SUCCESSOR = """
     JOIN registry_instrument holder ON holder.symbol = successor.symbol AND holder.live
     WHERE NOT successor.live AND holder.expiry < coalesce(successor.expiry, 'infinity')
 """
+FIRST_EXPIRY = Prepared(f"SELECT min(holder.expiry) {WITH_A_SUCCESSOR}")
 
 
 def _next_handover() -> datetime | None:
-    expiry = sql.value(f"SELECT min(holder.expiry) {WITH_A_SUCCESSOR}")
+    expiry = sql.value(FIRST_EXPIRY)
     return clock.instant(expiry + timedelta(days=1)) if expiry else None
 
 

@@ -10,17 +10,18 @@ from clearing.registry.models.accounts import Account, AccountStatus, AccountTyp
 from clearing.registry.models.links import LinkType
 from marketops import frequent, sql
 from marketops.access.models import Participant
+from marketops.prepared import Prepared
 from marketops.problems import Refused
 from marketops.rules import Rule
 
 # A master may have thousands of accounts, so its links are found from their end.
-LINKS = """
+LINKS = Prepared("""
     SELECT type, from_account_id, to_account_id FROM registry_link
     WHERE status = 'active'
       AND (type = 'master' AND to_account_id = ANY(%(accounts)s::bigint[])
            OR type <> 'master' AND from_account_id = ANY(%(accounts)s::bigint[]))
     ORDER BY principal DESC, id
-"""
+""")
 
 
 def _accounts_where(condition: str) -> frequent.Select:

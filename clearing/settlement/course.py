@@ -11,6 +11,7 @@ from clearing.settlement.models import DayStatus, LateAnswer, SettlementDay
 from marketops import locks, sql
 from marketops.access.actors import SYSTEM
 from marketops.parameters.catalogue import Parameter
+from marketops.prepared import Prepared
 from marketops.records import audit, feed
 from marketops.timekeeping.sweep import JUST_AFTER
 
@@ -106,15 +107,21 @@ STEPS = [
     Step("close", timetable.CLOSE, paying.close, is_cut_off=True),
 ]
 
-# The days under way, and the first one with obligations after all that have begun.
-UNDER_WAY = """
+# The days under way, and the first one with obligations after all that have begun. Obligations
+# are looked at only if a commit has announced such a day: the look would otherwise pass over every
+# row of an import that is still running.
+UNDER_WAY = Prepared("""
+    WITH begun AS (
+        SELECT coalesce(max(date), '-infinity') FROM settlement_settlementday WHERE progress > 0)
     SELECT date, progress, postponed_to FROM settlement_settlementday
     WHERE progress > 0 AND closed_at IS NULL
     UNION ALL
-    (SELECT settlement_date, 0, NULL FROM custody_obligation WHERE settlement_date > (
-         SELECT coalesce(max(date), '-infinity') FROM settlement_settlementday WHERE progress > 0)
+    (SELECT settlement_date, 0, NULL FROM custody_obligation
+     WHERE settlement_date > (TABLE begun) AND (
+         EXISTS (SELECT FROM settlement_settlementday WHERE date > (TABLE begun))
+         OR EXISTS (SELECT FROM custody_obligationchange WHERE settlement_date > (TABLE begun)))
      ORDER BY settlement_date LIMIT 1)
-"""
+""")
 
 
 def is_done(day: date, step: Parameter[time]) -> bool:

@@ -12,14 +12,15 @@ from rest_framework import serializers
 
 from marketops import sql
 from marketops.inputs import Percent, Whole
+from marketops.prepared import Prepared
 from marketops.timekeeping import clock
 
 T = TypeVar("T")
 
 PARAMETERS: dict[str, "Parameter[Any]"] = {}
-CHANGES = """
+CHANGES = Prepared("""
     SELECT name, value FROM parameters_parametervalue WHERE valid_from <= %s ORDER BY valid_from, id
-"""
+""")
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ Ids are drawn before a commit, so a reader that followed them would skip a trans
 commits late. Cursors are given afterwards instead, to whatever has committed, one giver at a time.
 """
 
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 from django.utils import timezone
 
-from marketops import locks, sql, wakeups
+from marketops import bulk_json, locks, sql, wakeups
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.money import decimal_text
@@ -62,7 +61,8 @@ def publish_all(now: datetime, events: Iterable[Event], *, public: bool = False)
     for reader, items in by_reader.items():
         for start in range(0, len(items), PACKET_SIZE_MAX):
             part = items[start : start + PACKET_SIZE_MAX]
-            packets += [*reader, public, now, len(part), json.dumps(part, default=_as_text)]
+            text = bulk_json.dumps(part, _as_text, words_times=True)
+            packets += [*reader, public, now, len(part), text]
     if packets:
         values = ", ".join(["(%s, %s, %s, %s, %s, %s)"] * (len(packets) // 6))
         sql.execute(

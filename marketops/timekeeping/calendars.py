@@ -9,12 +9,15 @@ from functools import cache
 import holidays
 
 from marketops import sql
+from marketops.prepared import Prepared
 from marketops.timekeeping.models import CalendarName
 
 DAY = timedelta(days=1)
 SATURDAY = 5
 BUSINESS_DAYS_A_YEAR = 252
-OVERRIDES = "SELECT date, is_business_day FROM timekeeping_calendaroverride WHERE calendar = %s"
+OVERRIDES = Prepared(
+    "SELECT date, is_business_day FROM timekeeping_calendaroverride WHERE calendar = %s"
+)
 
 # B3 also closed on São Paulo's own holidays until 2021, and on these days at a year's end.
 CLOSURES_MISSING_FROM_HOLIDAYS = {

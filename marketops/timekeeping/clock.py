@@ -7,18 +7,19 @@ from zoneinfo import ZoneInfo
 from django.db import transaction
 
 from marketops import locks, sql
+from marketops.prepared import Prepared
 from marketops.timekeeping.models import Clock
 
 SAO_PAULO = ZoneInfo("America/Sao_Paulo")
 
 # The database's wall clock, so that every host reads the same one.
-READING = """
+READING = Prepared("""
     SELECT CASE WHEN sandbox IS NOT TRUE THEN clock_timestamp()
                 WHEN running THEN market_time + greatest(clock_timestamp() - wall_time, '0')
                 ELSE market_time END,
            sandbox IS TRUE, running IS NOT FALSE
     FROM (SELECT) always LEFT JOIN timekeeping_clock ON true
-"""
+""")
 
 
 class Reading(NamedTuple):

@@ -10,6 +10,7 @@ from django.db import InterfaceError, OperationalError, transaction
 
 from marketops import sql, wakeups
 from marketops.access.actors import SYSTEM
+from marketops.prepared import Prepared
 from marketops.records import feed
 from marketops.timekeeping import clock
 from matching import engine, journal, units
@@ -25,12 +26,12 @@ from matching.rulebooks import RULEBOOKS, weekly_venues
 BATCH_SIZE = 1000
 
 # Pending rows, not those after a cursor: a lower id may commit later.
-PENDING = """
+PENDING = Prepared("""
     SELECT id, listing_id, kind, arguments::text FROM matching_command
     WHERE sequence IS NULL AND partition = ANY(%s)
       AND (not_before IS NULL OR not_before <= clock_timestamp())
     ORDER BY id LIMIT %s
-"""
+""")
 
 logger = logging.getLogger(__name__)
 

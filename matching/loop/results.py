@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from clearing.allocation.capture import Execution, capture
 from clearing.allocation.models import Access, Trade
 from marketops import frequent, sql
+from marketops.prepared import Prepared
 from marketops.records import feed
 from marketops.timekeeping import clock
 from matching import units
@@ -39,17 +40,17 @@ REPORT = f"""
         (SELECT symbol FROM registry_instrument WHERE id = stored.instrument_id)
 """
 
-STAMP_COMMANDS = """
+STAMP_COMMANDS = Prepared("""
     UPDATE matching_command command SET sequence = stamp.sequence, at = %s, refusal = stamp.refusal
     FROM json_to_recordset(%s) AS stamp (id bigint, sequence bigint, refusal jsonb)
     WHERE command.id = stamp.id
-"""
-REJECT_ORDERS = f"""
+""")
+REJECT_ORDERS = Prepared(f"""
     UPDATE matching_order stored SET status = 'rejected', rule = refused.rule, updated_at = %s
     FROM json_to_recordset(%s) AS refused (id bigint, rule text) WHERE stored.id = refused.id
     {REPORT}
-"""
-UPDATE_ORDERS = f"""
+""")
+UPDATE_ORDERS = Prepared(f"""
     UPDATE matching_order stored
     SET status = changed.status, price = nullif(changed.price, 0) * 0.000001,
         stop_price = nullif(changed.stop, 0) * 0.000001, quantity = changed.quantity,
@@ -63,8 +64,8 @@ UPDATE_ORDERS = f"""
         shown bigint, place text, priority bigint, stated bigint, rule text, mass_cancel bigint)
     WHERE stored.id = changed.id
     {REPORT}
-"""
-UPDATE_LISTINGS = """
+""")
+UPDATE_LISTINGS = Prepared("""
     UPDATE matching_listing listing
     SET sequence = book.sequence, state = book.state, last_price = book.last_price,
         phase = book.phase, reference_price = book.reference, debut = book.debut,
@@ -72,7 +73,7 @@ UPDATE_LISTINGS = """
     FROM json_to_recordset(%s) AS book (id bigint, sequence bigint, state text, last_price numeric,
         phase text, reference numeric, debut boolean, due_at timestamptz, engine_state jsonb)
     WHERE listing.id = book.id
-"""
+""")
 
 
 SPONSORED = frequent.rows(

@@ -6,12 +6,18 @@ from dataclasses import dataclass
 
 from clearing.allocation.models import Side
 from marketops import sql
+from marketops.prepared import Prepared
 from matching import units
 from matching.engine import orders as engine
 from matching.engine.book import Book
 from matching.engine.session import Session
 from matching.models import Listing, Order, OrderStatus
 from matching.models.orders import StpMode
+
+LOCK_LISTINGS = Prepared("""
+    SELECT id, sequence FROM matching_listing WHERE id = ANY(%s::bigint[])
+    ORDER BY id FOR NO KEY UPDATE
+""")
 
 
 @dataclass
@@ -35,11 +41,7 @@ class Shelf:
 
     def take(self, listing_ids: Collection[int]) -> dict[int, OpenBook]:
         """Lock the listings, and load the books that are missing or that another worker moved."""
-        stored = sql.rows(
-            "SELECT id, sequence FROM matching_listing WHERE id = ANY(%s::bigint[]) ORDER BY id "
-            "FOR NO KEY UPDATE",
-            [sql.array(listing_ids)],
-        )
+        stored = sql.rows(LOCK_LISTINGS, [sql.array(listing_ids)])
         stale = [
             key
             for key, sequence in stored

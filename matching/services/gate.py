@@ -11,6 +11,7 @@ from clearing.registry.models import Instrument
 from marketops import frequent, sql
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
+from marketops.prepared import Prepared
 from marketops.problems import Refused, Throttled
 from marketops.timekeeping import clock
 from matching.models.controls import (
@@ -27,9 +28,9 @@ QUEUE_SECONDS_MAX = 60
 SETTINGS = frequent.Select(
     "matching_tradingconnection settings WHERE connection_id = %s", settings=TradingConnection
 )
-COUNT_MESSAGES = """
+COUNT_MESSAGES = Prepared("""
     UPDATE matching_tradingconnection SET second = %s, messages = %s, cancel_at = %s WHERE id = %s
-"""
+""")
 # The professionals who may answer for an order, for each means that needs one.
 PROFESSIONALS_OF = {
     Means.DESK: [ProfessionalKind.OPERATOR],

@@ -16,6 +16,7 @@ from marketops.access.actors import Actor
 from marketops.access.models import Connection
 from marketops.inputs import quoted
 from marketops.parameters.catalogue import values_at
+from marketops.prepared import Prepared
 from marketops.problems import Conflict, Forbidden, Invalid, NotFound
 from marketops.timekeeping import clock
 from matching import journal, parameters, units
@@ -25,7 +26,7 @@ from matching.services.exposure import Commitment, Exposure
 from matching.services.gate import Gate, check_reduces_position, check_rights_held
 from matching.services.order_checks import check_terms, check_tradable
 
-INSERT_ORDERS = """
+INSERT_ORDERS = Prepared("""
     INSERT INTO matching_order (participant_id, created_at, connection_id, id, client_order_id,
         instrument_id, account_id, side, type, time_in_force, price, quantity, expires_on,
         stop_price, display_quantity, min_quantity, stp_id, stp_mode, tag, reset_protection,
@@ -35,13 +36,13 @@ INSERT_ORDERS = """
         quantity bigint, expires_on date, stop_price numeric, display_quantity bigint,
         min_quantity bigint, stp_id text, stp_mode text, tag int, reset_protection boolean,
         professional bigint, holder bigint)
-"""
-EXISTING = """
+""")
+EXISTING = Prepared("""
     SELECT client_order_id, id, account_id, connection_id, instrument_id
     FROM json_array_elements_text(%s) name, LATERAL (
         SELECT * FROM matching_order
         WHERE participant_id = %s AND client_order_id = name LIMIT 1) used
-"""
+""")
 LIMITS = frequent.Select(
     """matching_clientlimit own JOIN registry_account account ON account.id = account_id
     WHERE account.participant_id = %s""",

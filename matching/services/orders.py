@@ -12,6 +12,7 @@ from marketops import frequent, sql
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Connection, Participant, Role
 from marketops.operations import Outcome, Ticket, operation
+from marketops.prepared import Prepared
 from marketops.problems import Forbidden, Problem
 from matching import journal
 from matching.models import CommandKind, Order
@@ -20,10 +21,10 @@ from matching.refusals import as_problem
 from matching.services.intake import Intake
 from matching.services.order_inputs import AmendmentInput, BatchInput, CancellationInput, OrderInput
 
-FATES = """
+FATES = Prepared("""
     SELECT id, order_id, refusal::text, sequence IS NULL
     FROM matching_command WHERE id = ANY(%s::bigint[])
-"""
+""")
 ORDER = frequent.Select(
     """matching_order stored
     JOIN access_participant participant ON participant.id = stored.participant_id
