@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from copy import copy, deepcopy
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any, ClassVar
 
 from django.db import models
@@ -65,13 +65,36 @@ class Input(serializers.Serializer[Any]):
                 for key, value in data.items()
                 if value is not None or self.fields[key].required
             }
-            self._given = data.keys()
+            return self._read_fields(data)
         return super().to_internal_value(data)
 
-    @property
-    def _writable_fields(self) -> list[Any]:
-        """Those that DRF looks at. It is slow to skip an absent one, and most of an order's are."""
-        return [field for name, field, always in self._by_need if always or name in self._given]
+    def _read_fields(self, data: Mapping[str, Any]) -> dict[str, Any]:
+        """A batch gives the same few values a thousand times, and each is read once."""
+        values: dict[str, Any] = {}
+        self._writable_fields, fresh = [], {}
+        for name, field, is_needed in self._by_need:
+            given = data.get(name, empty)
+            if given is empty and not is_needed:
+                continue
+            if type(given) in (str, int) or (given is empty and isinstance(field.default, str)):
+                if (known := self._known.get((name, given), empty)) is not empty:
+                    values[field.source] = known
+                    continue
+                fresh[field.source] = name, given
+            self._writable_fields.append(field)
+        read: dict[str, Any] = super().to_internal_value(data)
+        for source, key in fresh.items():
+            # A list could be changed by the one who gets it.
+            if not isinstance(value := read.get(source, empty), list | dict):
+                self._known[key] = value
+        return values | read
+
+    # Those that DRF is to look at. It is slow even to skip one, and most of an order's are absent.
+    _writable_fields: Any = ()
+
+    @cached_property
+    def _known(self) -> dict[tuple[str, Any], Any]:
+        return {}
 
     @cached_property
     def _by_need(self) -> list[tuple[str, Any, bool]]:
@@ -79,6 +102,11 @@ class Input(serializers.Serializer[Any]):
             (name, each, each.required or each.default is not empty)
             for name, each in self.fields.items()
         ]
+
+    def run_validators(self, value: Any) -> None:
+        """DRF would go through every field, even with no validator to give them to."""
+        if self.validators:
+            super().run_validators(value)
 
 
 def read_or_problem(form: Input, data: Any) -> dict[str, Any] | Problem:
@@ -139,14 +167,6 @@ class Price(Exact):
         super().__init__(max_digits=PRICE_DIGITS, decimal_places=PRICE_PLACES, **options)
 
     def to_internal_value(self, data: Any) -> Decimal:
-        # A batch gives the same few prices a thousand times.
-        return self._read(data) if isinstance(data, str) else self._parse(data)
-
-    @cached_property
-    def _read(self) -> Callable[[str], Decimal]:
-        return lru_cache(maxsize=256)(self._parse)
-
-    def _parse(self, data: Any) -> Decimal:
         price = super().to_internal_value(data)
         if price <= 0:
             raise serializers.ValidationError(_("A price must be above zero."))
@@ -234,7 +254,7 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
     def to_internal_value(self, data: Any) -> models.Model:
         if type(data) not in (str, int):
             raise serializers.ValidationError(_("Give its name or number as text."))
-        # A batch names the same few rows a thousand times.
+        # A list may name the same row many times.
         known = self._known
         if data not in known:
             known[data] = self._find(str(data))

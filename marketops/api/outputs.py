@@ -1,11 +1,13 @@
 """How records are shown: prices as decimal strings, other records by their public names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 from functools import cache
 from typing import Any
 
 from django.db import models
 from django.db.models import QuerySet
+from django.db.models.functions import Cast
 from django.utils.text import capfirst
 from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
@@ -74,23 +76,22 @@ def column_path(field: AnyField) -> str:
 def plain_rows(output: Output, rows: QuerySet[Any]) -> list[dict[str, Any]]:
     """What `output` would give for each row, without building model instances."""
     fields = output.fields
-    # Rows that were written together share their times and prices, which are slow to word.
-    wordings = [
-        (
-            name,
-            cache(field.to_representation)
-            if isinstance(field, Instant | Exact)
-            else field.to_representation,
-        )
-        for name, field in fields.items()
-    ]
-    return [
-        {
-            name: None if value is None else word(value)
-            for (name, word), value in zip(wordings, values, strict=True)
-        }
-        for values in rows.values_list(*map(column_path, fields.values()))
-    ]
+    found = rows.values_list(*map(_column, fields.values()))
+    columns = map(_worded, fields.values(), zip(*found, strict=True))
+    return [dict(zip(fields, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def _column(field: AnyField) -> str | Cast:
+    """Times are read as text, so that only the distinct ones are parsed."""
+    path = column_path(field)
+    return Cast(path, models.TextField()) if isinstance(field, Instant) else path
+
+
+def _worded(field: AnyField, values: Sequence[Any]) -> Iterator[Any]:
+    """Rows that were written together share most of their values, and each is worded once."""
+    read = datetime.fromisoformat if isinstance(field, Instant) else lambda value: value
+    words = {value: field.to_representation(read(value)) for value in set(values) - {None}}
+    return map(words.get, values)
 
 
 def whole_list(results: Iterable[Any]) -> dict[str, Any]:

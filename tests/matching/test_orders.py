@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.callers import pick, problem, refused
-from tests.support.market import MONDAY, TUESDAY, WEDNESDAY
+from tests.support.market import MONDAY, START, TUESDAY, WEDNESDAY
 
 
 @pytest.mark.rule("TRD-6")
@@ -164,6 +164,28 @@ def test_a_batch_runs_in_order_and_a_bad_command_stops_no_other(market):
 
     assert pick(results, "status") == ["open", 422, "open", 404, 400, 409, "filled", 409]
     assert market.levels("bids") == [("10.00", 100)]
+
+
+def test_a_command_takes_nothing_from_the_one_before_it(market):
+    changes = [
+        {"time_in_force": "gtc", "tag": 1},
+        {"tag": True},
+        {"account": "72-1001"},
+        {"account": "72-1001"},
+        {"account": None, "price": "9.00"},
+    ]
+    commands = [
+        {"action": "new", **market.terms("3-1001", "buy", 100, "10.00"), **each} for each in changes
+    ]
+
+    first, *refused_ones, last = market["3"].post("orders/batch/", commands=commands)["results"]
+
+    assert [list(each["errors"]) for each in refused_ones] == [["tag"], ["account"], ["account"]]
+    assert pick([first, last], "account", "price", "time_in_force", "tag") == [
+        ("3-1001", "10.00", "gtc", 1),
+        (None, "9.00", "day", None),
+    ]
+    assert last["created_at"] == START
 
 
 @pytest.mark.parametrize("size", [0, 1001])
