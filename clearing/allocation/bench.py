@@ -87,14 +87,15 @@ STORE = f"""
         DELETE FROM custody_obligation WHERE id = ANY(%(released)s::bigint[])
     )
     INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
-        asset_id, carteira, quantity, amount, source, batch)
+        asset_id, carteira, quantity, amount, source, batch, carrier_id)
     SELECT obligation_id, owed, account_id, deposit_account_id, settlement_date,
            CASE WHEN kind IN ('odd_lot', 'exercise', 'loan') THEN underlying_id
                 ELSE instrument_id END,
            CASE WHEN delivers THEN carteira ELSE '' END,
            CASE WHEN NOT delivers THEN 0 WHEN side = 'buy' THEN quantity ELSE -quantity END,
            CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id,
-           CASE settlement_date WHEN trade_date THEN 'same_day' ELSE 'first' END
+           CASE settlement_date WHEN trade_date THEN 'same_day' ELSE 'first' END,
+           participant_id
     FROM part JOIN registry_instrument instrument ON instrument.id = instrument_id,
          LATERAL (SELECT schedule IN {SQL_DELIVERING} AS delivers, {SQL_OWED} AS owed) market
     WHERE obligation_id IS NOT NULL

@@ -29,6 +29,7 @@ from clearing.registry.models import (
 from clearing.registry.rules import ACC_45
 from marketops import frequent, sql
 from marketops.access.models import Participant, Role
+from marketops.prepared import Prepared
 from marketops.problems import Refused
 from marketops.records import feed
 from marketops.timekeeping import calendars, clock
@@ -69,13 +70,17 @@ EXECUTIONS = """
 # Ids are drawn before any join, so that they follow the executions' order.
 CAPTURE = f"""
     WITH execution AS MATERIALIZED (
-        SELECT nextval('allocation_trade_id_seq') AS id, * FROM ({{executions}}) given
-    ), priced AS MATERIALIZED (
-        SELECT execution.*, instrument.symbol, instrument.kind, terms.*,
+        SELECT nextval('allocation_trade_id_seq') AS id,
+               nextval('allocation_allocation_id_seq') AS buy_part,
+               nextval('allocation_allocation_id_seq') AS sell_part,
+               nextval('custody_obligation_id_seq') AS buy_obligation,
+               nextval('custody_obligation_id_seq') AS sell_obligation, *
+        FROM ({{executions}}) given
+    ), market AS MATERIALIZED (
+        SELECT instrument.id AS instrument_id, instrument.symbol, instrument.kind, terms.*,
                CASE instrument.kind WHEN 'odd_lot' THEN asset.id ELSE instrument.id END AS asset_id,
-               round(price::numeric(40, 20) * quantity * coalesce(instrument.multiplier, 1)
-                     / instrument.quotation_factor, 2) AS amount
-        FROM execution JOIN registry_instrument instrument ON instrument.id = instrument_id
+               coalesce(instrument.multiplier, 1) AS multiplier, instrument.quotation_factor
+        FROM registry_instrument instrument
         LEFT JOIN registry_instrument asset ON asset.id = instrument.underlying_id
         JOIN {SQL_TERMS} ON terms.schedule = CASE
             WHEN instrument.kind = 'forward' THEN 'forward'
@@ -88,31 +93,35 @@ CAPTURE = f"""
             WHEN instrument.expiry = terms.trade_date AND asset.kind NOT IN ('index', 'future')
                 THEN 'expiring_option'
             ELSE 'option' END
+        WHERE instrument.id = ANY(ARRAY(SELECT DISTINCT instrument_id FROM execution))
+    ), priced AS MATERIALIZED (
+        SELECT *, round(price::numeric(40, 20) * quantity * multiplier / quotation_factor, 2)
+            AS amount
+        FROM execution JOIN market USING (instrument_id)
     ), side AS MATERIALIZED (
-        SELECT nextval('allocation_allocation_id_seq') AS allocation_id,
-               nextval('custody_obligation_id_seq') AS obligation_id, *
-        FROM (
-            SELECT terms.id AS trade_id, instrument_id, symbol, asset_id, schedule, trade_date,
-                   price, quantity, -leg.sign * amount AS amount, settles, leg.*, part.clock_from,
-                   {SQL_OWED} AS owed,
-                   account.id AS account_id, account.code AS account_code,
-                   CASE WHEN schedule IN {SQL_DELIVERING}
-                        THEN link.to_account_id END AS deposit_account_id,
-                   CASE WHEN account_type = ANY(%(transitory)s) THEN {SQL_NEXT_LIMIT} END AS due_at
-            FROM priced terms
-            CROSS JOIN LATERAL (
-                VALUES ('buy', 1, buyer_id, buy_account_id, buy_order, buy_access),
-                       ('sell', -1, seller_id, sell_account_id, sell_order, sell_access))
-                AS leg (side, sign, participant_id, named_id, order_id, access)
-            LEFT JOIN registry_account fallback
-                ON fallback.participant_id = leg.participant_id AND fallback.type = 'capture'
-            JOIN registry_account account ON account.id = coalesce(named_id, fallback.id)
-            LEFT JOIN registry_link link ON from_account_id = account.id AND link.status = 'active'
-                AND link.type IN ('optional_custodian', 'mandatory_custodian')
-            CROSS JOIN LATERAL (SELECT coalesce(%(clock_from)s, traded_at) AS clock_from,
-                NULL::timestamptz AS ends_by, account.type AS account_type) part
-            ORDER BY terms.id, leg.side
-        ) ordered
+        SELECT terms.id AS trade_id, instrument_id, symbol, asset_id, schedule, trade_date,
+               price, quantity, -leg.sign * amount AS amount, settles, leg.*, part.clock_from,
+               {SQL_OWED} AS owed,
+               account.id AS account_id, account.code AS account_code,
+               account.participant_id AS carrier_id,
+               CASE WHEN schedule IN {SQL_DELIVERING}
+                    THEN link.to_account_id END AS deposit_account_id,
+               CASE WHEN account_type = ANY(%(transitory)s) THEN {SQL_NEXT_LIMIT} END AS due_at
+        FROM priced terms
+        CROSS JOIN LATERAL (
+            VALUES ('buy', 1, buyer_id, buy_account_id, buy_order, buy_access,
+                    buy_part, buy_obligation),
+                   ('sell', -1, seller_id, sell_account_id, sell_order, sell_access,
+                    sell_part, sell_obligation))
+            AS leg (side, sign, participant_id, named_id, order_id, access,
+                    allocation_id, obligation_id)
+        LEFT JOIN registry_account fallback
+            ON fallback.participant_id = leg.participant_id AND fallback.type = 'capture'
+        JOIN registry_account account ON account.id = coalesce(named_id, fallback.id)
+        LEFT JOIN registry_link link ON from_account_id = account.id AND link.status = 'active'
+            AND link.type IN ('optional_custodian', 'mandatory_custodian')
+        CROSS JOIN LATERAL (SELECT coalesce(%(clock_from)s, traded_at) AS clock_from,
+            NULL::timestamptz AS ends_by, account.type AS account_type) part
     ), trades AS (
         INSERT INTO allocation_trade (id, instrument_id, venue, number, traded_at, trade_date,
             settlement_date, price, quantity, amount, buyer_id, seller_id, buy_order, sell_order)
@@ -121,13 +130,13 @@ CAPTURE = f"""
         FROM priced
     ), obligations AS (
         INSERT INTO custody_obligation (id, kind, account_id, deposit_account_id, settlement_date,
-            asset_id, carteira, quantity, amount, source, batch)
+            asset_id, carteira, quantity, amount, source, batch, carrier_id)
         SELECT obligation_id, owed, account_id,
             deposit_account_id, settles, asset_id,
             CASE WHEN schedule IN {SQL_DELIVERING} THEN '2101-6' ELSE '' END,
             CASE WHEN schedule IN {SQL_DELIVERING} THEN sign * quantity ELSE 0 END,
-               CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id,
-            CASE settles WHEN trade_date THEN 'same_day' ELSE 'first' END
+            CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id,
+            CASE settles WHEN trade_date THEN 'same_day' ELSE 'first' END, carrier_id
         FROM side
     ), allocations AS (
         INSERT INTO allocation_allocation (id, trade_id, instrument_id, schedule, trade_date,
@@ -168,6 +177,14 @@ EACH_PARTICIPANT = {
 }
 
 
+def _statement(executions: str, reported: Mapping[str, str], rest: str) -> str:
+    report = f"SELECT participant_id, {', '.join(reported.values())} FROM side {rest}"
+    return CAPTURE.format(executions=executions, report=report)
+
+
+CAPTURE_GIVEN = Prepared(_statement(EXECUTIONS, EACH_SIDE, "ORDER BY allocation_id"))
+
+
 def capture(
     now: datetime, executions: Sequence[Execution], *, clock_from: datetime | None = None
 ) -> None:
@@ -184,7 +201,7 @@ def capture(
     giving, sessions = [], {}
     for day, rows in by_day.items():
         keys = {"executions": sql.records(rows), "clock_from": clock_from}
-        events = _capture(bench, day, EXECUTIONS, keys, "trade.captured", EACH_SIDE, "")
+        events = _capture(bench, day, CAPTURE_GIVEN, keys, "trade.captured", EACH_SIDE)
         # Trades' ids follow the executions' order.
         by_trade = dict(zip(sorted({event["trade"] for event in events}), rows, strict=True))
         for event in events:
@@ -201,17 +218,15 @@ def capture(
         bench.flush()
 
 
-def capture_selected(now: datetime, trade_date: date, executions: str) -> None:
-    """Capture a day's trades from SQL, in accounts that need no check; tell each broker once."""
-    _capture(
-        Bench(now),
-        trade_date,
-        executions,
-        {"clock_from": None},
-        "trades.captured",
-        EACH_PARTICIPANT,
-        "GROUP BY 1",
-    )
+def capture_selected(now: datetime, trade_date: date, executions: str) -> int:
+    """Capture a day's trades from SQL, in accounts that need no check, and give their number.
+
+    Each broker is told once.
+    """
+    statement = _statement(executions, EACH_PARTICIPANT, "GROUP BY 1")
+    keys = {"clock_from": None}
+    told = _capture(Bench(now), trade_date, statement, keys, "trades.captured", EACH_PARTICIPANT)
+    return int(sum(each["sides"] for each in told)) // 2
 
 
 def _with_fit_accounts(bench: Bench, executions: Sequence[Execution]) -> Iterator[dict[str, Any]]:
@@ -261,16 +276,14 @@ def _unfit(
 def _capture(
     bench: Bench,
     trade_date: date,
-    executions: str,
+    statement: str,
     parameters: Mapping[str, Any],
     kind: str,
     columns: Mapping[str, str],
-    grouping: str,
 ) -> list[Mapping[str, Any]]:
-    report = f"SELECT participant_id, {', '.join(columns.values())} FROM side {grouping}"
     transitory = {"transitory": [each.value for each in TRANSITORY_TYPES]}
     rows = sql.rows(
-        CAPTURE.format(executions=executions, report=report),
+        statement,
         {
             "is_in_time": bench.now <= bench.timetables[trade_date].final[Schedule.DEBT_D0],
             **parameters,

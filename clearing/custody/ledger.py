@@ -70,11 +70,12 @@ def post(
         f"""
         WITH leg (account_id, asset_id, carteira, quantity, amount) AS ({legs})
         INSERT INTO custody_entry
-            (movement_id, book, account_id, asset_id, carteira, quantity, amount)
-        SELECT %(movement)s, 'account', account_id, asset_id, carteira, quantity, amount
-        FROM leg WHERE quantity <> 0 OR amount <> 0
+            (movement_id, book, carrier_id, account_id, asset_id, carteira, quantity, amount)
+        SELECT %(movement)s, 'account', participant_id, leg.*
+        FROM leg LEFT JOIN registry_account account ON account.id = account_id
+        WHERE quantity <> 0 OR amount <> 0
         UNION ALL
-        SELECT %(movement)s, %(against)s, NULL, asset_id, '', -sum(quantity), -sum(amount)
+        SELECT %(movement)s, %(against)s, NULL, NULL, asset_id, '', -sum(quantity), -sum(amount)
         FROM leg GROUP BY asset_id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
         """,
         {**parameters, "movement": movement.pk, "against": against.value},

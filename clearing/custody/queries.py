@@ -19,16 +19,18 @@ from clearing.custody.models.requests import AssetMove
 from clearing.registry import interests
 from clearing.registry.models.accounts import Account
 from marketops.access.actors import Actor
-from marketops.access.scopes import own, own_or_cleared, scope
+from marketops.access.scopes import carried, own, scope
 
-for model in (Holding, CashBalance, Entry, Deposit, Withdrawal, AssetLock):
+for large in (Holding, CashBalance, Entry):
+    scope(large, own("carrier"))
+for model in (Deposit, Withdrawal, AssetLock):
     scope(model, own("account__participant"))
 
-scope(Obligation, own_or_cleared("account__participant"))
+scope(Obligation, carried)
 scope(
     Movement,
     lambda participant: Q(
-        Exists(Entry.objects.filter(movement=OuterRef("pk"), account__participant=participant))
+        Exists(Entry.objects.filter(movement=OuterRef("pk"), carrier=participant))
     ),
 )
 scope(

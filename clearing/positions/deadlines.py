@@ -18,7 +18,7 @@ from marketops.timekeeping.sweep import at_midnight, deadline
 __all__ = ["closures"]  # It listens to the delivery run.
 
 SHARED = """
-    account_id, instrument_id, kind, price, contract_number, maturity, settlement_date,
+    carrier_id, account_id, instrument_id, kind, price, contract_number, maturity, settlement_date,
     deposit_account_id, carteira
 """
 # An after-hours trade belongs to the next day, and so does whatever came before a second run.
@@ -32,15 +32,15 @@ FILE = f"""
     WHERE held <> 0 ORDER BY account_id, instrument_id, id
 """
 READERS = """
-    SELECT reader, %(day)s AS date, count(*) AS positions,
+    SELECT reader, %(day)s AS date, sum(lines)::bigint AS positions,
            '/api/v1/daily-positions.csv?date=' || %(day)s AS file
-    FROM positions_dailyposition
-    JOIN registry_account account ON account.id = account_id
-    JOIN access_participant participant ON participant.id = account.participant_id
+    FROM (SELECT carrier_id, deposit_account_id, count(*) AS lines FROM positions_dailyposition
+          WHERE date = %(day)s GROUP BY 1, 2) counted
+    JOIN access_participant participant ON participant.id = carrier_id
     LEFT JOIN registry_account deposit ON deposit.id = deposit_account_id,
     LATERAL (SELECT participant.id UNION SELECT clearing_member_id
              UNION SELECT deposit.participant_id) readers (reader)
-    WHERE date = %(day)s AND reader IS NOT NULL GROUP BY 1
+    WHERE reader IS NOT NULL GROUP BY 1
 """
 
 

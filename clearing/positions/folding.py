@@ -25,7 +25,8 @@ SETTLING = """
                CASE WHEN is_apart THEN deposit_account_id END AS deposit_account_id,
                CASE WHEN is_apart THEN carteira ELSE '' END AS carteira,
                sum(quantity) AS quantity, sum(amount) AS amount,
-               coalesce(sum(-quantity) FILTER (WHERE is_covered), 0) AS covered
+               coalesce(sum(-quantity) FILTER (WHERE is_covered), 0) AS covered,
+               min(carrier_id) AS carrier_id
         FROM custody_obligation,
              LATERAL (SELECT quantity < 0 AND carteira = ANY(%(covers)s) AS is_covered) sale,
              LATERAL (SELECT is_covered OR (deposit_account_id IS NOT NULL
@@ -43,9 +44,9 @@ SETTLING = """
                    coalesce(old.deposit_account_id, 0), old.carteira))
     )
     INSERT INTO positions_position AS old (settlement_date, account_id, instrument_id, kind,
-        deposit_account_id, carteira, quantity, amount, covered_quantity)
+        deposit_account_id, carteira, quantity, amount, covered_quantity, carrier_id)
     SELECT %(day)s, account_id, instrument_id, kind, deposit_account_id, carteira, quantity,
-           amount, least(covered, greatest(-quantity, 0))
+           amount, least(covered, greatest(-quantity, 0)), carrier_id
     FROM fresh ORDER BY account_id, instrument_id
     ON CONFLICT (settlement_date, account_id, instrument_id, kind, deposit_account_id, carteira)
         WHERE settlement_date IS NOT NULL DO UPDATE

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.positions import folding, kinds
 from clearing.positions.models.coverage import CoverageRequest, CoverStatus
 from clearing.positions.models.positions import (
+    DIRECTED,
     Closure,
     DailyPosition,
     Position,
@@ -19,9 +20,10 @@ from clearing.positions.models.transfers import MemberChange, Transfer, Transfer
 from clearing.positions.rules import positions as rules
 from clearing.registry import interests
 from clearing.registry.models.accounts import Account
+from clearing.registry.queries import accounts_of
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
-from marketops.access.scopes import own_or_cleared, public, scope
+from marketops.access.scopes import carried, own_or_cleared, public, scope
 from marketops.columns import AMOUNT
 from marketops.dayend.queries import is_over
 from marketops.parameters import cut_offs
@@ -35,11 +37,11 @@ QUERIES_CLOSE = time_of_day(
     "20:30",
 )
 
-carried = own_or_cleared("account__participant")
+_by_account = own_or_cleared("account__participant")
 
 
 def _carried_or_directed(participant: Participant) -> Q:
-    return carried(participant) | Q(deposit_account__participant=participant)
+    return carried(participant, DIRECTED & Q(deposit_account__in=accounts_of(participant)))
 
 
 def _at_either_end(participant: Participant) -> Q:
@@ -48,11 +50,14 @@ def _at_either_end(participant: Participant) -> Q:
 
 scope(Position, _carried_or_directed)
 scope(DailyPosition, _carried_or_directed)
-scope(CoverageRequest, _carried_or_directed)
+scope(
+    CoverageRequest,
+    lambda participant: _by_account(participant) | Q(deposit_account__participant=participant),
+)
 scope(PositionChange, own_or_cleared("position__account__participant"))
 scope(Closure, own_or_cleared("position__account__participant"))
-scope(CollateralMove, carried)
-scope(MarginCall, carried)
+scope(CollateralMove, _by_account)
+scope(MarginCall, _by_account)
 scope(RiskTerms, public)
 scope(Transfer, _at_either_end)
 # Documents name investors, whom a clearing member never sees.

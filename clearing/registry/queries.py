@@ -25,6 +25,10 @@ scope(
 )
 
 
+def accounts_of(participant: Participant) -> QuerySet[Account]:
+    return Account.objects.filter(participant=participant)
+
+
 def any_account(actor: Actor) -> QuerySet[Account]:
     """For the few fields that name another participant's account, by a code that it gave out."""
     return Account.objects.all()

@@ -5,6 +5,7 @@ from typing import Any
 
 from clearing.custody.carteiras import COVER_CARTEIRAS, Carteira
 from clearing.settlement import netting
+from clearing.settlement.models.days import IS_DIRECTED
 from marketops import sql
 from marketops.access.actors import Actor
 from marketops.timekeeping import calendars, clock
@@ -22,7 +23,10 @@ SHORT = f"""
                                             AND carteira = ANY(%(offsetting)s)), 0) AS offsets
         FROM settlement_instruction, LATERAL (SELECT quantity - settled_quantity - failed_quantity)
             remaining (rest)
-        WHERE settlement_date BETWEEN %(today)s AND %(day)s AND rest > 0 GROUP BY 1, 2, 3
+        WHERE settlement_date BETWEEN %(today)s AND %(day)s AND rest > 0
+          AND (%(custodian)s::bigint IS NULL OR carrier_id = %(custodian)s OR {IS_DIRECTED})
+          AND EXISTS (SELECT FROM settlement_settlementday WHERE date = %(day)s)
+        GROUP BY 1, 2, 3 HAVING bool_or(side = 'debit' AND settlement_date = %(day)s)
     )
     SELECT * FROM (
         SELECT account.code AS account, symbol AS asset, carteira, due::bigint, held,
@@ -34,7 +38,7 @@ SHORT = f"""
         LATERAL (SELECT CASE WHEN account.status NOT IN ('active', 'partly_suspended') THEN 0
                              WHEN carteira = ANY(%(reserved)s) THEN coalesce(quantity, 0)
                              ELSE coalesce(quantity - blocked, 0) END) holding (held)
-        WHERE participant_id = coalesce(%(custodian)s, participant_id)
+        WHERE %(custodian)s::bigint IS NULL OR participant_id = %(custodian)s
     ) debits WHERE short > 0 ORDER BY short DESC, account, asset LIMIT {ROWS_MAX}
 """
 

@@ -105,8 +105,9 @@ INSTRUCTIONS = """
               AND old.trading_account_id = ANY(%(accounts)s::bigint[]))
     )
     INSERT INTO settlement_instruction AS old (settlement_date, trading_account_id, account_id,
-        asset_id, carteira, side, batch, quantity, amount, authorised_quantity)
-    SELECT %(day)s, * FROM fresh
+        asset_id, carteira, side, batch, quantity, amount, authorised_quantity, carrier_id)
+    SELECT %(day)s, fresh.*, participant_id
+    FROM fresh JOIN registry_account trading ON trading.id = trading_account_id
     ORDER BY trading_account_id, account_id, asset_id, carteira, side, batch
     ON CONFLICT ON CONSTRAINT one_instruction DO UPDATE
     SET (quantity, amount, authorised_quantity)
@@ -136,11 +137,9 @@ LEVELS = {
     "investor": BALANCES.format(
         among="account_id = ANY(%(accounts)s::bigint[])",
         fresh="""
-            SELECT participant_id, account_id, amount
-            FROM (SELECT account_id, sum(amount) AS amount FROM custody_obligation
-                  WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
-                  GROUP BY 1) summed
-            JOIN registry_account account ON account.id = account_id
+            SELECT min(carrier_id), account_id, sum(amount) FROM custody_obligation
+            WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
+            GROUP BY account_id
         """,
     ),
     "participant": BALANCES.format(

@@ -10,6 +10,7 @@ from clearing.custody.models import Obligation
 from clearing.registry import interests
 from clearing.registry.models import Account
 from clearing.registry.models.links import Link, LinkStatus, LinkType
+from clearing.registry.queries import accounts_of
 from clearing.settlement import netting
 from clearing.settlement.models import (
     Bank,
@@ -43,9 +44,10 @@ from clearing.settlement.models import (
     TradingFee,
     Withholding,
 )
+from clearing.settlement.models.days import DIRECTED
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
-from marketops.access.scopes import house_only, own, own_or_cleared, public, scope, visible
+from marketops.access.scopes import carried, house_only, own, own_or_cleared, public, scope, visible
 from marketops.columns import ZERO
 from marketops.timekeeping import clock
 
@@ -56,8 +58,9 @@ def _balances(participant: Participant) -> Q:
 
 
 def _of_instruction(participant: Participant, path: str) -> Q:
-    carried = own_or_cleared(f"{path}__trading_account__participant")(participant)
-    return carried | Q(**{f"{path}__account__participant": participant})
+    return own_or_cleared(f"{path}__carrier")(participant) | Q(
+        **{f"{path}__account__participant": participant}
+    )
 
 
 def _of_buy_in(participant: Participant, path: str = "") -> Q:
@@ -81,10 +84,7 @@ scope(SettlementDay, public)
 scope(NetBalance, _balances)
 scope(
     Instruction,
-    lambda participant: (
-        Q(account__participant=participant)
-        | own_or_cleared("trading_account__participant")(participant)
-    ),
+    lambda participant: carried(participant, DIRECTED & Q(account__in=accounts_of(participant))),
 )
 scope(Payment, own())
 for model in (DeliveryFail, Fine, FeeCharge):

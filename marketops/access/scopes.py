@@ -1,9 +1,10 @@
 """The rows that an actor sees: one function for each model, behind API, pages, forms and feed."""
 
 from collections.abc import Callable
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from django.db.models import Model, Q, QuerySet
+from django.contrib.postgres.expressions import ArraySubquery
+from django.db.models import BooleanField, Func, Model, Q, QuerySet
 
 from marketops.access.actors import Actor
 from marketops.access.models import Connection, Participant
@@ -59,3 +60,35 @@ def own_or_cleared(*paths: str) -> Scope:
         return Q(*((f"{path}__in", ids) for path in paths or ["participant"]), _connector=Q.OR)
 
     return rows
+
+
+class Branches(Q):
+    """Rows that meet any of several conditions, each of which has an index in the order of ids."""
+
+    def __init__(self, *conditions: Any, **options: Any) -> None:
+        super().__init__(*conditions, **{"_connector": Q.OR, **options})
+
+
+def carried(participant: Participant, *also: Q) -> Q:
+    """Like `own_or_cleared`, for rows that store their carrier."""
+    ids = dict.fromkeys([participant.pk, *participant.cleared_ids])
+    return Branches(*(Q(carrier=key) for key in ids), *also)
+
+
+def leading(rows: QuerySet[M], actor: Actor, count: int) -> Q:
+    """A condition that the first so many of these ordered rows meet, and that is quick to use.
+
+    PostgreSQL cannot merge the branches of an OR in order, so each is asked for its own first rows.
+    """
+    whole = actor.participant and SCOPES.get(rows.model, house_only)(actor.participant)
+    if not isinstance(whole, Branches) or len(whole) < 2:
+        return Q()
+    first, *others = (rows.filter(branch).values("pk")[:count] for branch in whole.children)
+    return Q(_Among("pk", ArraySubquery(first.union(*others, all=True))))
+
+
+class _Among(Func):
+    """Looks each value up, where IN might be planned as a join that reads the whole table."""
+
+    template, arg_joiner = "%(expressions)s)", " = ANY("
+    output_field = BooleanField()

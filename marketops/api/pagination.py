@@ -1,9 +1,13 @@
 import re
+from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from rest_framework import exceptions, pagination
 from rest_framework.request import Request
 
+from marketops.access.actors import Actor
+from marketops.access.scopes import leading
 from marketops.problems import Invalid
 
 PAGE_SIZE = 100
@@ -15,6 +19,14 @@ class OldestFirst(pagination.CursorPagination):
     ordering = "id"
     page_size = PAGE_SIZE
     page_size_query_param = "page_size"
+
+    def page_for(self, actor: Actor, rows: QuerySet[Any], request: Request) -> list[Any]:
+        cursor = self.decode_cursor(request) or pagination.Cursor(0, False, None)
+        ahead = rows.order_by("-id" if cursor.reverse else "id")
+        if cursor.position is not None:
+            ahead = ahead.filter(**{"id__lt" if cursor.reverse else "id__gt": cursor.position})
+        near = leading(ahead, actor, cursor.offset + self.get_page_size(request) + 1)
+        return self.paginate_queryset(rows.filter(near), request) or []
 
     def get_page_size(self, request: Request) -> int:
         text = request.query_params.get("page_size", str(PAGE_SIZE))

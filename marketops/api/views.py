@@ -86,8 +86,8 @@ class ListView(ResourceView):
             if name not in pagination.PARAMETERS
         }
         paginator = pagination.OldestFirst()
-        page = paginator.paginate_queryset(self.resource.listed(self.actor, query), request, self)
-        return paginator.get_paginated_response([self.resource.present(row) for row in page or ()])
+        page = paginator.page_for(self.actor, self.resource.listed(self.actor, query), request)
+        return paginator.get_paginated_response([self.resource.present(row) for row in page])
 
 
 class ExportView(ResourceView):

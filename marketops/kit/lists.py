@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 from django_tables2.paginators import LazyPaginator
 
 from marketops.access.actors import Actor
+from marketops.access.scopes import leading
 from marketops.api import exports
 from marketops.kit import filtering, selections, site, tables, wording
 from marketops.kit.parts import PAGE_ROWS, Button
@@ -42,7 +43,7 @@ def show(pages: "Pages", request: HttpRequest, actor: Actor) -> HttpResponse:
     filters = pages.filter_controls(request, actor, pages.filters)
     context = {
         "pages": pages,
-        "table": _paged_table(pages, request, rows, columns, empty),
+        "table": _paged_table(pages, request, actor, rows, columns, empty),
         "filters": filters,
         "other_filters": list(filtering.other_controls(resource, filters)),
         "columns": [
@@ -90,6 +91,7 @@ def _columns(pages: "Pages", request: HttpRequest) -> list[str]:
 def _paged_table(
     pages: "Pages",
     request: HttpRequest,
+    actor: Actor,
     rows: QuerySet[Any],
     columns: list[str],
     empty: StrOrPromise,
@@ -97,11 +99,14 @@ def _paged_table(
     table = tables.build(pages.resource, columns, rows.order_by(*pages.ordering), empty_text=empty)
     table.is_selectable = True
     table.order_by = [name for name in request.GET.getlist("sort")[:1] if name.strip("-")]
-    size = request.GET.get("page_rows")
+    asked = request.GET.get("page_rows")
+    size = int(asked) if asked in PAGE_SIZES else PAGE_ROWS
     try:
         number = min(int(request.GET.get("page", 1)), PAGE_NUMBER_MAX)
+        ordered = table.data.data
+        table.data.data = ordered.filter(leading(ordered, actor, number * size + 1))
         # Lazy, because counting millions of rows would take longer than showing fifty.
-        table.paginate(LazyPaginator, int(size) if size in PAGE_SIZES else PAGE_ROWS, number)
+        table.paginate(LazyPaginator, size, number)
     except (ValueError, InvalidPage) as error:
         raise NotFound(_("This list has no such page.")) from error
     return table

@@ -9,6 +9,7 @@ from rest_framework import serializers
 
 from clearing.allocation.models import Side
 from clearing.registry.models import Account, Instrument
+from clearing.registry.queries import accounts_of
 from marketops import frequent
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
@@ -50,11 +51,7 @@ RESTING = (TimeInForce.DAY, TimeInForce.GTC, TimeInForce.GTD)
 
 def own_accounts(actor: Actor) -> QuerySet[Account]:
     """Also for an order-entry connection, which may name them although it cannot list them."""
-    return (
-        Account.objects.filter(participant=actor.participant)
-        if actor.participant
-        else Account.objects.all()
-    )
+    return accounts_of(actor.participant) if actor.participant else Account.objects.all()
 
 
 def own_professionals(actor: Actor) -> QuerySet[Professional]:

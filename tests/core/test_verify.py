@@ -21,6 +21,10 @@ STATISTICS = "statistics are the sum of their trades"
             "UPDATE custody_cashbalance SET amount = 0",
             ["cash balances are the sum of their entries"],
         ),
+        (
+            "UPDATE custody_holding SET carrier_id = (SELECT max(id) FROM access_participant)",
+            ["a row's carrier is its account's participant"],
+        ),
         ("UPDATE allocation_trade SET price = 10.01", [STATISTICS, REPLAY]),
         ("DELETE FROM allocation_tradesubtotal", [STATISTICS]),
         ("UPDATE matching_order SET quantity = 900 WHERE status = 'open'", [REPLAY]),

@@ -113,7 +113,7 @@ def load(intake: Intake, records: Iterable[Sequence[Any]]) -> None:
             capture.check_time(traded_at, intake.now)
         _check_participants(intake)
         _check_instruments(intake, today)
-        _capture(intake, today)
+        _capture(intake, today, fresh)
     intake.counts.update(
         trades_captured=fresh, trades_already_captured=known, cancelled_rows_skipped=cancelled
     )
@@ -173,8 +173,9 @@ def _unknown(intake: Intake, sentence: StrOrPromise, names: list[str], places: s
     return BadRows(faults, f"{sentence % {'names': name_some(names)}} {advice}")
 
 
-def _capture(intake: Intake, today: date) -> None:
-    capture.capture_selected(intake.now, today, EXECUTIONS.format(among=BOTH_PLAIN))
+def _capture(intake: Intake, today: date, count: int) -> None:
+    if count == capture.capture_selected(intake.now, today, EXECUTIONS.format(among=BOTH_PLAIN)):
+        return
     with connection.chunked_cursor() as cursor:
         cursor.execute(EXECUTIONS.format(among=f"NOT ({BOTH_PLAIN})"))
         while rows := cursor.fetchmany(ROWS_AT_A_TIME):

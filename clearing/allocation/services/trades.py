@@ -10,6 +10,7 @@ from clearing.allocation.models import OUTSIDE_VENUE, Trade
 from clearing.allocation.models.parts import Access
 from clearing.allocation.rules.allocating import ALC_23
 from clearing.registry.models import Account, AccountType, Instrument, Market
+from clearing.registry.queries import accounts_of
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant
 from marketops.inputs import Input, Instant, Price, Quantity, Reference, Text, Whole, find
@@ -106,6 +107,6 @@ def trade_capture(
 def _account_id(participant: Participant, code: str | None) -> int | None:
     if code is None:
         return None
-    accounts = Account.objects.filter(participant=participant)
+    accounts = accounts_of(participant)
     account: Account = find(accounts, code) or accounts.get(type=AccountType.ERROR)
     return account.pk

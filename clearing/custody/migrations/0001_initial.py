@@ -11,6 +11,7 @@ class Migration(FirstMigration):
     initial = True
 
     dependencies = [
+        ("access", "0001_initial"),
         ("approvals", "0001_initial"),
         ("registry", "0001_initial"),
     ]
@@ -67,6 +68,18 @@ class Migration(FirstMigration):
                         verbose_name="account",
                     ),
                 ),
+                (
+                    "carrier",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="access.participant",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "cash balance",
@@ -120,6 +133,18 @@ class Migration(FirstMigration):
                         related_name="+",
                         to="registry.instrument",
                         verbose_name="asset",
+                    ),
+                ),
+                (
+                    "carrier",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="access.participant",
                     ),
                 ),
             ],
@@ -348,6 +373,18 @@ class Migration(FirstMigration):
                         related_name="entries",
                         to="custody.movement",
                         verbose_name="movement",
+                    ),
+                ),
+                (
+                    "carrier",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="access.participant",
                     ),
                 ),
             ],
@@ -631,6 +668,18 @@ class Migration(FirstMigration):
                         verbose_name="deposit account",
                     ),
                 ),
+                (
+                    "carrier",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="access.participant",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "cash entry",
@@ -822,21 +871,6 @@ class Migration(FirstMigration):
                 ),
             ),
         ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="cashbalance",
-            trigger=pgtrigger.compiler.Trigger(
-                name="kept_by_entries",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition="WHEN (pg_trigger_depth() = 0)",
-                    func='RAISE EXCEPTION \'pgtrigger: Cannot insert or delete or update of "account_id", "amount" rows from % table\', TG_TABLE_NAME;',
-                    hash="4715223bdfde6d2ef8d955595ee4203c38868c04",
-                    operation='INSERT OR DELETE OR UPDATE OF "account_id", "amount"',
-                    pgid="pgtrigger_kept_by_entries_b7d28",
-                    table="custody_cashbalance",
-                    when="BEFORE",
-                ),
-            ),
-        ),
         migrations.AddConstraint(
             model_name="holding",
             constraint=models.UniqueConstraint(
@@ -871,21 +905,6 @@ class Migration(FirstMigration):
                     )
                 ),
                 name="holding_carteira_known",
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="holding",
-            trigger=pgtrigger.compiler.Trigger(
-                name="kept_by_entries",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    condition="WHEN (pg_trigger_depth() = 0)",
-                    func='RAISE EXCEPTION \'pgtrigger: Cannot insert or delete or update of "account_id", "asset_id", "carteira", "quantity" rows from % table\', TG_TABLE_NAME;',
-                    hash="a20c14f960b9ae57e35a63c69d86114611d87cf7",
-                    operation='INSERT OR DELETE OR UPDATE OF "account_id", "asset_id", "carteira", "quantity"',
-                    pgid="pgtrigger_kept_by_entries_011bb",
-                    table="custody_holding",
-                    when="BEFORE",
-                ),
             ),
         ),
         pgtrigger.migrations.AddTrigger(
@@ -953,22 +972,6 @@ class Migration(FirstMigration):
                     pgid="pgtrigger_append_only_cdf2b",
                     table="custody_entry",
                     when="BEFORE",
-                ),
-            ),
-        ),
-        pgtrigger.migrations.AddTrigger(
-            model_name="entry",
-            trigger=pgtrigger.compiler.Trigger(
-                name="apply_entries",
-                sql=pgtrigger.compiler.UpsertTriggerSql(
-                    func="\n    IF EXISTS (SELECT FROM added GROUP BY movement_id, asset_id\n               HAVING sum(quantity) <> 0 OR sum(amount) <> 0) THEN\n        RAISE check_violation USING MESSAGE = 'the entries of a movement must sum to zero';\n    END IF;\n\n    INSERT INTO custody_holding (account_id, asset_id, carteira, quantity, blocked)\n    SELECT DISTINCT account_id, asset_id, carteira, 0, 0 FROM added\n    WHERE account_id IS NOT NULL AND asset_id IS NOT NULL ORDER BY 1, 2, 3\n    ON CONFLICT DO NOTHING;\n    PERFORM FROM custody_holding\n    WHERE (account_id, asset_id, carteira) IN (SELECT account_id, asset_id, carteira FROM added)\n    ORDER BY account_id, asset_id, carteira FOR NO KEY UPDATE;\n    UPDATE custody_holding holding SET quantity = holding.quantity + change.quantity\n    FROM (SELECT account_id, asset_id, carteira, sum(quantity) AS quantity\n          FROM added GROUP BY 1, 2, 3) change\n    WHERE (holding.account_id, holding.asset_id, holding.carteira)\n        = (change.account_id, change.asset_id, change.carteira);\n\n    INSERT INTO custody_cashbalance AS balance (account_id, amount)\n    SELECT account_id, sum(amount) FROM added\n    WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1 ORDER BY 1\n    ON CONFLICT (account_id) DO UPDATE SET amount = balance.amount + excluded.amount;\n    RETURN NULL;\n",
-                    hash="036239d306dc4dc0398e7553a7e85413fae3a772",
-                    level="STATEMENT",
-                    operation="INSERT",
-                    pgid="pgtrigger_apply_entries_3ef1e",
-                    referencing="REFERENCING NEW TABLE AS added ",
-                    table="custody_entry",
-                    when="AFTER",
                 ),
             ),
         ),
@@ -1072,6 +1075,104 @@ class Migration(FirstMigration):
                     operation="UPDATE OR DELETE",
                     pgid="pgtrigger_append_only_b13c6",
                     table="custody_withdrawal",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="cashbalance",
+            index=models.Index(fields=["carrier", "id"], name="custody_cas_carrier_a249f6_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="entry",
+            index=models.Index(fields=["carrier", "id"], name="custody_ent_carrier_e30e1b_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="holding",
+            index=models.Index(fields=["carrier", "id"], name="custody_hol_carrier_752de6_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="holding",
+            index=models.Index(
+                fields=["carrier", "account"], name="custody_hol_carrier_75942f_idx"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="obligation",
+            index=models.Index(fields=["carrier", "id"], name="custody_obl_carrier_cbd8a5_idx"),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="cashbalance",
+            trigger=pgtrigger.compiler.Trigger(
+                name="kept_by_entries",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (pg_trigger_depth() = 0)",
+                    func='RAISE EXCEPTION \'pgtrigger: Cannot insert or delete or update of "carrier_id", "account_id", "amount" rows from % table\', TG_TABLE_NAME;',
+                    hash="d5c323a8e4a1dbc6a10f55b6bde7b8cf719797de",
+                    operation='INSERT OR DELETE OR UPDATE OF "carrier_id", "account_id", "amount"',
+                    pgid="pgtrigger_kept_by_entries_b7d28",
+                    table="custody_cashbalance",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="entry",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fill_carrier",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (NEW.carrier_id IS NULL AND NEW.account_id IS NOT NULL)",
+                    func="\n            SELECT participant_id INTO NEW.carrier_id\n            FROM registry_account WHERE id = NEW.account_id;\n            RETURN NEW;\n        ",
+                    hash="5b42b31074d42e182371e25f48dfac4cabe561ff",
+                    operation="INSERT",
+                    pgid="pgtrigger_fill_carrier_9dc1a",
+                    table="custody_entry",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="entry",
+            trigger=pgtrigger.compiler.Trigger(
+                name="apply_entries",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    func="\n    IF EXISTS (SELECT FROM added GROUP BY movement_id, asset_id\n               HAVING sum(quantity) <> 0 OR sum(amount) <> 0) THEN\n        RAISE check_violation USING MESSAGE = 'the entries of a movement must sum to zero';\n    END IF;\n\n    INSERT INTO custody_holding (account_id, asset_id, carteira, carrier_id, quantity, blocked)\n    SELECT DISTINCT account_id, asset_id, carteira, carrier_id, 0, 0 FROM added\n    WHERE account_id IS NOT NULL AND asset_id IS NOT NULL ORDER BY 1, 2, 3\n    ON CONFLICT DO NOTHING;\n    PERFORM FROM custody_holding\n    WHERE (account_id, asset_id, carteira) IN (SELECT account_id, asset_id, carteira FROM added)\n    ORDER BY account_id, asset_id, carteira FOR NO KEY UPDATE;\n    UPDATE custody_holding holding SET quantity = holding.quantity + change.quantity\n    FROM (SELECT account_id, asset_id, carteira, sum(quantity) AS quantity\n          FROM added GROUP BY 1, 2, 3) change\n    WHERE (holding.account_id, holding.asset_id, holding.carteira)\n        = (change.account_id, change.asset_id, change.carteira);\n\n    INSERT INTO custody_cashbalance AS balance (account_id, carrier_id, amount)\n    SELECT account_id, carrier_id, sum(amount) FROM added\n    WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1, 2 ORDER BY 1\n    ON CONFLICT (account_id) DO UPDATE SET amount = balance.amount + excluded.amount;\n    RETURN NULL;\n",
+                    hash="1adf03b83d266ed63c0bfa1f6a3d7ddd8ae7e40a",
+                    level="STATEMENT",
+                    operation="INSERT",
+                    pgid="pgtrigger_apply_entries_3ef1e",
+                    referencing="REFERENCING NEW TABLE AS added ",
+                    table="custody_entry",
+                    when="AFTER",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="holding",
+            trigger=pgtrigger.compiler.Trigger(
+                name="kept_by_entries",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (pg_trigger_depth() = 0)",
+                    func='RAISE EXCEPTION \'pgtrigger: Cannot insert or delete or update of "carrier_id", "account_id", "asset_id", "carteira", "quantity" rows from % table\', TG_TABLE_NAME;',
+                    hash="1c31580ff21082a2d9ea3f7aa89c37200f302a08",
+                    operation='INSERT OR DELETE OR UPDATE OF "carrier_id", "account_id", "asset_id", "carteira", "quantity"',
+                    pgid="pgtrigger_kept_by_entries_011bb",
+                    table="custody_holding",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="obligation",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fill_carrier",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (NEW.carrier_id IS NULL AND NEW.account_id IS NOT NULL)",
+                    func="\n            SELECT participant_id INTO NEW.carrier_id\n            FROM registry_account WHERE id = NEW.account_id;\n            RETURN NEW;\n        ",
+                    hash="ee0e68f5020a2941b96b452a6c294b7a88128db3",
+                    operation="INSERT",
+                    pgid="pgtrigger_fill_carrier_26e35",
+                    table="custody_obligation",
                     when="BEFORE",
                 ),
             ),

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
 from clearing.registry.models import Account, Instrument
+from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
 from marketops.columns import AMOUNT, UNCHECKED, append_only
 
 # Runs once for each INSERT, so a movement's entries must all be in one statement.
@@ -16,8 +17,8 @@ APPLY_ENTRIES = """
         RAISE check_violation USING MESSAGE = 'the entries of a movement must sum to zero';
     END IF;
 
-    INSERT INTO custody_holding (account_id, asset_id, carteira, quantity, blocked)
-    SELECT DISTINCT account_id, asset_id, carteira, 0, 0 FROM added
+    INSERT INTO custody_holding (account_id, asset_id, carteira, carrier_id, quantity, blocked)
+    SELECT DISTINCT account_id, asset_id, carteira, carrier_id, 0, 0 FROM added
     WHERE account_id IS NOT NULL AND asset_id IS NOT NULL ORDER BY 1, 2, 3
     ON CONFLICT DO NOTHING;
     PERFORM FROM custody_holding
@@ -29,9 +30,9 @@ APPLY_ENTRIES = """
     WHERE (holding.account_id, holding.asset_id, holding.carteira)
         = (change.account_id, change.asset_id, change.carteira);
 
-    INSERT INTO custody_cashbalance AS balance (account_id, amount)
-    SELECT account_id, sum(amount) FROM added
-    WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1 ORDER BY 1
+    INSERT INTO custody_cashbalance AS balance (account_id, carrier_id, amount)
+    SELECT account_id, carrier_id, sum(amount) FROM added
+    WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1, 2 ORDER BY 1
     ON CONFLICT (account_id) DO UPDATE SET amount = balance.amount + excluded.amount;
     RETURN NULL;
 """
@@ -82,7 +83,7 @@ class Book(models.TextChoices):
     OUTSIDE = "outside", _("Outside world")
 
 
-class Entry(models.Model):
+class Entry(Carried):
     """A quantity of an asset or, with no asset, an amount of reais. Positive is received."""
 
     movement = models.ForeignKey(
@@ -107,7 +108,7 @@ class Entry(models.Model):
     class Meta:
         verbose_name = _("ledger entry")
         verbose_name_plural = _("ledger entries")
-        indexes = [models.Index(fields=["account", "asset"])]
+        indexes = [models.Index(fields=["account", "asset"]), by_carrier()]
         constraints = [
             models.CheckConstraint(
                 name="entry_is_asset_or_cash",
@@ -121,6 +122,7 @@ class Entry(models.Model):
         ]
         triggers = [
             *append_only(),
+            fill_carrier(),
             pgtrigger.Trigger(
                 name="apply_entries",
                 level=pgtrigger.Statement,
@@ -135,7 +137,7 @@ class Entry(models.Model):
         return f"#{self.pk}"
 
 
-class Holding(models.Model):
+class Holding(Carried):
     account = models.ForeignKey(
         Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("account")
     )
@@ -156,13 +158,14 @@ class Holding(models.Model):
                 name="holding_carteira_known", condition=Q(carteira__in=Carteira.values)
             ),
         ]
-        triggers = _kept_by_entries("account_id", "asset_id", "carteira", "quantity")
+        indexes = [by_carrier(), models.Index(fields=["carrier", "account"])]
+        triggers = _kept_by_entries("carrier_id", "account_id", "asset_id", "carteira", "quantity")
 
     def __str__(self) -> str:
         return f"{self.account} {self.asset} {self.carteira}"
 
 
-class CashBalance(models.Model):
+class CashBalance(Carried):
     """All that an account has received through settlement, less all that it has paid."""
 
     account = models.OneToOneField(
@@ -173,7 +176,8 @@ class CashBalance(models.Model):
     class Meta:
         verbose_name = _("cash balance")
         verbose_name_plural = _("cash balances")
-        triggers = _kept_by_entries("account_id", "amount")
+        indexes = [by_carrier()]
+        triggers = _kept_by_entries("carrier_id", "account_id", "amount")
 
     def __str__(self) -> str:
         return str(self.account)

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
 from clearing.registry.models import Account, Instrument
+from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
 from marketops.columns import AMOUNT, UNCHECKED
 
 
@@ -71,7 +72,7 @@ class Batch(models.TextChoices):
     CHANGED_FAIL = "changed_fail", _("Earlier fail, changed")
 
 
-class Obligation(models.Model):
+class Obligation(Carried):
     """What an account is to deliver or receive, and pay or be paid, on a date.
 
     It is all that settlement sees. Positive is received. With no account it is the house's own.
@@ -113,6 +114,7 @@ class Obligation(models.Model):
         verbose_name_plural = _("cash entries")
         indexes = [
             models.Index(fields=["settlement_date", "account"]),
+            by_carrier(),
             models.Index(
                 fields=["kind", "source"],
                 condition=~Q(kind__in=["trade", "premium", "contract"]),
@@ -120,6 +122,7 @@ class Obligation(models.Model):
             ),
         ]
         triggers = [
+            fill_carrier(),
             _note_changes("note_inserts", pgtrigger.Insert, new="new_rows"),
             _note_changes("note_updates", pgtrigger.Update, old="old_rows", new="new_rows"),
             _note_changes("note_deletes", pgtrigger.Delete, old="old_rows"),

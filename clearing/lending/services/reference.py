@@ -26,7 +26,7 @@ from clearing.lending.models import (
 from clearing.lending.terms import Rate
 from clearing.positions.inputs import CARRIERS
 from clearing.registry.models import Account, Instrument, Investor
-from clearing.registry.queries import assets
+from clearing.registry.queries import accounts_of, assets
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Connection, Participant, Role
@@ -123,11 +123,7 @@ def ban_impose(
             _("%(account)s is another participant's account.") % {"account": account},
             field="account",
         )
-    accounts = (
-        Account.objects.filter(pk=account.pk)
-        if account
-        else Account.objects.filter(participant=participant)
-    )
+    accounts = Account.objects.filter(pk=account.pk) if account else accounts_of(participant)
     offers = LoanOffer.objects.filter(
         Q(party__account__in=accounts) | Q(party__named_account__in=accounts)
     )

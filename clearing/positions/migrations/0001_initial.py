@@ -208,6 +208,18 @@ class Migration(FirstMigration):
                         verbose_name="instrument",
                     ),
                 ),
+                (
+                    "carrier",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="access.participant",
+                    ),
+                ),
             ],
             options={
                 "verbose_name": "position at day end",
@@ -439,6 +451,18 @@ class Migration(FirstMigration):
                         related_name="+",
                         to="registry.instrument",
                         verbose_name="instrument",
+                    ),
+                ),
+                (
+                    "carrier",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="access.participant",
                     ),
                 ),
             ],
@@ -1113,6 +1137,59 @@ class Migration(FirstMigration):
                     hash="f995db4e8aa5494f35c4cb59497532c1d90f5680",
                     operation="DELETE",
                     pgid="pgtrigger_open_never_deleted_12276",
+                    table="positions_position",
+                    when="BEFORE",
+                ),
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="dailyposition",
+            index=models.Index(fields=["carrier", "id"], name="positions_d_carrier_681a12_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="dailyposition",
+            index=models.Index(
+                condition=models.Q(("deposit_account__isnull", False)),
+                fields=["id"],
+                name="daily_directed",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="dailyposition",
+            index=models.Index(
+                condition=models.Q(("kind__in", ["option", "future", "forward"])),
+                fields=["date", "instrument"],
+                name="daily_open_interest",
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="position",
+            index=models.Index(fields=["carrier", "id"], name="positions_p_carrier_7deabb_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="position",
+            index=models.Index(
+                fields=["carrier", "account"], name="positions_p_carrier_48046b_idx"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="position",
+            index=models.Index(
+                condition=models.Q(("deposit_account__isnull", False)),
+                fields=["id"],
+                name="position_directed",
+            ),
+        ),
+        pgtrigger.migrations.AddTrigger(
+            model_name="position",
+            trigger=pgtrigger.compiler.Trigger(
+                name="fill_carrier",
+                sql=pgtrigger.compiler.UpsertTriggerSql(
+                    condition="WHEN (NEW.carrier_id IS NULL AND NEW.account_id IS NOT NULL)",
+                    func="\n            SELECT participant_id INTO NEW.carrier_id\n            FROM registry_account WHERE id = NEW.account_id;\n            RETURN NEW;\n        ",
+                    hash="cda1fde69fd100d61c45b81296191e8bea23e0c6",
+                    operation="INSERT",
+                    pgid="pgtrigger_fill_carrier_ca764",
                     table="positions_position",
                     when="BEFORE",
                 ),

@@ -9,6 +9,7 @@ from django.utils.translation import pgettext_lazy
 from clearing.custody.carteiras import Carteira
 from clearing.custody.models.obligations import ObligationKind
 from clearing.registry.models.accounts import Account
+from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
 from clearing.registry.models.instruments import Instrument
 from marketops.columns import AMOUNT, UNCHECKED, append_only
 from marketops.locks import Lock
@@ -17,6 +18,7 @@ UNIT_PRICE: dict[str, Any] = {"max_digits": 20, "decimal_places": 8}
 # Other rows point only at positions with no settlement date, which cannot be deleted. A constraint
 # would still be checked for each of the millions that settle.
 TO_OPEN_POSITION: dict[str, Any] = {"db_constraint": False}
+DIRECTED = Q(deposit_account__isnull=False)
 
 
 class PositionKind(models.TextChoices):
@@ -29,7 +31,7 @@ class PositionKind(models.TextChoices):
     BUY_IN = "buy_in", _("Buy-in")
 
 
-class Holds(models.Model):
+class Holds(Carried):
     """The columns that a position and its daily copy share. Short is negative."""
 
     account = models.ForeignKey(
@@ -108,6 +110,9 @@ class Position(Holds):
         ]
         indexes = [
             models.Index(fields=["account"]),
+            by_carrier(),
+            models.Index(fields=["carrier", "account"]),
+            models.Index(fields=["id"], condition=DIRECTED, name="position_directed"),
             models.Index(
                 fields=["instrument"], condition=Q(settlement_date=None), name="position_series"
             ),
@@ -116,11 +121,12 @@ class Position(Holds):
             ),
         ]
         triggers = [
+            fill_carrier(),
             pgtrigger.Protect(
                 name="open_never_deleted",
                 operation=pgtrigger.Delete,
                 condition=pgtrigger.Q(old__settlement_date__isnull=True),
-            )
+            ),
         ]
 
     def __str__(self) -> str:
@@ -186,7 +192,16 @@ class DailyPosition(Holds):
     class Meta:
         verbose_name = _("position at day end")
         verbose_name_plural = _("positions at day end")
-        indexes = [models.Index(fields=["date", "account"])]
+        indexes = [
+            models.Index(fields=["date", "account"]),
+            by_carrier(),
+            models.Index(fields=["id"], condition=DIRECTED, name="daily_directed"),
+            models.Index(
+                fields=["date", "instrument"],
+                condition=Q(kind__in=["option", "future", "forward"]),
+                name="daily_open_interest",
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"{self.date} #{self.pk}"

@@ -349,6 +349,7 @@ class Migration(FirstMigration):
                 (
                     "participant",
                     models.ForeignKey(
+                        db_index=False,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="access.participant",
@@ -681,6 +682,16 @@ class Migration(FirstMigration):
             model_name="registration",
             constraint=models.UniqueConstraint(
                 fields=("participant", "investor"), name="registered_once"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="account",
+            index=models.Index(fields=["participant", "id"], name="registry_ac_partici_74ac85_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="account",
+            index=models.Index(
+                fields=["participant", "code"], name="registry_ac_partici_377a5c_idx"
             ),
         ),
     ]

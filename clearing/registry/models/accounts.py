@@ -111,7 +111,7 @@ class Account(models.Model):
 
     code = models.CharField(_("code"), max_length=32, unique=True)
     participant = models.ForeignKey(
-        Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
+        Participant, models.PROTECT, related_name="+", db_index=False, verbose_name=_("participant")
     )
     number = models.CharField(_("number"), max_length=20)
     type = models.CharField(_("type"), max_length=20, choices=AccountType)
@@ -167,9 +167,11 @@ class Account(models.Model):
             )
         ]
         indexes = [
+            models.Index(fields=["participant", "id"]),
+            models.Index(fields=["participant", "code"]),
             models.Index(
                 fields=["check_at"], condition=Q(check_at__isnull=False), name="account_to_check"
-            )
+            ),
         ]
         triggers = never_deleted()
 

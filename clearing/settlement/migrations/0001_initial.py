@@ -2,6 +2,8 @@ from decimal import Decimal
 
 import django.db.models.deletion
 import django.db.models.expressions
+import django.db.models.functions.comparison
+import django.db.models.lookups
 import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
@@ -714,6 +716,18 @@ class Migration(FirstMigration):
                         db_default="pending",
                         max_length=16,
                         verbose_name="status",
+                    ),
+                ),
+                (
+                    "carrier",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        editable=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="access.participant",
                     ),
                 ),
             ],
@@ -1974,7 +1988,17 @@ class Migration(FirstMigration):
         migrations.AddIndex(
             model_name="instruction",
             index=models.Index(
-                condition=models.Q(("account", models.F("trading_account")), _negated=True),
+                condition=models.Q(
+                    django.db.models.lookups.Exact(
+                        django.db.models.functions.comparison.Cast(
+                            django.db.models.lookups.Exact(
+                                models.F("account"), models.F("trading_account")
+                            ),
+                            models.IntegerField(),
+                        ),
+                        0,
+                    )
+                ),
                 fields=["settlement_date"],
                 name="instruction_directed",
             ),
@@ -1982,5 +2006,19 @@ class Migration(FirstMigration):
         migrations.AddIndex(
             model_name="netbalance",
             index=models.Index(fields=["-settlement_date", "id"], name="balance_latest_first"),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(fields=["carrier", "id"], name="settlement__carrier_a494eb_idx"),
+        ),
+        migrations.AddIndex(
+            model_name="instruction",
+            index=models.Index(
+                fields=["carrier", "-settlement_date", "id"], name="carried_latest_first"
+            ),
+        ),
+        migrations.AddIndex(
+            model_name="netbalance",
+            index=models.Index(fields=["participant", "id"], name="balance_by_participant"),
         ),
     ]

@@ -1,10 +1,13 @@
 from django.db import models
 from django.db.models import F, Q
+from django.db.models.functions import Cast
+from django.db.models.lookups import Exact
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
 from clearing.custody.models import Batch
 from clearing.registry.models import Account, Instrument
+from clearing.registry.models.carried import Carried, by_carrier
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
 from marketops.columns import AMOUNT, UNCHECKED, append_only, never_deleted
@@ -94,6 +97,7 @@ class NetBalance(models.Model):
         indexes = [
             models.Index(fields=["account"]),
             models.Index(fields=["-settlement_date", "id"], name="balance_latest_first"),
+            models.Index(fields=["participant", "id"], name="balance_by_participant"),
         ]
 
     def __str__(self) -> str:
@@ -113,11 +117,15 @@ class InstructionStatus(models.TextChoices):
     UNSETTLED = "unsettled", _("Unsettled")
 
 
-DIRECTED = ~Q(account=F("trading_account"))
+# Few are. PostgreSQL expects nearly every row to pass a plain <>, and would not use their index.
+DIRECTED = Q(Exact(Cast(Exact(F("account"), F("trading_account")), models.IntegerField()), 0))
+IS_DIRECTED = "(account_id = trading_account_id)::int = 0"
 
 
-class Instruction(models.Model):
+class Instruction(Carried):
     """What a carteira delivers (a debit) or receives (a credit) of an asset, after netting."""
+
+    carried_by = "trading_account"
 
     settlement_date = models.DateField(_("settlement date"))
     account = models.ForeignKey(
@@ -174,6 +182,8 @@ class Instruction(models.Model):
         indexes = [
             models.Index(fields=["account"]),
             models.Index(fields=["-settlement_date", "id"], name="instruction_latest_first"),
+            by_carrier(),
+            models.Index(fields=["carrier", "-settlement_date", "id"], name="carried_latest_first"),
             models.Index(
                 fields=["settlement_date"], condition=DIRECTED, name="instruction_directed"
             ),

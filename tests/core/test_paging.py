@@ -1,0 +1,48 @@
+"""A clearing member's lists merge several participants' rows, each found by its own index."""
+
+import re
+from urllib.parse import urlsplit
+
+import pytest
+
+from tests.support.callers import pick
+
+# In runs, so that some pages have one participant's rows, some both, and others' rows lie between.
+BUYERS = ["3-1001"] * 55 + ["8-1001", "72-1002", "3-1002"] * 10 + ["8-1002"] * 45
+
+
+@pytest.fixture
+def entries(market):
+    """The ids of the cash entries that member 3 answers for, oldest first."""
+    market.add_broker("8", roles=["PNP", "AC"], clearing_member="3")
+    lines = (f"WEGE3,{number},10.00,100,{buyer},72-1001" for number, buyer in enumerate(BUYERS, 1))
+    header = "instrument,number,price,quantity,buy_account,sell_account"
+    market.house.upload("\n".join([header, *lines]).encode(), name="trades.csv")
+    everyones = market.house.rows("cash-entries/")
+    own = [row["id"] for row in everyones if row["participant"] in ("3", "8")]
+    assert len(own) == 120
+    return own
+
+
+def test_the_api_gives_each_row_once_forwards_and_backwards(market, entries):
+    def follow(page, way):
+        yield page
+        while page[way]:
+            yield (page := market["3"].get(f"cash-entries/?{urlsplit(page[way]).query}"))
+
+    forwards = list(follow(market["3"].get("cash-entries/", page_size=7), "next"))
+    backwards = list(follow(forwards[-1], "previous"))
+
+    for pages in (forwards, backwards[::-1]):
+        assert [key for page in pages for key in pick(page["results"], "id")] == entries
+
+
+@pytest.mark.parametrize(("sort", "step"), [("", -1), ("quantity", 1)])
+def test_the_pages_give_each_row_once(entries, sign_in, sort, step):
+    clerk = sign_in("clerk", "3")
+
+    pages = [clerk.get("/cash-entries/", {"page": page, "sort": sort}) for page in (1, 2, 3, 4)]
+
+    shown = re.findall(r'href="/cash-entries/(\d+)/"', "".join(page.text for page in pages))
+    assert list(map(int, shown)) == entries[::step]
+    assert [page.status_code for page in pages] == [200, 200, 200, 404]
