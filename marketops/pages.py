@@ -25,7 +25,7 @@ def home_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = {
         "figures": in_place(home.FIGURES),
         "tasks": home.agenda(actor, now),
-        "charts": [chart for chart in in_place(home.CHARTS) if chart.bars],
+        "charts": home.charts(actor, now),
         "panels": in_place(home.PANELS),
     }
     return render(request, actor, "home.html", context)

@@ -12,6 +12,7 @@ from marketops import invariants, sql, wakeups
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
 from marketops.dayend.models import DayEndStep
+from marketops.kit import slow
 from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.timekeeping import clock
@@ -138,6 +139,12 @@ def sign_in(db):
 @pytest.fixture
 def installation(tmp_path):
     return Installation(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def fresh_charts(monkeypatch):
+    """What a page shows must not depend on how busy the machine is."""
+    monkeypatch.setattr(slow, "SLOW_SECONDS", float("inf"))
 
 
 @pytest.fixture(autouse=True)

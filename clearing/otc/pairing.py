@@ -81,7 +81,7 @@ def pair_if_ready(trade_id: int, now: datetime) -> None:
                 for part in (pair.buy, pair.sell)
             ]
             with sentences.in_english():
-                summary = _("Position %(number)d: %(quantity)d %(asset)s") % {
+                summary = _("Confirm position %(number)d: %(quantity)d %(asset)s") % {
                     "number": number,
                     "quantity": quantity,
                     "asset": trade.instrument,

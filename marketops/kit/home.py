@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from datetime import date, datetime
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 from django.db.models import Count, QuerySet
+from django.utils.translation import get_language
 from django_stubs_ext import StrOrPromise
 
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
 from marketops.kit.charts import Bars
 from marketops.kit.parts import Figure, Panel
+from marketops.kit.slow import kept_if_slow
 from marketops.timekeeping import clock
 
 __all__ = ["AGENDA", "CHARTS", "FIGURES", "PANELS", "Figure", "Task"]
@@ -52,6 +55,16 @@ def tasks_by_limit(rows: QuerySet[Any], limit: str, label: StrOrPromise, url: st
     """One task for each of the first few limits among the rows."""
     groups = rows.exclude(**{limit: None}).values_list(limit).annotate(Count("pk")).order_by(limit)
     return [Task(due, label, url, count) for due, count in groups[:LIMITS_OF_A_KIND_MAX]]
+
+
+def charts(actor: Actor, now: datetime) -> list[Bars]:
+    """They sum up a whole day, which a room of open home pages must not do every few seconds."""
+    reader = actor.participant_id, get_language(), clock.business_date(now)
+    drawn = (
+        kept_if_slow((chart, reader), partial(chart, actor, now))
+        for _place, chart in sorted(CHARTS.items())
+    )
+    return [chart for chart in drawn if chart.bars]
 
 
 def agenda(actor: Actor, now: datetime) -> list[Task]:

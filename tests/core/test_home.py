@@ -3,6 +3,7 @@
 import re
 from html import unescape
 
+from marketops.kit import slow
 from tests.support.callers import pick, problem
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, at
 
@@ -43,6 +44,26 @@ def test_home_shows_what_may_fail_and_what_is_owed(market, sign_in):
 
     assert re.search(r"72-1001 WEGE3.*>600<", section(page, f"May fail on {WEDNESDAY}"), re.S)
     assert "7,000.00" in section(page, "Net balance by day, R$")
+
+
+def test_a_slow_chart_is_kept_for_a_minute_and_for_its_own_firm_only(market, sign_in, monkeypatch):
+    seconds = [0]
+    monkeypatch.setattr(slow, "monotonic", lambda: seconds[0])
+    monkeypatch.setattr(slow, "SLOW_SECONDS", -1)
+    monkeypatch.setattr(slow, "_kept", {})
+    seller, buyer = sign_in("seller", "72"), sign_in("buyer", "3")
+
+    def balance(browser, after):
+        seconds[0] = after
+        return re.search(r"-?[\d,]+\.00<", section(browser.get("/"), "Net balance by day, R$"))[0]
+
+    market.trade("3-1001", "72-1001", 700)
+    assert balance(seller, after=0) == "7,000.00<"
+    market.trade("3-1001", "72-1001", 100)
+
+    assert balance(buyer, after=1) == "-8,000.00<"
+    assert balance(seller, after=59) == "7,000.00<"
+    assert balance(seller, after=61) == "8,000.00<"
 
 
 def test_links_lead_from_an_order_to_its_settlement_and_back(market, sign_in):
