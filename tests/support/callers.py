@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, NamedTuple
 from urllib.parse import urlencode, urlsplit
 
@@ -92,12 +93,16 @@ class Caller:
         answer = Client().get(f"/api/v1/{route}", headers=self._headers({"Accept": "text/csv"}))
         return list(csv.DictReader(io.StringIO(answer.getvalue().decode("utf-8-sig"))))
 
+    @cached_property
+    def _client(self):
+        return Client()
+
     def _headers(self, extra):
         named = {name.replace("_", "-"): value for name, value in extra.items()}
         return {"Authorization": f"Bearer {self.token}", **named}
 
     def _request(self, method, path, content, headers):
-        answer = Client().generic(method, path, content, "application/json", headers=headers)
+        answer = self._client.generic(method, path, content, "application/json", headers=headers)
         return Answer(answer.status_code, answer.json(), answer.headers)
 
 

@@ -4,9 +4,15 @@ from functools import cache, wraps
 from itertools import count
 
 from django.apps import apps
-from django.db import transaction
+from django.db import connection, transaction
 
 from marketops import sql
+
+WRITTEN = """
+    SELECT relname FROM pg_class WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace
+      AND 0 < pg_stat_get_xact_tuples_inserted(oid) + pg_stat_get_xact_tuples_updated(oid)
+          + pg_stat_get_xact_tuples_deleted(oid)
+"""
 
 
 def remembered(prepare):
@@ -34,27 +40,30 @@ def remembered(prepare):
 
 
 def _stored():
-    return dict(sql.rows(_every_table()))
+    """The rows of every table, bar those that are empty or as they were when the test began."""
+    tables = _tables()
+    if connection.in_atomic_block:
+        tables = tables.intersection(sql.column(WRITTEN))
+    parts = [f"SELECT '{table}', array_agg(each)::text FROM {table} each" for table in tables]
+    found = sql.rows(" UNION ALL ".join(parts)) if parts else []
+    return {table: rows for table, rows in sorted(found) if rows}
 
 
 @cache
-def _every_table():
-    tables = sorted(
+def _tables():
+    return {
         model._meta.db_table
         for model in apps.get_models(include_auto_created=True)
         if model._meta.managed and not model.__module__.startswith("django.")
-    )
-    return " UNION ALL ".join(
-        f"SELECT '{table}', array_agg(each)::text FROM {table} each" for table in tables
-    )
+    }
 
 
 @transaction.atomic
 def _put_back(before, after):
     # The rows that triggers would add are among those put back.
     sql.execute("SET LOCAL session_replication_role = replica")
-    for table, rows in after.items():
-        if rows != before[table]:
+    for table in {*before, *after}:
+        if (rows := after.get(table)) != before.get(table):
             sql.execute(
                 f"DELETE FROM {table}; INSERT INTO {table} SELECT * FROM unnest(%s::{table}[])",
                 [rows],
