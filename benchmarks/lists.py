@@ -1,11 +1,12 @@
 """How long every list takes to answer: REST routes, staff pages and the admin's."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from secrets import token_hex
 from statistics import median
+from typing import NamedTuple
 
 import httpx
 
@@ -14,42 +15,53 @@ from tests.support.routes import routes
 from tests.support.stack import Installation
 
 SAMPLES, TIMES_THE_DEMO_MAX = 3, 3
+DEMO_BROKER = "901"
 NOT_LISTS = re.compile(r"[<^]|\.(csv|xlsx)$|/(add|new|selected|preview|do/.*)/$|log(in|out)|docs")
 # Who asks, and the address.
 Request = tuple[str, str]
 
 
-def time_all(installation: Installation, broker: str) -> dict[Request, float]:
+class Times(NamedTuple):
+    loaded: float
+    demo: float
+
+    @property
+    def ratio(self) -> float:
+        return self.loaded / self.demo
+
+
+def time_all(scratch: Path, loaded: Installation, broker: str) -> list[tuple[Request, Times]]:
+    """The demo runs beside the loaded installation, and the two answer each address in turn."""
     addresses = [
         f"/{route.pattern}"
         for route in routes()
         if "GET" in route.methods and not route.is_form and not NOT_LISTS.search(route.pattern)
     ]
-    times = {}
-    for who, client in _clients(installation, broker):
-        for address in addresses:
-            if client.get(address).is_success:
-                ask = partial(client.get, address)
-                times[who, address] = median(seconds(ask) for _sample in range(SAMPLES))
-    return times
-
-
-def on_the_demo(scratch: Path) -> dict[Request, float]:
     (scratch / "demo").mkdir(exist_ok=True)
     with Installation(scratch / "demo").running("demo") as demo:
-        return time_all(demo, "901")
+        pairs = zip(_clients(loaded, broker), _clients(demo, DEMO_BROKER), strict=True)
+        return [
+            ((who, address), _time(address, ours, usual))
+            for (who, ours), (_who, usual) in pairs
+            for address in addresses
+            if ours.get(address).is_success and usual.get(address).is_success
+        ]
 
 
-def compare(loaded: Mapping[Request, float], usual: Mapping[Request, float]) -> float:
-    """Prints the lists that miss the target, and gives the worst ratio."""
-    ratios = {request: loaded[request] / usual[request] for request in loaded.keys() & usual.keys()}
-    slow = [request for request, ratio in ratios.items() if ratio > TIMES_THE_DEMO_MAX]
-    print(f"{len(ratios)} lists: median {median(ratios.values()):.2f} times the demo's")
-    for request in sorted(slow, key=lambda each: -ratios[each]):
-        print(
-            f"  {' '.join(request)}: {1000 * loaded[request]:.0f} ms, {ratios[request]:.1f} times"
-        )
-    return max(ratios.values())
+def worst_ratio(timings: Iterable[tuple[Request, Times]]) -> float:
+    """Prints the lists that miss the target, each at its worst."""
+    worst = dict(sorted(timings, key=lambda each: each[1].ratio))
+    ratios = [times.ratio for times in worst.values()]
+    print(f"{len(ratios)} lists: median {median(ratios):.2f} times the demo's")
+    for request, times in sorted(worst.items(), key=lambda each: -each[1].ratio):
+        if times.ratio > TIMES_THE_DEMO_MAX:
+            print(f"  {' '.join(request)}: {1000 * times.loaded:.0f} ms, {times.ratio:.1f} times")
+    return max(ratios)
+
+
+def _time(address: str, *clients: httpx.Client) -> Times:
+    samples = [[seconds(partial(each.get, address)) for each in clients] for _ in range(SAMPLES)]
+    return Times(*map(median, zip(*samples, strict=True)))
 
 
 def _clients(installation: Installation, broker: str) -> Iterator[tuple[str, httpx.Client]]:

@@ -105,7 +105,7 @@ class Day(NamedTuple):
     seconds: float
     bare_seconds: float
     megabytes: float
-    lists: dict[lists.Request, float]
+    lists: list[tuple[lists.Request, lists.Times]]
 
 
 def play(scratch: Path, count: int, accounts: int, *, times_lists: bool = False) -> Day:
@@ -126,17 +126,18 @@ def play(scratch: Path, count: int, accounts: int, *, times_lists: bool = False)
         )
         stages = {
             "import": lambda: upload().raise_for_status(),
-            "netting and day end": lambda: market.go_to(MONDAY, "22:00"),
+            # Netting waits for a reader, which must not be one of the lists timed apart below.
+            "netting": lambda: house.get("net-balances/"),
+            "day end": lambda: market.go_to(MONDAY, "22:00"),
             "the day between": lambda: market.go_to(TUESDAY, "22:00"),
             "settlement": lambda: market.go_to(WEDNESDAY, "16:00"),
         }
-        taken, slowest = 0.0, dict[lists.Request, float]()
+        taken, timings = 0.0, []
         for name, stage in stages.items():
             taken += (took := seconds(stage))
             print(f"{name}: {took:.1f} s", flush=True)
-            if times_lists and name in ("netting and day end", "settlement"):
-                for request, time in lists.time_all(installation, MIDDLE_BROKER).items():
-                    slowest[request] = max(time, slowest.get(request, 0))
+            if times_lists and name not in ("import", "netting"):
+                timings += lists.time_all(scratch, installation, MIDDLE_BROKER)
         if sql.value(WRONG_HOLDINGS):
             raise RuntimeError("the holdings are not what the trades add up to")
         instructions, megabytes = Instruction.objects.count(), peak_megabytes(installation)
@@ -144,21 +145,23 @@ def play(scratch: Path, count: int, accounts: int, *, times_lists: bool = False)
         f"{count:,} trades, {instructions:,} instructions: {taken:.1f} s; "
         f"bare COPY and GROUP BY: {baseline:.2f} s"
     )
-    return Day(taken, baseline, megabytes, slowest)
+    return Day(taken, baseline, megabytes, timings)
 
 
 def run(scratch: Path) -> list[Ratio]:
-    usual = lists.on_the_demo(scratch)
-    tenth = play(scratch, TRADES // 10, ACCOUNTS // 10)
+    # The machine's speed drifts within a run, so the tenth is played on both sides of the day.
+    before = play(scratch, TRADES // 10, ACCOUNTS // 10)
     day = play(scratch, TRADES, ACCOUNTS, times_lists=True)
+    after = play(scratch, TRADES // 10, ACCOUNTS // 10)
+    tenth = median([before.seconds, after.seconds])
     ceiling = partial(Ratio, is_ceiling=True)
     return [
         ceiling("a day against bare SQL", day.seconds / day.bare_seconds, TIMES_BARE_MAX),
-        ceiling("a day against a tenth of it", day.seconds / tenth.seconds, TIMES_A_TENTH_MAX),
+        ceiling("a day against a tenth of it", day.seconds / tenth, TIMES_A_TENTH_MAX),
         ceiling("megabytes in the largest process, settling", day.megabytes, MEGABYTES_MAX),
         ceiling(
             "slowest list against the demo",
-            lists.compare(day.lists, usual),
+            lists.worst_ratio(day.lists),
             lists.TIMES_THE_DEMO_MAX,
         ),
     ]
