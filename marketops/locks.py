@@ -18,6 +18,7 @@ taken outside transactions. `FEED` is taken alone, in a transaction of its own.
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import timedelta
 from enum import IntEnum
 from typing import TypeVar
 
@@ -26,6 +27,11 @@ from django.db import Error, connection, models
 from marketops import sql
 
 Row = TypeVar("Row", bound=models.Model)
+
+HOLDERS = """
+    (SELECT objid::int AS number, pid FROM pg_locks JOIN pg_database ON pg_database.oid = database
+     WHERE locktype = 'advisory' AND classid = %s AND granted AND datname = current_database()) held
+"""
 
 
 class Lock(IntEnum):
@@ -82,13 +88,21 @@ def owning(lock: Lock, number: int = 0, *, wait: bool = True) -> Iterator[bool]:
 
 def held(lock: Lock) -> list[int]:
     """The numbers under which any connection holds the lock."""
-    statement = """
-        SELECT DISTINCT objid::int FROM pg_locks JOIN pg_database ON pg_database.oid = database
-        WHERE locktype = 'advisory' AND classid = %s AND granted AND datname = current_database()
-        ORDER BY 1
-    """
-    return sql.column(statement, [lock.value])
+    return sql.column(f"SELECT DISTINCT number FROM {HOLDERS} ORDER BY 1", [lock.value])
 
 
 def is_held(lock: Lock) -> bool:
     return bool(held(lock))
+
+
+def disconnect_silent(lock: Lock, *, idle: timedelta, at_work: timedelta) -> list[int]:
+    """End each holder's connection that has waited too long for its client; give their numbers.
+
+    PostgreSQL's own idle timeouts never fire while it is blocked sending to a hung client.
+    """
+    statement = f"""
+        SELECT number, pg_terminate_backend(pid) FROM {HOLDERS} JOIN pg_stat_activity USING (pid)
+        WHERE wait_event_type = 'Client' AND clock_timestamp() - state_change
+            > CASE state WHEN 'idle' THEN %s ELSE %s END
+    """
+    return sql.column(statement, [lock.value, idle, at_work])

@@ -9,6 +9,11 @@ from psycopg.conninfo import conninfo_to_dict
 from marketops.runtime import postgres
 from marketops.runtime.folder import DataFolder, StartupError
 
+# A machine that loses power closes no connection, and TCP would keep its locks for two hours.
+# With these, either end gives the other up after 30 seconds.
+KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 4}
+UNANSWERED_MILLISECONDS = 30_000
+
 
 def database(folder: DataFolder) -> dict[str, Any]:
     embedded = {
@@ -29,7 +34,12 @@ def database(folder: DataFolder) -> dict[str, Any]:
         "PASSWORD": options.pop("password", ""),
         "HOST": options.pop("host", ""),
         "PORT": options.pop("port", ""),
-        "OPTIONS": {"connect_timeout": 5, **options},
+        "OPTIONS": {
+            "connect_timeout": 5,
+            "tcp_user_timeout": UNANSWERED_MILLISECONDS,
+            **KEEPALIVES,
+            **options,
+        },
         "CONN_MAX_AGE": None,
         "CONN_HEALTH_CHECKS": True,
     }

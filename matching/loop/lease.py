@@ -5,7 +5,7 @@ import time
 from marketops import health, wakeups
 from matching import journal
 from matching.loop import batch
-from matching.loop.sharing import Share
+from matching.loop.sharing import Share, unseat_the_hung
 from matching.loop.shelf import Shelf
 from matching.services import presence
 
@@ -20,6 +20,7 @@ _share = Share()
 def serve(seconds: float = LEASE_SECONDS) -> None:
     with _share.seated(), wakeups.listening(journal.SUBMITTED):
         health.beat(health.MATCHING)
+        unseat_the_hung()
         end = time.monotonic() + seconds
         look_at = 0.0
         while (now := time.monotonic()) < end:

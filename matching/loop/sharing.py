@@ -2,15 +2,28 @@
 
 Each worker at work holds a numbered seat, and the partitions are dealt round the seats. Seats and
 partitions are advisory locks on the connection that writes, so a dead worker loses all at once.
+One that hangs has that connection ended by another.
 """
 
+import logging
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from datetime import timedelta
 from itertools import chain, count
 
 from marketops import locks
 from marketops.locks import Lock
 from matching.models import PARTITIONS
+
+# A seated worker speaks five times a second, except within a batch, which may sort a whole book.
+IDLE_MAX, AT_WORK_MAX = timedelta(seconds=5), timedelta(seconds=60)
+
+logger = logging.getLogger(__name__)
+
+
+def unseat_the_hung() -> None:
+    for seat in locks.disconnect_silent(Lock.SEAT, idle=IDLE_MAX, at_work=AT_WORK_MAX):
+        logger.warning("The matching worker in seat %d fell silent, and was disconnected", seat)
 
 
 class Share:

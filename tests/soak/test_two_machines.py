@@ -9,14 +9,19 @@ from marketops.locks import Lock
 from marketops.runtime import postgres, stack
 from marketops.runtime.folder import DataFolder
 from marketops.runtime.processes import Child, stop_all
-from tests.soak.business import Business
+from tests.soak.business import SHARES, Business
 from tests.soak.checks import check
+from tests.support.callers import pick
 from tests.support.market import MONDAY, START, TUESDAY
 from tests.support.stack import Installation, eventually
 
 PARTITIONS_BY_WORKER = """
     SELECT count(*) FROM pg_locks WHERE locktype = 'advisory' AND classid = %s GROUP BY pid
 """
+
+
+def partitions_by_worker(database):
+    return [count for (count,) in database.execute(PARTITIONS_BY_WORKER, [Lock.PARTITION])]
 
 
 @pytest.fixture
@@ -42,12 +47,8 @@ def test_partitions_are_shared_and_taken_over_and_nothing_runs_twice(machines, i
     first, second = machines
     with first.sandbox(START), second.running("serve"), installation.database() as database:
         database.autocommit = True
-
-        def shares():
-            return [count for (count,) in database.execute(PARTITIONS_BY_WORKER, [Lock.PARTITION])]
-
         business = Business(machines, seed=1)
-        eventually(lambda: shares() == [1, 1, 1, 1])
+        eventually(lambda: partitions_by_worker(database) == [1, 1, 1, 1])
         business.day(MONDAY)
 
         with ThreadPoolExecutor(1) as pool:
@@ -59,7 +60,36 @@ def test_partitions_are_shared_and_taken_over_and_nothing_runs_twice(machines, i
             is_lost = True
             tuesday.result()
 
-        eventually(lambda: shares() == [2, 2])
+        eventually(lambda: partitions_by_worker(database) == [2, 2])
         check(business, database, [MONDAY, TUESDAY])
         second.verify()
     assert not (second.folder / "data/postgres").exists()
+
+
+def test_a_hung_worker_loses_its_partitions_and_harms_nothing_when_it_wakes(installation):
+    with installation.sandbox(START), installation.database() as database:
+        database.autocommit = True
+        market, worker = installation.market(), installation.child("matching@")
+        broker = market.add_broker("901")
+        for symbol in SHARES:
+            market.add_share(symbol)
+
+        def trade_everywhere(side):
+            terms = (market.terms("901", side, 100, "10.00", instrument=each) for each in SHARES)
+            broker.post("orders/batch/", commands=[{"action": "new", **each} for each in terms])
+            eventually(lambda: not broker.rows("orders/", status="pending"), 120)
+
+        eventually(lambda: partitions_by_worker(database) == [2, 2])
+        trade_everywhere("sell")
+        worker.suspend()
+        try:
+            trade_everywhere("buy")
+            eventually(lambda: partitions_by_worker(database) == [4])
+        finally:
+            worker.resume()
+        eventually(lambda: partitions_by_worker(database) == [2, 2])
+        # The books in its memory still have the sells that were filled while it hung.
+        trade_everywhere("buy")
+
+        assert pick(broker.rows("orders/"), "status") == ["filled"] * 8 + ["open"] * 4
+        installation.verify()
