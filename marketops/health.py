@@ -13,6 +13,10 @@ from marketops.timekeeping.models import Heartbeat
 
 MATCHING = "matching_loop"
 SWEEP = "deadline_sweep"
+FILES = "files_worker"
+WEBHOOKS = "webhooks_worker"
+# Those that hold a lock during long work, in which they have no time to beat.
+BUSY_UNDER = {SWEEP: locks.Lock.SWEEP, FILES: locks.Lock.IMPORT_JOB}
 SILENCE_MAX = timedelta(seconds=6)
 
 
@@ -39,17 +43,25 @@ def broker_answers() -> bool:
 
 
 def report() -> dict[str, bool]:
+    """The parts without which the market stops."""
+    return _report(MATCHING, SWEEP)
+
+
+def full_report() -> dict[str, bool]:
+    return _report(MATCHING, SWEEP, FILES, WEBHOOKS)
+
+
+def _report(*workers: str) -> dict[str, bool]:
     try:
         recent = Heartbeat.objects.filter(at__gt=Now() - SILENCE_MAX)
         alive = set(recent.values_list("name", flat=True))
-        # A long step, such as settlement, is at work although it has no time to beat.
-        sweeping = SWEEP in alive or locks.is_held(locks.Lock.SWEEP)
+        silent = set(workers).intersection(BUSY_UNDER) - alive
+        alive |= {name for name in silent if locks.is_held(BUSY_UNDER[name])}
         database = True
     except Error:
-        alive, sweeping, database = set(), False, False
+        alive, database = set(), False
     return {
         "database": database,
         "broker": broker_answers(),
-        MATCHING: MATCHING in alive,
-        SWEEP: sweeping,
+        **{name: name in alive for name in workers},
     }

@@ -1,5 +1,6 @@
 from django.db import close_old_connections
 
+from marketops import health
 from marketops.celery import app
 from marketops.imports import working
 
@@ -8,3 +9,4 @@ from marketops.imports import working
 def run_jobs() -> None:
     close_old_connections()
     working.run_waiting()
+    health.beat(health.FILES)

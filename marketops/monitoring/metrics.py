@@ -29,8 +29,8 @@ def _deadlines() -> Iterator[GaugeMetricFamily]:
 
 
 def _parts() -> Iterator[GaugeMetricFamily]:
-    gauge = GaugeMetricFamily("marketops_up", "What /healthz checks.", labels=["part"])
-    for part, is_up in health.report().items():
+    gauge = GaugeMetricFamily("marketops_up", "Whether a part is working.", labels=["part"])
+    for part, is_up in health.full_report().items():
         gauge.add_metric([part], is_up)
     yield gauge
 

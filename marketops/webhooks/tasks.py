@@ -1,5 +1,6 @@
 from django.db import close_old_connections
 
+from marketops import health
 from marketops.celery import app
 from marketops.webhooks.senders import Senders
 
@@ -10,3 +11,4 @@ _senders = Senders()
 def send_webhooks() -> None:
     close_old_connections()
     _senders.offer()
+    health.beat(health.WEBHOOKS)

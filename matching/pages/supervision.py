@@ -32,6 +32,8 @@ CHECKS = {
     "broker": _("Message broker"),
     health.MATCHING: _("Matching loop"),
     health.SWEEP: _("Deadline sweep"),
+    health.FILES: _("File imports"),
+    health.WEBHOOKS: _("Webhooks"),
 }
 
 
@@ -54,7 +56,7 @@ def supervision_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = {
         "problem": clock_form.problem,
         "may_move": reading.sandbox and clock_move.permits(actor),
-        "checks": [(CHECKS.get(name, name), is_up) for name, is_up in health.report().items()],
+        "checks": [(CHECKS[name], is_up) for name, is_up in health.full_report().items()],
         "partitions": backlog.by_partition(),
         "venues": _venues(),
         "open_sides": OtcSide.objects.filter(trade__status=OtcStatus.OPEN)

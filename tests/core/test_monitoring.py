@@ -5,6 +5,7 @@ import pytest
 from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
 
+from marketops import health, locks
 from marketops.monitoring.logs import Formatter
 from marketops.timekeeping import clock
 from tests.support.market import MONDAY
@@ -40,6 +41,18 @@ def test_metrics_show_the_journals_lag_orders_and_overdue_deadlines(market, loop
     orders = [each("request_seconds_count", kind="order") for each in (calm, behind)]
     assert orders[1] - orders[0] == 1
     assert scrape(market["3"]) == 403
+
+
+def test_a_worker_is_up_while_it_beats_or_is_deep_in_a_job(market):
+    def up():
+        found = scrape(market.house)
+        return found("up", part="files_worker"), found("up", part="webhooks_worker")
+
+    assert up() == (0, 0)
+    health.beat(health.WEBHOOKS)
+    assert up() == (0, 1)
+    with locks.owning(locks.Lock.IMPORT_JOB, 7):
+        assert up() == (1, 1)
 
 
 def test_a_request_is_logged_by_its_route_under_the_id_that_its_answer_has(market, caplog):

@@ -1,5 +1,6 @@
 """`marketops serve` with its real servers and Celery workers."""
 
+import re
 import signal
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,6 +13,11 @@ from tests.support.market import FRIDAY, MONDAY, START, TUESDAY, WEDNESDAY, at
 from tests.support.stack import eventually
 
 
+def parts_up(house):
+    metrics = house.http.get("/metrics", headers={"Authorization": f"Bearer {house.token}"})
+    return len(re.findall(r"^marketops_up\S+ 1.0$", metrics.text, re.MULTILINE))
+
+
 def test_from_order_to_settlement_across_a_restart(installation):
     with installation.sandbox(START):
         market = installation.market().populate()
@@ -19,6 +25,7 @@ def test_from_order_to_settlement_across_a_restart(installation):
         market.sell("72-1001", 500, "10.00")
         assert market.buy("3", 200, "10.00")["status"] == "filled"
         assert httpx.get(f"{installation.address}/healthz", trust_env=False).status_code == 200
+        eventually(lambda: parts_up(market.house) == 6)
         assert "no browser login" in installation.output.read_text()
         assert len(installation.processes()) > 5
     assert (installation.server.returncode, installation.processes()) == (0, [])
