@@ -58,14 +58,6 @@ ORDER_ENTRY = {
     # Reads, sent by POST because they take a password.
     *("income-statements/<str:name>/file/", "reimbursement-statements/<str:name>/file/"),
 }
-# No private row of these is in the showroom, so their records' routes are tried on an unused name.
-WITHOUT_ROWS = {
-    *("bilateral-nets", "buy-in-cancellations", "buy-in-outcomes", "corporate-action-overrides"),
-    *("cover-fines", "credit-assignments", "elections", "etf-lots", "expiry-instructions"),
-    *("income-statements", "intermediations", "leg-picks", "linked-purchases", "otc-defaults"),
-    *("loan-cancellations", "loan-directions", "reimbursement-statements", "special-payments"),
-    *("token-corrections", "tunnel-alerts", "webhook-attempts", "withholdings"),
-}
 QUERIES = {
     "api/v1/loan-renewals/preview/": "?loan=1",
     "api/v1/search/": "?q=1",
@@ -213,10 +205,10 @@ def test_the_admin_is_closed_to_brokers_and_to_the_houses_viewers(showroom, sign
         assert open_to(browser, table) == {"admin/logout/"}
 
 
-def test_the_showroom_has_private_rows_of_most_resources(outsider):
+def test_every_resource_that_is_not_shared_has_a_private_row_to_try(outsider):
     empty = {path for path, rows in outsider.private.items() if not rows and path not in SHARED}
 
-    assert empty == WITHOUT_ROWS
+    assert empty == set()
 
 
 def test_another_broker_cannot_repeat_what_the_others_asked_for(showroom, outsider):

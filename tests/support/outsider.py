@@ -17,6 +17,7 @@ from marketops.access.actors import COMMAND_LINE
 from marketops.api.resources import RESOURCES
 from marketops.demo import cast
 from tests.support.openapi import operations
+from tests.support.stand_ins import stand_in
 
 CODE = "777"
 # Reference and market data. Every row of any other resource is somebody's own.
@@ -35,6 +36,7 @@ SHARED = dict.fromkeys(
     "loan-offers": Q(counterparty=None, status="open"),
     "corporate-actions": Q(status="applied"),
     "corporate-action-steps": Q(event__status="applied"),
+    "corporate-action-overrides": Q(event__status="applied"),
     "adjustments": Q(account=None),
     "token-notices": Q(audiences__contains=["public"]),
 }
@@ -59,6 +61,9 @@ RENAMED = {
 class Outsider:
     def __init__(self, showroom, sign_in):
         self.private, self.shared = {}, {}
+        for resource in RESOURCES.values():
+            if resource.path not in SHARED and not resource.model.objects.exists():
+                stand_in(resource.model)
         for resource in RESOURCES.values():
             rows = resource.rows(COMMAND_LINE).prefetch_related(None).order_by("pk")
             shared = SHARED.get(resource.path, Q(pk__in=[]))
