@@ -9,6 +9,7 @@ from importlib.metadata import version
 from django.core.management import execute_from_command_line
 
 from marketops.runtime import postgres
+from marketops.runtime.collector import collect_seldom
 from marketops.runtime.folder import DataFolder, StartupError, default_path
 
 USAGE = """\
@@ -45,6 +46,7 @@ def main() -> None:
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, _interrupt)
     sys.unraisablehook = _interrupt_again
+    collect_seldom()
     try:
         _run(arguments)
     except StartupError as error:

@@ -5,7 +5,5 @@ from django.core.wsgi import get_wsgi_application
 from marketops.runtime.collector import collect_seldom
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "marketops.settings")
-application = get_wsgi_application()
-
-
 collect_seldom()
+application = get_wsgi_application()

@@ -6,8 +6,6 @@ from typing import Any
 
 from django.utils.formats import number_format
 from django.utils.translation import gettext as _
-from fpdf import FPDF
-from fpdf.enums import EncryptionMethod
 
 from clearing.lending.models import IncomeStatement, LoanPayment
 from clearing.registry.models import Registration
@@ -76,6 +74,10 @@ def as_pdf(statement: IncomeStatement, password: str | None) -> bytes:
 
 def write(title: str, statement: Any, rows: Sequence[Sequence[str]], password: str | None) -> bytes:
     """For any statement of a participant, an investor and a period. Three columns are text."""
+    # Imported at the top, it would add a fifth to every process's start.
+    from fpdf import FPDF
+    from fpdf.enums import EncryptionMethod
+
     own_name = Registration.objects.filter(
         participant=statement.participant, investor=statement.investor
     ).first()
