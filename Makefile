@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-SYSTEM_TESTS := tests/system tests/guards tests/soak tests/real_data \
-	$(shell find tests/clearing tests/matching -name 'test_random_*.py')
+# The tests start hundreds of processes, and each would compile the whole source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-system soak check bench messages pins
 
@@ -10,10 +10,10 @@ demo: .venv/installed
 	@exec $(BIN)/marketops demo $(if $(PORT),--port $(PORT))
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(SYSTEM_TESTS:%=--ignore %) $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not long" $(ARGS)
 
 test-system: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(SYSTEM_TESTS) $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile -m long $(ARGS)
 
 soak: .venv/installed
 	MARKETOPS_SOAK_KILLS=200 $(BIN)/pytest --capture=no tests/soak/test_kills.py $(ARGS)

@@ -24,14 +24,22 @@ from tests.support.market import START, Market
 from tests.support.remembering import remembered
 from tests.support.stack import Installation
 
+LONG_FOLDERS = {"system", "guards", "soak", "real_data"}
 BLOATED_TABLES = """
     SELECT oid::regclass FROM pg_class
     WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND pg_relation_size(oid) > 200000
 """
 
-# As the product's own long-lived processes do.
+# As the product's own processes do.
 collect_seldom()
 _populate = remembered(Market.populate)
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if item.path.parent.name in LONG_FOLDERS or item.path.name.startswith("test_random_"):
+            item.add_marker("long")
 
 
 @pytest.fixture(scope="session")

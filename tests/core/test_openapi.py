@@ -30,6 +30,7 @@ def shape(route):
     return re.sub(r"<.+?>|\{.+?\}", "*", route.removeprefix("/api/v1/"))
 
 
+@pytest.mark.long
 def test_the_document_is_valid_openapi_without_a_warning(tmp_path):
     call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema")
 

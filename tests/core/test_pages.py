@@ -36,6 +36,7 @@ def busy(market):
     ("participant", "read_only", "root"),
     [(None, False, "/"), ("3", False, "/"), ("3", True, "/"), (None, False, "/admin/")],
 )
+@pytest.mark.long
 def test_every_link_opens_and_users_text_stays_text(busy, sign_in, participant, read_only, root):
     browser = sign_in("someone", participant, read_only)
 

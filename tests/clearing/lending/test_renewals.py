@@ -112,6 +112,7 @@ def test_what_is_freed_after_the_automatic_run_is_not_renewed(desk):
 
 
 @pytest.mark.rule("LND-63")
+@pytest.mark.long
 def test_automatic_renewal_takes_as_many_queries_for_many_loans_as_for_few(desk):
     def queries(day):
         desk.go_to(day, "20:00")

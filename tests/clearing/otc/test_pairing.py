@@ -273,6 +273,7 @@ def random_request(chance, otc, trades):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.long
 def test_on_a_random_day_every_side_ends_in_the_file_once_and_every_number_twice(otc, seed):
     chance = random.Random(seed)
     trades = [

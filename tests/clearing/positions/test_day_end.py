@@ -44,6 +44,7 @@ def fill(desk, accounts, expiry):
     desk.price(FUTURE, expiry, "1", settlement=f"1000{expiry[-2:]}")
 
 
+@pytest.mark.long
 def test_day_ends_queries_do_not_grow_with_positions(desk):
     desk.price("WEGE3", MONDAY, "10.00")
     desk.house.post("risk-terms/", instrument="WEGE3", margin_rate="15", position_limit=1)
@@ -149,6 +150,7 @@ def random_act(desk, chance):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.long
 def test_longs_equal_shorts_after_any_sequence(desk, seed):
     chance, done = random.Random(seed), Counter()
     desk.add_option("WEGEC090", strike="9.00", expiry=THURSDAY)
