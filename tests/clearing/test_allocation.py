@@ -230,6 +230,7 @@ def test_a_change_of_investor_needs_a_justification_even_in_time(
 
 
 @pytest.mark.rule("ALC-39", "ALC-40")
+@pytest.mark.long
 def test_a_late_allocation_is_flagged_and_justified_and_owes_its_letters(accounts):
     part = accounts.part(quantity=300)
     accounts.go_to(MONDAY, "12:00")

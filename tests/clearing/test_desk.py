@@ -141,6 +141,7 @@ def test_a_file_with_errors_names_each_row_and_allocates_nothing(accounts):
 
 
 @pytest.mark.parametrize("time", ["10:45", "11:05"])
+@pytest.mark.long
 def test_a_long_files_quick_way_gives_what_the_general_way_does(accounts, monkeypatch, time):
     chance = random.Random(1)
     accounts.add_option()

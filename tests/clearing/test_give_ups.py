@@ -233,6 +233,7 @@ def test_a_violation_names_who_is_at_fault_and_is_reviewed_after_the_other_agree
 
 
 @pytest.mark.rule("ALC-88")
+@pytest.mark.long
 def test_give_up_violations_come_in_a_daily_file_and_a_monthly_list(accounts):
     part = accounts.part(quantity=200)
     accounts.go_to(MONDAY, "12:00")

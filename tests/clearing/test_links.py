@@ -74,6 +74,7 @@ def test_the_pairs_of_a_give_up_link(firms):
 
 
 @pytest.mark.rule("ACC-35")
+@pytest.mark.long
 def test_a_link_to_anothers_account_awaits_it_and_has_effect_only_while_active(firms):
     def ask(who="3"):
         return firms[who].post("links/", type="give_up", from_account="3-1", to_account="72-1")
@@ -157,6 +158,7 @@ def test_a_pl_takes_options_only_with_an_exercise_link_which_its_error_account_k
 
 
 @pytest.mark.rule("ACC-27")
+@pytest.mark.long
 def test_on_behalf_the_executing_broker_settles_but_is_not_told_the_client(firms):
     firms.open("50-6", 6, resident=False)
     link = firms["50"].post("links/", type="on_behalf", from_account="50-6", to_account="3-1001")
@@ -203,6 +205,7 @@ def test_a_directed_sale_is_delivered_by_the_custodian_only_with_its_word(
 
 
 @pytest.mark.rule("ALC-16")
+@pytest.mark.long
 def test_a_purchase_is_directed_only_to_its_own_investor_and_silence_accepts_it(firms):
     firms.deposit("72-1001", 60)
     part = firms.part()

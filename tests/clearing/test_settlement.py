@@ -15,6 +15,7 @@ def cash(market):
 
 
 @pytest.mark.rule("STL-33")
+@pytest.mark.long
 def test_shares_and_cash_change_hands_together_on_the_second_day(market):
     market.deposit("72-1001", 500)
     market.trade("3-1001", "72-1001", 300, "10.07")
@@ -47,6 +48,7 @@ def test_a_premium_settles_on_the_next_day_and_delivers_nothing(market):
 
 
 @pytest.mark.rule("STL-48", "STL-51", "STL-30")
+@pytest.mark.long
 def test_a_short_seller_delivers_what_it_has_and_the_rest_is_tried_again(market):
     market.deposit("72-1001", 100)
     market.trade("3-1001", "72-1001", 300)
@@ -63,6 +65,7 @@ def test_a_short_seller_delivers_what_it_has_and_the_rest_is_tried_again(market)
     assert cash(market) == {"3-1001": "-3000.00", "72-1001": "2990.00"}
 
 
+@pytest.mark.long
 def test_a_failure_down_a_chain_leaves_everyone_their_own_price_in_the_end(market):
     market.trade("3-1002", "72-1001", 100, "10.00")
     market.trade("3-1001", "3-1002", 100, "11.00")

@@ -25,6 +25,7 @@ def status(market, request):
 
 
 @pytest.mark.rule("ALC-6", "TRD-61")
+@pytest.mark.long
 def test_a_cancellation_takes_consent_and_two_supervisors_and_undoes_everything(accounts, second):
     trade = accounts.trade("3", "72-1001", 300)
     accounts.allocate(

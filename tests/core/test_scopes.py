@@ -14,6 +14,7 @@ def test_every_resource_has_a_scope():
     assert RESOURCES.keys() <= SCOPES.keys()
 
 
+@pytest.mark.long
 def test_a_bystander_sees_nothing_of_two_others_business(market):
     market.add_broker("114")
     market["3"].post("investors/", document="52998224725", name="Cliente Reservado")

@@ -25,6 +25,7 @@ def test_a_live_clock_cannot_be_moved_or_made_a_sandbox(supervisor):
         supervisor("house").put("clock/", now="2099-01-01T10:00:00-03:00")
 
 
+@pytest.mark.long
 def test_one_jump_runs_each_deadline_at_its_own_instant(market):
     market.deposit("72-1001", 100)
     market.trade("3-1001", "72-1001", 100)

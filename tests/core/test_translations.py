@@ -44,6 +44,7 @@ def translations(entries):
     return {(each.msgctxt, each.msgid): each.msgstr or each.msgstr_plural for each in entries}
 
 
+@pytest.mark.long
 def test_the_catalogue_translates_exactly_the_strings_of_the_source(catalogue):
     marked = translations(messages.extract()).keys()
     translated = translations(catalogue.translated_entries()).keys()

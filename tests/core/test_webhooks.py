@@ -119,6 +119,7 @@ def test_a_failed_message_is_repeated_as_it_was_and_nothing_overtakes_it(
     assert hook.state("failures", "retry_at") == (0, None)
 
 
+@pytest.mark.long
 def test_retries_back_off_by_the_wall_clock_and_stop_after_three_days(market, hook, receiver, wall):
     receiver.answers, pauses = [503] * 80, []
     hook.send()

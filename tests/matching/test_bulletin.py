@@ -48,6 +48,7 @@ def day(market):
 
 
 @pytest.mark.rule("MKT-84")
+@pytest.mark.long
 def test_the_bulletin_keeps_each_kind_of_trade_apart(day, sign_in):
     bulletin = day["3"].get("bulletin/", date=TUESDAY)
     assert pick(bulletin["regular"], *FIGURES)[0] == (
@@ -79,6 +80,7 @@ def test_the_bulletin_keeps_each_kind_of_trade_apart(day, sign_in):
         day["3"].get("bulletin/", venue="nyse")
 
 
+@pytest.mark.long
 def test_our_own_import_reads_the_file_back(day):
     content = cotahist(day["3"], date=TUESDAY)
     assert {len(line) for line in content.split(b"\r\n")} == {245, 0}

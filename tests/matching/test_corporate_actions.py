@@ -15,6 +15,7 @@ def desk(market, supervisor):
 
 
 @pytest.mark.rule("TRD-18", "TRD-35", "MKT-26")
+@pytest.mark.long
 def test_a_split_purges_the_book_and_its_first_trade_goes_to_auction(desk):
     desk.match("10.00")
     resting = desk.buy("3", 100, "9.00", time_in_force="gtc")
@@ -85,6 +86,7 @@ def test_rights_are_not_sold_short(desk):
 
 
 @pytest.mark.rule("BEE-35")
+@pytest.mark.long
 def test_a_split_of_tokens_cancels_their_orders_and_frees_what_those_blocked(desk):
     bee4 = TokenDesk(desk.market).open()
     resting = bee4.ask(1000, "10.00")

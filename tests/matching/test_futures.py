@@ -29,6 +29,7 @@ def match(market, price, quantity=1):
 
 
 @pytest.mark.rule("TRD-3")
+@pytest.mark.long
 def test_after_hours_cancels_day_orders_and_dates_its_trades_tomorrow(market, future):
     future()
     match(market, "100000")
@@ -82,6 +83,7 @@ def test_r1_goes_by_the_settlement_price_and_the_tick_and_is_off_on_the_last_day
 
 
 @pytest.mark.rule("TRD-87")
+@pytest.mark.long
 def test_each_days_first_trade_is_auctioned_with_r2_off_until_then(market, future):
     future(first_trade_auction=True)
     for day in (MONDAY, TUESDAY):

@@ -216,6 +216,7 @@ def test_amending_to_ioc_or_fok_runs_the_test_again(market, validity, filled):
 
 
 @pytest.mark.rule("TRD-18")
+@pytest.mark.long
 def test_how_long_each_order_lasts(market):
     market.add_option(expiry=TUESDAY)
     market.house.post("listings/", instrument="WEGEC100", reference_price="1.00")

@@ -95,6 +95,7 @@ def test_the_average_is_that_of_the_last_30_sessions(market):
 
 
 @pytest.mark.rule("TRD-37")
+@pytest.mark.long
 def test_a_triggering_quantity_becomes_the_days_average_and_an_offering_lifts_it(market):
     market.house.patch("listings/WEGE3/", average_quantity=100, first_day_after_offering=TUESDAY)
     assert end_of_auction_for(market, 2000)
@@ -160,6 +161,7 @@ def test_each_kind_goes_by_its_own_figures(market, kind, terms, figures, quantit
 
 @pytest.mark.rule("TRD-40")
 @pytest.mark.parametrize(("day", "state"), [(FRIDAY, "auction"), ("2026-03-09", "open")])
+@pytest.mark.long
 def test_a_controlling_holders_sales_add_up_across_brokers_for_five_sessions(market, day, state):
     market.house.patch("listings/WEGE3/", shares_outstanding=10**6)
     market.house.post("investors/", document="52998224725", name="Controladora")

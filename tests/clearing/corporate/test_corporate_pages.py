@@ -46,6 +46,7 @@ def busy(desk):
     return desk
 
 
+@pytest.mark.long
 def test_every_record_has_its_page_its_forms_and_its_admin_view(busy, sign_in):
     chief, clerk = sign_in("chief"), sign_in("clerk", "3")
 
@@ -59,6 +60,7 @@ def test_every_record_has_its_page_its_forms_and_its_admin_view(busy, sign_in):
             assert chief.get(address).status_code == 200, address
 
 
+@pytest.mark.long
 def test_a_lender_elects_on_its_page(busy, sign_in):
     address = f"/elections/{busy.election()['id']}/"
     lender, borrower = sign_in("lender", "3"), sign_in("borrower", "72")

@@ -33,6 +33,7 @@ def made(desk):
 
 
 @pytest.mark.rule("LND-92")
+@pytest.mark.long
 def test_rights_are_returned_in_time_or_paid_for(desk, rights):
     with problem(403):
         desk.choose("3", "return-rights")
@@ -49,6 +50,7 @@ def test_rights_are_returned_in_time_or_paid_for(desk, rights):
 
 
 @pytest.mark.rule("LND-93")
+@pytest.mark.long
 def test_a_request_for_receipts_is_cancelled_from_the_next_day_and_then_pays_nothing(desk, rights):
     desk.choose("3", "request")
     with refused("LND-93", "next business day"):
@@ -71,6 +73,7 @@ def test_a_request_for_receipts_is_cancelled_from_the_next_day_and_then_pays_not
         ("total", [], {march(19): "4125.00"}),
     ],
 )
+@pytest.mark.long
 def test_receipts_become_loans_of_the_asset_at_ratification(
     desk, rights, retraction, quantities, back
 ):
@@ -112,6 +115,7 @@ def offer(desk, **result):
 
 
 @pytest.mark.rule("LND-97", "LND-99")
+@pytest.mark.long
 def test_a_priority_request_becomes_a_short_loan_at_the_offers_price(desk):
     offer(desk)
     with refused("LND-97", "200"):
@@ -162,6 +166,7 @@ def test_requests_follow_a_revised_factor(desk, asked, day, factor, expected):
 @pytest.mark.parametrize(
     ("eligible", "loans", "paid"), [(True, [(NEW, 25)], None), (False, [], "50.00")]
 )
+@pytest.mark.long
 def test_warrants_that_come_with_a_subscription_are_lent_or_paid_for(
     desk, rights, eligible, loans, paid
 ):

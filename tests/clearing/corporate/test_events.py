@@ -95,6 +95,7 @@ def test_a_preview_shows_each_change_and_keeps_nothing(desk, sign_in):
         desk["3"].get(f"corporate-actions/{event['id']}/preview/")
 
 
+@pytest.mark.long
 def test_a_cash_event_pays_every_carteira_net_of_tax_and_each_broker_sees_its_own(desk):
     desk.deposit(ANA, 1000)
     desk.deposit(ANA, 200, carteira="2390-6")
@@ -144,6 +145,7 @@ def test_two_events_on_one_night_follow_each_other_and_a_second_run_changes_noth
     ]
 
 
+@pytest.mark.long
 def test_an_unsettled_trade_gives_the_buyer_the_dividend_and_the_new_quantity(desk):
     desk.deposit(ANA, 1000)
     desk.trade(BRUNO, ANA, 400, "20.00")
@@ -158,6 +160,7 @@ def test_an_unsettled_trade_gives_the_buyer_the_dividend_and_the_new_quantity(de
 
 
 @pytest.mark.rule("OFC-53")
+@pytest.mark.long
 def test_an_event_and_its_payment_move_with_an_extraordinary_holiday(desk):
     desk.deposit(ANA, 100)
     desk.apply("dividend", amount="1.00", payment_date=WEDNESDAY)

@@ -55,6 +55,7 @@ def test_rights_reach_the_buyer_in_kind_or_at_their_value(desk, forward):
 
 
 @pytest.mark.rule("COR-30")
+@pytest.mark.long
 def test_a_bonus_keeps_the_volume_through_to_maturity(desk, forward):
     forward(1000)
 
@@ -101,6 +102,7 @@ def test_a_redemption_ends_the_contract(desk, forward):
 
 
 @pytest.mark.rule("COR-36", "COR-37")
+@pytest.mark.long
 def test_a_tender_offer_delivers_what_is_covered_and_settles_the_rest_by_difference(desk, forward):
     forward(600)
     desk.apply("tender_offer", price="10.00")
@@ -112,6 +114,7 @@ def test_a_tender_offer_delivers_what_is_covered_and_settles_the_rest_by_differe
 
 
 @pytest.mark.rule("COR-64")
+@pytest.mark.long
 def test_a_buyer_has_the_shares_before_a_tender_offer_only_by_settling_early(desk, forward):
     forward(1000)
     desk.event("tender_offer", march(10), price="12.00")
@@ -125,6 +128,7 @@ def test_a_buyer_has_the_shares_before_a_tender_offer_only_by_settling_early(des
 
 
 @pytest.mark.rule("COR-38", "COR-39", "COR-40")
+@pytest.mark.long
 def test_a_covered_forward_converts_on_its_buyers_request(desk, forward):
     forward(1000)
     event = desk.event("conversion", FRIDAY, results=[gives(NEW, "1/3")], elections_close=WEDNESDAY)
@@ -156,6 +160,7 @@ def test_a_request_lapses_if_the_forward_is_not_fully_covered(desk, forward):
 
 
 @pytest.mark.rule("COR-58")
+@pytest.mark.long
 def test_a_bankruptcy_brings_the_maturity_forward(desk, forward):
     forward(1000)
     desk.apply("bankruptcy", date=WEDNESDAY, price="0.40")

@@ -132,6 +132,7 @@ def test_a_redemption_reduces_the_loan_and_pays_for_that_part(desk, lend):
     assert desk.cash(BRUNO, "lending_remuneration") == [(TUESDAY, "-1.38")]
 
 
+@pytest.mark.long
 def test_a_loan_lives_through_a_dividend_a_split_and_a_renewal(desk, lend):
     loan = lend()
     desk.apply("dividend", amount="1.00")

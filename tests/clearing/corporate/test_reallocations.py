@@ -37,6 +37,7 @@ def share_out(desk, trade, day, hour):
         (3, TUESDAY, WEDNESDAY, "11:00"),
     ],
 )
+@pytest.mark.long
 def test_what_an_event_gives_follows_a_trade_for_as_long_as_it_can_move(
     desk, market, buy, cycle, last_cum_day, day, hour
 ):
@@ -57,6 +58,7 @@ def test_what_an_event_gives_follows_a_trade_for_as_long_as_it_can_move(
     ]
 
 
+@pytest.mark.long
 def test_two_nights_events_follow_a_trade_in_their_order(desk, buy):
     trade = buy()
     desk.apply("spin_off", results=[gives(SPUN, "1/2", price="4.00")])
@@ -70,6 +72,7 @@ def test_two_nights_events_follow_a_trade_in_their_order(desk, buy):
     assert sorted(desk.holdings(DIEGO)) == [(SPUN, "2101-6", 600), (NEW, "2101-6", 800)]
 
 
+@pytest.mark.long
 def test_a_loan_that_opens_with_the_moved_trade_keeps_what_the_event_gave(desk, buy):
     trade = buy()
     desk.go_to(TUESDAY, "11:00")
@@ -84,6 +87,7 @@ def test_a_loan_that_opens_with_the_moved_trade_keeps_what_the_event_gave(desk, 
     assert desk.holdings(CARLA) == []
 
 
+@pytest.mark.long
 def test_a_holiday_that_moves_a_cum_trade_does_not_pay_its_dividend_again(desk):
     desk.deposit(ANA, 1000)
     desk.trade(BRUNO, ANA, 1000, "20.00")
@@ -95,6 +99,7 @@ def test_a_holiday_that_moves_a_cum_trade_does_not_pay_its_dividend_again(desk):
     assert (desk.paid(ANA), desk.paid(BRUNO)) == ({}, {TUESDAY: "1000.00"})
 
 
+@pytest.mark.long
 def test_trades_that_have_settled_on_a_one_day_cycle_are_left_alone(desk, market):
     market.set("settlement.cash_days", 1)
     desk.deposit(ANA, 1000)

@@ -63,6 +63,7 @@ def test_a_bonus_scales_options_and_the_larger_side_is_rebalanced(desk):
 
 
 @pytest.mark.rule("MKT-49", "MKT-31", "COR-49")
+@pytest.mark.long
 def test_a_bonus_changes_lots_and_cover_grows_with_its_position(desk):
     desk.add_option(strike="33.00", round_lot=100)
     desk.write_covered(ANA, 1000)
@@ -200,6 +201,7 @@ def test_a_spin_off_makes_a_basket_which_is_assembled_to_cover(desk, basket):
 
 
 @pytest.mark.rule("COR-20", "COR-21", "COR-22")
+@pytest.mark.long
 def test_a_baskets_exercise_delivers_whole_components_and_pays_the_rest(desk, basket):
     desk.deposit(ANA, 200)
     desk.deposit(ANA, 50, SPUN)
@@ -213,6 +215,7 @@ def test_a_baskets_exercise_delivers_whole_components_and_pays_the_rest(desk, ba
 
 
 @pytest.mark.rule("COR-19", "COR-24")
+@pytest.mark.long
 def test_later_events_on_a_component_change_the_basket(desk, basket):
     desk.apply("split", TUESDAY, factor="2")
     desk.apply("merger", WEDNESDAY, asset=SPUN, results=[gives(NEW, "1", eligible=False)])
@@ -293,6 +296,7 @@ def test_a_voluntary_event_leaves_series_alone(desk):
 
 
 @pytest.mark.rule("COR-21", "COR-22")
+@pytest.mark.long
 def test_an_expiring_put_on_a_basket_goes_by_the_close_and_its_holder_pays_the_rest(desk):
     desk.add_option(PUT, right="put", strike="30.00", expiry=TUESDAY, round_lot=100)
     desk.write(ANA, 200, symbol=PUT)

@@ -27,6 +27,7 @@ def subject_on(day):
 
 @pytest.mark.rule("COR-3", "COR-42")
 @as_fail_and_as_buy_in
+@pytest.mark.long
 def test_the_seller_pays_a_dividend_on_the_next_day(desk, day):
     desk.apply("interest_on_capital", day, amount="1.00", payment_date=march(20))
 
@@ -38,6 +39,7 @@ def test_the_seller_pays_a_dividend_on_the_next_day(desk, day):
 
 @pytest.mark.rule("COR-43", "COR-44")
 @as_fail_and_as_buy_in
+@pytest.mark.long
 def test_a_bonus_restates_it_and_the_seller_pays_for_the_fraction(desk, day):
     desk.apply("bonus", day, factor="1.035")
 
@@ -46,6 +48,7 @@ def test_a_bonus_restates_it_and_the_seller_pays_for_the_fraction(desk, day):
 
 
 @pytest.mark.rule("COR-44")
+@pytest.mark.long
 def test_a_restated_fail_is_delivered_for_what_is_left_of_its_volume(desk):
     desk.apply("bonus", WEDNESDAY, factor="1.035")
     desk.go_to(THURSDAY, "08:00")
@@ -75,6 +78,7 @@ def test_a_restated_fail_is_delivered_for_what_is_left_of_its_volume(desk):
         ),
     ],
 )
+@pytest.mark.long
 def test_several_assets_share_the_volume_by_their_prices(desk, day, kind, terms, expected):
     desk.apply(kind, day, **terms)
 
@@ -83,6 +87,7 @@ def test_several_assets_share_the_volume_by_their_prices(desk, day, kind, terms,
 
 
 @pytest.mark.rule("COR-41")
+@pytest.mark.long
 def test_only_the_open_part_of_a_buy_in_is_adjusted(desk):
     desk.go_to(FRIDAY, "11:00")
     (buy_in,) = desk.house.rows("buy-ins/")
@@ -97,6 +102,7 @@ def test_only_the_open_part_of_a_buy_in_is_adjusted(desk):
 
 
 @pytest.mark.rule("COR-47")
+@pytest.mark.long
 def test_a_tender_offer_reverses_a_buy_in_at_its_price(desk):
     desk.apply("tender_offer", price="22.00")
 
@@ -109,6 +115,7 @@ def test_a_tender_offer_reverses_a_buy_in_at_its_price(desk):
 
 
 @pytest.mark.rule("COR-59")
+@pytest.mark.long
 def test_a_bankrupt_issuers_fail_ends_in_cash_after_the_last_delivery(desk):
     desk.event("bankruptcy", TUESDAY, date=WEDNESDAY, price="0.40")
     desk.go_to(WEDNESDAY, "11:00")
@@ -122,6 +129,7 @@ def test_a_bankrupt_issuers_fail_ends_in_cash_after_the_last_delivery(desk):
 
 
 @pytest.mark.rule("COR-60")
+@pytest.mark.long
 def test_a_bankrupt_issuers_buy_in_is_not_executed_after_the_auction(desk):
     desk.event("bankruptcy", WEDNESDAY, date=THURSDAY, price="0.40")
     desk.go_to(FRIDAY, "11:00")
@@ -138,6 +146,7 @@ def test_a_bankrupt_issuers_buy_in_is_not_executed_after_the_auction(desk):
 
 
 @pytest.mark.rule("COR-47")
+@pytest.mark.long
 def test_a_tender_offer_reverses_a_fail_at_its_price(desk):
     desk.event("tender_offer", TUESDAY, price="22.00")
     desk.go_to(WEDNESDAY, "11:00")

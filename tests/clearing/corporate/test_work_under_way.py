@@ -82,6 +82,7 @@ def test_a_trade_that_is_cancelled_afterwards_takes_nothing(desk, kind):
     assert desk.house.rows("fails/") == []
 
 
+@pytest.mark.long
 def test_a_covered_exercise_is_delivered(desk, kind):
     desk.add_option()
     desk.write_covered(ANA, 1000)
@@ -94,6 +95,7 @@ def test_a_covered_exercise_is_delivered(desk, kind):
     assert (assets_of(desk, ANA), assets_of(desk, BRUNO)) == ({}, heirs(kind, 1000))
 
 
+@pytest.mark.long
 def test_a_forwards_early_settlement_is_delivered(desk, kind):
     desk.forward()
     desk.deposit(ANA, 1000, carteira="2601-8")
@@ -110,6 +112,7 @@ def test_a_forwards_early_settlement_is_delivered(desk, kind):
     assert desk.settled_cash()[BRUNO] == "-10100.00"
 
 
+@pytest.mark.long
 def test_a_loans_return_is_delivered(desk, kind):
     desk.deposit(ANA, 1000)
     loan = desk.lend()
@@ -148,6 +151,7 @@ def test_a_covered_loan_stays_covered_and_a_waiting_renewal_is_dropped(desk, kin
     assert desk.house.rows("loan-renewals/", status="pending") == []
 
 
+@pytest.mark.long
 def test_a_waiting_transfer_and_an_exercise_block_do_not_stop_it(desk, kind):
     desk.add_option()
     desk.write(ANA, 1000)

@@ -89,6 +89,7 @@ def test_a_custodians_silence_accepts_for_the_borrower_and_rejects_for_the_lende
 
 
 @pytest.mark.rule("ALC-21", "ALC-22")
+@pytest.mark.long
 def test_an_approved_direction_delivers_unasked_and_a_rejected_one_falls_back(others):
     desk = others
     desk.add_broker("5", roles=["PNP", "MC"], accounts=())
@@ -108,6 +109,7 @@ def test_an_approved_direction_delivers_unasked_and_a_rejected_one_falls_back(ot
 
 
 @pytest.mark.rule("ALC-36")
+@pytest.mark.long
 def test_a_certified_or_covered_side_is_never_taken_back(desk):
     final, plain = desk.lend(D1, certified=True, taking={"carteira": "2201-2"}), desk.lend(D1)
 

@@ -200,6 +200,7 @@ def test_no_d0_deal_follows_the_days_delivery_however_the_times_are_moved(desk):
 
 @pytest.mark.rule("LND-37", "LND-39")
 @pytest.mark.parametrize("start", [at(MONDAY, "09:50")])
+@pytest.mark.long
 def test_a_d0_deal_is_answered_earlier_than_its_offer(others):
     desk = others
     desk.set("lending.carrying_minutes", 600)
@@ -226,6 +227,7 @@ def test_a_d0_deal_is_answered_earlier_than_its_offer(others):
 
 
 @pytest.mark.rule("LND-32", "LND-102")
+@pytest.mark.long
 def test_a_concentration_limit_cancels_a_pre_contract_and_refuses_an_electronic_deal(desk):
     desk.set_risk(position_limit=1000)
     desk.lend()
@@ -290,6 +292,7 @@ def test_a_cancellation_gives_the_assets_back_and_moves_no_money(desk, modality,
 
 
 @pytest.mark.rule("LND-48")
+@pytest.mark.long
 def test_only_on_its_first_day_and_with_its_assets_at_hand_is_a_loan_cancelled(desk):
     def cancel(loan):
         return desk.house.post(

@@ -81,6 +81,7 @@ def test_the_account_only_intermediates_for_retail_lenders_of_its_own_group(othe
 
 
 @pytest.mark.rule("POS-71", "POS-72")
+@pytest.mark.long
 def test_lending_from_cover_uncovers_the_loans_alike_first(desk):
     for account, quantity, rate in zip(RETAIL, (200, 900, 300), ("3.5", "2", "3.5"), strict=True):
         borrow(desk, account, quantity, rate=rate)
@@ -94,6 +95,7 @@ def test_lending_from_cover_uncovers_the_loans_alike_first(desk):
 
 
 @pytest.mark.rule("LND-78", "LND-79")
+@pytest.mark.long
 def test_legs_are_linked_only_if_they_match_and_balance(desk):
     inner, outer = borrow(desk, LENDER, 1000), desk.lend(lender=MIDDLE, rate="4")
     assert desk.positions(MIDDLE, "carteira") == ["2101-6", "2201-2"]
@@ -120,6 +122,7 @@ def test_legs_are_linked_only_if_they_match_and_balance(desk):
 
 
 @pytest.mark.rule("LND-77", "ALC-20", "ALC-36")
+@pytest.mark.long
 def test_a_fill_in_the_book_makes_an_inner_trade_and_the_legs_are_linked_that_night(desk):
     outer = desk.lend(D1, lender=MIDDLE)
     inner = desk.house.rows("loans/")[-1]
@@ -150,6 +153,7 @@ def test_a_fill_in_the_book_makes_an_inner_trade_and_the_legs_are_linked_that_ni
 
 
 @pytest.mark.rule("LND-82", "LND-81")
+@pytest.mark.long
 def test_inner_legs_renew_with_the_outer_one_and_are_not_touched_alone(desk, legs):
     with refused("LND-82"):
         desk.ask_renewal(legs[0], "3")
@@ -169,6 +173,7 @@ def test_inner_legs_renew_with_the_outer_one_and_are_not_touched_alone(desk, leg
 
 
 @pytest.mark.rule("LND-82", "LND-84")
+@pytest.mark.long
 def test_unless_the_pnp_picks_by_eight_the_largest_legs_renew_first(desk, legs):
     desk.renew(legs[-1], quantity=600)
     desk.go_to(TUESDAY, "20:00")
@@ -192,6 +197,7 @@ def test_unless_the_pnp_picks_by_eight_the_largest_legs_renew_first(desk, legs):
 
 
 @pytest.mark.rule("LND-83", "LND-84")
+@pytest.mark.long
 def test_a_return_passes_to_the_picked_legs_or_else_the_smallest_that_can_follow(desk, legs):
     small, large, middling, outer = pick(legs, "id")
     for quantity in (100, 350):
@@ -219,6 +225,7 @@ def test_a_return_passes_to_the_picked_legs_or_else_the_smallest_that_can_follow
 
 
 @pytest.mark.rule("LND-83")
+@pytest.mark.long
 def test_a_recall_passes_to_the_outer_leg_and_is_withdrawn_with_it(desk, legs):
     with refused("LND-83"):
         desk.settle(legs[-1], "3")
@@ -231,6 +238,7 @@ def test_a_recall_passes_to_the_outer_leg_and_is_withdrawn_with_it(desk, legs):
 
 
 @pytest.mark.rule("LND-80")
+@pytest.mark.long
 def test_a_new_lender_replaces_an_old_one_which_gets_its_shares_back(desk, legs):
     (intermediation,) = desk["3"].rows("intermediations/")
     new = borrow(desk, LENDER, 500, rate="1")
@@ -271,6 +279,7 @@ def test_a_new_lender_replaces_an_old_one_which_gets_its_shares_back(desk, legs)
         (None, [(each, BORROWER) for each in RETAIL]),
     ],
 )
+@pytest.mark.long
 def test_on_a_default_the_legs_go_to_another_pnp_or_become_direct_loans(desk, legs, account, pairs):
     desk.open("72-7", kind="intermediation")
     (intermediation,) = desk["3"].rows("intermediations/")

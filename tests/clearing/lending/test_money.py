@@ -31,6 +31,7 @@ def paid(desk, account):
 
 
 @pytest.mark.rule("LND-46", "LND-44", "ACC-44")
+@pytest.mark.long
 def test_a_registered_loan_settles_in_the_net_balance_of_its_maturity(desk):
     loan = desk.lend(quantity=10_000)
     assert pick(
@@ -131,6 +132,7 @@ def download(caller, statement, **body):
 
 @pytest.mark.rule("LND-47", "LND-101")
 @pytest.mark.parametrize("start", [at("2026-12-28", "10:00")])
+@pytest.mark.long
 def test_a_lender_is_paid_net_of_tax_and_gets_its_statement_when_its_period_ends(desk):
     desk.set("lending.tax_individual", "22.5")
     desk["3"].post("investors/", document="11222333000181", name="Indústria 漢")
@@ -167,6 +169,7 @@ def test_a_lender_is_paid_net_of_tax_and_gets_its_statement_when_its_period_ends
 
 
 @pytest.mark.rule("LND-54")
+@pytest.mark.long
 def test_an_etf_loan_takes_its_lots_along_and_brings_them_back(others, fund):
     def lots():
         return sorted(

@@ -288,6 +288,7 @@ def test_a_suspended_equity_takes_only_the_offers_that_the_house_authorises(desk
 
 
 @pytest.mark.rule("LND-23", "LND-24")
+@pytest.mark.long
 def test_a_limit_offer_takes_the_cheapest_then_the_largest_then_the_oldest(desk):
     terms = [(100, "2"), (300, "2"), (300, "2"), (50, "1"), (999, "2.01")]
     asks = [desk.offer(LENDER, *each)["id"] for each in terms]

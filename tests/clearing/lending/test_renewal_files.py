@@ -1,8 +1,11 @@
+import pytest
+
 from tests.support.callers import pick, problem
 from tests.support.files import table
 from tests.support.market import TUESDAY
 
 
+@pytest.mark.long
 def test_a_table_asks_for_each_renewal_once_or_for_none(desk):
     first, second = desk.lend(quantity=3000), desk.lend()
     desk.go_to(TUESDAY, "10:00")

@@ -31,6 +31,7 @@ from tests.support.market import FRIDAY, MONDAY, TUESDAY, at
 
 
 @pytest.mark.rule("LND-63", "LND-64", "LND-65")
+@pytest.mark.long
 def test_the_rulebooks_automatic_renewal(desk):
     loan = desk.lend(D0, 10_000)
     desk.deposit("3-1001", 1)
@@ -54,6 +55,7 @@ def test_the_rulebooks_automatic_renewal(desk):
 
 
 @pytest.mark.rule("LND-63", "LND-74")
+@pytest.mark.long
 def test_a_loan_lives_through_three_automatic_renewals_and_a_partial_recall(desk):
     desk.lend(D1, 10_000, certified=True)
     for day, price in ((march(30), "26.00"), ("2026-04-27", "24.00"), ("2026-05-26", "28.00")):
@@ -96,6 +98,7 @@ def test_a_loan_lives_through_three_automatic_renewals_and_a_partial_recall(desk
 
 
 @pytest.mark.rule("LND-74", "LND-63")
+@pytest.mark.long
 def test_what_is_freed_after_the_automatic_run_is_not_renewed(desk):
     loan = desk.lend(D1)
     desk.go_to(march(31), "12:00")
@@ -131,6 +134,7 @@ def test_automatic_renewal_takes_as_many_queries_for_many_loans_as_for_few(desk)
 
 
 @pytest.mark.rule("LND-58", "LND-65")
+@pytest.mark.long
 def test_a_partial_renewal_is_previewed_and_leaves_the_rest_as_it_was(desk):
     loan = desk.lend(quantity=10_000)
     desk.price("WEGE3", march(27), "27.00")
@@ -161,6 +165,7 @@ def test_a_partial_renewal_is_previewed_and_leaves_the_rest_as_it_was(desk):
 
 
 @pytest.mark.rule("LND-58", "LND-66")
+@pytest.mark.long
 def test_what_a_renewal_may_not_ask_and_its_withdrawal(desk):
     traded, loan = desk.lend(D1), desk.lend()
     desk.go_to(march(10), "10:00")
@@ -236,6 +241,7 @@ def carried(others):
 
 
 @pytest.mark.rule("LND-55", "LND-59", "LND-61")
+@pytest.mark.long
 def test_the_chain_runs_in_order_and_a_silent_carrying_participant_approves(desk, carried):
     for carrier in ("8", "9"):
         with refused("LND-55"):

@@ -39,6 +39,7 @@ def test_a_recall_after_half_past_nine_settles_a_day_later(fund, modality, day, 
 
 
 @pytest.mark.rule("LND-69", "LND-68", "LND-70")
+@pytest.mark.long
 def test_how_near_to_maturity_each_side_may_ask(fund):
     fund.set("lending.term_days", 10)
     traded, registered = fund.lend(D1), fund.lend(maturity=march(12))
@@ -91,6 +92,7 @@ def test_a_borrower_returns_on_the_first_day_and_pays_one(desk, modality):
 
 
 @pytest.mark.rule("LND-67", "LND-73")
+@pytest.mark.long
 def test_a_borrowers_custodian_answers_its_return_and_the_withdrawal(others):
     desk = others
     loan = desk.lend(taking={"deposit_account": BORROWER_KEPT})
@@ -145,6 +147,7 @@ def test_a_recall_is_withdrawn_until_its_eve(desk):
 
 
 @pytest.mark.rule("LND-49", "LND-50", "LND-66")
+@pytest.mark.long
 def test_terms_change_on_a_registered_loan_if_the_counterparty_agrees_that_day(desk):
     loan, traded = desk.lend(maturity=THURSDAY), desk.lend(D1)
     with refused("LND-49"):
@@ -198,6 +201,7 @@ def test_custody_changes_with_its_custodian_and_a_scheduled_return_follows(other
 
 
 @pytest.mark.rule("POS-58", "POS-73", "POS-61")
+@pytest.mark.long
 def test_a_loan_borrowed_into_cover_is_covered_on_arrival_and_returned_from_it_first(others):
     desk = others
     loan = desk.lend(D1, taking={"carteira": "2201-2"})

@@ -13,6 +13,7 @@ from tests.support.otc import BACK, BOND, FRONTS, NOTE
 
 
 @pytest.mark.rule("OTC-26")
+@pytest.mark.long
 def test_pairs_follow_the_order_of_entry_and_take_numbers_from_the_range(otc):
     for code in ("3.SL.B", "72.SL.Y"):
         otc.account(code)

@@ -242,6 +242,7 @@ def linked_call(desk, quantity, symbol=CALL):
 
 
 @pytest.mark.rule("POS-51", "POS-52", "POS-53")
+@pytest.mark.long
 def test_a_linked_purchase_serves_calls_by_term_and_strike_once_it_settles(desk):
     series = {
         "WEGED320": ("32", "2026-04-17", 400),
@@ -284,6 +285,7 @@ def spoil(desk, how, purchase):
 
 @pytest.mark.rule("POS-54")
 @pytest.mark.parametrize("how", ["reallocation", "refusal", "failure", "request"])
+@pytest.mark.long
 def test_a_calls_linked_purchase_is_dropped(desk, how):
     purchase = linked_purchase(
         desk, 500, deposit_account=ANA_AT_8, held=400 if how == "failure" else 500
@@ -298,6 +300,7 @@ def test_a_calls_linked_purchase_is_dropped(desk, how):
 
 
 @pytest.mark.rule("POS-55", "POS-56")
+@pytest.mark.long
 def test_a_linked_purchase_serves_forwards_by_term_price_and_age(desk):
     terms = [
         {"term_days": 30, "period_rate": "9"},
@@ -320,6 +323,7 @@ def test_a_linked_purchase_serves_forwards_by_term_price_and_age(desk):
 @pytest.mark.parametrize(
     ("how", "covered"), [("reallocation", 0), ("refusal", 0), ("failure", 1000)]
 )
+@pytest.mark.long
 def test_a_forwards_linked_purchase_outlives_only_a_failed_delivery(desk, how, covered):
     desk.forward()
     purchase = linked_purchase(

@@ -69,6 +69,7 @@ def test_day_ends_queries_do_not_grow_with_positions(desk):
     assert counts[4] <= counts[3]
 
 
+@pytest.mark.long
 def test_every_step_is_safe_to_run_again(desk):
     desk.price("WEGE3", MONDAY, "10.00")
     desk.house.post("risk-terms/", instrument="WEGE3", margin_rate="15")

@@ -30,6 +30,7 @@ def held(desk):
 
 
 @pytest.mark.rule("POS-13", "MKT-46")
+@pytest.mark.long
 def test_an_exercise_trades_the_underlying_at_the_strike(held):
     held.deposit(BRUNO, 400)
 
@@ -102,6 +103,7 @@ def test_r3_holds_the_strike_within_a_tenth_of_the_last_trade(desk, symbol, righ
 
 
 @pytest.mark.rule("POS-19", "POS-20", "POS-21")
+@pytest.mark.long
 def test_a_block_counts_from_the_next_business_day(desk):
     def block(quantity):
         desk["3"].post("exercise-blocks/", account=ANA, instrument=CALL, quantity=quantity)
@@ -120,6 +122,7 @@ def test_a_block_counts_from_the_next_business_day(desk):
 
 
 @pytest.mark.rule("MKT-42", "POS-18")
+@pytest.mark.long
 def test_covered_writers_are_assigned_first_and_deliver_from_their_cover(desk):
     desk.write("72-1001", 500, holder=ANA)
     desk.write(ANA_AT_72, 500, holder=ANA)
@@ -226,6 +229,7 @@ def test_at_expiry_what_is_in_the_money_is_exercised_and_the_rest_lapses(desk):
 
 
 @pytest.mark.rule("MKT-45", "POS-22", "MKT-43")
+@pytest.mark.long
 def test_instructions_on_the_expiry_date(desk):
     def instruct(symbol, action, quantity):
         return desk["3"].post(

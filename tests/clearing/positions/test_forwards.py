@@ -45,6 +45,7 @@ def covered(desk):
 
 
 @pytest.mark.rule("MKT-61", "POS-41", "POS-8")
+@pytest.mark.long
 def test_a_declared_forward_is_allocated_and_gets_its_number_overnight(desk):
     terms = {
         "side": "buy",
@@ -175,6 +176,7 @@ def test_a_fintermo_purchase_is_in_the_asset_of_its_forward(desk):
 
 
 @pytest.mark.rule("POS-37", "POS-38", "POS-41")
+@pytest.mark.long
 def test_a_covered_forward_settles_early_in_part_from_its_cover(covered):
     with refused("POS-37"):
         settle(covered, account=ANA)
@@ -202,6 +204,7 @@ def test_a_covered_forward_settles_early_in_part_from_its_cover(covered):
 
 
 @pytest.mark.rule("POS-38", "POS-79")
+@pytest.mark.long
 def test_an_uncovered_forward_settles_early_from_t7_whole_and_may_fail(desk):
     desk.forward()
     desk.go_to(march(10), "11:00")
@@ -221,6 +224,7 @@ def test_an_uncovered_forward_settles_early_from_t7_whole_and_may_fail(desk):
 
 
 @pytest.mark.rule("POS-39", "POS-47")
+@pytest.mark.long
 def test_the_last_days_and_hours_for_an_early_settlement(covered):
     covered.go_to(march(18), "19:30")
     assert settle(covered, quantity=100)["settlement_date"] == EXPIRY
@@ -237,6 +241,7 @@ def test_the_last_days_and_hours_for_an_early_settlement(covered):
 
 
 @pytest.mark.rule("POS-40", "POS-47")
+@pytest.mark.long
 def test_a_directed_settlement_is_discarded_without_the_custodians_word(covered):
     with refused("POS-40"):
         settle(covered, deposit_account=ANA_AT_8)
@@ -280,6 +285,7 @@ def test_cancelling_on_the_day_needs_only_a_custodian_that_has_approved(covered)
     ("agreeing", "outcome"),
     [(("3", "8"), "cancelled"), (("3",), "effective"), (("8",), "effective")],
 )
+@pytest.mark.long
 def test_cancelling_on_the_next_day_needs_the_seller_and_the_custodian(covered, agreeing, outcome):
     quick, request = (
         settle(covered, "one_day", quantity=100),
@@ -300,6 +306,7 @@ def test_cancelling_on_the_next_day_needs_the_seller_and_the_custodian(covered, 
 
 @pytest.mark.rule("POS-45", "POS-46")
 @pytest.mark.parametrize(("verb", "receiver"), [("approve", BRUNO), ("reject", "8-12")])
+@pytest.mark.long
 def test_the_delivery_at_maturity_is_directed_whole_and_stands_without_the_custodian(
     covered, verb, receiver
 ):
@@ -320,6 +327,7 @@ def test_the_delivery_at_maturity_is_directed_whole_and_stands_without_the_custo
 
 
 @pytest.mark.rule("POS-74", "POS-77")
+@pytest.mark.long
 def test_the_uncovered_part_is_fined_from_t2_until_it_is_covered(desk):
     desk.forward(quantity=10_000, price="32.86", period_rate="0")
     desk.deposit(ANA, 10_000, carteira="2601-8")
@@ -334,6 +342,7 @@ def test_the_uncovered_part_is_fined_from_t2_until_it_is_covered(desk):
 
 
 @pytest.mark.rule("POS-76")
+@pytest.mark.long
 def test_the_fine_is_capped_each_day(desk):
     desk.forward(quantity=5_000_000, period_rate="0")
 
@@ -343,6 +352,7 @@ def test_the_fine_is_capped_each_day(desk):
 
 
 @pytest.mark.rule("POS-75")
+@pytest.mark.long
 def test_a_failed_linked_purchase_is_fined_from_t7(desk):
     desk.forward()
     desk.allocate(desk.part(quantity=1000), (ANA, 1000, "2601-8"))

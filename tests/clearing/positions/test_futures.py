@@ -38,6 +38,7 @@ def stock_future(desk):
     return "WEGEOH26"
 
 
+@pytest.mark.long
 def test_futures_are_settled_daily_and_end_at_expiry(desk):
     bought(desk, ANA)
     desk.price(FUTURE, MONDAY, "100400", settlement="100500")  # 10 x 500 x 0.20

@@ -20,6 +20,7 @@ from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
 
 @pytest.mark.rule("POS-1", "POS-3")
+@pytest.mark.long
 def test_positions_follow_trades_allocations_and_settlement(desk):
     desk.deposit(BRUNO, 100)
     desk.trade(ANA, BRUNO, 300)

@@ -58,6 +58,7 @@ def test_margin_is_the_rate_on_each_uncovered_exposure(rated):
 
 
 @pytest.mark.rule("STL-3")
+@pytest.mark.long
 def test_a_call_is_debited_and_once_paid_is_collateral_that_is_kept_while_needed(rated):
     rated.write(ANA, 1000)
     rated.go_to(TUESDAY, "16:00")

@@ -90,6 +90,7 @@ def test_what_does_not_move(desk):
 
 
 @pytest.mark.rule("POS-25")
+@pytest.mark.long
 def test_on_its_expiry_date_only_an_equity_option_moves_and_until_18(desk):
     desk.add_option("WEGEC110", expiry=march(18))
     desk.write(ANA, 300, symbol="WEGEC110")
@@ -240,6 +241,7 @@ def test_the_transfer_of_a_position_exercised_that_day_is_reversed(desk):
 
 
 @pytest.mark.rule("POS-35")
+@pytest.mark.long
 def test_an_option_arrives_uncovered_and_a_forward_covered(desk):
     desk.write_covered(ANA, 500)
     desk.forward()

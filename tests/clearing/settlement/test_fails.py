@@ -14,6 +14,7 @@ def additional(desk):
 
 
 @pytest.mark.rule("STL-47", "LND-25")
+@pytest.mark.long
 def test_the_house_borrows_the_cheapest_certified_d0_offers_for_a_failing_seller(desk):
     desk.deposit("72-1001", 5000)
     desk.house.patch(f"accounts/{SELLER}/", barred_markets=["borrowing"])
@@ -44,6 +45,7 @@ def test_the_house_borrows_the_cheapest_certified_d0_offers_for_a_failing_seller
 
 
 @pytest.mark.rule("LND-57", "STL-52")
+@pytest.mark.long
 def test_a_pl_borrows_on_the_second_day_and_its_loan_is_never_renewed(desk):
     desk.add_broker("9", roles=["PL", "MC", "AC"], accounts=())
     desk.open("9-11", 11)
@@ -64,6 +66,7 @@ def test_a_pl_borrows_on_the_second_day_and_its_loan_is_never_renewed(desk):
 
 
 @pytest.mark.rule("STL-54", "STL-55", "STL-57")
+@pytest.mark.long
 def test_the_manuals_fines_and_a_second_fail_within_six_months_anywhere(desk):
     desk.open("72-11", 11)
     desk.sell_short(40_000)
@@ -102,6 +105,7 @@ def test_a_debtor_is_not_fined_for_what_it_was_owed(desk):
     ("follow_on", "nature", "fined"),
     [(False, "operational", []), (True, "non_operational", [(march(10), "450.00")])],
 )
+@pytest.mark.long
 def test_a_fail_delivered_next_morning_is_operational_unless_with_follow_on_shares(
     desk, follow_on, nature, fined
 ):
@@ -125,6 +129,7 @@ def test_a_fail_delivered_next_morning_is_operational_unless_with_follow_on_shar
 @pytest.mark.parametrize(
     ("through", "minimum"), [(SELLER, ["50.00"]), ("72-11", ["50.00", "50.00"])]
 )
+@pytest.mark.long
 def test_a_fail_covered_by_the_next_days_purchase_bears_one_additional_fine(desk, through, minimum):
     desk.open("72-11", 11)
     desk.deposit("72-1001", 1000)
@@ -141,6 +146,7 @@ def test_a_fail_covered_by_the_next_days_purchase_bears_one_additional_fine(desk
 
 
 @pytest.mark.rule("STL-60", "STL-61", "STL-62")
+@pytest.mark.long
 def test_a_declaration_spares_the_additional_fines_unless_the_house_refuses_it(desk):
     sellers = [SELLER, "3-1001", "3-1002", "3-error"]
     for seller in sellers:
@@ -173,6 +179,7 @@ def test_a_declaration_spares_the_additional_fines_unless_the_house_refuses_it(d
 
 
 @pytest.mark.rule("STL-49", "STL-50")
+@pytest.mark.long
 def test_a_loan_that_is_not_returned_is_paid_for_at_the_close_and_is_margined(desk):
     desk.price("WEGE3", "2026-02-27", "20.00")
     desk.price("WEGE3", MONDAY, "21.00")
@@ -214,6 +221,7 @@ def purchase(desk, quantity=1000, price="11.00"):
 
 
 @pytest.mark.rule("STL-63", "STL-70", "STL-52")
+@pytest.mark.long
 def test_the_manuals_execution(desk, buy_in):
     assert pick(buy_in, "issued_on", "buy_by", "notify_by", "reverses_on") == (
         THURSDAY,
@@ -239,6 +247,7 @@ def test_the_manuals_execution(desk, buy_in):
 
 
 @pytest.mark.rule("STL-64", "STL-65", "STL-95")
+@pytest.mark.long
 def test_only_the_creditors_timely_purchases_count_and_each_once(desk, buy_in):
     def execute(trade, by="72", **body):
         return desk.act(by, "buy-ins", buy_in, "execute", trades=[trade], **body)
@@ -279,6 +288,7 @@ def test_only_the_creditors_timely_purchases_count_and_each_once(desk, buy_in):
         ("9.00", "12.00", "1805.00", "-2005.00"),
     ],
 )
+@pytest.mark.long
 def test_what_is_still_open_is_reversed_at_the_last_close(
     desk, buy_in, close, override, received, paid
 ):
@@ -305,6 +315,7 @@ def ask_and_deliver(desk, buy_in, quantity):
 
 @pytest.mark.rule("STL-67", "STL-69", "STL-96")
 @pytest.mark.parametrize(("time", "settles"), [("11:00", FRIDAY), ("11:00:01", march(9))])
+@pytest.mark.long
 def test_a_cancellation_delivers_after_all_at_the_first_prices(desk, buy_in, time, settles):
     desk.go_to(FRIDAY, time)
     request = desk.act("72", "buy-in-cancellations", ask_and_deliver(desk, buy_in, 400), "approve")
@@ -325,6 +336,7 @@ def test_a_cancellation_delivers_after_all_at_the_first_prices(desk, buy_in, tim
 
 
 @pytest.mark.rule("STL-66", "STL-69")
+@pytest.mark.long
 def test_an_unfinished_cancellation_lapses_and_its_asset_comes_back(desk, buy_in):
     desk.go_to(march(9), "18:00")
     with refused("STL-69"):
@@ -386,6 +398,7 @@ def test_a_fixed_income_etf_is_borrowed_from_public_callable_offers(desk):
 
 
 @pytest.mark.rule("POS-58")
+@pytest.mark.long
 def test_a_borrower_is_left_uncovered_when_its_buy_in_is_reversed(desk):
     desk.price("WEGE3", "2026-02-27", "20.00")
     desk.lend(D0, 100, taking={"carteira": "2201-2"})
@@ -401,6 +414,7 @@ def test_a_borrower_is_left_uncovered_when_its_buy_in_is_reversed(desk):
 
 
 @pytest.mark.rule("POS-57")
+@pytest.mark.long
 def test_a_forwards_linked_purchase_ends_when_its_buy_in_is_reversed(desk):
     desk.allocate(desk.parts(desk.trade("3", "72-1001", 1000))[0], (SELLER, 1000, "2601-8"))
     desk.forward(BUYER, SELLER)

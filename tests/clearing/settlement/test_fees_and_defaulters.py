@@ -209,6 +209,7 @@ def test_an_investor_is_announced_once_and_removed_with_the_last_notice(desk):
 
 
 @pytest.mark.rule("OFC-6")
+@pytest.mark.long
 def test_a_listing_ends_five_years_after_the_last_notice(desk):
     desk.open("72-11", 11)
     notice(desk)

@@ -55,6 +55,7 @@ def test_a_stop_is_declared_beforehand_previewed_and_announced(desk, sign_in):
 
 
 @pytest.mark.rule("OFC-56", "OFC-57", "OFC-45")
+@pytest.mark.long
 def test_deliveries_move_apart_and_the_last_days_trades_are_allocated_on_resumption(desk):
     desk.deposit(SELLER_KEPT, 100)
     desk.deposit("72-1001", 30)
@@ -81,6 +82,7 @@ def test_deliveries_move_apart_and_the_last_days_trades_are_allocated_on_resumpt
 
 
 @pytest.mark.rule("OFC-47", "OFC-51", "OFC-52")
+@pytest.mark.long
 def test_premiums_results_expiries_and_linked_cover_move(desk):
     desk.add_option("WEGEE100", expiry=may(13))
     desk.add_option("WEGEF100", expiry="2026-06-19")
@@ -112,6 +114,7 @@ def test_premiums_results_expiries_and_linked_cover_move(desk):
 
 
 @pytest.mark.rule("OFC-48", "OFC-49", "OFC-50")
+@pytest.mark.long
 def test_near_maturities_and_early_settlements_move_up_to_their_caps(desk):
     desk.price("WEGE3", may(5), "10.00")
     desk.deposit(SELLER, 1000)
@@ -137,6 +140,7 @@ def test_near_maturities_and_early_settlements_move_up_to_their_caps(desk):
 
 
 @pytest.mark.rule("OFC-58", "OFC-59", "OFC-60")
+@pytest.mark.long
 def test_fails_and_buy_ins_get_their_days_back_and_expiring_offers_end(desk):
     desk.sell_short()
     desk.go_to(may(7), "12:00")

@@ -57,6 +57,7 @@ def test_a_late_payment_is_fined_by_its_delay_on_the_next_day(desk, quantity, mi
 
 
 @pytest.mark.rule("STL-41")
+@pytest.mark.long
 def test_the_rate_doubles_at_each_repeat_and_resets_after_a_clean_year(desk):
     for traded, settles in ((MONDAY, WEDNESDAY), (FRIDAY, march(10)), (march(12), march(16))):
         desk.go_to(traded, "12:00")

@@ -186,6 +186,7 @@ def test_fixed_income_keeps_the_par_price_that_the_venue_enters(bee4):
 
 
 @pytest.mark.rule("BEE-17", "BEE-18", "BEE-10")
+@pytest.mark.long
 def test_each_new_tunnel_cancels_what_lies_outside_it(bee4):
     low, high = bee4.bid(10, "9.89"), bee4.ask(10, "12.00")
     first, second = bee4.bid(10, "10.00"), bee4.bid(10, "10.00", "3-1002")

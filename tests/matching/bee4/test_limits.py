@@ -57,6 +57,7 @@ def test_a_batch_cannot_sell_the_same_tokens_twice(bee4):
 
 
 @pytest.mark.rule("BEE-8")
+@pytest.mark.long
 def test_a_purchase_uses_the_investor_s_limit_until_it_settles(bee4):
     bee4[BUYER].post("operating-limits/", account=BUYER, amount="1100.00")
     bee4.wednesday("12:00")
@@ -98,6 +99,7 @@ def test_matching_fills_what_fits_and_skips_the_rest(bee4):
 
 
 @pytest.mark.rule("BEE-11")
+@pytest.mark.long
 def test_the_auction_s_price_ignores_credit_and_settlement_frees_it(bee4):
     bee4.add_broker("8")
     bee4["8"].post("counterparty-limits/", counterparty="72", amount="9000.00")

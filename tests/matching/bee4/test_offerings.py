@@ -46,6 +46,7 @@ class Offer:
 
 
 @pytest.mark.rule("BEE-28", "BEE-31", "BEE-32")
+@pytest.mark.long
 def test_bids_fill_from_the_highest_and_all_pay_the_final_price(bee4):
     offer = Offer(bee4)
     for bid in [(A, 500, "10.20"), (B, 400, "11.00"), (C, 300, "10.20"), (D, 200, "10.10")]:

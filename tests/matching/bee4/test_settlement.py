@@ -11,6 +11,7 @@ MANAGER, FUND, STRANGER, BROKER = map(invented_cnpj, range(4))
 
 
 @pytest.mark.rule("BEE-40", "BEE-42", "BEE-53")
+@pytest.mark.long
 def test_each_trade_settles_by_itself_tokens_first(bee4):
     bee4.deposit(BUYER, 30, TOKEN)
     bee4.wednesday("12:00")
@@ -42,6 +43,7 @@ def test_each_trade_settles_by_itself_tokens_first(bee4):
 
 
 @pytest.mark.rule("BEE-41")
+@pytest.mark.long
 def test_inside_one_broker_only_the_tokens_move(bee4):
     bee4.wednesday("12:00")
     bee4.deal(100, "10.00", NEIGHBOUR)
@@ -59,6 +61,7 @@ def test_inside_one_broker_only_the_tokens_move(bee4):
 
 
 @pytest.mark.rule("BEE-43", "BEE-10")
+@pytest.mark.long
 def test_a_failed_payment_frees_the_tokens_and_may_be_fined(bee4):
     bee4.wednesday("12:00")
     refused_one, paid, silent = (bee4.deal(size, "10.00") for size in (1, 20, 300))
@@ -178,6 +181,7 @@ def test_a_rejection_or_the_deadline_frees_the_tokens(bee4, transfer):
 
 
 @pytest.mark.rule("BEE-44")
+@pytest.mark.long
 def test_an_adjustment_follows_the_settlement_and_precedes_the_next_cycle(bee4, transfer):
     def adjust():
         return transfer(FUND, to_account="72-2", adjustment=True, justification="The wrong fund")

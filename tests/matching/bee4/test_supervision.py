@@ -22,6 +22,7 @@ def states(bee4, *times):
 
 
 @pytest.mark.rule("BEE-33", "BEE-13")
+@pytest.mark.long
 def test_a_trade_is_corrected_with_consent_and_the_reference_follows(bee4):
     bee4.wednesday("12:00")
     wrong, gone = bee4.deal(25_000, "11.00"), bee4.deal(25_000, "9.00")
@@ -50,6 +51,7 @@ def test_a_trade_is_corrected_with_consent_and_the_reference_follows(bee4):
 
 
 @pytest.mark.rule("BEE-33", "BEE-9", "BEE-11")
+@pytest.mark.long
 def test_a_corrected_trade_needs_cover_and_credit(bee4):
     bee4.allow("3", "72", "2000.00")
     bee4.wednesday("12:00")
@@ -62,6 +64,7 @@ def test_a_corrected_trade_needs_cover_and_credit(bee4):
 
 
 @pytest.mark.rule("BEE-34")
+@pytest.mark.long
 def test_a_request_about_an_order_is_due_15_minutes_before_the_auction(bee4):
     cancelled, cut = bee4.ask(100, "10.00"), bee4.ask(500, "10.00")
     bee4.wednesday("11:45")
@@ -79,6 +82,7 @@ def test_a_request_about_an_order_is_due_15_minutes_before_the_auction(bee4):
 
 
 @pytest.mark.rule("BEE-35", "BEE-36")
+@pytest.mark.long
 def test_the_venue_cancels_until_settlement(bee4):
     def purge(ground):
         return bee4.house.post(f"tokens/{TOKEN}/cancel-orders/", ground=ground, reason="A reason")
@@ -130,6 +134,7 @@ def test_a_suspension_ends_with_time_to_cancel_and_an_auction(bee4):
 
 
 @pytest.mark.rule("BEE-37", "BEE-38")
+@pytest.mark.long
 def test_a_material_fact_in_session_suspends_until_it_is_lifted(bee4):
     bee4.supervise("material-fact", TOKEN)
     order = bee4.ask(10, "10.00")
@@ -160,6 +165,7 @@ def test_an_interrupted_session_resumes_after_a_window(bee4, auction, between):
 
 
 @pytest.mark.rule("BEE-51")
+@pytest.mark.long
 def test_a_cancelled_session_carries_its_orders_into_the_next_week(bee4):
     bee4.ask(10, "10.00")
     order = bee4.bid(10, "10.00")

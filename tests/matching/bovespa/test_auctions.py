@@ -74,6 +74,7 @@ def test_an_auction_of_24_hours_rests_overnight_and_keeps_its_orders(market):
 
 @pytest.mark.rule("BOV-14")
 @pytest.mark.parametrize(("day", "length"), [("2026-03-09", 0), ("2026-03-10", 15)])
+@pytest.mark.long
 def test_five_sessions_without_a_trade_call_for_an_auction(market, day, length):
     market.match("10.00")
     market.go_to(day, "10:30")

@@ -15,6 +15,7 @@ def phases(market, *times, symbol="WEGE3"):
 
 
 @pytest.mark.rule("BOV-1", "BOV-7")
+@pytest.mark.long
 def test_only_an_index_stock_that_traded_has_a_closing_call_and_an_after_market(market):
     symbols = ["WEGE3", "IDLE3", "MINO3", "SOMA3B"]
     for symbol in symbols[1:]:
@@ -127,6 +128,7 @@ def test_the_after_market_keeps_within_two_percent_and_leaves_the_close(market):
 
 @pytest.mark.rule("BOV-10")
 @pytest.mark.parametrize(("together", "over"), [(False, [2]), (True, [2, 3])])
+@pytest.mark.long
 def test_trades_over_a_client_s_or_a_group_s_limit_are_reviewed_and_cancelled(
     market, together, over
 ):
