@@ -11,25 +11,24 @@ from marketops.runtime.addresses import KEEPALIVES, UNANSWERED_MILLISECONDS
 # invariants, file formats, routes and pages.
 ROOMS = ("rules", "queries", "services", "deadlines", "invariants", "files", "api", "pages")
 
+SESSION_SETTINGS = {
+    # Without it, each of pgtrigger's triggers raises and catches an error as it fires. The longer
+    # the statement, the longer that takes: 3 ms a row in one of 100,000 rows.
+    "pgtrigger.ignore": "{}",
+    "tcp_user_timeout": UNANSWERED_MILLISECONDS,
+    **{f"tcp_{name}": value for name, value in KEEPALIVES.items()},
+}
+
 
 class MarketopsConfig(AppConfig):
     name = "marketops"
 
     def ready(self) -> None:
-        connection_created.connect(_ignore_no_trigger)
-        connection_created.connect(_drop_us_if_lost)
+        connection_created.connect(_set_up_session)
         autodiscover_modules(*ROOMS)
         admin.autodiscover()
 
 
-def _ignore_no_trigger(connection: Any, **_: Any) -> None:
-    """Without this setting, each of pgtrigger's triggers raises and catches an error as it fires.
-
-    The longer the statement, the longer that takes: 3 ms a row in one of 100,000 rows.
-    """
-    connection.connection.execute("SET pgtrigger.ignore = '{}'")
-
-
-def _drop_us_if_lost(connection: Any, **_: Any) -> None:
-    limits = {**KEEPALIVES, "user_timeout": UNANSWERED_MILLISECONDS}
-    connection.connection.execute("".join(f"SET tcp_{name} = {n};" for name, n in limits.items()))
+def _set_up_session(connection: Any, **_: Any) -> None:
+    statements = (f"SET {name} = '{value}'" for name, value in SESSION_SETTINGS.items())
+    connection.connection.execute("; ".join(statements))

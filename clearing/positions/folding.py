@@ -10,7 +10,7 @@ from django.dispatch import receiver
 from clearing.custody import ledger, obligations
 from clearing.custody.carteiras import COVER_CARTEIRAS
 from clearing.custody.models.obligations import ObligationChange, Reader
-from clearing.positions.models.positions import Position
+from clearing.positions.models.positions import DIRECTED, Position
 from marketops import locks, sql
 from marketops.dayend.models import DayEnd
 from marketops.timekeeping import calendars, clock
@@ -90,7 +90,7 @@ def _fold_settling(day: date, accounts: list[int]) -> None:
 def consolidate(day: date) -> int:
     """Once allocation has closed, a day's directed positions merge with the others."""
     bring_up_to_date()
-    directed = Position.objects.filter(settlement_date=day, deposit_account__isnull=False)
+    directed = Position.objects.filter(DIRECTED, settlement_date=day)
     accounts = list(directed.values_list("account", flat=True).distinct())
     if accounts:
         _fold_settling(day, accounts)

@@ -52,11 +52,16 @@ def own(path: str = "participant") -> Scope:
     return lambda participant: Q(**{path: participant})
 
 
+def _own_and_cleared_ids(participant: Participant) -> list[int]:
+    """Each once, although a member clears for itself."""
+    return list(dict.fromkeys([participant.pk, *participant.cleared_ids]))
+
+
 def own_or_cleared(*paths: str) -> Scope:
     """A participant's own rows and, for a clearing member, those of the ones it answers for."""
 
     def rows(participant: Participant) -> Q:
-        ids = [participant.pk, *participant.cleared_ids]
+        ids = _own_and_cleared_ids(participant)
         return Q(*((f"{path}__in", ids) for path in paths or ["participant"]), _connector=Q.OR)
 
     return rows
@@ -71,8 +76,7 @@ class Branches(Q):
 
 def carried(participant: Participant, *also: Q) -> Q:
     """Like `own_or_cleared`, for rows that store their carrier."""
-    ids = dict.fromkeys([participant.pk, *participant.cleared_ids])
-    return Branches(*(Q(carrier=key) for key in ids), *also)
+    return Branches(*(Q(carrier=key) for key in _own_and_cleared_ids(participant)), *also)
 
 
 def leading(rows: QuerySet[M], actor: Actor, count: int) -> Q:
