@@ -11,6 +11,7 @@ A transaction takes locks in this order, and rows of one table in key order:
    names it is locked under it. Then `TOKENS`, which the matching loop takes alone to free tokens
 6. `NETTING`, then instructions and net balances
 7. holdings, then cash balances (the ledger's trigger does this)
+8. `WATCH`, over the accounts that may fail to deliver
 
 `SWEEP`, `SEAT`, `PARTITION`, `MIGRATION`, `IMPORT_JOB` and `WEBHOOK` belong to a connection and are
 taken outside transactions. `FEED` is taken alone, in a transaction of its own.
@@ -51,6 +52,7 @@ class Lock(IntEnum):
     TOKEN_CYCLE = 0x4D4F0E
     OTC = 0x4D4F0F
     SEAT = 0x4D4F10
+    WATCH = 0x4D4F11
     IMPORT_JOB = 0x4D4F20
     WEBHOOK = 0x4D4F21
 

@@ -5,11 +5,11 @@ from datetime import datetime
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody import ledger
-from clearing.settlement import buying_in, course, fees, fining, gross, paying
+from clearing.settlement import buying_in, course, fees, fining, forecast, gross, netting, paying
 from clearing.settlement.models import Payment
 from clearing.settlement.services import defaulters
 from marketops import frequent
-from marketops.dayend.steps import day_end_step
+from marketops.dayend.steps import Night, day_end_step
 from marketops.timekeeping.sweep import deadline
 
 
@@ -36,3 +36,9 @@ deadline("defaulters", _("An investor joins or leaves the defaulters' list"), de
 )
 day_end_step(65, "fail_fines", _("Fails that are not operational are fined"))(fining.decide_fails)
 day_end_step(70, "fees", _("Fees are charged, and their file is sent"))(fees.charge)
+
+
+@day_end_step(88, "shortfalls", _("Accounts that may fail to deliver are picked out"))
+def pick_out_wanting(night: Night) -> int:
+    netting.bring_up_to_date()
+    return forecast.sift(night.now)

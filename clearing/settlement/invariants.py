@@ -1,4 +1,8 @@
-from marketops.invariants import sql_invariant
+from clearing.registry.models import Account
+from clearing.settlement import forecast
+from marketops import sql
+from marketops.invariants import invariant, sql_invariant
+from marketops.timekeeping import clock
 
 # Days that are waiting to be netted again are left out: their balances are allowed to lag.
 NETTED = """
@@ -146,3 +150,10 @@ sql_invariant(
     WHERE open_quantity <> quantity - coalesce(ended, 0) OR open_quantity <> coalesce(held, 0)
     """,
 )
+
+
+@invariant("whoever may fail to deliver is watched")
+def _unwatched() -> list[str]:
+    others = sql.column(f"SELECT id FROM registry_account EXCEPT {forecast.WATCHED}")
+    missed = Account.objects.filter(pk__in=sql.among(forecast.wanting(clock.now(), others)))
+    return [f"{account} may fail to deliver, but no list would show it" for account in missed]

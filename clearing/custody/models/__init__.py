@@ -15,6 +15,7 @@ from clearing.custody.models.requests import (
     OutsideTransfer,
     Withdrawal,
 )
+from clearing.custody.models.watch import Watch
 
 __all__ = [
     "AssetLock",
@@ -35,5 +36,6 @@ __all__ = [
     "ObligationKind",
     "OutsideTransfer",
     "Reader",
+    "Watch",
     "Withdrawal",
 ]

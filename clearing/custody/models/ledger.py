@@ -6,6 +6,7 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
+from clearing.custody.models.watch import watch_accounts
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
 from marketops.columns import AMOUNT, UNCHECKED, append_only
@@ -87,7 +88,7 @@ class Entry(Carried):
     """A quantity of an asset or, with no asset, an amount of reais. Positive is received."""
 
     movement = models.ForeignKey(
-        Movement, models.PROTECT, related_name="entries", verbose_name=_("movement")
+        Movement, models.PROTECT, related_name="entries", db_index=False, verbose_name=_("movement")
     )
     book = models.CharField(_("book"), max_length=8, choices=Book)
     account = models.ForeignKey(
@@ -108,7 +109,11 @@ class Entry(Carried):
     class Meta:
         verbose_name = _("ledger entry")
         verbose_name_plural = _("ledger entries")
-        indexes = [models.Index(fields=["account", "asset"]), by_carrier()]
+        indexes = [
+            models.Index(fields=["account", "asset"]),
+            by_carrier(),
+            models.Index(fields=["movement", "carrier"]),
+        ]
         constraints = [
             models.CheckConstraint(
                 name="entry_is_asset_or_cash",
@@ -159,7 +164,10 @@ class Holding(Carried):
             ),
         ]
         indexes = [by_carrier(), models.Index(fields=["carrier", "account"])]
-        triggers = _kept_by_entries("carrier_id", "account_id", "asset_id", "carteira", "quantity")
+        triggers = [
+            *_kept_by_entries("carrier_id", "account_id", "asset_id", "carteira", "quantity"),
+            watch_accounts("watch_updates", pgtrigger.Update),
+        ]
 
     def __str__(self) -> str:
         return f"{self.account} {self.asset} {self.carteira}"

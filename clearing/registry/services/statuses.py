@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import Q
+from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -26,6 +27,9 @@ from marketops.records import audit, feed
 # Long enough for a request that read the account as active to have ended.
 DEACTIVATION_CHECK = timedelta(minutes=1)
 DEACTIVATABLE = (AccountStatus.ACTIVE, AccountStatus.PARTLY_SUSPENDED, AccountStatus.SUSPENDED)
+
+# Sent with the `account`, inside the transaction.
+status_changed = Signal()
 
 
 class AccountChange(Input):
@@ -145,6 +149,8 @@ def _save(account: Account, now: datetime, **changes: Any) -> None:
     for name, value in {**changes, "changed_at": now}.items():
         setattr(account, name, value)
     account.save(update_fields=[*changes, "changed_at"])
+    if "status" in changes:
+        status_changed.send(Account, account=account)
     kind = "account.status_changed" if "status" in changes else "account.changed"
     feed.publish(
         now, kind, account.participant_id, {"account": account.code, "status": account.status}

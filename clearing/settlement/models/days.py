@@ -1,3 +1,4 @@
+import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Cast
@@ -6,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.carteiras import Carteira
 from clearing.custody.models import Batch
+from clearing.custody.models.watch import watch_accounts
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier
 from marketops.access.models import Participant
@@ -119,7 +121,7 @@ class InstructionStatus(models.TextChoices):
 
 # Few are. PostgreSQL expects nearly every row to pass a plain <>, and would not use their index.
 DIRECTED = Q(Exact(Cast(Exact(F("account"), F("trading_account")), models.IntegerField()), 0))
-IS_DIRECTED = "(account_id = trading_account_id)::int = 0"
+IS_OPEN_DEBIT = "side = 'debit' AND quantity > settled_quantity + failed_quantity"
 
 
 class Instruction(Carried):
@@ -187,6 +189,10 @@ class Instruction(Carried):
             models.Index(
                 fields=["settlement_date"], condition=DIRECTED, name="instruction_directed"
             ),
+        ]
+        triggers = [
+            watch_accounts("watch_inserts", pgtrigger.Insert, IS_OPEN_DEBIT),
+            watch_accounts("watch_updates", pgtrigger.Update, IS_OPEN_DEBIT),
         ]
 
     def __str__(self) -> str:

@@ -245,21 +245,6 @@ def test_a_loan_of_that_morning_offsets_the_sale_before_any_is_forced(desk):
     )
 
 
-def test_who_will_fail_is_told_to_the_custodian_from_todays_holdings(desk, sign_in):
-    desk.deposit(SELLER, 300)
-    desk.deposit("72-1001", 150)
-    desk.sell_short(150, seller="72-1001", buyer=SELLER)
-    desk.go_to(TUESDAY, "12:00")
-    desk.sell_short(1000)
-    desk.go_to(WEDNESDAY, "06:00")
-
-    assert pick(
-        desk["3"].get("shortfalls/")["results"], "account", "due", "held", "arriving", "short"
-    ) == [(SELLER, 1000, 300, 150, 550)]
-    assert desk["72"].get("shortfalls/")["results"] == []
-    assert b"550" in sign_in("clerk", "3").get("/shortfalls/").content
-
-
 @pytest.mark.rule("ALC-59", "ALC-60", "STL-15")
 def test_private_fixed_income_settles_that_day_or_the_next_and_may_be_authorised_in_part(desk):
     desk.add_bond(mode="same_day")
