@@ -1,5 +1,6 @@
 """The delivery runs: sellers' assets go to the house, and what is missing is made good or fails."""
 
+import json
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
@@ -16,9 +17,10 @@ from clearing.settlement.shortfalls import Claim, Pairing
 from marketops import sql
 
 RETRIES = "('fail', 'changed_fail')"
+# `IS TRUE` has a list hashed once. As a join, stale statistics have it read for every row.
 OF_THE_RUN = """
     instruction.settlement_date = %(day)s AND instruction.asset_id IN (
-        SELECT id FROM registry_instrument WHERE fixed_income = %(is_debt)s)
+        SELECT id FROM registry_instrument WHERE fixed_income = %(is_debt)s) IS TRUE
 """
 
 # What may still change that morning waits for the regular run.
@@ -86,7 +88,6 @@ CLAIMS = f"""
     WHERE {OF_THE_RUN} AND quantity > settled_quantity AND {{among}} ORDER BY instruction.id
 """
 
-# `IS TRUE` has the list hashed once. As a join, stale statistics have it read for every row.
 IN_SEVERAL_BATCHES = """
     (account_id, asset_id) IN (
         SELECT account_id, asset_id FROM settlement_instruction
@@ -105,16 +106,15 @@ SHORT_ASSETS = f"""
     WHERE {OF_THE_RUN} AND side = 'debit' AND quantity > settled_quantity ORDER BY 1
 """
 
+# The losses come as a JSON object, which is searched by key whatever the planner expects.
 CONCLUDE = f"""
-    UPDATE settlement_instruction instruction SET failed_quantity = lost, status = CASE
-        WHEN settled_quantity = quantity THEN 'settled'
-        WHEN lost = quantity THEN 'unsettled'
-        WHEN settled_quantity + lost = quantity THEN 'partly_settled'
-        ELSE 'to_be_settled' END
-    FROM (SELECT id, coalesce(lost, 0) AS lost FROM settlement_instruction instruction
-          LEFT JOIN unnest(%(ids)s::bigint[], %(lost)s::bigint[]) failed (id, lost) USING (id)
-          WHERE {OF_THE_RUN} AND status = 'pending') marked
-    WHERE instruction.id = marked.id
+    UPDATE settlement_instruction instruction SET (failed_quantity, status) = (
+        SELECT lost, CASE WHEN settled_quantity = quantity THEN 'settled'
+                          WHEN lost = quantity THEN 'unsettled'
+                          WHEN settled_quantity + lost = quantity THEN 'partly_settled'
+                          ELSE 'to_be_settled' END
+        FROM (SELECT coalesce((%(lost)s::jsonb ->> id::text)::bigint, 0)) failed (lost))
+    WHERE {OF_THE_RUN} AND status = 'pending'
 """
 
 
@@ -157,10 +157,7 @@ class Run:
             offsets += self._note(shortfalls.optimise(debits, credits))
             losses += shortfalls.unserved(debits, credits)
 
-        lost = _by_instruction(losses)
-        sql.execute(
-            CONCLUDE, {**self.keys, "ids": sql.array(lost), "lost": sql.array(lost.values())}
-        )
+        sql.execute(CONCLUDE, {**self.keys, "lost": json.dumps(_by_instruction(losses))})
         failing.record(self.day, self.now, losses, offsets, is_debt=self.is_debt)
 
     def _pull(self, among: str) -> None:
