@@ -76,6 +76,22 @@ def stage(table: str, columns: str, items: Iterable[Sequence[Any]]) -> int:
     return count
 
 
+def stage_in_slices(table: str, select: str, pages: int) -> list[dict[str, str]]:
+    """Keep a query's rows for the transaction, and give `slice_of` its parameters, in order."""
+    execute(f"DROP TABLE IF EXISTS pg_temp.{table}")
+    execute(f"CREATE TEMPORARY TABLE {table} ON COMMIT DROP AS {select}", {})
+    execute(f"ANALYZE {table}")
+    size = value("SELECT relpages FROM pg_class WHERE oid = %s::regclass", [table])
+    return [
+        {"slice_from": f"({first},0)", "slice_to": f"({first + pages},0)"}
+        for first in range(0, size, pages)
+    ]
+
+
+def slice_of(table: str) -> str:
+    return f"SELECT * FROM {table} WHERE ctid >= %(slice_from)s::tid AND ctid < %(slice_to)s::tid"
+
+
 def next_ids(model: type[models.Model], count: int) -> list[int]:
     """Draw primary keys ahead of an insert, so that rows can refer to each other."""
     found = count and value(NEXT_IDS, [f"{model._meta.db_table}_id_seq", count])

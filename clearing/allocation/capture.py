@@ -4,11 +4,12 @@ It cannot refuse. Whoever brings executions checks them first with the `check_` 
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from django.db import transaction
 from django.utils.translation import gettext as _
 
 from clearing.allocation import capture_blocks, giving_up
@@ -67,7 +68,8 @@ EXECUTIONS = """
         buy_access text, sell_access text)
 """
 
-# Ids are drawn before any join, so that they follow the executions' order.
+# Ids are drawn before any join, so that they follow the executions' order. Obligations are written
+# in the order in which netting reads them.
 CAPTURE = f"""
     WITH execution AS MATERIALIZED (
         SELECT nextval('allocation_trade_id_seq') AS id,
@@ -137,7 +139,7 @@ CAPTURE = f"""
             CASE WHEN schedule IN {SQL_DELIVERING} THEN sign * quantity ELSE 0 END,
             CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id,
             CASE settles WHEN trade_date THEN 'same_day' ELSE 'first' END, carrier_id
-        FROM side
+        FROM side ORDER BY account_id
     ), allocations AS (
         INSERT INTO allocation_allocation (id, trade_id, instrument_id, schedule, trade_date,
             settlement_date, side, price, access, participant_id, account_id, carteira,
@@ -175,6 +177,8 @@ EACH_PARTICIPANT = {
     "first_trade": "min(trade_id)",
     "last_trade": "max(trade_id)",
 }
+# About 60,000 trades. Many more, and the statement's steps would spill from `work_mem` to disk.
+PAGES_AT_A_TIME = 1000
 
 
 def _statement(executions: str, reported: Mapping[str, str], rest: str) -> str:
@@ -183,6 +187,7 @@ def _statement(executions: str, reported: Mapping[str, str], rest: str) -> str:
 
 
 CAPTURE_GIVEN = Prepared(_statement(EXECUTIONS, EACH_SIDE, "ORDER BY allocation_id"))
+CAPTURE_SLICE = _statement(sql.slice_of("selected_trade"), EACH_PARTICIPANT, "GROUP BY 1")
 
 
 def capture(
@@ -201,7 +206,8 @@ def capture(
     giving, sessions = [], {}
     for day, rows in by_day.items():
         keys = {"executions": sql.records(rows), "clock_from": clock_from}
-        events = _capture(bench, day, CAPTURE_GIVEN, keys, "trade.captured", EACH_SIDE)
+        sides = sql.rows(CAPTURE_GIVEN, _terms(bench, day) | keys)
+        events = _tell(now, "trade.captured", EACH_SIDE, sides)
         # Trades' ids follow the executions' order.
         by_trade = dict(zip(sorted({event["trade"] for event in events}), rows, strict=True))
         for event in events:
@@ -218,14 +224,19 @@ def capture(
         bench.flush()
 
 
+@transaction.atomic
 def capture_selected(now: datetime, trade_date: date, executions: str) -> int:
     """Capture a day's trades from SQL, in accounts that need no check, and give their number.
 
     Each broker is told once.
     """
-    statement = _statement(executions, EACH_PARTICIPANT, "GROUP BY 1")
-    keys = {"clock_from": None}
-    told = _capture(Bench(now), trade_date, statement, keys, "trades.captured", EACH_PARTICIPANT)
+    terms = _terms(Bench(now), trade_date) | {"clock_from": None}
+    totals: dict[int, tuple[int, int, int, int]] = {}
+    for pages in sql.stage_in_slices("selected_trade", executions, PAGES_AT_A_TIME):
+        for broker, sides, first, last in sql.rows(CAPTURE_SLICE, terms | pages):
+            earlier, first = totals[broker][1:3] if broker in totals else (0, first)
+            totals[broker] = (broker, earlier + sides, first, last)
+    told = _tell(now, "trades.captured", EACH_PARTICIPANT, totals.values())
     return int(sum(each["sides"] for each in told)) // 2
 
 
@@ -273,26 +284,20 @@ def _unfit(
     return ""
 
 
-def _capture(
-    bench: Bench,
-    trade_date: date,
-    statement: str,
-    parameters: Mapping[str, Any],
-    kind: str,
-    columns: Mapping[str, str],
+def _terms(bench: Bench, trade_date: date) -> dict[str, Any]:
+    return {
+        "is_in_time": bench.now <= bench.timetables[trade_date].final[Schedule.DEBT_D0],
+        "transitory": [each.value for each in TRANSITORY_TYPES],
+        **bench.timetables.parameters([trade_date]),
+    }
+
+
+def _tell(
+    now: datetime, kind: str, columns: Iterable[str], rows: Iterable[Sequence[Any]]
 ) -> list[Mapping[str, Any]]:
-    transitory = {"transitory": [each.value for each in TRANSITORY_TYPES]}
-    rows = sql.rows(
-        statement,
-        {
-            "is_in_time": bench.now <= bench.timetables[trade_date].final[Schedule.DEBT_D0],
-            **parameters,
-            **transitory,
-            **bench.timetables.parameters([trade_date]),
-        },
-    )
+    """Each row has its reader first."""
     events = [feed.Event(kind, row[0], dict(zip(columns, row[1:], strict=True))) for row in rows]
-    feed.publish_all(bench.now, events)
+    feed.publish_all(now, events)
     return [event.data for event in events]
 
 

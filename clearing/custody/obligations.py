@@ -1,6 +1,6 @@
 """Writing obligations, and hearing what becomes of them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -28,9 +28,12 @@ TAKE_CHANGES = """
     WITH taken AS (
         DELETE FROM custody_obligationchange WHERE reader = %s RETURNING settlement_date, accounts
     )
-    SELECT settlement_date, array_agg(DISTINCT account) FROM taken, unnest(accounts) account
+    SELECT settlement_date, array_agg(account ORDER BY account)
+    FROM (SELECT DISTINCT settlement_date, unnest(accounts) AS account FROM taken) changed
     GROUP BY 1 ORDER BY 1
 """
+# Many more, and adding up their obligations would spill from `work_mem` to disk.
+ACCOUNTS_AT_A_TIME = 5000
 
 
 def has_changes(reader: Reader) -> bool:
@@ -39,6 +42,12 @@ def has_changes(reader: Reader) -> bool:
 
 def take_changes(reader: Reader) -> list[tuple[date, list[int]]]:
     return sql.rows(TAKE_CHANGES, [reader.value])
+
+
+def in_portions(accounts: Sequence[int]) -> Iterator[str]:
+    """The accounts as SQL arrays, each for one statement that adds up their obligations."""
+    for first in range(0, len(accounts), ACCOUNTS_AT_A_TIME):
+        yield sql.array(accounts[first : first + ACCOUNTS_AT_A_TIME])
 
 
 def owe_cash(kind: ObligationKind, day: date, amounts: str, parameters: Mapping[str, Any]) -> None:

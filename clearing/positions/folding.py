@@ -81,10 +81,11 @@ def _fold_settling(day: date, accounts: list[int]) -> None:
     eve = calendars.exchange().shift(day, -1)
     keys = {
         "day": day,
-        "accounts": sql.array(accounts),
+        "allocating": not DayEnd.objects.filter(date__gte=eve).exists(),
         "covers": [each.value for each in COVER_CARTEIRAS],
     }
-    sql.execute(SETTLING, {**keys, "allocating": not DayEnd.objects.filter(date__gte=eve).exists()})
+    for portion in obligations.in_portions(accounts):
+        sql.execute(SETTLING, {**keys, "accounts": portion})
 
 
 def consolidate(day: date) -> int:

@@ -191,13 +191,13 @@ def _net(day: date, accounts: list[int]) -> None:
     SettlementDay.objects.get_or_create(date=day, name=day.isoformat())
     parameters = {
         "day": day,
-        "accounts": sql.array(accounts),
         "covers": [each.value for each in COVER_CARTEIRAS],
         "credits_offset": [each.value for each in CREDITS_OFFSET_IN],
         "debits_offset": [each.value for each in DEBITS_OFFSET_IN],
     }
-    sql.execute(DROP_STALE_CHANGES, parameters)
-    sql.execute(INSTRUCTIONS, parameters)
+    sql.execute(DROP_STALE_CHANGES, {"day": day})
+    for portion in obligations.in_portions(accounts):
+        sql.execute(INSTRUCTIONS, {**parameters, "accounts": portion})
     add_up(day, accounts)
 
 

@@ -27,6 +27,7 @@ unix_socket_directories = '.'
 max_connections = 200
 shared_buffers = 256MB
 work_mem = 32MB
+wal_buffers = 32MB
 max_wal_size = 4GB
 random_page_cost = 1.1
 jit = off

@@ -2,8 +2,10 @@
 
 import pytest
 
+from clearing.allocation import capture
+from clearing.custody import obligations
 from tests.support.callers import pick, problem
-from tests.support.market import MONDAY, at
+from tests.support.market import MONDAY, WEDNESDAY, at
 from tests.support.settlement import BUYER, SELLER
 
 HEADER = "instrument,number,price,quantity,buy_account,sell_account\n"
@@ -30,6 +32,25 @@ def test_trades_go_to_their_accounts_as_if_entered_one_by_one(desk):
         len(desk["72"].rows("give-ups/")),
         desk.house.upload(content)["counts"]["trades_already_captured"],
     ) == (1, 3)
+
+
+def test_a_table_taken_in_portions_keeps_its_order_and_is_told_once(desk, monkeypatch):
+    monkeypatch.setattr(capture, "PAGES_AT_A_TIME", 1)
+    monkeypatch.setattr(obligations, "ACCOUNTS_AT_A_TIME", 1)
+    numbers = range(1, 301)
+    rows = "".join(f"WEGE3,{each},10,{each},{BUYER},{SELLER}\n" for each in reversed(numbers))
+
+    desk.house.upload((HEADER + rows).encode())
+
+    trades = desk.house.rows("trades/")
+    assert pick(trades, "number") == list(numbers)
+    assert desk["3"].events("trades.captured") == [
+        {"sides": 300, "first_trade": trades[0]["id"], "last_trade": trades[-1]["id"]}
+    ]
+    assert pick(
+        [desk.instruction(each, WEDNESDAY) for each in (BUYER, SELLER)], "side", "quantity"
+    ) == [("credit", 45_150), ("debit", 45_150)]
+    assert sorted(pick(desk.house.rows("positions/"), "quantity")) == [-45_150, 45_150]
 
 
 @pytest.mark.parametrize(
