@@ -10,6 +10,7 @@ import httpx
 from django.db import connection
 from django.test import Client
 
+from clearing.settlement import forecast
 from marketops import sql
 from marketops.access.actors import COMMAND_LINE
 from marketops.api.resources import RESOURCES
@@ -87,6 +88,7 @@ class Showroom(Market):
         """Brings lazy rows up to date, so that a later read writes nothing."""
         for resource in RESOURCES.values():
             resource.rows(COMMAND_LINE).exists()
+        forecast.sift(clock.now())
         feed.number_committed()
         connection.check_constraints()
 
