@@ -9,15 +9,15 @@ from clearing.registry.models import Instrument
 from clearing.registry.models.instruments import Market
 from marketops import sql
 from marketops.access.models import Participant
-from marketops.access.scopes import own, own_or_cleared, public, scope
+from marketops.access.scopes import carried, own, own_or_cleared, public, scope
 
 in_a_give_up = own_or_cleared("origin", "destination")
 
 
 def _trades(participant: Participant) -> Q:
     received = GiveUp.objects.filter(own_or_cleared("destination")(participant)).exclude(trade=None)
-    own_trades = own_or_cleared("buyer", "seller")(participant)
-    return own_trades | Q(pk__in=received.values("trade")) if received.exists() else own_trades
+    also = [Q(pk__in=received.values("trade"))] if received.exists() else []
+    return carried(participant, *also, by=("buyer", "seller"))
 
 
 scope(Trade, _trades)

@@ -1,6 +1,6 @@
 """The rows that an actor sees: one function for each model, behind API, pages, forms and feed."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from django.contrib.postgres.expressions import ArraySubquery
@@ -73,10 +73,20 @@ class Branches(Q):
     def __init__(self, *conditions: Any, **options: Any) -> None:
         super().__init__(*conditions, **{"_connector": Q.OR, **options})
 
+    def one_by_one(self) -> Iterator[Any]:
+        """An index is in the order of ids only within one value, so a list gives a branch each."""
+        for condition in self.children:
+            match condition:
+                case (str(path), list(keys)) if path.endswith("__in"):
+                    yield from ((path.removesuffix("__in"), key) for key in keys)
+                case _:
+                    yield condition
 
-def carried(participant: Participant, *also: Q) -> Q:
-    """Like `own_or_cleared`, for rows that store their carrier."""
-    return Branches(*(Q(carrier=key) for key in _own_and_cleared_ids(participant)), *also)
+
+def carried(participant: Participant, *also: Q, by: Sequence[str] = ("carrier",)) -> Q:
+    """Like `own_or_cleared`, for rows that store their carriers in the columns named."""
+    keys = _own_and_cleared_ids(participant)
+    return Branches(*((f"{column}__in", keys) for column in by), *also)
 
 
 def leading(rows: QuerySet[M], actor: Actor, count: int) -> Q:
@@ -85,9 +95,10 @@ def leading(rows: QuerySet[M], actor: Actor, count: int) -> Q:
     PostgreSQL cannot merge the branches of an OR in order, so each is asked for its own first rows.
     """
     whole = actor.participant and SCOPES.get(rows.model, house_only)(actor.participant)
-    if not isinstance(whole, Branches) or len(whole) < 2:
+    branches = list(whole.one_by_one()) if isinstance(whole, Branches) else []
+    if len(branches) < 2:
         return Q()
-    first, *others = (rows.filter(branch).values("pk")[:count] for branch in whole.children)
+    first, *others = (rows.filter(branch).values("pk")[:count] for branch in branches)
     return Q(_Among("pk", ArraySubquery(first.union(*others, all=True))))
 
 

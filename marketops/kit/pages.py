@@ -14,6 +14,7 @@ from django.utils.text import capfirst
 from django_stubs_ext import StrOrPromise
 
 from marketops.access.actors import Actor, Permission, anyone
+from marketops.access.scopes import leading
 from marketops.api import exports
 from marketops.api.resources import Resource
 from marketops.kit import actions, cells, filtering, lists, records, selections, site, tables
@@ -136,7 +137,10 @@ class Pages:
             if None in query.values()
             else self.resource.listed(actor, texts)
         )
-        rows = listed.order_by(*self.ordering)[: self.panel_rows]
+        ordered = listed.order_by(*self.ordering)
+        # A panel about one record is narrow already.
+        near = ordered if query else ordered.filter(leading(ordered, actor, self.panel_rows))
+        rows = near[: self.panel_rows]
         columns = [
             self.columns[0],
             *(name for name in self.columns[1:] if len(texts.get(name, ())) != 1),

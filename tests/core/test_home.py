@@ -3,6 +3,8 @@
 import re
 from html import unescape
 
+import pytest
+
 from marketops.kit import slow
 from tests.support.callers import pick, problem
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, at
@@ -46,11 +48,33 @@ def test_home_shows_what_may_fail_and_what_is_owed(market, sign_in):
     assert "7,000.00" in section(page, "Net balance by day, R$")
 
 
-def test_a_slow_chart_is_kept_for_a_minute_and_for_its_own_firm_only(market, sign_in, monkeypatch):
+@pytest.fixture
+def seconds(monkeypatch):
+    """Every part counts as slow, on a stopwatch that the test sets."""
     seconds = [0]
     monkeypatch.setattr(slow, "monotonic", lambda: seconds[0])
     monkeypatch.setattr(slow, "SLOW_SECONDS", -1)
     monkeypatch.setattr(slow, "_kept", {})
+    return seconds
+
+
+def test_a_slow_total_is_kept_for_a_minute_and_for_its_own_firm_only(market, sign_in, seconds):
+    seller, buyer = sign_in("seller", "72"), sign_in("buyer", "3")
+
+    def volume(browser, after):
+        seconds[0] = after
+        return re.search(r"R\$ ([\d,.]+)", browser.get("/").text.partition("Trades today")[2])[1]
+
+    market.trade("3-1001", "72-1001", 700)
+    assert volume(seller, after=0) == "7,000.00"
+    market.trade("3-1001", "72-1001", 100)
+
+    assert volume(buyer, after=1) == "8,000.00"
+    assert volume(seller, after=59) == "7,000.00"
+    assert volume(seller, after=61) == "8,000.00"
+
+
+def test_a_slow_chart_is_kept_for_a_minute_and_for_its_own_firm_only(market, sign_in, seconds):
     seller, buyer = sign_in("seller", "72"), sign_in("buyer", "3")
 
     def balance(browser, after):

@@ -46,3 +46,23 @@ def test_the_pages_give_each_row_once(entries, sign_in, sort, step):
     shown = re.findall(r'href="/cash-entries/(\d+)/"', "".join(page.text for page in pages))
     assert list(map(int, shown)) == entries[::step]
     assert [page.status_code for page in pages] == [200, 200, 200, 404]
+
+
+def test_trades_on_either_side_are_listed_once_and_home_shows_the_latest(market, sign_in):
+    market.add_broker("8", roles=["PNP", "AC"], clearing_member="3")
+    sides = ["3-1001,72-1001", "72-1001,8-1001", "72-1001,72-1002", "8-1001,3-1001"] * 20
+    lines = (f"WEGE3,{number},10.00,100,{pair}" for number, pair in enumerate(sides, 1))
+    header = "instrument,number,price,quantity,buy_account,sell_account"
+    market.house.upload("\n".join([header, *lines]).encode(), name="trades.csv")
+    everyones = market.house.rows("trades/")
+    own = [row["id"] for row in everyones if {row["buyer"], row["seller"]} != {"72"}]
+    assert len(own) == 60
+    clerk = sign_in("clerk", "3")
+
+    def shown(*pages):
+        text = "".join(page.text for page in pages)
+        return [int(key) for key in re.findall(r'href="/trades/(\d+)/"', text)]
+
+    assert pick(market["3"].rows("trades/", page_size=7), "id") == own
+    assert shown(*(clerk.get("/trades/", {"page": page}) for page in (1, 2))) == own[::-1]
+    assert shown(clerk.get("/")) == own[::-1][:10]

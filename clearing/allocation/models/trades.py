@@ -70,8 +70,8 @@ class Trade(models.Model):
         ]
         indexes = [
             models.Index(fields=["instrument", "id"]),
-            models.Index(fields=["buyer"]),
-            models.Index(fields=["seller"]),
+            models.Index(fields=["buyer", "id"]),
+            models.Index(fields=["seller", "id"]),
             models.Index(
                 fields=["venue", "trade_date"],
                 condition=Q(after_market=True),

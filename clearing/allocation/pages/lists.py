@@ -15,6 +15,7 @@ from marketops.kit import cells, home
 from marketops.kit.charts import BARS_MAX, Bar, Bars
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
+from marketops.kit.slow import kept_if_slow
 from marketops.timekeeping import clock
 
 trades = Pages(
@@ -165,7 +166,10 @@ def _traded_today(actor: Actor, now: datetime) -> home.Figure:
     today = clock.business_date(now)
     if actor.participant:
         own = visible(Trade, actor).filter(trade_date=today, cancelled_at=None)
-        totals = own.aggregate(count=Count("*"), volume=Sum("amount", default=ZERO))
+        totals = kept_if_slow(
+            (_traded_today, actor.participant_id, today),
+            lambda: own.aggregate(count=Count("*"), volume=Sum("amount", default=ZERO)),
+        )
     else:
         totals = TradeStatistic.objects.filter(date=today).aggregate(
             count=Sum("trades", default=0), volume=Sum("volume", default=ZERO)
