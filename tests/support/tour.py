@@ -69,6 +69,15 @@ def english_of_the_catalogue():
     }
 
 
+def was_netted_away(address):
+    """The market keeps trading, so netting may drop a row between its link and its visit."""
+    from clearing.settlement.models import Instruction, NetBalance
+
+    named = re.match(r"/([\w-]+)/(\d+)/", address)
+    model = named and {"instructions": Instruction, "net-balances": NetBalance}.get(named[1])
+    return bool(model) and not model.objects.filter(pk=named[2]).exists()
+
+
 def tour(username, language, root):
     from django.db import connection
     from django.test import Client
@@ -97,6 +106,8 @@ def tour(username, language, root):
 
         with connection.execute_wrapper(count):
             answer = browser.get(address)
+        if answer.status_code == 404 and was_netted_away(address):
+            return 404, ""
         page = answer.getvalue().decode(errors="replace")
         is_html = "html" in answer.headers["Content-Type"]
         seen[address] = {
