@@ -85,8 +85,7 @@ class Branches(Q):
 
 def carried(participant: Participant, *also: Q, by: Sequence[str] = ("carrier",)) -> Q:
     """Like `own_or_cleared`, for rows that store their carriers in the columns named."""
-    keys = _own_and_cleared_ids(participant)
-    return Branches(*((f"{column}__in", keys) for column in by), *also)
+    return Branches(*own_or_cleared(*by)(participant).children, *also)
 
 
 def leading(rows: QuerySet[M], actor: Actor, count: int) -> Q:

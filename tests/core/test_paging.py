@@ -11,13 +11,18 @@ from tests.support.callers import pick
 BUYERS = ["3-1001"] * 55 + ["8-1001", "72-1002", "3-1002"] * 10 + ["8-1002"] * 45
 
 
+def import_trades(market, sides):
+    """One for each "buyer,seller", in a market where member 3 clears for broker 8."""
+    market.add_broker("8", roles=["PNP", "AC"], clearing_member="3")
+    lines = (f"WEGE3,{number},10.00,100,{pair}" for number, pair in enumerate(sides, 1))
+    header = "instrument,number,price,quantity,buy_account,sell_account"
+    market.house.upload("\n".join([header, *lines]).encode(), name="trades.csv")
+
+
 @pytest.fixture
 def entries(market):
     """The ids of the cash entries that member 3 answers for, oldest first."""
-    market.add_broker("8", roles=["PNP", "AC"], clearing_member="3")
-    lines = (f"WEGE3,{number},10.00,100,{buyer},72-1001" for number, buyer in enumerate(BUYERS, 1))
-    header = "instrument,number,price,quantity,buy_account,sell_account"
-    market.house.upload("\n".join([header, *lines]).encode(), name="trades.csv")
+    import_trades(market, [f"{buyer},72-1001" for buyer in BUYERS])
     everyones = market.house.rows("cash-entries/")
     own = [row["id"] for row in everyones if row["participant"] in ("3", "8")]
     assert len(own) == 120
@@ -49,11 +54,8 @@ def test_the_pages_give_each_row_once(entries, sign_in, sort, step):
 
 
 def test_trades_on_either_side_are_listed_once_and_home_shows_the_latest(market, sign_in):
-    market.add_broker("8", roles=["PNP", "AC"], clearing_member="3")
     sides = ["3-1001,72-1001", "72-1001,8-1001", "72-1001,72-1002", "8-1001,3-1001"] * 20
-    lines = (f"WEGE3,{number},10.00,100,{pair}" for number, pair in enumerate(sides, 1))
-    header = "instrument,number,price,quantity,buy_account,sell_account"
-    market.house.upload("\n".join([header, *lines]).encode(), name="trades.csv")
+    import_trades(market, sides)
     everyones = market.house.rows("trades/")
     own = [row["id"] for row in everyones if {row["buyer"], row["seller"]} != {"72"}]
     assert len(own) == 60
