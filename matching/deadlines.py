@@ -34,7 +34,7 @@ def _next_session() -> datetime | None:
     return clock.instant(calendars.exchange().shift(last, 1)) if last else None
 
 
-@deadline("trading.session", _("A new trading day begins"), _next_session)
+@deadline("trading.session", _("A new trading day begins"), _next_session, place=280)
 def open_sessions(now: datetime) -> None:
     behind = sessions.daily().filter(session_date__lt=clock.business_date(now))
     sessions.open_day(SYSTEM, now, sessions.lock(behind))
@@ -45,12 +45,14 @@ def _next_parameters() -> datetime | None:
     return first
 
 
-@deadline("trading.parameters", _("New trading parameters take effect"), _next_parameters)
+@deadline(
+    "trading.parameters", _("New trading parameters take effect"), _next_parameters, place=290
+)
 def apply_parameters(now: datetime) -> None:
     sessions.configure(SYSTEM, now, sessions.daily().filter(terms_at__lt=now))
 
 
-@deadline("trading.timetable", _("A book changes phase"), _next_change)
+@deadline("trading.timetable", _("A book changes phase"), _next_change, place=300)
 def tick_books(now: datetime) -> None:
     """Any command makes a book catch up with the time first; a quiet book needs this one."""
     listings = list(
@@ -60,7 +62,9 @@ def tick_books(now: datetime) -> None:
     journal.append(SYSTEM, [journal.Line(listing, CommandKind.TICK, {}) for listing in listings])
 
 
-@deadline("trading.requested_auction", _("A requested auction starts"), _next_requested_auction)
+@deadline(
+    "trading.requested_auction", _("A requested auction starts"), _next_requested_auction, place=310
+)
 def start_requested_auctions(now: datetime) -> None:
     due = AuctionRequest.objects.filter(waiting=True, starts_at__lte=now)
     arguments = {

@@ -10,7 +10,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.db.models.base import ModelState
-from django.dispatch import Signal
 
 from clearing.allocation import loan_signals
 from clearing.allocation.fitness import Fitness
@@ -32,6 +31,7 @@ from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, Account
 from clearing.registry.models.instruments import Instrument
 from marketops import locks, money, sql
 from marketops.records import feed
+from marketops.signals import Signal
 from marketops.timekeeping import clock
 
 INHERITED = (

@@ -46,7 +46,7 @@ def _next_warning() -> datetime | None:
     return first and first - lead
 
 
-@deadline(WARNINGS, _("Brokers are warned of an allocation limit"), _next_warning)
+@deadline(WARNINGS, _("Brokers are warned of an allocation limit"), _next_warning, place=60)
 def warn(now: datetime) -> None:
     lead = _lead()
     soon = _not_yet_warned(lead).filter(due_at__lte=now + lead + WARNED_TOGETHER)
@@ -60,7 +60,13 @@ def warn(now: datetime) -> None:
     )
 
 
-@deadline("allocation.limits", _("An allocation limit passes"), after_limit(waiting), gathers=True)
+@deadline(
+    "allocation.limits",
+    _("An allocation limit passes"),
+    after_limit(waiting),
+    gathers=True,
+    place=70,
+)
 def pass_limits(now: datetime) -> None:
     sweeping.pass_limits(now)
 
@@ -68,7 +74,7 @@ def pass_limits(now: datetime) -> None:
 _next_release = frequent.least(Block.objects.all, "releases_at")
 
 
-@deadline("allocation.capture_blocks", _("A capture block is released"), _next_release)
+@deadline("allocation.capture_blocks", _("A capture block is released"), _next_release, place=80)
 def release_blocks(now: datetime) -> None:
     bench = Bench(now)
     for block in (
@@ -90,7 +96,7 @@ def _next_large_lot_check() -> datetime | None:
     return Timetables(clock.now())[first].final[Schedule.CASH] + JUST_AFTER if first else None
 
 
-@deadline("allocation.large_lots", _("Large lots are checked"), _next_large_lot_check)
+@deadline("allocation.large_lots", _("Large lots are checked"), _next_large_lot_check, place=90)
 def check_large_lots(now: datetime) -> None:
     bench = Bench(now)
     for trade in _large_lots().select_for_update(no_key=True).order_by("pk"):
@@ -107,6 +113,7 @@ def _letters_awaited() -> QuerySet[Violation]:
     "violations.letters",
     _("Letters on violations become overdue"),
     after_limit(_letters_awaited, "letter_due_at"),
+    place=100,
 )
 def mark_overdue_letters(now: datetime) -> None:
     overdue = _letters_awaited().filter(letter_due_at__lt=now)
@@ -121,10 +128,12 @@ def mark_overdue_letters(now: datetime) -> None:
     overdue.update(letter=Letter.OVERDUE, letter_due_at=None)
 
 
-def _report(name: str, label: StrOrPromise) -> None:
+def _report(name: str, label: StrOrPromise, place: int) -> None:
     column = f"{name}_at"
 
-    @deadline(f"violations.{name}", label, frequent.least(Violation.objects.all, column))
+    @deadline(
+        f"violations.{name}", label, frequent.least(Violation.objects.all, column), place=place
+    )
     def send(now: datetime) -> None:
         due = Violation.objects.filter(**{f"{column}__lte": now})
         for reader, count, first, last in due.values_list("participant").annotate(
@@ -147,5 +156,5 @@ GIVE_UP_KINDS = [
     ViolationKind.LATE_RETURN,
     ViolationKind.GIVE_UP_HOLDER_CHANGE,
 ]
-_report("daily", _("The day's file of give-up violations is sent"))
-_report("monthly", _("The month's list of give-up violations is sent"))
+_report("daily", _("The day's file of give-up violations is sent"), place=110)
+_report("monthly", _("The month's list of give-up violations is sent"), place=120)

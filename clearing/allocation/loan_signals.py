@@ -1,6 +1,6 @@
 """Where lending has its say on the allocation of an electronic loan. A receiver may refuse."""
 
-from django.dispatch import Signal
+from marketops.signals import Signal
 
 # Each is sent with the `part`.
 moving = Signal()

@@ -81,7 +81,9 @@ def _after_delivery() -> datetime | None:
     return cut_offs.on(first, DELIVERY) + JUST_AFTER if first else None
 
 
-@deadline("corporate.last_fails", _("A bankrupt issuer's fails end in cash"), _after_delivery)
+@deadline(
+    "corporate.last_fails", _("A bankrupt issuer's fails end in cash"), _after_delivery, place=260
+)
 def end_fails(now: datetime) -> None:
     for stage in _last_fails().filter(date__lte=clock.business_date(now)):
         # Run again after its price came late, it settles on a day that is still open.
@@ -99,5 +101,8 @@ def end_fails(now: datetime) -> None:
 
 
 deadline(
-    "corporate.statements", _("Lenders' reimbursement statements are issued"), statements.next_due
+    "corporate.statements",
+    _("Lenders' reimbursement statements are issued"),
+    statements.next_due,
+    place=270,
 )(statements.issue)

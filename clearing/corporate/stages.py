@@ -7,7 +7,6 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Count, Q, Sum
-from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 
 from clearing.corporate import rules
@@ -46,6 +45,7 @@ from clearing.registry.models import InstrumentKind
 from marketops.access.actors import SYSTEM
 from marketops.problems import Problem, Refused
 from marketops.records import audit, feed
+from marketops.signals import Signal
 from marketops.timekeeping import calendars, clock
 
 TENDER_DAYS = 3

@@ -5,12 +5,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.models.obligations import ObligationChange, ObligationKind, Reader
 from marketops import sql
 from marketops.parameters.catalogue import time_of_day
+from marketops.signals import Signal
 
 DELIVERY = time_of_day("settlement.delivery", _("Sellers' assets are taken"), "11:00")
 DEBT_DELIVERY = time_of_day(

@@ -12,7 +12,6 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery, Sum
-from django.dispatch import Signal
 
 from clearing.allocation.bench import Bench
 from clearing.allocation.models.give_ups import GiveUp, GiveUpKind, GiveUpStatus
@@ -31,6 +30,7 @@ from clearing.registry.models.instruments import Instrument, InstrumentKind, Opt
 from clearing.registry.models.links import Link, LinkStatus, LinkType
 from marketops import money, sql
 from marketops.records import feed
+from marketops.signals import Signal
 
 SEEDS = 2**53
 # Sent with the ids of their `trades`, `now` and whether they were `automatic`.

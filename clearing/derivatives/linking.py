@@ -144,7 +144,7 @@ def give_way_to_request(positions: list[int], now: datetime, **signal: Any) -> N
     _drop(_pending().filter(position__in=positions, position__kind=PositionKind.OPTION), now)
 
 
-@receiver(obligations.day_settled)
+@receiver(obligations.day_settled, place=30)
 def cover_with_what_arrived(day: date, now: datetime, **signal: Any) -> None:
     if not _pending().filter(settlement_date__lte=day).exists():
         return
@@ -194,7 +194,7 @@ def cover_with_what_arrived(day: date, now: datetime, **signal: Any) -> None:
     _tell(now, done)
 
 
-@receiver(obligations.buy_in_reversed)
+@receiver(obligations.buy_in_reversed, place=10)
 def drop_never_delivered(
     account: Account, asset: Instrument, carteira: str, now: datetime, **signal: Any
 ) -> None:

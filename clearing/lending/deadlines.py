@@ -26,7 +26,12 @@ from marketops.timekeeping import calendars
 from marketops.timekeeping.sweep import JUST_AFTER, after_limit, deadline
 
 
-@deadline("lending.expiry", _("Loan offers expire"), after_limit(offering.resting, "expires_at"))
+@deadline(
+    "lending.expiry",
+    _("Loan offers expire"),
+    after_limit(offering.resting, "expires_at"),
+    place=150,
+)
 def expire_offers(now: datetime) -> None:
     offering.expire(now)
 
@@ -34,7 +39,7 @@ def expire_offers(now: datetime) -> None:
 _next_opening = frequent.least(offering.resting, "matches_at")
 
 
-deadline("lending.opening", offering.OPENS.label, _next_opening)(crossing.open_day)
+deadline("lending.opening", offering.OPENS.label, _next_opening, place=160)(crossing.open_day)
 
 
 def _unnumbered() -> QuerySet[LoanDeal]:
@@ -67,6 +72,7 @@ def _closings() -> list[tuple[datetime, str, date]]:
     "lending.numbers",
     _("Electronic loans are numbered and linked"),
     lambda: min((at for at, *_rest in _closings()), default=None),
+    place=170,
 )
 def number_loans(now: datetime) -> None:
     ledger.hold()
@@ -89,6 +95,7 @@ def _open_picks() -> QuerySet[LegPick]:
     "lending.leg_picks",
     _("Inner legs that were not picked are taken in order"),
     after_limit(_open_picks),
+    place=180,
 )
 def pick_unasked(now: datetime) -> None:
     ledger.hold()
@@ -98,10 +105,10 @@ def pick_unasked(now: datetime) -> None:
         audit.record(actor=SYSTEM, now=now, action="leg_pick.silence", subject=pick)
 
 
-deadline("lending.automatic_renewal", _("Electronic loans renew"), renewing.next_automatic)(
-    renewing.renew_automatically
-)
-deadline("lending.statements", _("Lenders' income statements are issued"), statements.next_due)(
-    statements.issue
-)
+deadline(
+    "lending.automatic_renewal", _("Electronic loans renew"), renewing.next_automatic, place=190
+)(renewing.renew_automatically)
+deadline(
+    "lending.statements", _("Lenders' income statements are issued"), statements.next_due, place=200
+)(statements.issue)
 day_end_step(60, "loans", _("Loans mature"))(returning.mature)

@@ -182,7 +182,7 @@ def is_being_allocated(deal: LoanDeal) -> bool:
     return is_directing or parts.filter(Q(due_at__isnull=False) | Q(held=True)).exists()
 
 
-@receiver(obligations.day_settled)
+@receiver(obligations.day_settled, place=40)
 def receive_cover(day: date, **signal: Any) -> None:
     """What failed to reach 2201-2 covers its loan on the day that it does."""
     LoanDeal.objects.filter(
@@ -200,7 +200,7 @@ def receive_cover(day: date, **signal: Any) -> None:
         Loan.objects.filter(pk=loan.pk).update(cover_due=wanted - arrived)
 
 
-@receiver(obligations.buy_in_reversed)
+@receiver(obligations.buy_in_reversed, place=20)
 def give_up_on_cover(account: Account, asset: Instrument, carteira: str, **signal: Any) -> None:
     if carteira == Carteira.LENDING_COVER:
         Loan.objects.filter(

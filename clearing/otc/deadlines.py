@@ -13,7 +13,7 @@ def _running() -> QuerySet[OtcTrade]:
     return OtcTrade.objects.filter(archived=False, closed=False)
 
 
-@deadline("otc.cut_off", _("A Balcão cut-off passes"), after_limit(_running))
+@deadline("otc.cut_off", _("A Balcão cut-off passes"), after_limit(_running), place=130)
 def pass_cut_off(now: datetime) -> None:
     locks.hold(locks.Lock.OTC)
     for key in _running().filter(due_at__lt=now).order_by("pk").values_list("pk", flat=True):
@@ -25,7 +25,10 @@ def _unarchived() -> QuerySet[OtcTrade]:
 
 
 @deadline(
-    "otc.result_file", _("Balcão's result file is made"), after_limit(_unarchived, "archive_at")
+    "otc.result_file",
+    _("Balcão's result file is made"),
+    after_limit(_unarchived, "archive_at"),
+    place=140,
 )
 def make_result_file(now: datetime) -> None:
     locks.hold(locks.Lock.OTC)

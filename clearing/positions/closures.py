@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
-from django.dispatch import Signal, receiver
+from django.dispatch import receiver
 
 from clearing.custody import obligations
 from clearing.custody.carteiras import COVER_CARTEIRAS
@@ -14,6 +14,7 @@ from clearing.custody.models.obligations import ObligationKind
 from clearing.positions import book, cover, deliveries
 from clearing.positions.models.positions import ChangeCause, Closure
 from marketops import sql
+from marketops.signals import Signal
 
 SCHEDULE = """
     WITH made AS (

@@ -4,12 +4,12 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 from django.db.models import QuerySet
-from django.dispatch import Signal
 
 from clearing.custody.models.locks import AssetLock, LockPurpose
 from clearing.positions import deliveries
 from clearing.positions.models.positions import Position
 from marketops import sql
+from marketops.signals import Signal
 
 # Sent with `positions`, the ids of those that a request has covered.
 covered_by_request = Signal()

@@ -76,7 +76,10 @@ def _accepted() -> QuerySet[MemberChange]:
 
 
 @deadline(
-    "members.take_over", _("A new clearing member takes over"), at_midnight(_accepted, "first_day")
+    "members.take_over",
+    _("A new clearing member takes over"),
+    at_midnight(_accepted, "first_day"),
+    place=50,
 )
 def hand_to_new_members(now: datetime) -> None:
     for change in _accepted().filter(first_day__lte=clock.business_date(now)).order_by("pk"):

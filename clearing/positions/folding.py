@@ -98,7 +98,7 @@ def consolidate(day: date) -> int:
     return len(accounts)
 
 
-@receiver(obligations.day_settled)
+@receiver(obligations.day_settled, place=10)
 def close_settled(day: date, **signal: Any) -> None:
     ObligationChange.objects.filter(reader=Reader.CASH, settlement_date__lte=day).delete()
     sql.execute("DELETE FROM positions_position WHERE settlement_date <= %s", [day])

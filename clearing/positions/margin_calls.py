@@ -118,7 +118,7 @@ def freeze(day: date, now: datetime, **signal: Any) -> None:
     calls.update(status=CallStatus.DUE)
 
 
-@receiver(obligations.day_settled)
+@receiver(obligations.day_settled, place=20)
 def take_payment(day: date, now: datetime, **signal: Any) -> None:
     """What was paid is cash collateral from now on."""
     CollateralMove.objects.filter(settlement_date=day, status=CoverStatus.PENDING).update(

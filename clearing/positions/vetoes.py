@@ -3,7 +3,7 @@
 from datetime import date
 from enum import Enum
 
-from django.dispatch import Signal
+from marketops.signals import Signal
 
 
 class Request(Enum):

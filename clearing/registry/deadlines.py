@@ -23,7 +23,9 @@ def _next_handover() -> datetime | None:
     return clock.instant(expiry + timedelta(days=1)) if expiry else None
 
 
-@deadline("instruments.handover", _("Expired options pass their tickers on"), _next_handover)
+@deadline(
+    "instruments.handover", _("Expired options pass their tickers on"), _next_handover, place=30
+)
 def hand_over_symbols(now: datetime) -> None:
     today = clock.business_date(now)
     locks.hold(locks.Lock.REGISTRY)
@@ -34,7 +36,9 @@ def hand_over_symbols(now: datetime) -> None:
 _next_check = frequent.least(Account.objects.all, "check_at")
 
 
-@deadline("accounts.deactivation", _("Accounts being deactivated are checked"), _next_check)
+@deadline(
+    "accounts.deactivation", _("Accounts being deactivated are checked"), _next_check, place=40
+)
 def check_deactivations(now: datetime) -> None:
     for account in (
         Account.objects.filter(check_at__lte=now).select_for_update(no_key=True).order_by("pk")

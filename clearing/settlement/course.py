@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from datetime import date, datetime, time
+from itertools import takewhile
 from typing import NamedTuple
 
 from clearing.custody import ledger, obligations
@@ -87,6 +88,7 @@ def _close_margin(day: SettlementDay, now: datetime) -> None:
     obligations.balances_closing.send(SettlementDay, day=day.date, now=now)
 
 
+# Days store the names of their steps, so a name never changes. `close` stays the last.
 STEPS = [
     Step("close_answers", timetable.AUTHORISATION, _close_answers, is_cut_off=True),
     Step("open", timetable.OPENING, _open),
@@ -113,10 +115,10 @@ STEPS = [
 UNDER_WAY = Prepared("""
     WITH begun AS (
         SELECT coalesce(max(date), '-infinity') FROM settlement_settlementday WHERE progress > 0)
-    SELECT date, progress, postponed_to FROM settlement_settlementday
+    SELECT date, steps_done, postponed_to FROM settlement_settlementday
     WHERE progress > 0 AND closed_at IS NULL
     UNION ALL
-    (SELECT settlement_date, 0, NULL FROM custody_obligation
+    (SELECT settlement_date, '{}', NULL FROM custody_obligation
      WHERE settlement_date > (TABLE begun) AND (
          EXISTS (SELECT FROM settlement_settlementday WHERE date > (TABLE begun))
          OR EXISTS (SELECT FROM custody_obligationchange WHERE settlement_date > (TABLE begun)))
@@ -124,17 +126,22 @@ UNDER_WAY = Prepared("""
 """)
 
 
+def steps_to_come(day: SettlementDay) -> list[Step]:
+    """Those after the last one done. A new step that the day had passed already is not made up."""
+    return list(takewhile(lambda step: step.name not in day.steps_done, reversed(STEPS)))[::-1]
+
+
 def is_done(day: date, step: Parameter[time]) -> bool:
-    number = [each.time for each in STEPS].index(step)
-    return SettlementDay.objects.filter(date=day, progress__gt=number).exists()
+    stored = SettlementDay.objects.filter(date=day).first()
+    return stored is not None and all(each.time != step for each in steps_to_come(stored))
 
 
 def _next() -> tuple[datetime, date] | None:
     days = (
-        SettlementDay(date=day, progress=progress, postponed_to=until)
-        for day, progress, until in sql.rows(UNDER_WAY)
+        SettlementDay(date=day, steps_done=done, postponed_to=until)
+        for day, done, until in sql.rows(UNDER_WAY)
     )
-    return min(((STEPS[day.progress].due_at(day), day.date) for day in days), default=None)
+    return min(((steps_to_come(day)[0].due_at(day), day.date) for day in days), default=None)
 
 
 def next_due() -> datetime | None:
@@ -149,8 +156,9 @@ def take_step(now: datetime) -> None:
         return
     locks.hold(locks.Lock.NETTING)
     day, _created = SettlementDay.objects.get_or_create(date=found[1], name=found[1].isoformat())
-    step = STEPS[day.progress]
+    step = steps_to_come(day)[0]
     step.work(day, found[0])
-    day.progress += 1
+    day.steps_done.append(step.name)
+    day.progress = len(day.steps_done)
     day.save()
     audit.record(actor=SYSTEM, now=found[0], action=f"settlement.{step.name}", subject=day)

@@ -17,6 +17,7 @@ from marketops.timekeeping.sweep import deadline
     "settlement.sandbox_payment",
     _("The sandbox's banks pay"),
     frequent.least(Payment.objects.all, "expected_at"),
+    place=210,
 )
 def pay_in_sandbox(now: datetime) -> None:
     ledger.hold()
@@ -24,16 +25,21 @@ def pay_in_sandbox(now: datetime) -> None:
         paying.receive(payment, now, now)
 
 
-deadline("settlement.reversals", _("Buy-ins are reversed"), buying_in.next_reversal)(
+deadline("settlement.reversals", _("Buy-ins are reversed"), buying_in.next_reversal, place=220)(
     buying_in.reverse
 )
-deadline("settlement.step", _("The settlement day's next step"), course.next_due)(course.take_step)
-deadline("settlement.gross", _("A gross or bilateral payment falls due"), gross.next_due)(
-    gross.advance
+deadline("settlement.step", _("The settlement day's next step"), course.next_due, place=230)(
+    course.take_step
 )
-deadline("defaulters", _("An investor joins or leaves the defaulters' list"), defaulters.next_due)(
-    defaulters.advance
-)
+deadline(
+    "settlement.gross", _("A gross or bilateral payment falls due"), gross.next_due, place=240
+)(gross.advance)
+deadline(
+    "defaulters",
+    _("An investor joins or leaves the defaulters' list"),
+    defaulters.next_due,
+    place=250,
+)(defaulters.advance)
 day_end_step(65, "fail_fines", _("Fails that are not operational are fined"))(fining.decide_fails)
 day_end_step(70, "fees", _("Fees are charged, and their file is sent"))(fees.charge)
 

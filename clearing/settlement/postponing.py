@@ -9,7 +9,6 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Model, QuerySet
-from django.dispatch import Signal
 
 from clearing.allocation import sweeping
 from clearing.allocation.models import Allocation, Trade
@@ -54,6 +53,7 @@ from clearing.settlement.models import (
 from clearing.settlement.rules.stops import OFC_60
 from marketops import sql
 from marketops.parameters import cut_offs
+from marketops.signals import Signal
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.models import CalendarName, CalendarOverride
 

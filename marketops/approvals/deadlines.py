@@ -17,7 +17,9 @@ def _awaited() -> QuerySet[Step]:
     return Step.objects.filter(status=StepStatus.AWAITING)
 
 
-@deadline("approvals.silence", _("Unanswered approvals are decided"), after_limit(_awaited))
+@deadline(
+    "approvals.silence", _("Unanswered approvals are decided"), after_limit(_awaited), place=10
+)
 def apply_silence(now: datetime) -> None:
     overdue = _awaited().filter(due_at__lt=now).values("approval")
     for approval in Approval.objects.filter(pk__in=overdue).order_by("pk"):

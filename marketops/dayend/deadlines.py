@@ -29,7 +29,7 @@ def _next_due() -> datetime | None:
     return steps.starts_at(day) + 2 * JUST_AFTER if day else None
 
 
-@deadline("day_end", _("Day end"), _next_due)
+@deadline("day_end", _("Day end"), _next_due, place=20)
 def close_day(now: datetime) -> None:
     last = latest()
     if last and last.status == Progress.RUNNING:

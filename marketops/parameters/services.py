@@ -1,7 +1,6 @@
 from datetime import datetime
 from typing import Any
 
-from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -12,6 +11,7 @@ from marketops.parameters.catalogue import CONSISTENCY_CHECKS, PARAMETERS, value
 from marketops.parameters.models import ParameterValue
 from marketops.problems import Invalid
 from marketops.records import feed
+from marketops.signals import Signal
 
 # Sent with `change` and `now`, inside the transaction. A receiver refuses by raising a problem.
 parameter_changed = Signal()

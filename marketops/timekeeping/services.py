@@ -1,7 +1,6 @@
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -10,6 +9,7 @@ from marketops.inputs import Day, Input, Instant, Text
 from marketops.operations import Outcome, Ticket, operation
 from marketops.problems import Forbidden, Invalid
 from marketops.records import feed
+from marketops.signals import Signal
 from marketops.timekeeping import clock, sweep
 from marketops.timekeeping.models import CalendarName, CalendarOverride
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from math import inf
 from typing import NamedTuple
 
 from django.db import transaction
@@ -26,6 +27,7 @@ class Deadline:
     next_due: NextDue
     run: Run
     gathers: bool
+    place: float = inf
 
 
 class Due(NamedTuple):
@@ -33,6 +35,7 @@ class Due(NamedTuple):
     deadline: Deadline
 
 
+# In the order in which ties run.
 DEADLINES: list[Deadline] = []
 
 # Before a sandbox clock steps, each waits until another process has finished what was handed
@@ -41,17 +44,19 @@ BARRIERS: list[Callable[[], None]] = []
 
 
 def deadline(
-    name: str, label: StrOrPromise, next_due: NextDue, *, gathers: bool = False
+    name: str, label: StrOrPromise, next_due: NextDue, *, gathers: bool = False, place: float = inf
 ) -> Callable[[Run], Run]:
     """Register a function that is called, in a transaction, with the instant that fell due.
 
-    It must move `next_due` on, and do nothing if called again. Ties run in order of registration.
+    It must move `next_due` on, and do nothing if called again. Of deadlines that fall due at the
+    same instant, the one with the lower `place` runs first, and those without a place run last.
     One that `gathers` has a limit for each of millions of rows. It is called once for all that
     fall due before the next other deadline, with the end of that stretch.
     """
 
     def register(run: Run) -> Run:
-        DEADLINES.append(Deadline(name, label, next_due, run, gathers))
+        DEADLINES.append(Deadline(name, label, next_due, run, gathers, place))
+        DEADLINES.sort(key=lambda each: each.place)
         return run
 
     return register

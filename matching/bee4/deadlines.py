@@ -15,7 +15,7 @@ _next_close = frequent.greatest(
 )
 
 
-@deadline("bee4.cycle", _("BEE4's session closes"), _next_close)
+@deadline("bee4.cycle", _("BEE4's session closes"), _next_close, place=320)
 def close_session(now: datetime) -> None:
     cycle = cycles.current(now)
     if cycle.closes_at <= now:
@@ -25,7 +25,9 @@ def close_session(now: datetime) -> None:
 _next_step = frequent.least(TokenSettlement.objects.all, "due_at")
 
 
-@deadline("bee4.settlement", _("Token trades take their next step to settlement"), _next_step)
+@deadline(
+    "bee4.settlement", _("Token trades take their next step to settlement"), _next_step, place=330
+)
 def settle(now: datetime) -> None:
     wallets.hold()
     for item in (

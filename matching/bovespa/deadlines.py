@@ -57,7 +57,7 @@ def _next_review() -> datetime | None:
     return cut_offs.on(calendars.exchange().shift(first, 1), REVIEWED_AT) if first else None
 
 
-@deadline(REVIEW, _("Bovespa's after-market is reviewed"), _next_review)
+@deadline(REVIEW, _("Bovespa's after-market is reviewed"), _next_review, place=340)
 def review(now: datetime) -> None:
     """Each trade over the limit goes to a supervisor, whose approval cancels it."""
     trades = _unreviewed().filter(trade_date__lt=clock.business_date(now), cancelled_at=None)

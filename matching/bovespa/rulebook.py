@@ -96,7 +96,7 @@ class Bovespa(Rulebook):
 RULEBOOKS[Venue.BOVESPA] = Bovespa()
 
 
-@receiver(instrument_changed)
+@receiver(instrument_changed, place=20)
 def purge_on_new_lot(
     instrument: Instrument, changed: set[str], actor: Actor, **signal: Any
 ) -> None:

@@ -1,12 +1,12 @@
 """A book's orders, and the few ways in which they move. The rules are in the modules around it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict
+from copy import deepcopy
 from typing import Any, NamedTuple, Self
 
 from matching.engine.fixing import Depth
 from matching.engine.ladder import Ladder
-from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, Fill, Order
+from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, STORED_ORDER, Fill, Order
 from matching.engine.profiles import PROFILES
 from matching.engine.session import Auction, Session
 from matching.engine.terms import NEVER
@@ -40,12 +40,12 @@ class Book:
 
     @classmethod
     def restored(cls, snapshot: Mapping[str, Any]) -> Self:
-        orders = (Order(**order) for order in snapshot["orders"])
+        orders = (STORED_ORDER.build(**order) for order in snapshot["orders"])
         return cls(Session.from_json(snapshot["session"]), orders)
 
     def snapshot(self) -> dict[str, Any]:
-        orders = [asdict(self.orders[key]) for key in sorted(self.orders)]
-        return {"session": asdict(self.session), "orders": orders}
+        orders = [STORED_ORDER.stored(self.orders[key]) for key in sorted(self.orders)]
+        return {"session": deepcopy(self.session.as_json()), "orders": orders}
 
     def forget_news(self) -> None:
         self.fills, self.changed, self.auctions, self.closings = [], {}, {}, []

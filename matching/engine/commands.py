@@ -10,23 +10,43 @@ from matching.engine.weekly import cycle, trading
 
 Commands = dict[str, Callable[..., None]]
 
-
-def _by_name(*commands: Callable[..., None]) -> Commands:
-    return {command.__name__: command for command in commands}
-
-
-DAILY = _by_name(
-    *(entry.new, entry.amend, entry.cancel, entry.cancel_many, entry.cross),
-    *(phases.tick, phases.open_session, phases.configure, phases.confirm_cover),
-    *(supervision.halt, supervision.resume, supervision.fail_over, supervision.auction),
-    *(supervision.material_fact, supervision.set_reference, supervision.set_outside_price),
-    supervision.purge,
-)
-WEEKLY = _by_name(
-    *(trading.new, trading.amend, trading.cancel, trading.cancel_many, supervision.purge),
-    *(cycle.tick, cycle.open_session, cycle.configure, cycle.halt, cycle.resume, cycle.auction),
-    *(cycle.material_fact, cycle.set_reference, cycle.restate),
-)
+# By the kind that the journal holds. It holds each command's keywords too, so a function that
+# renames one must go on taking the old name.
+DAILY: Commands = {
+    "new": entry.new,
+    "amend": entry.amend,
+    "cancel": entry.cancel,
+    "cancel_many": entry.cancel_many,
+    "cross": entry.cross,
+    "tick": phases.tick,
+    "open_session": phases.open_session,
+    "configure": phases.configure,
+    "confirm_cover": phases.confirm_cover,
+    "halt": supervision.halt,
+    "resume": supervision.resume,
+    "fail_over": supervision.fail_over,
+    "auction": supervision.auction,
+    "material_fact": supervision.material_fact,
+    "set_reference": supervision.set_reference,
+    "set_outside_price": supervision.set_outside_price,
+    "purge": supervision.purge,
+}
+WEEKLY: Commands = {
+    "new": trading.new,
+    "amend": trading.amend,
+    "cancel": trading.cancel,
+    "cancel_many": trading.cancel_many,
+    "purge": supervision.purge,
+    "tick": cycle.tick,
+    "open_session": cycle.open_session,
+    "configure": cycle.configure,
+    "halt": cycle.halt,
+    "resume": cycle.resume,
+    "auction": cycle.auction,
+    "material_fact": cycle.material_fact,
+    "set_reference": cycle.set_reference,
+    "restate": cycle.restate,
+}
 # By profile: its commands, and what brings a book in line with the time.
 CYCLES = {
     "b3": (DAILY, phases.settle),

@@ -15,6 +15,7 @@ from matching.engine.orders import (
     FOR_AUCTIONS,
     OUTLAST_THE_DAY,
     STOPPED,
+    STORED_ORDER,
     Order,
     Refusal,
 )
@@ -28,7 +29,7 @@ CLOSE_OUT, CONTROL_SALE = "close_out", "control_sale"
 
 
 def new(book: Book, terms: Mapping[str, Any]) -> None:
-    order = Order(**terms)
+    order = STORED_ORDER.build(**terms)
     if book.state != TRADING:
         checks.fit_for_auction(book, order, is_iceberg=bool(order.display_quantity))
     if order.time_in_force in FOR_AUCTIONS:
@@ -83,7 +84,7 @@ def _protected(book: Book, order: Order, price: int) -> int:
 
 
 def amend(book: Book, id: int, **changes: Any) -> None:
-    order = live(book, id)
+    order, changes = live(book, id), STORED_ORDER.by_field(changes)
     wanted = replace(order, stated_at=book.session.time, **changes)
     if order.type == "stop_protected" and "stop_price" in changes and "price" not in changes:
         wanted.price = _protected(book, order, wanted.stop_price)
@@ -186,9 +187,10 @@ def cancel_many(
     request: int | None = None,
     spares: bool = True,
 ) -> None:
-    """`where` gives, for some of an order's attributes, the values that are meant."""
+    """`where` gives, for some of an order's stored fields, the values that are meant."""
     if book.state not in CANCELLING_STATES:
         return
+    where = STORED_ORDER.by_field(where)
     chosen = [
         order
         for order in book.orders.values()
@@ -204,7 +206,7 @@ def cancel_many(
 
 def cross(book: Book, buy: Mapping[str, Any], sell: Mapping[str, Any], reason: str) -> None:
     session = book.session
-    buyer, seller = (Order(**terms, stated_at=session.time) for terms in (buy, sell))
+    buyer, seller = (STORED_ORDER.build(**terms, stated_at=session.time) for terms in (buy, sell))
     price, quantity = buyer.price, buyer.quantity
     if book.state == AUCTION:
         raise Refusal("TRD-20", "cross_in_auction")

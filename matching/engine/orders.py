@@ -1,6 +1,8 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from matching.engine.layout import Layout
+
 OPEN, FILLED, CANCELLED, EXPIRED = "open", "filled", "cancelled", "expired"
 
 # Where a live order is: in the book, in an auction without a limit, waiting for its trigger, or
@@ -54,6 +56,16 @@ class Order:
     def reaches(self, price: int) -> bool:
         """Whether it would trade at that price."""
         return not self.price or (self.price >= price if self.is_buy else self.price <= price)
+
+
+STORED_ORDER = Layout(
+    Order,
+    """
+    id is_buy quantity price type time_in_force expires_on stop_price display_quantity min_quantity
+    stp_id stp_mode participant account connection tag holder status place filled slice priority
+    stated_at rule mass_cancel
+    """,
+)
 
 
 class Fill(NamedTuple):

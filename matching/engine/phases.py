@@ -20,7 +20,7 @@ from matching.engine.session import (
     PRE_CLOSING,
     Session,
 )
-from matching.engine.terms import MINUTE, NEVER, Terms
+from matching.engine.terms import MINUTE, NEVER, STORED_TERMS
 
 RESUMED_AUCTION = 5 * MINUTE
 HOLDER_SESSIONS = 5
@@ -89,7 +89,7 @@ def open_session(
         length = terms.get("first_trade_auction", 0)
         first_trade = (FIRST_TRADE, length) if length else None
     book.session = Session(
-        terms=Terms(**terms),
+        terms=STORED_TERMS.build(**terms),
         time=old.time,
         date=date,
         next_date=next_date,
@@ -121,7 +121,7 @@ def configure(book: Book, terms: Mapping[str, Any], schedule: Sequence[tuple[int
     session = book.session
     if terms["average_interval"] != session.terms.average_interval:
         session.interval_end = 0
-    session.terms = Terms(**terms)
+    session.terms = STORED_TERMS.build(**terms)
     if not session.step:
         session.schedule = list(schedule)
     settle(book)

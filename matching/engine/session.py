@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from matching.engine.terms import NEVER, Terms
+from matching.engine.layout import Layout
+from matching.engine.terms import NEVER, STORED_TERMS, Terms
 
 # The timetable's phases.
 CLOSED, CANCELLATION, PRE_OPENING, CONTINUOUS = (
@@ -115,13 +116,15 @@ class Session:
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
-        auction = stored.get("auction") and Auction(**stored["auction"])
-        return cls(**{**stored, "terms": Terms(**stored.get("terms", {})), "auction": auction})
+        auction = stored.get("auction") and STORED_AUCTION.build(**stored["auction"])
+        terms = STORED_TERMS.build(**stored.get("terms", {}))
+        return cls(**STORED_SESSION.by_field({**stored, "terms": terms, "auction": auction}))
 
     def as_json(self) -> dict[str, Any]:
-        """It shares the session's lists, since `asdict` would take longer than most batches."""
-        auction = self.auction and _fields_of(self.auction)
-        return {**_fields_of(self), "terms": _fields_of(self.terms), "auction": auction}
+        """It shares the session's lists, since copying them would take longer than most batches."""
+        auction = self.auction and STORED_AUCTION.stored(self.auction)
+        terms = STORED_TERMS.stored(self.terms)
+        return {**STORED_SESSION.stored(self), "terms": terms, "auction": auction}
 
     @property
     def phase(self) -> str:
@@ -191,5 +194,20 @@ class Session:
         self.interval_value = self.interval_quantity = 0
 
 
-def _fields_of(record: Any) -> dict[str, Any]:
-    return {name: getattr(record, name) for name in record.__dataclass_fields__}
+STORED_AUCTION = Layout(
+    Auction,
+    """
+    number causes started_at ends_at reference stage by_notice whole_lot buyers_only price quantity
+    surplus extensions ended_at trades_between
+    """,
+)
+STORED_SESSION = Layout(
+    Session,
+    """
+    terms time date next_date schedule step latest_end regular_over day_over holds cancel_period
+    reopening cancel_until paused_until after_market_auction auction auction_count notice_until
+    idle_sessions first_trade reference next_reference last_price close a1_centre a2_centre
+    a3_centre best_centre after_hours_from interval_end interval_value interval_quantity
+    raised_average holder_sales trade_count last_priority has_opened credit tallies
+    """,
+)

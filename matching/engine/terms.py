@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from matching.engine.layout import Layout
+
 SECOND = 10**6
 MINUTE = 60 * SECOND
 CENT = 10**4
@@ -61,3 +63,16 @@ class Terms:
     adjusted_tunnel: int = 0
     reference_factor: int = 0
     cancel_window: int = 0
+
+
+STORED_TERMS = Layout(
+    Terms,
+    """
+    profile tick protection_ticks crosses_allowed is_derivative after_hours follows_best_price
+    first_trade_auction r1 r2 a1 a1_after_market a2 a3 protection least_width average_interval
+    largest_order average_quantity shares_outstanding tunnel_auction reopening_auction
+    free_cancellation extension closing_extension extension_windows protection_extension
+    cycle_auction cycle_cover cycle_pause in_index is_preferred base_auction lot adjusted_tunnel
+    reference_factor cancel_window
+    """,
+)

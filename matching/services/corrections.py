@@ -70,7 +70,7 @@ def auction_cancel_trades(*, actor: Actor, now: datetime, auction: Auction, reas
     return auction
 
 
-@receiver(corrections.trades_cancelled)
+@receiver(corrections.trades_cancelled, place=30)
 def follow_cancellation(
     correction: TradeCorrection, trades: list[Trade], now: datetime, **signal: Any
 ) -> None:

@@ -230,12 +230,12 @@ def _configure_family(
     return sessions.configure(actor, now, rows) if rows.exists() else []
 
 
-@receiver(instrument_changed)
+@receiver(instrument_changed, place=10)
 def pass_on_new_tick(instrument: Instrument, actor: Actor, now: datetime, **signal: Any) -> None:
     sessions.configure(actor, now, Listing.objects.filter(instrument=instrument))
 
 
-@receiver(parameter_changed)
+@receiver(parameter_changed, place=30)
 def pass_on_parameter(change: ParameterValue, now: datetime, **signal: Any) -> None:
     """The sweep passes on a later change when its time comes, but a timetable is sent ahead."""
     if not change.name.startswith(parameters.PREFIX) or not Listing.objects.exists():

@@ -5,7 +5,6 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -34,6 +33,7 @@ from marketops.inputs import Amount, Input, Names, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Refused
 from marketops.records import feed
+from marketops.signals import Signal
 from marketops.timekeeping import clock
 
 WINDOW = timedelta(minutes=30)

@@ -37,7 +37,7 @@ def cut_off_move(
     return move
 
 
-@receiver(parameter_changed)
+@receiver(parameter_changed, place=10)
 def follow_new_limits(change: ParameterValue, now: datetime, **signal: Any) -> None:
     if change.name.startswith(timetable.PREFIX):
         sweeping.reschedule(now)

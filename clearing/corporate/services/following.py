@@ -33,7 +33,7 @@ def follow_allocations(days: Collection[date], now: datetime, **signal: Any) -> 
         reallocations.restate(day, now)
 
 
-@receiver(corrections.trades_cancelled)
+@receiver(corrections.trades_cancelled, place=20)
 def follow_cancellations(now: datetime, **signal: Any) -> None:
     follow_allocations({each.trade_date for each in signal["trades"]}, now)
 

@@ -39,14 +39,14 @@ def _too_late(rule: Rule, event: CorporateAction, last: date) -> Refused:
     )
 
 
-@receiver(vetoes.asked, sender=Request.EXERCISE)
+@receiver(vetoes.asked, sender=Request.EXERCISE, place=10)
 def check_tender_offer(asset_id: int | None, day: date, **signal: Any) -> None:
     for event, last in _endings(asset_id, EventKind.TENDER_OFFER):
         if reallocations.settlement_date(day) > last:
             raise _too_late(rules.COR_27, event, last)
 
 
-@receiver(vetoes.asked)
+@receiver(vetoes.asked, place=20)
 def check_bankruptcy(
     sender: Request, asset_id: int | None, day: date, settles: date | None, **signal: Any
 ) -> None:
@@ -59,7 +59,7 @@ def check_bankruptcy(
             raise _too_late(rules.COR_58, event, last)
 
 
-@receiver(vetoes.asked, sender=Request.FORWARD_SETTLEMENT)
+@receiver(vetoes.asked, sender=Request.FORWARD_SETTLEMENT, place=30)
 def check_converting(contract: int, day: date, **signal: Any) -> None:
     if Election.objects.filter(
         position__contract=contract, status=ElectionStatus.REQUESTED, event__elections_close__lt=day
@@ -67,8 +67,8 @@ def check_converting(contract: int, day: date, **signal: Any) -> None:
         raise Refused(rules.COR_39, _("This forward is about to convert."))
 
 
-@receiver(vetoes.asked, sender=Request.LOAN_RENEWAL)
-@receiver(vetoes.asked, sender=Request.LOAN_CHANGE)
+@receiver(vetoes.asked, sender=Request.LOAN_RENEWAL, place=40)
+@receiver(vetoes.asked, sender=Request.LOAN_CHANGE, place=40)
 def check_ratified(contract: int, **signal: Any) -> None:
     if Election.objects.filter(
         status=ElectionStatus.SUBSCRIBED, contracts__contains=[contract]

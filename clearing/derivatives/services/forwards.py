@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.dispatch import Signal, receiver
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -36,6 +36,7 @@ from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
 from marketops.problems import Forbidden, Invalid, Refused
 from marketops.records import feed
+from marketops.signals import Signal
 from marketops.timekeeping import calendars, clock
 
 SHORTEST = whole_number(
@@ -271,6 +272,6 @@ def _capture(forward: Forward, now: datetime) -> Trade:
 COUNTERPARTY = Procedure("forward", Forward, _decided, rules.MKT_61)
 
 
-@receiver(trades_cancelled)
+@receiver(trades_cancelled, place=10)
 def cancel_with_its_trade(trades: Sequence[Trade], **signal: Any) -> None:
     Forward.objects.filter(trade__in=trades).update(status=ForwardStatus.CANCELLED)

@@ -3,7 +3,6 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from rest_framework import serializers
@@ -25,6 +24,7 @@ from marketops.inputs import Day, Input, Quantity, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid
 from marketops.records import feed
+from marketops.signals import Signal
 from marketops.timekeeping import calendars, clock
 
 TICK = Decimal("0.01")

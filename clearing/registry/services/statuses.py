@@ -4,7 +4,6 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import Q
-from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -23,6 +22,7 @@ from marketops.inputs import Input, Names, Text
 from marketops.operations import operation
 from marketops.problems import Forbidden, Invalid, Refused
 from marketops.records import audit, feed
+from marketops.signals import Signal
 
 # Long enough for a request that read the account as active to have ended.
 DEACTIVATION_CHECK = timedelta(minutes=1)

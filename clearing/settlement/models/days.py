@@ -1,4 +1,5 @@
 import pgtrigger
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Cast
@@ -37,13 +38,20 @@ class SettlementDay(models.Model):
     final_at = models.DateTimeField(_("balances final at"), null=True)
     settled_at = models.DateTimeField(_("settled at"), null=True)
     closed_at = models.DateTimeField(_("closed at"), null=True)
-    # How many of the day's steps are done.
+    # By name, so that a day under way outlives a change in the list of steps.
+    steps_done = ArrayField(models.CharField(max_length=40), default=list)
+    # How many they are.
     progress = models.PositiveSmallIntegerField(default=0)
     postponed_to = models.DateTimeField(_("creditors' window postponed to"), null=True)
 
     class Meta:
         verbose_name = _("settlement day")
         verbose_name_plural = _("settlement days")
+        constraints = [
+            models.CheckConstraint(
+                name="progress_counts_steps", condition=Q(steps_done__len=F("progress"))
+            )
+        ]
 
     def __str__(self) -> str:
         return self.name

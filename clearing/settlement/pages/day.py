@@ -37,9 +37,10 @@ FAILED = [InstructionStatus.PARTLY_SETTLED, InstructionStatus.UNSETTLED]
 def timeline(actor: Actor, day: SettlementDay) -> dict[str, Any]:
     """Each step with its planned time, and whether it is done, due or late."""
     now, debts = clock.now(), Payment.objects.filter(settlement_date=day.date, amount__lt=0)
+    to_come = course.steps_to_come(day)
     planned = [
-        (step.planned_at(day), step.due_at(day), step.time.label, number < day.progress)
-        for number, step in enumerate(course.STEPS)
+        (step.planned_at(day), step.due_at(day), step.time.label, step not in to_come)
+        for step in course.STEPS
     ]
     pay_by = timetable.at(day.date, timetable.PAYMENT)
     planned.append(

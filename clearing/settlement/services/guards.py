@@ -17,7 +17,7 @@ from marketops.timekeeping.models import CalendarName
 from marketops.timekeeping.services import day_closing
 
 
-@receiver(day_closing, sender=CalendarName.EXCHANGE)
+@receiver(day_closing, sender=CalendarName.EXCHANGE, place=10)
 def keep_settlement_days_open(day: date, **signal: Any) -> None:
     """A day that trades already count on, or count across, cannot be closed."""
     if Obligation.objects.filter(settlement_date__gte=day).exists():
@@ -28,7 +28,7 @@ def keep_settlement_days_open(day: date, **signal: Any) -> None:
         raise Conflict(detail % {"day": day}, field="date")
 
 
-@receiver(parameter_changed)
+@receiver(parameter_changed, place=20)
 def keep_finished_runs_in_the_past(change: ParameterValue, now: datetime, **signal: Any) -> None:
     """Same-day trades go by these times, and would otherwise be taken for a run that is over."""
     today = clock.business_date(now)

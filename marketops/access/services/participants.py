@@ -1,7 +1,6 @@
 from datetime import datetime
 from typing import Any
 
-from django.dispatch import Signal
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 from stdnum.br import cnpj
@@ -13,6 +12,7 @@ from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
 from marketops.records import feed
+from marketops.signals import Signal
 
 SELF_CLEARING = [Role.PNP, Role.MC, Role.AC]
 

@@ -295,7 +295,7 @@ def trade_cancel(
     return item
 
 
-@receiver(correction_asked)
+@receiver(correction_asked, place=10)
 def keep_tokens_out(trades: Sequence[Trade], **signal: Any) -> None:
     if any(trade.instrument.tokenised for trade in trades):
         raise Refused(

@@ -199,7 +199,7 @@ def session_cancel(
     return _done(cycle, now, NoticeKind.SESSION_CANCELLED, reason, ground, commands)
 
 
-@receiver(day_closing, sender=CalendarName.BEE4)
+@receiver(day_closing, sender=CalendarName.BEE4, place=20)
 def keep_scheduled_days_open(day: date, **signal: Any) -> None:
     is_counted_on = Cycle.objects.filter(Q(date=day) | Q(settlement_date=day)).exclude(
         status=CycleStatus.CANCELLED

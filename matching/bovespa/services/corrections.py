@@ -37,7 +37,7 @@ VOLUME_CHANGE = percent(
 BY_CONSENT = (CorrectionKind.CANCEL, CorrectionKind.CORRECT, CorrectionKind.INCLUDE)
 
 
-@receiver(correction_asked)
+@receiver(correction_asked, place=20)
 def check_request(
     correction: TradeCorrection, trades: Sequence[Trade], now: datetime, **signal: Any
 ) -> None:

@@ -19,7 +19,7 @@ from matching.engine.session import (
     Auction,
     Session,
 )
-from matching.engine.terms import NEVER, Terms
+from matching.engine.terms import NEVER, STORED_TERMS
 from matching.engine.weekly import credit
 
 IN_SESSION = (IRREVOCABLE, OPENING_AUCTION, CONTINUOUS)
@@ -60,7 +60,7 @@ def open_session(
         _close(book)
     holds = {cause: until for cause, until in old.holds.items() if cause != MARKET_HALT}
     book.session = Session(
-        terms=Terms(**terms),
+        terms=STORED_TERMS.build(**terms),
         time=old.time,
         date=date,
         schedule=list(schedule),
@@ -78,7 +78,7 @@ def open_session(
 
 
 def configure(book: Book, terms: Mapping[str, Any]) -> None:
-    book.session.terms = Terms(**terms)
+    book.session.terms = STORED_TERMS.build(**terms)
     _keep_inside(book, "BEE-19")
 
 

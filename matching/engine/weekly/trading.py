@@ -5,7 +5,7 @@ from typing import Any
 
 from matching.engine import auctions, entry
 from matching.engine.book import Book
-from matching.engine.orders import CANCELLED, Order, Refusal
+from matching.engine.orders import CANCELLED, STORED_ORDER, Order, Refusal
 from matching.engine.session import (
     AUCTION,
     CANCEL_ONLY,
@@ -19,7 +19,7 @@ from matching.engine.weekly import credit
 
 
 def new(book: Book, terms: Mapping[str, Any]) -> None:
-    order = Order(**terms, stated_at=book.session.time)
+    order = STORED_ORDER.build(**terms, stated_at=book.session.time)
     _check_state(book, TRADING, AUCTION)
     _check_price(book, order.price)
     _enter(book, order)
