@@ -35,12 +35,13 @@ def settle_early(desk):
 
 
 @pytest.mark.rule("COR-28", "COR-29")
-def test_a_dividend_is_the_buyers_from_the_issuer_if_covered_or_else_from_the_seller(desk, forward):
+def test_a_payout_is_the_buyers_from_the_issuer_if_covered_or_else_from_the_seller(desk, forward):
     forward(600)
 
-    desk.apply("dividend", amount="1.00", payment_date=FRIDAY)
+    desk.apply("interest_on_capital", amount="1.00", payment_date=FRIDAY)
 
-    assert desk.paid(BRUNO) == {TUESDAY: "400.00", FRIDAY: "600.00"}
+    # The seller pays gross, and the issuer withholds 15%.
+    assert desk.paid(BRUNO) == {TUESDAY: "400.00", FRIDAY: "510.00"}
     assert (desk.paid(ANA), bought(desk)) == ({TUESDAY: "-400.00"}, [(FORWARD, 1000, "10.50")])
 
 
@@ -64,6 +65,15 @@ def test_a_bonus_keeps_the_volume_through_to_maturity(desk, forward):
     assert bought(desk) == [(FORWARD, 1100, "9.54545455")]
     desk.night(march(20))
     assert (desk.held(BRUNO), desk.settled_cash()[BRUNO]) == ({"2101-6": 1100}, "-10500.00")
+
+
+@pytest.mark.rule("COR-30")
+def test_a_merger_moves_the_contract_to_the_new_asset_with_its_volume(desk, forward):
+    forward(0)
+
+    desk.apply("merger", results=[gives(NEW, "1/2")])
+
+    assert bought(desk) == [("NOVA3T", 500, "21.00")]
 
 
 @pytest.mark.rule("COR-31", "COR-35")
@@ -99,6 +109,17 @@ def test_a_redemption_ends_the_contract(desk, forward):
     # He pays 600 at 10.50, gains 1.50 on 400, and is paid for the 600 by the issuer.
     assert (desk.paid(BRUNO), bought(desk)) == ({TUESDAY: "-5700.00", FRIDAY: "7200.00"}, [])
     assert desk.paid(ANA) == {TUESDAY: "5700.00"}
+
+
+@pytest.mark.rule("COR-33", "COR-34")
+def test_with_no_eligible_asset_the_contract_ends_at_the_last_close(desk, forward):
+    forward(600)
+
+    desk.apply("merger", results=[gives(NEW, "2", price="9.00", eligible=False)])
+
+    # He pays 600 at 10.50 and gets what they became. On 400 he gains 20.00 less 10.50.
+    assert (desk.paid(BRUNO), desk.paid(ANA)) == ({TUESDAY: "-2500.00"}, {TUESDAY: "2500.00"})
+    assert (desk.held(BRUNO, NEW), desk.held(ANA, NEW), bought(desk)) == ({"2101-6": 1200}, {}, [])
 
 
 @pytest.mark.rule("COR-36", "COR-37")

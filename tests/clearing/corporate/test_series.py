@@ -32,11 +32,16 @@ def test_a_payout_that_reaches_the_strike_scales_the_series(desk):
     desk.add_option(strike="10.00")
     desk.add_option("WEGEC200", strike="20.00")
     desk.write(ANA, 1000)
+    desk.add_option("WEGEC050", strike="5.00")
+    for writer in (ANA, CARLA):
+        desk.write(writer, 100, symbol="WEGEC050")
 
     desk.apply("dividend", amount="12.00", cum_price="30.00")
 
     assert (desk.terms_of(), desk.terms_of("WEGEC200")) == ("6.00", "8.00")
     assert desk.position(BRUNO)["quantity"] == 1666
+    # His 333 shrink to the two writers' 166 each.
+    assert desk.position(BRUNO, "WEGEC050")["quantity"] == 332
 
 
 @pytest.mark.rule("COR-10", "COR-11")
@@ -285,6 +290,7 @@ def test_a_bankrupt_issuers_options_wait_for_the_auctions_price(desk):
 def test_a_voluntary_event_leaves_series_alone(desk):
     desk.add_option()
     desk.write(ANA, 100)
+    desk.add_future()
     desk.deposit(ANA, 100)
     event = desk.event("conversion", results=[gives(NEW, "2")], elections_close=MONDAY)
     desk["3"].post("elections/", event=event["id"], account=ANA, quantity=60)
@@ -292,6 +298,8 @@ def test_a_voluntary_event_leaves_series_alone(desk):
     desk.night()
 
     assert desk.terms_of(CALL, "underlying", "strike") == ("WEGE3", "10.00")
+    assert desk.terms_of(STOCK_FUTURE, "underlying") == "WEGE3"
+    assert sorted(desk.positions(BRUNO)) == [(CALL, 100), (STOCK_FUTURE, 1000)]
     assert sorted(desk.holdings(ANA)) == [(NEW, "2101-6", 120), ("WEGE3", "2101-6", 40)]
 
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.callers import pick, refused
-from tests.support.corporate import DIEGO, RIGHT, SPUN, gives
+from tests.support.corporate import DIEGO, NEW, RIGHT, SPUN, gives
 from tests.support.desk import ANA, BRUNO, CARLA, march
 from tests.support.market import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY
 
@@ -105,13 +105,29 @@ def test_only_the_open_part_of_a_buy_in_is_adjusted(desk):
 @pytest.mark.long
 def test_a_tender_offer_reverses_a_buy_in_at_its_price(desk):
     desk.apply("tender_offer", price="22.00")
+    desk.go_to(THURSDAY, "11:00")
+    (buy_in,) = desk.house.rows("buy-ins/")
+    desk.act("72", "buy-ins", buy_in, "reversal-terms", expenses="5.00", reason="Brokerage")
 
     desk.night(THURSDAY)
 
     outcome = pick(
         desk.house.rows("buy-in-outcomes/"), "kind", "creditor_amount", "settlement_date"
     )
-    assert outcome == [("reversed", "500.00", FRIDAY)]
+    assert outcome == [("reversed", "505.00", FRIDAY)]
+
+
+@pytest.mark.rule("COR-62")
+@pytest.mark.long
+def test_a_voluntary_event_leaves_a_fail_and_a_buy_in_alone(desk):
+    desk.go_to(TUESDAY, "11:00")
+    desk.sell_short(100, "21.00", seller=CARLA, buyer=DIEGO)
+
+    desk.apply("conversion", THURSDAY, results=[gives(NEW, "2")], elections_close=THURSDAY)
+
+    assert desk.open_positions(DIEGO, "fail") == [("WEGE3", 100)]
+    assert desk.open_positions(BRUNO, "buy_in") == [("WEGE3", 250)]
+    assert desk.house.rows("adjustments/") == []
 
 
 @pytest.mark.rule("COR-59")
