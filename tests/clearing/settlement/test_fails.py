@@ -402,6 +402,8 @@ def test_a_fixed_income_etf_is_borrowed_from_public_callable_offers(desk):
 def test_a_borrower_is_left_uncovered_when_its_buy_in_is_reversed(desk):
     desk.price("WEGE3", "2026-02-27", "20.00")
     desk.lend(D0, 100, taking={"carteira": "2201-2"})
+    # A higher close gives the reversal cash to settle, and cover is taken only as a day settles.
+    desk.price("WEGE3", FRIDAY, "21.00")
     desk.go_to(march(9), "09:00")
     desk.deposit(BUYER, 100, carteira="2201-2")
 

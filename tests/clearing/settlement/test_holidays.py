@@ -145,7 +145,7 @@ def test_fails_and_buy_ins_get_their_days_back_and_expiring_offers_end(desk):
     desk.sell_short()
     desk.go_to(may(7), "12:00")
     desk.sell_short(seller="3-1001", buyer="72-1001")
-    offers = [desk.offer(valid_until=may(day)) for day in (13, 14)]
+    offers = [desk.offer(valid_until=may(day)) for day in (11, 13, 14)]
 
     declare(desk)
 
@@ -154,8 +154,18 @@ def test_fails_and_buy_ins_get_their_days_back_and_expiring_offers_end(desk):
     ]
     assert pick(desk.fail("3-1001"), "retried_on", "decide_by") == (may(14), may(18))
     assert [desk.reread("loan-offers", each, "status", "rule") for each in offers] == [
+        ("open", None),
         ("cancelled", "OFC-60"),
         ("open", None),
     ]
     desk.go_to(may(14), "16:00")
     assert desk.fines("settlement_date", account="3-1001") == [may(11), may(14)]
+
+
+@pytest.mark.rule("OFC-60")
+def test_an_outage_cancels_no_offer(desk):
+    offer = desk.offer(valid_until=may(13))
+
+    desk.house.post("extraordinary-holidays/", **STOP, cause="house_outage")
+
+    assert desk.reread("loan-offers", offer) == "open"
