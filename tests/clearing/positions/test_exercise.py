@@ -160,13 +160,16 @@ def test_the_draw_is_by_lot_and_repeats_with_its_seed():
 
 def link_exercise(desk, holding, executing):
     desk.link("give_up", executing, holding)
-    desk.link("option_exercise", holding, executing)
+    return desk.link("option_exercise", holding, executing)
 
 
 @pytest.mark.rule("POS-14", "POS-16", "ACC-26")
 def test_at_a_pl_a_linked_pnp_exercises_and_the_trade_is_given_up_for_good(desk):
     desk.add_broker("40", roles=["PL", "MC", "AC"], accounts=())
     account = desk.open("40-11", 11)
+    desk.act(None, "links", link_exercise(desk, account, ANA_AT_8), "deactivate")
+    with refused("POS-14"):
+        desk.house.post("exercises/", account=account, instrument=CALL, quantity=100)
     link_exercise(desk, account, ANA)
     desk.write(BRUNO, 100, holder=ANA)
     desk.go_to(TUESDAY, "11:00")
@@ -179,6 +182,7 @@ def test_at_a_pl_a_linked_pnp_exercises_and_the_trade_is_given_up_for_good(desk)
 
     assert pick(desk["40"].rows("trades/", venue="exercise"), "buyer") == ["3"]
     give_up = desk["40"].rows("give-ups/")[-1]
+    assert pick(give_up, "origin", "destination") == ("3", "40")
     assert (give_up["status"], desk.positions(account)) == ("confirmed", [("WEGE3", 100)])
     with refused("ALC-68"):
         desk.act("40", "give-ups", give_up, "reject")

@@ -243,8 +243,10 @@ def test_the_last_days_and_hours_for_an_early_settlement(covered):
 @pytest.mark.rule("POS-40", "POS-47")
 @pytest.mark.long
 def test_a_directed_settlement_is_discarded_without_the_custodians_word(covered):
-    with refused("POS-40"):
-        settle(covered, deposit_account=ANA_AT_8)
+    covered.add_broker("50", roles=["PN"], accounts=())
+    for account in (ANA_AT_8, covered.open("50-12", 12)):
+        with refused("POS-40"):
+            settle(covered, deposit_account=account)
     approved, ignored = (
         settle(covered, quantity=size, deposit_account="8-12") for size in (100, 200)
     )

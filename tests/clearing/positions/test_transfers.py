@@ -71,7 +71,22 @@ def test_the_carrier_asks_and_may_itself_be_the_destination(desk):
     assert (desk.positions(ANA), desk.positions(second)) == ([(FUTURE, 4)], [(FUTURE, 3)])
 
 
-@pytest.mark.rule("POS-24", "POS-26")
+@pytest.mark.rule("POS-23")
+def test_a_position_goes_to_a_pl_and_back_but_not_to_a_custodian(desk):
+    desk.add_broker("40", roles=["PL", "MC", "AC"], accounts=())
+    desk.add_broker("90", roles=["AC"], accounts=())
+    at_pl = desk.open("40-11", 11)
+    desk.trade(ANA, BRUNO, 7, "100000", FUTURE)
+    with refused("POS-23", "PNP or PL"):
+        desk.ask(ANA, "90", 3, FUTURE)
+
+    desk.transfer(ANA, at_pl, 3, FUTURE)
+    desk.transfer(at_pl, ANA, 1, FUTURE)
+
+    assert (desk.positions(ANA), desk.positions(at_pl)) == ([(FUTURE, 5)], [(FUTURE, 2)])
+
+
+@pytest.mark.rule("POS-23", "POS-24", "POS-26")
 def test_what_does_not_move(desk):
     desk.trade(ANA, BRUNO, 100)
     desk.write(ANA, 500)
