@@ -74,6 +74,13 @@ def test_a_direct_offer_is_a_pre_contract_and_a_differentiated_one_needs_the_hou
     assert desk.held("3-1001") == {"2101-6": 2000}
 
 
+@pytest.mark.rule("LND-31")
+def test_a_selected_etf_offer_is_registered_and_not_traded(fund):
+    fund.take(fund.offer(modality=ETF), "72-1001")
+
+    assert (fund.held("72-1001", BOND_FUND), fund.tape()) == ({"2101-6": 1000}, [])
+
+
 @pytest.mark.rule("LND-26", "LND-30", "LND-39")
 def test_a_named_custodian_must_approve_and_a_linked_one_need_not(others):
     desk = others
@@ -289,6 +296,18 @@ def test_a_cancellation_gives_the_assets_back_and_moves_no_money(desk, modality,
         {},
     )
     assert desk.house.rows("cash-entries/") == desk.house.rows("positions/") == []
+
+
+@pytest.mark.rule("LND-48")
+def test_a_directed_custodian_must_agree_to_a_cancellation_and_cannot_ask_for_one(others):
+    loan = others.lend(deposit_account=LENDER_CARRIED)
+    terms = {"loan": loan["id"], "reason": "Wrong asset", "letter": "L-7"}
+    with refused("LND-48", "executor or carrying"):
+        others["8"].post("loan-cancellations/", **terms)
+
+    request = others["3"].post("loan-cancellations/", **terms)
+
+    assert sorted(others.waits(request)) == [("72", "21:00", "reject"), ("8", "21:00", "reject")]
 
 
 @pytest.mark.rule("LND-48")

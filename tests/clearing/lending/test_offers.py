@@ -1,5 +1,7 @@
 """Offers: their kinds, their frozen assets, their times, and the electronic book."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from marketops.access.models import Connection
@@ -116,6 +118,27 @@ def test_the_accounts_and_carteiras_that_each_side_may_use(others):
     assert desk.blocked(LENDER) == {"2101-6": (10_000, 0)}
 
 
+@pytest.mark.rule("LND-8")
+@pytest.mark.parametrize(
+    ("modality", "allowed"),
+    [
+        (REGISTERED, {"1001", "error", "operational-error"}),
+        (D0, {"1001", "error", "operational-error"}),
+        (D1, {"1001", "error", "operational-error", "1", "capture"}),
+        (ETF, {"1001", "error"}),
+    ],
+)
+def test_the_accounts_that_borrow_in_each_modality(fund, modality, allowed):
+    fund.open("72-1", kind="master")
+    offer = fund.offer(modality=modality)
+
+    for number in ("1001", "error", "operational-error", "1", "capture"):
+        with nullcontext() if number in allowed else refused("LND-8"):
+            fund.take(offer, f"72-{number}", quantity=1)
+
+    assert fund.reread("loan-offers", offer, "open_quantity") == 1000 - len(allowed)
+
+
 @pytest.mark.rule("LND-15")
 def test_collateral_is_lent_callable_and_offered_for_a_day(desk):
     desk.deposit(LENDER, 1000, carteira="2390-6")
@@ -153,6 +176,13 @@ def test_offers_close_after_their_last_instant(others, account, limit):
     others.go_to(MONDAY, next_second(limit))
     with refused("LND-34"):
         others.offer(account)
+
+
+@pytest.mark.rule("LND-1")
+@pytest.mark.parametrize("start", [at(april(3), "10:30")])
+def test_no_offer_is_entered_on_good_friday(desk):
+    with refused("LND-34", "not a business day"):
+        desk.offer()
 
 
 @pytest.mark.rule("LND-17", "LND-18")

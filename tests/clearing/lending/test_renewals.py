@@ -230,6 +230,19 @@ def test_the_window_across_carnival_and_year_end(
             fund.ask_renewal(loan, quantity=1)
 
 
+@pytest.mark.rule("LND-55", "LND-1")
+def test_a_lenders_executor_asks_too_if_it_is_a_pnp_and_until_the_time_the_house_sets(others):
+    at_pl = others.open("9-11", 11)
+    others.deposit(at_pl, 1000)
+    pnps, pls = (others.lend(lender=each, grace_date=MONDAY) for each in (LENDER, at_pl))
+    others.set("lending.renewals_close", "14:10")
+    others.go_to(MONDAY, "14:10")
+
+    assert others.ask_renewal(pnps, "3")["side"] == "lend"
+    with refused("LND-55"):
+        others.ask_renewal(pls, "9")
+
+
 @pytest.fixture
 def carried(others):
     """A loan with every party there can be, on a day that it can be renewed."""
