@@ -49,10 +49,22 @@ def test_capture_refuses_what_is_not_registered_or_enabled(otc):
     otc.admit("8", ["front"], ["private"])
     otc.link("3.SL", "preset")
     otc.house.patch("otc-accounts/3.SL/", enabled=False)
+    otc.admit(BACK, ["back"])
+    otc.house.patch("participants/9/", active=False)
+    otc.add_option()
+    with refused("OTC-5", "not an asset"):
+        otc.house.post("otc-assets/", instrument="WEGEC100", kind="deposited")
     for terms in (
         {"buyer": "8"},
+        {"seller": "8"},
+        {"buy_offeror": "8"},
+        {"buyer": BACK},
+        {"buyer": "9"},
         {"asset": "WEGE3"},
         {"traded_at": at(TUESDAY, "10:00")},
+        {"traded_at": at(MONDAY, "10:30:01")},
+        {"traded_at": at("2026-02-27", "10:00")},
+        {"settlement_date": "2026-02-27"},
         {"settlement_date": "2026-03-07"},
         {"buy_self_allocation": True},
     ):
@@ -61,6 +73,13 @@ def test_capture_refuses_what_is_not_registered_or_enabled(otc):
     with problem(409):
         otc.capture(number=1)
     assert len(otc.house.rows("otc-trades/")) == 2
+
+
+@pytest.mark.rule("OTC-5")
+@pytest.mark.parametrize("start", [at("2026-03-01", "10:30")])
+def test_nothing_is_captured_on_a_sunday(otc):
+    with refused("OTC-5", "own business day"):
+        otc.later()
 
 
 @pytest.mark.rule("OTC-6", "OTC-8", "OTC-38")
@@ -129,6 +148,11 @@ def test_only_a_clients_account_faces_itself_and_never_one_client(otc):
             otc.give(trade, "sell", part)
     assert otc.give(trade, "sell", "3.C1")["status"] == "confirmed"
 
+    otc.account("3.C2")
+    trade = otc.capture("3", "3", asset=NOTE)
+    for side, client in (("buy", "one"), ("sell", "another")):
+        assert otc.give(trade, side, ("3.C2", 1000, {"client_id": client}))["status"] == "confirmed"
+
 
 @pytest.mark.rule("OTC-13", "OTC-14")
 def test_what_a_part_may_carry(otc):
@@ -154,6 +178,7 @@ def test_an_allocation_is_replaced_only_on_success_and_cancelled_whole(otc):
     assert (otc.do(trade, "buy", "cancel")["status"], otc.accounts_of(trade)) == ("unallocated", [])
     with refused("OTC-17"):
         otc.do(trade, "buy", "cancel")
+    assert otc.give(trade, "buy", "3.PO", confirm=True)["status"] == "confirmed"
 
 
 @pytest.mark.rule("OTC-18", "OTC-19")
