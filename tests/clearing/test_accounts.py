@@ -156,6 +156,28 @@ def test_deactivation_ends_inactive_or_back_at_the_previous_status(office):
         office["3"].post("accounts/3-1003/deactivate/")
 
 
+@pytest.mark.rule("ACC-36")
+def test_each_carteira_keeps_its_own_balance_and_that_of_lending_offers_is_locked(office):
+    codes = [
+        "2101-6",
+        "2105-9",
+        "2194-6",
+        "2201-2",
+        "2390-6",
+        "2409-0",
+        "2601-8",
+        "2701-4",
+        "2906-8",
+    ]
+
+    for code in codes:
+        office.deposit("3-1001", 100, carteira=code)
+
+    with problem(400, "carteira"):
+        office.deposit("3-1001", 100, carteira="2801-0")
+    assert sorted(office.holdings("3-1001")) == [("WEGE3", code, 100) for code in codes]
+
+
 @pytest.mark.rule("ACC-36", "ACC-37")
 def test_a_sale_fails_if_its_carteira_lacks_the_asset_that_another_has(office):
     office.deposit("3-1001", 100)

@@ -32,14 +32,19 @@ def test_a_side_without_an_account_waits_in_the_capture_account(market):
 def test_only_cleared_instruments_and_trading_participants_are_captured(market):
     market.house.post("instruments/", symbol="IBOV", kind="index")
     market.add_broker("9", roles=["AC"])
+    market.add_option("WEGEB100", expiry="2026-02-27")
+    market.add_option("WEGEC100", expiry=MONDAY)
 
     with refused("ALC-1", "IBOV"):
         market.trade("3", "72", 100, instrument="IBOV")
+    with refused("ALC-1", "expired"):
+        market.trade("3", "72", 100, instrument="WEGEB100")
     with refused("ALC-1", "buyer"):
         market.trade("9", "72", 100)
     with refused("ALC-1", "own day"):
         market.trade("3", "72", 100, traded_at="2026-02-27T11:00:00-03:00")
-    assert market.tape() == []
+    market.trade("3", "72", 100, "0.50", "WEGEC100")
+    assert market.tape() == [("0.50", 100)]
 
 
 def test_an_outside_trade_number_is_used_once(market):

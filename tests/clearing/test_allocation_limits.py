@@ -9,6 +9,7 @@ import pytest
 
 from marketops.timekeeping import clock, sweep
 from tests.support.callers import pick, refused
+from tests.support.desk import Desk
 from tests.support.market import at
 from tests.support.office import (
     ABROAD,
@@ -93,6 +94,21 @@ def test_a_non_resident_has_until_three_on_the_next_business_day(accounts, go):
 def test_the_cut_offs_of_options(accounts, go, expiry, time, limit):
     accounts.add_option(expiry=expiry)
     ends_at(accounts, go, "3", [ABROAD], T, time, limit, instrument="WEGEC100")
+
+
+@pytest.mark.rule("ALC-56")
+def test_a_resident_has_until_half_past_eight_for_an_option_or_a_forward(accounts):
+    accounts.add_option(expiry=NEXT)
+    accounts.part(ADMINCON, 200, "WEGEC100")
+    Desk(accounts).forward(ADMINCON, "72-1001")
+    option, forward = accounts.house.rows("allocations/", account=ADMINCON)
+
+    accounts.go_to(T, "20:30")
+    for part in (option, forward):
+        accounts.allocate(part, (RESIDENT, 100))
+    accounts.go_to(T, "20:30:01")
+
+    assert pick(accounts.house.rows("allocations/", account="3-error"), "quantity") == [100, 900]
 
 
 @pytest.mark.rule("ALC-57")

@@ -68,9 +68,10 @@ def test_the_pairs_of_a_give_up_link(firms):
         ("master",) * 2,
         ("admincon",) * 2,
     ]
-    for end in ("72-5", "3-2", "9-1"):
+    for ends in ("3-1 72-5", "3-1 3-2", "3-1 9-1", "60-1 72-1"):
         with refused("ACC-28"):
-            firms.link("give_up", "3-1", end)
+            firms.link("give_up", *ends.split())
+    assert firms.link("give_up", "3-1", "60-1")["status"] == "active"
 
 
 @pytest.mark.rule("ACC-35")
@@ -146,6 +147,10 @@ def test_a_pl_takes_options_only_with_an_exercise_link_which_its_error_account_k
     firms.link("give_up", "3-60", "60-error")
     with refused("ACC-28", "same holder"):
         firms.link("give_up", "3-2", "60-error")
+    master = firms.open("3-7", 7, "master")
+    for end, words in (("3-2", "same holder"), (master, "cannot go"), ("60-1", "one of: PNP.")):
+        with refused("ACC-26", words):
+            firms.link("option_exercise", "60-error", end)
     part = firms.part(instrument="WEGEC100")
 
     for account, rule in (("3-1", "ALC-14"), ("3-60", "ACC-30")):
