@@ -36,6 +36,17 @@ def test_a_split_purges_the_book_and_its_first_trade_goes_to_auction(desk):
     ]
 
 
+@pytest.mark.rule("TRD-41")
+def test_r1_is_centred_on_the_close_as_an_event_has_adjusted_it(desk):
+    desk.house.patch("listings/WEGE3/", tunnels_enabled=True)
+    desk.match("10.00")
+
+    desk.apply("dividend", amount="2.00")
+    desk.go_to(TUESDAY, "09:00")
+
+    assert pick(desk.book()["tunnels"]["r1"], "low", "high") == ("4.00", "12.00")
+
+
 @pytest.mark.rule("BOV-4")
 def test_a_dividend_purges_a_bovespa_book(desk):
     desk.add_share("TNLP3", venue="bovespa")

@@ -59,10 +59,22 @@ def test_after_hours_cancels_day_orders_and_dates_its_trades_tomorrow(market, fu
     ]
 
 
-@pytest.mark.rule("TRD-44", "TRD-41")
+@pytest.mark.rule("TRD-41")
+def test_after_hours_r1_is_centred_on_the_days_settlement_price(market, future):
+    future()
+    match(market, "100100")
+
+    market.go_to(MONDAY, "17:30")
+
+    # With none entered, the last trade gives the settlement price.
+    assert band(market, "r1") == ("50050.00", "150150.00")
+
+
+@pytest.mark.rule("TRD-44", "TRD-41", "TRD-45")
 def test_r1_goes_by_the_settlement_price_and_the_tick_and_is_off_on_the_last_day(market, future):
     future(expiry=WEDNESDAY)
     assert band(market, "r1") == ("50005.00", "150005.00")
+    assert band(market, "r2") == ("80000.00", "120010.00")
     match(market, "100000")
     market.house.post(
         "prices/",

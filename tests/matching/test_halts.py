@@ -3,6 +3,7 @@ from datetime import datetime, timedelta
 import pytest
 
 from tests.support.callers import pick, problem, refused
+from tests.support.desk import Desk
 from tests.support.market import MONDAY, TUESDAY, at
 
 
@@ -86,16 +87,21 @@ def test_a_fault_halts_the_options_too_and_leaves_their_own_suspension(market):
         market.add_option(symbol)
         market.house.post("listings/", instrument=symbol, reference_price="1.00")
     market.add_share("VALE3")
+    market.add_option("VALEC100", underlying="VALE3")
+    market.house.post("listings/", instrument="VALEC100", reference_price="1.00")
     market.supervise("halt", "WEGEC110")
 
     market.supervise("halt", fault=True)
-    assert pick(market.house.rows("listings/"), "state") == ["forbidden"] * 3 + ["open"]
+    assert pick(market.house.rows("listings/"), "state") == ["forbidden"] * 3 + ["open"] * 2
+    with refused("TRD-4", "halted"):
+        Desk(market).forward("3-1001", "72-1001")
 
     market.supervise("resume", minutes=5)
     assert pick(market.house.rows("listings/"), "state") == [
         "auction",
         "auction",
         "forbidden",
+        "open",
         "open",
     ]
 

@@ -19,6 +19,13 @@ def test_limits_on_one_order(market):
     with refused("TRD-79", "3-capture"):
         market.buy("3", 100, "10.00")
     assert market.buy("3-1002", 600, "10.00")["status"] == "open"
+    with refused("TRD-79", "4000.00", "5000.00"):
+        market.buy("3-1001", 500, type="market")
+    with refused("TRD-79", "500", "600"):
+        market.cross("1.00", 600, buy_account="3-1001", sell_account="3-1002")
+    market["3"].post("client-limits/", account="3-1002", daily_sell_value="1000")
+    with refused("TRD-79", "1000.00", "1100.00"):
+        market.sell("3-1002", 100, "11.00")
 
 
 @pytest.mark.rule("TRD-79")

@@ -53,6 +53,7 @@ def test_stops_are_unseen_until_a_trade_reaches_them_and_then_cascade(market):
 @pytest.mark.rule("TRD-11")
 def test_stops_fire_after_an_auction_in_order_of_entry(market):
     early, late = stop(market, "buy", "10.20", "10.50"), stop(market, "buy", "10.10", "10.50")
+    beyond = stop(market, "buy", "10.21", "10.50")
     market.supervise("auction")
     market.sell("72", 200, "10.20")
     market.buy("3", 100, "10.20")
@@ -60,9 +61,10 @@ def test_stops_fire_after_an_auction_in_order_of_entry(market):
 
     market.go_to(MONDAY, "10:35")
 
-    assert [market.order(order, "status", "place") for order in (early, late)] == [
+    assert [market.order(order, "status", "place") for order in (early, late, beyond)] == [
         ("filled", None),
         ("open", "booked"),
+        ("open", "stopped"),
     ]
 
 
@@ -239,7 +241,7 @@ def test_how_long_each_order_lasts(market):
     assert market.order(orders[-1], "status", "rule") == ("expired", "TRD-18")
 
 
-@pytest.mark.rule("TRD-19")
+@pytest.mark.rule("TRD-19", "TRD-8")
 def test_orders_for_the_close_sleep_through_other_auctions(market):
     with refused("TRD-19"):
         market.buy("3", 100, type="market", time_in_force="moa")

@@ -88,6 +88,7 @@ def test_a_market_order_takes_one_level_and_rests_at_that_price(market):
 
     assert pick(order, "price", "filled_quantity", "open_quantity") == ("10.00", 100, 200)
     assert market.levels("asks") == [("10.01", 100)]
+    assert pick(market.sell("72", 100, type="market"), "price", "status") == ("10.00", "filled")
 
 
 @pytest.mark.rule("TRD-8")

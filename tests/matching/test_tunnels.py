@@ -42,6 +42,18 @@ def test_r1_rounds_inward_and_spares_passive_orders_that_outlast_the_day(empty_m
     market.go_to(MONDAY, "17:30")
     assert band(market, "r1") == ("9.34", "11.40")
 
+    market.go_to(TUESDAY, "09:00")
+    assert band(market, "r1") == ("9.45", "11.55")
+
+
+@pytest.mark.rule("TRD-41", "TRD-45")
+def test_a_shares_rejection_tunnels_round_to_the_cent_whatever_its_tick(market):
+    market.house.post("instruments/", symbol="VALE3", kind="share", tick="0.05")
+    market.house.post("listings/", instrument="VALE3", reference_price="10.35")
+
+    assert band(market, "r1", "VALE3") == ("5.18", "15.52")
+    assert band(market, "r2", "VALE3") == ("8.28", "12.42")
+
 
 @pytest.mark.rule("TRD-43")
 def test_an_old_stop_that_fires_beyond_r1_is_repriced(empty_market):
@@ -55,6 +67,12 @@ def test_an_old_stop_that_fires_beyond_r1_is_repriced(empty_market):
     assert market.order(order, "place", "price") == ("booked", "10.45")
 
 
+@pytest.mark.rule("TRD-45")
+@pytest.mark.parametrize("start", [at(MONDAY, "09:45")])
+def test_r2_is_off_in_the_opening_call(market):
+    assert market.buy("3", 100, "12.00")["status"] == "open"
+
+
 @pytest.mark.rule("TRD-45", "TRD-24")
 def test_r2_rounds_outward_and_is_off_in_auctions_where_r1_and_r4_stay(empty_market):
     market = with_widths(empty_market, "10.37", r2=10)
@@ -65,6 +83,9 @@ def test_r2_rounds_outward_and_is_off_in_auctions_where_r1_and_r4_stay(empty_mar
         market.sell("3", 100, "9.33")
     market.cancel(market.buy("3", 100, "11.40"))
     market.cancel(market.sell("3", 100, "9.34"))
+    market.cancel(market.buy("3", 100, "9.33"))
+    market.supervise("auction")
+    market.cancel(market.buy("3", 100, "11.41"))
 
     market.go_to(MONDAY, "16:55")
     market.buy("3", 100, "11.41")

@@ -85,6 +85,7 @@ def test_only_certified_brokers_bid_and_within_the_band(bee4):
         offer.open(band="15.01", base_quantity=1)
     with refused("BEE-25", "100 MELL3 free"):
         offer.open(base_quantity=101)
+    assert offer.open(base_quantity=1)["band"] == "15.00"
     with refused("BEE-25", "certified"):
         offer.bid("72-1001", 1, "10.00")
     for price in ("8.99", "11.01"):

@@ -133,6 +133,15 @@ def test_a_suspension_ends_with_time_to_cancel_and_an_auction(bee4):
     assert bee4.notices("3") == [("halted", ALL), ("resumed", ALL)]
 
 
+@pytest.mark.rule("BEE-37")
+def test_each_ground_suspends_a_token(bee4):
+    mandatory = ("bankruptcy", "material_fact", "order")
+    for ground in (*mandatory, "filing", "group_bankruptcy", "disclosure"):
+        bee4.house.post(f"tokens/{TOKEN}/suspend/", ground=ground, reason="Case 12")
+        assert bee4.state(TOKEN) == "forbidden"
+        assert bee4.supervise("resume", TOKEN)["state"] != "forbidden"
+
+
 @pytest.mark.rule("BEE-37", "BEE-38")
 @pytest.mark.long
 def test_a_material_fact_in_session_suspends_until_it_is_lifted(bee4):
