@@ -1,16 +1,20 @@
 """The `marketops` command: Django's command line, with the database started around it."""
 
+import gc
 import os
 import signal
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from importlib.metadata import version
 
+import django
 from django.core.management import execute_from_command_line
 
 from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.runtime.folder import DataFolder, StartupError, default_path
+from marketops.runtime.progress import show_progress
 
 USAGE = """\
 usage: marketops COMMAND [options]
@@ -24,9 +28,13 @@ usage: marketops COMMAND [options]
   backup   write the whole data set to a file
   restore  load a backup into an empty data folder
 
-`marketops COMMAND --help` lists a command's options, `marketops help` Django's own commands.
+`marketops COMMAND --help` lists a command's options, `marketops help` Django's own commands,
+and `marketops --version` prints the version.
 Data lives in MARKETOPS_DATA; DATABASE_URL and REDIS_URL name outside servers."""
 
+SERVERS = {"serve", "demo"}
+# Django's own options, which it must read before it loads any settings.
+OTHER_SETTINGS = ("--settings", "--pythonpath")
 WITHOUT_DATABASE = {"help", "check", "makemessages", "compilemessages", "spectacular"}
 
 
@@ -52,15 +60,26 @@ def main() -> None:
     except StartupError as error:
         sys.exit(f"marketops: {error}")
     except KeyboardInterrupt:
-        sys.exit(0 if arguments[0] in ("serve", "demo") else 130)
+        sys.exit(0 if arguments[0] in SERVERS else 130)
+    finally:
+        # On its way out, Python would walk every object that the imports made.
+        gc.freeze()
 
 
 def _run(arguments: list[str]) -> None:
     wants_help = "--help" in arguments or "-h" in arguments
     needs_database = not wants_help and arguments[0] not in WITHOUT_DATABASE
-    with ExitStack() as stack:
+    with ExitStack() as stack, ThreadPoolExecutor(1) as aside:
         if needs_database and not os.environ.get("DATABASE_URL"):
-            stack.enter_context(postgres.running(DataFolder.from_environment()))
+            if arguments[0] in SERVERS:
+                show_progress("Starting PostgreSQL.")
+            # PostgreSQL starts while Django imports the product.
+            server = postgres.running(DataFolder.from_environment())
+            starting = aside.submit(stack.enter_context, server)
+            if not any(each.startswith(OTHER_SETTINGS) for each in arguments):
+                django.setup()
+            starting.result()
+        aside.shutdown()
         execute_from_command_line(["marketops", *arguments])
 
 

@@ -1,7 +1,7 @@
 """One settings file for every installation; docs/running.md lists the variables that it reads."""
 
 import os
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import django_stubs_ext
@@ -250,6 +250,9 @@ CELERY_BEAT_SCHEDULE = {
         "options": {"expires": 2, "queue": "webhooks"},
     },
 }
+# Otherwise beat would let a whole interval pass before its first offers.
+for _entry in CELERY_BEAT_SCHEDULE.values():
+    _entry["last_run_at"] = datetime(2000, 1, 1, tzinfo=UTC)
 
 LOGGING = {
     "version": 1,

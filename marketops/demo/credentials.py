@@ -8,6 +8,7 @@ from typing import Self
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.models import User
 from marketops.access.services.credentials import connection_create, user_create, user_set_password
+from marketops.demo import cast
 from marketops.runtime.folder import DataFolder
 
 FILE = "demo.json"
@@ -43,6 +44,13 @@ class Credentials:
             self.tokens[owner] = made.value.token
         return self.tokens[owner]
 
+    def add_logins(self) -> None:
+        self.add_login(SUPERVISOR)
+        self.add_login("second-supervisor")
+        for broker in cast.BROKERS[:2]:
+            self.add_login(f"broker-{broker.code}", broker.code)
+        self.add_login(f"custodian-{cast.CUSTODIAN.code}", cast.CUSTODIAN.code)
+
     def add_login(
         self, name: str, participant: str | None = None, *, read_only: bool = False
     ) -> None:
@@ -62,4 +70,5 @@ class Credentials:
                     "read_only_access": read_only,
                 },
             )
-        self.passwords[name] = data["password"]
+        # Replaced whole, since another thread may be saving it.
+        self.passwords = {**self.passwords, name: data["password"]}

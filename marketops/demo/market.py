@@ -1,6 +1,8 @@
 """The demo market's life: a few days of history at first, then a step every second."""
 
+import operator
 import random
+from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
@@ -17,9 +19,10 @@ from marketops.demo import (
     webhooks,
 )
 from marketops.demo.client import Client
-from marketops.demo.credentials import SUPERVISOR, Credentials
+from marketops.demo.credentials import Credentials
 from marketops.demo.traders import TICK, Trader
 from marketops.runtime.folder import DataFolder
+from marketops.runtime.progress import show_progress
 from marketops.timekeeping import calendars, clock
 
 HISTORY_DAYS = 3
@@ -36,7 +39,13 @@ def first_instant(today: date) -> datetime:
 
 
 class Market:
-    def __init__(self, address: str, folder: DataFolder) -> None:
+    def __init__(
+        self,
+        address: str,
+        folder: DataFolder,
+        meanwhile: Callable[[Callable[[], None]], object] = operator.call,
+    ) -> None:
+        """`meanwhile` runs work that nothing here waits for. It may do so on another thread."""
         self.credentials = credentials = Credentials.load(folder)
         self.chance = random.Random()
         self.steps = 0
@@ -47,14 +56,11 @@ class Market:
         clients = {
             broker: Client(address, credentials.token(broker.code)) for broker in cast.BROKERS
         }
-        credentials.add_login(SUPERVISOR)
-        credentials.add_login("second-supervisor")
-        for broker in cast.BROKERS[:2]:
-            credentials.add_login(f"broker-{broker.code}", broker.code)
-        credentials.add_login(f"custodian-{cast.CUSTODIAN.code}", cast.CUSTODIAN.code)
         credentials.save(folder)
+        meanwhile(credentials.add_logins)
         self.traders = [Trader(broker, client, self.chance) for broker, client in clients.items()]
         if not credentials.populated:
+            show_progress("Listing the companies and opening the accounts.")
             population.list_companies(self.house)
             for broker, client in clients.items():
                 population.open_accounts(client, broker)
@@ -68,6 +74,7 @@ class Market:
             credentials.has_history = True
             credentials.save(folder)
         if not credentials.populated:
+            show_progress("Setting today's scene.")
             showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
             showcase.stage_allocation(self.house, clients)
             showcase.stage_custody(self.house)
@@ -111,6 +118,7 @@ class Market:
         self.venues.open(day)
         corporate.pay_dividend(self.house, self.second, day)
         for number in range(HISTORY_DAYS):
+            show_progress(f"Trading and settling {day}, day {number + 1} of {HISTORY_DAYS}.")
             for moment in HISTORY_TIMES:
                 self._move_to(clock.instant(day, moment))
                 if (number, moment) == (1, MORNING):

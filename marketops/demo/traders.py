@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from marketops.demo import cast
-from marketops.demo.client import Client
+from marketops.demo.client import ApiError, Client
 
 TICK = Decimal("0.01")
 RESTING_ORDERS_MAX = 60
@@ -40,17 +40,18 @@ class Trader:
     def allocate(self, *, leave: int = LEFT_TO_ALLOCATE) -> None:
         """Allocate the oldest waiting trades, and leave the newest few to the desk."""
         waiting = self.client.rows("allocations/", account=f"{self.broker.code}-capture")
-        for part in waiting[: max(len(waiting) - leave, 0)]:
-            first = self.chance.randint(1, part["quantity"])
-            shares = zip(
-                self.chance.sample(self.accounts, 2), (first, part["quantity"] - first), strict=True
-            )
-            parts = [
-                {"account": account, "quantity": quantity}
-                for account, quantity in shares
-                if quantity
-            ]
-            self.client.post(f"allocations/{part['id']}/allocate/", parts=parts, **IF_LATE)
+        if entries := [self._split(part) for part in waiting[: max(len(waiting) - leave, 0)]]:
+            for result in self.client.post("allocations/batch/", allocations=entries)["results"]:
+                if result["status"] != "allocated":
+                    raise ApiError(f"POST allocations/batch/: {result}")
+
+    def _split(self, part: dict[str, Any]) -> dict[str, Any]:
+        first = self.chance.randint(1, part["quantity"])
+        shares = zip(
+            self.chance.sample(self.accounts, 2), (first, part["quantity"] - first), strict=True
+        )
+        parts = [{"account": account, "quantity": size} for account, size in shares if size]
+        return {"allocation": part["id"], "parts": parts, **IF_LATE}
 
     def _order(self, prices: dict[str, Decimal]) -> dict[str, Any]:
         chance = self.chance

@@ -1,12 +1,13 @@
 from argparse import ArgumentParser
+from collections.abc import Callable
 from typing import Any
 
-from django.core.management import BaseCommand, CommandError, call_command
-from django.db import OperationalError, connection
-from django.db.migrations.executor import MigrationExecutor
+from django.core.management import BaseCommand, CommandError
+from django.db import OperationalError
 
-from marketops import locks
+from marketops import locks, schema
 from marketops.problems import Problem
+from marketops.runtime.progress import show_progress
 
 
 class DataCommand(BaseCommand):
@@ -18,7 +19,7 @@ class DataCommand(BaseCommand):
     def handle(self, *arguments: str, **options: Any) -> None:
         try:
             if self.migrates_first:
-                migrate()
+                migrate(self.progress)
             self.work(**options)
         except Problem as problem:
             raise CommandError(str(problem)) from problem
@@ -28,6 +29,11 @@ class DataCommand(BaseCommand):
     def work(self, **options: Any) -> None:
         raise NotImplementedError
 
+    def progress(self, text: str) -> None:
+        """Only at a terminal: a script that runs the command gets its result and nothing else."""
+        if self.stderr.isatty():
+            show_progress(text)
+
 
 def add_employer_options(parser: ArgumentParser) -> None:
     parser.add_argument("name", metavar="NAME")
@@ -36,8 +42,6 @@ def add_employer_options(parser: ArgumentParser) -> None:
     employer.add_argument("--participant", metavar="CODE", help="for that participant")
 
 
-def migrate() -> None:
+def migrate(say: Callable[[str], None] = lambda text: None) -> None:
     with locks.owning(locks.Lock.MIGRATION):
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-            call_command("migrate", verbosity=0)
+        schema.bring_up_to_date(say)

@@ -5,8 +5,9 @@ import socket
 import sys
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
-from typing import Self
+from contextlib import ExitStack, suppress
+from importlib import import_module
+from typing import NamedTuple, Self
 
 import httpx
 from django.conf import settings
@@ -15,8 +16,26 @@ from marketops import health
 from marketops.runtime import programs
 from marketops.runtime.folder import DataFolder, StartupError, try_lock
 from marketops.runtime.processes import Child, stop_all
+from marketops.runtime.progress import show_progress
 
-START_SECONDS = 120
+# How long a start may stand still, and how often it says what it is waiting for.
+START_SECONDS, TELL_SECONDS = 120, 5
+# What the children would each import. Loaded here once, their copies have it.
+PRELOADED = ("celery.bin.celery", "celery.apps.worker", "celery.worker.consumer", "marketops.urls")
+
+
+class Part(NamedTuple):
+    label: str
+    children: tuple[str, ...] = ()
+
+
+PARTS = {
+    "database": Part("the database"),
+    "broker": Part("the Redis broker", ("valkey",)),
+    health.MATCHING: Part("the matching loop", ("worker-matching", "worker-matching2", "beat")),
+    health.SWEEP: Part("the deadline sweep", ("worker-clearing", "beat")),
+    "web": Part("the web server", ("web",)),
+}
 
 
 class Stack:
@@ -48,23 +67,29 @@ class Stack:
         self._claim_port()
         health.forget_heartbeats()
         os.environ["MARKETOPS_DATA"] = str(self.folder.path)
-        os.environ.setdefault("MARKETOPS_HOSTS", self.host)
+        if "MARKETOPS_HOSTS" not in os.environ:
+            os.environ["MARKETOPS_HOSTS"] = self.host
+            settings.ALLOWED_HOSTS.append(self.host)
+        show_progress("Starting the broker, the web server and the workers.")
         if not os.environ.get("REDIS_URL"):
             self._launch("valkey", valkey())
-        self._wait_for(health.broker_answers, "the Redis broker did not answer")
+        for module in PRELOADED:
+            import_module(module)
+        self._wait_for(lambda: [] if health.broker_answers() else ["broker"])
         self._launch("web", web(self.host, self.port, "marketops.wsgi:application"))
         for queue in settings.WORKER_QUEUES:
             self._launch(f"worker-{queue}", _worker(queue, queue))
-        # A worker takes seconds to start. This one takes the other's books over meanwhile.
+        # It takes the other's books over while that one is restarted.
         self._launch("worker-matching2", _worker("matching", "matching2"))
         self._launch("beat", _celery("beat", "--scheduler", "celery.beat:Scheduler"))
-        self._wait_for(self._is_healthy, f"/healthz did not turn 200; see {self.folder.path}/logs")
+        self._wait_for(self._parts_down)
 
     def revive(self) -> list[Child]:
         return [child for child in self.children if child.revive()]
 
     def _launch(self, name: str, command: list[str]) -> None:
-        child = Child(name, command, self.folder.log(name), self.folder.private("run"))
+        log, folder = self.folder.log(name), self.folder.private("run")
+        child = Child(name, command, log, folder, forks=command[0] == sys.executable)
         self.children.append(child)
         child.start()
 
@@ -77,27 +102,44 @@ class Stack:
         except (OSError, OverflowError) as error:
             raise StartupError(f"cannot listen on {self.host}:{self.port}: {error}") from error
 
-    def _wait_for(self, condition: Callable[[], bool], complaint: str) -> None:
-        deadline = time.monotonic() + START_SECONDS
-        while not condition():
+    def _wait_for(self, parts_down: Callable[[], list[str]]) -> None:
+        """Only time in which nothing moves counts against a start, however busy the machine."""
+        came_up: set[str] = set()
+        awaited: set[str] = set()
+        still, looked_at, told_at = 0.0, time.monotonic(), time.monotonic()
+        while down := parts_down():
             for child in self.children:
                 if child.has_ended():
                     raise StartupError(f"{child.name} did not start:\n{child.last_words()}")
-            if time.monotonic() > deadline:
-                raise StartupError(complaint)
+            now, names = time.monotonic(), ", ".join(PARTS[part].label for part in down)
+            serving = [
+                child
+                for part in down
+                for child in self.children
+                if child.name in PARTS[part].children
+            ]
+            if news := awaited - set(down) - came_up:
+                came_up, still = came_up | news, 0
+            elif not any(child.is_at_work() for child in serving):
+                still += now - looked_at
+            if still > START_SECONDS:
+                log = f"; {serving[0].log} ends:\n{serving[0].last_words()}" if serving else ""
+                raise StartupError(f"gave up waiting for {names}{log}")
+            if now > told_at + TELL_SECONDS:
+                show_progress(f"Waiting for {names}.")
+                told_at = now
+            awaited, looked_at = set(down), now
             time.sleep(0.1)
 
-    def _is_healthy(self) -> bool:
+    def _parts_down(self) -> list[str]:
         # Asked here first, or every early look would leave an error in the web server's log.
-        if not all(health.report().values()):
-            return False
-        try:
-            answer = httpx.get(
-                f"{self.address}/healthz", headers={"Host": "localhost"}, trust_env=False
-            )
-        except httpx.TransportError:
-            return False
-        return answer.status_code == 200
+        if down := [part for part, is_up in health.report().items() if not is_up]:
+            return down
+        with suppress(httpx.TransportError):
+            address, headers = f"{self.address}/healthz", {"Host": "localhost"}
+            if httpx.get(address, headers=headers, trust_env=False).is_success:
+                return []
+        return ["web"]
 
 
 def web(host: str, port: int, application: str) -> list[str]:

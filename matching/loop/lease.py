@@ -1,6 +1,7 @@
 """A worker serves its partitions for a short lease: an endless task would ignore SIGTERM."""
 
 import time
+from collections.abc import Callable
 
 from marketops import health, wakeups
 from matching import journal
@@ -17,13 +18,13 @@ _shelf = Shelf()
 _share = Share()
 
 
-def serve(seconds: float = LEASE_SECONDS) -> None:
+def serve(seconds: float = LEASE_SECONDS, is_stopping: Callable[[], bool] = lambda: False) -> None:
     with _share.seated(), wakeups.listening(journal.SUBMITTED):
         health.beat(health.MATCHING)
         unseat_the_hung()
         end = time.monotonic() + seconds
         look_at = 0.0
-        while (now := time.monotonic()) < end:
+        while (now := time.monotonic()) < end and not is_stopping():
             if now >= look_at:
                 _share.deal()
                 if 0 in _share.partitions:

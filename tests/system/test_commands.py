@@ -1,10 +1,14 @@
 import re
+import tomllib
 
 from tests.support.files import cotahist, quote
+from tests.support.needs import ROOT
 from tests.support.stack import Installation
 
 
-def test_commands_work_without_a_server_and_leave_nothing_running(installation, tmp_path):
+def test_commands_work_without_a_server_and_leave_nothing_running(tmp_path):
+    installation = Installation(tmp_path)
+
     def fails(*arguments):
         result = installation.command(*arguments)
         assert (result.returncode, "Traceback" in result.stderr) == (1, False)
@@ -33,3 +37,9 @@ def test_behind_a_tls_proxy_djangos_deployment_checks_pass(tmp_path):
         return Installation(tmp_path, **variables).command(*arguments).returncode
 
     assert (check(), check(MARKETOPS_TLS_PROXY="1")) == (1, 0)
+
+
+def test_the_version_is_the_projects(tmp_path):
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+
+    assert Installation(tmp_path).command("--version").stdout == f"{version}\n"

@@ -23,7 +23,7 @@ class Migration(migrations.Migration):
                 base_field=models.CharField(max_length=40), default=list, size=None
             ),
         ),
-        migrations.RunSQL(NAME_THE_STEPS, migrations.RunSQL.noop),
+        migrations.RunSQL(NAME_THE_STEPS, migrations.RunSQL.noop, elidable=True),
         migrations.AddConstraint(
             model_name="settlementday",
             constraint=models.CheckConstraint(

@@ -1,8 +1,10 @@
 import time
 from argparse import ArgumentParser
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
 from django.conf import settings
+from django.db import connections
 
 from marketops.access.models import Participant
 from marketops.demo import cast, credentials, market
@@ -33,7 +35,7 @@ class Command(serve.Command):
 
     def opened(self, stack: Stack) -> None:
         try:
-            self.market = market.Market(stack.address, stack.folder)
+            self.market = _set_up(stack)
             self.market.resume()
         except ApiError as error:
             raise StartupError(f"the demo market could not be set up: {error}") from error
@@ -56,3 +58,16 @@ class Command(serve.Command):
             # A visitor may allocate the same trade first, or suspend an account.
             with settings.DATA_FOLDER.log("demo").open("a") as log:
                 print(error, file=log)
+
+
+def _set_up(stack: Stack) -> market.Market:
+    """Hashing the logins' passwords takes seconds, so it goes on while the history is made."""
+    with ThreadPoolExecutor(1) as pool:
+        started: list[Future[None]] = []
+        made = market.Market(
+            stack.address, stack.folder, lambda work: started.append(pool.submit(work))
+        )
+        for future in (*started, pool.submit(connections.close_all)):
+            future.result()
+    made.credentials.save(stack.folder)
+    return made

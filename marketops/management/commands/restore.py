@@ -17,6 +17,6 @@ class Command(DataCommand):
     def work(self, **options: Any) -> None:
         with locks.owning(locks.Lock.MIGRATION):
             backups.read(options["file"])
-            migrate()
+            migrate(self.progress)
         sql.execute("ANALYZE")
         self.stdout.write(f"Restored {options['file']}. Check it with: marketops verify")

@@ -11,6 +11,7 @@ from marketops.access.models import User
 from marketops.inputs import Instant
 from marketops.management.base import DataCommand
 from marketops.runtime import postgres
+from marketops.runtime.progress import show_progress
 from marketops.runtime.stack import Stack
 from marketops.timekeeping import clock
 
@@ -59,6 +60,9 @@ class Command(DataCommand):
 
     def idle(self) -> None:
         time.sleep(WATCH_SECONDS)
+
+    def progress(self, text: str) -> None:
+        show_progress(text)
 
     def say(self, text: str) -> None:
         self.stdout.write(text)
