@@ -13,17 +13,42 @@ from marketops.prepared import Prepared
 # It is called once, so it must not depend on the time or on anything stored.
 FixedRows = Callable[[], QuerySet[Any, Any]]
 
+# Each gives the text of a query for one value.
+_SCALARS: list[Callable[[], str]] = []
+
 
 def rows(build: FixedRows) -> Callable[[], list[tuple[Any, ...]]]:
     """A function that runs the `values_list`. Values come as the driver gives them."""
-
-    @cache
-    def statement() -> Prepared:
-        # With its constants in the text, the planner can choose a partial index.
-        text = connection.ops.compose_sql(*build().query.sql_with_params())  # type: ignore[attr-defined]
-        return Prepared(text.replace("%", "%%"))
-
+    statement = cache(lambda: Prepared(_text(build)))
     return lambda: sql.rows(statement())
+
+
+def _text(build: FixedRows) -> str:
+    # With its constants in the text, the planner can choose a partial index.
+    text: str = connection.ops.compose_sql(*build().query.sql_with_params())  # type: ignore[attr-defined]
+    return text.replace("%", "%%")
+
+
+def value(query: str | FixedRows) -> Callable[[], Any]:
+    """A function that gives the query's one value, or None.
+
+    Under `sql.reusing_answers`, the first such function to be called fetches the values of all.
+    """
+    text = cache(lambda: Prepared(query if isinstance(query, str) else _text(query)))
+    number = len(_SCALARS)
+    _SCALARS.append(text)
+
+    def read() -> Any:
+        if sql.is_reusing_answers():
+            return sql.rows(_all_values(len(_SCALARS)))[0][number]
+        return sql.value(text())
+
+    return read
+
+
+@cache
+def _all_values(count: int) -> Prepared:
+    return Prepared("SELECT " + ", ".join(f"({text()})" for text in _SCALARS[:count]))
 
 
 def least(build: FixedRows, field: str) -> Callable[[], Any]:
@@ -38,8 +63,7 @@ def greatest(build: FixedRows, field: str) -> Callable[[], Any]:
 
 
 def _first(build: FixedRows, field: str) -> Callable[[], Any]:
-    found = rows(lambda: build().values_list(field)[:1])
-    return lambda: next((value for (value,) in found()), None)
+    return value(lambda: build().values_list(field)[:1])
 
 
 class Select:
@@ -79,8 +103,8 @@ class Select:
 
 def _instance(model: type[Model], fields: list[Any], values: Iterator[Any]) -> Model | None:
     row = [
-        field.from_db_value(value, None, connection) if hasattr(field, "from_db_value") else value
-        for field, value in zip(fields, values, strict=False)
+        field.from_db_value(each, None, connection) if hasattr(field, "from_db_value") else each
+        for field, each in zip(fields, values, strict=False)
     ]
     made = model.from_db(connection.alias, [field.attname for field in fields], row)
     # An outer join that found nothing.

@@ -1,19 +1,21 @@
 """What must always hold. Each area declares its checks in an `invariants` module."""
 
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import cache
-from itertools import islice
+from itertools import groupby, islice
 
 from django.apps import apps
 from django.db import connection, models, transaction
 
 from marketops import sql
+from marketops.prepared import Prepared
 
 Check = Callable[[], Iterable[str]]
 
 BREACHES_SHOWN_MAX = 100
 CHECKS: dict[str, Check] = {}
+_IN_SQL: set[str] = set()
 
 
 def invariant(name: str) -> Callable[[Check], Check]:
@@ -28,17 +30,28 @@ def invariant(name: str) -> Callable[[Check], Check]:
 
 def sql_invariant(name: str, sentence: str, query: str) -> None:
     """Register a query that selects breaches; its columns fill the sentence's `{}`."""
+    statement = _prepared(query)
+    _IN_SQL.add(name)
 
     @invariant(name)
-    @_reading_whole_tables()
     def check() -> list[str]:
-        return [sentence.format(*row) for row in sql.rows(f"{query} LIMIT {BREACHES_SHOWN_MAX}")]
+        return [sentence.format(*row) for row in sql.rows(statement)]
+
+
+def _prepared(query: str) -> Prepared:
+    """On small tables, planning a check takes many times as long as running it."""
+    return Prepared(f"{query} LIMIT {BREACHES_SHOWN_MAX}".replace("%", "%%"))
 
 
 def run() -> dict[str, list[str]]:
     """The breaches of each invariant, all seen at one instant of a running market."""
+    breaches: dict[str, list[str]] = {}
     with _one_snapshot():
-        return {name: list(islice(check(), BREACHES_SHOWN_MAX)) for name, check in CHECKS.items()}
+        for in_sql, names in groupby(CHECKS, _IN_SQL.__contains__):
+            with _reading_whole_tables() if in_sql else nullcontext():
+                for name in names:
+                    breaches[name] = list(islice(CHECKS[name](), BREACHES_SHOWN_MAX))
+    return breaches
 
 
 @contextmanager
@@ -65,7 +78,7 @@ def _strays() -> list[str]:
 
 
 @cache
-def _strays_query() -> str:
+def _strays_query() -> Prepared:
     parts = (
         f"""SELECT '{model._meta.model_name}', {model._meta.pk.column}::text, '{field.name}'
         FROM {model._meta.db_table} naming WHERE {field.column} IS NOT NULL AND NOT EXISTS (
@@ -75,4 +88,4 @@ def _strays_query() -> str:
         for field in model._meta.fields
         if isinstance(field, models.ForeignKey) and not getattr(field, "db_constraint", True)
     )
-    return f"{' UNION ALL '.join(parts)} LIMIT {BREACHES_SHOWN_MAX}"
+    return _prepared(" UNION ALL ".join(parts))

@@ -1,6 +1,8 @@
 """Set-based SQL, for the paths where a query per row would be too slow."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from django.db import connection, models
@@ -12,6 +14,8 @@ from marketops.prepared import Prepared
 Parameters = Mapping[str, Any] | Sequence[Any] | None
 
 NEXT_IDS = Prepared("SELECT array_agg(nextval(%s::regclass)) FROM generate_series(1, %s::int)")
+
+_answers: ContextVar[dict[tuple[str, str], list[tuple[Any, ...]]]] = ContextVar("answers")
 
 
 def _sent(statement: str) -> str:
@@ -25,7 +29,30 @@ def execute(statement: str, parameters: Parameters = None) -> int:
         return int(cursor.rowcount)
 
 
+@contextmanager
+def reusing_answers() -> Iterator[None]:
+    """For a block that writes nothing: a prepared query that it repeats is sent only once."""
+    token = _answers.set({})
+    try:
+        yield
+    finally:
+        _answers.reset(token)
+
+
+def is_reusing_answers() -> bool:
+    return _answers.get(None) is not None
+
+
 def rows(statement: str, parameters: Parameters = None) -> list[tuple[Any, ...]]:
+    answers = _answers.get(None)
+    if answers is None or not isinstance(statement, Prepared):
+        return _fetch(statement, parameters)
+    if (key := (statement, repr(parameters))) not in answers:
+        answers[key] = _fetch(statement, parameters)
+    return list(answers[key])
+
+
+def _fetch(statement: str, parameters: Parameters) -> list[tuple[Any, ...]]:
     with connection.cursor() as cursor:
         cursor.execute(_sent(statement), parameters)
         found: list[tuple[Any, ...]] = cursor.fetchall()

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from marketops import frequent, sql
 from marketops.access.actors import SYSTEM
+from marketops.prepared import Prepared
 from marketops.problems import Unavailable
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.sweep import BARRIERS, deadline
@@ -15,10 +16,10 @@ from matching.models import AuctionRequest, CommandKind, Listing
 
 LOOP_SILENCE_SECONDS = 20
 REQUESTED_AUCTION_MINUTES = 15
-NEXT_CHANGE = """
+NEXT_CHANGE = Prepared("""
     SELECT min(valid_from) FROM parameters_parametervalue
     WHERE starts_with(name, %s) AND valid_from > %s
-"""
+""")
 
 
 _oldest_session = frequent.least(sessions.daily, "session_date")

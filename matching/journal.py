@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from typing import Any, NamedTuple
 
 from marketops import sql, wakeups
@@ -30,6 +31,8 @@ ALL_APPLIED = Prepared("""
     SELECT NOT EXISTS (SELECT FROM matching_command
                        WHERE sequence IS NULL AND id = ANY(%s::bigint[]))
 """)
+LAST_PENDING = Prepared("SELECT max(id) FROM matching_command WHERE sequence IS NULL")
+FIRST_PENDING = Prepared("SELECT min(id) FROM matching_command WHERE sequence IS NULL AND id <= %s")
 
 
 class Line(NamedTuple):
@@ -74,9 +77,7 @@ def wait_for(ids: Sequence[int]) -> None:
     """Wait a few seconds for the loop to apply the commands. It goes on if we stop waiting."""
     with wakeups.seat("orders") as seated:
         if seated and ids:
-            wakeups.wait_until(
-                lambda: bool(sql.value(ALL_APPLIED, [sql.array(ids)])), APPLIED, ANSWER_SECONDS
-            )
+            wakeups.wait_until(partial(_are_applied, ids), APPLIED, ANSWER_SECONDS)
 
 
 def applied(ids: Sequence[int]) -> bool:
@@ -92,9 +93,12 @@ def applied(ids: Sequence[int]) -> bool:
 
 def drain(seconds: float) -> bool:
     """Wait for all that is pending now. False if the loop applied nothing for that long."""
-    pending = Command.objects.filter(sequence=None).order_by("id").values_list("id", flat=True)
-    last = pending.last()
-    while last and (first := pending.filter(id__lte=last).first()):
-        if not wakeups.wait_until(lambda: not pending.filter(id=first).exists(), APPLIED, seconds):
+    last = sql.value(LAST_PENDING)
+    while last and (first := sql.value(FIRST_PENDING, [last])):
+        if not wakeups.wait_until(partial(_are_applied, [first]), APPLIED, seconds):
             return False
     return True
+
+
+def _are_applied(ids: Sequence[int]) -> bool:
+    return bool(sql.value(ALL_APPLIED, [sql.array(ids)]))

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from clearing.corporate.models import Adjustment, ReimbursementStatement, Subject
 from clearing.lending import statements
-from marketops import sql
+from marketops import frequent
 from marketops.access.actors import SYSTEM
 from marketops.prepared import Prepared
 from marketops.records import audit, feed
@@ -43,8 +43,11 @@ ISSUE = f"""
 """
 
 
+_first_unreported = frequent.value(FIRST_UNREPORTED)
+
+
 def next_due() -> datetime | None:
-    last_day = sql.value(FIRST_UNREPORTED)
+    last_day = _first_unreported()
     return clock.instant(last_day + timedelta(days=1)) if last_day else None
 
 

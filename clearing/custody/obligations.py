@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.models.obligations import ObligationChange, ObligationKind, Reader
+from clearing.custody.models.obligations import ObligationKind, Reader
 from marketops import sql
 from marketops.parameters.catalogue import time_of_day
+from marketops.prepared import Prepared
 from marketops.signals import Signal
 
 DELIVERY = time_of_day("settlement.delivery", _("Sellers' assets are taken"), "11:00")
@@ -24,6 +25,7 @@ day_settled = Signal()
 # Sent with the creditor's `account`, the `asset` and `carteira` that it goes without, and `now`.
 buy_in_reversed = Signal()
 
+HAS_CHANGES = Prepared("SELECT EXISTS (SELECT FROM custody_obligationchange WHERE reader = %s)")
 TAKE_CHANGES = """
     WITH taken AS (
         DELETE FROM custody_obligationchange WHERE reader = %s RETURNING settlement_date, accounts
@@ -37,7 +39,7 @@ ACCOUNTS_AT_A_TIME = 5000
 
 
 def has_changes(reader: Reader) -> bool:
-    return ObligationChange.objects.filter(reader=reader).exists()
+    return bool(sql.value(HAS_CHANGES, [reader.value]))
 
 
 def take_changes(reader: Reader) -> list[tuple[date, list[int]]]:

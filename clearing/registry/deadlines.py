@@ -16,10 +16,11 @@ WITH_A_SUCCESSOR = """
     WHERE NOT successor.live AND holder.expiry < coalesce(successor.expiry, 'infinity')
 """
 FIRST_EXPIRY = Prepared(f"SELECT min(holder.expiry) {WITH_A_SUCCESSOR}")
+_first_expiry = frequent.value(FIRST_EXPIRY)
 
 
 def _next_handover() -> datetime | None:
-    expiry = sql.value(FIRST_EXPIRY)
+    expiry = _first_expiry()
     return clock.instant(expiry + timedelta(days=1)) if expiry else None
 
 

@@ -17,7 +17,7 @@ from clearing.registry.directory import Directory
 from clearing.registry.models import TRANSITORY_TYPES, Account
 from clearing.settlement import banking
 from clearing.settlement.models import BilateralNet, GrossStatus, GrossTrade
-from marketops import sql
+from marketops import frequent
 from marketops.access.actors import SYSTEM
 from marketops.columns import ZERO
 from marketops.parameters import cut_offs
@@ -168,12 +168,10 @@ def _net(trades: Iterable[GrossTrade], now: datetime) -> None:
         (notify if owed and payer != payee else settle)(net, now)
 
 
-def next_due() -> datetime | None:
-    first: datetime | None = sql.value("""
-        SELECT least((SELECT min(due_at) FROM settlement_grosstrade),
-                     (SELECT min(due_at) FROM settlement_bilateralnet))
-    """)
-    return first
+next_due = frequent.value("""
+    SELECT least((SELECT min(due_at) FROM settlement_grosstrade),
+                 (SELECT min(due_at) FROM settlement_bilateralnet))
+""")
 
 
 def advance(now: datetime) -> None:

@@ -8,13 +8,20 @@ from time import perf_counter
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
-from marketops import locks, sentences
+from marketops import locks, sentences, sql
 from marketops.access.actors import SYSTEM
 from marketops.dayend.models import DayEnd, DayEndStep, Progress
 from marketops.dayend.steps import STEPS, Night
 from marketops.problems import Problem
 from marketops.records import audit, feed
 from marketops.timekeeping import calendars, clock
+
+OUTCOME = ("status", "count", "detail", "runs", "ran_at", "milliseconds")
+STORE = f"""
+    UPDATE dayend_dayendstep step
+    SET ({", ".join(OUTCOME)}) = ({", ".join(f"ran.{name}" for name in OUTCOME)})
+    FROM json_populate_recordset(NULL::dayend_dayendstep, %s) ran WHERE step.id = ran.id
+"""
 
 logger = logging.getLogger(__name__)
 
@@ -28,15 +35,18 @@ def begin(day: date, now: datetime) -> DayEnd:
 
 def go_on(day_end: DayEnd, now: datetime) -> None:
     """Stops after a step that had work, so that it is committed and seen."""
-    night = _night(day_end, now)
+    night, ran = _night(day_end, now), []
     for step in day_end.steps.filter(status=Progress.WAITING).order_by("pk"):
+        ran.append(step)
         if _run(step, night):
             break
+    _store(ran)
     _conclude(day_end, now)
 
 
 def run_again(step: DayEndStep, now: datetime) -> None:
     _run(step, _night(step.day_end, now))
+    _store([step])
     _conclude(step.day_end, now)
 
 
@@ -63,11 +73,15 @@ def _run(step: DayEndStep, night: Night) -> int:
     step.count, step.detail = step.count + count, " ".join(map(sentences.stored, night.obstacles))
     step.runs, step.ran_at = step.runs + 1, night.now
     step.milliseconds = round((perf_counter() - began) * 1000)
-    step.save()
     if night.obstacles:
         data = {"id": step.pk, "date": night.day, "step": step.name, "detail": step.detail}
         feed.publish(night.now, "day_end.step_failed", None, data)
     return count
+
+
+def _store(steps: list[DayEndStep]) -> None:
+    outcomes = ({name: getattr(step, name) for name in ("id", *OUTCOME)} for step in steps)
+    sql.execute(STORE, [sql.records(outcomes)])
 
 
 def _conclude(day_end: DayEnd, now: datetime) -> None:

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum
-from functools import wraps
+from functools import cache, wraps
 from typing import Any, Concatenate
 
 from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.loader import render_to_string
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, get_script_prefix, path, reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django_stubs_ext import StrOrPromise
@@ -123,13 +123,18 @@ def leave_for(request: HttpRequest, redirect: HttpResponseRedirect) -> HttpRespo
     return redirect
 
 
+@cache
+def _address_of(name: str, script_prefix: str) -> str:
+    return reverse(name)
+
+
 def _menu_for(request: HttpRequest, actor: Actor) -> list[dict[str, Any]]:
     first = request.path.split("/")[1]
     here = reverse(BESIDE[first]) if first in BESIDE else request.path
     links: dict[Section, list[dict[str, Any]]] = {section: [] for section in Section}
     for item, name, allowed in sorted(_menu, key=lambda entry: entry[0].position):
         if allowed(actor):
-            url = reverse(name)
+            url = _address_of(name, get_script_prefix())
             current = here == url or (url != "/" and here.startswith(url))
             links[item.section].append({"label": item.label, "url": url, "current": current})
     return [

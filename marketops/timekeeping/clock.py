@@ -20,6 +20,12 @@ READING = Prepared("""
            sandbox IS TRUE, running IS NOT FALSE
     FROM (SELECT) always LEFT JOIN timekeeping_clock ON true
 """)
+STEP = Prepared(f"""
+    UPDATE timekeeping_clock
+    SET market_time = greatest(%s, now), wall_time = clock_timestamp(),
+        running = coalesce(%s, running)
+    FROM ({READING}) reading (now, is_sandbox, is_running)
+""")
 
 
 class Reading(NamedTuple):
@@ -62,12 +68,7 @@ def start(sandbox_time: datetime | None = None, *, running: bool = False) -> boo
 def step_to(instant: datetime, *, running: bool | None = None) -> None:
     """Put a sandbox clock at the instant, unless it is past it. Runs no deadline."""
     locks.hold(locks.Lock.CLOCK)
-    reading = read()
-    Clock.objects.update(
-        market_time=max(instant, reading.now),
-        wall_time=wall_now(),
-        running=reading.running if running is None else running,
-    )
+    sql.execute(STEP, [instant, running])
 
 
 def business_date(instant: datetime) -> date:

@@ -9,12 +9,18 @@ from typing import NamedTuple
 from django.db import transaction
 from django_stubs_ext import StrOrPromise
 
-from marketops import frequent, locks, sentences
+from marketops import frequent, locks, sentences, sql
+from marketops.prepared import Prepared
 from marketops.timekeeping import clock
 from marketops.timekeeping.models import DeadlineRun
 
 # A limit's own instant is still in time, so what follows from missing it comes just after.
 JUST_AFTER = timedelta(microseconds=1)
+
+RECORD_RUN = Prepared(f"""
+    INSERT INTO timekeeping_deadlinerun (name, due_at, ran_at)
+    SELECT %s, %s, now FROM ({clock.READING}) reading (now)
+""")
 
 NextDue = Callable[[], datetime | None]
 Run = Callable[[datetime], None]
@@ -79,7 +85,8 @@ def last_run(name: str) -> Callable[[], datetime | None]:
 
 
 def upcoming() -> list[Due]:
-    dues = (Due(at, each) for each in DEADLINES if (at := each.next_due()))
+    with sql.reusing_answers():
+        dues = [Due(at, each) for each in DEADLINES if (at := each.next_due())]
     return sorted(dues, key=lambda due: due.at)
 
 
@@ -118,4 +125,4 @@ def _run(due: Due) -> None:
     # A sandbox's deadlines run inside the request that moves its clock, in whatever language.
     with transaction.atomic(), sentences.in_english():
         due.deadline.run(due.at)
-        DeadlineRun.objects.create(name=due.deadline.name, due_at=due.at, ran_at=clock.now())
+        sql.execute(RECORD_RUN, [due.deadline.name, due.at])

@@ -61,3 +61,12 @@ def test_a_plan_does_not_outlast_the_growth_of_its_table(db, monkeypatch):
 
 def test_triggers_find_their_setting_without_raising(db):
     assert sql.value("SELECT current_setting('pgtrigger.ignore')::text[]") == []
+
+
+def test_while_answers_are_reused_a_repeated_query_is_sent_once(db):
+    sql.execute("CREATE SEQUENCE counter")
+    statement = Prepared("SELECT nextval('counter') * %s::int")
+
+    with sql.reusing_answers():
+        assert [sql.value(statement, [factor]) for factor in (1, 1, 10)] == [1, 1, 20]
+    assert sql.value(statement, [1]) == 3

@@ -11,7 +11,7 @@ from clearing.registry.models import Account, Investor
 from clearing.registry.services.statuses import set_in_default
 from clearing.settlement.models import Defaulter, DefaultNotice, NoticeStatus
 from clearing.settlement.rules import defaulters as rules
-from marketops import locks, sql
+from marketops import frequent, locks
 from marketops.access.actors import SYSTEM, Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.inputs import Amount, Day, Input, Reference, Text
@@ -199,12 +199,15 @@ def _announce(entry: Defaulter, now: datetime, *, in_default: bool) -> None:
     audit.record(actor=SYSTEM, now=now, action=kind, subject=entry)
 
 
+_first_day = frequent.value("""
+    SELECT least(
+        (SELECT min(pay_by) + 1 FROM settlement_defaultnotice WHERE status = 'notified'),
+        (SELECT min(expires_on) FROM settlement_defaulter WHERE removed_on IS NULL))
+""")
+
+
 def next_due() -> datetime | None:
-    first = sql.value("""
-        SELECT least(
-            (SELECT min(pay_by) + 1 FROM settlement_defaultnotice WHERE status = 'notified'),
-            (SELECT min(expires_on) FROM settlement_defaulter WHERE removed_on IS NULL))
-    """)
+    first = _first_day()
     return clock.instant(first) if first else None
 
 
