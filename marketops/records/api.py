@@ -22,6 +22,16 @@ from marketops.records.models import AuditEntry
 
 WAIT_SECONDS_MAX = 60
 
+
+class Subject(Retold):
+    """An approval's name is a whole sentence of ours. Any other record's has at most a label."""
+
+    def get_attribute(self, instance: AuditEntry) -> Any:
+        if instance.subject_type == "approvals.approval":
+            return sentences.shown(instance.subject)
+        return super().get_attribute(instance)
+
+
 audit_entries = Resource(
     "audit-entries",
     AuditEntry,
@@ -32,7 +42,7 @@ audit_entries = Resource(
     declared={
         # With its code, by which the list is filtered.
         "action": Coded(lambda code: f"{action_label(code)} ({code})", label=_("action")),
-        "subject": Retold(retell=sentences.labelled, label=_("record")),
+        "subject": Subject(retell=sentences.labelled, label=_("record")),
         "reason": Retold(is_ours=lambda entry: entry.channel == Channel.SYSTEM, label=_("reason")),
     },
 )

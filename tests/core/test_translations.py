@@ -181,6 +181,19 @@ def test_a_stored_sentence_is_retold_with_its_values_and_users_words_untouched(e
         assert sentences.shown(english) == english
 
 
+def test_the_audit_log_retells_an_approvals_name_and_no_other_records():
+    english = "Loan of 100 WEGE3 at 1.5% until 2026-03-02"
+    subject = RESOURCES[AuditEntry].presenter.fields["subject"]
+
+    with portuguese():
+        shown = [
+            subject.get_attribute(AuditEntry(subject_type=kind, subject=english))
+            for kind in ("approvals.approval", "registry.investor")
+        ]
+
+    assert shown == [STORED[english], english]
+
+
 def test_a_cause_worded_in_portuguese_is_saved_in_english():
     transfer = Transfer(detail="O destino não tem mais a posição.")
 
