@@ -1,19 +1,27 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --numprocesses 2
 
 # The tests start hundreds of processes, and each would compile the whole source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-system soak check bench messages pins
+.PHONY: demo test test-system test-release release-fixture soak check bench messages pins
 
 demo: .venv/installed
 	@exec $(BIN)/marketops demo $(if $(PORT),--port $(PORT))
 
 test: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m "not long" $(ARGS)
+	$(PYTEST) --dist loadfile -m "not long and not release" $(ARGS)
 
 test-system: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadfile -m long $(ARGS)
+	$(PYTEST) --dist loadgroup -m "long and not release" $(ARGS)
+
+test-release: .venv/installed
+	$(PYTEST) --dist loadgroup -m release $(ARGS)
+	.ci/packages git
+
+release-fixture: .venv/installed
+	$(BIN)/python -m tests.releases.record $(ARGS)
 
 soak: .venv/installed
 	MARKETOPS_SOAK_KILLS=200 $(BIN)/pytest --capture=no tests/soak/test_kills.py $(ARGS)

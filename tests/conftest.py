@@ -1,18 +1,20 @@
-"""Tests run on the embedded PostgreSQL. All but those in `system/` run the matching loop inline."""
+"""Tests run on the embedded PostgreSQL. Those with no installation run the matching loop inline."""
 
 from datetime import datetime
 
 import pytest
 from django.conf import settings
 from django.db import connection
+from django.template import Template
 from django.test import Client
 from django.utils import translation
 
-from marketops import invariants, sql, wakeups
+from marketops import invariants, prepared, sql, wakeups
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
 from marketops.dayend.models import DayEndStep
 from marketops.kit import slow
+from marketops.management.base import migrate
 from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.timekeeping import clock
@@ -24,7 +26,10 @@ from tests.support.market import START, Market
 from tests.support.remembering import remembered
 from tests.support.stack import Installation
 
-LONG_FOLDERS = {"system", "guards", "soak", "real_data"}
+# In the order in which they start, so that no worker is left alone with a long test at the end.
+LONG_FOLDERS = ["browser", "guards", "soak", "real_data", "system"]
+# The tests in each of these share one demo, so one worker runs them all.
+SHARING_FOLDERS = {"browser", "guards"}
 BLOATED_TABLES = """
     SELECT oid::regclass FROM pg_class
     WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND pg_relation_size(oid) > 200000
@@ -38,22 +43,42 @@ _populate = remembered(Market.populate)
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if item.path.parent.name in LONG_FOLDERS or item.path.name.startswith("test_random_"):
+        folder = item.path.parent.name
+        if folder in LONG_FOLDERS or item.path.name.startswith("test_random_"):
             item.add_marker("long")
+        if folder in SHARING_FOLDERS:
+            item.add_marker(pytest.mark.xdist_group(folder))
+        if _is_a_further_seed(item):
+            item.add_marker("release")
+    places = {folder: place for place, folder in enumerate(LONG_FOLDERS)}
+    items.sort(key=lambda item: places.get(item.path.parent.name, len(places)))
+
+
+def _is_a_further_seed(item):
+    """The gate runs the first quarter of a test's seeds, and at least one."""
+    for mark in item.iter_markers("parametrize"):
+        if mark.args[0] == "seed":
+            seeds = list(mark.args[1])
+            return item.callspec.params["seed"] in seeds[max(len(seeds) // 4, 1) :]
+    return False
 
 
 @pytest.fixture(scope="session")
-def django_db_modify_db_settings():
+def django_db_setup(django_test_environment, django_db_blocker):
+    """A new data set in the throw-away folder, made as a first start makes it."""
     with postgres.running(settings.DATA_FOLDER):
+        with django_db_blocker.unblock():
+            migrate()
+            # It cannot see a test's uncommitted rows, and would tell the planner there are none.
+            sql.execute("ALTER SYSTEM SET autovacuum = off")
+            sql.execute("SELECT pg_reload_conf()")
         yield
 
 
-@pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
-    # Autovacuum cannot see a test's uncommitted rows, and would tell the planner there are none.
-    with django_db_blocker.unblock():
-        sql.execute("ALTER SYSTEM SET autovacuum = off")
-        sql.execute("SELECT pg_reload_conf()")
+@pytest.fixture(scope="session", autouse=True)
+def templates_unwatched(django_test_environment):
+    """Django's test client would copy the context of every template, which no test reads."""
+    Template._render = lambda template, context: template.nodelist.render(context)
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -145,14 +170,37 @@ def sign_in(db):
 
 
 @pytest.fixture
-def installation(tmp_path):
+def unused_installation(tmp_path):
     return Installation(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def template(tmp_path_factory):
+    made = Installation(tmp_path_factory.mktemp("template"))
+    assert made.supervisors_token()
+    return made
+
+
+@pytest.fixture
+def installation(unused_installation, template):
+    """It has its tables and a supervisor's token, but no clock yet."""
+    # Root without user namespaces keeps the cluster outside the data folder, beyond a copy's reach.
+    if (template.folder / "data" / "postgres").is_symlink():
+        return unused_installation
+    return unused_installation.begin_as(template)
 
 
 @pytest.fixture(autouse=True)
 def fresh_charts(monkeypatch):
     """What a page shows must not depend on how busy the machine is."""
     monkeypatch.setattr(slow, "SLOW_SECONDS", float("inf"))
+
+
+@pytest.fixture(autouse=True)
+def plans_kept(request, monkeypatch):
+    """Only real data makes a table outgrow its plan. Elsewhere, planning again is time lost."""
+    if request.path.parent.name != "real_data":
+        monkeypatch.setattr(prepared, "PLAN_SECONDS", 120)
 
 
 @pytest.fixture(autouse=True)

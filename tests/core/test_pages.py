@@ -34,7 +34,12 @@ def busy(market):
 
 @pytest.mark.parametrize(
     ("participant", "read_only", "root"),
-    [(None, False, "/"), ("3", False, "/"), ("3", True, "/"), (None, False, "/admin/")],
+    [
+        (None, False, "/"),
+        pytest.param("3", False, "/", marks=pytest.mark.release),
+        (None, False, "/admin/"),
+        pytest.param("3", True, "/", marks=pytest.mark.release),
+    ],
 )
 @pytest.mark.long
 def test_every_link_opens_and_users_text_stays_text(busy, sign_in, participant, read_only, root):

@@ -4,6 +4,7 @@ import json
 from contextlib import suppress
 from functools import cache
 from random import Random
+from zlib import crc32
 
 import hypothesis
 import pytest
@@ -71,15 +72,25 @@ def requests_for(route, method, showroom, chance):
                 yield address + "".join(request.path_url.partition("?")[1:]), b"", kind
 
 
-@pytest.mark.parametrize("reading", [True, False], ids=["reads", "writes"])
-def test_no_generated_request_crashes_or_hangs(showroom, reading):
+def share_of(route, method):
+    """The kit makes every resource's reads from the same code, so the gate tries only some."""
+    if method != "GET":
+        return "writes"
+    is_tried = not route.is_generated or crc32(route.pattern.encode()) % 5 == 0
+    return "reads" if is_tried else "further reads"
+
+
+@pytest.mark.parametrize(
+    "share", ["writes", "reads", pytest.param("further reads", marks=pytest.mark.release)]
+)
+def test_no_generated_request_crashes_or_hangs(showroom, share):
     table = [
         (route, method)
         for route in routes()
         for method in route.methods
         if route.pattern.startswith("api/v1/")
         and route.pattern != "api/v1/schema/"
-        and (method == "GET") == reading
+        and share_of(route, method) == share
     ]
     chance, statuses, crashes = Random(SEED), [], []
     for route, method in table:

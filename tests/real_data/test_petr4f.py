@@ -1,13 +1,15 @@
-"""A real day's order flow, sent by REST to a running installation, gives B3's own trades."""
+"""A real day's order flow, sent by REST, gives B3's own trades."""
 
 import csv
 from decimal import Decimal
 from itertools import groupby
 
+import pytest
+
 from tests.support.callers import pick
 from tests.support.needs import real_file
 
-CLOSING_CALL = "16:55:00"
+START, CLOSING_CALL = "2015-11-03T11:00:00-02:00", "16:55:00"
 
 
 def rows_of(name):
@@ -44,28 +46,42 @@ def commands():
         yield row["Member"], {"client_order_id": name, **command}
 
 
-def test_the_orders_of_2015_11_03_give_b3s_627_trades(installation):
-    flow, expected = list(commands()), rows_of("trades")
+def send_the_day(market):
+    flow = list(commands())
+    market.house.post("instruments/", symbol="PETR4", kind="share")
+    market.add_share("PETR4F", "odd_lot", "7.82")
+    for code in {code for code, _command in flow}:
+        market.add_broker(code, accounts=())
+    for code, run in groupby(flow, key=lambda item: item[0]):
+        market[code].post("orders/batch/", commands=[command for _code, command in run])
 
-    with installation.sandbox("2015-11-03T11:00:00-02:00"):
-        market = installation.market()
-        market.house.post("instruments/", symbol="PETR4", kind="share")
-        market.add_share("PETR4F", "odd_lot", "7.82")
-        for code in {code for code, _command in flow}:
-            market.add_broker(code, accounts=())
-        for code, run in groupby(flow, key=lambda item: item[0]):
-            market[code].post("orders/batch/", commands=[command for _code, command in run])
-        names = dict(pick(market.house.rows("orders/"), "id", "client_order_id"))
-        trades = market.house.rows("trades/")
-        installation.verify()
+
+def check_the_trades(market):
+    expected = rows_of("trades")
+    names = dict(pick(market.house.rows("orders/"), "id", "client_order_id"))
 
     assert len(expected) == 627
     assert [
-        (
-            names[trade["buy_order"]],
-            names[trade["sell_order"]],
-            trade["price"],
-            str(trade["quantity"]),
-        )
-        for trade in trades
+        (names[each["buy_order"]], names[each["sell_order"]], each["price"], str(each["quantity"]))
+        for each in market.house.rows("trades/")
     ] == pick(expected, "BuyOrderNumber", "SellOrderNumber", "Price", "Quantity")
+
+
+@pytest.mark.parametrize("start", [START])
+def test_the_orders_of_2015_11_03_give_b3s_627_trades(empty_market, loop):
+    # The loop takes the day in full batches afterwards, and not one request at a time.
+    loop.stopped = True
+    send_the_day(empty_market)
+    loop.drain()
+
+    check_the_trades(empty_market)
+
+
+@pytest.mark.release
+def test_they_give_the_same_one_request_at_a_time_on_a_running_installation(installation):
+    with installation.sandbox(START):
+        market = installation.market()
+        send_the_day(market)
+
+        check_the_trades(market)
+        installation.verify()

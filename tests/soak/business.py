@@ -28,7 +28,7 @@ class Business:
                 token, lambda: [each.address for each in installations], self.receipts
             )
 
-        token = installations[0].command("token", "house", "--supervisor").stdout.strip()
+        token = installations[0].supervisors_token()
         self.desk = desk = LendingDesk(Market(connect(token), connect).populate())
         desk.add_broker("8", roles=["PNP", "AC"], accounts=(), clearing_member="72")
         for code in (ANA, ANA_AT_8, BRUNO, CARLA, GIVES_UP, RECEIVES):

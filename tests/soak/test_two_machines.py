@@ -27,7 +27,7 @@ def partitions_by_worker(database):
 @pytest.fixture
 def machines(installation, tmp_path):
     """`installation` only lends its folder to the servers."""
-    (tmp_path / "data").mkdir()
+    (tmp_path / "data").mkdir(exist_ok=True)
     folder = DataFolder(tmp_path / "data")
     variables = {
         "DATABASE_URL": f"postgresql://marketops@/postgres?host={folder.socket_folder(postgres.SOCKETS)}",
@@ -39,7 +39,9 @@ def machines(installation, tmp_path):
         redis.start()
         for name in "ab":
             (tmp_path / name).mkdir()
-        yield [Installation(tmp_path / name, **variables) for name in "ab"]
+        made = [Installation(tmp_path / name, **variables) for name in "ab"]
+        made[0].house_token = installation.house_token
+        yield made
         stop_all([redis])
 
 

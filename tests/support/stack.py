@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
@@ -35,7 +36,13 @@ class Installation:
         self.program = [installed] if installed else [sys.executable, "-m", "marketops"]
         self.environment = {**os.environ, "MARKETOPS_DATA": str(folder / "data"), **variables}
         self.output = folder / "output.txt"
-        self.address = None
+        self.address = self.house_token = None
+
+    def begin_as(self, template):
+        """Copies a stopped installation's data set, which is quicker than making one."""
+        shutil.copytree(template.folder / "data", self.folder / "data")
+        self.house_token = template.house_token
+        return self
 
     def command(self, *arguments):
         return subprocess.run(
@@ -80,9 +87,20 @@ class Installation:
     def caller(self, token):
         return HttpCaller(token, self.address)
 
+    def supervisors_token(self):
+        if not self.house_token:
+            self.house_token = self.command("token", "house", "--supervisor").stdout.strip()
+        return self.house_token
+
     def market(self):
-        token = self.command("token", "house", "--supervisor").stdout.strip()
-        return Market(self.caller(token), self.caller)
+        return Market(self.caller(self.supervisors_token()), self.caller)
+
+    @staticmethod
+    def sign_in(http, name, password):
+        http.get("/login/")
+        (secret,) = (value for key, value in http.cookies.items() if "csrf" in key)
+        form = {"username": name, "password": password, "csrfmiddlewaretoken": secret}
+        assert http.post("/login/", data=form).is_redirect, f"{name} could not sign in"
 
     def rejoin(self, market):
         """The same market with the same tokens, at the address that a restart gave."""

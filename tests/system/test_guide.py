@@ -47,7 +47,8 @@ def run(script, installation):
     return shell.wait(), installation.output.read_text()
 
 
-def test_the_guides_commands_print_what_it_shows(installation):
+def test_the_guides_commands_print_what_it_shows(unused_installation):
+    installation = unused_installation
     guide = (ROOT / "docs" / "guide.md").read_text()
     commands, shown = zip(*STEP.findall(guide), strict=True)
     assert len(commands) + len([each for each in shown if each]) == guide.count("```") / 2

@@ -18,7 +18,8 @@ def parts_up(house):
     return len(re.findall(r"^marketops_up\S+ 1.0$", metrics.text, re.MULTILINE))
 
 
-def test_from_order_to_settlement_across_a_restart(installation):
+def test_from_order_to_settlement_across_a_restart(unused_installation):
+    installation = unused_installation
     with installation.sandbox(START):
         market = installation.market().populate()
         market.deposit("72-1001", 300)
@@ -26,7 +27,8 @@ def test_from_order_to_settlement_across_a_restart(installation):
         assert market.buy("3", 200, "10.00")["status"] == "filled"
         assert httpx.get(f"{installation.address}/healthz", trust_env=False).status_code == 200
         eventually(lambda: parts_up(market.house) == 6)
-        assert "no browser login" in installation.output.read_text()
+        said = installation.output.read_text()
+        assert re.search("PostgreSQL.*Creating.*workers.*no browser login", said, re.DOTALL)
         assert len(installation.processes()) > 5
     assert (installation.server.returncode, installation.processes()) == (0, [])
 

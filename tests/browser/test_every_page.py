@@ -12,7 +12,19 @@ from tests.support.needs import ROOT
 QUERIES_MAX = 120
 # For a list, whatever its length. More repeats of one statement would be a query for each row.
 LIST_QUERIES_MAX, LIST_REPEATS_MAX = 25, 4
-WCAG_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]}
+ROLES = ("supervisor", "broker-901", "custodian-905", "member", "viewer")
+TOURS = [
+    (name, root, language)
+    for name, root in [*((name, "/") for name in ROLES), ("supervisor", "/admin/")]
+    for language in ("en", "pt-br")
+]
+# Between them these open every page, and read all of it in Portuguese.
+TOURS_IN_THE_GATE = [
+    ("supervisor", "/", "pt-br"),
+    ("supervisor", "/admin/", "pt-br"),
+    ("broker-901", "/", "en"),
+]
+WCAG_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
 # One of each template, and of each way that the kit is used.
 SAMPLE = [
     *("/", "/supervision/", "/search/?q=901", "/orders/", "/accounts/901-1001/", "/transfers/1/"),
@@ -38,15 +50,11 @@ def logins(demo):
     return demo
 
 
-@pytest.mark.parametrize("language", ["en", "pt-br"])
 @pytest.mark.parametrize(
-    ("name", "root"),
+    ("name", "root", "language"),
     [
-        *(
-            (name, "/")
-            for name in ("supervisor", "broker-901", "custodian-905", "member", "viewer")
-        ),
-        ("supervisor", "/admin/"),
+        pytest.param(*tour, marks=() if tour in TOURS_IN_THE_GATE else pytest.mark.release)
+        for tour in TOURS
     ],
 )
 def test_every_page_opens_in_its_language_within_the_query_budget(logins, name, root, language):
@@ -71,7 +79,9 @@ def test_every_page_opens_in_its_language_within_the_query_budget(logins, name, 
     assert those("english", bool) == {}
 
 
-@pytest.mark.parametrize(("width", "locale"), [(1280, "en"), (375, "pt-BR")])
+@pytest.mark.parametrize(
+    ("width", "locale"), [(375, "pt-BR"), pytest.param(1280, "en", marks=pytest.mark.release)]
+)
 def test_pages_meet_wcag_aa_and_fit_the_screen(visit, width, locale):
     page = visit("supervisor", viewport={"width": width, "height": 800}, locale=locale)
     faults = {}

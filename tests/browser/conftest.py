@@ -1,4 +1,4 @@
-"""The demo, and a real browser on it."""
+"""One demo for all these tests, and a real browser on it."""
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -9,7 +9,7 @@ from tests.support.stack import Installation
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def demo(tmp_path_factory):
     with Installation(tmp_path_factory.mktemp("demo")).running("demo") as running:
         yield running
