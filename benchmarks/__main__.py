@@ -6,11 +6,13 @@ from pathlib import Path
 
 import django
 
+from benchmarks.measure import IS_QUICK
+
 BENCHMARKS = ["engine", "order_entry", "latency", "takeover", "allocation", "lending", "settlement"]
 
 
 def main() -> int:
-    chosen = sys.argv[1:] or BENCHMARKS
+    chosen = [word for word in sys.argv[1:] if word != "quick"] or BENCHMARKS
     if unknown := set(chosen) - set(BENCHMARKS):
         sys.exit(f"no such benchmark: {', '.join(unknown)}; there are {', '.join(BENCHMARKS)}")
     with tempfile.TemporaryDirectory(prefix="marketops-bench-") as scratch:
@@ -25,6 +27,8 @@ def main() -> int:
             for ratio in importlib.import_module(f"benchmarks.{name}").run(Path(scratch))
         ]
     print("", *ratios, sep="\n")
+    if IS_QUICK:
+        print("These are at the quick sizes. The targets are set for the full ones.")
     return 0 if all(ratio.is_met for ratio in ratios) else 1
 
 

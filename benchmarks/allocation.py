@@ -6,7 +6,7 @@ from statistics import median
 
 from django.db import transaction
 
-from benchmarks.measure import Ratio, seconds
+from benchmarks.measure import Ratio, seconds, sized
 from benchmarks.sandbox import fresh_sandbox, peak_megabytes
 from clearing.allocation.capture import capture_selected
 from marketops import sql
@@ -14,7 +14,7 @@ from marketops.timekeeping import clock
 from tests.support.callers import pick
 from tests.support.market import MONDAY, START, TUESDAY
 
-FILE_SIDES, SWEPT_SIDES = 100_000, 1_000_000
+FILE_SIDES, SWEPT_SIDES = sized((100_000, 1_000_000), quick=(20_000, 100_000))
 ACCOUNTS = 1000
 TIMES_MAX, MEGABYTES_MAX = 10, 500
 

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import rivals
-from benchmarks.measure import Ratio, median_rates, seconds
+from benchmarks.measure import Ratio, median_rates, seconds, sized
 from benchmarks.rivals import Command, Play
 from marketops.runtime.collector import collect_seldom
 from matching.engine.book import Book
 from matching.engine.commands import apply
 from matching.engine.terms import CENT, MINUTE
 
-COMMANDS = 100_000
+COMMANDS = sized(100_000, quick=30_000)
 CENTRE = 10_000  # in cents
 TERMS = {
     **{"r1": 500_000, "r2": 200_000, "a1": 100_000, "a2": 30_000, "a3": 50_000},
@@ -23,7 +23,7 @@ TERMS = {
     **{"largest_order": 10**6, "average_quantity": 10**6, "shares_outstanding": 10**9},
 }
 # order-matching scans its book for each command, and would need minutes for them all.
-SLOWEST_COMMANDS = 2000
+SLOWEST_COMMANDS = sized(2000, quick=500)
 TARGET = 1.5
 Stream = tuple[list[Command], list[Command]]
 

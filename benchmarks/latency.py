@@ -11,7 +11,7 @@ import httpx
 from django.conf import settings
 
 from benchmarks import baseline
-from benchmarks.measure import ROUNDS, Ratio, seconds
+from benchmarks.measure import ROUNDS, Ratio, seconds, sized
 from benchmarks.order_entry import SYMBOLS, orders
 from benchmarks.sandbox import fresh_sandbox
 from marketops.runtime import stack
@@ -20,7 +20,7 @@ from tests.support.callers import HttpCaller
 from tests.support.needs import ROOT
 from tests.support.stack import eventually
 
-WARM_UP, REQUESTS_A_ROUND = 50, 400
+WARM_UP, REQUESTS_A_ROUND = 50, sized(400, quick=150)
 TIMES_MAX = 2
 
 

@@ -6,7 +6,7 @@ from statistics import median_low
 
 from django.db import transaction
 
-from benchmarks.measure import Ratio, seconds
+from benchmarks.measure import Ratio, seconds, sized
 from benchmarks.sandbox import fresh_sandbox, peak_megabytes
 from clearing.lending import contracts
 from clearing.lending.models import Loan
@@ -14,7 +14,7 @@ from clearing.positions.models import ChangeCause
 from marketops import sql
 from marketops.timekeeping import clock
 
-LOANS, ACCOUNTS, RATES = 100_000, 1000, 2000
+LOANS, ACCOUNTS, RATES = sized((100_000, 1000, 2000), quick=(10_000, 100, 200))
 RENEWAL_DAY = "2026-03-31"
 TIMES_MAX, MEGABYTES_MAX = 20, 500
 # All that a renewal adds rows to, but the feed.

@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import httpx
 
-from benchmarks.measure import seconds
+from benchmarks.measure import seconds, sized
 from tests.support.routes import routes
 from tests.support.stack import Installation
 
 SAMPLES, TIMES_THE_DEMO_MAX = 3, 3
 DEMO_BROKER = "901"
+# One address in so many is timed.
+STRIDE = sized(1, quick=7)
 NOT_LISTS = re.compile(r"[<^]|\.(csv|xlsx)$|/(add|new|selected|preview|do/.*)/$|log(in|out)|docs")
 # Who asks, and the address.
 Request = tuple[str, str]
@@ -36,7 +38,7 @@ def time_all(scratch: Path, loaded: Installation, broker: str) -> list[tuple[Req
         f"/{route.pattern}"
         for route in routes()
         if "GET" in route.methods and not route.is_form and not NOT_LISTS.search(route.pattern)
-    ]
+    ][::STRIDE]
     (scratch / "demo").mkdir(exist_ok=True)
     with Installation(scratch / "demo").running("demo") as demo:
         pairs = zip(_clients(loaded, broker), _clients(demo, DEMO_BROKER), strict=True)
@@ -70,10 +72,6 @@ def _clients(installation: Installation, broker: str) -> Iterator[tuple[str, htt
         token = installation.command("token", name, *employer).stdout.strip()
         password = installation.command("user", name, *employer).stdout.split()[-1]
         with installation.caller(token).http as client:
-            client.get("/login/")
-            (secret,) = (value for key, value in client.cookies.items() if "csrf" in key)
-            form = {"username": name, "password": password, "csrfmiddlewaretoken": secret}
-            if not client.post("/login/", data=form).is_redirect:
-                raise RuntimeError(f"{name} could not sign in")
+            installation.sign_in(client, name, password)
             client.headers["Authorization"] = f"Bearer {token}"
             yield who, client

@@ -1,9 +1,19 @@
+import sys
 import time
 from collections.abc import Callable, Mapping
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-ROUNDS = 5
+T = TypeVar("T")
+
+IS_QUICK = "quick" in sys.argv[1:]
+
+
+def sized(full: T, *, quick: T) -> T:
+    return quick if IS_QUICK else full
+
+
+ROUNDS = sized(5, quick=3)
 
 
 class Ratio(NamedTuple):

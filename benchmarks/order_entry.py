@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks import baseline
-from benchmarks.measure import Ratio, median_rates, seconds
+from benchmarks.measure import Ratio, median_rates, seconds, sized
 from benchmarks.sandbox import fresh_sandbox
 from clearing.allocation.models import Trade
 
 SYMBOLS = ["CAJU3", "JABU4", "PEQI3", "UMBU3"]
 BROKERS = ["901", "902", "903"]
 BATCH = 1000
-BATCHES_EACH = 7
-BASELINE_ORDERS = 1000
+BATCHES_EACH = sized(7, quick=3)
+BASELINE_ORDERS = sized(1000, quick=400)
 TARGET = 30
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from django.db import connection, transaction
 
 from benchmarks import lists
-from benchmarks.measure import Ratio, seconds
+from benchmarks.measure import Ratio, seconds, sized
 from benchmarks.sandbox import fresh_sandbox, peak_megabytes
 from clearing.custody import ledger
 from clearing.custody.models import Book, MovementKind
@@ -21,7 +21,10 @@ from marketops.timekeeping import clock
 from tests.support.crowds import copy_account
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, Market
 
-TRADES, ACCOUNTS, BROKERS, ASSETS, ASSETS_EACH = 4_000_000, 200_000, 20, 100, 4
+TRADES, ACCOUNTS = sized((4_000_000, 200_000), quick=(200_000, 10_000))
+BROKERS, ASSETS, ASSETS_EACH = 20, 100, 4
+# The stages after which every list is timed.
+LISTS_AFTER = sized(("day end", "the day between", "settlement"), quick=("the day between",))
 TIMES_BARE_MAX, TIMES_A_TENTH_MAX, MEGABYTES_MAX = 15, 12, 1024
 # Its rows lie at neither end of a table, so neither order of a list flatters it.
 MIDDLE_BROKER = str(901 + BROKERS // 2)
@@ -136,7 +139,7 @@ def play(scratch: Path, count: int, accounts: int, *, times_lists: bool = False)
         for name, stage in stages.items():
             taken += (took := seconds(stage))
             print(f"{name}: {took:.1f} s", flush=True)
-            if times_lists and name not in ("import", "netting"):
+            if times_lists and name in LISTS_AFTER:
                 timings += lists.time_all(scratch, installation, MIDDLE_BROKER)
         if sql.value(WRONG_HOLDINGS):
             raise RuntimeError("the holdings are not what the trades add up to")

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 from statistics import median
 
-from benchmarks.measure import ROUNDS, Ratio, seconds
+from benchmarks.measure import Ratio, seconds, sized
 from benchmarks.sandbox import fresh_sandbox
 from tests.soak.business import SHARES
 from tests.soak.client import Persistent, Receipts
@@ -15,7 +15,8 @@ SECONDS_MAX = 2
 BOUNDED = ["matching@", "valkey", "beat", "clearing@"]
 OTHERS = ["granian", "postgres"]
 # For the replacement to be at work, so that each kill meets a whole installation.
-REST_SECONDS = 6
+REST_SECONDS = sized(6, quick=3)
+KILLS = sized(5, quick=2)
 
 
 def run(scratch: Path) -> list[Ratio]:
@@ -35,9 +36,7 @@ def run(scratch: Path) -> list[Ratio]:
             killer.kill(victim)
             return seconds(match_everywhere)
 
-        pauses = {
-            each: [pause_after(each) for _round in range(ROUNDS)] for each in BOUNDED + OTHERS
-        }
+        pauses = {each: [pause_after(each) for _round in range(KILLS)] for each in BOUNDED + OTHERS}
     for victim, taken in pauses.items():
         print(f"{victim.rstrip('@')} killed: {median(taken):.2f} s, at most {max(taken):.2f} s")
     longest = max(max(pauses[victim]) for victim in BOUNDED)
