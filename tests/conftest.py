@@ -72,6 +72,9 @@ def django_db_setup(django_test_environment, django_db_blocker):
             # It cannot see a test's uncommitted rows, and would tell the planner there are none.
             sql.execute("ALTER SYSTEM SET autovacuum = off")
             sql.execute("SELECT pg_reload_conf()")
+            # A session's first temporary table makes a schema, which discards every stored plan.
+            # Made within a test, it would be rolled back and made again by the next.
+            sql.execute("CREATE TEMPORARY TABLE first ()")
         yield
 
 

@@ -189,6 +189,7 @@ def answer(market, verb):
 @pytest.mark.rule("ALC-16", "ACC-24", "STL-13")
 @pytest.mark.parametrize("by_link", [True, False])
 @pytest.mark.parametrize(("verb", "left"), [("authorise", "3-1"), ("refuse", "9-1"), (None, "9-1")])
+@pytest.mark.long
 def test_a_directed_sale_is_delivered_by_the_custodian_only_with_its_word(
     firms, by_link, verb, left
 ):

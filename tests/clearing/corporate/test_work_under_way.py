@@ -46,6 +46,7 @@ def heirs(kind, quantity, *, lent=False):
     }
 
 
+@pytest.mark.long
 def test_a_covered_sale_is_delivered(desk, kind):
     desk.deposit(ANA, 1000, carteira="2409-0")
     desk.allocate(
@@ -58,6 +59,7 @@ def test_a_covered_sale_is_delivered(desk, kind):
     assert (assets_of(desk, ANA), assets_of(desk, BRUNO)) == ({}, heirs(kind, 1000))
 
 
+@pytest.mark.long
 def test_a_trade_that_is_cancelled_afterwards_takes_nothing(desk, kind):
     desk.deposit(ANA, 1000)
     trade = desk.trade(BRUNO, ANA, 1000, "20.00")
@@ -127,6 +129,7 @@ def test_a_loans_return_is_delivered(desk, kind):
 
 
 @pytest.mark.parametrize("certified", [False, True])
+@pytest.mark.long
 def test_a_loan_that_opens_tomorrow_is_delivered(desk, kind, certified):
     desk.deposit(ANA, 1000)
     desk.lend(D1, certified=certified)
@@ -138,6 +141,7 @@ def test_a_loan_that_opens_tomorrow_is_delivered(desk, kind, certified):
     assert dict(desk.loans("asset", "quantity", status="open")) == heirs(kind, 1000, lent=True)
 
 
+@pytest.mark.long
 def test_a_covered_loan_stays_covered_and_a_waiting_renewal_is_dropped(desk, kind):
     desk.deposit(ANA, 1000)
     loan = desk.lend(taking={"carteira": "2201-2"})
