@@ -1,6 +1,10 @@
+from functools import cache
 from typing import Any
 
 import httpx
+
+# Loading the certificates takes a while, so every client shares one load.
+_tls = cache(lambda: httpx.create_ssl_context(trust_env=False))
 
 
 class ApiError(Exception):
@@ -14,6 +18,7 @@ class Client:
             headers={"Authorization": f"Bearer {token}"},
             timeout=120,
             trust_env=False,
+            verify=_tls(),
         )
 
     def get(self, route: str, **filters: Any) -> Any:

@@ -1,6 +1,7 @@
 """Child processes that are restarted when they die and never outlive their parent."""
 
 import ctypes
+import gc
 import os
 import runpy
 import signal
@@ -109,6 +110,8 @@ class Child:
     def _run_in_copy(self, log: IO[bytes]) -> NoReturn:
         try:
             _detach(log)
+            # The collector would touch every inherited object, and so copy the memory it is in.
+            gc.freeze()
             os.chdir(self.folder)
             _python, _dash_m, *sys.argv = self.command
             setproctitle(" ".join(sys.argv))
