@@ -14,6 +14,7 @@ from django.core.management import execute_from_command_line
 from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.runtime.folder import DataFolder, StartupError, default_path
+from marketops.runtime.processes import STOP_SIGNALS
 from marketops.runtime.progress import show_progress
 
 USAGE = """\
@@ -51,7 +52,7 @@ def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "marketops.settings"
     # These unwind like Ctrl-C, so whatever was started is stopped. SIGINT is listed because a
     # shell has its background jobs ignore it.
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for number in STOP_SIGNALS:
         signal.signal(number, _interrupt)
     sys.unraisablehook = _interrupt_again
     collect_seldom()
@@ -85,7 +86,7 @@ def _run(arguments: list[str]) -> None:
 
 def _interrupt(number: int, frame: object) -> None:
     # A second Ctrl-C must not cut the shutdown short and leave servers behind.
-    for other in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+    for other in STOP_SIGNALS:
         signal.signal(other, signal.SIG_IGN)
     raise KeyboardInterrupt
 
