@@ -56,8 +56,8 @@ class Market:
         clients = {
             broker: Client(address, credentials.token(broker.code)) for broker in cast.BROKERS
         }
-        credentials.save(folder)
         meanwhile(credentials.add_logins)
+        credentials.save(folder)
         self.traders = [Trader(broker, client, self.chance) for broker, client in clients.items()]
         if not credentials.populated:
             show_progress("Listing the companies and opening the accounts.")
