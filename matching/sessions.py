@@ -26,7 +26,7 @@ def daily() -> QuerySet[Listing]:
 
 
 def lock(listings: QuerySet[Listing]) -> list[Listing]:
-    rows = listings.select_related("instrument").defer("engine_state")
+    rows = listings.select_related("instrument__underlying").defer("engine_state")
     return list(rows.select_for_update(no_key=True, of=["self"]).order_by("pk"))
 
 
@@ -47,7 +47,7 @@ def open_day(
     lines = []
     for listing in listings:
         following = day.calendar.shift(day.date, 1)
-        goes_on = following <= timetable.last_day(listing.instrument, day.calendar)
+        goes_on = following <= timetable.last_day(listing.instrument, day.calendar, day.values)
         reference = listing.reference_price if are_new else closes.get(listing.instrument_id)
         arguments = {
             **day.configuration(listing),
@@ -107,7 +107,7 @@ class _Day:
         }
 
     def configuration(self, listing: Listing) -> dict[str, Any]:
-        last_day = timetable.last_day(listing.instrument, self.calendar)
+        last_day = timetable.last_day(listing.instrument, self.calendar, self.values)
         trades = (
             self.calendar.is_business_day(self.date) and listing.first_day <= self.date <= last_day
         )

@@ -1,6 +1,8 @@
 """Each trading group's day, as the schedule that a book is given when its session opens."""
 
+from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
+from typing import NamedTuple
 
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
@@ -15,13 +17,26 @@ from marketops.parameters.catalogue import (
     whole_number,
 )
 from marketops.problems import Invalid
-from marketops.timekeeping import clock
+from marketops.rules import Rule
+from marketops.timekeeping import calendars, clock, late_opening
 from marketops.timekeeping.calendars import Calendar
 from matching.models import Group, Phase
+from matching.rules.orders import MKT_24
 
 # Nothing is extended past it, so that every trade bears its session's date.
 LATEST_END = time(23, 50)
 DAYS_BEFORE_EXERCISE_ENDS = 3
+# A late opening puts these off together.
+OPENING_PHASES = (Phase.CANCELLATION, Phase.PRE_OPENING, Phase.CONTINUOUS)
+RIGHTS_STOP = whole_number(
+    "trading.rights_stop_days",
+    _("Rights and warrants last trade this many business days before their exercise ends"),
+    DAYS_BEFORE_EXERCISE_ENDS,
+    least=0,
+    most=30,
+)
+# By venue and kind of instrument, where the venue's own rule differs from B3's.
+VENUE_RIGHTS_STOPS: dict[tuple[str, str], tuple[Parameter[int], Rule]] = {}
 
 
 def _phases(group: Group, after_market_ends: str) -> dict[Phase, Parameter[time]]:
@@ -70,11 +85,21 @@ INTRADAY_CALLS = {
 }
 
 
+def starts_on(
+    day: date, values: Values, hours: Mapping[Phase, Parameter[time]]
+) -> dict[Phase, datetime]:
+    starts = {phase: clock.instant(day, values[start]) for phase, start in hours.items()}
+    delay = late_opening.delay(day, values, hours[Phase.CONTINUOUS], hours[Phase.CLOSING_CALL])
+    return starts | {phase: starts[phase] + delay for phase in OPENING_PHASES if phase in starts}
+
+
 def phases_of(group: Group, day: date, values: Values) -> list[tuple[datetime, Phase]]:
-    phases = [(clock.instant(day, values[start]), phase) for phase, start in PHASES[group].items()]
+    starts = starts_on(day, values, PHASES[group])
+    phases = [(at, phase) for phase, at in starts.items()]
     start, minutes = INTRADAY_CALLS[group]
-    if values[minutes]:
-        call = clock.instant(day, values[start])
+    call = clock.instant(day, values[start])
+    before_late_opening = calendars.is_ash_wednesday(day) and call <= starts[Phase.CONTINUOUS]
+    if values[minutes] and not before_late_opening:
         after = list(PHASES[group]).index(Phase.CONTINUOUS) + 1
         phases[after:after] = [
             (call, Phase.INTRADAY_CALL),
@@ -84,17 +109,32 @@ def phases_of(group: Group, day: date, values: Values) -> list[tuple[datetime, P
 
 
 def regular_hours(group: Group, day: date) -> tuple[datetime, datetime]:
-    values, starts = values_on(day), PHASES[group]
-    return (
-        clock.instant(day, values[starts[Phase.CONTINUOUS]]),
-        clock.instant(day, values[starts[Phase.PRE_CLOSING]]),
-    )
+    starts = starts_on(day, values_on(day), PHASES[group])
+    return starts[Phase.CONTINUOUS], starts[Phase.PRE_CLOSING]
 
 
-def last_day(instrument: Instrument, calendar: Calendar) -> date:
+class RightsStop(NamedTuple):
+    exercise_ends: date | None
+    days_before: Parameter[int]
+    rule: Rule
+
+
+def rights_stop(instrument: Instrument) -> RightsStop | None:
+    """What ends trading in a right or a warrant, and in its odd lot."""
+    is_odd_lot = instrument.kind == InstrumentKind.ODD_LOT
+    right = instrument.underlying if is_odd_lot else instrument
+    if right is None or right.kind not in (InstrumentKind.RIGHT, InstrumentKind.WARRANT):
+        return None
+    venue = instrument.listing.venue if hasattr(instrument, "listing") else ""
+    days, rule = VENUE_RIGHTS_STOPS.get((venue, right.kind), (RIGHTS_STOP, MKT_24))
+    return RightsStop(right.expiry, days, rule)
+
+
+def last_day(instrument: Instrument, calendar: Calendar, values: Values | None = None) -> date:
     """A right's or a warrant's expiry is the end of its exercise period."""
-    if instrument.expiry and instrument.kind in (InstrumentKind.RIGHT, InstrumentKind.WARRANT):
-        return calendar.shift(instrument.expiry, -DAYS_BEFORE_EXERCISE_ENDS)
+    if (stop := rights_stop(instrument)) and stop.exercise_ends:
+        days = values[stop.days_before] if values else stop.days_before.default
+        return calendar.shift(stop.exercise_ends, -days)
     return instrument.expiry or date.max
 
 

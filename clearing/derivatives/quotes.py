@@ -13,10 +13,10 @@ from clearing.registry.models import Price
 from clearing.registry.models.instruments import ASSET_KINDS, Instrument, InstrumentKind
 from marketops import sql
 from marketops.parameters import cut_offs
-from marketops.parameters.catalogue import time_of_day
+from marketops.parameters.catalogue import time_of_day, values_on
 from marketops.problems import Refused
 from marketops.rules import Rule
-from marketops.timekeeping import clock
+from marketops.timekeeping import clock, late_opening
 
 REGULAR_CLOSE = time_of_day(
     "derivatives.close",
@@ -49,7 +49,9 @@ CLOSES = """
 def check_in_session(now: datetime, rule: Rule) -> datetime:
     """Gives the session's end."""
     closes_at = cut_offs.check(now, REGULAR_CLOSE, rule)
-    opens_at = cut_offs.on(clock.business_date(now), REGULAR_OPEN)
+    today = clock.business_date(now)
+    delay = late_opening.delay(today, values_on(today), REGULAR_OPEN, REGULAR_CLOSE)
+    opens_at = cut_offs.on(today, REGULAR_OPEN) + delay
     if now < opens_at:
         raise Refused(rule, _("The session opens at %(time)s.") % {"time": clock.as_text(opens_at)})
     return closes_at

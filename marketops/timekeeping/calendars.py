@@ -39,11 +39,22 @@ def _holidays(name: CalendarName, year: int) -> frozenset[date]:
     if name == CalendarName.BEE4:
         local = holidays.country_holidays("BR", subdiv="São Paulo Capital", years=year)
         return _holidays(CalendarName.BANKING, year).union(local)
-    optional = holidays.country_holidays("BR", years=year, categories="optional", language="en_US")
+    optional = _optional_holidays(year)
     closing = (
         day for day, title in optional.items() if title in OPTIONAL_HOLIDAYS_THAT_CLOSE_BANKS
     )
     return frozenset([*holidays.country_holidays("BR", years=year), *closing])
+
+
+@cache
+def _optional_holidays(year: int) -> Mapping[date, str]:
+    return dict(
+        holidays.country_holidays("BR", years=year, categories="optional", language="en_US")
+    )
+
+
+def is_ash_wednesday(day: date) -> bool:
+    return _optional_holidays(day.year).get(day) == "Ash Wednesday"
 
 
 @dataclass(frozen=True)

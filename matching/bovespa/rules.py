@@ -140,6 +140,12 @@ BOV_23 = Rule(
     BOVESPA,
     "4.3",
 )
+BOV_25 = Rule(
+    "BOV-25",
+    _("Rights trade through the fifth business day before their exercise ends."),
+    BOVESPA,
+    "8.2.3",
+)
 BOV_41 = Rule(
     "BOV-41",
     _(

@@ -5,11 +5,12 @@ from datetime import date, datetime
 from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
-from marketops.parameters.catalogue import CONSISTENCY_CHECKS, Values, time_of_day
+from clearing.registry.models import InstrumentKind
+from marketops.parameters.catalogue import CONSISTENCY_CHECKS, Values, time_of_day, whole_number
 from marketops.problems import Invalid
-from marketops.timekeeping import clock
-from matching.models import Phase
-from matching.timetable import LATEST_END
+from matching.bovespa.rules import BOV_25
+from matching.models import Phase, Venue
+from matching.timetable import LATEST_END, VENUE_RIGHTS_STOPS, starts_on
 
 HOURS = {
     phase: time_of_day(
@@ -27,12 +28,20 @@ HOURS = {
         (Phase.CLOSED, "19:00"),
     )
 }
+RIGHTS_STOP = whole_number(
+    "trading.bovespa.rights_stop_days",
+    _("Bovespa: rights last trade this many business days before their exercise ends"),
+    5,
+    least=0,
+    most=30,
+)
+VENUE_RIGHTS_STOPS[Venue.BOVESPA, InstrumentKind.RIGHT] = RIGHTS_STOP, BOV_25
 
 
 def phases_of(
     day: date, values: Values, *, closing_call: bool, after_market: bool
 ) -> list[tuple[datetime, Phase]]:
-    starts = {phase: clock.instant(day, values[start]) for phase, start in HOURS.items()}
+    starts = starts_on(day, values, HOURS)
     if not closing_call:
         del starts[Phase.CLOSING_CALL]
     if not after_market:

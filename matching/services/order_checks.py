@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.registry.models import Instrument, InstrumentKind
 from marketops.inputs import quoted
 from marketops.money import decimal_text
+from marketops.parameters.catalogue import values_on
 from marketops.problems import Refused
 from marketops.rules import CATALOGUE, Rule
 from marketops.timekeeping import calendars
@@ -28,15 +29,13 @@ QUANTITY_RULES = {
 
 
 def check_tradable(instrument: Instrument, today: date) -> None:
-    if instrument.kind in (InstrumentKind.RIGHT, InstrumentKind.WARRANT):
-        first, last = (
-            instrument.listing.first_day,
-            timetable.last_day(instrument, calendars.exchange()),
-        )
+    if stop := timetable.rights_stop(instrument):
+        first = instrument.listing.first_day
+        last = timetable.last_day(instrument, calendars.exchange(), values_on(today))
         if not first <= today <= last:
             detail = _("%(symbol)s trades from %(first)s through %(last)s.")
             raise Refused(
-                rules.MKT_24,
+                stop.rule,
                 detail % {"symbol": instrument, "first": first, "last": last},
                 field="instrument",
             )

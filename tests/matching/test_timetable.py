@@ -98,3 +98,60 @@ def test_a_new_tick_reaches_the_book(market):
     market.sell("72", 100, "10.00")
 
     assert market.buy("3", 200, type="market_protected")["price"] == "10.50"
+
+
+ASH_WEDNESDAY = "2026-02-18"
+BEFORE_CARNIVAL = pytest.mark.parametrize("start", [at("2026-02-13", "20:00")])
+
+
+@BEFORE_CARNIVAL
+def test_ash_wednesday_opens_at_one_and_closes_as_usual(market):
+    market.set("trading.cash.intraday_call_minutes", 10)
+    market.add_share("VALE3", venue="bovespa")
+    market.add_option()
+    market.house.post(
+        "instruments/", symbol="WINJ26", kind="future", expiry="2026-04-15", multiplier="0.2"
+    )
+    for symbol in ("WEGEC100", "WINJ26"):
+        market.house.post("listings/", instrument=symbol, reference_price="10.00")
+    # The state of B3's three groups, and of Bovespa's book.
+    expected = {
+        "12:29:59": ("closed", "closed"),
+        "12:30": ("cancel_only", "closed"),
+        "12:45": ("auction", "auction"),
+        "12:59:59": ("auction", "auction"),
+        "13:00": ("open", "open"),
+        "16:55": ("auction", "open"),
+    }
+
+    for time, (b3, bovespa) in expected.items():
+        market.go_to(ASH_WEDNESDAY, time)
+        states = [market.state(each) for each in ("WEGE3", "WEGEC100", "WINJ26", "VALE3")]
+        assert states == [b3, b3, b3, bovespa], time
+    assert market.states("10:00", "13:00", day="2026-02-19") == ["open", "auction"]
+
+
+@BEFORE_CARNIVAL
+@pytest.mark.parametrize(
+    ("opening", "before", "opens"), [("14:00", "13:59:59", "14:00"), ("08:00", "09:59:59", "10:00")]
+)
+def test_ash_wednesdays_opening_can_be_moved_but_is_never_early(market, opening, before, opens):
+    market.set("trading.ash_wednesday_opening", opening)
+
+    assert market.states(before, opens, day=ASH_WEDNESDAY) == ["auction", "open"]
+
+
+@BEFORE_CARNIVAL
+def test_what_goes_by_the_session_waits_for_ash_wednesdays_opening(market):
+    market.house.post("instruments/", symbol="IBOV", kind="index")
+    market.house.post("prices/", instrument="IBOV", date="2026-02-13", close="100", average="100")
+    market.add_option()
+    market.go_to(ASH_WEDNESDAY, "12:59:59")
+
+    with refused("MKT-41", "13:00"):
+        market["3"].post("exercises/", account="3-1001", instrument="WEGEC100", quantity=100)
+    market.house.post("index-values/", instrument="IBOV", value="89")
+    assert market.house.rows("interventions/") == []
+    market.go_to(ASH_WEDNESDAY, "13:00")
+    market.house.post("index-values/", instrument="IBOV", value="89")
+    assert pick(market.house.rows("interventions/"), "kind") == ["circuit_breaker"]

@@ -231,3 +231,24 @@ def test_a_late_halt_puts_off_the_close_by_half_an_hour_at_most(
     assert market.state() == "forbidden"
     before = f"17:{int(closes[3:]) - 1:02}:59"
     assert market.states(reopens, before, closes) == ["auction", "open", "closed"]
+
+
+@pytest.mark.rule("BOV-25")
+def test_a_right_stops_five_business_days_before_its_exercise_ends(market):
+    for symbol, venue in (("WEGE1", "bovespa"), ("VALE1", "b3")):
+        market.house.post("instruments/", symbol=symbol, kind="right", expiry="2026-03-09")
+        market.house.post("listings/", instrument=symbol, venue=venue, reference_price="1.00")
+    market.add_share("WEGE1F", "odd_lot", "1.00", venue="bovespa")
+    lots = {"WEGE1": 100, "WEGE1F": 1, "VALE1": 100}
+
+    def bid(symbol):
+        return market.buy("3", lots[symbol], "1.00", instrument=symbol, time_in_force="gtc")
+
+    orders = [bid(symbol) for symbol in lots]
+    market.go_to(TUESDAY, "11:00")
+
+    assert [market.order(each, "status") for each in orders] == ["expired", "expired", "open"]
+    assert [market.state(symbol) for symbol in lots] == ["closed", "closed", "open"]
+    for symbol in ("WEGE1", "WEGE1F"):
+        with refused("BOV-25", MONDAY):
+            bid(symbol)
