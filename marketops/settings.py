@@ -228,6 +228,15 @@ WORKER_QUEUES = ("matching", "clearing", "files", "webhooks")
 CELERY_BROKER_URL = addresses.broker(DATA_FOLDER)
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+# Celery would wait for ever on a broker that accepts a connection and then says nothing.
+CELERY_BROKER_TRANSPORT_OPTIONS = {
+    "socket_timeout": 2,
+    "socket_connect_timeout": 2,
+    # A worker's wait for an offer has no timeout, and is given up after about this long instead.
+    "health_check_interval": 5,
+    # For sending an offer. Workers and beat still reconnect for as long as it takes.
+    "max_retries": 0,
+}
 CELERY_TASK_DEFAULT_QUEUE = "clearing"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
@@ -235,20 +244,12 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # Celery would otherwise reconnect to the database around every task.
 CELERY_DB_REUSE_MAX = 1000
-# Beat only offers work. An offer that nobody takes expires, and the next one replaces it.
+# Beat only offers work. A queue keeps its newest few offers: see marketops/broker.py.
 CELERY_BEAT_SCHEDULE = {
-    "deadlines": {"task": "timekeeping.sweep", "schedule": 1, "options": {"expires": 2}},
-    "files": {"task": "imports.work", "schedule": 1, "options": {"expires": 2, "queue": "files"}},
-    "matching": {
-        "task": "matching.lease",
-        "schedule": 1,
-        "options": {"expires": 2, "queue": "matching"},
-    },
-    "webhooks": {
-        "task": "webhooks.send",
-        "schedule": 1,
-        "options": {"expires": 2, "queue": "webhooks"},
-    },
+    "deadlines": {"task": "timekeeping.sweep", "schedule": 1},
+    "files": {"task": "imports.work", "schedule": 1, "options": {"queue": "files"}},
+    "matching": {"task": "matching.lease", "schedule": 1, "options": {"queue": "matching"}},
+    "webhooks": {"task": "webhooks.send", "schedule": 1, "options": {"queue": "webhooks"}},
 }
 # Otherwise beat would let a whole interval pass before its first offers.
 for _entry in CELERY_BEAT_SCHEDULE.values():
