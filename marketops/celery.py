@@ -1,8 +1,9 @@
 import os
 
 from celery import Celery
-from celery.signals import worker_init
+from celery.signals import after_task_publish, worker_init
 
+from marketops import broker
 from marketops.runtime.collector import collect_seldom
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "marketops.settings")
@@ -17,3 +18,8 @@ app.autodiscover_tasks()
 @worker_init.connect
 def _tune(**signal: object) -> None:
     collect_seldom()
+
+
+@after_task_publish.connect
+def _bound_the_queue(routing_key: str, **signal: object) -> None:
+    broker.drop_old_offers(app, routing_key)

@@ -4,10 +4,8 @@ from datetime import timedelta
 
 from django.db import Error
 from django.db.models.functions import Now
-from kombu.exceptions import OperationalError
-from redis import RedisError
 
-from marketops import locks, sql
+from marketops import broker, locks, sql
 from marketops.celery import app
 from marketops.timekeeping.models import Heartbeat
 
@@ -18,6 +16,8 @@ WEBHOOKS = "webhooks_worker"
 # Those that hold a lock during long work, in which they have no time to beat.
 BUSY_UNDER = {SWEEP: locks.Lock.SWEEP, FILES: locks.Lock.IMPORT_JOB}
 SILENCE_MAX = timedelta(seconds=6)
+
+_probe = broker.Probe(app)
 
 
 def beat(name: str) -> None:
@@ -34,12 +34,7 @@ def forget_heartbeats() -> None:
 
 
 def broker_answers() -> bool:
-    try:
-        with app.connection_for_write(connect_timeout=2) as broker:
-            broker.ensure_connection(max_retries=0)
-    except (OperationalError, RedisError, OSError):
-        return False
-    return True
+    return _probe.answers()
 
 
 def report() -> dict[str, bool]:

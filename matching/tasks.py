@@ -1,4 +1,4 @@
-from contextlib import suppress
+import time
 
 from celery.worker import state
 from django.db import close_old_connections
@@ -7,14 +7,23 @@ from kombu.exceptions import OperationalError
 from marketops.celery import app
 from matching.loop import lease
 
+# Each try at a silent broker stops the books until it times out, so tries are far apart.
+RENEW_AGAIN_SECONDS = 30
+
 
 @app.task(name="matching.lease")
 def hold_lease() -> None:
     """Renews itself for an unbroken service. Beat offers it too, for a worker that has none."""
     close_old_connections()
+    renew_at = 0.0
     while state.should_stop is None:
         lease.serve(is_stopping=lambda: state.should_stop is not None)
-        # Matching needs no broker, so it goes on here while there is none.
-        with suppress(OperationalError):
-            hold_lease.apply_async(queue="matching", expires=lease.LEASE_SECONDS, retry=False)
+        if time.monotonic() < renew_at:
+            continue
+        try:
+            hold_lease.apply_async(queue="matching", retry=False)
+        except OperationalError:
+            # Matching needs no broker, so it goes on here while there is none.
+            renew_at = time.monotonic() + RENEW_AGAIN_SECONDS
+        else:
             return

@@ -13,6 +13,16 @@ from marketops.runtime.folder import DataFolder, StartupError
 # With these, either end gives the other up after 30 seconds.
 KEEPALIVES = {"keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 4}
 UNANSWERED_MILLISECONDS = 30_000
+# How Celery spells each scheme of REDIS_URL.
+BROKER_SCHEMES = {
+    "redis": "redis",
+    "valkey": "redis",
+    "rediss": "rediss",
+    "valkeys": "rediss",
+    "unix": "redis+socket",
+    "redis+socket": "redis+socket",
+    "sentinel": "sentinel",
+}
 
 
 def database(folder: DataFolder) -> dict[str, Any]:
@@ -47,7 +57,20 @@ def database(folder: DataFolder) -> dict[str, Any]:
 
 def broker(folder: DataFolder) -> str:
     url = os.environ.get("REDIS_URL") or f"unix://{folder.socket_folder('run')}/valkey.sock"
-    if not url.startswith("unix://"):
-        return url
-    # Celery spells Redis's socket URLs its own way.
-    return "redis+socket://" + url.removeprefix("unix://").replace("?db=", "?virtual_host=")
+    # Celery takes several addresses to fail over between.
+    return ";".join(_for_celery(each) for each in url.split(";"))
+
+
+def _for_celery(url: str) -> str:
+    scheme, _, rest = url.partition("://")
+    if scheme not in BROKER_SCHEMES:
+        raise StartupError(
+            "REDIS_URL must start with redis://, rediss://, valkey://, valkeys:// or unix://"
+        )
+    scheme = BROKER_SCHEMES[scheme]
+    if scheme == "redis+socket":
+        rest = rest.replace("?db=", "?virtual_host=")
+    # Unless told to, Celery checks no certificate.
+    if scheme == "rediss" and "ssl_cert_reqs=" not in rest:
+        rest += f"{'&' if '?' in rest else '?'}ssl_cert_reqs=required"
+    return f"{scheme}://{rest}"

@@ -3,16 +3,11 @@
 import socket
 import ssl
 import threading
-from datetime import UTC, datetime, timedelta
-from ipaddress import IPv4Address
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 
 from marketops.webhooks import transport
-from tests.support.receiver import receiving
+from tests.support.receiver import receiving, self_signed
 
 
 @pytest.fixture
@@ -88,20 +83,6 @@ def test_a_port_where_nothing_listens_is_unreachable():
         reply = transport.post(f"http://127.0.0.1:{ours.getsockname()[1]}/", {}, b"{}")
 
     assert reply == ("unreachable", None)
-
-
-def self_signed(file):
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
-    name = x509.Name.from_rfc4514_string("CN=receiver")
-    hosts = x509.SubjectAlternativeName([x509.IPAddress(IPv4Address("127.0.0.1"))])
-    day, pem = timedelta(days=1), serialization.Encoding.PEM
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    certificate = builder.add_extension(hosts, critical=False).sign(key, hashes.SHA256())
-    private = key.private_bytes(
-        pem, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
-    )
-    file.write_bytes(certificate.public_bytes(pem) + private)
-    return file
 
 
 def test_https_needs_a_certificate_that_the_machine_trusts(tmp_path, monkeypatch):

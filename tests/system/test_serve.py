@@ -60,6 +60,24 @@ def test_the_workers_run_deadlines_and_a_killed_one_is_replaced(installation):
         installation.verify()
 
 
+def test_orders_go_on_while_the_broker_is_silent_and_the_workers_come_back(installation):
+    with installation.sandbox(START):
+        market = installation.market().populate()
+        market.sell("72", 100, "10.00")
+        broker = installation.child("valkey-server")
+
+        broker.suspend()
+        try:
+            eventually(lambda: not market.house.http.get("/healthz").json()["deadline_sweep"])
+            assert market.house.http.get("/healthz").json()["broker"] is False
+            order = market.buy("3", 100, "10.00")
+            eventually(lambda: market.order(order, "status") == "filled")
+        finally:
+            broker.resume()
+
+        eventually(lambda: parts_up(market.house) == 6)
+
+
 def test_racing_requests_have_one_winner(installation):
     with installation.sandbox(START), ThreadPoolExecutor(8) as pool:
         market = installation.market().populate()
