@@ -18,10 +18,8 @@ from marketops.management.base import migrate
 from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.timekeeping import clock
-from matching.loop import batch
-from matching.loop.shelf import Shelf
-from matching.models import PARTITIONS
 from tests.support.callers import Caller
+from tests.support.loop import InlineLoop
 from tests.support.market import START, Market
 from tests.support.remembering import remembered
 from tests.support.stack import Installation
@@ -93,23 +91,6 @@ def dead_rows_swept(django_db_blocker):
         with django_db_blocker.unblock():
             for table in sql.column(BLOATED_TABLES):
                 sql.execute(f"VACUUM FULL {table}")
-
-
-class InlineLoop:
-    """Stands in for the worker: it runs the real loop's batches while a request waits."""
-
-    def __init__(self):
-        self.shelf = Shelf()
-        self.stopped = False
-
-    def drain(self):
-        while batch.run(self.shelf, range(PARTITIONS)):
-            pass
-
-    def wait_until(self, condition, channel, seconds):
-        if not self.stopped:
-            self.drain()
-        return condition()
 
 
 @pytest.fixture
