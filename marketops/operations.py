@@ -4,8 +4,8 @@ The REST route, the page form, the admin action and a file import all go through
 which validates, reads the market clock, calls the service in one transaction and audits it.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Generic, ParamSpec, TypeVar, get_origin
 
@@ -14,12 +14,13 @@ from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 from psycopg.errors import UniqueViolation
 
-from marketops import locks
+from marketops import locks, warnings
 from marketops.access.actors import Actor, Permission
 from marketops.inputs import Input, NoInput
 from marketops.problems import Conflict, Forbidden, Invalid
 from marketops.records import audit
 from marketops.timekeeping import clock
+from marketops.warnings import RuleWarning
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -31,6 +32,7 @@ OPERATIONS: dict[str, "Operation[..., Any]"] = {}
 class Outcome:
     value: Any
     pending: bool = False
+    warnings: Sequence[RuleWarning] = ()
 
 
 @dataclass(frozen=True)
@@ -87,12 +89,14 @@ class Operation(Generic[P, R]):
         return form
 
     def run(self, actor: Actor, data: Any, target: models.Model | None = None) -> Outcome:
-        result = self.commit(actor, data, target)
-        return (
-            self.finish(result.value)
-            if isinstance(result, Ticket) and self.finish
-            else Outcome(result)
-        )
+        with warnings.collected() as found:
+            result = self.commit(actor, data, target)
+            outcome = (
+                self.finish(result.value)
+                if isinstance(result, Ticket) and self.finish
+                else Outcome(result)
+            )
+        return replace(outcome, warnings=found) if found else outcome
 
     def commit(self, actor: Actor, data: Any, target: models.Model | None = None) -> R:
         """The transactional part. An operation with a `finish` returns a `Ticket` for it."""

@@ -39,6 +39,8 @@ CASH = re.compile(rf"{ISSUER}([1-9][0-9]?)B?([FT]?)")
 
 # A stock future's root has four characters and the type of share; any other's has three.
 FUTURE = re.compile(rf"(?:[A-Z0-9]{{3}}|{ISSUER}[A-Z])([{FUTURE_MONTHS}])(1[4-9]|[23][0-9])")
+# The same in any year, for a ticker that is known to be a future's.
+DATED = re.compile(rf"(?:[A-Z0-9]{{3}}|{ISSUER}[A-Z])([{FUTURE_MONTHS}])([0-9]{{2}})")
 # A weekly's last letter is its weekday, or W for the monthly series' own.
 OPTION = re.compile(rf"{ISSUER}([A-X])[0-9]{{1,4}}(?:([A-EW])([1-5]))?")
 MONTHLY_WEEKDAY = "E"
@@ -73,12 +75,12 @@ def month_of_option(symbol: str) -> int | None:
     return (ord(option[1]) - ord("A")) % 12 + 1 if option else None
 
 
-def weekly_expiry(symbol: str, year: int) -> date | None:
+def weekly_expiry(symbol: str, year: int, monthly: str = MONTHLY_WEEKDAY) -> date | None:
     """Before any holiday moves it. None unless the ticker is a weekly's, with such a day."""
     option, month = OPTION.fullmatch(symbol), month_of_option(symbol)
     if not (option and month and option[2]):
         return None
-    weekday = ord(option[2].replace("W", MONTHLY_WEEKDAY)) - ord("A")
+    weekday = ord(option[2].replace("W", monthly)) - ord("A")
     first = date(year, month, 1)
     day = first + timedelta(days=(weekday - first.weekday()) % 7, weeks=int(option[3]) - 1)
     return day if day.month == month else None
@@ -86,5 +88,5 @@ def weekly_expiry(symbol: str, year: int) -> date | None:
 
 def month_of_future(symbol: str) -> tuple[int, int] | None:
     """Its year and month."""
-    future = FUTURE.fullmatch(symbol)
+    future = DATED.fullmatch(symbol)
     return (2000 + int(future[2]), FUTURE_MONTHS.index(future[1]) + 1) if future else None

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.core.files import File
@@ -15,6 +15,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.encoders import JSONEncoder
 
+from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.imports.reading import digest_of
 from marketops.operations import Operation, Outcome
@@ -48,27 +49,33 @@ class Write:
                 repeated = {"Idempotent-Replayed": "true"}
                 return Response(json.loads(record.answer), record.status, headers=repeated)
             if record.ticket is None:
-                result = self.operation.commit(self.actor, self._data(), self.target)
+                with warnings.collected() as found:
+                    result = self.operation.commit(self.actor, self._data(), self.target)
                 if self.operation.finish is None:
-                    return self._keep(record, self._answer(Outcome(result)))
-                record.ticket = result.value
-                record.save(update_fields=["ticket"])
+                    return self._keep(record, self._answer(Outcome(result, warnings=found)))
+                # A repeat runs only `finish`, so the warnings wait in the answer's place.
+                record.ticket, record.answer = result.value, json.dumps(found)
+                record.save(update_fields=["ticket", "answer"])
         return self._finish(record)
 
     def _finish(self, record: IdempotencyKey) -> Response:
         assert self.operation.finish
         try:
-            outcome = self.operation.finish(record.ticket)
+            with warnings.collected() as found:
+                outcome = self.operation.finish(record.ticket)
         except Problem:
             IdempotencyKey.objects.filter(pk=record.pk).delete()
             raise
-        answer = self._answer(outcome)
+        answer = self._answer(replace(outcome, warnings=json.loads(record.answer or "[]") + found))
         return answer if outcome.pending else self._keep(record, answer)
 
     def _answer(self, outcome: Outcome) -> Response:
         # A batch answers 200 whatever it holds; each of its results says if it is pending.
         accepted = outcome.pending and not isinstance(outcome.value, list)
-        return Response(self.present(outcome.value), ACCEPTED if accepted else self.status)
+        body = self.present(outcome.value)
+        if outcome.warnings:
+            body = {**body, "warnings": warnings.first(outcome.warnings)}
+        return Response(body, ACCEPTED if accepted else self.status)
 
     def _keep(self, record: IdempotencyKey, answer: Response) -> Response:
         stored = {**answer.data, **dict.fromkeys(self.unstored)}

@@ -24,7 +24,10 @@ KIND = {
 imports = Resource(
     "imports",
     FileImport,
-    ["id", "name", "kind", "sha256", "at", "dry_run", "rows", "counts", "notes", "participant"],
+    [
+        *("id", "name", "kind", "sha256", "at", "dry_run", "rows", "counts", "notes"),
+        *("participant", "warnings"),
+    ],
     declared=KIND,
     create=services.file_import,
 )
@@ -34,7 +37,7 @@ jobs = Resource(
     [
         *("id", "name", "kind", "status", "participant", "sender", "at", "dry_run"),
         *("lines_done", "lines_total", "rows", "counts", "notes", "preview", "detail", "errors"),
-        "file_import",
+        *("file_import", "warnings"),
     ],
     declared=KIND,
     create=services.job_send,

@@ -21,6 +21,7 @@ class FileImport(models.Model):
     rows = models.BigIntegerField(_("rows read"))
     counts = models.JSONField(_("result"))
     notes = models.JSONField(_("notes"))
+    warnings = models.JSONField(_("warnings"), default=list, db_default=[])
 
     # Not stored: only the import that has just run has its first rows.
     sample: Sequence[dict[str, Any]] = ()
@@ -72,6 +73,7 @@ class ImportJob(models.Model):
     rows = models.BigIntegerField(_("rows read"), null=True)
     counts = models.JSONField(_("result"), default=dict)
     notes = models.JSONField(_("notes"), default=list)
+    warnings = models.JSONField(_("warnings"), default=list, db_default=[])
     preview = models.JSONField(_("first rows"), default=list)
     detail = models.TextField(_("cause"), blank=True)
     errors = models.JSONField(_("errors"), default=list)

@@ -4,6 +4,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
+from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.imports import api, blanks, counts, services
 from marketops.imports.formats import FORMATS, formats_for
@@ -24,6 +25,7 @@ def _job_context(actor: Actor, job: ImportJob) -> dict[str, Any]:
         "format": known,
         "is_unfinished": job.status in UNFINISHED,
         "counts": [(counts.label(name), count) for name, count in job.counts.items()],
+        "warnings": list(map(warnings.as_text, job.warnings)),
         "titles": [blanks.title_of(column) for column in shown],
         "has_results": "result" in present,
         "sample": [
@@ -52,7 +54,10 @@ jobs = Pages(
     allowed=importers,
     live=True,
     record_template="imports/job.html",
-    apart=["lines_done", "lines_total", "counts", "notes", "preview", "detail", "errors"],
+    apart=[
+        *("lines_done", "lines_total", "counts", "notes", "warnings"),
+        *("preview", "detail", "errors"),
+    ],
     record_context=_job_context,
 )
 jobs.link_to(imports)

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.imports import reading
 from marketops.imports.formats import Intake
@@ -46,10 +47,13 @@ def store_each(intake: Intake, rows: list[Row], store: Store) -> None:
     for done, (line, cells) in enumerate(rows):
         report(done, len(rows))
         try:
-            results = list(store(intake.actor, cells))
+            with warnings.collected() as found:
+                results = list(store(intake.actor, cells))
         except Problem as problem:
             intake.faults.add_problem(line, problem)
             continue
+        for each in found:
+            each["detail"] = _("Line %(line)d: %(cause)s") % {"line": line, "cause": each["detail"]}
         intake.counts.update(results)
         if line in shown:
             shown[line]["result"] = results

@@ -78,7 +78,7 @@ def _succeed(job: ImportJob, record: FileImport) -> None:
         record.counts,
         record.notes,
     )
-    job.preview, job.file_import = list(record.sample), record
+    job.preview, job.warnings, job.file_import = list(record.sample), record.warnings, record
     job.lines_done, job.kept_until = job.lines_total, clock.wall_now() + PREVIEW_KEPT
     set_status(job, JobStatus.PREVIEW if job.dry_run else JobStatus.EFFECTIVE, record.at)
 
@@ -86,6 +86,7 @@ def _succeed(job: ImportJob, record: FileImport) -> None:
 @transaction.atomic
 def _stop(job: ImportJob, status: JobStatus, detail: str) -> None:
     job.detail, job.rows, job.counts, job.notes, job.preview = detail, None, {}, [], []
+    job.warnings = []
     set_status(job, status, clock.now())
 
 

@@ -1,6 +1,6 @@
 """Running an operation from a form: the same steps on a staff page and in the admin."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from django.contrib import messages
@@ -9,6 +9,7 @@ from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
+from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import RESOURCES
@@ -17,6 +18,8 @@ from marketops.operations import Outcome
 from marketops.problems import Problem
 
 T = TypeVar("T")
+# Messages travel in a cookie, which has room for few.
+WARNINGS_SHOWN_MAX = 10
 
 
 def submit(request: HttpRequest, form: OperationForm, target: Model | None) -> Outcome | None:
@@ -34,7 +37,13 @@ def submit(request: HttpRequest, form: OperationForm, target: Model | None) -> O
         messages.warning(request, _("%(action)s: received, and still being processed.") % names)
     else:
         messages.success(request, _("%(action)s: done.") % names)
+    show_warnings(request, outcome.warnings)
     return outcome
+
+
+def show_warnings(request: HttpRequest, found: Sequence[warnings.RuleWarning]) -> None:
+    for each in warnings.first(found, WARNINGS_SHOWN_MAX):
+        messages.warning(request, warnings.as_text(each))
 
 
 def foresee(form: OperationForm, preview: Callable[[Actor, dict[str, Any]], T]) -> T | None:

@@ -18,6 +18,7 @@ from marketops.kit import actions, site, tables, wording
 from marketops.kit.forms import OperationForm
 from marketops.operations import Operation
 from marketops.problems import Invalid, NotFound, Problem
+from marketops.warnings import RuleWarning
 
 if TYPE_CHECKING:
     from marketops.kit.pages import Pages
@@ -83,6 +84,7 @@ def _run_on_each(request: HttpRequest, form: OperationForm, rows: list[Model]) -
     operation.read(form.actor, data)
     remarks: dict[Model, Any] = {}
     done = pending = 0
+    warned: list[RuleWarning] = []
     for row in rows:
         try:
             outcome = operation.run(form.actor, data, row)
@@ -91,6 +93,7 @@ def _run_on_each(request: HttpRequest, form: OperationForm, rows: list[Model]) -
             continue
         done += not outcome.pending
         pending += outcome.pending
+        warned += outcome.warnings
         if secret := actions.secret_of(outcome.value):
             remarks[row] = secret
     names = {"action": operation.label, "count": done}
@@ -101,6 +104,7 @@ def _run_on_each(request: HttpRequest, form: OperationForm, rows: list[Model]) -
         messages.success(request, said % names)
     if pending:
         messages.warning(request, _("%(action)s: received, and still being processed.") % names)
+    actions.show_warnings(request, warned)
     return remarks
 
 

@@ -8,7 +8,9 @@ from typing import Any
 from clearing.registry import symbols
 from clearing.registry.files.cotahist_layout import Quote
 from clearing.registry.models import ASSET_KINDS, Instrument, InstrumentKind, OptionRight
+from clearing.registry.series import TickerCheck
 from clearing.registry.services.instruments import draft, register
+from marketops.timekeeping import calendars
 
 Series = tuple[str, date | None]
 
@@ -111,6 +113,9 @@ class Merger:
             batch_size=2000,
         )
         symbols.elect_live({each.symbol for each in changed}, self.today)
+        check = TickerCheck(calendars.exchange())
+        for instrument in (*new, *changed):
+            check.warn_of_terms(instrument)
         self.created += len(new)
         self.completed += len(changed)
 

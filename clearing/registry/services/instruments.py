@@ -146,7 +146,10 @@ def register(drafts: Collection[Instrument], today: date) -> None:
 def instrument_create(
     *, actor: Actor, now: datetime, symbol: str, kind: InstrumentKind, **terms: Any
 ) -> Instrument:
-    """A symbol may be used again once the instrument that had it has expired."""
+    """A symbol may be used again once the instrument that had it has expired.
+
+    A derivative whose ticker is not in B3's form, or gives another expiry, gets `warnings`.
+    """
     today = clock.business_date(now)
     locks.hold(locks.Lock.REGISTRY)
     for other in Instrument.objects.filter(symbol=symbol):
@@ -163,6 +166,8 @@ def instrument_create(
     instrument = draft(symbol, kind, today, **terms)
     _check_fixed_income(instrument)
     series.check_terms(instrument)
+    series.warn_of_form(instrument)
+    series.TickerCheck(calendars.exchange()).warn_of_terms(instrument)
     register([instrument], today)
     instrument.refresh_from_db()
     feed.announce(now, "instrument.created", {"instrument": symbol, "kind": kind})
@@ -228,6 +233,7 @@ def instrument_complete(
     series.check_terms(instrument)
     if instrument.kind in (InstrumentKind.OPTION, InstrumentKind.FUTURE):
         series.check_expiry(instrument, calendars.exchange())
+        series.warn_of_form(instrument)
     instrument.incomplete = False
     instrument.save()
     symbols.elect_live([instrument.symbol], clock.business_date(now))

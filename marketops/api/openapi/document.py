@@ -9,6 +9,19 @@ from marketops.api.openapi.examples import Examples
 from marketops.api.resources import RESOURCES
 from marketops.kit.pages import PAGES
 
+WARNINGS = {
+    "type": "array",
+    "description": "What a write accepted although it looks wrong.",
+    "items": {
+        "type": "object",
+        "properties": {
+            "rule": {"type": "string", "example": "MKT-38"},
+            "detail": {"type": "string", "description": "The cause, for a person to read."},
+        },
+        "required": ["rule", "detail"],
+    },
+}
+
 
 def complete(result: dict[str, Any], **context: Any) -> dict[str, Any]:
     """drf-spectacular's post-processing hook."""
@@ -17,6 +30,8 @@ def complete(result: dict[str, Any], **context: Any) -> dict[str, Any]:
     for schema in components["schemas"].values():
         for field in schema.get("properties", {}).values():
             field.pop("x-spec-enum-id", None)
+    for schema in _answers_to_writes(result):
+        schema["properties"]["warnings"] = WARNINGS
     examples = Examples(components["schemas"])
     for operation in _operations(result["paths"]):
         _add_examples(operation, examples)
@@ -35,6 +50,15 @@ def _operations(paths: dict[str, Any]) -> Iterator[dict[str, Any]]:
             yield operation
             for callback in operation.get("callbacks", {}).values():
                 yield from _operations(callback)
+
+
+def _answers_to_writes(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    for methods in document["paths"].values():
+        for method in methods.keys() - {"get"}:
+            for answer in methods[method]["responses"].values():
+                if body := answer.get("content", {}).get("application/json"):
+                    name = body["schema"]["$ref"].rpartition("/")[2]
+                    yield document["components"]["schemas"][name]
 
 
 def _add_examples(operation: dict[str, Any], examples: Examples) -> None:

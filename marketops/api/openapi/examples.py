@@ -55,7 +55,8 @@ class Examples:
 
     def _object(self, schema: Schema) -> dict[str, Any]:
         fields, declared = schema["properties"], schema.get("example", {})
-        names = list(fields)
+        # Few answers have warnings.
+        names = [name for name in fields if name != "warnings" or name in schema["required"]]
         # Only an input refuses unknown fields. An answer shows all that it has.
         if schema.get("additionalProperties") is False:
             needed = {*schema.get("required", ()), *declared}

@@ -7,7 +7,7 @@ from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from marketops import locks
+from marketops import locks, warnings
 from marketops.access import body_sizes
 from marketops.access.actors import Actor
 from marketops.imports import reading, recognising
@@ -85,7 +85,7 @@ def file_import(
     if actor.is_house:
         locks.hold(locks.Lock.REGISTRY)
     locks.hold(locks.Lock.ALLOCATION_FILE, actor.participant_id or 0)
-    with transaction.atomic():
+    with transaction.atomic(), warnings.collected() as found:
         _load(chosen, intake)
         transaction.set_rollback(dry_run)
     record = FileImport.objects.create(
@@ -98,6 +98,7 @@ def file_import(
         rows=intake.rows,
         counts=dict(intake.counts),
         notes=intake.notes,
+        warnings=warnings.first(found),
     )
     record.sample = intake.sample
     if not dry_run:

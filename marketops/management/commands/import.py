@@ -6,6 +6,7 @@ from typing import Any
 from django.core.files import File
 from django.core.management import CommandError
 
+from marketops import warnings
 from marketops.access.actors import COMMAND_LINE
 from marketops.imports import reading
 from marketops.imports.faults import BadRows
@@ -56,6 +57,8 @@ class Command(DataCommand):
             self.stdout.write(f"  {what.replace('_', ' ')}: {count:,}")
         for note in result.notes:
             self.stdout.write(note)
+        for warning in result.warnings:
+            self.stdout.write(warnings.as_text(warning))
         if result.dry_run:
             self.stdout.write("Dry run: nothing was kept.")
 
