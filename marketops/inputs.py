@@ -6,6 +6,7 @@ from copy import copy, deepcopy
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property
+from itertools import islice
 from typing import Any, ClassVar
 
 from django.db import models
@@ -19,7 +20,7 @@ from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.columns import public_key, public_name
 from marketops.money import PRICE_DIGITS, PRICE_PLACES, QUANTITY_MAX, decimal_text
-from marketops.problems import Invalid, Problem
+from marketops.problems import ERRORS_LISTED_MAX, Invalid, Problem
 
 WHOLE_NUMBER = re.compile(r"-?[0-9]{1,40}")
 DECIMAL_NUMBER = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,40})?")
@@ -58,7 +59,8 @@ class Input(serializers.Serializer[Any]):
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, Mapping):
             if unknown := data.keys() - self.fields.keys():
-                raise serializers.ValidationError({key: [_("Unknown field.")] for key in unknown})
+                first = islice((key for key in data if key in unknown), ERRORS_LISTED_MAX + 1)
+                raise serializers.ValidationError({key: [_("Unknown field.")] for key in first})
             # Null stands for an optional field left out, which is how answers show one too.
             data = {
                 key: value
@@ -188,15 +190,51 @@ class Amount(Exact):
         super().__init__(max_digits=20, decimal_places=2, min_value=Decimal("0.01"), **options)
 
 
+class Rows(serializers.ListSerializer[Any]):
+    """A list of objects, read no further once it has more errors than a problem lists."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        self._bad_rows = 0
+        return super().to_internal_value(data)
+
+    def run_child_validation(self, data: Any) -> Any:
+        if self._bad_rows > ERRORS_LISTED_MAX:
+            return None
+        try:
+            return super().run_child_validation(data)
+        except serializers.ValidationError:
+            self._bad_rows += 1
+            raise
+
+
+class Items(serializers.ListField):
+    """A list of values. DRF's own reads and faults them all before it looks at the length."""
+
+    def run_child_validation(self, data: Any) -> list[Any]:
+        if self.max_length is not None and len(data) > self.max_length:
+            self.fail("max_length", max_length=self.max_length)
+        values, errors = [], {}
+        for index, item in enumerate(data):
+            try:
+                values.append(self.child.run_validation(item))
+            except serializers.ValidationError as error:
+                errors[str(index)] = error.detail
+                if len(errors) > ERRORS_LISTED_MAX:
+                    break
+        if errors:
+            raise serializers.ValidationError(errors)
+        return values
+
+
 def rows_of(
     row: type[Input], label: StrOrPromise, *, required: bool = True, most: int = 1000
 ) -> serializers.ListSerializer[Any]:
-    return serializers.ListSerializer(
+    return Rows(
         child=row(), label=label, required=required, allow_empty=not required, max_length=most
     )
 
 
-class Entries(serializers.ListField):
+class Entries(Items):
     """A batch, read one entry at a time. `forms` gives an entry's input by its `action`, if any."""
 
     def __init__(self, forms: Mapping[Any, type[Input]], **options: Any) -> None:
@@ -276,7 +314,7 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
         return value
 
 
-class Words(serializers.ListField):
+class Words(Items):
     """A list, which a form takes as one line with commas or spaces."""
 
     def to_internal_value(self, data: Any) -> Any:
@@ -319,7 +357,7 @@ def find(rows: models.QuerySet[Any], name: str) -> Any:
 
 def quoted(value: object) -> str:
     """A user's value, safe and short enough to repeat in a message."""
-    return repr(Truncator(str(value)).chars(40))
+    return repr(Truncator(str(value)[:200]).chars(40))
 
 
 def _check_year(day: date) -> None:

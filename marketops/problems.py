@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from http import HTTPStatus
+from itertools import islice
 from typing import Any, Self
 
 from django.utils.translation import gettext as _
@@ -12,6 +13,10 @@ from marketops.rules import Rule
 
 WHOLE_INPUT = "non_field_errors"
 MESSAGE_CHARACTERS_MAX = 600
+DETAIL_CHARACTERS_MAX = 3000
+NAME_CHARACTERS_MAX = 80
+# So that a huge input full of mistakes is refused quickly, and with a short answer.
+ERRORS_LISTED_MAX = 20
 
 
 class Problem(Exception):
@@ -20,9 +25,11 @@ class Problem(Exception):
     rule: Rule | None = None
 
     def __init__(self, detail: StrOrPromise, *, field: str | None = None) -> None:
-        super().__init__(str(detail))
-        self.detail = str(detail)
-        self.errors: dict[str, list[str]] = {field: [self.detail]} if field else {}
+        self.detail = shortened(str(detail), DETAIL_CHARACTERS_MAX)
+        super().__init__(self.detail)
+        self.errors: dict[str, list[str]] = (
+            {shortened(field, NAME_CHARACTERS_MAX): [self.detail]} if field else {}
+        )
 
     @classmethod
     def of(cls, status: int, code: str, detail: StrOrPromise) -> Self:
@@ -52,13 +59,15 @@ class Invalid(Problem):
     def from_fields(cls, nested: object) -> Self:
         """From a serializer's errors; a nested field is named by its path: `parts.0.account`."""
         errors: dict[str, list[str]] = {}
-        for path, message in _flatten(nested, ()):
+        found = _flatten(nested, ())
+        for path, message in islice(found, ERRORS_LISTED_MAX):
             errors.setdefault(".".join(path) or WHOLE_INPUT, []).append(message)
         sentences = [
             " ".join(messages if field == WHOLE_INPUT else [f"{field}:", *messages])
             for field, messages in errors.items()
         ]
-        problem = cls(" ".join(sentences[:10]))
+        more = [_("There are more errors than these.")] if next(found, None) else []
+        problem = cls(" ".join(sentences[:10] + more))
         problem.errors = errors
         return problem
 
@@ -120,9 +129,16 @@ def _flatten(errors: object, path: tuple[str, ...]) -> Iterator[tuple[tuple[str,
         for index, inner in enumerate(errors):
             yield from _flatten(inner, path if isinstance(inner, str) else (*path, str(index)))
     else:
-        yield tuple(map(_tidy, path)), _tidy(str(errors))
+        names = tuple(_tidy(name, NAME_CHARACTERS_MAX) for name in path)
+        yield names, _tidy(str(errors), MESSAGE_CHARACTERS_MAX)
 
 
-def _tidy(text: str) -> str:
+def _tidy(text: str, most: int) -> str:
     """A message may quote its input, which may be endless or unfit to store or show."""
-    return re.sub(r"[\x00-\x1f\ud800-\udfff]", "\ufffd", text[:MESSAGE_CHARACTERS_MAX])
+    return re.sub(r"[\x00-\x1f\ud800-\udfff]", "\ufffd", shortened(text, most))
+
+
+def shortened(text: str, most: int = MESSAGE_CHARACTERS_MAX) -> str:
+    """Cut in the middle, since the cause may come before the quoted input or after it."""
+    half = (most - 1) // 2
+    return text if len(text) <= most else f"{text[:half]}…{text[-half:]}"

@@ -8,7 +8,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from marketops.problems import WHOLE_INPUT, Invalid, Problem, Refused
+from marketops.problems import (
+    NAME_CHARACTERS_MAX,
+    WHOLE_INPUT,
+    Invalid,
+    Problem,
+    Refused,
+    shortened,
+)
 from marketops.rules import CATALOGUE
 
 LISTED_MAX = 200
@@ -51,8 +58,8 @@ class Faults:
         self.count += 1
         fault = {
             "line": line,
-            "column": column and self.titles.get(column, column),
-            "detail": str(cause),
+            "column": column and shortened(self.titles.get(column, column), NAME_CHARACTERS_MAX),
+            "detail": shortened(str(cause)),
             "rule": rule or None,
         }
         insort(self.listed, fault, key=lambda each: each["line"])

@@ -76,7 +76,7 @@ def lines(file: IO[bytes]) -> Iterator[Line]:
             yield from _rows(workbooks.rows(file))
         else:
             size = file.seek(0, io.SEEK_END)
-            total = unpacking.count_lines(unpacking.unpacked(file), size)
+            total = unpacking.count_lines(unpacking.unpacked(file), size, file)
             yield from _lines(_decoded(unpacking.unpacked(file)), total)
     except DAMAGE as error:
         detail = _("The file is damaged or cut short: %(cause)s") % {"cause": error}

@@ -46,20 +46,29 @@ def unpacked(file: IO[bytes]) -> IO[bytes]:
     if len(members) != 1:
         detail = _("A zip must hold one file; this one holds %(count)d.") % {"count": len(members)}
         raise Invalid(detail, field="file")
+    # No more is ever read than the zip declares.
+    check_size(members[0].file_size, members[0].compress_size)
     return archive.open(members[0])
 
 
-def count_lines(content: IO[bytes], packed_bytes: int) -> int:
-    """One quick pass, so that a file over a limit is refused before any row is worked on."""
+def check_size(size: int, packed_bytes: int) -> None:
+    if size > UNPACKED_BYTES_MAX:
+        raise TooLarge(_("Unpacked, the file is over 4 GiB."), field="file")
+    if size > max(GROWTH_CHECKED_FROM_BYTES, packed_bytes * GROWTH_MAX):
+        detail = _("The file unpacks to over %(times)d times its size. Send it unpacked.")
+        raise TooLarge(detail % {"times": GROWTH_MAX}, field="file")
+
+
+def count_lines(content: IO[bytes], packed_bytes: int, packed: IO[bytes] | None = None) -> int:
+    """One quick pass, so that a file over a limit is refused before any row is worked on.
+
+    A gzip declares no size to go by, so growth is judged on the part of `packed` read so far.
+    """
     size = feeds = returns = 0
     while block := content.read(BLOCK_BYTES):
         size += len(block)
         feeds, returns = feeds + block.count(b"\n"), returns + block.count(b"\r")
-        if size > UNPACKED_BYTES_MAX:
-            raise TooLarge(_("Unpacked, the file is over 4 GiB."), field="file")
-        if size > max(GROWTH_CHECKED_FROM_BYTES, packed_bytes * GROWTH_MAX):
-            detail = _("The file unpacks to over %(times)d times its size. Send it unpacked.")
-            raise TooLarge(detail % {"times": GROWTH_MAX}, field="file")
+        check_size(size, packed.tell() if packed else packed_bytes)
         if max(feeds, returns) > LINES_MAX:
             detail = _("The file has over %(count)d lines. Split it.")
             raise TooLarge(detail % {"count": LINES_MAX}, field="file")

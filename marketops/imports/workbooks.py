@@ -2,18 +2,25 @@
 
 import re
 import zipfile
+from copy import copy
 from datetime import datetime, time
 from decimal import Decimal
+from functools import partial
 from typing import IO
 from xml.etree import ElementTree
 
 from django.utils.translation import gettext as _
 from python_calamine import CalamineWorkbook
 
+from marketops.imports import unpacking
 from marketops.problems import TooLarge
 
 UNPACKED_BYTES_MAX = 2**27
 CELLS_MAX = 20_000_000
+# A workbook stores a repeated text once, but each cell gets a copy of it when it is read.
+TEXT_BYTES_MAX = 2**29
+SHARED_TEXT = re.compile(rb"<(?:\w+:)?si[\s/>]")
+SHARED_TEXT_CELL = re.compile(rb"""\bt=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>([0-9]{1,9})<""")
 # With its attributes, and its formula if that was saved without a result.
 FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>(<f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)?")
 TYPE = re.compile(rb"""\bt=["'](\w+)""")
@@ -45,11 +52,13 @@ def _survey(archive: zipfile.ZipFile) -> tuple[set[Place], set[Place]]:
 
     It also allots memory to every cell up to the farthest one, so that is checked here first.
     """
-    if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES_MAX:
-        raise TooLarge(_("This workbook is too large. Save it as CSV."), field="file")
+    _check_size(archive)
+    sheet = archive.read(_first_sheet(archive))
+    if _shared_text_bytes(archive, sheet) > TEXT_BYTES_MAX:
+        raise _too_large()
     styles, percentages, failures = _percent_styles(archive), set(), set()
     height = width = 0
-    for cell in FILLED_CELL.finditer(archive.read(_first_sheet(archive))):
+    for cell in FILLED_CELL.finditer(sheet):
         if place := PLACE.search(cell[1]):
             row, column = int(place[2]), 0
             for letter in place[1]:
@@ -64,6 +73,35 @@ def _survey(archive: zipfile.ZipFile) -> tuple[set[Place], set[Place]]:
         detail = _("The sheet spans %(rows)d rows and %(columns)d columns. Save it as CSV.")
         raise TooLarge(detail % {"rows": height, "columns": width}, field="file")
     return percentages, failures
+
+
+def _check_size(archive: zipfile.ZipFile) -> None:
+    members = archive.infolist()
+    size = sum(each.file_size for each in members)
+    if size > UNPACKED_BYTES_MAX:
+        raise _too_large()
+    unpacking.check_size(size, sum(each.compress_size for each in members))
+    # calamine reads on past a part's declared size, so each must really end there.
+    for member in members:
+        longer = copy(member)
+        longer.file_size += 1
+        with archive.open(longer) as part:
+            if (
+                sum(map(len, iter(partial(part.read, unpacking.BLOCK_BYTES), b"")))
+                > member.file_size
+            ):
+                raise zipfile.BadZipFile(f"{member.filename} is longer than it declares")
+
+
+def _shared_text_bytes(archive: zipfile.ZipFile, sheet: bytes) -> int:
+    names = [name for name in archive.namelist() if name.lower().endswith("sharedstrings.xml")]
+    sizes = [len(text) for name in names for text in SHARED_TEXT.split(archive.read(name))[1:]]
+    used = (int(cell[1]) for cell in SHARED_TEXT_CELL.finditer(sheet))
+    return sum(sizes[index] for index in used if index < len(sizes))
+
+
+def _too_large() -> TooLarge:
+    return TooLarge(_("This workbook is too large. Save it as CSV."), field="file")
 
 
 def _first_sheet(archive: zipfile.ZipFile) -> str:

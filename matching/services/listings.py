@@ -13,7 +13,7 @@ from clearing.registry.queries import assets
 from clearing.registry.services.instruments import instrument_changed
 from marketops import inputs
 from marketops.access.actors import SYSTEM, Actor, supervisors
-from marketops.inputs import Day, Exact, Input, Percent, Quantity, Reference, Text
+from marketops.inputs import Day, Exact, Input, Percent, Quantity, Reference, Rows, Text
 from marketops.operations import Outcome, Ticket, operation
 from marketops.parameters.models import ParameterValue
 from marketops.parameters.services import parameter_changed
@@ -84,7 +84,7 @@ class ListingChange(Input):
     creation_lot = Quantity(min_value=0, required=False, label=_("an ETF's creation lot"))
     international = serializers.BooleanField(required=False, label=_("the ETF is international"))
     foreign_percent = Percent(required=False, label=_("the BDRs' share of the foreign issuer, %"))
-    composition = serializers.ListSerializer[Any](
+    composition = Rows(
         child=UnitPart(), required=False, max_length=10, label=_("shares in one unit")
     )
     delta = Exact(

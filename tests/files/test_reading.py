@@ -4,8 +4,10 @@ import gzip
 import io
 import json
 from datetime import date, datetime
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
+import xlsxwriter
 from openpyxl import Workbook
 
 from clearing.registry.files import cells
@@ -196,6 +198,59 @@ def test_a_file_over_a_limit_is_refused_before_its_first_line(monkeypatch, limit
 
     with pytest.raises(TooLarge, match=words):
         next(reading.lines(io.BytesIO(gzip.compress(b"name\n" * 6))))
+
+
+class Watched(io.BytesIO):
+    taken = 0
+
+    def read(self, size=-1):
+        block = super().read(size)
+        self.taken += len(block)
+        return block
+
+
+@pytest.mark.parametrize("pack", [gzip.compress, zipped])
+def test_a_file_that_swells_is_refused_long_before_its_end(pack, monkeypatch):
+    monkeypatch.setattr(unpacking, "GROWTH_CHECKED_FROM_BYTES", 2**20)
+    monkeypatch.setattr(unpacking, "GROWTH_MAX", 3)
+    file = Watched(pack(b"".join(b"%d;10.00;100;WEGE3\n" % n for n in range(400_000))))
+
+    with pytest.raises(TooLarge, match="3 times"):
+        next(reading.lines(file))
+
+    assert file.taken < len(file.getvalue()) / 3
+
+
+def repacked(book, name, change, declared=None):
+    file = io.BytesIO()
+    with ZipFile(io.BytesIO(book)) as old, ZipFile(file, "w", ZIP_DEFLATED) as new:
+        for each in old.namelist():
+            new.writestr(each, change(old.read(each)) if each == name else old.read(each))
+        if declared:
+            new.getinfo(name).file_size = declared
+    return file.getvalue()
+
+
+def with_shared_text(rows):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        book.add_worksheet().write_column(0, 0, rows)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("declared", "error", "words"), [(None, TooLarge, "250 times"), (100, Invalid, "damaged")]
+)
+def test_a_workbook_that_swells_is_refused_whatever_size_it_declares(declared, error, words):
+    book, name = with_shared_text(["name", "a"]), "xl/sharedStrings.xml"
+
+    with pytest.raises(error, match=words):
+        read(repacked(book, name, lambda text: text + b" " * 40_000_000, declared))
+
+
+def test_a_workbook_that_repeats_a_long_text_without_end_is_refused():
+    with pytest.raises(TooLarge, match="workbook is too large"):
+        read(with_shared_text(["name", *["x" * 32_000] * 17_000]))
 
 
 def test_a_stray_cell_in_a_sheets_far_corner_is_refused():

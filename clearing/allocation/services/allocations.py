@@ -29,6 +29,7 @@ from marketops.inputs import (
     Percent,
     Quantity,
     Reference,
+    Rows,
     Text,
     Whole,
     read_or_problem,
@@ -75,9 +76,7 @@ class GivingUpExcuse(ExcuseInput):
 
 
 class AllocateInput(GivingUpExcuse):
-    parts = serializers.ListSerializer[Any](
-        child=PartInput(), allow_empty=False, max_length=PARTS_MAX, label=_("parts")
-    )
+    parts = Rows(child=PartInput(), allow_empty=False, max_length=PARTS_MAX, label=_("parts"))
 
 
 def _can_move(allocation: Allocation, actor: Actor) -> bool:
@@ -240,9 +239,7 @@ class SpreadPart(CustodyInput):
 
 class SpreadInput(GivingUpExcuse):
     allocations = Ids(allow_empty=False, max_length=PARTS_MAX, label=_("allocations"))
-    parts = serializers.ListSerializer[Any](
-        child=SpreadPart(), allow_empty=False, max_length=100, label=_("to")
-    )
+    parts = Rows(child=SpreadPart(), allow_empty=False, max_length=100, label=_("to"))
 
     def validate_parts(self, parts: list[dict[str, Any]]) -> list[dict[str, Any]]:
         ways = {frozenset(part.keys() & {"quantity", "percent"}) for part in parts}

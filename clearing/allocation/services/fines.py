@@ -17,7 +17,7 @@ from marketops import money
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant, Role
 from marketops.columns import ZERO
-from marketops.inputs import Amount, Input, Reference
+from marketops.inputs import Amount, Input, Reference, Rows
 from marketops.money import decimal_text
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Refused
@@ -35,9 +35,7 @@ class HarmInput(Input):
 class FineInput(Input):
     amount = Amount(label=_("fine"))
     proven = serializers.BooleanField(default=True, label=_("the error was proven"))
-    harmed = serializers.ListSerializer[Any](
-        child=HarmInput(), required=False, max_length=1000, label=_("brokers harmed")
-    )
+    harmed = Rows(child=HarmInput(), required=False, max_length=1000, label=_("brokers harmed"))
     participant = Reference(
         Participant,
         required=False,

@@ -22,7 +22,7 @@ from clearing.registry.models import ASSET_KINDS, Instrument, InstrumentKind
 from marketops import locks
 from marketops.access.actors import Actor, anyone, supervisors
 from marketops.access.models import Participant
-from marketops.inputs import Day, Input, Names, Reference
+from marketops.inputs import Day, Input, Items, Names, Reference
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
@@ -31,14 +31,12 @@ from marketops.timekeeping import clock
 
 class OtcMemberInput(Input):
     participant = Reference(Participant)
-    families = serializers.ListField(
+    families = Items(
         child=serializers.ChoiceField(Family.choices),
         label=_("access"),
         help_text=_("None, for an offeror alone."),
     )
-    segments = serializers.ListField(
-        child=serializers.ChoiceField(Segment.choices), label=_("enabled for")
-    )
+    segments = Items(child=serializers.ChoiceField(Segment.choices), label=_("enabled for"))
 
 
 @operation(

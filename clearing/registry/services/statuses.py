@@ -18,7 +18,7 @@ from clearing.registry.models.accounts import (
 )
 from clearing.registry.models.instruments import Instrument
 from marketops.access.actors import SYSTEM, Actor, anyone
-from marketops.inputs import Input, Names, Text
+from marketops.inputs import Input, Items, Names, Text
 from marketops.operations import operation
 from marketops.problems import Forbidden, Invalid, Refused
 from marketops.records import audit, feed
@@ -44,7 +44,7 @@ class AccountChange(Input):
         required=False,
         label=_("status"),
     )
-    barred_markets = serializers.ListField(
+    barred_markets = Items(
         child=serializers.ChoiceField(Market.choices), required=False, label=_("barred markets")
     )
     barred_assets = Names(Instrument, required=False, label=_("barred assets"))

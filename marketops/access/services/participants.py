@@ -8,7 +8,7 @@ from stdnum.br import cnpj
 from marketops.access import rules
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant, Role
-from marketops.inputs import Input, Reference, Text
+from marketops.inputs import Input, Items, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
 from marketops.records import feed
@@ -27,9 +27,7 @@ class ParticipantInput(Input):
         error_messages={"invalid": _("Use up to 10 letters and digits.")},
     )
     name = Text(label=_("name"))
-    roles = serializers.ListField(
-        child=serializers.ChoiceField(Role.choices), allow_empty=False, label=_("roles")
-    )
+    roles = Items(child=serializers.ChoiceField(Role.choices), allow_empty=False, label=_("roles"))
     clearing_member = Reference(
         Participant,
         required=False,
