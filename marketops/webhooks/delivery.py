@@ -3,6 +3,7 @@
 import secrets
 import time
 from datetime import datetime, timedelta
+from http import HTTPStatus
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -24,6 +25,7 @@ TURN_SECONDS = 2
 RETRY_SECONDS = (1, 5, 30, 120, 600, 1800, 3600)
 # With the last pause repeated, a little over three days: enough for a long weekend.
 FAILURES_MAX = 80
+RETRY_AFTER_SECONDS_MAX = 24 * 3600
 ATTEMPTS_KEPT = timedelta(days=7)
 
 
@@ -65,7 +67,7 @@ def _send_next(webhook_id: int) -> bool:
         http_status=reply.http_status,
         milliseconds=round((time.monotonic() - started) * 1000),
     )
-    _record(attempt)
+    _record(attempt, reply.wait_seconds if isinstance(reply, transport.Refusal) else 0)
     return reply.outcome == AttemptOutcome.DELIVERED
 
 
@@ -97,7 +99,7 @@ def _post(webhook: Webhook, message: Message, sent_at: datetime) -> transport.Re
 
 
 @transaction.atomic
-def _record(attempt: WebhookAttempt) -> None:
+def _record(attempt: WebhookAttempt, wait_seconds: float) -> None:
     webhook = locks.row(Webhook, attempt.webhook_id)
     attempt.save()
     WebhookAttempt.objects.filter(webhook=webhook, at__lt=attempt.at - ATTEMPTS_KEPT).delete()
@@ -107,18 +109,21 @@ def _record(attempt: WebhookAttempt) -> None:
     if attempt.outcome == AttemptOutcome.DELIVERED:
         webhook.restart_after(attempt.last_event)
     elif webhook.status == WebhookStatus.ACTIVE:
-        _count_failure(webhook, attempt)
+        _count_failure(webhook, attempt, wait_seconds)
     webhook.save()
 
 
-def _count_failure(webhook: Webhook, attempt: WebhookAttempt) -> None:
+def _count_failure(webhook: Webhook, attempt: WebhookAttempt, wait_seconds: float) -> None:
     webhook.failures += 1
     if attempt.outcome == AttemptOutcome.BARRED:
         _stop(webhook, WebhookStatus.BARRED)
+    elif attempt.http_status == HTTPStatus.GONE:
+        _stop(webhook, WebhookStatus.GONE)
     elif webhook.failures >= FAILURES_MAX:
         _stop(webhook, WebhookStatus.FAILED)
     else:
-        seconds = RETRY_SECONDS[min(webhook.failures, len(RETRY_SECONDS)) - 1]
+        usual = RETRY_SECONDS[min(webhook.failures, len(RETRY_SECONDS)) - 1]
+        seconds = max(usual, min(wait_seconds, RETRY_AFTER_SECONDS_MAX))
         webhook.retry_at = timezone.now() + timedelta(seconds=seconds)
 
 

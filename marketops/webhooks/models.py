@@ -40,6 +40,7 @@ class WebhookStatus(models.TextChoices):
     PAUSED = "paused", _("Paused")
     FAILED = "failed", _("Stopped after repeated failures")
     BARRED = "barred", _("Address no longer allowed")
+    GONE = "gone", _("Stopped: its receiver is gone")
     ENDED = "ended", _("Ended")
 
 

@@ -1,12 +1,15 @@
-"""One POST to a receiver, of which only the status is read."""
+"""One POST to a receiver, of which only the status and Retry-After are read."""
 
 import asyncio
+import re
 import ssl
 from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
 import httpx
+from django.utils import timezone
+from django.utils.http import parse_http_date_safe
 
 from marketops.webhooks.models import AttemptOutcome
 
@@ -18,9 +21,15 @@ class Reply(NamedTuple):
     http_status: int | None = None
 
 
+class Refusal(Reply):
+    """An answer other than 2xx, which may say how long to stay away."""
+
+    wait_seconds: float = 0
+
+
 def post(url: str, headers: Mapping[str, str], body: bytes) -> Reply:
     try:
-        status = asyncio.run(_status_of(url, headers, body))
+        answer = asyncio.run(_answer_to(url, headers, body))
     except TimeoutError:
         return Reply(AttemptOutcome.TIMED_OUT)
     except ssl.SSLError:
@@ -32,11 +41,22 @@ def post(url: str, headers: Mapping[str, str], body: bytes) -> Reply:
         return Reply(AttemptOutcome.UNREACHABLE)
     except (httpx.TransportError, OSError):
         return Reply(AttemptOutcome.BROKEN)
-    taken = httpx.codes.is_success(status)
-    return Reply(AttemptOutcome.DELIVERED if taken else AttemptOutcome.REFUSED, status)
+    if answer.is_success:
+        return Reply(AttemptOutcome.DELIVERED, answer.status_code)
+    refusal = Refusal(AttemptOutcome.REFUSED, answer.status_code)
+    refusal.wait_seconds = _seconds_in(answer.headers.get("Retry-After", ""))
+    return refusal
 
 
-async def _status_of(url: str, headers: Mapping[str, str], body: bytes) -> int:
+def _seconds_in(retry_after: str) -> float:
+    """The header holds a number of seconds or a date. Anything else asks for nothing."""
+    if re.fullmatch(r"[0-9]+", retry_after):
+        return float(retry_after)
+    until = parse_http_date_safe(retry_after)
+    return until - timezone.now().timestamp() if until else 0
+
+
+async def _answer_to(url: str, headers: Mapping[str, str], body: bytes) -> httpx.Response:
     sent = {"Content-Type": "application/json", "User-Agent": "marketops", **headers}
     # httpx's own timeouts start again at each byte, so a trickle would never end. A bare
     # transport, unlike a client, knows nothing of redirects, proxies or .netrc.
@@ -47,7 +67,7 @@ async def _status_of(url: str, headers: Mapping[str, str], body: bytes) -> int:
         request = httpx.Request("POST", url, headers=sent, content=body)
         answer = await transport.handle_async_request(request)
         await answer.aclose()
-        return answer.status_code
+        return answer
 
 
 @cache

@@ -9,6 +9,7 @@ import psycopg
 import pytest
 from django.db import connection
 from django.utils import timezone
+from django.utils.http import http_date
 
 from marketops import locks
 from marketops.records import feed
@@ -143,6 +144,37 @@ def test_retries_back_off_by_the_wall_clock_and_stop_after_three_days(market, ho
     assert set(hook.attempts("outcome")) == {"delivered"}, "a week's attempts are kept"
 
 
+def test_a_receiver_that_is_gone_stops_its_webhook_until_it_is_resumed(
+    market, hook, receiver, wall
+):
+    receiver.answers = [410]
+    hook.send()
+    wall(3600)
+    hook.send()
+
+    assert (hook.state("status", "retry_at"), len(receiver.received)) == (("gone", None), 1)
+    assert pick(market["3"].events("webhook.gone"), "id") == [hook.id]
+
+    hook.do("resume")
+    hook.send()
+    assert receiver.events(1) == market["3"].rows("events/")
+
+
+@pytest.mark.parametrize(
+    ("asked", "pause"),
+    [("90", 90), ("in ten minutes", 600), ("9" * 400, 86_400), ("0", 1), ("-5", 1), ("soon", 1)],
+    ids=lambda value: str(value)[:14],
+)
+def test_retry_after_lengthens_the_pause_up_to_a_day(hook, receiver, wall, asked, pause):
+    now = wall(-wall(0).microsecond / 10**6)
+    header = http_date(now.timestamp() + 600) if asked == "in ten minutes" else asked
+    receiver.answers = [lambda handler: handler.answer(429, **{"Retry-After": header})]
+
+    hook.send()
+
+    assert datetime.fromisoformat(hook.state("retry_at")) == now + timedelta(seconds=pause)
+
+
 def test_a_withdrawn_address_is_not_connected_to(market, hook, receiver):
     market.house.post(f"webhook-addresses/{hook.address['id']}/withdraw/", reason="Moved")
 
@@ -206,7 +238,7 @@ def test_what_its_owner_does_while_a_message_is_under_way_stands(
 def test_a_sender_that_dies_after_sending_leaves_the_same_message_for_the_next(
     hook, receiver, monkeypatch
 ):
-    def die(attempt):
+    def die(*attempt):
         raise SystemExit
 
     with monkeypatch.context() as patch:
