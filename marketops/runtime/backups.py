@@ -11,6 +11,7 @@ from typing import IO
 from django.db import connection
 from psycopg.conninfo import make_conninfo
 
+from marketops import sql
 from marketops.runtime import programs
 from marketops.runtime.folder import StartupError
 
@@ -24,11 +25,18 @@ def write(target: Path) -> None:
     """From one snapshot, so work may go on. A file already there stays until this one is whole."""
     if TELLTALE not in connection.introspection.table_names():
         raise StartupError("there is no data set here to back up; check MARKETOPS_DATA")
+    server = _server_version()
+    tools = next(programs.backup_folders(server), None)
+    if tools is None:
+        raise StartupError(
+            f"the server is PostgreSQL {server}, which an older pg_dump cannot read; "
+            f"put the client programs of version {server} or later on the PATH"
+        )
     try:
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".backup-") as folder:
             draft = Path(folder, "draft")
             draft.touch(mode=0o600)
-            _run("pg_dump", "--format=custom", f"--file={draft}", "--dbname", _address())
+            _run(tools / "pg_dump", "--format=custom", f"--file={draft}", "--dbname", _address())
             draft.replace(target)
     except OSError as error:
         raise StartupError(f"cannot write {target}: {error.strerror}") from error
@@ -38,11 +46,7 @@ def read(source: Path) -> None:
     """In one transaction, into a database that has no tables."""
     if connection.introspection.table_names():
         raise StartupError("there is a data set here already; restore into an empty folder")
-    with tempfile.TemporaryFile() as contents:
-        _run("pg_restore", "--list", "--", str(source), output=contents)
-        contents.seek(0)
-        if TELLTALE.encode() not in contents.read():
-            raise StartupError(f"{source} is not a backup of marketops")
+    tools = _tools_that_read(source)
     # The script ends with its own COMMIT, so one that is cut short loads nothing.
     script = [
         "--single-transaction",
@@ -54,14 +58,35 @@ def read(source: Path) -> None:
     ]
     load = ["--no-psqlrc", "--quiet", "--set=ON_ERROR_STOP=1", "--dbname", _address()]
     with tempfile.TemporaryFile() as said:
-        reader = _start("pg_restore", *script, output=subprocess.PIPE, errors=said)
-        loader = _start("psql", *load, output=subprocess.DEVNULL, errors=said)
+        reader = _start(tools / "pg_restore", *script, output=subprocess.PIPE, errors=said)
+        loader = _start(tools / "psql", *load, output=subprocess.DEVNULL, errors=said)
         with suppress(BrokenPipeError), reader, loader:
             assert reader.stdout
             assert loader.stdin
             _pass_on(reader.stdout, loader.stdin)
         if reader.wait() or loader.wait():
             raise _failure("the backup could not be loaded, and nothing was kept", said)
+
+
+def _server_version() -> int:
+    return int(sql.value("SELECT current_setting('server_version_num')")) // 10_000
+
+
+def _tools_that_read(source: Path) -> Path:
+    """A newer pg_dump may have written it in a format that our own pg_restore does not know."""
+    failures = []
+    for tools in programs.backup_folders():
+        with tempfile.TemporaryFile() as contents:
+            try:
+                _run(tools / "pg_restore", "--list", "--", str(source), output=contents)
+            except StartupError as failure:
+                failures.append(failure)
+                continue
+            contents.seek(0)
+            if TELLTALE.encode() not in contents.read():
+                raise StartupError(f"{source} is not a backup of marketops")
+        return tools
+    raise failures[-1]
 
 
 def _pass_on(script: IO[bytes], loader: IO[bytes]) -> None:
@@ -79,12 +104,12 @@ def _address() -> str:
 
 
 def _start(
-    program: str, *arguments: str, output: int | IO[bytes], errors: IO[bytes]
+    program: Path, *arguments: str, output: int | IO[bytes], errors: IO[bytes]
 ) -> "subprocess.Popen[bytes]":
     # Other users can read a command line, but not an environment.
     password = connection.settings_dict["PASSWORD"]
     return subprocess.Popen(
-        [str(programs.postgres_folder() / program), *arguments],
+        [str(program), *arguments],
         env={**os.environ, "PGPASSWORD": password} if password else None,
         stdin=subprocess.PIPE,
         stdout=output,
@@ -92,12 +117,12 @@ def _start(
     )
 
 
-def _run(program: str, *arguments: str, output: int | IO[bytes] = subprocess.DEVNULL) -> None:
+def _run(program: Path, *arguments: str, output: int | IO[bytes] = subprocess.DEVNULL) -> None:
     with tempfile.TemporaryFile() as said:
         with _start(program, *arguments, output=output, errors=said) as process:
             pass
         if process.returncode:
-            raise _failure(f"{program} failed", said)
+            raise _failure(f"{program.name} failed", said)
 
 
 def _failure(what: str, said: IO[bytes]) -> StartupError:

@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import subprocess
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from marketops.runtime.folder import StartupError
 # A cluster opens only under the major version that made it.
 POSTGRES_VERSION = 18
 POSTGRES_PROGRAMS = ("postgres", "initdb", "pg_ctl", "pg_dump", "pg_restore", "psql")
+BACKUP_PROGRAMS = ("pg_dump", "pg_restore", "psql")
 # Debian keeps the server's programs off the PATH.
 DEBIAN_FOLDER = Path(f"/usr/lib/postgresql/{POSTGRES_VERSION}/bin")
 
@@ -41,9 +43,27 @@ def postgres_wheel() -> Path:
     return Path(spec.origin).parent
 
 
+def backup_folders(server_version: int = POSTGRES_VERSION) -> Iterator[Path]:
+    """The builds whose pg_dump can read that server, oldest first: none can read a newer one."""
+    if server_version <= POSTGRES_VERSION:
+        yield postgres_folder()
+    # Not resolved: Debian's programs on the PATH are links to one script.
+    installed = [*map(Path, os.get_exec_path()), *DEBIAN_FOLDER.parents[1].glob("*/bin")]
+    versions = {folder: _version(folder, BACKUP_PROGRAMS) for folder in installed}
+    for folder in sorted(versions, key=versions.__getitem__):
+        if versions[folder] >= max(server_version, POSTGRES_VERSION + 1):
+            yield folder
+
+
 def _is_fit(folder: Path) -> bool:
-    if all((folder / program).is_file() for program in POSTGRES_PROGRAMS):
-        with suppress(OSError):
-            said = subprocess.run([folder / "postgres", "--version"], capture_output=True).stdout
-            return bool(re.search(rb"\(PostgreSQL\) %d\." % POSTGRES_VERSION, said))
-    return False
+    return _version(folder, POSTGRES_PROGRAMS) == POSTGRES_VERSION
+
+
+def _version(folder: Path, programs: Sequence[str]) -> int:
+    """The first program's major version, or 0 unless it is a release and all of them are there."""
+    with suppress(OSError):
+        if all((folder / program).is_file() for program in programs):
+            said = subprocess.run([folder / programs[0], "--version"], capture_output=True).stdout
+            if version := re.search(rb"\(PostgreSQL\) (\d+)\.", said):
+                return int(version[1])
+    return 0
