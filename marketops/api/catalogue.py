@@ -6,7 +6,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from marketops import rules
-from marketops.api.outputs import whole_list, whole_list_of
+from marketops.api.outputs import whole_list_of
+from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ActorView
 
 
@@ -18,7 +19,9 @@ class RuleSerializer(serializers.Serializer[Any]):
 
 
 class RulesView(ActorView):
-    @extend_schema(responses=whole_list_of(RuleSerializer))
+    query = PageQuery
+
+    @extend_schema(parameters=[PageQuery], responses=whole_list_of(RuleSerializer))
     def get(self, request: Request) -> Response:
         """The rules that this installation enforces, each with its place in a public manual."""
-        return Response(whole_list(RuleSerializer(rules.in_order(), many=True).data))
+        return paged(request, RuleSerializer(rules.in_order(), many=True).data)

@@ -7,12 +7,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from marketops import search
-from marketops.api.outputs import whole_list, whole_list_of
+from marketops.api.outputs import whole_list_of
+from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ActorView
-from marketops.inputs import Input, Text
+from marketops.inputs import Text
 
 
-class SearchQuery(Input):
+class SearchQuery(PageQuery):
     q = Text(max_length=search.TEXT_CHARACTERS_MAX, label=_("what to look for"))
 
 
@@ -31,10 +32,11 @@ class SearchView(ActorView):
         Each is at `{route}/{name}/`. There are at most ten of each kind.
         """
         found = search.find_all(self.actor, self.query_values["q"])
-        return Response(
-            whole_list(
+        return paged(
+            request,
+            (
                 {"route": resource.path, "name": resource.name_of(row)}
                 for resource, rows in found
                 for row in rows
-            )
+            ),
         )

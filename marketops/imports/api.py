@@ -9,8 +9,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from marketops.api.outputs import whole_list, whole_list_of
+from marketops.api.outputs import whole_list_of
 from marketops.api.resources import Resource
+from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
 from marketops.api.worded import Coded
 from marketops.imports import blanks, services
@@ -53,11 +54,14 @@ class ImportKindSerializer(serializers.Serializer[Any]):
 
 
 class KindsView(ActorView):
-    @extend_schema(responses=whole_list_of(ImportKindSerializer))
+    query = PageQuery
+
+    @extend_schema(parameters=[PageQuery], responses=whole_list_of(ImportKindSerializer))
     def get(self, request: Request) -> Response:
         """The kinds of file that the caller may import. Those with columns have a template."""
-        return Response(
-            whole_list(
+        return paged(
+            request,
+            (
                 {
                     "kind": each.kind,
                     "title": str(each.label),
@@ -65,7 +69,7 @@ class KindsView(ActorView):
                     "required_columns": list(each.layout.required) if each.layout else [],
                 }
                 for each in formats_for(self.actor)
-            )
+            ),
         )
 
 

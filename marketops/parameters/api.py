@@ -6,8 +6,9 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from marketops.api.outputs import whole_list, whole_list_of
+from marketops.api.outputs import whole_list_of
 from marketops.api.resources import Resource
+from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
 from marketops.parameters.models import ParameterValue
 from marketops.parameters.queries import in_force
@@ -30,10 +31,12 @@ class ParameterSerializer(serializers.Serializer[Any]):
 
 
 class ParametersView(ActorView):
-    @extend_schema(responses=whole_list_of(ParameterSerializer))
+    query = PageQuery
+
+    @extend_schema(parameters=[PageQuery], responses=whole_list_of(ParameterSerializer))
     def get(self, request: Request) -> Response:
         """Every parameter, with the value in force."""
-        return Response(whole_list(in_force(clock.now())))
+        return paged(request, in_force(clock.now()))
 
 
 ROUTES.append(path("parameters/", ParametersView.as_view()))

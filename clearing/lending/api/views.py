@@ -13,7 +13,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clearing.lending import payments, queries, statements
+from clearing.lending import payments, pdf_passwords, queries, statements
 from clearing.lending.api import resources
 from clearing.lending.models import Loan, LoanSide, LoanStatus, Medium
 from clearing.lending.rules.contracts import LND_101
@@ -23,6 +23,7 @@ from clearing.registry.api import instruments
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.api.outputs import whole_list, whole_list_of
+from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
 from marketops.approvals.api import AwaitingSerializer
 from marketops.inputs import Day, Exact, Input, Text, Whole
@@ -112,16 +113,13 @@ class RungSerializer(serializers.Serializer[Any]):
 
 
 class LadderView(ActorView):
-    @extend_schema(responses=whole_list_of(RungSerializer))
+    query = PageQuery
+
+    @extend_schema(parameters=[PageQuery], responses=whole_list_of(RungSerializer))
     def get(self, request: Request) -> Response:
         """Open loans by maturity: how many, how many renew automatically, and their volumes."""
-        return Response(
-            whole_list(
-                RungSerializer(
-                    queries.ladder(visible(Loan, self.actor), self.actor), many=True
-                ).data
-            )
-        )
+        rungs = queries.ladder(visible(Loan, self.actor), self.actor)
+        return paged(request, RungSerializer(rungs, many=True).data)
 
 
 BOOK_DEPTH = 200
@@ -154,6 +152,7 @@ class StatementFileInput(Input):
         max_length=64,
         write_only=True,
         trim_whitespace=False,
+        validators=[pdf_passwords.check],
         label=_("the investor's password"),
     )
 

@@ -15,7 +15,8 @@ from clearing.registry.api import investors
 from clearing.settlement import forecast, queries, statements
 from clearing.settlement.api import resources
 from clearing.settlement.services import stops
-from marketops.api.outputs import whole_list, whole_list_of
+from marketops.api.outputs import whole_list_of
+from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
 from marketops.inputs import Day, Input, Whole
 from marketops.timekeeping import clock
@@ -23,6 +24,10 @@ from marketops.timekeeping import clock
 
 class SettlementDateQuery(Input):
     settlement_date = Day(required=False, label=_("settlement date"))
+
+
+class DayListQuery(SettlementDateQuery, PageQuery):
+    pass
 
 
 class ShortfallSerializer(serializers.Serializer[Any]):
@@ -36,21 +41,14 @@ class ShortfallSerializer(serializers.Serializer[Any]):
 
 
 class ShortfallsView(ActorView):
-    query = SettlementDateQuery
+    query = DayListQuery
 
-    @extend_schema(parameters=[SettlementDateQuery], responses=whole_list_of(ShortfallSerializer))
+    @extend_schema(parameters=[DayListQuery], responses=whole_list_of(ShortfallSerializer))
     def get(self, request: Request) -> Response:
         """The 1,000 largest deliveries that would fail on a day: the next business day, if none."""
         now = clock.now()
-        return Response(
-            whole_list(
-                forecast.shortfalls(
-                    self.actor,
-                    now,
-                    self.query_values.get("settlement_date") or forecast.next_day(now),
-                )
-            )
-        )
+        day = self.query_values.get("settlement_date") or forecast.next_day(now)
+        return paged(request, forecast.shortfalls(self.actor, now, day))
 
 
 class BankBalanceSerializer(serializers.Serializer[Any]):
@@ -62,17 +60,14 @@ class BankBalanceSerializer(serializers.Serializer[Any]):
 
 
 class BankBalancesView(ActorView):
-    query = SettlementDateQuery
+    query = DayListQuery
 
-    @extend_schema(parameters=[SettlementDateQuery], responses=whole_list_of(BankBalanceSerializer))
+    @extend_schema(parameters=[DayListQuery], responses=whole_list_of(BankBalanceSerializer))
     def get(self, request: Request) -> Response:
         """What each bank's members pay and receive on a day: today, if none is given."""
         day = self.query_values.get("settlement_date") or clock.business_date(clock.now())
-        return Response(
-            whole_list(
-                BankBalanceSerializer(queries.bank_balances(self.actor, day), many=True).data
-            )
-        )
+        balances = queries.bank_balances(self.actor, day)
+        return paged(request, BankBalanceSerializer(balances, many=True).data)
 
 
 class StatementLineSerializer(serializers.Serializer[Any]):

@@ -159,6 +159,11 @@ def test_a_lender_is_paid_net_of_tax_and_gets_its_statement_when_its_period_ends
     assert desk["72"].rows("income-statements/") == []
     with refused("LND-101"):
         desk.act("3", "income-statements", person, "file")
+    # Private use, invisible throughout, of two writing directions, and over 127 bytes.
+    for unfit in ("secret\ue000", "\u00ad" * 6, "secret\u05d0", "語" * 43):
+        with problem(400, "A PDF cannot take this password"):
+            desk.act("3", "income-statements", person, "file", password=unfit)
+    assert download(desk["3"], person, password="ação 語語").decrypt("ação 語語")
     sealed = download(desk["3"], person, password="her own word")
     assert (bool(sealed.decrypt("another word")), bool(sealed.decrypt("her own word"))) == (
         False,
