@@ -4,6 +4,7 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
+from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
@@ -59,6 +60,11 @@ def suggestions_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     return JsonResponse({"results": found})
 
 
-@page("rules/", "rules", menu=MenuItem(Section.HOUSE, _("Rules"), 90))
+def _public_rules(request: HttpRequest) -> HttpResponse:
+    """A problem's `type` leads here, and a broker's programmer has a token but no login."""
+    return HttpResponse(render_to_string("rules.html", {"rules": rules.in_order()}, request))
+
+
+@page("rules/", "rules", menu=MenuItem(Section.HOUSE, _("Rules"), 90), signed_out=_public_rules)
 def rules_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, actor, "rules.html", {"rules": rules.in_order()})

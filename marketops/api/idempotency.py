@@ -6,10 +6,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
-from django.core.files import File
 from django.db import transaction
 from django.db.models import Model
-from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -17,7 +15,7 @@ from rest_framework.utils.encoders import JSONEncoder
 
 from marketops import warnings
 from marketops.access.actors import Actor
-from marketops.imports.reading import digest_of
+from marketops.api import fingerprints
 from marketops.operations import Operation, Outcome
 from marketops.problems import Conflict, Invalid, Problem
 from marketops.records.models import IdempotencyKey
@@ -91,26 +89,18 @@ class Write:
         # A participant's connections share keys, so that a retry may go through another one.
         participant, confined = self.actor.participant, self.actor.confined_to
         caller = participant.code if participant else self.actor.identity
-        fingerprint = self._fingerprint()
+        caller = f"{caller}#{confined.pk}" if confined else caller
+        request = (self.request.method or "", self.request.path, self._data())
+        fields = self.operation.input._declared_fields
+        secret = [name for name, field in fields.items() if field.write_only]
+        fingerprint = fingerprints.of(*request, secret, salt=f"{caller} {key}")
         record, _created = IdempotencyKey.objects.get_or_create(
-            caller=f"{caller}#{confined.pk}" if confined else caller,
-            key=key,
-            defaults={"fingerprint": fingerprint},
+            caller=caller, key=key, defaults={"fingerprint": fingerprint}
         )
-        if record.fingerprint != fingerprint:
+        if record.fingerprint != fingerprint and record.fingerprint != fingerprints.keyed(*request):
             raise Conflict(_("This Idempotency-Key was used for a different request."))
         return record
 
     def _data(self) -> dict[str, Any]:
         assert isinstance(self.request.data, dict)
         return dict(self.request.data.items())
-
-    def _fingerprint(self) -> str:
-        request = [self.request.method, self.request.path, self._data()]
-        # Keyed, since a body may hold a password.
-        text = json.dumps(request, sort_keys=True, default=_stand_in)
-        return salted_hmac("idempotency", text, algorithm="sha256").hexdigest()
-
-
-def _stand_in(value: object) -> str:
-    return digest_of(value) if isinstance(value, File) else str(value)

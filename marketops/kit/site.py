@@ -62,10 +62,12 @@ def page(
     menu: MenuItem | None = None,
     title: StrOrPromise | None = None,
     allowed: Permission = anyone,
+    signed_out: Callable[[HttpRequest], HttpResponse] | None = None,
 ) -> Callable[[View], View]:
     """Register a view that takes the request and the signed-in actor.
 
-    The search box finds it by its menu's label, or else by its `title`.
+    The search box finds it by its menu's label, or else by its `title`. One who has not signed in
+    gets `signed_out`, or else the sign-in page.
     """
 
     def register(view: View) -> View:
@@ -73,6 +75,8 @@ def page(
         @wraps(view)
         def signed_in(request: HttpRequest, **arguments: Any) -> HttpResponse:
             if not isinstance(request.user, User):
+                if signed_out:
+                    return signed_out(request)
                 return leave_for(request, redirect_to_login(request.get_full_path()))
             actor = Actor.of_user(request.user, request)
             try:

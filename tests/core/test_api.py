@@ -1,9 +1,14 @@
 """The conventions that hold on every route."""
 
+import json
+from hashlib import sha256
+
 import pytest
 from django.test import Client
+from django.utils.crypto import salted_hmac
 
 from marketops import sql
+from marketops.records.models import IdempotencyKey
 from tests.support.callers import checked, pick, problem
 
 
@@ -104,6 +109,51 @@ def test_a_repeated_write_gets_the_first_answer_and_acts_once(market):
     assert (first.status, second.status, other.status) == (201, 201, 409)
     assert first.body == second.body
     assert market.holdings("3-1001") == [("WEGE3", "2101-6", 100)]
+
+
+@pytest.mark.parametrize(
+    ("route", "body", "change"),
+    [
+        ("deposits/", {"account": "3-1001", "asset": "WEGE3", "quantity": 100}, {"quantity": 5}),
+        (
+            "users/",
+            {"username": "ana", "participant": "3", "password": "long enough"},
+            {"password": "another word"},
+        ),
+    ],
+)
+def test_a_key_outlives_the_secret_key(market, settings, route, body, change):
+    first = market.house.send("POST", route, body, Idempotency_Key="k")
+    settings.SECRET_KEY = "as after a restore"
+
+    again = market.house.send("POST", route, body, Idempotency_Key="k")
+    other = market.house.send("POST", route, body | change, Idempotency_Key="k")
+
+    assert (first.status, again.status, again.body, other.status) == (201, 201, first.body, 409)
+    text = json.dumps(["POST", f"/api/v1/{route}", body], sort_keys=True).encode()
+    is_quick_to_guess = IdempotencyKey.objects.get().fingerprint == sha256(text).hexdigest()
+    assert is_quick_to_guess is ("password" not in body)
+
+
+def test_a_key_that_the_first_release_stored_is_still_known(market):
+    body = {"account": "3-1001", "asset": "WEGE3", "quantity": 100}
+    text = json.dumps(["POST", "/api/v1/deposits/", body], sort_keys=True)
+    fingerprint = salted_hmac("idempotency", text, algorithm="sha256").hexdigest()
+    IdempotencyKey.objects.create(
+        caller="3", key="k", fingerprint=fingerprint, status=201, answer='{"id": 7}'
+    )
+
+    assert market["3"].send("POST", "deposits/", body, Idempotency_Key="k")[:2] == (201, {"id": 7})
+
+
+def test_a_problems_type_leads_to_its_rule_without_a_login(market):
+    refusal = market["3"].send("POST", "orders/", market.terms("3", "buy", 150, "9.00")).body
+    address, _hash, rule = refusal["type"].partition("#")
+
+    page = Client().get(address)
+
+    assert (page.status_code, rule) == (200, refusal["rule"])
+    assert f'<tr id="{rule}">' in page.text
 
 
 def test_a_refusal_does_not_use_up_a_key_and_keys_are_each_participants_own(market):

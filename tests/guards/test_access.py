@@ -28,7 +28,7 @@ from tests.support.outsider import SECRETS, SHARED, Outsider, example, table_of
 from tests.support.routes import routes
 
 PUBLIC = {
-    *("api/v1/schema/", "api/docs/", "^healthz/?$"),
+    *("api/v1/schema/", "api/docs/", "^healthz/?$", "rules/"),
     *("login/", "logout/", "language/", "admin/logout/"),
 }
 # Routes written by hand, other than those of one record. A new one must be put in one of these.
@@ -38,7 +38,7 @@ MARKET_DATA = {
     *("api/v1/calendars/<slug:name>/<int:year>/", "api/v1/loan-books/<str:name>/"),
     *("api/v1/books/<str:symbol>/", "api/v1/books/<str:symbol>/tape/"),
     *("api/v1/bulletin/", "api/v1/bulletin/cotahist/", "bulletin/", "bulletin/cotahist/"),
-    *("rules/", "clock/", "parameters/", "books/", "books/<str:symbol>/", "auction-monitor/"),
+    *("clock/", "parameters/", "books/", "books/<str:symbol>/", "auction-monitor/"),
     *("loan-books/", "files/<str:kind>/template.<str:extension>"),
     "api/v1/import-kinds/<str:kind>/template.<str:extension>",
 }
