@@ -7,12 +7,15 @@ from django.db.models.functions import Now
 
 from marketops import broker, locks, sql
 from marketops.celery import app
+from marketops.timekeeping.holds import Holds
 from marketops.timekeeping.models import Heartbeat
 
 MATCHING = "matching_loop"
 SWEEP = "deadline_sweep"
 FILES = "files_worker"
 WEBHOOKS = "webhooks_worker"
+# Not a worker: the mark by which the sweep tells, after a restart, how long it was away.
+LAST_SWEEP = "last_sweep"
 # Those that hold a lock during long work, in which they have no time to beat.
 BUSY_UNDER = {SWEEP: locks.Lock.SWEEP, FILES: locks.Lock.IMPORT_JOB}
 SILENCE_MAX = timedelta(seconds=6)
@@ -30,7 +33,7 @@ def beat(name: str) -> None:
 
 def forget_heartbeats() -> None:
     """So that the last run's beats do not vouch for workers that are yet to start."""
-    Heartbeat.objects.all().delete()
+    Heartbeat.objects.exclude(name=LAST_SWEEP).delete()
 
 
 def broker_answers() -> bool:
@@ -44,6 +47,14 @@ def report() -> dict[str, bool]:
 
 def full_report() -> dict[str, bool]:
     return _report(MATCHING, SWEEP, FILES, WEBHOOKS)
+
+
+def deadlines_run() -> bool:
+    """False while a deadline is set aside, or an outage awaits a supervisor."""
+    try:
+        return not Holds()
+    except Error:
+        return False
 
 
 def _report(*workers: str) -> dict[str, bool]:

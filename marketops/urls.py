@@ -23,7 +23,9 @@ from marketops.routing import ByFirstWord
 @never_cache
 def healthz(request: HttpRequest) -> JsonResponse:
     checks = health.report()
-    return JsonResponse(checks, status=200 if all(checks.values()) else 503)
+    # A held deadline is shown but is no reason for a balancer to stop sending orders here.
+    shown = {**checks, "deadlines": health.deadlines_run()}
+    return JsonResponse(shown, status=200 if all(checks.values()) else 503)
 
 
 api = [

@@ -18,6 +18,7 @@ from marketops.management.base import migrate
 from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.timekeeping import clock
+from marketops.timekeeping.models import DeadlineFailure
 from tests.support.callers import Caller
 from tests.support.loop import InlineLoop
 from tests.support.market import START, Market
@@ -121,6 +122,12 @@ def damaged():
     return []
 
 
+@pytest.fixture
+def expected_failures():
+    """A test that makes a deadline fail on purpose adds its name."""
+    return []
+
+
 @remembered
 def _begin(market, start):
     clock.start(datetime.fromisoformat(start))
@@ -128,10 +135,11 @@ def _begin(market, start):
 
 
 @pytest.fixture
-def empty_market(db, loop, start, damaged):
+def empty_market(db, loop, start, damaged, expected_failures):
     """Whatever a test does with it, every invariant must hold afterwards."""
     yield _begin(Market(None, Caller), start)
     assert not DayEndStep.objects.filter(detail__contains="unexpected").exists()
+    assert not DeadlineFailure.objects.exclude(deadline__in=expected_failures).values_list("cause")
     assert [name for name, breaches in invariants.run().items() if breaches] == damaged
 
 

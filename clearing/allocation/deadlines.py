@@ -1,24 +1,37 @@
 """The workers' part: warnings, the passing of limits, the sweep, and the violations' dates."""
 
 from datetime import datetime, timedelta
+from typing import Any
 from urllib.parse import urlencode
 
-from django.db.models import Count, Max, Min, QuerySet
+from django.db.models import Count, F, Max, Min, QuerySet
+from django.db.models.functions import Greatest
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from clearing.allocation import capture_blocks, large_lots, sweeping
 from clearing.allocation.bench import Bench
-from clearing.allocation.models import Letter, Schedule, Trade, Violation
+from clearing.allocation.models import (
+    CutOffMove,
+    GiveUp,
+    Letter,
+    Schedule,
+    Trade,
+    TradeCorrection,
+    Violation,
+)
 from clearing.allocation.models.give_ups import ViolationKind
 from clearing.allocation.models.parts import Allocation, Block
 from clearing.allocation.queries import waiting
-from clearing.allocation.timetable import WARNING, Timetables
+from clearing.allocation.timetable import PREFIX, WARNING, Timetables
 from marketops import frequent
 from marketops.parameters.catalogue import values_at
+from marketops.parameters.models import ParameterValue
 from marketops.records import feed
-from marketops.timekeeping import clock
-from marketops.timekeeping.sweep import JUST_AFTER, after_limit, deadline, last_run
+from marketops.timekeeping import clock, outages
+from marketops.timekeeping.catch_up import CatchUp
+from marketops.timekeeping.sweep import CLEARING, JUST_AFTER, after_limit, deadline, last_run
 
 WARNINGS = "allocation.warning"
 # One warning speaks for all the limits in this stretch, so that there is one a minute at most.
@@ -66,15 +79,47 @@ def warn(now: datetime) -> None:
     after_limit(waiting),
     gathers=True,
     place=70,
+    prepares=CLEARING,
+    strict=True,
 )
 def pass_limits(now: datetime) -> None:
     sweeping.pass_limits(now)
 
 
+_last_rescheduled = last_run("allocation.parameters")
+
+
+def _changed_minutes() -> QuerySet[ParameterValue]:
+    return ParameterValue.objects.filter(name__startswith=PREFIX, name__endswith="_minutes")
+
+
+_last_change = frequent.greatest(_changed_minutes, "valid_from")
+
+
+def _next_change() -> datetime | None:
+    newest, done = _last_change(), _last_rescheduled()
+    if newest is None or (done and newest <= done):
+        return None
+    changes = _changed_minutes().filter(valid_from__gt=done) if done else _changed_minutes()
+    first: datetime = changes.aggregate(first=Min("valid_from"))["first"]
+    return first
+
+
+@deadline("allocation.parameters", _("New allocation limits take effect"), _next_change, place=75)
+def follow_parameters(now: datetime) -> None:
+    sweeping.reschedule(clock.now())
+
+
 _next_release = frequent.least(Block.objects.all, "releases_at")
 
 
-@deadline("allocation.capture_blocks", _("A capture block is released"), _next_release, place=80)
+@deadline(
+    "allocation.capture_blocks",
+    _("A capture block is released"),
+    _next_release,
+    place=80,
+    prepares=CLEARING,
+)
 def release_blocks(now: datetime) -> None:
     bench = Bench(now)
     for block in (
@@ -96,7 +141,15 @@ def _next_large_lot_check() -> datetime | None:
     return Timetables(clock.now())[first].final[Schedule.CASH] + JUST_AFTER if first else None
 
 
-@deadline("allocation.large_lots", _("Large lots are checked"), _next_large_lot_check, place=90)
+@deadline(
+    "allocation.large_lots",
+    _("Large lots are checked"),
+    _next_large_lot_check,
+    place=90,
+    prepares=CLEARING,
+    needs=CLEARING,
+    strict=True,
+)
 def check_large_lots(now: datetime) -> None:
     bench = Bench(now)
     for trade in _large_lots().select_for_update(no_key=True).order_by("pk"):
@@ -114,6 +167,7 @@ def _letters_awaited() -> QuerySet[Violation]:
     _("Letters on violations become overdue"),
     after_limit(_letters_awaited, "letter_due_at"),
     place=100,
+    strict=True,
 )
 def mark_overdue_letters(now: datetime) -> None:
     overdue = _letters_awaited().filter(letter_due_at__lt=now)
@@ -158,3 +212,28 @@ GIVE_UP_KINDS = [
 ]
 _report("daily", _("The day's file of give-up violations is sent"), place=110)
 _report("monthly", _("The month's list of give-up violations is sent"), place=120)
+
+
+@receiver(outages.resuming, place=30)
+def move_limits(catch_up: CatchUp, ended_at: datetime, now: datetime, **signal: Any) -> None:
+    """Limits in minutes get back all the time that they lost."""
+    began_at, first_day = catch_up.began_at, clock.business_date(catch_up.began_at)
+    timetable = Timetables(now)[first_day]
+    running = Allocation.objects.filter(
+        live=True,
+        trade_date__gte=timetable.calendar.shift(first_day, -1),
+        clock_from__range=(began_at - max(timetable.general, timetable.master), ended_at),
+    )
+    lost = catch_up.resumes_at - Greatest("clock_from", began_at)
+    running.update(clock_from=F("clock_from") + lost)
+    catch_up.move(waiting(), "ends_by")
+    catch_up.move(GiveUp.objects.all(), "answer_by")
+    catch_up.move(TradeCorrection.objects.all(), "closes_at")
+    catch_up.move(_letters_awaited(), "letter_due_at")
+    moves = CutOffMove.objects.filter(date__gte=first_day).order_by("cut_off", "date", "-pk")
+    for move in moves.distinct("cut_off", "date"):
+        if (at := catch_up.moved(move.at)) != move.at:
+            CutOffMove.objects.create(
+                cut_off=move.cut_off, date=move.date, at=at, reason=move.reason
+            )
+    sweeping.reschedule(now)

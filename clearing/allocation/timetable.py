@@ -1,7 +1,7 @@
 """When a day's trades settle, and until when they can be allocated and given up."""
 
 from collections.abc import Iterable
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
@@ -15,7 +15,7 @@ from clearing.registry.models.instruments import InstrumentKind
 from marketops import sql
 from marketops.dayend.steps import STARTS
 from marketops.parameters.catalogue import Parameter, time_of_day, values_on, whole_number
-from marketops.timekeeping import calendars, clock
+from marketops.timekeeping import calendars, catch_up, clock
 from marketops.timekeeping.calendars import Calendar
 from marketops.timekeeping.sweep import JUST_AFTER
 
@@ -154,21 +154,20 @@ class Timetable:
             calendar,
         )
         self.values = values_on(trade_date)
+        self._after_outages = catch_up.since(trade_date)
         self.general, self.master = self.minutes(GENERAL), self.minutes(MASTER)
         moves = sql.rows(MOVES, [self.date, self.next_day])
         moved = {(cut_off, day): at for cut_off, day, at in moves}
         self.at: dict[CutOff, datetime] = {}
         for cut_off, parameter in CUT_OFFS.items():
             day = self.next_day if cut_off in ON_THE_NEXT_DAY else self.date
-            self.at[cut_off] = moved.get((cut_off, day)) or clock.instant(
-                day, self.values[parameter]
-            )
+            self.at[cut_off] = moved.get((cut_off, day)) or self._on(day, parameter)
         self.settles = {
             name: calendar.shift(trade_date, self.values[terms.cycle] if terms.cycle else 1)
             for name, terms in TERMS.items()
         }
         self.settles[Schedule.LOAN_D0] = self.settles[Schedule.DEBT_D0] = trade_date
-        self.day_end = clock.instant(trade_date, self.values[STARTS])
+        self.day_end = self._on(trade_date, STARTS)
         self.final = {
             name: min(
                 self.at[terms.final],
@@ -182,21 +181,26 @@ class Timetable:
 
     def last_move(self, settlement_date: date, *, is_cash: bool) -> datetime:
         """A derivative's trade stops at day end, which settles, exercises and margins it."""
-        return last_instant_before(settlement_date) if is_cash else self.day_end
+        return (
+            self._after_outages(last_instant_before(settlement_date)) if is_cash else self.day_end
+        )
 
     def last_move_in(self, schedule: str, settlement_date: date) -> datetime:
         """A loan stops once its custodians have answered, and always before its delivery."""
         if schedule == Schedule.DEBT_D0:
-            delivery = clock.instant(settlement_date, self.values[DEBT_DELIVERY])
+            delivery = self._on(settlement_date, DEBT_DELIVERY)
             return min(self.at[CutOff.DEBT_D0], delivery - 3 * JUST_AFTER)
         if schedule not in LOAN_CUSTODY:
             return self.last_move(settlement_date, is_cash=schedule in SPOT)
         answered = max(self.at[TERMS[schedule].final], self.at[LOAN_CUSTODY[schedule]])
-        delivery = clock.instant(settlement_date, self.values[DELIVERY])
+        delivery = self._on(settlement_date, DELIVERY)
         return min(answered, self.day_end - 3 * JUST_AFTER, delivery - 3 * JUST_AFTER)
 
     def minutes(self, parameter: Parameter[int]) -> timedelta:
         return timedelta(minutes=self.values[parameter])
+
+    def _on(self, day: date, parameter: Parameter[time]) -> datetime:
+        return self._after_outages(clock.instant(day, self.values[parameter]))
 
 
 class Timetables:

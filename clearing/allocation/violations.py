@@ -6,7 +6,13 @@ from clearing.allocation.bench import Bench
 from clearing.allocation.models import Allocation, GiveUp, Review, Violation, ViolationKind
 from marketops.records import feed
 from marketops.rules import Rule
-from marketops.timekeeping import clock
+from marketops.timekeeping import clock, outages
+
+FOR_LATENESS = (
+    ViolationKind.LATE_ALLOCATION,
+    ViolationKind.LATE_GIVE_UP,
+    ViolationKind.LATE_RETURN,
+)
 
 
 def end_of(day: date) -> datetime:
@@ -22,6 +28,8 @@ def record(
     give_up: GiveUp | None = None,
     at_fault: int | None = None,
 ) -> None:
+    if kind in FOR_LATENESS and outages.holding().exists():
+        return
     violation = Violation(
         participant_id=at_fault or part.participant_id,
         kind=kind,

@@ -17,7 +17,7 @@ from marketops import frequent
 from marketops.dayend.steps import Night, day_end_step
 from marketops.parameters import cut_offs
 from marketops.timekeeping import calendars, clock
-from marketops.timekeeping.sweep import JUST_AFTER, deadline
+from marketops.timekeeping.sweep import CLEARING, JUST_AFTER, deadline
 
 
 def _step(*names: str) -> Callable[[Night], int]:
@@ -82,7 +82,12 @@ def _after_delivery() -> datetime | None:
 
 
 @deadline(
-    "corporate.last_fails", _("A bankrupt issuer's fails end in cash"), _after_delivery, place=260
+    "corporate.last_fails",
+    _("A bankrupt issuer's fails end in cash"),
+    _after_delivery,
+    place=260,
+    prepares=CLEARING,
+    needs=CLEARING,
 )
 def end_fails(now: datetime) -> None:
     for stage in _last_fails().filter(date__lte=clock.business_date(now)):
@@ -105,4 +110,5 @@ deadline(
     _("Lenders' reimbursement statements are issued"),
     statements.next_due,
     place=270,
+    needs=CLEARING,
 )(statements.issue)

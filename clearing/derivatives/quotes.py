@@ -51,7 +51,7 @@ def check_in_session(now: datetime, rule: Rule) -> datetime:
     closes_at = cut_offs.check(now, REGULAR_CLOSE, rule)
     today = clock.business_date(now)
     delay = late_opening.delay(today, values_on(today), REGULAR_OPEN, REGULAR_CLOSE)
-    opens_at = cut_offs.on(today, REGULAR_OPEN) + delay
+    opens_at = cut_offs.usual(today, REGULAR_OPEN) + delay
     if now < opens_at:
         raise Refused(rule, _("The session opens at %(time)s.") % {"time": clock.as_text(opens_at)})
     return closes_at
@@ -59,7 +59,7 @@ def check_in_session(now: datetime, rule: Rule) -> datetime:
 
 def closes(instruments: Iterable[int], day: date) -> dict[int, tuple[date, Decimal]]:
     """Each one's last regular-session price by that day, and its date."""
-    keys = {"ids": sql.array(instruments), "day": day, "until": cut_offs.on(day, REGULAR_CLOSE)}
+    keys = {"ids": sql.array(instruments), "day": day, "until": cut_offs.usual(day, REGULAR_CLOSE)}
     return {key: (dated, price) for key, dated, price in sql.rows(CLOSES, keys)}
 
 

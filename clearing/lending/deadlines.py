@@ -1,8 +1,10 @@
 """What the workers do for loans."""
 
 from datetime import date, datetime
+from typing import Any
 
 from django.db.models import F, Min, QuerySet
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.timetable import Timetable
@@ -22,8 +24,11 @@ from marketops import frequent
 from marketops.access.actors import SYSTEM
 from marketops.dayend.steps import day_end_step
 from marketops.records import audit
-from marketops.timekeeping import calendars
-from marketops.timekeeping.sweep import JUST_AFTER, after_limit, deadline
+from marketops.timekeeping import calendars, outages
+from marketops.timekeeping.catch_up import CatchUp
+from marketops.timekeeping.sweep import CLEARING, JUST_AFTER, after_limit, deadline
+
+OFFERS = "loan offers"
 
 
 @deadline(
@@ -31,6 +36,7 @@ from marketops.timekeeping.sweep import JUST_AFTER, after_limit, deadline
     _("Loan offers expire"),
     after_limit(offering.resting, "expires_at"),
     place=150,
+    prepares=OFFERS,
 )
 def expire_offers(now: datetime) -> None:
     offering.expire(now)
@@ -39,7 +45,9 @@ def expire_offers(now: datetime) -> None:
 _next_opening = frequent.least(offering.resting, "matches_at")
 
 
-deadline("lending.opening", offering.OPENS.label, _next_opening, place=160)(crossing.open_day)
+deadline("lending.opening", offering.OPENS.label, _next_opening, place=160, needs=OFFERS)(
+    crossing.open_day
+)
 
 
 def _unnumbered() -> QuerySet[LoanDeal]:
@@ -73,6 +81,8 @@ def _closings() -> list[tuple[datetime, str, date]]:
     _("Electronic loans are numbered and linked"),
     lambda: min((at for at, *_rest in _closings()), default=None),
     place=170,
+    prepares=CLEARING,
+    needs=CLEARING,
 )
 def number_loans(now: datetime) -> None:
     ledger.hold()
@@ -96,6 +106,8 @@ def _open_picks() -> QuerySet[LegPick]:
     _("Inner legs that were not picked are taken in order"),
     after_limit(_open_picks),
     place=180,
+    prepares=CLEARING,
+    strict=True,
 )
 def pick_unasked(now: datetime) -> None:
     ledger.hold()
@@ -106,9 +118,25 @@ def pick_unasked(now: datetime) -> None:
 
 
 deadline(
-    "lending.automatic_renewal", _("Electronic loans renew"), renewing.next_automatic, place=190
+    "lending.automatic_renewal",
+    _("Electronic loans renew"),
+    renewing.next_automatic,
+    place=190,
+    prepares=CLEARING,
+    needs=CLEARING,
+    strict=True,
+    rounds=renewing.BATCHES_MAX,
 )(renewing.renew_automatically)
 deadline(
-    "lending.statements", _("Lenders' income statements are issued"), statements.next_due, place=200
+    "lending.statements",
+    _("Lenders' income statements are issued"),
+    statements.next_due,
+    place=200,
+    needs=CLEARING,
 )(statements.issue)
 day_end_step(60, "loans", _("Loans mature"))(returning.mature)
+
+
+@receiver(outages.resuming, place=50)
+def move_picks(catch_up: CatchUp, **signal: Any) -> None:
+    catch_up.move(_open_picks(), "due_at")

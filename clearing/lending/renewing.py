@@ -31,7 +31,7 @@ AUTOMATIC_AFTER = time_of_day(
     _("Intermediations are maintained until, and loans renew automatically after"),
     "20:00",
 )
-BATCH = 10_000
+BATCH, BATCHES_MAX = 10_000, 200
 
 KEPT = """
     modality, asset_id, deal_id, tariff, intermediation_id,
@@ -172,10 +172,11 @@ def next_automatic() -> datetime | None:
 def renew_automatically(now: datetime) -> None:
     """One batch. The sweep commits it, and calls again while any loan is due."""
     ledger.hold()
-    day = clock.business_date(now)
-    if now <= cut_offs.on(day, AUTOMATIC_AFTER):
+    # After an outage, that day's time for it may fall on a later day.
+    day = _first_to_renew()
+    if day is None or now <= cut_offs.on(day, AUTOMATIC_AFTER):
         return
-    dates = terms.standard_dates(day, calendars.exchange())
+    dates = terms.standard_dates(clock.business_date(now), calendars.exchange())
     renewals = [
         Renewal(key, modality, asset, free, rate, *dates, is_callable, on_tender, is_automatic=True)
         for key, modality, asset, rate, is_callable, on_tender, free in sql.rows(DUE, [day])

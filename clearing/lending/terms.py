@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.derivatives.quotes import ADJUSTED_CLOSES, closes
+from clearing.lending import modalities
 from clearing.lending.rules import contracts as rules
 from clearing.registry.models import Instrument
 from marketops import sql
@@ -24,6 +25,8 @@ TERM_DAYS = whole_number(
 # No rule sets it. It keeps what compounds within what an amount can hold.
 TERM_MAX = timedelta(days=5 * 365)
 RATE_MAX = 500
+# A short term that runs into holidays would otherwise renew again on the day that it began.
+BUSINESS_DAYS_LEAST = 1 + max(each.renewal_days for each in modalities.PROFILES.values())
 
 AVERAGES = """
     SELECT DISTINCT ON (instrument_id) instrument_id,
@@ -46,9 +49,9 @@ class Rate(Percent):
 
 
 def standard_dates(start: date, calendar: Calendar) -> tuple[date, date]:
-    """An electronic loan's grace date and maturity."""
-    term = timedelta(days=values_on(start)[TERM_DAYS])
-    return calendar.shift(start, 1), calendar.on_or_after(start + term)
+    """An electronic loan's grace date and maturity. Its last day to renew is after its start."""
+    maturity = calendar.on_or_after(start + timedelta(days=values_on(start)[TERM_DAYS]))
+    return calendar.shift(start, 1), max(maturity, calendar.shift(start, BUSINESS_DAYS_LEAST))
 
 
 def check_dates(today: date, grace_date: date, maturity: date, rule: Rule) -> None:

@@ -11,7 +11,7 @@ from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import CONSISTENCY_CHECKS, Values, time_of_day, values_on
 from marketops.problems import Invalid
 from marketops.rules import Rule
-from marketops.timekeeping import clock
+from marketops.timekeeping import catch_up, clock
 
 CUT_OFFS = {
     rule.id: time_of_day(f"otc.{name}", format_lazy(_("Balcão cut-off: {}"), label), default)
@@ -27,9 +27,10 @@ LAST: dict[str, Rule] = {Segment.SELIC: rules.OTC_31, Segment.PRIVATE: rules.OTC
 
 
 def limits_on(day: date) -> dict[str, str]:
-    values = values_on(day)
+    values, after_outages = values_on(day), catch_up.since(day)
     return {
-        key: clock.instant(day, values[cut_off]).isoformat() for key, cut_off in CUT_OFFS.items()
+        key: after_outages(clock.instant(day, values[cut_off])).isoformat()
+        for key, cut_off in CUT_OFFS.items()
     }
 
 

@@ -1,19 +1,22 @@
 """Positions' steps at day end, and the start of a new clearing member."""
 
 from datetime import datetime
+from typing import Any
 
 from django.db.models import QuerySet
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
 from clearing.positions import closures, folding, margin_calls
 from clearing.positions.models.positions import DailyPosition
-from clearing.positions.models.transfers import MemberChange, MemberChangeStatus
+from clearing.positions.models.transfers import MemberChange, MemberChangeStatus, Transfer
 from clearing.positions.services import members, undoing
 from marketops import sql
 from marketops.dayend.steps import Night, day_end_step
 from marketops.records import feed
-from marketops.timekeeping import calendars, clock
-from marketops.timekeeping.sweep import at_midnight, deadline
+from marketops.timekeeping import calendars, clock, outages
+from marketops.timekeeping.catch_up import CatchUp
+from marketops.timekeeping.sweep import CLEARING, at_midnight, deadline
 
 __all__ = ["closures"]  # It listens to the delivery run.
 
@@ -80,7 +83,14 @@ def _accepted() -> QuerySet[MemberChange]:
     _("A new clearing member takes over"),
     at_midnight(_accepted, "first_day"),
     place=50,
+    prepares=CLEARING,
+    needs=CLEARING,
 )
 def hand_to_new_members(now: datetime) -> None:
     for change in _accepted().filter(first_day__lte=clock.business_date(now)).order_by("pk"):
         members.take_effect(change, now)
+
+
+@receiver(outages.resuming, place=20)
+def move_transfers(catch_up: CatchUp, **signal: Any) -> None:
+    catch_up.move(Transfer.objects.all(), "lapses_at", "documents_due_at")

@@ -108,8 +108,12 @@ def expect_again(now: datetime) -> None:
     for model in (GrossTrade, BilateralNet):
         for item in model.objects.filter(due_at__isnull=False, status__in=PAYABLE):
             item.expected_at = banking.expected_at(item.payer, _on_time(item, now))
-            item.due_at = _next_due(item)
-            item.save()
+            reschedule(item)
+
+
+def reschedule(item: Item) -> None:
+    item.due_at = _next_due(item)
+    item.save()
 
 
 def settle(item: Item, now: datetime) -> None:

@@ -20,6 +20,7 @@ from clearing.settlement.models import (
     SettlementDay,
 )
 from marketops.records import feed
+from marketops.timekeeping import outages
 
 OWED_TO_CREDITORS = """
     SELECT account_id, asset_id, carteira, quantity - failed_quantity - settled_quantity, 0
@@ -58,7 +59,7 @@ def finalise(day: SettlementDay, now: datetime) -> None:
     netting.hold()
     NetBalance.objects.filter(settlement_date=day.date).update(status=BalanceStatus.FINAL)
     pay_by, paid_at = (
-        timetable.at(day.date, timetable.PAYMENT),
+        timetable.pay_by(day.date),
         day.postponed_to or timetable.at(day.date, timetable.EXCHANGE),
     )
     for balance in _members(day.date):
@@ -92,6 +93,15 @@ def address(payment: Payment, now: datetime) -> None:
         _tell(now, "payment.ordered", payment)
 
 
+def reorder(payment: Payment, due_at: datetime, now: datetime) -> None:
+    """Send the order again if its time has changed."""
+    if due_at != payment.due_at:
+        payment.due_at = due_at
+        address(payment, now)
+        if not (payment.bank and payment.bank.stopped_at):
+            _tell(now, "payment.ordered", payment)
+
+
 def readdress(now: datetime) -> None:
     ledger.hold()
     for payment in Payment.objects.exclude(status=PaymentStatus.PAID).order_by("pk"):
@@ -100,7 +110,8 @@ def readdress(now: datetime) -> None:
 
 def receive(payment: Payment, now: datetime, credited_at: datetime) -> None:
     """A member that pays late is fined, and gets back what the house withheld that day."""
-    if credited_at > payment.due_at and payment.status == PaymentStatus.DUE:
+    is_late = credited_at > payment.due_at and payment.status == PaymentStatus.DUE
+    if is_late and not outages.excuses(payment.due_at):
         fining.for_late_payment(now, payment, credited_at - payment.due_at)
     _mark_paid(payment, now, credited_at)
     for restriction in restricting.active(payment.settlement_date).filter(

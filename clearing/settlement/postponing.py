@@ -53,6 +53,7 @@ from clearing.settlement.models import (
 from clearing.settlement.rules.stops import OFC_60
 from marketops import sql
 from marketops.parameters import cut_offs
+from marketops.records import feed
 from marketops.signals import Signal
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.models import CalendarName, CalendarOverride
@@ -104,6 +105,14 @@ def _counted_dates() -> list[tuple[QuerySet[Any], str]]:
         (DefaultNotice.objects.all(), "pay_by"),
         (LoanOffer.objects.filter(status=OfferStatus.OPEN), "trades_from"),
     ]
+
+
+def declare(stop: Stop, now: datetime, expiry: date | None = None) -> None:
+    """The caller holds the clock alone."""
+    stop.moves = Postponement(stop, now, expiry).carry_out()
+    stop.save()
+    names = ("cause", "first_day", "resumes_on", "reason")
+    feed.announce(now, "settlement.stopped", {name: getattr(stop, name) for name in names})
 
 
 class Postponement:

@@ -63,6 +63,13 @@ def at(day: date, step: Parameter[time]) -> datetime:
     return cut_offs.on(day, step)
 
 
+def pay_by(day: date) -> datetime:
+    """While an outage is caught up, members keep their whole window, as far as the exchange."""
+    limit, final = at(day, PAYMENT), at(day, FINAL_BALANCES)
+    window = cut_offs.usual(day, PAYMENT) - cut_offs.usual(day, FINAL_BALANCES)
+    return max(limit, min(final + window, at(day, EXCHANGE)))
+
+
 def on_eve(day: date, step: Parameter[time]) -> datetime:
     return cut_offs.on(calendars.exchange().shift(day, -1), step)
 

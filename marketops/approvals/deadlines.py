@@ -1,7 +1,9 @@
 from datetime import datetime
+from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
 from marketops import sentences
@@ -10,7 +12,9 @@ from marketops.approvals import procedures
 from marketops.approvals.models import Approval, Silence, Step, StepStatus
 from marketops.problems import Problem
 from marketops.records import audit
-from marketops.timekeeping.sweep import after_limit, deadline
+from marketops.timekeeping import outages
+from marketops.timekeeping.catch_up import CatchUp
+from marketops.timekeeping.sweep import CLEARING, after_limit, deadline
 
 
 def _awaited() -> QuerySet[Step]:
@@ -18,7 +22,12 @@ def _awaited() -> QuerySet[Step]:
 
 
 @deadline(
-    "approvals.silence", _("Unanswered approvals are decided"), after_limit(_awaited), place=10
+    "approvals.silence",
+    _("Unanswered approvals are decided"),
+    after_limit(_awaited),
+    place=10,
+    prepares=CLEARING,
+    strict=True,
 )
 def apply_silence(now: datetime) -> None:
     overdue = _awaited().filter(due_at__lt=now).values("approval")
@@ -48,3 +57,9 @@ def _fall_silent(approval: Approval, now: datetime, obstacle: str = "") -> None:
         data={"reason": obstacle},
         before=before,
     )
+
+
+@receiver(outages.resuming, place=10)
+def move_answers(catch_up: CatchUp, **signal: Any) -> None:
+    unanswered = Step.objects.filter(status__in=[StepStatus.QUEUED, StepStatus.AWAITING])
+    catch_up.move(unanswered, "due_at")

@@ -8,7 +8,10 @@ from marketops.dayend.models import DayEnd, Progress
 from marketops.dayend.queries import latest
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.models import Clock
-from marketops.timekeeping.sweep import JUST_AFTER, deadline
+from marketops.timekeeping.sweep import CLEARING, JUST_AFTER, deadline
+
+# Each step that has work is a round of its own.
+STEPS_MAX = 200
 
 _first_instant = frequent.least(Clock.objects.all, "started_at")
 
@@ -29,7 +32,16 @@ def _next_due() -> datetime | None:
     return steps.starts_at(day) + 2 * JUST_AFTER if day else None
 
 
-@deadline("day_end", _("Day end"), _next_due, place=20)
+@deadline(
+    "day_end",
+    _("Day end"),
+    _next_due,
+    place=20,
+    prepares=CLEARING,
+    needs=CLEARING,
+    strict=True,
+    rounds=STEPS_MAX,
+)
 def close_day(now: datetime) -> None:
     last = latest()
     if last and last.status == Progress.RUNNING:

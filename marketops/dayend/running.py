@@ -35,7 +35,8 @@ def begin(day: date, now: datetime) -> DayEnd:
 
 def go_on(day_end: DayEnd, now: datetime) -> None:
     """Stops after a step that had work, so that it is committed and seen."""
-    night, ran = _night(day_end, now), []
+    # The next day's settlement waits for this, so it is open even after an outage.
+    night, ran = Night(day_end.date, now, calendars.exchange().shift(day_end.date, 1)), []
     for step in day_end.steps.filter(status=Progress.WAITING).order_by("pk"):
         ran.append(step)
         if _run(step, night):
@@ -45,13 +46,10 @@ def go_on(day_end: DayEnd, now: datetime) -> None:
 
 
 def run_again(step: DayEndStep, now: datetime) -> None:
-    _run(step, _night(step.day_end, now))
+    settles = calendars.exchange().shift(clock.business_date(now), 1)
+    _run(step, Night(step.day_end.date, now, settles))
     _store([step])
     _conclude(step.day_end, now)
-
-
-def _night(day_end: DayEnd, now: datetime) -> Night:
-    return Night(day_end.date, now, calendars.exchange().shift(clock.business_date(now), 1))
 
 
 def _run(step: DayEndStep, night: Night) -> int:

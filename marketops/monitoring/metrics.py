@@ -15,6 +15,7 @@ from marketops.api.views import ActorView
 from marketops.monitoring.requests import LATENCY
 from marketops.problems import Forbidden
 from marketops.timekeeping import clock, sweep
+from marketops.timekeeping.holds import Holds
 
 Gauges = Callable[[], Iterator[GaugeMetricFamily]]
 
@@ -25,6 +26,13 @@ def _deadlines() -> Iterator[GaugeMetricFamily]:
     yield GaugeMetricFamily("marketops_overdue_deadlines", "Kinds that are due.", len(late))
     yield GaugeMetricFamily(
         "marketops_overdue_seconds", "How late the oldest is.", max(late, default=0)
+    )
+    held = Holds()
+    yield GaugeMetricFamily(
+        "marketops_failing_deadlines", "Kinds that are set aside.", len(held.failures)
+    )
+    yield GaugeMetricFamily(
+        "marketops_outage_holding", "Whether an outage awaits a supervisor.", bool(held.outage)
     )
 
 

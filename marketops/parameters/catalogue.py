@@ -21,6 +21,11 @@ PARAMETERS: dict[str, "Parameter[Any]"] = {}
 CHANGES = Prepared("""
     SELECT name, value FROM parameters_parametervalue WHERE valid_from <= %s ORDER BY valid_from, id
 """)
+CHANGES_BY_DAY_END = Prepared(f"""
+    SELECT name, value, valid_from, valid_from <= greatest(now, %s)
+    FROM parameters_parametervalue, ({clock.READING}) reading (now)
+    WHERE valid_from <= %s ORDER BY valid_from, id
+""")
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,8 +62,22 @@ def values_at(instant: datetime) -> Values:
 
 
 def values_on(day: date) -> Values:
-    """What governs a business day: the values in force by its end."""
-    return values_at(clock.instant(day, time.max))
+    """What governs a business day: the values in force now, or at the day's nearer end.
+
+    A time of day that is still to come when a change of it takes effect already follows that
+    change, but never falls before it.
+    """
+    stored: dict[str, Any] = {}
+    bounds = [clock.instant(day), clock.instant(day, time.max)]
+    for name, text, valid_from, is_in_force in sql.rows(CHANGES_BY_DAY_END, bounds):
+        parameter = PARAMETERS.get(name)
+        if is_in_force:
+            stored[name] = json.loads(text)
+        elif parameter and isinstance(parameter.default, time):
+            begins = valid_from.astimezone(clock.SAO_PAULO).time()
+            if Values(stored)[parameter] >= begins:
+                stored[name] = max(parameter.field.to_internal_value(json.loads(text)), begins)
+    return Values(stored)
 
 
 def time_of_day(name: str, label: StrOrPromise, default: str) -> Parameter[time]:

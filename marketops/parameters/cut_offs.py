@@ -7,11 +7,17 @@ from django.utils.translation import gettext_lazy as _
 from marketops.parameters.catalogue import Parameter, values_on
 from marketops.problems import Refused
 from marketops.rules import Rule
-from marketops.timekeeping import calendars, clock
+from marketops.timekeeping import calendars, catch_up, clock
 
 
 def on(day: date, cut_off: Parameter[time]) -> datetime:
-    return clock.instant(day, values_on(day)[cut_off])
+    """As an outage may have moved it."""
+    return catch_up.since(day)(usual(day, cut_off))
+
+
+def usual(day: date, hour: Parameter[time]) -> datetime:
+    """For trading hours, which only a supervisor's own decision moves."""
+    return clock.instant(day, values_on(day)[hour])
 
 
 def check(now: datetime, cut_off: Parameter[time], rule: Rule) -> datetime:

@@ -4,10 +4,16 @@ from django.utils.translation import gettext_lazy as _
 from marketops.kit import cells
 from marketops.kit.admin import ReadOnlyAdmin, button, register
 from marketops.timekeeping import clock
-from marketops.timekeeping.models import CalendarOverride, Clock, DeadlineRun
+from marketops.timekeeping.models import (
+    CalendarOverride,
+    Clock,
+    DeadlineFailure,
+    DeadlineRun,
+    Outage,
+)
 from marketops.timekeeping.services import clock_move
 
-register(CalendarOverride, DeadlineRun)
+register(CalendarOverride, DeadlineRun, DeadlineFailure, Outage)
 
 
 @admin.register(Clock)

@@ -10,13 +10,24 @@ from rest_framework.response import Response
 
 from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
-from marketops.api.worded import Coded
+from marketops.api.worded import Coded, Retold
 from marketops.inputs import YEARS
 from marketops.problems import NotFound
-from marketops.timekeeping import calendars, clock
-from marketops.timekeeping.models import CalendarName, CalendarOverride, DeadlineRun
-from marketops.timekeeping.services import ClockInput, calendar_override, clock_move
-from marketops.timekeeping.sweep import DEADLINES
+from marketops.timekeeping import calendars, clock, sweep
+from marketops.timekeeping.models import (
+    CalendarName,
+    CalendarOverride,
+    DeadlineFailure,
+    DeadlineRun,
+    Outage,
+)
+from marketops.timekeeping.services import (
+    ClockInput,
+    calendar_override,
+    clock_move,
+    deadline_retry,
+    outage_resume,
+)
 
 calendar_overrides = Resource(
     "calendar-overrides",
@@ -26,15 +37,43 @@ calendar_overrides = Resource(
 )
 
 
-def _deadline_label(name: str) -> str:
-    return next((str(each.label) for each in DEADLINES if each.name == name), name)
-
-
 deadline_runs = Resource(
     "deadline-runs",
     DeadlineRun,
     ["id", "name", "due_at", "ran_at"],
-    declared={"name": Coded(_deadline_label, label=_("deadline"))},
+    declared={"name": Coded(sweep.label_of, label=_("deadline"))},
+)
+
+
+deadline_failures = Resource(
+    "deadline-failures",
+    DeadlineFailure,
+    ["id", "deadline", "due_at", "cause", "status", "tries", "resolved_at"],
+    declared={
+        "deadline": Coded(sweep.label_of, label=_("deadline")),
+        "cause": Retold(label=_("cause")),
+    },
+    actions=[deadline_retry],
+)
+
+
+class HeldDeadlineSerializer(serializers.Serializer[Any]):
+    deadline = Coded(sweep.label_of, label=_("deadline"))
+    due_at = serializers.DateTimeField(label=_("was due at"))
+    moved_to = serializers.DateTimeField(allow_null=True, label=_("moved to"))
+
+
+outages = Resource(
+    "outages",
+    Outage,
+    [
+        *("id", "began_at", "ended_at", "status", "first_lost_day", "days_lost", "resumes_at"),
+        *("caught_up_by", "held"),
+    ],
+    declared={"held": HeldDeadlineSerializer(many=True, read_only=True, label=_("deadlines held"))},
+    prefetch=["held"],
+    rereads=True,
+    actions=[outage_resume],
 )
 
 

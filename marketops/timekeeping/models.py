@@ -1,9 +1,11 @@
 import pgtrigger
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from marketops.columns import append_only, never_deleted
+from marketops.sentences import SentenceField
 
 
 class Clock(models.Model):
@@ -70,6 +72,83 @@ class DeadlineRun(models.Model):
 
     def __str__(self) -> str:
         return f"#{self.pk}"
+
+
+class FailureStatus(models.TextChoices):
+    FAILING = "failing", _("Failing")
+    RESOLVED = "resolved", _("Resolved")
+
+
+class DeadlineFailure(models.Model):
+    """A deadline that raised, or made no progress, and was set aside."""
+
+    deadline = models.CharField(_("deadline"), max_length=64)
+    due_at = models.DateTimeField(_("due at"))
+    cause = SentenceField(_("cause"))
+    status = models.CharField(
+        _("status"), max_length=8, choices=FailureStatus, default=FailureStatus.FAILING
+    )
+    tries = models.PositiveIntegerField(_("tries"), default=0)
+    # By the wall clock, because a sandbox's may stand still.
+    retry_at = models.DateTimeField()
+    resolved_at = models.DateTimeField(_("resolved at"), null=True)
+
+    class Meta:
+        verbose_name = _("deadline failure")
+        verbose_name_plural = _("deadline failures")
+        constraints = [
+            models.UniqueConstraint(
+                fields=["deadline"], condition=Q(status="failing"), name="one_failure_at_a_time"
+            )
+        ]
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
+class OutageStatus(models.TextChoices):
+    HOLDING = "holding", _("Holding deadlines")
+    RESUMED = "resumed", _("Resumed")
+
+
+class Outage(models.Model):
+    """A stretch in which a live venue ran no deadlines."""
+
+    began_at = models.DateTimeField(_("began at"))
+    ended_at = models.DateTimeField(_("ended at"))
+    status = models.CharField(
+        _("status"), max_length=8, choices=OutageStatus, default=OutageStatus.HOLDING
+    )
+    first_lost_day = models.DateField(_("first business day lost"), null=True)
+    days_lost = models.PositiveIntegerField(_("business days lost"), default=0)
+    # Whether what fell on those days has been moved.
+    postponed = models.BooleanField(default=False)
+    resumes_at = models.DateTimeField(_("resumes at"), null=True)
+    caught_up_by = models.DateTimeField(_("back on the timetable by"), null=True)
+    working_days = ArrayField(models.DateField(), default=list)
+
+    class Meta:
+        verbose_name = _("outage")
+        verbose_name_plural = _("outages")
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
+class HeldDeadline(models.Model):
+    outage = models.ForeignKey(Outage, models.PROTECT, related_name="held")
+    deadline = models.CharField(_("deadline"), max_length=64)
+    due_at = models.DateTimeField(_("was due at"))
+    moved_to = models.DateTimeField(_("moved to"), null=True)
+
+    class Meta:
+        ordering = ["due_at", "id"]
+        triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return self.deadline
 
 
 class Heartbeat(models.Model):

@@ -1,13 +1,17 @@
+from datetime import datetime
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor, supervisors
-from marketops.kit import actions
+from marketops.kit import actions, home
 from marketops.kit.forms import OperationForm
 from marketops.kit.pages import Pages
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.timekeeping import api, calendars, clock, sweep
+from marketops.timekeeping.holds import Holds
 from marketops.timekeeping.services import clock_move
 
 calendar_overrides = Pages(
@@ -28,6 +32,56 @@ deadline_runs = Pages(
     empty=_("A deadline appears here once its time has come."),
 )
 
+deadline_failures = Pages(
+    api.deadline_failures,
+    ["id", "deadline", "due_at", "status", "tries", "cause"],
+    section=Section.HOUSE,
+    position=12,
+    intro=_(
+        "A deadline that fails is set aside and tried again by itself. Only what depends on it "
+        "waits."
+    ),
+    empty=_("No deadline has failed."),
+    filters=["status"],
+    allowed=supervisors,
+    live=True,
+)
+outages = Pages(
+    api.outages,
+    ["id", "began_at", "ended_at", "status", "days_lost"],
+    section=Section.HOUSE,
+    position=13,
+    intro=_(
+        "After a live venue has been down, every limit that would count against someone waits "
+        "until you resume with new times."
+    ),
+    empty=_("There has been no outage."),
+    filters=["status"],
+    allowed=supervisors,
+    live=True,
+)
+
+
+def _failing(actor: Actor, now: datetime) -> home.Figure | None:
+    if not (actor.is_house and (failures := Holds().failures)):
+        return None
+    url = reverse("deadline-failures", query={"status": "failing"})
+    return home.Figure(_("Deadlines set aside"), len(failures), url, urgent=True)
+
+
+def _held(actor: Actor, now: datetime) -> home.Figure | None:
+    if not (actor.is_house and (outage := Holds().outage)):
+        return None
+    url = reverse("outages-record", args=[outage.pk])
+    return home.Figure(_("Deadlines held by an outage"), outage.held.count(), url, urgent=True)
+
+
+home.FIGURES[3], home.FIGURES[4] = _held, _failing
+
+
+def troubles(actor: Actor, now: datetime) -> list[home.Figure]:
+    return [figure for each in (_held, _failing) if (figure := each(actor, now))]
+
 
 @page("clock/", "clock", menu=MenuItem(Section.HOUSE, _("Clock"), 10), allowed=supervisors)
 def clock_page(request: HttpRequest, actor: Actor) -> HttpResponse:
@@ -40,7 +94,7 @@ def clock_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     calendar = calendars.exchange()
     context = {
         "form": form if movable else None,
-        "upcoming": sweep.upcoming(),
+        "upcoming": sweep.outlook(),
         "jumps": [
             (days, clock.instant(calendar.shift(local.date(), days), local.time()).isoformat())
             for days in (1, 2, 3)

@@ -4,16 +4,28 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from marketops import locks
 from marketops.access.actors import Actor, supervisors
 from marketops.inputs import Day, Input, Instant, Text
 from marketops.operations import Outcome, Ticket, operation
-from marketops.problems import Forbidden, Invalid
+from marketops.problems import Conflict, Forbidden, Invalid
 from marketops.records import feed
 from marketops.signals import Signal
-from marketops.timekeeping import clock, sweep
-from marketops.timekeeping.models import CalendarName, CalendarOverride
+from marketops.timekeeping import catch_up, clock, outages, sweep
+from marketops.timekeeping.models import (
+    CalendarName,
+    CalendarOverride,
+    DeadlineFailure,
+    FailureStatus,
+    HeldDeadline,
+    Outage,
+    OutageStatus,
+)
 
 MOVE_YEARS_MAX = 15
+# How long participants are given to learn of the new times, unless the supervisor says.
+RESUME_NOTICE = timedelta(minutes=15)
+RESUME_DAYS_MAX = 30
 
 # Sent by a calendar's name, with `day`, before it is closed. A receiver may raise a problem.
 day_closing = Signal()
@@ -61,7 +73,7 @@ def clock_move(
 def _next_deadline(now: datetime, until: datetime | None) -> datetime:
     if until:
         raise Invalid(_("Give a time or ask for the next deadline, not both."), field="now")
-    if not (upcoming := sweep.upcoming()):
+    if not (upcoming := [due for due, cause in sweep.outlook() if not cause]):
         raise Invalid(_("Nothing is waiting for a deadline."), field="next_deadline")
     return max(upcoming[0].at, now)
 
@@ -87,3 +99,101 @@ def calendar_override(
     data = {"calendar": calendar, "date": day, "is_business_day": is_business_day}
     feed.announce(now, "calendar.changed", data)
     return override
+
+
+def _retry(key: int) -> Outcome:
+    failure = DeadlineFailure.objects.get(pk=key)
+    if failure.status == FailureStatus.FAILING:
+        sweep.retry(failure.deadline)
+        failure.refresh_from_db()
+    return Outcome(failure)
+
+
+@operation(
+    "deadline_failure.retry",
+    _("Try it again"),
+    allowed=supervisors,
+    target="failure",
+    offered=lambda failure, actor: failure.status == FailureStatus.FAILING,
+    finish=_retry,
+)
+def deadline_retry(*, actor: Actor, now: datetime, failure: DeadlineFailure) -> Ticket:
+    """The answer's `status` says whether it ran, and its `cause` why not."""
+    return Ticket(failure.pk, failure)
+
+
+class ResumptionInput(Input):
+    resumes_at = Instant(
+        required=False,
+        label=_("resumes at"),
+        help_text=_("When the first limit that was missed now falls. In 15 minutes, if left out."),
+    )
+    caught_up_by = Instant(
+        required=False,
+        label=_("back on the timetable by"),
+        help_text=_("If left out, the timetable runs at three times its pace until it catches up."),
+    )
+    reason = Text(default="", allow_blank=True, label=_("reason"))
+
+
+@operation(
+    "outage.resume",
+    _("Resume"),
+    allowed=supervisors,
+    input=ResumptionInput,
+    target="outage",
+    offered=lambda outage, actor: outage.status == OutageStatus.HOLDING,
+    locks_target=False,
+)
+def outage_resume(
+    *,
+    actor: Actor,
+    now: datetime,
+    outage: Outage,
+    reason: str,
+    resumes_at: datetime | None = None,
+    caught_up_by: datetime | None = None,
+) -> Outage:
+    """Every limit from the outage's start gets a new time, in the same order. It ends all holds."""
+    # No request may store an old limit while the limits move.
+    locks.hold(locks.Lock.CLOCK)
+    held = list(outages.holding())
+    if outage not in held:
+        raise Conflict(_("This outage holds nothing any more."))
+    if any(each.days_lost and not each.postponed for each in held):
+        raise Conflict(_("What fell on the lost days has yet to move. See Deadline failures."))
+    first = min(held, key=lambda each: each.began_at)
+    plan = _plan(first.began_at, now, resumes_at, caught_up_by)
+    outages.holding().update(status=OutageStatus.RESUMED, resumes_at=plan.resumes_at)
+    Outage.objects.filter(pk=first.pk).update(
+        caught_up_by=plan.caught_up_by, working_days=plan.working_days
+    )
+    ended_at = max(each.ended_at for each in held)
+    outages.resuming.send(Outage, catch_up=plan, ended_at=ended_at, now=now)
+    for due in sweep.upcoming():
+        rows = HeldDeadline.objects.filter(outage__in=held, deadline=due.deadline.name)
+        rows.update(moved_to=due.at)
+    times = {name: getattr(plan, name) for name in ("began_at", "resumes_at", "caught_up_by")}
+    feed.announce(now, "outage.resumed", {"id": outage.pk, **times, "reason": reason})
+    outage.refresh_from_db()
+    return outage
+
+
+def _plan(
+    began_at: datetime, now: datetime, resumes_at: datetime | None, caught_up_by: datetime | None
+) -> catch_up.CatchUp:
+    resumes_at = resumes_at or catch_up.round_up(now + RESUME_NOTICE, catch_up.MINUTE)
+    latest = now + timedelta(days=RESUME_DAYS_MAX)
+    for field, earliest, asked in (
+        ("resumes_at", now, resumes_at),
+        ("caught_up_by", resumes_at, caught_up_by),
+    ):
+        if asked and not earliest <= asked <= latest:
+            detail = _("Give a time from %(first)s to %(last)s.")
+            span = {"first": clock.as_text(earliest), "last": clock.as_text(latest)}
+            raise Invalid(detail % span, field=field)
+    plan = catch_up.plan(began_at, resumes_at, caught_up_by)
+    if plan.pace > catch_up.PACE_MAX:
+        detail = _("That would leave every window less than a quarter of its length. Allow longer.")
+        raise Invalid(detail, field="caught_up_by")
+    return plan

@@ -1,21 +1,29 @@
 """Deadlines are data. The sweep runs what is due, in time order, each at its own instant."""
 
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from math import inf
 from typing import NamedTuple
 
 from django.db import transaction
+from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from marketops import frequent, locks, sentences, sql
 from marketops.prepared import Prepared
-from marketops.timekeeping import clock
-from marketops.timekeeping.models import DeadlineRun
+from marketops.problems import Conflict
+from marketops.timekeeping import catch_up, clock, holds, outages
+from marketops.timekeeping.models import DeadlineFailure, DeadlineRun, Outage
 
 # A limit's own instant is still in time, so what follows from missing it comes just after.
 JUST_AFTER = timedelta(microseconds=1)
+# What a deadline `prepares` or `needs`: the allocations, positions and obligations to be cleared.
+CLEARING = "clearing"
+ROUNDS = 50
+# A deadline that took longer than this stood still with its machine, and that is an outage.
+LONGEST_RUN = timedelta(minutes=30)
 
 RECORD_RUN = Prepared(f"""
     INSERT INTO timekeeping_deadlinerun (name, due_at, ran_at)
@@ -34,6 +42,10 @@ class Deadline:
     run: Run
     gathers: bool
     place: float = inf
+    prepares: str = ""
+    needs: str = ""
+    strict: bool = False
+    rounds: int = ROUNDS
 
 
 class Due(NamedTuple):
@@ -50,7 +62,16 @@ BARRIERS: list[Callable[[], None]] = []
 
 
 def deadline(
-    name: str, label: StrOrPromise, next_due: NextDue, *, gathers: bool = False, place: float = inf
+    name: str,
+    label: StrOrPromise,
+    next_due: NextDue,
+    *,
+    gathers: bool = False,
+    place: float = inf,
+    prepares: str = "",
+    needs: str = "",
+    strict: bool = False,
+    rounds: int = ROUNDS,
 ) -> Callable[[Run], Run]:
     """Register a function that is called, in a transaction, with the instant that fell due.
 
@@ -58,10 +79,16 @@ def deadline(
     same instant, the one with the lower `place` runs first, and those without a place run last.
     One that `gathers` has a limit for each of millions of rows. It is called once for all that
     fall due before the next other deadline, with the end of that stretch.
+
+    It is set aside if it raises, or is still due at the same instant after so many `rounds`. Later
+    deadlines then wait if they `need` what it `prepares`. A `strict` one counts someone's silence
+    or lateness against them, so an outage holds it.
     """
 
     def register(run: Run) -> Run:
-        DEADLINES.append(Deadline(name, label, next_due, run, gathers, place))
+        DEADLINES.append(
+            Deadline(name, label, next_due, run, gathers, place, prepares, needs, strict, rounds)
+        )
         DEADLINES.sort(key=lambda each: each.place)
         return run
 
@@ -77,52 +104,156 @@ def after_limit(waiting: frequent.FixedRows, field: str = "due_at") -> NextDue:
 def at_midnight(waiting: frequent.FixedRows, field: str, *, days_after: int = 0) -> NextDue:
     """Due as the earliest date among the waiting rows begins."""
     earliest = frequent.least(waiting, field)
-    return lambda: (day := earliest()) and clock.instant(day + timedelta(days=days_after))
+    return lambda: (day := earliest()) and catch_up.midnight(day + timedelta(days=days_after))
 
 
 def last_run(name: str) -> Callable[[], datetime | None]:
     return frequent.greatest(lambda: DeadlineRun.objects.filter(name=name), "due_at")
 
 
+def label_of(name: str) -> str:
+    return next((str(each.label) for each in DEADLINES if each.name == name), name)
+
+
 def upcoming() -> list[Due]:
-    with sql.reusing_answers():
-        dues = [Due(at, each) for each in DEADLINES if (at := each.next_due())]
-    return sorted(dues, key=lambda due: due.at)
+    """Each kind's next instant, whether or not something holds it."""
+    return _look()[0]
+
+
+def outlook() -> list[tuple[Due, DeadlineFailure | Outage | None]]:
+    """What is upcoming, each with what holds it."""
+    dues, held = _look()
+    causes = held.causes(dues)
+    return [(due, causes.get(due.deadline.name)) for due in dues]
 
 
 def run_due() -> None:
     """One pass of the background sweep. If another is at work, it leaves everything to it."""
     with locks.owning(locks.Lock.SWEEP, wait=False) as owned:
-        while owned and (due := _first_by(clock.now())):
-            _run(due)
+        if owned:
+            _Pass().run_until_now()
 
 
 def advance_sandbox(target: datetime, *, running: bool | None = None) -> None:
     """Move the clock to the target, stopping at every deadline on the way."""
     with locks.owning(locks.Lock.SWEEP):
+        _Pass().advance(target, running=running)
+
+
+def retry(name: str) -> None:
+    """Try a deadline that was set aside, and then what waited for it."""
+    with locks.owning(locks.Lock.SWEEP):
+        if clock.read().sandbox:
+            _Pass(name).advance(clock.now(), running=None)
+        else:
+            _Pass(name).run_until_now()
+
+
+def _look() -> tuple[list[Due], holds.Holds]:
+    dues, doubtful = [], []
+    with sql.reusing_answers():
+        for each in DEADLINES:
+            try:
+                if at := each.next_due():
+                    dues.append(Due(at, each))
+            except Exception:
+                doubtful.append(each)
+        held = None if doubtful else holds.Holds()
+    if held is None:
+        # They share a statement, so one query's fault may have shown in all.
+        held = holds.Holds()
+        dues += filter(None, (_ask_alone(each, held) for each in doubtful))
+    return sorted(dues, key=lambda due: (due.at, due.deadline.place)), held
+
+
+def _ask_alone(each: Deadline, held: holds.Holds) -> Due | None:
+    """One that cannot tell when it is due is due at once, and fails by being asked again."""
+    try:
+        at = each.next_due()
+    except Exception as error:
+        if holds.is_passing(error):
+            raise
+
+        def ask_again(now: datetime) -> None:
+            each.next_due()
+
+        known = held.failures.get(each.name)
+        return Due(known.due_at if known else clock.now(), replace(each, run=ask_again))
+    return Due(at, each) if at else None
+
+
+class _Pass:
+    """One stretch of work under the sweep's lock."""
+
+    def __init__(self, *retrying: str) -> None:
+        self.retrying = set(retrying)
+        self.failed: set[str] = set()
+        self.rounds = Counter[tuple[str, datetime]]()
+
+    def run_until_now(self) -> None:
+        busy = timedelta()
+        while True:
+            now, is_sandbox, _running = clock.read()
+            if not is_sandbox:
+                outages.watch(now, upcoming, busy=busy)
+            if not (turn := self._first_by(now)):
+                return
+            self._run(*turn)
+            busy = LONGEST_RUN
+
+    def advance(self, target: datetime, *, running: bool | None) -> None:
         while True:
             for barrier in BARRIERS:
                 barrier()
-            due = _first_by(target)
-            if due:
-                clock.step_to(due.at)
-                _run(due)
+            if turn := self._first_by(target):
+                clock.step_to(turn[1])
+                self._run(*turn)
                 continue
             clock.step_to(target, running=running)
             # A request may have slipped in a new deadline just before that last step.
-            if not _first_by(target):
+            if not self._first_by(target):
                 return
 
+    def _first_by(self, limit: datetime) -> tuple[Due, datetime] | None:
+        """The next to run, and the instant that it is given."""
+        dues, held = _look()
+        if held:
+            dues = self._not_held(dues, held)
+        dues = [due for due in dues if due.at <= limit]
+        if dues and dues[0].deadline.gathers:
+            return dues[0], dues[1].at if dues[1:] else limit
+        return (dues[0], dues[0].at) if dues else None
 
-def _first_by(limit: datetime) -> Due | None:
-    dues = [due for due in upcoming() if due.at <= limit]
-    if dues and dues[0].deadline.gathers:
-        return dues[0]._replace(at=dues[1].at if dues[1:] else limit)
-    return dues[0] if dues else None
+    def _not_held(self, dues: list[Due], held: holds.Holds) -> list[Due]:
+        now, is_sandbox, _running = clock.read()
+        next_at = {each.name: at for at, each in dues}
+        for name, failure in held.failures.items():
+            if name not in next_at or next_at[name] > failure.due_at:
+                with transaction.atomic():
+                    holds.resolve(failure, now)
+                    if not is_sandbox:
+                        outages.after_failure(failure, dues, now)
+                return self._not_held(dues, holds.Holds())
+        self.retrying = (self.retrying | held.ripe()) - self.failed
+        causes = held.causes(dues, self.retrying)
+        if held.outage:
+            waiting = [due for due in dues if causes.get(due.deadline.name) == held.outage]
+            outages.note_held(held.outage, [due for due in waiting if due.at <= now])
+        return [due for due in dues if due.deadline.name not in causes]
 
-
-def _run(due: Due) -> None:
-    # A sandbox's deadlines run inside the request that moves its clock, in whatever language.
-    with transaction.atomic(), sentences.in_english():
-        due.deadline.run(due.at)
-        sql.execute(RECORD_RUN, [due.deadline.name, due.at])
+    def _run(self, due: Due, at: datetime) -> None:
+        each = due.deadline
+        self.rounds[each.name, due.at] += 1
+        try:
+            # A sandbox's deadlines run inside the request that moves its clock, in any language.
+            with transaction.atomic(), sentences.in_english():
+                if self.rounds[each.name, due.at] > each.rounds:
+                    detail = _("It ran %(count)d times, and is still due at the same instant.")
+                    raise Conflict(detail % {"count": each.rounds})
+                each.run(at)
+                sql.execute(RECORD_RUN, [each.name, at])
+        except Exception as error:
+            if holds.is_passing(error):
+                raise
+            self.failed.add(each.name)
+            holds.set_aside(due, error)

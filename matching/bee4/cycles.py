@@ -49,7 +49,7 @@ def current(now: datetime) -> Cycle:
 
 
 def next_entry(cycle: Cycle) -> datetime:
-    return cut_offs.on(cycle.settlement_date, parameters.ENTRY_OPENS)
+    return cut_offs.usual(cycle.settlement_date, parameters.ENTRY_OPENS)
 
 
 def end(cycle: Cycle, status: CycleStatus, actor: Actor, now: datetime) -> list[int]:
@@ -79,15 +79,15 @@ def _regular(week: date, opens_at: datetime) -> Cycle:
         week + timedelta(days=values_on(week + WEEK)[parameters.WEEKDAY] - 1)
     )
     cycle = Cycle(week=week, entry_opens_at=opens_at)
-    set_times(cycle, cut_offs.on(day, parameters.AUCTION))
+    set_times(cycle, cut_offs.usual(day, parameters.AUCTION))
     return cycle
 
 
 def set_times(cycle: Cycle, auction_at: datetime) -> None:
     cycle.date = day = clock.business_date(auction_at)
-    lead = cut_offs.on(day, parameters.AUCTION) - cut_offs.on(day, parameters.IRREVOCABLE)
+    lead = cut_offs.usual(day, parameters.AUCTION) - cut_offs.usual(day, parameters.IRREVOCABLE)
     cycle.irrevocable_at, cycle.auction_at = auction_at - lead, auction_at
-    cycle.closes_at = cut_offs.on(day, parameters.CLOSE)
+    cycle.closes_at = cut_offs.usual(day, parameters.CLOSE)
     cycle.settlement_date = calendar().shift(day, 1)
 
 

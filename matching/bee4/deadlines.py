@@ -1,13 +1,18 @@
 from datetime import datetime
+from typing import Any
 
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
 from marketops import frequent
 from marketops.access.actors import SYSTEM
+from marketops.parameters import cut_offs
 from marketops.records import audit
+from marketops.timekeeping import clock, outages
+from marketops.timekeeping.catch_up import CatchUp
 from marketops.timekeeping.sweep import deadline
-from matching.bee4 import cycles, settling, wallets
-from matching.bee4.models import Cycle, CycleStatus, TokenSettlement
+from matching.bee4 import cycles, parameters, settling, wallets
+from matching.bee4.models import AccessMeasure, Cycle, CycleStatus, DeliveryStatus, TokenSettlement
 
 _next_close = frequent.greatest(
     lambda: Cycle.objects.filter(pk__in=Cycle.objects.order_by("-week").values("pk")[:1]),
@@ -26,7 +31,11 @@ _next_step = frequent.least(TokenSettlement.objects.all, "due_at")
 
 
 @deadline(
-    "bee4.settlement", _("Token trades take their next step to settlement"), _next_step, place=330
+    "bee4.settlement",
+    _("Token trades take their next step to settlement"),
+    _next_step,
+    place=330,
+    strict=True,
 )
 def settle(now: datetime) -> None:
     wallets.hold()
@@ -45,3 +54,21 @@ def settle(now: datetime) -> None:
                 subject=item,
                 before=before,
             )
+
+
+@receiver(outages.resuming, place=70)
+def move_settlements(catch_up: CatchUp, **signal: Any) -> None:
+    """One whose whole day was lost has no hours to catch up, and begins again on the next."""
+    catch_up.move(AccessMeasure.objects.all(), "defence_due_at")
+    under_way = TokenSettlement.objects.filter(due_at__isnull=False)
+    catch_up.move(under_way, "due_at")
+    resumes_on = clock.business_date(catch_up.resumes_at)
+    day = cycles.calendar().shift(resumes_on, 1)
+    lost = under_way.filter(settlement_date__lte=resumes_on).exclude(
+        settlement_date__in=catch_up.working_days
+    )
+    lost.update(
+        settlement_date=day,
+        status=DeliveryStatus.SCHEDULED,
+        due_at=cut_offs.on(day, parameters.INSTRUCTIONS),
+    )

@@ -82,7 +82,7 @@ class Bovespa(Rulebook):
 
     def breaker(self, done: Intervention) -> tuple[datetime | None, datetime | None] | None:
         """The third level is the venue's to decide."""
-        closes = cut_offs.on(clock.business_date(done.at), timetable.HOURS[Phase.PRE_CLOSING])
+        closes = cut_offs.usual(clock.business_date(done.at), timetable.HOURS[Phase.PRE_CLOSING])
         assert done.level
         assert done.until
         if done.level > AUTOMATIC_LEVELS or done.at >= closes - LAST_STRETCH:

@@ -21,6 +21,7 @@ from marketops.kit.forms import OperationForm
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.records.pages import audit_entries
 from marketops.timekeeping import clock, sweep
+from marketops.timekeeping.pages import troubles
 from marketops.timekeeping.services import clock_move
 from matching import sessions
 from matching.loop import backlog
@@ -64,7 +65,8 @@ def supervision_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         .count(),
         "day": day,
         "steps": timeline(actor, day)["steps"] if day else [],
-        "upcoming": sweep.upcoming()[:DEADLINES_SHOWN],
+        "upcoming": sweep.outlook()[:DEADLINES_SHOWN],
+        "figures": troubles(actor, reading.now),
         "panels": panels,
     }
     status = clock_form.problem.status if clock_form.problem else 200

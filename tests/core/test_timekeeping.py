@@ -48,6 +48,46 @@ def test_a_parameter_applies_from_its_date(market):
     assert pick([before, after], "settlement_date") == [WEDNESDAY, FRIDAY]
 
 
+def test_a_time_that_is_already_past_when_it_takes_effect_starts_then(market):
+    name = "trading.cash.closing_call"
+    market.set(name, "12:00", valid_from=at(MONDAY, "15:00"))
+
+    def shown_and_running(time):
+        market.go_to(MONDAY, time)
+        shown = {row["name"]: row["value"] for row in market.house.get("parameters/")["results"]}
+        return shown[name], market.state()
+
+    assert shown_and_running("14:59:59") == ("16:55:00", "open")
+    assert shown_and_running("15:00") == ("12:00:00", "auction")
+
+
+@pytest.mark.parametrize(
+    ("value", "valid_from", "starts"),
+    [("22:00", "20:00", "22:00"), ("22:00", "21:30", "21:00"), ("18:00", "19:00", "19:00")],
+)
+def test_a_deadline_goes_by_the_time_in_force_when_it_comes(market, value, valid_from, starts):
+    market.set("day_end.starts", value, valid_from=at(MONDAY, valid_from))
+
+    market.go_to(MONDAY, "23:00")
+
+    assert market.house.get(f"day-ends/{MONDAY}/")["started_at"][11:16] == starts
+
+
+def test_a_figure_applies_from_its_hour(market):
+    market.set("settlement.cash_days", 3, valid_from=at(MONDAY, "15:00"))
+    market.set("allocation.general_minutes", 5, valid_from=at(MONDAY, "10:32"))
+
+    before = market.trade("3", "72", 100)
+    limits = pick(market.parts(before), "due_at")
+    market.go_to(MONDAY, "10:32")
+    limits += pick(market.parts(before), "due_at")
+    market.go_to(MONDAY, "15:00")
+    after = market.trade("3", "72", 100)
+
+    assert pick([before, after], "settlement_date") == [WEDNESDAY, THURSDAY]
+    assert limits == [at(MONDAY, "11:00"), at(MONDAY, "10:35")]
+
+
 @pytest.mark.parametrize(
     ("name", "value", "more", "words"),
     [

@@ -42,7 +42,7 @@ def timeline(actor: Actor, day: SettlementDay) -> dict[str, Any]:
         (step.planned_at(day), step.due_at(day), step.time.label, step not in to_come)
         for step in course.STEPS
     ]
-    pay_by = timetable.at(day.date, timetable.PAYMENT)
+    pay_by = timetable.pay_by(day.date)
     planned.append(
         (
             pay_by,

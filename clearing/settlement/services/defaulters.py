@@ -18,7 +18,7 @@ from marketops.inputs import Amount, Day, Input, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
 from marketops.records import audit, feed
-from marketops.timekeeping import calendars, clock
+from marketops.timekeeping import calendars, catch_up, clock
 
 DAYS_TO_PAY, MONTHS_LISTED = 5, 60
 STANDING = (NoticeStatus.NOTIFIED, NoticeStatus.LISTED)
@@ -208,7 +208,7 @@ _first_day = frequent.value("""
 
 def next_due() -> datetime | None:
     first = _first_day()
-    return clock.instant(first) if first else None
+    return catch_up.midnight(first) if first else None
 
 
 def advance(now: datetime) -> None:

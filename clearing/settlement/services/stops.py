@@ -8,15 +8,14 @@ from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from clearing.settlement import postponing
 from clearing.settlement.models import Stop, StopCause
-from clearing.settlement.postponing import Postponement
 from clearing.settlement.rules import stops as rules
 from marketops import locks
 from marketops.access.actors import Actor, supervisors
 from marketops.inputs import Day, Input, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Refused
-from marketops.records import feed
 from marketops.timekeeping import calendars, clock
 
 DAYS_MAX = 5
@@ -72,13 +71,7 @@ def stop_declare(
             _("Give a business day from %(day)s on.") % {"day": stop.resumes_on},
             field="expiry",
         )
-    stop.moves = Postponement(stop, now, expiry).carry_out()
-    stop.save()
-    feed.announce(
-        now,
-        "settlement.stopped",
-        {"cause": cause, "first_day": first_day, "resumes_on": stop.resumes_on, "reason": reason},
-    )
+    postponing.declare(stop, now, expiry)
     return stop
 
 
