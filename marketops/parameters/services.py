@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
@@ -15,6 +16,8 @@ from marketops.signals import Signal
 
 # Sent with `change` and `now`, inside the transaction. A receiver refuses by raising a problem.
 parameter_changed = Signal()
+# Each is given a change's name, its instant and the time now, and gives when it can really apply.
+DEFERRALS: list[Callable[[str, datetime, datetime], datetime]] = []
 
 
 class ParameterInput(Input):
@@ -52,6 +55,8 @@ def parameter_set(
     valid_from = valid_from or now
     if valid_from < now:
         raise Invalid(_("A change cannot apply to the past."), field="valid_from")
+    for defer in DEFERRALS:
+        valid_from = defer(name, valid_from, now)
     change = ParameterValue.objects.create(
         name=name, value=value, valid_from=valid_from, reason=reason
     )

@@ -42,6 +42,7 @@ deadline_failures = Pages(
         "waits."
     ),
     empty=_("No deadline has failed."),
+    record_template="timekeeping/failure.html",
     filters=["status"],
     allowed=supervisors,
     live=True,
@@ -56,6 +57,11 @@ outages = Pages(
         "until you resume with new times."
     ),
     empty=_("There has been no outage."),
+    record_template="timekeeping/outage.html",
+    apart=["held"],
+    record_context=lambda actor, outage: {
+        "deadlines": [(sweep.label_of(each.deadline), each) for each in outage.held.all()]
+    },
     filters=["status"],
     allowed=supervisors,
     live=True,

@@ -1,4 +1,4 @@
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -11,17 +11,18 @@ from clearing.allocation.models import Trade
 from clearing.registry.models import Instrument, InstrumentKind, Market, Price
 from clearing.registry.queries import assets
 from clearing.registry.services.instruments import instrument_changed
-from marketops import inputs
+from marketops import inputs, warnings
 from marketops.access.actors import SYSTEM, Actor, supervisors
 from marketops.inputs import Day, Exact, Input, Percent, Quantity, Reference, Rows, Text
 from marketops.operations import Outcome, Ticket, operation
+from marketops.parameters.catalogue import PARAMETERS, values_on
 from marketops.parameters.models import ParameterValue
-from marketops.parameters.services import parameter_changed
+from marketops.parameters.services import DEFERRALS, parameter_changed
 from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import journal, parameters, sessions
-from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
+from matching import journal, parameters, sessions, timetable
+from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Phase, Venue
 from matching.rulebooks import RULEBOOKS, Rulebook
 from matching.rules import auctions as auction_rules
 from matching.rules import tunnels as tunnel_rules
@@ -233,6 +234,28 @@ def _configure_family(
 @receiver(instrument_changed, place=10)
 def pass_on_new_tick(instrument: Instrument, actor: Actor, now: datetime, **signal: Any) -> None:
     sessions.configure(actor, now, Listing.objects.filter(instrument=instrument))
+
+
+def _keep_a_begun_timetable(name: str, valid_from: datetime, now: datetime) -> datetime:
+    """Books keep the timetable that their day began with, so a change then counts from the next."""
+    day = clock.business_date(valid_from)
+    calls = {minutes.name: group for group, (_start, minutes) in timetable.INTRADAY_CALLS.items()}
+    is_hour = name.startswith(parameters.PREFIX) and isinstance(PARAMETERS[name].default, time)
+    if not (is_hour or name in calls):
+        return valid_from
+    begun = sessions.daily().filter(session_date=day).exclude(phase=Phase.CLOSED).exists()
+    if name in calls and valid_from > now:
+        # Unlike an hour, it cannot be sent to the books ahead of its time.
+        begun |= valid_from >= timetable.phases_of(calls[name], day, values_on(day))[0][0]
+    if not begun:
+        return valid_from
+    following = day + timedelta(days=1)
+    detail = _("The books' day will have begun, so this timetable counts from %(day)s.")
+    warnings.warn(auction_rules.TRD_24, detail % {"day": following})
+    return clock.instant(following)
+
+
+DEFERRALS.append(_keep_a_begun_timetable)
 
 
 @receiver(parameter_changed, place=30)

@@ -187,7 +187,7 @@ def test_health_needs_the_broker_and_the_workers(db):
     answer = Client().get("/healthz")
 
     assert answer.status_code == 503
-    assert [name for name, alive in answer.json().items() if alive] == ["database"]
+    assert [name for name, alive in answer.json().items() if alive] == ["database", "deadlines"]
 
 
 def test_the_catalogue_gives_each_rules_manual_and_section(empty_market):

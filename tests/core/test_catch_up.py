@@ -1,5 +1,6 @@
 from datetime import datetime, timedelta
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -10,11 +11,10 @@ from tests.support.market import START
 MINUTES = st.integers(0, 20 * 24 * 60).map(lambda count: timedelta(minutes=count))
 
 
+@pytest.mark.django_db
 @settings(deadline=None, derandomize=True)
 @given(MINUTES, MINUTES, st.lists(MINUTES, min_size=1))
-def test_limits_only_move_later_keep_their_order_and_wait_for_the_resumption(
-    db, offset, gap, later
-):
+def test_limits_only_move_later_keep_their_order_and_wait_for_the_resumption(offset, gap, later):
     began_at = datetime.fromisoformat(START) + offset
     plan = catch_up.plan(began_at, began_at + gap, None)
     limits = sorted(began_at + each for each in later)

@@ -77,7 +77,7 @@ def test_it_shows_in_supervision_health_and_metrics(market, overflow, sign_in):
     assert Client().get("/healthz").json()["deadlines"] is False
     assert scrape(market.house)("failing_deadlines") == 1
     assert market["3"].rows("deadline-failures/") == []
-    with problem(403):
+    with problem(404):
         market["3"].post(f"deadline-failures/{failures(market)[0]['id']}/retry/")
     assert market.house.put("clock/", next_deadline=True)["now"] == at(WEDNESDAY, "00:00")
 
@@ -109,7 +109,7 @@ def test_one_that_makes_no_progress_is_set_aside(empty_market, declare):
 
 
 def test_one_that_cannot_tell_when_it_is_due_is_set_aside(empty_market, declare):
-    declare(lambda: datetime.max + timedelta(days=1), lambda now: None)
+    declare(lambda: NOON + timedelta.max, lambda now: None)
 
     empty_market.go_to(TUESDAY, "10:00")
 

@@ -48,6 +48,16 @@ def test_a_parameter_applies_from_its_date(market):
     assert pick([before, after], "settlement_date") == [WEDNESDAY, FRIDAY]
 
 
+def test_a_timetable_changed_during_the_session_says_that_it_counts_from_tomorrow(market):
+    change = market.set("trading.cash.closing_call", "12:00", valid_from=at(MONDAY, "15:00"))
+
+    assert change["valid_from"] == at(TUESDAY, "00:00")
+    assert TUESDAY in change["warnings"][0]["detail"]
+    assert market.states("15:00", "16:55") == ["open", "auction"]
+    assert market.states("11:59", "12:00", day=TUESDAY) == ["open", "auction"]
+
+
+@pytest.mark.parametrize("start", [at(MONDAY, "09:00")])
 def test_a_time_that_is_already_past_when_it_takes_effect_starts_then(market):
     name = "trading.cash.closing_call"
     market.set(name, "12:00", valid_from=at(MONDAY, "15:00"))

@@ -369,3 +369,20 @@ def test_a_supervisor_enters_and_answers_renewals_in_the_admin(desk, sign_in):
         "cancelled",
         "effective",
     ]
+
+
+@pytest.mark.rule("LND-63")
+@pytest.mark.long
+def test_a_short_loan_renewed_before_a_long_holiday_outlasts_its_own_renewal(desk):
+    desk.set("lending.term_days", 10)
+    desk.lend(D0)
+    desk.house.post("extraordinary-holidays/", first_day=march(16), business_days=5, reason="Flood")
+
+    desk.go_to(march(12), "09:00")
+
+    # Ten days from the 11th end on the 23rd, whose last day to renew would be the 11th itself.
+    assert desk.loans("start_date", "maturity", "status") == [
+        (MONDAY, march(12), "renewed"),
+        (march(9), march(23), "renewed"),
+        (march(11), march(24), "open"),
+    ]

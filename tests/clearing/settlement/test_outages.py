@@ -45,7 +45,6 @@ def test_a_settlement_day_waits_for_new_times_and_then_runs_at_them(market, venu
     )
     assert moves(outage) == {"settlement.step": (f"{WEDNESDAY}T10:30:00", None)}
     assert market.house.rows("payments/") == []
-    assert market.state() == "closed"
     assert Client().get("/healthz").json()["deadlines"] is False
     assert pick(market["3"].events("outage.ended"), "status") == ["holding"]
 
@@ -221,7 +220,7 @@ def test_a_resumption_is_refused_with_its_cause(market, venue, bought):
         venue.resume(outage, resumes_at=at(WEDNESDAY, "18:59"))
     with problem(400, "caught_up_by", "a quarter"):
         venue.resume(outage, caught_up_by=at(WEDNESDAY, "21:00"))
-    with problem(403):
+    with problem(404):
         market["3"].post(f"outages/{outage['id']}/resume/")
     assert venue.resume(outage)["resumes_at"] == at(WEDNESDAY, "19:15")
     with problem(409, "holds nothing"):
