@@ -47,6 +47,7 @@ def general(bench: Bench, part: Allocation) -> Limit:
 
 
 def to_allocate(bench: Bench, part: Allocation, source_type: str, account: Account) -> Limit:
+    source_type = _waited_in(bench, part, source_type)
     day, is_grouped = bench.timetable(part), source_type in GROUPING_TYPES
     if account.type == AccountType.MASTER:
         start = part.trade.traded_at if part.schedule in LOANS and part.trade else part.clock_from
@@ -78,7 +79,7 @@ def to_name_cover(bench: Bench, part: Allocation) -> Limit:
 
 def to_give_up(bench: Bench, part: Allocation, source_type: str, account: Account) -> Limit:
     day = bench.timetable(part)
-    if source_type not in WAITING_ROOMS:
+    if _waited_in(bench, part, source_type) not in WAITING_ROOMS:
         limits = [Limit(part.clock_from + day.minutes(INDICATION), give_up_rules.ALC_71)]
     elif part.schedule == Schedule.CASH and not account.is_resident:
         limits = [Limit(day.at[CutOff.NON_RESIDENT_GIVE_UP], give_up_rules.ALC_72)]
@@ -99,6 +100,14 @@ def to_give_up(bench: Bench, part: Allocation, source_type: str, account: Accoun
     if part.schedule == Schedule.EXPIRING_OPTION:
         limits.append(Limit(day.at[CutOff.EXPIRING_GIVE_UP], give_up_rules.ALC_74))
     return _earliest(part, *limits)
+
+
+def _waited_in(bench: Bench, part: Allocation, source_type: str) -> str:
+    """A part that was swept to the error account missed the limit of the account that it left."""
+    is_swept = source_type == AccountType.ERROR and bench.now > final(bench, part).at
+    if is_swept and part.came_from_id:
+        return bench.directory[part.came_from_id].type
+    return source_type
 
 
 def _for_residents(bench: Bench, part: Allocation) -> Limit:

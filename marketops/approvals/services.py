@@ -60,7 +60,7 @@ def _may_cancel(record: Record, actor: Actor) -> bool:
     locks_target=False,
 )
 def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
-    approval, subject = _lock_pending(record, now)
+    approval, subject = _lock_pending(record, now, actor)
     steps = _steps_to_answer(approval, actor)
     party = steps[0].participant_id
     while steps and steps[0].participant_id == party and steps[0].due_at >= now:
@@ -81,7 +81,7 @@ def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Reco
     locks_target=False,
 )
 def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
-    approval, subject = _lock_pending(record, now)
+    approval, subject = _lock_pending(record, now, actor)
     steps = _steps_to_answer(approval, actor)
     if check := procedures.PROCEDURES[approval.kind].check_rejection:
         check(subject, actor)
@@ -100,7 +100,7 @@ def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Recor
     locks_target=False,
 )
 def cancel(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
-    approval, subject = _lock_pending(record, now)
+    approval, subject = _lock_pending(record, now, answerer=None)
     if not actor.acts_for(approval.participant_id):
         raise Forbidden(_("Only the party that made a request can cancel it."))
     procedures.close(approval, subject, Status.CANCELLED, now)
@@ -111,7 +111,10 @@ def cancel(*, actor: Actor, now: datetime, record: Record, reason: str) -> Recor
 ANSWERS = [approve, reject, cancel]
 
 
-def _lock_pending(record: Record, now: datetime) -> tuple[Approval, Approvable]:
+def _lock_pending(
+    record: Record, now: datetime, answerer: Actor | None
+) -> tuple[Approval, Approvable]:
+    """With no answerer, the request is being withdrawn, which no step's time limit governs."""
     seen = _approval_of(record)
     if seen is None:
         raise Conflict(_("This record needs no approval."))
@@ -121,18 +124,26 @@ def _lock_pending(record: Record, now: datetime) -> tuple[Approval, Approvable]:
             approval,
             _("This request is no longer pending: %(status)s.")
             % {"status": approval.get_status_display()},
-            late=approval.steps.filter(answerer=SYSTEM.identity).last(),
+            late=_missed_step(approval, answerer) if answerer else None,
         )
     # Checked here too, so that a late sweep admits no late answer.
     for step in approval.awaiting:
         if step.due_at < now:
-            raise _ended(approval, step)
+            raise _ended(approval, step, is_answer=answerer is not None)
     return approval, subject
 
 
-def _ended(approval: Approval, step: Step) -> Problem:
-    detail = _("The time to answer ended at %(limit)s.")
-    return _too_late(approval, detail % {"limit": clock.as_text(step.due_at)}, late=step)
+def _missed_step(approval: Approval, answerer: Actor) -> Step | None:
+    """The step whose time limit makes this answer late. A withdrawn request has none."""
+    if approval.status == Status.CANCELLED:
+        return None
+    silent = approval.steps.filter(answerer=SYSTEM.identity)
+    return silent.filter(participant=answerer.participant).last() or silent.last()
+
+
+def _ended(approval: Approval, step: Step, *, is_answer: bool = True) -> Problem:
+    detail = _("The time to answer ended at %(limit)s.") % {"limit": clock.as_text(step.due_at)}
+    return _too_late(approval, detail, late=step if is_answer else None)
 
 
 def _too_late(approval: Approval, detail: str, *, late: Step | None) -> Problem:

@@ -73,10 +73,12 @@ def listed(actor: Actor) -> QuerySet[Instrument]:
 
 LISTED = frequent.Select(
     """registry_instrument instrument JOIN matching_listing listing ON instrument.id = instrument_id
-    WHERE symbol = %s ORDER BY live DESC LIMIT 1""",
+    LEFT JOIN registry_instrument underlying ON underlying.id = instrument.underlying_id
+    WHERE instrument.symbol = %s ORDER BY instrument.live DESC LIMIT 1""",
     without=("engine_state",),
     instrument=Instrument,
     listing=Listing,
+    underlying=Instrument,
 )
 ACCOUNT = frequent.Select(
     "registry_account account WHERE code = %s AND participant_id = coalesce(%s, participant_id)",

@@ -108,7 +108,11 @@ def test_a_resident_has_until_half_past_eight_for_an_option_or_a_forward(account
         accounts.allocate(part, (RESIDENT, 100))
     accounts.go_to(T, "20:30:01")
 
-    assert pick(accounts.house.rows("allocations/", account="3-error"), "quantity") == [100, 900]
+    swept = accounts.house.rows("allocations/", account="3-error")
+    assert pick(swept, "quantity") == [100, 900]
+    for part in swept:
+        with refused("ALC-39", f"{T} 20:30:00", "ALC-56"):
+            accounts.allocate(part, (RESIDENT, 100))
 
 
 @pytest.mark.rule("ALC-57")

@@ -140,6 +140,15 @@ MKT_47 = Rule(
     B3_TRADING,
     "Title III, I 3.2.7",
 )
+MKT_48 = Rule(
+    "MKT-48",
+    _(
+        "After each halt of the market, the settlement index's remaining weight is shared among "
+        "the prints that are still possible."
+    ),
+    B3_TRADING,
+    "Title III, I 3.2.7",
+)
 MKT_87 = Rule(
     "MKT-87",
     _("A writer is released only by buying back, by exercise or by expiry."),

@@ -307,6 +307,60 @@ def test_an_index_option_pays_the_gap_to_the_mean_of_the_last_three_hours(on_ind
     assert on_index.house.rows("positions/") == []
 
 
+def feed_and_halt(desk, script):
+    """At each time, an index value or an intervention's terms."""
+    desk.price("IBOV", "2026-02-27", "100000")
+    for time, step in {"12:00": 100_000, **script}.items():
+        desk.go_to(MONDAY, time)
+        if isinstance(step, dict):
+            desk.house.post("interventions/", reason="A reason", **step)
+        else:
+            desk.house.post("index-values/", instrument="IBOV", value=step)
+    desk.go_to(MONDAY, NIGHT)
+
+
+SUSPEND, RESUME = {"kind": "suspend"}, {"kind": "resume"}
+HALF_AN_HOUR = {**SUSPEND, "minutes": 30}
+
+
+@pytest.mark.rule("MKT-48")
+@pytest.mark.parametrize(
+    ("script", "index"),
+    [
+        # 120 prints at 100,000, and 180 at 101,000 that weigh 240/180.
+        ({"14:55": HALF_AN_HOUR, "15:25:01": 101_000}, "100666.67"),
+        ({"14:55": SUSPEND, "15:25": RESUME, "15:25:01": 101_000}, "100666.67"),
+        # 120 at 100,000; 60 at 101,000 that weigh 240/180; and 60 at 103,000 that weigh 160/60.
+        (
+            {
+                "14:55": HALF_AN_HOUR,
+                "15:25:01": 101_000,
+                "15:55": HALF_AN_HOUR,
+                "16:25:01": 103_000,
+            },
+            "101555.56",
+        ),
+        # The window opens in a halt, so all the weight falls on what follows.
+        ({"13:40": HALF_AN_HOUR, "14:10:01": 101_000}, "101000.00"),
+        # 299 at 100,000. The breaker halts until 16:54:50 and puts the call off to 17:25, which
+        # leaves 61 prints: one at 90,000 and 60 at 96,100.
+        ({"16:24:50": 90_000, "16:55:01": 96_100}, "99322.22"),
+    ],
+)
+def test_a_halt_gives_its_weight_to_the_later_prints(on_index, script, index):
+    feed_and_halt(on_index, script)
+
+    assert set(pick(on_index.house.rows("trades/", instrument="IBOV"), "price")) == {index}
+
+
+@pytest.mark.rule("MKT-48")
+def test_a_halt_that_outlasts_the_window_leaves_the_index_to_a_supervisor(on_index):
+    feed_and_halt(on_index, {"16:00": SUSPEND})
+
+    step = on_index.step(MONDAY, "option_expiry")
+    assert (step["status"], "IBOVC100" in step["detail"]) == ("failed", True)
+
+
 def test_an_expiry_with_no_price_fails_in_sight_and_runs_again(on_index, sign_in):
     on_index.go_to(TUESDAY, "15:00")
     step = on_index.step(MONDAY, "option_expiry")
