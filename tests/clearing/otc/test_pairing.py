@@ -8,6 +8,7 @@ from decimal import Decimal
 import pytest
 
 from tests.support.callers import ProblemError, pick, refused
+from tests.support.live import LiveVenue
 from tests.support.market import MONDAY
 from tests.support.otc import BACK, BOND, FRONTS, NOTE
 
@@ -295,3 +296,13 @@ def test_on_a_random_day_every_side_ends_in_the_file_once_and_every_number_twice
     assert sum(Decimal(line["amount"]) for line in lines) == 0
     assert set(Counter(line["number"] for line in lines if line["number"]).values()) == {2}
     assert not {line["status"] for line in lines} & {"open", "awaiting"}
+
+
+def test_a_trade_can_be_finished_after_an_outage_that_took_its_cut_off(otc, monkeypatch):
+    trade, venue = otc.capture(), LiveVenue(otc, monkeypatch)
+    venue.resume(venue.down_until(MONDAY, "20:30"))
+    venue.run_to(MONDAY, "21:00")
+
+    otc.finish(trade)
+
+    assert (otc.statuses(trade)[0], otc.defaults()) == ("done", [])

@@ -17,6 +17,7 @@ from tests.support.desk import (
     NIGHT,
     march,
 )
+from tests.support.live import LiveVenue
 from tests.support.market import MONDAY, TUESDAY, at
 
 
@@ -338,3 +339,12 @@ def test_a_supervisor_enters_receives_and_approves_in_the_admin(desk, sign_in):
     browser.post(f"{admin}/{transfer['id']}/do/approve/", {})
 
     assert desk.positions(ANA_AT_72) == [(CALL, -100)]
+
+
+def test_a_transfer_can_be_received_after_an_outage_that_took_its_limit(desk, monkeypatch):
+    desk.write(ANA, 500, holder=CARLA)
+    transfer, venue = desk.ask(ANA, "8", 200), LiveVenue(desk, monkeypatch)
+
+    venue.resume(venue.down_until(MONDAY, "22:00"))
+
+    assert desk.receive(transfer, ANA_AT_8)["status"] == "awaiting_approval"

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.callers import pick, refused
+from tests.support.live import LiveVenue
 from tests.support.market import MONDAY, at
 from tests.support.settlement import BOND, BUYER, SELLER
 
@@ -169,3 +170,17 @@ def test_a_disputed_net_is_cancelled_and_its_amounts_settle_gross(desk, net):
 
     assert desk.reread("bilateral-nets", net, "status", "message") == ("unsettled", "LTR0012")
     assert pick(desk.house.rows("gross-trades/"), "status") == ["awaiting_payment", "settled"]
+
+
+def test_an_outage_moves_the_close_of_gross_payments(desk, monkeypatch):
+    venue = LiveVenue(desk, monkeypatch)
+    made = enter(desk)
+    venue.run_to(MONDAY, "17:00")
+
+    # 18:00 was an hour into it, which is twenty minutes at three times the pace.
+    venue.resume(venue.down_until(MONDAY, "18:45"), resumes_at=at(MONDAY, "19:00"))
+
+    venue.run_to(MONDAY, "19:20")
+    assert desk.reread("gross-trades", made) == "awaiting_payment"
+    venue.run_to(MONDAY, "19:20:01")
+    assert desk.reread("gross-trades", made) == "unsettled"

@@ -5,7 +5,8 @@ import pytest
 from marketops.demo.cast import invented_cnpj
 from tests.support.bee4 import BUYER, NEIGHBOUR, SELLER, TOKEN
 from tests.support.callers import pick, problem, refused
-from tests.support.market import MONDAY, THURSDAY
+from tests.support.live import LiveVenue
+from tests.support.market import FRIDAY, MONDAY, THURSDAY
 
 MANAGER, FUND, STRANGER, BROKER = map(invented_cnpj, range(4))
 
@@ -196,3 +197,19 @@ def test_an_adjustment_follows_the_settlement_and_precedes_the_next_cycle(bee4, 
     assert bee4.act(None, "wallet-transfers", approved, "approve")["status"] == "done"
     bee4.go_to(THURSDAY, "18:00")
     assert bee4.reread("wallet-transfers", late) == "expired"
+
+
+@pytest.mark.long
+def test_a_settlement_whose_day_an_outage_took_begins_again(bee4, monkeypatch):
+    bee4.wednesday("12:00")
+    deal = bee4.deal(100, "10.10")
+    bee4.wednesday("23:00")
+    venue = LiveVenue(bee4, monkeypatch)
+
+    venue.resume(venue.down_until(FRIDAY, "09:00"))
+    venue.run_to("2026-03-09", "10:30")
+
+    assert bee4.reread("token-settlements", deal, "status", "settlement_date") == (
+        "awaiting_payment",
+        "2026-03-09",
+    )
