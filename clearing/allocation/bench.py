@@ -103,7 +103,7 @@ STORE = f"""
 """
 
 
-# Sent with their trade `days` and `now`.
+# Sent with their trade `days` and `now`. Today is among them, since its day end may have run.
 earlier_trades_moved = Signal()
 
 
@@ -218,8 +218,8 @@ class Bench:
         feed.publish_all(self.now, map(self._filled_in, self.events))
         self._touched, self._released, self.events, self.violations = {}, [], [], []
         self.fitness.forget_unstored()
-        if earlier := {part.trade_date for part in parts if part.trade_date < self.today}:
-            earlier_trades_moved.send(Allocation, days=earlier, now=self.now)
+        if days := {part.trade_date for part in parts}:
+            earlier_trades_moved.send(Allocation, days=days, now=self.now)
         if loans := {part.trade_id for part in parts if part.schedule in LOANS}:
             loan_signals.moved.send(Allocation, trades=loans, now=self.now)
 

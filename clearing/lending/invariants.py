@@ -22,7 +22,12 @@ sql_invariant(
     """
     WITH accounted (id, quantity) AS (
         SELECT id, quantity FROM lending_loan WHERE status IN ('open', 'cancelled', 'replaced')
-        UNION ALL SELECT renewed_from_id, original_quantity FROM lending_loan
+        UNION ALL
+        -- As it was renewed: a corporate action may since have changed the new loan's units.
+        SELECT renewed_from_id, change.quantity FROM lending_loan loan
+        JOIN positions_position position ON (kind, contract, leg) = ('loan', loan.id, 1)
+        JOIN positions_positionchange change ON position_id = position.id
+        WHERE cause = 'renewal' AND change.quantity > 0
         UNION ALL
         SELECT contract, closure.quantity FROM positions_closure closure
         JOIN positions_position position ON position.id = position_id

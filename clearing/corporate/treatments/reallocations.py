@@ -3,14 +3,22 @@
 from collections.abc import Sequence
 from datetime import date, datetime
 
+from django.db.models import QuerySet
+
 from clearing.allocation.models.parts import SQL_DELIVERING
 from clearing.allocation.timetable import CASH_CYCLE
-from clearing.corporate.models import Adjustment, CorporateAction, EventStatus, StageName, Subject
+from clearing.corporate.models import (
+    Adjustment,
+    CorporateAction,
+    EventStatus,
+    Stage,
+    StageName,
+    Subject,
+)
 from clearing.corporate.run import Notes, Run
 from clearing.corporate.treatments import trades
 from clearing.custody import ledger
 from clearing.custody.models import AssetLock, LockPurpose, Obligation, ObligationKind
-from clearing.settlement.models import SettlementDay
 from clearing.settlement.postponing import Postponement
 from marketops import sql
 from marketops.parameters.catalogue import values_on
@@ -19,15 +27,29 @@ from marketops.timekeeping import calendars
 # The most that `CASH_CYCLE` may be set to.
 CASH_CYCLE_MAX = 5
 
-UNDO = f"""
-    UPDATE custody_obligation owed
-    SET quantity = coalesce(cum_quantity, owed.quantity), cum_quantity = NULL, asset_id = asset.id
-    FROM allocation_allocation part JOIN registry_instrument traded ON traded.id = instrument_id,
+# The parts of trades in these assets. An exercise of baskets has the basket as its asset.
+PARTS = f"""
+    (SELECT part.*, asset.id AS asset_id FROM allocation_allocation part
+     JOIN registry_instrument traded ON traded.id = instrument_id,
         LATERAL (SELECT CASE WHEN traded.kind IN ('odd_lot', 'exercise', 'loan') THEN underlying_id
                              ELSE traded.id END AS id) asset
-    WHERE owed.id = obligation_id AND part.live AND trade_date >= %(first)s
-      AND part.settlement_date = %(settles)s AND schedule IN {SQL_DELIVERING}
-      AND asset.id = ANY(%(assets)s::bigint[])
+     WHERE schedule IN {SQL_DELIVERING} AND asset.id = ANY(%(assets)s::bigint[])) part
+"""
+# The days on which that day's trades are still to be delivered. Parts that have ended count too.
+UNDELIVERED = f"""
+    SELECT DISTINCT settlement_date FROM {PARTS} WHERE trade_date = %(day)s AND NOT EXISTS (
+        SELECT FROM settlement_settlementday
+        WHERE date = settlement_date AND delivered_at IS NOT NULL)
+    ORDER BY 1
+"""
+# The quantity is the part's own: some of it may have moved since the obligation was adjusted.
+UNDO = f"""
+    UPDATE custody_obligation owed
+    SET quantity = CASE side WHEN 'buy' THEN part.quantity ELSE -part.quantity END,
+        cum_quantity = NULL, asset_id = part.asset_id
+    FROM {PARTS}
+    WHERE owed.id = obligation_id AND live AND trade_date >= %(first)s
+      AND part.settlement_date = %(settles)s
     RETURNING owed.id, trade_date
 """
 
@@ -41,22 +63,21 @@ def restate(day: date, now: datetime) -> None:
     applied = CorporateAction.objects.filter(
         status=EventStatus.APPLIED, stages__name=StageName.LATE_ALLOCATIONS
     )
-    if not applied.filter(last_cum_date__gte=day).exists():
+    if not (since := list(applied.filter(last_cum_date__gte=day).values_list("asset", flat=True))):
         return
-    settles = settlement_date(day)
-    if SettlementDay.objects.filter(date=settles, delivered_at__isnull=False).exists():
-        return
-    first = _first_trade_date(day, settles)
-    events = applied.filter(last_cum_date__gte=first, last_cum_date__lt=settles)
-    ledger.hold()
-    _apply_again(list(events.order_by("last_cum_date", "pk")), first, settles, now)
+    for settles in sql.column(UNDELIVERED, {"day": day, "assets": sql.array(since)}):
+        # Trades of other days and markets may settle with them, but none from before this.
+        first = min(day, calendars.exchange().shift(settles, -CASH_CYCLE_MAX))
+        events = applied.filter(last_cum_date__gte=first, last_cum_date__lt=settles)
+        ledger.hold()
+        _apply_again(_in_order(events), first, settles, now)
 
 
-def _first_trade_date(day: date, settles: date) -> date:
-    """After the cycle is shortened, several days' trades settle together."""
-    shift = calendars.exchange().shift
-    earlier = (shift(settles, -days) for days in range(1, CASH_CYCLE_MAX + 1))
-    return min([day, *(each for each in earlier if settlement_date(each) == settles)])
+def _in_order(events: QuerySet[CorporateAction]) -> list[CorporateAction]:
+    """As they were applied, which is later for one that had to wait for a supervisor."""
+    first_steps = Stage.objects.filter(event__in=events, name=StageName.MAIN)
+    in_turn = first_steps.select_related("event").order_by("done_at", "date", "event")
+    return [each.event for each in in_turn]
 
 
 def _apply_again(
@@ -75,9 +96,11 @@ def _apply_again(
     held.delete()
     for event in events:
         cum = [key for key, day in traded_on.items() if day <= event.last_cum_date]
-        run = Run(event, event.last_cum_date, now, settles)
-        trades.adjust(run, [*cum, *given.values_list("pk", flat=True)])
-        run.store()
+        noted = Adjustment.objects.filter(event=event, subject=Subject.TRADE, traded_for=settles)
+        if cum or noted.exists():
+            run = Run(event, event.last_cum_date, now, settles)
+            trades.adjust(run, [*cum, *given.values_list("pk", flat=True)])
+            run.store()
     trades.lock_again(locks)
 
 

@@ -2,6 +2,7 @@
 
 A trade and its allocations stay as they were made. Its obligations change, and remember their
 traded quantity, so that the work can be done again when cum trades are allocated afterwards.
+What an exercise of baskets delivers cannot be worked out again, so it is adjusted apart.
 """
 
 from collections import defaultdict
@@ -11,7 +12,7 @@ from fractions import Fraction
 from typing import Any
 
 from django.db import IntegrityError, transaction
-from django.db.models import Q, Sum
+from django.db.models import Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Allocation
@@ -20,6 +21,7 @@ from clearing.corporate.models import Adjustment, Subject
 from clearing.corporate.run import Run, categories
 from clearing.corporate.terms import Output
 from clearing.custody.models import AssetLock, LockPurpose, Obligation, ObligationKind
+from clearing.registry.models import InstrumentKind
 from marketops import sql
 from marketops.columns import ZERO
 from marketops.money import apportion, to_cents
@@ -86,37 +88,46 @@ def lock_again(locks: Mapping[int, AssetLock]) -> None:
 
 
 def adjust(run: Run, among: Collection[int] | None = None) -> None:
+    """`among` has the obligations of one day that are being adjusted again."""
     terms = run.terms
-    rows = Obligation.objects.filter(asset=run.asset, settlement_date__gte=run.settles).exclude(
-        quantity=0
-    )
-    if among is None:
-        cum = Allocation.objects.filter(
-            live=True, trade_date__lte=terms.day, settlement_date__gte=run.settles
-        )
+    rows = Obligation.objects.filter(asset=run.asset, settlement_date__gte=run.settles)
+    rows = rows.exclude(quantity=0).order_by("account", "pk")
+    if terms.is_cash or terms.is_subscription:
+        rows = rows.exclude(kind=ObligationKind.LOAN_OPENING)
+    if among is not None:
+        _adjust_day(run, run.settles, list(rows.filter(pk__in=sql.among(among))), Subject.TRADE)
+    else:
         if not terms.is_cash:
             # The quantities of a custodian's change no longer fit, so it has to be asked again.
             rows.filter(kind__in=[ObligationKind.WITHDRAWN, ObligationKind.REDIRECTED]).delete()
-        rows = rows.filter(
-            Q(pk__in=cum.values("obligation"))
-            | Q(kind__in=[ObligationKind.CORPORATE_DELIVERY, ObligationKind.LOAN_OPENING])
-        )
-    else:
-        rows = rows.filter(pk__in=sql.among(among))
-    if terms.is_cash or terms.is_subscription:
-        rows = rows.exclude(kind=ObligationKind.LOAN_OPENING)
-    days: dict[date, list[Obligation]] = defaultdict(
-        list, {} if among is None else {run.settles: []}
-    )
-    for row in rows.order_by("account", "pk"):
-        days[row.settlement_date].append(row)
-    for day, of_the_day in days.items():
-        _adjust_day(run, day, of_the_day)
+        for (day, subject), of_the_day in _cum_deliveries(run, rows).items():
+            _adjust_day(run, day, of_the_day, subject)
     run.balance({run.asset.pk, *(each.asset.pk for each in terms.outputs)})
 
 
-def _adjust_day(run: Run, day: date, rows: Sequence[Obligation]) -> None:
+def _cum_deliveries(
+    run: Run, rows: QuerySet[Obligation]
+) -> dict[tuple[date, Subject], list[Obligation]]:
+    """In sets that each sum to zero. A set is rounded as a whole, and so is only redone whole."""
+    cum = Allocation.objects.filter(
+        live=True, trade_date__lte=run.terms.day, settlement_date__gte=run.settles
+    )
+    exercised = cum.filter(instrument__underlying__kind=InstrumentKind.BASKET)
+    of_baskets = set(exercised.values_list("obligation", flat=True))
+    sets: dict[tuple[date, Subject], list[Obligation]] = defaultdict(list)
+    for row in rows.filter(
+        Q(pk__in=cum.values("obligation")) | Q(kind=ObligationKind.CORPORATE_DELIVERY)
+    ):
+        is_component = row.kind == ObligationKind.CORPORATE_DELIVERY and row.source is None
+        subject = Subject.BASKET if is_component or row.pk in of_baskets else Subject.TRADE
+        sets[row.settlement_date, subject].append(row)
+    return sets
+
+
+def _adjust_day(run: Run, day: date, rows: Sequence[Obligation], subject: Subject) -> None:
     terms = run.terms
+    # What names its event is deleted when that event is applied again.
+    source = run.event.pk if subject == Subject.TRADE else None
     groups: dict[Key, list[Obligation]] = defaultdict(list)
     for row in rows:
         groups[row.account_id or 0, row.deposit_account_id, row.carteira, row.batch].append(row)
@@ -139,9 +150,7 @@ def _adjust_day(run: Run, day: date, rows: Sequence[Obligation]) -> None:
         for key, its in groups.items():
             before = sum(row.quantity for row in its)
             if number:
-                extras += [beside(its[0], output.asset.pk, nets[key], run.event.pk)] * bool(
-                    nets[key]
-                )
+                extras += [beside(its[0], output.asset.pk, nets[key], source)] * bool(nets[key])
             else:
                 changes += [
                     (row.pk, quantity, output.asset.pk)
@@ -157,7 +166,7 @@ def _adjust_day(run: Run, day: date, rows: Sequence[Obligation]) -> None:
                 )
     change(changes)
     Obligation.objects.bulk_create(extras)
-    _note(run, day, figures)
+    _note(run, day, subject, figures)
 
 
 def _spread(
@@ -173,11 +182,13 @@ def _spread(
             yield from zip(side, (way * share for share in shares), strict=True)
 
 
-def _note(run: Run, day: date, figures: dict[tuple[int, int, bool], list[Any]]) -> None:
+def _note(
+    run: Run, day: date, subject: Subject, figures: dict[tuple[int, int, bool], list[Any]]
+) -> None:
     """Only what differs from the last time that this was worked out."""
     for line in figures.values():
         line[2] = to_cents(line[2])
-    earlier = Adjustment.objects.filter(event=run.event, subject=Subject.TRADE, traded_for=day)
+    earlier = Adjustment.objects.filter(event=run.event, subject=subject, traded_for=day)
     sums = (Sum(name, default=0) for name in ("quantity_before", "quantity_after", "amount"))
     for account, instrument, by_issuer, *noted in earlier.values_list(
         "account", "instrument", "by_issuer"
@@ -187,7 +198,7 @@ def _note(run: Run, day: date, figures: dict[tuple[int, int, bool], list[Any]]) 
     for (account, instrument, by_issuer), (before, after, amount) in figures.items():
         if (before or after or amount) and not (by_issuer and run.event.unpaid_at):
             run.note(
-                Subject.TRADE,
+                subject,
                 account,
                 instrument,
                 before,

@@ -212,3 +212,13 @@ def test_a_lender_gets_a_statement_of_its_reimbursements(desk, lend, sign_in):
     assert "Download as PDF" in clerk.get(f"/reimbursement-statements/{row['id']}/").text
     pdf = clerk.post(f"/reimbursement-statements/{row['id']}/file/", {"password": "a secret"})
     assert b"/Encrypt" in pdf.getvalue()
+
+
+def test_a_renewed_loan_is_split_and_the_one_before_it_stays_as_it_was(desk, lend):
+    loan = lend()
+    desk.go_to(TUESDAY, "10:00")
+    desk.renew(loan, quantity=400, maturity=april(20))
+
+    desk.apply("split", TUESDAY, factor="2")
+
+    assert open_loans(desk, "quantity") == [1200, 800]

@@ -2,9 +2,11 @@
 
 import pytest
 
+from tests.support.callers import pick
 from tests.support.corporate import DIEGO, NEW, SPUN, gives
 from tests.support.desk import ANA, BRUNO, CARLA
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
+from tests.support.settlement import BOND
 
 LATE = {"out_of_hours": True, "justification": "The fund sent its split late"}
 
@@ -110,3 +112,69 @@ def test_trades_that_have_settled_on_a_one_day_cycle_are_left_alone(desk, market
 
     assert sorted(desk.holdings(BRUNO)) == [(SPUN, "2101-6", 500), ("WEGE3", "2101-6", 1000)]
     assert (desk.paid(ANA), desk.paid(BRUNO)) == ({}, {TUESDAY: "1000.00"})
+
+
+@pytest.mark.long
+def test_what_is_left_of_a_part_is_adjusted_from_its_own_quantity(desk, buy):
+    trade = buy()
+    desk.apply("split", factor="2")
+    desk.go_to(TUESDAY, "11:00")
+
+    desk.allocate(desk.parts(trade)[0], (BRUNO, 600), **LATE)
+    desk.night(WEDNESDAY)
+
+    assert desk.holdings(BRUNO) == [("WEGE3", "2101-6", 1200)]
+    assert desk.holdings("72-error") == [("WEGE3", "2101-6", 800)]
+
+
+@pytest.fixture
+def exercised(desk):
+    """On Tuesday Bruno exercises 100 baskets, each of one WEGE3 and half a FILH3."""
+    desk.add_option(round_lot=100)
+    desk.write(ANA, 100)
+    desk.apply("spin_off", results=[gives(SPUN, "1/2", price="4.00")])
+    desk.go_to(TUESDAY, "11:00")
+    desk.exercise(BRUNO, 100)
+
+
+@pytest.mark.long
+def test_no_share_appears_when_trades_settle_beside_an_exercise_of_baskets(desk, exercised):
+    desk.trade(DIEGO, ANA, 5, "20.00")
+    desk.trade(DIEGO, CARLA, 5, "20.00")
+    desk.apply("bonus", TUESDAY, factor="1.1")
+
+    desk.night(WEDNESDAY)
+
+    owed = desk.house.rows("instructions/", asset="WEGE3", settlement_date=THURSDAY)
+    # Each 5 is cut from 5.5 back to 5, so the buyer of both gets 10 and not 11 (COR-4, COR-10).
+    assert sorted(pick(owed, "account", "side", "quantity")) == [
+        (ANA, "debit", 115),
+        (CARLA, "debit", 5),
+        (BRUNO, "credit", 110),
+        (DIEGO, "credit", 10),
+    ]
+
+
+@pytest.mark.long
+def test_an_exercise_of_baskets_keeps_what_its_components_were_given(desk, exercised):
+    desk.trade(DIEGO, CARLA, 10, "20.00")
+    desk.event("dividend", TUESDAY, amount="1.00", payment_date=FRIDAY)
+    desk.apply("bonus", TUESDAY, results=[gives(NEW, "1/10", price="2.00")])
+
+    desk.night(WEDNESDAY)
+
+    assert desk.paid(BRUNO) == {FRIDAY: "100.00"}
+    owed = desk.house.rows("instructions/", account=BRUNO, settlement_date=THURSDAY)
+    assert sorted(pick(owed, "asset", "quantity")) == [(SPUN, 50), (NEW, 10), ("WEGE3", 100)]
+
+
+@pytest.mark.long
+def test_an_event_follows_a_trade_that_settles_on_the_next_day(desk):
+    desk.add_bond()
+    desk.deposit(ANA, 100, BOND)
+    trade = desk.trade("72", ANA, 100, "20.00", BOND)
+    desk.apply("split", asset=BOND, factor="2")
+
+    desk.allocate(desk.parts(trade)[0], (BRUNO, 60), (DIEGO, 40), **LATE)
+
+    assert desk.instructions(BRUNO, TUESDAY, ["quantity"]) == [120]
