@@ -1,0 +1,1 @@
+"""A seeded market that does business in every area at once. See docs/developing.md."""

@@ -1,0 +1,70 @@
+"""The supervisor, who gives a day-end step whatever it asks a person for.
+
+The rules leave some figures to a person, so a step may ask for one. Any other failure, and any
+step that still fails once it has been answered, is a fault.
+"""
+
+import re
+from contextlib import suppress
+
+from tests.random_market import cast
+from tests.random_market.market import Declined
+from tests.random_market.requests import HOUSE
+
+SYMBOL = re.compile(r"\b[A-Z]{3}[A-Z0-9]+\b")
+# One event may ask for several figures, one after another.
+ROUNDS_MAX = 8
+
+
+def _enter_settlement_index(market, step):
+    """The index has no trades to take a price from."""
+    price = market.price()
+    closes = {"date": step["day_end"], "close": price, "average": price}
+    market.post(HOUSE, "prices", instrument=cast.INDEX, settlement=price, **closes)
+
+
+def _override(market, event, obstacle):
+    for symbol in SYMBOL.findall(obstacle):
+        market.act(HOUSE, event, "override", instrument=symbol, value="1.50", reason="By circular")
+
+
+def _set_price(market, event, obstacle):
+    market.act(HOUSE, event, "set-price", price=market.price(2), reason="The auction")
+
+
+def _withdraw(market, event, obstacle):
+    market.act(HOUSE, event, "withdraw", reason="To be entered for a later day")
+
+
+# What a step may ask for, and the rule that leaves it to a person.
+ANSWERS = {
+    "has no usable price": _override,  # COR-5
+    "would fall to": _override,  # COR-14, COR-48
+    "with its model value": _override,  # COR-23
+    "price has not been entered": _set_price,  # COR-57
+    "kept by the house, or blocked for a deal": _withdraw,  # COR-5
+}
+
+
+def answer_steps(market):
+    rows, market.area = market.sandbox.rows, ""
+    for _round in range(ROUNDS_MAX):
+        failed = rows("day-end-steps", status="failed")
+        asked = [
+            (stage, answer)
+            for stage in (rows("corporate-action-steps") if failed else ())
+            for words, answer in ANSWERS.items()
+            if words in stage["obstacle"]
+        ]
+        unpriced = [step for step in failed if "series could not expire" in step["detail"]]
+        if not (asked or unpriced):
+            return
+        for step in unpriced:
+            _enter_settlement_index(market, step)
+        events = {each["id"]: each for each in rows("corporate-actions")}
+        for stage, answer in asked:
+            with suppress(Declined):
+                answer(market, events[stage["event"]], stage["obstacle"])
+        for step in failed:
+            with suppress(Declined):
+                market.act(HOUSE, step, "run-again")
