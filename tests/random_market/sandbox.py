@@ -25,6 +25,15 @@ from tests.support.market import START
 STATEMENTS_MAX = 100_000
 # It goes over every past day again, so once at the end is enough.
 REPLAY = "replaying the journal gives the same trades and books"
+# For each list, the rows that are open, and the day by which each must have ended.
+ENDINGS = {
+    "instructions": ({"status": ["pending", "to_be_settled"]}, "settlement_date"),
+    "net-balances": ({"status": ["provisional", "final"]}, "settlement_date"),
+    "fails": ({"status": "open"}, "retried_on"),
+    "buy-ins": ({"status": "open"}, "reverses_on"),
+    "loans": ({"status": "open"}, "maturity"),
+    "forwards": ({"status": "open"}, "maturity"),
+}
 SEQUENCES = """
     SELECT sequence.oid, coalesce(pg_sequence_last_value(sequence.oid), 0), owner.relname, attname
     FROM pg_class sequence
@@ -129,6 +138,7 @@ class Sandbox:
 
     def finish(self):
         self._check_steps()
+        self._check_overdue()
         self._verify()
 
     def count(self, execute, *statement):
@@ -162,6 +172,19 @@ class Sandbox:
             tried = "failed again" if step["runs"] > 1 else "failed"
             reason = _without_figures(step["detail"].partition(": ")[2] or step["detail"])
             raise Fault(f"step {step['name']} {tried}: {reason[:60]}", step)
+
+    def _check_overdue(self):
+        today = self.now.date().isoformat()
+        for route, (filters, ends) in ENDINGS.items():
+            for row in self.rows(route, **filters):
+                if (row[ends] or today) < today:
+                    raise Fault(f"one of the {route} is open after its {ends}", row)
+        expired = {
+            each["symbol"] for each in self.rows("instruments") if (each["expiry"] or today) < today
+        }
+        for row in self.rows("positions", kind=["option", "future"]):
+            if row["instrument"] in expired:
+                raise Fault("a position is open after its expiry", row)
 
     def _verify(self, but=None):
         self.statements = 0
