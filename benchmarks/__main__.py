@@ -8,7 +8,10 @@ import django
 
 from benchmarks.measure import IS_QUICK
 
-BENCHMARKS = ["engine", "order_entry", "latency", "takeover", "allocation", "lending", "settlement"]
+BENCHMARKS = [
+    *("engine", "order_entry", "latency", "crowding", "takeover"),
+    *("allocation", "lending", "settlement"),
+]
 
 
 def main() -> int:

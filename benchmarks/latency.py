@@ -28,7 +28,7 @@ TIMES_MAX = 2
 def plain_server() -> Iterator[str]:
     with socket.create_server(("127.0.0.1", 0)) as probe:
         host, port = probe.getsockname()
-    command = stack.web(host, port, "benchmarks.plain_api:application")
+    command = stack.front(host, port, "benchmarks.plain_api:application")
     server = Child("plain", command, settings.DATA_FOLDER.log("plain"), ROOT)
     server.start()
 

@@ -1,6 +1,6 @@
 """An authenticated DRF insert of one row, behind the product's own middleware and web server."""
 
-from marketops.wsgi import application  # First, since it sets Django up.
+from marketops.asgi import application  # First, since it sets Django up.
 
 # isort: split
 from django.conf import settings

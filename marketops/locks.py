@@ -15,15 +15,22 @@ A transaction takes locks in this order, and rows of one table in key order:
 
 `SWEEP`, `SEAT`, `PARTITION`, `MIGRATION`, `IMPORT_JOB` and `WEBHOOK` belong to a connection and are
 taken outside transactions. `FEED` is taken alone, in a transaction of its own.
+
+A request's waits are limited, for these locks and for rows alike. Workers and commands wait freely.
 """
 
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
 from enum import IntEnum
-from typing import TypeVar
+from typing import Any, TypeVar
+from weakref import WeakKeyDictionary
 
+import psycopg
 from django.db import Error, connection, models
+from django.db.backends.signals import connection_created
+from django.dispatch import receiver
 
 from marketops import sql
 
@@ -57,12 +64,78 @@ class Lock(IntEnum):
     WEBHOOK = 0x4D4F21
 
 
+# A clearing step may hold these for minutes.
+CLEARING = frozenset({Lock.POSITIONS, Lock.NETTING, Lock.WATCH})
+# How long a request waits to take a worker's job over.
+OWNING_SECONDS_MAX = 120
+
+
+class _Limits(threading.local):
+    """In seconds, for this thread. Zero is no limit, as it is to PostgreSQL."""
+
+    any_lock: float = 0
+    clearing: float | None = None
+
+
+_limits = _Limits()
+# What each connection was last told, to spare most requests a round trip.
+_told: WeakKeyDictionary[Any, float] = WeakKeyDictionary()
+
+
+def limit_waits(seconds: float, *, clearing: float | None = None) -> None:
+    """From now on, this thread's longer waits raise an error that `is_timeout` knows."""
+    _limits.any_lock, _limits.clearing = seconds, clearing
+    driver = connection.connection
+    if driver is None or _told.get(driver) == seconds:
+        return
+    _told.pop(driver, None)
+    # A lost connection is replaced before its next statement, and the new one is told.
+    with suppress(psycopg.Error):
+        driver.execute(f"SET {_timeout(seconds)}")
+        # A rollback would undo it.
+        if not connection.in_atomic_block:
+            _told[driver] = seconds
+
+
+@contextmanager
+def _limited_instead_to(seconds: float) -> Iterator[None]:
+    any_lock, clearing = _limits.any_lock, _limits.clearing
+    if not any_lock:
+        yield
+        return
+    limit_waits(seconds)
+    try:
+        yield
+    finally:
+        limit_waits(any_lock, clearing=clearing)
+
+
+def is_timeout(error: BaseException | None) -> bool:
+    # Django wraps the driver's errors, but not those of COPY.
+    causes = (error, error and error.__cause__)
+    return any(isinstance(each, psycopg.errors.LockNotAvailable) for each in causes)
+
+
+@receiver(connection_created)
+def _limit_new_connection(**signal: Any) -> None:
+    if _limits.any_lock:
+        limit_waits(_limits.any_lock, clearing=_limits.clearing)
+
+
+def _timeout(seconds: float) -> str:
+    return f"lock_timeout = {round(seconds * 1000)}"
+
+
 def hold(lock: Lock, number: int = 0, *, shared: bool = False) -> None:
     """Wait for the lock and keep it until the transaction ends."""
     if not connection.in_atomic_block:
         raise RuntimeError(f"the {lock.name} lock needs a transaction")
     function = "pg_advisory_xact_lock_shared" if shared else "pg_advisory_xact_lock"
-    sql.execute(f"SELECT {function}(%s, %s)", [lock.value, number])
+    statement = f"SELECT {function}(%s, %s)"
+    if _limits.clearing and lock in CLEARING:
+        brief, usual = _timeout(_limits.clearing), _timeout(_limits.any_lock)
+        statement = f"SET LOCAL {brief}; {statement}; SET LOCAL {usual}"
+    sql.execute(statement, [lock.value, number])
 
 
 def row(model: type[Row], key: int) -> Row:
@@ -74,13 +147,19 @@ def row(model: type[Row], key: int) -> Row:
 
 @contextmanager
 def owning(lock: Lock, number: int = 0, *, wait: bool = True) -> Iterator[bool]:
-    """Hold the lock across transactions. Without `wait`, yields whether it was free."""
+    """Hold the lock across transactions. Without `wait`, yields whether it was free.
+
+    Its owner does a worker's job and waits as a worker does, even within a request, as when a
+    sandbox's clock is moved.
+    """
     key = [lock.value, number]
     if wait:
-        sql.execute("SELECT pg_advisory_lock(%s, %s)", key)
+        with _limited_instead_to(OWNING_SECONDS_MAX):
+            sql.execute("SELECT pg_advisory_lock(%s, %s)", key)
     owned = wait or bool(sql.value("SELECT pg_try_advisory_lock(%s, %s)", key))
     try:
-        yield owned
+        with _limited_instead_to(0):
+            yield owned
     finally:
         if owned:
             # A lost connection has freed the lock already.

@@ -76,6 +76,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "marketops.monitoring.requests.middleware",
     "marketops.content_policy.middleware",
+    "marketops.web.lock_waits.Middleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -157,6 +158,16 @@ USE_TZ = True
 FORMAT_MODULE_PATH = "marketops.formats"
 LOCALE_PATHS = [PACKAGE / "locale"]
 
+# Threads by kind of request. Each keeps a database connection, and the whole stack may have 60.
+WEB_POOLS = {"orders": 12, "reads": 6, "writes": 8, "feed": 3, "sign_in": 2, "health": 2}
+WEB_CONNECTIONS_MAX = 8192
+# For a thread and for a lock, together.
+REQUEST_WAIT_SECONDS = 10
+# In the middle of a body.
+SILENCE_SECONDS_MAX = 20
+# For each participant.
+LONG_POLLS_MAX = 500
+# Under a WSGI server, where a request waits in its thread.
 WEB_THREADS = 64
 # Requests that wait for the matching loop, or for news, may take only so many of those threads.
 WAITING_REQUESTS_MAX = {"orders": 36, "feed": 20}

@@ -1,8 +1,12 @@
-"""Waiting for another process's commit, by LISTEN and NOTIFY. A wake-up carries no data."""
+"""Waiting for another process's commit, by LISTEN and NOTIFY. A wake-up carries no data.
+
+These waits keep their thread. `marketops.web.long_polls` has those that do not.
+"""
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 
 from django.conf import settings
@@ -12,9 +16,11 @@ from marketops import sql
 
 LOOK_AGAIN_SECONDS = 0.5
 
-_seats = {
-    name: threading.BoundedSemaphore(count) for name, count in settings.WAITING_REQUESTS_MAX.items()
-}
+# One participant may take a fifth of a kind's seats.
+SHARES = 5
+
+_seating = threading.Lock()
+_seated: Counter[Hashable] = Counter()
 
 
 def notify(channel: str) -> None:
@@ -51,11 +57,18 @@ def wait_until(condition: Callable[[], bool], channel: str, seconds: float) -> b
 
 
 @contextmanager
-def seat(kind: str) -> Iterator[bool]:
-    """Yields whether this request may wait: waiters must not take every web thread."""
-    seated = _seats[kind].acquire(blocking=False)
+def seat(kind: str, participant: Hashable = None) -> Iterator[bool]:
+    """Yields whether this request may wait: waiters must not take every thread of a WSGI server."""
+    seats = settings.WAITING_REQUESTS_MAX[kind]
+    limits: dict[Hashable, int] = {kind: seats}
+    if participant is not None:
+        limits[kind, participant] = max(seats // SHARES, 1)
+    with _seating:
+        if seated := all(_seated[key] < most for key, most in limits.items()):
+            _seated.update(limits.keys())
     try:
         yield seated
     finally:
         if seated:
-            _seats[kind].release()
+            with _seating:
+                _seated.subtract(limits.keys())

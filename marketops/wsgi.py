@@ -1,9 +1,13 @@
 import os
 
-from django.core.wsgi import get_wsgi_application
+import django
 
 from marketops.runtime.collector import collect_seldom
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "marketops.settings")
 collect_seldom()
-application = get_wsgi_application()
+django.setup(set_prefix=False)
+
+from marketops.web.handler import Handler  # noqa: E402 - it needs the models
+
+application = Handler()

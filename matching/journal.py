@@ -8,13 +8,14 @@ from typing import Any, NamedTuple
 from marketops import sql, wakeups
 from marketops.access.actors import Actor
 from marketops.prepared import Prepared
+from marketops.web import attempts
 from matching.models import Command, CommandKind, Listing
 from matching.models.controls import TradingConnection
 from matching.refusals import as_problem
 
 SUBMITTED = "journal_submitted"
 APPLIED = "journal_applied"
-ANSWER_SECONDS = 5
+ANSWER_SECONDS, ANSWER_SECONDS_MIN = 5, 0.1
 
 # The sender location of what the venue itself puts in a book.
 VENUE_LOCATION = "EXCB3SAF"
@@ -75,9 +76,11 @@ def append(
 
 def wait_for(ids: Sequence[int]) -> None:
     """Wait a few seconds for the loop to apply the commands. It goes on if we stop waiting."""
+    # Less the time in the queue, or a silent loop would make the queue behind it time out.
+    seconds = max(ANSWER_SECONDS - attempts.waited(), ANSWER_SECONDS_MIN)
     with wakeups.seat("orders") as seated:
         if seated and ids:
-            wakeups.wait_until(partial(_are_applied, ids), APPLIED, ANSWER_SECONDS)
+            wakeups.wait_until(partial(_are_applied, ids), APPLIED, seconds)
 
 
 def applied(ids: Sequence[int]) -> bool:

@@ -1,6 +1,7 @@
 """How large a request's body may be, judged by its declared length before any of it is read.
 
-Django reads no further than that length, but would spool a file of any size to disk.
+Django reads no further than that length, but would spool a file of any size to disk. A body that
+declares none is measured by `marketops.web`, which stops reading at these same limits.
 """
 
 from collections.abc import Callable
@@ -15,6 +16,15 @@ from marketops.access.models import User
 from marketops.problems import TooLarge
 
 PARTICIPANT_BYTES_MAX = 32 * 2**20
+
+
+def file_bytes_max(actor: Actor) -> int:
+    return settings.UPLOAD_BYTES_MAX if actor.is_house else PARTICIPANT_BYTES_MAX
+
+
+def json_too_large() -> TooLarge:
+    detail = _("A JSON body may have %(most)d bytes at most.")
+    return TooLarge(detail % {"most": settings.JSON_BYTES_MAX})
 
 
 def check_file(actor: Actor, size: int) -> None:

@@ -1,3 +1,4 @@
+from django.http import HttpRequest
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from rest_framework.authentication import BaseAuthentication
@@ -13,7 +14,7 @@ from marketops.api import rates
 class BearerAuthentication(BaseAuthentication):
     def authenticate(self, request: Request) -> tuple[Actor, Actor]:
         try:
-            connection = self._connection(request)
+            connection = connection_of(request)
         except (AuthenticationFailed, NotAuthenticated):
             rates.admit_anonymous(request)
             raise
@@ -21,16 +22,17 @@ class BearerAuthentication(BaseAuthentication):
         actor = Actor.of_connection(connection, request)
         return actor, actor
 
-    def _connection(self, request: Request) -> Connection:
-        scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
-        if scheme.lower() != "bearer":
-            raise NotAuthenticated
-        connection = connection_for(token.strip())
-        if connection is None:
-            raise AuthenticationFailed(_("This token is unknown or was revoked."))
-        if connection.expires_at and connection.expires_at < timezone.now():
-            raise AuthenticationFailed(_("This token has expired. Create another connection."))
-        return connection
-
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
+
+
+def connection_of(request: HttpRequest) -> Connection:
+    scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
+    if scheme.lower() != "bearer":
+        raise NotAuthenticated
+    connection = connection_for(token.strip())
+    if connection is None:
+        raise AuthenticationFailed(_("This token is unknown or was revoked."))
+    if connection.expires_at and connection.expires_at < timezone.now():
+        raise AuthenticationFailed(_("This token has expired. Create another connection."))
+    return connection

@@ -1,6 +1,7 @@
 """Every error under /api/ is an RFC 9457 problem."""
 
 import logging
+import sys
 from typing import Any
 
 from django.core.exceptions import SuspiciousOperation
@@ -13,13 +14,15 @@ from rest_framework import exceptions
 from rest_framework.renderers import JSONRenderer
 from rest_framework.response import Response
 
+from marketops import locks
 from marketops.problems import Invalid, NotFound, Problem, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
+RETRY_SECONDS = "1"
 HEADERS = {
     401: {"WWW-Authenticate": "Bearer"},
-    429: {"Retry-After": "1"},
-    503: {"Retry-After": "1"},
+    429: {"Retry-After": RETRY_SECONDS},
+    503: {"Retry-After": RETRY_SECONDS},
 }
 
 logger = logging.getLogger(__name__)
@@ -51,16 +54,32 @@ def _as_problem(error: Exception, view: Any) -> Problem | None:
         return Problem.of(error.status_code, error.default_code, str(error.detail))
     if isinstance(error, SuspiciousOperation):
         return Invalid(str(error))
-    if isinstance(error, OperationalError | InterfaceError):
+    # A lock's timeout goes on to the middleware, which answers it for pages too.
+    if isinstance(error, OperationalError | InterfaceError) and not locks.is_timeout(error):
         logger.exception("The database failed during a request")
-        return Unavailable(_("The database did not answer. Repeat the request with the same key."))
+        return database_silent()
     return None
 
 
-def _answer(request: HttpRequest, problem: Problem) -> HttpResponse:
+def database_silent() -> Problem:
+    return Unavailable(_("The database did not answer. Repeat the request with the same key."))
+
+
+def busy() -> Problem:
+    return Unavailable(
+        _("The request waited too long behind other work, and nothing was changed. Send it again.")
+    )
+
+
+def answer(request: HttpRequest, problem: Problem) -> HttpResponse:
+    response: HttpResponse
     if request.path.startswith("/api/"):
-        return JsonResponse(problem.as_json(), status=problem.status, content_type=MEDIA_TYPE)
-    return render(request, "problem.html", {"problem": problem}, status=problem.status)
+        response = JsonResponse(problem.as_json(), status=problem.status, content_type=MEDIA_TYPE)
+    else:
+        response = render(request, "problem.html", {"problem": problem}, status=problem.status)
+    for name, value in HEADERS.get(problem.status, {}).items():
+        response.headers[name] = value
+    return response
 
 
 @csrf_exempt
@@ -71,8 +90,11 @@ def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpR
         detail = _("Nothing is at this address. The routes are listed at /api/docs/.")
     else:
         detail = _("Nothing is at this address.")
-    return _answer(request, NotFound(detail))
+    return answer(request, NotFound(detail))
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    return _answer(request, Problem.of(500, "server_error", _("Something failed on our side.")))
+    # A wait in a middleware, outside any view, ends here.
+    if locks.is_timeout(sys.exception()):
+        return answer(request, busy())
+    return answer(request, Problem.of(500, "server_error", _("Something failed on our side.")))

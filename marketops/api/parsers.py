@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from rest_framework.parsers import BaseParser, MultiPartParser
 
 from marketops.access import body_sizes
-from marketops.problems import Invalid, TooLarge
+from marketops.problems import Invalid
 
 DEPTH_MAX = 8
 
@@ -26,10 +26,7 @@ class ExactJSONParser(BaseParser):
     ) -> Any:
         body = stream.read(settings.JSON_BYTES_MAX + 1)
         if len(body) > settings.JSON_BYTES_MAX:
-            raise TooLarge(
-                _("A JSON body may have %(most)d bytes at most.")
-                % {"most": settings.JSON_BYTES_MAX}
-            )
+            raise body_sizes.json_too_large()
         try:
             # NaN and Infinity become decimals too, for their field to refuse by name.
             data = json.loads(body, parse_float=Decimal, parse_constant=Decimal)

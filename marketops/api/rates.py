@@ -14,6 +14,7 @@ from rest_framework.request import Request
 
 from marketops.access.models import Connection
 from marketops.problems import TooFrequent
+from marketops.web import attempts
 
 
 class Tally:
@@ -37,6 +38,9 @@ _tally = Tally()
 
 
 def admit(connection: Connection) -> None:
+    """A request counts once, however often the front runs it."""
+    if (attempt := attempts.current.get()) and not attempt.is_first:
+        return
     if _tally.add(connection.pk) > (most := settings.TOKEN_RATE_MAX):
         raise TooFrequent(_("A token may make %(most)d requests a second.") % {"most": most})
 

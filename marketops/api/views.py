@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import Any, ClassVar
 
+from django.db import transaction
 from django.db.models import Model
 from django.http import HttpResponseBase
 from django.urls import URLPattern, path
@@ -52,7 +53,12 @@ class ActorView(APIView):
     def perform(
         self, operation: Operation[..., Any], present: Callable[[Any], Any], **options: Any
     ) -> Response:
-        return Write(self.request, self.actor, operation, present, **options).perform()
+        write = Write(self.request, self.actor, operation, present, **options)
+        if operation.finish:
+            return write.perform()
+        # Showing the result may wait for a lock too, and a 503 must leave nothing done.
+        with transaction.atomic():
+            return write.perform()
 
 
 class ResourceView(ActorView):

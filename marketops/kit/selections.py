@@ -4,6 +4,7 @@ import re
 from typing import TYPE_CHECKING, Any
 
 from django.contrib import messages
+from django.db import OperationalError
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -12,8 +13,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 from rest_framework import serializers
 
+from marketops import locks
 from marketops.access.actors import Actor
-from marketops.api import exports
+from marketops.api import errors, exports
 from marketops.kit import actions, site, tables, wording
 from marketops.kit.forms import OperationForm
 from marketops.operations import Operation
@@ -85,12 +87,18 @@ def _run_on_each(request: HttpRequest, form: OperationForm, rows: list[Model]) -
     remarks: dict[Model, Any] = {}
     done = pending = 0
     warned: list[RuleWarning] = []
-    for row in rows:
+    for place, row in enumerate(rows):
         try:
             outcome = operation.run(form.actor, data, row)
         except Problem as problem:
             remarks[row] = problem
             continue
+        except OperationalError as error:
+            if not (locks.is_timeout(error) and (done or pending)):
+                raise
+            # A 503 would hide the rows that are done, and each row left would wait as long.
+            remarks |= dict.fromkeys(rows[place:], errors.busy())
+            break
         done += not outcome.pending
         pending += outcome.pending
         warned += outcome.warnings

@@ -5,11 +5,13 @@ import re
 import secrets
 import time
 from collections.abc import Callable
+from functools import partial
 
 from django.http import HttpRequest, HttpResponse
 from prometheus_client import Histogram
 
 from marketops.monitoring.logs import request_id
+from marketops.web import attempts
 
 PROXYS_ID = re.compile(r"[A-Za-z0-9-]{16,64}")
 SECONDS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 30)
@@ -30,16 +32,20 @@ def middleware(
         reset, started = request_id.set(own_id), time.perf_counter()
         try:
             response = respond(request)
-            _record(request, response.status_code, time.perf_counter() - started)
         finally:
             request_id.reset(reset)
+        if attempt := attempts.current.get():
+            attempt.record = partial(_record, request, response.status_code, attempt.arrived)
+        else:
+            _record(request, response.status_code, started)
         response.headers["X-Request-ID"] = own_id
         return response
 
     return observed
 
 
-def _record(request: HttpRequest, status: int, seconds: float) -> None:
+def _record(request: HttpRequest, status: int, started: float) -> None:
+    seconds = time.perf_counter() - started
     # The route, not the address, which may hold an investor's document.
     route = request.resolver_match.route if request.resolver_match else ""
     LATENCY.labels(_kind(request, route), f"{status // 100}xx").observe(seconds)
@@ -49,7 +55,7 @@ def _record(request: HttpRequest, status: int, seconds: float) -> None:
         "status": status,
         "ms": round(seconds * 1000),
     }
-    logger.info("request", extra={"facts": facts})
+    logger.info("request", extra={"facts": facts, "request": request})
 
 
 def _kind(request: HttpRequest, route: str) -> str:

@@ -18,10 +18,12 @@ from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.money import decimal_text
 from marketops.records.models import EventPacket
+from marketops.web import attempts
 
 CHANNEL = "feed"
 PACKET_SIZE_MAX = 250
 PACKETS_PER_READ = 20
+NOTIFY_BYTES_MAX = 7999
 
 
 class Event(NamedTuple):
@@ -68,9 +70,23 @@ def publish_all(now: datetime, events: Iterable[Event], *, public: bool = False)
         sql.execute(
             "INSERT INTO records_eventpacket (participant_id, connection_id, public, at, size, "
             "events)"
-            f" VALUES {values}; NOTIFY {CHANNEL}",
-            packets,
+            f" VALUES {values}; NOTIFY {CHANNEL}, %s",
+            [*packets, "" if public else _audience(by_reader)],
         )
+
+
+def _audience(readers: Iterable[tuple[int | None, int | None]]) -> str:
+    """Whose long polls to wake. With no name, everyone's are woken."""
+    names = {name for ids in readers for name in (f"p{ids[0]}", f"c{ids[1]}")}
+    text = " ".join(sorted(names))
+    return text if len(text) <= NOTIFY_BYTES_MAX else ""
+
+
+def _reader(actor: Actor) -> str | None:
+    """Its name in an audience, as the scope of `EventPacket` has it. The house reads all."""
+    if actor.participant is None:
+        return None
+    return f"c{actor.confined_to.pk}" if actor.confined_to else f"p{actor.participant.pk}"
 
 
 def number_committed() -> None:
@@ -102,10 +118,14 @@ def read(actor: Actor, after: int, limit: int) -> list[dict[str, Any]]:
 
 
 def read_or_wait(actor: Actor, after: int, limit: int, seconds: float) -> list[dict[str, Any]]:
+    """Behind the front it never waits: the front runs the request again when there is news."""
     events = read(actor, after, limit)
     if events or not seconds:
         return events
-    with wakeups.seat("feed") as seated:
+    if attempt := attempts.current.get():
+        attempt.poll = attempts.Poll(actor.participant_id, _reader(actor), seconds)
+        return events
+    with wakeups.seat("feed", actor.participant_id or "house") as seated:
         if seated:
             wakeups.wait_until(lambda: bool(read(actor, after, 1)), CHANNEL, seconds)
     return read(actor, after, limit)

@@ -76,7 +76,7 @@ class Stack:
         for module in PRELOADED:
             import_module(module)
         self._wait_for(lambda: [] if health.broker_answers() else ["broker"])
-        self._launch("web", web(self.host, self.port, "marketops.wsgi:application"))
+        self._launch("web", front(self.host, self.port, "marketops.asgi:application"))
         for queue in settings.WORKER_QUEUES:
             self._launch(f"worker-{queue}", _worker(queue, queue))
         # It takes the other's books over while that one is restarted.
@@ -142,13 +142,25 @@ class Stack:
         return ["web"]
 
 
+def front(host: str, port: int, application: str) -> list[str]:
+    """The web server, for an ASGI application."""
+    connections = str(settings.WEB_CONNECTIONS_MAX)
+    return _granian(host, port, "--interface", "asginl", "--backpressure", connections, application)
+
+
 def web(host: str, port: int, application: str) -> list[str]:
+    """The web server, for a WSGI application."""
+    return _granian(
+        *(host, port, "--interface", "wsgi", "--backpressure", "1024"),
+        *("--blocking-threads", str(settings.WEB_THREADS)),
+        *("--blocking-threads-idle-timeout", "600", application),
+    )
+
+
+def _granian(host: str, port: int, *arguments: str) -> list[str]:
     return [
-        *(sys.executable, "-m", "granian", "--interface", "wsgi", "--no-ws"),
-        *("--host", host, "--port", str(port), "--backpressure", "1024"),
-        *("--blocking-threads", str(settings.WEB_THREADS), "--workers-kill-timeout", "3"),
-        *("--blocking-threads-idle-timeout", "600", "--respawn-failed-workers"),
-        application,
+        *(sys.executable, "-m", "granian", "--no-ws", "--host", host, "--port", str(port)),
+        *("--workers-kill-timeout", "3", "--respawn-failed-workers", *arguments),
     ]
 
 

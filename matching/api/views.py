@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django.urls import path
@@ -13,6 +14,7 @@ from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.views import ROUTES, ActorView
 from marketops.inputs import Input, Price, Whole
 from marketops.monitoring import metrics
+from marketops.web import pools
 from matching import queries
 from matching.api.resources import auctions, listings, orders
 from matching.loop import backlog
@@ -125,4 +127,12 @@ ROUTES.extend(
     ]
 )
 
+pools.ORDER_ENTRY.extend(
+    [
+        re.compile(r"/api/v1/(orders|crosses|mass-cancels|heartbeat|logout)/"),
+        # Their pages, but not a list's selection, which commits row by row.
+        re.compile(r"/(orders|crosses|mass-cancels)/(new|[0-9]+/[\w-]+)/$"),
+        re.compile(r"(/api/v1)?/listings/[^/]+/(halt|resume)/$"),
+    ]
+)
 metrics.GAUGES.append(backlog.gauges)

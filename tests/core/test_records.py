@@ -8,10 +8,13 @@ import pytest
 from django.db import DatabaseError, connection, transaction
 
 from marketops import sql
-from marketops.access.actors import SYSTEM
+from marketops.access.actors import SYSTEM, Actor, Channel
+from marketops.access.models import Connection
+from marketops.access.scopes import visible
 from marketops.records import feed
+from marketops.records.models import EventPacket
 from marketops.timekeeping import clock
-from tests.support.callers import pick
+from tests.support.callers import Caller, pick
 from tests.support.market import START
 
 
@@ -76,3 +79,23 @@ def test_an_event_that_commits_late_is_not_skipped():
 
     assert pick(first, "kind") == ["quick"]
     assert pick(feed.read(SYSTEM, first[-1]["id"], 10), "kind") == ["slow"]
+
+
+def test_a_long_poll_is_woken_for_every_event_that_it_may_read(market):
+    """`_audience` and `_reader` repeat the feed's scope, so they are held to it."""
+    made = market.house.post("connections/", participant="3", name="desk")
+    Connection.objects.filter(pk=made["id"]).update(order_entry_only=True)
+    Caller(made["token"]).post("orders/", **market.terms("3", "buy", 100, "10.00"))
+    market.sell("72", 100, "10.00")
+    market.deposit("3-1001", 5)
+    private = EventPacket.objects.filter(public=False)
+
+    for each in Connection.objects.exclude(participant=None):
+        actor = Actor(each.name, Channel.API, each.participant, connection=each)
+        woken_by = {
+            packet
+            for packet in private
+            if feed._reader(actor)
+            in feed._audience([(packet.participant_id, packet.connection_id)]).split()
+        }
+        assert woken_by == set(visible(EventPacket, actor).filter(public=False)) != set()
