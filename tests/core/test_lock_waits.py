@@ -48,20 +48,17 @@ def test_the_api_answers_a_problem_and_the_key_is_not_used_up(market):
 
 
 @pytest.mark.parametrize(
-    ("address", "form", "lock"),
-    [
-        ("/deposits/new/", DEPOSIT, Lock.POSITIONS),
-        ("/admin/registry/account/do/open/", {"participant": "3", "number": "7"}, Lock.REGISTRY),
-    ],
+    "address", ["/corporate-actions/new/", "/admin/corporate/corporateaction/do/enter/"]
 )
-def test_a_page_answers_503_too(market, sign_in, address, form, lock):
+def test_a_page_answers_503_too(market, sign_in, address):
+    form = {"asset": "WEGE3", "kind": "split", "last_cum_date": "2026-03-05", "factor": "2"}
     chief = sign_in("chief")
-    with held(lock):
+    with held(Lock.POSITIONS):
         page = chief.post(address, form)
 
     assert (page.status_code, page["Retry-After"]) == (503, "1")
     assert "nothing was changed" in page.text
-    assert market.holdings("3-1001") == market["3"].rows("accounts/", number="7") == []
+    assert market.house.rows("corporate-actions/") == []
 
 
 def test_a_write_is_undone_if_showing_its_result_has_to_wait(market, monkeypatch):
