@@ -39,5 +39,15 @@ def public_key(model: type[Model]) -> str:
     return getattr(model, "public_key", "id")
 
 
+def hides_id(model: type[Model], participant_id: int | None) -> bool:
+    """Whether the model's ids, and so their order, are kept from that reader."""
+    return participant_id is not None and getattr(model, "has_private_id", False)
+
+
+def list_order(rows: models.QuerySet[Any]) -> str:
+    """What "oldest first" goes by: the id, unless the rows are annotated with another key."""
+    return "list_order" if "list_order" in rows.query.annotations else "id"
+
+
 def public_name(row: models.Model) -> Any:
     return getattr(row, public_key(type(row)))

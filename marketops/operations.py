@@ -101,9 +101,10 @@ class Operation(Generic[P, R]):
     def commit(self, actor: Actor, data: Any, target: models.Model | None = None) -> R:
         """The transactional part. An operation with a `finish` returns a `Ticket` for it."""
         self.authorise(actor)
-        form = self.read(actor, data)
         try:
             with transaction.atomic():
+                # Reading a field may store a row, which a refusal must take back.
+                form = self.read(actor, data)
                 return self._apply(actor, clock.now_for_writing(), form, target)
         except IntegrityError as error:
             # Services look for duplicates first; this is the loser of a race between two.

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation import giving_up, limits, loan_signals, violations
 from clearing.allocation.bench import Bench, is_covered_sale
+from clearing.allocation.fitness import check_directed
 from clearing.allocation.limits import OWN_ERRORS, Limit
 from clearing.allocation.models import (
     DELIVERING,
@@ -30,7 +31,6 @@ from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, Account
 from clearing.registry.models.instruments import Instrument, InstrumentKind, OptionRight
 from clearing.registry.models.links import LinkType
 from marketops.access.actors import Actor
-from marketops.access.models import Role
 from marketops.problems import Problem, Refused
 from marketops.timekeeping import clock
 
@@ -220,14 +220,7 @@ def _check_custody(bench: Bench, part: Allocation, share: Share) -> None:
         detail = _("This side of a cash trade cannot go to %(carteira)s.")
         raise Refused(rules.ALC_15, detail % {"carteira": share.carteira}, field="carteira")
     if deposit := share.deposit_account:
-        is_investors = (
-            deposit.type == share.account.type == AccountType.NORMAL
-            and deposit.holder == share.account.holder
-        )
-        if not (is_investors and deposit.participant.has_role(Role.AC)):
-            detail = _("%(account)s is not this investor's account at a custodian.")
-            raise Refused(rules.ALC_16, detail % {"account": deposit}, field="deposit_account")
-        check_open(deposit, "deposit_account")
+        check_directed(share.account, deposit)
 
 
 def _check_derivative_cover(instrument: Instrument, side: str, carteira: str) -> None:

@@ -22,6 +22,8 @@ from clearing.registry.models import (
     LinkType,
     Market,
 )
+from clearing.registry.other_firms import may_have_one_holder
+from marketops.access.models import Role
 from marketops.problems import Refused
 
 # Each makes a venue's check of who may trade what through a broker, good for one transaction.
@@ -50,7 +52,11 @@ class Fitness:
             )
         ledger.hold()
         key = deposit_account.pk, instrument.asset_id
-        if ledger.free_in(*key, Carteira.CASH_SALE_COVER) - self._covered[key] < quantity:
+        free = ledger.free_in(*key, Carteira.CASH_SALE_COVER) - self._covered[key]
+        # No custodian is asked, so a stranger's account must look like an empty one.
+        if deposit_account.is_stand_in and not can_direct(account, self.directory[key[0]]):
+            free = 0
+        if free < quantity:
             detail = _("%(account)s has less than %(quantity)d free in 2409-0.")
             is_restricted = account.status == AccountStatus.PARTLY_SUSPENDED
             raise Refused(
@@ -139,6 +145,26 @@ class Fitness:
                     field="account",
                 )
         self._passed[key] += change
+
+
+def check_directed(account: Account, deposit_account: Account) -> None:
+    """A stand-in passes at any custodian, whose answer or silence must make this check again."""
+    if not (
+        deposit_account.type == account.type == AccountType.NORMAL
+        and may_have_one_holder(account, deposit_account)
+        and deposit_account.participant.has_role(Role.AC)
+    ):
+        detail = _("%(account)s is not this investor's account at a custodian.")
+        raise Refused(rules.ALC_16, detail % {"account": deposit_account}, field="deposit_account")
+    check_open(deposit_account, "deposit_account")
+
+
+def can_direct(account: Account, deposit_account: Account) -> bool:
+    try:
+        check_directed(account, deposit_account)
+    except Refused:
+        return False
+    return True
 
 
 def _check_finances_a_forward(account: Account, instrument: Instrument) -> None:

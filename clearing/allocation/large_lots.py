@@ -39,7 +39,7 @@ def _pool(bench: Bench, account: Account) -> object:
     """Parts in one pool count together."""
     if account.type != AccountType.NORMAL:
         return account.pk
-    investor, masters = account.beneficiary, bench.directory.masters_of(account)
+    investor, masters = account.particulars, bench.directory.masters_of(account)
     if investor and not investor.resident:
         return ("manager", investor.manager_id) if investor.manager_id else account.holder
     return ("master", min(masters)) if masters else account.holder

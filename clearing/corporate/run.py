@@ -146,5 +146,10 @@ class Run(Notes):
 def categories(account_ids: Iterable[int]) -> dict[int, str | None]:
     accounts = Account.objects.filter(pk__in=sql.among(set(account_ids)))
     return dict(
-        accounts.values_list("pk", Coalesce("investor__category", "undisclosed_investor__category"))
+        accounts.values_list(
+            "pk",
+            Coalesce(
+                "registration__category", "investor__category", "undisclosed_investor__category"
+            ),
+        )
     )

@@ -8,21 +8,24 @@ from django.utils.translation import gettext as _
 
 from clearing.corporate.models import Adjustment, ReimbursementStatement, Subject
 from clearing.lending import statements
+from clearing.registry.queries import broker_of, category_of
 from marketops import frequent
 from marketops.access.actors import SYSTEM
 from marketops.prepared import Prepared
 from marketops.records import audit, feed
 from marketops.timekeeping import clock
 
-UNREPORTED = """
+UNREPORTED = f"""
     SELECT * FROM (
-        SELECT participant_id, person.id AS investor_id, document, amount, first_day,
+        SELECT {broker_of("account")} AS participant_id, person.id AS investor_id, document,
+            amount, first_day,
             (first_day + months * interval '1 month')::date - 1 AS last_day
         FROM corporate_adjustment
         JOIN registry_account account ON account.id = account_id
         JOIN registry_investor person ON person.id = coalesce(investor_id, undisclosed_investor_id),
-            LATERAL (SELECT CASE category WHEN 'individual' THEN 12 ELSE 3 END AS months,
-                date_trunc(CASE category WHEN 'individual' THEN 'year' ELSE 'quarter' END,
+            LATERAL (SELECT {category_of("account", "person")} AS category) stated,
+            LATERAL (SELECT CASE stated.category WHEN 'individual' THEN 12 ELSE 3 END AS months,
+                date_trunc(CASE stated.category WHEN 'individual' THEN 'year' ELSE 'quarter' END,
                            settlement_date::timestamp)::date AS first_day) period
         WHERE subject = 'reimbursement' AND settlement_date >= (
             SELECT coalesce(max(last_day) - 366, '-infinity') FROM corporate_reimbursementstatement)
@@ -64,8 +67,9 @@ def as_pdf(statement: ReimbursementStatement, password: str | None) -> bytes:
     paid = Adjustment.objects.filter(
         Q(account__investor=statement.investor)
         | Q(account__undisclosed_investor=statement.investor),
+        Q(account__participant=statement.participant)
+        | Q(account__registration__participant=statement.participant),
         subject=Subject.REIMBURSEMENT,
-        account__participant=statement.participant,
         settlement_date__range=(statement.first_day, statement.last_day),
     )
     rows = [[_("Paid on"), _("Loan"), _("Event"), _("Amount, R$")]]

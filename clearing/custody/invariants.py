@@ -25,6 +25,15 @@ sql_invariant(
 )
 
 sql_invariant(
+    "no asset has reached an account that was never opened",
+    "{} was never opened, but has a holding",
+    """
+    SELECT DISTINCT code FROM registry_account account
+    JOIN custody_holding ON account_id = account.id WHERE NOT opened
+    """,
+)
+
+sql_invariant(
     "cash balances are the sum of their entries",
     "{} has a cash balance of {}, but its entries give {}",
     """

@@ -263,4 +263,11 @@ def _tell(deal: LoanDeal, now: datetime) -> None:
     )
 
 
-ANSWERS = Procedure("loan_deal", LoanDeal, _decided, rules.LND_31, late_rules=parties.LATE_RULES)
+ANSWERS = Procedure(
+    "loan_deal",
+    LoanDeal,
+    _decided,
+    rules.LND_31,
+    check_approval=lambda deal, steps: parties.check_custody(steps, deal.lender, deal.borrower),
+    late_rules=parties.LATE_RULES,
+)

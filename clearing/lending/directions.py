@@ -6,6 +6,7 @@ from datetime import datetime
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.bench import Bench
+from clearing.allocation.fitness import check_directed
 from clearing.allocation.models import Allocation, Side
 from clearing.allocation.rules.deadlines import ALC_22
 from clearing.allocation.timetable import LOAN_CUSTODY, Timetables
@@ -70,6 +71,9 @@ def _ask(deal: LoanDeal, part: Allocation, deposit: Account, now: datetime) -> N
 
 
 def _decided(direction: LoanDirection, status: Status, now: datetime) -> None:
+    named = direction.allocation
+    if status == Status.APPROVED and named.deposit_account:
+        check_directed(named.account, named.deposit_account)
     direction.status = (
         RequestStatus.EFFECTIVE if status == Status.APPROVED else RequestStatus(status.value)
     )

@@ -194,6 +194,14 @@ def custodian(party: LoanParty, grid: Grid, today: date) -> Party:
     )
 
 
+def check_custody(steps: Sequence[Step], *parties: LoanParty) -> None:
+    """As a custodian approves: its account was only a stand-in to whoever named it."""
+    roles = {step.role for step in steps}
+    for party in parties:
+        if f"{LoanSide(party.side).role}_custodian" in roles:
+            check_holders_deposit_account(party.account, party.deposit_account, rules.LND_26)
+
+
 def end_of(party: LoanParty) -> End:
     return End(party.account, party.deposit_account, party.carteira, party.executor)
 

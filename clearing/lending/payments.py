@@ -12,6 +12,7 @@ from clearing.lending import charges, periods
 from clearing.lending.charges import Charges, Component
 from clearing.lending.models import LendingFee, Loan, PaymentCause
 from clearing.registry.models import Category
+from clearing.registry.queries import category_of
 from marketops import sql
 from marketops.parameters.catalogue import Parameter, percent, values_on
 from marketops.timekeeping import calendars
@@ -35,8 +36,8 @@ TAX_RATES: dict[str, Parameter[Decimal]] = {
     ),
 }
 
-ACCRUING = """
-    SELECT loan.id, reference_price, rate, start_date, tariff, category
+ACCRUING = f"""
+    SELECT loan.id, reference_price, rate, start_date, tariff, {category_of("account", "investor")}
     FROM lending_loan loan
     JOIN registry_account account ON account.id = lender_account_id
     LEFT JOIN registry_investor investor

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from clearing.lending.models import IncomeStatement, LoanPayment
 from clearing.registry.models import Registration
+from clearing.registry.queries import broker_of, category_of
 from marketops.access.actors import SYSTEM
 from marketops.records import audit, feed
 from marketops.timekeeping import clock
@@ -17,11 +18,13 @@ from marketops.timekeeping.sweep import at_midnight
 next_due = at_midnight(LoanPayment.objects.all, "period_end", days_after=1)
 
 
-ISSUE = """
+ISSUE = f"""
     WITH due AS (
-        SELECT payment.*, participant_id, coalesce(investor_id, undisclosed_investor_id) AS investor
+        SELECT payment.*, {broker_of("account")} AS participant_id, person.id AS investor,
+               {category_of("account", "person")} AS category
         FROM lending_loanpayment payment
         JOIN registry_account account ON account.id = lender_account_id
+        JOIN registry_investor person ON person.id = coalesce(investor_id, undisclosed_investor_id)
         WHERE period_end < %s
     ), issued AS (
         INSERT INTO lending_incomestatement (participant_id, investor_id, first_day, last_day,
@@ -31,7 +34,7 @@ ISSUE = """
                           period_end::timestamp)::date,
                period_end, sum(remuneration), sum(tax), sum(remuneration - tax),
                coalesce(medium, 'electronic')
-        FROM due JOIN registry_investor person ON person.id = investor
+        FROM due
         LEFT JOIN lending_statementchoice choice
             ON (choice.participant_id, investor_id) = (due.participant_id, investor)
         GROUP BY 1, 2, category, period_end, medium ORDER BY period_end, 1, 2

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.positions.models.positions import Position
 from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import Account
+from clearing.registry.other_firms import may_have_one_holder
 from marketops.access.actors import supervisors_or
 from marketops.access.models import Role
 from marketops.approvals.models import Silence
@@ -44,10 +45,9 @@ def read_items(account: Account, items: Iterable[Mapping[str, Any]]) -> list[tup
 
 
 def check_holders_deposit_account(account: Account, deposit_account: Account, rule: Rule) -> None:
-    """It says the same of any stranger's account, so that nothing can be learnt by trying."""
-    if deposit_account.holder != account.holder or not deposit_account.participant.has_role(
-        Role.AC
-    ):
+    """A stand-in passes at any custodian, whose answer must then make this check again."""
+    is_at_custodian = deposit_account.participant.has_role(Role.AC)
+    if not (is_at_custodian and may_have_one_holder(account, deposit_account)):
         detail = _("%(account)s is not this investor's account at a custodian.")
         raise Refused(rule, detail % {"account": deposit_account}, field="deposit_account")
     check_open(deposit_account, "deposit_account")

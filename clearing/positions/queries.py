@@ -59,7 +59,13 @@ scope(Closure, own_or_cleared("position__account__participant"))
 scope(CollateralMove, _by_account)
 scope(MarginCall, _by_account)
 scope(RiskTerms, public)
-scope(Transfer, _at_either_end)
+scope(
+    Transfer,
+    lambda participant: (
+        _at_either_end(participant)
+        | Q(deposit_account__participant=participant, to_account__isnull=False)
+    ),
+)
 # Documents name investors, whom a clearing member never sees.
 scope(
     TransferDocument,

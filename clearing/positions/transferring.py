@@ -66,7 +66,7 @@ def carry_out(transfer: Transfer, now: datetime) -> None:
     check_open(origin)
     with risk.guard(now, [origin, destination], rules.POS_29):
         for item in TransferItem.objects.filter(transfer=transfer):
-            position = item.position
+            item.transfer, position = transfer, item.position
             check_item(transfer, position, item.quantity, now)
             if item.is_short != (position.quantity < 0):
                 raise Refused(

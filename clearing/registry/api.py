@@ -2,7 +2,15 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.registry.models import Account, AccountStatus, Instrument, Investor, Link, Price
+from clearing.registry.models import (
+    Account,
+    AccountStatus,
+    Category,
+    Instrument,
+    Investor,
+    Link,
+    Price,
+)
 from clearing.registry.queries import with_investor_name, with_known_name
 from clearing.registry.services.accounts import account_open
 from clearing.registry.services.instruments import (
@@ -25,9 +33,20 @@ investors = Resource(
     "investors",
     Investor,
     ["document", "document_kind", "name", "category", "resident", "cmn_2687"],
-    declared={"name": serializers.CharField(source="known_name", read_only=True, label=_("name"))},
+    declared={
+        "name": serializers.CharField(source="known_name", read_only=True, label=_("name")),
+        "category": serializers.ChoiceField(
+            Category.choices, source="known_category", read_only=True, label=_("category")
+        ),
+        "resident": serializers.BooleanField(
+            source="known_resident", read_only=True, label=_("resident")
+        ),
+        "cmn_2687": serializers.BooleanField(
+            source="known_cmn_2687", read_only=True, label=_("under CMN Resolution 2.687")
+        ),
+    },
     prepare=with_known_name,
-    annotated=["known_name"],
+    annotated=["known_name", "known_category", "known_resident", "known_cmn_2687"],
     rereads=True,
     create=investor_register,
     update=investor_change,

@@ -6,7 +6,13 @@ from collections.abc import Iterable
 from django.utils.translation import gettext_lazy as _
 
 from clearing.registry import rules
-from clearing.registry.models.accounts import Account, AccountStatus, AccountType, Investor
+from clearing.registry.models.accounts import (
+    Account,
+    AccountStatus,
+    AccountType,
+    Investor,
+    Registration,
+)
 from clearing.registry.models.links import LinkType
 from marketops import frequent, sql
 from marketops.access.models import Participant
@@ -27,20 +33,22 @@ LINKS = Prepared("""
 def _accounts_where(condition: str) -> frequent.Select:
     return frequent.Select(
         f"""registry_account account
-        JOIN access_participant participant ON participant.id = participant_id
-        LEFT JOIN registry_investor investor ON investor.id = investor_id
+        JOIN access_participant participant ON participant.id = account.participant_id
+        LEFT JOIN registry_registration registration ON registration.id = registration_id
+        LEFT JOIN registry_investor investor ON investor.id = account.investor_id
         LEFT JOIN registry_investor undisclosed_investor
             ON undisclosed_investor.id = undisclosed_investor_id
         WHERE {condition}""",
         account=Account,
         participant=Participant,
+        registration=Registration,
         investor=Investor,
         undisclosed_investor=Investor,
     )
 
 
 BY_IDS = _accounts_where("account.id = ANY(%s::bigint[])")
-BY_CODES = _accounts_where("account.code = ANY(%s)")
+BY_CODES = _accounts_where("account.code = ANY(%s) AND opened")
 
 
 class Directory:
@@ -98,7 +106,7 @@ class Directory:
     def _add(self, accounts: list[Account]) -> None:
         fresh = {account.pk: account for account in accounts if account.pk not in self._accounts}
         self._accounts |= fresh
-        self._by_code |= {account.code: account for account in fresh.values()}
+        self._by_code |= {each.code: each for each in fresh.values() if each.opened}
         for kind, start, end in sql.rows(LINKS, {"accounts": sql.array(fresh)}):
             if kind == LinkType.MASTER:
                 self._masters[end].add(start)
@@ -115,6 +123,9 @@ RULE_OF_STATUS: dict[str, Rule] = {
 
 def check_open(account: Account, field: str = "account") -> None:
     """Whether anything may move in it. A partly suspended account passes: it may still reduce."""
+    if not account.opened:
+        cause = _("There is no account %(code)s.") % {"code": account}
+        raise Refused(rules.ACC_20, cause, field=field)
     if rule := RULE_OF_STATUS.get(account.status):
         detail = _("The status of %(account)s is '%(status)s'.")
         raise Refused(

@@ -9,6 +9,7 @@ from clearing.registry import rules
 from clearing.registry.models import AccountType as Type
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.links import LinkType
+from clearing.registry.other_firms import may_have_one_holder
 from marketops.access.models import Role
 from marketops.problems import Refused
 from marketops.rules import Rule
@@ -52,24 +53,52 @@ ENDS: dict[str, Ends] = {
 
 
 def check(kind: str, start: Account, end: Account) -> None:
-    ends = ENDS[kind]
+    """With a stand-in at one end, only what can be told from the other."""
+    if start.is_stand_in or end.is_stand_in:
+        _check_own_type(kind, start, end)
+    else:
+        _check_types(kind, start, end)
+    _check_participants(kind, start, end)
+    if not _has_one_holder(kind, start, end):
+        raise Refused(
+            ENDS[kind].rule, _("Both accounts must have the same holder."), field="to_account"
+        )
+
+
+def _rule_of_types(kind: str) -> Rule:
+    return rules.ACC_34 if kind == LinkType.GIVE_UP else ENDS[kind].rule
+
+
+def _check_own_type(kind: str, start: Account, end: Account) -> None:
+    place, own, field = (1, end, "to_account") if start.is_stand_in else (0, start, "from_account")
+    if own.type not in {pair[place] for pair in ENDS[kind].pairs} or _needs_pl(kind, own):
+        detail = _("A link of the type '%(type)s' cannot have this '%(own)s' account at that end.")
+        names = {"type": LinkType(kind).label, "own": own.get_type_display()}
+        raise Refused(_rule_of_types(kind), detail % names, field=field)
+
+
+def _needs_pl(kind: str, account: Account) -> bool:
+    is_error = account.type == Type.ERROR
+    return is_error and kind != LinkType.MANDATORY_CUSTODIAN and not is_at_pl(account)
+
+
+def _check_types(kind: str, start: Account, end: Account) -> None:
     names = {
         "type": LinkType(kind).label,
         "start": start.get_type_display(),
         "end": end.get_type_display(),
     }
-    error_end = next((each for each in (start, end) if each.type == Type.ERROR), None)
-    needs_pl = error_end and kind != LinkType.MANDATORY_CUSTODIAN and not is_at_pl(error_end)
-    if (start.type, end.type) not in ends.pairs or needs_pl or start == end:
+    needs_pl = _needs_pl(kind, start) or _needs_pl(kind, end)
+    if (start.type, end.type) not in ENDS[kind].pairs or needs_pl or start == end:
         detail = _(
             "A link of the type '%(type)s' cannot go from this '%(start)s' account to this "
             "'%(end)s' one."
         )
-        raise Refused(
-            rules.ACC_34 if kind == LinkType.GIVE_UP else ends.rule,
-            detail % names,
-            field="to_account",
-        )
+        raise Refused(_rule_of_types(kind), detail % names, field="to_account")
+
+
+def _check_participants(kind: str, start: Account, end: Account) -> None:
+    ends = ENDS[kind]
     for account, roles, field in (
         (start, ends.from_roles, "from_account"),
         (end, ends.to_roles, "to_account"),
@@ -92,8 +121,6 @@ def check(kind: str, start: Account, end: Account) -> None:
             _("A custodian keeps its own assets, and needs no such link."),
             field="from_account",
         )
-    if not _has_one_holder(kind, start, end):
-        raise Refused(ends.rule, _("Both accounts must have the same holder."), field="to_account")
 
 
 def is_at_pl(account: Account) -> bool:
@@ -101,7 +128,7 @@ def is_at_pl(account: Account) -> bool:
 
 
 def _has_one_holder(kind: str, start: Account, end: Account) -> bool:
-    if kind == LinkType.MASTER or start.holder == end.holder or start.type == Type.ADMINCON:
+    if kind == LinkType.MASTER or may_have_one_holder(start, end) or start.type == Type.ADMINCON:
         return True
     if kind == LinkType.ON_BEHALF:
         return bool(start.investor and not end.beneficiary)

@@ -19,6 +19,7 @@ investors = Pages(
     position=20,
     filters=["document", "resident"],
     told_by=["name"],
+    ordering=["-list_order"],
     empty=_("No investor yet. Register one, then open an account for it."),
 )
 

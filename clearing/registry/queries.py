@@ -30,21 +30,42 @@ def accounts_of(participant: Participant) -> QuerySet[Account]:
 
 
 def any_account(actor: Actor) -> QuerySet[Account]:
-    """For the few fields that name another participant's account, by a code that it gave out."""
+    """A field that takes these is an `other_firms.AnyAccount`, which gives nothing away."""
     return Account.objects.all()
 
 
 def with_known_name(investors: QuerySet[Investor], actor: Actor) -> QuerySet[Investor]:
-    return investors.annotate(known_name=_known_name(actor, "pk", "name"))
+    """With all else that the caller's own record says, and in the order of its own records."""
+    own = {
+        f"known_{name}": _known(actor, "pk", name, name)
+        for name in ("name", "category", "resident", "cmn_2687")
+    }
+    return investors.annotate(**own, list_order=_known(actor, "pk", "id", "id"))
 
 
 def with_investor_name(accounts: QuerySet[Account], actor: Actor) -> QuerySet[Account]:
-    return accounts.annotate(investor_name=_known_name(actor, "investor", "investor__name"))
+    return accounts.annotate(investor_name=_known(actor, "investor", "name", "investor__name"))
 
 
-def _known_name(actor: Actor, investor: str, registered_name: str) -> Coalesce:
+def _known(actor: Actor, investor: str, column: str, registered: str) -> Coalesce | F:
+    if actor.participant is None:
+        return F(registered)
     own = Registration.objects.filter(participant=actor.participant, investor=OuterRef(investor))
-    return Coalesce(Subquery(own.values("name")), F(registered_name))
+    return Coalesce(Subquery(own.values(column)), F(registered))
+
+
+def category_of(account: str, investor: str) -> str:
+    """SQL for `Account.category`, given the two tables' names. Null without an investor."""
+    stated = f"SELECT category FROM registry_registration WHERE id = {account}.registration_id"
+    return f"coalesce(({stated}), {investor}.category)"
+
+
+def broker_of(account: str) -> str:
+    """SQL for the participant whose client the account's investor is, disclosed or not."""
+    stated = (
+        f"SELECT participant_id FROM registry_registration WHERE id = {account}.registration_id"
+    )
+    return f"coalesce(({stated}), {account}.participant_id)"
 
 
 def nameable_investors(actor: Actor) -> QuerySet[Investor]:

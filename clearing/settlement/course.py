@@ -54,6 +54,8 @@ def _open(day: SettlementDay, now: datetime) -> None:
 
 
 def _first_cycle(day: SettlementDay, now: datetime) -> None:
+    netting.hold()
+    directing.take_back(directing.misdirected(directing.unasked_proceeds(day.date)), now)
     _cycle(day, now)
     paying.send_provisional(day.date, now)
 

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
+from clearing.allocation.fitness import can_direct
 from clearing.custody.carteiras import COVER_CARTEIRAS
 from clearing.custody.models import Batch, Obligation, ObligationKind
-from clearing.registry.models import Account
+from clearing.registry.directory import Directory
+from clearing.registry.models import Account, Link, LinkStatus, LinkType
 from clearing.settlement import netting
 from clearing.settlement.models import Direction, Instruction
 from marketops import sql
@@ -42,8 +44,42 @@ def unanswered(day: date) -> QuerySet[Instruction]:
     return Instruction.objects.filter(settlement_date=day, authorised_quantity=0)
 
 
+def misdirected(instructions: QuerySet[Instruction]) -> QuerySet[Instruction]:
+    """Those directed, without a link, to another custodian's account that cannot take them."""
+    linked = Link.objects.filter(
+        Q(from_account=OuterRef("trading_account")) | Q(type=LinkType.MANDATORY_CUSTODIAN),
+        from_account__participant=OuterRef("trading_account__participant"),
+        to_account=OuterRef("account"),
+        status=LinkStatus.ACTIVE,
+    )
+    by_hand = instructions.exclude(account__participant=F("trading_account__participant"))
+    rows = list(by_hand.exclude(Exists(linked)).values_list("pk", "trading_account", "account"))
+    directory = Directory()
+    directory.load(key for _pk, *ends in rows for key in ends)
+    unfit = [pk for pk, start, end in rows if not can_direct(directory[start], directory[end])]
+    return Instruction.objects.filter(pk__in=unfit)
+
+
+def unasked_proceeds(day: date) -> QuerySet[Instruction]:
+    """What a corporate action adds to a directed delivery follows it, and needs no answer."""
+    given = Obligation.objects.filter(
+        kind=ObligationKind.CORPORATE_DELIVERY,
+        settlement_date=day,
+        account=OuterRef("trading_account"),
+        deposit_account=OuterRef("account"),
+        asset=OuterRef("asset"),
+    )
+    return Instruction.objects.filter(
+        Exists(given), settlement_date=day, authorised_quantity=None, settled_quantity=0
+    )
+
+
 def fall_silent(instructions: QuerySet[Instruction], now: datetime) -> None:
-    """Silence accepts a credit, and refuses a debit. The caller has taken `netting.hold`."""
+    """Silence accepts a credit to the investor's own account, and refuses all else.
+
+    The caller has taken `netting.hold`.
+    """
+    take_back(misdirected(instructions.filter(side=Direction.CREDIT)), now)
     take_back(instructions.filter(side=Direction.DEBIT), now)
     instructions.filter(side=Direction.CREDIT).update(authorised_quantity=F("quantity"))
 

@@ -3,6 +3,7 @@
 Cash trades can still be allocated on the day after, so their fees are worked out again then.
 """
 
+from clearing.registry.queries import category_of
 from clearing.settlement.models import TradingFee
 from marketops import sql
 from marketops.dayend.steps import Night
@@ -16,7 +17,7 @@ DROP = f"""
 """
 
 # Each side of a day trade counts at that side's average price.
-CHARGE = """
+CHARGE = f"""
     WITH traded AS (
         SELECT trade_date, account_id,
                CASE kind WHEN 'odd_lot' THEN underlying_id ELSE instrument_id END AS instrument_id,
@@ -54,7 +55,8 @@ CHARGE = """
         SELECT * FROM settlement_tradingfee fee
         WHERE fee.product = sized.product AND valid_from <= trade_date
           AND day_trade <= is_day_trade AND min_volume <= turnover
-          AND (fee.category IS NULL OR fee.category = coalesce(investor.category, 'institutional'))
+          AND (fee.category IS NULL OR fee.category =
+               coalesce({category_of("account", "investor")}, 'institutional'))
         ORDER BY day_trade DESC, fee.category NULLS LAST, min_volume DESC, valid_from DESC, id DESC
         LIMIT 1) line
     WHERE quantity > 0 ORDER BY trade_date, account_id, instrument_id, is_day_trade

@@ -20,6 +20,7 @@ from rest_framework import serializers
 from marketops.api.outputs import AnyField
 from marketops.api.resources import Resource
 from marketops.api.worded import Coded
+from marketops.columns import list_order
 from marketops.problems import TooLarge
 
 EXTENSIONS = ("csv", "xlsx")
@@ -108,10 +109,10 @@ def _fits_a_cell(number: int | Decimal) -> bool:
 
 
 def _chunks(resource: Resource, rows: QuerySet[Any]) -> Iterator[list[dict[str, Any]]]:
-    last = 0
-    while chunk := list(rows.filter(pk__gt=last).order_by("pk")[:ROWS_AT_A_TIME]):
+    key, last = list_order(rows), 0
+    while chunk := list(rows.filter(**{f"{key}__gt": last}).order_by(key)[:ROWS_AT_A_TIME]):
         yield [resource.present(row) for row in chunk]
-        last = chunk[-1].pk
+        last = getattr(chunk[-1], key)
 
 
 def _labels(resource: Resource) -> list[str]:

@@ -8,6 +8,7 @@ from rest_framework.request import Request
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import leading
+from marketops.columns import list_order
 from marketops.problems import Invalid
 
 PAGE_SIZE = 100
@@ -22,9 +23,10 @@ class OldestFirst(pagination.CursorPagination):
 
     def page_for(self, actor: Actor, rows: QuerySet[Any], request: Request) -> list[Any]:
         cursor = self.decode_cursor(request) or pagination.Cursor(0, False, None)
-        ahead = rows.order_by("-id" if cursor.reverse else "id")
+        self.ordering = key = list_order(rows)
+        ahead = rows.order_by(f"-{key}" if cursor.reverse else key)
         if cursor.position is not None:
-            ahead = ahead.filter(**{"id__lt" if cursor.reverse else "id__gt": cursor.position})
+            ahead = ahead.filter(**{f"{key}__{'lt' if cursor.reverse else 'gt'}": cursor.position})
         near = leading(ahead, actor, cursor.offset + self.get_page_size(request) + 1)
         return self.paginate_queryset(rows.filter(near), request) or []
 

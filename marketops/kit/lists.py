@@ -14,6 +14,7 @@ from django_tables2.paginators import LazyPaginator
 from marketops.access.actors import Actor
 from marketops.access.scopes import leading
 from marketops.api import exports
+from marketops.columns import hides_id
 from marketops.kit import filtering, selections, site, tables, wording
 from marketops.kit.parts import PAGE_ROWS, Button
 from marketops.problems import Invalid, NotFound, Problem
@@ -97,7 +98,7 @@ def _paged_table(
     empty: StrOrPromise,
 ) -> Any:
     table = tables.build(pages.resource, columns, rows.order_by(*pages.ordering), empty_text=empty)
-    table.is_selectable = True
+    table.is_selectable = not hides_id(pages.resource.model, actor.participant_id)
     table.order_by = [name for name in request.GET.getlist("sort")[:1] if name.strip("-")]
     asked = request.GET.get("page_rows")
     size = int(asked) if asked in PAGE_SIZES else PAGE_ROWS

@@ -20,13 +20,14 @@ class FieldColumn(tables.Column):  # type: ignore[misc]
         self.opens_record = opens_record
         align = {"class": "number"} if cells.is_amount(self.field) and not opens_record else {}
         sortable = name in resource.stored_fields
+        is_private = getattr(resource.model, "has_private_id", False)
         super().__init__(
             verbose_name=capfirst(self.field.label),
             empty_values=(),
             accessor="pk",
             orderable=None if sortable else False,
             # The id breaks ties, so that paging never repeats or skips a row.
-            order_by=(column_path(self.field), "id"),
+            order_by=(column_path(self.field), "list_order" if is_private else "id"),
             attrs={"th": align, "td": align},
         )
 

@@ -7,7 +7,7 @@ from django.db import models
 
 from marketops import sentences
 from marketops.access.actors import Actor
-from marketops.columns import public_name
+from marketops.columns import hides_id, public_name
 from marketops.problems import Problem
 from marketops.records.models import AuditEntry
 
@@ -45,7 +45,9 @@ def record(
         participant=actor.participant,
         action=action,
         subject_type=subject._meta.label_lower if subject else "",
-        subject_id=subject.pk if subject else None,
+        subject_id=subject.pk
+        if subject and not hides_id(type(subject), actor.participant_id)
+        else None,
         subject=name,
         data=_plain(data),
         changes={

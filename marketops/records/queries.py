@@ -15,6 +15,8 @@ scope(
 def history(actor: Actor, row: Model) -> QuerySet[AuditEntry]:
     """What was done to the record, and to the approval that it waits on."""
     about = Q(subject_type=row._meta.label_lower, subject_id=row.pk)
+    if getattr(row, "has_private_id", False):
+        about |= Q(subject_type=row._meta.label_lower, subject_id=None, subject=str(row))
     if approval := getattr(row, "approval_id", None):
         about |= Q(subject_type="approvals.approval", subject_id=approval)
     return visible(AuditEntry, actor).filter(about).order_by("-id")

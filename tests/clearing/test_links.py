@@ -215,7 +215,7 @@ def test_a_directed_sale_is_delivered_by_the_custodian_only_with_its_word(
 def test_a_purchase_is_directed_only_to_its_own_investor_and_silence_accepts_it(firms):
     firms.deposit("72-1001", 60)
     part = firms.part()
-    for wrong in ("72-5", "50-1"):
+    for wrong in ("3-1001", "50-1"):
         with refused("ALC-16", wrong):
             firms.allocate(part, ("3-1", 100, "2101-6", wrong))
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -18,6 +19,7 @@ from clearing.allocation.models import Allocation, AllocationFile, FileStatus
 from clearing.allocation.rules import allocating as rules
 from clearing.custody.carteiras import Carteira
 from clearing.custody.files import CARTEIRA
+from clearing.registry import other_firms
 from clearing.registry.models.accounts import Account
 from marketops import sql
 from marketops.access.actors import Actor, supervisors_or
@@ -185,7 +187,7 @@ class _Chunk:
         if not self.actor.acts_for(account.participant_id):
             raise _unknown_account(code, "account")
         named = row.get("deposit_account")
-        deposit = self._account(named, "deposit_account") if named else None
+        deposit = self._deposit_account(named) if named else None
         share = Share(account, quantity, row.get("carteira", FREE), deposit)
         justification = row.get("justification", "")
         if len(justification) > 200:
@@ -209,6 +211,17 @@ class _Chunk:
                 field="trade",
             )
         return next((part for part in free if part.quantity >= quantity), free[0])
+
+    @cached_property
+    def _deposit_accounts(self) -> dict[str, Account | None]:
+        return {}
+
+    def _deposit_account(self, code: str) -> Account:
+        if code not in self._deposit_accounts:
+            self._deposit_accounts[code] = other_firms.named(self.actor, code)
+        if (account := self._deposit_accounts[code]) is None:
+            raise _unknown_account(code, "deposit_account")
+        return account
 
     def _account(self, code: str, column: str) -> Account:
         account = self.bench.directory.named(code)

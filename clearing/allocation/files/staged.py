@@ -75,7 +75,8 @@ UNKNOWN_ACCOUNTS = f"""
     SELECT line, side, code FROM staged_trade,
         LATERAL (VALUES ('buy_account', buy_account), ('sell_account', sell_account))
         named (side, code)
-    WHERE code IS NOT NULL AND NOT EXISTS (SELECT FROM registry_account WHERE code = named.code)
+    WHERE code IS NOT NULL
+      AND NOT EXISTS (SELECT FROM registry_account WHERE code = named.code AND opened)
     ORDER BY line LIMIT {LISTED_MAX}
 """
 FIRST_NAMED = f"""

@@ -16,7 +16,7 @@ from clearing.allocation.timetable import Timetables
 from clearing.custody.carteiras import carteira_field
 from clearing.positions import risk
 from clearing.registry.models.accounts import Account, AccountType
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from marketops import money, sql
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Role
@@ -45,7 +45,7 @@ ALLOCATORS = supervisors_or(Role.PNP, Role.PL)
 class CustodyInput(Input):
     account = Reference(Account)
     carteira = carteira_field()
-    deposit_account = Reference(Account, among=any_account, required=False, label=_("deliver at"))
+    deposit_account = AnyAccount(required=False, label=_("deliver at"))
 
 
 class PartInput(CustodyInput):

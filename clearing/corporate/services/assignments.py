@@ -1,5 +1,6 @@
 """A lender's assignment of a reimbursement to another investor."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from django.utils.translation import gettext_lazy as _
@@ -12,10 +13,11 @@ from clearing.corporate.run import Notes
 from clearing.corporate.treatments import rights
 from clearing.custody import ledger
 from clearing.registry.models import Account
+from clearing.registry.other_firms import AnyAccount
 from marketops import locks, sentences
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import procedures
-from marketops.approvals.models import Silence, Status
+from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
 from marketops.inputs import Input, Reference
 from marketops.operations import operation
@@ -55,7 +57,13 @@ def _decided(assignment: CreditAssignment, status: Status, now: datetime) -> Non
         notes.store()
 
 
-ASSIGNMENT = Procedure("credit_assignment", CreditAssignment, _decided, rules.LND_87)
+def _check_approval(assignment: CreditAssignment, steps: Sequence[Step]) -> None:
+    ledger.check_deposit_account(assignment.to_account, "to_account")
+
+
+ASSIGNMENT = Procedure(
+    "credit_assignment", CreditAssignment, _decided, rules.LND_87, check_approval=_check_approval
+)
 
 
 def is_assignable(adjustment: Adjustment) -> bool:
@@ -68,9 +76,7 @@ def is_assignable(adjustment: Adjustment) -> bool:
 
 class CreditAssignmentInput(Input):
     adjustment = Reference(Adjustment, label=_("reimbursement"))
-    to_account = Reference(
-        Account, among=lambda actor: Account.objects.all(), label=_("to account")
-    )
+    to_account = AnyAccount(label=_("to account"))
     investors_consent = serializers.BooleanField(
         default=False, label=_("both investors have consented")
     )

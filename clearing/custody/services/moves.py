@@ -5,22 +5,22 @@ from datetime import datetime
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody import ledger
-from clearing.custody.carteiras import carteira_field
+from clearing.custody.carteiras import Carteira, carteira_field
 from clearing.custody.models import AssetMove
 from clearing.custody.services.deposits import CUSTODIANS, TransferInput, check_may_grow
 from clearing.registry.models import Account, Instrument
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount, may_have_one_holder
+from clearing.registry.services.accounts import suspense_account
+from marketops import sentences
 from marketops.access.actors import Actor
-from marketops.inputs import Reference, Text
+from marketops.inputs import Text
 from marketops.operations import operation
-from marketops.problems import Conflict, Invalid
+from marketops.problems import Conflict, Invalid, Problem
 from marketops.records import feed
 
 
 class AssetMoveInput(TransferInput):
-    to_account = Reference(
-        Account,
-        among=any_account,
+    to_account = AnyAccount(
         required=False,
         label=_("to account"),
         help_text=_("The same account, if left out."),
@@ -42,7 +42,11 @@ def asset_move(
     reason: str,
     to_account: Account | None = None,
 ) -> AssetMove:
-    """What is blocked stays, and so does collateral that the account's margin needs."""
+    """What is blocked stays, and so does collateral that the account's margin needs.
+
+    What another custodian's account cannot take goes to that custodian's suspense account, and
+    only that custodian is told.
+    """
     actor.must_act_for(account.participant_id)
     source, target = (
         ledger.Place(account, carteira),
@@ -54,14 +58,10 @@ def asset_move(
     if target.account != account:
         if asset.tokenised:
             raise Conflict(_("Tokens change wallets by a wallet transfer."), field="to_account")
-        ledger.check_deposit_account(target.account, "to_account")
-        check_may_grow(target.account, "to_account")
-        if target.account.holder != account.holder and not reason:
-            raise Invalid(
-                _("This changes the asset's holder, which needs a reason."), field="reason"
-            )
-    with ledger.minding_collateral(now, source, target):
-        movement = ledger.move(now, asset, quantity, source, target)
+        _check_destination(account, target.account, reason)
+    arrival, obstacle = _arrival(account, target, reason)
+    with ledger.minding_collateral(now, source, arrival):
+        movement = ledger.move(now, asset, quantity, source, arrival)
     terms = {"carteira": carteira, "to_carteira": to_carteira, "quantity": quantity}
     move = AssetMove.objects.create(
         account=account,
@@ -79,4 +79,27 @@ def asset_move(
         [account.participant_id, target.account.participant_id],
         {"id": move.pk, **names, **terms},
     )
+    if obstacle:
+        held = {"id": move.pk, "account": arrival.account.code, "detail": obstacle}
+        feed.publish(now, "holding.in_suspense", target.account.participant_id, held)
     return move
+
+
+def _check_destination(source: Account, target: Account, reason: str) -> None:
+    ledger.check_deposit_account(target, "to_account")
+    check_may_grow(target, "to_account")
+    if not reason and not may_have_one_holder(source, target):
+        raise Invalid(_("This changes the asset's holder, which needs a reason."), field="reason")
+
+
+def _arrival(source: Account, named: ledger.Place, reason: str) -> tuple[ledger.Place, str]:
+    """Where the assets go and, if that is not where they were sent, why."""
+    if not named.account.is_stand_in:
+        return named, ""
+    stored = Account.with_unopened.get(pk=named.account.pk)
+    try:
+        with sentences.in_english():
+            _check_destination(source, stored, reason)
+    except Problem as problem:
+        return ledger.Place(suspense_account(stored.participant), Carteira.FREE), problem.detail
+    return ledger.Place(stored, named.carteira), ""

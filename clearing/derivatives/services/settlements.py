@@ -22,7 +22,7 @@ from clearing.positions.inputs import CARRIERS, check_holders_deposit_account, c
 from clearing.positions.models.positions import Closure, Position, PositionKind
 from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import Account
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from marketops import money, sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
@@ -54,7 +54,7 @@ class SettlementInput(Input):
     position = Reference(Position)
     timing = serializers.ChoiceField(Timing.choices, label=_("when"))
     quantity = Quantity(required=False, help_text=_("All that is left, if left out."))
-    deposit_account = Reference(Account, among=any_account, required=False, label=_("deliver at"))
+    deposit_account = AnyAccount(required=False, label=_("deliver at"))
 
 
 @operation("forward.settle", _("Settle early, or direct"), allowed=CARRIERS, input=SettlementInput)
@@ -102,10 +102,7 @@ def forward_settle(
         amount=-forward_terms.value_of(position.price, quantity, position.instrument),
     )
     is_early = timing != Timing.MATURITY
-    if deposit_account:
-        check_holders_deposit_account(
-            account, deposit_account, rules.POS_40 if is_early else rules.POS_45
-        )
+    _check_custody(request)
     (_settle_early if is_early else _direct)(request, free)
     if is_early:
         asset_id = position.instrument.underlying_id
@@ -131,6 +128,12 @@ def forward_settle(
         stages=[_custodian(request, due_at)],
     )
     return request
+
+
+def _check_custody(request: ForwardSettlement) -> None:
+    if request.deposit_account:
+        rule = rules.POS_45 if request.timing == Timing.MATURITY else rules.POS_40
+        check_holders_deposit_account(request.position.account, request.deposit_account, rule)
 
 
 def _custodian(request: ForwardSettlement, due_at: datetime) -> list[Party]:
@@ -251,7 +254,12 @@ def _decided(request: ForwardSettlement, status: Status, now: datetime) -> None:
 
 
 CUSTODY = Procedure(
-    "forward_settlement", ForwardSettlement, _decided, rules.POS_40, late_rule=rules.POS_47
+    "forward_settlement",
+    ForwardSettlement,
+    _decided,
+    rules.POS_40,
+    check_approval=lambda request, steps: _check_custody(request),
+    late_rule=rules.POS_47,
 )
 
 

@@ -10,12 +10,11 @@ from clearing.lending import modalities, parties
 from clearing.lending.models import LoanDeal, LoanOffer, LoanSide
 from clearing.lending.rules import deals as rules
 from clearing.registry.models import Account
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals import services as answers
 from marketops.approvals.queries import own_steps
-from marketops.inputs import Reference
 from marketops.operations import operation
 from marketops.problems import Refused
 from marketops.timekeeping import clock
@@ -27,9 +26,7 @@ class CarryingInput(answers.AnswerInput):
     carteira = carteira_field(
         default=empty, required=False, help_text=_("A carrying participant's to name.")
     )
-    deposit_account = Reference(
-        Account, among=any_account, required=False, label=_("deposit account")
-    )
+    deposit_account = AnyAccount(required=False, label=_("deposit account"))
 
 
 @operation(

@@ -18,14 +18,13 @@ from clearing.lending.rules.intermediation import LND_81
 from clearing.lending.rules.renewals import LND_66
 from clearing.positions import vetoes
 from clearing.positions.inputs import CARRIERS, check_holders_deposit_account, custodian_of
-from clearing.registry.models import Account
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Status
 from marketops.approvals.procedures import Procedure
-from marketops.inputs import Day, Reference
+from marketops.inputs import Day
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Refused
@@ -41,9 +40,7 @@ class ChangeInput(RequestInput):
     callable_on_tender = serializers.BooleanField(
         required=False, label=_("callable on a tender offer")
     )
-    deposit_account = Reference(
-        Account, among=any_account, required=False, label=_("deposit account")
-    )
+    deposit_account = AnyAccount(required=False, label=_("deposit account"))
     carteira = carteira_field(default=empty, required=False)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

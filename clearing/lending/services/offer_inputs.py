@@ -16,7 +16,8 @@ from clearing.lending.models import (
 )
 from clearing.lending.terms import Rate
 from clearing.registry.models import Account, Instrument
-from clearing.registry.queries import any_account, assets
+from clearing.registry.other_firms import AnyAccount
+from clearing.registry.queries import assets
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import visible
@@ -36,9 +37,7 @@ class PartyInput(Input):
         help_text=_("Freezes a lender's assets. Always so, unless electronic."),
     )
     carteira = carteira_field(default=empty, required=False, help_text=_("2101-6, if left out."))
-    deposit_account = Reference(
-        Account, among=any_account, required=False, label=_("deposit account")
-    )
+    deposit_account = AnyAccount(required=False, label=_("deposit account"))
 
 
 CUSTODY = ("certified", "carteira", "deposit_account")
@@ -92,9 +91,7 @@ class OfferInput(PartyInput):
     counter_carteira = carteira_field(
         default=empty, required=False, label=_("other side's carteira")
     )
-    counter_deposit_account = Reference(
-        Account,
-        among=any_account,
+    counter_deposit_account = AnyAccount(
         required=False,
         label=_("other side's deposit account"),
     )

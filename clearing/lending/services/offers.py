@@ -260,5 +260,10 @@ def _decided(offer: LoanOffer, status: Status, now: datetime) -> None:
 
 
 ACCEPTANCE = Procedure(
-    "loan_offer", LoanOffer, _decided, rules.LND_13, late_rules=parties.LATE_RULES
+    "loan_offer",
+    LoanOffer,
+    _decided,
+    rules.LND_13,
+    check_approval=lambda offer, steps: parties.check_custody(steps, offer.party),
+    late_rules=parties.LATE_RULES,
 )

@@ -30,11 +30,11 @@ from clearing.positions.models.positions import Position
 from clearing.positions.rules import coverage as rules
 from clearing.registry.directory import Directory, check_open
 from clearing.registry.models.accounts import Account
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
-from marketops.approvals.models import Status
+from marketops.approvals.models import Status, Step
 from marketops.approvals.procedures import Procedure
 from marketops.inputs import Input, Reference, rows_of
 from marketops.operations import operation
@@ -60,9 +60,7 @@ class CoverageInput(Input):
         help_text=_("Where cover comes from, or goes to. The cover carteira, if left out."),
     )
     freed = rows_of(ItemInput, _("in a swap, the positions that lose their cover"), required=False)
-    deposit_account = Reference(
-        Account, among=any_account, required=False, label=_("deposit account")
-    )
+    deposit_account = AnyAccount(required=False, label=_("deposit account"))
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if bool(attrs.get("freed")) != (attrs["action"] == CoverAction.SWAP):
@@ -280,4 +278,15 @@ def _decided(request: CoverageRequest, status: Status, now: datetime) -> None:
     )
 
 
-CUSTODY = Procedure("coverage", CoverageRequest, _decided, rules.POS_68, late_rule=rules.POS_69)
+def _check_approval(request: CoverageRequest, steps: Sequence[Step]) -> None:
+    check_holders_deposit_account(request.account, request.deposit_account, rules.POS_61)
+
+
+CUSTODY = Procedure(
+    "coverage",
+    CoverageRequest,
+    _decided,
+    rules.POS_68,
+    check_approval=_check_approval,
+    late_rule=rules.POS_69,
+)

@@ -9,15 +9,16 @@ from rest_framework import serializers
 
 from clearing.custody import ledger
 from clearing.positions import kinds, transferring
-from clearing.positions.inputs import CARRIERS, ItemInput, read_items
+from clearing.positions.inputs import CARRIERS, ItemInput, check_holders_deposit_account, read_items
 from clearing.positions.models.coverage import CoverStatus
 from clearing.positions.models.risk import CollateralAction, CollateralMove
 from clearing.positions.models.transfers import Grounds, Transfer, TransferItem, TransferStatus
 from clearing.positions.rules import transfers as rules
 from clearing.positions.services.collateral import PledgeInput
+from clearing.registry import other_firms
 from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
@@ -42,7 +43,7 @@ DOCUMENTS_DUE = time_of_day(
 CMN_2687_ENDS = time_of_day(
     "transfers.cmn_2687_ends", _("A CMN 2.687 investor's transfer is finished by"), "17:30"
 )
-DESTINATION, HOUSE = "destination", "house"
+DESTINATION, HOUSE, CUSTODIAN = "destination", "house", "custodian"
 
 
 class GroundsInput(Input):
@@ -60,9 +61,7 @@ class TransferRequestInput(GroundsInput):
     account = Reference(Account, label=_("from account"))
     to_participant = Reference(Participant, label=_("to participant"))
     items = rows_of(ItemInput, _("positions"))
-    deposit_account = Reference(
-        Account,
-        among=any_account,
+    deposit_account = AnyAccount(
         required=False,
         label=_("loans' new deposit account"),
     )
@@ -208,6 +207,7 @@ def transfer_receive(
         )
     transfer.save()
     approval, _subject = procedures.lock(transfer)
+    custodians = _third_custodian(transfer, actor)
     try:
         transferring.rehearse(transfer, now)
     except Refused as refused:
@@ -226,10 +226,23 @@ def transfer_receive(
     ]
     if transfer.changes_holder or transfer.collateral.exists():
         parties.append(Party(None, HOUSE, transfer.lapses_at, Silence.REJECT))
-    procedures.ask_next(approval, parties)
+    procedures.ask_next(approval, parties + custodians)
     set_status(transfer, TransferStatus.AWAITING_APPROVAL, now)
     procedures.answer(approval, transfer, approval.awaiting, approve=True, by=actor, now=now)
     return transfer
+
+
+def _third_custodian(transfer: Transfer, actor: Actor) -> list[Party]:
+    """A new deposit account that neither end knows is checked only when its custodian answers."""
+    named = transfer.deposit_account
+    if not named or named.participant_id == transfer.account.participant_id:
+        return []
+    seen = other_firms.named(actor, named.code)
+    moving = TransferItem.objects.filter(transfer=transfer).exclude(position__deposit_account=named)
+    if not (seen and seen.is_stand_in and moving.exists()):
+        return []
+    transfer.deposit_account = seen
+    return [Party(named.participant, CUSTODIAN, transfer.lapses_at, Silence.REJECT)]
 
 
 def _check_destination(transfer: Transfer, account: Account) -> None:
@@ -252,6 +265,8 @@ def _check_approval(transfer: Transfer, steps: Sequence[Step]) -> None:
             rules.POS_29,
             _("Open transfer %(id)d and receive it, naming the account.") % {"id": transfer.pk},
         )
+    if CUSTODIAN in roles and transfer.to_account and transfer.deposit_account:
+        check_holders_deposit_account(transfer.to_account, transfer.deposit_account, rules.POS_32)
     if HOUSE in roles and transfer.changes_holder and not transfer.documents.exists():
         raise Refused(rules.POS_27, _("This change of holder has no supporting document yet."))
 

@@ -90,7 +90,7 @@ def _store_investor(actor: Actor, row: dict[str, str]) -> str:
         return "investors_registered"
     given = investor_register.read(actor, data).validated_data
     for name in data:
-        if given[name] != getattr(record if name == "name" else known, name):
+        if name != "document" and given[name] != getattr(record, name):
             raise Conflict(_("This investor is registered with another value here."), field=name)
     return "investors_unchanged"
 

@@ -6,7 +6,10 @@ from django.utils.translation import gettext_lazy as _
 from clearing.registry import documents
 from clearing.registry.models.instruments import Market
 from marketops.access.models import Participant
-from marketops.columns import never_deleted
+from marketops.columns import UNCHECKED, never_deleted
+
+NUMBER = r"[0-9]{1,12}"
+SUSPENSE = "suspense"
 
 
 class Category(models.TextChoices):
@@ -18,6 +21,8 @@ class Category(models.TextChoices):
 
 class Investor(models.Model):
     public_key = "document"
+    # Its id would tell a participant that another had registered the document before.
+    has_private_id = True
     normalise_name = staticmethod(documents.compact)
 
     document = models.CharField(_("document"), max_length=14, unique=True)
@@ -44,11 +49,15 @@ class Investor(models.Model):
 
 
 class Registration(models.Model):
-    """A participant's own record of an investor. It never learns what a competitor entered."""
+    """A participant's own record of an investor, which no other participant sees or goes by."""
 
     participant = models.ForeignKey(Participant, models.PROTECT, related_name="+", db_index=False)
     investor = models.ForeignKey(Investor, models.PROTECT, related_name="registrations")
     name = models.CharField(max_length=200)
+    category = models.CharField(max_length=16, choices=Category, db_default=Category.INDIVIDUAL)
+    resident = models.BooleanField(db_default=True)
+    cmn_2687 = models.BooleanField(db_default=False)
+    manager = models.ForeignKey(Investor, models.PROTECT, null=True, related_name="+", **UNCHECKED)
 
     class Meta:
         constraints = [
@@ -106,8 +115,15 @@ class LotOrder(models.TextChoices):
     LIFO = "lifo", _("Newest first")
 
 
+class OpenedAccounts(models.Manager["Account"]):
+    def get_queryset(self) -> models.QuerySet["Account"]:
+        return super().get_queryset().filter(opened=True)
+
+
 class Account(models.Model):
     public_key = "code"
+    # See `other_firms`.
+    is_stand_in = False
 
     code = models.CharField(_("code"), max_length=32, unique=True)
     participant = models.ForeignKey(
@@ -132,6 +148,12 @@ class Account(models.Model):
         verbose_name=_("undisclosed investor"),
         null=True,
     )
+    # The record of its investor, disclosed or not, that it goes by.
+    registration = models.ForeignKey(
+        Registration, models.PROTECT, null=True, related_name="+", **UNCHECKED
+    )
+    # False for a number that only another participant has named. Such a row is in no list.
+    opened = models.BooleanField(default=True, db_default=True)
     barred_markets = ArrayField(
         models.CharField(max_length=10, choices=Market),
         default=list,
@@ -155,6 +177,9 @@ class Account(models.Model):
     )
     capture_blocks = models.BooleanField(_("takes capture blocks"), default=False, db_default=False)
     changed_at = models.DateTimeField(null=True)
+
+    objects = OpenedAccounts()
+    with_unopened = models.Manager["Account"]()
 
     class Meta:
         verbose_name = _("account")
@@ -190,13 +215,18 @@ class Account(models.Model):
         return self.participant.document or f"participant {self.participant_id}"
 
     @property
+    def particulars(self) -> Registration | Investor | None:
+        """Its investor's category, residency and manager, as the investor's own broker has them."""
+        return self.registration or self.beneficiary
+
+    @property
     def category(self) -> str:
-        return self.beneficiary.category if self.beneficiary else Category.INSTITUTIONAL
+        return self.particulars.category if self.particulars else Category.INSTITUTIONAL
 
     @property
     def is_cmn_2687(self) -> bool:
-        return bool(self.beneficiary and self.beneficiary.cmn_2687)
+        return bool(self.particulars and self.particulars.cmn_2687)
 
     @property
     def is_resident(self) -> bool:
-        return self.beneficiary is None or self.beneficiary.resident
+        return self.particulars is None or self.particulars.resident

@@ -13,10 +13,10 @@ from clearing.registry.models import (
     AccountStatus,
     AccountType,
     Investor,
-    Registration,
 )
+from clearing.registry.models.accounts import NUMBER, SUSPENSE
 from clearing.registry.queries import nameable_investors
-from clearing.registry.services.investors import SERVING_INVESTORS
+from clearing.registry.services.investors import SERVING_INVESTORS, registration_of
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
 from marketops.access.services.participants import participant_registered
@@ -41,6 +41,15 @@ def open_automatic_accounts(participant: Participant, **signal: Any) -> None:
             )
 
 
+def suspense_account(participant: Participant) -> Account:
+    """Where what is sent to an account that cannot take it waits. It opens at its first use."""
+    account, _created = Account.objects.get_or_create(
+        code=f"{participant.code}-{SUSPENSE}",
+        defaults={"participant": participant, "number": SUSPENSE, "type": AccountType.NORMAL},
+    )
+    return account
+
+
 class Keepers(NamedTuple):
     rule: Rule
     roles: Collection[Role]
@@ -61,7 +70,7 @@ KEEPERS: dict[str, Keepers] = {
 class AccountInput(Input):
     participant = Reference(Participant, required=False)
     number = serializers.RegexField(
-        r"^[0-9]{1,12}\Z", label=_("number"), error_messages={"invalid": _("Use up to 12 digits.")}
+        rf"^{NUMBER}\Z", label=_("number"), error_messages={"invalid": _("Use up to 12 digits.")}
     )
     type = serializers.ChoiceField(
         [(each.value, each.label) for each in AccountType if each not in AUTOMATIC_TYPES],
@@ -99,21 +108,21 @@ def account_open(
                 field="investor",
             )
     code = f"{participant.code}-{number}"
-    if Account.objects.filter(code=code).exists():
+    known = Account.with_unopened.select_for_update(no_key=True).filter(code=code).first()
+    if known and known.opened:
         raise Conflict(_("Account %(code)s already exists.") % {"code": code}, field="number")
-    account = Account.objects.create(
+    account = Account(
+        pk=known.pk if known else None,
         code=code,
         participant=participant,
         number=number,
         type=account_type,
         investor=investor,
+        registration=registration_of(participant, investor) if investor else None,
         status=AccountStatus.PARTLY_SUSPENDED
         if investor and investor.in_default
         else AccountStatus.ACTIVE,
     )
-    if investor:
-        Registration.objects.get_or_create(
-            participant=participant, investor=investor, defaults={"name": investor.name}
-        )
+    account.save()
     feed.publish(now, "account.opened", participant.pk, {"account": code, "type": account_type})
     return account

@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
@@ -6,14 +7,16 @@ from rest_framework import serializers
 from clearing.registry import documents
 from clearing.registry.models import Category, Investor, Registration
 from clearing.registry.queries import nameable_investors
-from marketops.access.actors import Actor, supervisors, supervisors_or
-from marketops.access.models import Role
+from marketops.access.actors import Actor, supervisors_or
+from marketops.access.models import Participant, Role
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
-from marketops.problems import Conflict, Invalid
+from marketops.problems import Conflict, Forbidden, Invalid
 from marketops.records import feed
 
 SERVING_INVESTORS = supervisors_or(Role.PNP, Role.PL, Role.PN, Role.AC)
+# What each participant states of an investor for itself.
+STATED = ("name", "category", "resident", "cmn_2687", "manager_id")
 
 
 class InvestorInput(Input):
@@ -67,41 +70,54 @@ def investor_register(
     cmn_2687: bool = False,
     category: str | None = None,
 ) -> Investor:
-    """One person may be a client of several participants; each keeps its own record of the name."""
+    """One person may be a client of several participants, each of which keeps its own record.
+
+    What is left out comes from the house's register, if the house registered the document.
+    """
     kind = documents.kind_of(document)
-    usual = Category.INDIVIDUAL if kind == documents.Kind.CPF else Category.INSTITUTIONAL
-    _check_category(kind, category or usual)
+    stated: dict[str, Any] = {
+        "name": name,
+        "category": Category.INDIVIDUAL if kind == documents.Kind.CPF else Category.INSTITUTIONAL,
+        "resident": kind != documents.Kind.CVM,
+        "cmn_2687": False,
+        "manager_id": None,
+    }
+    if public := Investor.objects.filter(document=document, registered_by_house=True).first():
+        stated = _stated_in(public) | {"name": name}
+    given = {"category": category, "resident": resident, "manager_id": manager and manager.pk}
+    stated |= {key: value for key, value in given.items() if value is not None}
+    stated["cmn_2687"] = cmn_2687 or (stated["cmn_2687"] and not stated["resident"])
+    _check_category(kind, stated["category"])
+    _check_residency(stated)
     investor, created = Investor.objects.get_or_create(
         document=document,
-        defaults={
-            "document_kind": kind,
-            "category": category or usual,
-            "name": name,
-            "resident": kind != documents.Kind.CVM if resident is None else resident,
-            "registered_by_house": actor.is_house,
-            "manager": manager,
-            "cmn_2687": cmn_2687,
-        },
+        defaults={"document_kind": kind, "registered_by_house": actor.is_house, **stated},
     )
-    if resident not in (None, investor.resident):
-        raise Conflict(
-            _("The house has the opposite residency for this document."), field="resident"
-        )
-    if category not in (None, investor.category):
-        raise Conflict(_("The house has another category for this document."), field="category")
-    if cmn_2687 and (investor.resident or not investor.cmn_2687):
-        raise Conflict(
-            _("The house has this document as a resident's, or under other rules."),
-            field="cmn_2687",
-        )
     if actor.participant:
         _registration, created = Registration.objects.get_or_create(
-            participant=actor.participant, investor=investor, defaults={"name": name}
+            participant=actor.participant, investor=investor, defaults=stated
         )
     if not created:
         raise Conflict(_("This investor is already registered."), field="document")
     feed.publish(now, "investor.registered", actor.participant_id, {"document": document})
     return investor
+
+
+def registration_of(participant: Participant, investor: Investor) -> Registration:
+    """One that has no record of the investor yet starts from the house's."""
+    registration, _created = Registration.objects.get_or_create(
+        participant=participant, investor=investor, defaults=_stated_in(investor)
+    )
+    return registration
+
+
+def _stated_in(record: Investor | Registration) -> dict[str, Any]:
+    return {name: getattr(record, name) for name in STATED}
+
+
+def _check_residency(stated: dict[str, Any]) -> None:
+    if stated["cmn_2687"] and stated["resident"]:
+        raise Conflict(_("Only a non-resident is under CMN Resolution 2.687."), field="cmn_2687")
 
 
 def _check_category(kind: str, category: str) -> None:
@@ -114,18 +130,64 @@ def _check_category(kind: str, category: str) -> None:
 
 
 class InvestorChange(Input):
-    category = serializers.ChoiceField(Category.choices, label=_("category"))
+    house_only = ("category", "participant")
+
+    name = Text(required=False, label=_("name"))
+    resident = serializers.BooleanField(required=False, label=_("resident"))
+    cmn_2687 = serializers.BooleanField(required=False, label=_("under CMN Resolution 2.687"))
+    category = serializers.ChoiceField(Category.choices, required=False, label=_("category"))
+    participant = Reference(
+        Participant,
+        required=False,
+        help_text=_("Whose record to change. The house's and everyone's, if left out."),
+    )
 
 
 @operation(
-    "investor.change", _("Change"), allowed=supervisors, input=InvestorChange, target="investor"
+    "investor.change",
+    _("Change"),
+    allowed=SERVING_INVESTORS,
+    input=InvestorChange,
+    target="investor",
 )
-def investor_change(*, actor: Actor, now: datetime, investor: Investor, category: str) -> Investor:
-    _check_category(investor.document_kind, category)
-    investor.category = category
-    investor.save(update_fields=["category"])
-    readers = investor.registrations.values_list("participant", flat=True)
-    feed.publish_to(
-        now, "investor.changed", readers, {"document": investor.document, "category": category}
-    )
+def investor_change(
+    *,
+    actor: Actor,
+    now: datetime,
+    investor: Investor,
+    category: str | None = None,
+    participant: Participant | None = None,
+    **changes: Any,
+) -> Investor:
+    """A participant changes only its own record. Limits and taxes worked out before stay."""
+    if category:
+        if not actor.is_house:
+            raise Forbidden(_("The house changes an investor's category."), field="category")
+        _check_category(investor.document_kind, category)
+        changes["category"] = category
+    if not changes:
+        raise Invalid(_("Give at least one thing to change."))
+    if changes.get("resident"):
+        changes.setdefault("cmn_2687", False)
+    everyones = investor.registrations.order_by("pk")
+    records: list[Investor | Registration] = [investor, *everyones]
+    if participant or actor.participant:
+        own = everyones.filter(participant=actor.party(participant)).first()
+        if own is None:
+            raise Invalid(
+                _("That participant has no record of this investor."), field="participant"
+            )
+        # The house's record is a copy of the first, unless the house made it. The copy is read
+        # anew, so that the caller's audit entry does not tell it whether it was the first.
+        is_copied = not investor.registered_by_house and own == records[1]
+        records = [own, Investor.objects.get(pk=investor.pk)] if is_copied else [own]
+    _check_residency(_stated_in(records[0]) | changes)
+    if changes.get("cmn_2687"):
+        changes["resident"] = False
+    for record in records:
+        for name, value in changes.items():
+            setattr(record, name, value)
+        record.save(update_fields=changes)
+    readers = [each.participant_id for each in records if isinstance(each, Registration)]
+    feed.publish_to(now, "investor.changed", readers, {"document": investor.document, **changes})
     return investor

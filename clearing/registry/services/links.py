@@ -8,12 +8,13 @@ from clearing.registry import interests, link_ends, rules
 from clearing.registry.directory import check_open
 from clearing.registry.models.accounts import Account, AccountType
 from clearing.registry.models.links import Link, LinkStatus, LinkType
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from marketops import locks, sentences
 from marketops.access.actors import Actor, anyone
+from marketops.access.scopes import visible
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
-from marketops.inputs import Input, Reference
+from marketops.inputs import Input
 from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
 from marketops.problems import Conflict, Forbidden, Refused
@@ -33,15 +34,18 @@ SINGLE_FROM = [
 
 class LinkInput(Input):
     type = serializers.ChoiceField(LinkType.choices, source="kind", label=_("type"))
-    from_account = Reference(Account, among=any_account, label=_("from account"))
-    to_account = Reference(Account, among=any_account, label=_("to account"))
+    from_account = AnyAccount(label=_("from account"))
+    to_account = AnyAccount(label=_("to account"))
 
 
 @operation("link.create", _("Link two accounts"), allowed=anyone, input=LinkInput)
 def link_create(
     *, actor: Actor, now: datetime, kind: str, from_account: Account, to_account: Account
 ) -> Link:
-    """A link to another participant's account awaits that participant."""
+    """A link to another participant's account awaits that participant.
+
+    That account is checked when its participant approves, and not before.
+    """
     others = [
         each.participant
         for each in (from_account, to_account)
@@ -50,7 +54,7 @@ def link_create(
     if len(others) > 1:
         raise Forbidden(_("One of the two accounts must be yours."), field="from_account")
     link = Link(type=kind, from_account=from_account, to_account=to_account)
-    _check(link)
+    _check(link, visible(Link, actor).exclude(status=LinkStatus.INACTIVE))
     link.save()
     due_at = now + timedelta(days=values_at(now)[ANSWER_DAYS])
     parties = [Party(other, "participant", due_at, Silence.REJECT) for other in others]
@@ -60,13 +64,13 @@ def link_create(
     return link
 
 
-def _check(link: Link) -> None:
+def _check(link: Link, others: QuerySet[Link]) -> None:
+    """`others` are the links that it must not clash with."""
     locks.hold(locks.Lock.LINKS)
     start, end = link.from_account, link.to_account
     link_ends.check(link.type, start, end)
     for account, field in ((start, "from_account"), (end, "to_account")):
         check_open(account, field)
-    others = Link.objects.exclude(status=LinkStatus.INACTIVE).exclude(pk=link.pk)
     siblings = others.filter(from_account=start)
     if siblings.filter(type=link.type, to_account=end).exists():
         raise Conflict(_("This link already exists."), field="to_account")
@@ -103,14 +107,15 @@ def _exercise_links(account: Account) -> QuerySet[Link]:
 
 def _decided(link: Link, status: Status, now: datetime) -> None:
     if status == Status.APPROVED:
-        _check(link)
+        _check(link, Link.objects.filter(status=LinkStatus.ACTIVE))
         link.principal = (
             link.type == LinkType.OPTION_EXERCISE
             and not _exercise_links(link.from_account).exists()
         )
         if link.type == LinkType.ON_BEHALF and not link.to_account.investor:
             link.to_account.undisclosed_investor = link.from_account.investor
-            link.to_account.save(update_fields=["undisclosed_investor"])
+            link.to_account.registration = link.from_account.registration
+            link.to_account.save(update_fields=["undisclosed_investor", "registration"])
     _set_status(link, LinkStatus.ACTIVE if status == Status.APPROVED else LinkStatus.INACTIVE, now)
 
 

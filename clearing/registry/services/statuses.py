@@ -11,6 +11,7 @@ from clearing.registry import interests, rules
 from clearing.registry.models import Investor, LotOrder, Market
 from clearing.registry.models.accounts import (
     AUTOMATIC_TYPES,
+    SUSPENSE,
     Account,
     AccountStatus,
     AccountType,
@@ -20,7 +21,7 @@ from clearing.registry.models.instruments import Instrument
 from marketops.access.actors import SYSTEM, Actor, anyone
 from marketops.inputs import Input, Items, Names, Text
 from marketops.operations import operation
-from marketops.problems import Forbidden, Invalid, Refused
+from marketops.problems import Conflict, Forbidden, Invalid, Refused
 from marketops.records import audit, feed
 from marketops.signals import Signal
 
@@ -140,6 +141,8 @@ def set_in_default(investor: Investor, now: datetime, *, in_default: bool) -> No
 
 
 def _check_not_automatic(account: Account) -> None:
+    if account.number == SUSPENSE:
+        raise Conflict(_("The suspense account must always be able to take assets."))
     if account.type in AUTOMATIC_TYPES:
         rule = rules.ACC_10 if account.type == AccountType.CAPTURE else rules.ACC_7
         raise Refused(rule, _("This account must always be able to take trades."), field="status")

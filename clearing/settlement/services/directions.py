@@ -8,11 +8,12 @@ from django.db.models import F
 from django.utils.translation import gettext_lazy as _
 from rest_framework.fields import empty
 
+from clearing.allocation.fitness import check_directed
 from clearing.custody.carteiras import Carteira, carteira_field
 from clearing.custody.models import Batch
 from clearing.positions.inputs import CARRIERS, check_holders_deposit_account
 from clearing.registry.models import Account
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from clearing.settlement import directing, netting, timetable
 from clearing.settlement.models import (
     CyclicOptOut,
@@ -111,6 +112,8 @@ def instruction_authorise(
 ) -> Instruction:
     """If a debit's quantity changes afterwards, it must be authorised again."""
     fresh = _to_answer(instruction, actor, now)
+    if directing.misdirected(Instruction.objects.filter(pk=fresh.pk)).exists():
+        check_directed(fresh.trading_account, fresh.account)
     if refused := fresh.quantity - (quantity or fresh.quantity):
         if refused < 0 or not fresh.asset.fixed_income:
             raise Refused(
@@ -150,7 +153,7 @@ def _now_in(instruction: Instruction, **place: Any) -> list[Instruction]:
 
 
 class RedirectionInput(Input):
-    deposit_account = Reference(Account, among=any_account, label=_("deposit account"))
+    deposit_account = AnyAccount(label=_("deposit account"))
 
 
 @operation(

@@ -9,7 +9,8 @@ from rest_framework import serializers
 from clearing.custody import ledger
 from clearing.registry.directory import Directory
 from clearing.registry.models import Account, AccountType, Instrument
-from clearing.registry.queries import any_account, assets
+from clearing.registry.other_firms import AnyAccount
+from clearing.registry.queries import assets
 from clearing.settlement import netting, restricting, special_accounts, timetable
 from clearing.settlement.models import (
     Restriction,
@@ -45,9 +46,7 @@ class RestrictionInput(Input):
     asset = Reference(
         Instrument, among=assets, required=False, label=_("asset"), help_text=_("All, if left out.")
     )
-    to_account = Reference(
-        Account,
-        among=any_account,
+    to_account = AnyAccount(
         required=False,
         label=_("assets go to"),
         help_text=_("A deposit account of your own; your error account, if left out."),

@@ -10,8 +10,8 @@ from rest_framework import serializers
 
 from clearing.allocation.models import CORRECTION_VENUE, CorrectionState, Trade
 from clearing.allocation.services.corrections import correction_asked
-from clearing.registry.models import Account, Instrument
-from clearing.registry.queries import any_account
+from clearing.registry.models import Instrument
+from clearing.registry.other_firms import AnyAccount
 from marketops import inputs, sentences
 from marketops.access.actors import SYSTEM, Actor, supervisors
 from marketops.approvals.models import Silence, Status
@@ -60,8 +60,8 @@ class TokenCorrectionInput(Input):
     quantity = Quantity(required=False)
     evidence = Text(max_length=2000, label=_("evidence of the operational error"))
     instrument = Reference(Instrument, among=queries.tokens, required=False)
-    buy_account = Reference(Account, among=any_account, required=False, label=_("buyer's wallet"))
-    sell_account = Reference(Account, among=any_account, required=False, label=_("seller's wallet"))
+    buy_account = AnyAccount(required=False, label=_("buyer's wallet"))
+    sell_account = AnyAccount(required=False, label=_("seller's wallet"))
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         given, kind = attrs.keys() - {"kind", "evidence"}, attrs["kind"]

@@ -11,7 +11,7 @@ from clearing.custody.carteiras import Carteira
 from clearing.custody.models import LockPurpose
 from clearing.registry import documents
 from clearing.registry.models import Account, AccountStatus, AccountType, Instrument
-from clearing.registry.queries import any_account
+from clearing.registry.other_firms import AnyAccount
 from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
@@ -34,9 +34,7 @@ class WalletTransferInput(Input):
     account = Reference(Account, label=_("source wallet"))
     document = Text(max_length=24, label=_("its holder's document"))
     to_document = Text(max_length=24, label=_("the destination holder's document"))
-    to_account = Reference(
-        Account, among=any_account, required=False, label=_("destination wallet")
-    )
+    to_account = AnyAccount(required=False, label=_("destination wallet"))
     to_participant = Reference(
         Participant,
         required=False,
@@ -127,7 +125,8 @@ def wallet_transfer_ask(
 def _check_wallets(transfer: WalletTransfer) -> None:
     wallets.check_wallet(transfer.account, rules.BEE_48)
     if target := transfer.to_account:
-        if target.holder != transfer.to_document or target == transfer.account:
+        is_holders = target.is_stand_in or target.holder == transfer.to_document
+        if not is_holders or target == transfer.account:
             raise Refused(
                 rules.BEE_47,
                 _("The destination must be another wallet, of the holder that you named."),
@@ -140,13 +139,7 @@ def _check_reason(transfer: WalletTransfer) -> None:
     source, target = transfer.account, transfer.to_account
     at_home = target if target and target.participant_id == source.participant_id else None
     if transfer.reason == TransferReason.ALLOCATION:
-        one, other = source.investor, at_home and at_home.investor
-        if not (
-            one
-            and other
-            and one != other
-            and (one.manager_id == other.pk or other.manager_id == one.pk)
-        ):
+        if not (at_home and (_manages(source, at_home) or _manages(at_home, source))):
             raise Refused(
                 rules.BEE_46,
                 _("An allocation is between a manager and one of its funds, at one broker."),
@@ -168,6 +161,11 @@ def _check_reason(transfer: WalletTransfer) -> None:
             _("This needs a justification."),
             field="justification",
         )
+
+
+def _manages(manager: Account, fund: Account) -> bool:
+    named = fund.investor and fund.particulars and fund.particulars.manager_id
+    return bool(named and named == manager.investor_id != fund.investor_id)
 
 
 def _due_at(transfer: WalletTransfer, now: datetime) -> datetime:

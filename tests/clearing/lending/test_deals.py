@@ -92,7 +92,7 @@ def test_a_named_custodian_must_approve_and_a_linked_one_need_not(others):
         [],
     )
     with refused("LND-26"):
-        desk.offer(modality=REGISTERED, deposit_account=BORROWER_KEPT)
+        desk.offer(modality=REGISTERED, deposit_account="3-1001")
     desk.link("optional_custodian", LENDER, LENDER_KEPT)
     assert desk.offer(modality=REGISTERED, quantity=7)["status"] == "open"
 

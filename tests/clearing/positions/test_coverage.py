@@ -8,6 +8,7 @@ from tests.support.desk import (
     ANA_AT_8,
     BRUNO,
     CALL,
+    CARLA,
     FORWARD,
     FUTURE,
 )
@@ -35,7 +36,7 @@ def test_assets_move_between_carteiras_and_deposit_accounts(desk):
     move(desk, ANA, 100, to_carteira="2906-8")
     move(desk, ANA, 150, to_account=ANA_AT_8)
     with problem(400, "reason"):
-        move(desk, ANA, 50, to_account=BRUNO)
+        move(desk, ANA, 50, to_account=CARLA)
     with problem(409, "50 WEGE3 free"):
         move(desk, ANA, 51, to_account=ANA_AT_8)
 
@@ -144,7 +145,7 @@ def test_another_custodian_must_approve(desk, who, verb, covered):
     desk.write(ANA, 100)
     desk.deposit(ANA_AT_8, 100)
     with refused("POS-61"):
-        desk.cover(ANA, 100, deposit_account=BRUNO)
+        desk.cover(ANA, 100, deposit_account=CARLA)
     request = desk.cover(ANA, 100, carteira="2101-6", deposit_account=ANA_AT_8)
     assert pick(request["awaiting"], "participant", "due_at") == [("8", at(MONDAY, "19:30"))]
 

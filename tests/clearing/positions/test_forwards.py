@@ -5,7 +5,7 @@ import pytest
 from tests.support.callers import pick, refused
 from tests.support.desk import (
     ANA,
-    ANA_AT_8,
+    ANA_AT_72,
     BRUNO,
     CARLA,
     EXPIRY,
@@ -244,7 +244,7 @@ def test_the_last_days_and_hours_for_an_early_settlement(covered):
 @pytest.mark.long
 def test_a_directed_settlement_is_discarded_without_the_custodians_word(covered):
     covered.add_broker("50", roles=["PN"], accounts=())
-    for account in (ANA_AT_8, covered.open("50-12", 12)):
+    for account in (ANA_AT_72, covered.open("50-12", 12)):
         with refused("POS-40"):
             settle(covered, deposit_account=account)
     approved, ignored = (

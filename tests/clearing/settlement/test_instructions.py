@@ -90,7 +90,7 @@ def test_a_participant_redirects_an_unauthorised_instruction_on_the_eve(desk):
         redirect("72-11")
     desk.go_to(TUESDAY, "16:00")
     with refused("STL-21"):
-        redirect(BUYER)
+        redirect("3-1001")
 
     (moved,) = redirect("72-11")
 
