@@ -69,7 +69,7 @@ class Body:
     def __init__(self) -> None:
         self.file = SpooledTemporaryFile(IN_MEMORY_BYTES_MAX)  # noqa: SIM115 - see `close`
         self.size = 0
-        self._is_whole = True
+        self.is_whole = True
 
     def add(self, piece: bytes) -> None:
         self.file.write(piece)
@@ -77,11 +77,11 @@ class Body:
 
     def give_up_at(self, size: int) -> None:
         """For one that is too large. Django refuses it by this size, after checking the caller."""
-        self.size, self._is_whole = size, False
+        self.size, self.is_whole = size, False
 
     def put_in(self, environ: WSGIEnvironment) -> WSGIEnvironment:
         self.file.seek(0)
-        stream = self.file if self._is_whole else _TooLarge()
+        stream = self.file if self.is_whole else _TooLarge()
         return {**environ, "wsgi.input": stream, "CONTENT_LENGTH": str(self.size)}
 
     def close(self) -> None:

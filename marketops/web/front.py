@@ -32,6 +32,8 @@ Send = Callable[[Mapping[str, Any]], Awaitable[None]]
 FIRST_TRY_SECONDS, RETRY_SECONDS = 0.005, 0.25
 # For each piece of a streamed answer.
 READER_SECONDS_MAX = 120
+# Many clients read no answer until they have sent everything, so a refused body is let run out.
+DISCARD_SECONDS = 2
 
 logger = logging.getLogger(__name__)
 
@@ -63,15 +65,18 @@ class _Request:
 
     async def serve(self) -> None:
         length = bodies.declared_length(self.environ)
+        is_read = False
         with self.exits:
             try:
                 async with self.front.receiver.body(self.receive, length, self._allowance) as body:
-                    self.arrived = perf_counter()
+                    self.arrived, is_read = perf_counter(), body.is_whole
                     answer = await self._answer_with_news(body)
             except RefusalError as refusal:
                 answer = self._call(refusal.respond, self.environ, self._new_attempt())
             self.attempt.record()
             await self._send(answer)
+            if not is_read:
+                await asyncio.wait([self._gone], timeout=DISCARD_SECONDS)
 
     @cached_property
     def _gone(self) -> asyncio.Task[None]:

@@ -88,6 +88,6 @@ async def _store(body: Body, piece: bytes) -> None:
 
 
 async def disconnection(receive: Receive) -> None:
-    """Returns when the client has gone. Only for after the body."""
+    """Returns when the client has gone. It discards whatever is left of the body."""
     while (await receive())["type"] != "http.disconnect":
         pass
