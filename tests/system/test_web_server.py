@@ -1,12 +1,16 @@
 """Bodies without a length, and requests that wait, on a running installation."""
 
 import json
+import socket
+import subprocess
+from contextlib import suppress
 
 import httpx
 from django.conf import settings
 
+from marketops.runtime import stack
 from tests.support import waiters
-from tests.support.callers import pick
+from tests.support.callers import HttpCaller, pick
 from tests.support.files import table
 from tests.support.market import MONDAY, START, TUESDAY, at
 from tests.support.stack import eventually
@@ -61,6 +65,11 @@ def test_a_body_without_a_length_is_read(installation):
         assert (long_json.status_code, long_json.json()["code"]) == (413, "too_large")
         assert pick(broker.rows("orders/"), "status") == ["open", "cancelled"]
 
+        # Its sender reads nothing until it has sent more than the sockets can buffer.
+        too_long = api(broker, "POST", "mass-cancels/", tag=" " * 12 * 2**20)
+        with Waiters(installation.address, [too_long]) as sender:
+            assert sender.answers()[0].status == 413
+
         house.post("users/", username="clerk", participant="3", password="long enough")
         with httpx.Client(base_url=installation.address, trust_env=False) as browser:
             installation.sign_in(browser, "clerk", "long enough")
@@ -68,6 +77,36 @@ def test_a_body_without_a_length_is_read(installation):
             content, kind = multipart(data=form, files={"file": ("holdings.csv", file)})
             sent = browser.post("/files/", content=iter([content]), headers={"Content-Type": kind})
         assert sent.headers["Location"].startswith("/import-jobs/")
+
+
+def test_the_wsgi_application_reads_such_a_body_too_and_holds_a_long_poll(installation):
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        host, port = probe.getsockname()
+    command = stack.web(host, port, "marketops.wsgi:application")
+    environment = installation.environment | {"DJANGO_SETTINGS_MODULE": "marketops.settings"}
+    with (
+        installation.sandbox(START),
+        subprocess.Popen(command, env=environment, cwd=installation.folder) as server,
+    ):
+        try:
+            market, address = installation.market().populate(), f"http://{host}:{port}"
+            house = HttpCaller(market.house.token, address)
+            eventually(lambda: _is_up(house))
+
+            in_chunks(house, "PATCH", "accounts/3-1002/", {"status": "suspended"})
+            assert house.get("accounts/3-1002/")["status"] == "suspended"
+
+            with Waiters(address, [waiters.long_poll(market["3"])]) as poll:
+                market.deposit("3-1001", 7)
+                news = json.loads(poll.answers()[0].body)
+            assert pick(news["results"], "kind") == ["holding.deposit"]
+        finally:
+            server.terminate()
+
+
+def _is_up(caller):
+    with suppress(httpx.TransportError):
+        return caller.get("clock/")
 
 
 def test_stalled_bodies_and_long_polls_hold_up_nobody(installation):
