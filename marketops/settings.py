@@ -129,7 +129,8 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 # By name alone: behind a proxy everyone has one address, and a guesser can have many.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
-AXES_CLIENT_IP_CALLABLE = lambda request: None  # noqa: E731
+# One address for all, and not NULL, under which axes's unique key would allow duplicate rows.
+AXES_CLIENT_IP_CALLABLE = lambda request: "0.0.0.0"  # noqa: E731
 AXES_LOCKOUT_CALLABLE = "marketops.access.signing_in.locked_out"
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False

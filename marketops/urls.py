@@ -46,7 +46,11 @@ urlpatterns = [
     path("admin/login/", RedirectView.as_view(pattern_name="login", query_string=True)),
     path("admin/", include(([ByFirstWord(admin.site.get_urls())], "admin"))),
     path("second-factor/", signing_in.second_factor_page, name="second-factor"),
-    path("login/", LoginView.as_view(template_name="login.html"), name="login"),
+    path(
+        "login/",
+        LoginView.as_view(template_name="login.html", form_class=signing_in.PasswordForm),
+        name="login",
+    ),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("language/", set_language, name="set_language"),
     ByFirstWord(site.routes()),

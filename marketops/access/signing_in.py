@@ -6,13 +6,27 @@ from typing import Any
 import segno
 from django.conf import settings
 from django.contrib.auth.decorators import login_required
+from django.contrib.auth.forms import AuthenticationForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.cache import never_cache
 
+from marketops import sql
 from marketops.access import second_factor
 from marketops.access.models import User
+
+
+class PasswordForm(AuthenticationForm):
+    def clean(self) -> dict[str, Any]:
+        """One try at a time for a name, or guesses sent together would all beat the lock-out."""
+        name = [self.cleaned_data.get("username", "")]
+        # The connection's lock and not a transaction's, which a refusal would roll back.
+        sql.execute("SELECT pg_advisory_lock(hashtextextended(%s, 0))", name)
+        try:
+            return super().clean()
+        finally:
+            sql.execute("SELECT pg_advisory_unlock(hashtextextended(%s, 0))", name)
 
 
 def locked_out(request: HttpRequest, *attempt: Any) -> HttpResponse:

@@ -1,11 +1,15 @@
 """Passwords, the second factor, tokens' expiry, and what a browser is told to trust."""
 
 import re
+import time
 from base64 import b32decode
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
 from axes.models import AccessAttempt
+from django.contrib.auth.backends import ModelBackend
+from django.db import connection
 from django.db.models import F
 from django.test import Client
 from django_otp.oath import totp
@@ -50,6 +54,42 @@ def test_five_wrong_passwords_lock_that_login_alone(market, sign_in, way_out):
         (user,) = market.house.rows("users/", username="clerk")
         market.house.post(f"users/{user['id']}/set-password/", password=PASSWORD)
     assert log_in("clerk")[1].url == "/"
+
+
+def test_guesses_sent_together_are_counted_and_only_five_are_tried(db, monkeypatch):
+    tried = []
+
+    def slowly_wrong(backend, request, **credentials):
+        tried.append(credentials)
+        time.sleep(0.05)
+
+    def on_its_own_connection(work):
+        try:
+            return work()
+        finally:
+            connection.close()
+
+    monkeypatch.setattr(ModelBackend, "authenticate", slowly_wrong)
+    guesses = [lambda: log_in("nobody", "a guess")[1].status_code] * 8
+    with ThreadPoolExecutor(8) as pool:
+        try:
+            statuses = sorted(pool.map(on_its_own_connection, guesses))
+            counts = list(AccessAttempt.objects.values_list("failures_since_start", flat=True))
+        finally:
+            # The threads' rows are committed, so this test's rollback would leave them.
+            pool.submit(on_its_own_connection, AccessAttempt.objects.all().delete).result()
+
+    assert (statuses, len(tried), counts) == ([200] * 4 + [429] * 4, 5, [5])
+
+
+def test_duplicate_rows_of_wrong_passwords_still_count(market, sign_in):
+    sign_in("clerk", "3")
+    row = {"username": "clerk", "user_agent": "<unknown>", "failures_since_start": 1}
+    AccessAttempt.objects.bulk_create([AccessAttempt(**row) for _copy in range(3)])
+
+    statuses = [log_in("clerk", word)[1].status_code for word in ("one", "two", PASSWORD)]
+
+    assert statuses == [200, 429, 429]
 
 
 def test_the_admin_has_no_door_of_its_own(market, sign_in):
