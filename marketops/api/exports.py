@@ -28,6 +28,8 @@ ROWS_AT_A_TIME = 2000
 # A workbook is built before its first byte is sent; CSV streams, and has no limit.
 WORKBOOK_ROWS_MAX = 100_000
 SPREADSHEET_DIGITS = 15
+# In UTF-16, as a spreadsheet counts them.
+CELL_CHARACTERS_MAX = 32_767
 WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # A spreadsheet would run a cell that begins with one of these.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -90,7 +92,7 @@ class _Sheet:
             elif isinstance(value, int | Decimal) and _fits_a_cell(value):
                 self.sheet.write_number(self.row, column, value, self.formats.get(type(value)))
             elif value is not None:
-                self._write_text(column, str(value))
+                self._write_text(column, _fitted(str(value)))
 
     def finish(self) -> None:
         self.sheet.autofilter(0, 0, self.row, self.width - 1)
@@ -101,6 +103,15 @@ class _Sheet:
             self.sheet.write_rich_string(self.row, column, text[0], text[1], text[2:])
         else:
             self.sheet.write_string(self.row, column, text)
+
+
+def _fitted(text: str) -> str:
+    """XlsxWriter would cut a text that is too long for a cell, and leave no sign of it."""
+    units = text.encode("utf-16-le", "replace")
+    if len(units) <= 2 * CELL_CHARACTERS_MAX:
+        return text
+    note = _("… [cut here; the CSV file has the whole text]")
+    return units[: 2 * (CELL_CHARACTERS_MAX - len(note))].decode("utf-16-le", "ignore") + note
 
 
 def _fits_a_cell(number: int | Decimal) -> bool:

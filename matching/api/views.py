@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from marketops import sql
 from marketops.api.openapi.problems import results_or_problems
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
+from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
 from marketops.inputs import Input, Price, Whole
 from marketops.monitoring import metrics
@@ -92,11 +93,13 @@ class TapeSerializer(serializers.Serializer[Any]):
 
 
 class TapeView(ActorView):
-    @extend_schema(responses=whole_list_of(TapeSerializer))
+    query = PageQuery
+
+    @extend_schema(parameters=[PageQuery], responses=whole_list_of(TapeSerializer))
     def get(self, request: Request, symbol: str) -> Response:
         """The latest session's last 1,000 trades, newest first, without their parties."""
         trades = queries.tape(listings.get(self.actor, symbol), DEPTH_MAX)
-        return Response(whole_list(TapeSerializer(trades, many=True).data))
+        return paged(request, TapeSerializer(trades, many=True).data)
 
 
 def _orders_answer(rows: list[Order]) -> dict[str, Any]:

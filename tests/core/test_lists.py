@@ -9,7 +9,12 @@ import openpyxl
 import pytest
 
 from clearing.registry.models.accounts import LotOrder
+from marketops.access.actors import SYSTEM
 from marketops.api import exports
+from marketops.api.resources import RESOURCES
+from marketops.records import audit
+from marketops.records.models import AuditEntry
+from marketops.timekeeping import clock
 from tests.support.callers import pick
 
 SIZES_AND_PRICES = [(100, "9.50"), (1000, "9.50"), (200, "9.40")]
@@ -115,6 +120,22 @@ def test_a_workbook_keeps_text_as_text_and_numbers_as_numbers(market, clerk, nam
     assert [row[label].value for label in ("Price", "Quantity", "Side", "Entered at")] == [
         *(9.55, 1200, "Buy", datetime(2026, 3, 2, 10, 30)),  # noqa: DTZ001 - cells have no zone
     ]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_cut"),
+    [("x" * 32_700, False), ("x" * 32_768, True), ("\U0001f600" * 16_384, True)],
+    ids=["fits", "letters", "pairs"],
+)
+def test_a_text_too_long_for_a_cell_says_that_it_was_cut(market, sign_in, text, is_cut):
+    chief = sign_in("chief")
+    audit.record(actor=SYSTEM, now=clock.now(), action="note", data={"a": text})
+
+    (row,) = sheet_of(chief.get(f"/{RESOURCES[AuditEntry].path}.xlsx?action=note"))
+    cell = max((str(each.value) for each in row.values()), key=len)
+
+    assert cell.endswith("… [cut here; the CSV file has the whole text]") is is_cut
+    assert (text in cell) is not is_cut
 
 
 def test_a_workbook_by_rest_holds_only_the_callers_rows_and_has_a_limit(
