@@ -44,7 +44,7 @@ class CatchUp:
         """How many times faster than the clock the timetable runs."""
         owed = self._worked(self.caught_up_by) - self._worked(self.began_at)
         left = self._worked(self.caught_up_by) - self._worked(self.resumes_at)
-        return owed / left if left else float("inf") if owed else 1
+        return owed / left if left > timedelta() else float("inf") if owed else 1
 
     def moved(self, limit: datetime) -> datetime:
         second = round_up(limit - TIE_BREAK, SECOND)
@@ -69,18 +69,19 @@ class CatchUp:
 
 
 def plan(began_at: datetime, resumes_at: datetime, caught_up_by: datetime | None) -> CatchUp:
-    """Without an end, it goes at the usual pace."""
+    """It resumes in working hours. Without an end, it goes at the usual pace."""
     calendar, first = calendars.exchange(), clock.business_date(began_at)
     last = clock.business_date(caught_up_by or resumes_at)
     span = range((calendar.shift(last, 1) - first).days + 1)
     days = [day for number in span if calendar.is_business_day(day := first + DAY * number)]
+    resumes_at = _instant(days, _worked(days, resumes_at))
     if caught_up_by is None:
         behind = _worked(days, resumes_at) - _worked(days, began_at)
         end = _worked(days, resumes_at) + behind / (USUAL_PACE - 1)
         while len(days) * WORKING_DAY <= end + MINUTE:
             days.append(calendar.shift(days[-1], 1))
         caught_up_by = round_up(_instant(days, end), MINUTE)
-    return CatchUp(began_at, resumes_at, caught_up_by, days)
+    return CatchUp(began_at, resumes_at, max(caught_up_by, resumes_at), days)
 
 
 def since(day: date) -> Callable[[datetime], datetime]:

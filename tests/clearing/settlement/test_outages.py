@@ -225,3 +225,12 @@ def test_a_resumption_is_refused_with_its_cause(market, venue, bought):
     assert venue.resume(outage)["resumes_at"] == at(WEDNESDAY, "19:15")
     with problem(409, "holds nothing"):
         venue.resume(outage)
+
+
+def test_a_resumption_at_the_weekend_takes_effect_on_monday_morning(market, venue):
+    venue.run_to(FRIDAY, "20:00")
+
+    outage = venue.resume(venue.down_until("2026-03-07", "10:00"))
+
+    assert outage["resumes_at"] == at(NEXT_MONDAY, "06:00")
+    assert moves(outage)["day_end"][1][:16] == f"{NEXT_MONDAY}T06:20"
