@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
 from clearing.corporate import stages, statements
-from clearing.corporate.models.events import EventStatus, Stage, StageName
+from clearing.corporate.models.events import EventKind, EventStatus, Stage, StageName
 from clearing.corporate.run import Run
 from clearing.corporate.terms import VOLUNTARY
 from clearing.corporate.treatments import baskets
@@ -36,6 +36,13 @@ def close_books(night: Night) -> int:
         each.event
         for each in stages.due(night.day, StageName.MAIN)
         if each.event.kind not in VOLUNTARY
+    ]
+    # A bankrupt issuer's book was resumed for the special auction, on the eve of its last step.
+    tomorrow = calendars.exchange().shift(night.day, 1)
+    events += [
+        each.event
+        for each in stages.due(tomorrow, StageName.END)
+        if each.event.kind == EventKind.BANKRUPTCY
     ]
     for event in events:
         run = Run(event, night.day, night.now, night.settles)

@@ -19,6 +19,10 @@ CASH_KINDS = (EventKind.DIVIDEND, EventKind.INTEREST, EventKind.INCOME)
 # Nothing changes on their night but for those who ask, or but that trading ends.
 VOLUNTARY = (EventKind.CONVERSION, EventKind.PRIORITY_OFFER)
 ENDING = (EventKind.TENDER_OFFER, EventKind.BANKRUPTCY)
+# They pay cash for what they take, at a price that may be published only after their night.
+REDEEMING = (EventKind.REDEMPTION, EventKind.BDR_END)
+# Nothing of the asset stays, unless a factor says so.
+REPLACING = (EventKind.MERGER, *REDEEMING)
 TAXES: dict[str, Parameter[Decimal]] = {
     EventKind.INTEREST: percent(
         "corporate.interest_tax", _("Tax withheld from interest on capital, %"), "15"
@@ -54,11 +58,10 @@ class Terms:
             Output(each.asset, Fraction(each.factor), each.eligible, each.price)
             for each in event.results.select_related("asset")
         ]
-        stays = Fraction(event.factor or event.kind not in (EventKind.MERGER, EventKind.REDEMPTION))
+        stays = Fraction(event.factor or event.kind not in REPLACING)
         self.outputs = [Output(self.asset, stays)] * bool(stays) + self.results
-        self.cash = Fraction(event.amount or 0) * (
-            1 - stays if event.kind == EventKind.REDEMPTION else 1
-        )
+        self.paid_for = 1 - stays if event.kind in REDEEMING else Fraction(1)
+        self.awaits_price = event.kind in REDEEMING and event.amount is None
         values = values_on(self.day)
         self._tax = (
             Fraction(values[TAXES[event.kind]]) / 100 if event.kind in TAXES else Fraction(0)
@@ -77,10 +80,25 @@ class Terms:
         }
 
     @property
+    def cash(self) -> Fraction:
+        """For one unit. The last close stands in for a price that is not published yet."""
+        price = self.cum_price if self.awaits_price else Fraction(self.event.amount or 0)
+        return price * self.paid_for
+
+    @property
+    def closing_price(self) -> Fraction:
+        """What a derivative that cannot go on settles at."""
+        by_close = self.outputs or self.event.kind == EventKind.BDR_END
+        return self.cum_price if by_close else self.cash
+
+    @property
     def net_cash(self) -> Fraction:
         return self.cash * (1 - self._tax)
 
     def cash_for(self, category: str | None) -> Fraction:
+        """What the issuer pays for one unit, which is nothing until it publishes its price."""
+        if self.awaits_price:
+            return Fraction(0)
         is_institution = category in (None, Category.INSTITUTIONAL)
         return self.cash * (1 - self._tax * (self._institutions if is_institution else 1))
 

@@ -1,18 +1,21 @@
-"""What the venue knows that exercises, forwards and loans need."""
+"""What the venue knows that exercises, forwards, loans and outside trades need."""
 
+from collections.abc import Collection
+from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation import capture
+from clearing.allocation import capture, instrument_status
 from clearing.derivatives import quotes
 from clearing.derivatives.services.forwards import forward_declaring
 from clearing.lending import eligibility
 from clearing.registry.models import Instrument
+from marketops import sql
 from marketops.problems import Refused
-from matching import settlement_index
+from matching import settlement_index, units
 from matching.engine.profiles import PROFILES
 from matching.engine.session import Session
 from matching.models import Listing
@@ -60,3 +63,19 @@ def _is_suspended(asset: Instrument) -> bool:
 
 
 eligibility.SUSPENSIONS.append(_is_suspended)
+
+
+def _halted(instruments: Collection[Instrument], now: datetime) -> list[int]:
+    """An odd lot that has no book here goes by its asset's."""
+    keys = {key for each in instruments for key in (each.pk, each.asset_id)}
+    books = Listing.objects.filter(instrument__in=sql.among(keys))
+    holds = dict(books.values_list("instrument", "engine_state__holds"))
+    held_until = {key: max((its or {}).values(), default=0) for key, its in holds.items()}
+    return [
+        each.pk
+        for each in instruments
+        if held_until.get(each.pk, held_until.get(each.asset_id, 0)) > units.to_micros(now)
+    ]
+
+
+instrument_status.HALTS.append(_halted)

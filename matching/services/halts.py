@@ -9,12 +9,15 @@ from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
+from clearing.allocation import instrument_status
+from clearing.allocation.rules.capture import ALC_1
 from clearing.registry.models import InstrumentKind
 from marketops.access.actors import Actor, supervisors
 from marketops.inputs import Input, Text, Whole
 from marketops.operations import Operation, P, Ticket, operation
 from marketops.problems import Invalid
 from marketops.records import feed
+from marketops.timekeeping import clock
 from matching import journal, units
 from matching.engine.terms import MINUTE, NEVER
 from matching.models import CommandKind, Listing, Venue
@@ -142,6 +145,8 @@ def listing_resume(
     minutes: int = 0,
 ) -> Ticket:
     """Books that were halted along with this one resume with it."""
+    today = clock.business_date(now)
+    instrument_status.check_not_ended([listing.instrument], today, ALC_1, "listing")
     if listing.engine_state.get("holds"):
         _announce(now, "resumed", listing, reason)
         if cancel_orders:

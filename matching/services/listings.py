@@ -7,7 +7,9 @@ from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from clearing.allocation import instrument_status
 from clearing.allocation.models import Trade
+from clearing.allocation.rules.capture import ALC_1
 from clearing.registry.models import Instrument, InstrumentKind, Market, Price
 from clearing.registry.queries import assets
 from clearing.registry.services.instruments import instrument_changed
@@ -142,6 +144,7 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
     today = clock.business_date(now)
     rulebook = RULEBOOKS[terms["venue"]]
     rulebook.check_instrument(instrument, today)
+    instrument_status.check_not_ended([instrument], today, ALC_1, "instrument")
     if Listing.objects.filter(instrument=instrument).exists():
         raise Conflict(
             _("%(symbol)s is already listed.") % {"symbol": instrument}, field="instrument"

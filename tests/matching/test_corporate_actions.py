@@ -6,7 +6,7 @@ from tests.support.bee4 import TOKEN, TokenDesk
 from tests.support.callers import pick, refused
 from tests.support.corporate import RIGHT, CorporateDesk
 from tests.support.desk import march
-from tests.support.market import MONDAY, TUESDAY
+from tests.support.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
 
 @pytest.fixture
@@ -73,10 +73,30 @@ def test_books_stay_halted_while_an_event_cannot_be_applied(desk):
     assert pick(desk.book(), "state", "reference_price") == ("open", "10.00")
 
 
+@pytest.mark.rule("ALC-1")
 def test_trading_does_not_resume_after_a_tender_offer(desk):
     desk.apply("tender_offer", price="12.00")
 
     assert desk.states("11:00", day=TUESDAY) == ["forbidden"]
+    with refused("ALC-1", "ended trading"):
+        desk.supervise("resume")
+
+
+@pytest.mark.rule("ALC-1")
+@pytest.mark.long
+def test_a_bankrupt_issuers_book_opens_for_the_auctions_day_alone(desk):
+    desk.apply("bankruptcy", date=WEDNESDAY, price="0.40")
+    desk.go_to(TUESDAY, "11:00")
+    with refused("ALC-1", "ended trading"):
+        desk.supervise("resume")
+
+    desk.go_to(WEDNESDAY, "11:00")
+    desk.supervise("resume", minutes=5)
+    desk.match("0.40")
+    resting = desk.buy("3", 100, "0.30", time_in_force="gtc")
+
+    assert desk.states("11:00", day=THURSDAY) == ["forbidden"]
+    assert (desk.tape(), desk.order(resting, "status")) == ([("0.40", 100)], "cancelled")
 
 
 @pytest.mark.rule("LND-103")

@@ -8,7 +8,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import capture
+from clearing.allocation import capture, instrument_status
 from clearing.allocation.cancelling import cancel_trades
 from clearing.allocation.models import (
     CORRECTION_VENUE,
@@ -21,6 +21,7 @@ from clearing.allocation.models import (
     TradeCorrection,
 )
 from clearing.allocation.rules import capture as rules
+from clearing.allocation.rules.capture import ALC_1
 from clearing.allocation.timetable import Timetables
 from clearing.registry.models import Instrument, Market
 from marketops import inputs, sentences
@@ -147,6 +148,7 @@ def _check_inclusion(correction: TradeCorrection, now: datetime) -> None:
     today = clock.business_date(now)
     capture.check_day(today)
     capture.check_instrument(correction.instrument, today)
+    instrument_status.check_not_ended([correction.instrument], today, ALC_1, "instrument")
     for field in ("buyer", "seller"):
         capture.check_broker(getattr(correction, field), field)
     correction.traded_at = now

@@ -5,7 +5,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import capture
+from clearing.allocation import capture, instrument_status
 from clearing.allocation.models import OUTSIDE_VENUE, Trade
 from clearing.allocation.models.parts import Access
 from clearing.allocation.rules.allocating import ALC_23
@@ -69,6 +69,7 @@ def trade_capture(
     today = clock.business_date(now)
     capture.check_time(traded_at or now, now)
     capture.check_outside_instrument(instrument, today)
+    instrument_status.check_open([instrument], now, "instrument")
     capture.check_outside_broker(buyer, "buyer")
     capture.check_outside_broker(seller, "seller")
     if large_lot and not (

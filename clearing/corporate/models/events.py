@@ -28,6 +28,7 @@ class EventKind(models.TextChoices):
     SPIN_OFF = "spin_off", _("Spin-off")
     SUBSCRIPTION = "subscription", _("Subscription rights")
     REDEMPTION = "redemption", _("Redemption")
+    BDR_END = "bdr_programme_end", _("End of a BDR programme")
     CONVERSION = "conversion", _("Voluntary conversion")
     PRIORITY_OFFER = "priority_offer", _("Priority offer")
     TENDER_OFFER = "tender_offer", _("Tender offer that ends trading")

@@ -35,7 +35,10 @@ COR_32 = Rule(
 )
 COR_33 = Rule(
     "COR-33",
-    _("With no eligible asset a forward ends, and its covered quantity is paid for at its price."),
+    _(
+        "A forward ends with a redemption, with its BDR's programme, or with no eligible asset. "
+        "Its covered quantity is paid for at its price."
+    ),
     B3_CLEARING,
     "7.9.2",
 )

@@ -24,8 +24,8 @@ from clearing.corporate.models import (
 )
 from clearing.corporate.run import Run
 from clearing.corporate.services import inputs
-from clearing.corporate.terms import ENDING, Output
-from clearing.corporate.treatments import priority, rights
+from clearing.corporate.terms import ENDING, REDEEMING, Output
+from clearing.corporate.treatments import priority, redemptions, rights
 from clearing.custody import ledger
 from clearing.positions import folding
 from clearing.registry.models import Instrument
@@ -204,19 +204,25 @@ class EventPriceInput(EventReasonInput):
     rate = Percent(required=False, label=_("rate"))
 
 
-@on_event(
-    "set_price",
-    _("Set its price"),
-    EventPriceInput,
-    lambda event: (
-        event.kind in (*ENDING, EventKind.PRIORITY_OFFER)
-        and _awaits(event, StageName.END, StageName.OFFER)
-    ),
-)
+def _takes_price(event: CorporateAction) -> bool:
+    if event.kind in REDEEMING:
+        return event.amount is None and event.status in (*TO_COME, EventStatus.APPLIED)
+    return event.kind in (*ENDING, EventKind.PRIORITY_OFFER) and _awaits(
+        event, StageName.END, StageName.OFFER
+    )
+
+
+@on_event("set_price", _("Set its price"), EventPriceInput, _takes_price)
 def corporate_action_set_price(
     run: Run, price: Decimal, reason: str, rate: Decimal | None = None
 ) -> None:
-    """A bankruptcy's auction price, an offer's final price, or a tender offer's indexed one."""
+    """The price of a bankruptcy's auction, an offer, a redemption or a BDR programme's end."""
+    if run.event.kind in REDEEMING:
+        if rate is not None:
+            raise Invalid(_("This kind takes none."), field="rate")
+        run.event.amount = price
+        redemptions.pay(run, Fraction(price))
+        return
     run.event.price, run.event.rate = price, run.event.rate if rate is None else rate
     run.event.stages.filter(name=StageName.LAST_FAILS).update(obstacle="")
 

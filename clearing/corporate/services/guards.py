@@ -1,12 +1,15 @@
-"""Requests on contracts that an event stands in the way of."""
+"""Requests and trades that an event stands in the way of."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import date
 from typing import Any
 
+from django.db.models import Q
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
+from clearing.allocation import instrument_status
+from clearing.allocation.instrument_status import Ending
 from clearing.corporate import rules, stages
 from clearing.corporate.models import (
     CorporateAction,
@@ -15,19 +18,42 @@ from clearing.corporate.models import (
     EventKind,
     EventStatus,
 )
+from clearing.corporate.terms import ENDING, REPLACING
 from clearing.corporate.treatments import reallocations
 from clearing.positions import vetoes
 from clearing.positions.vetoes import Request
+from marketops import sql
 from marketops.problems import Refused
 from marketops.rules import Rule
 from marketops.timekeeping import calendars
 
+STANDING = (EventStatus.APPROVED, EventStatus.APPLIED)
+
+
+def _ended_assets(asset_ids: Collection[int], day: date) -> dict[int, Ending]:
+    events = CorporateAction.objects.filter(
+        Q(kind__in=ENDING) | Q(kind__in=REPLACING, factor=None),
+        asset__in=sql.among(asset_ids),
+        status__in=STANDING,
+        last_cum_date__lt=day,
+    )
+    return {each.asset_id: _ending(each) for each in events.order_by("pk")}
+
+
+def _ending(event: CorporateAction) -> Ending:
+    if event.kind != EventKind.BANKRUPTCY:
+        return Ending(event.last_cum_date)
+    shift, last = calendars.exchange().shift, stages.last_day(event)
+    return Ending(event.last_cum_date, auction=shift(last, -1), last_settlement=shift(last, 1))
+
+
+instrument_status.ENDINGS.append(_ended_assets)
+
 
 def _endings(asset_id: int | None, kind: EventKind) -> Iterator[tuple[CorporateAction, date]]:
     """Each with the last day of the asset's contracts."""
-    standing = [EventStatus.APPROVED, EventStatus.APPLIED]
     for event in CorporateAction.objects.filter(
-        asset=asset_id or 0, kind=kind, status__in=standing
+        asset=asset_id or 0, kind=kind, status__in=STANDING
     ):
         yield event, stages.last_day(event)
 

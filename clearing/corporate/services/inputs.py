@@ -135,7 +135,8 @@ TERMS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
         ("results", "price"),
         (*PRICES, "rounds", "subscribes", "subscribed_ratio", "receipt", "date"),
     ),
-    EventKind.REDEMPTION: (("amount",), (*SCALING, "factor")),
+    EventKind.REDEMPTION: ((), (*SCALING, "amount", "factor")),
+    EventKind.BDR_END: ((), ("amount", "cum_price", "payment_date")),
     EventKind.CONVERSION: (("results", "elections_close"), ("minimum",)),
     EventKind.PRIORITY_OFFER: (
         ("results", "elections_close", "payment_date"),
@@ -158,6 +159,11 @@ def check_terms(kind: str, terms: Mapping[str, Any]) -> None:
 
 def check(event: CorporateAction, results: Sequence[Proceeds]) -> None:
     _check_results(event, results)
+    _require(
+        event.kind != EventKind.BDR_END or event.asset.kind == InstrumentKind.BDR,
+        "asset",
+        _("Name a BDR."),
+    )
     if event.factor:
         factor = Fraction(event.factor)
         _require(

@@ -25,6 +25,8 @@ from marketops.timekeeping import clock
 
 def _parts(terms: Terms) -> tuple[dict[Instrument, Fraction], Fraction]:
     """What one unit of the event's asset gives a basket: assets that are eligible, and cash."""
+    if not terms.outputs:
+        return {}, terms.closing_price
     unfit = sum(each.factor * terms.price_of(each) for each in terms.outputs if not each.eligible)
     return {each.asset: each.factor for each in terms.outputs if each.eligible}, terms.cash + unfit
 

@@ -72,7 +72,7 @@ def adjust(run: Run, open_contracts: Sequence[Contract], covers: Sequence[AssetL
                 _pay(run, leg, (leg.quantity - covered) * value)
         _hand_over(run, contract, covers, apart if goes_on else terms.outputs)
         if not goes_on:
-            _settle(run, contract, lambda: terms.cum_price if terms.outputs else terms.cash)
+            _settle(run, contract, lambda: terms.closing_price)
         if not terms.is_cash:
             contracts.note(run, Subject.FORWARD, contract, made)
             ended.append(contract)

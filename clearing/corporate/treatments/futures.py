@@ -31,7 +31,7 @@ def adjust(run: Run) -> None:
     if not listed:
         return None
     if not any(each.eligible for each in terms.outputs):
-        return close_at(run, terms.cum_price if terms.outputs else terms.cash)
+        return close_at(run, terms.closing_price)
     sole = terms.sole if not terms.is_cash else None
     cut = (
         terms.net_cash if terms.is_cash else terms.detached_value if terms.detaches else Fraction(0)

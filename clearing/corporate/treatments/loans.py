@@ -47,8 +47,9 @@ def pass_cash(
     run: Run, loan: Loan, amount: Fraction | Decimal, subject: Subject = Subject.LOAN, **more: Any
 ) -> None:
     """From the borrower to the lender."""
+    is_owed = amount or (more.get("by_issuer") and run.terms.awaits_price)
     for account, sign in (
-        ((loan.lender_account_id, 1), (loan.borrower_account_id, -1)) if amount else ()
+        ((loan.lender_account_id, 1), (loan.borrower_account_id, -1)) if is_owed else ()
     ):
         its = Subject.LOAN if sign < 0 else subject
         run.note(

@@ -10,8 +10,9 @@ from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import capture
+from clearing.allocation import capture, instrument_status
 from clearing.allocation.models.trades import FORWARD_VENUE, Side, Trade
+from clearing.allocation.rules.capture import ALC_1
 from clearing.allocation.services.corrections import trades_cancelled
 from clearing.custody import ledger
 from clearing.derivatives import forward_terms, quotes, trades
@@ -131,6 +132,7 @@ def forward_declare(
         ends if side == Side.BUY else ends[::-1]
     )
     capture.check_instrument(forward.asset, forward.maturity)
+    instrument_status.check_new_contract(forward.asset, today, ALC_1)
     forward_declaring.send(Forward, asset=forward.asset, quantity=forward.quantity)
     if forward.renews:
         _check_renewal(forward, now)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
+from clearing.allocation import instrument_status
 from clearing.allocation.models import Side
 from clearing.allocation.services.trades import NUMBER_MAX
 from clearing.otc import allocating, chains, fitness, pairing, rules, timetable
@@ -133,6 +134,7 @@ def _check_trade(trade: OtcTrade, now: datetime) -> None:
             _("An asset from a restricted-efforts offering is not allocated here."),
             field="instrument",
         )
+    instrument_status.check_not_ended([trade.instrument], trade.date, rules.OTC_5, "instrument")
     trade.segment = asset.segment
     if (
         not calendar.is_business_day(trade.date)

@@ -7,6 +7,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from clearing.allocation import instrument_status
 from clearing.allocation.models import Side
 from clearing.allocation.rules.allocating import ALC_19
 from clearing.custody import ledger
@@ -105,6 +106,7 @@ def gross_trade_enter(
                 field=field,
             )
     if asset:
+        instrument_status.check_open([asset], now, "asset")
         check_may_grow(payer_account, "payer_account")
     ledger.hold()
     allocate_by = max(now, min(now + gross.ALLOCATION_WINDOW, cut_offs.on(today, gross.ALLOCATION)))

@@ -149,10 +149,8 @@ def test_a_bankrupt_issuers_fail_ends_in_cash_after_the_last_delivery(desk):
 def test_a_bankrupt_issuers_buy_in_is_not_executed_after_the_auction(desk):
     desk.event("bankruptcy", WEDNESDAY, date=THURSDAY, price="0.40")
     desk.go_to(FRIDAY, "11:00")
-    (buy_in,) = desk.house.rows("buy-ins/")
-    trade = desk.trade(BRUNO, CARLA, 250, "0.40")
-    with refused("COR-60"):
-        desk.act("72", "buy-ins", buy_in, "execute", trades=[trade["id"]])
+    with refused("ALC-1", "ended trading"):
+        desk.trade(BRUNO, CARLA, 250, "0.40")
 
     desk.go_to(march(9), "14:00")
 
@@ -165,7 +163,8 @@ def test_a_bankrupt_issuers_buy_in_is_not_executed_after_the_auction(desk):
 @pytest.mark.long
 def test_a_tender_offer_reverses_a_fail_at_its_price(desk):
     desk.event("tender_offer", TUESDAY, price="22.00")
-    desk.go_to(WEDNESDAY, "11:00")
+    desk.go_to(TUESDAY, "11:00")
+    desk.set("settlement.cash_days", 3)
     desk.sell_short(100, "21.00", seller=CARLA, buyer=DIEGO)
 
     desk.night(march(9))
