@@ -41,7 +41,9 @@ def move_to_error(now: datetime, obligation_ids: Sequence[int], most: int | None
     moved: dict[str, int] = defaultdict(int)
     for rows in netted.values():
         for row, quantity in _making_up_the_net(rows, held, most):
-            error = bench.directory.error_account(bench.directory[row.account_id or 0].participant_id)
+            error = bench.directory.error_account(
+                bench.directory[row.account_id or 0].participant_id
+            )
             moved[error.code] += 1
             if part := parts.get(row.pk):
                 # A corporate action may have scaled the delivery, but never the part.

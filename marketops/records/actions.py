@@ -10,6 +10,7 @@ UNASKED = {
     "account.check": _("Checked for deactivation"),
     "account.default": _("Status changed by the defaulters' list"),
     "after_market.review": _("After-market reviewed"),
+    "instruction.to_error_account": _("Moved to the error account after a refusal"),
     "allocation.sweep": _("Moved at the cut-off"),
     "approval.silence": _("Decided by silence"),
     "buy_in.reverse": _("Buy-ins are reversed"),

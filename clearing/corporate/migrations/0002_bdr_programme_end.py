@@ -4,15 +4,34 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('corporate', '0001_initial'),
+        ("corporate", "0001_initial"),
     ]
 
     operations = [
         migrations.AlterField(
-            model_name='corporateaction',
-            name='kind',
-            field=models.CharField(choices=[('dividend', 'Dividend'), ('interest_on_capital', 'Interest on capital'), ('income', 'Income'), ('bonus', 'Bonus issue'), ('split', 'Split'), ('reverse_split', 'Reverse split'), ('merger', 'Merger'), ('spin_off', 'Spin-off'), ('subscription', 'Subscription rights'), ('redemption', 'Redemption'), ('bdr_programme_end', 'End of a BDR programme'), ('conversion', 'Voluntary conversion'), ('priority_offer', 'Priority offer'), ('tender_offer', 'Tender offer that ends trading'), ('bankruptcy', 'Bankruptcy')], max_length=20, verbose_name='kind'),
+            model_name="corporateaction",
+            name="kind",
+            field=models.CharField(
+                choices=[
+                    ("dividend", "Dividend"),
+                    ("interest_on_capital", "Interest on capital"),
+                    ("income", "Income"),
+                    ("bonus", "Bonus issue"),
+                    ("split", "Split"),
+                    ("reverse_split", "Reverse split"),
+                    ("merger", "Merger"),
+                    ("spin_off", "Spin-off"),
+                    ("subscription", "Subscription rights"),
+                    ("redemption", "Redemption"),
+                    ("bdr_programme_end", "End of a BDR programme"),
+                    ("conversion", "Voluntary conversion"),
+                    ("priority_offer", "Priority offer"),
+                    ("tender_offer", "Tender offer that ends trading"),
+                    ("bankruptcy", "Bankruptcy"),
+                ],
+                max_length=20,
+                verbose_name="kind",
+            ),
         ),
     ]

@@ -44,8 +44,8 @@ STL_19 = Rule(
 STL_20 = Rule(
     "STL-20",
     _(
-        "A rejected instruction goes to its participant's own custody, or to its mandatory "
-        "custodian."
+        "A rejected instruction goes to its participant's own custody. If it has none, the "
+        "position goes to its error account, whose custodian cannot reject."
     ),
     B3_CLEARING,
     "8.1.2.2",

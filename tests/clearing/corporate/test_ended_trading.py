@@ -35,7 +35,10 @@ def test_no_way_in_takes_a_new_trade_or_loan(desk, kind):
         ("ALC-1", lambda: desk.trade(BRUNO, ANA, 100)),
         ("ALC-1", lambda: desk.trade(BRUNO, ANA, 1, instrument="WEGE3F")),
         ("ALC-1", lambda: desk.house.upload(FILE)),
-        ("ALC-1", lambda: desk["3"].post("trade-corrections/", kind="include", reason="Lost", **terms)),
+        (
+            "ALC-1",
+            lambda: desk["3"].post("trade-corrections/", kind="include", reason="Lost", **terms),
+        ),
         ("ALC-1", lambda: desk.house.post("gross-trades/", asset="WEGE3", **gross)),
         ("ALC-1", lambda: desk.house.post("listings/", instrument="WEGE3", reference_price="1")),
         ("ALC-1", desk.forward),

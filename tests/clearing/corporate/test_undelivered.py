@@ -149,8 +149,9 @@ def test_a_bankrupt_issuers_fail_ends_in_cash_after_the_last_delivery(desk):
 def test_a_bankrupt_issuers_buy_in_is_not_executed_after_the_auction(desk):
     desk.event("bankruptcy", WEDNESDAY, date=THURSDAY, price="0.40")
     desk.go_to(FRIDAY, "11:00")
-    with refused("ALC-1", "ended trading"):
-        desk.trade(BRUNO, CARLA, 250, "0.40")
+    (buy_in,) = desk.house.rows("buy-ins/")
+    with refused("COR-60"):
+        desk.act(None, "buy-ins", buy_in, "execute", price="0.40")
 
     desk.go_to(march(9), "14:00")
 
