@@ -4,15 +4,16 @@ The REST route, the page form, the admin action and a file import all go through
 which validates, reads the market clock, calls the service in one transaction and audits it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, Generic, ParamSpec, TypeVar, get_origin
 
-from django.db import IntegrityError, models, transaction
+from django.db import DataError, IntegrityError, models, transaction
 from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
-from psycopg.errors import UniqueViolation
+from psycopg.errors import NumericValueOutOfRange, UniqueViolation
 
 from marketops import locks, warnings
 from marketops.access.actors import Actor, Permission
@@ -26,6 +27,18 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 OPERATIONS: dict[str, "Operation[..., Any]"] = {}
+
+
+@contextmanager
+def refusing_overflow() -> Iterator[None]:
+    """Around a transaction: a figure that its column cannot hold refuses it, with that cause."""
+    try:
+        yield
+    except DataError as error:
+        if isinstance(error.__cause__, NumericValueOutOfRange):
+            detail = _("A price, quantity or amount that follows from this is too large to store.")
+            raise Invalid(detail) from error
+        raise
 
 
 @dataclass(frozen=True)
@@ -102,7 +115,7 @@ class Operation(Generic[P, R]):
         """The transactional part. An operation with a `finish` returns a `Ticket` for it."""
         self.authorise(actor)
         try:
-            with transaction.atomic():
+            with refusing_overflow(), transaction.atomic():
                 # Reading a field may store a row, which a refusal must take back.
                 form = self.read(actor, data)
                 return self._apply(actor, clock.now_for_writing(), form, target)

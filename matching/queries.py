@@ -3,9 +3,12 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery, Sum
+from django.db.models.fields.json import KT
 from django.db.models.functions import Coalesce, Round
+from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Side, Trade
+from clearing.registry.business import Business
 from marketops.access.actors import Actor
 from marketops.access.scopes import house_only, own, public, scope
 from marketops.timekeeping import clock
@@ -15,10 +18,12 @@ from matching.engine.profiles import PROFILES
 from matching.engine.session import Session
 from matching.engine.tunnels import UNBOUNDED
 from matching.models import (
+    LIVE,
     Auction,
     AuctionRequest,
     ClientLimit,
     Command,
+    CommandKind,
     ControllingHolder,
     Cross,
     IndexValue,
@@ -145,3 +150,18 @@ def quotes() -> list[Listing]:
             change=Round((F("last_price") / F("reference_price") - 1) * 100, 2),
         ).order_by("instrument__symbol")
     )
+
+
+Business(
+    _("open orders"),
+    lambda: Order.objects.filter(status__in=LIVE),
+    quantity=F("quantity") - F("filled_quantity"),
+    participants=["participant"],
+)
+Business(
+    _("open orders"),
+    lambda: Command.objects.filter(sequence=None, kind=CommandKind.AMEND),
+    "order__instrument",
+    KT("arguments__quantity"),
+    participants=["order__participant"],
+)

@@ -1,15 +1,24 @@
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation.models import SQL_DELIVERING, Allocation, Trade, TradeStatistic
+from clearing.allocation.models import (
+    SQL_DELIVERING,
+    Allocation,
+    CorrectionState,
+    Trade,
+    TradeStatistic,
+)
 from clearing.allocation.models.corrections import TradeCorrection
 from clearing.allocation.models.give_ups import GiveUp, Violation
 from clearing.allocation.models.parts import AllocationFile, Block, CutOffMove
 from clearing.positions.kinds import ASSET_ID
+from clearing.registry.business import Business
 from clearing.registry.models import Instrument
 from clearing.registry.models.instruments import Market
 from marketops import sql
 from marketops.access.models import Participant
 from marketops.access.scopes import carried, own, own_or_cleared, public, scope
+from marketops.timekeeping import clock
 
 in_a_give_up = own_or_cleared("origin", "destination")
 
@@ -79,3 +88,17 @@ def position(account_id: int, instrument: Instrument) -> int:
     """
     keys = {"account": account_id, "asset": instrument.asset_id}
     return int(sql.value(statement, {**keys, "is_asset": instrument.market == Market.CASH}))
+
+
+Business(
+    _("trades of the day"),
+    lambda: Trade.objects.filter(
+        trade_date__gte=clock.business_date(clock.now()), cancelled_at=None
+    ),
+    participants=["buyer", "seller"],
+)
+Business(
+    _("trade corrections"),
+    lambda: TradeCorrection.objects.filter(status=CorrectionState.PENDING),
+    participants=["participant"],
+)

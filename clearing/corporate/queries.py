@@ -1,4 +1,5 @@
-from django.db.models import Q
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
 
 from clearing.corporate.models.baskets import Basket
 from clearing.corporate.models.elections import CreditAssignment, Election, ReimbursementStatement
@@ -7,8 +8,10 @@ from clearing.corporate.models.events import (
     CorporateAction,
     EventStatus,
     Override,
+    Proceeds,
     Stage,
 )
+from clearing.registry.business import Business
 from marketops.access.scopes import own, own_or_cleared, public, scope
 
 of_accounts = own_or_cleared("account__participant")
@@ -30,3 +33,20 @@ scope(
     CreditAssignment, own_or_cleared("adjustment__account__participant", "to_account__participant")
 )
 scope(ReimbursementStatement, own())
+
+
+def _under_way() -> QuerySet[CorporateAction]:
+    unfinished = Stage.objects.filter(done_at=None).values("event")
+    return CorporateAction.objects.filter(
+        Q(status__in=[EventStatus.PENDING, EventStatus.APPROVED])
+        | Q(status=EventStatus.APPLIED, pk__in=unfinished)
+    )
+
+
+Business(_("corporate actions"), _under_way, "asset", quantity=None)
+Business(
+    _("corporate actions"),
+    lambda: Proceeds.objects.filter(event__in=_under_way()),
+    "asset",
+    quantity=None,
+)

@@ -15,6 +15,7 @@ from clearing.custody.models import Book, Holding, Movement, MovementKind
 from clearing.custody.models.locks import AssetLock
 from clearing.registry.directory import check_open
 from clearing.registry.models import Account, Instrument
+from clearing.registry.room import Room
 from marketops import locks, sql
 from marketops.access.models import Role
 from marketops.columns import ZERO
@@ -120,6 +121,7 @@ def exchange_with_outside(
 ) -> Movement:
     """Bring an asset into a carteira or, if the quantity is negative, take it out."""
     require_free(account, asset, carteira, -quantity)
+    Room(account.participant_id).take(asset, quantity)
     return post(
         kind,
         now,

@@ -1,6 +1,7 @@
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
 
 from clearing.custody import ledger
 from clearing.custody.models import (
@@ -17,6 +18,7 @@ from clearing.custody.models import (
 from clearing.custody.models.locks import AssetLock
 from clearing.custody.models.requests import AssetMove
 from clearing.registry import interests
+from clearing.registry.business import Business
 from clearing.registry.models.accounts import Account
 from marketops.access.actors import Actor
 from marketops.access.scopes import carried, own, scope
@@ -57,3 +59,6 @@ def _holds_assets(account: Account) -> bool:
 
 
 interests.ANYTHING.append(_holds_assets)
+
+
+Business(_("holdings"), Holding.objects.all, "asset", participants=["carrier"], holds_terms=False)

@@ -1,4 +1,5 @@
 from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
 
 from clearing.derivatives.models.coverage import CoverFine, LinkedPurchase
 from clearing.derivatives.models.forwards import Forward, ForwardSettlement
@@ -10,8 +11,10 @@ from clearing.derivatives.models.options import (
     ExpiryInstruction,
 )
 from clearing.positions.models.positions import Position, PositionKind
+from clearing.registry.business import Business
 from marketops.access.models import Participant
 from marketops.access.scopes import own_or_cleared, public, scope
+from marketops.approvals.models import Status
 
 of_carrier = own_or_cleared("position__account__participant")
 
@@ -40,3 +43,11 @@ scope(ExerciseBlock, own_or_cleared("account__participant"))
 scope(SettlementPrice, public)
 scope(Forward, _party_to)
 scope(ForwardSettlement, _concerned_by_settlement)
+
+
+Business(
+    _("declared forwards"),
+    lambda: Forward.objects.filter(approval__status=Status.PENDING),
+    "asset",
+    participants=["approval__participant"],
+)

@@ -5,9 +5,11 @@ from django.db import models
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Sum, When
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Round
+from django.utils.translation import gettext_lazy as _
 
 from clearing.lending import contracts, modalities, offering
 from clearing.lending.models import (
+    DealStatus,
     EtfLot,
     IncomeStatement,
     Intermediation,
@@ -33,6 +35,7 @@ from clearing.lending.models import (
     StatementChoice,
 )
 from clearing.registry import interests
+from clearing.registry.business import Business
 from clearing.registry.models import Instrument
 from marketops import sql
 from marketops.access.actors import Actor
@@ -231,3 +234,18 @@ def chain_of(loan: Loan, actor: Actor) -> list[Loan]:
     return list(
         visible(Loan, actor).filter(pk__in=sql.column(statement, {"loan": loan.pk})).order_by("pk")
     )
+
+
+Business(
+    _("loan offers"),
+    lambda: LoanOffer.objects.filter(status__in=[OfferStatus.PENDING, OfferStatus.OPEN]),
+    "asset",
+    "open_quantity",
+    participants=["party__executor"],
+)
+Business(
+    _("loan deals"),
+    lambda: LoanDeal.objects.filter(status=DealStatus.PENDING),
+    "asset",
+    participants=["lender__executor", "borrower__executor"],
+)

@@ -1,4 +1,5 @@
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext_lazy as _
 
 from clearing.otc.models import (
     OtcAccount,
@@ -14,6 +15,7 @@ from clearing.otc.models import (
     ResultFile,
     ResultLine,
 )
+from clearing.registry.business import Business
 from marketops.access.models import Participant
 from marketops.access.scopes import own, public, scope
 
@@ -52,3 +54,6 @@ scope(
 scope(OtcPart, _of_part)
 scope(Pair, lambda participant: _of_part(participant, "buy__") | _of_part(participant, "sell__"))
 scope(ResultLine, lambda participant: Q(participant=participant) | Q(back=participant))
+
+
+Business(_("Balcão trades"), lambda: OtcTrade.objects.filter(closed=False), quantity=None)

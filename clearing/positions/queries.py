@@ -19,6 +19,7 @@ from clearing.positions.models.risk import CollateralMove, MarginCall, RiskTerms
 from clearing.positions.models.transfers import MemberChange, Transfer, TransferDocument
 from clearing.positions.rules import positions as rules
 from clearing.registry import interests
+from clearing.registry.business import Business
 from clearing.registry.models.accounts import Account
 from clearing.registry.queries import accounts_of
 from marketops.access.actors import Actor
@@ -126,3 +127,12 @@ def _has_any(account: Account) -> bool:
 
 interests.ANYTHING.append(_has_any)
 interests.OPTIONS.append(lambda account: open_in(account).filter(kind=PositionKind.OPTION).exists())
+
+
+def _open_positions() -> QuerySet[Position]:
+    """Those that only await settlement are counted as their obligations."""
+    folding.fold_contracts()
+    return Position.objects.filter(settlement_date=None).exclude(quantity=0)
+
+
+Business(_("open positions"), _open_positions, participants=["carrier"])

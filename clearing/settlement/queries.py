@@ -6,11 +6,11 @@ from django.db import models
 from django.db.models import Case, F, Max, Q, QuerySet, Value, When
 from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.models import Obligation
+from clearing.custody.models import Obligation, ObligationKind
 from clearing.registry import interests
+from clearing.registry.business import Business
 from clearing.registry.models import Account
 from clearing.registry.models.links import Link, LinkStatus, LinkType
-from clearing.registry.queries import accounts_of
 from clearing.settlement import netting
 from clearing.settlement.models import (
     Bank,
@@ -29,6 +29,7 @@ from clearing.settlement.models import (
     FailStatus,
     FeeCharge,
     Fine,
+    GrossStatus,
     GrossTrade,
     Instruction,
     LateAnswer,
@@ -84,7 +85,10 @@ scope(SettlementDay, public)
 scope(NetBalance, _balances)
 scope(
     Instruction,
-    lambda participant: carried(participant, DIRECTED & Q(account__in=accounts_of(participant))),
+    # A custodian also sees, and so can refuse, what is directed to a number that it never opened.
+    lambda participant: carried(
+        participant, DIRECTED & Q(account__in=Account.with_unopened.filter(participant=participant))
+    ),
 )
 scope(Payment, own())
 for model in (DeliveryFail, Fine, FeeCharge):
@@ -118,15 +122,35 @@ scope(
 )
 
 
-def _has_unsettled(account: Account) -> bool:
+def _unsettled() -> QuerySet[Obligation]:
     settled = SettlementDay.objects.filter(status=DayStatus.SETTLED).aggregate(last=Max("date"))[
         "last"
     ]
-    pending = Obligation.objects.filter(settlement_date__gt=settled or date.min)
-    return pending.filter(Q(account=account) | Q(deposit_account=account)).exists()
+    return Obligation.objects.filter(settlement_date__gt=settled or date.min)
+
+
+def _has_unsettled(account: Account) -> bool:
+    return _unsettled().filter(Q(account=account) | Q(deposit_account=account)).exists()
 
 
 interests.ANYTHING.append(_has_unsettled)
+Business(
+    _("unsettled obligations"),
+    lambda: _unsettled().filter(
+        ~Q(quantity=0) | Q(kind__in=[ObligationKind.PREMIUM, ObligationKind.CONTRACT])
+    ),
+    "asset",
+    participants=["carrier"],
+)
+Business(
+    _("buy-ins"), lambda: BuyIn.objects.filter(status=BuyInStatus.OPEN), "asset", quantity=None
+)
+Business(
+    _("gross trades"),
+    lambda: GrossTrade.objects.exclude(status__in=[GrossStatus.SETTLED, GrossStatus.UNSETTLED]),
+    "asset",
+    quantity=None,
+)
 
 
 def netted(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:

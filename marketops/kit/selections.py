@@ -16,6 +16,7 @@ from rest_framework import serializers
 from marketops import locks
 from marketops.access.actors import Actor
 from marketops.api import errors, exports
+from marketops.columns import hides_id
 from marketops.kit import actions, site, tables, wording
 from marketops.kit.forms import OperationForm
 from marketops.operations import Operation
@@ -73,7 +74,7 @@ def _selected(pages: "Pages", request: HttpRequest, actor: Actor) -> QuerySet[An
     if len(keys) > ROWS_MAX or not all(re.fullmatch(r"[0-9]{1,18}", key) for key in keys):
         raise Invalid(_("Select up to %(most)d rows of the list.") % {"most": ROWS_MAX})
     rows = pages.resource.rows(actor).filter(pk__in=keys)
-    if rows.count() < len(keys):
+    if hides_id(rows.model, actor.participant_id) or rows.count() < len(keys):
         raise NotFound
     return rows
 

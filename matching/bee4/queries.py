@@ -1,7 +1,9 @@
 from typing import Any
 
 from django.db.models import Case, F, Q, QuerySet, When
+from django.utils.translation import gettext_lazy as _
 
+from clearing.registry.business import Business
 from clearing.registry.models import Instrument
 from marketops.access.actors import Actor
 from marketops.access.scopes import house_only, own, public, scope
@@ -14,6 +16,7 @@ from matching.bee4.models import (
     Cycle,
     Notice,
     Offering,
+    OfferingStatus,
     OperatingLimit,
     Token,
     TokenCorrection,
@@ -58,3 +61,11 @@ def with_own_wallets(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
 
 def tokens(actor: Actor) -> QuerySet[Instrument]:
     return Instrument.objects.filter(tokenised=True)
+
+
+Business(
+    _("unsettled obligations"),
+    lambda: TokenSettlement.objects.exclude(due_at=None),
+    quantity=None,
+)
+Business(_("offerings"), lambda: Offering.objects.filter(status=OfferingStatus.OPEN), quantity=None)

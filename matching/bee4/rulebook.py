@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.custody.models import Obligation
 from clearing.registry.models import Instrument, InstrumentKind
 from clearing.registry.services.instruments import ROUND_LOT
+from clearing.registry.terms import check_change
 from marketops.access.actors import Actor
 from marketops.money import decimal_text
 from marketops.parameters.catalogue import values_at
@@ -48,6 +49,7 @@ def tokenise(instrument: Instrument) -> None:
             _("%(symbol)s is already traded or cleared elsewhere.") % {"symbol": instrument},
             field="instrument",
         )
+    check_change(instrument, {"tokenised": True}, "instrument")
     instrument.tokenised = True
     instrument.round_lot = 1 if instrument.round_lot == ROUND_LOT else instrument.round_lot
     instrument.save(update_fields=["tokenised", "round_lot"])

@@ -9,7 +9,7 @@ from django.db.models.functions import Coalesce
 from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
-from clearing.corporate import arithmetic, stages
+from clearing.corporate import arithmetic, sizes, stages
 from clearing.corporate.models import EventStatus, Subject
 from clearing.corporate.run import Run
 from clearing.corporate.terms import ENDING
@@ -88,7 +88,9 @@ def _new_price(run: Run, listing: Listing) -> Decimal | None:
     else:
         return None
     tick: Decimal = instrument.tick
-    return max(arithmetic.whole(exact / Fraction(tick), rounds=True), 1) * tick
+    price = max(arithmetic.whole(exact / Fraction(tick), rounds=True), 1) * tick
+    sizes.check_price(instrument, Fraction(price))
+    return price
 
 
 @receiver(stages.books_reopening)

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation import capture
 from clearing.allocation.models import Side
 from clearing.registry.models import Account, AccountType, Instrument, InstrumentKind
+from clearing.registry.room import Room
 from marketops import frequent, locks, sql
 from marketops.access.actors import Actor
 from marketops.access.models import Connection
@@ -93,6 +94,7 @@ class Intake:
         self._ids = iter(sql.next_ids(Order, new_count) if new_count else [])
         self._orders = self._existing(names)
         self._exposures: dict[int, Exposure] = {}
+        self._room = Room(participant_id)
         self._venue_checks: dict[str, OrderChecks | None] = {}
 
     def new(self, **terms: Any) -> None:
@@ -126,6 +128,7 @@ class Intake:
         self.gate.check_change()
         order = self._order(client_order_id)
         check_terms(order.instrument, changes, self.today, self._iceberg_lots)
+        self._room.take(order.instrument, changes.get("quantity", 0), changes.get("price"))
         if checks := self._checks(order.instrument):
             checks.amend(order.instrument, changes)
         exposure = self._exposure(order.account_id, checks, order.instrument)
@@ -171,6 +174,7 @@ class Intake:
             capture.check_broker(self.actor.participant, "participant")
         check_tradable(instrument, self.today)
         check_terms(instrument, terms, self.today, self._iceberg_lots)
+        self._room.take(instrument, terms["quantity"], terms.get("price"))
         self.gate.check_new(terms)
         if checks := self._checks(instrument):
             checks.new(terms)

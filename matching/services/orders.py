@@ -4,13 +4,15 @@ import json
 from datetime import datetime
 from typing import Any
 
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation import capture
 from clearing.registry.models import Account, Instrument
-from marketops import frequent, sql
-from marketops.access.actors import Actor, supervisors_or
+from marketops import frequent, locks, sql
+from marketops.access.actors import SYSTEM, Actor, supervisors_or
 from marketops.access.models import Connection, Participant, Role
+from marketops.access.services.participants import participant_changing
 from marketops.operations import Outcome, Ticket, operation
 from marketops.prepared import Prepared
 from marketops.problems import Forbidden, Problem
@@ -123,6 +125,22 @@ def order_cancel(*, actor: Actor, now: datetime, order: Order, **reason: Any) ->
     intake = _intake_for(order, actor, now)
     intake.cancel(client_order_id=order.client_order_id, **reason)
     return Ticket(intake.commit()[0])
+
+
+@receiver(participant_changing, place=20)
+def cancel_on_deactivation(
+    participant: Participant, changes: dict[str, Any], now: datetime, **signal: Any
+) -> None:
+    """Capture cannot refuse a trade, so an order left in a book would still make one."""
+    if changes.get("active") is not False:
+        return
+    locks.hold(locks.Lock.ORDER_ENTRY, participant.pk)
+    live = Order.objects.filter(participant=participant, status__in=LIVE).order_by("pk")
+    if names := list(live.values_list("client_order_id", flat=True)):
+        intake = Intake(SYSTEM, now, participant.pk, names)
+        for name in names:
+            intake.cancel(client_order_id=name)
+        intake.commit()
 
 
 def _intake_for(order: Order, actor: Actor, now: datetime) -> Intake:

@@ -12,6 +12,7 @@ from django_stubs_ext import StrOrPromise
 from clearing.allocation import capture
 from clearing.allocation.models import OUTSIDE_VENUE
 from clearing.registry.models import Instrument
+from clearing.registry.room import Room
 from clearing.registry.services.instruments import create_from_tickers
 from marketops import sql
 from marketops.access.files import create_placeholders
@@ -71,6 +72,14 @@ EXECUTIONS = f"""
     WHERE {{among}} ORDER BY traded_at, staged.symbol, staged.number
 """
 
+SIZE = """
+    SELECT sum(quantity * size), sum(value * size)
+    FROM (SELECT symbol, sum(quantity) AS quantity, sum(quantity * price) AS value
+          FROM staged_trade GROUP BY 1) staged
+    JOIN registry_instrument traded ON traded.symbol = staged.symbol AND traded.live
+    LEFT JOIN registry_instrument underlying ON underlying.id = traded.underlying_id,
+    LATERAL greatest(traded.multiplier, underlying.multiplier, 1) AS size
+"""
 UNKNOWN_ACCOUNTS = f"""
     SELECT line, side, code FROM staged_trade,
         LATERAL (VALUES ('buy_account', buy_account), ('sell_account', sell_account))
@@ -114,6 +123,7 @@ def load(intake: Intake, records: Iterable[Sequence[Any]]) -> None:
             capture.check_time(traded_at, intake.now)
         _check_participants(intake)
         _check_instruments(intake, today)
+        Room().take_units(*sql.rows(SIZE)[0], entries=fresh, field="file")
         _capture(intake, today, fresh)
     intake.counts.update(
         trades_captured=fresh, trades_already_captured=known, cancelled_rows_skipped=cancelled

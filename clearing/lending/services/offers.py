@@ -30,6 +30,7 @@ from clearing.lending.rules import offers as rules
 from clearing.lending.services.offer_inputs import CUSTODY, OfferInput
 from clearing.positions.inputs import CARRIERS
 from clearing.registry.models import Account
+from clearing.registry.room import Room
 from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
@@ -92,6 +93,7 @@ def offer_enter(
     ledger.hold()
     offer, side = _draft(now, account, counter_account, given), LoanSide(given["side"])
     eligibility.check_asset(offer.asset, modalities.of(offer), offer.rate)
+    Room(actor.participant_id).take(offer.asset, offer.quantity)
     if not (authorised and actor.is_house):
         eligibility.check_not_suspended(offer.asset)
     if counter_account and side == LoanSide.BORROW:

@@ -15,7 +15,7 @@ from clearing.registry.files.cotahist_instruments import (
 )
 from marketops import sql
 from marketops.imports.faults import bad_line
-from marketops.imports.formats import Format, Intake
+from marketops.imports.formats import NAMES_REPORTED_MAX, Format, Intake, name_some
 from marketops.timekeeping import clock
 
 FIGURES = [
@@ -83,6 +83,12 @@ def load(intake: Intake) -> None:
         prices_written=written,
         prices_unchanged=intake.rows - written,
     )
+    if merger.held:
+        note = _(
+            "These stay incomplete, since the file gives other terms than their open business goes "
+            "by. Import it again once that has settled: %(names)s."
+        )
+        intake.notes.append(note % {"names": name_some(sorted(merger.held), NAMES_REPORTED_MAX)})
     for market, count in sorted(other_markets.items()):
         note = _(
             "Market %(market)s is not traded here; its %(count)d quotes are kept under the kind "

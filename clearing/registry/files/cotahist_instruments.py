@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from typing import Any
 
-from clearing.registry import symbols
+from clearing.registry import business, symbols, terms
 from clearing.registry.files.cotahist_layout import Quote
 from clearing.registry.models import ASSET_KINDS, Instrument, InstrumentKind, OptionRight
 from clearing.registry.series import TickerCheck
@@ -62,10 +62,12 @@ class Merger:
         self.quotes = quotes
         self.today = today
         self.created = self.completed = 0
+        # Incomplete ones that the file contradicts under open business, and so leaves alone.
+        self.held: list[str] = []
         self.found: dict[Series, Instrument] = {}
         self._known: dict[str, list[Instrument]] = defaultdict(list)
         names = {quote.symbol for quote in quotes} | {_implied_symbol(quote) for quote in quotes}
-        for instrument in Instrument.objects.filter(symbol__in=names):
+        for instrument in Instrument.objects.filter(symbol__in=names).select_related("underlying"):
             self._known[instrument.symbol].append(instrument)
 
     def merge(self) -> None:
@@ -95,15 +97,28 @@ class Merger:
         )
 
     def _store(self, described: Iterable[tuple[Quote, Instrument]]) -> None:
-        new, changed = [], []
+        new, incomplete = [], []
         for quote, fresh in described:
             series = fresh.symbol, fresh.expiry
             known = self._same_series(quote, fresh)
             if known is None:
                 new.append(fresh)
-            elif known.incomplete and _complete(known, fresh):
-                changed.append(known)
+            elif known.incomplete:
+                incomplete.append((known, fresh))
             self.found[series] = known or fresh
+        bound = business.bound_by(
+            {
+                known.pk
+                for known, fresh in incomplete
+                if terms.replaced(known, {name: getattr(fresh, name) for name in COMPLETED})
+            }
+        )
+        self.held += [known.symbol for known, _fresh in incomplete if known.pk in bound]
+        changed = [
+            known
+            for known, fresh in incomplete
+            if known.pk not in bound and _complete(known, fresh)
+        ]
         register(new, self.today)
         Instrument.objects.bulk_create(
             changed,

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from rest_framework import serializers
 
-from clearing.registry import series, symbols, tickers
+from clearing.registry import business, series, symbols, tickers
 from clearing.registry.models import (
     ASSET_KINDS,
     Instrument,
@@ -18,6 +18,8 @@ from clearing.registry.models import (
     SettlementMode,
     ShareClass,
 )
+from clearing.registry.room import Room
+from clearing.registry.terms import check_change
 from marketops import inputs, locks
 from marketops.access.actors import Actor, supervisors
 from marketops.inputs import Day, Input, Quantity, Reference, Text, Whole
@@ -197,7 +199,11 @@ def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
 def instrument_change(
     *, actor: Actor, now: datetime, instrument: Instrument, **changes: Any
 ) -> Instrument:
-    """A new lot or tick applies to orders and amendments from now on; resting orders stay."""
+    """A new lot or tick applies to orders and amendments from now on; resting orders stay.
+
+    `fixed_income`, and a derivative's lot, change only while nothing is open in the instrument.
+    """
+    check_change(instrument, changes)
     changed = {name for name, value in changes.items() if getattr(instrument, name) != value}
     for name, value in changes.items():
         setattr(instrument, name, value)
@@ -224,6 +230,11 @@ def instrument_complete(
     """For one that is known only by its ticker. Its positions are margined and expire from now."""
     if not instrument.incomplete:
         raise Conflict(_("This instrument's terms are complete, and do not change."))
+    check_change(instrument, terms)
+    future = terms.get("underlying")
+    multiplier = max(terms.get("multiplier", 1), (future and future.multiplier) or 1)
+    if multiplier > 1:
+        Room().take_units(business.units_in(instrument.pk) * multiplier, field="multiplier")
     for name, value in terms.items():
         setattr(instrument, name, value)
     if errors := _misfits(

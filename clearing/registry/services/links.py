@@ -1,6 +1,8 @@
 from datetime import datetime, timedelta
+from typing import Any
 
 from django.db.models import Q, QuerySet
+from django.dispatch import receiver
 from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
@@ -11,7 +13,9 @@ from clearing.registry.models.links import Link, LinkStatus, LinkType
 from clearing.registry.other_firms import AnyAccount
 from marketops import locks, sentences
 from marketops.access.actors import Actor, anyone
+from marketops.access.models import Participant
 from marketops.access.scopes import visible
+from marketops.access.services.participants import participant_changing
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.inputs import Input
@@ -113,6 +117,9 @@ def _decided(link: Link, status: Status, now: datetime) -> None:
             and not _exercise_links(link.from_account).exists()
         )
         if link.type == LinkType.ON_BEHALF and not link.to_account.investor:
+            if not link.to_account.beneficiary and interests.has_position(link.to_account):
+                detail = _("%(account)s has positions or assets, which would become the client's.")
+                raise Conflict(detail % {"account": link.to_account}, field="to_account")
             link.to_account.undisclosed_investor = link.from_account.investor
             link.to_account.registration = link.from_account.registration
             link.to_account.save(update_fields=["undisclosed_investor", "registration"])
@@ -134,6 +141,28 @@ def _set_status(link: Link, status: LinkStatus, now: datetime) -> None:
     }
     readers = {account.participant_id for account in ends}
     feed.publish_all(now, [feed.Event(f"link.{status}", reader, data) for reader in readers])
+
+
+@receiver(participant_changing, place=10)
+def keep_linked_holder(participant: Participant, changes: dict[str, Any], **signal: Any) -> None:
+    """Its CNPJ is the holder of its own accounts, and a link needs one holder at both ends."""
+    old = participant.document
+    if old in (None, changes.get("document", old)):
+        return
+    locks.hold(locks.Lock.LINKS)
+    own = Account.objects.filter(participant=participant, investor=None, undisclosed_investor=None)
+    named = Account.objects.filter(investor__document=old)
+    if (
+        link := Link.objects.filter(
+            Q(from_account__in=own, to_account__in=named)
+            | Q(from_account__in=named, to_account__in=own),
+            status=LinkStatus.ACTIVE,
+        )
+        .exclude(type=LinkType.MASTER)
+        .first()
+    ):
+        detail = _("Link %(id)d needs this CNPJ at both ends. Deactivate it first.")
+        raise Conflict(detail % {"id": link.pk}, field="document")
 
 
 def _is_active(link: Link, actor: Actor) -> bool:

@@ -18,6 +18,8 @@ SELF_CLEARING = [Role.PNP, Role.MC, Role.AC]
 
 # Sent with `participant`, inside the transaction that registers it.
 participant_registered = Signal()
+# Sent with the `participant` as it stands, the `changes` and `now`. A receiver may refuse.
+participant_changing = Signal()
 
 
 class ParticipantInput(Input):
@@ -121,6 +123,7 @@ class ParticipantChange(Input):
 def participant_change(
     *, actor: Actor, now: datetime, participant: Participant, **changes: Any
 ) -> Participant:
+    participant_changing.send(Participant, participant=participant, changes=changes, now=now)
     for name, value in changes.items():
         setattr(participant, name, value)
     participant.save(update_fields=changes)
