@@ -130,7 +130,7 @@ class Run(Notes):
         held: int | None = None,
         **more: Any,
     ) -> None:
-        if amount:
+        if amount or (held and self.terms.awaits_price):
             self.note(
                 subject,
                 account_id,

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import Count, Q, Sum
 from django.utils.translation import gettext_lazy as _
 
-from clearing.corporate import rules
+from clearing.corporate import rules, sizes
 from clearing.corporate.models import (
     Adjustment,
     CorporateAction,
@@ -43,6 +43,7 @@ from clearing.custody import ledger
 from clearing.positions import folding
 from clearing.registry.models import InstrumentKind
 from marketops.access.actors import SYSTEM
+from marketops.operations import refusing_overflow
 from marketops.problems import Problem, Refused
 from marketops.records import audit, feed
 from marketops.signals import Signal
@@ -126,6 +127,7 @@ def _stop_trading(run: Run) -> None:
 
 def _main(run: Run) -> None:
     kind = run.event.kind
+    sizes.check(run.terms)
     if kind in VOLUNTARY:
         return (
             conversions.convert(run) if kind == EventKind.CONVERSION else priority.open_claims(run)
@@ -174,7 +176,7 @@ def due(day: date, *names: str) -> list[Stage]:
 def carry_out(stage: Stage, day: date, now: datetime, settles: date) -> str:
     """Gives what stopped it, if anything did."""
     try:
-        with transaction.atomic():
+        with refusing_overflow(), transaction.atomic():
             event = CorporateAction.objects.get(pk=stage.event_id)
             ledger.hold()
             folding.bring_up_to_date()
@@ -216,7 +218,7 @@ def preview(event: CorporateAction, now: datetime, limit: int) -> dict[str, Any]
         run = Run(event, today, now, calendars.exchange().shift(today, 1))
         run.is_preview = True
         try:
-            with transaction.atomic():
+            with refusing_overflow(), transaction.atomic():
                 books_closing.send(Run, run=run)
                 _main(run)
                 run.store()

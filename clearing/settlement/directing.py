@@ -6,11 +6,11 @@ from datetime import date, datetime
 from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from clearing.allocation.fitness import can_direct
-from clearing.custody.carteiras import COVER_CARTEIRAS
+from clearing.custody.carteiras import COVER_CARTEIRAS, Carteira
 from clearing.custody.models import Batch, Obligation, ObligationKind
 from clearing.registry.directory import Directory
 from clearing.registry.models import Account, Link, LinkStatus, LinkType
-from clearing.settlement import netting
+from clearing.settlement import netting, refusals
 from clearing.settlement.models import Direction, Instruction
 from marketops import sql
 from marketops.money import share_of
@@ -23,12 +23,9 @@ OWN_CUSTODY = """(
     WHERE link.type = 'mandatory_custodian' AND link.status = 'active'
       AND error.participant_id = trading.participant_id)"""
 
-# A covered sale's assets are locked where they are, and stay there.
-REDIRECT = f"""
-    UPDATE custody_obligation owed
-    SET deposit_account_id = CASE WHEN %(deposit)s::bigint IS NULL THEN {OWN_CUSTODY}
-                                  ELSE nullif(%(deposit)s, trading.id) END
-    FROM settlement_instruction instruction
+# What was netted into some instructions. A covered sale's assets are locked, and stay there.
+NETTED_INTO = """
+    settlement_instruction instruction
     JOIN registry_account trading ON trading.id = trading_account_id
     WHERE instruction.id = ANY(%(ids)s::bigint[]) AND kind NOT IN ('loan_opening', 'loan_return')
       AND (owed.settlement_date, owed.account_id, deposit_account_id, owed.asset_id, owed.batch)
@@ -38,6 +35,13 @@ REDIRECT = f"""
       AND (owed.carteira = instruction.carteira
            OR ARRAY[owed.carteira, instruction.carteira]::text[] <@ %(offsetting)s::text[])
 """
+REDIRECT = f"""
+    UPDATE custody_obligation owed
+    SET deposit_account_id = CASE WHEN %(deposit)s::bigint IS NULL THEN {OWN_CUSTODY}
+                                  ELSE nullif(%(deposit)s, trading.id) END
+    FROM {NETTED_INTO}
+"""
+NETTED = f"SELECT DISTINCT owed.id FROM custody_obligation owed, {NETTED_INTO}"
 
 
 def unanswered(day: date) -> QuerySet[Instruction]:
@@ -85,21 +89,36 @@ def fall_silent(instructions: QuerySet[Instruction], now: datetime) -> None:
 
 
 def take_back(instructions: QuerySet[Instruction], now: datetime) -> None:
-    if refused := list(instructions.select_related("account", "trading_account", "asset")):
+    if refused := list(
+        instructions.select_related("account", "trading_account__participant", "asset")
+    ):
+        if uncustodied := [each for each in refused if refusals.goes_to_error(each)]:
+            refusals.move_to_error(now, sql.column(NETTED, _naming(uncustodied)))
         redirect(refused, None)
         feed.publish_all(now, (event("direction.refused", each) for each in refused))
 
 
 def redirect(instructions: Iterable[Instruction], deposit_account: Account | None) -> None:
     """With all that was netted into them. With no account, to their participants' own custody."""
-    keys = {
+    deposit = deposit_account and deposit_account.pk
+    sql.execute(REDIRECT, {**_naming(instructions), "deposit": deposit})
+    netting.bring_up_to_date()
+
+
+def _naming(instructions: Iterable[Instruction]) -> dict[str, object]:
+    return {
         "ids": sql.array(each.pk for each in instructions),
-        "deposit": deposit_account and deposit_account.pk,
         "covers": list(COVER_CARTEIRAS),
         "offsetting": netting.DEBITS_OFFSET_IN,
     }
-    sql.execute(REDIRECT, keys)
-    netting.bring_up_to_date()
+
+
+def take_back_part(instruction: Instruction, quantity: int, now: datetime) -> None:
+    if refusals.goes_to_error(instruction):
+        refusals.move_to_error(now, sql.column(NETTED, _naming([instruction])), quantity)
+        netting.bring_up_to_date()
+    else:
+        split_off(instruction, quantity, own_custody(instruction), Carteira.FREE)
 
 
 def own_custody(instruction: Instruction) -> int:

@@ -9,7 +9,7 @@ from django.db import connection
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.allocation import capture
+from clearing.allocation import capture, instrument_status
 from clearing.allocation.models import OUTSIDE_VENUE
 from clearing.registry.models import Instrument
 from clearing.registry.room import Room
@@ -171,8 +171,10 @@ def _check_instruments(intake: Intake, today: date) -> None:
     intake.report_created(
         "instruments_created", _("Added from their tickers, as incomplete:"), created
     )
-    for instrument in live.all():
+    instruments = list(live.all())
+    for instrument in instruments:
         capture.check_outside_instrument(instrument, today)
+    instrument_status.check_open(instruments, intake.now, "file")
 
 
 def _unknown(intake: Intake, sentence: StrOrPromise, names: list[str], places: str) -> BadRows:

@@ -24,6 +24,7 @@ from clearing.allocation.rules import capture as rules
 from clearing.allocation.rules.capture import ALC_1
 from clearing.allocation.timetable import Timetables
 from clearing.registry.models import Instrument, Market
+from clearing.registry.room import Room
 from marketops import inputs, sentences
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
@@ -133,6 +134,10 @@ def trade_correct(
             correction.quantity or old.quantity,
         )
         correction.traded_at = old.traded_at
+    if correction.instrument and correction.quantity:
+        Room(actor.participant_id).take(
+            correction.instrument, correction.quantity, correction.price
+        )
     if kind == CorrectionKind.GRAVE_ERROR and (correction.late or terms["loss"] < GRAVE_LOSS):
         detail = _(
             "Without consent, trades are cancelled only within 10 minutes, for a loss of R$ "

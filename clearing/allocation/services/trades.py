@@ -11,6 +11,7 @@ from clearing.allocation.models.parts import Access
 from clearing.allocation.rules.allocating import ALC_23
 from clearing.registry.models import Account, AccountType, Instrument, Market
 from clearing.registry.queries import accounts_of
+from clearing.registry.room import Room
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant
 from marketops.inputs import Input, Instant, Price, Quantity, Reference, Text, Whole, find
@@ -72,6 +73,7 @@ def trade_capture(
     instrument_status.check_open([instrument], now, "instrument")
     capture.check_outside_broker(buyer, "buyer")
     capture.check_outside_broker(seller, "seller")
+    Room().take(instrument, quantity, price)
     if large_lot and not (
         instrument.market == Market.CASH
         and quantity >= (instrument.minimum_large_lot or quantity + 1)

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.corporate import rules, stages
+from clearing.corporate import rules, sizes, stages
 from clearing.corporate.models import (
     Adjustment,
     CorporateAction,
@@ -24,7 +24,7 @@ from clearing.corporate.models import (
 )
 from clearing.corporate.run import Run
 from clearing.corporate.services import inputs
-from clearing.corporate.terms import ENDING, REDEEMING, Output
+from clearing.corporate.terms import ENDING, REDEEMING, Output, Terms
 from clearing.corporate.treatments import priority, redemptions, rights
 from clearing.custody import ledger
 from clearing.positions import folding
@@ -84,6 +84,7 @@ def submit(
     for each in results:
         each.event = event
     Proceeds.objects.bulk_create(results)
+    sizes.check(Terms(event))
     with sentences.in_english():
         summary = str(event)
     SECOND_SUPERVISOR.start(
@@ -264,6 +265,7 @@ class LeftoversInput(Input):
 @on_event("leftovers", _("Add a leftover round"), LeftoversInput, _is_subscribed)
 def corporate_action_leftovers(run: Run, factor: str) -> None:
     """For the lenders that asked to join."""
+    sizes.check_growth(run.terms, 1 + Fraction(factor))
     rights.add_leftovers(run, Fraction(factor))
 
 
@@ -300,6 +302,7 @@ def corporate_action_revise_factor(run: Run, asset: Instrument, factor: str) -> 
     event = run.event
     if not event.results.filter(asset=asset).update(factor=factor):
         raise Invalid(_("The offer does not give this asset."), field="asset")
+    sizes.check_growth(Terms(event))
     priority.revise(
         event,
         run.now,

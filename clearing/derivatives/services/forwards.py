@@ -23,6 +23,7 @@ from clearing.positions.models.positions import Position, PositionKind
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import Instrument, InstrumentKind
 from clearing.registry.queries import assets
+from clearing.registry.room import Room
 from marketops import sentences
 from marketops.access.actors import SYSTEM, Actor, supervisors_or
 from marketops.access.models import Participant, Role
@@ -133,6 +134,7 @@ def forward_declare(
     )
     capture.check_instrument(forward.asset, forward.maturity)
     instrument_status.check_new_contract(forward.asset, today, ALC_1)
+    Room(declarant.pk).take(forward.asset, forward.quantity, forward.forward_price)
     forward_declaring.send(Forward, asset=forward.asset, quantity=forward.quantity)
     if forward.renews:
         _check_renewal(forward, now)

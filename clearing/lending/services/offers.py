@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext_lazy as _
 
+from clearing.allocation import instrument_status
 from clearing.custody import ledger
 from clearing.lending import (
     backing,
@@ -94,7 +95,9 @@ def offer_enter(
     offer, side = _draft(now, account, counter_account, given), LoanSide(given["side"])
     eligibility.check_asset(offer.asset, modalities.of(offer), offer.rate)
     Room(actor.participant_id).take(offer.asset, offer.quantity)
-    if not (authorised and actor.is_house):
+    is_authorised = authorised and actor.is_house
+    _check_not_ended(offer, now, offer.maturity if is_authorised else None)
+    if not is_authorised:
         eligibility.check_not_suspended(offer.asset)
     if counter_account and side == LoanSide.BORROW:
         other["certified"] = own.pop("certified")
@@ -239,6 +242,12 @@ def _accept(offer: LoanOffer, now: datetime) -> None:
     crossing.match(now, offer.asset_id, offer.modality)
 
 
+def _check_not_ended(offer: LoanOffer, now: datetime, authorised_until: date | None) -> None:
+    instrument_status.check_new_contract(
+        offer.asset, clock.business_date(now), rules.LND_22, authorised_until=authorised_until
+    )
+
+
 def _decided(offer: LoanOffer, status: Status, now: datetime) -> None:
     ledger.hold()
     offer.refresh_from_db()
@@ -253,6 +262,7 @@ def _decided(offer: LoanOffer, status: Status, now: datetime) -> None:
     try:
         with transaction.atomic():
             eligibility.check_asset(offer.asset, modalities.of(offer), offer.rate)
+            _check_not_ended(offer, now, offer.maturity)
             eligibility.check_account(offer.party.account, offer.asset, LoanSide.LEND)
             offer.expires_at = max(now, offer.expires_at)
             _accept(offer, now)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from rest_framework.fields import empty
 
 from clearing.allocation.fitness import check_directed
-from clearing.custody.carteiras import Carteira, carteira_field
+from clearing.custody.carteiras import carteira_field
 from clearing.custody.models import Batch
 from clearing.positions.inputs import CARRIERS, check_holders_deposit_account
 from clearing.registry.models import Account
@@ -124,7 +124,7 @@ def instruction_authorise(
                 ),
                 field="quantity",
             )
-        directing.split_off(fresh, refused, directing.own_custody(fresh), Carteira.FREE)
+        directing.take_back_part(fresh, refused, now)
     Instruction.objects.filter(pk=fresh.pk).update(authorised_quantity=F("quantity"))
     feed.publish_all(now, [directing.event("direction.authorised", fresh)])
     instruction.refresh_from_db()
