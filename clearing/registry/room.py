@@ -27,9 +27,8 @@ ORDINARY_ENTRIES = 1000
 def units_of(instrument: Instrument, quantity: int) -> Decimal:
     """An option on a future becomes that future, so the greater multiplier counts."""
     future = instrument.underlying if instrument.kind == "option" else None
-    return quantity * max(
-        instrument.multiplier or 1, (future and future.multiplier) or 1, Decimal(1)
-    )
+    multipliers = instrument.multiplier, future.multiplier if future else None
+    return quantity * max(Decimal(1), *(each or Decimal(1) for each in multipliers))
 
 
 class Room:

@@ -51,7 +51,7 @@ def move_to_error(now: datetime, obligation_ids: Sequence[int], most: int | None
                 bench.tell("allocation.diverted", bench.move(part, error, traded, due_at=None))
             else:
                 custodian = bench.directory.custodian_of(error)
-                _move_obligation(row, quantity, error.pk, custodian and custodian.pk)
+                _move_obligation(row, quantity, error.pk, custodian.pk if custodian else None)
     bench.flush()
     if moved:
         audit.record(actor=SYSTEM, now=now, action="instruction.to_error_account", data=moved)
