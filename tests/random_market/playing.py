@@ -3,9 +3,12 @@
 from collections import Counter, defaultdict
 from datetime import date
 
+from marketops.timekeeping import calendars
 from tests.random_market import cast, moves, supervising
 from tests.random_market.market import MOVES, Declined, Market, NothingToDo
+from tests.random_market.requests import HOUSE, OUTAGE, Request
 from tests.random_market.sandbox import Fault, new_sandbox
+from tests.support.market import at
 
 __all__ = ["moves"]  # Importing them declares them.
 
@@ -19,6 +22,8 @@ SESSIONS = [
 ]
 NIGHT = "23:59"
 MOVES_IN_A_SESSION = 5
+# Of the sessions, those that the venue reaches by an outage.
+OUTAGE_SHARE = 0.08
 # Added to a move's weight until it first succeeds.
 NOT_YET_DONE, FAVOURED = 0.5, 30
 
@@ -65,6 +70,8 @@ def _play(market, tally, favoured):
     for number in range(BUSY_DAYS + QUIET_DAYS):
         for times in SESSIONS if number < BUSY_DAYS else ():
             time = market.any(*times) if number else max(market.any(*times), "10:30")
+            if number and market.sometimes(OUTAGE_SHARE):
+                day = _go_down(market, day, time)
             _go_to(market, day, time)
             open_now = [each for each in MOVES if each.hours[0] <= time < each.hours[1]]
             turns = MOVES_IN_A_SESSION
@@ -81,6 +88,15 @@ def _play(market, tally, favoured):
                 turns -= took
         _go_to(market, day, NIGHT)
         day = date.fromisoformat(market.day(1))
+
+
+def _go_down(market, day, time):
+    """Until that time, of that day or a later one. Gives the day."""
+    day = calendars.exchange().shift(day, market.any(0, 0, 1, 3))
+    market.sandbox.send(Request(HOUSE, "POST", OUTAGE, {"until": at(day, time)}))
+    for outage in market.sandbox.rows("outages", status="holding"):
+        market.act(HOUSE, outage, "resume")
+    return day
 
 
 def _go_to(market, day, time):

@@ -4,6 +4,8 @@ import json
 from typing import Any, NamedTuple
 
 HOUSE, SECOND = "supervisor", "second supervisor"
+# No route: the sandbox plays a live venue that is down until the time given.
+OUTAGE = ("outage",)
 # Two rows that differ in one of these are not about the same thing.
 IDENTITY = ("kind", "account", "instrument", "asset", "side", "lender_account", "borrower_account")
 

@@ -9,6 +9,7 @@ from datetime import datetime
 from types import SimpleNamespace
 from unittest import mock
 
+import pytest
 from django.db import connection, transaction
 
 from clearing.derivatives import exercising
@@ -16,8 +17,9 @@ from marketops import invariants, sql, wakeups
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create
 from marketops.timekeeping import clock
-from tests.random_market.requests import HOUSE, SECOND, Row
+from tests.random_market.requests import HOUSE, OUTAGE, SECOND, Row
 from tests.support.callers import Caller, ProblemError
+from tests.support.live import LiveVenue
 from tests.support.loop import InlineLoop
 from tests.support.market import START
 
@@ -101,6 +103,8 @@ class Sandbox:
 
     def send(self, request):
         """Gives the answer, which may be a refusal."""
+        if request.path == OUTAGE:
+            return self._go_down(request)
         moves_clock = request.path == ("clock",)
         if moves_clock:
             # By now, a supervisor has had the chance to give a step what it asked for.
@@ -146,6 +150,15 @@ class Sandbox:
         if self.statements == STATEMENTS_MAX:
             raise _Endless
         return execute(*statement)
+
+    def _go_down(self, request):
+        self._check_steps()
+        self.sent.append(request)
+        self.statements, self.now = 0, max(self.now, datetime.fromisoformat(request.body["until"]))
+        with pytest.MonkeyPatch.context() as patch:
+            venue = LiveVenue(SimpleNamespace(house=self.callers[HOUSE]), patch)
+            venue.down_until(f"{self.now:%F}", f"{self.now:%T}")
+        self._check_deadlines()
 
     def _check_answer(self, asked, answer):
         if self.errors.faults:
