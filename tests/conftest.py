@@ -1,6 +1,7 @@
 """Tests run on the embedded PostgreSQL. Those with no installation run the matching loop inline."""
 
 from datetime import datetime
+from importlib import import_module
 
 import pytest
 from django.conf import settings
@@ -92,6 +93,16 @@ def dead_rows_swept(django_db_blocker):
         with django_db_blocker.unblock():
             for table in sql.column(BLOATED_TABLES):
                 sql.execute(f"VACUUM FULL {table}")
+
+
+@pytest.fixture(autouse=True)
+def published_fees_kept(request, django_db_blocker):
+    """A test that commits ends by emptying every table, even the one that a migration fills."""
+    yield
+    mark = request.node.get_closest_marker("django_db")
+    if mark and mark.kwargs.get("transaction"):
+        with django_db_blocker.unblock():
+            sql.execute(import_module("clearing.lending.migrations.0002_published_fees").FEES)
 
 
 @pytest.fixture

@@ -19,9 +19,10 @@ class PageQuery(Input):
         required=False,
         min_value=1,
         max_value=PAGE_SIZE_MAX,
+        label=_("page size"),
         help_text=_("All, if left out."),
     )
-    cursor = serializers.CharField(required=False)
+    cursor = serializers.CharField(required=False, label=_("place in the list"))
 
 
 def paged(request: Request, results: Iterable[Any]) -> Response:

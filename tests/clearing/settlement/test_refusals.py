@@ -95,6 +95,8 @@ def test_a_forwards_delivery_goes_there_too(desk):
     desk.link("optional_custodian", CLIENT, SELLER_KEPT)
     desk.forward(CLIENT, BUYER)
     desk.deposit(BUYER, 1000, carteira="2601-8")
+    if not desk.covered(BUYER, "WEGE3T"):
+        desk.cover(BUYER, 1000, "WEGE3T")
     desk.go_to(TUESDAY, "11:00")
     position = desk.position(CLIENT, "WEGE3T")["id"]
     desk["8"].post("forward-settlements/", position=position, quantity=1000, timing="two_days")
