@@ -8,6 +8,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Instrument, InstrumentKind
+from marketops.dayend.steps import AWAITED
 from marketops.parameters.catalogue import (
     CONSISTENCY_CHECKS,
     Parameter,
@@ -66,6 +67,7 @@ PHASES = {
     Group.OPTIONS: _phases(Group.OPTIONS, "17:30"),
     Group.FUTURES: _phases(Group.FUTURES, "18:00"),
 }
+AWAITED.extend(hours[Phase.CLOSED] for hours in PHASES.values())
 INTRADAY_CALLS = {
     group: (
         time_of_day(

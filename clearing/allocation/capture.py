@@ -369,7 +369,8 @@ def check_time(traded_at: datetime, now: datetime) -> None:
     check_day(day)
     options = Instrument.objects.filter(kind=InstrumentKind.OPTION, expiry=day)
     is_expiry = options.exclude(underlying__kind=InstrumentKind.INDEX).exists()
-    limit = Timetables(now)[day].at[CutOff.CAPTURE_ON_EXPIRY if is_expiry else CutOff.CAPTURE]
+    times = Timetables(now)[day]
+    limit = min(times.at[CutOff.CAPTURE_ON_EXPIRY if is_expiry else CutOff.CAPTURE], times.day_end)
     if now > limit:
         raise Refused(
             rules.ALC_5, _("Capture closed at %(limit)s.") % {"limit": clock.as_text(limit)}

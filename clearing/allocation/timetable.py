@@ -13,7 +13,7 @@ from clearing.custody.obligations import DEBT_DELIVERY, DELIVERY
 from clearing.registry.models.accounts import GROUPING_TYPES
 from clearing.registry.models.instruments import InstrumentKind
 from marketops import sql
-from marketops.dayend.steps import STARTS
+from marketops.dayend import steps
 from marketops.parameters.catalogue import Parameter, time_of_day, values_on, whole_number
 from marketops.timekeeping import calendars, catch_up, clock
 from marketops.timekeeping.calendars import Calendar
@@ -80,6 +80,7 @@ CUT_OFFS = {
         CutOff.LOAN_D1_GIVE_UP: "19:05",
     }.items()
 }
+steps.AWAITED.extend([CUT_OFFS[CutOff.CAPTURE], CUT_OFFS[CutOff.CAPTURE_ON_EXPIRY]])
 
 
 class Terms(NamedTuple):
@@ -167,7 +168,7 @@ class Timetable:
             for name, terms in TERMS.items()
         }
         self.settles[Schedule.LOAN_D0] = self.settles[Schedule.DEBT_D0] = trade_date
-        self.day_end = self._on(trade_date, STARTS)
+        self.day_end = self._after_outages(clock.instant(trade_date, steps.hour(self.values)))
         self.final = {
             name: min(
                 self.at[terms.final],

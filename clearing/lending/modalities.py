@@ -13,6 +13,7 @@ from clearing.allocation.models import Schedule
 from clearing.lending.models import Lent, LoanSide, Modality, Tariff
 from clearing.lending.rules import returns
 from clearing.registry.models import AccountType
+from marketops.dayend.steps import AWAITED
 from marketops.parameters.catalogue import Parameter, time_of_day
 from marketops.rules import Rule
 
@@ -57,6 +58,7 @@ USUAL_GRID = Grid(
         "lending.custodian_answers", _("Custodians answer loan offers and deals by"), "19:30"
     ),
 )
+AWAITED.extend(USUAL_GRID)
 D0_GRID = Grid(
     time_of_day("lending.d0_deals_close", _("D+0 loan deals close"), "10:45"),
     time_of_day(

@@ -5,6 +5,7 @@ from datetime import date, datetime, time
 from django.utils.translation import gettext_lazy as _
 
 from clearing.custody import obligations
+from marketops.dayend.steps import AWAITED
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import CONSISTENCY_CHECKS, Parameter, Values, time_of_day
 from marketops.problems import Invalid
@@ -42,6 +43,7 @@ RESTRICTIONS = time_of_day(
 PAYMENT = time_of_day("settlement.payment", _("Debtor members must have paid"), "14:50")
 EXCHANGE = time_of_day("settlement.exchange", _("Creditors get their assets and cash"), "15:50")
 CLOSE = time_of_day("settlement.close", _("The day closes"), "18:30")
+AWAITED.append(CLOSE)
 
 IN_ORDER = [
     OPENING,

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from marketops.parameters import cut_offs
-from marketops.parameters.catalogue import time_of_day
+from marketops.parameters.catalogue import Parameter, Values, time_of_day, values_on
+from marketops.timekeeping import catch_up, clock
 
-STARTS = time_of_day("day_end.starts", _("Day end starts"), "21:00")
+STARTS = time_of_day(
+    "day_end.starts", _("Day end starts, unless the day's business is set to close later"), "21:00"
+)
+# The times until which business can be added to a day. Day end would miss what came after it.
+AWAITED: list[Parameter[time]] = []
 
 
 @dataclass
@@ -57,5 +61,10 @@ def day_end_step(
     return register
 
 
+def hour(values: Values) -> time:
+    return max(values[each] for each in (STARTS, *AWAITED))
+
+
 def starts_at(day: date) -> datetime:
-    return cut_offs.on(day, STARTS)
+    """As an outage may have moved it."""
+    return catch_up.since(day)(clock.instant(day, hour(values_on(day))))

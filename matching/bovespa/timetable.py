@@ -6,6 +6,7 @@ from django.utils.text import format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import InstrumentKind
+from marketops.dayend.steps import AWAITED
 from marketops.parameters.catalogue import CONSISTENCY_CHECKS, Values, time_of_day, whole_number
 from marketops.problems import Invalid
 from matching.bovespa.rules import BOV_25
@@ -28,6 +29,7 @@ HOURS = {
         (Phase.CLOSED, "19:00"),
     )
 }
+AWAITED.append(HOURS[Phase.CLOSED])
 RIGHTS_STOP = whole_number(
     "trading.bovespa.rights_stop_days",
     _("Bovespa: rights last trade this many business days before their exercise ends"),

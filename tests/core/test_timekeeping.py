@@ -5,7 +5,7 @@ from datetime import datetime
 import pytest
 
 from marketops.timekeeping import clock
-from tests.support.callers import pick, problem
+from tests.support.callers import pick, problem, refused
 from tests.support.market import FRIDAY, MONDAY, START, THURSDAY, TUESDAY, WEDNESDAY, at
 
 
@@ -73,7 +73,7 @@ def test_a_time_that_is_already_past_when_it_takes_effect_starts_then(market):
 
 @pytest.mark.parametrize(
     ("value", "valid_from", "starts"),
-    [("22:00", "20:00", "22:00"), ("22:00", "21:30", "21:00"), ("18:00", "19:00", "19:00")],
+    [("22:00", "20:00", "22:00"), ("22:00", "21:30", "21:00"), ("20:10", "20:20", "20:20")],
 )
 def test_a_deadline_goes_by_the_time_in_force_when_it_comes(market, value, valid_from, starts):
     market.set("day_end.starts", value, valid_from=at(MONDAY, valid_from))
@@ -81,6 +81,37 @@ def test_a_deadline_goes_by_the_time_in_force_when_it_comes(market, value, valid
     market.go_to(MONDAY, "23:00")
 
     assert market.house.get(f"day-ends/{MONDAY}/")["started_at"][11:16] == starts
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "starts"),
+    [
+        ("day_end.starts", "11:00", "20:00"),
+        ("trading.futures.closed", "22:00", "22:00"),
+        ("trading.bovespa.closed", "22:10", "22:10"),
+        ("allocation.capture_cut_off", "22:20", "22:20"),
+        ("lending.deals_close", "22:30", "22:30"),
+        ("settlement.close", "22:40", "22:40"),
+        ("corporate.elections_close", "22:50", "22:50"),
+    ],
+)
+def test_day_end_waits_until_nothing_more_can_be_added_to_its_day(market, name, value, starts):
+    market.set(name, value)
+
+    market.go_to(TUESDAY, "23:00")
+
+    assert market.house.get(f"day-ends/{TUESDAY}/")["started_at"][11:16] == starts
+
+
+def test_capture_cannot_be_moved_past_day_end(market):
+    market.house.post("cut-off-moves/", cut_off="capture", at=at(MONDAY, "22:00"), reason="Late")
+    market.go_to(MONDAY, "21:00")
+    assert market.trade("3", "72", 100)["quantity"] == 100
+
+    market.go_to(MONDAY, "21:00:01")
+
+    with refused("ALC-5"):
+        market.trade("3", "72", 100)
 
 
 def test_a_figure_applies_from_its_hour(market):

@@ -12,6 +12,7 @@ from clearing.corporate.terms import Output, unit_close
 from clearing.corporate.treatments import loans
 from clearing.lending.models import Loan, LoanStatus
 from marketops.columns import ZERO
+from marketops.dayend.steps import AWAITED
 from marketops.parameters.catalogue import time_of_day
 from marketops.records import feed
 
@@ -22,6 +23,7 @@ DELIVERY_DAYS = 3
 ELECTIONS_CLOSE = time_of_day(
     "corporate.elections_close", _("Elections in corporate actions close"), "19:30"
 )
+AWAITED.append(ELECTIONS_CLOSE)
 
 
 def tell(elections: Iterable[Election], now: datetime) -> None:
