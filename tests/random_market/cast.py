@@ -11,7 +11,10 @@ INVESTORS = PERSON, FUND, ABROAD = ["11", "12", "13"]
 CLIENTS = [f"{broker}-{investor}" for broker in BROKERS for investor in INVESTORS]
 MASTER, ADMINCON, GIVES_UP, GIVES_UP_TOO, MIDDLE = "1-1", "1-2", "1-21", "2-22", "1-3"
 ACCOUNTS = [*CLIENTS, *CLIENTS, GIVES_UP, GIVES_UP_TOO]
+# Broker 4 keeps no assets, so a delivery that is refused goes to its error account.
+NO_CUSTODY = "4-11"
 LINKS = [
+    ("mandatory_custodian", "4-error", "1-4"),
     ("master", MASTER, "1-11"),
     ("master", MASTER, "1-12"),
     ("give_up", GIVES_UP, "2-11"),
@@ -23,7 +26,8 @@ LINKS = [
 # The first two have books, options and futures. The rest are what corporate actions give.
 SHARES = ["ALFA3", "BETA3", "ALFA4", "NOVA3"]
 BOND_FUND, DEBENTURE, RIGHT, RECEIPT, INDEX = "FIXA11", "DEBE11", "ALFA1", "ALFA9", "IBOV"
-ASSETS = [*["ALFA3"] * 8, *["BETA3"] * 4, "ALFA4", "NOVA3", BOND_FUND, DEBENTURE, RIGHT]
+BDR = "ZETA34"
+ASSETS = [*["ALFA3"] * 8, *["BETA3"] * 4, "ALFA4", "NOVA3", BOND_FUND, DEBENTURE, RIGHT, BDR]
 OPTIONS = {
     "ALFAC95": {"underlying": "ALFA3", "right": "call", "strike": "9.50", "round_lot": 100},
     "ALFAO105": {"underlying": "ALFA3", "right": "put", "strike": "10.50", "round_lot": 1},
@@ -48,15 +52,15 @@ def document(investor):
 def set_up(market):
     _register_people(market)
     _register_instruments(market)
-    for asset in (*SHARES[:2], BOND_FUND, DEBENTURE):
+    for asset in (*SHARES[:2], BOND_FUND, DEBENTURE, BDR):
         for account in market.chance.sample(CLIENTS, 4 if asset in SHARES else 1):
             quantity = market.any(1000, 2500, 3333)
             market.post(account, "deposits", account=account, asset=asset, quantity=quantity)
 
 
 def _register_people(market):
-    for code in BROKERS:
-        roles = {"roles": ["PNP", "MC", "AC"]}
+    for code in (*BROKERS, "4"):
+        roles = {"roles": ["PNP", "MC"] if code == "4" else ["PNP", "MC", "AC"]}
         if code == "3":
             roles = {"roles": ["PNP", "AC"], "clearing_member": "2"}
         market.post(HOUSE, "participants", code=code, name=f"Broker {code}", **roles)
@@ -65,11 +69,13 @@ def _register_people(market):
         terms = {"document": document(each), "resident": each != ABROAD}
         terms["category"] = "institutional" if each == FUND else "individual"
         market.post(HOUSE, "investors", name=f"Investor {each}", **terms)
-    holders = {code: code[-2:] for code in CLIENTS} | {GIVES_UP: "11", GIVES_UP_TOO: "12"}
+    holders = {code: code[-2:] for code in (*CLIENTS, NO_CUSTODY)}
+    holders |= {GIVES_UP: "11", GIVES_UP_TOO: "12"}
     accounts = {code: {"investor": document(holder)} for code, holder in holders.items()} | {
         MASTER: {"type": "master", "investor": document("11")},
         ADMINCON: {"type": "admincon"},
         MIDDLE: {"type": "intermediation"},
+        "1-4": {},
     }
     for code, terms in accounts.items():
         participant, number = code.split("-")
@@ -82,6 +88,7 @@ def _register_instruments(market):
     priced = {symbol: {"kind": "share"} for symbol in SHARES} | {
         BOND_FUND: {"kind": "etf", "fixed_income": True, "round_lot": 1},
         DEBENTURE: {"kind": "debenture", "settlement_mode": market.any("next_day", "same_day")},
+        BDR: {"kind": "bdr"},
         INDEX: {"kind": "index"},
     }
     for symbol, terms in priced.items():

@@ -61,9 +61,9 @@ def allocate_to_a_carteira(market):
     _allocate(market, part, account, carteira=market.any(*CARTEIRAS))
 
 
-@move(2)
+@move(4)
 def direct_to_a_custodian(market):
-    account, custody = market.any(("1-12", "3-12"), ("2-11", "1-11"))
+    account, custody = market.any(("1-12", "3-12"), ("2-11", "1-11"), (cast.NO_CUSTODY, "1-11"))
     part = _unallocated(market, broker_of(account))
     _allocate(market, part, account, deposit_account=custody)
 

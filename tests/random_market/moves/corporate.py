@@ -48,7 +48,11 @@ def _subscription(market, asset, ahead):
 
 
 def _redemption(market, asset, ahead):
-    return {"amount": market.any("2", "11")} | market.perhaps(0.7, factor=["0.5", "2/3"])
+    return market.perhaps(0.7, amount=["2", "11"], factor=["0.5", "2/3"])
+
+
+def _end_of_programme(market, asset, ahead):
+    return {"asset": cast.BDR} | market.perhaps(0.5, amount=["9"])
 
 
 def _conversion(market, asset, ahead):
@@ -79,7 +83,7 @@ def _event(kind, terms, name=None, ends_the_asset=False):
         if ends_the_asset and market.day() < "2026-03-06":
             asset = market.any(*cast.SHARES[1:], cast.BOND_FUND, cast.DEBENTURE)
         body = {"asset": asset, "kind": kind, "last_cum_date": market.day(ahead)}
-        event = market.post(HOUSE, "corporate-actions", **body, **terms(market, asset, ahead))
+        event = market.post(HOUSE, "corporate-actions", **body | terms(market, asset, ahead))
         market.act(SECOND, event, "approve")
 
     move(0.3, most=1 if ends_the_asset else 3, name=name or kind)(enter)
@@ -98,6 +102,7 @@ _event("conversion", _conversion)
 _event("priority_offer", _priority_offer)
 _event("merger", _merger, ends_the_asset=True)
 _event("redemption", _redemption, ends_the_asset=True)
+_event("bdr_programme_end", _end_of_programme, ends_the_asset=True)
 _event("tender_offer", _tender_offer, ends_the_asset=True)
 _event("bankruptcy", _bankruptcy, ends_the_asset=True)
 
@@ -111,6 +116,13 @@ def withdraw_an_event(market):
 def mark_unpaid(market):
     event = market.pick("corporate-actions", lambda row: row["amount"], status="applied")
     market.act(HOUSE, event, "mark-unpaid", reason="The issuer did not pay")
+
+
+@move(1, needs="redemption")
+def publish_a_late_price(market):
+    kinds = ["redemption", "bdr_programme_end"]
+    event = market.pick("corporate-actions", lambda row: not row["amount"], kind=kinds)
+    market.act(HOUSE, event, "set-price", price=market.price(), reason="Published")
 
 
 @move(2, needs="priority_offer")
