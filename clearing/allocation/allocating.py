@@ -123,6 +123,9 @@ def check_movable(bench: Bench, actor: Actor, part: Allocation) -> None:
             _("This sale is covered in %(carteira)s, and stays there.")
             % {"carteira": part.carteira},
         )
+    if bench.is_in_components(part):
+        detail = _("An exercise of baskets settles in their components, and stays in its account.")
+        raise Refused(rules.ALC_18, detail)
     if part.held and part.block and part.block.releases_at:
         raise Refused(capture_rules.ALC_9, _("This block is still gathering trades."))
     if part.member_of_id:

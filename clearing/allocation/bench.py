@@ -28,7 +28,7 @@ from clearing.custody.models.locks import AssetLock, LockPurpose
 from clearing.custody.models.obligations import Obligation
 from clearing.registry.directory import Directory
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, AccountType
-from clearing.registry.models.instruments import Instrument
+from clearing.registry.models.instruments import Instrument, InstrumentKind
 from marketops import locks, money, sql
 from marketops.records import feed
 from marketops.signals import Signal
@@ -137,6 +137,13 @@ class Bench:
 
     def instrument(self, part: Allocation) -> Instrument:
         return self._instruments.get(part.instrument_id) or part.instrument
+
+    def is_in_components(self, part: Allocation) -> bool:
+        """An exercise of baskets. Its deliveries cannot be worked out again from a moved part."""
+        traded = self.instrument(part)
+        return traded.kind == InstrumentKind.EXERCISE and bool(
+            traded.underlying and traded.underlying.kind == InstrumentKind.BASKET
+        )
 
     def timetable(self, part: Allocation) -> Timetable:
         return self.timetables[part.trade_date]

@@ -37,10 +37,11 @@ def move_to_error(now: datetime, obligation_ids: Sequence[int], most: int | None
     for row in Obligation.objects.filter(pk__in=among).order_by("pk"):
         key = row.settlement_date, row.account_id, row.deposit_account_id, row.asset_id, row.batch
         netted[key].append(row)
-    held = {key for key, part in parts.items() if part.held}
+    # A part whose give-up awaits an answer stays for that answer.
+    staying = {key for key, part in parts.items() if part.held or bench.is_in_components(part)}
     moved: dict[str, int] = defaultdict(int)
     for rows in netted.values():
-        for row, quantity in _making_up_the_net(rows, held, most):
+        for row, quantity in _making_up_the_net(rows, staying, most):
             error = bench.directory.error_account(
                 bench.directory[row.account_id or 0].participant_id
             )
@@ -58,13 +59,13 @@ def move_to_error(now: datetime, obligation_ids: Sequence[int], most: int | None
 
 
 def _making_up_the_net(
-    rows: Sequence[Obligation], held: set[int | None], most: int | None
+    rows: Sequence[Obligation], staying: set[int | None], most: int | None
 ) -> Iterator[tuple[Obligation, int]]:
-    """The latest go first. A part whose give-up awaits an answer stays for that answer."""
+    """The latest go first."""
     net = sum(row.quantity for row in rows)
     left = min(abs(net), most or abs(net))
     for row in reversed(rows):
-        is_movable = row.pk not in held and row.kind != ObligationKind.WITHDRAWN
+        is_movable = row.pk not in staying and row.kind != ObligationKind.WITHDRAWN
         if left and is_movable and row.quantity * net > 0:
             taken = min(left, abs(row.quantity))
             left -= taken

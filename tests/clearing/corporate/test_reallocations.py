@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.callers import pick
+from tests.support.callers import pick, refused
 from tests.support.corporate import DIEGO, NEW, SPUN, gives
 from tests.support.desk import ANA, BRUNO, CARLA
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
@@ -153,6 +153,18 @@ def test_no_share_appears_when_trades_settle_beside_an_exercise_of_baskets(desk,
         (BRUNO, "credit", 110),
         (DIEGO, "credit", 10),
     ]
+
+
+@pytest.mark.long
+def test_an_exercise_of_baskets_stays_in_its_account(desk, exercised):
+    (part,) = (
+        each
+        for each in desk.house.rows("allocations/", account=BRUNO)
+        if each["trade_date"] > MONDAY
+    )
+
+    with refused("ALC-18"):
+        desk.act(BRUNO, "allocations", part, "cancel", **LATE)
 
 
 @pytest.mark.long
