@@ -27,8 +27,8 @@ from marketops.columns import ZERO
 from marketops.money import apportion, to_cents
 from marketops.problems import Refused
 
-# An account's deliveries that are netted together.
-Key = tuple[int, int | None, str, str]
+# An account's deliveries that are netted together. Last is the trade that opens a loan, if any.
+Key = tuple[int, int | None, str, str, int | None]
 CHANGE = """
     UPDATE custody_obligation owed SET cum_quantity = coalesce(cum_quantity, owed.quantity),
         quantity = given.quantity, asset_id = given.asset
@@ -130,13 +130,14 @@ def _adjust_day(run: Run, day: date, rows: Sequence[Obligation], subject: Subjec
     source = run.event.pk if subject == Subject.TRADE else None
     groups: dict[Key, list[Obligation]] = defaultdict(list)
     for row in rows:
-        groups[row.account_id or 0, row.deposit_account_id, row.carteira, row.batch].append(row)
+        loan = row.source if row.kind == ObligationKind.LOAN_OPENING else None
+        key = row.account_id or 0, row.deposit_account_id, row.carteira, row.batch, loan
+        groups[key].append(row)
     # By account, asset and whether the issuer pays it: the quantity before and after, and cash.
     figures: dict[tuple[int, int, bool], list[Any]] = defaultdict(lambda: [0, 0, Fraction(0)])
     category = categories(key[0] for key in groups)
     traded = {
-        key: sum(row.quantity for row in its if row.kind != ObligationKind.LOAN_OPENING)
-        for key, its in groups.items()
+        key: 0 if key[-1] else sum(row.quantity for row in its) for key, its in groups.items()
     }
     for key, net in traded.items() if terms.cash else ():
         line = figures[key[0], run.asset.pk, True]
@@ -144,9 +145,7 @@ def _adjust_day(run: Run, day: date, rows: Sequence[Obligation], subject: Subjec
     changes, extras = [(row.pk, 0, row.asset_id) for row in rows if not terms.outputs], []
     for number, output in enumerate([] if terms.is_cash else terms.outputs):
         price = terms.fraction_price(output)
-        nets = run.scale(
-            {key: sum(row.quantity for row in its) for key, its in groups.items()}, output.factor
-        )
+        nets = _scaled(run, groups, output.factor)
         for key, its in groups.items():
             before = sum(row.quantity for row in its)
             if number:
@@ -167,6 +166,14 @@ def _adjust_day(run: Run, day: date, rows: Sequence[Obligation], subject: Subjec
     change(changes)
     Obligation.objects.bulk_create(extras)
     _note(run, day, subject, figures)
+
+
+def _scaled(run: Run, groups: Mapping[Key, list[Obligation]], factor: Fraction) -> dict[Key, int]:
+    """Trades are rounded together. A loan's first delivery is rounded alone, as the loan is."""
+    by_loan: dict[int | None, dict[Key, int]] = defaultdict(dict)
+    for key, rows in groups.items():
+        by_loan[key[-1]][key] = sum(row.quantity for row in rows)
+    return {key: net for nets in by_loan.values() for key, net in run.scale(nets, factor).items()}
 
 
 def _spread(

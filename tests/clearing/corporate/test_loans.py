@@ -7,8 +7,8 @@ import pytest
 from clearing.corporate import statements
 from marketops.timekeeping import clock
 from tests.support.callers import pick, problem, refused
-from tests.support.corporate import DIEGO, NEW, OTHER_CLASS, SPUN, gives
-from tests.support.desk import ANA, BRUNO, march
+from tests.support.corporate import DIEGO, ELISA, NEW, OTHER_CLASS, SPUN, gives
+from tests.support.desk import ANA, BRUNO, CARLA, march
 from tests.support.lending import D1, april
 from tests.support.market import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY
 
@@ -63,6 +63,23 @@ def test_a_loan_that_opens_tomorrow_is_not_reimbursed(desk, lend):
 
     desk.apply("dividend", TUESDAY, amount="2.00")
     assert pick(desk.house.rows("adjustments/", subject="reimbursement"), "amount") == ["2000.00"]
+
+
+@pytest.mark.rule("LND-88")
+def test_a_loans_first_delivery_is_not_rounded_with_the_trades_beside_it(desk, lend):
+    for seller in (CARLA, ELISA):
+        desk.trade(DIEGO, seller, 5, "25.40")
+    desk.go_to(TUESDAY, "11:00")
+    lend(modality=D1)
+
+    desk.apply("bonus", TUESDAY, factor="1.1")
+
+    assert open_loans(desk, "quantity") == [1100]
+    # Each seller's 5.5 is cut to 5, which is the buyer's loss and not the borrower's.
+    assert [desk.instructions(each, fields=["quantity"]) for each in (BRUNO, DIEGO)] == [
+        [1100],
+        [10],
+    ]
 
 
 @pytest.mark.rule("LND-87")
