@@ -12,7 +12,7 @@ from clearing.corporate.run import Run
 from clearing.corporate.terms import VOLUNTARY
 from clearing.corporate.treatments import baskets
 from clearing.custody.obligations import DELIVERY
-from clearing.settlement.models import SettlementDay
+from clearing.settlement import timetable
 from marketops import frequent
 from marketops.dayend.steps import Night, day_end_step
 from marketops.parameters import cut_offs
@@ -84,8 +84,11 @@ _first_day = frequent.least(_last_fails, "date")
 
 
 def _after_delivery() -> datetime | None:
-    first = _first_day()
-    return cut_offs.on(first, DELIVERY) + JUST_AFTER if first else None
+    """One whose price came late waits for that day's deliveries, which try its fails again."""
+    if (first := _first_day()) is None:
+        return None
+    today = calendars.exchange().on_or_after(clock.business_date(clock.now()))
+    return cut_offs.on(max(first, today), DELIVERY) + JUST_AFTER
 
 
 @deadline(
@@ -97,19 +100,10 @@ def _after_delivery() -> datetime | None:
     needs=CLEARING,
 )
 def end_fails(now: datetime) -> None:
-    for stage in _last_fails().filter(date__lte=clock.business_date(now)):
-        # Run again after its price came late, it settles on a day that is still open.
-        today = clock.business_date(clock.now())
-        is_in_time = (
-            not SettlementDay.objects.filter(date=stage.date, final_at__isnull=False).exists()
-            and today == stage.date
-        )
-        stages.carry_out(
-            stage,
-            stage.date,
-            now,
-            stage.date if is_in_time else calendars.exchange().shift(today, 1),
-        )
+    today = clock.business_date(now)
+    is_open = clock.now() < timetable.at(today, timetable.FINAL_BALANCES)
+    for stage in _last_fails().filter(date__lte=today):
+        stages.carry_out(stage, today, now, calendars.exchange().shift(today, 0 if is_open else 1))
 
 
 deadline(

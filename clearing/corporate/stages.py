@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import Count, Q, Sum
 from django.utils.translation import gettext_lazy as _
 
-from clearing.corporate import rules, sizes
+from clearing.corporate import late, rules, sizes
 from clearing.corporate.models import (
     Adjustment,
     CorporateAction,
@@ -180,6 +180,8 @@ def carry_out(stage: Stage, day: date, now: datetime, settles: date) -> str:
             event = CorporateAction.objects.get(pk=stage.event_id)
             ledger.hold()
             folding.bring_up_to_date()
+            if stage.name in (StageName.MAIN, StageName.END):
+                settles = late.first_open_day(event.asset, day, settles)
             run = Run(event, stage.date if stage.name == StageName.MAIN else day, now, settles)
             WORK[stage.name](run)
             run.store()

@@ -43,6 +43,7 @@ ANSWERS = {
     "with its model value": _override,  # COR-23
     "price has not been entered": _set_price,  # COR-57
     "kept by the house, or blocked for a deal": _withdraw,  # COR-5
+    "are under way": _withdraw,  # COR-3
 }
 
 

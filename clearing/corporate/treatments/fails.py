@@ -1,6 +1,5 @@
 """Failed deliveries that are to be tried again."""
 
-from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
@@ -15,15 +14,15 @@ from clearing.settlement import buying_in
 from clearing.settlement.models import DeliveryFail, FailStatus
 
 
-def _pending(run: Run, after: date) -> QuerySet[Obligation]:
-    return Obligation.objects.filter(
-        kind=ObligationKind.FAIL, asset=run.asset, settlement_date__gt=after
-    )
+def _pending(run: Run) -> QuerySet[Obligation]:
+    """A step that runs late must leave alone what has been tried again since its day."""
+    fails = Obligation.objects.filter(kind=ObligationKind.FAIL, asset=run.asset)
+    return fails.filter(settlement_date__gt=run.day, settlement_date__gte=run.settles)
 
 
 def adjust(run: Run) -> None:
     terms = run.terms
-    rows = list(_pending(run, run.day).exclude(quantity=0).order_by("account", "pk"))
+    rows = list(_pending(run).exclude(quantity=0).order_by("account", "pk"))
     for row in rows if terms.cash else ():
         run.note(
             Subject.FAIL,
@@ -104,7 +103,7 @@ def _follow(run: Run) -> None:
 
 def close_at(run: Run, price: Fraction) -> None:
     """Each debtor goes by the average price of the creditors."""
-    pending = _pending(run, run.day)
+    pending = _pending(run)
     rows = list(pending.exclude(quantity=0).order_by("pk"))
     owed = [row for row in rows if row.quantity > 0]
     for row in rows:
