@@ -61,6 +61,8 @@ class Market:
         return {name: self.any(*its) for name, its in choices.items() if self.sometimes(share)}
 
     def account(self, broker=None):
+        if broker == broker_of(cast.NO_CUSTODY):
+            return cast.NO_CUSTODY
         return self.any(*(each for each in cast.ACCOUNTS if broker in (None, broker_of(each))))
 
     def asset(self):
