@@ -18,6 +18,7 @@ from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create
 from marketops.timekeeping import clock
 from tests.random_market.requests import HOUSE, OUTAGE, SECOND, Row
+from tests.random_market.supervising import failed_steps
 from tests.support.callers import Caller, ProblemError
 from tests.support.live import LiveVenue
 from tests.support.loop import InlineLoop
@@ -181,7 +182,7 @@ class Sandbox:
             raise Fault(f"deadline {each['deadline']} is set aside: {cause}", f"{each}\n{logged}")
 
     def _check_steps(self):
-        for step in self.rows("day-end-steps", status="failed"):
+        for step in failed_steps(self):
             tried = "failed again" if step["runs"] > 1 else "failed"
             reason = _without_figures(step["detail"].partition(": ")[2] or step["detail"])
             raise Fault(f"step {step['name']} {tried}: {reason[:60]}", step)

@@ -16,10 +16,11 @@ SYMBOL = re.compile(r"\b[A-Z]{3}[A-Z0-9]+\b")
 ROUNDS_MAX = 8
 
 
-def _enter_settlement_index(market, step):
+def _enter_settlement_index(market):
     """The index has no trades to take a price from."""
+    (series,) = market.sandbox.rows("instruments", symbol="IBOVC100")
     price = market.price()
-    closes = {"date": step["day_end"], "close": price, "average": price}
+    closes = {"date": series["expiry"], "close": price, "average": price}
     market.post(HOUSE, "prices", instrument=cast.INDEX, settlement=price, **closes)
 
 
@@ -45,23 +46,36 @@ ANSWERS = {
     "kept by the house, or blocked for a deal": _withdraw,  # COR-5
     "are under way": _withdraw,  # COR-3
 }
+UNPRICED = "series could not expire"
+
+
+def failed_steps(sandbox):
+    """After an outage two day ends may run in a row, and the second asks for the same figure."""
+    failed = sandbox.rows("day-end-steps", status="failed")
+    latest = max((each["date"] for each in sandbox.rows("day-ends")), default="") if failed else ""
+    return [
+        step
+        for step in failed
+        if step["day_end"] == latest
+        or not any(words in step["detail"] for words in (*ANSWERS, UNPRICED))
+    ]
 
 
 def answer_steps(market):
     rows, market.area = market.sandbox.rows, ""
     for _round in range(ROUNDS_MAX):
-        failed = rows("day-end-steps", status="failed")
+        failed = failed_steps(market.sandbox)
         asked = [
             (stage, answer)
             for stage in (rows("corporate-action-steps") if failed else ())
             for words, answer in ANSWERS.items()
             if words in stage["obstacle"]
         ]
-        unpriced = [step for step in failed if "series could not expire" in step["detail"]]
+        unpriced = any(UNPRICED in step["detail"] for step in failed)
         if not (asked or unpriced):
             return
-        for step in unpriced:
-            _enter_settlement_index(market, step)
+        if unpriced:
+            _enter_settlement_index(market)
         events = {each["id"]: each for each in rows("corporate-actions")}
         for stage, answer in asked:
             with suppress(Declined):
