@@ -49,6 +49,7 @@ class Market:
     def __init__(self, sandbox, seed):
         self.sandbox, self.chance = sandbox, random.Random(seed)
         self.serial, self.area = count(1), ""
+        self.last_days = {}
 
     def any(self, *choices):
         return self.chance.choice(choices)
@@ -66,7 +67,10 @@ class Market:
         return self.any(*(each for each in cast.ACCOUNTS if broker in (None, broker_of(each))))
 
     def asset(self):
-        return self.any(*cast.ASSETS)
+        """Seldom one whose trading has ended, since most requests in it are refused."""
+        today = self.day()
+        traded = [each for each in cast.ASSETS if self.last_days.get(each, today) >= today]
+        return self.any(*(traded if self.sometimes(0.9) else cast.ASSETS))
 
     def quantity(self):
         return self.any(1, 3, 77, 100, 100, 200, 300, 333, 500, 1000, 2500)

@@ -85,6 +85,8 @@ def _event(kind, terms, name=None, ends_the_asset=False):
         body = {"asset": asset, "kind": kind, "last_cum_date": market.day(ahead)}
         event = market.post(HOUSE, "corporate-actions", **body | terms(market, asset, ahead))
         market.act(SECOND, event, "approve")
+        if ends_the_asset and not event["factor"]:
+            market.last_days[event["asset"]] = event["last_cum_date"]
 
     move(0.3, most=1 if ends_the_asset else 3, name=name or kind)(enter)
 
