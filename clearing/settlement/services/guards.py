@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.models import Obligation
 from clearing.settlement import course, timetable
+from clearing.settlement.models import BuyIn, BuyInStatus
 from clearing.settlement.rules.delivery import STL_32
 from marketops.parameters.models import ParameterValue
 from marketops.parameters.services import parameter_changed
@@ -19,10 +20,16 @@ from marketops.timekeeping.services import day_closing
 
 @receiver(day_closing, sender=CalendarName.EXCHANGE, place=10)
 def keep_settlement_days_open(day: date, **signal: Any) -> None:
-    """A day that trades already count on, or count across, cannot be closed."""
+    """A day that trades or buy-ins already count on, or count across, cannot be closed."""
     if Obligation.objects.filter(settlement_date__gte=day).exists():
         detail = _(
             "Trades already settle on or after %(day)s. Declare an extraordinary holiday, which "
+            "moves them."
+        )
+        raise Conflict(detail % {"day": day}, field="date")
+    if BuyIn.objects.filter(status=BuyInStatus.OPEN, reverses_on__gte=day).exists():
+        detail = _(
+            "Buy-ins already run until %(day)s or later. Declare an extraordinary holiday, which "
             "moves them."
         )
         raise Conflict(detail % {"day": day}, field="date")

@@ -162,6 +162,19 @@ def test_fails_and_buy_ins_get_their_days_back_and_expiring_offers_end(desk):
     assert desk.fines("settlement_date", account="3-1001") == [may(11), may(14)]
 
 
+def test_a_day_that_a_buy_in_counts_on_cannot_just_be_closed(desk):
+    """Issued on the 11th, it is reversed on the 15th, and no settlement would run that day."""
+    desk.sell_short()
+    desk.go_to(may(12), "17:00")
+    closing = {"calendar": "exchange", "is_business_day": False, "reason": "Circular"}
+
+    for day in (14, 15):
+        with problem(409, "date"):
+            desk.house.post("calendar-overrides/", date=may(day), **closing)
+
+    assert desk.house.post("calendar-overrides/", date=may(18), **closing)["date"] == may(18)
+
+
 @pytest.mark.rule("OFC-60")
 def test_an_outage_cancels_no_offer(desk):
     offer = desk.offer(valid_until=may(13))
