@@ -4,12 +4,15 @@ from datetime import datetime
 from importlib import import_module
 
 import pytest
+from django.apps import apps
 from django.conf import settings
 from django.db import connection
+from django.db.models.signals import post_migrate
 from django.template import Template
 from django.test import Client
 from django.utils import translation
 
+from clearing.lending.models import LendingFee
 from marketops import invariants, prepared, sql, wakeups
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
@@ -75,7 +78,14 @@ def django_db_setup(django_test_environment, django_db_blocker):
             # A session's first temporary table makes a schema, which discards every stored plan.
             # Made within a test, it would be rolled back and made again by the next.
             sql.execute("CREATE TEMPORARY TABLE first ()")
+        post_migrate.connect(_restore_published_fees, apps.get_app_config("lending"))
         yield
+
+
+def _restore_published_fees(**_signal):
+    """A test that commits ends by emptying every table, and then Django sends `post_migrate`."""
+    if not LendingFee.objects.exists():
+        sql.execute(import_module("clearing.lending.migrations.0002_published_fees").FEES)
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -93,16 +103,6 @@ def dead_rows_swept(django_db_blocker):
         with django_db_blocker.unblock():
             for table in sql.column(BLOATED_TABLES):
                 sql.execute(f"VACUUM FULL {table}")
-
-
-@pytest.fixture(autouse=True)
-def published_fees_kept(request, django_db_blocker):
-    """A test that commits ends by emptying every table, even the one that a migration fills."""
-    yield
-    mark = request.node.get_closest_marker("django_db")
-    if mark and mark.kwargs.get("transaction"):
-        with django_db_blocker.unblock():
-            sql.execute(import_module("clearing.lending.migrations.0002_published_fees").FEES)
 
 
 @pytest.fixture
