@@ -16,12 +16,13 @@ SYMBOL = re.compile(r"\b[A-Z]{3}[A-Z0-9]+\b")
 ROUNDS_MAX = 8
 
 
-def _enter_settlement_index(market):
+def _enter_settlement_index(market, step):
     """The index has no trades to take a price from."""
-    (series,) = market.sandbox.rows("instruments", symbol="IBOVC100")
-    price = market.price()
-    closes = {"date": series["expiry"], "close": price, "average": price}
-    market.post(HOUSE, "prices", instrument=cast.INDEX, settlement=price, **closes)
+    for symbol in SYMBOL.findall(step["detail"]):
+        for series in market.sandbox.rows("instruments", symbol=symbol):
+            price = market.price()
+            closes = {"date": series["expiry"], "close": price, "average": price}
+            market.post(HOUSE, "prices", instrument=cast.INDEX, settlement=price, **closes)
 
 
 def _override(market, event, obstacle):
@@ -71,11 +72,11 @@ def answer_steps(market):
             for words, answer in ANSWERS.items()
             if words in stage["obstacle"]
         ]
-        unpriced = any(UNPRICED in step["detail"] for step in failed)
+        unpriced = [step for step in failed if UNPRICED in step["detail"]]
         if not (asked or unpriced):
             return
-        if unpriced:
-            _enter_settlement_index(market)
+        for step in unpriced:
+            _enter_settlement_index(market, step)
         events = {each["id"]: each for each in rows("corporate-actions")}
         for stage, answer in asked:
             with suppress(Declined):
