@@ -196,7 +196,7 @@ def test_a_full_room_settles_at_the_highest_prices_margins_and_fees(desk):
         desk.house.post("risk-terms/", instrument=symbol, margin_rate="1000")
     for product in ("cash", "future"):
         rates = {"trading_rate": "100", "clearing_rate": "100", "unit_fee": "1000"}
-        desk.house.post("trading-fees/", product=product, **rates)
+        desk.house.post("trading-fees/", product=product, valid_from=MONDAY, **rates)
     desk.trade(BUYER, SELLER, MOST, "0.01", "INDH26")
     for _each in range(10):
         desk.trade(BUYER, SELLER, MOST, DEAREST)
