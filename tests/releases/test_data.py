@@ -6,6 +6,8 @@ from collections import Counter
 import pytest
 
 from clearing.settlement import course
+from marketops.runtime import postgres
+from marketops.runtime.folder import DataFolder
 from tests.releases import FOLDER, RELEASES, read, week
 from tests.support.callers import pick
 
@@ -19,6 +21,12 @@ def as_released(now, was):
     if isinstance(now, list) and isinstance(was, list) and len(now) == len(was):
         return list(map(as_released, now, was))
     return now
+
+
+def keep_previews(installation):
+    """An import's preview lapses after a day by the wall clock, and the release is older."""
+    with postgres.running(DataFolder(installation.folder / "data")), installation.database() as db:
+        db.execute("UPDATE imports_importjob SET kept_until = NULL")
 
 
 def check_and_carry_on(installation, release):
@@ -49,6 +57,7 @@ def test_its_backup_restores_and_carries_on_for_a_week(release, unused_installat
     restored = unused_installation.command("restore", FOLDER / str(release) / "backup")
     assert restored.returncode == 0, restored.stderr
     unused_installation.verify()
+    keep_previews(unused_installation)
 
     with unused_installation.running("serve"):
         check_and_carry_on(unused_installation, release)
@@ -57,6 +66,7 @@ def test_its_backup_restores_and_carries_on_for_a_week(release, unused_installat
 def test_its_data_folder_opens_in_place_and_carries_on_for_a_week(release, unused_installation):
     with tarfile.open(FOLDER / str(release) / "folder.tar.xz") as archive:
         archive.extractall(unused_installation.folder, filter="tar")
+    keep_previews(unused_installation)
 
     with unused_installation.running("serve"):
         check_and_carry_on(unused_installation, release)
