@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from django.db import transaction
 from django.db.models import F, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
@@ -49,6 +50,14 @@ def accept(now: datetime, party: LoanParty, asset: Instrument, quantity: int) ->
         )
     party.accepted = True
     party.save(update_fields=["accepted"])
+
+
+def freeze_again(now: datetime, party: LoanParty, asset: Instrument, quantity: int) -> None:
+    """After `give_back`. If that is refused, the party is left with nothing frozen."""
+    if party.accepted and not _is_in_cover(party):
+        party.accepted = False
+        with transaction.atomic():
+            accept(now, party, asset, quantity)
 
 
 def _check_cover_suffices(party: LoanParty, asset: Instrument, quantity: int) -> None:

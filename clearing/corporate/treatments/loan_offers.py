@@ -7,6 +7,7 @@ from clearing.corporate.models import Subject
 from clearing.corporate.run import Run
 from clearing.lending import backing, offering
 from clearing.lending.models import LoanOffer, OfferStatus
+from marketops.problems import Problem
 
 
 def lift(run: Run) -> list[LoanOffer]:
@@ -36,10 +37,15 @@ def lift(run: Run) -> list[LoanOffer]:
 
 def put_back(run: Run, offers: Sequence[LoanOffer]) -> None:
     for offer in offers:
-        if offer.party.accepted:
-            offer.party.accepted = False
-            backing.accept(run.now, offer.party, run.asset, offer.open_quantity)
-        offering.set_status(offer, OfferStatus.OPEN, run.now, "adjusted")
+        try:
+            backing.freeze_again(run.now, offer.party, run.asset, offer.open_quantity)
+        except Problem as problem:
+            # One lender's offer must not hold back everyone's event.
+            offering.close_unasked(
+                offer, OfferStatus.CANCELLED, run.now, rules.LND_85, problem.detail
+            )
+        else:
+            offering.set_status(offer, OfferStatus.OPEN, run.now, "adjusted")
 
 
 def cancel_all(run: Run) -> None:

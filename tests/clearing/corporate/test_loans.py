@@ -9,7 +9,7 @@ from marketops.timekeeping import clock
 from tests.support.callers import pick, problem, refused
 from tests.support.corporate import DIEGO, ELISA, NEW, OTHER_CLASS, SPUN, gives
 from tests.support.desk import ANA, BRUNO, CARLA, march
-from tests.support.lending import D1, april
+from tests.support.lending import D1, REGISTERED, april
 from tests.support.market import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY
 
 TERMS = ("asset", "quantity", "reference_price")
@@ -52,6 +52,32 @@ def test_an_offer_only_shrinks_or_is_cancelled(desk, kind, terms, expected):
     desk.apply(kind, **terms)
 
     assert desk.reread("loan-offers", offer, "status", "open_quantity")[: len(expected)] == expected
+
+
+@pytest.mark.rule("LND-85")
+def test_an_intermediation_accounts_offer_of_all_that_it_has_outlives_a_bonus(desk, lend):
+    desk.open("3-7", kind="intermediation")
+    desk.deposit(ANA, 1000)
+    desk.offer(modality=REGISTERED, counter_account="3-7")
+    offer = desk.offer("3-7", modality=REGISTERED)
+
+    desk.apply("bonus", factor="1.035")
+
+    assert desk.reread("loan-offers", offer, "status", "open_quantity") == ("open", 1000)
+    assert desk.held("3-7") == {"2201-2": 1035}
+
+
+@pytest.mark.rule("LND-85")
+def test_an_offer_whose_shares_cannot_be_frozen_again_ends_and_the_event_goes_on(desk):
+    desk.deposit(ANA, 1000)
+    offer = desk.agree("loan-offers", desk.offer(certified=True, valid_until=FRIDAY))
+    desk.house.patch(f"accounts/{ANA}/", status="suspended", reason="An order of court")
+
+    desk.apply("split", factor="2")
+
+    status, rule, detail = desk.reread("loan-offers", offer, "status", "rule", "detail")
+    assert (status, rule, "Suspended" in detail) == ("cancelled", "LND-85", True)
+    assert desk.held(ANA) == {"2101-6": 2000}
 
 
 @pytest.mark.rule("LND-86")
