@@ -18,7 +18,7 @@ from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create
 from marketops.timekeeping import clock
 from tests.random_market.requests import HOUSE, OUTAGE, SECOND, Row
-from tests.random_market.supervising import failed_steps
+from tests.random_market.supervising import failed_steps, must_wait
 from tests.support.callers import Caller, ProblemError
 from tests.support.live import LiveVenue
 from tests.support.loop import InlineLoop
@@ -183,6 +183,8 @@ class Sandbox:
 
     def _check_steps(self):
         for step in failed_steps(self):
+            if must_wait(step, self.now):
+                continue
             tried = "failed again" if step["runs"] > 1 else "failed"
             reason = _without_figures(step["detail"].partition(": ")[2] or step["detail"])
             raise Fault(f"step {step['name']} {tried}: {reason[:60]}", step)

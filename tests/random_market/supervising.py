@@ -50,6 +50,12 @@ ANSWERS = {
 UNPRICED = "series could not expire"
 
 
+def must_wait(step, now):
+    """An event that has begun cannot be withdrawn, so it waits for the day's deliveries (COR-3)."""
+    due = re.search(r"are under way.*? due at (.{19})", step["detail"])
+    return bool(due) and f"{now:%F %T}" < due[1]
+
+
 def failed_steps(sandbox):
     """After an outage two day ends may run in a row, and the second asks for the same figure."""
     failed = sandbox.rows("day-end-steps", status="failed")
