@@ -17,7 +17,8 @@ from rest_framework import serializers
 from rest_framework.fields import empty
 
 from marketops.access.actors import Actor
-from marketops.access.scopes import visible
+from marketops.access.models import Participant
+from marketops.access.scopes import SCOPES, public, visible
 from marketops.columns import public_key, public_name
 from marketops.money import PRICE_DIGITS, PRICE_PLACES, QUANTITY_MAX, decimal_text
 from marketops.problems import ERRORS_LISTED_MAX, Invalid, Problem
@@ -27,6 +28,7 @@ DECIMAL_NUMBER = re.compile(r"-?[0-9]{1,40}(\.[0-9]{1,40})?")
 NAME = re.compile(r"[\w./ @+-]{1,64}")
 YEARS = range(1980, 2100)
 NESTING = (serializers.BaseSerializer, serializers.ListField, serializers.DictField)
+UNFIT = _("%(kind)s %(name)s exists, but cannot be used here.")
 
 Nameable = Callable[[Actor], models.QuerySet[Any]]
 
@@ -38,6 +40,12 @@ class Input(serializers.Serializer[Any]):
     seldom_used: ClassVar[Collection[str]] = ()
     # Fields that a form shows only to the house's staff.
     house_only: ClassVar[Collection[str]] = ()
+    # Optional fields that a form makes the house's staff fill in, since they are on no side.
+    asked_of_house: ClassVar[Collection[str]] = ()
+    # Fields that take a name of the sender's own, each name once. A form suggests one.
+    used_once: ClassVar[Collection[str]] = ()
+    # Fields that a form for changes sends together, if one of them has changed.
+    sent_together: ClassVar[Collection[str]] = ()
     # What the API's example of it has, where its required fields alone would make a poor one.
     example: ClassVar[Mapping[str, Any]] = {}
 
@@ -48,6 +56,11 @@ class Input(serializers.Serializer[Any]):
         if not form.is_valid():
             raise Invalid.from_fields(form.errors)
         return dict(form.validated_data)
+
+    @classmethod
+    def readers(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        """For text whose type depends on the rest of the input: the field that will read it."""
+        return {}
 
     def get_fields(self) -> dict[str, Any]:
         """DRF builds each field anew for every request, which only one with children needs."""
@@ -266,18 +279,20 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
         *,
         among: Nameable | None = None,
         quickly: Callable[[Actor, str], Any] | None = None,
+        unfit: StrOrPromise = UNFIT,
         **options: Any,
     ) -> None:
         """`among` may reach past what the caller sees. Autocomplete never does.
 
         `quickly` finds the same row by its stored name, where the ORM's time would be felt.
+        `unfit` refuses a public row that is not `among` those wanted.
         """
         options.setdefault("label", model._meta.verbose_name)
         super().__init__(**options)
         self.model = model
         self.key = public_key(model)
         self.among = among or (lambda actor: visible(model, actor))
-        self._quickly = quickly
+        self._quickly, self._unfit = quickly, unfit
 
     @cached_property
     def _known(self) -> dict[str | int, Any]:
@@ -297,12 +312,21 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
         if data not in known:
             known[data] = self._find(str(data))
         if known[data] is None:
-            raise serializers.ValidationError(
-                _("%(kind)s %(name)s is unknown, or not yours to use.")
-                % {"kind": capfirst(self.model._meta.verbose_name), "name": quoted(data)}
-            )
+            names = {"kind": capfirst(self.model._meta.verbose_name), "name": quoted(data)}
+            raise serializers.ValidationError(self._refusal(str(data)) % names)
         row: models.Model = known[data]
         return row
+
+    def _refusal(self, name: str) -> str:
+        if SCOPES.get(self.model) is not public:
+            return str(_("%(kind)s %(name)s is unknown, or not yours to use."))
+        exists = find(self.model._default_manager.all(), name)
+        return str(self._unfit if exists else _("%(kind)s %(name)s is unknown."))
+
+    def in_full(self, name: str, party: Participant) -> str:
+        """On a page, a participant may name its own rows in short, as in a file."""
+        complete = getattr(self.model, "full_name", None)
+        return str(complete(name, party)) if complete else name
 
     def get_attribute(self, instance: Any) -> Any:
         if self.key == "id":

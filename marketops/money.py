@@ -32,6 +32,15 @@ def apportion(total: int, weights: Sequence[int]) -> list[int]:
     return [after - before for before, after in pairwise(totals)]
 
 
+def by_largest_remainder(total: int, weights: Sequence[int]) -> list[int]:
+    """Whole shares. What rounding down leaves goes to those that it cost most, in order."""
+    whole = sum(weights)
+    parts = [divmod(total * weight, whole) for weight in weights]
+    ranked = sorted(range(len(parts)), key=lambda index: -parts[index][1])
+    raised = set(ranked[: total - sum(share for share, _rest in parts)])
+    return [share + (index in raised) for index, (share, _rest) in enumerate(parts)]
+
+
 def decimal_text(value: Decimal) -> str:
     """Plain notation with two decimals, and more only where they are not zero."""
     whole, _, decimals = f"{value:f}".partition(".")

@@ -18,7 +18,7 @@ from psycopg.errors import NumericValueOutOfRange, UniqueViolation
 from marketops import locks, warnings
 from marketops.access.actors import Actor, Permission
 from marketops.inputs import Input, NoInput
-from marketops.problems import Conflict, Forbidden, Invalid
+from marketops.problems import Conflict, Forbidden, Invalid, Problem
 from marketops.records import audit
 from marketops.timekeeping import clock
 from marketops.warnings import RuleWarning
@@ -69,6 +69,7 @@ class Operation(Generic[P, R]):
     journalled: bool
     order_entry: bool
     locks_target: bool
+    tells_reason: bool = False
 
     do_not_call_in_templates = True
 
@@ -104,12 +105,17 @@ class Operation(Generic[P, R]):
     def run(self, actor: Actor, data: Any, target: models.Model | None = None) -> Outcome:
         with warnings.collected() as found:
             result = self.commit(actor, data, target)
-            outcome = (
-                self.finish(result.value)
-                if isinstance(result, Ticket) and self.finish
-                else Outcome(result)
-            )
+            outcome = self._finished(result)
         return replace(outcome, warnings=found) if found else outcome
+
+    def _finished(self, result: Any) -> Outcome:
+        if not (isinstance(result, Ticket) and self.finish):
+            return Outcome(result)
+        try:
+            return self.finish(result.value)
+        except Problem as problem:
+            problem.is_on_record = True
+            raise
 
     def commit(self, actor: Actor, data: Any, target: models.Model | None = None) -> R:
         """The transactional part. An operation with a `finish` returns a `Ticket` for it."""
@@ -144,6 +150,7 @@ class Operation(Generic[P, R]):
                 subject=target or (made if isinstance(made, models.Model) else None),
                 data={key: item for key, item in form.validated_data.items() if key not in secrets},
                 before=before,
+                told=self.tells_reason,
             )
         return result
 
@@ -160,6 +167,7 @@ def operation(
     journalled: bool = False,
     order_entry: bool = False,
     locks_target: bool = True,
+    tells_reason: bool = False,
 ) -> Callable[[Callable[P, R]], Operation[P, R]]:
     """Declare a service, which takes `actor`, `now` and its input's fields by keyword.
 
@@ -170,6 +178,7 @@ def operation(
     `finish` runs after the commit, for work that waits on other processes. It may run twice.
     `journalled` operations are recorded by the matching journal instead of the audit log.
     `order_entry` ones are open to a connection that may do nothing else.
+    With `tells_reason`, the record's page shows the reason to the other parties too.
     """
 
     def declare(service: Callable[P, R]) -> Operation[P, R]:
@@ -185,6 +194,7 @@ def operation(
             journalled,
             order_entry,
             locks_target,
+            tells_reason,
         )
         if OPERATIONS.setdefault(code, declared) is not declared:
             raise ValueError(f"{code} is declared twice")

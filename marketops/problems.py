@@ -23,6 +23,8 @@ class Problem(Exception):
     status = 400
     code = "invalid"
     rule: Rule | None = None
+    # The request was stored before it was refused, as an order is that its book rejects.
+    is_on_record = False
 
     def __init__(self, detail: StrOrPromise, *, field: str | None = None) -> None:
         self.detail = shortened(str(detail), DETAIL_CHARACTERS_MAX)

@@ -146,6 +146,7 @@ if os.environ.get("MARKETOPS_TLS_PROXY"):
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
+CSRF_FAILURE_VIEW = "marketops.access.signing_in.stale_form"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
@@ -222,7 +223,7 @@ UNFOLD = {
     "SHOW_LANGUAGES": True,
     "THEME": "light",
     "STYLES": ["/static/marketops/forms.css"],
-    "SCRIPTS": ["/static/marketops/forms.js"],
+    "SCRIPTS": ["/static/marketops/forms.js", "/static/marketops/admin.js"],
     "SITE_FAVICONS": [{"rel": "icon", "href": "/static/marketops/icon.svg"}],
     "COLORS": {
         "primary": {

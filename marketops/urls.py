@@ -1,4 +1,5 @@
 from django.contrib import admin
+from django.contrib.auth.decorators import login_required
 from django.contrib.auth.views import LoginView, LogoutView
 from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
@@ -8,7 +9,7 @@ from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
 from marketops import health
-from marketops.access import signing_in
+from marketops.access import passwords, signing_in  # noqa: F401 - registers its page
 from marketops.api import errors
 from marketops.api.catalogue import RulesView
 from marketops.api.openapi.view import SchemaView
@@ -36,6 +37,9 @@ api = [
     *(route for resource in RESOURCES.values() for route in routes_of(resource)),
 ]
 
+# The admin's own page for it would leave nothing in the audit log.
+to_password = login_required(RedirectView.as_view(pattern_name="password"))
+
 urlpatterns = [
     path("api/v1/", include([ByFirstWord(api)])),
     path(
@@ -43,7 +47,9 @@ urlpatterns = [
     ),
     re_path(r"^healthz/?$", healthz),
     path("metrics", MetricsView.as_view()),
-    path("admin/login/", RedirectView.as_view(pattern_name="login", query_string=True)),
+    path("admin/login/", signing_in.admin_door),
+    path("admin/password_change/", to_password),
+    path("admin/password_change/done/", to_password),
     path("admin/", include(([ByFirstWord(admin.site.get_urls())], "admin"))),
     path("second-factor/", signing_in.second_factor_page, name="second-factor"),
     path(

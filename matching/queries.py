@@ -147,6 +147,7 @@ def quotes() -> list[Listing]:
         listings.annotate(
             bid=Subquery(resting.filter(side=Side.BUY).order_by("-price")[:1]),
             ask=Subquery(resting.filter(side=Side.SELL).order_by("price")[:1]),
+            is_halted=Q(engine_state__holds__isnull=False) & ~Q(engine_state__holds={}),
             change=Round((F("last_price") / F("reference_price") - 1) * 100, 2),
         ).order_by("instrument__symbol")
     )

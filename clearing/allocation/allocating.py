@@ -350,7 +350,7 @@ def _carry_out(
 
 def cancel(bench: Bench, actor: Actor, part: Allocation, excuse: Excuse) -> Allocation:
     check_movable(bench, actor, part)
-    account, back = bench.account(part), _way_back(bench, part)
+    account, back = bench.account(part), way_back(bench, part)
     if account.type == AccountType.CAPTURE or account.pk == back.pk:
         raise Refused(rules.ALC_34, _("This part is not allocated, so there is nothing to cancel."))
     if part.schedule in LOANS:
@@ -375,7 +375,7 @@ def cancel(bench: Bench, actor: Actor, part: Allocation, excuse: Excuse) -> Allo
     return new
 
 
-def _way_back(bench: Bench, part: Allocation) -> Account:
+def way_back(bench: Bench, part: Allocation) -> Account:
     """After the final cut-off nothing may wait in a transitory account."""
     key = part.block.account_id if part.block and not _is_capture_block(part) else part.master_id
     if key and bench.now <= limits.final(bench, part).at:

@@ -107,6 +107,7 @@ allocations = Resource(
         ),
     },
     subset=Subset(lambda rows, actor: rows.filter(live=True), _("Also parts that were passed on")),
+    remark=lambda part: "" if part.live else _("moved on, or cancelled"),
     actions=[allocation_allocate, allocation_cancel, allocation_demand],
 )
 blocks = Resource(

@@ -98,7 +98,7 @@ def parts_of(bench: Bench, give_up: GiveUp) -> list[Allocation]:
     return bench.lock(rows)
 
 
-def set_status(bench: Bench, give_up: GiveUp, status: GiveUpStatus) -> None:
+def set_status(bench: Bench, give_up: GiveUp, status: GiveUpStatus, reason: str = "") -> None:
     give_up.status = status
     give_up.save(update_fields=["status"])
     data = {
@@ -107,6 +107,7 @@ def set_status(bench: Bench, give_up: GiveUp, status: GiveUpStatus) -> None:
         "block": give_up.block_id,
         "side": give_up.side,
         "quantity": give_up.quantity,
+        **({"reason": reason} if reason else {}),
     }
     bench.events += [
         feed.Event(f"give_up.{status}", reader, data)
@@ -119,6 +120,7 @@ def send_back(
     give_up: GiveUp,
     parts: Iterable[Allocation],
     status: GiveUpStatus = GiveUpStatus.REJECTED,
+    reason: str = "",
 ) -> None:
     error = bench.directory.error_account(give_up.origin_id)
     for part in parts:
@@ -134,13 +136,13 @@ def send_back(
             due_at=bench.now if waits else None,
         )
         bench.tell("allocation.returned", back)
-    set_status(bench, give_up, status)
+    set_status(bench, give_up, status, reason)
 
 
 def withdraw(bench: Bench, give_up: GiveUp, status: GiveUpStatus) -> None:
     """End a give-up whose parts the caller sees to, and whatever approval it still awaits."""
     set_status(bench, give_up, status)
-    violations.after_the_answer(give_up, agreed=False)
+    violations.after_the_answer(give_up, agreed=False, now=bench.now)
     approval, _subject = procedures.lock(give_up)
     if approval.status == Status.PENDING:
         procedures.close(approval, give_up, Status.CANCELLED, bench.now)
@@ -162,8 +164,8 @@ def _answered(give_up: GiveUp, status: Status, now: datetime) -> None:
         )
         set_status(bench, give_up, GiveUpStatus.CONFIRMED)
     else:
-        send_back(bench, give_up, [part], GiveUpStatus(status.value))
-    violations.after_the_answer(give_up, agreed=status == Status.APPROVED)
+        send_back(bench, give_up, [part], GiveUpStatus(status.value), give_up.rejection_reason)
+    violations.after_the_answer(give_up, agreed=status == Status.APPROVED, now=now)
     bench.flush()
 
 
@@ -176,8 +178,8 @@ def _return_answered(give_up: GiveUp, status: Status, now: datetime) -> None:
         send_back(bench, give_up, [part])
     else:
         bench.release(part)
-        set_status(bench, give_up, GiveUpStatus.CONFIRMED)
-    violations.after_the_answer(give_up, agreed=status == Status.APPROVED)
+        set_status(bench, give_up, GiveUpStatus.CONFIRMED, give_up.rejection_reason)
+    violations.after_the_answer(give_up, agreed=status == Status.APPROVED, now=now)
     bench.flush()
 
 

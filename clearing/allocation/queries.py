@@ -1,3 +1,6 @@
+from collections.abc import Collection
+from datetime import date
+
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext_lazy as _
 
@@ -9,11 +12,11 @@ from clearing.allocation.models import (
     TradeStatistic,
 )
 from clearing.allocation.models.corrections import TradeCorrection
-from clearing.allocation.models.give_ups import GiveUp, Violation
+from clearing.allocation.models.give_ups import GiveUp, GiveUpStatus, Violation
 from clearing.allocation.models.parts import AllocationFile, Block, CutOffMove
 from clearing.positions.kinds import ASSET_ID
 from clearing.registry.business import Business
-from clearing.registry.models import Instrument
+from clearing.registry.models import Account, AccountType, Instrument
 from clearing.registry.models.instruments import Market
 from marketops import sql
 from marketops.access.models import Participant
@@ -23,8 +26,15 @@ from marketops.timekeeping import clock
 in_a_give_up = own_or_cleared("origin", "destination")
 
 
-def _trades(participant: Participant) -> Q:
-    received = GiveUp.objects.filter(own_or_cleared("destination")(participant)).exclude(trade=None)
+def kept_by(participant: Participant) -> QuerySet[Trade]:
+    """Its trades, without those that were given up to it and went back."""
+    undone = (GiveUpStatus.REJECTED, GiveUpStatus.CANCELLED)
+    return Trade.objects.filter(_trades(participant, but=undone))
+
+
+def _trades(participant: Participant, but: Collection[str] = ()) -> Q:
+    given = GiveUp.objects.filter(own_or_cleared("destination")(participant))
+    received = given.exclude(trade=None).exclude(status__in=but)
     also = [Q(pk__in=received.values("trade"))] if received.exists() else []
     return carried(participant, *also, by=("buyer", "seller"))
 
@@ -49,6 +59,14 @@ scope(TradeStatistic, public)
 def waiting() -> QuerySet[Allocation]:
     """The parts that are still in a transitory account."""
     return Allocation.objects.filter(due_at__isnull=False)
+
+
+def in_error(today: date) -> QuerySet[Allocation]:
+    """The parts that will settle as their participant's own, unless it moves them."""
+    accounts = Account.objects.filter(type=AccountType.ERROR).values_list("pk", flat=True)
+    return Allocation.objects.filter(
+        account__in=list(accounts), live=True, held=False, settlement_date__gt=today
+    )
 
 
 def position(account_id: int, instrument: Instrument) -> int:

@@ -3,7 +3,7 @@
 from datetime import date, datetime, time, timedelta
 
 from clearing.allocation.bench import Bench
-from clearing.allocation.models import Allocation, GiveUp, Review, Violation, ViolationKind
+from clearing.allocation.models import Allocation, GiveUp, Letter, Review, Violation, ViolationKind
 from marketops.records import feed
 from marketops.rules import Rule
 from marketops.timekeeping import clock, outages
@@ -49,15 +49,36 @@ def record(
         violation.daily_at = clock.instant(bench.timetables.calendar.shift(bench.today, 1))
         violation.monthly_at = clock.instant(next_month)
     bench.violations.append(violation)
+    bench.events.append(_recorded(violation))
+
+
+def after_the_answer(give_up: GiveUp, *, agreed: bool, now: datetime | None = None) -> None:
+    waiting = Violation.objects.filter(give_up=give_up, status=Review.AWAITING)
+    for violation in () if agreed else waiting:
+        leave_with_its_author(violation, now or clock.now())
+    waiting.update(status=Review.PENDING if agreed else Review.NOT_AGREED)
+
+
+def leave_with_its_author(violation: Violation, now: datetime) -> None:
+    """Blame passes to the other party only with its consent. So does the letter that is owed."""
+    give_up, accused = violation.give_up, violation.participant_id
+    assert give_up
+    is_return = violation.kind == ViolationKind.LATE_RETURN
+    violation.participant_id = give_up.destination_id if is_return else give_up.origin_id
+    if violation.participant_id == accused:
+        return
+    violation.letter, violation.letter_reference = Letter.DUE, ""
+    violation.letter_due_at = end_of(clock.business_date(now))
+    violation.save()
+    feed.publish(now, "violation.withdrawn", accused, {"id": violation.pk})
+    feed.publish_all(now, [_recorded(violation)])
+
+
+def _recorded(violation: Violation) -> feed.Event:
     data = {
-        "kind": kind,
-        "trade": part.trade_id,
-        "rule": rule.id,
+        "kind": violation.kind,
+        "trade": violation.trade_id,
+        "rule": violation.rule,
         "letter_due_at": violation.letter_due_at,
     }
-    bench.events.append(feed.Event("violation.recorded", violation.participant_id, data))
-
-
-def after_the_answer(give_up: GiveUp, *, agreed: bool) -> None:
-    waiting = Violation.objects.filter(give_up=give_up, status=Review.AWAITING)
-    waiting.update(status=Review.PENDING if agreed else Review.NOT_AGREED)
+    return feed.Event("violation.recorded", violation.participant_id, data)

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clearing.corporate import stages, statements
+from clearing.corporate import stages, statement_lines, statements  # noqa: F401 - for its receiver
 from clearing.corporate.models.baskets import Basket
 from clearing.corporate.models.elections import CreditAssignment, Election, ReimbursementStatement
 from clearing.corporate.models.events import Adjustment, CorporateAction, Override, Stage, Subject

@@ -135,4 +135,5 @@ Format(
     _("B3 cash dividends of one company"),
     lambda head: head[0].lstrip().startswith("{") and '"results"' in "".join(head),
     load,
+    encoding="utf-8-sig",
 )

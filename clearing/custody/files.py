@@ -16,12 +16,19 @@ from marketops.imports.formats import Intake, table_format
 from marketops.imports.tables import Layout
 from marketops.problems import Conflict
 
+CARTEIRAS = carteira_field().choices
 CARTEIRA = Column(
-    "carteira", [], Choice(carteira_field().choices.items(), {"livre": Carteira.FREE.value})
+    "carteira",
+    [],
+    Choice(
+        CARTEIRAS.items(),
+        {"livre": Carteira.FREE.value}
+        | {written: code for code in CARTEIRAS for written in columns.as_a_date(code)},
+    ),
 )
 LAYOUT = Layout(
     [
-        Column("account", ["conta", "conta de depósito"], columns.code),
+        Column("account", ["conta", "conta de depósito"], columns.code, cells.holders),
         Column("asset", [*cells.TICKER_TITLES, "instrument"], cells.ticker),
         Column("quantity", ["quantidade", "qtd", "qtde", "saldo"], Number.WHOLE),
         CARTEIRA,

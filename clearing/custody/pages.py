@@ -6,7 +6,7 @@ from clearing.custody import api
 from clearing.custody.models.ledger import Holding
 from clearing.registry.pages import accounts
 from marketops.access.actors import supervisors
-from marketops.approvals.pages import approvals, steps
+from marketops.approvals.pages import approvals
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 
@@ -105,4 +105,3 @@ ledger_corrections = Pages(
     allowed=supervisors,
 )
 ledger_corrections.show_on(approvals, lambda approval: {"approval": approval.pk})
-steps.show_on(ledger_corrections, lambda correction: {"approval": correction.approval_id})

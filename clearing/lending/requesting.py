@@ -43,14 +43,20 @@ EVENTS = {LoanRenewal: "loan_renewal", LoanReturn: "loan_return", LoanChange: "l
 AnyRequest = LoanRenewal | LoanReturn | LoanChange
 
 
-class RequestInput(Input):
-    loan = Reference(Loan)
-    side = serializers.ChoiceField(
+def side_field() -> serializers.ChoiceField:
+    return serializers.ChoiceField(
         LoanSide.choices,
         required=False,
         label=_("asked by"),
         help_text=_("Your own side; the borrower's, if you have both."),
     )
+
+
+class RequestInput(Input):
+    asked_of_house = ("side",)
+
+    loan = Reference(Loan)
+    side = side_field()
 
 
 def open_loan(seen: Loan, rule: Rule) -> Loan:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from importlib.resources import files
 from typing import Any
 
 from django.utils.formats import number_format
@@ -14,6 +15,9 @@ from marketops.access.actors import SYSTEM
 from marketops.records import audit, feed
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import at_midnight
+
+# A PDF's built-in fonts have only Latin-1. The admin's has every Latin letter, Greek and Cyrillic.
+FONTS = files("unfold") / "static/unfold/fonts/inter"
 
 next_due = at_midnight(LoanPayment.objects.all, "period_end", days_after=1)
 
@@ -98,12 +102,14 @@ def write(title: str, statement: Any, rows: Sequence[Sequence[str]], password: s
             encryption_method=EncryptionMethod.AES_256,
         )
     pdf.add_page()
-    pdf.set_font("Helvetica", "B", 14)
-    pdf.multi_cell(0, 10, _printable(title), new_x="LMARGIN")
-    pdf.set_font("Helvetica", size=9)
-    pdf.multi_cell(0, 5, _printable("\n".join([*heading, " "])), new_x="LMARGIN")
+    for style, weight in (("", "Regular"), ("B", "Bold")):
+        pdf.add_font("Inter", style, str(FONTS / f"Inter-{weight}.woff2"))
+    pdf.set_font("Inter", "B", 14)
+    pdf.multi_cell(0, 10, title, new_x="LMARGIN")
+    pdf.set_font("Inter", size=9)
+    pdf.multi_cell(0, 5, "\n".join([*heading, " "]), new_x="LMARGIN")
     with pdf.table(
-        [[_printable(cell) for cell in row] for row in rows],
+        rows,
         text_align=("LEFT",) * 3 + ("RIGHT",) * (len(rows[0]) - 3),
     ):
         pass
@@ -115,8 +121,3 @@ def _amounts(row: LoanPayment | IncomeStatement) -> list[str]:
         number_format(each, 2, force_grouping=True)
         for each in (row.remuneration, row.tax, row.remuneration - row.tax)
     ]
-
-
-def _printable(text: str) -> str:
-    """A PDF's built-in fonts have only Latin-1, which holds all of Portuguese."""
-    return text.encode("latin-1", "replace").decode("latin-1")

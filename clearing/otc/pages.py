@@ -8,7 +8,7 @@ from clearing.otc.models import OtcSide, OtcStatus, SideStatus
 from clearing.otc.services.sides import side_allocate
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
-from marketops.approvals.pages import approvals, steps
+from marketops.approvals.pages import approvals
 from marketops.kit import home
 from marketops.kit.pages import Button, Pages
 from marketops.kit.site import Section
@@ -74,7 +74,6 @@ pairs = Pages(
     empty=_("A pair is made once both sides of a trade are confirmed."),
 )
 pairs.show_on(approvals, lambda approval: {"approval": approval.pk})
-steps.show_on(pairs, lambda pair: {"approval": pair.approval_id})
 result_files = Pages(
     api.result_files,
     ["id", "date", "segment", "at"],

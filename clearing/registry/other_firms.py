@@ -28,6 +28,10 @@ class AnyAccount(Reference):
     def _find(self, name: str) -> Account | None:
         return named(self.context["actor"], name)
 
+    def in_full(self, name: str, party: Participant) -> str:
+        """A number alone could be at any participant."""
+        return name
+
 
 def named(actor: Actor, code: str) -> Account | None:
     account: Account | None = find(Account.objects.all(), code)

@@ -1,6 +1,7 @@
 """Who will fail, if nothing changes between now and a day's delivery.
 
-Only the watched accounts are looked at. Sifting drops those that hold all they are to deliver.
+Only the watched accounts are looked at, and those whose contracts will fall due by then. Sifting
+drops those that hold all they are to deliver.
 """
 
 from datetime import date, datetime
@@ -13,7 +14,8 @@ from clearing.custody.carteiras import COVER_CARTEIRAS, Carteira
 from clearing.custody.models import Watch
 from clearing.registry.models import Account
 from clearing.registry.services.statuses import status_changed
-from clearing.settlement import netting
+from clearing.settlement import course, netting, timetable, upcoming
+from clearing.settlement.models import SettlementDay
 from marketops import locks, sql
 from marketops.access.actors import Actor
 from marketops.timekeeping import calendars, clock
@@ -24,6 +26,11 @@ WATCHED = "SELECT DISTINCT unnest(accounts) FROM custody_watch"
 WATCHED_BY = f"""
     SELECT id FROM registry_account WHERE id = ANY(ARRAY({WATCHED}))
       AND (%(custodian)s::bigint IS NULL OR participant_id = %(custodian)s)
+"""
+FALLING_DUE = f"""
+    SELECT DISTINCT account_id FROM ({upcoming.DELIVERIES}) upcoming
+    JOIN registry_account account ON account.id = account_id
+    WHERE side = 'debit' AND (%(custodian)s::bigint IS NULL OR participant_id = %(custodian)s)
 """
 TAKE_WATCHED = """
     WITH taken AS (DELETE FROM custody_watch RETURNING accounts)
@@ -43,7 +50,7 @@ WITH_WHAT_IS_HELD = """
                          ELSE coalesce(quantity - blocked, 0) END) holding (held)
 """
 
-# It counts on no credit and adds up every day's debits, so it takes in whoever is short on any day.
+# Over-selects on purpose: credits are ignored, so no account that may be short is missed.
 WANTING = f"""
     SELECT DISTINCT account_id
     FROM (SELECT account_id, asset_id, carteira, sum(rest) AS owed
@@ -60,7 +67,11 @@ SHORT = f"""
                         FILTER (WHERE settlement_date < %(day)s), 0) AS arriving,
                coalesce(sum(rest) FILTER (WHERE side = 'credit' AND settlement_date = %(day)s
                                             AND carteira = ANY(%(offsetting)s)), 0) AS offsets
-        FROM {OPEN_INSTRUCTIONS} AND settlement_date <= %(day)s
+        FROM (SELECT account_id, asset_id, carteira, settlement_date, side, rest
+              FROM {OPEN_INSTRUCTIONS} AND settlement_date <= %(day)s
+              UNION ALL
+              SELECT * FROM ({upcoming.DELIVERIES}) upcoming
+              WHERE account_id = ANY(%(accounts)s::bigint[])) deliveries
         GROUP BY 1, 2, 3 HAVING bool_or(side = 'debit' AND settlement_date = %(day)s)
     )
     SELECT * FROM (
@@ -76,6 +87,23 @@ def next_day(now: datetime) -> date:
     return calendars.exchange().shift(clock.business_date(now), 1)
 
 
+def has_run(day: date, now: datetime) -> bool:
+    """Whether the day's equities have been taken. Its fixed income goes later."""
+    return day < clock.business_date(now) or course.is_done(day, timetable.DELIVERY)
+
+
+def coming(actor: Actor, now: datetime) -> list[tuple[date, list[dict[str, Any]]]]:
+    """The shortfalls of today, until its last run is over, and of the next business day."""
+    today, following = clock.business_date(now), next_day(now)
+    days = [(following, shortfalls(actor, now, following))]
+    is_settling = SettlementDay.objects.filter(date=today).exists()
+    if is_settling and not course.is_done(today, timetable.DEBT_DELIVERY):
+        rows = shortfalls(actor, now, today)
+        if rows or not has_run(today, now):
+            days.insert(0, (today, rows))
+    return days
+
+
 def shortfalls(actor: Actor, now: datetime, day: date) -> list[dict[str, Any]]:
     """Only a custodian knows a holding, so each sees its own deposit accounts."""
     if actor.confined_to:
@@ -83,8 +111,9 @@ def shortfalls(actor: Actor, now: datetime, day: date) -> list[dict[str, Any]]:
     netting.bring_up_to_date()
     if Watch.objects.filter(sifted=False).exists():
         sift(now)
-    accounts = sql.column(WATCHED_BY, {"custodian": actor.participant_id})
-    keys = {**_keys(now, accounts), "day": day, "offsetting": netting.CREDITS_OFFSET_IN}
+    keys = upcoming.keys(clock.business_date(now), day) | {"custodian": actor.participant_id}
+    accounts = sql.column(WATCHED_BY, keys) + sql.column(FALLING_DUE, keys)
+    keys |= {**_keys(now, accounts), "offsetting": netting.CREDITS_OFFSET_IN}
     return sql.named_rows(SHORT, keys) if accounts else []
 
 

@@ -1,23 +1,32 @@
 """An investor's statement, over the accounts that its reader may see."""
 
+from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import Max, Q, QuerySet, Sum
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.models import Entry, Holding, MovementKind, Obligation
-from clearing.registry.models import Account, Investor
+from clearing.custody.models import Entry, Holding, MovementKind, Obligation, ObligationKind
+from clearing.derivatives.models import CoverFine
+from clearing.registry.models import Account, Instrument, Investor
+from clearing.settlement import queries
+from clearing.settlement.models import Fine
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.columns import ZERO
 from marketops.inputs import Day, Input
 from marketops.problems import Invalid
+from marketops.signals import Signal
 from marketops.timekeeping import clock
 
 LINES_MAX = 2000
 USUAL_DAYS = 30
+
+# Sent with a statement's `entries` and `movements`, whose `description` a receiver may improve.
+describing = Signal()
 
 
 class PeriodInput(Input):
@@ -32,14 +41,18 @@ class Statement(NamedTuple):
     accounts: list[str]
     date_from: date
     date_to: date
-    # Settled before the period, and what the period adds.
+    # Due before the period, and what the period adds.
     opening: Decimal
     total: Decimal
     totals: list[dict[str, Any]]
-    entries: QuerySet[Obligation]
+    # Each of these has a `description`, and each of the first a `status`.
+    entries: Sequence[Obligation]
     gross_trades: QuerySet[Entry]
-    movements: QuerySet[Entry]
-    holdings: QuerySet[Holding]
+    movements: Sequence[Entry]
+    # At the period's end.
+    holdings: Sequence[Holding]
+    # The part of `closing` that has not settled yet.
+    pending: Decimal = ZERO
 
     @property
     def closing(self) -> Decimal:
@@ -79,6 +92,13 @@ def build(
     def total(rows: QuerySet[Any]) -> Decimal:
         return Decimal(rows.aggregate(total=Sum("amount", default=ZERO))["total"])
 
+    with_status: QuerySet[Any] = queries.cash_entries(owed, actor)
+    lines = with_status.filter(settlement_date__range=(first, last)).select_related(
+        "account", "asset"
+    )
+    cash = list(lines.order_by("settlement_date", "pk")[:LINES_MAX])
+    movements = list(posted.filter(within, asset__isnull=False)[:LINES_MAX])
+    _describe(cash, movements)
     return Statement(
         investor,
         [account.code for account in accounts],
@@ -91,10 +111,57 @@ def build(
             dict(row)
             for row in entries.values("kind").annotate(total=Sum("amount")).order_by("kind")
         ],
-        entries.select_related("account", "asset").order_by("settlement_date", "pk")[:LINES_MAX],
+        cash,
         gross_cash.filter(within)[:LINES_MAX],
-        posted.filter(within, asset__isnull=False)[:LINES_MAX],
-        Holding.objects.filter(account__in=accounts, quantity__gt=0)
-        .select_related("account", "asset")
-        .order_by("account__code", "asset__symbol"),
+        movements,
+        _holdings(accounts, posted.filter(movement__at__gte=ends), is_past=last < today),
+        total(with_status.filter(settlement_date__lte=last, status="pending")),
     )
+
+
+def _holdings(
+    accounts: QuerySet[Account], later: QuerySet[Entry], *, is_past: bool
+) -> list[Holding]:
+    """Today's, less the later entries. What was blocked on a past day is not kept."""
+    places = later.order_by().values_list("account", "asset", "carteira")
+    since = {
+        (account, asset, carteira): total
+        for account, asset, carteira, total in places.annotate(Sum("quantity"))
+    }
+    rows = Holding.objects.filter(account__in=accounts).select_related(
+        "account__participant", "asset"
+    )
+    holdings = list(rows.order_by("account__code", "asset__symbol", "carteira"))
+    for each in holdings if is_past else ():
+        each.quantity -= int(since.get((each.account_id, each.asset_id, each.carteira), 0))
+        each.blocked = 0
+    return [each for each in holdings if each.quantity]
+
+
+def _describe(entries: Sequence[Any], movements: Sequence[Any]) -> None:
+    for entry in entries:
+        entry.description = entry.get_kind_display()
+    for entry in movements:
+        entry.description = entry.movement.get_kind_display()
+    _name_fines([entry for entry in entries if entry.kind == ObligationKind.FINE])
+    describing.send(Statement, entries=entries, movements=movements)
+
+
+def _name_fines(entries: Sequence[Any]) -> None:
+    """Fines of several kinds are numbered apart, so the account and the amount must fit too."""
+    sources = [entry.source for entry in entries]
+    named: dict[tuple[int, int, Decimal], tuple[str, Instrument | None]] = {}
+    for fine in Fine.objects.filter(pk__in=sources).select_related("fail__asset"):
+        words = f"{ObligationKind.FINE.label} · {fine.get_kind_display()}"
+        named[fine.pk, fine.account_id, -fine.amount] = (
+            words,
+            fine.fail.asset if fine.fail else None,
+        )
+    for each in CoverFine.objects.filter(pk__in=sources).select_related(
+        "position__instrument__underlying"
+    ):
+        words = str(capfirst(CoverFine._meta.verbose_name))
+        named[each.pk, each.position.account_id, each.amount] = words, each.position.asset
+    for entry in entries:
+        if found := named.get((entry.source, entry.account_id, entry.amount)):
+            entry.description, entry.asset = found

@@ -28,12 +28,13 @@ def participant_code(text: str) -> str:
 LAYOUT = Layout(
     [
         Column("code", ["código", "cód", "participant", "participante"], participant_code),
-        Column("name", ["nome", "razão social"]),
+        Column("name", ["nome", "razão social"], columns.words),
         Column("roles", ["papéis", "funções"]),
         Column("clearing_member", ["membro de compensação"], participant_code),
         Column("cnpj", ["CNPJ"], lambda text: cnpj.compact(columns.code(text)).zfill(14)),
     ],
     required=["code", "name"],
+    telling=["roles", "clearing_member"],
 )
 
 

@@ -68,6 +68,8 @@ class User(AbstractBaseUser):
         Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
     )
     is_active = models.BooleanField(_("active"), default=True)
+    # Raised to end its sessions, each of which holds a hash of it.
+    session_series = models.PositiveIntegerField(default=0, db_default=0)
 
     objects = BaseUserManager["User"]()
 
@@ -90,6 +92,14 @@ class User(AbstractBaseUser):
     def is_staff(self) -> bool:
         """Django's name for "may enter the admin"."""
         return self.role == StaffRole.SUPERVISOR
+
+    def get_session_auth_hash(self) -> str:
+        usual = super().get_session_auth_hash()
+        return f"{usual}:{self.session_series}" if self.session_series else usual
+
+    def end_sessions(self) -> None:
+        self.session_series += 1
+        self.save(update_fields=["session_series"])
 
     def has_perm(self, permission: str, row: object = None) -> bool:
         return self.is_staff

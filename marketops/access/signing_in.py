@@ -9,12 +9,18 @@ from django.contrib.auth.decorators import login_required
 from django.contrib.auth.forms import AuthenticationForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from marketops import sql
 from marketops.access import second_factor
+from marketops.access.actors import Actor
 from marketops.access.models import User
+from marketops.api import errors
+from marketops.kit import site
+from marketops.problems import Forbidden, Problem
 
 
 class PasswordForm(AuthenticationForm):
@@ -32,6 +38,26 @@ class PasswordForm(AuthenticationForm):
 def locked_out(request: HttpRequest, *attempt: Any) -> HttpResponse:
     minutes = settings.AXES_COOLOFF_TIME.seconds // 60
     return render(request, "login.html", {"locked_minutes": minutes}, status=429)
+
+
+def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Signing in renews the CSRF token, so forms that other tabs already show stop working."""
+    if request.path == reverse("login"):
+        context = {"is_stale": True, "next": request.POST.get("next", "")}
+        return render(request, "login.html", context, status=403)
+    detail = _("This page is older than your latest sign-in, or did not come from this site.")
+    return errors.answer(request, Problem.of(403, "stale_page", detail))
+
+
+def admin_door(request: HttpRequest) -> HttpResponse:
+    """The admin sends here whoever may not enter it."""
+    user = request.user
+    if isinstance(user, User) and not user.is_staff:
+        problem = Forbidden(_("The admin is for supervisors. Your own pages are in the menu."))
+        actor = Actor.of_user(user, request)
+        return site.render(request, actor, "problem.html", {"problem": problem}, status=403)
+    query = request.META.get("QUERY_STRING")
+    return redirect(reverse("login") + (f"?{query}" if query else ""))
 
 
 @never_cache

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import json
 import tempfile
 from collections.abc import Iterable, Iterator
 from datetime import date, datetime
@@ -17,7 +16,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from marketops.api.outputs import AnyField
+from marketops.api.outputs import AnyField, choice_name
 from marketops.api.resources import Resource
 from marketops.api.worded import Coded
 from marketops.columns import list_order
@@ -150,7 +149,32 @@ def _value(field: AnyField, shown: Any) -> object:
         return str(field.label_of(shown))
     if isinstance(shown, bool):
         return _("Yes") if shown else _("No")
-    return json.dumps(shown, ensure_ascii=False) if isinstance(shown, list | dict) else shown
+    return _in_words(field, shown) if isinstance(shown, list | dict) else shown
+
+
+def _in_words(field: AnyField, shown: Any) -> str:
+    child = getattr(field, "child", None)
+    if isinstance(child, serializers.Serializer):
+        return " | ".join(
+            _flat({each.label: _value(each, item[name]) for name, each in child.fields.items()})
+            for item in shown
+        )
+    if isinstance(child, serializers.ChoiceField):
+        return _flat([choice_name(child, item) for item in shown])
+    return _flat(shown)
+
+
+def _flat(value: object, *, is_inner: bool = False) -> str:
+    """`a, b` for a list, `name: a; other: b` for an object, and a bar between objects."""
+    if isinstance(value, dict):
+        pairs = ((name, _flat(item, is_inner=True)) for name, item in value.items())
+        text = "; ".join(f"{name}: {item}" for name, item in pairs if item)
+    elif isinstance(value, list):
+        separator = " | " if any(isinstance(item, dict | list) for item in value) else ", "
+        text = separator.join(map(_flat, value))
+    else:
+        return "" if value is None else str(value)
+    return f"({text})" if is_inner and text else text
 
 
 def _plain_lines(resource: Resource, rows: QuerySet[Any]) -> Iterator[str]:
@@ -186,7 +210,7 @@ def _brazilian_cell(value: object) -> object:
 
 def _cell(value: object) -> object:
     if isinstance(value, list | dict):
-        return json.dumps(value, ensure_ascii=False)
+        value = _flat(value)
     return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
 

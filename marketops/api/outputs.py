@@ -67,6 +67,12 @@ class ShownOnce(serializers.CharField):
         super().__init__(read_only=True, allow_null=True, **options)
 
 
+def choice_name(field: serializers.ChoiceField, value: str) -> str:
+    """Its label. A code that its own label quotes, such as PNP, is how people say it."""
+    label = str(field.choices.get(value, value))
+    return value if f"({value})" in label else label
+
+
 def column_path(field: AnyField) -> str:
     """The ORM path of the value that the field shows."""
     path = "__".join(field.source_attrs)

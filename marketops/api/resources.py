@@ -52,6 +52,8 @@ class Resource:
     create: Operation[..., Any] | None = None
     update: Operation[..., Any] | None = None
     actions: Sequence[Operation[..., Any]] = ()
+    # For pages: a few words on a row that no longer means what its columns say.
+    remark: Callable[[Any], StrOrPromise] = lambda row: ""
 
     def __post_init__(self) -> None:
         if RESOURCES.setdefault(self.model, self) is not self:
@@ -132,6 +134,19 @@ class Resource:
             for name, value in values.items()
             if isinstance(value, list)
         }
+
+    def values_of(self, row: Model) -> dict[str, str]:
+        """What a form for changing it opens with."""
+        texts = {
+            name: ""
+            if value is None
+            else str(value).lower()
+            if isinstance(value, bool)
+            else str(value)
+            for name, value in self.present(row).items()
+            if not isinstance(value, dict) and name != "participant"
+        }
+        return texts | self.lists_of(row)
 
     def present(self, result: Any) -> Any:
         return self.presenter.to_representation(result)

@@ -94,6 +94,10 @@ class Step(models.Model):
     def role_label(self) -> str:
         return str(role_label(self.role))
 
+    @property
+    def shown_reason(self) -> str:
+        return sentences.shown(self.reason) if self.answerer == SYSTEM.identity else self.reason
+
 
 class Approvable(models.Model):
     """A record that takes effect only once others have answered."""
@@ -108,6 +112,11 @@ class Approvable(models.Model):
     @property
     def awaiting(self) -> list[Step]:
         return self.approval.awaiting if self.approval else []
+
+    @property
+    def rejection_reason(self) -> str:
+        steps = Step.objects.filter(approval=self.approval_id or 0, status=StepStatus.REJECTED)
+        return steps.values_list("reason", flat=True).last() or ""
 
     @property
     def fell_silent(self) -> bool:

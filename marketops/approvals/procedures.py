@@ -107,7 +107,7 @@ def answer(
     if approve:
         _go_on(approval, subject, now)
     else:
-        close(approval, subject, Status.REJECTED, now)
+        close(approval, subject, Status.REJECTED, now, reason)
 
 
 def ask_too(approval: Approval, party: Party, now: datetime) -> None:
@@ -134,7 +134,22 @@ def on_behalf(actor: Actor, participant: Participant) -> Actor:
     return replace(actor, participant=participant)
 
 
-def close(approval: Approval, subject: Approvable, status: Status, now: datetime) -> None:
+def overturn(approval: Approval, by: Actor, now: datetime, reason: str) -> None:
+    """The last party takes back its consent. The caller undoes what had followed from it."""
+    step = list(approval.steps.all())[-1]
+    step.status, step.reason = StepStatus.REJECTED, reason
+    step.answered_by, step.answerer, step.answered_at = by.name, by.identity, now
+    step.save()
+    approval.status, approval.decided_at = Status.REJECTED, now
+    approval.save(update_fields=["status", "decided_at"])
+    _tell(
+        approval, "approval.rejected", {step.participant_id, approval.participant_id}, now, reason
+    )
+
+
+def close(
+    approval: Approval, subject: Approvable, status: Status, now: datetime, reason: str = ""
+) -> None:
     unanswered = approval.steps.filter(status__in=[StepStatus.QUEUED, StepStatus.AWAITING])
     involved = set(
         approval.steps.exclude(status=StepStatus.QUEUED).values_list("participant", flat=True)
@@ -144,7 +159,7 @@ def close(approval: Approval, subject: Approvable, status: Status, now: datetime
     approval.decided_at = now
     approval.save(update_fields=["status", "decided_at"])
     PROCEDURES[approval.kind].decided(subject, status, now)
-    _tell(approval, f"approval.{status}", involved | {approval.participant_id}, now)
+    _tell(approval, f"approval.{status}", involved | {approval.participant_id}, now, reason)
 
 
 def _go_on(approval: Approval, subject: Approvable, now: datetime) -> None:
@@ -165,6 +180,9 @@ def _go_on(approval: Approval, subject: Approvable, now: datetime) -> None:
     _tell(approval, "approval.requested", {step.participant_id for step in stage}, now)
 
 
-def _tell(approval: Approval, kind: str, readers: set[int | None], now: datetime) -> None:
+def _tell(
+    approval: Approval, kind: str, readers: set[int | None], now: datetime, reason: str = ""
+) -> None:
     data = {"id": approval.pk, "kind": approval.kind, "subject_id": approval.subject_id}
+    data |= {"reason": reason} if reason else {}
     feed.publish_all(now, [feed.Event(kind, reader, data) for reader in readers])

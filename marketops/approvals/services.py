@@ -79,6 +79,7 @@ def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Reco
     target="record",
     offered=_may_answer,
     locks_target=False,
+    tells_reason=True,
 )
 def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now, actor)
@@ -98,12 +99,13 @@ def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Recor
     target="record",
     offered=_may_cancel,
     locks_target=False,
+    tells_reason=True,
 )
 def cancel(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now, answerer=None)
     if not actor.acts_for(approval.participant_id):
         raise Forbidden(_("Only the party that made a request can cancel it."))
-    procedures.close(approval, subject, Status.CANCELLED, now)
+    procedures.close(approval, subject, Status.CANCELLED, now, reason)
     record.refresh_from_db()
     return record
 

@@ -4,7 +4,6 @@ import io
 
 import xlsxwriter
 from django.http import HttpResponse
-from django.utils.translation import get_language
 
 from marketops.access.actors import Actor
 from marketops.imports import columns
@@ -14,6 +13,7 @@ from marketops.imports.row_by_row import ROWS_MAX
 from marketops.imports.tables import Layout
 from marketops.problems import NotFound
 
+LIST_CHARACTERS_MAX = 255
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -32,16 +32,19 @@ def download(actor: Actor, kind: str, extension: str) -> HttpResponse:
 
 
 def title_of(column: Column) -> str:
-    return column.titles[0] if _in_portuguese() and column.titles else column.name
-
-
-def _in_portuguese() -> bool:
-    return (get_language() or "").startswith("pt")
+    return column.title
 
 
 def _csv(layout: Layout) -> bytes:
-    separator = ";" if _in_portuguese() else ","
+    separator = ";" if columns.in_portuguese() else ","
     return f"{separator.join(map(title_of, layout.columns))}\r\n".encode("utf-8-sig")
+
+
+def _listed(choice: Choice) -> list[str]:
+    """A spreadsheet's list is one text, of names between commas."""
+    text = ",".join(choice.names)
+    fits = len(text) <= LIST_CHARACTERS_MAX and text.count(",") < len(choice.names)
+    return choice.names if fits else list(choice.labels)
 
 
 def _workbook(layout: Layout) -> bytes:
@@ -58,7 +61,7 @@ def _workbook(layout: Layout) -> bytes:
             is_required = column.name in layout.required
             sheet.write_string(0, index, title_of(column), bold if is_required else None)
             if isinstance(column.holds, Choice):
-                choices = {"validate": "list", "source": list(column.holds.labels)}
+                choices = {"validate": "list", "source": _listed(column.holds)}
                 sheet.data_validation(1, index, ROWS_MAX, index, choices | {"show_error": False})
         sheet.freeze_panes(1, 0)
     return file.getvalue()

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -12,15 +12,26 @@ from typing import Any
 
 from django.utils import translation
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
+from marketops.access.actors import Actor
 from marketops.inputs import quoted
 from marketops.notation import plain_date
 from marketops.problems import Invalid
 
 YEAR_FIRST = re.compile(r"([0-9]{4})[/.-]([0-9]{1,2})[/.-]([0-9]{1,2})")
 MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
+MONTHS = [
+    *("jan", "fev feb", "mar", "abr apr", "mai may", "jun"),
+    *("jul", "ago aug", "set sep", "out oct", "nov", "dez dec"),
+]
+# A spreadsheet stores a date as the days since this one.
+DAY_ZERO = date(1899, 12, 30)
 # How people keep a spreadsheet from taking a code for a number.
 KEPT_AS_TEXT = re.compile(r"""="(.*)"|'(.+)""")
+
+# What a spreadsheet makes of a code such as 3-2001.
+TURNED_INTO_A_DATE = re.compile(r"[0-9]{4}-[0-9]{2}-01|([0-9]{1,2}/[0-9]{1,2}|\w{3})/[0-9]{2,4}")
 
 
 class Number(Enum):
@@ -36,6 +47,12 @@ class Column:
     name: str
     titles: Sequence[str] = ()
     holds: Number | Callable[[str], str] | None = None
+    # What a preview shows beside each of these values, such as an account's investor.
+    describes: Callable[[Actor, Collection[str]], Mapping[str, str]] | None = None
+
+    @property
+    def title(self) -> str:
+        return self.titles[0] if in_portuguese() and self.titles else self.name
 
 
 class Choice:
@@ -48,7 +65,15 @@ class Choice:
         if (word := folded(text)) and (value := self._values.get(word)):
             return value
         detail = _("%(text)s is not a valid choice. Give one of: %(choices)s.")
-        raise Invalid(detail % {"text": quoted(text), "choices": ", ".join(self.labels)})
+        raise Invalid(detail % {"text": quoted(text), "choices": ", ".join(self.names)})
+
+    @property
+    def names(self) -> list[str]:
+        return [self.name_of(value) for value in self.labels]
+
+    def name_of(self, value: str) -> str:
+        """A value as the reader would write it."""
+        return str(self.labels.get(value) or value) if in_portuguese() else value
 
     @cached_property
     def _values(self) -> dict[str, str]:
@@ -61,7 +86,7 @@ class Choice:
 
 
 flag = Choice(
-    [("true", "yes"), ("false", "no")],
+    [("true", gettext_lazy("Yes")), ("false", gettext_lazy("No"))],
     dict.fromkeys(("y", "sim", "s", "verdadeiro", "1"), "true")
     | dict.fromkeys(("n", "não", "falso", "0"), "false"),
 )
@@ -69,6 +94,12 @@ flag = Choice(
 
 def code(text: str) -> str:
     """A name that may be all digits, to which a spreadsheet may have added decimals."""
+    if TURNED_INTO_A_DATE.fullmatch(text):
+        detail = _(
+            "%(text)s is a date, so a spreadsheet may have changed a code. Format the column as "
+            "text, and type it again."
+        )
+        raise Invalid(detail % {"text": quoted(text)})
     if text.replace("-", "").isalnum():
         return text
     if kept := KEPT_AS_TEXT.fullmatch(text):
@@ -76,6 +107,11 @@ def code(text: str) -> str:
     check_not_rounded(text)
     digits = re.fullmatch(r"([0-9]+)[.,]00?", text)
     return digits[1] if digits else text
+
+
+def words(text: str) -> str:
+    """Without the apostrophe that our exports put before what a spreadsheet would run."""
+    return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
 
 
 def check_not_rounded(text: str) -> None:
@@ -91,6 +127,22 @@ def day(text: str) -> str:
             return date(*map(int, parts.groups())).isoformat()
     detail = _("%(text)s is not a date. Write DD/MM/YYYY or YYYY-MM-DD, with the whole year.")
     raise Invalid(detail % {"text": quoted(text)})
+
+
+def as_a_date(code: str) -> list[str]:
+    """The ways in which a spreadsheet may save a code such as 2101-6, taken for June 2101."""
+    year, month = map(int, code.split("-"))
+    if not 1 <= month <= len(MONTHS):
+        return []
+    first, names = date(year, month, 1), MONTHS[month - 1].split()
+    return [
+        *(f"{first}", f"{first:%d/%m/%Y}", f"{month}/1/{year}", str((first - DAY_ZERO).days)),
+        *(f"{name}/{digits}" for name in names for digits in (year, f"{first:%y}")),
+    ]
+
+
+def in_portuguese() -> bool:
+    return (translation.get_language() or "").startswith("pt")
 
 
 def folded(title: str) -> str:

@@ -5,6 +5,7 @@ from django.utils.translation import gettext_lazy as _
 LABELS = {
     "accounts_opened": _("Accounts opened"),
     "accounts_unchanged": _("Accounts already open"),
+    "automatic_accounts_skipped": _("Accounts that open by themselves, skipped"),
     "awaiting_approval": _("Awaiting approval"),
     "cancelled_rows_skipped": _("Cancelled rows skipped"),
     "days_closed": _("Days closed"),
@@ -32,6 +33,9 @@ LABELS = {
     "prices_written": _("Prices stored"),
     "quantity_in_file": _("Quantity in the file"),
     "renewals_requested": _("Renewals requested"),
+    "rows_set_aside": _("Rows set aside"),
+    "other_classes": _("Rows of other share classes, skipped"),
+    "styles_filled": _("Options that got their style"),
     "rows_without_price": _("Rows without a price"),
     "settlement_prices": _("Rows with a settlement price"),
     "trades_already_captured": _("Trades already captured"),

@@ -13,11 +13,12 @@ from django_stubs_ext import StrOrPromise
 from marketops.access.actors import Actor, Permission, supervisors
 from marketops.imports.faults import Faults, bad_line
 from marketops.imports.reading import Line
-from marketops.imports.tables import Layout, Row
+from marketops.imports.tables import HEADER_WITHIN_LINES, Layout, Row
 from marketops.problems import Invalid
 
 NAMES_REPORTED_MAX = 200
 SAMPLE_ROWS = 20
+SET_ASIDE_LISTED_MAX = 50
 
 FORMATS: dict[str, "Format"] = {}
 
@@ -50,6 +51,13 @@ class Intake:
         self.sample = [{"line": line, **cells} for line, cells in first]
         return chain(first, rows)
 
+    def set_aside(self, line: int, cause: StrOrPromise) -> None:
+        """For a sound row of a publisher's file that is of no use here. The others still load."""
+        self.counts["rows_set_aside"] += 1
+        if self.counts["rows_set_aside"] <= SET_ASIDE_LISTED_MAX:
+            note = _("Line %(line)d was set aside: %(cause)s")
+            self.notes.append(note % {"line": line, "cause": cause})
+
     def report_created(self, what: str, sentence: StrOrPromise, names: Iterable[str]) -> None:
         listed = sorted(names)
         if listed:
@@ -68,6 +76,8 @@ class Format:
     layout: Layout | None = None
     # Its rows add to what is stored, so the same file is not loaded a second time.
     once: bool = False
+    # That of a publisher's layout. A table's is detected.
+    encoding: str | None = None
 
     def __post_init__(self) -> None:
         if FORMATS.setdefault(self.kind, self) is not self:
@@ -84,6 +94,15 @@ def formats_for(actor: Actor) -> list[Format]:
     return [each for each in FORMATS.values() if each.allowed(actor)]
 
 
+def declared_encoding(start: bytes) -> str | None:
+    for each in FORMATS.values():
+        text = start.decode(each.encoding, "replace") if each.encoding else ""
+        head = text.strip().splitlines()[:HEADER_WITHIN_LINES]
+        if head and each.recognises(head):
+            return each.encoding
+    return None
+
+
 def name_some(names: list[str], most: int = 10) -> str:
     shown = ", ".join(names[:most])
     if len(names) <= most:
@@ -94,7 +113,7 @@ def name_some(names: list[str], most: int = 10) -> str:
 def between_header_and_trailer(
     lines: Iterator[Line], is_header: Callable[[str], bool], count_in: Callable[[str], int | None]
 ) -> Iterator[Line]:
-    """The records of a B3 file, whose trailer counts its lines, header and trailer included."""
+    """The records of a B3 file. Its trailer's count may take in the header and itself, or not."""
     last = next(lines)
     if not is_header(last.text):
         raise bad_line(last.number, _("This is not the header that this kind of file starts with."))
@@ -102,7 +121,7 @@ def between_header_and_trailer(
         declared = count_in(last.text)
         if declared is None:
             yield last
-        elif declared != count:
+        elif declared not in (count, count - 2):
             detail = _("The trailer counts %(declared)d lines, but the file has %(count)d.")
             raise bad_line(last.number, detail % {"declared": declared, "count": count})
         elif extra := next(lines, None):

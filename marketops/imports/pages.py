@@ -1,3 +1,4 @@
+from collections.abc import Mapping
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -7,11 +8,13 @@ from django.utils.translation import gettext_lazy as _
 from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.imports import api, blanks, counts, services
+from marketops.imports.columns import Choice, Column, Number, day
 from marketops.imports.formats import FORMATS, formats_for
-from marketops.imports.models import UNFINISHED, ImportJob
+from marketops.imports.models import UNFINISHED, ImportJob, JobStatus
 from marketops.imports.services.loading import importers
-from marketops.kit import site
+from marketops.kit import site, wording
 from marketops.kit.forms import OperationForm
+from marketops.kit.outcomes import Done, Report, Tone
 from marketops.kit.pages import Pages
 from marketops.problems import Problem
 
@@ -21,6 +24,11 @@ def _job_context(actor: Actor, job: ImportJob) -> dict[str, Any]:
     present = {name for row in job.preview for name in row}
     columns = known.layout.columns if known and known.layout else []
     shown = [column for column in columns if column.name in present]
+    abouts = {
+        column.name: column.describes(actor, {row.get(column.name, "") for row in job.preview})
+        for column in shown
+        if column.describes
+    }
     return {
         "format": known,
         "is_unfinished": job.status in UNFINISHED,
@@ -31,7 +39,7 @@ def _job_context(actor: Actor, job: ImportJob) -> dict[str, Any]:
         "sample": [
             (
                 row["line"],
-                [row.get(column.name, "") for column in shown],
+                [_cell(column, row.get(column.name, ""), abouts) for column in shown],
                 list(map(counts.label, row.get("result", ()))),
             )
             for row in job.preview
@@ -40,10 +48,43 @@ def _job_context(actor: Actor, job: ImportJob) -> dict[str, Any]:
     }
 
 
+def _cell(column: Column, text: str, abouts: Mapping[str, Mapping[str, str]]) -> tuple[str, str]:
+    """The value as its reader writes it, and what it stands for."""
+    shown = text
+    if isinstance(column.holds, Choice):
+        shown = column.holds.name_of(text)
+    elif text and column.holds is day:
+        shown = wording.sentence(text)
+    elif isinstance(column.holds, Number):
+        shown = text.replace(".", wording.decimal_mark())
+    return shown, abouts.get(column.name, {}).get(text, "")
+
+
+def _job_outcome(done: Done) -> Report | None:
+    if done.row.status == JobStatus.PENDING:
+        return Report(Tone.WAITING, _("The file is waiting for its turn."))
+    return None
+
+
+def _import_outcome(done: Done) -> Report | None:
+    record = done.row
+    if record.dry_run:
+        return Report(Tone.NOTABLE, _("A preview: nothing has been loaded."))
+    if aside := record.counts.get("rows_set_aside"):
+        words = _("The notes say which rows were set aside, and why: %(count)d in all.") % {
+            "count": aside
+        }
+        return Report(Tone.NOTABLE, words)
+    if record.notes and not record.rows:
+        return Report(Tone.NOTABLE, " ".join(record.notes))
+    return None
+
+
 imports = Pages(
     api.imports,
     ["id", "name", "kind", "at", "dry_run", "rows", "counts"],
     intro=_("Every file that was loaded or tried, from any door."),
+    outcome=_import_outcome,
     allowed=importers,
 )
 jobs = Pages(
@@ -59,6 +100,7 @@ jobs = Pages(
         *("preview", "detail", "errors"),
     ],
     record_context=_job_context,
+    outcome=_job_outcome,
 )
 jobs.link_to(imports)
 

@@ -13,6 +13,7 @@ from contextvars import ContextVar
 from typing import IO, Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
+import chardet
 from django.core.files import File
 from django.utils.translation import gettext as _
 from python_calamine import CalamineError
@@ -23,6 +24,11 @@ from marketops.problems import Invalid
 
 LINE_CHARACTERS_MAX = 2**16
 PROGRESS_LINES = 1000
+ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")
+HEAD_BYTES = 2**16
+# As much as a participant may send.
+SAMPLE_BYTES = 2**25
+# No longer used here; release 1 exports it.
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -42,6 +48,9 @@ DAMAGE = (
     RuntimeError,
     ValueError,
 )
+
+# Given a file's first bytes, the encoding that its publisher's layout declares, if it has one.
+Declared = Callable[[bytes], str | None]
 
 # Told how many lines are done, and of how many. A request has nobody to tell.
 progress: ContextVar[Callable[[int, int], None]] = ContextVar(
@@ -66,7 +75,7 @@ def name_of(file: "File[Any]") -> str:
     return re.sub(r"[\x00-\x1f\ud800-\udfff]", "?", file.name or "")
 
 
-def lines(file: IO[bytes]) -> Iterator[Line]:
+def lines(file: IO[bytes], declared: Declared = lambda start: None) -> Iterator[Line]:
     """The lines that are not blank, without their ends. A sheet's rows come with tabs.
 
     JSON or XML may be one endless line, which comes in pieces that share its number.
@@ -77,7 +86,9 @@ def lines(file: IO[bytes]) -> Iterator[Line]:
         else:
             size = file.seek(0, io.SEEK_END)
             total = unpacking.count_lines(unpacking.unpacked(file), size, file)
-            yield from _lines(_decoded(unpacking.unpacked(file)), total)
+            yield from _lines(_decoded(unpacking.unpacked(file), declared), total)
+    except UnicodeDecodeError as error:
+        raise Invalid(_not_text(), field="file") from error
     except DAMAGE as error:
         detail = _("The file is damaged or cut short: %(cause)s") % {"cause": error}
         raise Invalid(detail, field="file") from error
@@ -115,20 +126,22 @@ def _rows(rows: list[list[str]]) -> Iterator[Line]:
     report(len(rows), len(rows))
 
 
-def _decoded(binary: IO[bytes]) -> IO[str]:
-    head = unpacking.head(binary, 64)
-    encoding = next((name for mark, name in MARKS if head.startswith(mark)), None)
-    if encoding is None and head.count(0) > len(head) // 4:
-        encoding = "utf-16-be" if head[0] == 0 else "utf-16-le"
-    if encoding:
-        return io.TextIOWrapper(binary, encoding=encoding)
-    return io.TextIOWrapper(binary, encoding="utf-8-sig", errors="windows-1252-instead")
+def _decoded(binary: IO[bytes], declared: Declared) -> IO[str]:
+    encoding = declared(unpacking.head(binary, HEAD_BYTES)) or _detected(binary)
+    return io.TextIOWrapper(binary, encoding=encoding)
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """What is not UTF-8 is taken for the code page that Brazilian Windows and B3 write."""
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252"), error.end
+def _detected(binary: IO[bytes]) -> str:
+    # Without a line end, a last accented letter would pass for UTF-8 that was cut short.
+    sample = unpacking.head(binary, SAMPLE_BYTES) + b"\n\n"
+    found = chardet.detect(sample, include_encodings=ENCODINGS, max_bytes=SAMPLE_BYTES)["encoding"]
+    if found is None:
+        raise Invalid(_not_text(), field="file")
+    return found
 
 
-codecs.register_error("windows-1252-instead", _as_windows_1252)
+def _not_text() -> str:
+    return _(
+        "This is not text in UTF-8, UTF-16 or Windows-1252: it has a NUL, or another byte that "
+        "does not fit. Save it again as CSV in UTF-8."
+    )

@@ -1,11 +1,17 @@
 """Which format a file has, from its first lines."""
 
+import re
+
 from django.utils.translation import gettext as _
 
 from marketops.access.actors import Actor
+from marketops.imports.columns import in_portuguese
 from marketops.imports.formats import FORMATS, Format, formats_for
 from marketops.imports.reading import Line
+from marketops.inputs import quoted
 from marketops.problems import Forbidden, Invalid, Problem
+
+STATUS = re.compile(r"\W*Status do Arquivo\W*(\w+)", re.IGNORECASE)
 
 
 def format_of(actor: Actor, head: list[Line], kind: str | None) -> Format:
@@ -16,6 +22,17 @@ def format_of(actor: Actor, head: list[Line], kind: str | None) -> Format:
         detail = _("Your role does not allow importing this kind of file: %(kind)s.")
         raise Forbidden(detail % {"kind": chosen.label})
     return chosen
+
+
+def check_final(head: list[Line]) -> None:
+    """B3 publishes a file while the day is still open, and says so in its first line."""
+    status = STATUS.match(head[0].text)
+    if status and status[1].lower() != "final":
+        detail = _(
+            "B3 marks this file as %(text)s, so its figures may still change. Download it again "
+            "once it is “Final”."
+        )
+        raise Invalid(detail % {"text": quoted(status[1])}, field="file")
 
 
 def _recognised(actor: Actor, head: list[Line]) -> Format:
@@ -29,8 +46,15 @@ def _recognised(actor: Actor, head: list[Line]) -> Format:
     best = [each for each in best if each.allowed(actor)] or best
     if len(best) > 1:
         detail = _("These columns fit more than one kind of file. Choose one of: %(kinds)s.")
-        raise Invalid(detail % {"kinds": ", ".join(each.kind for each in best)}, field="kind")
+        raise Invalid(
+            detail % {"kinds": ", ".join(_kind_name(each) for each in best)}, field="kind"
+        )
     return best[0]
+
+
+def _kind_name(known: Format) -> str:
+    """Portuguese readers choose it on a page, by its label."""
+    return str(known.label) if in_portuguese() else known.kind
 
 
 def _best_tables(fitting: list[Format], head: list[Line]) -> list[Format]:

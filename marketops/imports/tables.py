@@ -54,20 +54,20 @@ class Layout:
     def nearest(self, lines: Iterable[Line]) -> tuple[int, list[str]]:
         """How many columns the likeliest header has, and the required ones that it lacks."""
         found = ((len(each.known_titles), self._lacking(each)) for each in self._headers(lines))
-        return max(found, default=(0, list(self.required)))
+        return max(found, default=(0, self._titles(self.required)))
 
     def rows(self, lines: Iterator[Line], faults: Faults) -> Iterator[Row]:
         """In plain notation, without unknown columns. A row that cannot be read is a fault."""
         header = self.header(lines)
         if header is None:
             detail = _("No header row with the columns %(names)s was found.")
-            raise Invalid(detail % {"names": ", ".join(self.required)}, field="file")
+            raise Invalid(detail % {"names": ", ".join(self._titles(self.required))}, field="file")
         if repeated := [name for name in header.names if name and header.names.count(name) > 1]:
-            detail = _("Two columns are both %(name)s.") % {"name": repeated[0]}
+            detail = _("Two columns are both %(name)s.") % {"name": self._titles(repeated)[0]}
             raise bad_line(header.line.number, detail)
         written = dict(zip(header.names, header.titles, strict=True))
         faults.titles = {
-            alias: written.get(column.name, column.name).strip()
+            alias: written.get(column.name, column.title).strip()
             for column in self.columns
             for alias in (*column.titles, column.name)
         }
@@ -109,7 +109,11 @@ class Layout:
         return self._names.get(folded(without_unit))
 
     def _lacking(self, header: Header) -> list[str]:
-        return [name for name in self.required if name not in header.names]
+        return self._titles([name for name in self.required if name not in header.names])
+
+    def _titles(self, names: Collection[str]) -> list[str]:
+        titles = {column.name: column.title for column in self.columns}
+        return [titles[name] for name in names]
 
     @cached_property
     def _names(self) -> dict[str, str]:

@@ -1,11 +1,13 @@
 """A file's bytes without their zip or gzip, and the limits on how many there may be."""
 
 import gzip
+import io
 import zipfile
 from typing import IO, cast
 
 from django.utils.translation import gettext as _
 
+from marketops.imports import report_issues
 from marketops.problems import Invalid, TooLarge
 
 UNPACKED_BYTES_MAX = 4 * 2**30
@@ -14,6 +16,7 @@ LINES_MAX = 30_000_000
 GROWTH_MAX = 250
 GROWTH_CHECKED_FROM_BYTES = 2**25
 BLOCK_BYTES = 2**20
+ZIPS_MAX = 2
 ZIP, GZIP, OLD_OFFICE = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 
 
@@ -29,26 +32,47 @@ def is_workbook(file: IO[bytes]) -> bool:
 
 
 def unpacked(file: IO[bytes]) -> IO[bytes]:
-    magic = head(file, 4)
+    """B3's site wraps its zips in another zip."""
+    content, size = file, file.seek(0, io.SEEK_END)
+    for _layer in range(ZIPS_MAX):
+        if head(content, 4) == ZIP:
+            content = _only_member(content, size)
+    magic = head(content, 4)
+    if magic == ZIP:
+        raise Invalid(_("This has zips inside zips inside a zip. Unpack it first."), field="file")
+    if magic == OLD_OFFICE:
+        raise _other_workbook()
     if magic.startswith(GZIP):
-        return cast(IO[bytes], gzip.GzipFile(fileobj=file, mode="rb"))
-    if magic != ZIP and magic != OLD_OFFICE:
-        return file
-    archive = zipfile.ZipFile(file) if magic == ZIP else None
-    if archive is None or "mimetype" in archive.namelist():
-        detail = _("This is an xls, ods or protected workbook. Save it as plain xlsx, or as CSV.")
-        raise Invalid(detail, field="file")
+        return cast(IO[bytes], gzip.GzipFile(fileobj=content, mode="rb"))
+    return content
+
+
+def _only_member(file: IO[bytes], packed_bytes: int) -> IO[bytes]:
+    archive = zipfile.ZipFile(file)
+    if "mimetype" in archive.namelist():
+        raise _other_workbook()
+    if "[Content_Types].xml" in archive.namelist():
+        raise Invalid(_("This zip holds a workbook. Send the workbook itself."), field="file")
     members = [
         each
         for each in archive.infolist()
         if not each.is_dir() and "__MACOSX/" not in each.filename
     ]
-    if len(members) != 1:
-        detail = _("A zip must hold one file; this one holds %(count)d.") % {"count": len(members)}
-        raise Invalid(detail, field="file")
+    member = members[0] if len(members) == 1 else report_issues.last_of(archive, members)
+    if member is None:
+        detail = _(
+            "A zip must hold one file, or the issues of one day's price report; this one holds "
+            "%(count)d files."
+        )
+        raise Invalid(detail % {"count": len(members)}, field="file")
     # No more is ever read than the zip declares.
-    check_size(members[0].file_size, members[0].compress_size)
-    return archive.open(members[0])
+    check_size(member.file_size, min(member.compress_size, packed_bytes))
+    return archive.open(member)
+
+
+def _other_workbook() -> Invalid:
+    detail = _("This is an xls, ods or protected workbook. Save it as plain xlsx, or as CSV.")
+    return Invalid(detail, field="file")
 
 
 def check_size(size: int, packed_bytes: int) -> None:

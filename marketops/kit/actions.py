@@ -1,6 +1,7 @@
 """Running an operation from a form: the same steps on a staff page and in the admin."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from typing import Any, TypeVar
 
 from django.contrib import messages
@@ -13,6 +14,7 @@ from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import RESOURCES
+from marketops.kit import notices, outcomes
 from marketops.kit.forms import OperationForm
 from marketops.operations import Outcome
 from marketops.problems import Problem
@@ -27,16 +29,13 @@ def submit(request: HttpRequest, form: OperationForm, target: Model | None) -> O
     form.operation.authorise(form.actor)
     if request.method != "POST":
         return None
+    before = copy(outcomes.subject_of(target, form.actor))
     try:
         outcome = form.operation.run(form.actor, form.data(), target)
     except Problem as problem:
         form.problem = problem
         return None
-    names = {"action": form.operation.label}
-    if outcome.pending:
-        messages.warning(request, _("%(action)s: received, and still being processed.") % names)
-    else:
-        messages.success(request, _("%(action)s: done.") % names)
+    notices.tell(request, form.operation, notices.reports_on(form, outcome, before))
     show_warnings(request, outcome.warnings)
     return outcome
 

@@ -8,20 +8,23 @@ from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.text import capfirst
+from django.utils.translation import gettext as _
 from rest_framework import serializers
+from rest_framework.fields import get_attribute
 from unfold.admin import ModelAdmin
 from unfold.decorators import action
 from unfold.paginator import InfinitePaginator
 
+from marketops import search
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import User
 from marketops.api.outputs import column_path
 from marketops.api.resources import RESOURCES, Resource
 from marketops.inputs import Reference
-from marketops.kit import actions, cells
-from marketops.kit.forms import OperationForm
-from marketops.kit.pages import PAGES
+from marketops.kit import actions, admin_filters, briefing, cells, links, outcomes
+from marketops.kit.pages import PAGES, Button
 from marketops.operations import Operation
 
 
@@ -36,6 +39,8 @@ class ReadOnlyAdmin(ModelAdmin):  # type: ignore[misc]
     show_full_result_count = False
     # Counting millions of rows would take far longer than showing a page of them.
     paginator = InfinitePaginator
+    list_before_template = "admin/filters.html"
+    search_fields = ["=id"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -46,14 +51,32 @@ class ReadOnlyAdmin(ModelAdmin):  # type: ignore[misc]
     def has_delete_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
         return False
 
+    def get_changelist(self, request: HttpRequest, **options: Any) -> type[Any]:
+        return admin_filters.FilteredList
+
     def get_search_results(
         self, request: HttpRequest, queryset: QuerySet[Any], search_term: str
     ) -> Any:
-        return super().get_search_results(request, queryset, search_term.replace("\0", ""))
+        """Also by the row's own name or number, and by the code of any participant in it."""
+        if not (text := search.cleaned(search_term)):
+            return queryset, False
+        found, _repeats = super().get_search_results(request, queryset, text)
+        own = search.named(self.model, text) | admin_filters.of_participant(self.model, text)
+        if searchable := search.SEARCHABLE.get(self.model):
+            own |= searchable.also(actor_of(request), text)
+        return found | queryset.filter(own), False
 
 
 class ResourceAdmin(ReadOnlyAdmin):
     resource: Resource
+    change_form_outer_before_template = "admin/record.html"
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *arguments: Any, **options: Any
+    ) -> Any:
+        row, actor = context["original"], actor_of(request)
+        context |= briefing.standing(actor, row) | {"shortcuts": _shortcuts(actor, row)}
+        return super().render_change_form(request, context, *arguments, **options)
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
         return self.resource.rows(actor_of(request))
@@ -68,6 +91,22 @@ class ResourceAdmin(ReadOnlyAdmin):
         ]
 
 
+def _shortcuts(actor: Actor, row: Model) -> list[Button]:
+    """The staff page's filled-in forms, as the admin has them, and the ways to related pages."""
+    forms = {
+        reverse(f"{each.path}-new"): f"{links.admin_url_of(model, None)}do/{each.create.verb}/"
+        for model, each in RESOURCES.items()
+        if each.create and each.create.permits(SYSTEM)
+    }
+    buttons = []
+    for shortcut in filter(None, (make(actor, row) for make in PAGES[type(row)].shortcuts)):
+        path, mark, query = shortcut.url.partition("?")
+        buttons.append(Button(shortcut.label, forms.get(path, path) + mark + query))
+    if (subject := outcomes.subject_of(row, actor)) is not row:
+        buttons.append(Button(outcomes.name_of(subject), links.admin_url(subject)))
+    return [*buttons, Button(_("Open it on the staff site"), links.page_url(row) or "/")]
+
+
 def button(operation: Operation[..., Any]) -> Any:
     """An admin action that shows the operation's form, and runs it."""
 
@@ -77,21 +116,25 @@ def button(operation: Operation[..., Any]) -> Any:
         target = self.get_object(request, object_id) if object_id else None
         if object_id and target is None:
             raise Http404
-        initial = RESOURCES[type(target)].lists_of(target) if target else {}
-        form = OperationForm(operation, actor_of(request), request, initial=initial)
+        actor = actor_of(request)
+        form = briefing.form_for(request, actor, operation, target)
         outcome = actions.submit(request, form, target)
         secret = outcome and actions.secret_of(outcome.value)
         made = outcome.value if outcome and isinstance(outcome.value, self.model) else None
-        back = _admin_url(self.model, target or made)
+        row = target or made
+        back = links.admin_url_of(self.model, row.pk if row else None)
         if outcome and not secret:
             return redirect(back)
         context = {
             **self.admin_site.each_context(request),
             "opts": self.model._meta,
-            "title": f"{operation.label}: {target}" if target else operation.label,
+            "title": f"{operation.label}: {outcomes.name_of(target)}"
+            if target
+            else operation.label,
             "form": form,
             "secret": secret,
             "back": back,
+            **briefing.before_acting(actor, operation, target),
         }
         return render(
             request,
@@ -115,24 +158,16 @@ def register(*models: type[Model]) -> None:
         members: dict[str, Any] = {
             "resource": resource,
             **{f"show_{name}": _display(resource, name) for name in shown},
+            "opener": _opener(resource, columns[0]),
             "fields": [f"show_{name}" for name in shown],
-            "list_display": [f"show_{name}" for name in columns],
-            "list_filter": [
-                column_path(field)
-                for field in stored.values()
-                if isinstance(
-                    field,
-                    serializers.ChoiceField | serializers.BooleanField | serializers.DateField,
-                )
-                and len(field.source_attrs) == 1
-                and field.source not in resource.annotated
-            ],
+            "list_display": ["opener", *(f"show_{name}" for name in columns[1:])],
             "search_fields": [
                 f"={column_path(field)}" if isinstance(field, Reference) else column_path(field)
                 for field in stored.values()
                 if isinstance(field, Reference | serializers.CharField)
                 and field.source not in resource.annotated
-            ],
+            ]
+            or ReadOnlyAdmin.search_fields,
         }
         _add_buttons(members, "actions_list", [resource.create] if resource.create else [])
         _add_buttons(members, "actions_detail", resource.record_operations)
@@ -153,21 +188,30 @@ def _add_buttons(
 def _display(resource: Resource, name: str) -> Callable[..., Any]:
     field = resource.presenter.fields[name]
 
-    @admin.display(
-        description=capfirst(field.label),
-        ordering=column_path(field) if name in resource.stored_fields else None,
-    )
     def show(self: ResourceAdmin, row: Model) -> Any:
-        # A reference would link to the staff site, and the admin wraps a row's first cell itself.
-        return field.get_attribute(row) if isinstance(field, Reference) else cells.cell(field, row)
+        if not isinstance(field, Reference) or (named := field.get_attribute(row)) is None:
+            return cells.cell(field, row)
+        key = named if field.key == "id" else get_attribute(row, field.source_attrs).pk
+        if not admin.site.is_registered(field.model):
+            return named
+        return format_html(
+            '<a class="record" href="{}">{}</a>', links.admin_url_of(field.model, key), named
+        )
 
-    return show
+    return _column(resource, name, show)
 
 
-def _admin_url(model: type[Model], row: Model | None) -> str:
-    prefix = f"admin:{model._meta.app_label}_{model._meta.model_name}"
-    return (
-        reverse(f"{prefix}_change", args=[row.pk])
-        if row and row.pk
-        else reverse(f"{prefix}_changelist")
-    )
+def _opener(resource: Resource, name: str) -> Callable[..., Any]:
+    """A list's first cell, which the admin links to the row itself."""
+    field = resource.presenter.fields[name]
+
+    def show(self: ResourceAdmin, row: Model) -> Any:
+        return format_html("{}{}", field.get_attribute(row), cells.remark(resource.remark(row)))
+
+    return _column(resource, name, show)
+
+
+def _column(resource: Resource, name: str, show: Callable[..., Any]) -> Callable[..., Any]:
+    field = resource.presenter.fields[name]
+    ordering = column_path(field) if name in resource.stored_fields else None
+    return admin.display(description=capfirst(field.label), ordering=ordering)(show)

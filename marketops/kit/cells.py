@@ -15,8 +15,9 @@ from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from marketops import rules
-from marketops.api.outputs import AnyField
+from marketops.api.outputs import AnyField, choice_name
 from marketops.api.resources import RESOURCES
+from marketops.imports import counts
 from marketops.inputs import Reference
 from marketops.kit import wording
 from marketops.money import decimal_text
@@ -54,6 +55,10 @@ def rule_link(rule_id: str) -> SafeString:
     )
 
 
+def remark(words: object) -> SafeString:
+    return format_html(' <span class="badge remark">{}</span>', words) if words else SafeString()
+
+
 def is_amount(field: AnyField) -> bool:
     """Numbers that are counted or paid, as against ids."""
     name = field.field_name or ""
@@ -82,13 +87,13 @@ def cell(field: AnyField, row: Any) -> SafeString:
     if isinstance(field, serializers.ListField) and isinstance(
         field.child, serializers.ChoiceField
     ):
-        # A code that its own label quotes, such as PNP, is how people say it.
-        labels = ((item, str(field.child.choices.get(item, item))) for item in value)
-        return plain([item if f"({item})" in label else label for item, label in labels])
+        return plain([choice_name(field.child, item) for item in value])
     if field.field_name in SENTENCES:
         return plain(wording.sentence(value))
     if field.field_name in PAYLOADS:
         return format_html('<div translate="no">{}</div>', plain(value))
+    if field.field_name == "counts":
+        return plain({counts.label(name): count for name, count in value.items()})
     if field.field_name == "rule":
         return rule_link(value)
     return number(value) if is_amount(field) else plain(value)

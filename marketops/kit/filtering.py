@@ -20,6 +20,11 @@ SIGNS = {"gte": " ≥", "lte": " ≤"}
 
 
 def filters_in(request: HttpRequest) -> dict[str, list[str]]:
+    """None once they have been refused, so that the page can show its form again."""
+    return {} if hasattr(request, "bad_query") else _as_typed(request)
+
+
+def _as_typed(request: HttpRequest) -> dict[str, list[str]]:
     return {
         name: [text for text in texts if text]
         for name, texts in request.GET.lists()
@@ -30,9 +35,13 @@ def filters_in(request: HttpRequest) -> dict[str, list[str]]:
 def typed_filters(resource: Resource, request: HttpRequest) -> dict[str, list[str]]:
     """Those of the address, with their numbers and dates in plain notation."""
     query, known = filters_in(request), resource.filters.by_name
+    party = getattr(request.user, "participant", None)
     for name in query.keys() & known.keys():
+        field = known[name].field
+        if party and isinstance(field, Reference):
+            query[name] = [field.in_full(text, party) for text in query[name]]
         try:
-            query[name] = [wording.typed(known[name].field, text) for text in query[name]]
+            query[name] = [wording.typed(field, text) for text in query[name]]
         except serializers.ValidationError as error:
             raise Invalid.from_fields({name: error.detail}) from error
     return query
@@ -42,7 +51,7 @@ def controls(
     resource: Resource, request: HttpRequest, actor: Actor, usual: Sequence[str]
 ) -> list[Control]:
     """The usual filters, and any other that is set."""
-    known, query = resource.filters.by_name, filters_in(request)
+    known, query = resource.filters.by_name, _as_typed(request)
     shown = [
         _control(resource, name, value)
         for name in dict.fromkeys([*usual, *(name for name in query if name in known)])

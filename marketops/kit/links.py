@@ -1,19 +1,38 @@
-"""A record may name another that its reader cannot open, such as a counterparty's account."""
+"""Links to records. One may name another that its reader cannot open, such as an account."""
 
 import re
 from collections import defaultdict
+
+from django.db.models import Model
+from django.urls import reverse
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import SCOPES, public, visible
 from marketops.api.resources import RESOURCES
 from marketops.columns import public_key
+from marketops.kit import cells
 
 # A link whose text is the record's name.
 RECORD_LINK = re.compile(r'<a href="/(?P<path>[a-z-]+)/(?P<name>[\w-]+)/">(?P=name)</a>')
 
 
+def page_url(row: Model) -> str | None:
+    resource = RESOURCES.get(type(row))
+    return cells.record_url(type(row), resource.name_of(row)) if resource else None
+
+
+def admin_url(row: Model) -> str:
+    return admin_url_of(type(row), row.pk)
+
+
+def admin_url_of(model: type[Model], key: int | None) -> str:
+    """A record's page in the admin or, with no key, its list."""
+    prefix = f"admin:{model._meta.app_label}_{model._meta.model_name}"
+    return reverse(f"{prefix}_change", args=[key]) if key else reverse(f"{prefix}_changelist")
+
+
 def drop_closed(page: str, actor: Actor) -> str:
-    """Leave those names as plain text. It takes one query for each kind of record."""
+    """Leave the names of those as plain text. It takes one query for each kind of record."""
     if actor.is_house:
         return page
     private = {

@@ -1,9 +1,9 @@
 """A resource's staff pages: its list, each record, and a form for each operation."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
@@ -17,18 +17,31 @@ from marketops.access.actors import Actor, Permission, anyone
 from marketops.access.scopes import leading
 from marketops.api import exports
 from marketops.api.resources import Resource
-from marketops.kit import actions, cells, filtering, lists, records, selections, site, tables
+from marketops.kit import (
+    actions,
+    briefing,
+    cells,
+    filtering,
+    lists,
+    records,
+    selections,
+    site,
+    tables,
+)
 from marketops.kit.filtering import filters_in
-from marketops.kit.forms import Control, OperationForm
-from marketops.kit.parts import PAGE_ROWS, Button, Figure, Panel
+from marketops.kit.forms import Control
+from marketops.kit.outcomes import Done, Report, Reporter
+from marketops.kit.parts import PAGE_ROWS, PAGES, Button, Figure, Panel
 from marketops.operations import Operation
 
 __all__ = ["PAGES", "PAGE_ROWS", "Button", "Figure", "Pages", "Panel", "filters_in"]
 
+T = TypeVar("T")
+
 # The filters that give the rows which belong to a record. A None among them gives none.
 Belonging = Callable[[Any], dict[str, Any]]
-
-PAGES: dict[type[Model], "Pages"] = {}
+# Is given the actor, an operation and its record.
+Foresight = Callable[[Actor, Operation[..., Any], Any], T]
 
 
 @dataclass(eq=False)
@@ -55,6 +68,15 @@ class Pages:
     record_context: Callable[[Actor, Any], dict[str, Any]] = lambda actor, row: {}
     # What the form that creates a record would lead to, as labels and values. It may refuse.
     preview: Callable[[Actor, dict[str, Any]], list[tuple[StrOrPromise, Any]]] | None = None
+    # What came of an operation, where the record's status does not tell it all.
+    outcome: Reporter = lambda done: None
+    outcome_of_many: Callable[[Done], Report] | None = None
+    # A consequence that an operation's form must warn of.
+    caution: Foresight[StrOrPromise | None] = lambda actor, operation, row: None
+    # For an operation's lists, the values to tick and their labels.
+    options: Foresight[Mapping[str, Sequence[tuple[str, str]]]] = lambda actor, operation, row: {}
+    # A sentence for the top of a record's page.
+    standing: Callable[[Actor, Any], StrOrPromise | None] = lambda actor, row: None
     related: list[tuple["Pages", Belonging, StrOrPromise | None]] = field(
         default_factory=list, init=False
     )
@@ -172,7 +194,7 @@ class Pages:
     ) -> HttpResponse:
         target = self.resource.get(actor, name) if name else None
         back = (name and cells.record_url(self.resource.model, name)) or reverse(self.resource.path)
-        form = OperationForm(operation, actor, request, initial=self.resource.lists_of(target))
+        form = briefing.form_for(request, actor, operation, target)
         previewer = None if target else self.preview
         outcome, foreseen = None, None
         if previewer and "preview" in request.POST:
@@ -182,7 +204,6 @@ class Pages:
         secret = outcome and actions.secret_of(outcome.value)
         if outcome and not secret:
             return redirect(self._url_after(outcome.value) or back)
-        facts = self.resource.presenter.fields
         context = {
             "form": form,
             "secret": secret,
@@ -190,11 +211,7 @@ class Pages:
             "foreseen": foreseen,
             "back": back,
             "pages": self,
-            "facts": [
-                (capfirst(facts[column].label), cells.cell(facts[column], target))
-                for column in self.columns
-                if target
-            ],
+            **briefing.before_acting(actor, operation, target),
         }
         return site.render(
             request,

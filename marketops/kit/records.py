@@ -13,7 +13,7 @@ from django.utils.text import capfirst
 from marketops.access.actors import Actor
 from marketops.columns import public_key, public_name
 from marketops.inputs import Reference
-from marketops.kit import cells, site
+from marketops.kit import briefing, cells, site
 from marketops.kit.parts import PAGE_ROWS, Button, Panel
 from marketops.problems import Refused
 from marketops.records.actions import action_label
@@ -64,6 +64,7 @@ def show(pages: "Pages", request: HttpRequest, actor: Actor, name: str) -> HttpR
         "history": [
             (entry, action_label(entry.action)) for entry in history(actor, row)[:PAGE_ROWS]
         ],
+        **briefing.standing(actor, row),
         **pages.record_context(actor, row),
     }
     return site.render(request, actor, pages.record_template, context)

@@ -1,23 +1,22 @@
 """One operation on the rows that were ticked in a list."""
 
 import re
+from copy import copy
 from typing import TYPE_CHECKING, Any
 
-from django.contrib import messages
 from django.db import OperationalError
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 from rest_framework import serializers
 
 from marketops import locks
 from marketops.access.actors import Actor
 from marketops.api import errors, exports
 from marketops.columns import hides_id
-from marketops.kit import actions, site, tables, wording
+from marketops.kit import actions, briefing, notices, outcomes, site, tables, wording
 from marketops.kit.forms import OperationForm
 from marketops.operations import Operation
 from marketops.problems import Invalid, NotFound, Problem
@@ -86,33 +85,26 @@ def _run_on_each(request: HttpRequest, form: OperationForm, rows: list[Model]) -
     data = {name: value for name, value in form.data().items() if value not in ("", [])}
     operation.read(form.actor, data)
     remarks: dict[Model, Any] = {}
-    done = pending = 0
+    reports: list[outcomes.Report] = []
     warned: list[RuleWarning] = []
     for place, row in enumerate(rows):
+        before = copy(outcomes.subject_of(row, form.actor))
         try:
             outcome = operation.run(form.actor, data, row)
         except Problem as problem:
             remarks[row] = problem
             continue
         except OperationalError as error:
-            if not (locks.is_timeout(error) and (done or pending)):
+            if not (locks.is_timeout(error) and reports):
                 raise
             # A 503 would hide the rows that are done, and each row left would wait as long.
             remarks |= dict.fromkeys(rows[place:], errors.busy())
             break
-        done += not outcome.pending
-        pending += outcome.pending
+        reports += notices.reports_on(form, outcome, before)[:1]
         warned += outcome.warnings
         if secret := actions.secret_of(outcome.value):
             remarks[row] = secret
-    names = {"action": operation.label, "count": done}
-    if done:
-        said = ngettext(
-            "%(action)s: done for %(count)d row.", "%(action)s: done for %(count)d rows.", done
-        )
-        messages.success(request, said % names)
-    if pending:
-        messages.warning(request, _("%(action)s: received, and still being processed.") % names)
+    notices.tell(request, operation, reports, counted=True)
     actions.show_warnings(request, warned)
     return remarks
 
@@ -141,6 +133,9 @@ def _show(
         "table": tables.build(pages.resource, pages.columns, rows, orderable=False),
         "refusals": [(name_of(row), problem) for row, problem in refused.items()],
         "secrets": secrets,
+        "cautions": sorted(
+            {briefing.caution(form.actor, form.operation, row) for row in rows} - {""}
+        ),
     }
     problem = form.problem or next(iter(refused.values()), None)
     status = problem.status if problem else 200

@@ -19,7 +19,7 @@ from marketops.access.actors import Actor, Permission, anyone
 from marketops.access.models import User
 from marketops.kit.links import drop_closed
 from marketops.kit.parts import Button
-from marketops.problems import Forbidden, Problem
+from marketops.problems import Forbidden, Invalid, Problem
 from marketops.timekeeping import clock
 
 View = Callable[Concatenate[HttpRequest, Actor, ...], HttpResponse]
@@ -63,11 +63,13 @@ def page(
     title: StrOrPromise | None = None,
     allowed: Permission = anyone,
     signed_out: Callable[[HttpRequest], HttpResponse] | None = None,
+    filtered: bool = False,
 ) -> Callable[[View], View]:
     """Register a view that takes the request and the signed-in actor.
 
     The search box finds it by its menu's label, or else by its `title`. One who has not signed in
-    gets `signed_out`, or else the sign-in page.
+    gets `signed_out`, or else the sign-in page. A `filtered` page keeps its form when a filter is
+    wrong.
     """
 
     def register(view: View) -> View:
@@ -82,7 +84,7 @@ def page(
             try:
                 if not allowed(actor):
                     raise Forbidden(_("This page is for the house's staff."))
-                return view(request, actor, **arguments)
+                return (_keeping_form(view) if filtered else view)(request, actor, **arguments)
             except Problem as problem:
                 return render(
                     request, actor, "problem.html", {"problem": problem}, status=problem.status
@@ -96,6 +98,21 @@ def page(
         return view
 
     return register
+
+
+def _keeping_form(view: View) -> View:
+    def show(request: HttpRequest, actor: Actor, /, **arguments: Any) -> HttpResponse:
+        try:
+            return view(request, actor, **arguments)
+        except Invalid as invalid:
+            if request.method != "GET" or not request.GET:
+                raise
+            request.bad_query = invalid  # type: ignore[attr-defined]
+        response = view(request, actor, **arguments)
+        response.status_code = Invalid.status
+        return response
+
+    return show
 
 
 def routes() -> list[URLPattern]:

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from html import unescape
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils.html import strip_tags
 from rest_framework import serializers
 
 from marketops import search
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
-from marketops.api.outputs import AnyField
+from marketops.api.outputs import AnyField, column_path
 from marketops.api.resources import RESOURCES
 from marketops.columns import public_name
 from marketops.inputs import Reference
@@ -39,12 +39,27 @@ def suggest(actor: Actor, source: str, text: str) -> list[dict[str, str]]:
     searchable = search.SEARCHABLE.get(field.model)
     if owner in OPERATIONS and searchable and searchable.usable:
         rows = rows.filter(searchable.usable)
+    if owner in OPERATIONS and field.key == "id" and pages.resource.subset:
+        rows = pages.resource.subset.narrow(rows, actor)
     if text := search.cleaned(text):
-        rows = search.matching(rows, actor, text)
+        rows = search.matching(rows, actor, text) | _naming(pages, rows, field, text)
     return [
         {"value": str(public_name(row)), "label": _description(pages, row)}
         for row in search.best_first(rows)[:SUGGESTIONS_MAX]
     ]
+
+
+def _naming(pages: Pages, rows: QuerySet[Any], field: Reference, text: str) -> QuerySet[Any]:
+    """Nobody knows a position by its number, so each word may start its account or its ticker."""
+    fields = [pages.resource.stored_fields.get(name) for name in pages.columns]
+    paths = [
+        column_path(each) for each in fields if isinstance(each, Reference) and each.key != "id"
+    ]
+    if field.key != "id" or not paths:
+        return rows.none()
+    for word in text.split():
+        rows = rows.filter(Q(*((f"{path}__istartswith", word) for path in paths), _connector=Q.OR))
+    return rows
 
 
 def _fields_of(owner: str) -> Mapping[str, AnyField]:

@@ -40,7 +40,8 @@ class FieldColumn(tables.Column):  # type: ignore[misc]
             self.resource.model, self.resource.name_of(record)
         )
         if url:
-            return format_html('<a href="{}">{}</a>', url, self.field.get_attribute(record))
+            name, remark = self.field.get_attribute(record), self.resource.remark(record)
+            return format_html('<a href="{}">{}</a>{}', url, name, cells.remark(remark))
         return cells.cell(self.field, record)
 
 

@@ -41,12 +41,16 @@ def _brazilian(found: re.Match[str]) -> str:
 
 
 def is_number(field: AnyField) -> bool:
-    return isinstance(field, serializers.IntegerField | serializers.DecimalField)
+    return isinstance(field, serializers.IntegerField) or _takes_decimals(field)
+
+
+def _takes_decimals(field: AnyField) -> bool:
+    return isinstance(field, serializers.DecimalField) or getattr(field, "takes_decimals", False)
 
 
 def to_type(field: AnyField, plain: str) -> str:
     """A value as its control must hold it, for `typed` to give it back."""
-    if not isinstance(field, serializers.DecimalField):
+    if not _takes_decimals(field):
         return plain
     if THOUSANDS_OR_DECIMALS.fullmatch(plain):
         plain = plain[:-1]

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -29,6 +29,11 @@ class ParameterInput(Input):
         required=False, label=_("valid from"), help_text=_("At once, if left out.")
     )
     reason = Text(default="", label=_("reason"))
+
+    @classmethod
+    def readers(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        parameter = PARAMETERS.get(data.get("name", "").strip())
+        return {"value": parameter.field} if parameter else {}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         parameter = PARAMETERS.get(attrs["name"])

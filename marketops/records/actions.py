@@ -34,6 +34,8 @@ UNASKED = {
     "settlement": _("Step taken"),
     "token_settlement": _("Step taken"),
     "transfer.reverse": _("Reversed"),
+    "user.add_second_factor": _("Second factor"),
+    "user.change_password": _("Password changed"),
 }
 
 

@@ -32,6 +32,7 @@ def record(
     subject: models.Model | None = None,
     data: Mapping[str, Any] | None = None,
     before: Mapping[str, Any] | None = None,
+    told: bool = False,
 ) -> None:
     """`before` is the subject's `snapshot` from before the change, if it existed."""
     data = data or {}
@@ -54,6 +55,7 @@ def record(
             key: [old, after[key]] for key, old in (before or {}).items() if old != after[key]
         },
         reason=data.get("reason") or data.get("justification") or "",
+        told=told,
     )
 
 

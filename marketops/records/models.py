@@ -24,6 +24,8 @@ class AuditEntry(models.Model):
     data = models.JSONField(_("input"), encoder=DjangoJSONEncoder)
     changes = models.JSONField(_("changes"), encoder=DjangoJSONEncoder)
     reason = models.TextField(_("reason"), blank=True)
+    # Its reason is shown to all who may see its record.
+    told = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         verbose_name = _("audit entry")

@@ -14,9 +14,18 @@ scope(
 
 def history(actor: Actor, row: Model) -> QuerySet[AuditEntry]:
     """What was done to the record, and to the approval that it waits on."""
+    return visible(AuditEntry, actor).filter(_about(row)).order_by("-id")
+
+
+def reasons_told(row: Model) -> QuerySet[AuditEntry]:
+    """Whoever gave them. Only their action, time and reason may be shown."""
+    return AuditEntry.objects.filter(_about(row), told=True).exclude(reason="").order_by("-id")
+
+
+def _about(row: Model) -> Q:
     about = Q(subject_type=row._meta.label_lower, subject_id=row.pk)
     if getattr(row, "has_private_id", False):
         about |= Q(subject_type=row._meta.label_lower, subject_id=None, subject=str(row))
     if approval := getattr(row, "approval_id", None):
         about |= Q(subject_type="approvals.approval", subject_id=approval)
-    return visible(AuditEntry, actor).filter(about).order_by("-id")
+    return about

@@ -12,6 +12,7 @@ register = template.Library()
 
 register.filter("plain", cells.plain)
 register.filter("rule_link", cells.rule_link)
+register.filter("size", lambda signed: abs(signed))
 register.filter("retold", sentences.in_readers_language)
 register.filter("sentence", wording.sentence)
 

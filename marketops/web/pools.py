@@ -26,7 +26,7 @@ def name_for(method: str, path: str) -> str:
         return FEED if path == "/api/v1/events/" else READS
     if any(pattern.match(path) for pattern in ORDER_ENTRY):
         return ORDERS
-    return SIGN_IN if path in ("/login/", "/second-factor/") else WRITES
+    return SIGN_IN if path in ("/login/", "/second-factor/", "/password/") else WRITES
 
 
 class NoThreadError(Exception):

@@ -56,6 +56,7 @@ class AddressWithdrawalInput(Input):
     input=AddressWithdrawalInput,
     target="address",
     offered=lambda address, actor: address.withdrawn_at is None,
+    tells_reason=True,
 )
 def address_withdraw(
     *, actor: Actor, now: datetime, address: WebhookAddress, reason: str

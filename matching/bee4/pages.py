@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation.pages.lists import trades
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor, supervisors
-from marketops.approvals.pages import approvals, steps
+from marketops.approvals.pages import approvals
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 from matching.bee4 import api
@@ -101,7 +101,6 @@ transfers = Pages(
 )
 for asked in (corrections, transfers):
     asked.show_on(approvals, lambda approval: {"approval": approval.pk})
-    steps.show_on(asked, lambda record: {"approval": record.approval_id})
 
 offerings = Pages(
     api.direct_offerings,

@@ -1,5 +1,6 @@
 """A venue's day as a COTAHIST file."""
 
+import re
 from collections.abc import Mapping
 from datetime import date
 from typing import Any
@@ -7,10 +8,11 @@ from typing import Any
 from django.http import HttpResponse
 
 from clearing.registry.files import cotahist_layout as layout
-from clearing.registry.models import Instrument, InstrumentKind, OptionRight
+from clearing.registry.models import Instrument, InstrumentKind, OptionRight, ShareClass
 from marketops.columns import ZERO
 from marketops.problems import Conflict
 from matching.bulletin import queries
+from matching.models import Venue
 
 # The market's and the bulletin's codes, by kind and right. As at B3, futures are not in the file.
 CODES: dict[tuple[str, str | None], tuple[str, str]] = {
@@ -38,6 +40,25 @@ SPECIFICATIONS: dict[str, str] = {
     InstrumentKind.DEBENTURE: "DEB",
     InstrumentKind.INDEX: "IND",
 }
+# The bulletin's code for an option on an index, or its exercise, by the market's.
+INDEX_CODES = {"070": "74", "080": "75", "012": "32", "013": "33"}
+BDR_CODES = {"DRN": "34", "DR1": "35", "DR2": "35", "DR3": "35", "DRE": "36"}
+CLASSES: dict[str | None, str] = {
+    ShareClass.PREFERRED: "PN",
+    ShareClass.PREFERRED_A: "PNA",
+    ShareClass.PREFERRED_B: "PNB",
+    ShareClass.PREFERRED_C: "PNC",
+    ShareClass.PREFERRED_D: "PND",
+    ShareClass.BDR_I: "DR1",
+    ShareClass.BDR_II: "DR2",
+    ShareClass.BDR_III: "DR3",
+}
+# What a right or a receipt is for.
+SUBSCRIBED: dict[str | None, str] = {ShareClass.COMMON: " ORD", ShareClass.PREFERRED: " PRE"}
+# An imported asset's name ends in its specification.
+NAME_AND_SPECIFICATION = re.compile(
+    r"(.+) (ON|PN[A-H]?|UNT|DR[N123E]|CI[AB]?|FIDC|TPR|CPA|DIR|REC|BNS|DEB)"
+)
 FIGURES = ("term_days", "open", "high", "low", "average", "close", "trades", "quantity", "volume")
 
 
@@ -57,7 +78,7 @@ def response(venue: str, day: date) -> HttpResponse:
         if (instrument := instruments.get(line["instrument_id"]))
     ]
     try:
-        text = layout.write(day, venue.upper(), quotes)
+        text = layout.write(day, "BOVESPA" if venue == Venue.B3 else venue.upper(), quotes)
     except ValueError as error:
         raise Conflict(str(error)) from error
     headers = {"Content-Disposition": f'attachment; filename="COTAHIST_D{day:%d%m%Y}.TXT"'}
@@ -70,18 +91,38 @@ def _quote(
     """An exercise has the `terms` of its series."""
     market, bdi = CODES.get((instrument.kind, terms.right), ROUND_LOTS)
     asset = instrument if market == ROUND_LOTS[0] else instrument.underlying or instrument
-    usual = "PN" if (asset.share_class or "").startswith("preferred") else "ON"
+    name, specification = _name_and_specification(asset)
+    figures = {figure: line[figure] for figure in FIGURES}
+    on_index = bool(terms.right) and asset.kind == InstrumentKind.INDEX
+    if terms.right:
+        name, figures["term_days"] = asset.symbol[:4] + "E" * terms.is_european, 0
+    if on_index:
+        bdi, specification = INDEX_CODES[market], asset.symbol[:3]
+    elif market == ROUND_LOTS[0]:
+        bdi = BDR_CODES.get(specification, bdi)
     return layout.Quote(
         line=0,
         day=day,
         bdi=bdi,
         symbol=instrument.symbol,
         market=market,
-        name=asset.name or asset.symbol,
-        specification=SPECIFICATIONS.get(asset.kind, usual),
+        name=name,
+        specification=specification,
         strike=terms.strike or ZERO,
         expiry=terms.expiry if terms.right else None,
         quotation_factor=instrument.quotation_factor,
         isin=instrument.isin or asset.isin,
-        **{name: line[name] for name in FIGURES},
+        on_index=on_index,
+        **figures,
     )
+
+
+def _name_and_specification(asset: Instrument) -> tuple[str, str]:
+    imported = NAME_AND_SPECIFICATION.fullmatch(asset.name) if asset.isin else None
+    usual = SPECIFICATIONS.get(asset.kind, "ON")
+    if asset.kind in (InstrumentKind.SHARE, InstrumentKind.BDR):
+        usual = CLASSES.get(asset.share_class, usual)
+    name, specification = imported.groups() if imported else (asset.name or asset.symbol, usual)
+    if asset.kind in (InstrumentKind.RIGHT, InstrumentKind.RECEIPT):
+        specification += SUBSCRIBED.get(asset.share_class, "")
+    return name, specification + " *" * (asset.quotation_factor > 1)

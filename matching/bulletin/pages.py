@@ -15,7 +15,9 @@ def _chosen(request: HttpRequest) -> tuple[str, date]:
     return queries.chosen(queries.BulletinQuery.read(filters_in(request)))
 
 
-@page("bulletin/", "bulletin", menu=MenuItem(Section.TRADING, _("Daily bulletin"), 45))
+@page(
+    "bulletin/", "bulletin", menu=MenuItem(Section.TRADING, _("Daily bulletin"), 45), filtered=True
+)
 def bulletin_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     venue, day = _chosen(request)
     bulletin = queries.build(venue, day)

@@ -169,7 +169,7 @@ class Auction(models.Model):
     ended_at = models.DateTimeField(_("ended at"), null=True)
     theoretical_price = models.DecimalField(_("price"), null=True, **PRICE)
     theoretical_quantity = models.BigIntegerField(_("quantity"))
-    surplus = models.BigIntegerField(_("surplus bought"))
+    surplus = models.BigIntegerField(_("surplus: to buy (+), to sell (-)"))
     # The numbers of its trades run from just after the first of these through the second.
     trades_between = ArrayField(models.BigIntegerField(), default=list)
 

@@ -1,7 +1,5 @@
 """The live pages: all books, one book with its ticket, and the auctions that are running."""
 
-import secrets
-
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -17,7 +15,7 @@ from matching import queries
 from matching.api import resources as api
 from matching.models import Auction
 from matching.models.orders import OrderStatus
-from matching.pages import charts, lists
+from matching.pages import charts, halted, lists
 from matching.services.orders import order_enter
 
 BOOK_ROWS = 10
@@ -38,7 +36,6 @@ def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
         actor,
         request,
         fixed={"instrument": symbol},
-        initial={"client_order_id": f"desk-{secrets.token_hex(4)}"},
     )
     may_trade = order_enter.permits(actor) and not actor.is_house
     if (may_trade or request.method == "POST") and actions.submit(request, form, None):
@@ -47,6 +44,7 @@ def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
     bids, asks, auction = book["bids"][:BOOK_ROWS], book["asks"][:BOOK_ROWS], book["auction"]
     context = {
         "listing": listing,
+        "halt": halted.in_words(listing),
         "book": book,
         "bids": bids,
         "asks": asks,

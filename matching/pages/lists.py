@@ -13,6 +13,7 @@ from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 from matching.api import resources as api
 from matching.models import Order, OrderStatus
+from matching.pages import halted, outcomes
 
 listings = Pages(
     api.listings,
@@ -23,6 +24,8 @@ listings = Pages(
     ordering=["instrument__symbol"],
     empty=_("Nothing is listed yet. A supervisor lists an instrument to open its book."),
     record_template="matching/listing.html",
+    outcome=outcomes.of_listing,
+    standing=lambda actor, listing: halted.in_words(listing),
 )
 
 orders = Pages(
@@ -44,6 +47,7 @@ orders = Pages(
     position=20,
     filters=["participant", "instrument", "status", "client_order_id"],
     empty=_("No order yet. Brokers send them by REST, or from a book's page."),
+    outcome=outcomes.of_order,
     live=True,
 )
 
@@ -99,11 +103,13 @@ crosses = Pages(
         "rule",
     ],
     intro=_("One broker's purchase and sale, at one price."),
+    outcome=outcomes.of_cross,
     filters=["instrument", "status"],
 )
 mass_cancels = Pages(
     api.mass_cancels,
     ["id", "at", "participant", "connection", "instrument", "side", "tag", "block", "cancelled"],
+    outcome=outcomes.of_mass_cancel,
 )
 orders.show_on(mass_cancels, lambda request: {"mass_cancel": request.pk})
 orders.link_to(crosses, mass_cancels)

@@ -132,6 +132,8 @@ def _indices(actor: Actor) -> QuerySet[Instrument]:
 
 
 class IndexValueInput(Input):
+    example = {"instrument": "IBOV"}
+
     instrument = Reference(Instrument, among=_indices, label=_("index"))
     value = inputs.Price(label=_("value"))
 

@@ -87,6 +87,8 @@ ACCOUNT = frequent.Select(
 
 
 class OrderName(Input):
+    used_once = ("client_order_id",)
+
     client_order_id = Text(
         max_length=64, label=_("client order id"), help_text=_("Yours to choose, and used once.")
     )
@@ -99,6 +101,7 @@ class Origin(OrderName):
         Instrument,
         among=listed,
         quickly=lambda actor, symbol: LISTED.first(symbol),
+        unfit=_("%(name)s is not listed at any venue, so it takes no orders."),
         label=_("listed instrument"),
     )
     professional = Reference(Professional, among=own_professionals, required=False)
@@ -168,6 +171,7 @@ class OrderInput(Origin):
 
 class AmendmentInput(Input):
     seldom_used = ("stop_price", "time_in_force", "expires_on", "display_quantity", "min_quantity")
+    sent_together = ("time_in_force", "expires_on")
 
     price = Price(required=False)
     quantity = Quantity(required=False, help_text=_("The new total, with what is already filled."))

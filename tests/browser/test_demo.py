@@ -71,6 +71,35 @@ def test_a_second_supervisor_approves_a_correction_in_the_admin(visit):
     expect(page.locator("#content")).to_contain_text("Effective")
 
 
+def test_the_admin_is_worked_by_keyboard(visit):
+    page = visit("supervisor")
+    page.goto("/admin/positions/transfer/")
+    expect(page.locator("#result_list")).to_be_visible()
+
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Skip to the content")).to_be_focused()
+    page.keyboard.press("Enter")
+    page.keyboard.press("Tab")
+    expect(page.locator("#content [name=participant]")).to_be_focused()
+    page.keyboard.type("901\n")
+    expect(page).to_have_url(re.compile("participant=901"))
+
+    page.get_by_role("button", name="supervisor").press("Enter")
+    expect(page.locator("nav[x-show=openUserLinks] :focus")).to_be_visible()
+    page.get_by_role("link", name="Change password").press("Enter")
+    expect(page).to_have_url(re.compile("/password/$"))
+
+
+def test_a_new_row_starts_from_the_defaults_and_may_stay_empty(visit):
+    page = visit("broker-901")
+    page.goto("/desk/")
+    page.locator("[name='parts.0.carteira']").select_option("2390-6")
+
+    page.get_by_role("button", name="Add a row").click()
+
+    expect(page.locator("[name='parts.1.carteira']")).to_have_value("2101-6")
+
+
 def test_the_api_docs_load_from_the_installation_alone(visit, demo):
     page = visit("supervisor")
     requested = []
@@ -126,7 +155,7 @@ def test_a_clerk_previews_a_renewal_and_its_counterparty_approves(visit):
     page.get_by_role("button", name="Preview").click()
     expect(page.get_by_text("The borrower pays")).to_be_visible()
     page.get_by_role("button", name="Ask to renew").click()
-    expect(page.get_by_text("Ask to renew: done.")).to_be_visible()
+    expect(page.get_by_text("Ask to renew: not finished yet.")).to_be_visible()
 
     other = visit("broker-902")
     expect(other.get_by_role("button", name="Sign out")).to_be_visible()
@@ -150,7 +179,7 @@ def test_a_clerk_gives_a_trade_up_and_the_destination_accepts_it_from_home(visit
     page.locator("[name='parts.0.account']").fill("901-2003")
     page.locator("[name='parts.0.quantity']").fill("1,700")
     page.get_by_role("button", name="Allocate").click()
-    expect(page.get_by_text("Allocate: done.")).to_be_visible()
+    expect(page.get_by_text("A give-up awaits the destination's answer.")).to_be_visible()
 
     other = visit("broker-902")
     other.get_by_role("link", name="UMBU3").filter(has_text="1700").click()
@@ -173,14 +202,14 @@ def test_a_clerk_transfers_a_position_that_the_other_broker_receives(visit, demo
     page.get_by_label("To participant").fill("902")
     page.locator("[name='items.0.quantity']").fill("300")
     page.get_by_role("button", name="Ask for a transfer").click()
-    expect(page.get_by_text("Ask for a transfer: done.")).to_be_visible()
+    expect(page.get_by_text("Ask for a transfer: not finished yet.")).to_be_visible()
 
     other = visit("broker-902")
     other.goto(page.url)
     other.get_by_role("link", name="Receive").click()
     other.get_by_label("To account").fill("902-3001")
     other.get_by_role("button", name="Receive").click()
-    expect(other.get_by_text("Receive: done.")).to_be_visible()
+    expect(other.get_by_text("It awaits 902")).to_be_visible()
     # The destination is its own clearing member, whose approval comes next.
     act(other, "Approve")
     expect(other.get_by_text("Approve: done.")).to_be_visible()
@@ -203,7 +232,6 @@ def test_a_clerk_withdraws_cover_in_portuguese_and_a_supervisor_puts_it_back(vis
     page.goto(f"/positions/{calls['id']}/")
     page.locator("a[href*='action=withdraw']").click()
     page.locator("[name='items.0.quantity']").fill("1.000")
-    page.locator("[name=carteira]").select_option("2101-6")
     page.locator("form.operation button.primary").click()
     expect(page.locator(".facts .badge.effective")).to_be_visible()
     assert covered_calls(demo)["covered_quantity"] == calls["covered_quantity"] - 1000
@@ -215,7 +243,6 @@ def test_a_clerk_withdraws_cover_in_portuguese_and_a_supervisor_puts_it_back(vis
     admin.locator("[name=account]").fill("901-1002")
     admin.locator("[name='items.0.position']").fill(str(calls["id"]))
     admin.locator("[name='items.0.quantity']").fill("1000")
-    admin.locator("[name=carteira]").select_option("2101-6")
     admin.get_by_role("button", name="Cover or uncover").click()
 
     expect(admin.locator("#content")).to_contain_text("Effective")
@@ -228,7 +255,6 @@ def test_a_supervisor_enters_and_approves_a_renewal_in_the_admin(visit):
     page.get_by_role("link", name="Ask to renew").click()
     page.locator("[name=loan]").fill("1")
     page.locator("[name=quantity]").fill("100")
-    page.get_by_text("More options").click()
     page.locator("[name=side]").select_option("borrow")
     page.get_by_role("button", name="Ask to renew").click()
     act(page, "Approve")

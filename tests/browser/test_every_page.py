@@ -25,12 +25,16 @@ TOURS_IN_THE_GATE = [
     ("broker-901", "/", "en"),
 ]
 WCAG_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultTypes": ["violations"]}
+NARROW_SENTENCES = """[...document.querySelectorAll("td.wrap")]
+    .filter((cell) => cell.textContent.length > 30 && cell.offsetWidth < 130)
+    .map((cell) => cell.textContent)"""
 # One of each template, and of each way that the kit is used.
 SAMPLE = [
     *("/", "/supervision/", "/search/?q=901", "/orders/", "/accounts/901-1001/", "/transfers/1/"),
     *("/transfers/new/", "/orders/selected/?action=cancel&row=1", "/books/", "/books/CAJU3/"),
     *("/auction-monitor/", "/bulletin/", "/desk/", "/loan-books/", "/loan-ladder/", "/loans/1/"),
     *("/renewable-loans/", "/shortfalls/", "/clock/", "/parameters/", "/events/", "/files/"),
+    *("/password/", "/give-ups/1/", "/accounts/901-1001/change/"),
 ]
 
 
@@ -92,5 +96,7 @@ def test_pages_meet_wcag_aa_and_fit_the_screen(visit, width, locale):
         faults[address] = [(each["id"], each["nodes"][0]["html"][:150]) for each in found]
         if page.evaluate("document.documentElement.scrollWidth") > width:
             faults[address].append("wider than the screen")
+        if narrow := page.evaluate(NARROW_SENTENCES):
+            faults[address].append(("words broken into pieces", narrow[0]))
 
     assert {address: found for address, found in faults.items() if found} == {}

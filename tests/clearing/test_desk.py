@@ -37,7 +37,7 @@ def totals(market):
 @pytest.mark.parametrize(
     ("shares", "expected"),
     [
-        ([{"percent": "33.33"}, {"percent": "33.33"}, {"percent": "33.34"}], [34, 35, 34]),
+        ([{"percent": "33.33"}, {"percent": "33.33"}, {"percent": "33.34"}], [34, 34, 35]),
         ([{"percent": "50"}], [52]),
         ([{"quantity": 3}, {"quantity": 99}], [3, 99]),
         ([{}], [103]),

@@ -18,7 +18,6 @@ from marketops import bulk_json
         ({7: "ação"}, {"7": "ação"}),
         (Due(1, Decimal("0.01"), 2), [1, "0.01", 2, None]),
         (10**27 + 1, 10**27 + 1),
-        ("\ud800", "\ud800"),
     ],
 )
 def test_nothing_is_lost(value, read_back):

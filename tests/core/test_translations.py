@@ -17,7 +17,7 @@ from marketops.access.actors import Actor, Channel
 from marketops.access.models import Participant
 from marketops.api.resources import RESOURCES
 from marketops.approvals.models import Approval
-from marketops.inputs import Input
+from marketops.inputs import Input, Reference
 from marketops.operations import OPERATIONS
 from marketops.parameters.catalogue import PARAMETERS
 from marketops.problems import Refused
@@ -218,3 +218,15 @@ def test_every_sentence_with_values_is_recognised_in_both_languages(catalogue):
             old for old, new in pairs if (sentences.shown(old), sentences.stored(new)) != (new, old)
         ]
     assert (len(pairs) > 300, lost) == (True, [])
+
+
+def test_no_number_of_a_record_stands_under_the_word_for_a_side():
+    with translation.override("pt-br"):
+        labels = {
+            str(field.label).lower()
+            for resource in RESOURCES.values()
+            for field in resource.presenter.fields.values()
+            if isinstance(field, Reference)
+        }
+
+    assert ("ponta do balcão" in labels, "natureza" in labels) == (True, False)

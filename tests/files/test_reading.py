@@ -260,3 +260,17 @@ def test_a_stray_cell_in_a_sheets_far_corner_is_refused():
 
     with pytest.raises(TooLarge, match="1048576 rows and 16384 columns"):
         read(file.getvalue())
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("name", ["MAÇÃ", "ASSOCIAÇÃO", "É", "€", "D\u2019Ávila", "Müller"])
+@pytest.mark.parametrize("plain_rows", [0, 50_000])
+def test_one_accented_name_tells_the_encoding_wherever_it_stands(encoding, name, plain_rows):
+    text = "name\n" + "plain\n" * plain_rows + name
+
+    assert list(reading.lines(io.BytesIO(text.encode(encoding))))[-1].text == name
+
+
+def test_a_byte_that_fits_no_encoding_is_refused():
+    with pytest.raises(Invalid, match="not text in UTF-8"):
+        read(b"name\nJo\x81o\n")

@@ -48,7 +48,7 @@ THE_CALLERS_OWN = {
     *("api/v1/loans/ladder/", "api/v1/loan-renewals/preview/", "api/v1/loan-renewals/many/"),
     *("api/v1/shortfalls/", "api/v1/bank-balances/"),
     *("", "search/", "suggestions/", "events/", "files/", "desk/", "loan-ladder/", "shortfalls/"),
-    *("renewable-loans/", "second-factor/"),
+    *("renewable-loans/", "second-factor/", "password/"),
 }
 # Writes whose example names nobody else's record, so the outsider may make them.
 OWN_BUSINESS = {"api/v1/connections/", "api/v1/cyclic-opt-outs/", "api/v1/investors/"}

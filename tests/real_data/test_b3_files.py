@@ -1,5 +1,6 @@
 """B3's own files, against the figures that B3 and others published for them."""
 
+import io
 import zipfile
 from collections import Counter
 from datetime import date, timedelta
@@ -7,7 +8,11 @@ from decimal import Decimal
 
 import pytest
 
+from clearing.registry.files import cotahist_layout
+from clearing.registry.models import Instrument, Price
 from marketops import sql
+from marketops.imports import reading
+from matching.bulletin import cotahist as bulletin
 from tests.support.callers import pick
 from tests.support.needs import real_file
 
@@ -118,6 +123,53 @@ def test_every_quote_of_a_cotahist_is_kept(empty_market, name, totals, petr4):
     assert sql.rows(stored) == [totals]
     assert pick(house.rows("prices/", instrument="PETR4"), "open", "close") == [petr4]
     assert {name for name, count in again.items() if count} == {"prices_unchanged"}
+
+
+def comparable(record):
+    """Without what the venue does not keep: flags, listing segments and the best bid and ask."""
+    is_option = record[24:27] in ("070", "080")
+    name = record[27:39].split()[0] if is_option else record[27:39]
+    # B3 stretches two issuers' roots to five letters.
+    name = (
+        name[:4] + name[5:]
+        if is_option and name[:4] in ("BRAV", "AZZA") and name[4:5] != "E"
+        else name
+    )
+    # Its codes for an issuer in distress, and for a kind of fund, are not an instrument's terms.
+    bdi = {"07": "02", "08": "02", "58": "02", "13": "12"}.get(record[10:12], record[10:12])
+    return {
+        "bdi": bdi,
+        "symbol and market": record[12:27],
+        "name": name,
+        "specification": record[39:49].split()[0],
+        "term, currency and prices": record[49:121],
+        "totals, strike, expiry, factor, points and ISIN": record[147:242],
+    }
+
+
+def test_a_real_cotahist_is_written_back_field_by_field(empty_market):
+    content = real_file("b3-daily/cotahist.ZIP").read_bytes()
+    empty_market.house.upload(content)
+    real = [line.text for line in reading.lines(io.BytesIO(content))][1:-1]
+    prices = Price.objects.select_related("instrument__underlying").order_by("pk")
+    differences = Counter()
+
+    for record, price in zip(real, prices, strict=True):
+        if (instrument := price.instrument).kind != "other":
+            figures = {name: getattr(price, name) for name in bulletin.FIGURES}
+            quote = bulletin._quote(price.date, instrument, instrument, figures)
+            ours = comparable(
+                cotahist_layout.write(price.date, "BOVESPA", [quote]).split("\r\n")[1]
+            )
+            theirs = comparable(record)
+            differences.update(
+                (name, theirs[name], ours[name]) for name in ours if ours[name] != theirs[name]
+            )
+
+    # A fund's right, a kind of title and a unit of BDRs: an instrument's kind cannot tell these.
+    assert differences == {("bdi", "12", "10"): 1, ("bdi", "14", "02"): 1, ("bdi", "35", "02"): 1}
+    styles = Counter(Instrument.objects.filter(right="call").values_list("style", flat=True))
+    assert styles["european"] == 1846
 
 
 def test_the_list_of_brokers(empty_market):

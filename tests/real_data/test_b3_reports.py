@@ -37,6 +37,20 @@ def test_the_price_report_as_published_or_on_one_line(empty_market):
     assert (again["rows"], again["counts"]["prices_written"]) == (9261, 0)
 
 
+@pytest.mark.parametrize(
+    ("name", "rows", "aside"), [("SPRD230202", 1639, None), ("SPRD250203", 2275, 1)]
+)
+def test_the_derivatives_price_reports(empty_market, name, rows, aside):
+    result = upload(empty_market, f"b3-futures/{name}.zip")
+
+    assert (result["rows"], result["counts"].get("rows_set_aside")) == (rows, aside)
+    if aside:
+        assert "UD:IDIGN999643" in result["notes"][0]
+        assert (
+            empty_market.house.rows("prices/", instrument="DI1F27")[0]["settlement"] == "76828.74"
+        )
+
+
 def test_the_consolidated_trade_information(empty_market):
     name = "b3-daily/TradeInformationConsolidatedFile_20250127_1.csv.gz"
 

@@ -15,11 +15,12 @@ from django.utils.translation import gettext_lazy as _
 from clearing.allocation import allocating, large_lots, whole_parts
 from clearing.allocation.allocating import Excuse, Share
 from clearing.allocation.bench import Bench
-from clearing.allocation.models import Allocation, AllocationFile, FileStatus
+from clearing.allocation.models import Allocation, AllocationFile, FileStatus, Side
 from clearing.allocation.rules import allocating as rules
 from clearing.custody.carteiras import Carteira
 from clearing.custody.files import CARTEIRA
 from clearing.registry import other_firms
+from clearing.registry.files import cells
 from clearing.registry.models.accounts import Account
 from marketops import sql
 from marketops.access.actors import Actor, supervisors_or
@@ -39,11 +40,11 @@ LAYOUT = Layout(
     [
         Column("allocation", ["alocação"], Number.WHOLE),
         Column("trade", ["negócio", "operação"], Number.WHOLE),
-        Column("side", ["lado", "natureza", "C/V"], Choice([("buy", ""), ("sell", "")], SIDES)),
-        Column("account", ["conta"], columns.code),
+        Column("side", ["lado", "natureza", "C/V"], Choice(Side.choices, SIDES)),
+        Column("account", ["conta"], columns.code, cells.holders),
         Column("quantity", ["quantidade", "qtd", "qtde"], Number.WHOLE),
         CARTEIRA,
-        Column("deposit_account", ["conta de depósito"], columns.code),
+        Column("deposit_account", ["conta de depósito"], columns.code, cells.holders),
         Column("justification", ["justificativa"]),
         Column("out_of_hours", ["fora da grade"], columns.flag),
     ],

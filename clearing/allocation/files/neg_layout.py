@@ -1,7 +1,7 @@
 """The records of B3's NEG files: every trade of a session, with both participants."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import date, datetime, time
 from decimal import Decimal
 from typing import NamedTuple
@@ -53,9 +53,13 @@ def is_header(text: str) -> bool:
     return text.startswith("RH NEG")
 
 
-def records(lines: Iterator[Line]) -> Iterator[Record]:
+def records(
+    lines: Iterator[Line], is_wanted: Callable[[int, str], bool] = lambda line, symbol: True
+) -> Iterator[Record]:
     for line in between_header_and_trailer(lines, is_header, _count_in_trailer):
-        yield _record(line)
+        cells = [cell.strip() for cell in line.text.split(";")]
+        if len(cells) != FIELD_COUNT or is_wanted(line.number, cells[1]):
+            yield _record(line, cells)
 
 
 def _count_in_trailer(text: str) -> int | None:
@@ -63,8 +67,7 @@ def _count_in_trailer(text: str) -> int | None:
     return int(trailer[1]) if trailer else None
 
 
-def _record(line: Line) -> Record:
-    cells = [cell.strip() for cell in line.text.split(";")]
+def _record(line: Line, cells: list[str]) -> Record:
     if len(cells) != FIELD_COUNT:
         detail = _("A trade has 18 fields; this line has %(count)d. Is the file cut short?")
         raise bad_line(line.number, detail % {"count": len(cells)})

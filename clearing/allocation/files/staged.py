@@ -48,10 +48,24 @@ CONTRADICTED = f"""
     SELECT line
     FROM staged_trade staged, allocation_trade trade, registry_instrument instrument,
         access_participant buyer, access_participant seller
-    WHERE {IS_CAPTURED_AS} AND buyer.id = buyer_id AND seller.id = seller_id
-      AND (trade.price, trade.quantity, buyer.code, seller.code, false)
-       <> (staged.price, staged.quantity, staged.buyer, staged.seller, cancelled)
+    WHERE {IS_CAPTURED_AS} AND buyer.id = buyer_id AND seller.id = seller_id AND NOT cancelled
+      AND (trade.price, trade.quantity, buyer.code, seller.code)
+       <> (staged.price, staged.quantity, staged.buyer, staged.seller)
     ORDER BY line LIMIT {LISTED_MAX}
+"""
+STILL_STANDING = f"""
+    SELECT max(line), trade.id
+    FROM staged_trade staged, allocation_trade trade, registry_instrument instrument
+    WHERE {IS_CAPTURED_AS} AND cancelled AND cancelled_at IS NULL
+    GROUP BY 2 ORDER BY 1 LIMIT {LISTED_MAX}
+"""
+# A file with no trade of today is another day's, and is refused whole.
+DROP_OTHER_DAYS = """
+    WITH dropped AS (
+        DELETE FROM staged_trade WHERE trade_date <> %(today)s
+            AND EXISTS (SELECT FROM staged_trade WHERE trade_date = %(today)s AND NOT cancelled)
+        RETURNING line, trade_date
+    ) SELECT * FROM dropped ORDER BY line
 """
 DROP_CAPTURED = f"""
     DELETE FROM staged_trade staged USING allocation_trade trade, registry_instrument instrument
@@ -104,21 +118,29 @@ ROWS_AT_A_TIME = 5000
 
 def load(intake: Intake, records: Iterable[Sequence[Any]]) -> None:
     """Each record has the columns of `STAGED`."""
-    intake.rows = sql.stage("staged_trade", STAGED, records)
+    today = clock.business_date(intake.now)
+    intake.rows = sql.stage("staged_trade", STAGED, records) + intake.counts["rows_set_aside"]
+    for line, day in sql.rows(DROP_OTHER_DAYS, {"today": today}):
+        intake.set_aside(line, _("It is a trade of another day, %(day)s.") % {"day": day})
     for line, first in sql.rows(REPEATED):
         detail = _("Line %(first)d has the same symbol and trade number.") % {"first": first}
         intake.faults.add(line, "number", detail)
     sql.execute(MARK_CANCELLED)
     for line in sql.column(CONTRADICTED):
         intake.faults.add(line, None, _("This trade was already captured, with other details."))
+    for line, trade in sql.rows(STILL_STANDING):
+        cause = _(
+            "The venue cancelled this trade, which is captured here as trade %(trade)d. Cancel "
+            "that under Trade corrections, then import the file again."
+        )
+        intake.faults.add(line, None, cause % {"trade": trade})
     for line, side, code in sql.rows(UNKNOWN_ACCOUNTS):
         intake.faults.add(line, side, _("There is no account %(code)s.") % {"code": code})
     intake.faults.check()
     cancelled = sql.execute("DELETE FROM staged_trade WHERE cancelled")
     known = sql.execute(DROP_CAPTURED)
-    fresh = intake.rows - cancelled - known
+    fresh = intake.rows - cancelled - known - intake.counts["rows_set_aside"]
     if fresh:
-        today = clock.business_date(intake.now)
         for traded_at in sql.rows("SELECT min(traded_at), max(traded_at) FROM staged_trade")[0]:
             capture.check_time(traded_at, intake.now)
         _check_participants(intake)

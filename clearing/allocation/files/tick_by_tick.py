@@ -28,7 +28,11 @@ COLUMNS = [
     Column("buyer", ["CodigoParticipanteComprador"], participant_code),
     Column("seller", ["CodigoParticipanteVendedor"], participant_code),
 ]
-LAYOUT = Layout(COLUMNS, required=[each.name for each in COLUMNS], decimal_mark=",")
+LAYOUT = Layout(
+    [*COLUMNS, Column("session", ["DataReferencia"], columns.day)],
+    required=[each.name for each in COLUMNS],
+    decimal_mark=",",
+)
 PATTERNS = {
     "date": r"(?:19|20).+",
     "instrument": tickers.SYMBOL,
@@ -41,14 +45,27 @@ PATTERNS = {
     "buyer": r"[0-9]{0,10}",
     "seller": r"[0-9]{0,10}",
 }
+# A cancellation names its trade, and may leave every other cell empty.
+NAMING = {name: PATTERNS[name] for name in ("date", "instrument", "number")}
 
 
 def _records(intake: Intake, registered: dict[str, str]) -> Iterator[tuple[Any, ...]]:
     is_cleared: dict[str, bool] = {}
     for line, row in intake.table(LAYOUT):
-        if not staged.check_cells(intake, line, row, PATTERNS):
+        symbol, is_cancellation = row.get("instrument", ""), row.get("action") == CANCELLED
+        if not (
+            cells.is_usable_ticker(intake, line, symbol)
+            and staged.check_cells(intake, line, row, NAMING if is_cancellation else PATTERNS)
+        ):
             continue
-        symbol, at = row["instrument"], row["time"].zfill(9)
+        if is_cancellation:
+            yield line, symbol, row["date"], row["number"], *[None] * 5, True, None, None
+            continue
+        if row.get("session", row["date"]) != row["date"]:
+            cause = _("It is a trade of %(day)s, in the session of %(session)s.")
+            intake.set_aside(line, cause % {"day": row["date"], "session": row["session"]})
+            continue
+        at = row["time"].zfill(9)
         if symbol not in is_cleared:
             is_cleared[symbol] = registered.get(symbol, tickers.kind_of(symbol)) in CLEARED_KINDS
         intake.counts["quantity_in_file"] += int(row["quantity"])
@@ -60,8 +77,7 @@ def _records(intake: Intake, registered: dict[str, str]) -> Iterator[tuple[Any, 
             traded_at = f"{row['date']} {at[:2]}:{at[2:4]}:{at[4:6]}.{at[6:]} {clock.SAO_PAULO.key}"
             yield (
                 *(line, symbol, row["date"], row["number"], traded_at, row["price"]),
-                *(row["quantity"], row["buyer"], row["seller"], row["action"] == CANCELLED),
-                *(None, None),
+                *(row["quantity"], row["buyer"], row["seller"], False, None, None),
             )
     intake.counts["instruments_in_file"] = len(is_cleared)
 
@@ -73,4 +89,10 @@ def load(intake: Intake) -> None:
     intake.rows += sum(intake.counts[name] for name in skipped)
 
 
-Format("tick_by_tick", _("B3 trades, tick by tick"), LAYOUT.recognises, load)
+Format(
+    "tick_by_tick",
+    _("B3 trades, tick by tick"),
+    LAYOUT.recognises,
+    load,
+    encoding=cells.B3_ENCODING,
+)

@@ -1,12 +1,14 @@
 """The allocation desk: what waits, nearest limit first, and the means to clear it."""
 
+from datetime import datetime
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.allocation import api
+from clearing.allocation import api, queries
 from clearing.allocation.models.parts import Allocation
 from clearing.allocation.pages import lists
 from clearing.allocation.services.allocations import allocation_spread
@@ -14,9 +16,12 @@ from clearing.allocation.services.blocks import block_create
 from clearing.allocation.timetable import Timetables
 from clearing.registry.models.accounts import GROUPING_TYPES
 from marketops.access.actors import Actor
+from marketops.access.models import Participant
+from marketops.inputs import stored_name
 from marketops.kit import actions
+from marketops.kit.filtering import typed_filters
 from marketops.kit.forms import OperationForm
-from marketops.kit.pages import Button, filters_in
+from marketops.kit.pages import Button
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.problems import Invalid
 from marketops.timekeeping import clock
@@ -25,11 +30,11 @@ ROWS_MAX = 200
 FILTERS = ["participant", "instrument", "side", "account"]
 
 
-@page("desk/", "desk", menu=MenuItem(Section.CLEARING, _("Allocation desk"), 15))
+@page("desk/", "desk", menu=MenuItem(Section.CLEARING, _("Allocation desk"), 15), filtered=True)
 def desk_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     selected = request.POST.getlist("allocations")
     fixed = {"allocations": " ".join(selected)}
-    form = OperationForm(allocation_spread, actor, request, fixed=fixed)
+    form = OperationForm(allocation_spread, actor, request, fixed=fixed, party=_party(selected))
     if request.method == "POST" and not selected:
         form.problem = Invalid(_("Select at least one row first."))
     elif "make-block" in request.POST:
@@ -40,16 +45,18 @@ def desk_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     elif request.method == "POST" and actions.submit(request, form, None):
         return redirect(request.get_full_path())
 
-    query = filters_in(request)
-    rows = api.allocations.listed(actor, query).filter(due_at__isnull=False)
+    query, now = typed_filters(api.allocations, request), clock.now()
+    rows = api.allocations.listed(actor, query)
     if actor.participant:
         rows = rows.filter(participant=actor.participant)
-    now = clock.now()
-    shown = list(rows.order_by("due_at", "pk")[:ROWS_MAX])
+    waiting = rows.filter(due_at__isnull=False)
+    strays = rows.filter(due_at=None) & queries.in_error(clock.business_date(now))
+    shown = list(waiting.order_by("due_at", "pk")[:ROWS_MAX])
+    shown += strays.order_by("settlement_date", "pk")[: ROWS_MAX - len(shown)]
     timetables = Timetables(now)
     context = {
-        "rows": [(part, _state(part, timetables), str(part.pk) in selected) for part in shown],
-        "count": len(shown) if len(shown) < ROWS_MAX else rows.count(),
+        "rows": [(part, *_limit(part, timetables), str(part.pk) in selected) for part in shown],
+        "count": len(shown) if len(shown) < ROWS_MAX else waiting.count() + strays.count(),
         "filters": [
             each
             for each in lists.allocations.filter_controls(request, actor, FILTERS)
@@ -69,6 +76,23 @@ def desk_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         context,
         status=form.problem.status if form.problem else 200,
     )
+
+
+def _party(selected: list[str]) -> Participant | None:
+    """Whose parts they are, if they are all one participant's."""
+    keys = [key for key in selected if stored_name(Allocation, key)]
+    parts = Allocation.objects.filter(pk__in=keys).values("participant")
+    parties = list(Participant.objects.filter(pk__in=parts)[:2])
+    return parties[0] if len(parties) == 1 else None
+
+
+def _limit(part: Allocation, timetables: Timetables) -> tuple[datetime | None, StrOrPromise]:
+    """Its next limit, or None if it can no longer move."""
+    if part.due_at:
+        return part.due_at, _state(part, timetables)
+    if timetables.now <= (last := timetables.last_move(part)):
+        return last, _("then it settles in the error account")
+    return None, _("it settles in the error account")
 
 
 def _state(part: Allocation, timetables: Timetables) -> StrOrPromise:

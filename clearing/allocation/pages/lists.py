@@ -1,15 +1,22 @@
-from datetime import datetime
+from collections import Counter
+from datetime import date, datetime
+from typing import Any
 
 from django.db.models import Count, Min, QuerySet, Sum
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from clearing.allocation import api, queries
-from clearing.allocation.models import Allocation, Trade, TradeStatistic, Violation
+from clearing.allocation.models import Allocation, AllocationFile, Letter, TradeStatistic, Violation
+from clearing.allocation.pages import wording
+from clearing.allocation.timetable import Timetables
+from clearing.registry.files.cells import holders
+from clearing.registry.models import AccountType
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
-from marketops.approvals.pages import approvals, steps
+from marketops.approvals.pages import approvals
 from marketops.columns import ZERO
 from marketops.kit import cells, home
 from marketops.kit.charts import BARS_MAX, Bar, Bars
@@ -36,6 +43,7 @@ trades = Pages(
     position=10,
     filters=["instrument", "trade_date", "buyer", "seller"],
     empty=_("No trade yet. They appear here as soon as two orders match."),
+    outcome=wording.of_trade,
     live=True,
 )
 
@@ -48,6 +56,8 @@ allocations = Pages(
     filters=["account_type", "instrument", "side", "account"],
     live=True,
     empty=_("Each trade puts its two sides here."),
+    outcome_of_many=wording.of_parts,
+    caution=wording.part_caution,
 )
 allocations.show_on(trades, lambda trade: {"trade": trade.pk})
 allocations.show_on(
@@ -74,14 +84,25 @@ blocks = Pages(
     ],
     filters=["account", "instrument", "trade_date"],
     empty=_("No block yet. Select trades on the desk, and make one."),
+    outcome=wording.of_block,
+    options=wording.block_options,
 )
 allocations.show_on(blocks, lambda block: {"block": block.pk}, _("Its parts"))
 allocations.show_on(blocks, lambda block: {"member_of": block.pk}, _("Its members"))
+
+
+def _preview(actor: Actor, file: AllocationFile) -> dict[str, Any]:
+    names = holders(actor, {part["account"] for part in file.preview})
+    return {"preview": [(part, names.get(part["account"], "")) for part in file.preview]}
+
+
 allocation_files = Pages(
     api.allocation_files,
     ["id", "at", "participant", "name", "status", "rows", "error_count"],
     record_template="allocation/file.html",
     apart=["errors", "preview"],
+    record_context=_preview,
+    outcome=wording.of_file,
 )
 cut_off_moves = Pages(api.cut_off_moves, ["id", "date", "cut_off", "at", "reason"])
 give_ups = Pages(
@@ -102,6 +123,9 @@ give_ups = Pages(
     position=24,
     filters=["status", "origin", "destination", "instrument"],
     empty=_("No give-up yet. One starts when a trade is put in an account with a give-up link."),
+    outcome=wording.of_give_up,
+    caution=wording.give_up_caution,
+    standing=wording.whereabouts,
     live=True,
 )
 give_ups.show_on(trades, lambda trade: {"trade": trade.pk})
@@ -123,8 +147,15 @@ trade_corrections = Pages(
 )
 trade_corrections.show_on(trades, lambda trade: {"trades": trade.pk})
 trade_corrections.show_on(approvals, lambda approval: {"approval": approval.pk})
-for waits in (give_ups, trade_corrections):
-    steps.show_on(waits, lambda record: {"approval": record.approval_id})
+allocations.show_on(
+    give_ups,
+    lambda give_up: (
+        {"block": give_up.block_id}
+        if give_up.block_id
+        else {"trade": give_up.trade_id, "side": give_up.side}
+    ),
+    _("This side's live parts"),
+)
 trades.link_to(trade_corrections)
 allocations.link_to(blocks, allocation_files, cut_off_moves)
 
@@ -165,7 +196,7 @@ def _unallocated(actor: Actor, now: datetime) -> home.Figure:
 def _traded_today(actor: Actor, now: datetime) -> home.Figure:
     today = clock.business_date(now)
     if actor.participant:
-        own = visible(Trade, actor).filter(trade_date=today, cancelled_at=None)
+        own = queries.kept_by(actor.participant).filter(trade_date=today, cancelled_at=None)
         totals = kept_if_slow(
             (_traded_today, actor.participant_id, today),
             lambda: own.aggregate(count=Count("*"), volume=Sum("amount", default=ZERO)),
@@ -189,9 +220,45 @@ def _own_waiting(actor: Actor) -> QuerySet[Allocation]:
     )
 
 
+def _strays(actor: Actor, now: datetime) -> list[home.Task]:
+    """The parts in the error account, by the last instant at which they can move."""
+    parts, timetables = queries.in_error(clock.business_date(now)), Timetables(now)
+    own = parts.filter(participant=actor.participant) if actor.participant else parts
+    groups = own.values("trade_date", "schedule", "settlement_date").annotate(count=Count("*"))
+    counts: Counter[tuple[date, StrOrPromise]] = Counter()
+    for group in kept_if_slow((_strays, actor.participant_id), lambda: list(groups)):
+        limit = timetables[group["trade_date"]].last_move_in(
+            group["schedule"], group["settlement_date"]
+        )
+        if now <= limit:
+            counts[limit, _("Move parts out of the error account")] += group["count"]
+        else:
+            counts[group["settlement_date"], _("Parts settle in the error account")] += group[
+                "count"
+            ]
+    url = reverse("desk", query={"account_type": AccountType.ERROR})
+    return [home.Task(due, label, url, count) for (due, label), count in counts.items()]
+
+
+def _in_error(actor: Actor, now: datetime) -> home.Figure | None:
+    if not (tasks := _strays(actor, now)):
+        return None
+    count = sum(task.rows or 0 for task in tasks)
+    return home.Figure(
+        _("In the error account"), count, tasks[0].url, _("still to settle"), urgent=True
+    )
+
+
 def _limits(actor: Actor, now: datetime) -> list[home.Task]:
-    letters = visible(Violation, actor).filter(letter__in=["due", "provisional"])
+    violations = visible(Violation, actor)
+    letters = violations.filter(letter__in=[Letter.DUE, Letter.PROVISIONAL])
+    overdue = violations.filter(letter=Letter.OVERDUE).aggregate(
+        count=Count("*"), first=Min("date")
+    )
+    overdue_url = reverse("violations", query={"letter": Letter.OVERDUE})
+    late = home.Task(overdue["first"], _("Send an overdue letter"), overdue_url, overdue["count"])
     return [
+        *([late] if late.rows else []),
         *home.tasks_by_limit(_own_waiting(actor), "due_at", _("Allocate"), reverse("desk"))[:1],
         *home.tasks_by_limit(
             letters, "letter_due_at", _("Send a violation's letter"), reverse("violations")
@@ -208,8 +275,9 @@ def _unallocated_by_instrument(actor: Actor, now: datetime) -> Bars:
     return Bars(_("Quantity to allocate"), reverse("desk"), bars)
 
 
-home.AGENDA.append(_limits)
+home.AGENDA.extend([_limits, _strays])
 home.CHARTS[30] = _unallocated_by_instrument
 home.FIGURES[20] = home.for_traders(_unallocated)
+home.FIGURES[22] = home.for_traders(_in_error)
 home.FIGURES[40] = home.for_traders(_traded_today)
 home.PANELS[30] = home.for_traders(lambda actor, now: trades.panel(actor, {}, _("Latest trades")))

@@ -279,7 +279,7 @@ def allocation_spread(
     for group in groups.values():
         owed = _targets(parts, sum(part.quantity for part in group))
         for part in group:
-            sizes = money.apportion(part.quantity, owed)
+            sizes = money.by_largest_remainder(part.quantity, owed)
             owed = [before - size for before, size in zip(owed, sizes, strict=True)]
             if own := [
                 share._replace(quantity=size)
@@ -302,7 +302,7 @@ def _targets(parts: Sequence[Mapping[str, Any]], total: int) -> list[int]:
     """Each account's quantity, and last what stays unallocated."""
     if "quantity" not in parts[0]:
         weights = [int(part.get("percent", 100) * 10**4) for part in parts]
-        return money.apportion(total, [*weights, 10**6 - sum(weights)])
+        return money.by_largest_remainder(total, [*weights, 10**6 - sum(weights)])
     wanted = [part["quantity"] for part in parts]
     allocating.check_total(sum(wanted), total)
     return [*wanted, total - sum(wanted)]

@@ -136,6 +136,7 @@ def _can_dissolve(block: Block, actor: Actor) -> bool:
     input=DissolutionInput,
     target="block",
     offered=_can_dissolve,
+    tells_reason=True,
 )
 def block_dissolve(*, actor: Actor, now: datetime, block: Block, reason: str) -> Block:
     """Its trades go singly to the account that they were captured in, with new limits."""

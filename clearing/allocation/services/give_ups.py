@@ -13,6 +13,7 @@ from clearing.allocation.services.allocations import GivingUpExcuse
 from clearing.allocation.timetable import ANSWER
 from marketops import sentences
 from marketops.access.actors import Actor, anyone
+from marketops.approvals import procedures
 from marketops.approvals import services as answers
 from marketops.approvals.models import Silence
 from marketops.approvals.procedures import Party
@@ -43,6 +44,7 @@ def _may_reject(give_up: GiveUp, actor: Actor) -> bool:
     input=RejectionInput,
     target="give_up",
     offered=_may_reject,
+    tells_reason=True,
 )
 def give_up_reject(
     *,
@@ -67,10 +69,12 @@ def give_up_reject(
     parts = giving_up.parts_of(bench, give_up)
     _check_returnable(bench, actor, give_up, parts)
     if actor.is_house or now <= give_up.answer_by:
-        giving_up.send_back(bench, give_up, parts)
+        giving_up.send_back(bench, give_up, parts, reason=reason or justification)
+        if give_up.approval and give_up.approval.kind == giving_up.CONFIRMATION.kind:
+            procedures.overturn(give_up.approval, actor, now, reason or justification)
     else:
         blamed = give_up.origin_id if at_fault == "origin" else give_up.destination_id
-        _ask_to_return(bench, actor, give_up, parts[0])
+        _ask_to_return(bench, actor, give_up, parts[0], reason or justification)
         violations.record(
             bench,
             parts[0],
@@ -105,9 +109,11 @@ def _check_returnable(
     check_not_settling(bench, parts[0])
 
 
-def _ask_to_return(bench: Bench, actor: Actor, give_up: GiveUp, part: Allocation) -> None:
+def _ask_to_return(
+    bench: Bench, actor: Actor, give_up: GiveUp, part: Allocation, reason: str
+) -> None:
     bench.hold(part)
-    giving_up.set_status(bench, give_up, GiveUpStatus.RETURN_REQUESTED)
+    giving_up.set_status(bench, give_up, GiveUpStatus.RETURN_REQUESTED, reason)
     due_at = min(
         bench.now + bench.timetable(part).minutes(ANSWER), bench.timetables.last_move(part)
     )

@@ -111,5 +111,7 @@ def _account_id(participant: Participant, code: str | None) -> int | None:
     if code is None:
         return None
     accounts = accounts_of(participant)
-    account: Account = find(accounts, code) or accounts.get(type=AccountType.ERROR)
+    account: Account = find(accounts, Account.full_name(code, participant)) or accounts.get(
+        type=AccountType.ERROR
+    )
     return account.pk

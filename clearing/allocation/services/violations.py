@@ -6,7 +6,7 @@ from rest_framework import serializers
 from clearing.allocation.models import Letter, Review, Violation
 from clearing.allocation.rules import give_ups as rules
 from clearing.allocation.rules.allocating import ALC_40
-from clearing.allocation.violations import end_of
+from clearing.allocation.violations import end_of, leave_with_its_author
 from marketops.access.actors import Actor, anyone, supervisors
 from marketops.inputs import Input, Text
 from marketops.operations import operation
@@ -14,6 +14,7 @@ from marketops.problems import Conflict, Refused
 from marketops.records import feed
 
 DIRECTORS_LETTER_DAYS = 7
+REVIEWABLE = (Review.PENDING, Review.NOT_AGREED)
 
 
 class LetterInput(Input):
@@ -90,16 +91,20 @@ class ReviewInput(Input):
     allowed=supervisors,
     input=ReviewInput,
     target="violation",
-    offered=lambda violation, actor: violation.status == Review.PENDING,
+    offered=lambda violation, actor: violation.status in REVIEWABLE,
+    tells_reason=True,
 )
 def violation_review(
     *, actor: Actor, now: datetime, violation: Violation, accepted: bool, reason: str
 ) -> Violation:
-    if violation.status != Review.PENDING:
+    if violation.status not in REVIEWABLE:
         detail = _("This violation is not up for review: %(status)s.")
         raise Refused(rules.ALC_87, detail % {"status": violation.get_status_display()})
     if accepted and not violation.justification:
         raise Refused(rules.ALC_87, _("This violation has no justification yet."), field="accepted")
+    if violation.status == Review.NOT_AGREED:
+        # Release 1 left these with the party that had disagreed.
+        leave_with_its_author(violation, now)
     violation.status = Review.ACCEPTED if accepted else Review.REJECTED
     violation.save(update_fields=["status"])
     feed.publish(

@@ -26,6 +26,8 @@ RATIO_MAX = 10**6
 class Ratio(serializers.CharField):
     """Kept as it was written, so that a third stays a third."""
 
+    takes_decimals = True
+
     def to_internal_value(self, data: Any) -> str:
         text = super().to_internal_value(data)
         if not RATIO.fullmatch(text) or not Fraction(1, RATIO_MAX) <= Fraction(text) <= RATIO_MAX:

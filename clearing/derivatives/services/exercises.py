@@ -54,6 +54,8 @@ def _own_or_linked(actor: Actor) -> QuerySet[Account]:
 
 
 class ExerciseInput(Input):
+    example = {"instrument": "WEGEC100"}
+
     account = Reference(Account, among=_own_or_linked, help_text=_("The one that has the options."))
     instrument = Reference(
         Instrument, among=lambda actor: Instrument.objects.filter(kind=InstrumentKind.OPTION)

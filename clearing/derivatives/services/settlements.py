@@ -275,6 +275,7 @@ def _may_cancel(request: ForwardSettlement, actor: Actor) -> bool:
     input=AnswerInput,
     target="request",
     offered=_may_cancel,
+    tells_reason=True,
 )
 def forward_settlement_cancel(
     *, actor: Actor, now: datetime, request: ForwardSettlement, reason: str

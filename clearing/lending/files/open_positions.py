@@ -43,6 +43,11 @@ class BalanceRow(Input):
 
 def load(intake: Intake) -> None:
     rows = row_by_row.read(intake, LAYOUT)
+    rows = [
+        (line, row)
+        for line, row in rows
+        if cells.is_usable_ticker(intake, line, row.get("TckrSymb", ""))
+    ]
     form, given = BalanceRow(), []
     for line, row in row_by_row.without_repeats(intake, rows, ["TckrSymb", "RptDt"]):
         values = read_or_problem(form, row)
@@ -66,4 +71,10 @@ def load(intake: Intake) -> None:
     )
 
 
-Format("lending_open_positions", _("B3 open lending positions"), LAYOUT.recognises, load)
+Format(
+    "lending_open_positions",
+    _("B3 open lending positions"),
+    LAYOUT.recognises,
+    load,
+    encoding=cells.B3_ENCODING,
+)

@@ -84,7 +84,12 @@ def book_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     )
 
 
-@page("loan-ladder/", "loan-ladder", menu=MenuItem(Section.LENDING, _("Maturities"), 25))
+@page(
+    "loan-ladder/",
+    "loan-ladder",
+    menu=MenuItem(Section.LENDING, _("Maturities"), 25),
+    filtered=True,
+)
 def ladder_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     query = filters_in(request)
     rungs = queries.ladder(
@@ -101,7 +106,12 @@ def ladder_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     return render(request, actor, "lending/ladder.html", context)
 
 
-@page("renewable-loans/", "renewable-loans", menu=MenuItem(Section.LENDING, _("Renew today"), 30))
+@page(
+    "renewable-loans/",
+    "renewable-loans",
+    menu=MenuItem(Section.LENDING, _("Renew today"), 30),
+    filtered=True,
+)
 def renewable_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     selected = request.POST.getlist("loans")
     form = OperationForm(renewals.renewal_many, actor, request, fixed={"loans": " ".join(selected)})

@@ -12,12 +12,13 @@ from clearing.allocation.pages.lists import trades
 from clearing.lending import contracts, following, payments, queries, requesting
 from clearing.lending.api import resources as api
 from clearing.lending.api.views import RenewalPreviewSerializer, statement_file
-from clearing.lending.models import Loan, LoanStatus
+from clearing.lending.models import Loan, LoanDirection, LoanStatus
 from clearing.lending.services import renewals as renewal_services
 from clearing.positions.models import PositionKind
 from clearing.positions.pages import AWAITED, positions
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor
+from marketops.access.models import Role
 from marketops.approvals.pages import approvals
 from marketops.kit import cells
 from marketops.kit.pages import Pages
@@ -148,12 +149,24 @@ cancellations = Pages(
     filters=["status"],
     **WAITING,
 )
+
+
+def _direction_caution(
+    actor: Actor, operation: Any, direction: LoanDirection
+) -> StrOrPromise | None:
+    has_custody = direction.allocation.participant.has_role(Role.AC)
+    if operation.verb == "approve" or has_custody:
+        return None
+    return _("Its participant keeps no assets, so this sends the loan to its error account.")
+
+
 directions = Pages(
     api.loan_directions,
     ["id", "allocation", "deposit_account", "quantity", "status"],
     filters=["status"],
     **WAITING,
     empty=_("A custodian's answer is asked for here when a loan is directed to it."),
+    caution=_direction_caution,
 )
 loan_payments = Pages(
     api.loan_payments,

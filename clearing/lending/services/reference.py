@@ -190,6 +190,8 @@ def lending_access_set(
 
 
 class LotInput(Input):
+    example = {"asset": "IMAB11"}
+
     account = Reference(Account, label=_("deposit account"))
     asset = Reference(
         Instrument,

@@ -256,21 +256,24 @@ def renewal_request(*, actor: Actor, now: datetime, **asked: Any) -> LoanRenewal
 
 
 class ManyRenewalsInput(Input):
+    asked_of_house = ("side",)
+
     loans = Names(Loan, allow_empty=False, max_length=MANY_MAX, label=_("loans"))
     rate = Rate(required=False, help_text=_("Each keeps its own, if left out."))
+    side = requesting.side_field()
 
 
 @operation(
     "loan_renewal.many", _("Ask to renew the selection"), allowed=CARRIERS, input=ManyRenewalsInput
 )
 def renewal_many(
-    *, actor: Actor, now: datetime, loans: list[Loan], **rate: Decimal
+    *, actor: Actor, now: datetime, loans: list[Loan], **asked: Any
 ) -> list[LoanRenewal]:
     """All that is free of each, on its usual terms. One refusal stops them all."""
     requests = []
     for loan in dict.fromkeys(loans):
         try:
-            requests.append(renewal_request(actor=actor, now=now, loan=loan, **rate))
+            requests.append(renewal_request(actor=actor, now=now, loan=loan, **asked))
         except Problem as problem:
             problem.detail, problem.errors = (
                 _("Loan %(id)d: %(cause)s") % {"id": loan.pk, "cause": problem.detail},
@@ -282,7 +285,7 @@ def renewal_many(
             now=now,
             action=renewal_request.code,
             subject=requests[-1],
-            data={"loan": loan, **rate},
+            data={"loan": loan, **asked},
         )
     return requests
 

@@ -161,6 +161,7 @@ def _may_withdraw(request: LoanReturn, actor: Actor) -> bool:
     input=AnswerInput,
     target="request",
     offered=_may_withdraw,
+    tells_reason=True,
 )
 def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason: str) -> LoanReturn:
     """At once while it is pending. Otherwise it stands unless the others agree that day."""

@@ -16,7 +16,9 @@ class Omission(models.TextChoices):
 
 
 class OtcDefault(models.Model):
-    side = models.OneToOneField(OtcSide, models.PROTECT, related_name="+", verbose_name=_("side"))
+    side = models.OneToOneField(
+        OtcSide, models.PROTECT, related_name="+", verbose_name=_("Balcão side")
+    )
     participant = models.ForeignKey(
         Participant, models.PROTECT, related_name="+", verbose_name=_("participant")
     )

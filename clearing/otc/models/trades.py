@@ -157,7 +157,9 @@ class OtcSide(models.Model):
 
 
 class OtcPart(models.Model):
-    side = models.ForeignKey(OtcSide, models.PROTECT, related_name="parts", verbose_name=_("side"))
+    side = models.ForeignKey(
+        OtcSide, models.PROTECT, related_name="parts", verbose_name=_("Balcão side")
+    )
     account = models.ForeignKey(
         OtcAccount, models.PROTECT, related_name="+", verbose_name=_("account")
     )

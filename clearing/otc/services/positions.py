@@ -39,6 +39,7 @@ def _steps_of(pair: Pair, actor: Actor) -> list[Step]:
     input=RegistryAnswerInput,
     target="pair",
     offered=lambda pair, actor: bool(_steps_of(pair, actor)),
+    tells_reason=True,
 )
 def pair_answer(
     *,

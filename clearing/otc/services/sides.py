@@ -133,6 +133,7 @@ def _can_be_suspended(side: OtcSide, actor: Actor) -> bool:
     input=OtcReasonInput,
     target="side",
     offered=_can_be_suspended,
+    tells_reason=True,
 )
 def side_suspend(*, actor: Actor, now: datetime, side: OtcSide, reason: str) -> OtcSide:
     """Nothing more is confirmed until it is lifted. The cut-off cancels it."""
@@ -176,6 +177,7 @@ def side_release(*, actor: Actor, now: datetime, side: OtcSide) -> OtcSide:
     input=OtcReasonInput,
     target="side",
     offered=lambda side, actor: side.suspended,
+    tells_reason=True,
 )
 def side_annul(*, actor: Actor, now: datetime, side: OtcSide, reason: str) -> OtcSide:
     _check_suspended(side, now)

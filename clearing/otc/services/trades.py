@@ -247,6 +247,7 @@ def _can_be_cancelled(trade: OtcTrade, actor: Actor) -> bool:
     input=OtcReasonInput,
     target="trade",
     offered=_can_be_cancelled,
+    tells_reason=True,
 )
 def otc_trade_cancel(*, actor: Actor, now: datetime, trade: OtcTrade, reason: str) -> OtcTrade:
     """As the trading system reports it. If both sides have confirmed, the trade stands here."""

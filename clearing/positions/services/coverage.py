@@ -57,6 +57,7 @@ class CoverageInput(Input):
     carteira = carteira_field(
         default=empty,
         required=False,
+        initial=Carteira.FREE.value,
         help_text=_("Where cover comes from, or goes to. The cover carteira, if left out."),
     )
     freed = rows_of(ItemInput, _("in a swap, the positions that lose their cover"), required=False)

@@ -45,6 +45,7 @@ def _may_cancel(transfer: Transfer, actor: Actor) -> bool:
     input=AnswerInput,
     target="transfer",
     offered=_may_cancel,
+    tells_reason=True,
 )
 def transfer_cancel(*, actor: Actor, now: datetime, transfer: Transfer, reason: str) -> Transfer:
     """Either end cancels an unfinished transfer. The house may also move an effective one back."""

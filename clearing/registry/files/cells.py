@@ -1,18 +1,44 @@
 """Documents, accounts and tickers as a table's cells give them."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
+from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from clearing.registry import documents
+from clearing.registry import documents, tickers
+from clearing.registry.models import Account
+from clearing.registry.queries import with_investor_name
 from marketops.access.actors import Actor
+from marketops.access.scopes import visible
 from marketops.imports import columns
+from marketops.imports.formats import Intake
 from marketops.inputs import quoted
 from marketops.problems import Invalid
 
 CVM_DIGITS, CPF_DIGITS, CNPJ_DIGITS = 6, 11, 14
 TICKER_TITLES = ["ativo", "instrumento", "papel", "código de negociação", "symbol", "ticker"]
+# B3's text files are in this; its XML is in UTF-8.
+B3_ENCODING = "latin-1"
+
+
+def is_usable_ticker(intake: Intake, line: int, symbol: str) -> bool:
+    """B3's files also hold strategies and old papers, whose tickers no instrument here can have."""
+    if symbol and not re.fullmatch(tickers.SYMBOL, symbol):
+        intake.set_aside(line, not_a_ticker(symbol))
+        return False
+    return True
+
+
+def not_a_ticker(symbol: str) -> str:
+    return _("%(text)s is not a ticker.") % {"text": quoted(symbol)}
+
+
+def not_in_reais(symbol: str, currency: str) -> str:
+    detail = _("%(symbol)s is quoted in %(currency)s, not in reais.")
+    return detail % {"symbol": quoted(symbol), "currency": quoted(currency)}
 
 
 def ticker(text: str) -> str:
@@ -37,7 +63,16 @@ def document(text: str) -> str:
 
 def account_code(actor: Actor, text: str) -> str:
     """A participant may name its own account by the number alone."""
-    return f"{actor.participant.code}-{text}" if actor.participant and text.isdecimal() else text
+    return Account.full_name(text, actor.participant) if actor.participant else text
+
+
+def holders(actor: Actor, texts: Collection[str]) -> dict[str, str]:
+    """Each account's investor, since 01002 and 1002 may be different people's."""
+    codes = {text: account_code(actor, text) for text in texts}
+    accounts = visible(Account, actor).filter(code__in=codes.values(), investor__isnull=False)
+    named: QuerySet[Any] = with_investor_name(accounts, actor)
+    names = {account.code: account.investor_name for account in named}
+    return {text: names[code] for text, code in codes.items() if code in names}
 
 
 def _is_valid(compact: str) -> bool:

@@ -25,4 +25,10 @@ def load(intake: Intake) -> None:
     ticker_quotes.load(intake, intake.table(LAYOUT))
 
 
-Format("trade_information", _("B3 consolidated trade information"), LAYOUT.recognises, load)
+Format(
+    "trade_information",
+    _("B3 consolidated trade information"),
+    LAYOUT.recognises,
+    load,
+    encoding=cells.B3_ENCODING,
+)

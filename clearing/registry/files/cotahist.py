@@ -6,6 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from clearing.registry.files import cells
 from clearing.registry.files import cotahist_layout as layout
 from clearing.registry.files.cotahist_instruments import (
     Merger,
@@ -56,7 +57,7 @@ def load(intake: Intake) -> None:
     other_markets: Counter[str] = Counter()
 
     def rows() -> Iterator[tuple[Any, ...]]:
-        for quote in layout.quotes(intake.lines):
+        for quote in layout.quotes(intake.lines, intake.set_aside):
             series = series_of(quote)
             if series not in latest or latest[series].day < quote.day:
                 latest[series] = quote
@@ -71,7 +72,8 @@ def load(intake: Intake) -> None:
                 *(getattr(quote, name) for name in FIGURES),
             )
 
-    intake.rows = sql.stage("staged_quote", STAGED, rows())
+    usable = sql.stage("staged_quote", STAGED, rows())
+    intake.rows = usable + intake.counts["rows_set_aside"]
     for line, first in sql.rows(REPEATED):
         raise bad_line(line, _("Line %(first)d quotes the same ticker and day.") % {"first": first})
     merger = Merger(latest.values(), clock.business_date(intake.now))
@@ -81,8 +83,10 @@ def load(intake: Intake) -> None:
         instruments_created=merger.created,
         instruments_completed=merger.completed,
         prices_written=written,
-        prices_unchanged=intake.rows - written,
+        prices_unchanged=usable - written,
     )
+    if merger.styled:
+        intake.counts["styles_filled"] = merger.styled
     if merger.held:
         note = _(
             "These stay incomplete, since the file gives other terms than their open business goes "
@@ -97,4 +101,10 @@ def load(intake: Intake) -> None:
         intake.notes.append(note % {"market": market, "count": count})
 
 
-Format("cotahist", _("B3 COTAHIST quotes"), lambda head: layout.is_header(head[0]), load)
+Format(
+    "cotahist",
+    _("B3 COTAHIST quotes"),
+    lambda head: layout.is_header(head[0]),
+    load,
+    encoding=cells.B3_ENCODING,
+)

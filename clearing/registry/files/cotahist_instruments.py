@@ -1,5 +1,6 @@
 """The instruments that COTAHIST quotes describe, merged into those already registered."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from datetime import date, timedelta
@@ -7,7 +8,13 @@ from typing import Any
 
 from clearing.registry import business, symbols, terms
 from clearing.registry.files.cotahist_layout import Quote
-from clearing.registry.models import ASSET_KINDS, Instrument, InstrumentKind, OptionRight
+from clearing.registry.models import (
+    ASSET_KINDS,
+    Instrument,
+    InstrumentKind,
+    OptionRight,
+    OptionStyle,
+)
 from clearing.registry.series import TickerCheck
 from clearing.registry.services.instruments import draft, register
 from marketops.timekeeping import calendars
@@ -35,6 +42,8 @@ KIND_BY_SPECIFICATION = {
 ETF_BDI = "14"
 # The file gives no lots. These kinds trade one by one, and the rest by the hundred.
 SOLD_SINGLY = (InstrumentKind.ETF, InstrumentKind.FUND, InstrumentKind.BDR)
+# An option's short name is its root, of four characters or more, and then E if it is European.
+EUROPEAN_NAME = re.compile(r"[A-Z0-9]{4,}E(FM)?\b")
 COMPLETED = [
     "kind",
     "name",
@@ -42,6 +51,7 @@ COMPLETED = [
     "quotation_factor",
     "underlying",
     "right",
+    "style",
     "strike",
     "expiry",
     "incomplete",
@@ -61,7 +71,7 @@ class Merger:
         """`quotes` holds one quote of each series."""
         self.quotes = quotes
         self.today = today
-        self.created = self.completed = 0
+        self.created = self.completed = self.styled = 0
         # Incomplete ones that the file contradicts under open business, and so leaves alone.
         self.held: list[str] = []
         self.found: dict[Series, Instrument] = {}
@@ -97,14 +107,18 @@ class Merger:
         )
 
     def _store(self, described: Iterable[tuple[Quote, Instrument]]) -> None:
-        new, incomplete = [], []
+        new, incomplete, styled = [], [], []
         for quote, fresh in described:
             series = fresh.symbol, fresh.expiry
             known = self._same_series(quote, fresh)
             if known is None:
                 new.append(fresh)
             elif known.incomplete:
+                fresh.style = known.style or fresh.style
                 incomplete.append((known, fresh))
+            elif fresh.style and not known.style and known.right == fresh.right:
+                known.style = fresh.style
+                styled.append(known)
             self.found[series] = known or fresh
         bound = business.bound_by(
             {
@@ -121,7 +135,7 @@ class Merger:
         ]
         register(new, self.today)
         Instrument.objects.bulk_create(
-            changed,
+            [*changed, *styled],
             update_conflicts=True,
             update_fields=COMPLETED,
             unique_fields=["id"],
@@ -133,6 +147,7 @@ class Merger:
             check.warn_of_terms(instrument)
         self.created += len(new)
         self.completed += len(changed)
+        self.styled += len(styled)
 
     def _same_series(self, quote: Quote, fresh: Instrument) -> Instrument | None:
         candidates = self._known[fresh.symbol]
@@ -199,12 +214,20 @@ def _asset(quote: Quote, symbol: str, today: date) -> Instrument:
     return draft(symbol, kind, today, **_common(quote), **lot)
 
 
+def _style(quote: Quote) -> OptionStyle:
+    """Only a call on a cash asset can be American, whatever its name."""
+    may_be_american = RIGHT_BY_MARKET[quote.market] == OptionRight.CALL and not _is_index(quote)
+    is_american = may_be_american and not EUROPEAN_NAME.match(quote.name)
+    return OptionStyle.AMERICAN if is_american else OptionStyle.EUROPEAN
+
+
 def _derived(quote: Quote, underlying: Instrument | None, today: date) -> Instrument:
     """Exercises, auctions and markets that B3 adds later are kept as `other`, for their prices."""
     kind = KIND_BY_MARKET.get(quote.market, InstrumentKind.OTHER)
     terms = _common(quote) | {"underlying": underlying, "expiry": series_of(quote)[1]}
     if kind == InstrumentKind.OPTION:
         terms |= {"right": RIGHT_BY_MARKET[quote.market], "strike": quote.strike}
+        terms["style"] = _style(quote)
     if _is_index(quote):
         terms["round_lot"] = 1
     incomplete = underlying is None and kind != InstrumentKind.OTHER

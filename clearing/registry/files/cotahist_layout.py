@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from clearing.registry import tickers
+from clearing.registry.files import cells
 from marketops.imports.faults import bad_line
 from marketops.imports.formats import between_header_and_trailer
 from marketops.imports.reading import Line
@@ -19,6 +20,7 @@ from marketops.money import PRICE_DIGITS, PRICE_PLACES
 RECORD_LENGTH = 245
 NO_EXPIRY = "99991231"
 TRADES_MAX = 99_999
+REAIS = "R$"
 
 
 class Quote(NamedTuple):
@@ -42,20 +44,31 @@ class Quote(NamedTuple):
     expiry: date | None
     quotation_factor: int
     isin: str
+    # An index option's strike is written a second time, in points.
+    on_index: bool = False
+
+
+class UnusableError(ValueError):
+    """A record that is sound, but of no use here."""
 
 
 def is_header(text: str) -> bool:
     return text.startswith("00COTAHIST")
 
 
-def quotes(lines: Iterator[Line]) -> Iterator[Quote]:
+def quotes(
+    lines: Iterator[Line], set_aside: Callable[[int, str], None] | None = None
+) -> Iterator[Quote]:
+    """`set_aside` is told of each record that is of no use, which otherwise refuses the file."""
     for number, text, _in_workbook in between_header_and_trailer(
         lines, is_header, _count_in_trailer
     ):
         try:
             yield _quote(number, text.rstrip())
         except ValueError as error:
-            raise bad_line(number, str(error)) from error
+            if not (set_aside and isinstance(error, UnusableError)):
+                raise bad_line(number, str(error)) from error
+            set_aside(number, str(error))
 
 
 def write(day: date, origin: str, written: Sequence[Quote]) -> str:
@@ -71,12 +84,13 @@ def _record(quote: Quote) -> str:
     name = re.sub(r"[^ -~]", "", unicodedata.normalize("NFKD", quote.name)).upper()
     term = "" if quote.term_days is None else f"{quote.term_days:03}"
     expiry = f"{quote.expiry:%Y%m%d}" if quote.expiry else NO_EXPIRY
+    points = int(quote.strike * 10**6) if quote.on_index else 0
     text = (
         f"01{quote.day:%Y%m%d}{quote.bdi}{quote.symbol:<12}{quote.market}{name:<12.12}"
         f"{quote.specification:<10}{term:<3}R$  "
         + "".join(f"{int(price * 100):013}" for price in prices)
         + f"{min(quote.trades, TRADES_MAX):05}{quote.quantity:018}{int(quote.volume * 100):018}"
-        f"{int(quote.strike * 100):013}0{expiry}{quote.quotation_factor:07}{0:013}"
+        f"{int(quote.strike * 100):013}0{expiry}{quote.quotation_factor:07}{points:013}"
         f"{quote.isin:<12}100"
     )
     if len(text) != RECORD_LENGTH:
@@ -98,8 +112,10 @@ def _quote(number: int, text: str) -> Quote:
         )
         raise ValueError(detail % {"count": len(text)})
     symbol = text[12:24].strip()
+    if (currency := text[52:56].strip()) != REAIS:
+        raise UnusableError(cells.not_in_reais(symbol, currency))
     if not re.fullmatch(tickers.SYMBOL, symbol):
-        raise ValueError(_("%(text)s is not a ticker.") % {"text": quoted(symbol)})
+        raise UnusableError(cells.not_a_ticker(symbol))
     quote = Quote(
         line=number,
         day=_date(text, 3),
@@ -123,7 +139,7 @@ def _quote(number: int, text: str) -> Quote:
         isin=text[230:242].strip(),
     )
     if not quote.quotation_factor:
-        raise ValueError(_("The quotation factor is zero."))
+        raise UnusableError(_("The quotation factor is zero."))
     return quote
 
 
@@ -139,7 +155,7 @@ def _whole(text: str, first: int, last: int) -> int:
 def _price(text: str, first: int) -> Decimal:
     price = Decimal(_whole(text, first, first + 12)).scaleb(-2)
     if price >= 10 ** (PRICE_DIGITS - PRICE_PLACES):
-        raise ValueError(_("The price %(price)s is too large.") % {"price": price})
+        raise UnusableError(_("The price %(price)s is too large.") % {"price": price})
     return price
 
 

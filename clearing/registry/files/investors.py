@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.files import cells
 from clearing.registry.models import Account, AccountType, Category, Investor, Registration
+from clearing.registry.models.accounts import AUTOMATIC_TYPES, SUSPENSE
 from clearing.registry.services.accounts import account_open
 from clearing.registry.services.investors import SERVING_INVESTORS, investor_register
 from marketops.access.actors import Actor
@@ -28,6 +29,7 @@ TYPES = {
     "formador de mercado": AccountType.MARKET_MAKER.value,
     "intermediação": AccountType.INTERMEDIATION.value,
 }
+OPERATIONAL_ERROR = "operational-error"
 NUMBER = Column("account", ["conta", "número da conta", "número", "number"], columns.code)
 PARTICIPANT = Column("participant", ["participante", "corretora"], participant_code)
 TYPE = Column("type", ["tipo de conta", "tipo", "account type"], Choice(AccountType.choices, TYPES))
@@ -38,6 +40,7 @@ INVESTORS = Layout(
         Column(
             "name",
             ["nome", "razão social", "nome completo", "nome do investidor", "nome do comitente"],
+            columns.words,
         ),
         Column("category", ["categoria"], Choice(Category.choices, CATEGORIES)),
         Column("resident", ["residente"], columns.flag),
@@ -97,9 +100,14 @@ def _store_investor(actor: Actor, row: dict[str, str]) -> str:
 
 def _store_account(actor: Actor, row: dict[str, str]) -> Iterator[str]:
     data = row_by_row.only(row, "participant", "type", "investor")
-    holder, dash, data["number"] = row.get("account", "").rpartition("-")
+    code = row.get("account", "")
+    holder, dash, number = code.partition("-") if code != OPERATIONAL_ERROR else ("", "", "")
+    data["number"] = number if dash else code
     if dash and data.setdefault("participant", holder.upper()) != holder.upper():
         raise Invalid(_("This account's code is another participant's."), field="account")
+    if _opens_by_itself(data):
+        yield "automatic_accounts_skipped"
+        return
     given = account_open.read(actor, data).validated_data
     keeper = actor.party(given.get("participant"))
     known = Account.objects.filter(code=f"{keeper.code}-{given['number']}").first()
@@ -111,6 +119,13 @@ def _store_account(actor: Actor, row: dict[str, str]) -> Iterator[str]:
     else:
         detail = _("Account %(code)s exists with another type or investor.")
         raise Conflict(detail % {"code": known.code}, field="account")
+
+
+def _opens_by_itself(data: dict[str, str]) -> bool:
+    """An exported list has a participant's capture, error and suspense accounts too."""
+    kind = data.get("type", AccountType.NORMAL)
+    number = kind.replace("_", "-") if kind in AUTOMATIC_TYPES else SUSPENSE
+    return data["number"] == number and "investor" not in data
 
 
 table_format(

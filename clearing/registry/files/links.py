@@ -25,8 +25,18 @@ TYPES = {
 LAYOUT = Layout(
     [
         Column("type", ["tipo", "tipo de vínculo", "vínculo"], Choice(LinkType.choices, TYPES)),
-        Column("from_account", ["conta de origem", "conta origem", "origem"], columns.code),
-        Column("to_account", ["conta de destino", "conta destino", "destino"], columns.code),
+        Column(
+            "from_account",
+            ["conta de origem", "conta origem", "origem"],
+            columns.code,
+            cells.holders,
+        ),
+        Column(
+            "to_account",
+            ["conta de destino", "conta destino", "destino"],
+            columns.code,
+            cells.holders,
+        ),
     ],
     required=["type", "from_account", "to_account"],
 )

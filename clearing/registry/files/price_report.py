@@ -12,7 +12,7 @@ from marketops.imports.formats import Format, Intake
 from marketops.imports.tables import Row
 from marketops.problems import Invalid
 
-REPORT, TOTAL = "PricRpt", "TtlNbOfMsg"
+REPORT, TOTAL, ISSUED_AT = "PricRpt", "TtlNbOfMsg", "CreDtAndTm"
 TEXT_CHARACTERS_MAX = 200
 DEPTH_MAX = 50
 
@@ -22,7 +22,7 @@ class _Reader:
 
     def __init__(self) -> None:
         self.line = 0
-        self.declared = ""
+        self.declared = self.issued_at = ""
         self.finished: list[Row] = []
         self._open: Row | None = None
         self._path: list[str] = []
@@ -33,11 +33,13 @@ class _Reader:
         self.parser.CharacterDataHandler = self._characters
         self.parser.StartDoctypeDeclHandler = self._refuse
 
-    def _start(self, name: str, attributes: object) -> None:
+    def _start(self, name: str, attributes: dict[str, str]) -> None:
         self._path.append(name.rpartition(" ")[2])
         self._text = ""
         if self._path[-1] == REPORT:
             self._open = self.line, {}
+        elif self._open and self._path[-1] in ticker_quotes.PRICES and "Ccy" in attributes:
+            self._open[1]["Ccy"] = attributes["Ccy"][:TEXT_CHARACTERS_MAX]
         if len(self._path) > DEPTH_MAX:
             self._refuse()
 
@@ -48,6 +50,8 @@ class _Reader:
         tag, text = self._path.pop(), self._text.strip()
         if tag == TOTAL:
             self.declared = text
+        elif tag == ISSUED_AT:
+            self.issued_at = text
         elif self._open and tag == REPORT:
             self.finished.append(self._open)
             self._open = None
@@ -84,6 +88,9 @@ def _reports(intake: Intake) -> Iterator[Row]:
     if reader.declared.lstrip("0") not in ("", str(count)):
         detail = _("The header counts %(declared)s reports, but the file has %(count)d.")
         raise Invalid(detail % {"declared": reader.declared, "count": count}, field="file")
+    if reader.issued_at:
+        note = _("The report that B3 issued at %(time)s was read.")
+        intake.notes.append(note % {"time": reader.issued_at.replace("T", " ")})
 
 
 def load(intake: Intake) -> None:
@@ -95,4 +102,5 @@ Format(
     _("B3 price report (ISO 20022)"),
     lambda head: head[0].lstrip().startswith("<") and "urn:bvmf." in "".join(head),
     load,
+    encoding="utf-8-sig",
 )

@@ -7,9 +7,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from clearing.registry import tickers
+from clearing.registry.files import cells
+from clearing.registry.models import InstrumentKind
 from clearing.registry.services.instruments import create_from_tickers
 from marketops import sql
-from marketops.imports.formats import Intake
+from marketops.imports.formats import NAMES_REPORTED_MAX, Intake, name_some
 from marketops.imports.tables import Row
 from marketops.inputs import quoted
 from marketops.timekeeping import clock
@@ -30,6 +32,11 @@ PATTERNS = {
     "FinInstrmQty": COUNT,
     "NtlFinVol": r"-?[0-9]{1,20}(\.[0-9]{1,12})?",
 }
+PRICES = [name for name, pattern in PATTERNS.items() if pattern == PRICE]
+TOO_LARGE = re.compile(r"-?[1-9][0-9]{9,30}(\.[0-9]{1,12})?").fullmatch
+REAIS = "BRL"
+# A contract's multiplier turns its price into reais, whatever the currency that it is quoted in.
+PRICED_IN_POINTS = (InstrumentKind.FUTURE, InstrumentKind.OTHER)
 FITS = {name: re.compile(pattern).fullmatch for name, pattern in PATTERNS.items()}
 STAGED = """
     line int, symbol text, date date, term_days int, open numeric, high numeric, low numeric,
@@ -90,9 +97,10 @@ def load(intake: Intake, reports: Iterable[Row]) -> None:
 
 
 def _priced(intake: Intake, reports: Iterable[Row]) -> Iterator[tuple[Any, ...]]:
+    foreign = []
     for line, report in reports:
         intake.rows += 1
-        if not _is_sound(intake, line, report):
+        if not (_is_of_use(intake, line, report) and _is_sound(intake, line, report)):
             continue
         intake.counts["last_prices"] += "LastPric" in report
         intake.counts["settlement_prices"] += "AdjstdQt" in report
@@ -106,8 +114,25 @@ def _priced(intake: Intake, reports: Iterable[Row]) -> Iterator[tuple[Any, ...]]
         if prices - {"TradAvrgPric"}:
             kept = {"TckrSymb", "RptDt", *prices} if dropped else report.keys()
             yield line, *(report[name] if name in kept else None for name in PATTERNS)
+            if report.get("Ccy", REAIS) != REAIS:
+                foreign.append(f"{report['TckrSymb']} ({report['Ccy']})")
         else:
             intake.counts["prices_not_above_zero" if dropped else "rows_without_price"] += 1
+    if foreign:
+        note = _("These contracts are quoted in another currency, and kept as quoted: %(names)s.")
+        intake.notes.append(note % {"names": name_some(sorted(foreign), NAMES_REPORTED_MAX)})
+
+
+def _is_of_use(intake: Intake, line: int, report: Mapping[str, str]) -> bool:
+    symbol, currency = report.get("TckrSymb", ""), report.get("Ccy", REAIS)
+    if not cells.is_usable_ticker(intake, line, symbol):
+        return False
+    if currency != REAIS and tickers.kind_of(symbol) not in PRICED_IN_POINTS:
+        intake.set_aside(line, cells.not_in_reais(symbol, currency))
+        return False
+    if large := [report[name] for name in PRICES if TOO_LARGE(report.get(name, ""))]:
+        intake.set_aside(line, _("The price %(price)s is too large.") % {"price": large[0]})
+    return not large
 
 
 def _is_sound(intake: Intake, line: int, report: Mapping[str, str]) -> bool:

@@ -203,6 +203,10 @@ class Account(models.Model):
     def __str__(self) -> str:
         return self.code
 
+    @staticmethod
+    def full_name(name: str, party: Participant) -> str:
+        return f"{party.code}-{name}" if name.isdecimal() else name
+
     @property
     def beneficiary(self) -> Investor | None:
         return self.investor or self.undisclosed_investor

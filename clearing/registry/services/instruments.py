@@ -76,6 +76,15 @@ class InstrumentChange(Input):
     )
 
 
+class InstrumentUpdate(InstrumentChange):
+    style = serializers.ChoiceField(  # type: ignore[assignment]
+        OptionStyle.choices,
+        required=False,
+        label=_("style"),
+        help_text=_("An option's. One that is stated changes only while nothing is open."),
+    )
+
+
 class TermsInput(Input):
     underlying = Reference(Instrument, required=False, label=_("underlying"))
     right = serializers.ChoiceField(OptionRight.choices, required=False, label=_("right"))
@@ -193,7 +202,7 @@ def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
     "instrument.change",
     _("Change"),
     allowed=supervisors,
-    input=InstrumentChange,
+    input=InstrumentUpdate,
     target="instrument",
 )
 def instrument_change(
@@ -208,6 +217,10 @@ def instrument_change(
     for name, value in changes.items():
         setattr(instrument, name, value)
     _check_fixed_income(instrument)
+    if "style" in changes:
+        if instrument.kind != InstrumentKind.OPTION:
+            raise Invalid(_("This kind of instrument has none."), field="style")
+        series.check_terms(instrument)
     instrument.save(update_fields=changes)
     instrument_changed.send(
         Instrument, instrument=instrument, changed=changed, actor=actor, now=now

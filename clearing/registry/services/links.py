@@ -18,6 +18,7 @@ from marketops.access.scopes import visible
 from marketops.access.services.participants import participant_changing
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
+from marketops.approvals.services import AnswerInput
 from marketops.inputs import Input
 from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
@@ -123,13 +124,18 @@ def _decided(link: Link, status: Status, now: datetime) -> None:
             link.to_account.undisclosed_investor = link.from_account.investor
             link.to_account.registration = link.from_account.registration
             link.to_account.save(update_fields=["undisclosed_investor", "registration"])
-    _set_status(link, LinkStatus.ACTIVE if status == Status.APPROVED else LinkStatus.INACTIVE, now)
+    _set_status(
+        link,
+        LinkStatus.ACTIVE if status == Status.APPROVED else LinkStatus.INACTIVE,
+        now,
+        link.rejection_reason,
+    )
 
 
 OTHER_END = Procedure("link", Link, _decided, rules.ACC_35)
 
 
-def _set_status(link: Link, status: LinkStatus, now: datetime) -> None:
+def _set_status(link: Link, status: LinkStatus, now: datetime, reason: str = "") -> None:
     link.status = status
     link.save(update_fields=["status", "principal"])
     ends = link.from_account, link.to_account
@@ -138,6 +144,7 @@ def _set_status(link: Link, status: LinkStatus, now: datetime) -> None:
         "type": link.type,
         "from_account": ends[0].code,
         "to_account": ends[1].code,
+        **({"reason": reason} if reason else {}),
     }
     readers = {account.participant_id for account in ends}
     feed.publish_all(now, [feed.Event(f"link.{status}", reader, data) for reader in readers])
@@ -169,8 +176,16 @@ def _is_active(link: Link, actor: Actor) -> bool:
     return link.status == LinkStatus.ACTIVE
 
 
-@operation("link.deactivate", _("Deactivate"), allowed=anyone, target="link", offered=_is_active)
-def link_deactivate(*, actor: Actor, now: datetime, link: Link) -> Link:
+@operation(
+    "link.deactivate",
+    _("Deactivate"),
+    allowed=anyone,
+    input=AnswerInput,
+    target="link",
+    offered=_is_active,
+    tells_reason=True,
+)
+def link_deactivate(*, actor: Actor, now: datetime, link: Link, reason: str = "") -> Link:
     """Either end may. Give-ups that are under way go on."""
     locks.hold(locks.Lock.LINKS)
     if not _is_active(link, actor):
@@ -194,7 +209,7 @@ def link_deactivate(*, actor: Actor, now: datetime, link: Link) -> Link:
         elif link.from_account.type == AccountType.ERROR:
             raise Refused(rules.ACC_30, _("This is the error account's only exercise link."))
     link.principal = False
-    _set_status(link, LinkStatus.INACTIVE, now)
+    _set_status(link, LinkStatus.INACTIVE, now, reason)
     return link
 
 

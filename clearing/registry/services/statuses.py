@@ -18,6 +18,7 @@ from clearing.registry.models.accounts import (
     UnallocatedSide,
 )
 from clearing.registry.models.instruments import Instrument
+from marketops import sentences
 from marketops.access.actors import SYSTEM, Actor, anyone
 from marketops.inputs import Input, Items, Names, Text
 from marketops.operations import operation
@@ -28,6 +29,11 @@ from marketops.signals import Signal
 # Long enough for a request that read the account as active to have ended.
 DEACTIVATION_CHECK = timedelta(minutes=1)
 DEACTIVATABLE = (AccountStatus.ACTIVE, AccountStatus.PARTLY_SUSPENDED, AccountStatus.SUSPENDED)
+
+STILL_IN_USE = _(
+    "It was not deactivated, since it still has assets, a position, a loan offer or something to "
+    "settle."
+)
 
 # Sent with the `account`, inside the transaction.
 status_changed = Signal()
@@ -57,7 +63,14 @@ class AccountChange(Input):
     reason = Text(default="", label=_("reason"))
 
 
-@operation("account.change", _("Change"), allowed=anyone, input=AccountChange, target="account")
+@operation(
+    "account.change",
+    _("Change"),
+    allowed=anyone,
+    input=AccountChange,
+    target="account",
+    tells_reason=True,
+)
 def account_change(
     *, actor: Actor, now: datetime, account: Account, reason: str, **changes: Any
 ) -> Account:
@@ -91,7 +104,7 @@ def account_change(
         )
     if "barred_assets" in changes:
         changes["barred_assets"] = sorted({asset.symbol for asset in changes["barred_assets"]})
-    _save(account, now, **changes)
+    _save(account, now, reason, **changes)
     return account
 
 
@@ -121,9 +134,21 @@ def account_deactivate(*, actor: Actor, now: datetime, account: Account) -> Acco
 
 def finish_deactivation(account: Account, now: datetime) -> None:
     before = audit.snapshot(account)
-    status = account.previous_status if interests.has_position(account) else AccountStatus.INACTIVE
-    _save(account, now, status=status, previous_status=None, check_at=None)
-    audit.record(actor=SYSTEM, now=now, action="account.check", subject=account, before=before)
+    status, reason = AccountStatus.INACTIVE.value, ""
+    if interests.has_position(account):
+        status = account.previous_status or AccountStatus.ACTIVE
+        with sentences.in_english():
+            reason = str(STILL_IN_USE)
+    _save(account, now, reason, status=status, previous_status=None, check_at=None)
+    audit.record(
+        actor=SYSTEM,
+        now=now,
+        action="account.check",
+        subject=account,
+        data={"reason": reason} if reason else None,
+        before=before,
+        told=True,
+    )
 
 
 def set_in_default(investor: Investor, now: datetime, *, in_default: bool) -> None:
@@ -148,13 +173,12 @@ def _check_not_automatic(account: Account) -> None:
         raise Refused(rule, _("This account must always be able to take trades."), field="status")
 
 
-def _save(account: Account, now: datetime, **changes: Any) -> None:
+def _save(account: Account, now: datetime, reason: str = "", **changes: Any) -> None:
     for name, value in {**changes, "changed_at": now}.items():
         setattr(account, name, value)
     account.save(update_fields=[*changes, "changed_at"])
     if "status" in changes:
         status_changed.send(Account, account=account)
     kind = "account.status_changed" if "status" in changes else "account.changed"
-    feed.publish(
-        now, kind, account.participant_id, {"account": account.code, "status": account.status}
-    )
+    data = {"account": account.code, "status": account.status}
+    feed.publish(now, kind, account.participant_id, data | ({"reason": reason} if reason else {}))

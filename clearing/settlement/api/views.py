@@ -77,6 +77,8 @@ class StatementLineSerializer(serializers.Serializer[Any]):
     asset = serializers.CharField(allow_null=True)
     quantity = Whole()
     amount = money(_("amount"))
+    description = serializers.CharField()
+    status = serializers.ChoiceField(["pending", "settled"])
 
 
 class InvestorStatementSerializer(serializers.Serializer[Any]):
@@ -86,6 +88,7 @@ class InvestorStatementSerializer(serializers.Serializer[Any]):
     opening = money(_("before"))
     total = money(_("in the period"))
     closing = money(_("after"))
+    pending = money(_("still to settle"))
     entries = StatementLineSerializer(many=True)
     gross_trades = custody.ledger_entries.output(many=True)
     movements = custody.ledger_entries.output(many=True)
@@ -97,7 +100,10 @@ class StatementView(ActorView):
 
     @extend_schema(parameters=[statements.PeriodInput], responses=InvestorStatementSerializer)
     def get(self, request: Request, name: str) -> Response:
-        """An investor's cash, assets and holdings. Each list stops at 2,000; the totals do not."""
+        """An investor's cash and assets in a period, and its holdings at the end of it.
+
+        Each list stops at 2,000; the totals do not. For a past day, `blocked` is 0.
+        """
         return Response(
             InvestorStatementSerializer(
                 statements.build(self.actor, investors.get(self.actor, name), **self.query_values)

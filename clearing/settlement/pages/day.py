@@ -14,10 +14,11 @@ from clearing.derivatives.pages import cover_fines, daily_settlements
 from clearing.lending.pages.lists import loan_payments
 from clearing.positions.pages import AWAITED, closures, margin_calls
 from clearing.registry.pages import accounts
-from clearing.settlement import course, forecast, queries, timetable
+from clearing.settlement import course, forecast, queries, refusals, timetable
 from clearing.settlement.api import resources as api
 from clearing.settlement.api.views import SettlementDateQuery
 from clearing.settlement.models import (
+    Instruction,
     InstructionStatus,
     Level,
     NetBalance,
@@ -98,6 +99,16 @@ net_balances = Pages(
     ordering=["-settlement_date", "id"],
     empty=_("A balance appears here with the first trade."),
 )
+
+
+def _refusal_caution(actor: Actor, operation: Any, instruction: Instruction) -> StrOrPromise | None:
+    if operation.verb not in ("refuse", "authorise") or not refusals.goes_to_error(instruction):
+        return None
+    return _(
+        "Its participant keeps no assets, so what you do not authorise goes to its error account."
+    )
+
+
 instructions = Pages(
     api.instructions,
     [
@@ -110,6 +121,7 @@ instructions = Pages(
     filters=["settlement_date", "account", "asset", "status"],
     ordering=["-settlement_date", "id"],
     empty=_("A delivery appears here with the first trade in an asset."),
+    caution=_refusal_caution,
 )
 cash_entries = Pages(
     api.cash_entries,
@@ -244,15 +256,18 @@ loan_payments.show_on(
 cover_fines.show_on(cash_entries, fine_behind)
 
 
-@page("shortfalls/", "shortfalls", menu=MenuItem(Section.SETTLEMENT, _("Who will fail"), 35))
+@page(
+    "shortfalls/",
+    "shortfalls",
+    menu=MenuItem(Section.SETTLEMENT, _("Who will fail"), 35),
+    filtered=True,
+)
 def shortfalls_page(request: HttpRequest, actor: Actor) -> HttpResponse:
-    now = clock.now()
-    day = SettlementDateQuery.read(filters_in(request)).get("settlement_date") or forecast.next_day(
-        now
+    now, chosen = clock.now(), SettlementDateQuery.read(filters_in(request)).get("settlement_date")
+    days = (
+        [(chosen, forecast.shortfalls(actor, now, chosen))]
+        if chosen
+        else forecast.coming(actor, now)
     )
-    return render(
-        request,
-        actor,
-        "settlement/shortfalls.html",
-        {"day": day, "rows": forecast.shortfalls(actor, now, day)},
-    )
+    context = {"days": [(day, rows, forecast.has_run(day, now)) for day, rows in days]}
+    return render(request, actor, "settlement/shortfalls.html", context)

@@ -1,6 +1,6 @@
 """What settlement puts on the home page: what settles next, what may fail, and what is due."""
 
-from datetime import date, datetime
+from datetime import datetime
 
 from django.db.models import Count, F, QuerySet, Sum
 from django.urls import reverse
@@ -91,20 +91,17 @@ def _deliveries_today(actor: Actor, now: datetime) -> Bars:
     return Bars(_("Today's deliveries"), reverse("instructions", query=today), bars)
 
 
-def _next_delivery(now: datetime) -> date:
-    today = clock.business_date(now)
-    is_ahead = SettlementDay.objects.filter(date=today, delivered_at=None).exists()
-    return today if is_ahead else forecast.next_day(now)
-
-
 def _may_fail(actor: Actor, now: datetime) -> Bars:
-    day = _next_delivery(now)
-    url = reverse("shortfalls", query={"settlement_date": day})
+    url = reverse("shortfalls")
+    days = [(day, rows) for day, rows in forecast.coming(actor, now) if rows]
     bars = [
-        Bar(f"{row['account']} {row['asset']}", row["short"], url, "bad")
-        for row in forecast.shortfalls(actor, now, day)[:BARS_MAX]
+        Bar(f"{row['account']} {row['asset']}", row["short"], f"{url}?settlement_date={day}", "bad")
+        for day, rows in days
+        for row in rows[: BARS_MAX // len(days)]
     ]
-    return Bars(_("May fail on %(day)s") % {"day": day}, url, bars)
+    return Bars(
+        _("May fail on %(day)s") % {"day": ", ".join(str(day) for day, _rows in days)}, url, bars
+    )
 
 
 def _limits(actor: Actor, now: datetime) -> list[home.Task]:

@@ -20,6 +20,7 @@ from marketops.approvals.pages import approvals
 from marketops.kit import home
 from marketops.kit.pages import Button, Figure, Pages, filters_in
 from marketops.kit.site import Section, page, render
+from marketops.timekeeping import clock
 
 fails = Pages(
     api.delivery_fails,
@@ -181,7 +182,7 @@ investors.shortcuts.insert(
 )
 
 
-@page("investors/<str:name>/statement/", "investors-statement")
+@page("investors/<str:name>/statement/", "investors-statement", filtered=True)
 def statement_page(request: HttpRequest, actor: Actor, name: str) -> HttpResponse:
     statement = statements.build(
         actor,
@@ -217,6 +218,10 @@ def statement_page(request: HttpRequest, actor: Actor, name: str) -> HttpRespons
         {
             "statement": statement,
             "totals": totals,
+            "is_past": statement.date_to < clock.business_date(clock.now()),
+            "period": request.GET
+            if hasattr(request, "bad_query")
+            else {"date_from": first, "date_to": last},
             "buttons": exports if statement.accounts else [],
             "most": statements.LINES_MAX,
         },

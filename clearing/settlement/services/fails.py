@@ -81,6 +81,7 @@ class FailReviewInput(Input):
     input=FailReviewInput,
     target="fail",
     offered=lambda fail, actor: fail.nature == Nature.DECLARED,
+    tells_reason=True,
 )
 def fail_review(
     *, actor: Actor, now: datetime, fail: DeliveryFail, accepted: bool, reason: str

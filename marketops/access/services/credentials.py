@@ -117,10 +117,14 @@ def user_create(
     allowed=supervisors,
     input=PasswordInput,
     target="user",
+    offered=lambda user, actor: not user.is_staff,
 )
 def user_set_password(*, actor: Actor, now: datetime, user: User, password: str) -> User:
-    if user.username != actor.name or actor.channel != Channel.BROWSER:
-        _guard_supervisor_login(actor, user)
+    if _is_own(user, actor):
+        raise Forbidden(
+            _("Change your own password at /password/, which asks for the present one.")
+        )
+    _guard_supervisor_login(actor, user)
     user.set_password(password)
     user.save(update_fields=["password"])
     lift_lock_out(username=user.username)
@@ -134,6 +138,7 @@ def user_forget_second_factor(*, actor: Actor, now: datetime, user: User) -> Use
     """For a lost device. The user enrols another after the next password."""
     _guard_supervisor_login(actor, user)
     TOTPDevice.objects.filter(user=user).delete()
+    user.end_sessions()
     return user
 
 
@@ -147,6 +152,7 @@ def user_forget_second_factor(*, actor: Actor, now: datetime, user: User) -> Use
 def user_disable(*, actor: Actor, now: datetime, user: User) -> User:
     user.is_active = False
     user.save(update_fields=["is_active"])
+    user.end_sessions()
     return user
 
 
@@ -158,9 +164,16 @@ def user_disable(*, actor: Actor, now: datetime, user: User) -> User:
     offered=lambda user, actor: not user.is_active,
 )
 def user_enable(*, actor: Actor, now: datetime, user: User) -> User:
+    # Release 1 only suspended the sessions of a login that it disabled.
+    if not user.is_active:
+        user.end_sessions()
     user.is_active = True
     user.save(update_fields=["is_active"])
     return user
+
+
+def _is_own(user: User, actor: Actor) -> bool:
+    return user.username == actor.name and actor.channel == Channel.BROWSER
 
 
 def _guard_supervisor_login(actor: Actor, user: User) -> None:

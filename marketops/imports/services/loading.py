@@ -11,11 +11,12 @@ from marketops import locks, warnings
 from marketops.access import body_sizes
 from marketops.access.actors import Actor
 from marketops.imports import reading, recognising
-from marketops.imports.formats import FORMATS, Format, Intake, formats_for
+from marketops.imports.formats import FORMATS, Format, Intake, declared_encoding, formats_for
 from marketops.imports.models import FileImport
 from marketops.imports.tables import HEADER_WITHIN_LINES
 from marketops.inputs import Input, Text
 from marketops.operations import operation
+from marketops.problems import Invalid
 from marketops.records import feed
 from marketops.timekeeping.models import CalendarName
 
@@ -78,9 +79,10 @@ def file_import(
     body_sizes.check_file(actor, file.size)
     digest = reading.digest_of(file)
     assert file.file
-    lines = reading.lines(file.file)
+    lines = reading.lines(file.file, declared_encoding)
     head = list(islice(lines, HEADER_WITHIN_LINES))
     chosen = recognising.format_of(actor, head, kind)
+    recognising.check_final(head)
     intake = Intake(actor, now, chain(head, lines), create_missing, digest, asset, calendar)
     if actor.is_house:
         locks.hold(locks.Lock.REGISTRY)
@@ -119,3 +121,6 @@ def _load(chosen: Format, intake: Intake) -> None:
         return
     chosen.load(intake)
     intake.faults.check()
+    if 0 < intake.rows == intake.counts["rows_set_aside"]:
+        detail = _("No row of this file is of use here. %(cause)s")
+        raise Invalid(detail % {"cause": intake.notes[0]}, field="file")

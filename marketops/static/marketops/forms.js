@@ -13,7 +13,7 @@ document.addEventListener("click", (event) => {
     }
     element.removeAttribute("aria-invalid");
     element.removeAttribute("aria-describedby");
-    if (element.matches("input")) element.value = "";
+    if (element.matches("input, select")) element.value = element.dataset.default ?? "";
   }
   last.after(row);
   row.querySelector("input, select").focus();

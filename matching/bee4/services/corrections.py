@@ -282,6 +282,7 @@ class TradeCancellationInput(ReasonInput):
     input=TradeCancellationInput,
     target="item",
     offered=lambda item, actor: bool(item.due_at and item.trade_id),
+    tells_reason=True,
 )
 def trade_cancel(
     *, actor: Actor, now: datetime, item: TokenSettlement, ground: str, reason: str

@@ -31,6 +31,8 @@ from matching.services.controls import BROKERS
 
 
 class WalletTransferInput(Input):
+    example = {"asset": "CAFE3"}
+
     account = Reference(Account, label=_("source wallet"))
     document = Text(max_length=24, label=_("its holder's document"))
     to_document = Text(max_length=24, label=_("the destination holder's document"))

@@ -8,7 +8,9 @@ import pytest
 from django.test import Client
 from pypdf import PdfReader
 
-from clearing.lending import charges
+from clearing.lending import charges, statements
+from clearing.lending.models import IncomeStatement
+from clearing.registry.models import Account
 from tests.support.callers import pick, problem, refused
 from tests.support.desk import march
 from tests.support.lending import (
@@ -118,6 +120,17 @@ def test_a_loan_keeps_the_fees_of_its_start(desk):
         desk.house.get(f"loans/{each['id']}/accrual/")["post_trading_rate"]
         for each in (old, desk.lend())
     ] == ["1.05", "1.00"]
+
+
+def test_a_statement_prints_a_name_as_it_is_written(desk):
+    name = "Zoë D\u2019Ávila Łukasiewicz Nguyễn"
+    desk["3"].patch(f"investors/{desk.document(11)}/", name=name)
+    account = Account.objects.get(code=LENDER)
+    statement = IncomeStatement(participant=account.participant, investor=account.investor)
+
+    pdf = statements.write("Income", statement, [["a", "b", "c"]], None)
+
+    assert name in PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
 
 
 def download(caller, statement, **body):

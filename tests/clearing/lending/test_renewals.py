@@ -360,8 +360,9 @@ def test_a_supervisor_enters_and_answers_renewals_in_the_admin(desk, sign_in):
     loan, browser, root = desk.lend(), sign_in("chief"), "/admin/lending/loanrenewal"
     desk.go_to(TUESDAY, "10:00")
 
+    assert "say for whom" in browser.post(f"{root}/do/request/", {"loan": loan["id"]}).text
     for verb in ("reject", "cancel", "approve"):
-        browser.post(f"{root}/do/request/", {"loan": loan["id"]})
+        browser.post(f"{root}/do/request/", {"loan": loan["id"], "side": "borrow"})
         browser.post(f"{root}/{desk.house.rows('loan-renewals/')[-1]['id']}/do/{verb}/")
 
     assert pick(desk.house.rows("loan-renewals/"), "status") == [

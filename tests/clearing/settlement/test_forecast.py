@@ -5,8 +5,9 @@ from django.core.management import CommandError, call_command
 
 from clearing.custody.models import Watch
 from tests.support.callers import pick
-from tests.support.market import TUESDAY, WEDNESDAY
-from tests.support.settlement import SELLER
+from tests.support.desk import NIGHT, march
+from tests.support.market import THURSDAY, TUESDAY, WEDNESDAY
+from tests.support.settlement import BUYER, SELLER
 
 
 def short(desk):
@@ -70,3 +71,61 @@ def test_verify_names_a_seller_whom_the_list_would_miss(desk, damaged, capsys):
     with pytest.raises(CommandError):
         call_command("verify")
     assert f"{SELLER} may fail to deliver" in capsys.readouterr().out
+
+
+def short_on(desk, day, who="3"):
+    return pick(desk[who].get("shortfalls/", settlement_date=day)["results"], "account", "short")
+
+
+@pytest.mark.long
+def test_a_loan_counts_before_day_end_makes_it_due(desk):
+    desk.price("WEGE3", "2026-02-27", "10.00")
+    desk.deposit(SELLER, 1000)
+    desk.lend(maturity=march(10))
+    desk.go_to(THURSDAY, "12:00")
+    desk["72"].post("withdrawals/", account=BUYER, asset="WEGE3", quantity=600)
+    desk.go_to(march(9), "12:00")
+
+    assert [short_on(desk, march(day), "72") for day in (9, 10, 11)] == [[], [(BUYER, 600)], []]
+    desk.go_to(march(9), NIGHT)
+    assert short_on(desk, march(10), "72") == [(BUYER, 600)]
+    desk.go_to(march(10), "11:01")
+    assert desk.fail(BUYER)["quantity"] == 600
+
+
+def test_a_forward_counts_as_far_as_it_is_uncovered(desk):
+    desk.price("WEGE3", "2026-02-27", "10.00")
+    desk.forward(BUYER, SELLER)
+    desk.deposit(SELLER, 400)
+    desk.cover(SELLER, 300, "WEGE3T", carteira="2101-6")
+
+    assert [short_on(desk, march(day)) for day in (19, 20)] == [[], [(SELLER, 600)]]
+
+
+@pytest.mark.parametrize(
+    ("close", "sellers", "buyers"), [("11.00", [(SELLER, 1000)], []), ("9.00", [], [(BUYER, 300)])]
+)
+def test_options_count_if_they_would_be_exercised(desk, close, sellers, buyers):
+    desk.add_option()
+    desk.add_option("WEGEO100", right="put")
+    desk.price("WEGE3", "2026-02-27", close)
+    desk.write(SELLER, 1000, BUYER)
+    desk.write("3-1001", 500, BUYER, "WEGEO100")
+    desk["72"].post("exercise-blocks/", account=BUYER, instrument="WEGEO100", quantity=200)
+
+    # They expire on Friday the 20th, and deliver two business days later.
+    assert [short_on(desk, march(24), who) for who in ("3", "72")] == [sellers, buyers]
+    assert short_on(desk, march(23)) == []
+
+
+def test_the_page_shows_today_until_its_delivery_has_run(desk, sign_in):
+    clerk = sign_in("clerk", "3")
+    desk.sell_short(777)
+    desk.go_to(WEDNESDAY, "10:00")
+    assert "777" in clerk.get("/shortfalls/").text.partition(f"fail on {THURSDAY}")[0]
+
+    desk.go_to(WEDNESDAY, "11:01")
+
+    assert f"fail on {WEDNESDAY}" not in clerk.get("/shortfalls/").text
+    past = clerk.get("/shortfalls/", {"settlement_date": WEDNESDAY}).text
+    assert ["See who failed" in past, "is covered" in past] == [True, False]

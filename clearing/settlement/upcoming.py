@@ -1,0 +1,86 @@
+"""Deliveries that are no obligations yet: day end makes them, as contracts mature or expire."""
+
+from datetime import date
+from typing import Any
+
+from clearing.custody.carteiras import COVER_CARTEIRAS
+from clearing.derivatives import expiry, quotes
+from clearing.positions import folding
+from clearing.positions.kinds import ASSET_ID
+from clearing.registry.models import ASSET_KINDS, Instrument, InstrumentKind
+from marketops import sql
+from marketops.timekeeping import calendars
+
+EXERCISE_SETTLES_AFTER_DAYS = 2
+
+# What is covered leaves from its cover, which is locked for it, and so is left out.
+CONTRACTS = f"""
+    SELECT position.*, greatest(position.maturity, %(today)s) AS settles,
+           {ASSET_ID} AS asset_id,
+           leg * (abs(position.quantity) - greatest(committed_quantity, covered_quantity)) AS change
+    FROM positions_position position
+    JOIN registry_instrument instrument ON instrument.id = instrument_id
+    WHERE position.kind IN ('loan', 'forward') AND contract > 0 AND position.maturity <= %(day)s
+      AND abs(position.quantity) > greatest(committed_quantity, covered_quantity)
+      AND NOT EXISTS (SELECT FROM lending_loan
+                      WHERE position.kind = 'loan' AND id = contract AND renews_automatically)
+"""
+# The draw cannot be known, so every writer of a series in the money counts as assigned.
+OPTIONS = """
+    SELECT position.*, settles, underlying_id, CASE "right" WHEN 'call' THEN 1 ELSE -1 END * CASE
+        WHEN position.quantity < 0 THEN (position.quantity + covered_quantity) * in_the_money::int
+        ELSE greatest(least(position.quantity - greatest(blocked, abstained),
+                            CASE WHEN in_the_money THEN position.quantity ELSE wanted END), 0) END
+    FROM unnest(%(series)s::bigint[], %(settles)s::date[], %(in_the_money)s::bool[])
+        expiring (instrument_id, settles, in_the_money)
+    JOIN positions_position position USING (instrument_id)
+    JOIN registry_instrument instrument ON instrument.id = instrument_id,
+    LATERAL (SELECT coalesce(max(quantity) FILTER (WHERE action = 'abstain'), 0) AS abstained,
+                    coalesce(max(quantity) FILTER (WHERE action = 'exercise'), 0) AS wanted
+             FROM derivatives_expiryinstruction
+             WHERE position_id = position.id AND status = 'pending') wishes,
+    LATERAL (SELECT (SELECT quantity FROM derivatives_exerciseblock block
+                     WHERE account_id = position.account_id AND instrument_id = instrument.id
+                       AND valid_from <= expiry ORDER BY id DESC LIMIT 1) AS blocked) blocks
+    WHERE position.settlement_date IS NULL AND position.quantity <> 0
+"""
+# With the columns of an open instruction.
+DELIVERIES = f"""
+    SELECT coalesce(deposit_account_id, link.to_account_id, account_id) AS account_id, asset_id,
+           CASE WHEN carteira = '' OR (change < 0 AND carteira = ANY(%(covers)s)) THEN '2101-6'
+                ELSE carteira END AS carteira,
+           settles AS settlement_date, CASE WHEN change < 0 THEN 'debit' ELSE 'credit' END AS side,
+           abs(change) AS rest
+    FROM ({CONTRACTS} UNION ALL {OPTIONS}) due
+    LEFT JOIN registry_link link ON from_account_id = account_id AND link.status = 'active'
+        AND link.type IN ('optional_custodian', 'mandatory_custodian')
+    WHERE change <> 0
+"""
+
+
+def keys(today: date, day: date) -> dict[str, Any]:
+    """The parameters of `DELIVERIES`, for all that settles by that day."""
+    calendar = calendars.exchange()
+    series = list(
+        Instrument.objects.filter(
+            kind=InstrumentKind.OPTION,
+            underlying__kind__in=ASSET_KINDS,
+            incomplete=False,
+            expiry__range=(today, calendar.shift(day, -EXERCISE_SETTLES_AFTER_DAYS)),
+        ).select_related("underlying")
+    )
+    folding.fold_contracts()
+    closes = quotes.closes({each.underlying_id or 0 for each in series}, today) if series else {}
+    priced = [each for each in series if each.underlying_id in closes]
+    return {
+        "today": today,
+        "day": day,
+        "covers": list(COVER_CARTEIRAS),
+        "series": sql.array(each.pk for each in priced),
+        "settles": [
+            calendar.shift(each.expiry or day, EXERCISE_SETTLES_AFTER_DAYS) for each in priced
+        ],
+        "in_the_money": [
+            expiry.gain(each, closes[each.underlying_id or 0][1]) > 0 for each in priced
+        ],
+    }

@@ -1,0 +1,66 @@
+"""Why a book is halted, and until when. The reasons are those that the venue announced."""
+
+from collections.abc import Iterable
+
+from django.db.models import Model, Q
+from django.utils.translation import gettext as _
+
+from marketops import sentences
+from marketops.records.models import AuditEntry
+from marketops.timekeeping import clock
+from matching import units
+from matching.bee4.models import Cycle, Token
+from matching.engine.session import MARKET_HALT, MATERIAL_FACT
+from matching.models import Intervention, Listing
+from matching.rulebooks import RULEBOOKS
+from matching.services.halts import SUSPENSION, WITH_ITS_ASSET
+
+
+def in_words(listing: Listing) -> str:
+    """Empty unless it is halted."""
+    holds: dict[str, int] = listing.engine_state.get("holds") or {}
+    if not holds:
+        return ""
+    if ends := units.optional_instant(max(holds.values())):
+        until = _("%(symbol)s is halted until %(time)s.")
+    else:
+        until = _("%(symbol)s is halted until the venue resumes it.")
+    names = {"symbol": listing, "time": ends and clock.as_text(ends)}
+    return " ".join([until % names, *(_cause(listing, cause) for cause in holds)])
+
+
+def _cause(listing: Listing, cause: str) -> str:
+    family = Listing.objects.filter(
+        instrument__in=[listing.instrument_id, listing.instrument.underlying_id or 0]
+    )
+    if cause == SUSPENSION:
+        tokens = Token.objects.filter(instrument=listing.instrument_id)
+        about = _on("listing.halt", [listing]) | _on("token.suspend", tokens)
+        label, reason = _("Suspended by the venue"), _latest_reason(about)
+    elif cause == WITH_ITS_ASSET:
+        label = _("Halted with its underlying")
+        reason = _latest_reason(_on("listing.halt", family.exclude(pk=listing.pk)))
+    elif cause == MATERIAL_FACT:
+        label, reason = _("Material fact"), _latest_reason(_on("listing.material_fact", family))
+    elif cause == MARKET_HALT:
+        label, reason = _("The whole market is halted"), _market_reason(listing)
+    else:
+        label, reason = _("A corporate action is being applied"), ""
+    return f"{label}: {reason.rstrip('.')}." if reason else f"{label}."
+
+
+def _market_reason(listing: Listing) -> str:
+    if not RULEBOOKS[listing.venue].is_daily:
+        return _latest_reason(_on("token_session.interrupt", Cycle.objects.order_by("-pk")[:2]))
+    latest = Intervention.objects.order_by("pk").last()
+    return sentences.shown(latest.reason) if latest else ""
+
+
+def _on(action: str, rows: Iterable[Model]) -> Q:
+    records = (Q(subject_type=row._meta.label_lower, subject_id=row.pk) for row in rows)
+    return Q(action=action) & Q(Q(pk__in=[]), *records, _connector=Q.OR)
+
+
+def _latest_reason(about: Q) -> str:
+    entry = AuditEntry.objects.filter(about).order_by("pk").last()
+    return entry.reason if entry else ""
