@@ -26,6 +26,7 @@ from marketops.problems import Invalid, Problem
 from marketops.timekeeping import clock
 
 LINKS_FOLLOWED_MAX = 4
+OWN_DAYS = ("trade_date", "created_at", "entered_at")
 
 
 class CommonFilters(Input):
@@ -75,9 +76,9 @@ def of_participant(model: type[Model], code: str) -> Q:
 
 @cache
 def day_column(model: type[Model]) -> tuple[str, Any] | None:
-    """The path and the field of the date that a row goes by: the first that its list shows."""
+    """The path and the field of the date that a row goes by: its own day, or else its first."""
     resource = RESOURCES.get(model)
-    names = [*PAGES[model].columns, *resource.stored_fields] if resource else []
+    names = [*OWN_DAYS, *resource.stored_fields] if resource else []
     for field in (resource.stored_fields.get(name) for name in names if resource):
         if isinstance(field, Day | Instant):
             return column_path(field), field

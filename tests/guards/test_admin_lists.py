@@ -117,3 +117,11 @@ def test_a_rejections_reason_is_on_the_record(showroom, chief):
 
     page = chief.get(f"/admin/lending/loanrenewal/{renewal['id']}/change/")
     assert "Reason: The rate is too low" in text_of(page)
+
+
+def test_a_row_goes_by_its_own_day_and_not_by_a_deadline(showroom, chief):
+    for path, label in (
+        ("allocation/allocation", "Trade date"),
+        ("allocation/giveup", "Indicated at"),
+    ):
+        assert f"{label} ≥" in chief.get(f"/admin/{path}/").text

@@ -19,7 +19,7 @@ PROGRESS_SECONDS = 2
 
 
 class Command(DataCommand):
-    help = "Load a file, whole or not at all. It may be zipped or gzipped."
+    help = "Load a table or one of B3's files. It may be zipped or gzipped."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
