@@ -94,3 +94,8 @@ def uploaded(browser, *lines):
 )
 def test_an_upload_in_portuguese_names_columns_values_and_investors(filled, sign_in, lines, words):
     assert words in uploaded(in_portuguese(sign_in("clerk", "3")), *lines)
+
+
+def test_an_allocation_that_names_no_part_is_told_how_to(market):
+    with problem(400, "by its allocation, or by its trade and side"):
+        market["3"].upload(b"account,quantity\n3-1001,100\n")

@@ -203,6 +203,9 @@ class _Chunk:
                 detail = _("There is no such allocation, or it is not yours.")
                 raise Invalid(detail, field="allocation")
             return part
+        if "trade" not in row:
+            detail = _("Name the part to allocate: by its allocation, or by its trade and side.")
+            raise Invalid(detail, field="allocation")
         side = self.sides.get((_number(row, "trade"), _side(row)), ())
         free = [part for part in side if part.live]
         if not free:
