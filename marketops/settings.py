@@ -221,6 +221,7 @@ UNFOLD = {
     "SITE_HEADER": _("marketops supervision"),
     "SHOW_HISTORY": False,
     "SHOW_LANGUAGES": True,
+    "ACCOUNT": {"navigation": [{"title": _("Change your password"), "link": "/password/"}]},
     "THEME": "light",
     "STYLES": ["/static/marketops/forms.css"],
     "SCRIPTS": ["/static/marketops/forms.js", "/static/marketops/admin.js"],

@@ -54,7 +54,7 @@ def stage_trading(house: Client, clients: Mapping[cast.Broker, Client], today: d
         name="Mesa Sabiá",
         kind="operator",
     )
-    desk = once(first, "connections/", "desk", name="desk")["id"]
+    desk = once(first, "connections/", "desk", name="terminal-1")["id"]
     once(
         first,
         "trading-connections/",

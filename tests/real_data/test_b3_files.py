@@ -169,7 +169,8 @@ def test_a_real_cotahist_is_written_back_field_by_field(empty_market):
     # A fund's right, a kind of title and a unit of BDRs: an instrument's kind cannot tell these.
     assert differences == {("bdi", "12", "10"): 1, ("bdi", "14", "02"): 1, ("bdi", "35", "02"): 1}
     styles = Counter(Instrument.objects.filter(right="call").values_list("style", flat=True))
-    assert styles["european"] == 1846
+    # Counted in the file: an E after a root of four letters, on the index, and after BRAVA.
+    assert styles["european"] == 1781 + 65 + 3
 
 
 def test_the_list_of_brokers(empty_market):
