@@ -58,7 +58,7 @@ class Showroom(Market):
         account, fund = {"account": "901-1001"}, cast.invented_cnpj(0)
         lot = {**account, "asset": "CAJU3", "quantity": 100}
         call = {**account, "instrument": house.rows("instruments/", kind="option")[0]["symbol"]}
-        (desk,) = ours.rows("connections/", name="desk")
+        (desk,) = ours.rows("connections/", name="terminal-1")
         forward = self["902"].rows("positions/", kind="forward")[0]
         for caller, route, body in [
             (ours, "withdrawals/", lot),
