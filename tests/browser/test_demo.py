@@ -86,7 +86,7 @@ def test_the_admin_is_worked_by_keyboard(visit):
 
     page.get_by_role("button", name="supervisor").press("Enter")
     expect(page.locator("nav[x-show=openUserLinks] :focus")).to_be_visible()
-    page.get_by_role("link", name="Change password").press("Enter")
+    page.get_by_role("link", name="Change your password").press("Enter")
     expect(page).to_have_url(re.compile("/password/$"))
 
 
