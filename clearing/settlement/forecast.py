@@ -111,7 +111,7 @@ def shortfalls(actor: Actor, now: datetime, day: date) -> list[dict[str, Any]]:
     netting.bring_up_to_date()
     if Watch.objects.filter(sifted=False).exists():
         sift(now)
-    keys = upcoming.keys(clock.business_date(now), day) | {"custodian": actor.participant_id}
+    keys = upcoming.keys(now, day) | {"custodian": actor.participant_id}
     accounts = sql.column(WATCHED_BY, keys) + sql.column(FALLING_DUE, keys)
     keys |= {**_keys(now, accounts), "offsetting": netting.CREDITS_OFFSET_IN}
     return sql.named_rows(SHORT, keys) if accounts else []

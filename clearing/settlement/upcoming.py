@@ -1,17 +1,17 @@
 """Deliveries that are no obligations yet: day end makes them, as contracts mature or expire."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
+from clearing.allocation.models.parts import Schedule
+from clearing.allocation.timetable import Timetables
 from clearing.custody.carteiras import COVER_CARTEIRAS
 from clearing.derivatives import expiry, quotes
 from clearing.positions import folding
 from clearing.positions.kinds import ASSET_ID
 from clearing.registry.models import ASSET_KINDS, Instrument, InstrumentKind
 from marketops import sql
-from marketops.timekeeping import calendars
-
-EXERCISE_SETTLES_AFTER_DAYS = 2
+from marketops.timekeeping import clock
 
 # What is covered leaves from its cover, which is locked for it, and so is left out.
 CONTRACTS = f"""
@@ -58,17 +58,18 @@ DELIVERIES = f"""
 """
 
 
-def keys(today: date, day: date) -> dict[str, Any]:
+def keys(now: datetime, day: date) -> dict[str, Any]:
     """The parameters of `DELIVERIES`, for all that settles by that day."""
-    calendar = calendars.exchange()
-    series = list(
-        Instrument.objects.filter(
-            kind=InstrumentKind.OPTION,
-            underlying__kind__in=ASSET_KINDS,
-            incomplete=False,
-            expiry__range=(today, calendar.shift(day, -EXERCISE_SETTLES_AFTER_DAYS)),
-        ).select_related("underlying")
-    )
+    today, timetables = clock.business_date(now), Timetables(now)
+    expiring = Instrument.objects.filter(
+        kind=InstrumentKind.OPTION,
+        underlying__kind__in=ASSET_KINDS,
+        incomplete=False,
+        expiry__gte=today,
+        expiry__lt=day,
+    ).select_related("underlying")
+    settles = {each: timetables[each.expiry or day].settles[Schedule.CASH] for each in expiring}
+    series = [each for each in settles if settles[each] <= day]
     folding.fold_contracts()
     closes = quotes.closes({each.underlying_id or 0 for each in series}, today) if series else {}
     priced = [each for each in series if each.underlying_id in closes]
@@ -77,9 +78,7 @@ def keys(today: date, day: date) -> dict[str, Any]:
         "day": day,
         "covers": list(COVER_CARTEIRAS),
         "series": sql.array(each.pk for each in priced),
-        "settles": [
-            calendar.shift(each.expiry or day, EXERCISE_SETTLES_AFTER_DAYS) for each in priced
-        ],
+        "settles": [settles[each] for each in priced],
         "in_the_money": [
             expiry.gain(each, closes[each.underlying_id or 0][1]) > 0 for each in priced
         ],

@@ -129,3 +129,13 @@ def test_the_page_shows_today_until_its_delivery_has_run(desk, sign_in):
     assert f"fail on {WEDNESDAY}" not in clerk.get("/shortfalls/").text
     past = clerk.get("/shortfalls/", {"settlement_date": WEDNESDAY}).text
     assert ["See who failed" in past, "is covered" in past] == [True, False]
+
+
+def test_an_exercise_is_forecast_on_the_cash_cycle_in_force(desk):
+    desk.set("settlement.cash_days", 1)
+    desk.add_option()
+    desk.price("WEGE3", "2026-02-27", "11.00")
+    desk.write(SELLER, 1000, BUYER)
+
+    # It expires on Friday the 20th.
+    assert [short_on(desk, march(day)) for day in (23, 24)] == [[(SELLER, 1000)], []]
