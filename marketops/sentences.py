@@ -33,12 +33,12 @@ def in_english() -> translation.override:
 
 def stored(text: str) -> str:
     """A sentence of ours, worded in the request's language, as it is in English."""
-    return _phrasebook(to_english=True).retell(text) if text and _is_portuguese() else text
+    return _phrasebook(to_english=True).retell(text) if text and in_portuguese() else text
 
 
 def shown(text: str) -> str:
     """A stored sentence of ours, in the reader's language."""
-    if not (text and _is_portuguese()):
+    if not (text and in_portuguese()):
         return text
     with_label = labelled(text)
     return with_label if with_label != text else _phrasebook(to_english=False).retell(text)
@@ -46,7 +46,7 @@ def shown(text: str) -> str:
 
 def in_readers_language(text: str) -> str:
     """A sentence of ours that was kept in its writer's language, whichever that was."""
-    return _phrasebook(to_english=not _is_portuguese()).retell(text)
+    return _phrasebook(to_english=not in_portuguese()).retell(text)
 
 
 def labelled(text: str) -> str:
@@ -114,7 +114,7 @@ class Phrasebook:
         return PLACEHOLDER.sub(lambda placeholder: values[placeholder[1]], template)
 
 
-def _is_portuguese() -> bool:
+def in_portuguese() -> bool:
     return (translation.get_language() or "").startswith("pt")
 
 

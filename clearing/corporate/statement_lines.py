@@ -1,17 +1,17 @@
 """Names the event behind each line of an investor's statement that a corporate action made."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Any
 
 from django.dispatch import receiver
 
-from clearing.corporate.models import Adjustment, Subject
+from clearing.corporate.models import Adjustment, CorporateAction, Subject
 from clearing.custody.models import MovementKind, ObligationKind
 from clearing.settlement import statements
 
 
 @receiver(statements.describing, place=10)
-def name_events(entries: Sequence[Any], movements: Sequence[Any], **signal: Any) -> None:
+def name_events(entries: Iterable[Any], movements: Iterable[Any], **signal: Any) -> None:
     adjustments = Adjustment.objects.select_related("event__asset")
     paid = [each for each in entries if each.kind == ObligationKind.CORPORATE_ACTION]
     sources = adjustments.in_bulk({each.source for each in paid} - {None})
@@ -33,12 +33,16 @@ def name_events(entries: Sequence[Any], movements: Sequence[Any], **signal: Any)
     }
     for entry in moved:
         if event := events.get((entry.account_id, entry.movement.at, entry.asset_id)):
-            entry.description = f"{event.get_kind_display()} · {event.asset}"
+            entry.description = _name(event)
+
+
+def _name(event: CorporateAction) -> str:
+    return f"{event.get_kind_display()} · {event.asset}"
 
 
 def _describe(adjustment: Adjustment) -> str:
     event, subject = adjustment.event, adjustment.get_subject_display()
     if event is None:
         return str(subject)
-    name = f"{event.get_kind_display()} · {event.asset}"
+    name = _name(event)
     return name if adjustment.subject == Subject.HOLDING else f"{name} · {subject}"

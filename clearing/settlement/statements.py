@@ -1,6 +1,6 @@
 """An investor's statement, over the accounts that its reader may see."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -46,11 +46,11 @@ class Statement(NamedTuple):
     total: Decimal
     totals: list[dict[str, Any]]
     # Each of these has a `description`, and each of the first a `status`.
-    entries: Sequence[Obligation]
+    entries: QuerySet[Obligation]
     gross_trades: QuerySet[Entry]
-    movements: Sequence[Entry]
+    movements: QuerySet[Entry]
     # At the period's end.
-    holdings: Sequence[Holding]
+    holdings: Iterable[Holding]
     # The part of `closing` that has not settled yet.
     pending: Decimal = ZERO
 
@@ -96,8 +96,13 @@ def build(
     lines = with_status.filter(settlement_date__range=(first, last)).select_related(
         "account", "asset"
     )
-    cash = list(lines.order_by("settlement_date", "pk")[:LINES_MAX])
-    movements = list(posted.filter(within, asset__isnull=False)[:LINES_MAX])
+    cash = lines.order_by("settlement_date", "pk")[:LINES_MAX]
+    movements = posted.filter(within, asset__isnull=False)[:LINES_MAX]
+    holdings = (
+        Holding.objects.filter(account__in=accounts)
+        .select_related("account__participant", "asset")
+        .order_by("account__code", "asset__symbol", "carteira")
+    )
     _describe(cash, movements)
     return Statement(
         investor,
@@ -114,31 +119,28 @@ def build(
         cash,
         gross_cash.filter(within)[:LINES_MAX],
         movements,
-        _holdings(accounts, posted.filter(movement__at__gte=ends), is_past=last < today),
+        _holdings_before(holdings, posted.filter(movement__at__gte=ends))
+        if last < today
+        else holdings.filter(quantity__gt=0),
         total(with_status.filter(settlement_date__lte=last, status="pending")),
     )
 
 
-def _holdings(
-    accounts: QuerySet[Account], later: QuerySet[Entry], *, is_past: bool
-) -> list[Holding]:
+def _holdings_before(holdings: QuerySet[Holding], later: QuerySet[Entry]) -> list[Holding]:
     """Today's, less the later entries. What was blocked on a past day is not kept."""
     places = later.order_by().values_list("account", "asset", "carteira")
     since = {
         (account, asset, carteira): total
         for account, asset, carteira, total in places.annotate(Sum("quantity"))
     }
-    rows = Holding.objects.filter(account__in=accounts).select_related(
-        "account__participant", "asset"
-    )
-    holdings = list(rows.order_by("account__code", "asset__symbol", "carteira"))
-    for each in holdings if is_past else ():
+    for each in holdings:
         each.quantity -= int(since.get((each.account_id, each.asset_id, each.carteira), 0))
         each.blocked = 0
     return [each for each in holdings if each.quantity]
 
 
-def _describe(entries: Sequence[Any], movements: Sequence[Any]) -> None:
+def _describe(entries: Iterable[Any], movements: Iterable[Any]) -> None:
+    """A query set keeps the rows that it has read, and so their descriptions."""
     for entry in entries:
         entry.description = entry.get_kind_display()
     for entry in movements:

@@ -12,6 +12,7 @@ from marketops.imports.formats import formats_for
 from marketops.imports.row_by_row import ROWS_MAX
 from marketops.imports.tables import Layout
 from marketops.problems import NotFound
+from marketops.sentences import in_portuguese
 
 LIST_CHARACTERS_MAX = 255
 CONTENT_TYPES = {
@@ -36,7 +37,7 @@ def title_of(column: Column) -> str:
 
 
 def _csv(layout: Layout) -> bytes:
-    separator = ";" if columns.in_portuguese() else ","
+    separator = ";" if in_portuguese() else ","
     return f"{separator.join(map(title_of, layout.columns))}\r\n".encode("utf-8-sig")
 
 

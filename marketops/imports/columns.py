@@ -18,6 +18,7 @@ from marketops.access.actors import Actor
 from marketops.inputs import quoted
 from marketops.notation import plain_date
 from marketops.problems import Invalid
+from marketops.sentences import in_portuguese
 
 YEAR_FIRST = re.compile(r"([0-9]{4})[/.-]([0-9]{1,2})[/.-]([0-9]{1,2})")
 MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
@@ -139,10 +140,6 @@ def as_a_date(code: str) -> list[str]:
         *(f"{first}", f"{first:%d/%m/%Y}", f"{month}/1/{year}", str((first - DAY_ZERO).days)),
         *(f"{name}/{digits}" for name in names for digits in (year, f"{first:%y}")),
     ]
-
-
-def in_portuguese() -> bool:
-    return (translation.get_language() or "").startswith("pt")
 
 
 def folded(title: str) -> str:

@@ -5,11 +5,11 @@ import re
 from django.utils.translation import gettext as _
 
 from marketops.access.actors import Actor
-from marketops.imports.columns import in_portuguese
 from marketops.imports.formats import FORMATS, Format, formats_for
 from marketops.imports.reading import Line
 from marketops.inputs import quoted
 from marketops.problems import Forbidden, Invalid, Problem
+from marketops.sentences import in_portuguese
 
 STATUS = re.compile(r"\W*Status do Arquivo\W*(\w+)", re.IGNORECASE)
 
