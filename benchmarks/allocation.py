@@ -8,8 +8,8 @@ from django.db import transaction
 
 from benchmarks.measure import Ratio, seconds, sized
 from benchmarks.sandbox import fresh_sandbox, peak_megabytes
-from clearing.allocation.capture import capture_selected
-from marketops import sql
+from clearing.allocation.domain.capture import capture_selected
+from marketops.db import sql
 from marketops.timekeeping import clock
 from tests.support.callers import pick
 from tests.support.market import MONDAY, START, TUESDAY

@@ -8,10 +8,10 @@ from django.db import transaction
 
 from benchmarks.measure import Ratio, seconds, sized
 from benchmarks.sandbox import fresh_sandbox, peak_megabytes
-from clearing.lending import contracts
+from clearing.lending.domain import contracts
 from clearing.lending.models import Loan
 from clearing.positions.models import ChangeCause
-from marketops import sql
+from marketops.db import sql
 from marketops.timekeeping import clock
 
 LOANS, ACCOUNTS, RATES = sized((100_000, 1000, 2000), quick=(10_000, 100, 200))

@@ -13,10 +13,10 @@ from django.db import connection, transaction
 from benchmarks import lists
 from benchmarks.measure import Ratio, seconds, sized
 from benchmarks.sandbox import fresh_sandbox, peak_megabytes
-from clearing.custody import ledger
+from clearing.custody.domain import ledger
 from clearing.custody.models import Book, MovementKind
 from clearing.settlement.models import Instruction
-from marketops import sql
+from marketops.db import sql
 from marketops.timekeeping import clock
 from tests.support.crowds import copy_account
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, Market

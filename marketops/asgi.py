@@ -1,4 +1,4 @@
-"""What `serve` runs: `marketops.wsgi`, behind a front that lets nothing wait in a thread."""
+"""What `serve` runs: `marketops.wsgi`, behind an ASGI front that does all the waiting."""
 
 import resource
 from contextlib import suppress

@@ -3,7 +3,7 @@ import os
 from celery import Celery
 from celery.signals import after_task_publish, worker_init
 
-from marketops import broker
+from marketops.runtime import broker
 from marketops.runtime.collector import collect_seldom
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "marketops.settings")

@@ -11,7 +11,6 @@ from typing import Any, ClassVar
 
 from django.db import models
 from django.utils.text import Truncator, capfirst
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 from rest_framework.fields import empty
@@ -19,7 +18,8 @@ from rest_framework.fields import empty
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import SCOPES, public, visible
-from marketops.columns import public_key, public_name
+from marketops.db.columns import public_key, public_name
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.money import PRICE_DIGITS, PRICE_PLACES, QUANTITY_MAX, decimal_text
 from marketops.problems import ERRORS_LISTED_MAX, Invalid, Problem
 
@@ -40,9 +40,9 @@ class Input(serializers.Serializer[Any]):
     seldom_used: ClassVar[Collection[str]] = ()
     # Fields that a form shows only to the house's staff.
     house_only: ClassVar[Collection[str]] = ()
-    # Optional fields that a form makes the house's staff fill in, since they are on no side.
+    # Optional fields that the house's staff must fill in, since they have no participant.
     asked_of_house: ClassVar[Collection[str]] = ()
-    # Fields that take a name of the sender's own, each name once. A form suggests one.
+    # Fields for an id that the sender chooses and may use only once. A form suggests one.
     used_once: ClassVar[Collection[str]] = ()
     # Fields that a form for changes sends together, if one of them has changed.
     sent_together: ClassVar[Collection[str]] = ()
@@ -99,12 +99,12 @@ class Input(serializers.Serializer[Any]):
             self._writable_fields.append(field)
         read: dict[str, Any] = super().to_internal_value(data)
         for source, key in fresh.items():
-            # A list could be changed by the one who gets it.
+            # A list is not cached, because its receiver could change it.
             if not isinstance(value := read.get(source, empty), list | dict):
                 self._known[key] = value
         return values | read
 
-    # Those that DRF is to look at. It is slow even to skip one, and most of an order's are absent.
+    # Only the fields that were sent. DRF is slow even to skip one, and an order omits most.
     _writable_fields: Any = ()
 
     @cached_property
@@ -221,7 +221,7 @@ class Rows(serializers.ListSerializer[Any]):
 
 
 class Items(serializers.ListField):
-    """A list of values. DRF's own reads and faults them all before it looks at the length."""
+    """A list of values. It checks the length first, where DRF's own would validate every item."""
 
     def run_child_validation(self, data: Any) -> list[Any]:
         if self.max_length is not None and len(data) > self.max_length:
@@ -282,10 +282,10 @@ class Reference(serializers.Field[Any, Any, Any, Any]):
         unfit: StrOrPromise = UNFIT,
         **options: Any,
     ) -> None:
-        """`among` may reach past what the caller sees. Autocomplete never does.
+        """`among` may include rows that the caller cannot see. Autocomplete never shows those.
 
-        `quickly` finds the same row by its stored name, where the ORM's time would be felt.
-        `unfit` refuses a public row that is not `among` those wanted.
+        `quickly` is a faster way to find the row by its stored name, for hot paths. `unfit` is the
+        error for a public row that exists, but is not `among` those wanted.
         """
         options.setdefault("label", model._meta.verbose_name)
         super().__init__(**options)

@@ -8,8 +8,8 @@ from itertools import groupby, islice
 from django.apps import apps
 from django.db import connection, models, transaction
 
-from marketops import sql
-from marketops.prepared import Prepared
+from marketops.db import sql
+from marketops.db.prepared import Prepared
 
 Check = Callable[[], Iterable[str]]
 

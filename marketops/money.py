@@ -33,7 +33,7 @@ def apportion(total: int, weights: Sequence[int]) -> list[int]:
 
 
 def by_largest_remainder(total: int, weights: Sequence[int]) -> list[int]:
-    """Whole shares. What rounding down leaves goes to those that it cost most, in order."""
+    """Whole shares. The units lost by rounding down go to the largest remainders, in order."""
     whole = sum(weights)
     parts = [divmod(total * weight, whole) for weight in weights]
     ranked = sorted(range(len(parts)), key=lambda index: -parts[index][1])

@@ -11,12 +11,13 @@ from datetime import datetime
 from typing import Any, Generic, ParamSpec, TypeVar, get_origin
 
 from django.db import DataError, IntegrityError, models, transaction
-from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 from psycopg.errors import NumericValueOutOfRange, UniqueViolation
 
-from marketops import locks, warnings
+from marketops import warnings
 from marketops.access.actors import Actor, Permission
+from marketops.db import locks
+from marketops.i18n.messages import gettext as _
 from marketops.inputs import Input, NoInput
 from marketops.problems import Conflict, Forbidden, Invalid, Problem
 from marketops.records import audit
@@ -69,7 +70,7 @@ class Operation(Generic[P, R]):
     journalled: bool
     order_entry: bool
     locks_target: bool
-    tells_reason: bool = False
+    shows_reason: bool = False
 
     do_not_call_in_templates = True
 
@@ -150,7 +151,7 @@ class Operation(Generic[P, R]):
                 subject=target or (made if isinstance(made, models.Model) else None),
                 data={key: item for key, item in form.validated_data.items() if key not in secrets},
                 before=before,
-                told=self.tells_reason,
+                reason_shown=self.shows_reason,
             )
         return result
 
@@ -167,7 +168,7 @@ def operation(
     journalled: bool = False,
     order_entry: bool = False,
     locks_target: bool = True,
-    tells_reason: bool = False,
+    shows_reason: bool = False,
 ) -> Callable[[Callable[P, R]], Operation[P, R]]:
     """Declare a service, which takes `actor`, `now` and its input's fields by keyword.
 
@@ -178,7 +179,7 @@ def operation(
     `finish` runs after the commit, for work that waits on other processes. It may run twice.
     `journalled` operations are recorded by the matching journal instead of the audit log.
     `order_entry` ones are open to a connection that may do nothing else.
-    With `tells_reason`, the record's page shows the reason to the other parties too.
+    With `shows_reason`, the record's page shows the reason to the other parties too.
     """
 
     def declare(service: Callable[P, R]) -> Operation[P, R]:
@@ -194,7 +195,7 @@ def operation(
             journalled,
             order_entry,
             locks_target,
-            tells_reason,
+            shows_reason,
         )
         if OPERATIONS.setdefault(code, declared) is not declared:
             raise ValueError(f"{code} is declared twice")

@@ -6,13 +6,15 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
-from marketops import rules, search
+from marketops import rules
 from marketops.access.actors import Actor
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import cells, home, suggestions, tables
-from marketops.kit.pages import PAGES, Panel
+from marketops.kit.parts import Panel
 from marketops.kit.site import MenuItem, Section, page, pages_named, render
+from marketops.kit.specs import PAGES
 from marketops.timekeeping import clock
 
 

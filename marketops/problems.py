@@ -6,9 +6,10 @@ from http import HTTPStatus
 from itertools import islice
 from typing import Any, Self
 
-from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext as _
 from marketops.rules import Rule
 
 WHOLE_INPUT = "non_field_errors"
@@ -23,7 +24,7 @@ class Problem(Exception):
     status = 400
     code = "invalid"
     rule: Rule | None = None
-    # The request was stored before it was refused, as an order is that its book rejects.
+    # True if the request was stored although refused, such as an order that its book rejects.
     is_on_record = False
 
     def __init__(self, detail: StrOrPromise, *, field: str | None = None) -> None:
@@ -41,7 +42,7 @@ class Problem(Exception):
         return problem
 
     def __str__(self) -> str:
-        return f"{self.detail} ({self.rule.id})" if self.rule else self.detail
+        return concat(self.detail, f" ({self.rule.id})") if self.rule else self.detail
 
     def as_json(self) -> dict[str, Any]:
         """The body of an RFC 9457 response."""

@@ -5,8 +5,8 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import django_stubs_ext
-from django.utils.translation import gettext_lazy as _
 
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.runtime import addresses
 from marketops.runtime.folder import DataFolder
 
@@ -75,7 +75,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "marketops.monitoring.requests.middleware",
-    "marketops.content_policy.middleware",
+    "marketops.web.content_policy.middleware",
     "marketops.web.lock_waits.Middleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -89,6 +89,14 @@ MIDDLEWARE = [
     "marketops.access.body_sizes.middleware",
     "axes.middleware.AxesMiddleware",
 ]
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        **{name: ["'self'"] for name in ("default-src", "form-action")},
+        **{name: ["'none'"] for name in ("object-src", "base-uri", "frame-ancestors")},
+        "img-src": ["'self'", "data:"],
+    }
+}
 
 ROOT_URLCONF = "marketops.urls"
 
@@ -163,13 +171,13 @@ LOCALE_PATHS = [PACKAGE / "locale"]
 # Threads by kind of request. Each keeps a database connection, and the whole stack may have 60.
 WEB_POOLS = {"orders": 12, "reads": 6, "writes": 8, "feed": 3, "sign_in": 2, "health": 2}
 WEB_CONNECTIONS_MAX = 8192
-# For a thread and for a lock, together.
+# The longest that a request waits, for a thread and for locks together.
 REQUEST_WAIT_SECONDS = 10
-# In the middle of a body.
+# The longest pause allowed while a request's body arrives.
 SILENCE_SECONDS_MAX = 20
-# For each participant.
+# The most long polls that one participant may have open.
 LONG_POLLS_MAX = 500
-# Under a WSGI server, where a request waits in its thread.
+# For a WSGI server, where a waiting request keeps its thread.
 WEB_THREADS = 64
 # Requests that wait for the matching loop, or for news, may take only so many of those threads.
 WAITING_REQUESTS_MAX = {"orders": 36, "feed": 20}
@@ -258,7 +266,7 @@ CELERY_WORKER_PREFETCH_MULTIPLIER = 1
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 # Celery would otherwise reconnect to the database around every task.
 CELERY_DB_REUSE_MAX = 1000
-# Beat only offers work. A queue keeps its newest few offers: see marketops/broker.py.
+# Beat only prompts workers. A queue keeps its newest few tasks: see runtime/broker.py.
 CELERY_BEAT_SCHEDULE = {
     "deadlines": {"task": "timekeeping.sweep", "schedule": 1},
     "files": {"task": "imports.work", "schedule": 1, "options": {"queue": "files"}},

@@ -8,8 +8,7 @@ from django.views.generic import RedirectView
 from django.views.i18n import set_language
 from drf_spectacular.views import SpectacularSwaggerSplitView
 
-from marketops import health
-from marketops.access import passwords, signing_in  # noqa: F401 - registers its page
+from marketops.access import signing_in
 from marketops.api import errors
 from marketops.api.catalogue import RulesView
 from marketops.api.openapi.view import SchemaView
@@ -17,8 +16,9 @@ from marketops.api.resources import RESOURCES
 from marketops.api.search import SearchView
 from marketops.api.views import ROUTES, routes_of
 from marketops.kit import site
+from marketops.monitoring import health
 from marketops.monitoring.metrics import MetricsView
-from marketops.routing import ByFirstWord
+from marketops.web.routing import ByFirstWord
 
 
 @never_cache

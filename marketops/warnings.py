@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypedDict
 
-from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from marketops.i18n.messages import gettext as _
 from marketops.rules import Rule
 
 LISTED_MAX = 200

@@ -2,19 +2,16 @@
 
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
-
-from marketops import frequent, sql
 from marketops.access.actors import SYSTEM
-from marketops.prepared import Prepared
-from marketops.problems import Unavailable
+from marketops.db import compiled_queries, sql
+from marketops.db.prepared import Prepared
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import calendars, clock
-from marketops.timekeeping.sweep import BARRIERS, deadline
-from matching import journal, parameters, sessions
+from marketops.timekeeping.sweep import deadline
+from matching.domain import journal, parameters, sessions
 from matching.engine.terms import MINUTE
 from matching.models import AuctionRequest, CommandKind, Listing
 
-LOOP_SILENCE_SECONDS = 20
 REQUESTED_AUCTION_MINUTES = 15
 NEXT_CHANGE = Prepared("""
     SELECT min(valid_from) FROM parameters_parametervalue
@@ -22,10 +19,10 @@ NEXT_CHANGE = Prepared("""
 """)
 
 
-_oldest_session = frequent.least(sessions.daily, "session_date")
-_oldest_terms = frequent.least(sessions.daily, "terms_at")
-_next_change = frequent.least(Listing.objects.all, "due_at")
-_next_requested_auction = frequent.least(
+_oldest_session = compiled_queries.least(sessions.daily, "session_date")
+_oldest_terms = compiled_queries.least(sessions.daily, "terms_at")
+_next_change = compiled_queries.least(Listing.objects.all, "due_at")
+_next_requested_auction = compiled_queries.least(
     lambda: AuctionRequest.objects.filter(waiting=True), "starts_at"
 )
 
@@ -35,7 +32,7 @@ def _next_session() -> datetime | None:
     return clock.instant(calendars.exchange().shift(last, 1)) if last else None
 
 
-@deadline("trading.session", _("A new trading day begins"), _next_session, place=280)
+@deadline("trading.session", _("A new trading day begins"), _next_session)
 def open_sessions(now: datetime) -> None:
     behind = sessions.daily().filter(session_date__lt=clock.business_date(now))
     sessions.open_day(SYSTEM, now, sessions.lock(behind))
@@ -46,16 +43,14 @@ def _next_parameters() -> datetime | None:
     return first
 
 
-@deadline(
-    "trading.parameters", _("New trading parameters take effect"), _next_parameters, place=290
-)
+@deadline("trading.parameters", _("New trading parameters take effect"), _next_parameters)
 def apply_parameters(now: datetime) -> None:
     sessions.configure(SYSTEM, now, sessions.daily().filter(terms_at__lt=now))
 
 
-@deadline("trading.timetable", _("A book changes phase"), _next_change, place=300)
+@deadline("trading.timetable", _("A book changes phase"), _next_change)
 def tick_books(now: datetime) -> None:
-    """Any command makes a book catch up with the time first; a quiet book needs this one."""
+    """A book catches up with the clock at any command, so a quiet book is sent an empty one."""
     listings = list(
         Listing.objects.filter(due_at__lte=now).select_for_update(no_key=True).order_by("pk")
     )
@@ -63,9 +58,7 @@ def tick_books(now: datetime) -> None:
     journal.append(SYSTEM, [journal.Line(listing, CommandKind.TICK, {}) for listing in listings])
 
 
-@deadline(
-    "trading.requested_auction", _("A requested auction starts"), _next_requested_auction, place=310
-)
+@deadline("trading.requested_auction", _("A requested auction starts"), _next_requested_auction)
 def start_requested_auctions(now: datetime) -> None:
     due = AuctionRequest.objects.filter(waiting=True, starts_at__lte=now)
     arguments = {
@@ -78,12 +71,3 @@ def start_requested_auctions(now: datetime) -> None:
         SYSTEM, [journal.Line(each, CommandKind.AUCTION, arguments) for each in listings]
     )
     due.update(waiting=False)
-
-
-def _let_the_loop_drain() -> None:
-    if not journal.drain(LOOP_SILENCE_SECONDS):
-        detail = _("The matching loop is not answering, so the clock stopped at %(now)s.")
-        raise Unavailable(detail % {"now": clock.as_text(clock.now())})
-
-
-BARRIERS.append(_let_the_loop_drain)

@@ -7,13 +7,14 @@ from typing import Any
 from clearing.allocation.models import Trade
 from marketops.invariants import invariant, sql_invariant
 from marketops.timekeeping import clock
-from matching import engine, units
+from matching import engine
+from matching.domain import units
+from matching.domain.refusals import FAULT, TRIPPED
 from matching.engine.book import Book
 from matching.engine.commands import apply
 from matching.engine.orders import Refusal
-from matching.loop import shelf
+from matching.loop import book_cache
 from matching.models import Command, Listing, Snapshot
-from matching.refusals import FAULT, TRIPPED
 
 NEVER_REACHED_THE_BOOK = (FAULT, TRIPPED)
 
@@ -97,7 +98,9 @@ def _replay_day(
     if is_last or book.fills:
         yield from _compare_trades(listing, book, snapshot.date, following)
     stored = (
-        Book.restored(following.book) if following else shelf.load([listing.pk])[listing.pk].book
+        Book.restored(following.book)
+        if following
+        else book_cache.load([listing.pk])[listing.pk].book
     )
     if _resting(book) != _resting(stored):
         yield f"{listing}: the replay of {snapshot.date} leaves other orders in the book"

@@ -5,15 +5,16 @@ from typing import Any
 from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.fields.json import KT
 from django.db.models.functions import Coalesce, Round
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Side, Trade
-from clearing.registry.business import Business
+from clearing.registry.domain.open_business import Business
 from marketops.access.actors import Actor
 from marketops.access.scopes import house_only, own, public, scope
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import clock
-from matching import units
-from matching.engine import fixing
+from matching.domain import units
+from matching.domain.rulebooks import RULEBOOKS
+from matching.engine import auction_price
 from matching.engine.profiles import PROFILES
 from matching.engine.session import Session
 from matching.engine.tunnels import UNBOUNDED
@@ -37,7 +38,6 @@ from matching.models import (
     Professional,
     TradingConnection,
 )
-from matching.rulebooks import RULEBOOKS
 
 for model in (Listing, Auction, AuctionRequest, IndexValue, Intervention):
     scope(model, public)
@@ -83,9 +83,9 @@ def tunnels(listing: Listing, now: datetime) -> dict[str, dict[str, Decimal | No
     }
 
 
-def auction_curves(listing: Listing) -> list[fixing.Point]:
+def auction_curves(listing: Listing) -> list[auction_price.Point]:
     """Demand and supply at each price, with the orders that have no limit and the hidden parts."""
-    depth = fixing.Depth()
+    depth = auction_price.Depth()
     orders = Order.objects.filter(
         instrument=listing.instrument_id,
         status=OrderStatus.OPEN,
@@ -93,7 +93,9 @@ def auction_curves(listing: Listing) -> list[fixing.Point]:
     )
     for side, price, quantity in orders.values_list("side", "price").annotate(Sum("open_quantity")):
         depth.add(side == Side.BUY, units.optional_units(price), int(quantity))
-    return fixing.curves(depth.buys, depth.sells, {*depth.buys, *depth.sells} - {fixing.MARKET})
+    return auction_price.curves(
+        depth.buys, depth.sells, {*depth.buys, *depth.sells} - {auction_price.MARKET}
+    )
 
 
 def book(listing: Listing, depth: int) -> dict[str, Any]:

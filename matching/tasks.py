@@ -13,7 +13,7 @@ RENEW_AGAIN_SECONDS = 30
 
 @app.task(name="matching.lease")
 def hold_lease() -> None:
-    """Renews itself for an unbroken service. Beat offers it too, for a worker that has none."""
+    """Queues the next lease as it ends. Beat queues one too, in case that is lost."""
     close_old_connections()
     renew_at = 0.0
     while state.should_stop is None:
@@ -23,7 +23,7 @@ def hold_lease() -> None:
         try:
             hold_lease.apply_async(queue="matching", retry=False)
         except OperationalError:
-            # Matching needs no broker, so it goes on here while there is none.
+            # Matching itself needs no broker, so it continues here while the broker is down.
             renew_at = time.monotonic() + RENEW_AGAIN_SECONDS
         else:
             return

@@ -1,7 +1,10 @@
 """Tests run on the embedded PostgreSQL. Those with no installation run the matching loop inline."""
 
+import re
+import sys
 from datetime import datetime
 from importlib import import_module
+from traceback import walk_stack
 
 import pytest
 from django.apps import apps
@@ -13,20 +16,23 @@ from django.test import Client
 from django.utils import translation
 
 from clearing.lending.models import LendingFee
-from marketops import invariants, prepared, sql, wakeups
+from marketops import invariants
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
 from marketops.dayend.models import DayEndStep
+from marketops.db import prepared, sql, wakeups
+from marketops.i18n.messages import Message
+from marketops.i18n.sentences import SentenceField
 from marketops.kit import slow
 from marketops.management.base import migrate
 from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.timekeeping import clock
 from marketops.timekeeping.models import DeadlineFailure
+from tests.support.cached_setup import cached_setup
 from tests.support.callers import Caller
 from tests.support.loop import InlineLoop
 from tests.support.market import START, Market
-from tests.support.remembering import remembered
 from tests.support.stack import Installation
 
 # In the order in which they start, so that no worker is left alone with a long test at the end.
@@ -37,10 +43,11 @@ BLOATED_TABLES = """
     SELECT oid::regclass FROM pg_class
     WHERE relkind = 'r' AND relnamespace = 'public'::regnamespace AND pg_relation_size(oid) > 200000
 """
+WRITES_OBLIGATIONS = re.compile('(INSERT INTO|UPDATE|DELETE FROM) "custody_obligation"')
 
 # As the product's own processes do.
 collect_seldom()
-_populate = remembered(Market.populate)
+_populate = cached_setup(Market.populate)
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -105,6 +112,16 @@ def dead_rows_swept(django_db_blocker):
                 sql.execute(f"VACUUM FULL {table}")
 
 
+def _only_custody_writes_obligations(execute, statement, *rest):
+    """For the ORM's writes, which no reading of the source would find. See test_wiring.py too."""
+    if isinstance(statement, str) and WRITES_OBLIGATIONS.match(statement):
+        callers = (frame.f_globals["__name__"] for frame, _line in walk_stack(sys._getframe(1)))
+        ours = (name for name in callers if name.startswith(("clearing", "matching", "tests.")))
+        writer = next((name for name in ours if name != __name__), "tests.")
+        assert writer.startswith(("clearing.custody.", "tests.")), f"{writer} writes obligations"
+    return execute(statement, *rest)
+
+
 @pytest.fixture
 def loop(monkeypatch):
     inline = InlineLoop()
@@ -139,16 +156,24 @@ def expected_failures():
     return []
 
 
-@remembered
+@cached_setup
 def _begin(market, start):
     clock.start(datetime.fromisoformat(start))
     market.house = _supervisor("house")
 
 
+def _store_with_its_code(field, row, add, store=SentenceField.pre_save):
+    text = store(field, row, add)
+    assert not text or isinstance(text, Message), f"{field} gets a sentence with no code: {text}"
+    return text
+
+
 @pytest.fixture
-def empty_market(db, loop, start, damaged, expected_failures):
+def empty_market(db, loop, start, damaged, expected_failures, monkeypatch):
     """Whatever a test does with it, every invariant must hold afterwards."""
-    yield _begin(Market(None, Caller), start)
+    monkeypatch.setattr(SentenceField, "pre_save", _store_with_its_code)
+    with connection.execute_wrapper(_only_custody_writes_obligations):
+        yield _begin(Market(None, Caller), start)
     assert not DayEndStep.objects.filter(detail__contains="unexpected").exists()
     assert not DeadlineFailure.objects.exclude(deadline__in=expected_failures).values_list("cause")
     assert [name for name, breaches in invariants.run().items() if breaches] == damaged

@@ -13,6 +13,7 @@ ROOT = Path(__file__).resolve().parent.parent
 SOURCES = ("clearing", "marketops", "matching", "templates")
 CATALOGUE = ROOT / "marketops/locale/pt_BR/LC_MESSAGES/django.po"
 COMPILED = CATALOGUE.with_suffix(".mo")
+RETIRED = "Retired. Stored rows may still need it."
 
 
 def extract() -> polib.POFile:
@@ -32,16 +33,20 @@ def extract() -> polib.POFile:
 
 
 def updated() -> polib.POFile:
-    """The source's strings, in its order, with the translations that they already have."""
+    """The source's strings with the translations that they have, and then the retired ones."""
     catalogue = polib.pofile(str(CATALOGUE), wrapwidth=0)
     known = {(entry.msgctxt, entry.msgid, entry.msgid_plural): entry for entry in catalogue}
     catalogue.clear()
     for entry in extract():
         # gettext's format flags are guesses, which take "10% and" for a placeholder.
         entry.occurrences, entry.flags = [], []
-        if old := known.get((entry.msgctxt, entry.msgid, entry.msgid_plural)):
+        if old := known.pop((entry.msgctxt, entry.msgid, entry.msgid_plural), None):
             entry.msgstr, entry.msgstr_plural = old.msgstr, old.msgstr_plural
         catalogue.append(entry)
+    for entry in known.values():
+        if entry.msgstr:
+            entry.comment = RETIRED
+            catalogue.append(entry)
     return catalogue
 
 

@@ -3,7 +3,6 @@ from typing import Any
 
 from django.db.models import Q
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -13,6 +12,7 @@ from clearing.allocation.models import (
     Allocation,
     AllocationFile,
     Block,
+    CorrectionKind,
     CutOffMove,
     GiveUp,
     Trade,
@@ -20,7 +20,6 @@ from clearing.allocation.models import (
     TradeStatistic,
     Violation,
 )
-from clearing.allocation.models.corrections import CorrectionKind
 from clearing.allocation.models.trades import VENUE_LABELS
 from clearing.allocation.services.allocations import (
     AllocationBatchInput,
@@ -45,15 +44,16 @@ from clearing.allocation.services.give_ups import give_up_reject
 from clearing.allocation.services.trades import trade_capture
 from clearing.allocation.services.violations import violation_letter, violation_review
 from clearing.registry.models import AccountType
-from marketops import search, sql
 from marketops.access.actors import Actor
 from marketops.api.openapi.problems import results_or_problems
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
-from marketops.api.worded import Coded, Retold, RetoldValues
+from marketops.api.worded import Coded, Translated, TranslatedValues
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, cancel
+from marketops.db import search, sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import stored_name
 from marketops.problems import Problem
 from marketops.timekeeping import clock
@@ -104,7 +104,7 @@ allocations = Resource(
     declared={
         "account_type": serializers.ChoiceField(
             AccountType.choices, source="account.type", read_only=True, label=_("account type")
-        ),
+        )
     },
     subset=Subset(lambda rows, actor: rows.filter(live=True), _("Also parts that were passed on")),
     remark=lambda part: "" if part.live else _("moved on, or cancelled"),
@@ -117,7 +117,7 @@ blocks = Resource(
         *("id", "kind", "participant", "account", "instrument", "side", "trade_date", "quantity"),
         *("price", "executed_at", "skipped", "session", "releases_at", "released_at"),
     ],
-    declared={"skipped": RetoldValues(read_only=True, label=_("skipped"))},
+    declared={"skipped": TranslatedValues(read_only=True, label=_("skipped"))},
     create=block_create,
     actions=[block_add, block_remove, block_dissolve],
 )
@@ -203,7 +203,7 @@ trade_corrections = Resource(
     ],
     declared={
         **AWAITING,
-        "reason": Retold(
+        "reason": Translated(
             is_ours=lambda row: row.kind == CorrectionKind.OVER_LIMIT, label=_("reason")
         ),
     },

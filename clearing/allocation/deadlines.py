@@ -6,12 +6,11 @@ from urllib.parse import urlencode
 
 from django.db.models import Count, F, Max, Min, QuerySet
 from django.db.models.functions import Greatest
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.allocation import capture_blocks, large_lots, sweeping
-from clearing.allocation.bench import Bench
+from clearing.allocation.domain import capture_blocks, error_sweep, large_lots
+from clearing.allocation.domain.timetable import PREFIX, WARNING, Timetables
+from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import (
     CutOffMove,
     GiveUp,
@@ -24,17 +23,17 @@ from clearing.allocation.models import (
 from clearing.allocation.models.give_ups import ViolationKind
 from clearing.allocation.models.parts import Allocation, Block
 from clearing.allocation.queries import waiting
-from clearing.allocation.timetable import PREFIX, WARNING, Timetables
-from marketops import frequent
+from marketops.db import compiled_queries
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters.catalogue import values_at
 from marketops.parameters.models import ParameterValue
 from marketops.records import feed
-from marketops.timekeeping import clock, outages
+from marketops.timekeeping import clock
 from marketops.timekeeping.catch_up import CatchUp
 from marketops.timekeeping.sweep import CLEARING, JUST_AFTER, after_limit, deadline, last_run
 
 WARNINGS = "allocation.warning"
-# One warning speaks for all the limits in this stretch, so that there is one a minute at most.
+# One warning covers all the limits in this stretch, so there is at most one a minute.
 WARNED_TOGETHER = timedelta(minutes=1)
 
 
@@ -43,7 +42,7 @@ def _lead() -> timedelta:
 
 
 _last_warning = last_run(WARNINGS)
-_first_limit = frequent.least(waiting, "due_at")
+_first_limit = compiled_queries.least(waiting, "due_at")
 
 
 def _not_yet_warned(lead: timedelta) -> QuerySet[Allocation]:
@@ -59,7 +58,7 @@ def _next_warning() -> datetime | None:
     return first and first - lead
 
 
-@deadline(WARNINGS, _("Brokers are warned of an allocation limit"), _next_warning, place=60)
+@deadline(WARNINGS, _("Brokers are warned of an allocation limit"), _next_warning)
 def warn(now: datetime) -> None:
     lead = _lead()
     soon = _not_yet_warned(lead).filter(due_at__lte=now + lead + WARNED_TOGETHER)
@@ -78,12 +77,11 @@ def warn(now: datetime) -> None:
     _("An allocation limit passes"),
     after_limit(waiting),
     gathers=True,
-    place=70,
     prepares=CLEARING,
     strict=True,
 )
 def pass_limits(now: datetime) -> None:
-    sweeping.pass_limits(now)
+    error_sweep.pass_limits(now)
 
 
 _last_rescheduled = last_run("allocation.parameters")
@@ -93,7 +91,7 @@ def _changed_minutes() -> QuerySet[ParameterValue]:
     return ParameterValue.objects.filter(name__startswith=PREFIX, name__endswith="_minutes")
 
 
-_last_change = frequent.greatest(_changed_minutes, "valid_from")
+_last_change = compiled_queries.greatest(_changed_minutes, "valid_from")
 
 
 def _next_change() -> datetime | None:
@@ -105,35 +103,31 @@ def _next_change() -> datetime | None:
     return first
 
 
-@deadline("allocation.parameters", _("New allocation limits take effect"), _next_change, place=75)
+@deadline("allocation.parameters", _("New allocation limits take effect"), _next_change)
 def follow_parameters(now: datetime) -> None:
-    sweeping.reschedule(clock.now())
+    error_sweep.reschedule(clock.now())
 
 
-_next_release = frequent.least(Block.objects.all, "releases_at")
+_next_release = compiled_queries.least(Block.objects.all, "releases_at")
 
 
 @deadline(
-    "allocation.capture_blocks",
-    _("A capture block is released"),
-    _next_release,
-    place=80,
-    prepares=CLEARING,
+    "allocation.capture_blocks", _("A capture block is released"), _next_release, prepares=CLEARING
 )
 def release_blocks(now: datetime) -> None:
-    bench = Bench(now)
+    work = UnitOfWork(now)
     for block in (
         Block.objects.filter(releases_at__lte=now).select_for_update(no_key=True).order_by("pk")
     ):
-        capture_blocks.release(bench, block, capture_blocks.members_of(bench, block))
-    bench.flush()
+        capture_blocks.release(work, block, capture_blocks.members_of(work, block))
+    work.flush()
 
 
 def _large_lots() -> QuerySet[Trade]:
     return Trade.objects.filter(least_part__isnull=False)
 
 
-_first_large_lot = frequent.least(_large_lots, "trade_date")
+_first_large_lot = compiled_queries.least(_large_lots, "trade_date")
 
 
 def _next_large_lot_check() -> datetime | None:
@@ -145,17 +139,16 @@ def _next_large_lot_check() -> datetime | None:
     "allocation.large_lots",
     _("Large lots are checked"),
     _next_large_lot_check,
-    place=90,
     prepares=CLEARING,
     needs=CLEARING,
     strict=True,
 )
 def check_large_lots(now: datetime) -> None:
-    bench = Bench(now)
+    work = UnitOfWork(now)
     for trade in _large_lots().select_for_update(no_key=True).order_by("pk"):
-        if bench.timetables[trade.trade_date].final[Schedule.CASH] < now:
-            large_lots.close(bench, trade)
-    bench.flush()
+        if work.timetables[trade.trade_date].final[Schedule.CASH] < now:
+            large_lots.close(work, trade)
+    work.flush()
 
 
 def _letters_awaited() -> QuerySet[Violation]:
@@ -166,7 +159,6 @@ def _letters_awaited() -> QuerySet[Violation]:
     "violations.letters",
     _("Letters on violations become overdue"),
     after_limit(_letters_awaited, "letter_due_at"),
-    place=100,
     strict=True,
 )
 def mark_overdue_letters(now: datetime) -> None:
@@ -182,12 +174,10 @@ def mark_overdue_letters(now: datetime) -> None:
     overdue.update(letter=Letter.OVERDUE, letter_due_at=None)
 
 
-def _report(name: str, label: StrOrPromise, place: int) -> None:
+def _report(name: str, label: StrOrPromise) -> None:
     column = f"{name}_at"
 
-    @deadline(
-        f"violations.{name}", label, frequent.least(Violation.objects.all, column), place=place
-    )
+    @deadline(f"violations.{name}", label, compiled_queries.least(Violation.objects.all, column))
     def send(now: datetime) -> None:
         due = Violation.objects.filter(**{f"{column}__lte": now})
         for reader, count, first, last in due.values_list("participant").annotate(
@@ -210,13 +200,12 @@ GIVE_UP_KINDS = [
     ViolationKind.LATE_RETURN,
     ViolationKind.GIVE_UP_HOLDER_CHANGE,
 ]
-_report("daily", _("The day's file of give-up violations is sent"), place=110)
-_report("monthly", _("The month's list of give-up violations is sent"), place=120)
+_report("daily", _("The day's file of give-up violations is sent"))
+_report("monthly", _("The month's list of give-up violations is sent"))
 
 
-@receiver(outages.resuming, place=30)
 def move_limits(catch_up: CatchUp, ended_at: datetime, now: datetime, **signal: Any) -> None:
-    """Limits in minutes get back all the time that they lost."""
+    """After an outage, a limit counted in minutes is extended by all the time that it lost."""
     began_at, first_day = catch_up.began_at, clock.business_date(catch_up.began_at)
     timetable = Timetables(now)[first_day]
     running = Allocation.objects.filter(
@@ -236,4 +225,4 @@ def move_limits(catch_up: CatchUp, ended_at: datetime, now: datetime, **signal: 
             CutOffMove.objects.create(
                 cut_off=move.cut_off, date=move.date, at=at, reason=move.reason
             )
-    sweeping.reschedule(now)
+    error_sweep.reschedule(now)

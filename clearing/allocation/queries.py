@@ -2,7 +2,6 @@ from collections.abc import Collection
 from datetime import date
 
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import (
     SQL_DELIVERING,
@@ -14,20 +13,21 @@ from clearing.allocation.models import (
 from clearing.allocation.models.corrections import TradeCorrection
 from clearing.allocation.models.give_ups import GiveUp, GiveUpStatus, Violation
 from clearing.allocation.models.parts import AllocationFile, Block, CutOffMove
-from clearing.positions.kinds import ASSET_ID
-from clearing.registry.business import Business
+from clearing.registry.domain.open_business import Business
+from clearing.registry.domain.products import CONTRACT_ASSET_ID
 from clearing.registry.models import Account, AccountType, Instrument
-from clearing.registry.models.instruments import Market
-from marketops import sql
+from clearing.registry.models.kinds import Market
 from marketops.access.models import Participant
 from marketops.access.scopes import carried, own, own_or_cleared, public, scope
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import clock
 
 in_a_give_up = own_or_cleared("origin", "destination")
 
 
 def kept_by(participant: Participant) -> QuerySet[Trade]:
-    """Its trades, without those that were given up to it and went back."""
+    """The participant's trades, leaving out those that were given up to it and then returned."""
     undone = (GiveUpStatus.REJECTED, GiveUpStatus.CANCELLED)
     return Trade.objects.filter(_trades(participant, but=undone))
 
@@ -102,7 +102,7 @@ def position(account_id: int, instrument: Instrument) -> int:
             SELECT leg * closure.quantity FROM positions_closure closure
             JOIN positions_position position ON position.id = position_id
             JOIN registry_instrument instrument ON instrument.id = instrument_id
-            WHERE account_id = %(account)s AND {ASSET_ID} = %(asset)s) changes
+            WHERE account_id = %(account)s AND {CONTRACT_ASSET_ID} = %(asset)s) changes
     """
     keys = {"account": account_id, "asset": instrument.asset_id}
     return int(sql.value(statement, {**keys, "is_asset": instrument.market == Market.CASH}))

@@ -2,13 +2,12 @@ from typing import Any
 
 from django.http import FileResponse
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clearing.corporate import stages, statement_lines, statements  # noqa: F401 - for its receiver
+from clearing.corporate.domain import stages, statements
 from clearing.corporate.models.baskets import Basket
 from clearing.corporate.models.elections import CreditAssignment, Election, ReimbursementStatement
 from clearing.corporate.models.events import Adjustment, CorporateAction, Override, Stage, Subject
@@ -21,6 +20,7 @@ from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Exact, Reference, Whole
 from marketops.problems import Conflict
 from marketops.timekeeping import clock

@@ -4,17 +4,18 @@ from collections.abc import Callable
 from datetime import datetime
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext_lazy as _
 
-from clearing.corporate import stages, statements
-from clearing.corporate.models.events import EventKind, EventStatus, Stage, StageName
-from clearing.corporate.run import Run
-from clearing.corporate.terms import VOLUNTARY
-from clearing.corporate.treatments import baskets
-from clearing.custody.obligations import DELIVERY
-from clearing.settlement import timetable
-from marketops import frequent
-from marketops.dayend.steps import Night, day_end_step
+from clearing.corporate import hooks
+from clearing.corporate.domain import stages, statements
+from clearing.corporate.domain.run import Run
+from clearing.corporate.domain.terms import VOLUNTARY
+from clearing.corporate.domain.treatments import baskets
+from clearing.corporate.models import EventKind, EventStatus, Stage, StageName
+from clearing.custody.domain.obligations import DELIVERY
+from clearing.settlement.domain import timetable
+from marketops.dayend.steps import Night, step
+from marketops.db import compiled_queries
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters import cut_offs
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.sweep import CLEARING, JUST_AFTER, deadline
@@ -46,18 +47,17 @@ def close_books(night: Night) -> int:
     ]
     for event in events:
         run = Run(event, night.day, night.now, night.settles)
-        stages.books_closing.send(Run, run=run)
+        hooks.books_closing.send(Run, run=run)
         run.store()
     return len(events)
 
 
 def _wait_for_books(night: Night) -> None:
     if stages.due(night.day, StageName.MAIN):
-        stages.books_needed.send(Run)
+        hooks.books_needed.send(Run)
 
 
-# Before expiries and maturities, which would otherwise take these contracts first.
-day_end_step(24, "corporate_endings", _("Corporate actions take their later steps"))(
+step("corporate_endings", _("Corporate actions take their later steps"))(
     _step(
         StageName.LATE_ALLOCATIONS,
         StageName.END,
@@ -66,25 +66,25 @@ day_end_step(24, "corporate_endings", _("Corporate actions take their later step
         StageName.OFFER,
     )
 )
-day_end_step(28, "baskets", _("Baskets are priced"))(baskets.price_all)
-day_end_step(74, "corporate_books", _("Books are purged for corporate actions"))(close_books)
-day_end_step(75, "corporate_actions", _("Corporate actions are applied"), _wait_for_books)(
+step("baskets", _("Baskets are priced"))(baskets.price_all)
+step("corporate_books", _("Books are purged for corporate actions"))(close_books)
+step("corporate_actions", _("Corporate actions are applied"), _wait_for_books)(
     _step(StageName.MAIN)
 )
 
 
 def _last_fails() -> QuerySet[Stage]:
-    """One that lacks its price is tried again when that is entered."""
+    """The steps that end a bankrupt issuer's fails. One with no price waits until it is entered."""
     return Stage.objects.filter(
         name=StageName.LAST_FAILS, done_at=None, obstacle="", event__status=EventStatus.APPLIED
     )
 
 
-_first_day = frequent.least(_last_fails, "date")
+_first_day = compiled_queries.least(_last_fails, "date")
 
 
 def _after_delivery() -> datetime | None:
-    """One whose price came late waits for that day's deliveries, which try its fails again."""
+    """Just after the day's delivery run, so that the fails get their last try first."""
     if (first := _first_day()) is None:
         return None
     today = calendars.exchange().on_or_after(clock.business_date(clock.now()))
@@ -95,7 +95,6 @@ def _after_delivery() -> datetime | None:
     "corporate.last_fails",
     _("A bankrupt issuer's fails end in cash"),
     _after_delivery,
-    place=260,
     prepares=CLEARING,
     needs=CLEARING,
 )
@@ -110,6 +109,5 @@ deadline(
     "corporate.statements",
     _("Lenders' reimbursement statements are issued"),
     statements.next_due,
-    place=270,
     needs=CLEARING,
 )(statements.issue)

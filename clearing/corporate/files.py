@@ -8,14 +8,13 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.corporate.models.events import CorporateAction, EventKind, EventStatus
+from clearing.corporate.models import CorporateAction, EventKind, EventStatus
 from clearing.corporate.services import events
 from clearing.registry.models import Instrument
 from clearing.registry.queries import assets
-from marketops import locks
 from marketops.dayend import steps
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports.formats import Format, Intake, name_some
 from marketops.inputs import find, quoted
 from marketops.problems import Invalid, Problem, TooLarge

@@ -3,11 +3,9 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from clearing.corporate import api
-from clearing.corporate.models.elections import Election, ElectionStatus
-from clearing.corporate.models.events import EventKind, EventStatus, Subject
+from clearing.corporate.models import Election, ElectionStatus, EventKind, EventStatus, Subject
 from clearing.corporate.services import assignments
 from clearing.corporate.services.events import TO_COME, corporate_action_enter
 from clearing.lending.pages.lists import income_statements, loans
@@ -15,8 +13,10 @@ from clearing.registry.pages import accounts
 from marketops.access.actors import Actor, supervisors
 from marketops.access.scopes import visible
 from marketops.approvals.pages import approvals
-from marketops.kit import cells, home
-from marketops.kit.pages import Button, Pages
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit import cells, home, parts
+from marketops.kit.pages import Pages
+from marketops.kit.parts import Button
 from marketops.kit.site import Section, page, render
 
 CHANGE = [
@@ -157,10 +157,10 @@ def statement_page(request: HttpRequest, actor: Actor, name: str) -> Any:
     return api.reimbursement_file(actor, name, {"password": request.POST.get("password") or None})
 
 
-def _to_choose(actor: Actor, now: datetime) -> home.Figure | None:
+def _to_choose(actor: Actor, now: datetime) -> parts.Figure | None:
     count = visible(Election, actor).filter(status=ElectionStatus.OPEN).count()
     return (
-        home.Figure(_("Open elections"), count, f"{reverse('elections')}?status=open")
+        parts.Figure(_("Open elections"), count, f"{reverse('elections')}?status=open")
         if count
         else None
     )

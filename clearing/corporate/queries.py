@@ -1,5 +1,4 @@
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext_lazy as _
 
 from clearing.corporate.models.baskets import Basket
 from clearing.corporate.models.elections import CreditAssignment, Election, ReimbursementStatement
@@ -11,15 +10,16 @@ from clearing.corporate.models.events import (
     Proceeds,
     Stage,
 )
-from clearing.registry.business import Business
+from clearing.registry.domain.open_business import Business
 from marketops.access.scopes import own, own_or_cleared, public, scope
+from marketops.i18n.messages import gettext_lazy as _
 
 of_accounts = own_or_cleared("account__participant")
 ANNOUNCED = (EventStatus.APPROVED, EventStatus.APPLIED, EventStatus.PAST)
 
 
 def _announced(prefix: str = "") -> Q:
-    """One that was withdrawn had been announced, which its approval shows."""
+    """Events that were approved, even if they were withdrawn afterwards."""
     return Q(**{f"{prefix}status__in": ANNOUNCED}) | Q(**{f"{prefix}approval__status": "approved"})
 
 

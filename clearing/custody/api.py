@@ -1,7 +1,8 @@
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.custody.models import (
+    AssetLock,
+    AssetMove,
     CashBalance,
     Deposit,
     Entry,
@@ -11,8 +12,6 @@ from clearing.custody.models import (
     MovementKind,
     Withdrawal,
 )
-from clearing.custody.models.locks import AssetLock
-from clearing.custody.models.requests import AssetMove
 from clearing.custody.queries import with_locks_up_to_date
 from clearing.custody.services.corrections import ledger_correct
 from clearing.custody.services.deposits import asset_deposit, asset_withdraw
@@ -21,6 +20,7 @@ from marketops.access.models import Participant
 from marketops.api.resources import Resource, Subset
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Instant, Reference
 
 # For any resource whose rows belong to an account.

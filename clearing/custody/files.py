@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira, carteira_field
+from clearing.custody.domain import ledger
 from clearing.custody.models import Holding
+from clearing.custody.models.carteiras import Carteira, carteira_field
 from clearing.custody.services.deposits import asset_deposit
 from clearing.registry.files import cells
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns, row_by_row
 from marketops.imports.columns import Choice, Column, Number
 from marketops.imports.formats import Intake, table_format

@@ -1,12 +1,11 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.custody import api
-from clearing.custody.models.ledger import Holding
+from clearing.custody.models import Holding
 from clearing.registry.pages import accounts
 from marketops.access.actors import supervisors
 from marketops.approvals.pages import approvals
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 

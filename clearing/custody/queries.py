@@ -1,10 +1,11 @@
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody import ledger
+from clearing.custody.domain import ledger
 from clearing.custody.models import (
+    AssetLock,
+    AssetMove,
     CashBalance,
     CorrectionStatus,
     Deposit,
@@ -15,13 +16,11 @@ from clearing.custody.models import (
     Obligation,
     Withdrawal,
 )
-from clearing.custody.models.locks import AssetLock
-from clearing.custody.models.requests import AssetMove
-from clearing.registry import interests
-from clearing.registry.business import Business
-from clearing.registry.models.accounts import Account
+from clearing.registry.domain.open_business import Business
+from clearing.registry.models import Account
 from marketops.access.actors import Actor
 from marketops.access.scopes import carried, own, scope
+from marketops.i18n.messages import gettext_lazy as _
 
 for large in (Holding, CashBalance, Entry):
     scope(large, own("carrier"))
@@ -54,11 +53,8 @@ def with_locks_up_to_date(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
     return rows
 
 
-def _holds_assets(account: Account) -> bool:
+def holds_assets(account: Account) -> bool:
     return Holding.objects.filter(account=account, quantity__gt=0).exists()
-
-
-interests.ANYTHING.append(_holds_assets)
 
 
 Business(_("holdings"), Holding.objects.all, "asset", participants=["carrier"], holds_terms=False)

@@ -1,5 +1,3 @@
-from django.utils.translation import gettext_lazy as _
-
 from clearing.derivatives.models.coverage import CoverFine, LinkedPurchase
 from clearing.derivatives.models.forwards import Forward, ForwardSettlement
 from clearing.derivatives.models.futures import DailySettlement, SettlementPrice
@@ -18,10 +16,11 @@ from clearing.derivatives.services.exercises import (
 from clearing.derivatives.services.forwards import forward_approve, forward_declare
 from clearing.derivatives.services.settlements import forward_settle, forward_settlement_cancel
 from clearing.positions.api import OF_POSITION
-from marketops import search
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import approve, cancel, reject
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day
 
 WHERE = ["id", "position", "account", "instrument"]

@@ -1,9 +1,10 @@
+from clearing.registry.domain.products import CONTRACT_KINDS, listed
 from marketops.invariants import sql_invariant
 
 sql_invariant(
     "positions hold their live trades",
     "{} has {} of {} from trades, but its allocations give {}",
-    """
+    f"""
     WITH both_ways AS (
         SELECT account_id, instrument_id, change.quantity AS entered, 0 AS allocated
         FROM positions_positionchange change
@@ -16,7 +17,7 @@ sql_invariant(
     SELECT account.code, sum(entered), symbol, sum(allocated) FROM both_ways
     JOIN registry_account account ON account.id = account_id
     JOIN registry_instrument instrument ON instrument.id = instrument_id
-    WHERE instrument.kind IN ('option', 'future', 'forward') AND account_id NOT IN (
+    WHERE instrument.kind IN {listed(CONTRACT_KINDS)} AND account_id NOT IN (
         SELECT unnest(accounts) FROM custody_obligationchange WHERE reader = 'contracts')
     GROUP BY account.id, instrument.id HAVING sum(entered) <> sum(allocated)
     """,

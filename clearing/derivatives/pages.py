@@ -1,13 +1,12 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.allocation.pages.lists import trades
 from clearing.derivatives import api
-from clearing.positions.models.positions import Position, PositionKind
+from clearing.positions.models import Position, PositionKind
 from clearing.positions.pages import AWAITED, coverage_requests, of_position, positions
 from marketops.access.actors import Actor
 from marketops.approvals.pages import approvals
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 from marketops.timekeeping import clock

@@ -1,5 +1,4 @@
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.derivatives.models.coverage import CoverFine, LinkedPurchase
 from clearing.derivatives.models.forwards import Forward, ForwardSettlement
@@ -11,10 +10,11 @@ from clearing.derivatives.models.options import (
     ExpiryInstruction,
 )
 from clearing.positions.models.positions import Position, PositionKind
-from clearing.registry.business import Business
+from clearing.registry.domain.open_business import Business
 from marketops.access.models import Participant
 from marketops.access.scopes import own_or_cleared, public, scope
 from marketops.approvals.models import Status
+from marketops.i18n.messages import gettext_lazy as _
 
 of_carrier = own_or_cleared("position__account__participant")
 

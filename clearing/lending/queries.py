@@ -5,9 +5,8 @@ from django.db import models
 from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Sum, When
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Round
-from django.utils.translation import gettext_lazy as _
 
-from clearing.lending import contracts, modalities, offering
+from clearing.lending.domain import contracts, modalities, offer_book
 from clearing.lending.models import (
     DealStatus,
     EtfLot,
@@ -34,15 +33,15 @@ from clearing.lending.models import (
     PublishedBalance,
     StatementChoice,
 )
-from clearing.registry import interests
-from clearing.registry.business import Business
-from clearing.registry.models import Instrument
-from marketops import sql
+from clearing.registry.domain.open_business import Business
+from clearing.registry.models import Account, Instrument
 from marketops.access.actors import Actor
 from marketops.access.models import Connection, Participant, Role
 from marketops.access.scopes import own, own_or_cleared, public, scope, visible
 from marketops.approvals.models import Step
-from marketops.columns import AMOUNT, ZERO
+from marketops.db import sql
+from marketops.db.columns import AMOUNT, ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import clock
 
 ELECTRONIC = [name for name, profile in modalities.PROFILES.items() if profile.is_electronic]
@@ -134,9 +133,9 @@ scope(LendingTerms, public)
 scope(PublishedBalance, public)
 scope(LendingFee, public)
 
-interests.ANYTHING.append(
-    lambda account: offering.resting().filter(party__account=account).exists()
-)
+
+def has_offers(account: Account) -> bool:
+    return offer_book.resting().filter(party__account=account).exists()
 
 
 def as_seen_by(offers: QuerySet[LoanOffer], actor: Actor) -> QuerySet[LoanOffer]:
@@ -185,7 +184,7 @@ def with_free_quantity(loans: QuerySet[Loan], actor: Actor) -> QuerySet[Loan]:
 
 def book_of(offers: QuerySet[LoanOffer], asset: Instrument, side: LoanSide) -> QuerySet[LoanOffer]:
     """In each modality, in the order in which they would trade."""
-    priority = offering.LEND_PRIORITY if side == LoanSide.LEND else offering.BORROW_PRIORITY
+    priority = offer_book.LEND_PRIORITY if side == LoanSide.LEND else offer_book.BORROW_PRIORITY
     return offers.filter(asset=asset, side=side, status=OfferStatus.OPEN).order_by(
         "modality", *priority
     )

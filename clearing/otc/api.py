@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.otc.models import (
@@ -20,11 +19,12 @@ from clearing.otc.models import (
 from clearing.otc.rules import OTC_7
 from clearing.otc.services import intermediations, parties, positions, sides, trades
 from clearing.registry.models import Instrument
-from marketops import search
 from marketops.api.resources import Resource, Subset
-from marketops.api.worded import Retold
+from marketops.api.worded import Translated
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import approve, reject
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Instant, Price, Reference, Whole
 
 
@@ -119,7 +119,9 @@ otc_sides = Resource(
     ],
     declared={
         # Capture ends its own notes with the rule; the others are a supervisor's words.
-        "note": Retold(is_ours=lambda side: side.note.endswith(f"({OTC_7.id})"), label=_("note")),
+        "note": Translated(
+            is_ours=lambda side: side.note.endswith(f"({OTC_7.id})"), label=_("note")
+        ),
         **_of_trade("trade"),
         "quantity": Whole(source="trade.quantity", read_only=True, label=_("quantity")),
         "due_at": Instant(source="trade.due_at", read_only=True, label=_("cut-off")),

@@ -1,7 +1,6 @@
 from datetime import datetime
 
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from clearing.otc import api
 from clearing.otc.models import OtcSide, OtcStatus, SideStatus
@@ -9,8 +8,10 @@ from clearing.otc.services.sides import side_allocate
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.approvals.pages import approvals
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import home
-from marketops.kit.pages import Button, Pages
+from marketops.kit.pages import Pages
+from marketops.kit.parts import Button
 from marketops.kit.site import Section
 
 sides = Pages(

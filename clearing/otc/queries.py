@@ -1,5 +1,4 @@
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext_lazy as _
 
 from clearing.otc.models import (
     OtcAccount,
@@ -15,9 +14,10 @@ from clearing.otc.models import (
     ResultFile,
     ResultLine,
 )
-from clearing.registry.business import Business
+from clearing.registry.domain.open_business import Business
 from marketops.access.models import Participant
 from marketops.access.scopes import own, public, scope
+from marketops.i18n.messages import gettext_lazy as _
 
 
 def _backed(participant: Participant) -> QuerySet[OtcPart]:

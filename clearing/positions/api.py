@@ -4,7 +4,6 @@ from typing import Any
 from django.db.models import Q
 from django.http import FileResponse
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -12,7 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from clearing.custody.api import ACCOUNT_PARTICIPANT
-from clearing.positions import queries, risk
+from clearing.positions import queries
+from clearing.positions.domain import risk
 from clearing.positions.models.coverage import CoverageRequest
 from clearing.positions.models.positions import Closure, DailyPosition, Position, PositionChange
 from clearing.positions.models.risk import CollateralMove, MarginCall, RiskTerms
@@ -21,18 +21,19 @@ from clearing.positions.services.collateral import collateral_move, risk_terms_s
 from clearing.positions.services.coverage import coverage_request
 from clearing.positions.services.documents import document_upload, transfer_extend
 from clearing.positions.services.members import member_change
+from clearing.positions.services.reversals import transfer_ask_to_undo, transfer_cancel
 from clearing.positions.services.transfers import transfer_receive, transfer_request
-from clearing.positions.services.undoing import transfer_ask_to_undo, transfer_cancel
 from clearing.registry.api import accounts
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import Instrument
-from marketops import search
 from marketops.access.actors import Actor
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, reject
-from marketops.columns import AMOUNT
+from marketops.db import search
+from marketops.db.columns import AMOUNT
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Exact, Reference, Whole
 from marketops.timekeeping import clock
 

@@ -4,27 +4,23 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 
-from clearing.positions import closures, folding, margin_calls
-from clearing.positions.models.positions import DailyPosition
-from clearing.positions.models.transfers import MemberChange, MemberChangeStatus, Transfer
-from clearing.positions.services import members, undoing
-from marketops import sql
-from marketops.dayend.steps import Night, day_end_step
+from clearing.positions.domain import margin_calls, projection
+from clearing.positions.models import DailyPosition, MemberChange, MemberChangeStatus, Transfer
+from clearing.positions.services import members, reversals
+from marketops.dayend.steps import Night, step
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.records import feed
-from marketops.timekeeping import calendars, clock, outages
+from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.catch_up import CatchUp
 from marketops.timekeeping.sweep import CLEARING, at_midnight, deadline
-
-__all__ = ["closures"]  # It listens to the delivery run.
 
 SHARED = """
     carrier_id, account_id, instrument_id, kind, price, contract_number, maturity, settlement_date,
     deposit_account_id, carteira
 """
-# An after-hours trade belongs to the next day, and so does whatever came before a second run.
+# Changes dated later are left out: after-hours trades, and any made before a second run.
 FILE = f"""
     INSERT INTO positions_dailyposition (date, {SHARED}, quantity, covered_quantity)
     SELECT %(day)s, {SHARED}, held, least(covered_quantity, greatest(-held, 0))
@@ -47,25 +43,23 @@ READERS = """
 """
 
 
-@day_end_step(10, "positions", _("Positions take in the day's trades"))
+@step("positions", _("Positions take in the day's trades"))
 def take_in_trades(night: Night) -> int:
-    return folding.consolidate(calendars.exchange().shift(night.day, 1))
+    return projection.consolidate(calendars.exchange().shift(night.day, 1))
 
 
-day_end_step(20, "transfer_reversals", _("Transfers of exercised positions are reversed"))(
-    undoing.reverse_exercised
+step("transfer_reversals", _("Transfers of exercised positions are reversed"))(
+    reversals.reverse_exercised
 )
-day_end_step(80, "margin", _("Margin is called"))(margin_calls.call)
-day_end_step(85, "concentration", _("Positions over their limits are reported"))(
-    margin_calls.report_excesses
-)
+step("margin", _("Margin is called"))(margin_calls.call)
+step("concentration", _("Positions over their limits are reported"))(margin_calls.report_excesses)
 
 
-@day_end_step(90, "position_file", _("The position file is sent"))
+@step("position_file", _("The position file is sent"))
 def send_file(night: Night) -> int:
-    folding.bring_up_to_date()
+    projection.bring_up_to_date()
     filed = DailyPosition.objects.filter(date=night.day)
-    # Once the next day's business has begun, the day's cash positions can no longer be told.
+    # Once the next day has begun, that day's cash positions cannot be rebuilt, so the file stays.
     if clock.business_date(night.now) > night.day and filed.exists():
         return 0
     filed.delete()
@@ -82,7 +76,6 @@ def _accepted() -> QuerySet[MemberChange]:
     "members.take_over",
     _("A new clearing member takes over"),
     at_midnight(_accepted, "first_day"),
-    place=50,
     prepares=CLEARING,
     needs=CLEARING,
 )
@@ -91,6 +84,5 @@ def hand_to_new_members(now: datetime) -> None:
         members.take_effect(change, now)
 
 
-@receiver(outages.resuming, place=20)
 def move_transfers(catch_up: CatchUp, **signal: Any) -> None:
     catch_up.move(Transfer.objects.all(), "lapses_at", "documents_due_at")

@@ -4,22 +4,21 @@ from typing import Any
 from django.db.models import Sum
 from django.http import HttpRequest
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
-from clearing.positions import api, kinds, risk
-from clearing.positions.models import PositionKind
-from clearing.positions.models.positions import Position
-from clearing.positions.models.risk import CallStatus, MarginCall
-from clearing.positions.models.transfers import UNFINISHED
-from clearing.registry.models.accounts import Account
+from clearing.positions import api
+from clearing.positions.domain import kinds, risk
+from clearing.positions.models import UNFINISHED, CallStatus, MarginCall, Position, PositionKind
+from clearing.registry.models import Account
 from clearing.registry.pages import accounts, instruments
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.approvals.pages import approvals
-from marketops.columns import ZERO
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 from marketops.kit import home
-from marketops.kit.pages import Figure, Pages
+from marketops.kit.pages import Pages
+from marketops.kit.parts import Figure
 from marketops.kit.site import Section, page
 from marketops.timekeeping import clock
 

@@ -3,9 +3,8 @@ from typing import Any
 from django.db import models
 from django.db.models import Q, QuerySet, Sum
 from django.db.models.expressions import RawSQL
-from django.utils.translation import gettext_lazy as _
 
-from clearing.positions import folding, kinds
+from clearing.positions.domain import kinds, projection
 from clearing.positions.models.coverage import CoverageRequest, CoverStatus
 from clearing.positions.models.positions import (
     DIRECTED,
@@ -18,15 +17,15 @@ from clearing.positions.models.positions import (
 from clearing.positions.models.risk import CollateralMove, MarginCall, RiskTerms
 from clearing.positions.models.transfers import MemberChange, Transfer, TransferDocument
 from clearing.positions.rules import positions as rules
-from clearing.registry import interests
-from clearing.registry.business import Business
+from clearing.registry.domain.open_business import Business
 from clearing.registry.models.accounts import Account
 from clearing.registry.queries import accounts_of
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import carried, own_or_cleared, public, scope
-from marketops.columns import AMOUNT
 from marketops.dayend.queries import is_over
+from marketops.db.columns import AMOUNT
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import time_of_day
 from marketops.problems import Refused
@@ -83,7 +82,7 @@ scope(
 
 
 def up_to_date(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
-    folding.bring_up_to_date()
+    projection.bring_up_to_date()
     return rows
 
 
@@ -100,7 +99,7 @@ def with_next_result(positions: QuerySet[Position], actor: Actor) -> QuerySet[Po
             rules.POS_10,
             _("Position queries have closed for today. They open again after day end."),
         )
-    folding.bring_up_to_date()
+    projection.bring_up_to_date()
     statement = f"""
         SELECT round({kinds.by_kind("next_result")}, 2)
         FROM (SELECT positions_position.*) position
@@ -116,22 +115,22 @@ def with_next_result(positions: QuerySet[Position], actor: Actor) -> QuerySet[Po
 
 
 def open_in(account: Account) -> QuerySet[Position]:
-    folding.fold_contracts()
+    projection.project_contracts()
     return Position.objects.filter(account=account, settlement_date=None).exclude(quantity=0)
 
 
-def _has_any(account: Account) -> bool:
+def has_any(account: Account) -> bool:
     pledged = CollateralMove.objects.filter(account=account, status=CoverStatus.EFFECTIVE)
     return open_in(account).exists() or bool(pledged.aggregate(cash=Sum("amount"))["cash"])
 
 
-interests.ANYTHING.append(_has_any)
-interests.OPTIONS.append(lambda account: open_in(account).filter(kind=PositionKind.OPTION).exists())
+def has_options(account: Account) -> bool:
+    return open_in(account).filter(kind=PositionKind.OPTION).exists()
 
 
 def _open_positions() -> QuerySet[Position]:
-    """Those that only await settlement are counted as their obligations."""
-    folding.fold_contracts()
+    """Leaves out those that only await settlement, which are counted as obligations."""
+    projection.project_contracts()
     return Position.objects.filter(settlement_date=None).exclude(quantity=0)
 
 

@@ -1,5 +1,3 @@
-from clearing.registry.models import Account, Instrument, Investor, Price
-from clearing.registry.models.links import Link
-from marketops.kit.admin import register
+from marketops.kit.admin import register_app
 
-register(Account, Instrument, Investor, Link, Price)
+register_app("registry")

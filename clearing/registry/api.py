@@ -1,5 +1,4 @@
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry.models import (
@@ -22,11 +21,12 @@ from clearing.registry.services.instruments import (
 from clearing.registry.services.investors import investor_change, investor_register
 from clearing.registry.services.links import link_create, link_deactivate, link_make_principal
 from clearing.registry.services.statuses import account_change, account_deactivate
-from marketops import search
 from marketops.access.actors import Actor
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import stored_name
 
 investors = Resource(
@@ -137,10 +137,7 @@ def _account_known_by(actor: Actor, text: str) -> Q:
 
 
 search.Searchable(
-    accounts,
-    _account_known_by,
-    position=10,
-    usable=~Q(status=AccountStatus.INACTIVE),
+    accounts, _account_known_by, position=10, usable=~Q(status=AccountStatus.INACTIVE)
 )
 search.Searchable(investors, lambda actor, text: search.worded("known_name", text), position=20)
 search.Searchable(

@@ -1,12 +1,11 @@
 from datetime import datetime, timedelta
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.registry import symbols
-from clearing.registry.models.accounts import Account
+from clearing.registry.domain import symbols
+from clearing.registry.models import Account
 from clearing.registry.services.statuses import finish_deactivation
-from marketops import frequent, locks, sql
-from marketops.prepared import Prepared
+from marketops.db import compiled_queries, locks, sql
+from marketops.db.prepared import Prepared
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import deadline
 
@@ -16,7 +15,7 @@ WITH_A_SUCCESSOR = """
     WHERE NOT successor.live AND holder.expiry < coalesce(successor.expiry, 'infinity')
 """
 FIRST_EXPIRY = Prepared(f"SELECT min(holder.expiry) {WITH_A_SUCCESSOR}")
-_first_expiry = frequent.value(FIRST_EXPIRY)
+_first_expiry = compiled_queries.value(FIRST_EXPIRY)
 
 
 def _next_handover() -> datetime | None:
@@ -24,9 +23,7 @@ def _next_handover() -> datetime | None:
     return clock.instant(expiry + timedelta(days=1)) if expiry else None
 
 
-@deadline(
-    "instruments.handover", _("Expired options pass their tickers on"), _next_handover, place=30
-)
+@deadline("instruments.handover", _("Expired options pass their tickers on"), _next_handover)
 def hand_over_symbols(now: datetime) -> None:
     today = clock.business_date(now)
     locks.hold(locks.Lock.REGISTRY)
@@ -34,12 +31,10 @@ def hand_over_symbols(now: datetime) -> None:
     symbols.elect_live([symbol for (symbol,) in expired], today)
 
 
-_next_check = frequent.least(Account.objects.all, "check_at")
+_next_check = compiled_queries.least(Account.objects.all, "check_at")
 
 
-@deadline(
-    "accounts.deactivation", _("Accounts being deactivated are checked"), _next_check, place=40
-)
+@deadline("accounts.deactivation", _("Accounts being deactivated are checked"), _next_check)
 def check_deactivations(now: datetime) -> None:
     for account in (
         Account.objects.filter(check_at__lte=now).select_for_update(no_key=True).order_by("pk")

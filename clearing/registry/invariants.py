@@ -1,6 +1,8 @@
 from django.apps import apps
 
+from clearing.registry.domain.products import listed
 from clearing.registry.models.carried import Carried
+from clearing.registry.models.products import PRODUCTS
 from marketops.invariants import sql_invariant
 
 sql_invariant(
@@ -13,4 +15,9 @@ sql_invariant(
         for model in apps.get_models()
         if issubclass(model, Carried)
     ),
+)
+sql_invariant(
+    "every instrument is of a declared product",
+    "{} is of the kind '{}'",
+    f"SELECT symbol, kind FROM registry_instrument WHERE kind NOT IN {listed(PRODUCTS)}",
 )

@@ -1,14 +1,14 @@
 from datetime import datetime
 
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry import api
-from clearing.registry.models.instruments import Instrument
+from clearing.registry.models import Instrument
 from marketops.access.actors import Actor
 from marketops.access.pages import participants
 from marketops.approvals.pages import approvals
-from marketops.kit import home
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit import home, parts
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 
@@ -18,7 +18,7 @@ investors = Pages(
     section=Section.REGISTRY,
     position=20,
     filters=["document", "resident"],
-    told_by=["name"],
+    described_by=["name"],
     ordering=["-list_order"],
     empty=_("No investor yet. Register one, then open an account for it."),
 )
@@ -26,7 +26,7 @@ investors = Pages(
 accounts = Pages(
     api.accounts,
     ["code", "investor_name", "investor", "participant", "type", "status"],
-    told_by=["investor_name", "type"],
+    described_by=["investor_name", "type"],
     section=Section.REGISTRY,
     position=30,
     filters=["participant", "type", "investor", "status"],
@@ -53,15 +53,15 @@ instruments = Pages(
     position=40,
     filters=["symbol", "kind", "underlying", "incomplete"],
     ordering=["symbol", "id"],
-    told_by=["name", "kind", "strike", "expiry"],
+    described_by=["name", "kind", "strike", "expiry"],
     empty=_("No instrument yet. Add one, or import a COTAHIST file under Files."),
 )
 
 
-def _incomplete(actor: Actor, now: datetime) -> home.Figure | None:
+def _incomplete(actor: Actor, now: datetime) -> parts.Figure | None:
     count = Instrument.objects.filter(incomplete=True).count() if actor.is_house else 0
     url = f"{reverse('instruments')}?incomplete=true"
-    return home.Figure(_("Instruments to complete"), count, url, urgent=True) if count else None
+    return parts.Figure(_("Instruments to complete"), count, url, urgent=True) if count else None
 
 
 home.FIGURES[60] = _incomplete

@@ -1,8 +1,8 @@
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from clearing.registry.models import ASSET_KINDS, Account, Instrument, Investor, Price, Registration
-from clearing.registry.models.links import Link
+from clearing.registry.domain.products import ASSET_KINDS
+from clearing.registry.models import Account, Instrument, Investor, Link, Price, Registration
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import own, public, scope
@@ -35,7 +35,7 @@ def any_account(actor: Actor) -> QuerySet[Account]:
 
 
 def with_known_name(investors: QuerySet[Investor], actor: Actor) -> QuerySet[Investor]:
-    """With all else that the caller's own record says, and in the order of its own records."""
+    """The investors as the caller's own records describe them, in the order of those records."""
     own = {
         f"known_{name}": _known(actor, "pk", name, name)
         for name in ("name", "category", "resident", "cmn_2687")
@@ -52,6 +52,12 @@ def _known(actor: Actor, investor: str, column: str, registered: str) -> Coalesc
         return F(registered)
     own = Registration.objects.filter(participant=actor.participant, investor=OuterRef(investor))
     return Coalesce(Subquery(own.values(column)), F(registered))
+
+
+def custodian_link(account_id: str) -> str:
+    """SQL that joins, as `link`, what `Directory.custodian_of` finds for an account."""
+    return f"""LEFT JOIN registry_link link ON from_account_id = {account_id}
+        AND link.status = 'active' AND link.type IN ('optional_custodian', 'mandatory_custodian')"""
 
 
 def category_of(account: str, investor: str) -> str:

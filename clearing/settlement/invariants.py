@@ -1,6 +1,6 @@
 from clearing.registry.models import Account
-from clearing.settlement import forecast
-from marketops import sql
+from clearing.settlement.domain import forecast
+from marketops.db import sql
 from marketops.invariants import invariant, sql_invariant
 from marketops.timekeeping import clock
 
@@ -155,5 +155,5 @@ sql_invariant(
 @invariant("whoever may fail to deliver is watched")
 def _unwatched() -> list[str]:
     others = sql.column(f"SELECT id FROM registry_account EXCEPT {forecast.WATCHED}")
-    missed = Account.objects.filter(pk__in=sql.among(forecast.wanting(clock.now(), others)))
+    missed = Account.objects.filter(pk__in=sql.among(forecast.may_be_short(clock.now(), others)))
     return [f"{account} may fail to deliver, but no list would show it" for account in missed]

@@ -4,14 +4,11 @@ from typing import Any
 
 from django.db import models
 from django.db.models import Case, F, Max, Q, QuerySet, Value, When
-from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.models import Obligation, ObligationKind
-from clearing.registry import interests
-from clearing.registry.business import Business
-from clearing.registry.models import Account
-from clearing.registry.models.links import Link, LinkStatus, LinkType
-from clearing.settlement import netting
+from clearing.registry.domain.open_business import Business
+from clearing.registry.models import Account, Link, LinkStatus, LinkType
+from clearing.settlement.domain import netting
 from clearing.settlement.models import (
     Bank,
     BankClient,
@@ -49,7 +46,8 @@ from clearing.settlement.models.days import DIRECTED
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import carried, house_only, own, own_or_cleared, public, scope, visible
-from marketops.columns import ZERO
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import clock
 
 
@@ -129,11 +127,10 @@ def _unsettled() -> QuerySet[Obligation]:
     return Obligation.objects.filter(settlement_date__gt=settled or date.min)
 
 
-def _has_unsettled(account: Account) -> bool:
+def has_unsettled(account: Account) -> bool:
     return _unsettled().filter(Q(account=account) | Q(deposit_account=account)).exists()
 
 
-interests.ANYTHING.append(_has_unsettled)
 Business(
     _("unsettled obligations"),
     lambda: _unsettled().filter(

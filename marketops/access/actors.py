@@ -1,4 +1,4 @@
-"""Who is acting, whichever door they came through, and what they may do."""
+"""Who is acting, by REST, page, admin or command, and what they may do."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,9 +6,9 @@ from typing import ClassVar, Self
 
 from django.db import models
 from django.http import HttpRequest
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.models import Connection, Participant, Role, StaffRole, User
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.problems import Forbidden, Invalid
 
 
@@ -50,7 +50,7 @@ class Actor:
 
     @property
     def confined_to(self) -> Connection | None:
-        """Its connection, if it may see and do nothing but that connection's orders."""
+        """The actor's connection, if that is limited to entering and seeing its own orders."""
         return self.connection if self.connection and self.connection.order_entry_only else None
 
     @property

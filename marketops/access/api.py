@@ -1,17 +1,17 @@
 from django.db.models import Q
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from marketops import search
 from marketops.access.models import Connection, Participant, User
 from marketops.access.services import credentials
 from marketops.access.services.participants import participant_change, participant_register
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 
 participants = Resource(
     "participants",

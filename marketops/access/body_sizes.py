@@ -9,10 +9,10 @@ from collections.abc import Callable
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.translation import gettext as _
 
 from marketops.access.actors import Actor
 from marketops.access.models import User
+from marketops.i18n.messages import gettext as _
 from marketops.problems import TooLarge
 
 PARTICIPANT_BYTES_MAX = 32 * 2**20
@@ -36,7 +36,7 @@ def check_file(actor: Actor, size: int) -> None:
 
 
 def check_upload(actor: Actor, request: HttpRequest) -> None:
-    """It leaves room for the other fields; the service checks the file's exact size."""
+    """Allows a margin for the other fields. The service checks the file's exact size."""
     check_file(actor, _declared(request) - settings.DATA_UPLOAD_MAX_MEMORY_SIZE)
 
 
@@ -70,5 +70,5 @@ def _declared(request: HttpRequest) -> int:
     try:
         return int(request.META.get("CONTENT_LENGTH") or 0)
     except ValueError:
-        # Django then reads nothing.
+        # Without a valid length, Django reads no body at all.
         return 0

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from django.utils.translation import gettext_lazy as _
 from stdnum.br import cnpj
 
 from marketops.access.actors import Actor
@@ -13,6 +12,7 @@ from marketops.access.services.participants import (
     participant_change,
     participant_register,
 )
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns, row_by_row
 from marketops.imports.columns import Column
 from marketops.imports.formats import Intake, table_format
@@ -34,7 +34,7 @@ LAYOUT = Layout(
         Column("cnpj", ["CNPJ"], lambda text: cnpj.compact(columns.code(text)).zfill(14)),
     ],
     required=["code", "name"],
-    telling=["roles", "clearing_member"],
+    distinctive=["roles", "clearing_member"],
 )
 
 

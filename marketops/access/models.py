@@ -4,9 +4,9 @@ from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
-from marketops.columns import never_deleted
+from marketops.db.columns import never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class Role(models.TextChoices):
@@ -42,7 +42,7 @@ class Participant(models.Model):
 
     @cached_property
     def cleared_ids(self) -> list[int]:
-        """Those that it answers for as a clearing member. A page's scopes ask many times."""
+        """The participants that it clears for. Cached, since a page's scopes ask many times."""
         if not self.has_role(Role.MC):
             return []
         return list(Participant.objects.filter(clearing_member=self).values_list("pk", flat=True))
@@ -68,7 +68,7 @@ class User(AbstractBaseUser):
         Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
     )
     is_active = models.BooleanField(_("active"), default=True)
-    # Raised to end its sessions, each of which holds a hash of it.
+    # Incremented to end the user's sessions: each session holds a hash of this number.
     session_series = models.PositiveIntegerField(default=0, db_default=0)
 
     objects = BaseUserManager["User"]()
@@ -119,7 +119,7 @@ class Connection(models.Model):
     created_at = models.DateTimeField(_("created at"))
     expires_at = models.DateTimeField(_("expires, by the wall clock"), null=True)
     revoked_at = models.DateTimeField(_("revoked at"), null=True)
-    # It is in a client's hands, or another firm's, and must not see the participant's business.
+    # For a connection used by a client or another firm, which may see only its own orders.
     order_entry_only = models.BooleanField(_("order entry only"), default=False)
 
     # Only on the instance just created: the token itself is never stored.

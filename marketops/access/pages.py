@@ -1,8 +1,9 @@
-from django.utils.translation import gettext_lazy as _
-
-from marketops.access import api
+from marketops.access import api, passwords
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.pages import Pages
-from marketops.kit.site import Section
+from marketops.kit.site import Section, page
+
+page("password/", "password", title=_("Change your password"))(passwords.password_page)
 
 participants = Pages(
     api.participants,

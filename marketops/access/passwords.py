@@ -1,4 +1,4 @@
-"""Changing one's own password, which always takes the present one."""
+"""Changing one's own password, which always requires the current one."""
 
 from django import forms
 from django.contrib import messages
@@ -7,11 +7,11 @@ from django.contrib.auth.forms import PasswordChangeForm
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor
 from marketops.access.models import User
 from marketops.access.signing_in import PasswordForm
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import site
 from marketops.records import audit
 from marketops.timekeeping import clock
@@ -21,7 +21,7 @@ class ChangeForm(PasswordChangeForm):
     request: HttpRequest
 
     def clean_old_password(self) -> str:
-        """As a sign-in, so that guesses from an unattended browser meet the same lock-out."""
+        """Checked as a sign-in is, so that wrong guesses here also lead to a lock-out."""
         password: str = self.cleaned_data["old_password"]
         attempt = {"username": self.user.get_username(), "password": password}
         if not PasswordForm(self.request, attempt).is_valid():
@@ -29,7 +29,6 @@ class ChangeForm(PasswordChangeForm):
         return password
 
 
-@site.page("password/", "password", title=_("Change your password"))
 def password_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     """Not an operation: a viewer may do it too, and a token has no password."""
     user, is_sent = request.user, request.method == "POST"

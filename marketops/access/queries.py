@@ -1,14 +1,14 @@
 import hashlib
 
-from marketops import frequent
 from marketops.access.models import Connection, Participant, User
 from marketops.access.scopes import own, public, scope
+from marketops.db import compiled_queries
 
 scope(Participant, public)
 scope(User, own())
 scope(Connection, own())
 
-BY_TOKEN = frequent.Select(
+BY_TOKEN = compiled_queries.Select(
     """access_connection connection
     LEFT JOIN access_participant participant ON participant.id = participant_id
     WHERE token_hash = %s AND revoked_at IS NULL""",

@@ -21,7 +21,7 @@ CONNECTION_SCOPES: dict[type[Model], Callable[[Connection], Q]] = {}
 def scope(
     model: type[Model], rows: Scope, *, confined: Callable[[Connection], Q] | None = None
 ) -> None:
-    """`confined` gives what an order-entry connection sees; without it, only what is public."""
+    """`confined` gives the rows of an order-entry connection. By default it sees public ones."""
     if confined:
         CONNECTION_SCOPES[model] = confined
     if SCOPES.setdefault(model, rows) is not rows:
@@ -74,7 +74,7 @@ class Branches(Q):
         super().__init__(*conditions, **{"_connector": Q.OR, **options})
 
     def one_by_one(self) -> Iterator[Any]:
-        """An index is in the order of ids only within one value, so a list gives a branch each."""
+        """One branch for each value, since an index keeps ids in order only within a value."""
         for condition in self.children:
             match condition:
                 case (str(path), list(keys)) if path.endswith("__in"):
@@ -89,7 +89,7 @@ def carried(participant: Participant, *also: Q, by: Sequence[str] = ("carrier",)
 
 
 def leading(rows: QuerySet[M], actor: Actor, count: int) -> Q:
-    """A condition that the first so many of these ordered rows meet, and that is quick to use.
+    """An indexed condition that narrows ordered rows to about the first so many.
 
     PostgreSQL cannot merge the branches of an OR in order, so each is asked for its own first rows.
     """

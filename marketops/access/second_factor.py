@@ -16,7 +16,7 @@ from marketops.records import audit
 from marketops.timekeeping import clock
 from marketops.timekeeping.models import Clock
 
-# What one who has given only a password may reach.
+# The pages open to a user who has given a password but no code yet.
 OPEN_BEFORE = ("second-factor", "login", "logout", "set_language")
 
 

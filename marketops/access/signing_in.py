@@ -1,4 +1,4 @@
-"""The one door of the staff site and the admin: a password, then perhaps a code."""
+"""Signing in to the staff site and the admin: a password, then perhaps a code."""
 
 from base64 import b32encode
 from typing import Any
@@ -11,23 +11,24 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
-from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
-from marketops import sql
 from marketops.access import second_factor
 from marketops.access.actors import Actor
 from marketops.access.models import User
 from marketops.api import errors
+from marketops.db import sql
+from marketops.i18n.messages import gettext as _
 from marketops.kit import site
 from marketops.problems import Forbidden, Problem
 
 
 class PasswordForm(AuthenticationForm):
     def clean(self) -> dict[str, Any]:
-        """One try at a time for a name, or guesses sent together would all beat the lock-out."""
+        """One attempt at a time per user name, or parallel guesses would outrun the lock-out."""
         name = [self.cleaned_data.get("username", "")]
-        # The connection's lock and not a transaction's, which a refusal would roll back.
+        # A session-level lock, because a refusal rolls the transaction back and would free its
+        # locks.
         sql.execute("SELECT pg_advisory_lock(hashtextextended(%s, 0))", name)
         try:
             return super().clean()
@@ -50,7 +51,7 @@ def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
 
 
 def admin_door(request: HttpRequest) -> HttpResponse:
-    """The admin sends here whoever may not enter it."""
+    """The admin redirects here anyone who may not enter it."""
     user = request.user
     if isinstance(user, User) and not user.is_staff:
         problem = Forbidden(_("The admin is for supervisors. Your own pages are in the menu."))

@@ -1,6 +1,5 @@
 from django.http import HttpRequest
 from django.utils import timezone
-from django.utils.translation import gettext as _
 from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
 from rest_framework.request import Request
@@ -9,6 +8,7 @@ from marketops.access.actors import Actor
 from marketops.access.models import Connection
 from marketops.access.queries import connection_for
 from marketops.api import rates
+from marketops.i18n.messages import gettext as _
 
 
 class BearerAuthentication(BaseAuthentication):

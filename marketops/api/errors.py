@@ -8,13 +8,13 @@ from django.core.exceptions import SuspiciousOperation
 from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
-from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 from rest_framework import exceptions
 from rest_framework.renderers import JSONRenderer
 from rest_framework.response import Response
 
-from marketops import locks
+from marketops.db import locks
+from marketops.i18n.messages import gettext as _
 from marketops.problems import Invalid, NotFound, Problem, Unavailable
 
 MEDIA_TYPE = "application/problem+json"
@@ -32,7 +32,7 @@ def problem_response(error: Exception, context: dict[str, Any]) -> Response | No
     problem = _as_problem(error, context["view"])
     if problem is None:
         return None
-    # Whatever the view would have answered in.
+    # A problem is JSON, whichever format the view would have used.
     context["request"].accepted_renderer = JSONRenderer()
     context["request"].accepted_media_type = MEDIA_TYPE
     headers = HEADERS.get(problem.status)

@@ -13,13 +13,13 @@ from django.db.models import QuerySet
 from django.http import FileResponse, StreamingHttpResponse
 from django.utils import translation
 from django.utils.text import capfirst
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from marketops.api.outputs import AnyField, choice_name
 from marketops.api.resources import Resource
 from marketops.api.worded import Coded
-from marketops.columns import list_order
+from marketops.db.columns import list_order
+from marketops.i18n.messages import gettext as _
 from marketops.problems import TooLarge
 
 EXTENSIONS = ("csv", "xlsx")
@@ -105,7 +105,7 @@ class _Sheet:
 
 
 def _fitted(text: str) -> str:
-    """XlsxWriter would cut a text that is too long for a cell, and leave no sign of it."""
+    """Marks a text that is too long for a cell, which XlsxWriter would cut silently."""
     units = text.encode("utf-16-le", "replace")
     if len(units) <= 2 * CELL_CHARACTERS_MAX:
         return text

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from marketops.api.outputs import AnyField, column_path
+from marketops.i18n.messages import gettext as _
 from marketops.inputs import Reference, quoted, stored_name
 from marketops.problems import Invalid
 

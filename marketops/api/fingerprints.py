@@ -1,4 +1,4 @@
-"""What tells a repeated request from another one with the same idempotency key."""
+"""Fingerprints of requests, to tell a repeat from a new request that reuses a key."""
 
 import hashlib
 import json
@@ -15,7 +15,7 @@ PASSWORD_ROUNDS = 600_000
 
 
 def of(method: str, path: str, data: Mapping[str, Any], secret: Collection[str], salt: str) -> str:
-    """It owes nothing to the secret key, which a backup leaves out.
+    """Independent of Django's secret key, because a backup leaves that out.
 
     A body with one of the `secret` fields is hashed slowly, as a password is.
     """

@@ -8,7 +8,6 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Model
-from django.utils.translation import gettext as _
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.encoders import JSONEncoder
@@ -16,6 +15,7 @@ from rest_framework.utils.encoders import JSONEncoder
 from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.api import fingerprints
+from marketops.i18n.messages import gettext as _
 from marketops.operations import Operation, Outcome
 from marketops.problems import Conflict, Invalid, Problem
 from marketops.records.models import IdempotencyKey
@@ -51,7 +51,8 @@ class Write:
                     result = self.operation.commit(self.actor, self._data(), self.target)
                 if self.operation.finish is None:
                     return self._keep(record, self._answer(Outcome(result, warnings=found)))
-                # A repeat runs only `finish`, so the warnings wait in the answer's place.
+                # A repeat runs only `finish`, so the warnings are kept in the answer's column until
+                # then.
                 record.ticket, record.answer = result.value, json.dumps(found)
                 record.save(update_fields=["ticket", "answer"])
         return self._finish(record)

@@ -13,9 +13,9 @@ from drf_spectacular.utils import inline_serializer
 from rest_framework import serializers
 from rest_framework.validators import UniqueValidator
 
-from marketops.api.worded import Retold
+from marketops.api.worded import Translated
+from marketops.i18n.sentences import SentenceField
 from marketops.inputs import Day, Exact, Instant, Reference, Whole
-from marketops.sentences import SentenceField
 
 AnyField = serializers.Field[Any, Any, Any, Any]
 
@@ -23,7 +23,7 @@ AnyField = serializers.Field[Any, Any, Any, Any]
 class Output(serializers.ModelSerializer[Any]):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
-        SentenceField: Retold,
+        SentenceField: Translated,
         models.DecimalField: Exact,
         models.DateField: Day,
         models.DateTimeField: Instant,
@@ -61,7 +61,7 @@ class Output(serializers.ModelSerializer[Any]):
 
 
 class ShownOnce(serializers.CharField):
-    """A secret that only the answer to its creation holds; even a repeat of that has null."""
+    """A secret shown only in the answer that creates it. A repeated request gets null."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(read_only=True, allow_null=True, **options)
@@ -94,7 +94,7 @@ def _column(field: AnyField) -> str | Cast:
 
 
 def _worded(field: AnyField, values: Sequence[Any]) -> Iterator[Any]:
-    """Rows that were written together share most of their values, and each is worded once."""
+    """Formats each distinct value once: rows written together share most of their values."""
     read = datetime.fromisoformat if isinstance(field, Instant) else lambda value: value
     words = {value: field.to_representation(read(value)) for value in set(values) - {None}}
     return map(words.get, values)

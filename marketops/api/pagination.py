@@ -2,13 +2,13 @@ import re
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 from rest_framework import exceptions, pagination
 from rest_framework.request import Request
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import leading
-from marketops.columns import list_order
+from marketops.db.columns import list_order
+from marketops.i18n.messages import gettext as _
 from marketops.problems import Invalid
 
 PAGE_SIZE = 100

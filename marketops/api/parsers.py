@@ -4,10 +4,10 @@ from decimal import Decimal
 from typing import IO, Any
 
 from django.conf import settings
-from django.utils.translation import gettext as _
 from rest_framework.parsers import BaseParser, MultiPartParser
 
 from marketops.access import body_sizes
+from marketops.i18n.messages import gettext as _
 from marketops.problems import Invalid
 
 DEPTH_MAX = 8

@@ -9,16 +9,16 @@ from collections.abc import Hashable
 from time import monotonic
 
 from django.conf import settings
-from django.utils.translation import gettext as _
 from rest_framework.request import Request
 
 from marketops.access.models import Connection
+from marketops.i18n.messages import gettext as _
 from marketops.problems import TooFrequent
 from marketops.web import attempts
 
 
 class Tally:
-    """Forgets every caller when the second ends, so its size is bounded."""
+    """Counts each caller's requests in the current second, and then forgets them."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
@@ -38,7 +38,7 @@ _tally = Tally()
 
 
 def admit(connection: Connection) -> None:
-    """A request counts once, however often the front runs it."""
+    """A request counts once, even if the web front has to run it again."""
     if (attempt := attempts.current.get()) and not attempt.is_first:
         return
     if _tally.add(connection.pk) > (most := settings.TOKEN_RATE_MAX):
@@ -46,7 +46,7 @@ def admit(connection: Connection) -> None:
 
 
 def admit_anonymous(request: Request) -> None:
-    """Counted apart from tokens, which may share the address, as all do behind a proxy."""
+    """Counted by address, apart from tokens: behind a proxy, all callers share one address."""
     if _tally.add(request.META.get("REMOTE_ADDR")) > (most := settings.ANONYMOUS_RATE_MAX):
         detail = _("Without a valid token, an address may make %(most)d requests a second.")
         raise TooFrequent(detail % {"most": most})

@@ -3,7 +3,7 @@ from typing import Any
 
 from rest_framework import renderers
 
-from marketops import bulk_json
+from marketops.db import bulk_json
 
 
 class JSONRenderer(renderers.JSONRenderer):

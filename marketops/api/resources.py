@@ -16,7 +16,7 @@ from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.api.filters import Filters
 from marketops.api.outputs import AnyField, Output, ShownOnce
-from marketops.columns import public_key
+from marketops.db.columns import public_key
 from marketops.inputs import Reference, find
 from marketops.operations import Operation
 from marketops.problems import NotFound
@@ -76,7 +76,7 @@ class Resource:
 
     @cached_property
     def shown_fields(self) -> dict[str, AnyField]:
-        """Those that a stored row has."""
+        """The fields that can be shown for a stored row."""
         fields = self.presenter.fields
         return {name: each for name, each in fields.items() if not isinstance(each, ShownOnce)}
 
@@ -86,7 +86,7 @@ class Resource:
 
     @cached_property
     def stored_fields(self) -> dict[str, AnyField]:
-        """Those that the database can filter and sort by."""
+        """The fields that the database can filter and sort by."""
         columns = {*(each.name for each in self.model._meta.concrete_fields), *self.annotated}
         return {
             name: shown
@@ -127,7 +127,10 @@ class Resource:
         return str(getattr(named, public_key(type(named))))
 
     def lists_of(self, row: Model | None) -> dict[str, str]:
-        """A form sends a list even when it is empty, so it must start from what is stored."""
+        """The row's list values.
+
+        A form always sends a list, so it must open with the stored one.
+        """
         values = self.present(row) if row else {}
         return {
             name: " ".join(map(str, value))

@@ -1,15 +1,15 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from marketops import search
 from marketops.api.outputs import whole_list_of
 from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ActorView
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Text
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 from rest_framework.pagination import Cursor
 from rest_framework.request import Request
@@ -11,6 +10,7 @@ from rest_framework.response import Response
 
 from marketops.api.outputs import whole_list
 from marketops.api.pagination import PAGE_SIZE_MAX, OldestFirst
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Whole
 
 

@@ -23,7 +23,7 @@ from marketops.inputs import Input, NoInput
 from marketops.operations import Operation
 from marketops.problems import Invalid
 
-# Routes written by hand. They come before the resources' own, so `orders/batch/` is no order.
+# Hand-written routes. They are tried first, so that `batch` is not read as an order's name.
 ROUTES: list[URLPattern] = []
 
 
@@ -98,7 +98,7 @@ class ListView(ResourceView):
 
 class ExportView(ResourceView):
     def check_query(self) -> None:
-        """The list's own filters check it."""
+        """Nothing to do here: the list's own filters check the query."""
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
         # A client may accept only text/csv, and a problem is JSON all the same.

@@ -6,28 +6,28 @@ from typing import Any
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from marketops import sentences
+from marketops.i18n import sentences
 
 
-class Retold(serializers.CharField):
-    """A stored sentence. Where a user may have written it instead, `is_ours` tells by the row."""
+class Translated(serializers.CharField):
+    """A stored sentence, translated. `is_ours(row)` is false where a user wrote the text."""
 
     def __init__(
         self,
         *,
         is_ours: Callable[[Any], bool] = lambda row: True,
-        retell: Callable[[str], str] = sentences.shown,
+        translate: Callable[[str], str] = sentences.shown,
         **options: Any,
     ) -> None:
         super().__init__(**{"read_only": True, **options})
-        self.is_ours, self.retell = is_ours, retell
+        self.is_ours, self.translate = is_ours, translate
 
     def get_attribute(self, instance: Any) -> Any:
         text = super().get_attribute(instance)
-        return self.retell(text) if text and self.is_ours(instance) else text
+        return self.translate(text) if text and self.is_ours(instance) else text
 
 
-class RetoldValues(serializers.JSONField):
+class TranslatedValues(serializers.JSONField):
     """An object whose values are stored sentences."""
 
     def get_attribute(self, instance: Any) -> dict[str, str]:

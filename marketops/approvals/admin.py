@@ -1,4 +1,3 @@
-from marketops.approvals.models import Approval, Step
-from marketops.kit.admin import register
+from marketops.kit.admin import register_app
 
-register(Approval, Step)
+register_app("approvals")

@@ -1,18 +1,18 @@
 from typing import Any
 
 from django.utils.text import capfirst
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from marketops.access.actors import SYSTEM
 from marketops.access.models import Participant
 from marketops.api.resources import Resource, Subset
-from marketops.api.worded import Coded, Retold
+from marketops.api.worded import Coded, Translated
 from marketops.approvals.models import Approval, Silence, Step
 from marketops.approvals.procedures import PROCEDURES
 from marketops.approvals.queries import inbox
 from marketops.approvals.roles import role_label
 from marketops.approvals.services import ANSWERS
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Reference
 
 
@@ -41,7 +41,7 @@ approvals = Resource(
     declared={
         **AWAITING,
         "kind": Coded(_kind_label, label=_("kind")),
-        "summary": Retold(label=_("request")),
+        "summary": Translated(label=_("request")),
     },
     prefetch=["steps__participant"],
     subset=Subset(inbox, _("Also those that do not wait for me")),
@@ -57,6 +57,8 @@ approval_steps = Resource(
     ],
     declared={
         "role": Coded(role_label, label=_("role")),
-        "reason": Retold(is_ours=lambda step: step.answerer == SYSTEM.identity, label=_("reason")),
+        "reason": Translated(
+            is_ours=lambda step: step.answerer == SYSTEM.identity, label=_("reason")
+        ),
     },
 )

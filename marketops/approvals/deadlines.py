@@ -3,16 +3,14 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 
-from marketops import sentences
 from marketops.access.actors import SYSTEM
 from marketops.approvals import procedures
 from marketops.approvals.models import Approval, Silence, Step, StepStatus
-from marketops.problems import Problem
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.problems import Problem, shortened
 from marketops.records import audit
-from marketops.timekeeping import outages
 from marketops.timekeeping.catch_up import CatchUp
 from marketops.timekeeping.sweep import CLEARING, after_limit, deadline
 
@@ -25,7 +23,6 @@ def _awaited() -> QuerySet[Step]:
     "approvals.silence",
     _("Unanswered approvals are decided"),
     after_limit(_awaited),
-    place=10,
     prepares=CLEARING,
     strict=True,
 )
@@ -36,7 +33,7 @@ def apply_silence(now: datetime) -> None:
             with transaction.atomic():
                 _fall_silent(approval, now)
         except Problem as problem:
-            _fall_silent(approval, now, obstacle=sentences.stored(problem.detail)[:200])
+            _fall_silent(approval, now, obstacle=sentences.stored(shortened(problem.detail, 200)))
 
 
 def _fall_silent(approval: Approval, now: datetime, obstacle: str = "") -> None:
@@ -59,7 +56,6 @@ def _fall_silent(approval: Approval, now: datetime, obstacle: str = "") -> None:
     )
 
 
-@receiver(outages.resuming, place=10)
 def move_answers(catch_up: CatchUp, **signal: Any) -> None:
     unanswered = Step.objects.filter(status__in=[StepStatus.QUEUED, StepStatus.AWAITING])
     catch_up.move(unanswered, "due_at")

@@ -1,12 +1,13 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
-from marketops import sentences
 from marketops.access.actors import SYSTEM
 from marketops.access.models import Participant
 from marketops.approvals.roles import role_label
-from marketops.columns import never_deleted
+from marketops.db.columns import never_deleted
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import MessageField, SentenceField
 
 
 class Status(models.TextChoices):
@@ -24,7 +25,7 @@ class Silence(models.TextChoices):
 class Approval(models.Model):
     kind = models.CharField(_("kind"), max_length=64)
     subject_id = models.BigIntegerField(_("record"))
-    summary = models.TextField(_("request"))
+    summary = SentenceField(_("request"))
     status = models.CharField(_("status"), max_length=10, choices=Status, default=Status.PENDING)
     participant = models.ForeignKey(
         Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
@@ -76,7 +77,7 @@ class Step(models.Model):
     answered_by = models.CharField(_("answered by"), max_length=64, blank=True)
     answerer = models.CharField(max_length=200, blank=True)
     answered_at = models.DateTimeField(_("answered at"), null=True)
-    reason = models.CharField(_("reason"), max_length=200, blank=True)
+    reason = MessageField(_("reason"), max_length=200, blank=True)
 
     class Meta:
         verbose_name = _("approval step")
@@ -120,6 +121,6 @@ class Approvable(models.Model):
 
     @property
     def fell_silent(self) -> bool:
-        """Whether a time limit, and not a party's answer, rejected it."""
+        """Whether it was rejected because a time limit passed, not by a party's answer."""
         steps = Step.objects.filter(approval=self.approval_id or 0, status=StepStatus.REJECTED)
         return steps.filter(answerer=SYSTEM.identity).exists()

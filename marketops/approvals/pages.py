@@ -2,12 +2,12 @@ from datetime import datetime
 
 from django.db.models import Min, Q
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor
 from marketops.approvals import api
 from marketops.approvals.models import StepStatus
-from marketops.kit import home
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit import home, parts
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 
@@ -40,9 +40,9 @@ steps = Pages(
 steps.show_on(approvals, lambda approval: {"approval": approval.pk})
 
 
-def _awaiting_answer(actor: Actor, now: datetime) -> home.Figure:
+def _awaiting_answer(actor: Actor, now: datetime) -> parts.Figure:
     count = api.approvals.listed(actor, {}).count()
-    return home.Figure(
+    return parts.Figure(
         _("Approvals waiting for you"), count, reverse("approvals"), urgent=count > 0
     )
 

@@ -1,14 +1,14 @@
-"""The course of an approval: stages open in order, and the last answer decides."""
+"""How an approval proceeds: its stages open in order, and the last answer decides."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from marketops import locks
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable, Approval, Silence, Status, Step, StepStatus
+from marketops.db import locks
 from marketops.records import feed
 from marketops.rules import Rule
 
@@ -16,7 +16,7 @@ PROCEDURES: dict[str, "Procedure"] = {}
 
 
 class Party(NamedTuple):
-    # None is the house: a supervisor who has neither asked nor answered for the house before.
+    # None means the house: any supervisor who has not yet asked or answered in this approval.
     participant: Participant | None
     role: str
     due_at: datetime
@@ -116,7 +116,7 @@ def ask_too(approval: Approval, party: Party, now: datetime) -> None:
     Step.objects.create(
         approval=approval, stage=stage, status=StepStatus.AWAITING, **party._asdict()
     )
-    _tell(
+    _publish(
         approval, "approval.requested", {party.participant.pk if party.participant else None}, now
     )
 
@@ -130,7 +130,7 @@ def ask_next(approval: Approval, parties: Sequence[Party]) -> None:
 
 
 def on_behalf(actor: Actor, participant: Participant) -> Actor:
-    """What a supervisor enters for a participant is that participant's to cancel."""
+    """The actor as that participant, so that the participant can later cancel the request."""
     return replace(actor, participant=participant)
 
 
@@ -142,7 +142,7 @@ def overturn(approval: Approval, by: Actor, now: datetime, reason: str) -> None:
     step.save()
     approval.status, approval.decided_at = Status.REJECTED, now
     approval.save(update_fields=["status", "decided_at"])
-    _tell(
+    _publish(
         approval, "approval.rejected", {step.participant_id, approval.participant_id}, now, reason
     )
 
@@ -159,7 +159,7 @@ def close(
     approval.decided_at = now
     approval.save(update_fields=["status", "decided_at"])
     PROCEDURES[approval.kind].decided(subject, status, now)
-    _tell(approval, f"approval.{status}", involved | {approval.participant_id}, now, reason)
+    _publish(approval, f"approval.{status}", involved | {approval.participant_id}, now, reason)
 
 
 def _go_on(approval: Approval, subject: Approvable, now: datetime) -> None:
@@ -174,13 +174,13 @@ def _go_on(approval: Approval, subject: Approvable, now: datetime) -> None:
         step.status = StepStatus.AWAITING
         if step.within:
             step.due_at = min(step.due_at, now + step.within)
-        # A stage that opens past its own limit falls silent now, not back then.
+        # If the stage's limit has already passed, it expires now and not in the past.
         step.due_at = max(step.due_at, now - timedelta(microseconds=1))
     Step.objects.bulk_update(stage, ["status", "due_at"])
-    _tell(approval, "approval.requested", {step.participant_id for step in stage}, now)
+    _publish(approval, "approval.requested", {step.participant_id for step in stage}, now)
 
 
-def _tell(
+def _publish(
     approval: Approval, kind: str, readers: set[int | None], now: datetime, reason: str = ""
 ) -> None:
     data = {"id": approval.pk, "kind": approval.kind, "subject_id": approval.subject_id}

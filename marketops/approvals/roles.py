@@ -1,8 +1,9 @@
 """The roles of an approval's steps, in words."""
 
 from django.utils.text import capfirst
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
+
+from marketops.i18n.messages import gettext_lazy as _
 
 ROLES = {
     "assignee": _("assignee"),

@@ -1,13 +1,12 @@
-"""The three answers, the same on an approval and on the record that waits for it."""
+"""Approve, reject and cancel. Each works on an approval, or on the record that awaits it."""
 
 from datetime import datetime
-
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import SYSTEM, Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals.models import Approvable, Approval, Status, Step
 from marketops.approvals.queries import own_steps
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Problem, Refused
@@ -79,7 +78,7 @@ def approve(*, actor: Actor, now: datetime, record: Record, reason: str) -> Reco
     target="record",
     offered=_may_answer,
     locks_target=False,
-    tells_reason=True,
+    shows_reason=True,
 )
 def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now, actor)
@@ -99,7 +98,7 @@ def reject(*, actor: Actor, now: datetime, record: Record, reason: str) -> Recor
     target="record",
     offered=_may_cancel,
     locks_target=False,
-    tells_reason=True,
+    shows_reason=True,
 )
 def cancel(*, actor: Actor, now: datetime, record: Record, reason: str) -> Record:
     approval, subject = _lock_pending(record, now, answerer=None)
@@ -116,7 +115,7 @@ ANSWERS = [approve, reject, cancel]
 def _lock_pending(
     record: Record, now: datetime, answerer: Actor | None
 ) -> tuple[Approval, Approvable]:
-    """With no answerer, the request is being withdrawn, which no step's time limit governs."""
+    """No answerer means a withdrawal, to which the steps' time limits do not apply."""
     seen = _approval_of(record)
     if seen is None:
         raise Conflict(_("This record needs no approval."))

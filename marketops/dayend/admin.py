@@ -1,4 +1,3 @@
-from marketops.dayend.models import DayEnd, DayEndStep
-from marketops.kit.admin import register
+from marketops.kit.admin import register_app
 
-register(DayEnd, DayEndStep)
+register_app("dayend")

@@ -1,19 +1,18 @@
 from datetime import date, datetime
 
-from django.utils.translation import gettext_lazy as _
-
-from marketops import frequent
 from marketops.dayend import running, steps
 from marketops.dayend.models import DayEnd, Progress
 from marketops.dayend.queries import latest
+from marketops.db import compiled_queries
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.models import Clock
 from marketops.timekeeping.sweep import CLEARING, JUST_AFTER, deadline
 
-# Each step that has work is a round of its own.
+# The most rounds of the sweep that day end may take: one for each step that has work.
 STEPS_MAX = 200
 
-_first_instant = frequent.least(Clock.objects.all, "started_at")
+_first_instant = compiled_queries.least(Clock.objects.all, "started_at")
 
 
 def _next_day(last: DayEnd | None) -> date | None:
@@ -28,7 +27,7 @@ def _next_due() -> datetime | None:
     if last and last.status == Progress.RUNNING:
         return last.started_at
     day = _next_day(last)
-    # What falls silent at the same instant, such as a transfer, is decided first.
+    # Just after, so that approvals which expire at that same instant are decided first.
     return steps.starts_at(day) + 2 * JUST_AFTER if day else None
 
 
@@ -36,7 +35,6 @@ def _next_due() -> datetime | None:
     "day_end",
     _("Day end"),
     _next_due,
-    place=20,
     prepares=CLEARING,
     needs=CLEARING,
     strict=True,

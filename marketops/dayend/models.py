@@ -1,9 +1,9 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
-from marketops.columns import never_deleted
 from marketops.dayend.steps import STEPS
-from marketops.sentences import SentenceField
+from marketops.db.columns import never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import SentenceField
 
 
 class Progress(models.TextChoices):

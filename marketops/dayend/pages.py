@@ -1,13 +1,13 @@
 from datetime import datetime
 
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor, supervisors
 from marketops.dayend import api
 from marketops.dayend.models import Progress
 from marketops.dayend.queries import latest
-from marketops.kit import home
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit import home, parts
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 
@@ -36,12 +36,12 @@ day_end_steps = Pages(
 day_end_steps.show_on(day_ends, lambda day_end: {"day_end": day_end.name}, _("Steps"))
 
 
-def _failures(actor: Actor, now: datetime) -> home.Figure | None:
+def _failures(actor: Actor, now: datetime) -> parts.Figure | None:
     last = latest()
     if not (actor.is_house and last and last.status == Progress.FAILED):
         return None
     count = last.steps.filter(status=Progress.FAILED).count()
-    return home.Figure(
+    return parts.Figure(
         _("Failed day-end steps"),
         count,
         reverse("day-ends-record", args=[last.name]),

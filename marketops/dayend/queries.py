@@ -1,14 +1,14 @@
 from datetime import date
 
-from marketops import frequent
 from marketops.access.scopes import house_only, public, scope
 from marketops.dayend.models import DayEnd, DayEndStep, Progress
+from marketops.db import compiled_queries
 
 scope(DayEnd, public)
 scope(DayEndStep, house_only)
 
 
-LATEST = frequent.Select("dayend_dayend night ORDER BY date DESC LIMIT 1", night=DayEnd)
+LATEST = compiled_queries.Select("dayend_dayend night ORDER BY date DESC LIMIT 1", night=DayEnd)
 
 
 def latest() -> DayEnd | None:

@@ -6,12 +6,14 @@ from datetime import date, datetime
 from time import perf_counter
 
 from django.db import transaction
-from django.utils.translation import gettext_lazy as _
 
-from marketops import locks, sentences, sql
 from marketops.access.actors import SYSTEM
 from marketops.dayend.models import DayEnd, DayEndStep, Progress
 from marketops.dayend.steps import STEPS, Night
+from marketops.db import locks, sql
+from marketops.i18n import sentences
+from marketops.i18n.messages import encode, join
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.problems import Problem
 from marketops.records import audit, feed
 from marketops.timekeeping import calendars, clock
@@ -34,8 +36,8 @@ def begin(day: date, now: datetime) -> DayEnd:
 
 
 def go_on(day_end: DayEnd, now: datetime) -> None:
-    """Stops after a step that had work, so that it is committed and seen."""
-    # The next day's settlement waits for this, so it is open even after an outage.
+    """Runs the waiting steps until one does some work, so that each is committed separately."""
+    # The next day's settlement waits for day end, so its balances are still open, even if late.
     night, ran = Night(day_end.date, now, calendars.exchange().shift(day_end.date, 1)), []
     for step in day_end.steps.filter(status=Progress.WAITING).order_by("pk"):
         ran.append(step)
@@ -68,7 +70,7 @@ def _run(step: DayEndStep, night: Night) -> int:
             str(_("An unexpected %(error)s; the log has more.") % {"error": type(error).__name__})
         )
     step.status = Progress.FAILED if night.obstacles else Progress.DONE
-    step.count, step.detail = step.count + count, " ".join(map(sentences.stored, night.obstacles))
+    step.count, step.detail = step.count + count, sentences.stored(join(night.obstacles))
     step.runs, step.ran_at = step.runs + 1, night.now
     step.milliseconds = round((perf_counter() - began) * 1000)
     if night.obstacles:
@@ -78,7 +80,10 @@ def _run(step: DayEndStep, night: Night) -> int:
 
 
 def _store(steps: list[DayEndStep]) -> None:
-    outcomes = ({name: getattr(step, name) for name in ("id", *OUTCOME)} for step in steps)
+    outcomes = (
+        {name: getattr(step, name) for name in ("id", *OUTCOME)} | {"detail": encode(step.detail)}
+        for step in steps
+    )
     sql.execute(STORE, [sql.records(outcomes)])
 
 

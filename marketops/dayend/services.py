@@ -1,11 +1,10 @@
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
-
 from marketops.access.actors import Actor, supervisors
 from marketops.dayend import running
 from marketops.dayend.models import DayEndStep, Progress
 from marketops.dayend.queries import latest
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import time_of_day
@@ -35,7 +34,7 @@ def _may_run_again(step: DayEndStep, now: datetime) -> bool:
     offered=lambda step, actor: _may_run_again(step, clock.now()),
 )
 def day_end_run_again(*, actor: Actor, now: datetime, step: DayEndStep) -> DayEndStep:
-    """It does what was left undone, or what a corrected price has changed."""
+    """Does what the step left undone, or what a corrected price has changed."""
     if not _may_run_again(step, now):
         raise Conflict(
             _(

@@ -5,17 +5,28 @@ from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from marketops.parameters.catalogue import Parameter, Values, time_of_day, values_on
+from marketops.dayend import hooks
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.parameters.catalogue import Values, time_of_day, values_on
 from marketops.timekeeping import catch_up, clock
 
 STARTS = time_of_day(
     "day_end.starts", _("Day end starts, unless the day's business is set to close later"), "21:00"
 )
-# The times until which business can be added to a day. Day end would miss what came after it.
-AWAITED: list[Parameter[time]] = []
+
+# The steps, as they run.
+ORDER = (
+    "positions",
+    "transfer_reversals",
+    # Before expiries and maturities, which would otherwise take the contracts that an event ends.
+    *("corporate_endings", "baskets"),
+    *("option_expiry", "futures", "linked_purchases", "forwards", "forward_fines", "loans"),
+    *("fail_fines", "fees"),
+    *("corporate_books", "corporate_actions"),
+    *("margin", "concentration", "shortfalls", "position_file"),
+)
 
 
 @dataclass
@@ -31,7 +42,7 @@ class Night:
 
     @property
     def keys(self) -> dict[str, Any]:
-        """As parameters of a statement."""
+        """The night's dates, as parameters of an SQL statement."""
         return {"day": self.day, "now": self.now, "settles": self.settles}
 
 
@@ -39,7 +50,7 @@ Work = Callable[[Night], int]
 
 
 class Step(NamedTuple):
-    place: int
+    place: float
     label: StrOrPromise
     work: Work
     # Runs before the step takes its lock, and so may wait for another process.
@@ -49,22 +60,22 @@ class Step(NamedTuple):
 STEPS: dict[str, Step] = {}
 
 
-def day_end_step(
-    place: int, name: str, label: StrOrPromise, wait: Callable[[Night], None] | None = None
+def step(
+    name: str, label: StrOrPromise, wait: Callable[[Night], None] | None = None
 ) -> Callable[[Work], Work]:
     """Register work that returns how many records it touched, and is safe to run again."""
 
     def register(work: Work) -> Work:
-        STEPS[name] = Step(place, label, work, wait)
+        STEPS[name] = Step(ORDER.index(name), label, work, wait)
         return work
 
     return register
 
 
 def hour(values: Values) -> time:
-    return max(values[each] for each in (STARTS, *AWAITED))
+    return max(values[each] for each in (STARTS, *hooks.CLOSING_TIMES))
 
 
 def starts_at(day: date) -> datetime:
-    """As an outage may have moved it."""
+    """When that day's day end starts, allowing for any outage."""
     return catch_up.since(day)(clock.instant(day, hour(values_on(day))))

@@ -21,7 +21,7 @@ def stage_open_positions(house: Client, today: date) -> None:
 
 
 def stage_uploads(broker: Client) -> None:
-    """Saved as a Brazilian spreadsheet saves them. The worker takes them in this order."""
+    """Uploads in a Brazilian spreadsheet's notation. The worker loads them in this order."""
     documents = [cast.invented_cnpj(FIRST_SERIAL + index) for index in range(3)]
     first, second = (company.symbol for company in cast.COMPANIES[:2])
     tables = {
@@ -31,11 +31,7 @@ def stage_uploads(broker: Client) -> None:
             f"{documents[0]};Fundo Pequi;7001",
             f"{documents[1]};Fundo Umbu;7002",
         ],
-        "custodia.csv": [
-            "Conta;Ativo;Quantidade",
-            f"7001;{first};12.000",
-            f"7002;{second};1.500",
-        ],
+        "custodia.csv": ["Conta;Ativo;Quantidade", f"7001;{first};12.000", f"7002;{second};1.500"],
         "clientes-com-erros.csv": [
             "CNPJ;Razão social;Residente;Conta",
             f"{documents[2][:-1]};Fundo Taperebá;sim;7003",

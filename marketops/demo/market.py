@@ -65,7 +65,9 @@ class Market:
             for broker, client in clients.items():
                 population.open_accounts(client, broker)
         self.prices = {company.symbol: self._last_price(company) for company in cast.COMPANIES}
-        self.book = positions.Book(self.house, clients, clock.business_date(self._now()))
+        self.portfolios = positions.Portfolios(
+            self.house, clients, clock.business_date(self._now())
+        )
         self.lending = lending.Desk(clients, clock.business_date(self._now()))
         self.office = settlement.Office(self.house, clients)
         self.venues = venues.Venues(self.house, clients)
@@ -80,7 +82,7 @@ class Market:
             showcase.stage_custody(self.house)
             files.stage_uploads(clients[cast.BROKERS[0]])
             files.stage_open_positions(self.house, clock.business_date(self._now()))
-            self.book.show()
+            self.portfolios.show()
             self.lending.show()
             self.venues.show()
             webhooks.show()
@@ -113,7 +115,7 @@ class Market:
         calendar = calendars.exchange()
         day = clock.business_date(self._now())
         self.office.open(day)
-        self.book.open()
+        self.portfolios.open()
         self.lending.open()
         self.venues.open(day)
         corporate.pay_dividend(self.house, self.second, day)
@@ -127,7 +129,7 @@ class Market:
                 for trader in self.traders:
                     trader.allocate(leave=0)
             self.office.close(calendar.shift(day, 1), number)
-            self.book.close(day, number)
+            self.portfolios.close(day, number)
             day = calendar.shift(day, 1)
         self._move_to(clock.instant(day, MORNING))
         self._busy_spell(30)

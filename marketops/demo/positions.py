@@ -15,7 +15,7 @@ HOLDER, WRITER, SPECULATOR, HEDGER = "901-1001", "901-1002", "901-1003", "902-10
 SPECULATOR_ELSEWHERE, HOLDER_ELSEWHERE = "902-3003", "902-3001"
 
 
-class Book:
+class Portfolios:
     def __init__(self, house: Client, clients: Mapping[cast.Broker, Client], today: date) -> None:
         self.house = house
         self.ours, self.theirs = (clients[broker] for broker in cast.BROKERS[:2])

@@ -43,7 +43,7 @@ class Office:
         self._sell_short(company.symbol, str(company.price), 300)
 
     def close(self, tomorrow: date, number: int) -> None:
-        """What the history's second day leaves for its third."""
+        """On the history's second day, sets up what goes wrong on its third."""
         if number == 1:
             self._sell_short(BOND, "1012.40", 15)
             late = {"date": tomorrow.isoformat(), "bank": BANK, "minutes": MINUTES_LATE}

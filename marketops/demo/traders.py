@@ -12,7 +12,7 @@ from marketops.demo.client import ApiError, Client
 TICK = Decimal("0.01")
 RESTING_ORDERS_MAX = 60
 LEFT_TO_ALLOCATE = 6
-# It counts, as a violation, only where the limit has really passed.
+# These fields count, as a violation, only if the limit has really passed.
 IF_LATE: dict[str, Any] = {"out_of_hours": True, "justification": "A mesa se atrasou"}
 
 
@@ -72,5 +72,5 @@ class Trader:
 
 
 def _is_ours(order: dict[str, Any]) -> bool:
-    """Orders that a visitor entered are theirs to cancel."""
+    """Orders that a visitor entered are left for the visitor to cancel."""
     return bool(order["client_order_id"].startswith("auto-"))

@@ -1,5 +1,3 @@
-from marketops.imports.models import FileImport, ImportJob
-from marketops.kit.admin import register
+from marketops.kit.admin import register_app
 
-register(FileImport)
-register(ImportJob)
+register_app("imports")

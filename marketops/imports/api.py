@@ -2,7 +2,6 @@ from typing import Any
 
 from django.http import HttpResponse
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -14,7 +13,8 @@ from marketops.api.resources import Resource
 from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
 from marketops.api.worded import Coded
-from marketops.imports import blanks, services
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.imports import services, templates
 from marketops.imports.formats import FORMATS, formats_for
 from marketops.imports.models import FileImport, ImportJob
 
@@ -79,11 +79,11 @@ class TemplateView(ActorView):
         return super().perform_content_negotiation(request, force=True)
 
     @extend_schema(
-        responses={(200, each): OpenApiTypes.BINARY for each in blanks.CONTENT_TYPES.values()}
+        responses={(200, each): OpenApiTypes.BINARY for each in templates.CONTENT_TYPES.values()}
     )
     def get(self, request: Request, kind: str, extension: str) -> HttpResponse:
         """A table's header, as `csv` or `xlsx`."""
-        return blanks.download(self.actor, kind, extension)
+        return templates.download(self.actor, kind, extension)
 
 
 ROUTES += [

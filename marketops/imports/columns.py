@@ -11,14 +11,14 @@ from functools import cached_property
 from typing import Any
 
 from django.utils import translation
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext as _
+from marketops.i18n.messages import gettext_lazy
+from marketops.i18n.notation import plain_date
+from marketops.i18n.sentences import in_portuguese
 from marketops.inputs import quoted
-from marketops.notation import plain_date
 from marketops.problems import Invalid
-from marketops.sentences import in_portuguese
 
 YEAR_FIRST = re.compile(r"([0-9]{4})[/.-]([0-9]{1,2})[/.-]([0-9]{1,2})")
 MIDNIGHT = re.compile(r"[ T]0?0:00(:00(\.0+)?)?$")
@@ -111,7 +111,7 @@ def code(text: str) -> str:
 
 
 def words(text: str) -> str:
-    """Without the apostrophe that our exports put before what a spreadsheet would run."""
+    """Drops the apostrophe that our exports put before text that looks like a formula."""
     return text[1:] if text[:2] in ("'=", "'+", "'-", "'@") else text
 
 

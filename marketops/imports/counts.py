@@ -1,6 +1,6 @@
 """The words for the counts in an import's result."""
 
-from django.utils.translation import gettext_lazy as _
+from marketops.i18n.messages import gettext_lazy as _
 
 LABELS = {
     "accounts_opened": _("Accounts opened"),

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
+from marketops.i18n.messages import concat, join
+from marketops.i18n.messages import gettext as _
 from marketops.problems import (
     NAME_CHARACTERS_MAX,
     WHOLE_INPUT,
@@ -30,7 +31,7 @@ class BadRows(Invalid):
         detail = _("Line %(line)d: %(cause)s") % {"line": first["line"], "cause": _worded(first)}
         if self.count > 1:
             tally = _("%(count)d errors were found, and nothing was loaded.")
-            detail = f"{detail} {tally % {'count': self.count}}"
+            detail = join([detail, tally % {"count": self.count}])
         super().__init__(summary or detail, field="file")
         for row in self.rows:
             self.errors.setdefault(f"line {row['line']}", []).append(_worded(row))
@@ -71,7 +72,7 @@ class Faults:
         rule = problem.rule.id if problem.rule else ""
         for path, causes in (problem.errors or {WHOLE_INPUT: [problem.detail]}).items():
             column = None if path == WHOLE_INPUT else path.partition(".")[0]
-            self.add(line, column, " ".join(causes), rule)
+            self.add(line, column, causes[0] if len(causes) == 1 else " ".join(causes), rule)
 
     def check(self) -> None:
         if self.count:
@@ -86,4 +87,6 @@ def bad_line(number: int, cause: StrOrPromise) -> Problem:
 
 
 def _worded(fault: Mapping[str, Any]) -> str:
-    return f"{fault['column']}: {fault['detail']}" if fault["column"] else str(fault["detail"])
+    return (
+        concat(fault["column"], ": ", fault["detail"]) if fault["column"] else str(fault["detail"])
+    )

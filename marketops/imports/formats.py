@@ -7,10 +7,11 @@ from datetime import datetime
 from itertools import chain, islice
 from typing import Any
 
-from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
 from marketops.access.actors import Actor, Permission, supervisors
+from marketops.i18n.messages import gettext as _
+from marketops.i18n.messages import join
 from marketops.imports.faults import Faults, bad_line
 from marketops.imports.reading import Line
 from marketops.imports.tables import HEADER_WITHIN_LINES, Layout, Row
@@ -52,7 +53,7 @@ class Intake:
         return chain(first, rows)
 
     def set_aside(self, line: int, cause: StrOrPromise) -> None:
-        """For a sound row of a publisher's file that is of no use here. The others still load."""
+        """Skips a valid row of a publisher's file that we have no use for. The other rows load."""
         self.counts["rows_set_aside"] += 1
         if self.counts["rows_set_aside"] <= SET_ASIDE_LISTED_MAX:
             note = _("Line %(line)d was set aside: %(cause)s")
@@ -62,7 +63,7 @@ class Intake:
         listed = sorted(names)
         if listed:
             self.counts[what] += len(listed)
-            self.notes.append(f"{sentence} {name_some(listed, NAMES_REPORTED_MAX)}")
+            self.notes.append(join([sentence, name_some(listed, NAMES_REPORTED_MAX)]))
 
 
 @dataclass(frozen=True)
@@ -72,11 +73,11 @@ class Format:
     recognises: Callable[[list[str]], bool]  # given the first lines that are not blank
     load: Callable[[Intake], None]
     allowed: Permission = supervisors
-    # Of a table that people fill in, and so has a template.
+    # Set for a table that people fill in, which therefore has a template.
     layout: Layout | None = None
     # Its rows add to what is stored, so the same file is not loaded a second time.
     once: bool = False
-    # That of a publisher's layout. A table's is detected.
+    # Set for a publisher's layout. The encoding of a user's table is detected.
     encoding: str | None = None
 
     def __post_init__(self) -> None:
@@ -113,7 +114,7 @@ def name_some(names: list[str], most: int = 10) -> str:
 def between_header_and_trailer(
     lines: Iterator[Line], is_header: Callable[[str], bool], count_in: Callable[[str], int | None]
 ) -> Iterator[Line]:
-    """The records of a B3 file. Its trailer's count may take in the header and itself, or not."""
+    """The records of a B3 file. The trailer's count may or may not include header and trailer."""
     last = next(lines)
     if not is_header(last.text):
         raise bad_line(last.number, _("This is not the header that this kind of file starts with."))

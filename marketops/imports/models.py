@@ -3,10 +3,11 @@ from typing import Any
 
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.models import Participant
-from marketops.columns import append_only, never_deleted
+from marketops.db.columns import append_only, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import MessageField, MessagesField
 
 
 class FileImport(models.Model):
@@ -20,7 +21,7 @@ class FileImport(models.Model):
     dry_run = models.BooleanField(_("dry run"))
     rows = models.BigIntegerField(_("rows read"))
     counts = models.JSONField(_("result"))
-    notes = models.JSONField(_("notes"))
+    notes = MessagesField(_("notes"))
     warnings = models.JSONField(_("warnings"), default=list, db_default=[])
 
     # Not stored: only the import that has just run has its first rows.
@@ -72,11 +73,11 @@ class ImportJob(models.Model):
     lines_total = models.BigIntegerField(_("lines in all"), default=0)
     rows = models.BigIntegerField(_("rows read"), null=True)
     counts = models.JSONField(_("result"), default=dict)
-    notes = models.JSONField(_("notes"), default=list)
+    notes = MessagesField(_("notes"), default=list)
     warnings = models.JSONField(_("warnings"), default=list, db_default=[])
     preview = models.JSONField(_("first rows"), default=list)
-    detail = models.TextField(_("cause"), blank=True)
-    errors = models.JSONField(_("errors"), default=list)
+    detail = MessageField(_("cause"), blank=True)
+    errors = MessagesField(_("errors"), default=list)
     file_import = models.ForeignKey(
         FileImport, models.PROTECT, null=True, related_name="+", verbose_name=_("import")
     )

@@ -4,11 +4,10 @@ import re
 from collections.abc import Collection
 from functools import lru_cache
 
-from django.utils.translation import gettext as _
-
+from marketops.i18n.messages import gettext as _
+from marketops.i18n.notation import OTHER_MARK, plain_number
 from marketops.imports.columns import Number, check_not_rounded
 from marketops.inputs import quoted
-from marketops.notation import OTHER_MARK, plain_number
 from marketops.problems import Invalid
 
 SPACED_THOUSANDS = re.compile(r"-?[0-9]{1,3}( [0-9]{3})+([.,][0-9]+)?")
@@ -18,7 +17,7 @@ class Notation:
     def __init__(self, separator: str, *, in_workbook: bool, usual_mark: str | None) -> None:
         self._separator, self._usual_mark = separator, usual_mark
         # A workbook's number cells come with points, whatever its owner types.
-        self._telling = {","} if in_workbook else {",", "."}
+        self._decisive = {","} if in_workbook else {",", "."}
         self._shown: set[str] = set()
         self._relied_on: set[str] = set()
         self._unpadded_columns: set[str] = set()
@@ -26,8 +25,8 @@ class Notation:
     def observe(self, column: str, kind: Number, texts: Collection[str]) -> None:
         for text in texts:
             if not text.isdecimal() and len(readings := _readings(text, kind)) == 1:
-                self._shown |= readings.keys() & self._telling
-        # A column with 600 or 2.500 is not one that gives every whole number three decimals.
+                self._shown |= readings.keys() & self._decisive
+        # A column that also has 600, or 2.500, is not one written with three decimals throughout.
         if any(re.fullmatch(r"[0-9]{1,3}([.,](?!000)[0-9]{3})?", text) for text in texts):
             self._unpadded_columns.add(column)
 
@@ -39,7 +38,7 @@ class Notation:
             raise Invalid(_("%(text)s is not a number.") % {"text": quoted(text)})
         if len(values) > 1:
             return self._choose(column, kind, text, readings)
-        if self._relied_on and readings.keys() <= self._telling - self._relied_on:
+        if self._relied_on and readings.keys() <= self._decisive - self._relied_on:
             detail = _("%(text)s has another decimal mark than the rows above it.")
             raise Invalid(detail % {"text": quoted(text)})
         value = values.pop()
@@ -51,7 +50,7 @@ class Notation:
         written = "." if "." in text else ","
         marks = self._shown or {self._likely_mark(column, kind, written)}
         mark = next(iter(marks)) if len(marks) == 1 else ""
-        # Too dear a mistake to make on any evidence: 1.000 is never 1.
+        # Reading a thousand as one is too costly to risk, so 1.000 is never taken for 1.
         shrinks = mark == written and (kind is Number.WHOLE or ".000" in text)
         if mark and not shrinks:
             self._relied_on.add(mark)

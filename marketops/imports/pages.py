@@ -3,11 +3,11 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.utils.translation import gettext_lazy as _
 
 from marketops import warnings
 from marketops.access.actors import Actor
-from marketops.imports import api, blanks, counts, services
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.imports import api, counts, services, templates
 from marketops.imports.columns import Choice, Column, Number, day
 from marketops.imports.formats import FORMATS, formats_for
 from marketops.imports.models import UNFINISHED, ImportJob, JobStatus
@@ -34,7 +34,7 @@ def _job_context(actor: Actor, job: ImportJob) -> dict[str, Any]:
         "is_unfinished": job.status in UNFINISHED,
         "counts": [(counts.label(name), count) for name, count in job.counts.items()],
         "warnings": list(map(warnings.as_text, job.warnings)),
-        "titles": [blanks.title_of(column) for column in shown],
+        "titles": [templates.title_of(column) for column in shown],
         "has_results": "result" in present,
         "sample": [
             (
@@ -120,7 +120,10 @@ def files(request: HttpRequest, actor: Actor) -> HttpResponse:
     context = {
         "form": form if services.job_send.permits(actor) else None,
         "tables": [
-            (each, [(blanks.title_of(one), one.name in layout.required) for one in layout.columns])
+            (
+                each,
+                [(templates.title_of(one), one.name in layout.required) for one in layout.columns],
+            )
             for each in allowed
             if (layout := each.layout)
         ],
@@ -133,4 +136,4 @@ def files(request: HttpRequest, actor: Actor) -> HttpResponse:
 
 @site.page("files/<str:kind>/template.<str:extension>", "files-template", allowed=importers)
 def template(request: HttpRequest, actor: Actor, kind: str, extension: str) -> HttpResponse:
-    return blanks.download(actor, kind, extension)
+    return templates.download(actor, kind, extension)

@@ -15,9 +15,9 @@ from xml.etree.ElementTree import ParseError
 
 import chardet
 from django.core.files import File
-from django.utils.translation import gettext as _
 from python_calamine import CalamineError
 
+from marketops.i18n.messages import gettext as _
 from marketops.imports import unpacking, workbooks
 from marketops.imports.faults import bad_line
 from marketops.problems import Invalid
@@ -52,7 +52,7 @@ DAMAGE = (
 # Given a file's first bytes, the encoding that its publisher's layout declares, if it has one.
 Declared = Callable[[bytes], str | None]
 
-# Told how many lines are done, and of how many. A request has nobody to tell.
+# Called with the lines done and their total. Only a job or a command sets it.
 progress: ContextVar[Callable[[int, int], None]] = ContextVar(
     "progress", default=lambda done, total: None
 )

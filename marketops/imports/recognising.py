@@ -2,14 +2,13 @@
 
 import re
 
-from django.utils.translation import gettext as _
-
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext as _
+from marketops.i18n.sentences import in_portuguese
 from marketops.imports.formats import FORMATS, Format, formats_for
 from marketops.imports.reading import Line
 from marketops.inputs import quoted
 from marketops.problems import Forbidden, Invalid, Problem
-from marketops.sentences import in_portuguese
 
 STATUS = re.compile(r"\W*Status do Arquivo\W*(\w+)", re.IGNORECASE)
 
@@ -58,17 +57,17 @@ def _kind_name(known: Format) -> str:
 
 
 def _best_tables(fitting: list[Format], head: list[Line]) -> list[Format]:
-    """A kind gives way to one that knows all of its columns and more, or has a telling one."""
-    titles, told = {}, set()
+    """Prefers the kind that knows the most columns, and then one with a distinctive column."""
+    titles, recognised = {}, set()
     for each in fitting:
         if each.layout and (header := each.layout.header(head)):
             titles[each.kind] = header.known_titles
-            if set(each.layout.telling).intersection(header.names):
-                told.add(each.kind)
+            if set(each.layout.distinctive).intersection(header.names):
+                recognised.add(each.kind)
     widest = [
         each for each in fitting if not any(titles[each.kind] < more for more in titles.values())
     ]
-    return [each for each in widest if each.kind in told] or widest
+    return [each for each in widest if each.kind in recognised] or widest
 
 
 def _unrecognised(actor: Actor, head: list[Line]) -> Problem:

@@ -16,7 +16,7 @@ def last_of(archive: ZipFile, members: Sequence[ZipInfo]) -> ZipInfo | None:
     if len(members) > ISSUES_MAX:
         return None
     heads = {member: archive.open(member).read(HEAD_BYTES) for member in members}
-    # A few of a report's rows bear the next day's date, so the earliest is its own.
+    # A few of a report's rows bear the next day's date, so the earliest date is the report's.
     reports = {
         (*KIND.findall(head), min(TRADE_DATE.findall(head), default=None))
         for head in heads.values()

@@ -4,10 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from marketops import warnings
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext as _
 from marketops.imports import reading
 from marketops.imports.formats import Intake
 from marketops.imports.tables import Layout, Row

@@ -8,8 +8,7 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
+from marketops.i18n.messages import gettext as _
 from marketops.imports.columns import Column, Number, folded
 from marketops.imports.faults import Faults, bad_line
 from marketops.imports.numbers import Notation
@@ -18,7 +17,7 @@ from marketops.problems import Invalid
 
 SEPARATORS = ",;\t|"
 HEADER_WITHIN_LINES = 20
-# So many rows are seen before the first of them is read, for what they show of the decimal mark.
+# This many rows are scanned for the decimal mark before the first of them is converted.
 ROWS_AT_A_TIME = 20_000
 
 # A line's number, and its cells that are not empty.
@@ -41,8 +40,8 @@ class Layout:
     columns: Sequence[Column]
     required: Collection[str]
     # Columns that settle the kind of a file whose header would also fit another.
-    telling: Collection[str] = ()
-    # That of a publisher's own layout, for a file whose numbers do not show theirs.
+    distinctive: Collection[str] = ()
+    # A publisher's decimal mark, for a file whose own numbers do not show it.
     decimal_mark: str | None = None
 
     def recognises(self, texts: list[str]) -> bool:

@@ -1,8 +1,8 @@
 from django.db import close_old_connections
 
-from marketops import health
 from marketops.celery import app
 from marketops.imports import working
+from marketops.monitoring import health
 
 
 @app.task(name="imports.work")

@@ -5,8 +5,7 @@ import io
 import zipfile
 from typing import IO, cast
 
-from django.utils.translation import gettext as _
-
+from marketops.i18n.messages import gettext as _
 from marketops.imports import report_issues
 from marketops.problems import Invalid, TooLarge
 

@@ -10,20 +10,20 @@ from contextlib import contextmanager
 
 from django.db import Error, connection
 
-from marketops import sql
+from marketops.db import sql
+from marketops.db.locks import Lock
 from marketops.imports import reading
 from marketops.imports.models import ImportJob
-from marketops.locks import Lock
 
 LOOK_SECONDS = 0.5
 
-# The job's own last write locks its row, and must not be waited for.
+# Skips the job's row if it is locked, as it is during the job's last write.
 PUBLISH_PROGRESS = """
     UPDATE imports_importjob SET lines_done = %s, lines_total = %s WHERE id = (
         SELECT id FROM imports_importjob WHERE id = %s AND status = 'running'
         FOR NO KEY UPDATE SKIP LOCKED)
 """
-# The sweep and the matching loop are known by the locks that they own. Either may be waiting
+# The sweep and the matching loop are recognised by the locks that they own. Either may be waiting
 # behind a request that waits for the job.
 GIVE_WAY = f"""
     WITH RECURSIVE awaited (pid) AS (

@@ -2,16 +2,18 @@
 
 import re
 import zipfile
+from collections.abc import Iterator
 from copy import copy
 from datetime import datetime, time
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial, reduce
+from string import digits
 from typing import IO
 from xml.etree import ElementTree
 
-from django.utils.translation import gettext as _
 from python_calamine import CalamineWorkbook
 
+from marketops.i18n.messages import gettext as _
 from marketops.imports import unpacking
 from marketops.problems import TooLarge
 
@@ -19,13 +21,6 @@ UNPACKED_BYTES_MAX = 2**27
 CELLS_MAX = 20_000_000
 # A workbook stores a repeated text once, but each cell gets a copy of it when it is read.
 TEXT_BYTES_MAX = 2**29
-SHARED_TEXT = re.compile(rb"<(?:\w+:)?si[\s/>]")
-SHARED_TEXT_CELL = re.compile(rb"""\bt=["']s["'][^<>]{0,200}>\s*<(?:\w+:)?v>([0-9]{1,9})<""")
-# With its attributes, and its formula if that was saved without a result.
-FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s([^<>]*)(?<!/)>(<f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>)?")
-TYPE = re.compile(rb"""\bt=["'](\w+)""")
-PLACE = re.compile(rb"""\br=["']([A-Z]{1,3})([0-9]{1,9})""")
-STYLE = re.compile(rb"""\bs=["']([0-9]{1,9})""")
 BUILT_IN_PERCENT_FORMATS = {"9", "10"}
 NO_VALUE = "#VALUE!"
 
@@ -48,27 +43,32 @@ def rows(file: IO[bytes]) -> list[list[str]]:
 
 
 def _survey(archive: zipfile.ZipFile) -> tuple[set[Place], set[Place]]:
-    """The cells shown as percentages, and the failed formulas, which calamine gives as empty.
+    """Finds the cells shown as percentages, and failed formulas, which calamine gives as empty.
 
-    It also allots memory to every cell up to the farthest one, so that is checked here first.
+    calamine also allocates every cell up to the farthest one, so the size is checked here first.
     """
     _check_size(archive)
-    sheet = archive.read(_first_sheet(archive))
-    if _shared_text_bytes(archive, sheet) > TEXT_BYTES_MAX:
-        raise _too_large()
     styles, percentages, failures = _percent_styles(archive), set(), set()
-    height = width = 0
-    for cell in FILLED_CELL.finditer(sheet):
-        if place := PLACE.search(cell[1]):
-            row, column = int(place[2]), 0
-            for letter in place[1]:
-                column = column * 26 + letter - ord("A") + 1
+    shared = [name for name in archive.namelist() if name.lower().endswith("sharedstrings.xml")]
+    sizes = [
+        len("".join(text.itertext())) for name in shared for text in _each("si", archive, name)
+    ]
+    height = width = copied = 0
+    for cell in _each("c", archive, _first_sheet(archive)):
+        inside = {part.tag.rpartition("}")[2]: part.text for part in cell}
+        kind, value = cell.get("t"), inside.get("v")
+        if kind == "s" and value and int(value) < len(sizes):
+            copied += sizes[int(value)]
+        if inside and (name := cell.get("r")):
+            place = row, column = _place(name)
             height, width = max(height, row), max(width, column)
-            if styles and (style := STYLE.search(cell[1])) and int(style[1]) in styles:
-                percentages.add((row, column))
-            kind = typed[1] if (typed := TYPE.search(cell[1])) else b"n"
-            if kind == b"e" or (cell[2] and kind != b"str"):
-                failures.add((row, column))
+            if styles and int(cell.get("s", -1)) in styles:
+                percentages.add(place)
+            # A formula may have been saved without its result.
+            if kind == "e" or ("f" in inside and not value and kind != "str"):
+                failures.add(place)
+    if copied > TEXT_BYTES_MAX:
+        raise _too_large()
     if height * width > CELLS_MAX:
         detail = _("The sheet spans %(rows)d rows and %(columns)d columns. Save it as CSV.")
         raise TooLarge(detail % {"rows": height, "columns": width}, field="file")
@@ -93,11 +93,26 @@ def _check_size(archive: zipfile.ZipFile) -> None:
                 raise zipfile.BadZipFile(f"{member.filename} is longer than it declares")
 
 
-def _shared_text_bytes(archive: zipfile.ZipFile, sheet: bytes) -> int:
-    names = [name for name in archive.namelist() if name.lower().endswith("sharedstrings.xml")]
-    sizes = [len(text) for name in names for text in SHARED_TEXT.split(archive.read(name))[1:]]
-    used = (int(cell[1]) for cell in SHARED_TEXT_CELL.finditer(sheet))
-    return sum(sizes[index] for index in used if index < len(sizes))
+def _each(tag: str, archive: zipfile.ZipFile, part: str) -> Iterator[ElementTree.Element]:
+    """One element at a time, so that a large sheet is never in memory whole."""
+    with archive.open(part) as file:
+        for _event, element in ElementTree.iterparse(file):
+            if (name := element.tag.rpartition("}")[2]) == tag:
+                yield element
+            if name in (tag, "row"):
+                element.clear()
+
+
+def _place(name: str) -> Place:
+    letters = name.rstrip(digits)
+    return int(name.removeprefix(letters)), _column(letters)
+
+
+@lru_cache(maxsize=1000)
+def _column(letters: str) -> int:
+    return reduce(
+        lambda number, letter: number * 26 + ord(letter) - ord("A") + 1, letters.upper(), 0
+    )
 
 
 def _too_large() -> TooLarge:

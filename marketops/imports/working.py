@@ -7,10 +7,10 @@ from datetime import timedelta
 from django.core.files import File
 from django.db import InterfaceError, OperationalError, transaction
 from django.utils import translation
-from django.utils.translation import gettext as _
 
-from marketops import locks
 from marketops.access.actors import Actor, Channel
+from marketops.db import locks
+from marketops.i18n.messages import gettext as _
 from marketops.imports.faults import BadRows
 from marketops.imports.models import UNFINISHED, FileImport, ImportJob, JobStatus
 from marketops.imports.services.jobs import set_status

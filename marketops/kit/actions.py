@@ -8,12 +8,12 @@ from django.contrib import messages
 from django.db.models import Model
 from django.http import HttpRequest
 from django.utils.html import format_html
-from django.utils.translation import gettext as _
 
 from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import RESOURCES
+from marketops.i18n.messages import gettext as _
 from marketops.kit import notices, outcomes
 from marketops.kit.forms import OperationForm
 from marketops.operations import Outcome
@@ -35,7 +35,7 @@ def submit(request: HttpRequest, form: OperationForm, target: Model | None) -> O
     except Problem as problem:
         form.problem = problem
         return None
-    notices.tell(request, form.operation, notices.reports_on(form, outcome, before))
+    notices.show(request, form.operation, notices.reports_on(form, outcome, before))
     show_warnings(request, outcome.warnings)
     return outcome
 
@@ -56,7 +56,7 @@ def foresee(form: OperationForm, preview: Callable[[Actor, dict[str, Any]], T]) 
 
 
 def secret_of(result: Any) -> str | None:
-    """What must be shown now or never. It goes in no message, since those are stored."""
+    """A secret to show once. It is never put in a flash message, because those are stored."""
     resource = RESOURCES.get(type(result))
     for field in resource.presenter.fields.values() if resource else ():
         if isinstance(field, ShownOnce) and (secret := field.get_attribute(result)):

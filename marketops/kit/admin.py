@@ -10,21 +10,22 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.text import capfirst
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.fields import get_attribute
 from unfold.admin import ModelAdmin
 from unfold.decorators import action
 from unfold.paginator import InfinitePaginator
 
-from marketops import search
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import User
 from marketops.api.outputs import column_path
 from marketops.api.resources import RESOURCES, Resource
+from marketops.db import search
+from marketops.i18n.messages import gettext as _
 from marketops.inputs import Reference
 from marketops.kit import actions, admin_filters, briefing, cells, links, outcomes
-from marketops.kit.pages import PAGES, Button
+from marketops.kit.parts import Button
+from marketops.kit.specs import PAGES
 from marketops.operations import Operation
 
 
@@ -146,6 +147,10 @@ def button(operation: Operation[..., Any]) -> Any:
     declared = action(description=operation.label, url_path=f"do/{operation.verb}")(view)
     declared.operation = operation
     return declared
+
+
+def register_app(label: str) -> None:
+    register(*(model for model in RESOURCES if model._meta.app_label == label))
 
 
 def register(*models: type[Model]) -> None:

@@ -10,7 +10,6 @@ from django.db.models import Model, Q, QuerySet
 from django.http import HttpRequest
 from django.utils.http import urlencode
 from django.utils.text import capfirst
-from django.utils.translation import gettext_lazy as _
 from unfold.views import ChangeList
 
 from marketops.access.actors import SYSTEM
@@ -18,10 +17,11 @@ from marketops.access.models import Participant
 from marketops.api.outputs import column_path
 from marketops.api.resources import RESOURCES
 from marketops.approvals.models import Approvable
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Instant, Text
 from marketops.kit import filtering
 from marketops.kit.forms import Control
-from marketops.kit.parts import PAGES
+from marketops.kit.specs import PAGES
 from marketops.problems import Invalid, Problem
 from marketops.timekeeping import clock
 
@@ -61,7 +61,7 @@ def parties_of(model: type[Model]) -> list[str]:
 
 
 def _links(prefix: str, model: type[Model]) -> list[tuple[str, Any]]:
-    """Not to its approval, whose participant is only the one that asked."""
+    """Leaves out its approval, whose participant is merely the requester."""
     return [
         (prefix + field.name, field.related_model)
         for field in model._meta.concrete_fields

@@ -1,23 +1,23 @@
-"""What a user must know before acting on a record, and of how it came to stand as it does."""
+"""What a user must know before acting on a record, and how it reached its status."""
 
 from typing import Any
 
 from django.db.models import Model
 from django.http import HttpRequest
 from django.utils.text import capfirst
-from django.utils.translation import gettext as _
 
-from marketops import sentences
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.scopes import visible
 from marketops.approvals.models import Approvable, Approval, Step
 from marketops.approvals.queries import own_steps
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext as _
 from marketops.kit import cells, outcomes
 from marketops.kit.forms import OperationForm
-from marketops.kit.parts import PAGES
+from marketops.kit.specs import PAGES
 from marketops.operations import Operation
 from marketops.records.actions import action_label
-from marketops.records.queries import reasons_told
+from marketops.records.queries import reasons_shown
 
 ANSWERS = ("approve", "reject")
 REASONS_MAX = 3
@@ -87,7 +87,7 @@ def standing(actor: Actor, row: Model) -> dict[str, Any]:
         if key
         else []
     )
-    reasons = reasons_told(row)
+    reasons = reasons_shown(row)
     if not (answers or isinstance(row, Approval) or actor.is_house):
         # A public offer's readers have no part in its approval.
         reasons = reasons.exclude(action__startswith="approval.")

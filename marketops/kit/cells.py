@@ -11,12 +11,12 @@ from django.urls import NoReverseMatch, reverse
 from django.utils import formats, timezone
 from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
 from marketops import rules
 from marketops.api.outputs import AnyField, choice_name
 from marketops.api.resources import RESOURCES
+from marketops.i18n.messages import gettext as _
 from marketops.imports import counts
 from marketops.inputs import Reference
 from marketops.kit import wording

@@ -8,13 +8,13 @@ from typing import Any
 
 from django.http import HttpRequest, QueryDict
 from django.utils.text import capfirst
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 from rest_framework.fields import empty
 
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.api.outputs import AnyField
+from marketops.i18n.messages import gettext as _
 from marketops.inputs import Reference, Words
 from marketops.kit import wording
 from marketops.operations import Operation
@@ -22,7 +22,7 @@ from marketops.problems import Invalid, Problem
 
 # The most that any input takes.
 ROWS_MAX = 1000
-# Before a field's name: the hidden one that holds what a form for changes opened with.
+# The prefix of the hidden field that holds the value with which an edit form opened.
 SHOWN = "was."
 
 # The first class that a field belongs to decides its control.
@@ -136,7 +136,7 @@ class OperationForm:
         return self.actor.is_house and name in self.operation.input.asked_of_house
 
     def _keep_changes(self, data: dict[str, Any], errors: dict[str, Any]) -> bool:
-        """What was left alone is not sent, so it cannot undo what someone has changed meanwhile."""
+        """Sends only the edited fields, so that the form cannot undo someone else's change."""
         shown = {
             name: str(self.typed[SHOWN + name])
             for name in self.fields
@@ -205,7 +205,7 @@ class OperationForm:
 
     def _adapt(self, control: Control) -> None:
         name = control.name
-        if name == "reason" and self.operation.tells_reason:
+        if name == "reason" and self.operation.shows_reason:
             control.help = _("The other parties will read it.")
         if self._is_asked(name):
             control.required, control.folded, control.help = True, False, ""

@@ -16,8 +16,6 @@ from marketops.kit.parts import Figure, Panel
 from marketops.kit.slow import kept_if_slow
 from marketops.timekeeping import clock
 
-__all__ = ["AGENDA", "CHARTS", "FIGURES", "PANELS", "Figure", "Task"]
-
 T = TypeVar("T")
 
 TASKS_MAX = 12
@@ -46,7 +44,7 @@ AGENDA: list[Callable[[Actor, datetime], Iterable[Task]]] = []
 
 
 def for_traders(part: Callable[[Actor, datetime], T]) -> Callable[[Actor, datetime], T | None]:
-    """Hides a part from one that is only a custodian, for which it would always be zero."""
+    """Hides a part of the page from a pure custodian, for whom it would always be zero."""
     trades = supervisors_or(Role.PNP, Role.PL, Role.PN, Role.MC)
     return lambda actor, now: part(actor, now) if trades(actor) else None
 
@@ -58,7 +56,7 @@ def tasks_by_limit(rows: QuerySet[Any], limit: str, label: StrOrPromise, url: st
 
 
 def charts(actor: Actor, now: datetime) -> list[Bars]:
-    """They sum up a whole day, which a room of open home pages must not do every few seconds."""
+    """Cached when slow: charts sum up a whole day, and home pages refresh every few seconds."""
     reader = actor.participant_id, get_language(), clock.business_date(now)
     drawn = (
         kept_if_slow((chart, reader), partial(chart, actor, now))

@@ -9,7 +9,7 @@ from django.urls import reverse
 from marketops.access.actors import Actor
 from marketops.access.scopes import SCOPES, public, visible
 from marketops.api.resources import RESOURCES
-from marketops.columns import public_key
+from marketops.db.columns import public_key
 from marketops.kit import cells
 
 # A link whose text is the record's name.
@@ -32,7 +32,7 @@ def admin_url_of(model: type[Model], key: int | None) -> str:
 
 
 def drop_closed(page: str, actor: Actor) -> str:
-    """Leave the names of those as plain text. It takes one query for each kind of record."""
+    """Turns links that the reader cannot open into plain text, with one query for each model."""
     if actor.is_house:
         return page
     private = {

@@ -1,32 +1,30 @@
 """A resource's list page, and its downloads."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.core.paginator import InvalidPage
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils.text import capfirst
-from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 from django_tables2.paginators import LazyPaginator
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import leading
 from marketops.api import exports
-from marketops.columns import hides_id
+from marketops.db.columns import hides_id
+from marketops.i18n.messages import gettext as _
 from marketops.kit import filtering, selections, site, tables, wording
 from marketops.kit.parts import PAGE_ROWS, Button
+from marketops.kit.specs import PageSpec
 from marketops.problems import Invalid, NotFound, Problem
-
-if TYPE_CHECKING:
-    from marketops.kit.pages import Pages
 
 PAGE_NUMBER_MAX = 10**6
 PAGE_SIZES = [str(size) for size in (PAGE_ROWS, 200, selections.ROWS_MAX)]
 
 
-def show(pages: "Pages", request: HttpRequest, actor: Actor) -> HttpResponse:
+def show(pages: PageSpec, request: HttpRequest, actor: Actor) -> HttpResponse:
     resource = pages.resource
     problem: Problem | None = None
     try:
@@ -62,12 +60,12 @@ def show(pages: "Pages", request: HttpRequest, actor: Actor) -> HttpResponse:
     return site.render(request, actor, "kit/list.html", context, status=400 if problem else 200)
 
 
-def download(pages: "Pages", request: HttpRequest, actor: Actor, extension: str) -> Any:
+def download(pages: PageSpec, request: HttpRequest, actor: Actor, extension: str) -> Any:
     rows = pages.resource.listed(actor, filtering.typed_filters(pages.resource, request))
     return exports.as_file(pages.resource, rows, extension, brazilian=wording.is_brazilian())
 
 
-def _how_to_begin(pages: "Pages", buttons: list[Button]) -> StrOrPromise:
+def _how_to_begin(pages: PageSpec, buttons: list[Button]) -> StrOrPromise:
     if pages.empty:
         return pages.empty
     if buttons:
@@ -79,7 +77,7 @@ def _how_to_begin(pages: "Pages", buttons: list[Button]) -> StrOrPromise:
     return _("Nothing here yet.")
 
 
-def _columns(pages: "Pages", request: HttpRequest) -> list[str]:
+def _columns(pages: PageSpec, request: HttpRequest) -> list[str]:
     """The first column opens the record, so it always stays."""
     chosen = {name for text in request.GET.getlist("columns") for name in text.split(",")}
     chosen &= pages.resource.shown_fields.keys()
@@ -90,7 +88,7 @@ def _columns(pages: "Pages", request: HttpRequest) -> list[str]:
 
 
 def _paged_table(
-    pages: "Pages",
+    pages: PageSpec,
     request: HttpRequest,
     actor: Actor,
     rows: QuerySet[Any],

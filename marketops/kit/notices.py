@@ -8,13 +8,14 @@ from django.db.models import Model
 from django.http import HttpRequest
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, ngettext_lazy
+from django.utils.translation import ngettext_lazy
 
+from marketops.i18n.messages import gettext as _
+from marketops.i18n.messages import gettext_lazy
 from marketops.kit import cells, links, outcomes, wording
 from marketops.kit.forms import OperationForm
 from marketops.kit.outcomes import Done, Report, Tone
-from marketops.kit.parts import PAGES
+from marketops.kit.specs import PAGES
 from marketops.operations import Operation, Outcome
 
 LISTED_MAX = 10
@@ -75,7 +76,7 @@ def _report(form: OperationForm, row: Model, before: Any) -> Report:
     return report._replace(row=report.row or row)
 
 
-def tell(
+def show(
     request: HttpRequest,
     operation: Operation[..., Any],
     reports: Sequence[Report],

@@ -8,16 +8,16 @@ from typing import Any, NamedTuple
 from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Model
 from django.utils.text import capfirst
-from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.api.resources import RESOURCES
 from marketops.approvals.models import Approvable, Approval, Status
 from marketops.approvals.procedures import PROCEDURES
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext as _
 from marketops.operations import Operation
 from marketops.timekeeping import clock
 
@@ -32,12 +32,12 @@ UNDECIDED = {
     *("cancel_requested", "return_requested", "being_deactivated", "running", "waiting"),
     *("awaiting_delivery", "awaiting_payment", "to_be_netted", "notified"),
 }
-# One who uses these verbs may well be asking for a negative status.
+# After one of these verbs, a negative status is what the user asked for.
 ENDING_VERBS = {
     *("cancel", "reject", "refuse", "withdraw", "interrupt", "annul", "discard", "end"),
     *("review", "answer", "answer-in-registry", "mark-unpaid"),
 }
-# So is one who approves a request that stood in one of these.
+# Likewise after approving a request that had one of these statuses.
 BEING_ENDED = {"cancel_requested", "return_requested"}
 
 
@@ -58,7 +58,7 @@ class Report(NamedTuple):
 
 
 class Done(NamedTuple):
-    """An operation that has run. `before` is its record as it was, unless it made `row`."""
+    """An operation that has run. `before` is its record beforehand, unless it created `row`."""
 
     actor: Actor
     operation: Operation[..., Any]
@@ -77,7 +77,7 @@ def subject_of(row: Any, actor: Actor) -> Any:
 
 
 def as_it_stands(row: Model) -> Model:
-    """What a service returns may predate the approval that it started, or have been netted away."""
+    """The row, read again: a service's result may be out of date, or have been netted away."""
     fresh = copy(row)
     try:
         fresh.refresh_from_db()

@@ -1,17 +1,11 @@
 """The small things that pages are made of."""
 
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Model
 from django_stubs_ext import StrOrPromise
 
-if TYPE_CHECKING:
-    from marketops.kit.pages import Pages
-
 PAGE_ROWS = 50
-
-PAGES: dict[type[Model], "Pages"] = {}
 
 
 class Button(NamedTuple):

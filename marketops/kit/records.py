@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse
@@ -11,22 +11,20 @@ from django.urls import reverse
 from django.utils.text import capfirst
 
 from marketops.access.actors import Actor
-from marketops.columns import public_key, public_name
+from marketops.db.columns import public_key, public_name
 from marketops.inputs import Reference
 from marketops.kit import briefing, cells, site
 from marketops.kit.parts import PAGE_ROWS, Button, Panel
+from marketops.kit.specs import PageSpec
 from marketops.problems import Refused
 from marketops.records.actions import action_label
 from marketops.records.queries import history
-
-if TYPE_CHECKING:
-    from marketops.kit.pages import Pages
 
 
 class Mention(NamedTuple):
     """Another list's field that names records of this kind."""
 
-    pages: "Pages"
+    pages: PageSpec
     field: str
     is_only_one: bool
     # Whether its rows are few and quick to find, so that the page may show them.
@@ -38,7 +36,7 @@ class Mention(NamedTuple):
         return f"{self.pages.heading}" + ("" if self.is_only_one else f" ({label})")
 
 
-def show(pages: "Pages", request: HttpRequest, actor: Actor, name: str) -> HttpResponse:
+def show(pages: PageSpec, request: HttpRequest, actor: Actor, name: str) -> HttpResponse:
     resource = pages.resource
     row = resource.get(actor, name)
     mentions = [each for each in _mentions(pages) if each.pages.allowed(actor)]
@@ -70,7 +68,7 @@ def show(pages: "Pages", request: HttpRequest, actor: Actor, name: str) -> HttpR
     return site.render(request, actor, pages.record_template, context)
 
 
-def _panels(pages: "Pages", actor: Actor, row: Model, mentions: list[Mention]) -> Iterator[Panel]:
+def _panels(pages: PageSpec, actor: Actor, row: Model, mentions: list[Mention]) -> Iterator[Panel]:
     for other, query, title in pages.related:
         # A list that is closed at this hour must not close the whole page.
         with suppress(Refused):
@@ -87,7 +85,7 @@ def _naming(mention: Mention, row: Model) -> dict[str, Any]:
 
 
 @cache
-def _mentions(pages: "Pages") -> list[Mention]:
+def _mentions(pages: PageSpec) -> list[Mention]:
     """Those that the page does not already show in a way of its own."""
     model = pages.resource.model
     shown = {other for other, _query, _title in pages.related}
@@ -111,7 +109,7 @@ def _mentions(pages: "Pages") -> list[Mention]:
     return mentions
 
 
-def _is_indexed(pages: "Pages", name: str) -> bool:
+def _is_indexed(pages: PageSpec, name: str) -> bool:
     meta = pages.resource.model._meta
     source = pages.resource.presenter.fields[name].source
     leading = {index.fields[0] for index in meta.indexes if index.fields}

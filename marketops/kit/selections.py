@@ -2,33 +2,31 @@
 
 import re
 from copy import copy
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db import OperationalError
 from django.db.models import Model, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from marketops import locks
 from marketops.access.actors import Actor
 from marketops.api import errors, exports
-from marketops.columns import hides_id
+from marketops.db import locks
+from marketops.db.columns import hides_id
+from marketops.i18n.messages import gettext as _
 from marketops.kit import actions, briefing, notices, outcomes, site, tables, wording
 from marketops.kit.forms import OperationForm
+from marketops.kit.specs import PageSpec
 from marketops.operations import Operation
 from marketops.problems import Invalid, NotFound, Problem
 from marketops.warnings import RuleWarning
 
-if TYPE_CHECKING:
-    from marketops.kit.pages import Pages
-
 ROWS_MAX = 500
 
 
-def operations_of(pages: "Pages", actor: Actor) -> list[Operation[..., Any]]:
+def operations_of(pages: PageSpec, actor: Actor) -> list[Operation[..., Any]]:
     return [
         operation
         for operation in pages.resource.record_operations
@@ -43,7 +41,7 @@ def _is_for_one_row(operation: Operation[..., Any]) -> bool:
     )
 
 
-def act(pages: "Pages", request: HttpRequest, actor: Actor) -> Any:
+def act(pages: PageSpec, request: HttpRequest, actor: Actor) -> Any:
     selected = _selected(pages, request, actor)
     verb = request.GET.get("action", "")
     if verb in exports.EXTENSIONS:
@@ -65,7 +63,7 @@ def act(pages: "Pages", request: HttpRequest, actor: Actor) -> Any:
     return _show(pages, request, form, rows, remarks)
 
 
-def _selected(pages: "Pages", request: HttpRequest, actor: Actor) -> QuerySet[Any]:
+def _selected(pages: PageSpec, request: HttpRequest, actor: Actor) -> QuerySet[Any]:
     # After a first try, the form holds only the rows that were refused.
     keys = set(request.POST.getlist("row") or request.GET.getlist("row"))
     if not keys:
@@ -97,25 +95,26 @@ def _run_on_each(request: HttpRequest, form: OperationForm, rows: list[Model]) -
         except OperationalError as error:
             if not (locks.is_timeout(error) and reports):
                 raise
-            # A 503 would hide the rows that are done, and each row left would wait as long.
+            # Stops here. A 503 would hide the rows that are done, and every other row would wait
+            # too.
             remarks |= dict.fromkeys(rows[place:], errors.busy())
             break
         reports += notices.reports_on(form, outcome, before)[:1]
         warned += outcome.warnings
         if secret := actions.secret_of(outcome.value):
             remarks[row] = secret
-    notices.tell(request, operation, reports, counted=True)
+    notices.show(request, operation, reports, counted=True)
     actions.show_warnings(request, warned)
     return remarks
 
 
-def _way_back(pages: "Pages", request: HttpRequest) -> str:
+def _way_back(pages: PageSpec, request: HttpRequest) -> str:
     query = request.GET.get("back", "")
     return reverse(pages.resource.path) + (f"?{query}" if query and query.isprintable() else "")
 
 
 def _show(
-    pages: "Pages",
+    pages: PageSpec,
     request: HttpRequest,
     form: OperationForm,
     rows: list[Model],

@@ -10,13 +10,13 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.loader import render_to_string
 from django.urls import URLPattern, get_script_prefix, path, reverse
-from django.utils.translation import gettext_lazy as _
 from django.views.decorators.cache import never_cache
 from django_stubs_ext import StrOrPromise
 
-from marketops import search
 from marketops.access.actors import Actor, Permission, anyone
 from marketops.access.models import User
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.links import drop_closed
 from marketops.kit.parts import Button
 from marketops.problems import Forbidden, Invalid, Problem
@@ -139,7 +139,7 @@ def render(
 
 def leave_for(request: HttpRequest, redirect: HttpResponseRedirect) -> HttpResponse:
     if "HX-Request" in request.headers:
-        # A page that refreshes itself must leave for the login, not show it in a corner.
+        # Send the whole window to the sign-in page, which must not appear inside a refreshed panel.
         return HttpResponse(status=204, headers={"HX-Redirect": redirect.url})
     return redirect
 

@@ -8,20 +8,20 @@ from django.db.models import Q, QuerySet
 from django.utils.html import strip_tags
 from rest_framework import serializers
 
-from marketops import search
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.api.outputs import AnyField, column_path
 from marketops.api.resources import RESOURCES
-from marketops.columns import public_name
+from marketops.db import search
+from marketops.db.columns import public_name
 from marketops.inputs import Reference
 from marketops.kit import cells
-from marketops.kit.pages import PAGES, Pages
+from marketops.kit.specs import PAGES, PageSpec
 from marketops.operations import OPERATIONS
 from marketops.problems import NotFound
 
 SUGGESTIONS_MAX = 20
-COLUMNS_TOLD = 5
+COLUMNS_SHOWN = 5
 
 
 def suggest(actor: Actor, source: str, text: str) -> list[dict[str, str]]:
@@ -31,7 +31,7 @@ def suggest(actor: Actor, source: str, text: str) -> list[dict[str, str]]:
     pages = PAGES.get(field.model)
     if pages is None:
         return []
-    # A field may take a name that the caller cannot see; it must not give such names away.
+    # A field may accept names that the caller cannot see, and those must not be suggested.
     rows: QuerySet[Any] = pages.resource.rows(actor)
     allowed = field.among(actor)
     if allowed.query.where != visible(field.model, actor).query.where:
@@ -49,7 +49,7 @@ def suggest(actor: Actor, source: str, text: str) -> list[dict[str, str]]:
     ]
 
 
-def _naming(pages: Pages, rows: QuerySet[Any], field: Reference, text: str) -> QuerySet[Any]:
+def _naming(pages: PageSpec, rows: QuerySet[Any], field: Reference, text: str) -> QuerySet[Any]:
     """Nobody knows a position by its number, so each word may start its account or its ticker."""
     fields = [pages.resource.stored_fields.get(name) for name in pages.columns]
     paths = [
@@ -83,8 +83,8 @@ def _field(fields: Mapping[str, AnyField], name: str) -> Reference:
     return field
 
 
-def _description(pages: Pages, row: Any) -> str:
+def _description(pages: PageSpec, row: Any) -> str:
     fields = pages.resource.presenter.fields
-    told = pages.told_by or pages.columns[1 : COLUMNS_TOLD + 1]
-    shown = (cells.cell(fields[name], row) for name in told)
+    names = pages.described_by or pages.columns[1 : COLUMNS_SHOWN + 1]
+    shown = (cells.cell(fields[name], row) for name in names)
     return " · ".join(unescape(strip_tags(each)) for each in shown if each != cells.NOTHING)

@@ -3,11 +3,11 @@
 import re
 
 from django.utils import formats
-from django.utils.translation import gettext as _
 from rest_framework import serializers
 
-from marketops import notation
 from marketops.api.outputs import AnyField
+from marketops.i18n import notation
+from marketops.i18n.messages import gettext as _
 
 # What a user typed is quoted, and stays as typed.
 QUOTE_DATE_OR_DECIMAL = re.compile(
@@ -15,7 +15,7 @@ QUOTE_DATE_OR_DECIMAL = re.compile(
     r"|(?<![\w-])(?P<year>\d{4})-(?P<month>\d\d)-(?P<day>\d\d)(?![\w-])"
     r"|(?<![\w.,])(?P<whole>\d+)\.(?P<decimals>\d{2,})(?![\w-]|[.,]\d)"
 )
-# Nobody writes 1.5 as 1.500, so one who types that may well mean the other language's thousands.
+# Nobody writes 1.5 as 1.500, so that is probably a thousand in the other language's notation.
 THOUSANDS_OR_DECIMALS = re.compile(r"-?[1-9][0-9]{0,2}[.,][0-9]{2}0")
 
 

@@ -5,7 +5,8 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import OperationalError
 
-from marketops import locks, schema
+from marketops import schema
+from marketops.db import locks
 from marketops.problems import Problem
 from marketops.runtime.progress import show_progress
 

@@ -1,10 +1,11 @@
 """One JSON object a line, with the request's id and without secrets or personal documents."""
 
-import json
 import logging
 import re
 from contextvars import ContextVar
 from datetime import UTC, datetime
+
+from pythonjsonlogger.json import JsonFormatter
 
 request_id: ContextVar[str | None] = ContextVar("request_id", default=None)
 
@@ -18,7 +19,7 @@ PRIVATE = re.compile(
 )
 
 
-class Formatter(logging.Formatter):
+class Formatter(JsonFormatter):
     def format(self, record: logging.LogRecord) -> str:
         # Django logs a failed request once the middleware has returned.
         request = getattr(record, "request", None)
@@ -27,7 +28,8 @@ class Formatter(logging.Formatter):
             "level": record.levelname,
             "logger": record.name,
             "request_id": getattr(request, "id", None) or request_id.get(),
-            "message": PRIVATE.sub("[hidden]", super().format(record)),
+            "message": PRIVATE.sub("[hidden]", logging.Formatter().format(record)),
             **getattr(record, "facts", {}),
         }
-        return json.dumps(line)
+        # A new record, because the old one's extras, such as a task's arguments, may be private.
+        return super().format(logging.makeLogRecord({"msg": line}))

@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from django.http import HttpResponse
-from django.utils.translation import gettext as _
 from prometheus_client import CONTENT_TYPE_LATEST, CollectorRegistry, generate_latest
 from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from rest_framework.request import Request
 
-from marketops import health
 from marketops.api.views import ActorView
+from marketops.i18n.messages import gettext as _
+from marketops.monitoring import health
 from marketops.monitoring.requests import LATENCY
 from marketops.problems import Forbidden
 from marketops.timekeeping import clock, sweep

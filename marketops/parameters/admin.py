@@ -1,4 +1,3 @@
-from marketops.kit.admin import register
-from marketops.parameters.models import ParameterValue
+from marketops.kit.admin import register_app
 
-register(ParameterValue)
+register_app("parameters")

@@ -1,7 +1,7 @@
 """Parameters are declared beside the code that reads them, each with its default."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
@@ -10,9 +10,9 @@ from typing import Any, Generic, TypeVar
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from marketops import sql
+from marketops.db import sql
+from marketops.db.prepared import Prepared
 from marketops.inputs import Percent, Whole
-from marketops.prepared import Prepared
 from marketops.timekeeping import clock
 
 T = TypeVar("T")
@@ -53,16 +53,12 @@ class Values:
         return value
 
 
-# Each is given the values as a change would leave them, and raises a problem if they clash.
-CONSISTENCY_CHECKS: list[Callable[[Values], None]] = []
-
-
 def values_at(instant: datetime) -> Values:
     return Values({name: json.loads(value) for name, value in sql.rows(CHANGES, [instant])})
 
 
 def values_on(day: date) -> Values:
-    """What governs a business day: the values in force now, or at the day's nearer end.
+    """The values for a business day: those in force now, or at its start or end if not today.
 
     A time of day that is still to come when a change of it takes effect already follows that
     change, but never falls before it.

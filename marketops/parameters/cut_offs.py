@@ -2,8 +2,7 @@
 
 from datetime import date, datetime, time
 
-from django.utils.translation import gettext_lazy as _
-
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters.catalogue import Parameter, values_on
 from marketops.problems import Refused
 from marketops.rules import Rule
@@ -11,17 +10,17 @@ from marketops.timekeeping import calendars, catch_up, clock
 
 
 def on(day: date, cut_off: Parameter[time]) -> datetime:
-    """As an outage may have moved it."""
+    """The cut-off on that day, allowing for any outage."""
     return catch_up.since(day)(usual(day, cut_off))
 
 
 def usual(day: date, hour: Parameter[time]) -> datetime:
-    """For trading hours, which only a supervisor's own decision moves."""
+    """The cut-off without regard to outages: only a supervisor moves trading hours."""
     return clock.instant(day, values_on(day)[hour])
 
 
 def check(now: datetime, cut_off: Parameter[time], rule: Rule) -> datetime:
-    """Today's cut-off, unless it has passed or today is no business day."""
+    """Gives today's cut-off. Refuses if it has passed, or today is no business day."""
     today = clock.business_date(now)
     if not calendars.exchange().is_business_day(today):
         raise Refused(rule, _("%(day)s is not a business day.") % {"day": today})

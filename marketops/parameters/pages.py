@@ -1,7 +1,7 @@
 from django.http import HttpRequest, HttpResponse
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.pages import Pages
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.parameters import api

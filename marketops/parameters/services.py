@@ -1,23 +1,18 @@
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from marketops.access.actors import Actor, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Instant, Text, quoted
 from marketops.operations import operation
-from marketops.parameters.catalogue import CONSISTENCY_CHECKS, PARAMETERS, values_at
+from marketops.parameters import hooks
+from marketops.parameters.catalogue import PARAMETERS, values_at
 from marketops.parameters.models import ParameterValue
 from marketops.problems import Invalid
 from marketops.records import feed
-from marketops.signals import Signal
-
-# Sent with `change` and `now`, inside the transaction. A receiver refuses by raising a problem.
-parameter_changed = Signal()
-# Each is given a change's name, its instant and the time now, and gives when it can really apply.
-DEFERRALS: list[Callable[[str, datetime, datetime], datetime]] = []
 
 
 class ParameterInput(Input):
@@ -60,7 +55,7 @@ def parameter_set(
     valid_from = valid_from or now
     if valid_from < now:
         raise Invalid(_("A change cannot apply to the past."), field="valid_from")
-    for defer in DEFERRALS:
+    for defer in hooks.DEFERRALS:
         valid_from = defer(name, valid_from, now)
     change = ParameterValue.objects.create(
         name=name, value=value, valid_from=valid_from, reason=reason
@@ -68,9 +63,9 @@ def parameter_set(
     later = ParameterValue.objects.filter(valid_from__gte=valid_from)
     for instant in set(later.values_list("valid_from", flat=True)):
         values = values_at(instant)
-        for check in CONSISTENCY_CHECKS:
+        for check in hooks.CONSISTENCY_CHECKS:
             check(values)
-    parameter_changed.send(ParameterValue, change=change, now=now)
+    hooks.parameter_changed.send(ParameterValue, change=change, now=now)
     feed.announce(
         now, "parameter.changed", {"name": name, "value": value, "valid_from": valid_from}
     )

@@ -1,11 +1,11 @@
 """The audit log's actions, in words."""
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import OPERATIONS
 
-# What the system does unasked. A bare thing stands for all its verbs, which are steps or statuses.
+# Actions of the system itself. A name without a verb covers all of that thing's verbs.
 UNASKED = {
     "account.check": _("Checked for deactivation"),
     "account.default": _("Status changed by the defaulters' list"),

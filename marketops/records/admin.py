@@ -1,9 +1,9 @@
 from django.contrib import admin
 
-from marketops.kit.admin import ReadOnlyAdmin, register
-from marketops.records.models import AuditEntry, EventPacket
+from marketops.kit.admin import ReadOnlyAdmin, register_app
+from marketops.records.models import EventPacket
 
-register(AuditEntry)
+register_app("records")
 
 
 @admin.register(EventPacket)

@@ -2,19 +2,19 @@ from decimal import Decimal
 from typing import Any
 
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from marketops import sentences
 from marketops.access.actors import Channel
 from marketops.api.pagination import PAGE_SIZE, PAGE_SIZE_MAX
 from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
-from marketops.api.worded import Coded, Retold
+from marketops.api.worded import Coded, Translated
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Whole
 from marketops.records import feed
 from marketops.records.actions import action_label
@@ -23,7 +23,7 @@ from marketops.records.models import AuditEntry
 WAIT_SECONDS_MAX = 60
 
 
-class Subject(Retold):
+class Subject(Translated):
     """An approval's name is a whole sentence of ours. Any other record's has at most a label."""
 
     def get_attribute(self, instance: AuditEntry) -> Any:
@@ -42,8 +42,10 @@ audit_entries = Resource(
     declared={
         # With its code, by which the list is filtered.
         "action": Coded(lambda code: f"{action_label(code)} ({code})", label=_("action")),
-        "subject": Subject(retell=sentences.labelled, label=_("record")),
-        "reason": Retold(is_ours=lambda entry: entry.channel == Channel.SYSTEM, label=_("reason")),
+        "subject": Subject(translate=sentences.labelled, label=_("record")),
+        "reason": Translated(
+            is_ours=lambda entry: entry.channel == Channel.SYSTEM, label=_("reason")
+        ),
     },
 )
 

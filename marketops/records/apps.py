@@ -1,5 +1,6 @@
 from django.apps import AppConfig
-from django.utils.translation import gettext_lazy as _
+
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class RecordsConfig(AppConfig):

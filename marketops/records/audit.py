@@ -5,9 +5,9 @@ from typing import Any
 from django.core.files import File
 from django.db import models
 
-from marketops import sentences
 from marketops.access.actors import Actor
-from marketops.columns import hides_id, public_name
+from marketops.db.columns import hides_id, public_name
+from marketops.i18n import sentences
 from marketops.problems import Problem
 from marketops.records.models import AuditEntry
 
@@ -32,7 +32,7 @@ def record(
     subject: models.Model | None = None,
     data: Mapping[str, Any] | None = None,
     before: Mapping[str, Any] | None = None,
-    told: bool = False,
+    reason_shown: bool = False,
 ) -> None:
     """`before` is the subject's `snapshot` from before the change, if it existed."""
     data = data or {}
@@ -55,7 +55,7 @@ def record(
             key: [old, after[key]] for key, old in (before or {}).items() if old != after[key]
         },
         reason=data.get("reason") or data.get("justification") or "",
-        told=told,
+        reason_shown=reason_shown,
     )
 
 

@@ -1,7 +1,7 @@
 """The event feed. Events are written by the transaction that causes them.
 
-Ids are drawn before a commit, so a reader that followed them would skip a transaction that
-commits late. Cursors are given afterwards instead, to whatever has committed, one giver at a time.
+Ids are drawn before a commit, so a reader that followed them would skip a transaction that commits
+late. Cursors are assigned after the commit instead, by one process at a time.
 """
 
 from collections import defaultdict
@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 from django.db import transaction
 from django.utils import timezone
 
-from marketops import bulk_json, locks, sql, wakeups
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
+from marketops.db import bulk_json, locks, sql, wakeups
 from marketops.money import decimal_text
 from marketops.records.models import EventPacket
 from marketops.web import attempts
@@ -51,7 +51,7 @@ def publish_selected(now: datetime, kind: str, statement: str, parameters: sql.P
 
 
 def announce(now: datetime, kind: str, data: Mapping[str, Any]) -> None:
-    """Tell every participant."""
+    """Publish an event to every participant."""
     publish_all(now, [Event(kind, None, data)], public=True)
 
 
@@ -83,7 +83,7 @@ def _audience(readers: Iterable[tuple[int | None, int | None]]) -> str:
 
 
 def _reader(actor: Actor) -> str | None:
-    """Its name in an audience, as the scope of `EventPacket` has it. The house reads all."""
+    """The name under which this caller's long polls are woken. The house reads all events."""
     if actor.participant is None:
         return None
     return f"c{actor.confined_to.pk}" if actor.confined_to else f"p{actor.participant.pk}"
@@ -118,7 +118,7 @@ def read(actor: Actor, after: int, limit: int) -> list[dict[str, Any]]:
 
 
 def read_or_wait(actor: Actor, after: int, limit: int, seconds: float) -> list[dict[str, Any]]:
-    """Behind the front it never waits: the front runs the request again when there is news."""
+    """Under the ASGI front it returns at once, and the front runs it again when there is news."""
     events = read(actor, after, limit)
     if events or not seconds:
         return events
@@ -132,7 +132,7 @@ def read_or_wait(actor: Actor, after: int, limit: int, seconds: float) -> list[d
 
 
 def has_news(actor: Actor, after: int) -> bool:
-    """Among the events that have their cursors already."""
+    """Looks only at events that already have their cursors."""
     return visible(EventPacket, actor).filter(last_cursor__gt=after).exists()
 
 

@@ -2,11 +2,12 @@ from django.core.serializers.json import DjangoJSONEncoder
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Channel
 from marketops.access.models import Connection, Participant
-from marketops.columns import UNCHECKED, append_only, never_deleted
+from marketops.db.columns import UNCHECKED, append_only, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import MessageField
 
 
 class AuditEntry(models.Model):
@@ -20,12 +21,12 @@ class AuditEntry(models.Model):
     action = models.CharField(_("action"), max_length=64)
     subject_type = models.CharField(_("record type"), max_length=64, blank=True)
     subject_id = models.BigIntegerField(_("record id"), null=True)
-    subject = models.TextField(_("record"), blank=True)
+    subject = MessageField(_("record"), blank=True)
     data = models.JSONField(_("input"), encoder=DjangoJSONEncoder)
     changes = models.JSONField(_("changes"), encoder=DjangoJSONEncoder)
-    reason = models.TextField(_("reason"), blank=True)
+    reason = MessageField(_("reason"), blank=True)
     # Its reason is shown to all who may see its record.
-    told = models.BooleanField(default=False, db_default=False)
+    reason_shown = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         verbose_name = _("audit entry")

@@ -1,8 +1,9 @@
 from django.http import HttpRequest, HttpResponse
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor
-from marketops.kit.pages import PAGE_ROWS, Pages
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit.pages import Pages
+from marketops.kit.parts import PAGE_ROWS
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.records import api, feed
 

@@ -17,9 +17,11 @@ def history(actor: Actor, row: Model) -> QuerySet[AuditEntry]:
     return visible(AuditEntry, actor).filter(_about(row)).order_by("-id")
 
 
-def reasons_told(row: Model) -> QuerySet[AuditEntry]:
-    """Whoever gave them. Only their action, time and reason may be shown."""
-    return AuditEntry.objects.filter(_about(row), told=True).exclude(reason="").order_by("-id")
+def reasons_shown(row: Model) -> QuerySet[AuditEntry]:
+    """The reasons that other parties may read. Show only their action, time and text."""
+    return (
+        AuditEntry.objects.filter(_about(row), reason_shown=True).exclude(reason="").order_by("-id")
+    )
 
 
 def _about(row: Model) -> Q:

@@ -11,19 +11,19 @@ from typing import IO
 from django.db import connection
 from psycopg.conninfo import make_conninfo
 
-from marketops import sql
+from marketops.db import sql
 from marketops.runtime import programs
 from marketops.runtime.folder import StartupError
 
 # Every data set has it, and few other databases do.
-TELLTALE = "timekeeping_clock"
+MARKER_TABLE = "timekeeping_clock"
 # Servers before 17 do not know this setting, and would refuse the whole file for it.
 NEWER_SETTING = b"SET transaction_timeout"
 
 
 def write(target: Path) -> None:
     """From one snapshot, so work may go on. A file already there stays until this one is whole."""
-    if TELLTALE not in connection.introspection.table_names():
+    if MARKER_TABLE not in connection.introspection.table_names():
         raise StartupError("there is no data set here to back up; check MARKETOPS_DATA")
     server = _server_version()
     tools = next(programs.backup_folders(server), None)
@@ -83,7 +83,7 @@ def _tools_that_read(source: Path) -> Path:
                 failures.append(failure)
                 continue
             contents.seek(0)
-            if TELLTALE.encode() not in contents.read():
+            if MARKER_TABLE.encode() not in contents.read():
                 raise StartupError(f"{source} is not a backup of marketops")
         return tools
     raise failures[-1]

@@ -28,7 +28,7 @@ AT_WORK = {psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP}
 
 @dataclass
 class Child:
-    """One that `forks` is a `python -m` command, run in a copy of this process.
+    """With `forks`, the command is a `python -m` one, and runs in a fork of this process.
 
     It then skips the seconds of imports that this process has been through already.
     """
@@ -62,7 +62,7 @@ class Child:
         return self._ends_within(0)
 
     def is_at_work(self) -> bool:
-        """Whether it or a child of its is computing, or waiting for a processor or the disk."""
+        """Whether it or one of its children is computing, or waiting for a processor or disk."""
         with suppress(psutil.Error):
             family = [self._process, *self._process.children()] if self._process else []
             return any(each.status() in AT_WORK for each in family)
@@ -124,12 +124,12 @@ class Child:
 
 
 def _detach(log: IO[bytes]) -> None:
-    """Leave a copy of a process as a new program would start: with none of its parent's files."""
+    """Makes a forked process like a new program: it keeps none of its parent's open files."""
     os.setsid()
     _end_with_parent()
     for output in (1, 2):
         os.dup2(log.fileno(), output)
-    # Replaced and not closed: the objects that own them would later close another's number.
+    # Replaced, not closed: Python objects still own these numbers, and will close them later.
     nothing = os.open(os.devnull, os.O_RDWR)
     for inherited in {int(each.name) for each in Path("/proc/self/fd").iterdir()} - {1, 2}:
         os.dup2(nothing, inherited)

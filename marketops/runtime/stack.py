@@ -12,15 +12,15 @@ from typing import NamedTuple, Self
 import httpx
 from django.conf import settings
 
-from marketops import health
+from marketops.monitoring import health
 from marketops.runtime import programs
 from marketops.runtime.folder import DataFolder, StartupError, try_lock
 from marketops.runtime.processes import Child, stop_all
 from marketops.runtime.progress import show_progress
 
-# How long a start may stand still, and how often it says what it is waiting for.
-START_SECONDS, TELL_SECONDS = 120, 5
-# What the children would each import. Loaded here once, their copies have it.
+# How long a start may make no progress, and how often it says what it is waiting for.
+START_SECONDS, REPORT_SECONDS = 120, 5
+# Imported here once, so that the forked children need not each import them.
 PRELOADED = ("celery.bin.celery", "celery.apps.worker", "celery.worker.consumer", "marketops.urls")
 
 
@@ -79,7 +79,7 @@ class Stack:
         self._launch("web", front(self.host, self.port, "marketops.asgi:application"))
         for queue in settings.WORKER_QUEUES:
             self._launch(f"worker-{queue}", _worker(queue, queue))
-        # It takes the other's books over while that one is restarted.
+        # A second matching worker takes over the first one's books while that is restarted.
         self._launch("worker-matching2", _worker("matching", "matching2"))
         self._launch("beat", _celery("beat", "--scheduler", "celery.beat:Scheduler"))
         self._wait_for(self._parts_down)
@@ -103,10 +103,10 @@ class Stack:
             raise StartupError(f"cannot listen on {self.host}:{self.port}: {error}") from error
 
     def _wait_for(self, parts_down: Callable[[], list[str]]) -> None:
-        """Only time in which nothing moves counts against a start, however busy the machine."""
+        """Only time without progress counts as waiting, so a busy machine can still start."""
         came_up: set[str] = set()
         awaited: set[str] = set()
-        still, looked_at, told_at = 0.0, time.monotonic(), time.monotonic()
+        still, looked_at, reported_at = 0.0, time.monotonic(), time.monotonic()
         while down := parts_down():
             for child in self.children:
                 if child.has_ended():
@@ -125,9 +125,9 @@ class Stack:
             if still > START_SECONDS:
                 log = f"; {serving[0].log} ends:\n{serving[0].last_words()}" if serving else ""
                 raise StartupError(f"gave up waiting for {names}{log}")
-            if now > told_at + TELL_SECONDS:
+            if now > reported_at + REPORT_SECONDS:
                 show_progress(f"Waiting for {names}.")
-                told_at = now
+                reported_at = now
             awaited, looked_at = set(down), now
             time.sleep(0.1)
 

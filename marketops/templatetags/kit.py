@@ -5,7 +5,7 @@ from django import template
 from django.utils.html import escape
 from django.utils.safestring import SafeString
 
-from marketops import sentences
+from marketops.i18n import sentences
 from marketops.kit import cells, wording
 
 register = template.Library()
@@ -13,7 +13,7 @@ register = template.Library()
 register.filter("plain", cells.plain)
 register.filter("rule_link", cells.rule_link)
 register.filter("size", lambda signed: abs(signed))
-register.filter("retold", sentences.in_readers_language)
+register.filter("translated", sentences.in_readers_language)
 register.filter("sentence", wording.sentence)
 
 

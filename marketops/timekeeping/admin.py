@@ -1,19 +1,13 @@
 from django.contrib import admin
-from django.utils.translation import gettext_lazy as _
 
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import cells
-from marketops.kit.admin import ReadOnlyAdmin, button, register
+from marketops.kit.admin import ReadOnlyAdmin, button, register_app
 from marketops.timekeeping import clock
-from marketops.timekeeping.models import (
-    CalendarOverride,
-    Clock,
-    DeadlineFailure,
-    DeadlineRun,
-    Outage,
-)
+from marketops.timekeeping.models import Clock
 from marketops.timekeeping.services import clock_move
 
-register(CalendarOverride, DeadlineRun, DeadlineFailure, Outage)
+register_app("timekeeping")
 
 
 @admin.register(Clock)

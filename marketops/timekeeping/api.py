@@ -2,7 +2,6 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -10,7 +9,8 @@ from rest_framework.response import Response
 
 from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
-from marketops.api.worded import Coded, Retold
+from marketops.api.worded import Coded, Translated
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import YEARS
 from marketops.problems import NotFound
 from marketops.timekeeping import calendars, clock, sweep
@@ -51,7 +51,7 @@ deadline_failures = Resource(
     ["id", "deadline", "due_at", "cause", "status", "tries", "resolved_at"],
     declared={
         "deadline": Coded(sweep.label_of, label=_("deadline")),
-        "cause": Retold(label=_("cause")),
+        "cause": Translated(label=_("cause")),
     },
     actions=[deadline_retry],
 )

@@ -8,8 +8,8 @@ from functools import cache
 
 import holidays
 
-from marketops import sql
-from marketops.prepared import Prepared
+from marketops.db import sql
+from marketops.db.prepared import Prepared
 from marketops.timekeeping.models import CalendarName
 
 DAY = timedelta(days=1)

@@ -12,8 +12,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from marketops import sql
-from marketops.prepared import Prepared
+from marketops.db import sql
+from marketops.db.prepared import Prepared
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.calendars import DAY
 
@@ -91,7 +91,7 @@ def since(day: date) -> Callable[[datetime], datetime]:
 
 
 def midnight(day: date) -> datetime:
-    """When the day begins for what waits for its start."""
+    """When the day starts for deadlines that wait for midnight, allowing for any outage."""
     return since(day)(clock.instant(day))
 
 

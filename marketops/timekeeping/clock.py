@@ -6,8 +6,8 @@ from zoneinfo import ZoneInfo
 
 from django.db import transaction
 
-from marketops import locks, sql
-from marketops.prepared import Prepared
+from marketops.db import locks, sql
+from marketops.db.prepared import Prepared
 from marketops.timekeeping.models import Clock
 
 SAO_PAULO = ZoneInfo("America/Sao_Paulo")

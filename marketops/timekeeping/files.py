@@ -3,8 +3,7 @@
 import re
 from datetime import date
 
-from django.utils.translation import gettext_lazy as _
-
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
 from marketops.imports.formats import Format, Intake, name_some
 from marketops.inputs import YEARS
@@ -42,7 +41,7 @@ def load(intake: Intake) -> None:
     name = min(names, key=lambda each: len(closed[each] ^ listed))
     today = clock.business_date(intake.now)
     coming = sorted(day for day in listed - closed[name] if day > today)
-    # A likeness is enough to compare by, but not to close a day by.
+    # A guessed calendar is good enough for a comparison, but not for declaring a holiday.
     if coming and not intake.calendar:
         detail = _("The list would close %(days)s, but does not say where. Choose the calendar.")
         raise Invalid(detail % {"days": name_some(list(map(str, coming)))}, field="calendar")

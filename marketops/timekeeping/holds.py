@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 from django.db import InterfaceError, OperationalError, transaction
-from django.utils.translation import gettext as _
 
-from marketops import frequent, sentences
 from marketops.access.actors import SYSTEM
+from marketops.db import compiled_queries
+from marketops.i18n.messages import gettext as _
 from marketops.problems import Problem
 from marketops.records import audit, feed
 from marketops.timekeeping import clock
@@ -25,7 +25,7 @@ PASSING_ERRORS = ("08", "40", "57P")
 
 logger = logging.getLogger(__name__)
 
-_is_anything_held = frequent.value("""
+_is_anything_held = compiled_queries.value("""
     SELECT EXISTS (SELECT FROM timekeeping_deadlinefailure WHERE status = 'failing')
         OR EXISTS (SELECT FROM timekeeping_outage WHERE status = 'holding')
 """)
@@ -46,7 +46,7 @@ class Holds:
     def causes(
         self, dues: Iterable["Due"], retrying: Collection[str] = ()
     ) -> dict[str, DeadlineFailure | Outage]:
-        """By name, why each of these waits. They come in the order in which they would run."""
+        """What holds back each of these deadlines, by name. `dues` must be in running order."""
         causes: dict[str, DeadlineFailure | Outage] = {}
         unready: dict[str, DeadlineFailure | Outage] = {}
         for _at, each in dues:
@@ -62,13 +62,13 @@ class Holds:
         return causes
 
     def ripe(self) -> set[str]:
-        """The failures whose pause is over."""
+        """The failed deadlines that are due to be tried again."""
         wall = clock.wall_now()
         return {name for name, each in self.failures.items() if each.retry_at <= wall}
 
 
 def is_passing(error: Exception) -> bool:
-    """Whether the fault is the database's and not the deadline's, so the next pass should try."""
+    """Whether it is a transient database error, so that the next pass should simply retry."""
     if not isinstance(error, OperationalError | InterfaceError):
         return False
     state: str | None = getattr(error.__cause__, "sqlstate", None)
@@ -85,28 +85,24 @@ def set_aside(due: "Due", error: Exception) -> None:
     failure.tries, failure.cause = failure.tries + 1, _cause(error)
     failure.save()
     if not known:
-        _tell(failure, "failed", now)
+        _publish(failure, "failed", now)
 
 
 @transaction.atomic
 def resolve(failure: DeadlineFailure, now: datetime) -> None:
     failure.status, failure.resolved_at = FailureStatus.RESOLVED, now
     failure.save()
-    _tell(failure, "resolved", now)
+    _publish(failure, "resolved", now)
 
 
 def _cause(error: Exception) -> str:
     if isinstance(error, Problem):
         return str(error)
     words = " ".join(str(error).replace("\0", "").split())[:CAUSE_CHARACTERS_MAX]
-    with sentences.in_english():
-        return _("An unexpected %(error)s: %(note)s") % {
-            "error": type(error).__name__,
-            "note": words,
-        }
+    return _("An unexpected %(error)s: %(note)s") % {"error": type(error).__name__, "note": words}
 
 
-def _tell(failure: DeadlineFailure, news: str, now: datetime) -> None:
+def _publish(failure: DeadlineFailure, news: str, now: datetime) -> None:
     data = {"id": failure.pk, "deadline": failure.deadline, "due_at": failure.due_at}
     feed.publish(now, f"deadline.{news}", None, data | {"cause": failure.cause})
     audit.record(actor=SYSTEM, now=now, action=f"deadline.{news}", subject=failure)

@@ -2,8 +2,7 @@
 
 from datetime import date, time, timedelta
 
-from django.utils.translation import gettext_lazy as _
-
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters.catalogue import Parameter, Values, time_of_day
 from marketops.timekeeping import calendars, clock
 

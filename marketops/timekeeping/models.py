@@ -2,10 +2,10 @@ import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
-from marketops.columns import append_only, never_deleted
-from marketops.sentences import SentenceField
+from marketops.db.columns import append_only, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import SentenceField
 
 
 class Clock(models.Model):

@@ -6,14 +6,13 @@ from typing import TYPE_CHECKING
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
-from django.utils.translation import gettext_lazy as _
 
-from marketops import health
 from marketops.access.actors import SYSTEM
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.monitoring import health
 from marketops.parameters.catalogue import values_at, whole_number
 from marketops.records import audit, feed
 from marketops.records.models import EventPacket
-from marketops.signals import Signal
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.holds import Holds
 from marketops.timekeeping.models import (
@@ -39,9 +38,6 @@ GAP = whole_number(
 # A limit this soon after an outage is held too, unless the outage itself was shorter.
 AFTERMATH = timedelta(minutes=30)
 
-# Sent with `catch_up`, `outage` and `now` when a supervisor resumes. Receivers move stored limits.
-resuming = Signal()
-
 
 def holding() -> QuerySet[Outage]:
     return Outage.objects.filter(status=OutageStatus.HOLDING).order_by("pk")
@@ -54,7 +50,7 @@ def excuses(limit: datetime) -> bool:
 
 @transaction.atomic
 def watch(now: datetime, upcoming: Callable[[], Sequence["Due"]], *, busy: timedelta) -> None:
-    """Note that the sweep is at work. `busy` is how long it may have been inside a deadline."""
+    """Records that the sweep is alive. `busy` is how long its last deadline may have taken."""
     last = _last_seen()
     if last and now - last > max(busy, timedelta(seconds=values_at(now)[GAP])):
         dues, reach = _strict(upcoming()), now + min(now - last, AFTERMATH)
@@ -65,7 +61,7 @@ def watch(now: datetime, upcoming: Callable[[], Sequence["Due"]], *, busy: timed
 
 
 def after_failure(failure: DeadlineFailure, dues: Sequence["Due"], now: datetime) -> None:
-    """What waited for a failed deadline is as late as after an outage."""
+    """Deadlines that waited for a failed one are late, and are treated as after an outage."""
     overdue = now - timedelta(seconds=values_at(now)[GAP])
     if late := [due for due in _strict(dues) if due.at < overdue]:
         _open(Outage(began_at=failure.due_at, ended_at=now), late)
@@ -81,7 +77,7 @@ def note_held(outage: Outage, dues: Sequence["Due"]) -> None:
 
 
 def _strict(dues: Sequence["Due"]) -> list["Due"]:
-    """Those that count against someone, unless they wait for a failure anyway."""
+    """The deadlines that penalise someone, except those that a failure holds back anyway."""
     causes = Holds().causes(dues)
     return [
         due
@@ -91,7 +87,7 @@ def _strict(dues: Sequence["Due"]) -> list["Due"]:
 
 
 def _last_seen() -> datetime | None:
-    """A data set from before the sweep left its mark goes by its last deadline."""
+    """When the sweep last ran. Older data sets have no heartbeat, so their last deadline counts."""
     return (
         Heartbeat.objects.filter(name=health.LAST_SWEEP).values_list("at", flat=True).first()
         or DeadlineRun.objects.aggregate(last=Max("ran_at"))["last"]

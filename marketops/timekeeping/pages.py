@@ -3,10 +3,10 @@ from datetime import datetime
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor, supervisors
-from marketops.kit import actions, home
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit import actions, home, parts
 from marketops.kit.forms import OperationForm
 from marketops.kit.pages import Pages
 from marketops.kit.site import MenuItem, Section, page, render
@@ -68,24 +68,24 @@ outages = Pages(
 )
 
 
-def _failing(actor: Actor, now: datetime) -> home.Figure | None:
+def _failing(actor: Actor, now: datetime) -> parts.Figure | None:
     if not (actor.is_house and (failures := Holds().failures)):
         return None
     url = reverse("deadline-failures", query={"status": "failing"})
-    return home.Figure(_("Deadlines set aside"), len(failures), url, urgent=True)
+    return parts.Figure(_("Deadlines set aside"), len(failures), url, urgent=True)
 
 
-def _held(actor: Actor, now: datetime) -> home.Figure | None:
+def _held(actor: Actor, now: datetime) -> parts.Figure | None:
     if not (actor.is_house and (outage := Holds().outage)):
         return None
     url = reverse("outages-record", args=[outage.pk])
-    return home.Figure(_("Deadlines held by an outage"), outage.held.count(), url, urgent=True)
+    return parts.Figure(_("Deadlines held by an outage"), outage.held.count(), url, urgent=True)
 
 
 home.FIGURES[3], home.FIGURES[4] = _held, _failing
 
 
-def troubles(actor: Actor, now: datetime) -> list[home.Figure]:
+def troubles(actor: Actor, now: datetime) -> list[parts.Figure]:
     return [figure for each in (_held, _failing) if (figure := each(actor, now))]
 
 

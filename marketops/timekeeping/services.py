@@ -1,17 +1,16 @@
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from marketops import locks
 from marketops.access.actors import Actor, supervisors
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Instant, Text
 from marketops.operations import Outcome, Ticket, operation
 from marketops.problems import Conflict, Forbidden, Invalid
 from marketops.records import feed
-from marketops.signals import Signal
-from marketops.timekeeping import catch_up, clock, outages, sweep
+from marketops.timekeeping import catch_up, clock, hooks, outages, sweep
 from marketops.timekeeping.models import (
     CalendarName,
     CalendarOverride,
@@ -26,9 +25,6 @@ MOVE_YEARS_MAX = 15
 # How long participants are given to learn of the new times, unless the supervisor says.
 RESUME_NOTICE = timedelta(minutes=15)
 RESUME_DAYS_MAX = 30
-
-# Sent by a calendar's name, with `day`, before it is closed. A receiver may raise a problem.
-day_closing = Signal()
 
 
 class ClockInput(Input):
@@ -92,7 +88,7 @@ def calendar_override(
     if day <= clock.business_date(now):
         raise Invalid(_("Only a day that has not begun can be changed."), field="date")
     if not is_business_day:
-        day_closing.send(CalendarName(calendar), day=day)
+        hooks.day_closing.send(CalendarName(calendar), day=day)
     override, _created = CalendarOverride.objects.update_or_create(
         calendar=calendar, date=day, defaults={"is_business_day": is_business_day, "reason": reason}
     )
@@ -169,7 +165,7 @@ def outage_resume(
         caught_up_by=plan.caught_up_by, working_days=plan.working_days
     )
     ended_at = max(each.ended_at for each in held)
-    outages.resuming.send(Outage, catch_up=plan, ended_at=ended_at, now=now)
+    hooks.resuming.send(Outage, catch_up=plan, ended_at=ended_at, now=now)
     for due in sweep.upcoming():
         rows = HeldDeadline.objects.filter(outage__in=held, deadline=due.deadline.name)
         rows.update(moved_to=due.at)

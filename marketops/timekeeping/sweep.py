@@ -4,25 +4,25 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from math import inf
 from typing import NamedTuple
 
 from django.db import transaction
-from django.utils.translation import gettext as _
 from django_stubs_ext import StrOrPromise
 
-from marketops import frequent, locks, sentences, sql
-from marketops.prepared import Prepared
+from marketops.db import compiled_queries, locks, sql
+from marketops.db.prepared import Prepared
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext as _
 from marketops.problems import Conflict
-from marketops.timekeeping import catch_up, clock, holds, outages
+from marketops.timekeeping import catch_up, clock, holds, hooks, outages, ties
 from marketops.timekeeping.models import DeadlineFailure, DeadlineRun, Outage
 
-# A limit's own instant is still in time, so what follows from missing it comes just after.
+# A request at the limit's exact instant is in time, so its consequences run just after.
 JUST_AFTER = timedelta(microseconds=1)
 # What a deadline `prepares` or `needs`: the allocations, positions and obligations to be cleared.
 CLEARING = "clearing"
 ROUNDS = 50
-# A deadline that took longer than this stood still with its machine, and that is an outage.
+# A deadline that took longer than this means that the machine froze, which is an outage.
 LONGEST_RUN = timedelta(minutes=30)
 
 RECORD_RUN = Prepared(f"""
@@ -41,7 +41,6 @@ class Deadline:
     next_due: NextDue
     run: Run
     gathers: bool
-    place: float = inf
     prepares: str = ""
     needs: str = ""
     strict: bool = False
@@ -56,10 +55,6 @@ class Due(NamedTuple):
 # In the order in which ties run.
 DEADLINES: list[Deadline] = []
 
-# Before a sandbox clock steps, each waits until another process has finished what was handed
-# to it, or raises `Unavailable`.
-BARRIERS: list[Callable[[], None]] = []
-
 
 def deadline(
     name: str,
@@ -67,7 +62,6 @@ def deadline(
     next_due: NextDue,
     *,
     gathers: bool = False,
-    place: float = inf,
     prepares: str = "",
     needs: str = "",
     strict: bool = False,
@@ -75,8 +69,8 @@ def deadline(
 ) -> Callable[[Run], Run]:
     """Register a function that is called, in a transaction, with the instant that fell due.
 
-    It must move `next_due` on, and do nothing if called again. Of deadlines that fall due at the
-    same instant, the one with the lower `place` runs first, and those without a place run last.
+    It must move `next_due` on, and do nothing if called again. `ties.ORDER` says which of
+    two that are due at the same instant runs first.
     One that `gathers` has a limit for each of millions of rows. It is called once for all that
     fall due before the next other deadline, with the end of that stretch.
 
@@ -87,28 +81,28 @@ def deadline(
 
     def register(run: Run) -> Run:
         DEADLINES.append(
-            Deadline(name, label, next_due, run, gathers, place, prepares, needs, strict, rounds)
+            Deadline(name, label, next_due, run, gathers, prepares, needs, strict, rounds)
         )
-        DEADLINES.sort(key=lambda each: each.place)
+        DEADLINES.sort(key=lambda each: ties.rank(each.name))
         return run
 
     return register
 
 
-def after_limit(waiting: frequent.FixedRows, field: str = "due_at") -> NextDue:
+def after_limit(waiting: compiled_queries.FixedRows, field: str = "due_at") -> NextDue:
     """Due once the earliest limit among the waiting rows has passed."""
-    earliest = frequent.least(waiting, field)
+    earliest = compiled_queries.least(waiting, field)
     return lambda: (limit := earliest()) and limit + JUST_AFTER
 
 
-def at_midnight(waiting: frequent.FixedRows, field: str, *, days_after: int = 0) -> NextDue:
+def at_midnight(waiting: compiled_queries.FixedRows, field: str, *, days_after: int = 0) -> NextDue:
     """Due as the earliest date among the waiting rows begins."""
-    earliest = frequent.least(waiting, field)
+    earliest = compiled_queries.least(waiting, field)
     return lambda: (day := earliest()) and catch_up.midnight(day + timedelta(days=days_after))
 
 
 def last_run(name: str) -> Callable[[], datetime | None]:
-    return frequent.greatest(lambda: DeadlineRun.objects.filter(name=name), "due_at")
+    return compiled_queries.greatest(lambda: DeadlineRun.objects.filter(name=name), "due_at")
 
 
 def label_of(name: str) -> str:
@@ -160,14 +154,14 @@ def _look() -> tuple[list[Due], holds.Holds]:
                 doubtful.append(each)
         held = None if doubtful else holds.Holds()
     if held is None:
-        # They share a statement, so one query's fault may have shown in all.
+        # The deadlines' queries share one statement, so each is asked alone to find the faulty one.
         held = holds.Holds()
         dues += filter(None, (_ask_alone(each, held) for each in doubtful))
-    return sorted(dues, key=lambda due: (due.at, due.deadline.place)), held
+    return sorted(dues, key=lambda due: (due.at, ties.rank(due.deadline.name))), held
 
 
 def _ask_alone(each: Deadline, held: holds.Holds) -> Due | None:
-    """One that cannot tell when it is due is due at once, and fails by being asked again."""
+    """A deadline whose `next_due` raises is treated as due now, so that it fails visibly."""
     try:
         at = each.next_due()
     except Exception as error:
@@ -203,7 +197,7 @@ class _Pass:
 
     def advance(self, target: datetime, *, running: bool | None) -> None:
         while True:
-            for barrier in BARRIERS:
+            for barrier in hooks.BARRIERS:
                 barrier()
             if turn := self._first_by(target):
                 clock.step_to(turn[1])

@@ -22,10 +22,10 @@ class Attempt:
     is_first: bool = True
     # Seconds already spent waiting for a thread or a lock.
     waited: float = 0
-    # If given, it waits only so long for a clearing step's lock, and is then run again.
+    # If set, the request waits only this long for a clearing step's lock, and is then run again.
     clearing_seconds: float | None = None
 
-    # Django leaves these for the front.
+    # Set while Django runs the request, and read by the front afterwards.
     is_blocked: bool = False
     poll: Poll | None = None
     # Logs and counts the request, if this attempt's answer is the one sent.

@@ -22,7 +22,7 @@ from marketops.access.models import User
 from marketops.api.authentication import connection_of
 
 IN_MEMORY_BYTES_MAX = 2**20
-# One sender's bodies, together, may be as large as this many of its largest.
+# All of one sender's bodies together may be this many times the size limit.
 BODIES_HELD_MAX = 8
 
 
@@ -76,7 +76,7 @@ class Body:
         self.size += len(piece)
 
     def give_up_at(self, size: int) -> None:
-        """For one that is too large. Django refuses it by this size, after checking the caller."""
+        """Stops reading a body that is too large. Django refuses it after checking the caller."""
         self.size, self.is_whole = size, False
 
     def put_in(self, environ: WSGIEnvironment) -> WSGIEnvironment:
@@ -89,7 +89,7 @@ class Body:
 
 
 class _TooLarge(io.RawIOBase):
-    """So that no part of a body is ever taken for the whole."""
+    """A stream that refuses to be read, so that a cut body is never taken for a whole one."""
 
     def readinto(self, buffer: Any) -> int:
         raise body_sizes.json_too_large()

@@ -16,8 +16,8 @@ from django.conf import settings
 from django.db import Error
 from django.http import parse_cookie
 
-from marketops import locks
 from marketops.api import errors
+from marketops.db import locks
 from marketops.web import attempts, bodies, pools, receiving
 from marketops.web.attempts import Attempt
 from marketops.web.gateway import Answer, environ_of
@@ -27,12 +27,12 @@ from marketops.web.refusals import RefusalError
 
 Send = Callable[[Mapping[str, Any]], Awaitable[None]]
 
-# How long a read or an order waits in its thread for a clearing step's lock: the first time,
-# and then as the first of those blocked, with a pause as long between its tries.
+# How long a read or an order waits in its thread for a clearing step's lock: on its first try, and
+# on later tries. The pause between tries is as long as a later try.
 FIRST_TRY_SECONDS, RETRY_SECONDS = 0.005, 0.25
 # For each piece of a streamed answer.
 READER_SECONDS_MAX = 120
-# Many clients read no answer until they have sent everything, so a refused body is let run out.
+# Many clients read no answer until they have sent everything, so a refused body is drained.
 DISCARD_SECONDS = 2
 
 logger = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ class _Request:
         self.front, self.receive, self.send = front, receive, send
         self.environ = environ = environ_of(scope)
         self.pool = front.pools[pools.name_for(scope["method"], environ["PATH_INFO"])]
-        # Unchecked, so it serves only to share the threads out.
+        # Not authenticated yet, so it is used only to share threads fairly between callers.
         self.caller = environ.get("HTTP_AUTHORIZATION") or parse_cookie(
             environ.get("HTTP_COOKIE", "")
         ).get(settings.SESSION_COOKIE_NAME)
@@ -183,7 +183,7 @@ class _Request:
                     return
                 await self.pool.run(read_on, self.caller, None)
         except TimeoutError:
-            # The server then breaks the connection, so the client cannot take it for the end.
+            # The server then breaks the connection, so the client cannot mistake this for the end.
             logger.warning("A client stopped reading its answer")
         finally:
             if answer.has_more:

@@ -10,7 +10,7 @@ PIECE_BYTES = 2**18
 
 
 def environ_of(scope: Mapping[str, Any]) -> WSGIEnvironment:
-    """All but the body."""
+    """The WSGI environment of a request, without its body."""
     host, port = scope.get("server") or ("localhost", 80)
     root = scope.get("root_path", "")
     environ = {
@@ -26,7 +26,7 @@ def environ_of(scope: Mapping[str, Any]) -> WSGIEnvironment:
         "wsgi.errors": sys.stderr,
     }
     for name, value in scope["headers"]:
-        # With an underscore it could pass for a header that a proxy vouches for.
+        # A name with an underscore could be mistaken for a header that a trusted proxy sets.
         if b"_" in name:
             continue
         key, text = name.decode("latin-1").upper().replace("-", "_"), value.decode("latin-1")
@@ -36,7 +36,7 @@ def environ_of(scope: Mapping[str, Any]) -> WSGIEnvironment:
             environ[key] += ("; " if key == "HTTP_COOKIE" else ",") + text
         else:
             environ[key] = text
-    # The server has undone it.
+    # The server has already decoded the chunks.
     if environ.pop("HTTP_TRANSFER_ENCODING", None):
         environ.pop("CONTENT_LENGTH", None)
     return environ

@@ -7,9 +7,9 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
 from django.db import Error
-from django.utils.translation import gettext as _
 
 from marketops.api import errors
+from marketops.i18n.messages import gettext as _
 from marketops.problems import Problem
 from marketops.web import bodies, refusals
 from marketops.web.pools import SAFE_METHODS
@@ -54,7 +54,7 @@ def _read(environ: WSGIEnvironment, body: bodies.Body) -> None:
         raise refusals.RefusalError(refusals.cut_short) from error
     except Error as error:
         raise refusals.RefusalError(errors.database_silent) from error
-    # Some servers, granian among them, show a body that broke off as one that ended.
+    # Some servers, granian among them, cannot tell a broken-off body from a complete one.
     is_announced = "HTTP_TRANSFER_ENCODING" in environ or (
         environ.get("CONTENT_TYPE") and not _is_http_1(environ)
     )
@@ -69,7 +69,7 @@ def _can_read_to_end(environ: WSGIEnvironment) -> bool:
 
 
 def _is_http_1(environ: WSGIEnvironment) -> bool:
-    """There, a request with neither a length nor an encoding has no body."""
+    """In HTTP/1, a request with neither a length nor an encoding has no body."""
     return str(environ.get("SERVER_PROTOCOL")).startswith("HTTP/1")
 
 

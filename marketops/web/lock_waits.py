@@ -6,8 +6,8 @@ from math import ceil
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from marketops import locks
 from marketops.api import errors
+from marketops.db import locks
 from marketops.web import attempts
 
 
@@ -31,6 +31,6 @@ class Middleware:
         attempt = attempts.current.get()
         if attempt and attempt.clearing_seconds:
             attempt.is_blocked = True
-            # The front never sends it. A 503 would be logged as a failure.
+            # A placeholder that the front never sends. A 503 would be logged as a failure.
             return HttpResponse(status=202)
         return errors.answer(request, errors.busy())

@@ -32,7 +32,7 @@ class LongPolls:
 
     @contextmanager
     def place(self, poll: Poll) -> Iterator[bool]:
-        """Yields whether its participant may have one more waiting."""
+        """Yields whether the participant may have one more poll waiting."""
         self._count[poll.participant_id] += 1
         try:
             yield self._count[poll.participant_id] <= settings.LONG_POLLS_MAX
@@ -54,7 +54,7 @@ class LongPolls:
             self._parked[poll.reader].discard(woken)
 
     def _hear(self, readers: Iterable[str]) -> None:
-        """No reader means every reader."""
+        """Wakes those readers' polls. An empty list wakes them all."""
         self.heard += 1
         if named := list(readers):
             concerned: Iterable[Hashable] = [*named, None]

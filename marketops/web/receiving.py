@@ -17,7 +17,7 @@ from marketops.web.refusals import RefusalError
 Receive = Callable[[], Awaitable[Mapping[str, Any]]]
 Ask = Callable[[], Awaitable[Allowance]]
 
-# A body this small is taken from anyone, so that large ones can never crowd an order out.
+# Bodies this small are always accepted, so large uploads can never crowd out an order.
 SMALL_BYTES_MAX = 2**16
 BYTES_A_SECOND_MIN = 1024
 

@@ -5,13 +5,12 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from django.http import HttpRequest, HttpResponse
 from django.utils import translation
-from django.utils.translation import gettext as _
 
-from marketops import content_policy
 from marketops.api import errors
+from marketops.i18n.messages import gettext as _
 from marketops.monitoring import requests
 from marketops.problems import Invalid, Problem, Unavailable
-from marketops.web import bodies
+from marketops.web import bodies, content_policy
 
 
 class RefusalError(Exception):

@@ -1,12 +1,12 @@
-"""The addresses that a webhook may have: a grammar so narrow that no two parsers differ on it."""
+"""Webhook addresses. The grammar is kept narrow, so that every URL parser reads them alike."""
 
 import re
 from ipaddress import IPv4Address, IPv6Address
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework.serializers import ValidationError
 
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Text
 from marketops.webhooks.models import URL_LENGTH_MAX
 

@@ -1,4 +1,3 @@
-from marketops.kit.admin import register
-from marketops.webhooks.models import Webhook, WebhookAddress, WebhookAttempt
+from marketops.kit.admin import register_app
 
-register(WebhookAddress, Webhook, WebhookAttempt)
+register_app("webhooks")

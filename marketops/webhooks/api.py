@@ -1,7 +1,6 @@
-from django.utils.translation import gettext_lazy as _
-
 from marketops.api.outputs import ShownOnce
 from marketops.api.resources import Resource
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.webhooks import services
 from marketops.webhooks.models import Webhook, WebhookAddress, WebhookAttempt
 

@@ -11,14 +11,14 @@ from django.utils import timezone
 from rest_framework import serializers
 from rest_framework.renderers import JSONRenderer
 
-from marketops import locks
 from marketops.access.actors import SYSTEM
+from marketops.db import locks
 from marketops.records import audit, feed
 from marketops.records.api import EventSerializer
 from marketops.timekeeping import clock
 from marketops.webhooks import queries, signing, transport
 from marketops.webhooks.models import AttemptOutcome, Webhook, WebhookAttempt, WebhookStatus
-from marketops.webhooks.services import tell
+from marketops.webhooks.services import publish
 
 EVENTS_PER_MESSAGE = 100
 TURN_SECONDS = 2
@@ -42,7 +42,7 @@ class Message(NamedTuple):
 
 
 def take_turn(webhook_id: int) -> None:
-    """Send until there is no news, a message fails, or others should have the sender."""
+    """Sends until there is no news, a message fails, or it is another webhook's turn."""
     deadline = time.monotonic() + TURN_SECONDS
     with locks.owning(locks.Lock.WEBHOOK, webhook_id, wait=False) as is_only_sender:
         while is_only_sender and _send_next(webhook_id) and time.monotonic() < deadline:
@@ -131,4 +131,4 @@ def _stop(webhook: Webhook, status: WebhookStatus) -> None:
     now, before = clock.now(), audit.snapshot(webhook)
     webhook.status, webhook.retry_at = status, None
     audit.record(actor=SYSTEM, now=now, action=f"webhook.{status}", subject=webhook, before=before)
-    tell(now, f"webhook.{status}", webhook)
+    publish(now, f"webhook.{status}", webhook)

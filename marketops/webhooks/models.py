@@ -1,9 +1,9 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.models import Participant
-from marketops.columns import never_deleted
+from marketops.db.columns import never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 URL_LENGTH_MAX = 500
 

@@ -1,5 +1,4 @@
-from django.utils.translation import gettext_lazy as _
-
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 from marketops.webhooks import api

@@ -20,7 +20,7 @@ def is_allowed(participant_id: int | None, url: str) -> bool:
 
 
 def ready() -> QuerySet[Webhook]:
-    """Those that may be sent to now, if they have news."""
+    """The webhooks that are not paused or waiting to retry."""
     rested = Q(retry_at=None) | Q(retry_at__lte=timezone.now())
     return Webhook.objects.filter(rested, status=WebhookStatus.ACTIVE).select_related("participant")
 

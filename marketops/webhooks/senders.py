@@ -32,5 +32,6 @@ def _take_turn(webhook_id: int) -> None:
         close_old_connections()
         delivery.take_turn(webhook_id)
     except Exception:
-        # Nobody reads the future. The cursor has not moved, so the next offer tries again.
+        # Logged here, since nobody reads the future. The cursor has not moved, so it is tried
+        # again.
         logger.exception("Webhook %s could not be sent", webhook_id)

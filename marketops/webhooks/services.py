@@ -1,11 +1,11 @@
 from datetime import datetime, timedelta
 
 from django.utils import timezone
-from django.utils.translation import gettext_lazy as _
 
-from marketops import locks
 from marketops.access.actors import Actor, anyone, supervisors
 from marketops.access.models import Participant
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Invalid
@@ -19,7 +19,7 @@ WEBHOOKS_PER_OWNER = 5
 OVERLAP_HOURS_MAX = 7 * 24
 
 
-def tell(now: datetime, kind: str, row: Webhook | WebhookAddress) -> None:
+def publish(now: datetime, kind: str, row: Webhook | WebhookAddress) -> None:
     feed.publish(now, kind, row.participant_id, {"id": row.pk, "url": row.url})
 
 
@@ -41,7 +41,7 @@ def address_allow(
     if queries.allowed_for(participant.pk if participant else None).filter(url=url).exists():
         raise Conflict(_("This address is already allowed."), field="url")
     address = WebhookAddress.objects.create(participant=participant, url=url, allowed_at=now)
-    tell(now, "webhook_address.allowed", address)
+    publish(now, "webhook_address.allowed", address)
     return address
 
 
@@ -56,7 +56,7 @@ class AddressWithdrawalInput(Input):
     input=AddressWithdrawalInput,
     target="address",
     offered=lambda address, actor: address.withdrawn_at is None,
-    tells_reason=True,
+    shows_reason=True,
 )
 def address_withdraw(
     *, actor: Actor, now: datetime, address: WebhookAddress, reason: str
@@ -66,7 +66,7 @@ def address_withdraw(
         raise Conflict(_("This address is already withdrawn."))
     address.withdrawn_at = now
     address.save(update_fields=["withdrawn_at"])
-    tell(now, "webhook_address.withdrawn", address)
+    publish(now, "webhook_address.withdrawn", address)
     return address
 
 
@@ -115,7 +115,7 @@ def webhook_create(
         signing_secret=signing.new_secret(),
     )
     webhook.secret = webhook.signing_secret
-    tell(now, "webhook.created", webhook)
+    publish(now, "webhook.created", webhook)
     return webhook
 
 
@@ -206,7 +206,7 @@ def webhook_rotate_secret(
 
 @operation("webhook.end", _("End"), allowed=anyone, target="webhook", offered=_is_open)
 def webhook_end(*, actor: Actor, now: datetime, webhook: Webhook) -> Webhook:
-    """For good. Its secrets are forgotten."""
+    """Ends it permanently, and deletes its secrets."""
     _must_be_open(webhook)
     webhook.status, webhook.retry_at = WebhookStatus.ENDED, None
     webhook.signing_secret, webhook.old_secret = "", None
@@ -216,7 +216,7 @@ def webhook_end(*, actor: Actor, now: datetime, webhook: Webhook) -> Webhook:
 def _changed(actor: Actor, now: datetime, kind: str, webhook: Webhook) -> Webhook:
     actor.must_act_for(webhook.participant_id)
     webhook.save()
-    tell(now, kind, webhook)
+    publish(now, kind, webhook)
     return webhook
 
 

@@ -1,7 +1,7 @@
 from django.db import close_old_connections
 
-from marketops import health
 from marketops.celery import app
+from marketops.monitoring import health
 from marketops.webhooks.senders import Senders
 
 _senders = Senders()

@@ -49,7 +49,7 @@ def post(url: str, headers: Mapping[str, str], body: bytes) -> Reply:
 
 
 def _seconds_in(retry_after: str) -> float:
-    """The header holds a number of seconds or a date. Anything else asks for nothing."""
+    """Retry-After is a number of seconds or a date. Anything else is ignored."""
     if re.fullmatch(r"[0-9]+", retry_after):
         return float(retry_after)
     until = parse_http_date_safe(retry_after)

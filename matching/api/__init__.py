@@ -1,3 +1,0 @@
-from matching.api import resources, views
-
-__all__ = ["resources", "views"]

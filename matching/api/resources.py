@@ -1,12 +1,13 @@
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry.models import Instrument
-from marketops import inputs, search
+from marketops import inputs
 from marketops.access.models import Participant
 from marketops.api.resources import Resource
 from marketops.api.worded import Coded
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Reference, Whole
 from matching.loop.protection import LIMITS
 from matching.models import (

@@ -2,25 +2,23 @@ import re
 from typing import Any
 
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from marketops import sql
 from marketops.api.openapi.problems import results_or_problems
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Price, Whole
-from marketops.monitoring import metrics
 from marketops.web import pools
 from matching import queries
 from matching.api.resources import auctions, listings, orders
-from matching.loop import backlog
+from matching.entry.order_inputs import BatchInput
 from matching.models import BookState, Order, Phase
-from matching.services.order_inputs import BatchInput
 from matching.services.orders import order_batch
 from matching.services.presence import connection_heartbeat, connection_logout
 
@@ -133,9 +131,8 @@ ROUTES.extend(
 pools.ORDER_ENTRY.extend(
     [
         re.compile(r"/api/v1/(orders|crosses|mass-cancels|heartbeat|logout)/"),
-        # Their pages, but not a list's selection, which commits row by row.
+        # Their pages too, but not actions on a selection, which commit row by row.
         re.compile(r"/(orders|crosses|mass-cancels)/(new|[0-9]+/[\w-]+)/$"),
         re.compile(r"(/api/v1)?/listings/[^/]+/(halt|resume)/$"),
     ]
 )
-metrics.GAUGES.append(backlog.gauges)

@@ -1,20 +1,3 @@
-from marketops.kit.admin import register
-from matching.bee4.models import (
-    AccessMeasure,
-    Bid,
-    Certification,
-    CounterpartyLimit,
-    Cycle,
-    Notice,
-    Offering,
-    OperatingLimit,
-    Token,
-    TokenCorrection,
-    TokenSettlement,
-    TunnelAlert,
-    WalletTransfer,
-)
+from marketops.kit.admin import register_app
 
-register(Cycle, Notice, Token, TunnelAlert)
-register(AccessMeasure, Certification, CounterpartyLimit, OperatingLimit)
-register(Bid, Offering, TokenCorrection, TokenSettlement, WalletTransfer)
+register_app("bee4")

@@ -1,12 +1,12 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from marketops.access.models import Participant
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Percent, Price, Quantity, Reference, Whole
 from matching.bee4 import queries
 from matching.bee4.models import (

@@ -1,41 +1,35 @@
 from datetime import datetime
 from typing import Any
 
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
-
-from marketops import frequent
 from marketops.access.actors import SYSTEM
+from marketops.db import compiled_queries
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters import cut_offs
 from marketops.records import audit
-from marketops.timekeeping import clock, outages
+from marketops.timekeeping import clock
 from marketops.timekeeping.catch_up import CatchUp
 from marketops.timekeeping.sweep import deadline
-from matching.bee4 import cycles, parameters, settling, wallets
+from matching.bee4.domain import cycles, parameters, settlements, wallets
 from matching.bee4.models import AccessMeasure, Cycle, CycleStatus, DeliveryStatus, TokenSettlement
 
-_next_close = frequent.greatest(
+_next_close = compiled_queries.greatest(
     lambda: Cycle.objects.filter(pk__in=Cycle.objects.order_by("-week").values("pk")[:1]),
     "closes_at",
 )
 
 
-@deadline("bee4.cycle", _("BEE4's session closes"), _next_close, place=320)
+@deadline("bee4.cycle", _("BEE4's session closes"), _next_close)
 def close_session(now: datetime) -> None:
     cycle = cycles.current(now)
     if cycle.closes_at <= now:
         cycles.end(cycle, CycleStatus.CLOSED, SYSTEM, now)
 
 
-_next_step = frequent.least(TokenSettlement.objects.all, "due_at")
+_next_step = compiled_queries.least(TokenSettlement.objects.all, "due_at")
 
 
 @deadline(
-    "bee4.settlement",
-    _("Token trades take their next step to settlement"),
-    _next_step,
-    place=330,
-    strict=True,
+    "bee4.settlement", _("Token trades take their next step to settlement"), _next_step, strict=True
 )
 def settle(now: datetime) -> None:
     wallets.hold()
@@ -45,7 +39,7 @@ def settle(now: datetime) -> None:
         .order_by("pk")
     ):
         before = audit.snapshot(item)
-        settling.advance(item, now)
+        settlements.advance(item, now)
         if item.status != before["status"]:
             audit.record(
                 actor=SYSTEM,
@@ -56,9 +50,8 @@ def settle(now: datetime) -> None:
             )
 
 
-@receiver(outages.resuming, place=70)
 def move_settlements(catch_up: CatchUp, **signal: Any) -> None:
-    """One whose whole day was lost has no hours to catch up, and begins again on the next."""
+    """A settlement that lost its whole day to the outage starts again on the next day."""
     catch_up.move(AccessMeasure.objects.all(), "defence_due_at")
     under_way = TokenSettlement.objects.filter(due_at__isnull=False)
     catch_up.move(under_way, "due_at")

@@ -1,5 +1,5 @@
 from marketops.invariants import sql_invariant
-from matching.bee4.order_checks import NEEDED
+from matching.bee4.domain.order_checks import NEEDED
 
 sql_invariant(
     "blocked tokens are those on sale, sold, on offer or in transfer",

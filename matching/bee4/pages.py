@@ -1,12 +1,11 @@
 from functools import partial
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.allocation.pages.lists import trades
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.pages import approvals
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 from matching.bee4 import api

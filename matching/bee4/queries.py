@@ -1,12 +1,12 @@
 from typing import Any
 
 from django.db.models import Case, F, Q, QuerySet, When
-from django.utils.translation import gettext_lazy as _
 
-from clearing.registry.business import Business
+from clearing.registry.domain.open_business import Business
 from clearing.registry.models import Instrument
 from marketops.access.actors import Actor
 from marketops.access.scopes import house_only, own, public, scope
+from marketops.i18n.messages import gettext_lazy as _
 from matching.bee4.models import (
     AccessMeasure,
     Audience,
@@ -64,8 +64,6 @@ def tokens(actor: Actor) -> QuerySet[Instrument]:
 
 
 Business(
-    _("unsettled obligations"),
-    lambda: TokenSettlement.objects.exclude(due_at=None),
-    quantity=None,
+    _("unsettled obligations"), lambda: TokenSettlement.objects.exclude(due_at=None), quantity=None
 )
 Business(_("offerings"), lambda: Offering.objects.filter(status=OfferingStatus.OPEN), quantity=None)

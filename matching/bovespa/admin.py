@@ -1,4 +1,3 @@
-from marketops.kit.admin import register
-from matching.bovespa.models import GroupMember, RelatedPerson
+from marketops.kit.admin import register_app
 
-register(GroupMember, RelatedPerson)
+register_app("bovespa")

@@ -5,13 +5,13 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from django.db.models import Min, QuerySet
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Allocation, CorrectionKind, Trade, TradeCorrection
 from clearing.allocation.services import corrections
 from clearing.registry.models import TRANSITORY_TYPES
-from marketops import frequent
 from marketops.access.actors import SYSTEM
+from marketops.db import compiled_queries
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import Parameter, time_of_day, values_at
@@ -42,7 +42,7 @@ def _after_market() -> QuerySet[Trade]:
 
 
 _last_review = last_run(REVIEW)
-_last_traded = frequent.greatest(_after_market, "trade_date")
+_last_traded = compiled_queries.greatest(_after_market, "trade_date")
 
 
 def _unreviewed() -> QuerySet[Trade]:
@@ -57,7 +57,7 @@ def _next_review() -> datetime | None:
     return cut_offs.on(calendars.exchange().shift(first, 1), REVIEWED_AT) if first else None
 
 
-@deadline(REVIEW, _("Bovespa's after-market is reviewed"), _next_review, place=340)
+@deadline(REVIEW, _("Bovespa's after-market is reviewed"), _next_review)
 def review(now: datetime) -> None:
     """Each trade over the limit goes to a supervisor, whose approval cancels it."""
     trades = _unreviewed().filter(trade_date__lt=clock.business_date(now), cancelled_at=None)

@@ -1,10 +1,10 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Investor
 from marketops.access.models import Participant
-from marketops.columns import never_deleted
+from marketops.db.columns import never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class Relation(models.TextChoices):

@@ -1,6 +1,5 @@
-from django.utils.translation import gettext_lazy as _
-
 from marketops.access.actors import supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.pages import Pages
 from matching.bovespa import api
 from matching.pages.lists import listings

@@ -2,7 +2,6 @@ from typing import Any
 
 from django.http import HttpResponseBase
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -10,8 +9,10 @@ from rest_framework.response import Response
 
 from clearing.positions.api import money
 from marketops.api.views import ROUTES, ActorView
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Price, Whole
-from matching.bulletin import cotahist, queries
+from matching.bulletin import queries
+from matching.bulletin.files import cotahist
 
 
 class BulletinLineSerializer(serializers.Serializer[Any]):

@@ -2,12 +2,14 @@ from datetime import date
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor
-from marketops.kit.pages import Button, filters_in
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit.filtering import filters_in
+from marketops.kit.parts import Button
 from marketops.kit.site import MenuItem, Section, page, render
-from matching.bulletin import cotahist, queries
+from matching.bulletin import queries
+from matching.bulletin.files import cotahist
 from matching.models import Venue
 
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation.models import CORRECTION_VENUE, EXERCISE_VENUE, FORWARD_VENUE
-from marketops import sql
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input
 from marketops.timekeeping import calendars, clock
 from matching.models import Venue

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
-from matching.engine import fixing
+from matching.engine import auction_price
 from matching.engine.book import Book
 from matching.engine.orders import (
     ASLEEP,
@@ -27,7 +27,7 @@ def start(book: Book, causes: Collection[str], ends_at: int, stage: str = BIDDIN
     if session.auction is None:
         session.auction_count += 1
         session.auction = Auction(session.auction_count, [], session.time, 0, session.latest_price)
-        book.depth = fixing.Depth()
+        book.depth = auction_price.Depth()
         for order in book.orders.values():
             book.count(order, order.left)
     auction = session.auction
@@ -70,7 +70,7 @@ def share_of(book: Book, order: Order) -> int:
 
 
 def is_locked(book: Book, order: Order) -> bool:
-    """Whether the auction keeps its owner from cancelling it."""
+    """Whether the auction forbids cancelling the order."""
     auction = book.session.auction
     if auction is None or not forms_the_price(book, order):
         return False
@@ -97,7 +97,7 @@ def reach_end(book: Book, auction: Auction) -> int:
             return 0
     book.depth, session.notice_until = None, 0
     if auction.price:
-        _join(book, _fix(book, auction, depth)[1])
+        _join(book, _theoretical(book, auction, depth)[1])
         _uncross(book, auction)
     finish(book, auction)
     return auction.price
@@ -110,7 +110,7 @@ def abandon(book: Book, auction: Auction) -> None:
 
 
 def set_aside(book: Book, orders: Iterable[Order]) -> None:
-    """They keep out of what comes next, and return to their places after it."""
+    """Takes the orders out of the next phase. They regain their priority after it."""
     for order in [order for order in orders if order.place == BOOKED]:
         book.lift(order)
         order.place = ASLEEP
@@ -128,7 +128,7 @@ def wake(book: Book, orders: Collection[Order]) -> None:
 
 
 def _join(book: Book, orders: Collection[Order]) -> None:
-    """Into the book, each with the priority that it has."""
+    """Puts the orders into the book, each with its existing priority."""
     for order in orders:
         book.lift(order)
         order.place = BOOKED if order.price else AT_MARKET
@@ -141,14 +141,16 @@ def _set_price(book: Book, auction: Auction) -> bool:
     """Says whether the price, the quantity or the surplus changed."""
     assert book.depth
     before = auction.price, auction.quantity, auction.surplus
-    figures, _stops = _fix(book, auction, book.depth)
+    figures, _stops = _theoretical(book, auction, book.depth)
     auction.price, auction.quantity, auction.surplus = figures
     book.auctions[auction.number] = auction
     return before != figures
 
 
-def _fix(book: Book, auction: Auction, depth: fixing.Depth) -> tuple[Figures, list[Order]]:
-    """With the stops that the price reaches. Found afresh, they leave when it moves back."""
+def _theoretical(
+    book: Book, auction: Auction, depth: auction_price.Depth
+) -> tuple[Figures, list[Order]]:
+    """The auction's figures, counting the stops that its price would trigger at this moment."""
     figures = _figures(book, auction, depth, depth.crossing(book.bids, book.asks))
     joined: list[Order] = []
     if not book.profile.stops_join_auctions:
@@ -173,11 +175,11 @@ def _fix(book: Book, auction: Auction, depth: fixing.Depth) -> tuple[Figures, li
     return figures, joined
 
 
-def _figures(book: Book, auction: Auction, depth: fixing.Depth, prices: set[int]) -> Figures:
+def _figures(book: Book, auction: Auction, depth: auction_price.Depth, prices: set[int]) -> Figures:
     tick = book.session.terms.tick
-    if depth.buys[fixing.MARKET] or depth.sells[fixing.MARKET]:
+    if depth.buys[auction_price.MARKET] or depth.sells[auction_price.MARKET]:
         prices.add(nearest_tick(auction.reference, tick))
-    points = fixing.curves(depth.buys, depth.sells, prices)
+    points = auction_price.curves(depth.buys, depth.sells, prices)
     quantity = max((point.quantity for point in points), default=0)
     price = surplus = 0
     if quantity:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from copy import deepcopy
 from typing import Any, NamedTuple, Self
 
-from matching.engine.fixing import Depth
+from matching.engine.auction_price import Depth
 from matching.engine.ladder import Ladder
 from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, STORED_ORDER, Fill, Order
 from matching.engine.profiles import PROFILES
@@ -27,7 +27,7 @@ class Book:
         self.stops = (Ladder(highest_first=True), Ladder(highest_first=False))
         self.depth = Depth() if self.session.auction else None
 
-        # What has happened since `forget_news`, for whoever stores the results.
+        # What has happened since `forget_news`, for the caller to store.
         self.fills: list[Fill] = []
         self.changed: dict[int, Order] = {}
         self.auctions: dict[int, Auction] = {}
@@ -51,7 +51,7 @@ class Book:
         self.fills, self.changed, self.auctions, self.closings = [], {}, {}, []
 
     def refresh(self) -> None:
-        """Work out again what follows from the session; every order would otherwise have to."""
+        """Recomputes what is derived from the session, so that each order need not."""
         session = self.session
         self.profile = PROFILES[session.terms.profile]
         self.state = session.state
@@ -107,7 +107,7 @@ class Book:
         self.changed[order.id] = order
 
     def trade(self, buy: Order, sell: Order, price: int, quantity: int) -> None:
-        """Record one trade. The caller then sees to both orders' places, and to the limits."""
+        """Records one trade. The caller then updates both orders' places, and the limits."""
         session = self.session
         buy.filled += quantity
         sell.filled += quantity

@@ -17,7 +17,7 @@ def state(book: Book, *allowed: str) -> None:
 
 
 def fit_for_auction(book: Book, order: Order, *, is_iceberg: bool) -> None:
-    """The book is not in continuous trading."""
+    """The checks that apply when the book is not in continuous trading."""
     state(book, AUCTION)
     if is_iceberg or order.min_quantity or order.time_in_force == "fok":
         raise Refusal("TRD-12", "not_in_auction")

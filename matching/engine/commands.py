@@ -1,4 +1,4 @@
-"""The engine's one door."""
+"""The engine's only entry point."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -58,7 +58,7 @@ CYCLES = {
 def apply(book: Book, kind: str, time: int, arguments: Mapping[str, Any]) -> None:
     """Run what is due by then, and then the command. A refused command raises `Refusal`."""
     if kind == "set_credit":
-        # It lets no time pass: an auction that is overdue must already go by it.
+        # Credit is set before time advances, so that an overdue auction already uses it.
         book.session.credit = dict(arguments["credit"])
         return
     commands, settle = CYCLES[book.session.terms.profile]

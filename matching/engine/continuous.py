@@ -15,7 +15,7 @@ BY_NOTICE = 24 * 60 * MINUTE
 
 
 class Plan(NamedTuple):
-    # Each resting order that is met, and what it trades: 0 if it is cancelled as a self-trade.
+    # Each resting order that is met, and its quantity: 0 if it is cancelled as a self-trade.
     steps: list[tuple[Order, int]]
     left: int
     meets_itself: bool = False
@@ -75,7 +75,10 @@ def breaches_after_market(book: Book, order: Order) -> bool:
 def auctions_called_for(
     book: Book, seller: Order, price: int, quantity: int, sold: int = 0, *, is_cross: bool = False
 ) -> dict[str, int]:
-    """By cause, with their lengths. `sold` is what the plan has this seller sell before."""
+    """The auctions triggered, by cause, with their lengths.
+
+    `sold` is this seller's earlier sales.
+    """
     session = book.session
     sold = sold + sum(session.holder_sales.get(str(seller.holder), ())) if seller.holder else 0
     found = {
@@ -110,7 +113,7 @@ def bring_limits_up_to_date(book: Book) -> None:
 
 
 def _plan(book: Book, order: Order) -> Plan:
-    """Changes nothing. The tunnels stay as the order found them."""
+    """Plans the order's trades, and changes nothing. Tunnels stay as they were on its arrival."""
     steps: list[tuple[Order, int]] = []
     left, is_buy, stp_id = order.quantity - order.filled, order.is_buy, order.stp_id
     opposite, (low, high) = book.ladders[not is_buy], book.limits.narrowest

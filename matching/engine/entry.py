@@ -169,7 +169,7 @@ def cancel(book: Book, id: int, operational_error: str = "", by_venue: bool = Fa
         auctions.reprice(book)
 
 
-# What each kind of sweeping cancellation leaves alone, by its rule.
+# The orders that each kind of mass cancellation spares, by its rule.
 SPARED: dict[str, Callable[[Book, Order], bool]] = {
     "TRD-72": lambda book, order: (
         order.time_in_force in OUTLAST_THE_DAY or auctions.is_locked(book, order)

@@ -36,6 +36,6 @@ class Ladder:
             self.best = keys[-1] * self._sign if keys else 0
 
     def restore_priority(self, price: int) -> None:
-        """After orders that had waited elsewhere joined the level."""
+        """Sorts a level again, after orders that had waited elsewhere joined it."""
         orders = sorted(self.levels[price].values(), key=lambda order: order.priority)
         self.levels[price] = OrderedDict((order.id, order) for order in orders)

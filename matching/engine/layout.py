@@ -20,7 +20,7 @@ class Layout(Generic[T]):
         self.fields = {stored: field or stored for stored, _colon, field in words}
         if odd := set(self.fields.values()) ^ set(record.__annotations__):
             raise TypeError(f"{record.__name__} and its layout differ in {', '.join(sorted(odd))}")
-        # Takes stored names as keywords. Every order comes this way, so it skips what it can.
+        # Takes stored names as keywords. Every order is built here, so it does the least it can.
         self.build: Callable[..., T] = record
         if any(stored != field for stored, field in self.fields.items()):
             self.build = lambda **stored: record(**self.by_field(stored))
@@ -29,5 +29,5 @@ class Layout(Generic[T]):
         return {self.fields[name]: value for name, value in stored.items()}
 
     def stored(self, record: T) -> dict[str, Any]:
-        """It shares the record's lists and dictionaries."""
+        """The record as it is stored. Lists and dictionaries are not copied."""
         return {name: getattr(record, field) for name, field in self.fields.items()}

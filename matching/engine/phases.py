@@ -109,7 +109,7 @@ def open_session(
         },
         last_priority=old.last_priority,
     )
-    # A day that was closed at short notice, or that nobody ran, may have outlived some orders.
+    # After a day closed at short notice, or never run, some orders may have expired unseen.
     for order in list(book.orders.values()):
         if (not schedule and not next_date) or (order.expires_on or date) < date:
             book.end(order, EXPIRED, "TRD-18")
@@ -213,7 +213,7 @@ def _close_early(book: Book) -> None:
 
 
 def _start_banded_after_market(book: Book) -> None:
-    """Only what has traded today has one. Orders beyond its band wait for the next session."""
+    """Only assets traded today have one. Orders beyond its band wait for the next session."""
     _end_regular_period(book)
     book.refresh()
     if book.session.close:
@@ -242,7 +242,7 @@ def _end_regular_period(book: Book) -> None:
 
 def _end_day(book: Book) -> None:
     session = book.session
-    # An auction by notice goes on tomorrow, and what forms its price cannot leave it.
+    # An auction by notice continues tomorrow, and the orders that form its price stay in it.
     goes_on = session.notice_until and session.next_date
     kept = {
         order for order in book.orders.values() if goes_on and auctions.forms_the_price(book, order)

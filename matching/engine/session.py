@@ -80,7 +80,7 @@ class Session:
 
     auction: Auction | None = None
     auction_count: int = 0
-    # The end of an auction that runs for days. It rests while the market is closed.
+    # The end of an auction that runs for days. It pauses while the market is closed.
     notice_until: int = 0
     idle_sessions: int = 0
     # The cause and length of the auction that the next trade must go through.
@@ -94,7 +94,7 @@ class Session:
     a1_centre: int = 0
     a2_centre: int = 0
     a3_centre: int = 0
-    # A bid above, or an ask below, the last price.
+    # The best bid if it is above the last price, or the best ask if it is below.
     best_centre: int = 0
     # The first instant of after-hours trading, once it has begun.
     after_hours_from: int = NEVER
@@ -121,7 +121,7 @@ class Session:
         return cls(**STORED_SESSION.by_field({**stored, "terms": terms, "auction": auction}))
 
     def as_json(self) -> dict[str, Any]:
-        """It shares the session's lists, since copying them would take longer than most batches."""
+        """Lists are not copied, since that would take longer than most batches."""
         auction = self.auction and STORED_AUCTION.stored(self.auction)
         terms = STORED_TERMS.stored(self.terms)
         return {**STORED_SESSION.stored(self), "terms": terms, "auction": auction}
@@ -156,7 +156,7 @@ class Session:
 
     @property
     def auction_ends_at(self) -> int:
-        """NEVER unless an auction's time is running."""
+        """NEVER, unless an auction is running against the clock."""
         if self.auction and not self.is_held and self.auction.stage in (BIDDING, COVERED):
             return self.auction.ends_at
         return NEVER

@@ -123,7 +123,7 @@ def set_reference(book: Book, price: int, corporate_event: bool = False) -> None
     else:
         session.reference = price
     if corporate_event:
-        # No price from before the event may survive: neither an order's nor a tunnel's centre.
+        # No price from before the event may remain, in an order or as a tunnel's centre.
         for order in list(book.orders.values()):
             book.end(order, EXPIRED, "TRD-18")
         session.last_price = session.close = session.interval_quantity = session.interval_value = 0

@@ -44,7 +44,7 @@ class Terms:
     free_cancellation: int = 0
     extension: int = 0
     closing_extension: int = 0
-    # How near the end a change must come to extend, for each extension in turn; the last repeats.
+    # For each extension in turn, how near the end a change must come. The last one repeats.
     extension_windows: tuple[int, ...] = (0,)
     protection_extension: int = 0
 
@@ -53,12 +53,12 @@ class Terms:
     cycle_cover: int = 0
     cycle_pause: int = 0
 
-    # Bovespa's. Its price triggers are off without the length of the base price's auction.
+    # Bovespa only. Price triggers are off unless the base price's auction has a length.
     in_index: bool = False
     is_preferred: bool = False
     base_auction: int = 0
 
-    # BEE4's. A token with no factor keeps its reference price.
+    # BEE4 only. A token with no factor keeps its reference price.
     lot: int = 1
     adjusted_tunnel: int = 0
     reference_factor: int = 0

@@ -8,24 +8,25 @@ from typing import Any, NamedTuple
 
 from django.db import InterfaceError, OperationalError, transaction
 
-from marketops import sql, wakeups
 from marketops.access.actors import SYSTEM
-from marketops.prepared import Prepared
+from marketops.db import sql, wakeups
+from marketops.db.prepared import Prepared
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import engine, journal, units
+from matching import engine
+from matching.domain import journal, units
+from matching.domain.refusals import FAULT
+from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
 from matching.engine.commands import apply
 from matching.engine.orders import Refusal
 from matching.loop import cover, results
+from matching.loop.book_cache import BookCache
 from matching.loop.protection import Watch
-from matching.loop.shelf import OpenBook, Shelf
 from matching.models import CommandKind, Listing, MarketProtection, Snapshot
-from matching.refusals import FAULT
-from matching.rulebooks import RULEBOOKS, weekly_venues
 
 BATCH_SIZE = 1000
 
-# Pending rows, not those after a cursor: a lower id may commit later.
+# Selects by status, not by a cursor, because a lower id may commit later.
 PENDING = Prepared("""
     SELECT id, listing_id, kind, arguments::text FROM matching_command
     WHERE sequence IS NULL AND partition = ANY(%s)
@@ -44,18 +45,18 @@ class Pending(NamedTuple):
     arguments: str
 
 
-def run(shelf: Shelf, partitions: Collection[int]) -> int:
+def run(cache: BookCache, partitions: Collection[int]) -> int:
     """Apply what is pending in partitions that the caller owns; return how many commands."""
     commands = [Pending(*row) for row in sql.rows(PENDING, [list(partitions), BATCH_SIZE])]
     if commands:
-        _apply_isolating_faults(shelf, commands)
+        _apply_isolating_faults(cache, commands)
     return len(commands)
 
 
-def _apply_isolating_faults(shelf: Shelf, commands: list[Pending]) -> None:
+def _apply_isolating_faults(cache: BookCache, commands: list[Pending]) -> None:
     """Halve a batch that fails until the culprit stands alone, and reject only that one."""
     try:
-        _apply(shelf, commands)
+        _apply(cache, commands)
     except (OperationalError, InterfaceError):
         raise
     except Exception:
@@ -63,34 +64,34 @@ def _apply_isolating_faults(shelf: Shelf, commands: list[Pending]) -> None:
             logger.exception("Journal command %d failed and is rejected", commands[0].id)
             _reject_faulty(commands[0])
         else:
-            _apply_isolating_faults(shelf, commands[: len(commands) // 2])
-            _apply_isolating_faults(shelf, commands[len(commands) // 2 :])
+            _apply_isolating_faults(cache, commands[: len(commands) // 2])
+            _apply_isolating_faults(cache, commands[len(commands) // 2 :])
 
 
-def _apply(shelf: Shelf, commands: list[Pending]) -> None:
+def _apply(cache: BookCache, commands: list[Pending]) -> None:
     try:
         with transaction.atomic():
-            batch = Batch(shelf, {command.listing_id for command in commands})
+            batch = Batch(cache, {command.listing_id for command in commands})
             for command in commands:
                 batch.run(
                     command.id, command.listing_id, command.kind, json.loads(command.arguments)
                 )
             batch.store()
     except BaseException:
-        shelf.forget()
+        cache.forget()
         raise
 
 
 class Batch:
-    def __init__(self, shelf: Shelf, listing_ids: set[int]) -> None:
+    def __init__(self, cache: BookCache, listing_ids: set[int]) -> None:
         self.now = clock.now_for_writing()
         self.time = units.to_micros(self.now)
         self.watch = Watch(listing_ids)
-        self.books = shelf.take(listing_ids | self.watch.listing_ids)
+        self.books = cache.take(listing_ids | self.watch.listing_ids)
         self.watch.lock(self.now)
         self.stamps: list[results.Stamp] = []
         self.moved: dict[int, OpenBook] = {}
-        # Credit spans a venue's books, so each is told what the others have used.
+        # Credit spans a venue's books, so each book is sent what the others have used.
         venues = {each.venue for each in self.books.values()}.intersection(weekly_venues())
         self.credit = {venue: RULEBOOKS[venue].credit() for venue in venues}
 
@@ -153,7 +154,7 @@ class Batch:
         )
 
     def _follow_with(self, listing_id: int, kind: CommandKind, **arguments: Any) -> None:
-        """A command of the loop's own. It goes through the journal, and ahead of all that waits."""
+        """Adds a command of the loop's own. It is journalled, and runs before those that wait."""
         listing = Listing.objects.only("partition").get(pk=listing_id)
         (key,) = journal.append(SYSTEM, [journal.Line(listing, kind, arguments)])
         self.run(key, listing_id, kind, arguments)
@@ -177,7 +178,7 @@ def _orders_entered(kind: str, arguments: Mapping[str, Any]) -> list[Mapping[str
 
 @transaction.atomic
 def _reject_faulty(command: Pending) -> None:
-    """Without touching the book, which may be what is broken."""
+    """Rejects the command without touching its book, which may be what is broken."""
     now: datetime = clock.now_for_writing()
     ((sequence, venue, instrument),) = sql.rows(
         "UPDATE matching_listing SET sequence = sequence + 1 WHERE id = %s"

@@ -2,8 +2,8 @@
 
 from clearing.allocation.queries import position
 from clearing.registry.models import Instrument
+from matching.domain.rulebooks import OpenBook
 from matching.engine.session import AWAITING_COVER
-from matching.loop.shelf import OpenBook
 
 
 def is_awaited(target: OpenBook) -> bool:

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from datetime import datetime
 
-from marketops import sql
+from marketops.db import sql
 from marketops.records import feed
-from matching import units
+from matching.domain import units
+from matching.domain.rulebooks import OpenBook
 from matching.engine import session as engine
-from matching.loop.shelf import OpenBook
 from matching.models import Auction
 
 AUCTION_FIGURES = [

@@ -5,30 +5,32 @@ from collections.abc import Collection, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from marketops import frequent, sql
+from clearing.registry.domain.products import OPTION_KINDS, listed
+from marketops.db import compiled_queries, sql
 from marketops.timekeeping import clock
-from matching import units
+from matching.domain import units
+from matching.domain.refusals import TRIPPED
 from matching.engine import orders as engine
 from matching.engine.orders import FILLED, Fill
 from matching.models import MarketProtection, Order
-from matching.refusals import TRIPPED
 
 LIMITS = ("filled_orders", "fills", "quantity", "net_quantity", "delta")
 # Deltas are counted in ten-thousandths, so that the counters stay whole.
 SCALE = {"delta": 10_000}
 
-COVERED = """
+COVERED = f"""
     SELECT protection.id, listing.id,
         coalesce(listing.delta, CASE "right" WHEN 'put' THEN -1 ELSE 1 END)
     FROM matching_marketprotection protection
     JOIN registry_instrument instrument ON CASE WHEN options
-        THEN kind = 'option' AND live AND underlying_id = protection.instrument_id
+        THEN kind IN {listed(OPTION_KINDS)} AND live
+             AND underlying_id = protection.instrument_id
         ELSE instrument.id = protection.instrument_id END
     JOIN matching_listing listing ON listing.instrument_id = instrument.id
 """
 
 
-_any_protection = frequent.least(MarketProtection.objects.all, "pk")
+_any_protection = compiled_queries.least(MarketProtection.objects.all, "pk")
 
 
 class Watch:
@@ -51,7 +53,7 @@ class Watch:
         return set(self._deltas)
 
     def lock(self, now: datetime) -> None:
-        """After the listings."""
+        """Call it after the listings are locked."""
         if not self.books_of:
             return
         rows = MarketProtection.objects.filter(pk__in=self.books_of).select_for_update(no_key=True)
@@ -63,7 +65,10 @@ class Watch:
                 self._on[listing, protection.connection_id].append(protection)
 
     def refusal(self, listing_id: int, terms: Mapping[str, Any]) -> dict[str, Any] | None:
-        """Why a new order may not enter. One that carries the reset flag lifts the bar."""
+        """Why a new order may not enter, if so.
+
+        An order with the reset flag clears the protection.
+        """
         tripped = [
             each
             for each in self._on.get((listing_id, terms.get("connection")), ())

@@ -4,18 +4,17 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
-from clearing.allocation.capture import Execution, capture
+from clearing.allocation.domain.capture import Execution, capture
 from clearing.allocation.models import Access, Trade
-from marketops import frequent, sql
-from marketops.prepared import Prepared
+from marketops.db import compiled_queries, sql
+from marketops.db.prepared import Prepared
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import units
+from matching.domain import units
+from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
 from matching.engine.orders import OPEN
 from matching.loop import market_data
-from matching.loop.shelf import OpenBook
 from matching.models import Means, Phase, TradingConnection
-from matching.rulebooks import RULEBOOKS, weekly_venues
 
 REPORTED = (
     "id",
@@ -76,7 +75,7 @@ UPDATE_LISTINGS = Prepared("""
 """)
 
 
-SPONSORED = frequent.rows(
+SPONSORED = compiled_queries.rows(
     lambda: TradingConnection.objects.filter(means=Means.SPONSORED).values_list(
         "connection", "co_located"
     )

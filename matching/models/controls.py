@@ -1,11 +1,11 @@
 """What governs a broker's order flow."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Account, Instrument, Investor
 from marketops.access.models import Connection, Participant
-from marketops.columns import AMOUNT, never_deleted
+from marketops.db.columns import AMOUNT, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class ProfessionalKind(models.TextChoices):
@@ -93,7 +93,7 @@ class TradingConnection(models.Model):
     second = models.BigIntegerField(default=0)
     messages = models.PositiveIntegerField(default=0)
     cancel_at = models.DateTimeField(_("cancels at, by the wall clock"), null=True)
-    # The market time of a cancellation that the connection has not been told of.
+    # The market time of a cancellation on disconnect that the connection has yet to learn of.
     disconnected_at = models.DateTimeField(null=True)
 
     class Meta:

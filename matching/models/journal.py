@@ -2,10 +2,10 @@ import pgtrigger
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Now
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.models import Connection, Participant
-from marketops.columns import UNCHECKED, append_only, never_deleted
+from marketops.db.columns import UNCHECKED, append_only, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 from matching.models.listings import Listing
 from matching.models.orders import Order
 

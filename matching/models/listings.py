@@ -1,11 +1,11 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from clearing.registry.models import Instrument
-from marketops.columns import PRICE, never_deleted
+from marketops.db.columns import PRICE, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 
 PARTITIONS = 4
 
@@ -45,7 +45,7 @@ class Phase(models.TextChoices):
     PRE_CLOSING = "pre_closing", _("Pre-closing")
     AFTER_MARKET = "after_market", _("After-market")
     CLOSED = "closed", pgettext_lazy("book", "Closed")
-    # What futures have in the after-market's place.
+    # For futures, in place of the after-market.
     AFTER_HOURS = "after_hours", _("After-hours")
     AFTER_MARKET_CALL = "after_market_call", _("After-market pre-opening")
     REVOCABLE = "revocable", _("Revocable orders")

@@ -1,12 +1,12 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from clearing.allocation.models import Side
 from clearing.registry.models import Account, Instrument, Investor
 from marketops.access.models import Connection, Participant
-from marketops.columns import PRICE, UNCHECKED, append_only, never_deleted
+from marketops.db.columns import PRICE, UNCHECKED, append_only, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 from matching.models.controls import Professional
 from matching.models.listings import Group
 

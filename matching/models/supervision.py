@@ -1,11 +1,11 @@
 """What the venue is told, and what it does to the whole market."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Instrument, Investor
 from marketops.access.models import Participant
-from marketops.columns import PRICE, append_only
+from marketops.db.columns import PRICE, append_only
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class InterventionKind(models.TextChoices):

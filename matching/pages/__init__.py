@@ -1,3 +1,0 @@
-from matching.pages import books, lists, supervision
-
-__all__ = ["books", "lists", "supervision"]

@@ -4,17 +4,16 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import actions
 from marketops.kit.forms import OperationForm
-from marketops.kit.pages import Button
+from marketops.kit.parts import Button
 from marketops.kit.site import MenuItem, Section, page, render
 from matching import queries
 from matching.api import resources as api
-from matching.models import Auction
-from matching.models.orders import OrderStatus
+from matching.models import Auction, OrderStatus
 from matching.pages import charts, halted, lists
 from matching.services.orders import order_enter
 
@@ -31,12 +30,7 @@ def books_page(request: HttpRequest, actor: Actor) -> HttpResponse:
 @page("books/<str:symbol>/", "book")
 def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
     listing = api.listings.get(actor, symbol)
-    form = OperationForm(
-        order_enter,
-        actor,
-        request,
-        fixed={"instrument": symbol},
-    )
+    form = OperationForm(order_enter, actor, request, fixed={"instrument": symbol})
     may_trade = order_enter.permits(actor) and not actor.is_house
     if (may_trade or request.method == "POST") and actions.submit(request, form, None):
         return redirect("book", symbol)

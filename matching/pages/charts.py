@@ -4,15 +4,14 @@ from collections.abc import Mapping
 from itertools import accumulate
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import cells
 from marketops.kit.charts import Axis, Guide, Series, draw
 from marketops.timekeeping import clock
-from matching import queries, units
+from matching import queries
+from matching.domain import units
 from matching.engine.terms import CENT, MINUTE
-from matching.models import Auction
-from matching.models.listings import Listing
+from matching.models import Auction, Listing
 
 PRICES = Axis(lambda value: str(cells.number(units.to_price(value))), CENT)
 QUANTITIES = Axis(lambda value: str(cells.number(value)))

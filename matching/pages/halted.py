@@ -3,17 +3,16 @@
 from collections.abc import Iterable
 
 from django.db.models import Model, Q
-from django.utils.translation import gettext as _
 
-from marketops import sentences
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext as _
 from marketops.records.models import AuditEntry
 from marketops.timekeeping import clock
-from matching import units
-from matching.bee4.models import Cycle, Token
+from matching.domain import units
+from matching.domain.journal import SUSPENSION, WITH_ITS_ASSET
+from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.session import MARKET_HALT, MATERIAL_FACT
 from matching.models import Intervention, Listing
-from matching.rulebooks import RULEBOOKS
-from matching.services.halts import SUSPENSION, WITH_ITS_ASSET
 
 
 def in_words(listing: Listing) -> str:
@@ -34,7 +33,7 @@ def _cause(listing: Listing, cause: str) -> str:
         instrument__in=[listing.instrument_id, listing.instrument.underlying_id or 0]
     )
     if cause == SUSPENSION:
-        tokens = Token.objects.filter(instrument=listing.instrument_id)
+        tokens = RULEBOOKS[listing.venue].tokens_of(listing)
         about = _on("listing.halt", [listing]) | _on("token.suspend", tokens)
         label, reason = _("Suspended by the venue"), _latest_reason(about)
     elif cause == WITH_ITS_ASSET:
@@ -50,8 +49,8 @@ def _cause(listing: Listing, cause: str) -> str:
 
 
 def _market_reason(listing: Listing) -> str:
-    if not RULEBOOKS[listing.venue].is_daily:
-        return _latest_reason(_on("token_session.interrupt", Cycle.objects.order_by("-pk")[:2]))
+    if sessions := RULEBOOKS[listing.venue].latest_sessions():
+        return _latest_reason(_on("token_session.interrupt", sessions))
     latest = Intervention.objects.order_by("pk").last()
     return sentences.shown(latest.reason) if latest else ""
 

@@ -1,14 +1,14 @@
 from datetime import datetime
 
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation.pages import trades
+from clearing.allocation.pages.lists import trades
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor, supervisors
 from marketops.access.pages import connections
 from marketops.access.scopes import visible
-from marketops.kit import home
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit import home, parts
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 from matching.api import resources as api
@@ -163,9 +163,9 @@ for each in (connections, client_limits):
     each.link_to(trading_connections, market_protections, professionals)
 
 
-def _open_orders(actor: Actor, now: datetime) -> home.Figure:
+def _open_orders(actor: Actor, now: datetime) -> parts.Figure:
     count = visible(Order, actor).filter(status=OrderStatus.OPEN).count()
-    return home.Figure(_("Open orders"), count, f"{reverse('orders')}?status={OrderStatus.OPEN}")
+    return parts.Figure(_("Open orders"), count, f"{reverse('orders')}?status={OrderStatus.OPEN}")
 
 
 home.FIGURES[30] = home.for_traders(_open_orders)

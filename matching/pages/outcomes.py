@@ -3,9 +3,9 @@
 from decimal import Decimal
 
 from django.db.models import F, Max, Min, Sum
-from django.utils.translation import gettext as _
 
 from clearing.allocation.models import Trade
+from marketops.i18n.messages import gettext as _
 from marketops.kit.outcomes import Done, Report, Tone
 from marketops.money import PRICE_PLACES, decimal_text
 from matching.models import Order, OrderStatus, Place

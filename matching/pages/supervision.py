@@ -6,26 +6,26 @@ from django.db.models import Count, Min, Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.pages.lists import violations
 from clearing.otc.models import OtcSide, OtcStatus, SideStatus
 from clearing.settlement.models import SettlementDay
 from clearing.settlement.pages.day import timeline
-from marketops import health
 from marketops.access.actors import Actor, supervisors
 from marketops.dayend.pages import day_end_steps
 from marketops.dayend.queries import latest
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import actions
 from marketops.kit.forms import OperationForm
 from marketops.kit.site import MenuItem, Section, page, render
+from marketops.monitoring import health
 from marketops.records.pages import audit_entries
 from marketops.timekeeping import clock, sweep
 from marketops.timekeeping.pages import troubles
 from marketops.timekeeping.services import clock_move
-from matching import sessions
+from matching.domain import sessions
 from matching.loop import backlog
-from matching.models.listings import BookState, Group, Phase, Venue
+from matching.models import BookState, Group, Phase, Venue
 
 DEADLINES_SHOWN = 6
 CHECKS = {

@@ -1,3 +1,0 @@
-from matching.rules import auctions, connections, halts, orders, tunnels
-
-__all__ = ["auctions", "connections", "halts", "orders", "tunnels"]

@@ -4,34 +4,34 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Max
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.registry.models import Account, Instrument
-from marketops import locks
 from marketops.access.actors import Actor, anyone, supervisors, supervisors_or
 from marketops.access.models import Connection, Participant, Role
-from marketops.columns import ZERO
+from marketops.db import locks
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Exact, Input, Quantity, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
-from matching import journal
+from matching.domain import journal
+from matching.entry.gate import settings_of
 from matching.loop.protection import LIMITS
-from matching.models import Order
-from matching.models.controls import (
+from matching.models import (
     ClientLimit,
     Disconnection,
     MarketProtection,
     Means,
+    Order,
     OverLimit,
     Professional,
     ProfessionalKind,
     TradingConnection,
 )
 from matching.rules import connections as rules
-from matching.services.gate import settings_of
 
 BROKERS = supervisors_or(Role.PNP)
 SUPERVISOR_PREFIX = "SUP"

@@ -3,22 +3,21 @@
 from datetime import date, datetime, timedelta
 from typing import Any
 
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
-
 from clearing.allocation.models import CorrectionKind, Trade, TradeCorrection
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.services import corrections
-from clearing.registry.models import CLEARED_KINDS, Instrument, Price
-from marketops import sql
+from clearing.registry.models import Price
 from marketops.access.actors import SYSTEM, Actor, supervisors
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import operation
 from marketops.parameters.catalogue import values_at
 from marketops.problems import Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import journal, parameters, timetable
+from matching.domain import journal, parameters
 from matching.engine.terms import SECOND
+from matching.entry.intake import Intake
 from matching.loop.market_data import STORE_CLOSE
 from matching.models import (
     Auction,
@@ -31,17 +30,8 @@ from matching.models import (
     TimeInForce,
 )
 from matching.services.halts import ReasonInput
-from matching.services.intake import Intake
 
 NEW_CALL_NOTICE = timedelta(minutes=5)
-
-
-def _session_end(instrument: Instrument, day: date) -> datetime | None:
-    group = Group.of(instrument) if instrument.kind in CLEARED_KINDS else Group.CASH
-    return timetable.regular_hours(group, day)[1]
-
-
-corrections.SESSION_ENDS.append(_session_end)
 
 
 @operation(
@@ -70,7 +60,6 @@ def auction_cancel_trades(*, actor: Actor, now: datetime, auction: Auction, reas
     return auction
 
 
-@receiver(corrections.trades_cancelled, place=30)
 def follow_cancellation(
     correction: TradeCorrection, trades: list[Trade], now: datetime, **signal: Any
 ) -> None:

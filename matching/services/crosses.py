@@ -1,7 +1,6 @@
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation.models import Side
@@ -9,14 +8,15 @@ from clearing.registry.models import Account
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Connection, Participant, Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Quantity, Reference, Text
 from marketops.operations import Outcome, Ticket, operation
 from marketops.problems import Refused
-from matching import journal
-from matching.models.orders import Cross, CrossReason, OrderType, TimeInForce
+from matching.domain import journal
+from matching.entry.intake import Intake
+from matching.entry.order_inputs import Origin, own_accounts
+from matching.models import Cross, CrossReason, OrderType, TimeInForce
 from matching.rules import orders as rules
-from matching.services.intake import Intake
-from matching.services.order_inputs import Origin, own_accounts
 from matching.services.orders import broker_for
 
 VENUE_ONLY = (CrossReason.CLOSE_OUT, CrossReason.CONTROL_SALE)

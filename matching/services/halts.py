@@ -1,30 +1,31 @@
-"""A supervisor's hand on one book, and on the books that follow it."""
+"""A supervisor's actions on one book, and on the books of its odd lot and derivatives."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from clearing.allocation import instrument_status
+from clearing.allocation.domain import instrument_status
 from clearing.allocation.rules.capture import ALC_1
+from clearing.registry.domain.products import FUTURE_KINDS, OPTION_KINDS
 from clearing.registry.models import InstrumentKind
 from marketops.access.actors import Actor, supervisors
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 from marketops.inputs import Input, Text, Whole
 from marketops.operations import Operation, P, Ticket, operation
 from marketops.problems import Invalid
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import journal, units
+from matching.domain import journal, units
+from matching.domain.journal import SUSPENSION, WITH_ITS_ASSET, purge
+from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.terms import MINUTE, NEVER
 from matching.models import CommandKind, Listing, Venue
-from matching.rulebooks import RULEBOOKS
 from matching.services.listings import listing_after, ticket_for
 
-SUSPENSION, WITH_ITS_ASSET = "suspension", "underlying"
 MINUTES_MAX = 60 * 24 * 366
 PURGE_RULES: dict[str, str] = {Venue.B3: "TRD-66", Venue.BEE4: "BEE-38", Venue.BOVESPA: "BOV-4"}
 AUCTION_MINUTES_MAX = 8 * 60
@@ -50,11 +51,7 @@ def command(
     kind: CommandKind,
     arguments: Mapping[str, Any],
     for_family: Mapping[str, Any] | None = None,
-    kinds: Collection[InstrumentKind] = (
-        InstrumentKind.ODD_LOT,
-        InstrumentKind.OPTION,
-        InstrumentKind.FUTURE,
-    ),
+    kinds: Collection[str] = (InstrumentKind.ODD_LOT, *OPTION_KINDS, *FUTURE_KINDS),
 ) -> Ticket:
     """With `for_family`, the books of those kinds on this asset get the command too."""
     lines = [journal.Line(listing, kind, arguments)]
@@ -66,11 +63,6 @@ def command(
         )
         lines += [journal.Line(each, kind, for_family) for each in family.order_by("pk")]
     return ticket_for(listing, journal.append(actor, lines))
-
-
-def purge(actor: Actor, listings: Iterable[Listing], rule: str, **whose: int) -> list[int]:
-    lines = [journal.Line(each, CommandKind.PURGE, {"rule": rule, **whose}) for each in listings]
-    return journal.append(actor, lines)
 
 
 def _announce(now: datetime, kind: str, listing: Listing, reason: str, **more: Any) -> None:

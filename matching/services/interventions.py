@@ -7,12 +7,13 @@ from typing import Any
 
 from django.db.models import QuerySet
 from django.utils.text import format_lazy
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry.models import Instrument, InstrumentKind, Price
-from marketops import inputs, locks
+from marketops import inputs
 from marketops.access.actors import Actor, supervisors
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text, Whole
 from marketops.money import decimal_text
 from marketops.operations import Outcome, Ticket, operation
@@ -20,11 +21,12 @@ from marketops.parameters.catalogue import Parameter, percent, values_at, whole_
 from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import calendars, clock
-from matching import journal, parameters, sessions, timetable, units
+from matching.domain import journal, parameters, sessions, timetable, units
+from matching.domain.rulebooks import RULEBOOKS
+from matching.domain.timetable import LAST_STRETCH
 from matching.engine.session import MARKET_HALT
 from matching.engine.terms import NEVER, SECOND
 from matching.models import CommandKind, Group, IndexValue, Intervention, InterventionKind, Listing
-from matching.rulebooks import RULEBOOKS
 from matching.rules import halts as rules
 
 INDEX = Parameter(
@@ -51,12 +53,11 @@ LEVELS = [
     )
     for level, fall, minutes in ((1, "10", 30), (2, "15", 60), (3, "20", 120))
 ]
-LAST_STRETCH = timedelta(minutes=30)
 LAST_HOUR = timedelta(hours=1)
 
 
 class MarketDay:
-    """Today's interventions so far. Making one takes the lock that puts them in order."""
+    """Today's interventions so far. Creating this object takes the lock that orders them."""
 
     def __init__(self, now: datetime) -> None:
         locks.hold(locks.Lock.INTERVENTION)

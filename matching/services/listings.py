@@ -1,45 +1,41 @@
-from datetime import date, datetime, time, timedelta
+from collections.abc import Collection
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import instrument_status
+from clearing.allocation.domain import instrument_status
 from clearing.allocation.models import Trade
 from clearing.allocation.rules.capture import ALC_1
+from clearing.registry.domain.products import FUTURE_KINDS, OPTION_KINDS
 from clearing.registry.models import Instrument, InstrumentKind, Market, Price
 from clearing.registry.queries import assets
-from clearing.registry.services.instruments import instrument_changed
-from marketops import inputs, warnings
-from marketops.access.actors import SYSTEM, Actor, supervisors
+from marketops import inputs
+from marketops.access.actors import Actor, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Exact, Input, Percent, Quantity, Reference, Rows, Text
 from marketops.operations import Outcome, Ticket, operation
-from marketops.parameters.catalogue import PARAMETERS, values_on
-from marketops.parameters.models import ParameterValue
-from marketops.parameters.services import DEFERRALS, parameter_changed
 from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import journal, parameters, sessions, timetable
-from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Phase, Venue
-from matching.rulebooks import RULEBOOKS, Rulebook
+from matching.domain import journal, sessions
+from matching.domain.rulebooks import RULEBOOKS, Rulebook
+from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
 from matching.rules import auctions as auction_rules
-from matching.rules import tunnels as tunnel_rules
 from matching.rules.orders import MKT_37
 from matching.services import interventions
 
 UNTRADED_DAYS = 122  # four months
-KINDS_WITH = {
+KINDS_WITH: dict[str, Collection[str]] = {
     "creation_lot": [InstrumentKind.ETF],
     "international": [InstrumentKind.ETF],
     "foreign_percent": [InstrumentKind.BDR],
     "composition": [InstrumentKind.UNIT],
-    "delta": [InstrumentKind.OPTION],
-    "first_trade_auction": [InstrumentKind.OPTION, InstrumentKind.FUTURE],
-    "follows_best_price": [InstrumentKind.FUTURE],
+    "delta": OPTION_KINDS,
+    "first_trade_auction": OPTION_KINDS + FUTURE_KINDS,
+    "follows_best_price": FUTURE_KINDS,
 }
 
 
@@ -192,10 +188,10 @@ def listing_change(*, actor: Actor, now: datetime, listing: Listing, **changes: 
 
 
 def _partition(instrument: Instrument, rulebook: Rulebook) -> int:
-    """One worker runs the books that share credit, or that one market protection may span."""
+    """Books that share credit, or a market protection, go in one partition and so to one worker."""
     if not rulebook.is_daily:
         return 0
-    is_option = instrument.kind == InstrumentKind.OPTION
+    is_option = instrument.is_option
     return ((is_option and instrument.underlying_id) or instrument.pk) % PARTITIONS
 
 
@@ -232,45 +228,3 @@ def _configure_family(
     family = Q(instrument__underlying=listing.instrument_id) | Q(composition__has_key=str(listing))
     rows = sessions.unexpired().filter(family | Q(pk=listing.pk) if with_itself else family)
     return sessions.configure(actor, now, rows) if rows.exists() else []
-
-
-@receiver(instrument_changed, place=10)
-def pass_on_new_tick(instrument: Instrument, actor: Actor, now: datetime, **signal: Any) -> None:
-    sessions.configure(actor, now, Listing.objects.filter(instrument=instrument))
-
-
-def _keep_a_begun_timetable(name: str, valid_from: datetime, now: datetime) -> datetime:
-    """Books keep the timetable that their day began with, so a change then counts from the next."""
-    day = clock.business_date(valid_from)
-    calls = {minutes.name: group for group, (_start, minutes) in timetable.INTRADAY_CALLS.items()}
-    is_hour = name.startswith(parameters.PREFIX) and isinstance(PARAMETERS[name].default, time)
-    if not (is_hour or name in calls):
-        return valid_from
-    begun = sessions.daily().filter(session_date=day).exclude(phase=Phase.CLOSED).exists()
-    if name in calls and valid_from > now:
-        # Unlike an hour, it cannot be sent to the books ahead of its time.
-        begun |= valid_from >= timetable.phases_of(calls[name], day, values_on(day))[0][0]
-    if not begun:
-        return valid_from
-    following = day + timedelta(days=1)
-    detail = _("The books' day will have begun, so this timetable counts from %(day)s.")
-    warnings.warn(auction_rules.TRD_24, detail % {"day": following})
-    return clock.instant(following)
-
-
-DEFERRALS.append(_keep_a_begun_timetable)
-
-
-@receiver(parameter_changed, place=30)
-def pass_on_parameter(change: ParameterValue, now: datetime, **signal: Any) -> None:
-    """The sweep passes on a later change when its time comes, but a timetable is sent ahead."""
-    if not change.name.startswith(parameters.PREFIX) or not Listing.objects.exists():
-        return
-    notice = parameters.NOTICE.get(change.name, parameters.AT_ONCE)
-    if change.valid_from < now + notice:
-        detail = _("This change needs notice: it can apply from %(first)s.")
-        raise Refused(
-            tunnel_rules.TRD_60, detail % {"first": clock.as_text(now + notice)}, field="valid_from"
-        )
-    if clock.business_date(change.valid_from) == clock.business_date(now):
-        sessions.configure(SYSTEM, now, sessions.daily())

@@ -2,18 +2,21 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import Max, QuerySet
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation.models import Side
 from clearing.registry.models import Instrument
-from marketops import locks
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Connection, Role
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import Outcome, Ticket, operation
 from marketops.problems import Invalid, Refused
-from matching import journal
+from matching.domain import journal
+from matching.entry.gate import settings_of
+from matching.entry.order_checks import check_investor_id
+from matching.entry.order_inputs import listed, tag_field
 from matching.models import Order
 from matching.models.controls import BlockedInvestorId, Means, TradingConnection
 from matching.models.journal import Command, CommandKind
@@ -21,9 +24,6 @@ from matching.models.listings import Group, Listing
 from matching.models.orders import LIVE, MassCancel
 from matching.queries import with_cancelled_count
 from matching.rules import connections as rules
-from matching.services.gate import settings_of
-from matching.services.order_checks import check_investor_id
-from matching.services.order_inputs import listed, tag_field
 
 
 class MassCancelInput(Input):
@@ -49,7 +49,7 @@ class MassCancelInput(Input):
 
 
 def cancel_many(actor: Actor, orders: QuerySet[Order], **arguments: Any) -> list[int]:
-    """Tell each book in which one of these orders is live. It follows any that are queued."""
+    """Sends the cancellation to each book that has one of these orders, after any queued ones."""
     live = orders.filter(status__in=LIVE)
     listings = Listing.objects.filter(instrument__in=live.values("instrument")).only("partition")
     queued = Command.objects.filter(sequence=None, order__in=live.values("pk"))

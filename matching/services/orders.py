@@ -4,30 +4,26 @@ import json
 from datetime import datetime
 from typing import Any
 
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
-
-from clearing.allocation import capture
+from clearing.allocation.domain import capture
 from clearing.registry.models import Account, Instrument
-from marketops import frequent, locks, sql
 from marketops.access.actors import SYSTEM, Actor, supervisors_or
 from marketops.access.models import Connection, Participant, Role
-from marketops.access.services.participants import participant_changing
+from marketops.db import compiled_queries, locks, sql
+from marketops.db.prepared import Prepared
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import Outcome, Ticket, operation
-from marketops.prepared import Prepared
 from marketops.problems import Forbidden, Problem
-from matching import journal
-from matching.models import CommandKind, Order
-from matching.models.orders import LIVE
-from matching.refusals import as_problem
-from matching.services.intake import Intake
-from matching.services.order_inputs import AmendmentInput, BatchInput, CancellationInput, OrderInput
+from matching.domain import journal
+from matching.domain.refusals import as_problem
+from matching.entry.intake import Intake
+from matching.entry.order_inputs import AmendmentInput, BatchInput, CancellationInput, OrderInput
+from matching.models import LIVE, CommandKind, Order
 
 FATES = Prepared("""
     SELECT id, order_id, refusal::text, sequence IS NULL
     FROM matching_command WHERE id = ANY(%s::bigint[])
 """)
-ORDER = frequent.Select(
+ORDER = compiled_queries.Select(
     """matching_order stored
     JOIN access_participant participant ON participant.id = stored.participant_id
     JOIN registry_instrument instrument ON instrument.id = instrument_id
@@ -127,7 +123,6 @@ def order_cancel(*, actor: Actor, now: datetime, order: Order, **reason: Any) ->
     return Ticket(intake.commit()[0])
 
 
-@receiver(participant_changing, place=20)
 def cancel_on_deactivation(
     participant: Participant, changes: dict[str, Any], now: datetime, **signal: Any
 ) -> None:

@@ -4,19 +4,17 @@ from datetime import datetime, timedelta
 
 from django.db import transaction
 from django.db.models.functions import Now
-from django.utils.translation import gettext_lazy as _
 
-from marketops import locks
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import Connection, Role
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import Outcome, Ticket, operation
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import journal
-from matching.models import Order
-from matching.models.controls import Disconnection, TradingConnection
-from matching.models.journal import Command, CommandKind
-from matching.services.gate import keep_alive, settings_of
+from matching.domain import journal
+from matching.entry.gate import keep_alive, settings_of
+from matching.models import Command, CommandKind, Disconnection, Order, TradingConnection
 from matching.services.mass_cancels import cancel_many
 
 RULE = "TRD-83"

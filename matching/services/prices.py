@@ -3,22 +3,23 @@
 from datetime import datetime
 from decimal import Decimal
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from clearing.registry.domain.products import FUTURE_KINDS
 from clearing.registry.models import InstrumentKind, ShareClass
 from marketops import inputs
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input
 from marketops.money import PRICE_DIGITS
 from marketops.operations import Ticket
 from marketops.parameters.catalogue import values_at
 from marketops.problems import Invalid, Refused
 from marketops.records import feed
-from matching import parameters, units
+from matching.domain import parameters, units
+from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.terms import WHOLE
 from matching.models import CommandKind, Listing, Venue
-from matching.rulebooks import RULEBOOKS
 from matching.rules import tunnels as rules
 from matching.services.halts import ReasonInput, act_on, command
 
@@ -66,7 +67,7 @@ class OutsidePriceInput(Input):
 def _follows_outside_price(listing: Listing, actor: Actor | None = None) -> bool:
     instrument = listing.instrument
     return listing.venue == Venue.B3 and (
-        instrument.kind in (InstrumentKind.ETF, InstrumentKind.FUTURE)
+        instrument.kind in (InstrumentKind.ETF, *FUTURE_KINDS)
         or instrument.share_class == ShareClass.BDR_UNSPONSORED
     )
 
@@ -96,6 +97,6 @@ def listing_outside_price(
     if not 0 < units.to_units(price) < 10**PRICE_DIGITS:
         raise Invalid(_("These figures give no usable price."))
     arguments = {"price": units.to_units(price), "replaces_average": replaces_average}
-    if listing.instrument.kind == InstrumentKind.FUTURE:
+    if listing.instrument.is_future:
         arguments["least_move"] = int(values_at(now)[parameters.OUTSIDE_MOVE] * WHOLE / 100)
     return command(actor, listing, CommandKind.SET_OUTSIDE_PRICE, arguments)

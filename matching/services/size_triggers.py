@@ -3,24 +3,23 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import capture
+from clearing.allocation.domain import capture
 from clearing.registry.models import Instrument, Investor
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Instant, Quantity, Reference
 from marketops.operations import operation
 from marketops.problems import Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import calendars, clock
-from matching import timetable
-from matching.models.listings import Group
-from matching.models.supervision import AuctionRequest, ControllingHolder
+from matching.domain import timetable
+from matching.entry.order_checks import check_terms
+from matching.entry.order_inputs import listed
+from matching.models import AuctionRequest, ControllingHolder, Group
 from matching.rules import auctions as rules
-from matching.services.order_checks import check_terms
-from matching.services.order_inputs import listed
 
 NOTICE = timedelta(hours=24)
 

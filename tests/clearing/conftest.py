@@ -1,12 +1,12 @@
 import pytest
 
+from tests.support.cached_setup import cached_setup
 from tests.support.callers import pick
 from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CARLA, FUTURE, Desk, march
-from tests.support.remembering import remembered
 
 
 @pytest.fixture
-def office(market):
+def back_office(market):
     """The market, with short ways to make and read allocations."""
 
     def where(trade, side="buy"):
@@ -27,14 +27,14 @@ def office(market):
 
 
 @pytest.fixture
-@remembered
-def accounts(office):
+@cached_setup
+def accounts(back_office):
     """Broker 3's accounts of every type, and broker 8, which takes its give-ups."""
-    office.add_broker("8", accounts=())
+    back_office.add_broker("8", accounts=())
     for number, kind in enumerate(
         ("master", "admincon", "intermediary", "fintermo", "market_maker"), 1
     ):
-        office.open(f"3-{number}", 1 if kind == "master" else None, kind)
+        back_office.open(f"3-{number}", 1 if kind == "master" else None, kind)
     for code, person in (
         ("3-11", 11),
         ("3-12", 12),
@@ -43,30 +43,30 @@ def accounts(office):
         ("3-31", 31),
         ("8-31", 31),
     ):
-        office.open(code, person)
+        back_office.open(code, person)
     for code, person in (("3-13", 13), ("3-23", 23), ("3-33", 33), ("8-33", 33)):
-        office.open(code, person, resident=False)
+        back_office.open(code, person, resident=False)
     for linked in ("3-11", "3-12", "3-13"):
-        office.link("master", "3-1", linked)
+        back_office.link("master", "3-1", linked)
     for number in ("31", "33"):
-        office.link("give_up", f"3-{number}", f"8-{number}")
-    return office
+        back_office.link("give_up", f"3-{number}", f"8-{number}")
+    return back_office
 
 
 @pytest.fixture
-def desk(office):
-    return _open_desk(Desk(office))
+def desk(back_office):
+    return _open_desk(Desk(back_office))
 
 
-@remembered
-def _open_desk(office):
+@cached_setup
+def _open_desk(back_office):
     """Three investors' accounts, a call on WEGE3 and an index future."""
-    office.add_broker("8", roles=["PNP", "AC"], accounts=(), clearing_member="72")
+    back_office.add_broker("8", roles=["PNP", "AC"], accounts=(), clearing_member="72")
     for code in (ANA, ANA_AT_72, ANA_AT_8, BRUNO, CARLA):
-        office.open(code, int(code[-2:]))
-    office.add_option()
-    office.house.post("instruments/", symbol="IBOV", kind="index")
-    office.house.post(
+        back_office.open(code, int(code[-2:]))
+    back_office.add_option()
+    back_office.house.post("instruments/", symbol="IBOV", kind="index")
+    back_office.house.post(
         "instruments/",
         symbol=FUTURE,
         kind="future",

@@ -2,9 +2,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.support.callers import pick, problem, refused
-from tests.support.market import MONDAY, TUESDAY, at
-from tests.support.office import (
+from tests.support.accounts import (
     ABROAD,
     ALSO_LINKED,
     GIVES_UP,
@@ -15,6 +13,8 @@ from tests.support.office import (
     NEIGHBOUR,
     RESIDENT,
 )
+from tests.support.callers import pick, problem, refused
+from tests.support.market import MONDAY, TUESDAY, at
 
 
 @pytest.mark.rule("ALC-4", "ACC-10")
@@ -127,10 +127,10 @@ def test_a_part_in_a_final_account_takes_no_other(market):
 
 
 @pytest.mark.rule("ALC-18")
-def test_the_error_account_takes_a_new_account_and_a_final_one_a_new_carteira(office):
-    (part,) = office.allocate(office.part("3-error"), ("3-1001", 100))
+def test_the_error_account_takes_a_new_account_and_a_final_one_a_new_carteira(back_office):
+    (part,) = back_office.allocate(back_office.part("3-error"), ("3-1001", 100))
 
-    assert pick(office.allocate(part, ("3-1001", 40, "2105-9")), "carteira", "quantity") == [
+    assert pick(back_office.allocate(part, ("3-1001", 40, "2105-9")), "carteira", "quantity") == [
         ("2101-6", 60),
         ("2105-9", 40),
     ]
@@ -138,14 +138,14 @@ def test_the_error_account_takes_a_new_account_and_a_final_one_a_new_carteira(of
 
 @pytest.mark.rule("ALC-14")
 @pytest.mark.parametrize("bar", [{"barred_markets": ["options"]}, {"barred_assets": ["WEGE3"]}])
-def test_an_account_must_be_enabled_for_the_market_and_the_asset(office, bar):
-    office.add_option()
-    office.add_share("VALE3")
-    office["3"].patch("accounts/3-1001/", **bar)
+def test_an_account_must_be_enabled_for_the_market_and_the_asset(back_office, bar):
+    back_office.add_option()
+    back_office.add_share("VALE3")
+    back_office["3"].patch("accounts/3-1001/", **bar)
 
     with refused("ALC-14", "WEGEC100"):
-        office.allocate(office.part(instrument="WEGEC100"), ("3-1001", 100))
-    assert office.part("3-1001", instrument="VALE3")["account"] == "3-1001"
+        back_office.allocate(back_office.part(instrument="WEGEC100"), ("3-1001", 100))
+    assert back_office.part("3-1001", instrument="VALE3")["account"] == "3-1001"
 
 
 @pytest.mark.rule("ALC-19")

@@ -8,10 +8,7 @@ from datetime import datetime
 import pytest
 
 from marketops.timekeeping import clock, sweep
-from tests.support.callers import pick, refused
-from tests.support.desk import Desk
-from tests.support.market import at
-from tests.support.office import (
+from tests.support.accounts import (
     ABROAD,
     ADMINCON,
     FINTERMO,
@@ -24,6 +21,9 @@ from tests.support.office import (
     MASTER,
     RESIDENT,
 )
+from tests.support.callers import pick, refused
+from tests.support.desk import Desk
+from tests.support.market import at
 
 T, NEXT = "2026-04-02", "2026-04-06"
 pytestmark = pytest.mark.parametrize("start", [at(T, "14:10")])

@@ -1,8 +1,8 @@
 import pytest
 
+from tests.support.accounts import ABROAD, ADMINCON, GIVES_UP, MASTER, RESIDENT
 from tests.support.callers import pick, refused
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, at
-from tests.support.office import ABROAD, ADMINCON, GIVES_UP, MASTER, RESIDENT
 
 pytestmark = pytest.mark.parametrize("start", [at(MONDAY, "11:10")])
 

@@ -1,9 +1,9 @@
 import pytest
 
+from tests.support.accounts import ADMINCON, GIVES_UP, MASTER, RECEIVES, RESIDENT
 from tests.support.callers import pick, refused
 from tests.support.files import neg, neg_trade
 from tests.support.market import FRIDAY, MONDAY
-from tests.support.office import ADMINCON, GIVES_UP, MASTER, RECEIVES, RESIDENT
 
 
 @pytest.mark.rule("ALC-1")
@@ -47,7 +47,7 @@ def test_an_inactive_broker_cannot_enter_orders(market):
         (GIVES_UP, RECEIVES, {"status": "suspended"}, {}),
     ],
 )
-def test_a_trade_in_an_unfit_account_is_captured_in_the_error_account(
+def test_a_trade_in_an_ineligible_account_is_captured_in_the_error_account(
     accounts, account, changed, change, more
 ):
     if changed:

@@ -1,7 +1,7 @@
 import pytest
 from django.db import DatabaseError, transaction
 
-from marketops import sql
+from marketops.db import sql
 from tests.support.callers import pick, problem, refused
 from tests.support.market import TUESDAY, at
 

@@ -8,17 +8,17 @@ from collections import Counter
 import pytest
 from django.db import transaction
 
-from clearing.allocation import whole_parts
+from clearing.allocation.domain import bulk_allocation
 from clearing.allocation.files import allocations
-from marketops import sql
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
+from marketops.db import sql
 from marketops.imports import reading
 from marketops.timekeeping import clock
+from tests.support.accounts import ABROAD, ADMINCON, GIVES_UP, LINKED, MASTER, NEIGHBOUR, RESIDENT
 from tests.support.callers import pick, problem, refused
 from tests.support.files import workbook
 from tests.support.market import MONDAY
-from tests.support.office import ABROAD, ADMINCON, GIVES_UP, LINKED, MASTER, NEIGHBOUR, RESIDENT
 
 
 def spread(market, parts, shares, **more):
@@ -171,7 +171,7 @@ def test_a_long_files_quick_way_gives_what_the_general_way_does(accounts, monkey
     broker = Actor("clerk", "browser", Participant.objects.get(code="3"))
 
     def outcome(quick_way):
-        monkeypatch.setattr(whole_parts, "allocate", quick_way)
+        monkeypatch.setattr(bulk_allocation, "allocate", quick_way)
         with transaction.atomic():
             report = allocations.allocate(
                 broker, clock.now(), reading.lines(io.BytesIO(as_csv(rows)))
@@ -185,7 +185,7 @@ def test_a_long_files_quick_way_gives_what_the_general_way_does(accounts, monkey
             transaction.set_rollback(True)
         return report, stored
 
-    def counted(*arguments, real=whole_parts.allocate):
+    def counted(*arguments, real=bulk_allocation.allocate):
         moved.append(real(*arguments))
         return moved[-1]
 

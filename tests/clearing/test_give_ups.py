@@ -6,9 +6,7 @@ import pytest
 
 from marketops.api.resources import RESOURCES
 from marketops.timekeeping import clock
-from tests.support.callers import pick, problem, refused
-from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, at
-from tests.support.office import (
+from tests.support.accounts import (
     ADMINCON,
     GIVES_UP,
     GIVES_UP_ABROAD,
@@ -17,6 +15,8 @@ from tests.support.office import (
     RECEIVES,
     RESIDENT,
 )
+from tests.support.callers import pick, problem, refused
+from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, at
 
 pytestmark = pytest.mark.parametrize("start", [at(MONDAY, "11:00")])
 
@@ -98,7 +98,7 @@ def test_a_late_sweep_admits_no_late_answer(accounts, trade):
         answer(accounts, "8", "reject")
 
 
-def test_silence_rejects_if_the_destinations_account_has_become_unfit(accounts, trade):
+def test_silence_rejects_if_the_destinations_account_has_become_ineligible(accounts, trade):
     accounts.house.patch(f"accounts/{RECEIVES}/", status="suspended")
 
     assert status_at(accounts, "11:41") == "rejected"

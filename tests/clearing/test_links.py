@@ -9,14 +9,14 @@ from tests.support.market import THURSDAY, TUESDAY, WEDNESDAY
 
 
 @pytest.fixture
-def firms(office):
+def firms(back_office):
     """Person 1 has account 1 at every kind of participant, and account 2 at broker 3."""
     for code, roles in (("9", ["AC"]), ("50", ["PN"]), ("60", ["PL", "MC"])):
-        office.add_broker(code, roles, ())
+        back_office.add_broker(code, roles, ())
     for code in ("3-1", "3-2", "72-1", "9-1", "50-1", "60-1"):
-        office.open(code, 1)
-    office.open("72-5", 5)
-    return office
+        back_office.open(code, 1)
+    back_office.open("72-5", 5)
+    return back_office
 
 
 def deactivate(market, link):

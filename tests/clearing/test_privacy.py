@@ -9,15 +9,15 @@ from contextlib import contextmanager
 import pytest
 from django.db import transaction
 
-from marketops import sql
+from marketops.db import sql
 from tests.support.bee4 import TOKEN, TokenDesk
+from tests.support.cached_setup import cached_setup
 from tests.support.callers import ProblemError, pick, problem, refused
 from tests.support.corporate import CorporateDesk
 from tests.support.desk import FORWARD, NIGHT
 from tests.support.files import table
 from tests.support.lending import D1, REGISTERED, LendingDesk
 from tests.support.market import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY
-from tests.support.remembering import remembered
 
 OWN, THEIRS, STRANGER = "3-11", "90-11", "72-12"
 CNPJ = "11222333000181"
@@ -36,13 +36,13 @@ WALL_CLOCK_AND_CURSORS = ("recorded_at", "cursor", "next", "previous")
 
 
 @pytest.fixture
-def desk(office, supervisor):
-    desk = _open(LendingDesk(office))
+def desk(back_office, supervisor):
+    desk = _open(LendingDesk(back_office))
     desk.second = supervisor("second")
     return desk
 
 
-@remembered
+@cached_setup
 def _open(desk):
     desk.add_broker("90", accounts=())
     for account, person in ((OWN, 11), ("3-21", 11), (STRANGER, 12), ("72-11", 11)):

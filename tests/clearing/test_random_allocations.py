@@ -6,10 +6,8 @@ from datetime import datetime, timedelta
 import pytest
 
 from clearing.allocation.models.parts import Allocation
-from marketops import sql
-from tests.support.callers import ProblemError
-from tests.support.market import START
-from tests.support.office import (
+from marketops.db import sql
+from tests.support.accounts import (
     ABROAD,
     ADMINCON,
     GIVES_UP,
@@ -21,6 +19,8 @@ from tests.support.office import (
     NEIGHBOUR,
     RESIDENT,
 )
+from tests.support.callers import ProblemError
+from tests.support.market import START
 
 TARGETS = [
     MASTER,

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from clearing.settlement import course
+from clearing.settlement.domain import day_steps
 from marketops.timekeeping import clock, sweep
 from tests.support.callers import pick, problem, refused
 from tests.support.market import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY, at
@@ -96,7 +96,7 @@ def test_a_late_sweep_settles_once_with_each_step_at_its_own_instant(market):
     clock.step_to(datetime.fromisoformat(at(FRIDAY, "12:00")))
 
     sweep.run_due()
-    course.take_step(clock.now())
+    day_steps.take_step(clock.now())
 
     day = market.house.get(f"settlement-days/{WEDNESDAY}/")
     assert pick(day, "delivered_at", "settled_at") == (

@@ -1,4 +1,4 @@
-"""A ticker that disagrees with its terms is accepted with a warning, at every door."""
+"""A ticker that disagrees with its terms is accepted with a warning, by every way in."""
 
 from io import StringIO
 

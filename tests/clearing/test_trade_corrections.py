@@ -1,8 +1,8 @@
 import pytest
 
+from tests.support.accounts import GIVES_UP, GIVES_UP_ABROAD, RESIDENT
 from tests.support.callers import pick, problem, refused
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY, at
-from tests.support.office import GIVES_UP, GIVES_UP_ABROAD, RESIDENT
 
 
 @pytest.fixture

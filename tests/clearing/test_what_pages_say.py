@@ -3,11 +3,11 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from tests.support.accounts import ADMINCON, GIVES_UP, LATE
 from tests.support.callers import pick
 from tests.support.desk import ANA, ANA_AT_8, BRUNO, CALL
 from tests.support.files import table
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY
-from tests.support.office import ADMINCON, GIVES_UP, LATE
 from tests.support.pages import form_of, in_portuguese, link, notices, said, send, text_of
 
 
@@ -100,8 +100,8 @@ def upload(browser, *lines, **more):
     return send(browser, "/allocation-files/new/", file=file, **more)
 
 
-def test_a_file_with_errors_is_no_success_and_lists_them_all(office, clerk):
-    part = office.part()
+def test_a_file_with_errors_is_no_success_and_lists_them_all(back_office, clerk):
+    part = back_office.part()
     lines = ["allocation,account,quantity", f"{part['id']},7,10", f"{part['id']},8,10"]
 
     said(upload(clerk, *lines), "error", "Nothing was allocated", "errors: 2")
@@ -111,10 +111,10 @@ def test_a_file_with_errors_is_no_success_and_lists_them_all(office, clerk):
     assert ["'3-7'" in text_of(at_once), "'3-8'" in text_of(at_once)] == [True, True]
 
 
-def test_a_preview_names_each_accounts_investor(office, clerk):
-    office.open("3-01003", 41)
-    office.open("3-1003", 42)
-    part = office.part()
+def test_a_preview_names_each_accounts_investor(back_office, clerk):
+    back_office.open("3-01003", 41)
+    back_office.open("3-1003", 42)
+    part = back_office.part()
 
     page = upload(
         clerk, "allocation,account,quantity", f"{part['id']},01003,10", f"{part['id']},1003,10"
@@ -127,52 +127,52 @@ def test_a_preview_names_each_accounts_investor(office, clerk):
     ]
 
 
-def test_half_a_row_is_refused(office, clerk):
-    part = office.part(quantity=1000)
+def test_half_a_row_is_refused(back_office, clerk):
+    part = back_office.part(quantity=1000)
     rows = {"parts.0.account": "3-1001", "parts.1.quantity": "400", "parts.1.carteira": "2101-6"}
 
     page = clerk.post("/desk/", {"allocations": part["id"], **rows})
 
     assert (page.status_code, 'value="400"' in page.text) == (400, True)
     assert "Account: This field is required" in text_of(page)
-    assert office.house.get(f"allocations/{part['id']}/")["account"] == "3-capture"
+    assert back_office.house.get(f"allocations/{part['id']}/")["account"] == "3-capture"
 
 
 @pytest.mark.parametrize("who", ["3", None])
 def test_the_desk_takes_numbers_alone_and_gives_the_odd_unit_to_the_largest_share(
-    office, sign_in, who
+    back_office, sign_in, who
 ):
-    office.open("3-1003")
-    trade = office.trade("3", "72-1001", 1000)
+    back_office.open("3-1003")
+    trade = back_office.trade("3", "72-1001", 1000)
     rows = {"parts.3.carteira": "2101-6"}
     for index, percent in enumerate(("33.33", "33.33", "33.34")):
         rows |= {f"parts.{index}.account": 1001 + index, f"parts.{index}.percent": percent}
 
     page = sign_in("someone", who).post(
-        "/desk/", {"allocations": office.parts(trade)[0]["id"], **rows}, follow=True
+        "/desk/", {"allocations": back_office.parts(trade)[0]["id"], **rows}, follow=True
     )
 
-    assert office.where(trade) == [("3-1001", 333), ("3-1002", 333), ("3-1003", 334)]
+    assert back_office.where(trade) == [("3-1001", 333), ("3-1002", 333), ("3-1003", 334)]
     said(page, "success", "333 in 3-1001, 333 in 3-1002, 334 in 3-1003")
 
 
-def test_the_error_account_is_announced_and_stays_on_home_and_the_desk(office, clerk):
-    part = office.part("3-1001")
+def test_the_error_account_is_announced_and_stays_on_home_and_the_desk(back_office, clerk):
+    part = back_office.part("3-1001")
     cancel = f"/allocations/{part['id']}/cancel/"
     assert "sends the part to the error account, 3-error" in clerk.get(cancel).text
     said(send(clerk, cancel), "warning", "100 in 3-error")
-    office.trade("3", "72-1001", 7)
-    office.go_to(TUESDAY, "16:00")
+    back_office.trade("3", "72-1001", 7)
+    back_office.go_to(TUESDAY, "16:00")
 
     home, desk = text_of(clerk.get("/")), text_of(clerk.get("/desk/"))
 
     assert "Move parts out of the error account 2" in home
     assert ("2 parts wait" in desk, desk.count("3-error")) == (True, 2)
-    office.go_to(WEDNESDAY, "16:00")
+    back_office.go_to(WEDNESDAY, "16:00")
     assert "error account" not in text_of(clerk.get("/"))
 
 
-def test_a_trade_captured_for_an_unfit_account_says_where_it_went(market, sign_in):
+def test_a_trade_captured_for_an_ineligible_account_says_where_it_went(market, sign_in):
     terms = {"instrument": "WEGE3", "number": 1, "price": "10", "quantity": 100}
     sides = {"buyer": "3", "seller": "72", "buy_account": "3-9", "sell_account": "1001"}
 
@@ -243,14 +243,16 @@ def test_an_account_that_could_not_be_deactivated_says_why(desk, clerk):
     assert "não foi desativada" in in_portuguese(clerk).get(f"/accounts/{ANA}/").text
 
 
-def test_an_overdue_letter_stays_on_home_and_a_rejected_justification_says_why(office, clerk):
-    part = office.part("3-1001")
-    office.open("3-41", 41)
-    office.allocate(office.undo(part)[0], ("3-41", 100), justification="Typing error")
-    (violation,) = office["3"].rows("violations/")
-    office.go_to(TUESDAY, "09:00")
+def test_an_overdue_letter_stays_on_home_and_a_rejected_justification_says_why(back_office, clerk):
+    part = back_office.part("3-1001")
+    back_office.open("3-41", 41)
+    back_office.allocate(back_office.undo(part)[0], ("3-41", 100), justification="Typing error")
+    (violation,) = back_office["3"].rows("violations/")
+    back_office.go_to(TUESDAY, "09:00")
 
-    office.house.post(f"violations/{violation['id']}/review/", accepted=False, reason="It recurs")
+    back_office.house.post(
+        f"violations/{violation['id']}/review/", accepted=False, reason="It recurs"
+    )
 
     assert "Send an overdue letter 1" in text_of(clerk.get("/"))
     assert "Reason: It recurs" in text_of(clerk.get(f"/violations/{violation['id']}/"))

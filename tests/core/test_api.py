@@ -7,7 +7,7 @@ import pytest
 from django.test import Client
 from django.utils.crypto import salted_hmac
 
-from marketops import sql
+from marketops.db import sql
 from marketops.records.models import IdempotencyKey
 from tests.support.callers import checked, pick, problem
 

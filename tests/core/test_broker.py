@@ -13,9 +13,9 @@ from celery.beat import Scheduler
 from django.conf import settings
 from redis import Redis
 
-from marketops import broker, health
 from marketops.celery import app
-from marketops.runtime import addresses, stack
+from marketops.monitoring import health
+from marketops.runtime import addresses, broker, stack
 from marketops.runtime.folder import StartupError
 from tests.support.receiver import receiving, self_signed
 from tests.support.stack import eventually

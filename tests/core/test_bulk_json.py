@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 
 from clearing.allocation.models import Side
-from clearing.custody.obligations import Due
-from marketops import bulk_json
+from clearing.custody.domain.obligations import Due
+from marketops.db import bulk_json
 
 
 @pytest.mark.parametrize(

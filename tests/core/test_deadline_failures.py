@@ -6,8 +6,8 @@ import pytest
 from django.db import OperationalError, transaction
 from django.test import Client
 
-from clearing.settlement import directing
-from marketops import frequent, sql
+from clearing.settlement.domain import custody_directions
+from marketops.db import compiled_queries, sql
 from marketops.timekeeping import clock, sweep
 from marketops.timekeeping.models import DeadlineFailure
 from tests.core.test_monitoring import scrape
@@ -31,7 +31,9 @@ def overflow(market, monkeypatch, expected_failures):
     market.deposit("72-1001", 100)
     market.trade("3-1001", "72-1001", 100)
     with monkeypatch.context() as fault:
-        fault.setattr(directing, "fall_silent", lambda *_: sql.execute("SELECT 1000::numeric(2)"))
+        fault.setattr(
+            custody_directions, "fall_silent", lambda *_: sql.execute("SELECT 1000::numeric(2)")
+        )
         yield fault
 
 
@@ -118,16 +120,18 @@ def test_one_that_cannot_tell_when_it_is_due_is_set_aside(empty_market, declare)
 
 
 def test_a_query_that_fails_the_shared_statement_is_found_alone(empty_market, declare, monkeypatch):
-    monkeypatch.setattr(frequent, "_SCALARS", list(frequent._SCALARS))
+    monkeypatch.setattr(compiled_queries, "_SCALARS", list(compiled_queries._SCALARS))
     # Outside a test the sweep asks in no transaction, so a failed statement spoils no other.
     monkeypatch.setattr(sql, "_fetch", transaction.atomic(sql._fetch))
-    declare(frequent.value("SELECT now() WHERE 1 / (random() * 0)::int = 1"), lambda now: None)
+    declare(
+        compiled_queries.value("SELECT now() WHERE 1 / (random() * 0)::int = 1"), lambda now: None
+    )
 
     empty_market.go_to(MONDAY, "22:00")
 
     assert pick(failures(empty_market), "deadline") == ["probe"]
     assert pick(empty_market.house.rows("day-ends/"), "status") == ["done"]
-    frequent._all_values.cache_clear()
+    compiled_queries._all_values.cache_clear()
 
 
 def test_a_deadlock_is_left_for_the_next_pass(empty_market, declare):

@@ -4,6 +4,7 @@ import re
 from html import unescape
 
 import pytest
+from cachetools import TTLCache
 
 from marketops.kit import slow
 from tests.support.callers import pick, problem
@@ -54,7 +55,7 @@ def seconds(monkeypatch):
     seconds = [0]
     monkeypatch.setattr(slow, "monotonic", lambda: seconds[0])
     monkeypatch.setattr(slow, "SLOW_SECONDS", -1)
-    monkeypatch.setattr(slow, "_kept", {})
+    monkeypatch.setattr(slow, "_kept", TTLCache(1000, slow.KEPT_SECONDS, lambda: seconds[0]))
     return seconds
 
 

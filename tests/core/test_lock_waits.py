@@ -8,9 +8,9 @@ import pytest
 from django.db import OperationalError, connection, transaction
 
 from clearing.registry import api as registry
-from marketops import locks, sql, wakeups
 from marketops.access.models import Participant
-from marketops.locks import Lock
+from marketops.db import locks, sql, wakeups
+from marketops.db.locks import Lock
 from marketops.operations import Operation
 from tests.support.callers import pick, problem
 

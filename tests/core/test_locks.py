@@ -4,8 +4,8 @@ import psycopg
 import pytest
 from django.db import connection
 
-from marketops import locks, sql
-from marketops.locks import Lock
+from marketops.db import locks, sql
+from marketops.db.locks import Lock
 from tests.support.stack import eventually
 
 NONE, AGES = timedelta(0), timedelta(hours=1)

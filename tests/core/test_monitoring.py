@@ -5,7 +5,8 @@ import pytest
 from django.test import Client
 from prometheus_client.parser import text_string_to_metric_families
 
-from marketops import health, locks
+from marketops.db import locks
+from marketops.monitoring import health
 from marketops.monitoring.logs import Formatter
 from marketops.timekeeping import clock
 from tests.support.market import MONDAY

@@ -1,4 +1,4 @@
-"""One's own password, the end of a session, and the doors that a user may try by mistake."""
+"""One's own password, the end of a session, and the pages that a user may try by mistake."""
 
 import pytest
 from django.test import Client

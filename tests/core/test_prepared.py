@@ -3,8 +3,8 @@ from contextlib import suppress
 import pytest
 from django.db import DataError, connection, transaction
 
-from marketops import prepared, sql
-from marketops.prepared import Prepared
+from marketops.db import prepared, sql
+from marketops.db.prepared import Prepared
 
 
 @pytest.mark.parametrize(

@@ -70,6 +70,6 @@ def test_a_backup_in_a_newer_format_is_read_by_newer_tools(install, tmp_path):
     with pytest.raises(StartupError, match="unsupported version"):
         backups._tools_that_read(file)
 
-    newer = install("path", f"19.1 {backups.TELLTALE}", programs.BACKUP_PROGRAMS)
+    newer = install("path", f"19.1 {backups.MARKER_TABLE}", programs.BACKUP_PROGRAMS)
 
     assert backups._tools_that_read(file) == newer

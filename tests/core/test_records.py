@@ -7,10 +7,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from django.db import DatabaseError, connection, transaction
 
-from marketops import sql
 from marketops.access.actors import SYSTEM, Actor, Channel
 from marketops.access.models import Connection
 from marketops.access.scopes import visible
+from marketops.db import sql
 from marketops.records import feed
 from marketops.records.models import EventPacket
 from marketops.timekeeping import clock

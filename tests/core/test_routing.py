@@ -1,7 +1,7 @@
 import pytest
 from django.urls import Resolver404, path, re_path, resolve
 
-from marketops.routing import ByFirstWord
+from marketops.web.routing import ByFirstWord
 from tests.support.routes import routes
 
 

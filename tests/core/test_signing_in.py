@@ -167,6 +167,8 @@ def test_no_page_may_run_inline_script_and_only_the_admin_may_evaluate_text(mark
     chief = sign_in("chief")
     staff, admin = (chief.get(page).headers["Content-Security-Policy"] for page in ("/", "/admin/"))
 
-    assert staff.startswith("default-src 'self';")
+    assert {"default-src 'self'", "object-src 'none'", "frame-ancestors 'none'"} < set(
+        staff.split("; ")
+    )
     assert "unsafe" not in staff
     assert re.search("script-src [^;]*", admin)[0] == "script-src 'self' 'unsafe-eval'"

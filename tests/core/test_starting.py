@@ -4,8 +4,9 @@ from itertools import chain, repeat
 
 import pytest
 
-from marketops import health, sql
+from marketops.db import sql
 from marketops.management.base import migrate
+from marketops.monitoring import health
 from marketops.runtime import stack
 from marketops.runtime.folder import DataFolder, StartupError
 
@@ -16,7 +17,7 @@ LOOKS = 12
 @pytest.fixture
 def starting(tmp_path, monkeypatch):
     monkeypatch.setattr(stack, "START_SECONDS", 0.8)
-    monkeypatch.setattr(stack, "TELL_SECONDS", 0)
+    monkeypatch.setattr(stack, "REPORT_SECONDS", 0)
     with stack.Stack(DataFolder(tmp_path), "127.0.0.1", 0) as made:
         yield made
 

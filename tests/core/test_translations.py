@@ -12,11 +12,12 @@ from django.utils.functional import Promise
 from rest_framework import serializers
 
 from clearing.positions.models.transfers import Transfer
-from marketops import sentences
 from marketops.access.actors import Actor, Channel
 from marketops.access.models import Participant
 from marketops.api.resources import RESOURCES
 from marketops.approvals.models import Approval
+from marketops.i18n import messages as i18n_messages
+from marketops.i18n import sentences
 from marketops.inputs import Input, Reference
 from marketops.operations import OPERATIONS
 from marketops.parameters.catalogue import PARAMETERS
@@ -49,7 +50,9 @@ def test_the_catalogue_translates_exactly_the_strings_of_the_source(catalogue):
     marked = translations(messages.extract()).keys()
     translated = translations(catalogue.translated_entries()).keys()
 
-    assert (marked - translated, translations(catalogue).keys() - marked) == (set(), set())
+    in_use = translations(each for each in catalogue if each.comment != messages.RETIRED).keys()
+
+    assert (marked - translated, in_use - marked) == (set(), set())
 
 
 def test_the_compiled_catalogue_is_up_to_date(catalogue):
@@ -173,15 +176,17 @@ STORED = {
 }
 
 
-@pytest.mark.parametrize(("english", "retold"), STORED.items())
-def test_a_stored_sentence_is_retold_with_its_values_and_users_words_untouched(english, retold):
+@pytest.mark.parametrize(("english", "translated"), STORED.items())
+def test_a_stored_sentence_is_translated_with_its_values_and_users_words_untouched(
+    english, translated
+):
     with portuguese():
-        assert (sentences.shown(english), sentences.stored(retold)) == (retold, english)
+        assert (sentences.shown(english), sentences.stored(translated)) == (translated, english)
     with translation.override("en"):
         assert sentences.shown(english) == english
 
 
-def test_the_audit_log_retells_an_approvals_name_and_no_other_records():
+def test_the_audit_log_translates_an_approvals_name_and_no_other_records():
     english = "Loan of 100 WEGE3 at 1.5% until 2026-03-02"
     subject = RESOURCES[AuditEntry].presenter.fields["subject"]
 
@@ -205,12 +210,12 @@ def test_a_cause_worded_in_portuguese_is_saved_in_english():
 
 def test_every_sentence_with_values_is_recognised_in_both_languages(catalogue):
     def filled(template):
-        return template % {name: 7 for name, _kind in sentences.PLACEHOLDER.findall(template)}
+        return template % {name: 7 for name, _kind in i18n_messages.PLACEHOLDER.findall(template)}
 
     pairs = [
         (filled(each.msgid), filled(each.msgstr))
         for each in catalogue
-        if each.msgstr and sentences.PLACEHOLDER.search(each.msgid)
+        if each.msgstr and i18n_messages.PLACEHOLDER.search(each.msgid)
     ]
 
     with portuguese():

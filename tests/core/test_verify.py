@@ -3,7 +3,7 @@
 import pytest
 from django.core.management import CommandError, call_command
 
-from marketops import sql
+from marketops.db import sql
 from tests.support.market import WEDNESDAY
 
 REPLAY = "replaying the journal gives the same trades and books"

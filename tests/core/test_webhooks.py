@@ -11,7 +11,7 @@ from django.db import connection
 from django.utils import timezone
 from django.utils.http import http_date
 
-from marketops import locks
+from marketops.db import locks
 from marketops.records import feed
 from marketops.records.models import AuditEntry, EventPacket, IdempotencyKey
 from marketops.webhooks import delivery, transport

@@ -7,7 +7,7 @@ from zipfile import ZipFile
 import pytest
 
 from clearing.registry.models import Instrument
-from marketops import sql
+from marketops.db import sql
 from tests.support.callers import pick, problem, refused
 from tests.support.desk import Desk
 from tests.support.files import cotahist, neg, neg_trade, quote, table, zipped

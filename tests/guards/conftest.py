@@ -5,19 +5,19 @@ import socket
 import pytest
 from django.db import transaction
 
-from marketops import wakeups
+from marketops.db import wakeups
 from marketops.webhooks import transport
 from tests.conftest import InlineLoop
-from tests.support.showroom import Showroom
+from tests.support.demo_market import DemoMarket
 
 
 @pytest.fixture(scope="package")
-def showroom(django_db_setup, django_db_blocker):
+def demo_market(django_db_setup, django_db_blocker):
     """Each test's transaction is a savepoint in this one, which is rolled back at the end."""
     with django_db_blocker.unblock(), transaction.atomic():
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(wakeups, "wait_until", InlineLoop().wait_until)
-            built = Showroom()
+            built = DemoMarket()
         yield built
         transaction.set_rollback(True)
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 from django.db import transaction
 
-from marketops import sql
+from marketops.db import sql
 
 # Multiplies the number of cases.
 EFFORT = int(os.environ.get("MARKETOPS_FUZZ_EFFORT", "1"))

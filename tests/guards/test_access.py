@@ -14,12 +14,12 @@ from rest_framework.response import Response
 from rest_framework.serializers import ListSerializer
 
 from clearing.registry.models import Account
-from marketops import sql
 from marketops.access import scopes
 from marketops.access.actors import COMMAND_LINE, Actor, Channel
 from marketops.access.models import Connection, Participant
 from marketops.api.resources import RESOURCES
 from marketops.api.views import ActorView
+from marketops.db import sql
 from marketops.inputs import Reference
 from marketops.operations import OPERATIONS
 from marketops.problems import Forbidden
@@ -66,8 +66,8 @@ QUERIES = {
 
 
 @pytest.fixture
-def outsider(showroom, sign_in):
-    return Outsider(showroom, sign_in)
+def outsider(demo_market, sign_in):
+    return Outsider(demo_market, sign_in)
 
 
 def stored():
@@ -184,7 +184,7 @@ def test_anonymous_callers_reach_only_the_public_routes():
     assert open_to(Client(), routes()) == PUBLIC
 
 
-def test_a_login_is_no_token(showroom, sign_in):
+def test_a_login_is_no_token(demo_market, sign_in):
     viewer = sign_in("auditor", read_only=True)
     table = [route for route in routes() if route.door == "api" and route.writes]
 
@@ -198,7 +198,7 @@ def test_another_broker_neither_reads_nor_acts_on_a_record(outsider, door):
     assert breaches(outsider, table) == {}
 
 
-def test_the_admin_is_closed_to_brokers_and_to_the_houses_viewers(showroom, sign_in):
+def test_the_admin_is_closed_to_brokers_and_to_the_houses_viewers(demo_market, sign_in):
     table = [route for route in routes() if route.door == "admin"]
     to_password = {"admin/password_change/", "admin/password_change/done/"}
 
@@ -214,10 +214,10 @@ def test_every_resource_that_is_not_shared_has_a_private_row_to_try(outsider):
     assert empty == set()
 
 
-def test_another_broker_cannot_repeat_what_the_others_asked_for(showroom, outsider):
+def test_another_broker_cannot_repeat_what_the_others_asked_for(demo_market, outsider):
     about_others = {
         (route, *body): (route, body)
-        for route, body in showroom.writes
+        for route, body in demo_market.writes
         if SECRETS.search(json.dumps(body)) or any(map(str.isdigit, route.split("/")))
     }
     done = set()
@@ -260,19 +260,19 @@ def test_autocomplete_offers_another_broker_no_private_record(outsider):
 
 
 @pytest.mark.parametrize("text", ["901-1001", "Aroeira", "DEMO00000001", "an-iceberg", "1"])
-def test_search_finds_another_broker_no_private_record(showroom, outsider, text):
+def test_search_finds_another_broker_no_private_record(demo_market, outsider, text):
     def private_found(caller):
         found = caller.get("search/", q=text)["results"]
         return [each for each in found if each["name"] in outsider.private[each["route"]]]
 
-    assert private_found(showroom.house)
+    assert private_found(demo_market.house)
     assert private_found(outsider.caller) == []
     assert outsider.leaks_in(outsider.browser.get("/search/", {"q": text}, follow=True), text) == []
 
 
-def test_a_counterparty_learns_only_the_account_code_that_a_loan_names(showroom):
+def test_a_counterparty_learns_only_the_account_code_that_a_loan_names(demo_market):
     seen = {
-        route: set(SECRETS.findall(json.dumps(showroom["903"].rows(route), ensure_ascii=False)))
+        route: set(SECRETS.findall(json.dumps(demo_market["903"].rows(route), ensure_ascii=False)))
         for route in ("events/", *(f"{each.path}/" for each in RESOURCES.values()))
     }
 
@@ -285,9 +285,9 @@ def test_a_counterparty_learns_only_the_account_code_that_a_loan_names(showroom)
     assert theirs == {route: {"901-1002"} for route in ("loans/", "loan-deals/", "loan-payments/")}
 
 
-def test_a_read_only_user_is_refused_every_form_and_changes_nothing(showroom, sign_in):
+def test_a_read_only_user_is_refused_every_form_and_changes_nothing(demo_market, sign_in):
     viewer, rows = sign_in("auditor", read_only=True), first_rows()
-    showroom.settle()
+    demo_market.settle()
     before, allowed = stored(), {}
     for route in routes():
         if route.door != "page" or route.pattern in PUBLIC | {"second-factor/"}:
@@ -310,15 +310,15 @@ def test_a_read_only_user_is_refused_every_form_and_changes_nothing(showroom, si
     assert stored() == before
 
 
-def test_no_operation_runs_for_a_read_only_user(showroom):
+def test_no_operation_runs_for_a_read_only_user(demo_market):
     for participant in (None, Participant.objects.get(code="901")):
         for operation in OPERATIONS.values():
             with pytest.raises(Forbidden):
                 operation.commit(Actor("viewer", Channel.BROWSER, participant, read_only=True), {})
 
 
-def test_an_order_entry_token_is_refused_every_other_write(showroom):
-    made = showroom["901"].post("connections/", name="algorithm")
+def test_an_order_entry_token_is_refused_every_other_write(demo_market):
+    made = demo_market["901"].post("connections/", name="algorithm")
     Connection.objects.filter(pk=made["id"]).update(order_entry_only=True)
     client, rows = Client(headers={"Authorization": f"Bearer {made['token']}"}), first_rows()
     before, reached = stored(), set()

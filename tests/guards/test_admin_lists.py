@@ -11,7 +11,7 @@ from tests.support.pages import link, text_of
 
 
 @pytest.fixture
-def chief(showroom, sign_in):
+def chief(demo_market, sign_in):
     return sign_in("chief")
 
 
@@ -20,11 +20,11 @@ def listed(browser, path, **query):
 
 
 @pytest.mark.long
-def test_every_list_finds_a_row_by_its_id_and_takes_a_participant_and_a_day(showroom, chief):
+def test_every_list_finds_a_row_by_its_id_and_takes_a_participant_and_a_day(demo_market, chief):
     for model in admin.site._registry:
         path = f"{model._meta.app_label}/{model._meta.model_name}"
         resource = RESOURCES.get(model)
-        row = next(iter(showroom.rows_of(resource)), None) if resource else model.objects.last()
+        row = next(iter(demo_market.rows_of(resource)), None) if resource else model.objects.last()
         if row:
             name = resource.name_of(row) if resource else row.pk
             assert row.pk in listed(chief, path, q=name), path
@@ -51,20 +51,20 @@ def test_every_list_that_names_a_participant_or_an_account_filters_by_participan
     ("path", "route"),
     [("positions/transfer", "transfers/"), ("lending/loanrenewal", "loan-renewals/")],
 )
-def test_one_brokers_requests_are_found_by_filter_and_by_search(showroom, chief, path, route):
-    showroom.add_broker("55")
-    own = {row["id"] for row in showroom["901"].rows(route)}
+def test_one_brokers_requests_are_found_by_filter_and_by_search(demo_market, chief, path, route):
+    demo_market.add_broker("55")
+    own = {row["id"] for row in demo_market["901"].rows(route)}
 
     assert own
     assert listed(chief, path, participant="901") == listed(chief, path, q="901") == own
     assert listed(chief, path, participant="55") == set()
 
 
-def test_today_is_the_markets_and_any_day_can_be_picked(showroom, chief):
+def test_today_is_the_markets_and_any_day_can_be_picked(demo_market, chief):
     def traded(**filters):
-        return {row["id"] for row in showroom.house.rows("deposits/", **filters)}
+        return {row["id"] for row in demo_market.house.rows("deposits/", **filters)}
 
-    showroom.deposit("901-1001", 5, "CAJU3")
+    demo_market.deposit("901-1001", 5, "CAJU3")
     today = link(chief.get("/admin/custody/deposit/"), "Today")
 
     assert today == f"?day_from={THURSDAY}&day_to={THURSDAY}"
@@ -75,16 +75,16 @@ def test_today_is_the_markets_and_any_day_can_be_picked(showroom, chief):
     assert ("wrong format" in wrong.text, list(wrong.context_data["cl"].result_list)) == (True, [])
 
 
-def test_references_lead_to_their_records_in_the_admin(showroom, chief):
-    code = showroom.house.get("transfers/1/")["account"]
+def test_references_lead_to_their_records_in_the_admin(demo_market, chief):
+    code = demo_market.house.get("transfers/1/")["account"]
     for address in ("/admin/positions/transfer/", "/admin/positions/transfer/1/change/"):
         account = chief.get(link(chief.get(address), code))
         assert "registry/account" in account.request["PATH_INFO"]
         assert code in account.text
 
 
-def test_a_position_is_found_by_its_account_and_ticker(showroom, chief):
-    position = showroom.house.rows("positions/", kind="option")[0]
+def test_a_position_is_found_by_its_account_and_ticker(demo_market, chief):
+    position = demo_market.house.rows("positions/", kind="option")[0]
     words = f"{position['account']} {position['instrument'].lower()}"
 
     found = chief.get("/suggestions/", {"source": "transfer.request:items.position", "q": words})
@@ -95,8 +95,8 @@ def test_a_position_is_found_by_its_account_and_ticker(showroom, chief):
     assert f'value="{position["id"]}"' in chief.get(form).text
 
 
-def test_an_answers_form_shows_the_terms_and_the_party(showroom, chief):
-    renewal = showroom.house.rows("loan-renewals/", status="pending")[0]
+def test_an_answers_form_shows_the_terms_and_the_party(demo_market, chief):
+    renewal = demo_market.house.rows("loan-renewals/", status="pending")[0]
     party = renewal["awaiting"][0]["participant"]
 
     for address in (
@@ -109,9 +109,9 @@ def test_an_answers_form_shows_the_terms_and_the_party(showroom, chief):
         assert f"Maturity {renewal['maturity']}" in text
 
 
-def test_a_rejections_reason_is_on_the_record(showroom, chief):
-    renewal = showroom.house.rows("loan-renewals/", status="pending")[0]
-    party = showroom[renewal["awaiting"][0]["participant"]]
+def test_a_rejections_reason_is_on_the_record(demo_market, chief):
+    renewal = demo_market.house.rows("loan-renewals/", status="pending")[0]
+    party = demo_market[renewal["awaiting"][0]["participant"]]
 
     party.post(f"approvals/{renewal['approval']}/reject/", reason="The rate is too low")
 
@@ -119,7 +119,7 @@ def test_a_rejections_reason_is_on_the_record(showroom, chief):
     assert "Reason: The rate is too low" in text_of(page)
 
 
-def test_a_row_goes_by_its_own_day_and_not_by_a_deadline(showroom, chief):
+def test_a_row_goes_by_its_own_day_and_not_by_a_deadline(demo_market, chief):
     for path, label in (
         ("allocation/allocation", "Trade date"),
         ("allocation/giveup", "Indicated at"),

@@ -127,11 +127,11 @@ def test_every_kind_of_file_has_a_sample():
 
 
 @pytest.mark.parametrize("kind", SAMPLES)
-def test_a_damaged_file_is_loaded_or_refused(showroom, kind):
-    caller = showroom["901"] if kind in ("allocations", "renewals") else showroom.house
-    showroom.house.upload(table("account,investor", f"903-7000,{FUND}", f"904-7000,{FUND}"))
-    showroom.house.upload(SAMPLES["trades"].replace(b"900001", b"900000").replace(b"-1001", b""))
-    part = showroom["901"].rows("allocations/", account="901-capture")[-1]["id"]
+def test_a_damaged_file_is_loaded_or_refused(demo_market, kind):
+    caller = demo_market["901"] if kind in ("allocations", "renewals") else demo_market.house
+    demo_market.house.upload(table("account,investor", f"903-7000,{FUND}", f"904-7000,{FUND}"))
+    demo_market.house.upload(SAMPLES["trades"].replace(b"900001", b"900000").replace(b"-1001", b""))
+    part = demo_market["901"].rows("allocations/", account="901-capture")[-1]["id"]
     good = SAMPLES[kind].replace(b"part,", b"%d," % part)
     chance, crashes = Random(f"{SEED} {kind}"), []
     with trial():

@@ -52,12 +52,12 @@ def prepared(case):
     return requests.Request(**kwargs).prepare()
 
 
-def requests_for(route, method, showroom, chance):
+def requests_for(route, method, demo_market, chance):
     """Each as it was generated, and again among real records, so that it gets past the lookups."""
     path = "/" + route.pattern.replace("<str:", "<").replace("<slug:", "<").replace("<int:", "<")
     operation = schema()[path.replace("<", "{").replace(">", "}")][method]
-    rows = showroom.rows_of(route.resource) if route.names_a_record else []
-    real = [body for address, body in showroom.writes if f"api/v1/{address}" == route.pattern]
+    rows = demo_market.rows_of(route.resource) if route.names_a_record else []
+    real = [body for address, body in demo_market.writes if f"api/v1/{address}" == route.pattern]
     for mode in schemathesis.GenerationMode:
         for case in generated(operation, mode):
             request = prepared(case)
@@ -83,7 +83,7 @@ def share_of(route, method):
 @pytest.mark.parametrize(
     "share", ["writes", "reads", pytest.param("further reads", marks=pytest.mark.release)]
 )
-def test_no_generated_request_crashes_or_hangs(showroom, share):
+def test_no_generated_request_crashes_or_hangs(demo_market, share):
     table = [
         (route, method)
         for route in routes()
@@ -94,8 +94,8 @@ def test_no_generated_request_crashes_or_hangs(showroom, share):
     ]
     chance, statuses, crashes = Random(SEED), [], []
     for route, method in table:
-        for address, body, kind in requests_for(route, method, showroom, chance):
-            token = chance.choice([showroom.house, showroom["901"]]).token
+        for address, body, kind in requests_for(route, method, demo_market, chance):
+            token = chance.choice([demo_market.house, demo_market["901"]]).token
             client = Client(headers={"Authorization": f"Bearer {token}"})
             try:
                 with trial():

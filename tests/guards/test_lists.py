@@ -15,8 +15,8 @@ def may_be_a_list(route):
     return is_data and "GET" in route.methods
 
 
-def test_every_list_takes_page_size(showroom):
-    client = Client(headers={"Authorization": f"Bearer {showroom.house.token}"})
+def test_every_list_takes_page_size(demo_market):
+    client = Client(headers={"Authorization": f"Bearer {demo_market.house.token}"})
     lists, faults = set(), {}
     for route in filter(may_be_a_list, routes()):
         address = route.address() + QUERIES.get(route.pattern, "?")
@@ -36,14 +36,14 @@ def test_every_list_takes_page_size(showroom):
     assert lists >= {"accounts/", "events/", "parameters/", "search/", "books/<str:symbol>/tape/"}
 
 
-def test_a_short_list_comes_whole_unless_it_is_paged(showroom):
+def test_a_short_list_comes_whole_unless_it_is_paged(demo_market):
     def follow(link):
-        return showroom.house.get(f"rules/?{urlsplit(link).query}")
+        return demo_market.house.get(f"rules/?{urlsplit(link).query}")
 
-    whole = showroom.house.get("rules/")
+    whole = demo_market.house.get("rules/")
 
     assert (len(whole["results"]) > 100, whole["next"]) == (True, None)
-    assert showroom.house.rows("rules/", page_size=100) == whole["results"]
+    assert demo_market.house.rows("rules/", page_size=100) == whole["results"]
 
-    second = follow(showroom.house.get("rules/", page_size=100)["next"])
+    second = follow(demo_market.house.get("rules/", page_size=100)["next"])
     assert follow(second["previous"])["results"] == whole["results"][:100]

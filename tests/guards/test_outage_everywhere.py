@@ -16,8 +16,8 @@ PENALTIES = ("fines/", "violations/")
 
 
 @pytest.mark.parametrize(("day", "time"), [(THURSDAY, "22:30"), (NEXT_TUESDAY, "11:00")])
-def test_nothing_counts_against_anyone_before_the_resumption(showroom, monkeypatch, day, time):
-    house, venue = showroom.house, LiveVenue(showroom, monkeypatch)
+def test_nothing_counts_against_anyone_before_the_resumption(demo_market, monkeypatch, day, time):
+    house, venue = demo_market.house, LiveVenue(demo_market, monkeypatch)
 
     def standing():
         pending = pick(house.rows("approvals/", status="pending"), "id")

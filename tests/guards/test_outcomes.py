@@ -31,14 +31,14 @@ OWN_PAGES = {
 
 
 @pytest.fixture
-def browsers(showroom, sign_in):
+def browsers(demo_market, sign_in):
     return {None: sign_in("chief"), "901": sign_in("clerk", "901")}
 
 
-def forms(showroom):
+def forms(demo_market):
     """Each operation, a record of its kind if the demo has one, and its forms' addresses."""
     for resource in RESOURCES.values():
-        row, meta = next(iter(showroom.rows_of(resource)), None), resource.model._meta
+        row, meta = next(iter(demo_market.rows_of(resource)), None), resource.model._meta
         admin = f"/admin/{meta.app_label}/{meta.model_name}"
         if create := resource.create:
             yield create, row, [f"/{resource.path}/new/", f"{admin}/do/{create.verb}/"]
@@ -50,7 +50,7 @@ def forms(showroom):
             yield OPERATIONS[code], None, [address]
 
 
-def told(browser, address, values):
+def notices_of(browser, address, values):
     """The answer, and the level and text of each notice that it leaves."""
     browser.cookies.pop("messages", None)
     answer = browser.post(address, values)
@@ -66,14 +66,14 @@ def ending_in(monkeypatch, browsers):
     def send(address, service):
         monkeypatch.setattr(Operation, "run", lambda *arguments: service())
         with trial():
-            return told(browsers[None], address, {"allocations": "1", "loans": "1"})
+            return notices_of(browsers[None], address, {"allocations": "1", "loans": "1"})
 
     return send
 
 
-def reached(showroom):
+def reached(demo_market):
     """An admin has no form for what the house may not do."""
-    for operation, row, addresses in forms(showroom):
+    for operation, row, addresses in forms(demo_market):
         for address in addresses[: 2 if operation.permits(SYSTEM) else 1]:
             yield operation, row, address
 
@@ -90,11 +90,11 @@ def test_every_operation_has_its_form_here():
 
 
 @pytest.mark.long
-def test_a_refusal_shows_its_cause_and_a_pending_request_says_so(showroom, ending_in):
+def test_a_refusal_shows_its_cause_and_a_pending_request_says_so(demo_market, ending_in):
     def refuse():
         raise Conflict("The planted cause.")
 
-    for _operation, row, address in reached(showroom):
+    for _operation, row, address in reached(demo_market):
         answer, notices = ending_in(address, refuse)
         assert (answer.status_code, notices) == (409, []), address
         assert "The planted cause." in answer.text, address
@@ -110,9 +110,9 @@ def stored_statuses(row):
 
 
 @pytest.mark.long
-def test_a_record_that_ends_badly_or_undecided_is_never_a_success(showroom, ending_in):
+def test_a_record_that_ends_badly_or_undecided_is_never_a_success(demo_market, ending_in):
     tried, claimed = 0, []
-    for operation, row, address in reached(showroom):
+    for operation, row, address in reached(demo_market):
         statuses = stored_statuses(row) if row and not operation.returns_list else set()
         wanted = UNDECIDED if operation.verb in ENDINGS else BAD | UNDECIDED
         # An order is pending only until the loop answers, and an approval is told by its subject.
@@ -133,7 +133,7 @@ def test_a_record_that_ends_badly_or_undecided_is_never_a_success(showroom, endi
 
 
 @pytest.mark.long
-def test_every_button_that_is_offered_tells_the_status_that_it_led_to(showroom, browsers):
+def test_every_button_that_is_offered_tells_the_status_that_it_led_to(demo_market, browsers):
     """With the forms' defaults and the real services, for a supervisor and a broker."""
     ran = set()
     for resource in RESOURCES.values():
@@ -143,12 +143,12 @@ def test_every_button_that_is_offered_tells_the_status_that_it_led_to(showroom, 
                 for name, field in operation.input().fields.items()
                 if field.required and isinstance(field, serializers.CharField)
             }
-            rows = [row for row in showroom.rows_of(resource) if operation.offered(row, SYSTEM)]
+            rows = [row for row in demo_market.rows_of(resource) if operation.offered(row, SYSTEM)]
             for row, browser in zip(rows[:1] * 2, browsers.values(), strict=False):
                 address = f"/{resource.path}/{resource.name_of(row)}/{operation.verb}/"
                 with trial():
                     values = form_of(browser.get(address)) | texts
-                    answer, notices = told(browser, address, values)
+                    answer, notices = notices_of(browser, address, values)
                     assert answer.status_code < 500, address
                     if answer.status_code >= 400:
                         assert notices == [], address

@@ -2,7 +2,7 @@ from datetime import datetime
 
 import pytest
 
-from marketops import sql
+from marketops.db import sql
 from marketops.timekeeping import clock, sweep
 from tests.support.callers import pick, problem, refused
 from tests.support.market import MONDAY, TUESDAY, at
@@ -209,7 +209,7 @@ def test_an_auction_that_the_loop_slept_through_uncrosses_once_and_first(auction
     for _pass in range(2):
         sweep.run_due()
     loop.stopped = False
-    loop.shelf.forget()
+    loop.cache.forget()
 
     auction.go_to(MONDAY, "10:51")
 

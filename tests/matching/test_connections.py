@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 import pytest
 from django.db import DatabaseError, transaction
 
-from marketops import sql
 from marketops.api.resources import RESOURCES
+from marketops.db import sql
 from marketops.timekeeping import clock
 from matching.services import presence
 from tests.support.callers import pick, problem, refused

@@ -1,5 +1,5 @@
 from matching.loop import batch
-from matching.loop.shelf import Shelf
+from matching.loop.book_cache import BookCache
 from matching.models import PARTITIONS
 from tests.support.callers import pick, problem
 from tests.support.market import TUESDAY
@@ -55,7 +55,7 @@ def test_a_worker_reloads_a_book_that_another_has_moved(market, loop):
     loop.stopped = True
     market.cancel(first)
     second = market.buy("3", 100, "10.00")
-    batch.run(Shelf(), range(PARTITIONS))
+    batch.run(BookCache(), range(PARTITIONS))
     loop.stopped = False
 
     market.sell("72", 100, "10.00")
@@ -66,7 +66,7 @@ def test_a_worker_reloads_a_book_that_another_has_moved(market, loop):
 def test_priority_survives_a_reload(market, loop):
     first, second = market.buy("3", 100, "10.00"), market.buy("3", 100, "10.00")
     market.amend(first, quantity=200)
-    loop.shelf.forget()
+    loop.cache.forget()
 
     market.sell("72", 100, "10.00")
 

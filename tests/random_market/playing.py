@@ -1,4 +1,4 @@
-"""Ten business days of moves, then a few quiet ones in which what is open runs its course."""
+"""Ten business days of moves, then a few quiet ones in which what is open comes to its end."""
 
 from collections import Counter, defaultdict
 from datetime import date

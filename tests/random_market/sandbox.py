@@ -12,10 +12,11 @@ from unittest import mock
 import pytest
 from django.db import connection, transaction
 
-from clearing.derivatives import exercising
-from marketops import invariants, sql, wakeups
+from clearing.derivatives.domain import exercises
+from marketops import invariants
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create
+from marketops.db import sql, wakeups
 from marketops.timekeeping import clock
 from tests.random_market.requests import HOUSE, OUTAGE, SECOND, Row
 from tests.random_market.supervising import failed_steps, must_wait
@@ -231,7 +232,7 @@ def new_sandbox():
         with (
             _ids_from_the_start(),
             mock.patch.object(wakeups, "wait_until", InlineLoop().wait_until),
-            mock.patch.object(exercising, "secrets", draws),
+            mock.patch.object(exercises, "secrets", draws),
             transaction.atomic(),
         ):
             sandbox = Sandbox(errors)

@@ -4,9 +4,9 @@ from datetime import datetime
 
 import pytest
 
-from clearing.allocation.bench import Bench
-from marketops import sql
+from clearing.allocation.domain.unit_of_work import UnitOfWork
 from marketops.dayend import steps
+from marketops.db import sql
 from marketops.problems import Conflict
 from marketops.timekeeping import sweep
 from tests.random_market import sandbox
@@ -33,12 +33,12 @@ def trade_and_allocate(market):
 
 
 def test_a_fault_is_shrunk_to_the_requests_that_it_needs(monkeypatch):
-    move = Bench.move
+    move = UnitOfWork.move
 
-    def faulty(bench, part, *more, **changes):
-        return 1 / 0 if part.quantity == 77 else move(bench, part, *more, **changes)
+    def faulty(work, part, *more, **changes):
+        return 1 / 0 if part.quantity == 77 else move(work, part, *more, **changes)
 
-    monkeypatch.setattr(Bench, "move", faulty)
+    monkeypatch.setattr(UnitOfWork, "move", faulty)
     with new_sandbox() as box, pytest.raises(Fault, match="ZeroDivisionError") as caught:
         trade_and_allocate(Market(box, 0))
 

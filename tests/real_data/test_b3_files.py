@@ -10,9 +10,9 @@ import pytest
 
 from clearing.registry.files import cotahist_layout
 from clearing.registry.models import Instrument, Price
-from marketops import sql
+from marketops.db import sql
 from marketops.imports import reading
-from matching.bulletin import cotahist as bulletin
+from matching.bulletin.files import cotahist as bulletin
 from tests.support.callers import pick
 from tests.support.needs import real_file
 

@@ -9,7 +9,7 @@ from django.apps import apps
 from django.conf import settings
 from django.core.management import get_commands, load_command_class
 
-from clearing.settlement import course
+from clearing.settlement.domain import day_steps
 from marketops import rules
 from marketops.approvals.procedures import PROCEDURES
 from marketops.celery import app
@@ -142,6 +142,6 @@ def _names():
     for name, members in {
         "deadlines": [each.name for each in sweep.DEADLINES],
         "day-end steps": sorted(STEPS, key=lambda name: STEPS[name].place),
-        "settlement steps": [each.name for each in course.STEPS],
+        "settlement steps": [each.name for each in day_steps.STEPS],
     }.items():
         yield name, {"has": members, "order": members}

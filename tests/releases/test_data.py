@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from clearing.settlement import course
+from clearing.settlement.domain import day_steps
 from marketops.runtime import postgres
 from marketops.runtime.folder import DataFolder
 from tests.releases import FOLDER, RELEASES, read, week
@@ -49,7 +49,7 @@ def check_and_carry_on(installation, release):
     assert set(outcome["events"]) >= set(seen["events"])
     steps = house.rows("audit-entries/", subject_type="settlement.settlementday", subject=today)
     taken = Counter(pick(steps, "action"))
-    assert (set(taken.values()), len(taken) >= len(course.STEPS)) == ({1}, True)
+    assert (set(taken.values()), len(taken) >= len(day_steps.STEPS)) == ({1}, True)
     installation.verify()
 
 

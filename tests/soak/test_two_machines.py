@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from marketops.locks import Lock
+from marketops.db.locks import Lock
 from marketops.runtime import postgres, stack
 from marketops.runtime.folder import DataFolder
 from marketops.runtime.processes import Child, stop_all

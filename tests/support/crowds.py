@@ -1,7 +1,7 @@
 """More accounts than could be opened one at a time."""
 
 from clearing.registry.models import Account
-from marketops import sql
+from marketops.db import sql
 
 
 def copy_account(code, numbers):

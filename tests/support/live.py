@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from marketops import health
+from marketops.monitoring import health
 from marketops.timekeeping import clock, sweep
 from marketops.timekeeping.models import Heartbeat
 from tests.support.market import at

@@ -164,11 +164,11 @@ class Market:
     def parts(self, trade, side="buy"):
         return self.house.rows("allocations/", trade=trade["id"], side=side)
 
-    def allocate(self, part, *shares, **more):
-        """Each share is (account, quantity), perhaps with a carteira and a deposit account."""
+    def allocate(self, part, *portions, **more):
+        """Each portion is (account, quantity), perhaps with a carteira and a deposit account."""
         parts = [
             dict(zip(("account", "quantity", "carteira", "deposit_account"), each, strict=False))
-            for each in shares
+            for each in portions
         ]
         route = f"allocations/{part['id']}/allocate/"
         return self[part["participant"]].post(route, parts=parts, **more)["results"]

@@ -1,4 +1,4 @@
-"""A broker that joins the showroom last, and so is a party to nothing in it.
+"""A broker that joins the demo market last, and so is a party to nothing in it.
 
 What it may see is stated here, apart from the product's scopes, so that a wrong scope shows.
 """
@@ -59,7 +59,7 @@ RENAMED = {
 
 
 class Outsider:
-    def __init__(self, showroom, sign_in):
+    def __init__(self, demo_market, sign_in):
         self.private, self.shared = {}, {}
         for resource in RESOURCES.values():
             if resource.path not in SHARED and not resource.model.objects.exists():
@@ -72,13 +72,13 @@ class Outsider:
                 resource.name_of(row): row for row in rows.exclude(shared)
             }
         # With every role, so that it is the scopes that refuse it.
-        self.caller = showroom.add_broker(CODE, accounts=["1001"])
-        showroom.house.post(
+        self.caller = demo_market.add_broker(CODE, accounts=["1001"])
+        demo_market.house.post(
             "otc-participants/", participant=CODE, families=["front", "back"], segments=["private"]
         )
         self.api = Client(headers={"Authorization": f"Bearer {self.caller.token}"})
         self.browser = sign_in("outsider", CODE)
-        showroom.settle()
+        demo_market.settle()
 
     def a_private_row(self, resource):
         return next(iter(self.private[resource.path].values()), None)

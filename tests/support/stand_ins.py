@@ -1,6 +1,6 @@
-"""Rows that only fill their columns, for the resources of which the showroom has no real one.
+"""Placeholder rows for the resources that the demo market leaves empty.
 
-They do for asking who can reach a record, and for nothing that reads its meaning.
+They serve to test who can reach a record, and mean nothing otherwise.
 """
 
 from django.db import models

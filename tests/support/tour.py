@@ -84,7 +84,7 @@ def tour(username, language, root):
 
     from marketops.access.actors import Actor, Channel
     from marketops.access.models import User
-    from marketops.kit.pages import PAGES
+    from marketops.kit.specs import PAGES
 
     user = User.objects.get(username=username)
     actor = Actor(username, Channel.BROWSER, user.participant)

@@ -8,7 +8,7 @@ from http.client import HTTPResponse
 from itertools import cycle, islice
 from urllib.parse import urlsplit
 
-from marketops.locks import Lock
+from marketops.db.locks import Lock
 from marketops.webhooks import senders
 
 FORM = "application/x-www-form-urlencoded"

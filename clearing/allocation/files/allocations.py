@@ -10,21 +10,20 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.allocation import allocating, large_lots, whole_parts
-from clearing.allocation.allocating import Excuse, Share
-from clearing.allocation.bench import Bench
+from clearing.allocation.domain import allocations, bulk_allocation, large_lots
+from clearing.allocation.domain.allocations import Excuse, Portion
+from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import Allocation, AllocationFile, FileStatus, Side
-from clearing.allocation.rules import allocating as rules
-from clearing.custody.carteiras import Carteira
+from clearing.allocation.rules import allocations as rules
 from clearing.custody.files import CARTEIRA
-from clearing.registry import other_firms
+from clearing.custody.models.carteiras import Carteira
+from clearing.registry.domain import other_firms
 from clearing.registry.files import cells
-from clearing.registry.models.accounts import Account
-from marketops import sql
+from clearing.registry.models import Account
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
 from marketops.imports.columns import Choice, Column, Number
 from marketops.imports.faults import Faults
@@ -49,7 +48,7 @@ LAYOUT = Layout(
         Column("out_of_hours", ["fora da grade"], columns.flag),
     ],
     required=["account", "quantity"],
-    telling=["allocation", "trade"],
+    distinctive=["allocation", "trade"],
 )
 FREE = Carteira.FREE.value
 ROWS_AT_A_TIME = 100_000
@@ -78,30 +77,30 @@ def allocate(actor: Actor, now: datetime, lines: Iterator[Line]) -> Report:
 
 def _allocate_rows(actor: Actor, now: datetime, rows: Iterator[Row], report: Report) -> None:
     prefix = f"{actor.participant.code}-" if actor.participant else ""
-    # The first rows all take the general way, which gives the preview.
+    # The first rows are allocated one by one, which also gives the preview.
     _Chunk(actor, now, list(islice(rows, REPORTED_MAX))).run(report)
     while chunk := list(islice(rows, ROWS_AT_A_TIME)):
-        moved = whole_parts.allocate(actor, now, _plain_requests(chunk, prefix))
+        moved = bulk_allocation.allocate(actor, now, _plain_requests(chunk, prefix))
         done = {line for lines in moved.values() for line in lines}
         report.rows += len(done)
         report.allocated.update({participant: len(lines) for participant, lines in moved.items()})
         others = (row for row in chunk if row[0] not in done)
         while some := list(islice(others, PARTS_IN_MEMORY)):
             _Chunk(actor, now, some).run(report)
-    told = (
+    events = (
         feed.Event("allocations.imported", reader, {"count": count})
         for reader, count in report.allocated.items()
     )
-    feed.publish_all(now, told)
+    feed.publish_all(now, events)
 
 
-def _plain_requests(rows: Iterable[Row], prefix: str) -> Iterator[whole_parts.Request]:
+def _plain_requests(rows: Iterable[Row], prefix: str) -> Iterator[bulk_allocation.Request]:
     for line, row in rows:
         if row.keys() & {"deposit_account", "justification", "out_of_hours"}:
             continue
         code, is_by_id = row.get("account", ""), "allocation" in row
         with suppress(Invalid):
-            yield whole_parts.Request(
+            yield bulk_allocation.Request(
                 line,
                 _number(row, "allocation") if is_by_id else None,
                 None if is_by_id else _number(row, "trade"),
@@ -116,7 +115,7 @@ class _Chunk:
     """Some thousands of rows at a time, so that memory does not grow with the file."""
 
     def __init__(self, actor: Actor, now: datetime, rows: list[Row]) -> None:
-        self.actor, self.rows, self.bench = actor, rows, Bench(now)
+        self.actor, self.rows, self.work = actor, rows, UnitOfWork(now)
         named = {
             name: sql.among(_whole(row.get(name, "")) for _line, row in rows)
             for name in ("allocation", "trade")
@@ -130,14 +129,14 @@ class _Chunk:
         ids += own.filter(trade__in=named["trade"], live=True).values_list("pk", flat=True)
         self.parts = {
             part.pk: part
-            for part in self.bench.lock(Allocation.objects.filter(pk__in=sql.among(ids)))
+            for part in self.work.lock(Allocation.objects.filter(pk__in=sql.among(ids)))
         }
         self.sides: dict[tuple[int | None, str], list[Allocation]] = defaultdict(list)
         for part in self.parts.values():
-            if not part.held and self.bench.account(part).type in allocating.REALLOCATABLE:
+            if not part.held and self.work.account(part).type in allocations.REALLOCATABLE:
                 self.sides[part.trade_id, part.side].append(part)
         prefix = f"{actor.participant.code}-" if actor.participant else ""
-        self.bench.directory.load_codes(
+        self.work.directory.load_codes(
             code if "-" in code else prefix + code
             for _line, row in rows
             if (code := row.get("account"))
@@ -160,41 +159,39 @@ class _Chunk:
                 shown = {
                     "line": line,
                     "trade": part.trade_id,
-                    "instrument": str(self.bench.instrument(part)),
+                    "instrument": str(self.work.instrument(part)),
                     "side": part.side,
                 }
                 report.preview.append(
                     {
                         **shown,
                         "quantity": part.quantity,
-                        "account": self.bench.account(part).code,
+                        "account": self.work.account(part).code,
                         "carteira": part.carteira,
                     }
                 )
-        # A file is told of once, not part by part.
-        self.bench.events = [
-            event for event in self.bench.events if event.kind != "allocation.made"
-        ]
-        self.bench.flush()
-        large_lots.warn(self.bench, self.parts.values())
+        # A file gets one event in the feed, not one for each part.
+        self.work.events = [event for event in self.work.events if event.kind != "allocation.made"]
+        self.work.flush()
+        large_lots.warn(self.work, self.parts.values())
 
     def _allocate(self, row: dict[str, str]) -> Allocation:
         quantity = _number(row, "quantity")
         part = self._part(row, quantity)
         code = row.get("account", "")
         if code.isdecimal():
-            code = f"{self.bench.account(part).participant.code}-{code}"
+            code = f"{self.work.account(part).participant.code}-{code}"
         account = self._account(code, "account")
         if not self.actor.acts_for(account.participant_id):
             raise _unknown_account(code, "account")
         named = row.get("deposit_account")
         deposit = self._deposit_account(named) if named else None
-        share = Share(account, quantity, row.get("carteira", FREE), deposit)
+        portion = Portion(account, quantity, row.get("carteira", FREE), deposit)
         justification = row.get("justification", "")
         if len(justification) > 200:
             raise Invalid(_("A justification has 200 characters at most."), field="justification")
         excuse = Excuse(justification, row.get("out_of_hours") == "true")
-        return allocating.allocate(self.bench, self.actor, part, [share], excuse)[0]
+        return allocations.allocate(self.work, self.actor, part, [portion], excuse)[0]
 
     def _part(self, row: dict[str, str], quantity: int) -> Allocation:
         if "allocation" in row:
@@ -228,7 +225,7 @@ class _Chunk:
         return account
 
     def _account(self, code: str, column: str) -> Account:
-        account = self.bench.directory.named(code)
+        account = self.work.directory.named(code)
         if account is None:
             raise _unknown_account(code, column)
         return account
@@ -240,7 +237,7 @@ def _unknown_account(code: str, column: str) -> Problem:
 
 
 def _whole(text: str) -> int:
-    """0 if it is none."""
+    """The whole number in the text, or 0."""
     return int(text) if WHOLE_NUMBER.fullmatch(text) else 0
 
 

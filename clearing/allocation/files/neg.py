@@ -2,11 +2,10 @@
 
 from functools import partial
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.allocation.files import neg_layout as layout
 from clearing.allocation.files import staged
 from clearing.registry.files import cells
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports.formats import Format, Intake
 
 

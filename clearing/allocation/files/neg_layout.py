@@ -6,10 +6,10 @@ from datetime import date, datetime, time
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.registry import tickers
+from clearing.registry.domain import tickers
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports.faults import bad_line
 from marketops.imports.formats import between_header_and_trailer
 from marketops.imports.reading import Line

@@ -6,17 +6,19 @@ from datetime import date
 from typing import Any
 
 from django.db import connection
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.allocation import capture, instrument_status
+from clearing.allocation.domain import capture, instrument_status
+from clearing.allocation.domain.eligibility import SQL_NEEDS_NO_CHECK, Eligibility
 from clearing.allocation.models import OUTSIDE_VENUE
+from clearing.registry.domain.directory import Directory
+from clearing.registry.domain.instruments import create_from_tickers
+from clearing.registry.domain.size_limits import Headroom, units_of
 from clearing.registry.models import Instrument
-from clearing.registry.room import Room
-from clearing.registry.services.instruments import create_from_tickers
-from marketops import sql
 from marketops.access.files import create_placeholders
 from marketops.access.models import Participant
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports.faults import LISTED_MAX, BadRows, Faults
 from marketops.imports.formats import Intake, name_some
 from marketops.inputs import quoted
@@ -86,14 +88,7 @@ EXECUTIONS = f"""
     WHERE {{among}} ORDER BY traded_at, staged.symbol, staged.number
 """
 
-SIZE = """
-    SELECT sum(quantity * size), sum(value * size)
-    FROM (SELECT symbol, sum(quantity) AS quantity, sum(quantity * price) AS value
-          FROM staged_trade GROUP BY 1) staged
-    JOIN registry_instrument traded ON traded.symbol = staged.symbol AND traded.live
-    LEFT JOIN registry_instrument underlying ON underlying.id = traded.underlying_id,
-    LATERAL greatest(traded.multiplier, underlying.multiplier, 1) AS size
-"""
+TOTALS = "SELECT symbol, sum(quantity), sum(quantity * price) FROM staged_trade GROUP BY 1"
 UNKNOWN_ACCOUNTS = f"""
     SELECT line, side, code FROM staged_trade,
         LATERAL (VALUES ('buy_account', buy_account), ('sell_account', sell_account))
@@ -108,11 +103,7 @@ FIRST_NAMED = f"""
     WHERE name = ANY(%s) ORDER BY name, line LIMIT {LISTED_MAX}
 """
 
-# Any other account may refuse the trade, give it up or gather it, and is looked at trade by trade.
-PLAIN = """({0}.id IS NULL OR {0}.type = 'normal' AND {0}.status = 'active'
-    AND {0}.barred_markets = '{{}}' AND {0}.barred_assets = '{{}}' AND {0}.id NOT IN (
-        SELECT from_account_id FROM registry_link WHERE type = 'give_up' AND status = 'active'))"""
-BOTH_PLAIN = f"{PLAIN.format('buying')} AND {PLAIN.format('selling')}"
+BOTH_PLAIN = f"{SQL_NEEDS_NO_CHECK.format('buying')} AND {SQL_NEEDS_NO_CHECK.format('selling')}"
 ROWS_AT_A_TIME = 5000
 
 
@@ -144,9 +135,9 @@ def load(intake: Intake, records: Iterable[Sequence[Any]]) -> None:
         for traded_at in sql.rows("SELECT min(traded_at), max(traded_at) FROM staged_trade")[0]:
             capture.check_time(traded_at, intake.now)
         _check_participants(intake)
-        _check_instruments(intake, today)
-        Room().take_units(*sql.rows(SIZE)[0], entries=fresh, field="file")
-        _capture(intake, today, fresh)
+        instruments = _check_instruments(intake, today)
+        _check_size(instruments, fresh)
+        _capture(intake, today, instruments, fresh)
     intake.counts.update(
         trades_captured=fresh, trades_already_captured=known, cancelled_rows_skipped=cancelled
     )
@@ -181,10 +172,10 @@ def _check_participants(intake: Intake) -> None:
     create_placeholders(intake, unknown)
 
 
-def _check_instruments(intake: Intake, today: date) -> None:
+def _check_instruments(intake: Intake, today: date) -> list[Instrument]:
     symbols = {symbol for (symbol,) in sql.rows("SELECT DISTINCT symbol FROM staged_trade")}
     live = Instrument.objects.filter(symbol__in=symbols, live=True)
-    # A ticker whose series has expired now stands for a new one.
+    # A ticker whose series has expired counts as unknown: B3 reuses it for a new series.
     unknown = sorted(symbols - set(live.exclude(expiry__lt=today).values_list("symbol", flat=True)))
     if unknown and not intake.create_missing:
         sentence = _("Unknown or expired instruments: %(names)s.")
@@ -193,10 +184,19 @@ def _check_instruments(intake: Intake, today: date) -> None:
     intake.report_created(
         "instruments_created", _("Added from their tickers, as incomplete:"), created
     )
-    instruments = list(live.all())
+    instruments = list(live.select_related("underlying"))
     for instrument in instruments:
         capture.check_outside_instrument(instrument, today)
     instrument_status.check_open(instruments, intake.now, "file")
+    return instruments
+
+
+def _check_size(instruments: Iterable[Instrument], count: int) -> None:
+    sizes = {each.symbol: units_of(each, 1) for each in instruments}
+    totals = [(sizes[symbol], quantity, value) for symbol, quantity, value in sql.rows(TOTALS)]
+    units = sum(size * quantity for size, quantity, _value in totals)
+    worth = sum(size * value for size, _quantity, value in totals)
+    Headroom().take_units(units, worth, entries=count, field="file")
 
 
 def _unknown(intake: Intake, sentence: StrOrPromise, names: list[str], places: str) -> BadRows:
@@ -208,10 +208,15 @@ def _unknown(intake: Intake, sentence: StrOrPromise, names: list[str], places: s
     return BadRows(faults, f"{sentence % {'names': name_some(names)}} {advice}")
 
 
-def _capture(intake: Intake, today: date, count: int) -> None:
-    if count == capture.capture_selected(intake.now, today, EXECUTIONS.format(among=BOTH_PLAIN)):
+def _capture(intake: Intake, today: date, instruments: Iterable[Instrument], count: int) -> None:
+    """Trades that no check could divert go in one statement, and the others through the checks."""
+    is_watched = Eligibility(Directory()).is_watched
+    watched = sql.array(each.pk for each in instruments if is_watched(each))
+    unchecked = f"""{BOTH_PLAIN} AND (
+        instrument.id <> ALL('{watched}'::bigint[]) OR coalesce(buying.id, selling.id) IS NULL)"""
+    if count == capture.capture_selected(intake.now, today, EXECUTIONS.format(among=unchecked)):
         return
     with connection.chunked_cursor() as cursor:
-        cursor.execute(EXECUTIONS.format(among=f"NOT ({BOTH_PLAIN})"))
+        cursor.execute(EXECUTIONS.format(among=f"NOT ({unchecked})"))
         while rows := cursor.fetchmany(ROWS_AT_A_TIME):
             capture.capture(intake.now, [capture.Execution(*row) for row in rows])

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.allocation.files import staged
-from clearing.registry import tickers
+from clearing.registry.domain import tickers
+from clearing.registry.domain.products import CLEARED_KINDS
 from clearing.registry.files import cells
-from clearing.registry.models import CLEARED_KINDS, Instrument
+from clearing.registry.models import Instrument
 from marketops.access.files import participant_code
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
 from marketops.imports.columns import Column, Number
 from marketops.imports.formats import Format, Intake

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.allocation.files import staged
-from clearing.registry import tickers
+from clearing.registry.domain import tickers
 from clearing.registry.files import cells
 from marketops.access.files import participant_code
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
 from marketops.imports.columns import Column, Number
 from marketops.imports.formats import Intake, table_format

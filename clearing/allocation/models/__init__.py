@@ -9,10 +9,6 @@ from clearing.allocation.models.give_ups import (
     ViolationKind,
 )
 from clearing.allocation.models.parts import (
-    DELIVERING,
-    LOANS,
-    SPOT,
-    SQL_DELIVERING,
     Access,
     Allocation,
     AllocationFile,
@@ -21,7 +17,6 @@ from clearing.allocation.models.parts import (
     CutOff,
     CutOffMove,
     FileStatus,
-    Schedule,
 )
 from clearing.allocation.models.statistics import TradeStatistic
 from clearing.allocation.models.trades import (
@@ -33,37 +28,4 @@ from clearing.allocation.models.trades import (
     Side,
     Trade,
 )
-
-__all__ = [
-    "CORRECTION_VENUE",
-    "DELIVERING",
-    "EXERCISE_VENUE",
-    "FORWARD_VENUE",
-    "LENDING_VENUE",
-    "LOANS",
-    "OUTSIDE_VENUE",
-    "SPOT",
-    "SQL_DELIVERING",
-    "Access",
-    "Allocation",
-    "AllocationFile",
-    "Block",
-    "BlockKind",
-    "CorrectionKind",
-    "CorrectionState",
-    "CutOff",
-    "CutOffMove",
-    "FileStatus",
-    "GiveUp",
-    "GiveUpKind",
-    "GiveUpStatus",
-    "Letter",
-    "Review",
-    "Schedule",
-    "Side",
-    "Trade",
-    "TradeCorrection",
-    "TradeStatistic",
-    "Violation",
-    "ViolationKind",
-]
+from clearing.registry.models.kinds import DELIVERING, LOANS, SPOT, SQL_DELIVERING, Schedule

@@ -1,12 +1,13 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models.trades import Trade
 from clearing.registry.models import Instrument
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import AMOUNT, PRICE, never_deleted
+from marketops.db.columns import AMOUNT, PRICE, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import MessageField
 
 
 class CorrectionKind(models.TextChoices):
@@ -28,13 +29,13 @@ class CorrectionState(models.TextChoices):
 
 class TradeCorrection(Approvable):
     kind = models.CharField(_("kind"), max_length=12, choices=CorrectionKind)
-    # Who asked, if not the house; and every broker with a side in it.
+    # The requester, unless it is the house; and below, every broker with a side in the trades.
     participant = models.ForeignKey(
         Participant, models.PROTECT, related_name="+", verbose_name=_("asked by"), null=True
     )
     brokers = ArrayField(models.BigIntegerField())
     trades = ArrayField(models.BigIntegerField(), verbose_name=_("trades"))
-    reason = models.CharField(_("reason"), max_length=200)
+    reason = MessageField(_("reason"), max_length=200)
     late = models.BooleanField(_("asked late"), default=False)
     justification = models.CharField(_("justification"), max_length=200, blank=True)
     status = models.CharField(
@@ -42,7 +43,7 @@ class TradeCorrection(Approvable):
     )
     closes_at = models.DateTimeField()
 
-    # The trade that is to be, in a correction or an inclusion.
+    # The terms of the new trade, in a correction or an inclusion.
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), null=True
     )

@@ -1,13 +1,12 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models.parts import Block
 from clearing.allocation.models.trades import Side, Trade
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
+from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import PRICE, UNCHECKED, never_deleted
+from marketops.db.columns import PRICE, UNCHECKED, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class GiveUpKind(models.TextChoices):
@@ -114,7 +113,7 @@ class Violation(models.Model):
     letter = models.CharField(_("letter"), max_length=12, choices=Letter, default=Letter.DUE)
     letter_due_at = models.DateTimeField(_("letter due at"), null=True, db_index=True)
     letter_reference = models.CharField(_("letter's reference"), max_length=200, blank=True)
-    # Of a give-up's: when it goes into the daily file, and into the monthly list.
+    # For a give-up's violation: when it goes into the daily file, and into the monthly list.
     daily_at = models.DateTimeField(null=True, db_index=True)
     monthly_at = models.DateTimeField(null=True, db_index=True)
 

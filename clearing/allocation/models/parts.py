@@ -1,37 +1,16 @@
 from django.contrib.postgres.indexes import BrinIndex
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models.trades import Side, Trade
-from clearing.custody.carteiras import Carteira
-from clearing.custody.models.obligations import Obligation
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
+from clearing.custody.models import Obligation
+from clearing.custody.models.carteiras import Carteira
+from clearing.registry.models import Account, Instrument
+from clearing.registry.models.kinds import Schedule
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, PRICE, UNCHECKED, append_only, never_deleted
-
-
-class Schedule(models.TextChoices):
-    """Which cut-offs a trade goes by."""
-
-    CASH = "cash", _("Cash equities")
-    OPTION = "option", _("Options")
-    EXPIRING_OPTION = "expiring_option", _("Equity options on their expiry date")
-    FUTURE = "future", _("Financial futures")
-    STOCK_FUTURE = "stock_future", _("Stock futures")
-    FORWARD = "forward", _("Forwards")
-    DEBT_D0 = "debt_d0", _("Private fixed income, D+0")
-    DEBT_D1 = "debt_d1", _("Private fixed income, D+1")
-    LOAN_D0 = "loan_d0", _("Electronic loans, D+0")
-    LOAN_D1 = "loan_d1", _("Electronic loans, D+1")
-
-
-SPOT = (Schedule.CASH, Schedule.DEBT_D0, Schedule.DEBT_D1)
-LOANS = (Schedule.LOAN_D0, Schedule.LOAN_D1)
-# The schedules whose trades deliver an asset.
-DELIVERING = (*SPOT, *LOANS)
-SQL_DELIVERING = str(tuple(each.value for each in DELIVERING))
+from marketops.db.columns import AMOUNT, PRICE, UNCHECKED, append_only, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import MessagesField
 
 
 class Access(models.TextChoices):
@@ -45,7 +24,10 @@ class BlockKind(models.TextChoices):
 
 
 class Block(models.Model):
-    """Trades joined by request or at capture. Its own parts are allocated in their stead."""
+    """Trades joined by request or at capture.
+
+    The block's parts are allocated in place of theirs.
+    """
 
     kind = models.CharField(
         _("kind"), max_length=16, choices=BlockKind, default=BlockKind.AVERAGE_PRICE
@@ -70,7 +52,7 @@ class Block(models.Model):
     price = models.DecimalField(_("average price"), null=True, **PRICE)
     executed_at = models.DateTimeField(_("average time"), null=True)
     # Of the latest request: each allocation that was left out, and why.
-    skipped = models.JSONField(_("skipped"), default=dict)
+    skipped = MessagesField(_("skipped"), default=dict)
 
     class Meta:
         verbose_name = _("block")
@@ -138,7 +120,7 @@ class Allocation(models.Model):
     master = models.ForeignKey(
         Account, models.PROTECT, related_name="+", verbose_name=_("master"), null=True, **UNCHECKED
     )
-    # The investor's account that it was taken out of, until it reaches another.
+    # The investor's account from which it was cancelled, kept until it reaches another.
     previous_account = models.ForeignKey(
         Account,
         models.PROTECT,
@@ -198,9 +180,7 @@ class Allocation(models.Model):
             ),
             *(
                 models.Index(
-                    fields=[name],
-                    condition=Q(**{f"{name}__isnull": False}),
-                    name=f"part_{name}",
+                    fields=[name], condition=Q(**{f"{name}__isnull": False}), name=f"part_{name}"
                 )
                 for name in ("due_at", "block", "member_of", "give_up")
             ),
@@ -285,7 +265,7 @@ class AllocationFile(models.Model):
     status = models.CharField(_("status"), max_length=10, choices=FileStatus)
     rows = models.BigIntegerField(_("rows"))
     error_count = models.BigIntegerField(_("rows with errors"))
-    errors = models.JSONField(_("errors"))
+    errors = MessagesField(_("errors"))
     preview = models.JSONField(_("first rows"))
     # Kept only between the preview and its confirmation.
     content = models.BinaryField(null=True)

@@ -5,12 +5,12 @@ from decimal import Decimal
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from clearing.registry.models import Instrument
-from marketops.columns import AMOUNT, PRICE, UNCHECKED
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, PRICE, UNCHECKED
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 from marketops.money import PRICE_PLACES
 
 GROUP = "trade_date, instrument_id, venue"
@@ -22,8 +22,8 @@ ADD_UP = f"""
         min(price), sum(price * quantity), count(*), sum(quantity), sum(amount)
     FROM {{trades}} WHERE cancelled_at IS NULL GROUP BY {GROUP}
 """
-# One statement sees trades and their subtotals as of one instant, whatever is being captured.
-# Two at once would each add their sum, so the trigger takes a lock first.
+# One statement sees trades and subtotals at one instant, even during a capture. Two such statements
+# at once would count twice, so the trigger takes a lock first.
 ADD_UP_AGAIN = f"""
     WITH changed AS (
         SELECT {GROUP} FROM (
@@ -65,7 +65,7 @@ def _exact() -> "models.DecimalField[Decimal, Decimal]":
 
 
 class TradeSubtotal(models.Model):
-    """What one statement added to a statistic. Captures only add rows, so never wait."""
+    """What one statement added to a statistic. Captures only insert these, so they never wait."""
 
     trade_date = models.DateField()
     instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", **UNCHECKED)

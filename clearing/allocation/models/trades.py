@@ -1,11 +1,11 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import statistics
 from clearing.registry.models import Instrument
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, PRICE, UNCHECKED, never_deleted
+from marketops.db.columns import AMOUNT, PRICE, UNCHECKED, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 OUTSIDE_VENUE = "outside"
 # Of a trade that the house has included, or has put in place of a wrong one.

@@ -5,23 +5,23 @@ from datetime import datetime
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from clearing.allocation import api, queries
-from clearing.allocation.models.parts import Allocation
+from clearing.allocation.domain.timetable import Timetables
+from clearing.allocation.models import Allocation
 from clearing.allocation.pages import lists
 from clearing.allocation.services.allocations import allocation_spread
 from clearing.allocation.services.blocks import block_create
-from clearing.allocation.timetable import Timetables
-from clearing.registry.models.accounts import GROUPING_TYPES
+from clearing.registry.models import GROUPING_TYPES
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import stored_name
 from marketops.kit import actions
 from marketops.kit.filtering import typed_filters
 from marketops.kit.forms import OperationForm
-from marketops.kit.pages import Button
+from marketops.kit.parts import Button
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.problems import Invalid
 from marketops.timekeeping import clock
@@ -96,7 +96,7 @@ def _limit(part: Allocation, timetables: Timetables) -> tuple[datetime | None, S
 
 
 def _state(part: Allocation, timetables: Timetables) -> StrOrPromise:
-    """What the part's next limit is the end of."""
+    """In words, what the part can still be allocated to before its next limit."""
     day = timetables[part.trade_date]
     if part.due_at in (day.final[part.schedule], part.ends_by):
         return _("then to the error account")

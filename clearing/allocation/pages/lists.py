@@ -4,21 +4,21 @@ from typing import Any
 
 from django.db.models import Count, Min, QuerySet, Sum
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from clearing.allocation import api, queries
+from clearing.allocation.domain.timetable import Timetables
 from clearing.allocation.models import Allocation, AllocationFile, Letter, TradeStatistic, Violation
 from clearing.allocation.pages import wording
-from clearing.allocation.timetable import Timetables
 from clearing.registry.files.cells import holders
 from clearing.registry.models import AccountType
 from clearing.registry.pages import accounts
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.approvals.pages import approvals
-from marketops.columns import ZERO
-from marketops.kit import cells, home
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit import cells, home, parts
 from marketops.kit.charts import BARS_MAX, Bar, Bars
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
@@ -182,7 +182,7 @@ statistics = Pages(
 )
 
 
-def _unallocated(actor: Actor, now: datetime) -> home.Figure:
+def _unallocated(actor: Actor, now: datetime) -> parts.Figure:
     totals = _own_waiting(actor).aggregate(count=Count("*"), first=Min("due_at"))
     note = (
         _("first due %(limit)s") % {"limit": clock.as_text(totals["first"])[:-3]}
@@ -190,10 +190,10 @@ def _unallocated(actor: Actor, now: datetime) -> home.Figure:
         else ""
     )
     url = reverse("desk")
-    return home.Figure(_("To allocate"), totals["count"], url, note, urgent=totals["count"] > 0)
+    return parts.Figure(_("To allocate"), totals["count"], url, note, urgent=totals["count"] > 0)
 
 
-def _traded_today(actor: Actor, now: datetime) -> home.Figure:
+def _traded_today(actor: Actor, now: datetime) -> parts.Figure:
     today = clock.business_date(now)
     if actor.participant:
         own = queries.kept_by(actor.participant).filter(trade_date=today, cancelled_at=None)
@@ -206,7 +206,7 @@ def _traded_today(actor: Actor, now: datetime) -> home.Figure:
             count=Sum("trades", default=0), volume=Sum("volume", default=ZERO)
         )
     note = f"R$ {cells.number(totals['volume'])}"
-    return home.Figure(
+    return parts.Figure(
         _("Trades today"), totals["count"], f"{reverse('trades')}?trade_date={today}", note
     )
 
@@ -240,11 +240,11 @@ def _strays(actor: Actor, now: datetime) -> list[home.Task]:
     return [home.Task(due, label, url, count) for (due, label), count in counts.items()]
 
 
-def _in_error(actor: Actor, now: datetime) -> home.Figure | None:
+def _in_error(actor: Actor, now: datetime) -> parts.Figure | None:
     if not (tasks := _strays(actor, now)):
         return None
     count = sum(task.rows or 0 for task in tasks)
-    return home.Figure(
+    return parts.Figure(
         _("In the error account"), count, tasks[0].url, _("still to settle"), urgent=True
     )
 

@@ -3,10 +3,8 @@
 from collections import Counter
 from typing import Any
 
-from django.utils.translation import gettext as _
-
-from clearing.allocation import allocating
-from clearing.allocation.bench import Bench
+from clearing.allocation.domain import allocations
+from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import (
     Allocation,
     AllocationFile,
@@ -19,8 +17,9 @@ from clearing.allocation.models import (
 )
 from clearing.allocation.services.blocks import REQUEST_MAX, block_add, block_remove
 from clearing.registry.models import AccountType
-from marketops import sentences
 from marketops.access.actors import Actor
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext as _
 from marketops.imports.formats import name_some
 from marketops.kit import outcomes, wording
 from marketops.kit.outcomes import Done, Report, Tone
@@ -65,8 +64,8 @@ def of_trade(done: Done) -> Report | None:
 def part_caution(actor: Actor, operation: AnyOperation, part: Allocation) -> str | None:
     if operation.verb != "cancel" or not part.live:
         return None
-    bench = Bench(clock.now())
-    back = allocating.way_back(bench, part)
+    work = UnitOfWork(clock.now())
+    back = allocations.way_back(work, part)
     if back.type != AccountType.ERROR:
         return _("The part goes back to %(account)s.") % {"account": back}
     caution = _("This sends the part to the error account, %(account)s.") % {"account": back}

@@ -4,23 +4,24 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import allocating, large_lots, limits
-from clearing.allocation.allocating import Excuse, Share
-from clearing.allocation.bench import Bench
+from clearing.allocation.domain import large_lots, limits
+from clearing.allocation.domain.allocations import Excuse, Portion, allocate, cancel, check_total
+from clearing.allocation.domain.timetable import Timetables
+from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import Allocation
-from clearing.allocation.rules.allocating import ALC_34
-from clearing.allocation.timetable import Timetables
-from clearing.custody.carteiras import carteira_field
-from clearing.positions import risk
-from clearing.registry.models.accounts import Account, AccountType
-from clearing.registry.other_firms import AnyAccount
-from marketops import money, sql
+from clearing.allocation.rules.allocations import ALC_34
+from clearing.custody.models.carteiras import carteira_field
+from clearing.positions.domain import risk
+from clearing.registry.domain.other_firms import AnyAccount
+from clearing.registry.models import Account, AccountType
+from marketops import money
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Role
 from marketops.access.scopes import visible
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import (
     Entries,
     Ids,
@@ -84,9 +85,9 @@ def _can_move(allocation: Allocation, actor: Actor) -> bool:
     return is_free and clock.now() <= Timetables(clock.now()).last_move(allocation)
 
 
-def _shares(bench: Bench, parts: Sequence[Mapping[str, Any]]) -> list[Share]:
-    bench.directory.load(part["account"].pk for part in parts)
-    return [Share(**{**part, "account": bench.directory[part["account"].pk]}) for part in parts]
+def _portions(work: UnitOfWork, parts: Sequence[Mapping[str, Any]]) -> list[Portion]:
+    work.directory.load(part["account"].pk for part in parts)
+    return [Portion(**{**part, "account": work.directory[part["account"].pk]}) for part in parts]
 
 
 def _shown(rows: QuerySet[Allocation]) -> list[Allocation]:
@@ -95,16 +96,16 @@ def _shown(rows: QuerySet[Allocation]) -> list[Allocation]:
 
 
 def _side_of(part: Allocation) -> list[Allocation]:
-    """As far as its participant has it: a part that was given up is the destination's."""
+    """The side's live parts at this participant. A part that was given up is not among them."""
     same = (
         {"block": part.block_id} if part.block_id else {"trade": part.trade_id, "side": part.side}
     )
     return _shown(Allocation.objects.filter(participant=part.participant_id, **same))
 
 
-def store(bench: Bench, parts: Iterable[Allocation]) -> None:
-    bench.flush()
-    large_lots.warn(bench, parts)
+def store(work: UnitOfWork, parts: Iterable[Allocation]) -> None:
+    work.flush()
+    large_lots.warn(work, parts)
 
 
 @operation(
@@ -124,9 +125,9 @@ def allocation_allocate(
     **excuse: Any,
 ) -> list[Allocation]:
     """Answers with the side's live parts. What is not allocated stays here, under the same id."""
-    bench = Bench(now)
-    allocating.allocate(bench, actor, allocation, _shares(bench, parts), Excuse(**excuse))
-    store(bench, [allocation])
+    work = UnitOfWork(now)
+    allocate(work, actor, allocation, _portions(work, parts), Excuse(**excuse))
+    store(work, [allocation])
     return _side_of(allocation)
 
 
@@ -144,10 +145,10 @@ def allocation_cancel(
     *, actor: Actor, now: datetime, allocation: Allocation, **excuse: Any
 ) -> list[Allocation]:
     """The part goes back to its master or its block's account, or else to the error account."""
-    bench = Bench(now)
+    work = UnitOfWork(now)
     with risk.guard(now, [allocation.account], ALC_34):
-        allocating.cancel(bench, actor, allocation, Excuse(**excuse))
-        store(bench, [allocation])
+        cancel(work, actor, allocation, Excuse(**excuse))
+        store(work, [allocation])
     return _side_of(allocation)
 
 
@@ -168,14 +169,14 @@ def allocation_demand(
     *, actor: Actor, now: datetime, allocation: Allocation, reason: str, by: datetime | None = None
 ) -> Allocation:
     """That instant becomes the part's final cut-off."""
-    bench, by = Bench(now), by or now
+    work, by = UnitOfWork(now), by or now
     if not allocation.due_at:
         raise Conflict(_("This part is not waiting to be allocated."))
-    if not now <= by <= limits.final(bench, allocation).at:
+    if not now <= by <= limits.final(work, allocation).at:
         raise Invalid(_("Give a time from now until the part's final cut-off."), field="by")
-    bench.change(allocation, ends_by=by)
-    bench.tell("allocation.demanded", allocation, by=by, reason=reason)
-    bench.flush()
+    work.change(allocation, ends_by=by)
+    work.publish("allocation.demanded", allocation, by=by, reason=reason)
+    work.flush()
     allocation.refresh_from_db()
     return allocation
 
@@ -202,9 +203,9 @@ def allocation_batch(
     *, actor: Actor, now: datetime, allocations: list[dict[str, Any] | Problem]
 ) -> list[Any]:
     """For each entry, its new parts or its problem."""
-    bench = Bench(now)
+    work = UnitOfWork(now)
     ids = [entry["allocation"] for entry in allocations if not isinstance(entry, Problem)]
-    locked = {part.pk: part for part in bench.lock(visible(Allocation, actor).filter(pk__in=ids))}
+    locked = {part.pk: part for part in work.lock(visible(Allocation, actor).filter(pk__in=ids))}
     results: list[Any] = []
     for entry in allocations:
         try:
@@ -214,17 +215,17 @@ def allocation_batch(
                 raise NotFound
             excuse = Excuse(*(entry[name] for name in Excuse._fields))
             results.append(
-                allocating.allocate(
-                    bench,
+                allocate(
+                    work,
                     actor,
                     locked[entry["allocation"]],
-                    _shares(bench, entry["parts"]),
+                    _portions(work, entry["parts"]),
                     excuse,
                 )
             )
         except Problem as problem:
             results.append(problem)
-    store(bench, locked.values())
+    store(work, locked.values())
     return results
 
 
@@ -261,9 +262,9 @@ def allocation_spread(
     parts: list[dict[str, Any]],
     **excuse: Any,
 ) -> list[Allocation]:
-    """Shares many parts among accounts, whole or not at all. Each gets its share of every price."""
-    bench = Bench(now)
-    chosen = bench.lock(visible(Allocation, actor).filter(pk__in=allocations))
+    """Spreads many parts over accounts, whole or not at all. Each gets its share of every price."""
+    work = UnitOfWork(now)
+    chosen = work.lock(visible(Allocation, actor).filter(pk__in=allocations))
     if len(chosen) != len(set(allocations)):
         raise NotFound
     groups: dict[tuple[int, str], list[Allocation]] = defaultdict(list)
@@ -274,7 +275,9 @@ def allocation_spread(
             _("Quantities need a selection in one instrument and side. Use percentages."),
             field="parts",
         )
-    shares = _shares(bench, [{name: part.get(name) for name in Share._fields} for part in parts])
+    portions = _portions(
+        work, [{name: part.get(name) for name in Portion._fields} for part in parts]
+    )
     made = []
     for group in groups.values():
         owed = _targets(parts, sum(part.quantity for part in group))
@@ -282,27 +285,27 @@ def allocation_spread(
             sizes = money.by_largest_remainder(part.quantity, owed)
             owed = [before - size for before, size in zip(owed, sizes, strict=True)]
             if own := [
-                share._replace(quantity=size)
-                for share, size in zip(shares, sizes, strict=False)
+                portion._replace(quantity=size)
+                for portion, size in zip(portions, sizes, strict=False)
                 if size
             ]:
                 try:
-                    made += allocating.allocate(bench, actor, part, own, Excuse(**excuse))
+                    made += allocate(work, actor, part, own, Excuse(**excuse))
                 except Problem as problem:
                     problem.detail = _("Allocation %(id)d: %(cause)s") % {
                         "id": part.pk,
                         "cause": problem.detail,
                     }
                     raise
-    store(bench, chosen)
+    store(work, chosen)
     return _shown(Allocation.objects.filter(pk__in=sql.among(part.pk for part in made)))
 
 
 def _targets(parts: Sequence[Mapping[str, Any]], total: int) -> list[int]:
-    """Each account's quantity, and last what stays unallocated."""
+    """Each account's quantity, followed by the quantity that stays unallocated."""
     if "quantity" not in parts[0]:
         weights = [int(part.get("percent", 100) * 10**4) for part in parts]
         return money.by_largest_remainder(total, [*weights, 10**6 - sum(weights)])
     wanted = [part["quantity"] for part in parts]
-    allocating.check_total(sum(wanted), total)
+    check_total(sum(wanted), total)
     return [*wanted, total - sum(wanted)]

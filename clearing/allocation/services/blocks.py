@@ -2,24 +2,21 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from clearing.allocation import averaging, capture_blocks, giving_up
-from clearing.allocation.allocating import check_not_settling
-from clearing.allocation.bench import Bench
-from clearing.allocation.models import Allocation, Block, Schedule, Side
-from clearing.allocation.models.parts import BlockKind
-from clearing.allocation.rules import allocating as rules
+from clearing.allocation.domain import average_price, capture_blocks, give_ups
+from clearing.allocation.domain.allocations import check_not_settling
+from clearing.allocation.domain.unit_of_work import UnitOfWork
+from clearing.allocation.models import Allocation, Block, BlockKind, Schedule, Side
+from clearing.allocation.rules import allocations as rules
 from clearing.allocation.rules.capture import ALC_12
 from clearing.allocation.services.allocations import ALLOCATORS
-from clearing.registry.models import Market
-from clearing.registry.models.accounts import Account, AccountStatus, AccountType
-from clearing.registry.models.instruments import Instrument
-from marketops import sentences
+from clearing.registry.models import Account, AccountStatus, AccountType, Instrument, Market
 from marketops.access.actors import Actor, supervisors
 from marketops.access.scopes import visible
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Ids, Input, Reference, Text
 from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
@@ -63,9 +60,9 @@ def block_create(*, actor: Actor, now: datetime, allocations: list[int], **named
         **{name: named.get(name) or getattr(first, name) for name in BlockInput.seldom_used}
     )
     block.participant_id = block.account.participant_id
-    bench = _bench_for(actor, now, block, allocations)
+    work = _work_for(actor, now, block, allocations)
     block.save()
-    _add(bench, block, allocations, [])
+    _add(work, block, allocations, [])
     return block
 
 
@@ -86,8 +83,8 @@ def _is_whole(block: Block, actor: Actor | None = None) -> bool:
     offered=_is_whole,
 )
 def block_add(*, actor: Actor, now: datetime, block: Block, allocations: list[int]) -> Block:
-    bench = _bench_for(actor, now, block, allocations)
-    _add(bench, block, allocations, _members(bench, block))
+    work = _work_for(actor, now, block, allocations)
+    _add(work, block, allocations, _members(work, block))
     return block
 
 
@@ -106,8 +103,8 @@ class RemovalInput(Input):
     offered=_is_whole,
 )
 def block_remove(*, actor: Actor, now: datetime, block: Block, allocations: list[int]) -> Block:
-    bench = _bench_for(actor, now, block, allocations)
-    members = _members(bench, block)
+    work = _work_for(actor, now, block, allocations)
+    members = _members(work, block)
     leaving = set(allocations) or {part.pk for part in members}
     block.skipped = {
         str(key): sentences.stored(str(_("It is not in this block.")))
@@ -115,9 +112,9 @@ def block_remove(*, actor: Actor, now: datetime, block: Block, allocations: list
     }
     for part in members:
         if part.pk in leaving:
-            bench.release(part, member_of_id=None)
-    averaging.rebuild(bench, block, [part for part in members if part.pk not in leaving])
-    bench.flush()
+            work.release(part, member_of_id=None)
+    average_price.rebuild(work, block, [part for part in members if part.pk not in leaving])
+    work.flush()
     return block
 
 
@@ -136,26 +133,28 @@ def _can_dissolve(block: Block, actor: Actor) -> bool:
     input=DissolutionInput,
     target="block",
     offered=_can_dissolve,
-    tells_reason=True,
+    shows_reason=True,
 )
 def block_dissolve(*, actor: Actor, now: datetime, block: Block, reason: str) -> Block:
     """Its trades go singly to the account that they were captured in, with new limits."""
     if not _can_dissolve(block, actor):
         raise Refused(ALC_12, _("Only a capture block that has trades can be dissolved."))
-    bench = Bench(now)
-    capture_blocks.close(bench, block)
-    for member in capture_blocks.members_of(bench, block):
-        check_not_settling(bench, member)
-        part = bench.move(member, bench.account(member), clock_from=now, came_from_id=None)
-        bench.tell("allocation.released", part)
-        giving_up.start_if_linked(bench, part)
-    bench.flush()
+    work = UnitOfWork(now)
+    capture_blocks.close(work, block)
+    for member in capture_blocks.members_of(work, block):
+        check_not_settling(work, member)
+        part = work.move(member, work.account(member), clock_from=now, came_from_id=None)
+        work.publish("allocation.released", part)
+        give_ups.start_if_linked(work, part)
+    work.flush()
     return block
 
 
-def _bench_for(actor: Actor, now: datetime, block: Block, allocations: Collection[int]) -> Bench:
+def _work_for(
+    actor: Actor, now: datetime, block: Block, allocations: Collection[int]
+) -> UnitOfWork:
     actor.must_act_for(block.participant_id)
-    bench, account, most = Bench(now), block.account, values_at(now)[REQUEST_MAX]
+    work, account, most = UnitOfWork(now), block.account, values_at(now)[REQUEST_MAX]
     if account.type not in GENERATING_TYPES or account.status != AccountStatus.ACTIVE:
         detail = _(
             "A block is made in an active admincon, master or intermediary account, not in "
@@ -172,10 +171,10 @@ def _bench_for(actor: Actor, now: datetime, block: Block, allocations: Collectio
     # A cash trade may be yesterday's, and an after-hours future is tomorrow's.
     schedule, other_day = (Schedule.FUTURE, 1) if is_future else (Schedule.CASH, -1)
     is_recent = block.trade_date in (
-        bench.today,
-        bench.timetables.calendar.shift(bench.today, other_day),
+        work.today,
+        work.timetables.calendar.shift(work.today, other_day),
     )
-    if not is_recent or now > bench.timetables[block.trade_date].final[schedule]:
+    if not is_recent or now > work.timetables[block.trade_date].final[schedule]:
         detail = _("Allocation of the trades of %(day)s is not open.")
         rule = rules.ALC_31 if block.pk else rules.ALC_27
         raise Refused(rule, detail % {"day": block.trade_date}, field="trade_date")
@@ -185,22 +184,22 @@ def _bench_for(actor: Actor, now: datetime, block: Block, allocations: Collectio
             _("One request names %(most)d allocations at most.") % {"most": most},
             field="allocations",
         )
-    return bench
+    return work
 
 
-def _members(bench: Bench, block: Block) -> list[Allocation]:
-    bench.lock(Allocation.objects.filter(block=block, live=True))
+def _members(work: UnitOfWork, block: Block) -> list[Allocation]:
+    work.lock(Allocation.objects.filter(block=block, live=True))
     if not _is_whole(block):
         raise Refused(
             rules.ALC_31, _("Part of this block is allocated. Cancel those allocations first.")
         )
-    return bench.lock(Allocation.objects.filter(member_of=block, live=True))
+    return work.lock(Allocation.objects.filter(member_of=block, live=True))
 
 
-def _add(bench: Bench, block: Block, ids: list[int], members: list[Allocation]) -> None:
+def _add(work: UnitOfWork, block: Block, ids: list[int], members: list[Allocation]) -> None:
     found = {
         part.pk: part
-        for part in bench.lock(
+        for part in work.lock(
             Allocation.objects.filter(pk__in=ids, participant=block.participant_id)
         )
     }
@@ -220,16 +219,16 @@ def _add(bench: Bench, block: Block, ids: list[int], members: list[Allocation]) 
     if not joining:
         detail = _("No allocation can join: %(reason)s") % {"reason": reasons[ids[0]]}
         raise Refused(rules.ALC_28, detail, field="allocations")
-    if len(members) + len(joining) > (most := values_at(bench.now)[MEMBERS_MAX]):
+    if len(members) + len(joining) > (most := values_at(work.now)[MEMBERS_MAX]):
         raise Refused(
             rules.ALC_27,
             _("A block has %(most)d allocations at most.") % {"most": most},
             field="allocations",
         )
     for part in joining:
-        bench.hold(part, member_of_id=block.pk)
-    averaging.rebuild(bench, block, [*members, *joining])
-    bench.flush()
+        work.hold(part, member_of_id=block.pk)
+    average_price.rebuild(work, block, [*members, *joining])
+    work.flush()
 
 
 def _obstacle(block: Block, part: Allocation | None) -> StrOrPromise:

@@ -1,15 +1,16 @@
 """Correcting, cancelling and including trades. Two supervisors always take part."""
 
-from collections.abc import Callable, Sequence
-from datetime import date, datetime, timedelta
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import capture, instrument_status
-from clearing.allocation.cancelling import cancel_trades
+from clearing.allocation import hooks
+from clearing.allocation.domain import capture, instrument_status
+from clearing.allocation.domain.cancellations import cancel_trades
+from clearing.allocation.domain.timetable import Timetables
 from clearing.allocation.models import (
     CORRECTION_VENUE,
     EXERCISE_VENUE,
@@ -22,20 +23,20 @@ from clearing.allocation.models import (
 )
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.rules.capture import ALC_1
-from clearing.allocation.timetable import Timetables
+from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Instrument, Market
-from clearing.registry.room import Room
-from marketops import inputs, sentences
+from marketops import inputs
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Input, Names, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Refused
 from marketops.records import feed
-from marketops.signals import Signal
 from marketops.timekeeping import clock
 
 WINDOW = timedelta(minutes=30)
@@ -48,14 +49,6 @@ NEEDED = {
     CorrectionKind.GRAVE_ERROR: ({"trades", "loss"}, set()),
     CorrectionKind.INCLUDE: ({"instrument", "price", "quantity", "buyer", "seller"}, set()),
 }
-
-# Sent with `correction`, `trades` and `now` once they are cancelled. A receiver may refuse.
-trades_cancelled = Signal()
-# Sent with `correction`, `trades` and `now` before it is stored. A venue with rules of its own
-# refuses, or says whether it is late.
-correction_asked = Signal()
-# Each gives the end of an instrument's session on a day, if it knows: the venue registers it.
-SESSION_ENDS: list[Callable[[Instrument, date], datetime | None]] = []
 
 
 class TradeCorrectionInput(Input):
@@ -114,7 +107,7 @@ def trade_correct(
         assert correction.instrument
         _check_inclusion(correction, now)
         ends = filter(
-            None, (session_end(correction.instrument, today) for session_end in SESSION_ENDS)
+            None, (session_end(correction.instrument, today) for session_end in hooks.SESSION_ENDS)
         )
         correction.late = now > next(ends, now) + WINDOW
     else:
@@ -135,7 +128,7 @@ def trade_correct(
         )
         correction.traded_at = old.traded_at
     if correction.instrument and correction.quantity:
-        Room(actor.participant_id).take(
+        Headroom(actor.participant_id).take(
             correction.instrument, correction.quantity, correction.price
         )
     if kind == CorrectionKind.GRAVE_ERROR and (correction.late or terms["loss"] < GRAVE_LOSS):
@@ -167,7 +160,7 @@ def submit(
     ]
     if actor.participant and any(actor.participant_id not in pair for pair in sides):
         raise Forbidden(_("Only a broker that made a trade can ask for this."))
-    correction_asked.send(TradeCorrection, correction=correction, trades=trades, now=now)
+    hooks.correction_asked.send(TradeCorrection, correction=correction, trades=trades, now=now)
     if correction.late and not correction.justification:
         detail = _("The 30 minutes are over. A late request needs a justification.")
         raise Refused(rules.TRD_61, detail, field="justification")
@@ -222,15 +215,8 @@ def submit(
     ]
     stages = [[] if actor.is_house else house, consents, house]
     named = ", ".join(f"#{key}" for key in correction.trades[:5])
-    with sentences.in_english():
-        summary = f"{correction.get_kind_display()} {named}: {correction.reason}"
-    APPROVAL.start(
-        correction,
-        actor=actor,
-        now=now,
-        summary=summary,
-        stages=stages,
-    )
+    summary = concat(correction.get_kind_display(), f" {named}: ", correction.reason)
+    APPROVAL.start(correction, actor=actor, now=now, summary=summary, stages=stages)
     if correction.late:
         feed.publish(
             now,
@@ -248,7 +234,9 @@ def _decided(correction: TradeCorrection, status: Status, now: datetime) -> None
         cancelled = cancel_trades(now, correction.trades)
         if correction.traded_at:
             correction.new_trade = _capture(correction, now)
-        trades_cancelled.send(TradeCorrection, correction=correction, trades=cancelled, now=now)
+        hooks.trades_cancelled.send(
+            TradeCorrection, correction=correction, trades=cancelled, now=now
+        )
     correction.save(update_fields=["status", "new_trade"])
 
 

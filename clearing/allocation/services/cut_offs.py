@@ -1,17 +1,13 @@
 from datetime import datetime
-from typing import Any
 
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import sweeping, timetable
+from clearing.allocation.domain import error_sweep
 from clearing.allocation.models import CutOff, CutOffMove
 from marketops.access.actors import Actor, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Instant, Text
 from marketops.operations import operation
-from marketops.parameters.models import ParameterValue
-from marketops.parameters.services import parameter_changed
 from marketops.problems import Invalid
 from marketops.records import feed
 from marketops.timekeeping import calendars, clock
@@ -32,12 +28,6 @@ def cut_off_move(
     if at < now or not calendars.exchange().is_business_day(day):
         raise Invalid(_("Give a time that has not passed, on a business day."), field="at")
     move = CutOffMove.objects.create(cut_off=cut_off, date=day, at=at, reason=reason)
-    sweeping.reschedule(now)
+    error_sweep.reschedule(now)
     feed.announce(now, "cut_off.moved", {"cut_off": cut_off, "at": at, "reason": reason})
     return move
-
-
-@receiver(parameter_changed, place=10)
-def follow_new_limits(change: ParameterValue, now: datetime, **signal: Any) -> None:
-    if change.name.startswith(timetable.PREFIX):
-        sweeping.reschedule(now)

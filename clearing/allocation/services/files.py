@@ -5,14 +5,14 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation.files import allocations
 from clearing.allocation.models import AllocationFile, FileStatus
 from clearing.allocation.services.allocations import ALLOCATORS
-from marketops import locks
 from marketops.access.actors import Actor
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import reading
 from marketops.imports.services.loading import was_imported
 from marketops.inputs import Input

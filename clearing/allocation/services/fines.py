@@ -5,18 +5,19 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 from rest_framework import serializers
 
 from clearing.allocation.models import CorrectionKind, CorrectionState, TradeCorrection
 from clearing.allocation.rules import capture as rules
-from clearing.custody.models.obligations import Obligation, ObligationKind
-from clearing.registry.directory import Directory
+from clearing.custody.domain import obligations
+from clearing.custody.models import Obligation, ObligationKind
+from clearing.registry.domain.directory import Directory
 from marketops import money
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant, Role
-from marketops.columns import ZERO
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 from marketops.inputs import Amount, Input, Reference, Rows
 from marketops.money import decimal_text
 from marketops.operations import operation
@@ -105,14 +106,8 @@ def correction_fine(
     for kind, broker, sum_due in entries:
         if sum_due:
             account = directory.error_account(broker.pk) if broker else None
-            Obligation.objects.create(
-                kind=kind,
-                account=account,
-                settlement_date=day,
-                quantity=0,
-                amount=sum_due,
-                source=correction.pk,
-            )
+            owed = {"kind": kind, "account": account, "amount": sum_due, "source": correction.pk}
+            obligations.enter([Obligation(settlement_date=day, quantity=0, **owed)])
             feed.publish(
                 now,
                 f"correction.{kind}",

@@ -1,22 +1,21 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import giving_up, violations
-from clearing.allocation.allocating import check_not_settling
-from clearing.allocation.bench import Bench
+from clearing.allocation.domain import give_ups, violations
+from clearing.allocation.domain.allocations import check_not_settling
+from clearing.allocation.domain.timetable import ANSWER
+from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import Allocation, GiveUp, GiveUpStatus, ViolationKind
 from clearing.allocation.rules import give_ups as rules
 from clearing.allocation.services.allocations import GivingUpExcuse
-from clearing.allocation.timetable import ANSWER
-from marketops import sentences
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals import services as answers
 from marketops.approvals.models import Silence
 from marketops.approvals.procedures import Party
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Text
 from marketops.operations import operation
 from marketops.problems import Forbidden, Refused
@@ -44,7 +43,7 @@ def _may_reject(give_up: GiveUp, actor: Actor) -> bool:
     input=RejectionInput,
     target="give_up",
     offered=_may_reject,
-    tells_reason=True,
+    shows_reason=True,
 )
 def give_up_reject(
     *,
@@ -56,27 +55,29 @@ def give_up_reject(
     out_of_hours: bool,
     at_fault: str,
 ) -> GiveUp:
-    """Refuses what awaits the caller. A confirmed give-up goes back within its window, or by the
-    house's hand; after the window this asks the origin to take it back.
+    """Rejects a give-up, or a return, that awaits the caller.
+
+    A confirmed give-up goes back at once within its window, or if the house rejects it. After the
+    window, this asks the origin to take it back.
     """
     if give_up.status != GiveUpStatus.CONFIRMED:
         answers.reject(actor=actor, now=now, record=give_up, reason=reason or justification)
         return give_up
     if not actor.acts_for(give_up.destination_id):
         raise Forbidden(_("Only the destination or the house rejects a give-up."))
-    giving_up.check_rejection(give_up, actor)
-    bench = Bench(now)
-    parts = giving_up.parts_of(bench, give_up)
-    _check_returnable(bench, actor, give_up, parts)
+    give_ups.check_rejection(give_up, actor)
+    work = UnitOfWork(now)
+    parts = give_ups.parts_of(work, give_up)
+    _check_returnable(work, actor, give_up, parts)
     if actor.is_house or now <= give_up.answer_by:
-        giving_up.send_back(bench, give_up, parts, reason=reason or justification)
-        if give_up.approval and give_up.approval.kind == giving_up.CONFIRMATION.kind:
+        give_ups.send_back(work, give_up, parts, reason=reason or justification)
+        if give_up.approval and give_up.approval.kind == give_ups.CONFIRMATION.kind:
             procedures.overturn(give_up.approval, actor, now, reason or justification)
     else:
         blamed = give_up.origin_id if at_fault == "origin" else give_up.destination_id
-        _ask_to_return(bench, actor, give_up, parts[0], reason or justification)
+        _ask_to_return(work, actor, give_up, parts[0], reason or justification)
         violations.record(
-            bench,
+            work,
             parts[0],
             ViolationKind.LATE_RETURN,
             rules.ALC_82,
@@ -84,13 +85,13 @@ def give_up_reject(
             give_up,
             blamed,
         )
-    bench.flush()
+    work.flush()
     give_up.refresh_from_db()
     return give_up
 
 
 def _check_returnable(
-    bench: Bench, actor: Actor, give_up: GiveUp, parts: Sequence[Allocation]
+    work: UnitOfWork, actor: Actor, give_up: GiveUp, parts: Sequence[Allocation]
 ) -> None:
     if sum(part.quantity for part in parts if not part.held) != give_up.quantity:
         raise Refused(
@@ -106,21 +107,18 @@ def _check_returnable(
             rules.ALC_69,
             _("This trade was allocated onward or cancelled. Only the house can reject it now."),
         )
-    check_not_settling(bench, parts[0])
+    check_not_settling(work, parts[0])
 
 
 def _ask_to_return(
-    bench: Bench, actor: Actor, give_up: GiveUp, part: Allocation, reason: str
+    work: UnitOfWork, actor: Actor, give_up: GiveUp, part: Allocation, reason: str
 ) -> None:
-    bench.hold(part)
-    giving_up.set_status(bench, give_up, GiveUpStatus.RETURN_REQUESTED, reason)
-    due_at = min(
-        bench.now + bench.timetable(part).minutes(ANSWER), bench.timetables.last_move(part)
-    )
-    with sentences.in_english():
-        summary = _("Take back give-up %(id)d from %(code)s") % {
-            "id": give_up.pk,
-            "code": give_up.destination.code,
-        }
+    work.hold(part)
+    give_ups.set_status(work, give_up, GiveUpStatus.RETURN_REQUESTED, reason)
+    due_at = min(work.now + work.timetable(part).minutes(ANSWER), work.timetables.last_move(part))
+    summary = _("Take back give-up %(id)d from %(code)s") % {
+        "id": give_up.pk,
+        "code": give_up.destination.code,
+    }
     stages = [[Party(give_up.origin, "origin", due_at, Silence.REJECT)]]
-    giving_up.RETURN.start(give_up, actor=actor, now=bench.now, summary=summary, stages=stages)
+    give_ups.RETURN.start(give_up, actor=actor, now=work.now, summary=summary, stages=stages)

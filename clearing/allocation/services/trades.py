@@ -2,18 +2,17 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import capture, instrument_status
-from clearing.allocation.models import OUTSIDE_VENUE, Trade
-from clearing.allocation.models.parts import Access
-from clearing.allocation.rules.allocating import ALC_23
+from clearing.allocation.domain import capture, instrument_status
+from clearing.allocation.models import OUTSIDE_VENUE, Access, Trade
+from clearing.allocation.rules.allocations import ALC_23
+from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Account, AccountType, Instrument, Market
 from clearing.registry.queries import accounts_of
-from clearing.registry.room import Room
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Instant, Price, Quantity, Reference, Text, Whole, find
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
@@ -66,14 +65,14 @@ def trade_capture(
     large_lot: bool = False,
     **access: Any,
 ) -> Trade:
-    """Lots and ticks are the other venue's affair. An unfit account gives way to the error one."""
+    """Lots and ticks are not checked. An ineligible account's side goes to the error account."""
     today = clock.business_date(now)
     capture.check_time(traded_at or now, now)
     capture.check_outside_instrument(instrument, today)
     instrument_status.check_open([instrument], now, "instrument")
     capture.check_outside_broker(buyer, "buyer")
     capture.check_outside_broker(seller, "seller")
-    Room().take(instrument, quantity, price)
+    Headroom().take(instrument, quantity, price)
     if large_lot and not (
         instrument.market == Market.CASH
         and quantity >= (instrument.minimum_large_lot or quantity + 1)

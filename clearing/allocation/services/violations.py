@@ -1,13 +1,13 @@
 from datetime import datetime, timedelta
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
+from clearing.allocation.domain.violations import end_of, leave_with_its_author
 from clearing.allocation.models import Letter, Review, Violation
 from clearing.allocation.rules import give_ups as rules
-from clearing.allocation.rules.allocating import ALC_40
-from clearing.allocation.violations import end_of, leave_with_its_author
+from clearing.allocation.rules.allocations import ALC_40
 from marketops.access.actors import Actor, anyone, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
@@ -92,7 +92,7 @@ class ReviewInput(Input):
     input=ReviewInput,
     target="violation",
     offered=lambda violation, actor: violation.status in REVIEWABLE,
-    tells_reason=True,
+    shows_reason=True,
 )
 def violation_review(
     *, actor: Actor, now: datetime, violation: Violation, accepted: bool, reason: str
@@ -103,7 +103,7 @@ def violation_review(
     if accepted and not violation.justification:
         raise Refused(rules.ALC_87, _("This violation has no justification yet."), field="accepted")
     if violation.status == Review.NOT_AGREED:
-        # Release 1 left these with the party that had disagreed.
+        # Release 1 left such a violation with the party that had disputed it.
         leave_with_its_author(violation, now)
     violation.status = Review.ACCEPTED if accepted else Review.REJECTED
     violation.save(update_fields=["status"])

@@ -17,22 +17,3 @@ from clearing.corporate.models.events import (
     StageName,
     Subject,
 )
-
-__all__ = [
-    "Adjustment",
-    "Basket",
-    "Component",
-    "CorporateAction",
-    "CreditAssignment",
-    "Election",
-    "ElectionStatus",
-    "EventKind",
-    "EventStatus",
-    "Override",
-    "Proceeds",
-    "ReimbursementStatement",
-    "Retraction",
-    "Stage",
-    "StageName",
-    "Subject",
-]

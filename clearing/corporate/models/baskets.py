@@ -1,9 +1,9 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Instrument
-from marketops.columns import never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class Basket(models.Model):

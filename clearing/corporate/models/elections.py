@@ -4,8 +4,6 @@ from datetime import date
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
 from clearing.allocation.models import CorrectionState
 from clearing.corporate.models.events import Adjustment, CorporateAction
@@ -15,9 +13,11 @@ from clearing.positions.models.positions import TO_OPEN_POSITION
 from clearing.registry.models import Account, Instrument, Investor
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import AMOUNT, append_only, never_deleted
-from marketops.locks import Lock
-from marketops.sentences import SentenceField
+from marketops.db.columns import AMOUNT, append_only, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
+from marketops.i18n.sentences import SentenceField
 
 
 class ElectionStatus(models.TextChoices):
@@ -58,7 +58,7 @@ class Election(models.Model):
         **TO_OPEN_POSITION,
     )
     asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"))
-    # What was held when the event counted, and what that gives a right to.
+    # The quantity held on the record date, and the quantity that it gives a right to.
     held = models.BigIntegerField(pgettext_lazy("quantity", "held"))
     entitled = models.BigIntegerField(_("entitled to"))
     returned = models.BigIntegerField(_("rights returned"), default=0)

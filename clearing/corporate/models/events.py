@@ -5,15 +5,16 @@ from typing import NamedTuple
 
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.positions.models import UNIT_PRICE
 from clearing.registry.models import Account, Instrument, InstrumentKind
 from marketops.approvals.models import Approvable
-from marketops.columns import AMOUNT, UNCHECKED, append_only, never_deleted, only_postponed
-from marketops.locks import Lock
-from marketops.sentences import SentenceField
+from marketops.db.columns import AMOUNT, UNCHECKED, append_only, never_deleted, only_postponed
+from marketops.db.locks import Lock
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import SentenceField
 from marketops.timekeeping import calendars
 
 
@@ -92,7 +93,7 @@ class CorporateAction(Approvable):
         triggers = never_deleted()
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} · {self.asset} {self.last_cum_date}"
+        return concat(self.get_kind_display(), f" · {self.asset} {self.last_cum_date}")
 
     @property
     def rights_days(self) -> RightsDays:

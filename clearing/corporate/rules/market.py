@@ -1,5 +1,4 @@
-from django.utils.translation import gettext_lazy as _
-
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.rules import B3_TRADING, Rule
 
 MKT_26 = Rule(

@@ -3,22 +3,22 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation.models import CorrectionState
 from clearing.corporate import rules
+from clearing.corporate.domain.run import Notes
+from clearing.corporate.domain.treatments import rights
 from clearing.corporate.models import Adjustment, CorporateAction, CreditAssignment, Subject
-from clearing.corporate.run import Notes
-from clearing.corporate.treatments import rights
-from clearing.custody import ledger
+from clearing.custody.domain import ledger
+from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account
-from clearing.registry.other_firms import AnyAccount
-from marketops import locks, sentences
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -116,12 +116,11 @@ def credit_assignment_request(
     ).exists():
         raise Conflict(_("This reimbursement is assigned already, or is being assigned."))
     assignment = CreditAssignment.objects.create(adjustment=adjustment, to_account=to_account)
-    with sentences.in_english():
-        summary = _("Assign R$ %(amount)s on loan %(loan)d to %(account)s") % {
-            "amount": adjustment.amount,
-            "loan": adjustment.record,
-            "account": to_account,
-        }
+    summary = _("Assign R$ %(amount)s on loan %(loan)d to %(account)s") % {
+        "amount": adjustment.amount,
+        "loan": adjustment.record,
+        "account": to_account,
+    }
     parties = [(to_account.participant, "assignee"), (None, "house")]
     ASSIGNMENT.start(
         assignment,

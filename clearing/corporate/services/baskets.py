@@ -2,16 +2,15 @@
 
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.corporate import rules
+from clearing.corporate.domain.run import Notes
+from clearing.corporate.domain.treatments import baskets, holdings
 from clearing.corporate.models import Basket, Subject
-from clearing.corporate.run import Notes
-from clearing.corporate.treatments import baskets, holdings
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira
+from clearing.custody.domain import ledger
+from clearing.custody.models.carteiras import Carteira
 from clearing.registry.models import Account
 from marketops.access.actors import Actor, anyone
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference
 from marketops.operations import operation
 from marketops.problems import Refused

@@ -3,10 +3,10 @@
 from datetime import date, datetime
 from decimal import Decimal
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.corporate import rules
+from clearing.corporate.domain.treatments import conversions, rights
 from clearing.corporate.models import (
     CorporateAction,
     Election,
@@ -15,13 +15,13 @@ from clearing.corporate.models import (
     EventStatus,
     Retraction,
 )
-from clearing.corporate.treatments import conversions, rights
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira
+from clearing.custody.domain import ledger
+from clearing.custody.models.carteiras import Carteira
 from clearing.lending.models import Loan, LoanSide
 from clearing.positions.models import Position, PositionKind
 from clearing.registry.models import Account
 from marketops.access.actors import SYSTEM, Actor, anyone
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Price, Quantity, Reference
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -44,7 +44,7 @@ def _check_time(now: datetime, last_day: date | None, rule: Rule) -> None:
 
 def _stored(election: Election, now: datetime) -> Election:
     election.save()
-    rights.tell([election], now)
+    rights.publish([election], now)
     return election
 
 

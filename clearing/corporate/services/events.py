@@ -1,4 +1,4 @@
-"""Entering an event, a second supervisor's approval, and a supervisor's later word on it."""
+"""Entering an event, a second supervisor's approval, and supervisors' later changes to it."""
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime
@@ -6,10 +6,13 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
-from clearing.corporate import rules, sizes, stages
+from clearing.corporate import hooks, rules
+from clearing.corporate.domain import sizes, stages
+from clearing.corporate.domain.run import Run
+from clearing.corporate.domain.terms import ENDING, REDEEMING, Output, Terms
+from clearing.corporate.domain.treatments import priority, redemptions, rights
 from clearing.corporate.models import (
     Adjustment,
     CorporateAction,
@@ -22,18 +25,16 @@ from clearing.corporate.models import (
     StageName,
     Subject,
 )
-from clearing.corporate.run import Run
 from clearing.corporate.services import inputs
-from clearing.corporate.terms import ENDING, REDEEMING, Output, Terms
-from clearing.corporate.treatments import priority, redemptions, rights
-from clearing.custody import ledger
-from clearing.positions import folding
+from clearing.custody.domain import ledger
+from clearing.positions.domain import projection
 from clearing.registry.models import Instrument
-from marketops import locks, sentences
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.dayend import steps
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Exact, Input, Percent, Price, Reference, Text, rows_of
 from marketops.operations import Operation, operation
 from marketops.parameters import cut_offs
@@ -85,8 +86,7 @@ def submit(
         each.event = event
     Proceeds.objects.bulk_create(results)
     sizes.check(Terms(event))
-    with sentences.in_english():
-        summary = str(event)
+    summary = str(event)
     SECOND_SUPERVISOR.start(
         event,
         actor=actor,
@@ -124,7 +124,7 @@ def corporate_action_enter(
 def on_event(
     verb: str, label: StrOrPromise, form: type[Input], fits: Callable[[CorporateAction], Any]
 ) -> Callable[[Callable[..., None]], Operation[..., CorporateAction]]:
-    """A supervisor's action, offered and allowed only on an event that it fits."""
+    """Declares a supervisor's action, offered and allowed only on the events that it fits."""
 
     def declare(work: Callable[..., None]) -> Operation[..., CorporateAction]:
         def service(
@@ -135,7 +135,7 @@ def on_event(
                     _("This is not open to an event of this kind, or not at this point.")
                 )
             ledger.hold()
-            folding.bring_up_to_date()
+            projection.bring_up_to_date()
             today = clock.business_date(now)
             run = Run(event, today, now, calendars.exchange().shift(today, 1))
             work(run, **terms)
@@ -179,7 +179,7 @@ def corporate_action_withdraw(run: Run, reason: str) -> None:
     for each in requests:
         each.status = ElectionStatus.CANCELLED
     rights.save(requests, run.now)
-    stages.books_reopening.send(Run, run=run)
+    hooks.books_reopening.send(Run, run=run)
 
 
 class EventOverrideInput(EventReasonInput):
@@ -264,7 +264,7 @@ class LeftoversInput(Input):
 
 @on_event("leftovers", _("Add a leftover round"), LeftoversInput, _is_subscribed)
 def corporate_action_leftovers(run: Run, factor: str) -> None:
-    """For the lenders that asked to join."""
+    """Enters the leftovers of a subscription, for the lenders that asked to take part."""
     sizes.check_growth(run.terms, 1 + Fraction(factor))
     rights.add_leftovers(run, Fraction(factor))
 

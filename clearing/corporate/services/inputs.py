@@ -6,15 +6,15 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.corporate import rules
+from clearing.corporate.domain.terms import CASH_KINDS
 from clearing.corporate.models import CorporateAction, EventKind, Proceeds
-from clearing.corporate.terms import CASH_KINDS
 from clearing.registry.models import Instrument, InstrumentKind
 from clearing.registry.queries import assets
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Exact, Input, Percent, Price, Quantity, Reference, Whole, rows_of
 from marketops.problems import Refused
 from marketops.timekeeping import calendars

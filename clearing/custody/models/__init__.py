@@ -16,26 +16,3 @@ from clearing.custody.models.requests import (
     Withdrawal,
 )
 from clearing.custody.models.watch import Watch
-
-__all__ = [
-    "AssetLock",
-    "AssetMove",
-    "Batch",
-    "Book",
-    "CashBalance",
-    "CorrectionStatus",
-    "Deposit",
-    "Entry",
-    "Holding",
-    "LedgerCorrection",
-    "LockPurpose",
-    "Movement",
-    "MovementKind",
-    "Obligation",
-    "ObligationChange",
-    "ObligationKind",
-    "OutsideTransfer",
-    "Reader",
-    "Watch",
-    "Withdrawal",
-]

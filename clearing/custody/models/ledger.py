@@ -3,13 +3,13 @@
 import pgtrigger
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.custody.models.watch import watch_accounts
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
-from marketops.columns import AMOUNT, UNCHECKED, append_only
+from marketops.db.columns import AMOUNT, UNCHECKED, append_only
+from marketops.i18n.messages import gettext_lazy as _
 
 # Runs once for each INSERT, so a movement's entries must all be in one statement.
 APPLY_ENTRIES = """

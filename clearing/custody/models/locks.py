@@ -2,10 +2,10 @@
 
 import pgtrigger
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.registry.models import Account, Instrument
+from marketops.i18n.messages import gettext_lazy as _
 
 
 def _keep_blocked(name: str, operation: pgtrigger.Operation, **tables: str) -> pgtrigger.Trigger:
@@ -49,7 +49,7 @@ class AssetLock(models.Model):
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira)
     quantity = models.PositiveBigIntegerField(_("quantity"))
     purpose = models.CharField(_("purpose"), max_length=10, choices=LockPurpose)
-    # The id of the record that its purpose tells.
+    # The id of the record that holds the lock. `purpose` says of which model.
     owner = models.BigIntegerField(_("for record"))
     # A delivery's lock ends with that day's run.
     until = models.DateField(_("until"), null=True, db_index=True)

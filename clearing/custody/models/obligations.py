@@ -2,12 +2,12 @@ import pgtrigger
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
-from marketops.columns import AMOUNT, UNCHECKED
+from marketops.db.columns import AMOUNT, UNCHECKED
+from marketops.i18n.messages import gettext_lazy as _
 
 
 def _note_changes(name: str, operation: pgtrigger.Operation, **tables: str) -> pgtrigger.Trigger:
@@ -105,7 +105,7 @@ class Obligation(Carried):
     # What the quantity was, once a corporate action has changed it.
     cum_quantity = models.BigIntegerField(null=True)
     amount = models.DecimalField(_("amount"), **AMOUNT)
-    # The id of what gave rise to it, which its kind tells: a trade, or the instruction that failed.
+    # The id of what gave rise to it, such as a trade or a failed instruction. `kind` says which.
     source = models.BigIntegerField(_("source"), null=True)
     batch = models.CharField(_("batch"), max_length=12, choices=Batch, db_default=Batch.FIRST)
 
@@ -133,7 +133,7 @@ class Obligation(Carried):
 
 
 class Reader(models.TextChoices):
-    """What is worked out from obligations, each when someone is about to look at it."""
+    """The tables derived from obligations. Each is brought up to date just before it is read."""
 
     NETTING = "netting"
     CASH = "cash"

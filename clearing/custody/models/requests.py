@@ -1,14 +1,14 @@
 """The records of what users ask of the ledger."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.custody.models.ledger import Movement
 from clearing.registry.models import Account, Instrument
 from marketops.approvals.models import Approvable
-from marketops.columns import append_only, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import append_only, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class OutsideTransfer(models.Model):

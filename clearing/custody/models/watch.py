@@ -1,4 +1,4 @@
-"""Which accounts may hold less than they are to deliver. Any other surely holds enough."""
+"""The watch list of accounts that may fail to deliver. Any other account holds enough."""
 
 import pgtrigger
 from django.contrib.postgres.fields import ArrayField
@@ -23,7 +23,7 @@ def watch_accounts(
 
 
 class Watch(models.Model):
-    """Accounts whose holdings, debits or status changed, or that a sifting found wanting."""
+    """Accounts whose holdings, debits or status changed, or that a check found may be short."""
 
     accounts = ArrayField(models.BigIntegerField())
     sifted = models.BooleanField(db_default=False)

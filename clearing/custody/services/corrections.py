@@ -3,18 +3,19 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger, rules
-from clearing.custody.carteiras import carteira_field
+from clearing.custody import rules
+from clearing.custody.domain import ledger
 from clearing.custody.models import Book, CorrectionStatus, LedgerCorrection, Movement, MovementKind
+from clearing.custody.models.carteiras import carteira_field
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets
-from marketops import sentences
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference, Text
 from marketops.money import QUANTITY_MAX
 from marketops.operations import operation
@@ -79,8 +80,7 @@ def ledger_correct(
         correction.account, correction.asset, correction.carteira, -correction.quantity
     )
     due_at = now + timedelta(hours=values_at(now)[ANSWER_HOURS])
-    with sentences.in_english():
-        summary = f"{correction}: {reason}"
+    summary = concat(correction, ": ", reason)
     SECOND_SUPERVISOR.start(
         correction,
         actor=actor,

@@ -1,16 +1,15 @@
 from datetime import datetime
 from typing import Any, TypeVar
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.custody import ledger
-from clearing.custody.carteiras import carteira_field
+from clearing.custody.domain import ledger
 from clearing.custody.models import Deposit, MovementKind, Withdrawal
+from clearing.custody.models.carteiras import carteira_field
 from clearing.registry.models import Account, AccountStatus, Instrument
 from clearing.registry.queries import assets
 from clearing.registry.rules import ACC_17
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference
 from marketops.operations import operation
 from marketops.problems import Refused

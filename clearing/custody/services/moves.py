@@ -2,17 +2,16 @@
 
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira, carteira_field
+from clearing.custody.domain import ledger
 from clearing.custody.models import AssetMove
+from clearing.custody.models.carteiras import Carteira, carteira_field
 from clearing.custody.services.deposits import CUSTODIANS, TransferInput, check_may_grow
+from clearing.registry.domain.other_firms import AnyAccount, may_have_one_holder
 from clearing.registry.models import Account, Instrument
-from clearing.registry.other_firms import AnyAccount, may_have_one_holder
 from clearing.registry.services.accounts import suspense_account
-from marketops import sentences
 from marketops.access.actors import Actor
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Problem
@@ -21,9 +20,7 @@ from marketops.records import feed
 
 class AssetMoveInput(TransferInput):
     to_account = AnyAccount(
-        required=False,
-        label=_("to account"),
-        help_text=_("The same account, if left out."),
+        required=False, label=_("to account"), help_text=_("The same account, if left out.")
     )
     to_carteira = carteira_field(label=_("to carteira"))
     reason = Text(default="", label=_("reason"), help_text=_("Needed if the holder changes."))
@@ -42,10 +39,10 @@ def asset_move(
     reason: str,
     to_account: Account | None = None,
 ) -> AssetMove:
-    """What is blocked stays, and so does collateral that the account's margin needs.
+    """Blocked assets cannot move, nor can collateral that the account's margin needs.
 
-    What another custodian's account cannot take goes to that custodian's suspense account, and
-    only that custodian is told.
+    What another custodian's account cannot take goes to that custodian's suspense account, and only
+    that custodian is told.
     """
     actor.must_act_for(account.participant_id)
     source, target = (
@@ -98,8 +95,9 @@ def _arrival(source: Account, named: ledger.Place, reason: str) -> tuple[ledger.
         return named, ""
     stored = Account.with_unopened.get(pk=named.account.pk)
     try:
-        with sentences.in_english():
-            _check_destination(source, stored, reason)
+        _check_destination(source, stored, reason)
     except Problem as problem:
-        return ledger.Place(suspense_account(stored.participant), Carteira.FREE), problem.detail
+        return ledger.Place(suspense_account(stored.participant), Carteira.FREE), sentences.stored(
+            problem.detail
+        )
     return ledger.Place(stored, named.carteira), ""

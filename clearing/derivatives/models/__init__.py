@@ -15,23 +15,3 @@ from clearing.derivatives.models.options import (
     Wish,
     WishStatus,
 )
-
-__all__ = [
-    "Assignment",
-    "CoverFine",
-    "DailySettlement",
-    "Exercise",
-    "ExerciseBlock",
-    "ExpiryInstruction",
-    "Forward",
-    "ForwardSettlement",
-    "ForwardStatus",
-    "LinkState",
-    "LinkedPurchase",
-    "PriceSource",
-    "SettlementPrice",
-    "SettlementStatus",
-    "Timing",
-    "Wish",
-    "WishStatus",
-]

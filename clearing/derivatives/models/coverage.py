@@ -1,11 +1,11 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.positions.models.positions import TO_OPEN_POSITION, Position
 from clearing.registry.models.accounts import Account
-from marketops.columns import AMOUNT, only_postponed
+from marketops.db.columns import AMOUNT, only_postponed
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class LinkState(models.TextChoices):

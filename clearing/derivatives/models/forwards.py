@@ -1,14 +1,14 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation.models.trades import Side, Trade
-from clearing.positions.models.positions import TO_OPEN_POSITION, UNIT_PRICE, Position
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
+from clearing.allocation.models import Side, Trade
+from clearing.positions.models import UNIT_PRICE, Position
+from clearing.positions.models.positions import TO_OPEN_POSITION
+from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import AMOUNT, PRICE, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, PRICE, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class ForwardStatus(models.TextChoices):
@@ -83,7 +83,7 @@ class SettlementStatus(models.TextChoices):
 
 
 class ForwardSettlement(Approvable):
-    """Its approval is the custodian's word or, later, the answers to its cancellation."""
+    """Its approval is first the custodian's consent and, later, the answers to a cancellation."""
 
     lock_first = Lock.POSITIONS
 

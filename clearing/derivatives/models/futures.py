@@ -1,9 +1,9 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
-from clearing.positions.models.positions import Position
-from clearing.registry.models.instruments import Instrument
-from marketops.columns import AMOUNT, PRICE, UNCHECKED, only_postponed
+from clearing.positions.models import Position
+from clearing.registry.models import Instrument
+from marketops.db.columns import AMOUNT, PRICE, UNCHECKED, only_postponed
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class PriceSource(models.TextChoices):
@@ -14,7 +14,7 @@ class PriceSource(models.TextChoices):
 
 
 class SettlementPrice(models.Model):
-    """What a day end really used, whatever is entered afterwards."""
+    """The price that day end really used. A price entered afterwards does not change it."""
 
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), db_index=False

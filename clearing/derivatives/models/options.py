@@ -1,13 +1,13 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation.models.trades import Trade
-from clearing.positions.models.positions import TO_OPEN_POSITION, Position
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
+from clearing.allocation.models import Trade
+from clearing.positions.models import Position
+from clearing.positions.models.positions import TO_OPEN_POSITION
+from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
-from marketops.columns import PRICE, append_only, never_deleted, only_postponed
-from marketops.locks import Lock
+from marketops.db.columns import PRICE, append_only, never_deleted, only_postponed
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class Exercise(models.Model):

@@ -1,3 +1,0 @@
-from clearing.derivatives.services import exercises, forwards, settlements
-
-__all__ = ["exercises", "forwards", "settlements"]

@@ -5,31 +5,25 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation.models.parts import CutOff
-from clearing.allocation.timetable import Timetables
-from clearing.custody import ledger
-from clearing.derivatives import exercising, expiry, quotes
-from clearing.derivatives.models.options import (
-    Exercise,
-    ExerciseBlock,
-    ExpiryInstruction,
-    Wish,
-    WishStatus,
-)
+from clearing.allocation.domain.timetable import Timetables
+from clearing.allocation.models import CutOff
+from clearing.custody.domain import ledger
+from clearing.derivatives.domain import exercises, expiry, quotes
+from clearing.derivatives.models import Exercise, ExerciseBlock, ExpiryInstruction, Wish, WishStatus
 from clearing.derivatives.rules import options as rules
-from clearing.positions import vetoes
-from clearing.positions.inputs import CARRIERS
-from clearing.positions.models.positions import Position, PositionKind
-from clearing.registry.directory import check_open
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument, InstrumentKind
-from clearing.registry.models.links import Link, LinkStatus, LinkType
+from clearing.positions import hooks as positions_hooks
+from clearing.positions.domain import vetoes
+from clearing.positions.domain.request_items import CARRIERS
+from clearing.positions.models import Position, PositionKind
+from clearing.registry.domain.directory import check_open
+from clearing.registry.domain.products import OPTION_KINDS
+from clearing.registry.models import Account, Instrument, Link, LinkStatus, LinkType
 from marketops.access.actors import Actor
 from marketops.access.models import Role
-from marketops.columns import ZERO
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference
 from marketops.money import decimal_text
 from marketops.operations import operation
@@ -58,7 +52,7 @@ class ExerciseInput(Input):
 
     account = Reference(Account, among=_own_or_linked, help_text=_("The one that has the options."))
     instrument = Reference(
-        Instrument, among=lambda actor: Instrument.objects.filter(kind=InstrumentKind.OPTION)
+        Instrument, among=lambda actor: Instrument.objects.filter(kind__in=OPTION_KINDS)
     )
     quantity = Quantity()
 
@@ -138,21 +132,21 @@ def option_exercise(
             _("An index option is exercised at day end, by the settlement index."),
             field="instrument",
         )
-    vetoes.ask(vetoes.Request.EXERCISE, instrument.underlying_id, today)
-    position, opening = rows.first(), sum(exercising.openings(rows, today).values())
+    vetoes.ask(positions_hooks.Request.EXERCISE, instrument.underlying_id, today)
+    position, opening = rows.first(), sum(exercises.openings(rows, today).values())
     if position is None or quantity > opening:
         detail = _("Of what was held at the start of the day, %(left)d are left to exercise.")
         raise Refused(rules.POS_12, detail % {"left": max(opening, 0)}, field="quantity")
     if quantity > (
-        free := opening - exercising.blocked([position], today)[account.pk, instrument.pk]
+        free := opening - exercises.blocked([position], today)[account.pk, instrument.pk]
     ):
         raise Refused(
             rules.POS_21,
             _("A block leaves %(left)d to exercise.") % {"left": max(free, 0)},
             field="quantity",
         )
-    claim = exercising.Claim(position, quantity, _check_price(instrument, today), through)
-    (exercise,) = exercising.book_all(now, today, [claim], automatic=False)
+    claim = exercises.Claim(position, quantity, _check_price(instrument, today), through)
+    (exercise,) = exercises.book_all(now, today, [claim], automatic=False)
     if quantity >= position.quantity:
         ExpiryInstruction.objects.filter(position=position, status=WishStatus.PENDING).update(
             status=WishStatus.EXPIRED
@@ -239,7 +233,7 @@ def expiry_instruct(
     instruction = ExpiryInstruction.objects.create(
         position=position, participant=through.participant, action=action, quantity=quantity
     )
-    _tell(instruction, now)
+    _publish(instruction, now)
     return instruction
 
 
@@ -259,7 +253,7 @@ def expiry_cancel(
     _check_in_time(now)
     instruction.status = WishStatus.CANCELLED
     instruction.save(update_fields=["status"])
-    _tell(instruction, now)
+    _publish(instruction, now)
     return instruction
 
 
@@ -269,7 +263,7 @@ def _check_in_time(now: datetime) -> None:
     )
 
 
-def _tell(instruction: ExpiryInstruction, now: datetime) -> None:
+def _publish(instruction: ExpiryInstruction, now: datetime) -> None:
     data = {"id": instruction.pk, "action": instruction.action, "quantity": instruction.quantity}
     feed.publish_to(
         now,

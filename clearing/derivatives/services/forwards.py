@@ -1,30 +1,25 @@
 """Declaring a forward, which is then captured and allocated like any trade."""
 
-from collections.abc import Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import capture, instrument_status
-from clearing.allocation.models.trades import FORWARD_VENUE, Side, Trade
+from clearing.allocation.domain import capture, instrument_status
+from clearing.allocation.models import FORWARD_VENUE, Side, Trade
 from clearing.allocation.rules.capture import ALC_1
-from clearing.allocation.services.corrections import trades_cancelled
-from clearing.custody import ledger
-from clearing.derivatives import forward_terms, quotes, trades
-from clearing.derivatives.models.forwards import Forward, ForwardStatus, Timing
+from clearing.custody.domain import ledger
+from clearing.derivatives import hooks
+from clearing.derivatives.domain import forward_terms, quotes, trades
+from clearing.derivatives.models import Forward, ForwardStatus, Timing
 from clearing.derivatives.rules import forwards as rules
 from clearing.derivatives.services import settlements
-from clearing.positions.models.positions import Position, PositionKind
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument, InstrumentKind
+from clearing.positions.models import Position, PositionKind
+from clearing.registry.domain.size_limits import Headroom
+from clearing.registry.models import Account, Instrument, InstrumentKind
 from clearing.registry.queries import assets
-from clearing.registry.room import Room
-from marketops import sentences
 from marketops.access.actors import SYSTEM, Actor, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
@@ -32,13 +27,13 @@ from marketops.approvals import services as answers
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.approvals.services import AnswerInput
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Exact, Input, Percent, Quantity, Reference, Whole
 from marketops.money import decimal_text
 from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
 from marketops.problems import Forbidden, Invalid, Refused
 from marketops.records import feed
-from marketops.signals import Signal
 from marketops.timekeeping import calendars, clock
 
 SHORTEST = whole_number(
@@ -48,9 +43,6 @@ LONGEST = whole_number(
     "forwards.longest_days", _("Longest term of a forward, in days"), 999, least=3, most=3650
 )
 BROKERS = supervisors_or(Role.PNP)
-
-# Sent with `asset` and `quantity`. The venue refuses by raising a problem.
-forward_declaring = Signal()
 
 
 class ForwardInput(Input):
@@ -134,8 +126,8 @@ def forward_declare(
     )
     capture.check_instrument(forward.asset, forward.maturity)
     instrument_status.check_new_contract(forward.asset, today, ALC_1)
-    Room(declarant.pk).take(forward.asset, forward.quantity, forward.forward_price)
-    forward_declaring.send(Forward, asset=forward.asset, quantity=forward.quantity)
+    Headroom(declarant.pk).take(forward.asset, forward.quantity, forward.forward_price)
+    hooks.forward_declaring.send(Forward, asset=forward.asset, quantity=forward.quantity)
     if forward.renews:
         _check_renewal(forward, now)
     if not waive_tunnel:
@@ -143,18 +135,17 @@ def forward_declare(
             forward_terms.check_price(forward)
         forward_terms.check_rate(forward, calendar)
     forward.save()
-    with sentences.in_english():
-        summary = _(
-            "Forward from %(code)s: it would %(side)s %(quantity)d %(asset)s at %(price)s for "
-            "%(maturity)s"
-        ) % {
-            "code": declarant.code,
-            "side": side,
-            "quantity": forward.quantity,
-            "asset": forward.asset,
-            "price": decimal_text(forward.forward_price),
-            "maturity": forward.maturity,
-        }
+    summary = _(
+        "Forward from %(code)s: it would %(side)s %(quantity)d %(asset)s at %(price)s for "
+        "%(maturity)s"
+    ) % {
+        "code": declarant.code,
+        "side": Side(side).label.lower(),
+        "quantity": forward.quantity,
+        "asset": forward.asset,
+        "price": decimal_text(forward.forward_price),
+        "maturity": forward.maturity,
+    }
     parties = [] if other == declarant else [Party(other, "counterparty", due_at, Silence.REJECT)]
     COUNTERPARTY.start(
         forward,
@@ -274,8 +265,3 @@ def _capture(forward: Forward, now: datetime) -> Trade:
 
 
 COUNTERPARTY = Procedure("forward", Forward, _decided, rules.MKT_61)
-
-
-@receiver(trades_cancelled, place=10)
-def cancel_with_its_trade(trades: Sequence[Trade], **signal: Any) -> None:
-    Forward.objects.filter(trade__in=trades).update(status=ForwardStatus.CANCELLED)

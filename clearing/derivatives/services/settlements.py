@@ -4,32 +4,32 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger
-from clearing.custody.models.obligations import ObligationKind
-from clearing.derivatives import forward_terms
-from clearing.derivatives.models.forwards import (
-    Forward,
-    ForwardSettlement,
-    SettlementStatus,
-    Timing,
-)
+from clearing.custody.domain import ledger
+from clearing.custody.models import ObligationKind
+from clearing.derivatives.domain import forward_terms
+from clearing.derivatives.models import Forward, ForwardSettlement, SettlementStatus, Timing
 from clearing.derivatives.rules import forwards as rules
-from clearing.positions import closures, transferring, vetoes
-from clearing.positions.inputs import CARRIERS, check_holders_deposit_account, custodian_of
-from clearing.positions.models.positions import Closure, Position, PositionKind
-from clearing.registry.directory import check_open
-from clearing.registry.models.accounts import Account
-from clearing.registry.other_firms import AnyAccount
-from marketops import money, sentences
+from clearing.positions import hooks as positions_hooks
+from clearing.positions.domain import closures, transfers, vetoes
+from clearing.positions.domain.request_items import (
+    CARRIERS,
+    check_holders_deposit_account,
+    custodian_of,
+)
+from clearing.positions.models import Closure, Position, PositionKind
+from clearing.registry.domain.directory import check_open
+from clearing.registry.domain.other_firms import AnyAccount
+from clearing.registry.models import Account
+from marketops import money
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.approvals.services import AnswerInput
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -82,7 +82,7 @@ def forward_settle(
     account, today, free = (
         position.account,
         clock.business_date(now),
-        transferring.free_quantity(position),
+        transfers.free_quantity(position),
     )
     check_open(account)
     quantity = quantity or free
@@ -107,19 +107,18 @@ def forward_settle(
     if is_early:
         asset_id = position.instrument.underlying_id
         vetoes.ask(
-            vetoes.Request.FORWARD_SETTLEMENT,
+            positions_hooks.Request.FORWARD_SETTLEMENT,
             asset_id,
             today,
             contract=position.contract,
             settles=request.settlement_date,
         )
-    with sentences.in_english():
-        summary = _("Receive %(quantity)d %(asset)s of a forward in %(account)s on %(day)s") % {
-            "quantity": quantity,
-            "asset": position.asset,
-            "account": deposit_account or account,
-            "day": request.settlement_date,
-        }
+    summary = _("Receive %(quantity)d %(asset)s of a forward in %(account)s on %(day)s") % {
+        "quantity": quantity,
+        "asset": position.asset,
+        "account": deposit_account or account,
+        "day": request.settlement_date,
+    }
     CUSTODY.start(
         request,
         actor=procedures.on_behalf(actor, account.participant),
@@ -275,7 +274,7 @@ def _may_cancel(request: ForwardSettlement, actor: Actor) -> bool:
     input=AnswerInput,
     target="request",
     offered=_may_cancel,
-    tells_reason=True,
+    shows_reason=True,
 )
 def forward_settlement_cancel(
     *, actor: Actor, now: datetime, request: ForwardSettlement, reason: str
@@ -301,11 +300,10 @@ def forward_settlement_cancel(
             if each != account.participant
         ]
     _set_status(request, SettlementStatus.CANCEL_REQUESTED, now)
-    with sentences.in_english():
-        summary = _("Cancel the settlement of forward %(contract)d on %(day)s") % {
-            "contract": request.position.contract,
-            "day": request.settlement_date,
-        }
+    summary = _("Cancel the settlement of forward %(contract)d on %(day)s") % {
+        "contract": request.position.contract,
+        "day": request.settlement_date,
+    }
     CANCELLATION.start(
         request,
         actor=procedures.on_behalf(actor, account.participant),

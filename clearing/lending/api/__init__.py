@@ -1,3 +1,0 @@
-from clearing.lending.api import resources, views
-
-__all__ = ["resources", "views"]

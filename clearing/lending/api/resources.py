@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
@@ -41,10 +40,11 @@ from clearing.lending.services import (
     take_overs,
 )
 from clearing.registry.models import Account, Instrument
-from marketops import search
 from marketops.api.resources import Resource, Subset
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, cancel, reject
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Reference, Whole
 
 LENT = ["id", "modality", "asset", "quantity", "rate"]

@@ -6,15 +6,15 @@ from typing import Any
 
 from django.http import FileResponse
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from drf_spectacular.utils import extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from clearing.lending import payments, pdf_passwords, queries, statements
+from clearing.lending import queries
 from clearing.lending.api import resources
+from clearing.lending.domain import payments, pdf_passwords, statements
 from clearing.lending.models import Loan, LoanSide, LoanStatus, Medium
 from clearing.lending.rules.contracts import LND_101
 from clearing.lending.services import renewals
@@ -26,6 +26,7 @@ from marketops.api.outputs import whole_list, whole_list_of
 from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
 from marketops.approvals.api import AwaitingSerializer
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Exact, Input, Text, Whole
 from marketops.problems import Invalid, Refused
 from marketops.timekeeping import clock

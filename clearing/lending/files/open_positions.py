@@ -2,10 +2,9 @@
 
 from decimal import Decimal
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.lending.models import PublishedBalance
 from clearing.registry.files import cells
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns, row_by_row
 from marketops.imports.columns import Column, Number
 from marketops.imports.formats import Format, Intake

@@ -2,11 +2,10 @@
 
 from collections.abc import Iterator
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.lending.models import LoanSide
 from clearing.lending.services.renewals import renewal_request
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns, row_by_row
 from marketops.imports.columns import Choice, Column, Number
 from marketops.imports.formats import Intake, table_format
@@ -27,7 +26,7 @@ LAYOUT = Layout(
         Column("callable", ["reversível ao doador", "reversível"], columns.flag),
         Column("callable_on_tender", ["reversível em OPA"], columns.flag),
     ],
-    # Its cells may be empty. Without this header, any list that names loans would renew them.
+    # `rate` must be in the header, even if empty, or any list of loans would pass for renewals.
     required=["loan", "rate"],
 )
 

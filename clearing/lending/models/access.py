@@ -1,12 +1,12 @@
 """What may be lent, and by whom."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.lending.models.terms import RATE
 from clearing.registry.models import Account, Instrument
 from marketops.access.models import Connection, Participant
-from marketops.columns import never_deleted
+from marketops.db.columns import never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class LendingTerms(models.Model):

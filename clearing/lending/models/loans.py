@@ -2,16 +2,16 @@ from typing import NamedTuple
 
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.lending.models.offers import LoanDeal
 from clearing.lending.models.terms import Lent, LoanSide, Tariff
 from clearing.positions.models import UNIT_PRICE
 from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
-from marketops.columns import PRICE, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import PRICE, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class Intermediation(models.Model):
@@ -79,7 +79,7 @@ class Loan(Lent):
     grace_date = models.DateField(_("grace date"))
     maturity = models.DateField(_("maturity"))
     renew_by = models.DateField(_("renewable until"))
-    # Cleared by the run that sees to it, so that none is renewed twice.
+    # Cleared by the run that renews the loan, so that it is not renewed twice.
     renews_automatically = models.BooleanField(_("renews automatically"))
     intermediation = models.ForeignKey(
         Intermediation,

@@ -1,13 +1,13 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.lending.models.loans import Loan
 from clearing.lending.models.requests import LoanReturn
 from clearing.lending.models.terms import RATE, Tariff
 from clearing.registry.models import Account, Investor
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, UNCHECKED, append_only, never_deleted
+from marketops.db.columns import AMOUNT, UNCHECKED, append_only, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class LendingFee(models.Model):

@@ -1,17 +1,17 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Trade
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.lending.models.terms import Lent, LoanSide
 from clearing.positions.models import UNIT_PRICE
 from clearing.registry.models import Account
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import never_deleted
-from marketops.locks import Lock
-from marketops.sentences import SentenceField
+from marketops.db.columns import never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import SentenceField
 
 
 class LoanParty(models.Model):
@@ -24,7 +24,7 @@ class LoanParty(models.Model):
     named_account = models.ForeignKey(
         Account, models.PROTECT, related_name="+", verbose_name=_("executor's account")
     )
-    # The carrying participant's, where a give-up is answered here and not in allocation.
+    # The carrying participant's account, if the give-up is approved here and not in allocation.
     account = models.ForeignKey(
         Account, models.PROTECT, related_name="+", verbose_name=_("account")
     )
@@ -86,7 +86,7 @@ class LoanOffer(Lent, Approvable):
     sequence = models.BigIntegerField(db_index=True)
     trades_from = models.DateField(_("trades from"))
     expires_at = models.DateTimeField(_("expires after"))
-    # When a limit offer next looks for lenders that it could not trade with out of hours.
+    # When a limit offer that was entered out of hours will next be matched.
     matches_at = models.DateTimeField(null=True)
     rule = models.CharField(_("rule"), max_length=8, null=True)
     detail = SentenceField(_("cause"), blank=True)
@@ -143,7 +143,7 @@ class LoanDeal(Lent, Approvable):
     trade = models.OneToOneField(
         Trade, models.PROTECT, related_name="+", verbose_name=_("trade"), null=True
     )
-    # Of the inner trade that an intermediation's fill makes.
+    # Set on the inner deal of an intermediation: the outer deal that caused it.
     outer = models.OneToOneField(
         "self", models.PROTECT, related_name="+", verbose_name=_("outer deal"), null=True
     )

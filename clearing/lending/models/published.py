@@ -1,7 +1,7 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
-from marketops.columns import AMOUNT
+from marketops.db.columns import AMOUNT
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class PublishedBalance(models.Model):

@@ -2,18 +2,18 @@
 
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Allocation
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.lending.models.loans import Intermediation, Loan
 from clearing.lending.models.offers import LoanDeal
 from clearing.lending.models.terms import RATE, LoanSide
 from clearing.registry.models import Account
 from marketops.approvals.models import Approvable
-from marketops.columns import never_deleted
-from marketops.locks import Lock
-from marketops.sentences import SentenceField
+from marketops.db.columns import never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import SentenceField
 
 
 class RequestStatus(models.TextChoices):
@@ -68,7 +68,7 @@ class LoanRenewal(LoanRequest):
 
 
 class LoanReturn(LoanRequest):
-    """Its approval is the custodian's word or, later, the answers to its withdrawal."""
+    """Its approval is first the custodian's consent and, later, the answers to a withdrawal."""
 
     quantity = models.PositiveBigIntegerField(_("quantity"))
     settlement_date = models.DateField(_("settles on"))

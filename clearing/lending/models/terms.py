@@ -3,9 +3,9 @@
 from typing import Any
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Instrument
+from marketops.i18n.messages import gettext_lazy as _
 
 RATE: dict[str, Any] = {"max_digits": 8, "decimal_places": 4}
 
@@ -27,7 +27,7 @@ class LoanSide(models.TextChoices):
 
     @property
     def role(self) -> str:
-        """How the columns of this side's party begin."""
+        """The prefix of this side's columns on a loan."""
         return "lender" if self == LoanSide.LEND else "borrower"
 
     @property

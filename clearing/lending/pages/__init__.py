@@ -1,3 +1,0 @@
-from clearing.lending.pages import desk, lists
-
-__all__ = ["desk", "lists"]

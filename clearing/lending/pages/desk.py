@@ -6,7 +6,6 @@ from django.db.models import F, Max, Min, Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from clearing.lending import queries
 from clearing.lending.api import resources as api
@@ -16,10 +15,12 @@ from clearing.lending.services import renewals
 from clearing.registry.queries import assets
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import find
 from marketops.kit import actions, home, tables
+from marketops.kit.filtering import filters_in
 from marketops.kit.forms import OperationForm
-from marketops.kit.pages import Button, Panel, filters_in
+from marketops.kit.parts import Button, Panel
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.parameters import cut_offs
 from marketops.problems import Invalid
@@ -67,12 +68,7 @@ def book_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     ]
     may_offer = api.loan_offers.create and api.loan_offers.create.permits(actor)
     buttons = (
-        [
-            Button(
-                _("Enter an offer"),
-                reverse("loan-offers-new", query={"asset": str(asset or "")}),
-            )
-        ]
+        [Button(_("Enter an offer"), reverse("loan-offers-new", query={"asset": str(asset or "")}))]
         if may_offer
         else []
     )

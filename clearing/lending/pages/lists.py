@@ -4,14 +4,14 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.utils.text import capfirst
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.allocation.pages.lists import trades
-from clearing.lending import contracts, following, payments, queries, requesting
+from clearing.lending import queries
 from clearing.lending.api import resources as api
 from clearing.lending.api.views import RenewalPreviewSerializer, statement_file
+from clearing.lending.domain import contracts, intermediation, payments, requests
 from clearing.lending.models import Loan, LoanDirection, LoanStatus
 from clearing.lending.services import renewals as renewal_services
 from clearing.positions.models import PositionKind
@@ -20,6 +20,7 @@ from clearing.registry.pages import accounts
 from marketops.access.actors import Actor
 from marketops.access.models import Role
 from marketops.approvals.pages import approvals
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import cells
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section, page
@@ -246,7 +247,8 @@ for waits in (offers, deals, renewals, returns, changes, cancellations, directio
 loans.show_on(
     leg_picks,
     lambda pick: {
-        "id": [leg.pk for leg, _free in following.candidates(following.cause_of(pick))] or None
+        "id": [leg.pk for leg, _free in intermediation.candidates(intermediation.cause_of(pick))]
+        or None
     },
     _("Legs to pick from"),
 )
@@ -269,7 +271,7 @@ loan_payments.show_on(income_statements, lambda statement: {"statement": stateme
 
 
 def _is_held(actor: Actor, loan: Loan) -> bool:
-    return loan.status == LoanStatus.OPEN and bool(requesting.own_side(actor, None, loan.holder))
+    return loan.status == LoanStatus.OPEN and bool(requests.own_side(actor, None, loan.holder))
 
 
 renewals.offer_on(

@@ -1,5 +1,4 @@
-from django.utils.translation import gettext_lazy as _
-
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.rules import B3_CLEARING, Rule
 
 LND_55 = Rule("LND-55", _("Only a loan's executing PNP asks to renew it."), B3_CLEARING, "7.6.3")

@@ -3,16 +3,15 @@
 from datetime import datetime
 
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation.cancelling import cancel_trades
+from clearing.allocation.domain.cancellations import cancel_trades
 from clearing.allocation.models import Allocation
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira
-from clearing.custody.ledger import Place
+from clearing.custody.domain import ledger
+from clearing.custody.domain.ledger import Place
 from clearing.custody.models import AssetLock, LockPurpose, Obligation, ObligationKind
-from clearing.lending import backing, contracts, dealing, lots
+from clearing.custody.models.carteiras import Carteira
+from clearing.lending.domain import contracts, deals, lots, offer_locks
 from clearing.lending.models import (
     Loan,
     LoanCancellation,
@@ -22,14 +21,15 @@ from clearing.lending.models import (
     RequestStatus,
 )
 from clearing.lending.rules import contracts as rules
-from clearing.positions import cover
-from clearing.positions.inputs import CARRIERS
+from clearing.positions.domain import cover
+from clearing.positions.domain.request_items import CARRIERS
 from clearing.positions.models import ChangeCause
-from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.dayend.steps import starts_at
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -84,15 +84,8 @@ def cancellation_request(
         if each != actor.participant
     ]
     stages = [] if irregular else [others, [Party(None, "house", due_at, Silence.REJECT)]]
-    with sentences.in_english():
-        summary = _("Cancel loan %(id)d: %(reason)s") % {"id": loan.pk, "reason": reason}
-    ANSWERS.start(
-        request,
-        actor=actor,
-        now=now,
-        summary=summary,
-        stages=stages,
-    )
+    summary = _("Cancel loan %(id)d: %(reason)s") % {"id": loan.pk, "reason": reason}
+    ANSWERS.start(request, actor=actor, now=now, summary=summary, stages=stages)
     return request
 
 
@@ -136,7 +129,7 @@ def _undo(deal: LoanDeal, now: datetime) -> None:
         cancel_trades(now, [deal.trade.pk])
         AssetLock.objects.filter(purpose=LockPurpose.DELIVERY, owner__in=backing_locks).delete()
         if deal.lender.certified:
-            backing.restore(now, deal.lender, deal.asset, deal.quantity)
+            offer_locks.restore(now, deal.lender, deal.asset, deal.quantity)
         return
     ledger.hold()
     _check(deal)
@@ -145,7 +138,7 @@ def _undo(deal: LoanDeal, now: datetime) -> None:
         _send_back(loan, now)
     contracts.end(now, ChangeCause.CANCELLATION, loans, LoanStatus.CANCELLED)
     lots.release({loan.pk: loan.quantity for loan in loans})
-    contracts.tell(now, "cancelled", [loan.pk for loan in loans])
+    contracts.publish(now, "cancelled", [loan.pk for loan in loans])
 
 
 def _send_back(loan: Loan, now: datetime) -> None:
@@ -193,7 +186,7 @@ def _decided(request: LoanCancellation, status: Status, now: datetime) -> None:
         _check(request.deal)
         for deal in _deals(request.deal):
             _undo(deal, now)
-            dealing.mark_cancelled(deal, now, rules.LND_48, request.reason)
+            deals.mark_cancelled(deal, now, rules.LND_48, concat(request.reason))
     request.status = (
         RequestStatus.EFFECTIVE if status == Status.APPROVED else RequestStatus(status.value)
     )

@@ -2,19 +2,19 @@
 
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework.fields import empty
 
-from clearing.custody.carteiras import carteira_field
-from clearing.lending import modalities, parties
+from clearing.custody.models.carteiras import carteira_field
+from clearing.lending.domain import modalities, parties
 from clearing.lending.models import LoanDeal, LoanOffer, LoanSide
 from clearing.lending.rules import deals as rules
+from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account
-from clearing.registry.other_firms import AnyAccount
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals import services as answers
 from marketops.approvals.queries import own_steps
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import operation
 from marketops.problems import Refused
 from marketops.timekeeping import clock

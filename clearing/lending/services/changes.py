@@ -4,26 +4,30 @@ from collections.abc import Iterable
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 from rest_framework.fields import empty
 
-from clearing.custody import ledger
-from clearing.custody.carteiras import carteira_field
-from clearing.lending import contracts, eligibility, limits, modalities, requesting, terms
+from clearing.custody.domain import ledger
+from clearing.custody.models.carteiras import carteira_field
+from clearing.lending.domain import contracts, eligibility, limits, modalities, requests, terms
+from clearing.lending.domain.requests import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestInput
 from clearing.lending.models import Loan, LoanChange, LoanSide
-from clearing.lending.requesting import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestInput
 from clearing.lending.rules import contracts as rules
 from clearing.lending.rules.intermediation import LND_81
 from clearing.lending.rules.renewals import LND_66
-from clearing.positions import vetoes
-from clearing.positions.inputs import CARRIERS, check_holders_deposit_account, custodian_of
-from clearing.registry.other_firms import AnyAccount
-from marketops import sentences
+from clearing.positions import hooks as positions_hooks
+from clearing.positions.domain import vetoes
+from clearing.positions.domain.request_items import (
+    CARRIERS,
+    check_holders_deposit_account,
+    custodian_of,
+)
+from clearing.registry.domain.other_firms import AnyAccount
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Status
 from marketops.approvals.procedures import Procedure
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -60,8 +64,8 @@ def change_request(
     """New terms need the counterparty, and new custody its custodian, that same day."""
     today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_49))
     ledger.hold()
-    loan = requesting.open_loan(loan, rules.LND_49)
-    asker = requesting.holders_side(actor, side, loan, rules.LND_49)
+    loan = requests.open_loan(loan, rules.LND_49)
+    asker = requests.holders_side(actor, side, loan, rules.LND_49)
     if not loan.start_date < today < loan.maturity:
         raise Refused(
             rules.LND_49,
@@ -73,13 +77,12 @@ def change_request(
     request.save()
     end, due_at = loan.end(asker), cut_offs.on(today, ANSWERS_CLOSE)
     stages = [
-        requesting.counterparty(loan, asker, due_at) if _asked(request, TERMS) else [],
+        requests.counterparty(loan, asker, due_at) if _asked(request, TERMS) else [],
         custodian_of(request.deposit_account or end.deposit_account, end.account, due_at)
         if _asked(request, CUSTODY)
         else [],
     ]
-    with sentences.in_english():
-        summary = _("Change loan %(id)d") % {"id": loan.pk}
+    summary = _("Change loan %(id)d") % {"id": loan.pk}
     ANSWERS.start(
         request,
         actor=procedures.on_behalf(actor, loan.holder(asker)),
@@ -92,11 +95,11 @@ def change_request(
 
 def _check(request: LoanChange) -> None:
     loan, side, new_terms = (
-        requesting.open_loan(request.loan, rules.LND_49),
+        requests.open_loan(request.loan, rules.LND_49),
         LoanSide(request.side),
         _asked(request, TERMS),
     )
-    vetoes.ask(vetoes.Request.LOAN_CHANGE, loan.asset_id, request.date, contract=loan.pk)
+    vetoes.ask(positions_hooks.Request.LOAN_CHANGE, loan.asset_id, request.date, contract=loan.pk)
     end = loan.end(side)
     if loan.intermediation and (
         new_terms or end.account.participant_id == loan.intermediation.account.participant_id
@@ -135,10 +138,10 @@ def _decided(request: LoanChange, status: Status, now: datetime) -> None:
             limits.check_margin(now, loan, rules.LND_50)
             Loan.objects.filter(pk=loan.pk).update(**new_terms)
         contracts.change_end(loan, LoanSide(request.side), **_asked(request, CUSTODY))
-        contracts.tell(now, "changed", [loan.pk])
+        contracts.publish(now, "changed", [loan.pk])
 
-    # The old custodian hears of it here, before it leaves the loan.
-    requesting.decide(request, status, now, take_effect)
+    # Before the change, so that the old custodian is still a party and gets the event.
+    requests.decide(request, status, now, take_effect)
 
 
 ANSWERS = Procedure("loan_change", LoanChange, _decided, LND_66, late_rule=rules.LND_49)

@@ -5,21 +5,21 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira
-from clearing.custody.ledger import Place
-from clearing.lending import contracts, eligibility, following, renewing, returning
+from clearing.custody.domain import ledger
+from clearing.custody.domain.ledger import Place
+from clearing.custody.models.carteiras import Carteira
+from clearing.lending.domain import contracts, eligibility, intermediation, renewals, returns
 from clearing.lending.models import Intermediation, LegPick, Loan, LoanSide, Modality, RequestStatus
 from clearing.lending.rules import intermediation as rules
 from clearing.lending.services.returns import return_date
-from clearing.positions import cover
+from clearing.positions.domain import cover
 from clearing.registry.models import Account, AccountType
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Names, Quantity, Reference, rows_of
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -34,7 +34,7 @@ LEGS_MAX = 500
 
 def _start(actor: Actor, now: datetime, account: Account) -> None:
     actor.must_act_for(account.participant_id)
-    cut_offs.check(now, renewing.AUTOMATIC_AFTER, rules.LND_84)
+    cut_offs.check(now, renewals.AUTOMATIC_AFTER, rules.LND_84)
     ledger.hold()
 
 
@@ -74,7 +74,7 @@ def _check_joins(loan: Loan, account: Account, rule: Rule) -> None:
 
 
 def _check_alike(loans: Sequence[Loan], names: Iterable[str], rule: Rule) -> None:
-    """Grace dates are alike if each is the least there is: the day after the start, or earlier."""
+    """Earliest possible grace dates count as equal: the day after the start, or before."""
     calendar = calendars.exchange()
     for name in names:
         if len({getattr(loan, name) for loan in loans}) > 1:
@@ -134,7 +134,7 @@ def intermediation_link(
             raise _refuse(rules.LND_78, _("Loan %(id)d has a covered quantity."), leg)
     for leg in outer:
         contracts.change_end(leg, LoanSide.LEND, carteira=Carteira.FREE)
-    return following.link(now, account, legs)
+    return intermediation.link(now, account, legs)
 
 
 class SubstitutionInput(Input):
@@ -196,11 +196,11 @@ def intermediation_substitute(
                 Place(account, Carteira.FREE),
             )
     for leg in old:
-        returning.make_automatic(
+        returns.make_automatic(
             now, leg, LoanSide.BORROW, leg.quantity, return_date(leg, clock.business_date(now))
         )
     Loan.objects.filter(pk__in=[leg.pk for leg in old]).update(intermediation=None)
-    # A registered leg that stands in for an electronic one renews with the rest.
+    # A registered leg that replaces an electronic one renews with the others.
     Loan.objects.filter(pk__in=[leg.pk for leg in new]).update(
         intermediation=intermediation, renews_automatically=old[0].renews_automatically
     )
@@ -237,11 +237,11 @@ class PickInput(Input):
 def leg_pick(*, actor: Actor, now: datetime, pick: LegPick, legs: list[dict[str, Any]]) -> LegPick:
     actor.must_act_for(pick.intermediation.account.participant_id)
     cut_offs.check_limit(now, pick.due_at, rules.LND_84)
-    cause = following.cause_of(pick)
+    cause = intermediation.cause_of(pick)
     rule = rules.LND_82 if pick.renewal_id else rules.LND_83
     if pick.status != RequestStatus.PENDING:
         raise Refused(rule, _("These legs were picked already, or are no longer needed."))
-    free, chosen = dict(following.candidates(cause)), Counter[Loan]()
+    free, chosen = dict(intermediation.candidates(cause)), Counter[Loan]()
     for each in legs:
         chosen[each["loan"]] += each["quantity"]
     for leg, quantity in chosen.items():
@@ -252,13 +252,13 @@ def leg_pick(*, actor: Actor, now: datetime, pick: LegPick, legs: list[dict[str,
                 % {"id": leg.pk, "quantity": quantity},
                 field="legs",
             )
-        following.check_leg(leg)
+        intermediation.check_leg(leg)
     if chosen.total() != pick.quantity:
         raise Refused(
             rule,
             _("The legs must add up to %(quantity)d.") % {"quantity": pick.quantity},
             field="legs",
         )
-    following.carry_out(cause, list(chosen.items()), now)
-    following.close(pick, now)
+    intermediation.carry_out(cause, list(chosen.items()), now)
+    intermediation.close(pick, now)
     return pick

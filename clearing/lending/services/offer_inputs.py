@@ -4,23 +4,19 @@ from dataclasses import replace
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 from rest_framework.fields import empty
 
-from clearing.custody.carteiras import carteira_field
-from clearing.lending.models import (
-    LoanSide,
-    Modality,
-    OfferType,
-)
-from clearing.lending.terms import Rate
+from clearing.custody.models.carteiras import carteira_field
+from clearing.lending.domain.terms import Rate
+from clearing.lending.models import LoanSide, Modality, OfferType
+from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account, Instrument
-from clearing.registry.other_firms import AnyAccount
 from clearing.registry.queries import assets
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import visible
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Quantity, Reference
 
 
@@ -91,10 +87,7 @@ class OfferInput(PartyInput):
     counter_carteira = carteira_field(
         default=empty, required=False, label=_("other side's carteira")
     )
-    counter_deposit_account = AnyAccount(
-        required=False,
-        label=_("other side's deposit account"),
-    )
+    counter_deposit_account = AnyAccount(required=False, label=_("other side's deposit account"))
     callable_on_tender = serializers.BooleanField(
         required=False, label=_("callable on a tender offer")
     )

@@ -4,39 +4,32 @@ from datetime import date, datetime, timedelta
 from typing import Any
 
 from django.db import transaction
-from django.utils.translation import gettext_lazy as _
 
-from clearing.allocation import instrument_status
-from clearing.custody import ledger
-from clearing.lending import (
-    backing,
-    crossing,
-    dealing,
+from clearing.allocation.domain import instrument_status
+from clearing.custody.domain import ledger
+from clearing.lending.domain import (
+    deals,
     eligibility,
     modalities,
-    offering,
+    offer_book,
+    offer_locks,
+    offer_matching,
     parties,
     terms,
 )
-from clearing.lending.modalities import USUAL_GRID, Audience
-from clearing.lending.models import (
-    LendingAccess,
-    LoanOffer,
-    LoanSide,
-    OfferStatus,
-    OfferType,
-)
+from clearing.lending.domain.modalities import USUAL_GRID, Audience
+from clearing.lending.models import LendingAccess, LoanOffer, LoanSide, OfferStatus, OfferType
 from clearing.lending.rules import deals as deal_rules
 from clearing.lending.rules import offers as rules
 from clearing.lending.services.offer_inputs import CUSTODY, OfferInput
-from clearing.positions.inputs import CARRIERS
+from clearing.positions.domain.request_items import CARRIERS
+from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Account
-from clearing.registry.room import Room
-from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Status
 from marketops.approvals.procedures import Procedure
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import time_of_day, values_on, whole_number
@@ -94,7 +87,7 @@ def offer_enter(
     ledger.hold()
     offer, side = _draft(now, account, counter_account, given), LoanSide(given["side"])
     eligibility.check_asset(offer.asset, modalities.of(offer), offer.rate)
-    Room(actor.participant_id).take(offer.asset, offer.quantity)
+    Headroom(actor.participant_id).take(offer.asset, offer.quantity)
     is_authorised = authorised and actor.is_house
     _check_not_ended(offer, now, offer.maturity if is_authorised else None)
     if not is_authorised:
@@ -108,7 +101,7 @@ def offer_enter(
     offer.save()
 
     if counter_account:
-        dealing.strike(
+        deals.make_deal(
             actor,
             now,
             offer,
@@ -120,12 +113,11 @@ def offer_enter(
             [offer.party] if side == LoanSide.LEND else [], modalities.of(offer), USUAL_GRID, now
         )
     ):
-        with sentences.in_english():
-            summary = _("Offer to lend %(quantity)d %(asset)s from %(account)s") % {
-                "quantity": offer.quantity,
-                "asset": offer.asset,
-                "account": offer.party.deposit_account,
-            }
+        summary = _("Offer to lend %(quantity)d %(asset)s from %(account)s") % {
+            "quantity": offer.quantity,
+            "asset": offer.asset,
+            "account": offer.party.deposit_account,
+        }
         ACCEPTANCE.start(
             offer,
             actor=procedures.on_behalf(actor, account.participant),
@@ -133,7 +125,7 @@ def offer_enter(
             summary=summary,
             stages=stages,
         )
-        offering.set_status(offer, OfferStatus.PENDING, now)
+        offer_book.set_status(offer, OfferStatus.PENDING, now)
     else:
         _accept(offer, now)
     return offer
@@ -148,7 +140,7 @@ def _draft(
         calendars.exchange(),
     )
     for name in (*modalities.NEGOTIATED, "callable_on_tender", "differentiated", "anonymous"):
-        # An electronic offer may say what is standard: that it is callable.
+        # An electronic offer is always callable, and may say so.
         is_standard = given.get(name) in (None, name == "callable")
         if name not in profile.fields and not is_standard:
             raise Refused(
@@ -161,7 +153,7 @@ def _draft(
         status=OfferStatus.PENDING,
         entered_at=now,
         ranked_at=now,
-        sequence=offering.next_sequence(),
+        sequence=offer_book.next_sequence(),
     )
     _check_audience(offer, account, counter_account)
     if offer.type == OfferType.LIMIT:
@@ -171,7 +163,7 @@ def _draft(
                 _("Only an offer to borrow in the electronic book can be a limit offer."),
                 field="type",
             )
-        offer.matches_at = offering.next_opening(now)
+        offer.matches_at = offer_book.next_opening(now)
     if not profile.is_electronic:
         if not offer.maturity:
             raise Refused(
@@ -235,11 +227,11 @@ def _last_day(offer: LoanOffer, wanted: date | None) -> date:
 
 
 def _accept(offer: LoanOffer, now: datetime) -> None:
-    backing.accept(now, offer.party, offer.asset, offer.quantity)
-    if offering.lasts_a_day(offer):
+    offer_locks.accept(now, offer.party, offer.asset, offer.quantity)
+    if offer_book.lasts_a_day(offer):
         offer.expires_at = max(now, cut_offs.on(clock.business_date(offer.entered_at), EXPIRY))
-    offering.set_status(offer, OfferStatus.OPEN, now)
-    crossing.match(now, offer.asset_id, offer.modality)
+    offer_book.set_status(offer, OfferStatus.OPEN, now)
+    offer_matching.match(now, offer.asset_id, offer.modality)
 
 
 def _check_not_ended(offer: LoanOffer, now: datetime, authorised_until: date | None) -> None:
@@ -252,7 +244,7 @@ def _decided(offer: LoanOffer, status: Status, now: datetime) -> None:
     ledger.hold()
     offer.refresh_from_db()
     if status != Status.APPROVED:
-        offering.close(
+        offer_book.close(
             offer,
             OfferStatus.CANCELLED,
             now,
@@ -268,7 +260,7 @@ def _decided(offer: LoanOffer, status: Status, now: datetime) -> None:
             _accept(offer, now)
     except Problem as problem:
         offer.refresh_from_db()
-        offering.close(offer, OfferStatus.REJECTED, now, problem.rule, problem.detail)
+        offer_book.close(offer, OfferStatus.REJECTED, now, problem.rule, problem.detail)
 
 
 ACCEPTANCE = Procedure(

@@ -4,32 +4,27 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.lending import (
-    backing,
-    crossing,
-    dealing,
+from clearing.lending.domain import (
+    deals,
     eligibility,
     modalities,
-    offering,
+    offer_book,
+    offer_locks,
+    offer_matching,
     parties,
 )
-from clearing.lending.models import (
-    LoanOffer,
-    LoanSide,
-    OfferStatus,
-)
+from clearing.lending.models import LoanOffer, LoanSide, OfferStatus
 from clearing.lending.rules import deals as deal_rules
 from clearing.lending.rules import offers as rules
 from clearing.lending.services.offer_inputs import OfferAmendmentInput, TakingInput
 from clearing.lending.services.offers import OFFERS_CLOSE, check_access
-from clearing.positions.inputs import CARRIERS
+from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.models import Account
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals import services as answers
 from marketops.approvals.models import Status
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Refused
@@ -78,7 +73,7 @@ def offer_amend(
     quantity: int | None = None,
     rate: Decimal | None = None,
 ) -> LoanOffer:
-    """A lower quantity keeps its time; a new rate does not."""
+    """A lower quantity keeps the offer's time priority. A new rate loses it."""
     _check_own(offer, actor)
     cut_offs.check(now, OFFERS_CLOSE, deal_rules.LND_34)
     quantity, rate = quantity or offer.quantity, rate or offer.rate
@@ -89,12 +84,12 @@ def offer_amend(
     if quantity > offer.quantity:
         raise Refused(rules.LND_19, _("The quantity can only be reduced."), field="quantity")
     eligibility.check_asset(offer.asset, modalities.of(offer), rate)
-    backing.give_back(now, offer.party, offer.asset, offer.quantity - quantity)
+    offer_locks.give_back(now, offer.party, offer.asset, offer.quantity - quantity)
     if rate != offer.rate:
-        offer.ranked_at, offer.sequence = now, offering.next_sequence()
+        offer.ranked_at, offer.sequence = now, offer_book.next_sequence()
     offer.quantity, offer.open_quantity, offer.rate = quantity, quantity, rate
-    offering.set_status(offer, OfferStatus.OPEN, now, "amended")
-    crossing.match(now, offer.asset_id, offer.modality)
+    offer_book.set_status(offer, OfferStatus.OPEN, now, "amended")
+    offer_matching.match(now, offer.asset_id, offer.modality)
     return offer
 
 
@@ -117,7 +112,7 @@ def offer_cancel(*, actor: Actor, now: datetime, offer: LoanOffer, reason: str) 
         return offer
     cut_offs.check_limit(now, offer.expires_at, deal_rules.LND_35)
     _check_open(offer, rules.LND_21)
-    offering.close(offer, OfferStatus.CANCELLED, now)
+    offer_book.close(offer, OfferStatus.CANCELLED, now)
     return offer
 
 
@@ -159,5 +154,5 @@ def offer_take(
             field="quantity",
         )
     taker = parties.make(offer, LoanSide(offer.side).other, account, **custody)
-    dealing.strike(actor, now, offer, taker, quantity or offer.open_quantity)
+    deals.make_deal(actor, now, offer, taker, quantity or offer.open_quantity)
     return offer

@@ -5,12 +5,12 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Q, Sum
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger
+from clearing.custody.domain import ledger
 from clearing.custody.models import Holding
-from clearing.lending import offering
+from clearing.lending.domain import offer_book
+from clearing.lending.domain.terms import Rate
 from clearing.lending.models import (
     EtfLot,
     LendingAccess,
@@ -23,13 +23,13 @@ from clearing.lending.models import (
     StatementChoice,
     Tariff,
 )
-from clearing.lending.terms import Rate
-from clearing.positions.inputs import CARRIERS
+from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.models import Account, Instrument, Investor
 from clearing.registry.queries import accounts_of, assets
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Connection, Participant, Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Percent, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid
@@ -60,7 +60,7 @@ def lending_terms_set(
     ledger.hold()
     stored, _created = LendingTerms.objects.update_or_create(asset=asset, defaults=given)
     if not stored.eligible:
-        offering.cancel_by_house(
+        offer_book.cancel_by_house(
             LoanOffer.objects.filter(asset=asset), now, _("The asset is no longer eligible.")
         )
     feed.announce(now, "lending_terms.set", {"asset": asset.symbol, **given})
@@ -127,7 +127,7 @@ def ban_impose(
     offers = LoanOffer.objects.filter(
         Q(party__account__in=accounts) | Q(party__named_account__in=accounts)
     )
-    offering.cancel_by_house(offers, now, _("Cancelled by the house."))
+    offer_book.cancel_by_house(offers, now, _("Cancelled by the house."))
     ban = LendingBan.objects.create(participant=participant, account=account, reason=reason, at=now)
     feed.publish(now, "lending_ban.imposed", participant.pk, {"id": ban.pk, "reason": reason})
     return ban

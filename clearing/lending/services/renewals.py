@@ -5,35 +5,35 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger
-from clearing.lending import (
+from clearing.custody.domain import ledger
+from clearing.lending.domain import (
     compulsory,
     eligibility,
-    following,
+    intermediation,
     limits,
     modalities,
     payments,
-    renewing,
-    requesting,
+    renewals,
+    requests,
     terms,
 )
-from clearing.lending.charges import Charges
+from clearing.lending.domain.charges import Charges
+from clearing.lending.domain.requests import RequestInput
+from clearing.lending.domain.terms import Rate
 from clearing.lending.models import Loan, LoanRenewal, LoanSide, Origin, RequestStatus
-from clearing.lending.requesting import RequestInput
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import renewals as rules
-from clearing.lending.terms import Rate
-from clearing.positions import vetoes
-from clearing.positions.inputs import CARRIERS
-from marketops import sentences
+from clearing.positions import hooks as positions_hooks
+from clearing.positions.domain import vetoes
+from clearing.positions.domain.request_items import CARRIERS
 from marketops.access.actors import Actor
 from marketops.access.models import Role
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Names, Quantity
 from marketops.money import decimal_text
 from marketops.operations import operation
@@ -91,8 +91,8 @@ def _propose(
 ) -> LoanRenewal:
     """The request, checked and not saved."""
     today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_56))
-    loan = requesting.open_loan(loan, rules.LND_56)
-    asker = requesting.own_side(actor, side, lambda each: loan.end(each).executor)
+    loan = requests.open_loan(loan, rules.LND_56)
+    asker = requests.own_side(actor, side, lambda each: loan.end(each).executor)
     if asker is None or not loan.end(asker).executor.has_role(Role.PNP):
         raise Refused(
             rules.LND_55,
@@ -117,7 +117,7 @@ def _propose(
         loan=loan,
         side=asker,
         date=today,
-        quantity=requesting.take_quantity(loan, quantity, rules.LND_58),
+        quantity=requests.take_quantity(loan, quantity, rules.LND_58),
         **_terms(loan, today, wanted),
     )
     _check_fit(request)
@@ -163,13 +163,13 @@ def _terms(loan: Loan, today: date, wanted: Mapping[str, Any]) -> dict[str, Any]
 def _check_fit(request: LoanRenewal) -> None:
     loan = request.loan
     vetoes.ask(
-        vetoes.Request.LOAN_RENEWAL,
+        positions_hooks.Request.LOAN_RENEWAL,
         loan.asset_id,
         request.date,
         contract=loan.pk,
         settles=request.maturity,
     )
-    following.check_leg(loan)
+    intermediation.check_leg(loan)
     eligibility.check_callable(loan.lender_carteira, request.callable)
     if loan.intermediation_id and not request.callable:
         raise Refused(
@@ -200,7 +200,7 @@ def _stages(request: LoanRenewal) -> list[list[Party]]:
             )
         ],
         carrying(side.other, "opposite_carrying", OTHER_CARRYING),
-        [party for each in LoanSide for party in requesting.custodian(loan, each, at(CUSTODIANS))],
+        [party for each in LoanSide for party in requests.custodian(loan, each, at(CUSTODIANS))],
     ]
 
 
@@ -234,17 +234,14 @@ def renewal_request(*, actor: Actor, now: datetime, **asked: Any) -> LoanRenewal
     request = _propose(actor, now, **asked)
     request.save()
     loan = request.loan
-    with sentences.in_english():
-        summary = _(
-            "Renew %(quantity)d %(asset)s of loan %(id)d at %(rate)s%% until %(maturity)s"
-        ) % {
-            "quantity": request.quantity,
-            "asset": loan.asset,
-            "id": loan.pk,
-            "rate": decimal_text(request.rate),
-            "maturity": request.maturity,
-        }
-    requesting.set_status(request, RequestStatus.PENDING, now)
+    summary = _("Renew %(quantity)d %(asset)s of loan %(id)d at %(rate)s%% until %(maturity)s") % {
+        "quantity": request.quantity,
+        "asset": loan.asset,
+        "id": loan.pk,
+        "rate": decimal_text(request.rate),
+        "maturity": request.maturity,
+    }
+    requests.set_status(request, RequestStatus.PENDING, now)
     CHAIN.start(
         request,
         actor=procedures.on_behalf(actor, loan.end(LoanSide(request.side)).executor),
@@ -260,7 +257,7 @@ class ManyRenewalsInput(Input):
 
     loans = Names(Loan, allow_empty=False, max_length=MANY_MAX, label=_("loans"))
     rate = Rate(required=False, help_text=_("Each keeps its own, if left out."))
-    side = requesting.side_field()
+    side = requests.side_field()
 
 
 @operation(
@@ -294,13 +291,13 @@ def _decided(request: LoanRenewal, status: Status, now: datetime) -> None:
     def take_effect() -> None:
         _check_fit(request)
         limits.check_margin(now, request.loan, rules.LND_62)
-        request.new_loan_id = renewing.renew(
-            now, Origin.RENEWAL, [renewing.like(request.loan, request.quantity, request)]
+        request.new_loan_id = renewals.renew(
+            now, Origin.RENEWAL, [renewals.like(request.loan, request.quantity, request)]
         )[request.loan_id]
         request.save(update_fields=["new_loan"])
-        following.follow(request, now)
+        intermediation.follow(request, now)
 
-    requesting.decide(request, status, now, take_effect)
+    requests.decide(request, status, now, take_effect)
 
 
 CHAIN = Procedure(

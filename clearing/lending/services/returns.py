@@ -2,23 +2,22 @@
 
 from datetime import date, datetime
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.custody import ledger
-from clearing.lending import following, modalities, requesting, returning
+from clearing.custody.domain import ledger
+from clearing.lending.domain import intermediation, modalities, requests, returns
+from clearing.lending.domain.requests import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestInput
 from clearing.lending.models import LendingTerms, Loan, LoanReturn, LoanSide, RequestStatus
-from clearing.lending.requesting import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestInput
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import returns as rules
-from clearing.positions import vetoes
-from clearing.positions.inputs import CARRIERS
+from clearing.positions import hooks as positions_hooks
+from clearing.positions.domain import vetoes
+from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.models import AccountType
-from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Status
 from marketops.approvals.procedures import Procedure
 from marketops.approvals.services import AnswerInput
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Quantity
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -42,8 +41,8 @@ def return_request(
     """It is effective at once, unless the borrower's custodian is another participant."""
     today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_67))
     ledger.hold()
-    loan = requesting.open_loan(loan, rules.LND_67)
-    asker = requesting.holders_side(actor, side or _investors_side(actor, loan), loan, rules.LND_67)
+    loan = requests.open_loan(loan, rules.LND_67)
+    asker = requests.holders_side(actor, side or _investors_side(actor, loan), loan, rules.LND_67)
     account = loan.end(asker).account
     if account.type == AccountType.INTERMEDIATION and (
         loan.intermediation_id or not loan.deal.numbered
@@ -60,28 +59,29 @@ def return_request(
             field="loan",
         )
     day = return_date(loan, today) if asker == LoanSide.BORROW else _recall_date(loan, now)
-    vetoes.ask(vetoes.Request.LOAN_RETURN, loan.asset_id, today, contract=loan.pk, settles=day)
+    vetoes.ask(
+        positions_hooks.Request.LOAN_RETURN, loan.asset_id, today, contract=loan.pk, settles=day
+    )
     request = LoanReturn.objects.create(
         loan=loan,
         side=asker,
         date=today,
         settlement_date=day,
-        quantity=requesting.take_quantity(loan, quantity, rules.LND_67),
+        quantity=requests.take_quantity(loan, quantity, rules.LND_67),
     )
-    with sentences.in_english():
-        summary = _("Return %(quantity)d %(asset)s of loan %(id)d on %(day)s") % {
-            "quantity": request.quantity,
-            "asset": loan.asset,
-            "id": loan.pk,
-            "day": day,
-        }
+    summary = _("Return %(quantity)d %(asset)s of loan %(id)d on %(day)s") % {
+        "quantity": request.quantity,
+        "asset": loan.asset,
+        "id": loan.pk,
+        "day": day,
+    }
     custodian = (
-        requesting.custodian(loan, asker, cut_offs.on(today, ANSWERS_CLOSE))
+        requests.custodian(loan, asker, cut_offs.on(today, ANSWERS_CLOSE))
         if asker == LoanSide.BORROW
         else []
     )
     if custodian:
-        requesting.set_status(request, RequestStatus.PENDING, now)
+        requests.set_status(request, RequestStatus.PENDING, now)
     CUSTODY.start(
         request,
         actor=procedures.on_behalf(actor, account.participant),
@@ -136,10 +136,10 @@ def _recall_date(loan: Loan, now: datetime) -> date:
 
 def _decided(request: LoanReturn, status: Status, now: datetime) -> None:
     def take_effect() -> None:
-        returning.schedule(request)
-        following.follow(request, now)
+        returns.schedule(request)
+        intermediation.follow(request, now)
 
-    requesting.decide(request, status, now, take_effect)
+    requests.decide(request, status, now, take_effect)
 
 
 CUSTODY = Procedure("loan_return", LoanReturn, _decided, rules.LND_67)
@@ -161,7 +161,7 @@ def _may_withdraw(request: LoanReturn, actor: Actor) -> bool:
     input=AnswerInput,
     target="request",
     offered=_may_withdraw,
-    tells_reason=True,
+    shows_reason=True,
 )
 def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason: str) -> LoanReturn:
     """At once while it is pending. Otherwise it stands unless the others agree that day."""
@@ -183,15 +183,14 @@ def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason:
         return request
     due_at = cut_offs.on(today, ANSWERS_CLOSE)
     stages = [
-        requesting.custodian(loan, side, due_at) if side == LoanSide.BORROW else [],
-        requesting.counterparty(loan, side, due_at),
+        requests.custodian(loan, side, due_at) if side == LoanSide.BORROW else [],
+        requests.counterparty(loan, side, due_at),
     ]
-    requesting.set_status(request, RequestStatus.CANCEL_REQUESTED, now)
-    with sentences.in_english():
-        summary = _("Withdraw the early settlement of loan %(id)d on %(day)s") % {
-            "id": loan.pk,
-            "day": request.settlement_date,
-        }
+    requests.set_status(request, RequestStatus.CANCEL_REQUESTED, now)
+    summary = _("Withdraw the early settlement of loan %(id)d on %(day)s") % {
+        "id": loan.pk,
+        "day": request.settlement_date,
+    }
     WITHDRAWAL.start(
         request,
         actor=procedures.on_behalf(actor, loan.holder(side)),
@@ -205,9 +204,9 @@ def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason:
 def _withdrawal_decided(request: LoanReturn, status: Status, now: datetime) -> None:
     if status == Status.APPROVED:
         ledger.hold()
-        returning.unschedule(request, now)
+        returns.unschedule(request, now)
     else:
-        requesting.set_status(request, RequestStatus.EFFECTIVE, now)
+        requests.set_status(request, RequestStatus.EFFECTIVE, now)
 
 
 WITHDRAWAL = Procedure("loan_return_withdrawal", LoanReturn, _withdrawal_decided, rules.LND_74)

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from copy import copy
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.custody import ledger
-from clearing.lending import contracts, payments, renewing
+from clearing.custody.domain import ledger
+from clearing.lending.domain import contracts, payments, renewals
+from clearing.lending.domain.splits import pair_off
 from clearing.lending.models import (
     Intermediation,
     LegPick,
@@ -19,11 +18,11 @@ from clearing.lending.models import (
     RequestStatus,
 )
 from clearing.lending.rules.intermediation import LND_81
-from clearing.lending.splitting import pair_off
-from clearing.positions import book
+from clearing.positions.domain import position_changes
 from clearing.positions.models import ChangeCause
 from clearing.registry.models import Account, AccountType
 from marketops.access.actors import Actor, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -58,7 +57,7 @@ def intermediation_take_over(
     account: Account | None = None,
 ) -> Intermediation:
     """Direct loans have the outer legs' terms. What the legs have accrued is paid next day."""
-    cut_offs.check(now, renewing.AUTOMATIC_AFTER, LND_81)
+    cut_offs.check(now, renewals.AUTOMATIC_AFTER, LND_81)
     legs = list(intermediation.legs.filter(status=LoanStatus.OPEN).order_by("maturity", "pk"))
     is_picking = LegPick.objects.filter(
         intermediation=intermediation, status=RequestStatus.PENDING
@@ -98,13 +97,13 @@ def _hand_over(
     for leg in legs:
         side = LoanSide.BORROW if leg.is_inner_leg else LoanSide.LEND
         position = contracts.leg_of(leg, side)
-        book.change(
+        position_changes.change(
             now,
             today,
             ChangeCause.TAKE_OVER,
             [
-                book.Change(position.pk, -position.quantity, leg.pk),
-                book.Change(position.pk, position.quantity, leg.pk, account.pk),
+                position_changes.Change(position.pk, -position.quantity, leg.pk),
+                position_changes.Change(position.pk, position.quantity, leg.pk, account.pk),
             ],
         )
         contracts.change_end(
@@ -112,7 +111,7 @@ def _hand_over(
         )
     intermediation.account = account
     intermediation.save(update_fields=["account"])
-    contracts.tell(now, "changed", [leg.pk for leg in legs])
+    contracts.publish(now, "changed", [leg.pk for leg in legs])
 
 
 def _replace(legs: Sequence[Loan], now: datetime) -> None:
@@ -133,7 +132,7 @@ def _replace(legs: Sequence[Loan], now: datetime) -> None:
         settles=calendars.exchange().shift(today, 1),
     )
     contracts.end(now, ChangeCause.TAKE_OVER, legs, LoanStatus.REPLACED)
-    contracts.tell(now, "replaced", [leg.pk for leg in legs])
+    contracts.publish(now, "replaced", [leg.pk for leg in legs])
     for lending, borrowing, quantity in pair_off(inner, outer):
         direct = copy(borrowing)
         direct.pk, direct.intermediation, direct.renewed_from, direct.cover_due = (
@@ -154,4 +153,4 @@ def _replace(legs: Sequence[Loan], now: datetime) -> None:
         if kept := min(quantity, covered[borrowing.pk]):
             covered[borrowing.pk] -= kept
             contracts.lock_cover(direct, kept)
-        contracts.tell(now, "opened", [direct.pk])
+        contracts.publish(now, "opened", [direct.pk])

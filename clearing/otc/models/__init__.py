@@ -21,28 +21,3 @@ from clearing.otc.models.trades import (
     PairStatus,
     SideStatus,
 )
-
-__all__ = [
-    "Family",
-    "IntermediationStatus",
-    "Omission",
-    "Origin",
-    "OtcAccount",
-    "OtcAccountType",
-    "OtcAsset",
-    "OtcAssetKind",
-    "OtcDefault",
-    "OtcIntermediation",
-    "OtcLink",
-    "OtcMember",
-    "OtcPart",
-    "OtcSide",
-    "OtcStatus",
-    "OtcTrade",
-    "Pair",
-    "PairStatus",
-    "ResultFile",
-    "ResultLine",
-    "Segment",
-    "SideStatus",
-]

@@ -3,12 +3,12 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Instrument
 from marketops.access.models import Participant
-from marketops.columns import never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class Segment(models.TextChoices):

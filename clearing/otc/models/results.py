@@ -1,13 +1,13 @@
-"""What the cut-offs leave."""
+"""The result files that each cut-off produces."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Side
 from clearing.otc.models.parties import OtcAccount, Segment
 from clearing.otc.models.trades import OtcSide, OtcStatus, OtcTrade
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, append_only
+from marketops.db.columns import AMOUNT, append_only
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class Omission(models.TextChoices):

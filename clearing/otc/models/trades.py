@@ -3,15 +3,16 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Side
 from clearing.otc.models.parties import OtcAccount, Segment
 from clearing.registry.models import Instrument
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import PRICE, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import PRICE, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import MessageField
 
 
 class Origin(models.TextChoices):
@@ -145,7 +146,7 @@ class OtcSide(models.Model):
     )
     suspended = models.BooleanField(_("suspended"), default=False)
     # Why capture left it unallocated, or why the house has suspended or cancelled its allocation.
-    note = models.TextField(_("note"), blank=True)
+    note = MessageField(_("note"), blank=True)
 
     class Meta:
         verbose_name = _("Balcão side")

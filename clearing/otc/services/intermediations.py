@@ -1,9 +1,9 @@
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.otc import allocating, pairing, rules
+from clearing.otc import rules
+from clearing.otc.domain import allocations, pairs
 from clearing.otc.models import (
     IntermediationStatus,
     OtcAccount,
@@ -12,8 +12,9 @@ from clearing.otc.models import (
     OtcStatus,
 )
 from clearing.otc.services.sides import check_front
-from marketops import locks
 from marketops.access.actors import Actor, anyone
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Names, Reference
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
@@ -54,7 +55,7 @@ def intermediation_create(
     )
     for side in sides:
         check_front(side, actor, now)
-        allocating.intermediate(intermediation, side, now)
+        allocations.intermediate(intermediation, side, now)
     feed.publish(
         now,
         "intermediation.created",
@@ -93,8 +94,8 @@ def intermediation_confirm(
     intermediation.status = IntermediationStatus.CONFIRMED
     intermediation.save(update_fields=["status"])
     for side in sides:
-        allocating.confirm(side, now)
-    pairing.pair_if_ready(sides[0].trade_id, now)
+        allocations.confirm(side, now)
+    pairs.pair_if_ready(sides[0].trade_id, now)
     return intermediation
 
 
@@ -118,6 +119,6 @@ def intermediation_delete(
         raise Refused(rules.OTC_25, _("Its trades are already paired."))
     if any(side.suspended for side in sides):
         raise Refused(rules.OTC_37, _("One of its allocations is suspended."))
-    allocating.clear(sides[0], now)
+    allocations.clear(sides[0], now)
     intermediation.refresh_from_db()
     return intermediation

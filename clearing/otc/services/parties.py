@@ -3,10 +3,10 @@
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.otc import fitness, rules
+from clearing.otc import rules
+from clearing.otc.domain import eligibility
 from clearing.otc.models import (
     Family,
     OtcAccount,
@@ -18,10 +18,12 @@ from clearing.otc.models import (
     OtcPart,
     Segment,
 )
-from clearing.registry.models import ASSET_KINDS, Instrument, InstrumentKind
-from marketops import locks
+from clearing.registry.domain.products import ASSET_KINDS
+from clearing.registry.models import Instrument, InstrumentKind
 from marketops.access.actors import Actor, anyone, supervisors
 from marketops.access.models import Participant
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Items, Names, Reference
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Refused
@@ -176,7 +178,7 @@ def otc_link_create(
     offeror: Participant | None = None,
 ) -> OtcLink:
     locks.hold(locks.Lock.OTC)
-    if not fitness.has_access(participant.pk, Family(family), account.segment):
+    if not eligibility.has_access(participant.pk, Family(family), account.segment):
         detail = _("Participant %(code)s lacks this access for the account's assets.")
         raise Refused(rules.OTC_1, detail % {"code": participant.code}, field="participant")
     others = account.links.filter(family=family, active=True)
@@ -191,11 +193,11 @@ def otc_link_create(
     link = OtcLink.objects.create(
         account=account, family=family, participant=participant, offeror=offeror
     )
-    _tell(link, "created", now)
+    _publish(link, "created", now)
     return link
 
 
-def _tell(link: OtcLink, what: str, now: datetime) -> None:
+def _publish(link: OtcLink, what: str, now: datetime) -> None:
     feed.publish_to(
         now,
         f"otc_link.{what}",
@@ -216,7 +218,7 @@ def otc_link_deactivate(*, actor: Actor, now: datetime, link: OtcLink) -> OtcLin
         raise Conflict(_("This link is not active."))
     link.active = link.preset = link.confirms = False
     link.save()
-    _tell(link, "deactivated", now)
+    _publish(link, "deactivated", now)
     return link
 
 
@@ -264,5 +266,5 @@ def otc_link_preset(
         rivals.update(preset=False, confirms=False)
     link.preset, link.confirms = preset, confirms
     link.save()
-    _tell(link, "preset", now)
+    _publish(link, "preset", now)
     return link

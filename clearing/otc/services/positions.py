@@ -2,15 +2,16 @@
 
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation.models import Side
-from clearing.otc import pairing, rules
+from clearing.otc import rules
+from clearing.otc.domain import pairs
 from clearing.otc.models import Pair
 from marketops.access.actors import Actor, anyone
 from marketops.approvals import procedures
 from marketops.approvals.models import Step
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -39,7 +40,7 @@ def _steps_of(pair: Pair, actor: Actor) -> list[Step]:
     input=RegistryAnswerInput,
     target="pair",
     offered=lambda pair, actor: bool(_steps_of(pair, actor)),
-    tells_reason=True,
+    shows_reason=True,
 )
 def pair_answer(
     *,
@@ -57,7 +58,7 @@ def pair_answer(
     cut_offs.check_limit(now, steps[0].due_at, rules.OTC_35)
     approval, _subject = procedures.lock(pair)
     if confirmed:
-        pairing.check_not_suspended(pair, steps)
+        pairs.check_not_suspended(pair, steps)
     procedures.answer(approval, pair, steps, approve=confirmed, by=actor, now=now, reason=reason)
     pair.refresh_from_db()
     return pair

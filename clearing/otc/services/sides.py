@@ -1,17 +1,18 @@
-"""A Front's allocation of a side, and the house's hand on it."""
+"""A Front's allocation of a side, and the house's suspension or cancellation of it."""
 
 from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.otc import allocating, closing, fitness, pairing, rules, timetable
-from clearing.otc.chains import Chain
+from clearing.otc import rules
+from clearing.otc.domain import allocations, day_close, eligibility, pairs, timetable
+from clearing.otc.domain.chains import Chain
 from clearing.otc.models import Family, OtcAccount, OtcSide, OtcStatus, SideStatus
 from clearing.otc.services.trades import OtcReasonInput
 from marketops.access.actors import Actor, anyone, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference, Text, rows_of
 from marketops.operations import operation
 from marketops.problems import Refused
@@ -19,7 +20,7 @@ from marketops.rules import Rule
 
 
 def check_front(side: OtcSide, actor: Actor, now: datetime) -> None:
-    if not actor.acts_for(side.participant_id) or not fitness.has_access(
+    if not actor.acts_for(side.participant_id) or not eligibility.has_access(
         side.participant_id, Family.FRONT, side.trade.segment
     ):
         raise Refused(rules.OTC_1, _("Only the side's Front allocates and confirms it."))
@@ -76,11 +77,11 @@ def side_allocate(
     """The whole side. It replaces an allocation that is not yet confirmed."""
     _check_changeable(side, actor, now)
     side.note = side.note if side.suspended else ""
-    allocating.allocate(side, fitness.parts_for(side, parts), now)
+    allocations.allocate(side, eligibility.parts_for(side, parts), now)
     Chain(side.trade_id).review(now)
     if confirm:
-        allocating.confirm(side, now)
-        pairing.pair_if_ready(side.trade_id, now)
+        allocations.confirm(side, now)
+        pairs.pair_if_ready(side.trade_id, now)
     return side
 
 
@@ -99,8 +100,8 @@ def _check_allocated(side: OtcSide, rule: Rule) -> None:
 def side_confirm(*, actor: Actor, now: datetime, side: OtcSide) -> OtcSide:
     _check_changeable(side, actor, now)
     _check_allocated(side, rules.OTC_18)
-    allocating.confirm(side, now)
-    pairing.pair_if_ready(side.trade_id, now)
+    allocations.confirm(side, now)
+    pairs.pair_if_ready(side.trade_id, now)
     return side
 
 
@@ -118,7 +119,7 @@ def side_cancel(*, actor: Actor, now: datetime, side: OtcSide) -> OtcSide:
         raise Refused(
             rules.OTC_37, _("A suspended allocation is replaced, or cancelled by the house.")
         )
-    allocating.clear(side, now)
+    allocations.clear(side, now)
     return side
 
 
@@ -133,7 +134,7 @@ def _can_be_suspended(side: OtcSide, actor: Actor) -> bool:
     input=OtcReasonInput,
     target="side",
     offered=_can_be_suspended,
-    tells_reason=True,
+    shows_reason=True,
 )
 def side_suspend(*, actor: Actor, now: datetime, side: OtcSide, reason: str) -> OtcSide:
     """Nothing more is confirmed until it is lifted. The cut-off cancels it."""
@@ -146,7 +147,7 @@ def side_suspend(*, actor: Actor, now: datetime, side: OtcSide, reason: str) -> 
 def _note(side: OtcSide, note: str, now: datetime, *, suspended: bool) -> OtcSide:
     side.suspended, side.note = suspended, note
     side.save(update_fields=["suspended", "note"])
-    allocating.tell(side, "suspended" if suspended else "released", now)
+    allocations.publish(side, "suspended" if suspended else "released", now)
     return side
 
 
@@ -166,7 +167,7 @@ def _check_suspended(side: OtcSide, now: datetime) -> None:
 def side_release(*, actor: Actor, now: datetime, side: OtcSide) -> OtcSide:
     _check_suspended(side, now)
     _note(side, "", now, suspended=False)
-    pairing.pair_if_ready(side.trade_id, now)
+    pairs.pair_if_ready(side.trade_id, now)
     return side
 
 
@@ -177,12 +178,12 @@ def side_release(*, actor: Actor, now: datetime, side: OtcSide) -> OtcSide:
     input=OtcReasonInput,
     target="side",
     offered=lambda side, actor: side.suspended,
-    tells_reason=True,
+    shows_reason=True,
 )
 def side_annul(*, actor: Actor, now: datetime, side: OtcSide, reason: str) -> OtcSide:
     _check_suspended(side, now)
     side.note = reason
     side.save(update_fields=["note"])
-    closing.annul(side, now)
+    day_close.annul(side, now)
     side.refresh_from_db()
     return side

@@ -5,15 +5,15 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
-from clearing.allocation import instrument_status
+from clearing.allocation.domain import instrument_status
 from clearing.allocation.models import Side
 from clearing.allocation.services.trades import NUMBER_MAX
-from clearing.otc import allocating, chains, fitness, pairing, rules, timetable
-from clearing.otc.chains import Chain
+from clearing.otc import rules
+from clearing.otc.domain import allocations, chains, eligibility, pairs, timetable
+from clearing.otc.domain.chains import Chain
 from clearing.otc.models import (
     Family,
     IntermediationStatus,
@@ -30,9 +30,13 @@ from clearing.otc.models import (
     SideStatus,
 )
 from clearing.registry.models import Instrument
-from marketops import inputs, locks, sentences
+from marketops import inputs
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant
+from marketops.db import locks
+from marketops.i18n import sentences
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Instant, Quantity, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -103,7 +107,7 @@ def otc_trade_capture(*, actor: Actor, now: datetime, **given: Any) -> OtcTrade:
     for side in sides:
         _check_party(side)
         side.save()
-    chains.tell_of(trade, "captured", now)
+    chains.publish(trade, "captured", now)
     for side in sides:
         _follow_flags(
             side,
@@ -112,7 +116,7 @@ def otc_trade_capture(*, actor: Actor, now: datetime, **given: Any) -> OtcTrade:
             now,
         )
     Chain(trade.pk).review(now)
-    pairing.pair_if_ready(trade.pk, now)
+    pairs.pair_if_ready(trade.pk, now)
     trade.refresh_from_db()
     return trade
 
@@ -158,7 +162,7 @@ def _check_trade(trade: OtcTrade, now: datetime) -> None:
 def _check_party(side: OtcSide) -> None:
     field = "buyer" if side.side == Side.BUY else "seller"
     for party, family in ((side.participant, Family.FRONT), (side.offeror, None)):
-        if not fitness.has_access(party.pk, family, side.trade.segment):
+        if not eligibility.has_access(party.pk, family, side.trade.segment):
             detail = _("Participant %(code)s is not registered and enabled for this.")
             raise Refused(rules.OTC_5, detail % {"code": party.code}, field=field)
     if side.trade.origin == Origin.VOICE and not _links(side).exists():
@@ -168,7 +172,7 @@ def _check_party(side: OtcSide) -> None:
 
 
 def _links(side: OtcSide) -> QuerySet[OtcLink]:
-    return fitness.active_links(Family.FRONT).filter(
+    return eligibility.active_links(Family.FRONT).filter(
         participant=side.participant_id, offeror=side.offeror_id
     )
 
@@ -187,14 +191,14 @@ def _follow_flags(side: OtcSide, to_own: bool, number: int | None, now: datetime
     elif number:
         _intermediate(side, link.account, number, now)
     else:
-        back = fitness.back_of(link.account, side, is_preset=True)
-        allocating.allocate(
+        back = eligibility.back_of(link.account, side, is_preset=True)
+        allocations.allocate(
             side,
             [OtcPart(side=side, account=link.account, back_id=back, quantity=side.trade.quantity)],
             now,
         )
         if link.confirms:
-            allocating.confirm(side, now)
+            allocations.confirm(side, now)
 
 
 def _intermediate(side: OtcSide, account: OtcAccount, number: int, now: datetime) -> None:
@@ -218,7 +222,7 @@ def _intermediate(side: OtcSide, account: OtcAccount, number: int, now: datetime
                 )
             for first in intermediation.sides.select_related("trade"):
                 timetable.check(first.trade, now)
-            allocating.intermediate(intermediation, side, now, is_preset=True)
+            allocations.intermediate(intermediation, side, now, is_preset=True)
     except Refused as refused:
         if refused.rule == rules.OTC_5:
             raise
@@ -227,9 +231,9 @@ def _intermediate(side: OtcSide, account: OtcAccount, number: int, now: datetime
 
 
 def _leave(side: OtcSide, why: StrOrPromise, now: datetime) -> None:
-    side.note = f"{sentences.stored(str(why))} ({rules.OTC_7.id})"
+    side.note = concat(sentences.stored(str(why)), f" ({rules.OTC_7.id})")
     side.save(update_fields=["note"])
-    allocating.tell(side, SideStatus.UNALLOCATED, now)
+    allocations.publish(side, SideStatus.UNALLOCATED, now)
 
 
 class OtcReasonInput(Input):
@@ -247,7 +251,7 @@ def _can_be_cancelled(trade: OtcTrade, actor: Actor) -> bool:
     input=OtcReasonInput,
     target="trade",
     offered=_can_be_cancelled,
-    tells_reason=True,
+    shows_reason=True,
 )
 def otc_trade_cancel(*, actor: Actor, now: datetime, trade: OtcTrade, reason: str) -> OtcTrade:
     """As the trading system reports it. If both sides have confirmed, the trade stands here."""
@@ -257,9 +261,9 @@ def otc_trade_cancel(*, actor: Actor, now: datetime, trade: OtcTrade, reason: st
     if trade.sides.exclude(status=SideStatus.CONFIRMED).exists():
         chains.set_status(trade, OtcStatus.CANCELLED, now)
         for side in Side:
-            allocating.clear(trade.sides.get(side=side), now)
+            allocations.clear(trade.sides.get(side=side), now)
     else:
         trade.cancelled_in_trading = True
         trade.save(update_fields=["cancelled_in_trading"])
-        chains.tell_of(trade, "cancelled_in_trading", now)
+        chains.publish(trade, "cancelled_in_trading", now)
     return trade

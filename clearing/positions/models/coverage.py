@@ -1,14 +1,13 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.positions.models.positions import Item
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
+from clearing.registry.models import Account, Instrument
 from marketops.approvals.models import Approvable
-from marketops.columns import never_deleted
-from marketops.locks import Lock
-from marketops.sentences import SentenceField
+from marketops.db.columns import never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import SentenceField
 
 
 class CoverAction(models.TextChoices):
@@ -62,7 +61,7 @@ class CoverageRequest(Approvable):
 
 class CoverageItem(Item):
     request = models.ForeignKey(CoverageRequest, models.PROTECT, related_name="items")
-    # In a swap: its cover goes to the others.
+    # In a swap: this position gives up its cover to the others.
     gives_way = models.BooleanField()
 
     class Meta:

@@ -3,16 +3,15 @@ from typing import Any
 import pgtrigger
 from django.db import models
 from django.db.models import F, Q
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
-from clearing.custody.carteiras import Carteira
-from clearing.custody.models.obligations import ObligationKind
-from clearing.registry.models.accounts import Account
+from clearing.custody.models import ObligationKind
+from clearing.custody.models.carteiras import Carteira
+from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
-from clearing.registry.models.instruments import Instrument
-from marketops.columns import AMOUNT, UNCHECKED, append_only
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, UNCHECKED, append_only
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 
 UNIT_PRICE: dict[str, Any] = {"max_digits": 20, "decimal_places": 8}
 # Other rows point only at positions with no settlement date, which cannot be deleted. A constraint
@@ -47,7 +46,7 @@ class Holds(Carried):
     price = models.DecimalField(_("price"), null=True, **UNIT_PRICE)
     contract_number = models.BigIntegerField(_("contract"), null=True)
     maturity = models.DateField(_("maturity"), null=True)
-    # Only of what awaits settlement: a cash position or a failed delivery.
+    # Set only on what awaits settlement: a cash position or a failed delivery.
     settlement_date = models.DateField(_("settles on"), null=True)
     deposit_account = models.ForeignKey(
         Account,
@@ -68,7 +67,7 @@ class Holds(Carried):
 class Position(Holds):
     lock_first = Lock.POSITIONS
 
-    # Both are 0 in a series, whose trades merge. A contract's legs, 1 and -1, never offset.
+    # Both are 0 for options and futures, whose trades net. A contract's legs, 1 and -1, never do.
     contract = models.BigIntegerField(db_default=0)
     leg = models.SmallIntegerField(db_default=0)
     # What is being settled or renewed, and so can take no other request.
@@ -168,7 +167,7 @@ class PositionChange(models.Model):
     date = models.DateField(_("date"))
     at = models.DateTimeField(_("recorded at"))
     quantity = models.BigIntegerField(_("quantity"))
-    # The id of the transfer or the like that its cause tells.
+    # The id of what caused it, such as a transfer. `cause` says which kind.
     source = models.BigIntegerField(_("source"), null=True)
     # Of trades: their quantities times their prices, and the day on which they settle.
     value = models.DecimalField(max_digits=40, decimal_places=6, null=True)

@@ -1,13 +1,12 @@
 from typing import Any
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.positions.models.coverage import CoverStatus
 from clearing.positions.models.transfers import Transfer
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
-from marketops.columns import AMOUNT, never_deleted
+from clearing.registry.models import Account, Instrument
+from marketops.db.columns import AMOUNT, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 PERCENT: dict[str, Any] = {"max_digits": 8, "decimal_places": 4}
 

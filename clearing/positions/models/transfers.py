@@ -1,13 +1,13 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.positions.models.positions import TO_OPEN_POSITION, Item, Position
-from clearing.registry.models.accounts import Account
+from clearing.registry.models import Account
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import append_only, never_deleted
-from marketops.locks import Lock
-from marketops.sentences import SentenceField
+from marketops.db.columns import append_only, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.sentences import SentenceField
 
 
 class TransferStatus(models.TextChoices):
@@ -30,7 +30,10 @@ class Grounds(models.TextChoices):
 
 
 class Transfer(Approvable):
-    """Its id is the transfer code. Its approval is its course or, later, a request to undo it."""
+    """Its id is the transfer code.
+
+    Its approval is first for the transfer and, later, for undoing it.
+    """
 
     lock_first = Lock.POSITIONS
 

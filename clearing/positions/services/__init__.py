@@ -1,3 +1,0 @@
-from clearing.positions.services import collateral, coverage, documents, members, transfers, undoing
-
-__all__ = ["collateral", "coverage", "documents", "members", "transfers", "undoing"]

@@ -4,22 +4,20 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger, obligations
-from clearing.custody.carteiras import Carteira
-from clearing.custody.models.obligations import ObligationKind
-from clearing.positions import transferring
-from clearing.positions.inputs import CARRIERS
-from clearing.positions.models.coverage import CoverStatus
-from clearing.positions.models.risk import CollateralAction, CollateralMove, RiskTerms
-from clearing.registry.directory import check_open
-from clearing.registry.models.accounts import Account
-from clearing.registry.models.instruments import Instrument
+from clearing.custody.domain import ledger, obligations
+from clearing.custody.models import ObligationKind
+from clearing.custody.models.carteiras import Carteira
+from clearing.positions.domain import transfers
+from clearing.positions.domain.request_items import CARRIERS
+from clearing.positions.models import CollateralAction, CollateralMove, CoverStatus, RiskTerms
+from clearing.registry.domain.directory import check_open
+from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets
 from marketops.access.actors import Actor, supervisors
-from marketops.columns import ZERO
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Input, Percent, Quantity, Reference
 from marketops.operations import operation
 from marketops.problems import Invalid
@@ -112,7 +110,7 @@ def _move_cash(move: CollateralMove, amount: Decimal, now: datetime) -> None:
     if amount > 0:
         move.status = CoverStatus.PENDING
     else:
-        transferring.require_cash(move.account, -amount)
+        transfers.require_cash(move.account, -amount)
     move.amount, move.settlement_date = (
         amount,
         calendars.exchange().shift(clock.business_date(now), 1),

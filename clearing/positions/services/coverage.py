@@ -6,36 +6,37 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import Sum
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 from rest_framework.fields import empty
 
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira, carteira_field
-from clearing.positions import cover, kinds, risk
-from clearing.positions.inputs import (
+from clearing.custody.domain import ledger
+from clearing.custody.models.carteiras import Carteira, carteira_field
+from clearing.positions import hooks
+from clearing.positions.domain import cover, kinds, risk
+from clearing.positions.domain.request_items import (
     CARRIERS,
     ItemInput,
     check_holders_deposit_account,
     custodian_of,
     read_items,
 )
-from clearing.positions.models.coverage import (
+from clearing.positions.models import (
     CoverAction,
     CoverageItem,
     CoverageRequest,
     CoverStatus,
+    Position,
 )
-from clearing.positions.models.positions import Position
 from clearing.positions.rules import coverage as rules
-from clearing.registry.directory import Directory, check_open
-from clearing.registry.models.accounts import Account
-from clearing.registry.other_firms import AnyAccount
-from marketops import sentences
+from clearing.registry.domain.directory import Directory, check_open
+from clearing.registry.domain.other_firms import AnyAccount
+from clearing.registry.models import Account
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Status, Step
 from marketops.approvals.procedures import Procedure
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, rows_of
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -83,7 +84,10 @@ def coverage_request(
     carteira: str | None = None,
     deposit_account: Account | None = None,
 ) -> CoverageRequest:
-    """It takes effect at once unless another custodian must approve. A short balance cancels it."""
+    """Takes effect at once unless another custodian must approve.
+
+    It is cancelled if too few assets are free.
+    """
     actor.must_act_for(account.participant_id)
     due_at = cut_offs.check(now, REQUESTS_CLOSE, rules.POS_69)
     ledger.hold()
@@ -123,8 +127,7 @@ def coverage_request(
     is_across_kinds = bool(covering and freeing and covering[0][0].kind != freeing[0][0].kind)
     needs_assets = is_across_kinds or _total(covering) > _total(freeing)
     moves_assets = needs_assets or (not covering and request.carteira != own)
-    with sentences.in_english():
-        summary = f"{request.get_action_display()}: {_total(named)} {asset} · {deposit_account}"
+    summary = concat(request.get_action_display(), f": {_total(named)} {asset} · {deposit_account}")
     stages = [custodian_of(deposit_account, account, due_at) if moves_assets else []]
     CUSTODY.start(
         request,
@@ -240,7 +243,7 @@ def _carry_out(request: CoverageRequest, now: datetime) -> None:
                 for position, quantity in covering
             ]
         )
-    cover.covered_by_request.send(
+    hooks.covered_by_request.send(
         CoverageRequest, positions=[position.pk for position, _quantity in covering], now=now
     )
 
@@ -257,7 +260,7 @@ def _decided(request: CoverageRequest, status: Status, now: datetime) -> None:
             if is_risk and request.approval and not request.approval.steps.exists():
                 raise
             request.rule = problem.rule.id if is_risk and problem.rule else rules.POS_68.id
-            # The balance at another custodian is not the requester's to know.
+            # The requester must not learn the balance at another custodian.
             is_own = request.deposit_account.participant_id == request.account.participant_id
             request.detail = (
                 problem.detail

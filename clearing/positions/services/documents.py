@@ -4,14 +4,14 @@ from datetime import datetime
 from typing import Any
 
 from django.core.files import File
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.positions.inputs import CARRIERS
-from clearing.positions.models.transfers import UNFINISHED, Transfer, TransferDocument
+from clearing.positions.domain.request_items import CARRIERS
+from clearing.positions.models import UNFINISHED, Transfer, TransferDocument
 from clearing.positions.rules import transfers as rules
-from marketops import locks
 from marketops.access.actors import Actor, supervisors
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import reading
 from marketops.inputs import Input, Instant, Reference, Text
 from marketops.operations import operation

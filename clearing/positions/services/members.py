@@ -3,18 +3,18 @@
 from datetime import date, datetime
 
 from django.db.models import Min
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.models.obligations import Obligation, ObligationChange, Reader
-from clearing.positions.inputs import CARRIERS
-from clearing.positions.models.transfers import MemberChange, MemberChangeStatus
+from clearing.custody.models import Obligation, ObligationChange, Reader
+from clearing.positions.domain.request_items import CARRIERS
+from clearing.positions.models import MemberChange, MemberChangeStatus
 from clearing.positions.rules import positions as rules
-from marketops import locks, sentences
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Reference
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Refused
@@ -65,11 +65,10 @@ def member_change(
         clearing_member=clearing_member,
         first_day=first_day,
     )
-    with sentences.in_english():
-        summary = _("Clear for %(participant)s from %(day)s, older trades included") % {
-            "participant": participant,
-            "day": first_day,
-        }
+    summary = _("Clear for %(participant)s from %(day)s, older trades included") % {
+        "participant": participant,
+        "day": first_day,
+    }
     party = Party(
         clearing_member,
         "clearing_member",

@@ -1,31 +1,35 @@
-"""A transfer's course: request, reception, approvals and effect."""
+"""Transfers: request, reception, approvals and effect."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger
-from clearing.positions import kinds, transferring
-from clearing.positions.inputs import CARRIERS, ItemInput, check_holders_deposit_account, read_items
+from clearing.custody.domain import ledger
+from clearing.positions.domain import kinds, transfers
+from clearing.positions.domain.request_items import (
+    CARRIERS,
+    ItemInput,
+    check_holders_deposit_account,
+    read_items,
+)
 from clearing.positions.models.coverage import CoverStatus
 from clearing.positions.models.risk import CollateralAction, CollateralMove
 from clearing.positions.models.transfers import Grounds, Transfer, TransferItem, TransferStatus
 from clearing.positions.rules import transfers as rules
 from clearing.positions.services.collateral import PledgeInput
-from clearing.registry import other_firms
-from clearing.registry.directory import check_open
+from clearing.registry.domain import other_firms
+from clearing.registry.domain.directory import check_open
+from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account
-from clearing.registry.other_firms import AnyAccount
-from marketops import sentences
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
 from marketops.dayend.steps import starts_at
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, rows_of
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -61,10 +65,7 @@ class TransferRequestInput(GroundsInput):
     account = Reference(Account, label=_("from account"))
     to_participant = Reference(Participant, label=_("to participant"))
     items = rows_of(ItemInput, _("positions"))
-    deposit_account = AnyAccount(
-        required=False,
-        label=_("loans' new deposit account"),
-    )
+    deposit_account = AnyAccount(required=False, label=_("loans' new deposit account"))
     passes_execution = serializers.BooleanField(
         default=False, label=_("the destination becomes the loans' executor")
     )
@@ -111,7 +112,7 @@ def transfer_request(
     )
     lines = read_items(account, items)
     limits = [
-        transferring.check_item(transfer, position, quantity, now) for position, quantity in lines
+        transfers.check_item(transfer, position, quantity, now) for position, quantity in lines
     ]
     for position, _quantity in lines:
         kinds.of(position).check_options(transfer, position)
@@ -135,14 +136,13 @@ def transfer_request(
         )
         for pledge in collateral
     )
-    with sentences.in_english():
-        summary = _("Transfer %(id)d from %(account)s to %(code)s") % {
-            "id": transfer.pk,
-            "account": account,
-            "code": to_participant.code,
-        }
+    summary = _("Transfer %(id)d from %(account)s to %(code)s") % {
+        "id": transfer.pk,
+        "account": account,
+        "code": to_participant.code,
+    }
     stages = [[Party(to_participant, DESTINATION, transfer.lapses_at, Silence.REJECT)]]
-    COURSE.start(
+    PROCEDURE.start(
         transfer,
         actor=procedures.on_behalf(actor, account.participant),
         now=now,
@@ -209,7 +209,7 @@ def transfer_receive(
     approval, _subject = procedures.lock(transfer)
     custodians = _third_custodian(transfer, actor)
     try:
-        transferring.rehearse(transfer, now)
+        transfers.rehearse(transfer, now)
     except Refused as refused:
         if refused.rule != rules.POS_29:
             raise
@@ -273,7 +273,7 @@ def _check_approval(transfer: Transfer, steps: Sequence[Step]) -> None:
 
 def _decided(transfer: Transfer, status: Status, now: datetime) -> None:
     if status == Status.APPROVED:
-        transferring.carry_out(transfer, now)
+        transfers.carry_out(transfer, now)
         set_status(transfer, TransferStatus.EFFECTIVE, now)
         return
     transfer.collateral.update(status=CoverStatus.CANCELLED)
@@ -284,7 +284,7 @@ def _decided(transfer: Transfer, status: Status, now: datetime) -> None:
     )
 
 
-COURSE = Procedure("transfer", Transfer, _decided, rules.POS_29, check_approval=_check_approval)
+PROCEDURE = Procedure("transfer", Transfer, _decided, rules.POS_29, check_approval=_check_approval)
 
 
 def involved(transfer: Transfer) -> list[Participant]:

@@ -6,13 +6,13 @@ from contextlib import suppress
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 
-from clearing.registry import documents, tickers
-from clearing.registry.models import Account
+from clearing.registry.domain import tickers
+from clearing.registry.models import Account, documents
 from clearing.registry.queries import with_investor_name
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
+from marketops.i18n.messages import gettext as _
 from marketops.imports import columns
 from marketops.imports.formats import Intake
 from marketops.inputs import quoted

@@ -1,8 +1,7 @@
 """B3's TradeInformationConsolidatedFile: every instrument's prices on one day."""
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.registry.files import cells, ticker_quotes
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
 from marketops.imports.columns import Column, Number
 from marketops.imports.formats import Format, Intake

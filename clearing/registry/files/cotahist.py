@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.registry.files import cells
 from clearing.registry.files import cotahist_layout as layout
 from clearing.registry.files.cotahist_instruments import (
@@ -14,7 +12,8 @@ from clearing.registry.files.cotahist_instruments import (
     is_cleared_market,
     series_of,
 )
-from marketops import sql
+from marketops.db import sql
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports.faults import bad_line
 from marketops.imports.formats import NAMES_REPORTED_MAX, Format, Intake, name_some
 from marketops.timekeeping import clock

@@ -6,17 +6,12 @@ from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from typing import Any
 
-from clearing.registry import business, symbols, terms
+from clearing.registry.domain import open_business, symbols, terms
+from clearing.registry.domain.instruments import draft, register
+from clearing.registry.domain.products import ASSET_KINDS
+from clearing.registry.domain.series import TickerCheck
 from clearing.registry.files.cotahist_layout import Quote
-from clearing.registry.models import (
-    ASSET_KINDS,
-    Instrument,
-    InstrumentKind,
-    OptionRight,
-    OptionStyle,
-)
-from clearing.registry.series import TickerCheck
-from clearing.registry.services.instruments import draft, register
+from clearing.registry.models import Instrument, InstrumentKind, OptionRight, OptionStyle
 from marketops.timekeeping import calendars
 
 Series = tuple[str, date | None]
@@ -72,7 +67,8 @@ class Merger:
         self.quotes = quotes
         self.today = today
         self.created = self.completed = self.styled = 0
-        # Incomplete ones that the file contradicts under open business, and so leaves alone.
+        # Incomplete instruments that the file contradicts, left alone because they have open
+        # business.
         self.held: list[str] = []
         self.found: dict[Series, Instrument] = {}
         self._known: dict[str, list[Instrument]] = defaultdict(list)
@@ -120,7 +116,7 @@ class Merger:
                 known.style = fresh.style
                 styled.append(known)
             self.found[series] = known or fresh
-        bound = business.bound_by(
+        bound = open_business.bound_by(
             {
                 known.pk
                 for known, fresh in incomplete
@@ -165,7 +161,7 @@ class Merger:
 
 
 def _was_listed(quote: Quote, day: date) -> bool:
-    """Whether the quoted series held its ticker on that day. Tickers come round once a year."""
+    """Whether the quoted series had its ticker on that day. B3 reuses a ticker every year."""
     if quote.expiry is None or quote.expiry < day:
         return False
     return quote.day <= day + timedelta(days=7) or quote.expiry < day + timedelta(days=330)
@@ -188,7 +184,7 @@ def _is_index(quote: Quote) -> bool:
 
 
 def _implied_symbol(quote: Quote) -> str:
-    """An odd lot's asset may not have traded that day, and an index never has a row of its own."""
+    """The underlying's symbol, where the file may have no row for it: an odd lot's, or an index."""
     if quote.market == ODD_LOT:
         return quote.symbol[:-1]
     return quote.isin[2:6] if quote.market in RIGHT_BY_MARKET and _is_index(quote) else ""

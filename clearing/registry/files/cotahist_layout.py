@@ -7,10 +7,9 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
-from clearing.registry import tickers
+from clearing.registry.domain import tickers
 from clearing.registry.files import cells
+from marketops.i18n.messages import gettext as _
 from marketops.imports.faults import bad_line
 from marketops.imports.formats import between_header_and_trailer
 from marketops.imports.reading import Line
@@ -59,7 +58,7 @@ def is_header(text: str) -> bool:
 def quotes(
     lines: Iterator[Line], set_aside: Callable[[int, str], None] | None = None
 ) -> Iterator[Quote]:
-    """`set_aside` is told of each record that is of no use, which otherwise refuses the file."""
+    """Calls `set_aside` for each unusable record. Without it, such a record refuses the file."""
     for number, text, _in_workbook in between_header_and_trailer(
         lines, is_header, _count_in_trailer
     ):

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.registry.files import cells
 from clearing.registry.models import Account, AccountType, Category, Investor, Registration
 from clearing.registry.models.accounts import AUTOMATIC_TYPES, SUSPENSE
@@ -11,6 +9,7 @@ from clearing.registry.services.accounts import account_open
 from clearing.registry.services.investors import SERVING_INVESTORS, investor_register
 from marketops.access.actors import Actor
 from marketops.access.files import participant_code
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns, row_by_row
 from marketops.imports.columns import Choice, Column
 from marketops.imports.formats import Intake, table_format
@@ -122,7 +121,7 @@ def _store_account(actor: Actor, row: dict[str, str]) -> Iterator[str]:
 
 
 def _opens_by_itself(data: dict[str, str]) -> bool:
-    """An exported list has a participant's capture, error and suspense accounts too."""
+    """Whether it is an automatic account, such as the error one, which exported lists include."""
     kind = data.get("type", AccountType.NORMAL)
     number = kind.replace("_", "-") if kind in AUTOMATIC_TYPES else SUSPENSE
     return data["number"] == number and "investor" not in data

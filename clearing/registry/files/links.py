@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.registry.files import cells
 from clearing.registry.models import Link, LinkStatus, LinkType
 from clearing.registry.services.links import link_create
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns, row_by_row
 from marketops.imports.columns import Choice, Column
 from marketops.imports.formats import Intake, table_format

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from xml.parsers import expat
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.registry.files import ticker_quotes
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
 from marketops.imports.faults import bad_line
 from marketops.imports.formats import Format, Intake

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 
-from django.utils.translation import gettext_lazy as _
-
 from clearing.registry.files import cells
 from clearing.registry.models import Price
 from clearing.registry.services.instruments import price_set
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns, row_by_row
 from marketops.imports.columns import Column, Number
 from marketops.imports.formats import Intake, table_format

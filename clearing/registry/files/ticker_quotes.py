@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from django.utils.translation import gettext as _
-
-from clearing.registry import tickers
+from clearing.registry.domain import tickers
+from clearing.registry.domain.instruments import create_from_tickers
+from clearing.registry.domain.products import FUTURE_KINDS
 from clearing.registry.files import cells
 from clearing.registry.models import InstrumentKind
-from clearing.registry.services.instruments import create_from_tickers
-from marketops import sql
+from marketops.db import sql
+from marketops.i18n.messages import gettext as _
 from marketops.imports.formats import NAMES_REPORTED_MAX, Intake, name_some
 from marketops.imports.tables import Row
 from marketops.inputs import quoted
@@ -36,7 +36,7 @@ PRICES = [name for name, pattern in PATTERNS.items() if pattern == PRICE]
 TOO_LARGE = re.compile(r"-?[1-9][0-9]{9,30}(\.[0-9]{1,12})?").fullmatch
 REAIS = "BRL"
 # A contract's multiplier turns its price into reais, whatever the currency that it is quoted in.
-PRICED_IN_POINTS = (InstrumentKind.FUTURE, InstrumentKind.OTHER)
+PRICED_IN_POINTS = (*FUTURE_KINDS, InstrumentKind.OTHER)
 FITS = {name: re.compile(pattern).fullmatch for name, pattern in PATTERNS.items()}
 STAGED = """
     line int, symbol text, date date, term_days int, open numeric, high numeric, low numeric,
@@ -104,7 +104,7 @@ def _priced(intake: Intake, reports: Iterable[Row]) -> Iterator[tuple[Any, ...]]
             continue
         intake.counts["last_prices"] += "LastPric" in report
         intake.counts["settlement_prices"] += "AdjstdQt" in report
-        # Spreads and rates may be zero or negative, which nothing here can be valued at.
+        # Spreads and rates may be zero or negative, and nothing here can be valued at such a price.
         prices = {
             name
             for name in ("LastPric", "TradAvrgPric", "AdjstdQt")

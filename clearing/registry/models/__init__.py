@@ -12,42 +12,12 @@ from clearing.registry.models.accounts import (
     UnallocatedSide,
 )
 from clearing.registry.models.instruments import (
-    ASSET_KINDS,
-    CLEARED_KINDS,
     Instrument,
-    InstrumentKind,
-    Market,
     OptionRight,
     OptionStyle,
     Price,
     SettlementMode,
     ShareClass,
 )
+from clearing.registry.models.kinds import InstrumentKind, Market
 from clearing.registry.models.links import Link, LinkStatus, LinkType
-
-__all__ = [
-    "ASSET_KINDS",
-    "AUTOMATIC_TYPES",
-    "CLEARED_KINDS",
-    "GROUPING_TYPES",
-    "TRANSITORY_TYPES",
-    "Account",
-    "AccountStatus",
-    "AccountType",
-    "Category",
-    "Instrument",
-    "InstrumentKind",
-    "Investor",
-    "Link",
-    "LinkStatus",
-    "LinkType",
-    "LotOrder",
-    "Market",
-    "OptionRight",
-    "OptionStyle",
-    "Price",
-    "Registration",
-    "SettlementMode",
-    "ShareClass",
-    "UnallocatedSide",
-]

@@ -1,12 +1,12 @@
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
-from clearing.registry import documents
-from clearing.registry.models.instruments import Market
+from clearing.registry.models import documents
+from clearing.registry.models.kinds import Market
 from marketops.access.models import Participant
-from marketops.columns import UNCHECKED, never_deleted
+from marketops.db.columns import UNCHECKED, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 NUMBER = r"[0-9]{1,12}"
 SUSPENSE = "suspense"
@@ -137,10 +137,10 @@ class Account(models.Model):
     status = models.CharField(
         _("status"), max_length=20, choices=AccountStatus, default=AccountStatus.ACTIVE
     )
-    # While it is being deactivated: what it returns to if it has a position, and when that is seen.
+    # During deactivation: the status to restore if it has a position, and when that is checked.
     previous_status = models.CharField(max_length=20, choices=AccountStatus, null=True)
     check_at = models.DateTimeField(null=True)
-    # The client of another participant, who trades here on its behalf. This one is not told.
+    # Another participant's client, whose identity the account's own participant is not told.
     undisclosed_investor = models.ForeignKey(
         Investor,
         models.PROTECT,
@@ -148,7 +148,7 @@ class Account(models.Model):
         verbose_name=_("undisclosed investor"),
         null=True,
     )
-    # The record of its investor, disclosed or not, that it goes by.
+    # The participant's record of the investor, from which category and residency are read.
     registration = models.ForeignKey(
         Registration, models.PROTECT, null=True, related_name="+", **UNCHECKED
     )

@@ -1,13 +1,13 @@
-"""Rows that come by the million, and so keep a copy of their account's participant.
+"""Tables with millions of rows keep a copy of their account's participant, the carrier.
 
-Through the account, a broker's first page would be found only by passing over the others' rows.
+Without it, finding a broker's first page would mean scanning every other broker's rows.
 """
 
 import pgtrigger
 from django.db import models
 
 from marketops.access.models import Participant
-from marketops.columns import UNCHECKED
+from marketops.db.columns import UNCHECKED
 
 
 class Carried(models.Model):

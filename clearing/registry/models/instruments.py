@@ -2,72 +2,12 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 
-from marketops.columns import AMOUNT, PRICE, never_deleted
-
-
-class InstrumentKind(models.TextChoices):
-    SHARE = "share", _("Share")
-    UNIT = "unit", _("Unit")
-    BDR = "bdr", _("BDR")
-    ETF = "etf", _("ETF")
-    FUND = "fund", _("Fund")
-    RIGHT = "right", _("Subscription right")
-    RECEIPT = "receipt", _("Subscription receipt")
-    WARRANT = "warrant", _("Warrant")
-    DEBENTURE = "debenture", _("Private fixed income")
-    BASKET = "basket", _("Basket")
-    ODD_LOT = "odd_lot", _("Odd lot")
-    INDEX = "index", _("Index")
-    OPTION = "option", _("Option")
-    FUTURE = "future", _("Future")
-    FORWARD = "forward", _("Forward")
-    EXERCISE = "exercise", _("Exercise of an option")
-    LOAN = "loan", _("Loan of an asset")
-    OTHER = "other", _("Other")
-
-
-# What a carteira can hold.
-ASSET_KINDS = (
-    InstrumentKind.BASKET,
-    InstrumentKind.SHARE,
-    InstrumentKind.UNIT,
-    InstrumentKind.BDR,
-    InstrumentKind.ETF,
-    InstrumentKind.FUND,
-    InstrumentKind.RIGHT,
-    InstrumentKind.RECEIPT,
-    InstrumentKind.WARRANT,
-    InstrumentKind.DEBENTURE,
-)
-# What the house can clear, and so what can be listed or captured.
-CLEARED_KINDS = (
-    *(kind for kind in ASSET_KINDS if kind != InstrumentKind.BASKET),
-    InstrumentKind.ODD_LOT,
-    InstrumentKind.OPTION,
-    InstrumentKind.FUTURE,
-)
-
-
-class Market(models.TextChoices):
-    """What an account can be barred from."""
-
-    CASH = "cash", _("Cash equities")
-    OPTIONS = "options", _("Options")
-    FUTURES = "futures", _("Futures")
-    FORWARDS = "forwards", _("Forwards")
-    LENDING = "lending", _("Lending and borrowing")
-    BORROWING = "borrowing", _("Borrowing equities")
-
-
-MARKET_OF_KIND: dict[str, Market] = {
-    InstrumentKind.OPTION: Market.OPTIONS,
-    InstrumentKind.FUTURE: Market.FUTURES,
-    InstrumentKind.FORWARD: Market.FORWARDS,
-    InstrumentKind.LOAN: Market.LENDING,
-}
+from clearing.registry.models.kinds import InstrumentKind, Market
+from clearing.registry.models.products import PRODUCTS, Delivers, Product, kind_choices
+from marketops.db.columns import AMOUNT, PRICE, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 
 
 class SettlementMode(models.TextChoices):
@@ -109,7 +49,7 @@ class Instrument(models.Model):
     preferred = ("-live",)
 
     symbol = models.CharField(_("symbol"), max_length=20)
-    kind = models.CharField(_("kind"), max_length=10, choices=InstrumentKind)
+    kind = models.CharField(_("kind"), max_length=10, choices=kind_choices)
     name = models.CharField(_("name"), max_length=200, blank=True)
     share_class = models.CharField(_("class"), max_length=16, choices=ShareClass, null=True)
     isin = models.CharField(_("ISIN"), max_length=12, blank=True)
@@ -168,23 +108,34 @@ class Instrument(models.Model):
         return self.symbol
 
     @property
+    def product(self) -> Product:
+        return PRODUCTS[self.kind]
+
+    @property
     def market(self) -> Market:
-        return MARKET_OF_KIND.get(self.kind, Market.CASH)
+        return self.product.market
 
     @property
     def asset_id(self) -> int:
         """What its trades deliver, or open a position in."""
-        delivers_another = self.kind in (
-            InstrumentKind.ODD_LOT,
-            InstrumentKind.EXERCISE,
-            InstrumentKind.LOAN,
-        )
-        return (delivers_another and self.underlying_id) or self.pk
+        return (self.product.delivers is Delivers.UNDERLYING and self.underlying_id) or self.pk
+
+    @property
+    def is_asset(self) -> bool:
+        """Something that a carteira can hold."""
+        return self.product.delivers is Delivers.ITSELF
 
     @property
     def is_on_asset(self) -> bool:
-        """A derivative of something that a carteira can hold."""
-        return bool(self.underlying and self.underlying.kind in ASSET_KINDS)
+        return bool(self.underlying and self.underlying.is_asset)
+
+    @property
+    def is_option(self) -> bool:
+        return self.product.position == "option"
+
+    @property
+    def is_future(self) -> bool:
+        return self.product.position == "future"
 
     @property
     def is_european(self) -> bool:
@@ -215,7 +166,7 @@ class Price(models.Model):
     trades = models.BigIntegerField(_("trades"), null=True)
     quantity = models.BigIntegerField(_("quantity"), null=True)
     volume = models.DecimalField(_("volume"), null=True, **AMOUNT)
-    # What that night's corporate actions make of these prices.
+    # The factor by which later corporate actions have changed these prices.
     ex_ratio = models.DecimalField(max_digits=30, decimal_places=18, db_default=Decimal(1))
     # Set if it comes from one of our books, which never overwrites a price entered or imported.
     venue = models.CharField(_("venue"), max_length=10, null=True)

@@ -1,9 +1,10 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models.accounts import Account
 from marketops.approvals.models import Approvable
-from marketops.columns import never_deleted
+from marketops.db.columns import never_deleted
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class LinkType(models.TextChoices):
@@ -42,4 +43,4 @@ class Link(Approvable):
         triggers = never_deleted()
 
     def __str__(self) -> str:
-        return f"{self.get_type_display()}: {self.from_account} → {self.to_account}"
+        return concat(self.get_type_display(), f": {self.from_account} → {self.to_account}")

@@ -1,3 +1,0 @@
-from clearing.registry.services import accounts, instruments, investors, links, statuses
-
-__all__ = ["accounts", "instruments", "investors", "links", "statuses"]

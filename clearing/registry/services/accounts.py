@@ -2,24 +2,16 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry import rules
-from clearing.registry.models import (
-    AUTOMATIC_TYPES,
-    Account,
-    AccountStatus,
-    AccountType,
-    Investor,
-)
+from clearing.registry.models import AUTOMATIC_TYPES, Account, AccountStatus, AccountType, Investor
 from clearing.registry.models.accounts import NUMBER, SUSPENSE
 from clearing.registry.queries import nameable_investors
 from clearing.registry.services.investors import SERVING_INVESTORS, registration_of
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
-from marketops.access.services.participants import participant_registered
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
@@ -27,7 +19,6 @@ from marketops.records import feed
 from marketops.rules import Rule
 
 
-@receiver(participant_registered)
 def open_automatic_accounts(participant: Participant, **signal: Any) -> None:
     for account_type in AUTOMATIC_TYPES:
         roles = (Role.PNP,) if account_type == AccountType.CAPTURE else (Role.PNP, Role.PL)
@@ -42,7 +33,7 @@ def open_automatic_accounts(participant: Participant, **signal: Any) -> None:
 
 
 def suspense_account(participant: Participant) -> Account:
-    """Where what is sent to an account that cannot take it waits. It opens at its first use."""
+    """Holds assets sent to an account that cannot take them. It is opened at its first use."""
     account, _created = Account.objects.get_or_create(
         code=f"{participant.code}-{SUSPENSE}",
         defaults={"participant": participant, "number": SUSPENSE, "type": AccountType.NORMAL},

@@ -3,13 +3,14 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
-from django.utils.translation import pgettext_lazy
 from rest_framework import serializers
 
-from clearing.registry import business, series, symbols, tickers
+from clearing.registry import hooks
+from clearing.registry.domain import open_business, series, symbols, tickers
+from clearing.registry.domain.instruments import draft, register
+from clearing.registry.domain.size_limits import Headroom, units_of
+from clearing.registry.domain.terms import check_change
 from clearing.registry.models import (
-    ASSET_KINDS,
     Instrument,
     InstrumentKind,
     OptionRight,
@@ -18,41 +19,21 @@ from clearing.registry.models import (
     SettlementMode,
     ShareClass,
 )
-from clearing.registry.room import Room
-from clearing.registry.terms import check_change
-from marketops import inputs, locks
+from clearing.registry.models.products import PRODUCTS, DeliveryRun, kind_choices
+from marketops import inputs
 from marketops.access.actors import Actor, supervisors
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import pgettext_lazy
 from marketops.inputs import Day, Input, Quantity, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid
 from marketops.records import feed
-from marketops.signals import Signal
 from marketops.timekeeping import calendars, clock
 
-TICK = Decimal("0.01")
-ROUND_LOT = 100
-SOLD_SINGLY = (
-    InstrumentKind.DEBENTURE,
-    InstrumentKind.ODD_LOT,
-    InstrumentKind.FUTURE,
-    InstrumentKind.INDEX,
-)
 UNITS_MAX = 10**9
 
-# For each kind with terms of its own: those that it needs, and those that it may have.
-TERMS = {
-    InstrumentKind.OPTION: ({"underlying", "right", "strike", "expiry"}, {"style", "multiplier"}),
-    InstrumentKind.FUTURE: ({"expiry", "multiplier"}, {"underlying"}),
-    InstrumentKind.FORWARD: ({"underlying"}, set()),
-    InstrumentKind.ODD_LOT: (set(), {"underlying"}),
-    InstrumentKind.DEBENTURE: (set(), {"settlement_mode"}),
-    InstrumentKind.RIGHT: (set(), {"underlying", "expiry"}),
-    InstrumentKind.WARRANT: (set(), {"underlying", "expiry"}),
-}
 ALL_TERMS = {"settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"}
-
-# Sent with `instrument`, the `changed` terms' names, `actor` and `now`, inside the transaction.
-instrument_changed = Signal()
 
 
 class InstrumentChange(Input):
@@ -107,11 +88,7 @@ class InstrumentInput(TermsInput):
         error_messages={"invalid": _("Use up to 20 letters and digits.")},
     )
     kind = serializers.ChoiceField(
-        [
-            (each.value, each.label)
-            for each in InstrumentKind
-            if each not in (InstrumentKind.EXERCISE, InstrumentKind.LOAN, InstrumentKind.BASKET)
-        ],
+        [(kind, label) for kind, label in kind_choices() if PRODUCTS[kind].is_entered],
         label=_("kind"),
     )
     quotation_factor = Whole(
@@ -130,27 +107,10 @@ class InstrumentInput(TermsInput):
 
 
 def _misfits(kind: str, given: Collection[str]) -> dict[str, Any]:
-    needed, optional = TERMS.get(InstrumentKind(kind), (set(), set()))
+    needed, optional = set(PRODUCTS[kind].required_terms), set(PRODUCTS[kind].optional_terms)
     errors = dict.fromkeys(needed - set(given), _("This kind of instrument needs it."))
     foreign = (ALL_TERMS & set(given)) - needed - optional
     return errors | dict.fromkeys(foreign, _("This kind of instrument has none."))
-
-
-def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instrument:
-    """An instrument with the usual lot and tick, not yet saved. `register` makes it live."""
-    usual: dict[str, Any] = {
-        "round_lot": 1 if kind in SOLD_SINGLY else ROUND_LOT,
-        "tick": TICK,
-        "share_class": tickers.class_of(symbol, kind),
-    }
-    if kind == InstrumentKind.DEBENTURE:
-        usual |= {"fixed_income": True, "settlement_mode": SettlementMode.NEXT_DAY}
-    return Instrument(symbol=symbol, kind=kind, live=False, registered_on=today, **usual | terms)
-
-
-def register(drafts: Collection[Instrument], today: date) -> None:
-    Instrument.objects.bulk_create(drafts, batch_size=2000)
-    symbols.elect_live({each.symbol for each in drafts}, today)
 
 
 @operation("instrument.create", _("Add an instrument"), allowed=supervisors, input=InstrumentInput)
@@ -186,14 +146,16 @@ def instrument_create(
 
 
 def _check_fixed_income(instrument: Instrument) -> None:
-    is_debt = instrument.kind == InstrumentKind.DEBENTURE
-    if instrument.fixed_income != is_debt and instrument.kind != InstrumentKind.ETF:
+    run = instrument.product.run
+    if run is not DeliveryRun.EITHER and instrument.fixed_income != (
+        run is DeliveryRun.FIXED_INCOME
+    ):
         raise Invalid(_("This is chosen only for an ETF."), field="fixed_income")
 
 
 def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
     asset = named or Instrument.objects.filter(symbol=symbol.removesuffix("F"), live=True).first()
-    if asset is None or asset.kind not in ASSET_KINDS:
+    if asset is None or not asset.is_asset:
         raise Invalid(_("An odd lot needs the asset that it settles in."), field="underlying")
     return asset
 
@@ -218,11 +180,11 @@ def instrument_change(
         setattr(instrument, name, value)
     _check_fixed_income(instrument)
     if "style" in changes:
-        if instrument.kind != InstrumentKind.OPTION:
+        if not instrument.is_option:
             raise Invalid(_("This kind of instrument has none."), field="style")
         series.check_terms(instrument)
     instrument.save(update_fields=changes)
-    instrument_changed.send(
+    hooks.instrument_changed.send(
         Instrument, instrument=instrument, changed=changed, actor=actor, now=now
     )
     feed.announce(now, "instrument.changed", {"instrument": instrument.symbol, **changes})
@@ -244,10 +206,11 @@ def instrument_complete(
     if not instrument.incomplete:
         raise Conflict(_("This instrument's terms are complete, and do not change."))
     check_change(instrument, terms)
-    future = terms.get("underlying")
-    multiplier = max(terms.get("multiplier", 1), (future and future.multiplier) or 1)
-    if multiplier > 1:
-        Room().take_units(business.units_in(instrument.pk) * multiplier, field="multiplier")
+    sizing = {name: terms.get(name) for name in ("multiplier", "underlying")}
+    if (multiplier := units_of(Instrument(**sizing), 1)) > 1:
+        Headroom().take_units(
+            open_business.units_in(instrument.pk) * multiplier, field="multiplier"
+        )
     for name, value in terms.items():
         setattr(instrument, name, value)
     if errors := _misfits(
@@ -255,7 +218,7 @@ def instrument_complete(
     ):
         raise Invalid.from_fields(errors)
     series.check_terms(instrument)
-    if instrument.kind in (InstrumentKind.OPTION, InstrumentKind.FUTURE):
+    if instrument.is_option or instrument.is_future:
         series.check_expiry(instrument, calendars.exchange())
         series.warn_of_form(instrument)
     instrument.incomplete = False
@@ -263,33 +226,6 @@ def instrument_complete(
     symbols.elect_live([instrument.symbol], clock.business_date(now))
     feed.announce(now, "instrument.completed", {"instrument": instrument.symbol})
     return instrument
-
-
-def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]:
-    """Instruments known only by their tickers, flagged incomplete until a COTAHIST has them."""
-    kinds = {name: tickers.kind_of(name) for name in names}
-    odd_lots = {
-        name: name.removesuffix("F")
-        for name, kind in kinds.items()
-        if kind == InstrumentKind.ODD_LOT
-    }
-    assets = {
-        each.symbol: each
-        for each in Instrument.objects.filter(symbol__in=odd_lots.values(), live=True)
-    }
-    others = (kinds.keys() - odd_lots.keys()) | (set(odd_lots.values()) - assets.keys())
-    first = [draft(name, tickers.kind_of(name), today, incomplete=True) for name in sorted(others)]
-    for instrument in first:
-        if instrument.kind == InstrumentKind.OPTION:
-            instrument.right = tickers.right_of(instrument.symbol)
-    register(first, today)
-    assets |= {each.symbol: each for each in first}
-    second = [
-        draft(name, InstrumentKind.ODD_LOT, today, incomplete=True, underlying=assets[asset])
-        for name, asset in sorted(odd_lots.items())
-    ]
-    register(second, today)
-    return [*first, *second]
 
 
 class PriceInput(Input):

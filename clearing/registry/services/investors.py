@@ -1,14 +1,13 @@
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.registry import documents
-from clearing.registry.models import Category, Investor, Registration
+from clearing.registry.models import Category, Investor, Registration, documents
 from clearing.registry.queries import nameable_investors
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Participant, Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Invalid
@@ -177,8 +176,9 @@ def investor_change(
             raise Invalid(
                 _("That participant has no record of this investor."), field="participant"
             )
-        # The house's record is a copy of the first, unless the house made it. The copy is read
-        # anew, so that the caller's audit entry does not tell it whether it was the first.
+        # Unless the house made it, the house's record is a copy of the first participant's. The
+        # copy is read again, so that the audit entry does not show whether the caller was the
+        # first.
         is_copied = not investor.registered_by_house and own == records[1]
         records = [own, Investor.objects.get(pk=investor.pk)] if is_copied else [own]
     _check_residency(_stated_in(records[0]) | changes)

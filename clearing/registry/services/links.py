@@ -1,24 +1,20 @@
 from datetime import datetime, timedelta
-from typing import Any
 
 from django.db.models import Q, QuerySet
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.registry import interests, link_ends, rules
-from clearing.registry.directory import check_open
-from clearing.registry.models.accounts import Account, AccountType
-from clearing.registry.models.links import Link, LinkStatus, LinkType
-from clearing.registry.other_firms import AnyAccount
-from marketops import locks, sentences
+from clearing.registry import rules
+from clearing.registry.domain import interests, link_ends
+from clearing.registry.domain.directory import check_open
+from clearing.registry.domain.other_firms import AnyAccount
+from clearing.registry.models import Account, AccountType, Link, LinkStatus, LinkType
 from marketops.access.actors import Actor, anyone
-from marketops.access.models import Participant
 from marketops.access.scopes import visible
-from marketops.access.services.participants import participant_changing
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.approvals.services import AnswerInput
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input
 from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
@@ -29,7 +25,7 @@ EXERCISE_LINKS_MAX = 10
 ANSWER_DAYS = whole_number(
     "links.answer_days", _("Days that a participant has to accept a link"), 5, least=1, most=60
 )
-# Naming an account must say where the trade goes, so it has one link at most of each of these.
+# An account has at most one link of each of these types, so a trade's way is never in doubt.
 SINGLE_FROM = [
     {LinkType.GIVE_UP},
     {LinkType.MARGIN_CONSOLIDATION},
@@ -63,8 +59,7 @@ def link_create(
     link.save()
     due_at = now + timedelta(days=values_at(now)[ANSWER_DAYS])
     parties = [Party(other, "participant", due_at, Silence.REJECT) for other in others]
-    with sentences.in_english():
-        summary = str(link)
+    summary = str(link)
     OTHER_END.start(link, actor=actor, now=now, summary=summary, stages=[parties])
     return link
 
@@ -150,28 +145,6 @@ def _set_status(link: Link, status: LinkStatus, now: datetime, reason: str = "")
     feed.publish_all(now, [feed.Event(f"link.{status}", reader, data) for reader in readers])
 
 
-@receiver(participant_changing, place=10)
-def keep_linked_holder(participant: Participant, changes: dict[str, Any], **signal: Any) -> None:
-    """Its CNPJ is the holder of its own accounts, and a link needs one holder at both ends."""
-    old = participant.document
-    if old in (None, changes.get("document", old)):
-        return
-    locks.hold(locks.Lock.LINKS)
-    own = Account.objects.filter(participant=participant, investor=None, undisclosed_investor=None)
-    named = Account.objects.filter(investor__document=old)
-    if (
-        link := Link.objects.filter(
-            Q(from_account__in=own, to_account__in=named)
-            | Q(from_account__in=named, to_account__in=own),
-            status=LinkStatus.ACTIVE,
-        )
-        .exclude(type=LinkType.MASTER)
-        .first()
-    ):
-        detail = _("Link %(id)d needs this CNPJ at both ends. Deactivate it first.")
-        raise Conflict(detail % {"id": link.pk}, field="document")
-
-
 def _is_active(link: Link, actor: Actor) -> bool:
     return link.status == LinkStatus.ACTIVE
 
@@ -183,7 +156,7 @@ def _is_active(link: Link, actor: Actor) -> bool:
     input=AnswerInput,
     target="link",
     offered=_is_active,
-    tells_reason=True,
+    shows_reason=True,
 )
 def link_deactivate(*, actor: Actor, now: datetime, link: Link, reason: str = "") -> Link:
     """Either end may. Give-ups that are under way go on."""

@@ -4,10 +4,10 @@ from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.registry import interests, rules
+from clearing.registry import hooks, rules
+from clearing.registry.domain import interests
 from clearing.registry.models import Investor, LotOrder, Market
 from clearing.registry.models.accounts import (
     AUTOMATIC_TYPES,
@@ -18,13 +18,13 @@ from clearing.registry.models.accounts import (
     UnallocatedSide,
 )
 from clearing.registry.models.instruments import Instrument
-from marketops import sentences
 from marketops.access.actors import SYSTEM, Actor, anyone
+from marketops.i18n import sentences
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Items, Names, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Invalid, Refused
 from marketops.records import audit, feed
-from marketops.signals import Signal
 
 # Long enough for a request that read the account as active to have ended.
 DEACTIVATION_CHECK = timedelta(minutes=1)
@@ -34,9 +34,6 @@ STILL_IN_USE = _(
     "It was not deactivated, since it still has assets, a position, a loan offer or something to "
     "settle."
 )
-
-# Sent with the `account`, inside the transaction.
-status_changed = Signal()
 
 
 class AccountChange(Input):
@@ -69,7 +66,7 @@ class AccountChange(Input):
     allowed=anyone,
     input=AccountChange,
     target="account",
-    tells_reason=True,
+    shows_reason=True,
 )
 def account_change(
     *, actor: Actor, now: datetime, account: Account, reason: str, **changes: Any
@@ -137,8 +134,7 @@ def finish_deactivation(account: Account, now: datetime) -> None:
     status, reason = AccountStatus.INACTIVE.value, ""
     if interests.has_position(account):
         status = account.previous_status or AccountStatus.ACTIVE
-        with sentences.in_english():
-            reason = str(STILL_IN_USE)
+        reason = sentences.stored(str(STILL_IN_USE))
     _save(account, now, reason, status=status, previous_status=None, check_at=None)
     audit.record(
         actor=SYSTEM,
@@ -147,7 +143,7 @@ def finish_deactivation(account: Account, now: datetime) -> None:
         subject=account,
         data={"reason": reason} if reason else None,
         before=before,
-        told=True,
+        reason_shown=True,
     )
 
 
@@ -178,7 +174,7 @@ def _save(account: Account, now: datetime, reason: str = "", **changes: Any) -> 
         setattr(account, name, value)
     account.save(update_fields=[*changes, "changed_at"])
     if "status" in changes:
-        status_changed.send(Account, account=account)
+        hooks.status_changed.send(Account, account=account)
     kind = "account.status_changed" if "status" in changes else "account.changed"
     data = {"account": account.code, "status": account.status}
     feed.publish(now, kind, account.participant_id, data | ({"reason": reason} if reason else {}))

@@ -1,3 +1,0 @@
-from clearing.settlement.api import resources, views
-
-__all__ = ["resources", "views"]

@@ -1,6 +1,5 @@
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
@@ -48,11 +47,12 @@ from clearing.settlement.services import (
     stops,
     tariffs,
 )
-from marketops import search
 from marketops.access.models import Participant
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
+from marketops.db import search
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Reference
 from marketops.operations import Operation
 

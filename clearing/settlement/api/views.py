@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.urls import path
-from django.utils.translation import gettext_lazy as _
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -12,12 +11,14 @@ from rest_framework.response import Response
 from clearing.custody import api as custody
 from clearing.positions.api import money
 from clearing.registry.api import investors
-from clearing.settlement import forecast, queries, statements
+from clearing.settlement import queries
 from clearing.settlement.api import resources
+from clearing.settlement.domain import forecast, statements
 from clearing.settlement.services import stops
 from marketops.api.outputs import whole_list_of
 from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Whole
 from marketops.timekeeping import clock
 

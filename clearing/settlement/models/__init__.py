@@ -1,3 +1,4 @@
+from clearing.registry.models.kinds import FeeProduct
 from clearing.settlement.models.days import (
     BalanceStatus,
     CyclicOptOut,
@@ -27,7 +28,7 @@ from clearing.settlement.models.fails import (
     FineKind,
     Nature,
 )
-from clearing.settlement.models.fees import FEE_RATE, FeeCharge, Product, TradingFee
+from clearing.settlement.models.fees import FEE_RATE, FeeCharge, TradingFee
 from clearing.settlement.models.gross import BilateralNet, GrossStatus, GrossTrade, Payable
 from clearing.settlement.models.payments import (
     Bank,
@@ -42,52 +43,3 @@ from clearing.settlement.models.payments import (
     WithheldStatus,
     Withholding,
 )
-
-__all__ = [
-    "FEE_RATE",
-    "BalanceStatus",
-    "Bank",
-    "BankClient",
-    "BankDelay",
-    "BilateralNet",
-    "BuyIn",
-    "BuyInCancellation",
-    "BuyInOutcome",
-    "BuyInStatus",
-    "CancellationStatus",
-    "CyclicOptOut",
-    "DayStatus",
-    "DefaultNotice",
-    "Defaulter",
-    "DeliveryFail",
-    "Direction",
-    "FailGround",
-    "FailStatus",
-    "FeeCharge",
-    "Fine",
-    "FineKind",
-    "GrossStatus",
-    "GrossTrade",
-    "Instruction",
-    "InstructionStatus",
-    "LateAnswer",
-    "Level",
-    "Nature",
-    "NetBalance",
-    "NoticeStatus",
-    "OptOutStatus",
-    "Payable",
-    "Payment",
-    "PaymentStatus",
-    "Product",
-    "Restriction",
-    "RestrictionStatus",
-    "SettlementDay",
-    "SpecialAccount",
-    "SpecialPayment",
-    "Stop",
-    "StopCause",
-    "TradingFee",
-    "WithheldStatus",
-    "Withholding",
-]

@@ -4,17 +4,17 @@ from django.db import models
 from django.db.models import F, Q
 from django.db.models.functions import Cast
 from django.db.models.lookups import Exact
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
 from clearing.custody.models import Batch
+from clearing.custody.models.carteiras import Carteira
 from clearing.custody.models.watch import watch_accounts
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import AMOUNT, UNCHECKED, append_only, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, UNCHECKED, append_only, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class DayStatus(models.TextChoices):
@@ -40,7 +40,7 @@ class SettlementDay(models.Model):
     closed_at = models.DateTimeField(_("closed at"), null=True)
     # By name, so that a day under way outlives a change in the list of steps.
     steps_done = ArrayField(models.CharField(max_length=40), default=list)
-    # How many they are.
+    # The number of steps done.
     progress = models.PositiveSmallIntegerField(default=0)
     postponed_to = models.DateTimeField(_("creditors' window postponed to"), null=True)
 
@@ -127,7 +127,7 @@ class InstructionStatus(models.TextChoices):
     UNSETTLED = "unsettled", _("Unsettled")
 
 
-# Few are. PostgreSQL expects nearly every row to pass a plain <>, and would not use their index.
+# Few are directed. PostgreSQL expects most rows to pass a plain <>, and would skip the index.
 DIRECTED = Q(Exact(Cast(Exact(F("account"), F("trading_account")), models.IntegerField()), 0))
 IS_OPEN_DEBIT = "side = 'debit' AND quantity > settled_quantity + failed_quantity"
 
@@ -154,10 +154,10 @@ class Instruction(Carried):
     side = models.CharField(_("side"), max_length=6, choices=Direction)
     batch = models.CharField(_("batch"), max_length=12, choices=Batch)
     quantity = models.BigIntegerField(_("quantity"))
-    # The quantity at the average price of the legs on its side; what fails defers its share of it.
+    # The quantity at the average price of its side's trades. A fail defers its share of this.
     amount = models.DecimalField(_("amount"), **AMOUNT)
     settled_quantity = models.BigIntegerField(_("settled"), db_default=0)
-    # The part of that which met an opposite instruction, and never moved.
+    # The part of the settled quantity that was offset by an opposite instruction, and never moved.
     offset_quantity = models.BigIntegerField(_("offset"), db_default=0)
     failed_quantity = models.BigIntegerField(_("failed"), db_default=0)
     status = models.CharField(

@@ -1,11 +1,11 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Investor
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class NoticeStatus(models.TextChoices):

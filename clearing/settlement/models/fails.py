@@ -1,15 +1,15 @@
 from django.db import models
 from django.db.models import Q
-from django.utils.translation import gettext_lazy as _
 
-from clearing.custody.carteiras import Carteira
+from clearing.custody.models.carteiras import Carteira
 from clearing.positions.models import UNIT_PRICE
 from clearing.registry.models import Account, Instrument
 from clearing.settlement.models.days import Direction, Instruction
 from clearing.settlement.models.payments import Payment
 from marketops.approvals.models import Approvable
-from marketops.columns import AMOUNT, ZERO, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, ZERO, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class FailStatus(models.TextChoices):
@@ -69,7 +69,7 @@ class DeliveryFail(models.Model):
     ground = models.CharField(_("ground"), max_length=24, choices=FailGround, null=True)
     evidence = models.CharField(_("evidence"), max_length=200, blank=True)
     follow_on = models.BooleanField(_("cured with follow-on shares"), default=False)
-    # Its day end is the limit for a declaration or, after that, for the house's review.
+    # That day's end is the limit for a declaration and, once declared, for the house's review.
     decide_by = models.DateField(_("to be decided by"), null=True, db_index=True)
     in_review = models.BooleanField(default=False)
 
@@ -127,7 +127,7 @@ class BuyInStatus(models.TextChoices):
 
 
 class BuyIn(models.Model):
-    """One creditor's order against one debtor. It ends as its last quantity does."""
+    """One creditor's order against one debtor. Its final status is that of its last outcome."""
 
     lock_first = Lock.POSITIONS
 

@@ -1,27 +1,19 @@
 from typing import Any
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Account, Category, Instrument
-from marketops.columns import AMOUNT, UNCHECKED, append_only
+from clearing.registry.models.kinds import FeeProduct
+from marketops.db.columns import AMOUNT, UNCHECKED, append_only
+from marketops.i18n.messages import gettext_lazy as _
 
 FEE_RATE: dict[str, Any] = {"max_digits": 10, "decimal_places": 6}
-
-
-class Product(models.TextChoices):
-    CASH = "cash", _("Cash equities")
-    FIXED_INCOME = "fixed_income", _("Private fixed income")
-    OPTION = "option", _("Options")
-    EXERCISE = "exercise", _("Exercises")
-    FUTURE = "future", _("Futures")
-    FORWARD = "forward", _("Forwards")
 
 
 class TradingFee(models.Model):
     """A line of the fee table. With no category it is for any investor."""
 
-    product = models.CharField(_("product"), max_length=12, choices=Product)
+    product = models.CharField(_("product"), max_length=12, choices=FeeProduct)
     valid_from = models.DateField(_("valid from"))
     day_trade = models.BooleanField(_("for day trades"))
     category = models.CharField(

@@ -1,12 +1,12 @@
 """What settles outside the multilateral balance, with no guarantee."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, ZERO, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, ZERO, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class GrossStatus(models.TextChoices):
@@ -32,7 +32,7 @@ class Payable(models.Model):
     )
     amount = models.DecimalField(_("amount"), **AMOUNT)
     status = models.CharField(_("status"), max_length=20, choices=GrossStatus)
-    # The last message to the payer's bank, and what was sent back to it of its payments.
+    # The last message to the payer's bank, and how much of its payments was returned.
     message = models.CharField(_("last message"), max_length=8, blank=True)
     returned = models.DecimalField(_("returned"), default=ZERO, **AMOUNT)
     # When a sandbox's bank will pay, and when anything is next due.

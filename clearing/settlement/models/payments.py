@@ -1,11 +1,11 @@
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Account, Instrument
 from clearing.settlement.models.days import Instruction
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, ZERO, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, ZERO, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class Bank(models.Model):
@@ -25,7 +25,7 @@ class Bank(models.Model):
 
 
 class BankClient(models.Model):
-    """A participant with no bank of its own uses its member's; a member with none is its own."""
+    """A participant's bank. Without one it uses its member's, and a member pays for itself."""
 
     participant = models.OneToOneField(
         Participant, models.PROTECT, related_name="+", verbose_name=_("participant")

@@ -5,7 +5,6 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.utils.text import capfirst
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 
 from clearing.allocation.pages.lists import trades
@@ -14,9 +13,10 @@ from clearing.derivatives.pages import cover_fines, daily_settlements
 from clearing.lending.pages.lists import loan_payments
 from clearing.positions.pages import AWAITED, closures, margin_calls
 from clearing.registry.pages import accounts
-from clearing.settlement import course, forecast, queries, refusals, timetable
+from clearing.settlement import queries
 from clearing.settlement.api import resources as api
 from clearing.settlement.api.views import SettlementDateQuery
+from clearing.settlement.domain import day_steps, forecast, refusals, timetable
 from clearing.settlement.models import (
     Instruction,
     InstructionStatus,
@@ -28,7 +28,9 @@ from clearing.settlement.models import (
 from clearing.settlement.services import stops
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.pages import approvals
-from marketops.kit.pages import Pages, filters_in
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit.filtering import filters_in
+from marketops.kit.pages import Pages
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.timekeeping import clock
 
@@ -38,10 +40,10 @@ FAILED = [InstructionStatus.PARTLY_SETTLED, InstructionStatus.UNSETTLED]
 def timeline(actor: Actor, day: SettlementDay) -> dict[str, Any]:
     """Each step with its planned time, and whether it is done, due or late."""
     now, debts = clock.now(), Payment.objects.filter(settlement_date=day.date, amount__lt=0)
-    to_come = course.steps_to_come(day)
+    to_come = day_steps.steps_to_come(day)
     planned = [
         (step.planned_at(day), step.due_at(day), step.time.label, step not in to_come)
-        for step in course.STEPS
+        for step in day_steps.STEPS
     ]
     pay_by = timetable.pay_by(day.date)
     planned.append(
@@ -215,7 +217,7 @@ def source_of(*kinds: ObligationKind) -> Callable[[Obligation], dict[str, Any]]:
 
 
 def fine_behind(entry: Obligation) -> dict[str, Any]:
-    """Fines of several kinds are numbered apart, so the number alone does not say which."""
+    """Fines of different kinds can share an id, so the id alone does not identify one."""
     return {
         **source_of(ObligationKind.FINE)(entry),
         "settlement_date": entry.settlement_date,

@@ -4,11 +4,10 @@ from datetime import datetime
 
 from django.db.models import Count, F, QuerySet, Sum
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from clearing.positions.models import CallStatus, MarginCall
-from clearing.settlement import forecast, timetable
 from clearing.settlement.api import resources as api
+from clearing.settlement.domain import forecast, timetable
 from clearing.settlement.models import (
     DayStatus,
     InstructionStatus,
@@ -21,8 +20,9 @@ from clearing.settlement.models.days import DIRECTED
 from clearing.settlement.queries import NextStep
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
-from marketops.columns import ZERO
-from marketops.kit import home
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.kit import home, parts
 from marketops.kit.charts import BARS_MAX, Bar, Bars
 from marketops.timekeeping import clock
 
@@ -44,13 +44,13 @@ def _balances(actor: Actor) -> QuerySet[NetBalance]:
     return NetBalance.objects.filter(level=Level.MEMBER, amount__gt=0)
 
 
-def _next_settlement(actor: Actor, now: datetime) -> home.Figure:
+def _next_settlement(actor: Actor, now: datetime) -> parts.Figure:
     day = _days_to_settle(actor).first()
     if day is None:
         url = reverse("settlement-days")
-        return home.Figure(_("Next settlement"), ZERO, url, _("nothing is owed"))
+        return parts.Figure(_("Next settlement"), ZERO, url, _("nothing is owed"))
     balances = _balances(actor).filter(settlement_date=day.date)
-    return home.Figure(
+    return parts.Figure(
         _("Your net balance, R$") if actor.participant else _("Members receive, R$"),
         balances.aggregate(total=Sum("amount", default=ZERO))["total"],
         reverse("settlement-days-record", args=[day.name]),

@@ -4,21 +4,23 @@ from datetime import datetime
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
-from django.utils.translation import gettext_lazy as _
 
 from clearing.custody.models import ObligationKind
 from clearing.positions.pages import AWAITED
 from clearing.registry.api import investors as investor_resource
 from clearing.registry.pages import accounts, investors
-from clearing.settlement import statements
 from clearing.settlement.api import resources as api
+from clearing.settlement.domain import statements
 from clearing.settlement.models import BuyIn, BuyInStatus, Direction
 from clearing.settlement.pages.day import cash_entries, fine_behind, payments, source_of
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.approvals.pages import approvals
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import home
-from marketops.kit.pages import Button, Figure, Pages, filters_in
+from marketops.kit.filtering import filters_in
+from marketops.kit.pages import Pages
+from marketops.kit.parts import Button, Figure
 from marketops.kit.site import Section, page, render
 from marketops.timekeeping import clock
 

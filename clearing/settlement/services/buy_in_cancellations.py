@@ -1,18 +1,17 @@
-"""A debtor delivers after all, and its buy-in is cancelled."""
+"""Cancelling a buy-in, when its debtor delivers after all."""
 
 from collections.abc import Sequence
 from datetime import date, datetime
 from fractions import Fraction
 
-from django.utils.translation import gettext_lazy as _
-
-from clearing.custody import ledger
-from clearing.custody.carteiras import carteira_field
+from clearing.custody.domain import ledger
 from clearing.custody.models import MovementKind
-from clearing.positions import vetoes
-from clearing.positions.inputs import CARRIERS
-from clearing.registry.directory import check_open
-from clearing.settlement import buying_in, course, timetable
+from clearing.custody.models.carteiras import carteira_field
+from clearing.positions import hooks as positions_hooks
+from clearing.positions.domain import vetoes
+from clearing.positions.domain.request_items import CARRIERS
+from clearing.registry.domain.directory import check_open
+from clearing.settlement.domain import buy_ins, day_steps, timetable
 from clearing.settlement.models import (
     BuyIn,
     BuyInCancellation,
@@ -22,12 +21,13 @@ from clearing.settlement.models import (
 )
 from clearing.settlement.rules import fails as rules
 from clearing.settlement.services.buy_ins import CLOSES, creditor_of, free_quantity
-from marketops import locks, sentences
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference
 from marketops.money import to_cents
 from marketops.operations import operation
@@ -67,7 +67,9 @@ def cancellation_request(
             field="buy_in",
         )
     cut_offs.check_limit(now, cut_offs.on(buy_in.buy_by, CLOSES), rules.STL_66)
-    vetoes.ask(vetoes.Request.BUY_IN_CANCELLATION, buy_in.asset_id, clock.business_date(now))
+    vetoes.ask(
+        positions_hooks.Request.BUY_IN_CANCELLATION, buy_in.asset_id, clock.business_date(now)
+    )
     due_at, free = cut_offs.check(now, CLOSES, rules.STL_66), free_quantity(buy_in)
     if not 0 < (quantity or free) <= free:
         raise Refused(
@@ -81,13 +83,12 @@ def cancellation_request(
         (creditor_of(buy_in), "creditor"),
         (None, "house"),
     ]
-    with sentences.in_english():
-        summary = _("Cancel %(quantity)d %(asset)s of buy-in %(id)d") % {
-            "quantity": request.quantity,
-            "asset": buy_in.asset,
-            "id": buy_in.pk,
-        }
-    COURSE.start(
+    summary = _("Cancel %(quantity)d %(asset)s of buy-in %(id)d") % {
+        "quantity": request.quantity,
+        "asset": buy_in.asset,
+        "id": buy_in.pk,
+    }
+    PROCEDURE.start(
         request,
         actor=procedures.on_behalf(actor, debtor),
         now=now,
@@ -153,7 +154,7 @@ def _settles_on(request: BuyInCancellation, now: datetime) -> date:
     )
     return (
         today
-        if is_in_time and not course.is_done(today, timetable.FINAL_BALANCES)
+        if is_in_time and not day_steps.is_done(today, timetable.FINAL_BALANCES)
         else calendars.exchange().shift(today, 1)
     )
 
@@ -177,7 +178,7 @@ def _decided(request: BuyInCancellation, status: Status, now: datetime) -> None:
         debtor_amount=to_cents(Fraction(buy_in.debtor_price) * quantity),
         settlement_date=_settles_on(request, now),
     )
-    buying_in.conclude(now, [outcome])
+    buy_ins.conclude(now, [outcome])
     request.outcome = outcome
     _set_status(request, CancellationStatus.EFFECTIVE, now)
 
@@ -194,6 +195,6 @@ def _set_status(request: BuyInCancellation, status: CancellationStatus, now: dat
     )
 
 
-COURSE = Procedure(
+PROCEDURE = Procedure(
     "buy_in_cancellation", BuyInCancellation, _decided, rules.STL_69, check_approval=_check_approval
 )

@@ -1,4 +1,4 @@
-"""Executing a buy-in, and what its reversal will go by."""
+"""Executing a buy-in, and setting the terms of its reversal."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -7,15 +7,15 @@ from fractions import Fraction
 from typing import Any
 
 from django.db.models import Sum
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation.models import Allocation, Side, Trade
-from clearing.lending.splitting import take_in_turn
-from clearing.positions import vetoes
-from clearing.positions.inputs import CARRIERS
-from clearing.registry.models import CLEARED_KINDS, Account
-from clearing.settlement import buying_in
+from clearing.lending.domain.splits import take_in_turn
+from clearing.positions import hooks as positions_hooks
+from clearing.positions.domain import vetoes
+from clearing.positions.domain.request_items import CARRIERS
+from clearing.registry.models import Account
+from clearing.settlement.domain import buy_ins
 from clearing.settlement.models import (
     BuyIn,
     BuyInCancellation,
@@ -27,7 +27,8 @@ from clearing.settlement.rules import fails as rules
 from marketops import inputs
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
-from marketops.columns import ZERO
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Input, Names, Quantity, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -111,7 +112,7 @@ def buy_in_execute(
             field="quantity",
         )
     bought_on = max((trade.trade_date for trade in trades), default=clock.business_date(now))
-    vetoes.ask(vetoes.Request.BUY_IN_EXECUTION, buy_in.asset_id, bought_on)
+    vetoes.ask(positions_hooks.Request.BUY_IN_EXECUTION, buy_in.asset_id, bought_on)
     used = dict(take_in_turn(quantity or free, _unused(buy_in, trades)))
     bought = sum(used.values()) if trades else quantity or free
     if not bought or bought < (quantity or 0):
@@ -130,7 +131,7 @@ def buy_in_execute(
         )
         / Fraction(bought)
     )
-    outcome = buying_in.compensation(
+    outcome = buy_ins.compensation(
         buy_in,
         BuyInStatus.EXECUTED,
         bought,
@@ -139,7 +140,7 @@ def buy_in_execute(
         calendars.exchange().shift(clock.business_date(now), 1),
     )
     outcome.purchases = {str(trade.pk): part for trade, part in used.items()}
-    buying_in.conclude(now, [outcome])
+    buy_ins.conclude(now, [outcome])
     return buy_in
 
 
@@ -150,7 +151,7 @@ def _unused(buy_in: BuyIn, trades: Sequence[Trade]) -> list[tuple[Trade, int]]:
     )
     for trade in dict.fromkeys(trades):
         is_purchase = (
-            trade.instrument.kind in CLEARED_KINDS and trade.instrument.asset_id == buy_in.asset_id
+            trade.instrument.product.is_captured and trade.instrument.asset_id == buy_in.asset_id
         )
         if not is_purchase or not buy_in.issued_on <= trade.trade_date <= buy_in.buy_by:
             detail = _("Trade %(id)d is not one in %(asset)s from %(first)s to %(last)s.")

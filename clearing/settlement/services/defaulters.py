@@ -4,16 +4,16 @@ from datetime import datetime
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry.models import Account, Investor
 from clearing.registry.services.statuses import set_in_default
 from clearing.settlement.models import Defaulter, DefaultNotice, NoticeStatus
 from clearing.settlement.rules import defaulters as rules
-from marketops import frequent, locks
 from marketops.access.actors import SYSTEM, Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
+from marketops.db import compiled_queries, locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Day, Input, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
@@ -199,7 +199,7 @@ def _announce(entry: Defaulter, now: datetime, *, in_default: bool) -> None:
     audit.record(actor=SYSTEM, now=now, action=kind, subject=entry)
 
 
-_first_day = frequent.value("""
+_first_day = compiled_queries.value("""
     SELECT least(
         (SELECT min(pay_by) + 1 FROM settlement_defaultnotice WHERE status = 'notified'),
         (SELECT min(expires_on) FROM settlement_defaulter WHERE removed_on IS NULL))

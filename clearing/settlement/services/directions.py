@@ -5,16 +5,15 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db.models import F
-from django.utils.translation import gettext_lazy as _
 from rest_framework.fields import empty
 
-from clearing.allocation.fitness import check_directed
-from clearing.custody.carteiras import carteira_field
+from clearing.allocation.domain.eligibility import check_directed
 from clearing.custody.models import Batch
-from clearing.positions.inputs import CARRIERS, check_holders_deposit_account
+from clearing.custody.models.carteiras import carteira_field
+from clearing.positions.domain.request_items import CARRIERS, check_holders_deposit_account
+from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account
-from clearing.registry.other_firms import AnyAccount
-from clearing.settlement import directing, netting, timetable
+from clearing.settlement.domain import custody_directions, netting, timetable
 from clearing.settlement.models import (
     CyclicOptOut,
     Direction,
@@ -25,12 +24,12 @@ from clearing.settlement.models import (
 )
 from clearing.settlement.rules import delivery as rules
 from clearing.settlement.rules.netting import STL_13
-from marketops import sentences
 from marketops.access.actors import Actor, anyone, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.dayend.steps import starts_at
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -78,7 +77,7 @@ def _to_answer(seen: Instruction, actor: Actor, now: datetime) -> Instruction:
     if instruction.asset.fixed_income:
         cut_offs.check_limit(now, timetable.at(day, timetable.DEBT_DELIVERY), rules.STL_14)
     elif now > evening:
-        # It outlived the evening: it was made later, or its custodian may answer late.
+        # Still unanswered after the evening: it was made later, or its custodian may answer late.
         _check_within(
             now,
             [
@@ -112,7 +111,7 @@ def instruction_authorise(
 ) -> Instruction:
     """If a debit's quantity changes afterwards, it must be authorised again."""
     fresh = _to_answer(instruction, actor, now)
-    if directing.misdirected(Instruction.objects.filter(pk=fresh.pk)).exists():
+    if custody_directions.misdirected(Instruction.objects.filter(pk=fresh.pk)).exists():
         check_directed(fresh.trading_account, fresh.account)
     if refused := fresh.quantity - (quantity or fresh.quantity):
         if refused < 0 or not fresh.asset.fixed_income:
@@ -124,9 +123,9 @@ def instruction_authorise(
                 ),
                 field="quantity",
             )
-        directing.take_back_part(fresh, refused, now)
+        custody_directions.take_back_part(fresh, refused, now)
     Instruction.objects.filter(pk=fresh.pk).update(authorised_quantity=F("quantity"))
-    feed.publish_all(now, [directing.event("direction.authorised", fresh)])
+    feed.publish_all(now, [custody_directions.event("direction.authorised", fresh)])
     instruction.refresh_from_db()
     return instruction
 
@@ -141,7 +140,9 @@ def instruction_authorise(
 )
 def instruction_refuse(*, actor: Actor, now: datetime, instruction: Instruction) -> Instruction:
     """The instruction goes back to the participant that directed it."""
-    directing.take_back(Instruction.objects.filter(pk=_to_answer(instruction, actor, now).pk), now)
+    custody_directions.take_back(
+        Instruction.objects.filter(pk=_to_answer(instruction, actor, now).pk), now
+    )
     return instruction
 
 
@@ -189,13 +190,13 @@ def instruction_redirect(
             _("Only an equity instruction that is not yet authorised changes its deposit account."),
         )
     check_holders_deposit_account(fresh.trading_account, deposit_account, rules.STL_21)
-    directing.redirect([fresh], deposit_account)
-    told = directing.event("direction.changed", fresh)
+    custody_directions.redirect([fresh], deposit_account)
+    event = custody_directions.event("direction.changed", fresh)
     feed.publish_to(
         now,
-        told.kind,
-        [told.participant_id, fresh.account.participant_id, deposit_account.participant_id],
-        told.data,
+        event.kind,
+        [event.participant_id, fresh.account.participant_id, deposit_account.participant_id],
+        event.data,
     )
     return _now_in(fresh)
 
@@ -251,8 +252,8 @@ def instruction_change_carteira(
         raise Refused(
             rules.STL_22, _("Only %(left)d are left to deliver.") % {"left": left}, field="quantity"
         )
-    directing.split_off(fresh, quantity or left, fresh.account_id, carteira)
-    feed.publish_all(now, [directing.event("instruction.carteira_changed", fresh)])
+    custody_directions.split_off(fresh, quantity or left, fresh.account_id, carteira)
+    feed.publish_all(now, [custody_directions.event("instruction.carteira_changed", fresh)])
     return _now_in(fresh, account=fresh.account)
 
 
@@ -309,11 +310,10 @@ def opt_out_request(
     party = actor.party(participant)
     request = CyclicOptOut.objects.create(participant=party, reason=reason)
     due_at = starts_at(calendars.exchange().shift(clock.business_date(now), 1))
-    with sentences.in_english():
-        summary = _("%(code)s asks to skip cyclic runs: %(reason)s") % {
-            "code": party.code,
-            "reason": reason,
-        }
+    summary = _("%(code)s asks to skip cyclic runs: %(reason)s") % {
+        "code": party.code,
+        "reason": reason,
+    }
     OPT_OUT.start(
         request,
         actor=actor,

@@ -2,15 +2,15 @@
 
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.positions.inputs import CARRIERS
+from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.models import Account, AccountType
 from clearing.settlement.models import DeliveryFail, FailGround, FailStatus, Nature
 from clearing.settlement.rules import fails as rules
 from marketops.access.actors import Actor, supervisors
 from marketops.dayend.steps import starts_at
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -81,7 +81,7 @@ class FailReviewInput(Input):
     input=FailReviewInput,
     target="fail",
     offered=lambda fail, actor: fail.nature == Nature.DECLARED,
-    tells_reason=True,
+    shows_reason=True,
 )
 def fail_review(
     *, actor: Actor, now: datetime, fail: DeliveryFail, accepted: bool, reason: str

@@ -4,26 +4,26 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.allocation import instrument_status
+from clearing.allocation.domain import instrument_status
 from clearing.allocation.models import Side
-from clearing.allocation.rules.allocating import ALC_19
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira
+from clearing.allocation.rules.allocations import ALC_19
+from clearing.custody.domain import ledger
 from clearing.custody.models import MovementKind
+from clearing.custody.models.carteiras import Carteira
 from clearing.custody.services.deposits import check_may_grow
-from clearing.positions.inputs import CARRIERS
-from clearing.registry.directory import Directory, check_open
+from clearing.positions.domain.request_items import CARRIERS
+from clearing.registry.domain.directory import Directory, check_open
 from clearing.registry.models import Account, AccountType, Instrument, SettlementMode
 from clearing.registry.queries import assets
 from clearing.registry.rules import ACC_45
-from clearing.settlement import gross
+from clearing.settlement.domain import gross
 from clearing.settlement.models import BilateralNet, GrossStatus, GrossTrade
 from clearing.settlement.rules import gross as rules
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Input, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs

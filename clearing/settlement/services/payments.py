@@ -3,10 +3,9 @@
 from datetime import date, datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.settlement import gross, paying, timetable
+from clearing.settlement.domain import gross, payments, timetable
 from clearing.settlement.models import (
     Bank,
     BankClient,
@@ -20,6 +19,7 @@ from clearing.settlement.rules import payments as rules
 from clearing.settlement.rules.netting import STL_93
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Instant, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Invalid, Refused
@@ -55,7 +55,7 @@ def payment_confirm(
         raise Refused(
             rules.STL_42, _("Give a time from its settlement day until now."), field="credited_at"
         )
-    paying.receive(payment, now, credited_at or now)
+    payments.receive(payment, now, credited_at or now)
     return payment
 
 
@@ -200,5 +200,5 @@ def bank_delay_rehearse(*, actor: Actor, now: datetime, day: date, **delay: Any)
 
 
 def _follow_banks(now: datetime) -> None:
-    paying.readdress(now)
+    payments.readdress(now)
     gross.expect_again(now)

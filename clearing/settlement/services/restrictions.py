@@ -3,15 +3,14 @@
 from datetime import date, datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger
-from clearing.registry.directory import Directory
+from clearing.custody.domain import ledger
+from clearing.registry.domain.directory import Directory
+from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account, AccountType, Instrument
-from clearing.registry.other_firms import AnyAccount
 from clearing.registry.queries import assets
-from clearing.settlement import netting, restricting, special_accounts, timetable
+from clearing.settlement.domain import netting, restrictions, special_accounts, timetable
 from clearing.settlement.models import (
     Restriction,
     RestrictionStatus,
@@ -23,6 +22,7 @@ from clearing.settlement.models import (
 from clearing.settlement.rules import payments as rules
 from marketops.access.actors import Actor, anyone, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -97,7 +97,7 @@ def restriction_impose(
         asset=asset,
         to_account=_own_deposit_account(restrictor, to_account) if restrictor else None,
     )
-    restricting.impose(restriction, now)
+    restrictions.impose(restriction, now)
     return restriction
 
 
@@ -146,7 +146,7 @@ def restriction_lift(*, actor: Actor, now: datetime, restriction: Restriction) -
     )
     if restriction.status != RestrictionStatus.ACTIVE:
         raise Refused(rules.STL_45, _("This restriction is not active."))
-    restricting.lift(restriction, now)
+    restrictions.lift(restriction, now)
     return restriction
 
 
@@ -181,5 +181,5 @@ def withholding_dispose(
         raise Conflict(_("The house does not have this asset to dispose of."))
     if to_account:
         ledger.check_deposit_account(to_account, "to_account")
-    restricting.send(now, {withholding: to_account.pk if to_account else None})
+    restrictions.send(now, {withholding: to_account.pk if to_account else None})
     return withholding

@@ -5,17 +5,17 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import F
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger
-from clearing.positions.inputs import CARRIERS
+from clearing.custody.domain import ledger
+from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.models import Account, Category
-from clearing.settlement import netting, special_accounts, timetable
+from clearing.settlement.domain import netting, special_accounts, timetable
 from clearing.settlement.models import SpecialAccount, SpecialPayment
 from clearing.settlement.rules import payments as rules
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Input, Reference
 from marketops.operations import operation
 from marketops.parameters import cut_offs

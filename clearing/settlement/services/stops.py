@@ -5,14 +5,14 @@ from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.settlement import postponing
+from clearing.settlement.domain import postponements
 from clearing.settlement.models import Stop, StopCause
 from clearing.settlement.rules import stops as rules
-from marketops import locks
 from marketops.access.actors import Actor, supervisors
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Refused
@@ -71,12 +71,12 @@ def stop_declare(
             _("Give a business day from %(day)s on.") % {"day": stop.resumes_on},
             field="expiry",
         )
-    postponing.declare(stop, now, expiry)
+    postponements.declare(stop, now, expiry)
     return stop
 
 
 def preview(actor: Actor, asked: Mapping[str, Any]) -> Stop:
-    """It is the declaration itself, undone."""
+    """Runs the declaration and rolls it back."""
     stop_declare.authorise(actor)
     with transaction.atomic():
         stop = stop_declare(actor=actor, now=clock.now(), **asked)

@@ -2,15 +2,15 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.registry.models import Category
-from clearing.settlement.models import FEE_RATE, Product, TradingFee
+from clearing.settlement.models import FEE_RATE, FeeProduct, TradingFee
 from clearing.settlement.rules.fees import OFC_36
 from marketops.access.actors import Actor, supervisors
-from marketops.columns import ZERO
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Day, Exact, Input
 from marketops.operations import operation
 from marketops.problems import Refused
@@ -23,7 +23,7 @@ def _rate(label: StrOrPromise, most: int) -> Exact:
 
 
 class TradingFeeInput(Input):
-    product = serializers.ChoiceField(Product.choices, label=_("product"))
+    product = serializers.ChoiceField(FeeProduct.choices, label=_("product"))
     valid_from = Day(label=_("valid from"))
     trading_rate = _rate(_("trading, % of volume"), 100)
     clearing_rate = _rate(_("clearing, % of volume"), 100)

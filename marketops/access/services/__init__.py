@@ -1,3 +1,0 @@
-from marketops.access.services import credentials, participants
-
-__all__ = ["credentials", "participants"]

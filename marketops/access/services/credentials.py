@@ -3,13 +3,13 @@ from datetime import datetime, timedelta
 
 from axes.utils import reset as lift_lock_out
 from django.contrib.auth.password_validation import validate_password
-from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from rest_framework import serializers
 
 from marketops.access.actors import Actor, Channel, anyone, supervisors
 from marketops.access.models import Connection, Participant, StaffRole, User
 from marketops.access.queries import token_hash
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden
@@ -34,7 +34,7 @@ def connection_create(
     participant: Participant | None = None,
     days: int = TOKEN_DAYS,
 ) -> Connection:
-    # Supervisors' tokens come from the command line alone, or one could mint a second approver.
+    # Only the command line makes supervisors' tokens, or a supervisor could be its own approver.
     if actor.channel != Channel.COMMAND:
         participant = actor.party(participant)
     token = f"mo_{secrets.token_urlsafe(32)}"
@@ -164,7 +164,7 @@ def user_disable(*, actor: Actor, now: datetime, user: User) -> User:
     offered=lambda user, actor: not user.is_active,
 )
 def user_enable(*, actor: Actor, now: datetime, user: User) -> User:
-    # Release 1 only suspended the sessions of a login that it disabled.
+    # Release 1 left a disabled login's sessions in place, so they are ended here.
     if not user.is_active:
         user.end_sessions()
     user.is_active = True
@@ -177,6 +177,6 @@ def _is_own(user: User, actor: Actor) -> bool:
 
 
 def _guard_supervisor_login(actor: Actor, user: User) -> None:
-    """One supervisor must not come to hold a second supervisor's credentials."""
+    """Stops one supervisor from obtaining another supervisor's credentials."""
     if user.is_staff and actor.channel != Channel.COMMAND:
         raise Forbidden(_("A supervisor's login is made and reset with `marketops user`."))

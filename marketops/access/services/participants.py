@@ -1,25 +1,19 @@
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 from stdnum.br import cnpj
 
-from marketops.access import rules
+from marketops.access import hooks, rules
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant, Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Items, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
 from marketops.records import feed
-from marketops.signals import Signal
 
 SELF_CLEARING = [Role.PNP, Role.MC, Role.AC]
-
-# Sent with `participant`, inside the transaction that registers it.
-participant_registered = Signal()
-# Sent with the `participant` as it stands, the `changes` and `now`. A receiver may refuse.
-participant_changing = Signal()
 
 
 class ParticipantInput(Input):
@@ -72,7 +66,7 @@ def participant_register(
     if clearing_member is None and participant.has_role(Role.MC):
         participant.clearing_member = participant
         participant.save(update_fields=["clearing_member"])
-    participant_registered.send(Participant, participant=participant)
+    hooks.participant_registered.send(Participant, participant=participant)
     feed.announce(now, "participant.registered", {"code": code, "name": name})
     return participant
 
@@ -123,7 +117,7 @@ class ParticipantChange(Input):
 def participant_change(
     *, actor: Actor, now: datetime, participant: Participant, **changes: Any
 ) -> Participant:
-    participant_changing.send(Participant, participant=participant, changes=changes, now=now)
+    hooks.participant_changing.send(Participant, participant=participant, changes=changes, now=now)
     for name, value in changes.items():
         setattr(participant, name, value)
     participant.save(update_fields=changes)

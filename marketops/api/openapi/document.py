@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from importlib.resources import files
 from typing import Any
 
+from drf_spectacular.renderers import SafeDumper  # type: ignore[attr-defined]
+
 from marketops.api.openapi import problems
 from marketops.api.openapi.examples import Examples
 from marketops.api.resources import RESOURCES
-from marketops.kit.pages import PAGES
+from marketops.i18n.messages import Message
+from marketops.kit.specs import PAGES
 
 WARNINGS = {
     "type": "array",
@@ -21,6 +24,9 @@ WARNINGS = {
         "required": ["rule", "detail"],
     },
 }
+
+# PyYAML refuses a subclass of `str` that it does not know.
+SafeDumper.add_representer(Message, lambda dumper, text: dumper.represent_data(text[:]))
 
 
 def complete(result: dict[str, Any], **context: Any) -> dict[str, Any]:

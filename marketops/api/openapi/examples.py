@@ -1,4 +1,4 @@
-"""An example for any schema: a request's least, and all of an answer."""
+"""Examples for schemas: a request's required fields, and all of an answer's."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

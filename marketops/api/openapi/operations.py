@@ -15,7 +15,7 @@ from marketops.api.filters import Filter
 from marketops.api.openapi import problems, samples
 from marketops.api.openapi.fields import FieldSchema
 from marketops.api.outputs import whole_list_of
-from marketops.columns import public_key
+from marketops.db.columns import public_key
 
 FILE_TYPES = {"csv": "text/csv", "xlsx": exports.WORKBOOK_TYPE}
 RANGES = {"gte": "This or later.", "lte": "This or earlier."}
@@ -31,7 +31,7 @@ class BearerScheme(OpenApiAuthenticationExtension):
 
 
 class Schema(FieldSchema):
-    """Views are told apart by their attributes: DRF loads this class while they are defined."""
+    """Recognises views by attribute, since DRF loads this class before they can be imported."""
 
     @property
     def resource(self) -> Any:
@@ -47,7 +47,7 @@ class Schema(FieldSchema):
 
     @property
     def file_type(self) -> str | None:
-        """Of a list's export."""
+        """The file type, if the route is a list's export."""
         return FILE_TYPES.get(self.path.rpartition(".")[2])
 
     @property

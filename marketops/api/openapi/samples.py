@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db.models import Model
 
-from marketops.columns import public_key
+from marketops.db.columns import public_key
 
 DAY, INSTANT = "2026-03-02", "2026-03-02T10:30:00-03:00"
 RECORD_NAMES = {
@@ -23,7 +23,7 @@ OTHER_PARTY = {
     **dict.fromkeys(("borrower_account", "sell_account", "to_account"), "72-1001"),
 }
 SECRET = "(shown only here)"
-# Any other field that may be null is shown so.
+# Fields that examples fill in. Any other nullable field is shown as null.
 SELDOM_NULL = {"account", "asset", "instrument", "participant", "price", "quantity", "maturity"}
 
 BY_FORMAT = {

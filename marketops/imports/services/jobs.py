@@ -6,11 +6,11 @@ from typing import Any
 from django.conf import settings
 from django.core.files import File
 from django.utils.translation import get_language
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from marketops.access import body_sizes
 from marketops.access.actors import Actor
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import reading
 from marketops.imports.models import ImportJob, JobPiece, JobStatus
 from marketops.imports.services.loading import ImportInput, importers
@@ -27,13 +27,7 @@ class JobInput(ImportInput):
 
 @operation("import_job.send", _("Upload a file"), allowed=importers, input=JobInput)
 def job_send(
-    *,
-    actor: Actor,
-    now: datetime,
-    file: "File[Any]",
-    dry_run: bool,
-    kind: str = "",
-    **options: Any,
+    *, actor: Actor, now: datetime, file: "File[Any]", dry_run: bool, kind: str = "", **options: Any
 ) -> ImportJob:
     """Answers at once; follow its `status`. A dry run ends as a preview, to be confirmed."""
     body_sizes.check_file(actor, file.size)

@@ -4,12 +4,13 @@ from typing import Any
 
 from django.core.files import File
 from django.db import transaction
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from marketops import locks, warnings
+from marketops import warnings
 from marketops.access import body_sizes
 from marketops.access.actors import Actor
+from marketops.db import locks
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import reading, recognising
 from marketops.imports.formats import FORMATS, Format, Intake, declared_encoding, formats_for
 from marketops.imports.models import FileImport

@@ -40,7 +40,7 @@ class Command(DataCommand):
         except OSError as error:
             raise CommandError(f"cannot read {path}: {error.strerror}") from error
         self._progress(f"Reading {path.name}")
-        self._told_at = time.monotonic()
+        self._reported_at = time.monotonic()
         reading.progress.set(self._count)
         with content:
             names = ("kind", "asset", "calendar", "dry_run", "create_missing")
@@ -63,8 +63,8 @@ class Command(DataCommand):
             self.stdout.write("Dry run: nothing was kept.")
 
     def _count(self, done: int, total: int) -> None:
-        if time.monotonic() > self._told_at + PROGRESS_SECONDS:
-            self._told_at = time.monotonic()
+        if time.monotonic() > self._reported_at + PROGRESS_SECONDS:
+            self._reported_at = time.monotonic()
             self._progress(f"  {done:,} of {total:,} lines")
 
     def _progress(self, text: str) -> None:

@@ -2,7 +2,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from marketops import locks, sql
+from marketops.db import locks, sql
 from marketops.management.base import DataCommand, migrate
 from marketops.runtime import backups
 

@@ -1,11 +1,11 @@
 """What a broker may do at BEE4, and what it allows others."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Account
 from marketops.access.models import Participant
-from marketops.columns import AMOUNT, never_deleted
+from marketops.db.columns import AMOUNT, never_deleted
+from marketops.i18n.messages import gettext_lazy as _
 
 
 class CounterpartyLimit(models.Model):

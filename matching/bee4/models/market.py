@@ -1,16 +1,16 @@
-"""Tokens, their sessions, and what is said of them."""
+"""Tokens, their sessions, and notices about them."""
 
 from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import Side
 from clearing.registry.models import Instrument
 from marketops.access.models import Participant
-from marketops.columns import PRICE, append_only, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import PRICE, append_only, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 
 PERCENT: dict[str, Any] = {"max_digits": 8, "decimal_places": 4}
 

@@ -2,11 +2,11 @@ from typing import Any
 
 from django.db import models
 from django.db.models import Sum
-from django.utils.translation import gettext_lazy as _
 
 from clearing.registry.models import Account, Instrument
-from marketops.columns import AMOUNT, PRICE, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, PRICE, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import gettext_lazy as _
 from matching.bee4.models.market import PERCENT
 
 

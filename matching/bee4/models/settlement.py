@@ -1,14 +1,15 @@
 """Tokens on their way from one wallet to another."""
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from clearing.allocation.models import CorrectionState, Trade
 from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.columns import AMOUNT, PRICE, never_deleted
-from marketops.locks import Lock
+from marketops.db.columns import AMOUNT, PRICE, never_deleted
+from marketops.db.locks import Lock
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
 from matching.bee4.models.market import Cycle
 from matching.bee4.models.offerings import Bid
 from matching.models import Order
@@ -117,7 +118,7 @@ class TokenCorrection(Approvable):
         triggers = never_deleted()
 
     def __str__(self) -> str:
-        return f"{self.get_kind_display()} #{self.pk}"
+        return concat(self.get_kind_display(), f" #{self.pk}")
 
 
 class TransferReason(models.TextChoices):

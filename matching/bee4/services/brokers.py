@@ -4,14 +4,14 @@ from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry.models import Account
-from marketops import locks
 from marketops.access.actors import SYSTEM, Actor, supervisors
 from marketops.access.models import Participant, Role
-from marketops.columns import ZERO
+from marketops.db import locks
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Exact, Input, Reference, Text
 from marketops.operations import Outcome, Ticket, operation
 from marketops.parameters import cut_offs
@@ -19,8 +19,8 @@ from marketops.parameters.catalogue import values_at
 from marketops.problems import Conflict, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import journal
-from matching.bee4 import cycles, notices, parameters, rules
+from matching.bee4 import rules
+from matching.bee4.domain import cycles, notices, parameters
 from matching.bee4.models import (
     AccessMeasure,
     Certification,
@@ -30,9 +30,11 @@ from matching.bee4.models import (
     NoticeKind,
     OperatingLimit,
 )
+from matching.domain import journal
+from matching.domain.journal import purge
 from matching.models import BookState, CommandKind
 from matching.services.controls import BROKERS
-from matching.services.halts import ReasonInput, purge
+from matching.services.halts import ReasonInput
 from matching.services.orders import brokers
 
 
@@ -68,7 +70,7 @@ def counterparty_limit_set(
     amount: Decimal | None = None,
     participant: Participant | None = None,
 ) -> Ticket:
-    """Orders that were crossed for want of credit trade at once."""
+    """Orders that were crossed only for lack of credit then trade at once."""
     broker = actor.party(participant)
     locks.hold(locks.Lock.ORDER_ENTRY, broker.pk)
     if counterparty == broker or not counterparty.has_role(Role.PNP):

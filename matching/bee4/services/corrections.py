@@ -4,26 +4,25 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.allocation.models import CORRECTION_VENUE, CorrectionState, Trade
-from clearing.allocation.services.corrections import correction_asked
+from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Instrument
-from clearing.registry.other_firms import AnyAccount
-from marketops import inputs, sentences
+from marketops import inputs
 from marketops.access.actors import SYSTEM, Actor, supervisors
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
+from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Conflict, Forbidden, Invalid, Refused
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import JUST_AFTER
-from matching import journal, units
-from matching.bee4 import cycles, parameters, queries, rules, settling, wallets
+from matching.bee4 import queries, rules
+from matching.bee4.domain import cycles, parameters, settlements, wallets
 from matching.bee4.models import (
     Cycle,
     CycleStatus,
@@ -34,15 +33,16 @@ from matching.bee4.models import (
     TokenSettlement,
 )
 from matching.bee4.services.tokens import Fault
+from matching.domain import journal, units
+from matching.domain.exposure import Exposure
 from matching.engine.profiles import PROFILES
 from matching.engine.session import Session
 from matching.engine.weekly.credit import pair
+from matching.entry.intake import Intake
+from matching.entry.order_checks import check_terms
 from matching.models import LIVE, BookState, CommandKind, Order, Venue
 from matching.services.corrections import restate_close
-from matching.services.exposure import Exposure
 from matching.services.halts import ReasonInput
-from matching.services.intake import Intake
-from matching.services.order_checks import check_terms
 from matching.services.orders import brokers
 
 BEFORE_THE_AUCTION = timedelta(minutes=15)
@@ -98,8 +98,7 @@ def token_correction_ask(*, actor: Actor, now: datetime, **terms: Any) -> TokenC
         if request.counterparty
         else []
     )
-    with sentences.in_english():
-        summary = f"{request} · {request.instrument}: {request.evidence}"
+    summary = concat(request, f" · {request.instrument}: {request.evidence}")
     APPROVAL.start(
         request,
         actor=actor,
@@ -194,7 +193,7 @@ def _correct_order(request: TokenCorrection, now: datetime) -> None:
 
 
 def _check_amendable(order: Order, request: TokenCorrection) -> None:
-    """The book answers only after the approval, so what it would refuse is refused here."""
+    """Checks now what the book would refuse, since the book sees it only after the approval."""
     listing = order.instrument.listing
     low, high = PROFILES[listing.venue].limits(Session.from_json(listing.engine_state)).static
     if not low <= units.optional_units(request.price or order.price) <= high:
@@ -226,14 +225,14 @@ def _include(request: TokenCorrection, now: datetime) -> None:
     )
     if not (buyer and seller and price and quantity):
         raise ValueError(f"{request} is not a whole trade")
-    amount, cycle = settling.amount_of(price, quantity), request.cycle
+    amount, cycle = settlements.amount_of(price, quantity), request.cycle
     for field, wallet in (("buy_account", buyer), ("sell_account", seller)):
         wallets.check_wallet(wallet, rules.BEE_9, field)
     wallets.require_free(seller.pk, request.instrument, quantity, rules.BEE_9)
     orders = Exposure(buyer.participant_id, buyer.pk, 0, cycle.date).orders
     wallets.check_operating_limit(buyer.pk, orders.values(), amount)
     ends = buyer.participant_id, seller.participant_id
-    if ends[0] != ends[1] and units.to_units(amount) > settling.credit().get(pair(*ends), 0):
+    if ends[0] != ends[1] and units.to_units(amount) > settlements.credit().get(pair(*ends), 0):
         raise Refused(rules.BEE_11, _("The two brokers have too little credit for each other."))
     request.new_trade = trade = Trade.objects.create(
         instrument=request.instrument,
@@ -248,7 +247,7 @@ def _include(request: TokenCorrection, now: datetime) -> None:
         buyer_id=ends[0],
         seller_id=ends[1],
     )
-    settling.schedule([settling.of_trade(trade, cycle, buyer.pk, seller.pk)], now)
+    settlements.schedule([settlements.of_trade(trade, cycle, buyer.pk, seller.pk)], now)
     _restate(trade, trade.quantity)
 
 
@@ -256,13 +255,13 @@ def _cancel(item: TokenSettlement, now: datetime, reason: str) -> None:
     trade = item.trade
     assert trade
     Trade.objects.filter(pk=trade.pk).update(cancelled_at=now)
-    settling.end(item, DeliveryStatus.CANCELLED, now, reason=reason)
+    settlements.end(item, DeliveryStatus.CANCELLED, now, reason=reason)
     restate_close(trade.instrument_id, Venue.BEE4, trade.trade_date)
     _restate(trade, -trade.quantity)
 
 
 def _restate(trade: Trade, quantity: int) -> None:
-    """The next reference goes by the trades that stand."""
+    """Corrects the session's totals, on which the next reference price is based."""
     change = {
         "date": trade.trade_date.isoformat(),
         "quantity": quantity,
@@ -282,7 +281,7 @@ class TradeCancellationInput(ReasonInput):
     input=TradeCancellationInput,
     target="item",
     offered=lambda item, actor: bool(item.due_at and item.trade_id),
-    tells_reason=True,
+    shows_reason=True,
 )
 def trade_cancel(
     *, actor: Actor, now: datetime, item: TokenSettlement, ground: str, reason: str
@@ -296,7 +295,6 @@ def trade_cancel(
     return item
 
 
-@receiver(correction_asked, place=10)
 def keep_tokens_out(trades: Sequence[Trade], **signal: Any) -> None:
     if any(trade.instrument.tokenised for trade in trades):
         raise Refused(

@@ -6,16 +6,17 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.custody.models import LockPurpose
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets
-from marketops import inputs, locks
+from marketops import inputs
 from marketops.access.actors import Actor, supervisors
-from marketops.columns import ZERO
+from marketops.db import locks
+from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Instant, Percent, Quantity, Reference
 from marketops.money import decimal_text
 from marketops.operations import operation
@@ -24,7 +25,8 @@ from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.rules import Rule
 from marketops.timekeeping import clock
-from matching.bee4 import cycles, rulebook, rules, settling, wallets
+from matching.bee4 import rules
+from matching.bee4.domain import cycles, rulebook, settlements, wallets
 from matching.bee4.models import (
     Bid,
     BidStatus,
@@ -184,11 +186,11 @@ def bid_enter(
     bid = Bid(offering=offering, account=account, at=now, **terms)
     _check_figure(offering, bid.price, bid.rate, offering.band, rules.BEE_26)
     bid.save()
-    _tell(bid, now)
+    _publish(bid, now)
     return bid
 
 
-def _tell(bid: Bid, now: datetime) -> None:
+def _publish(bid: Bid, now: datetime) -> None:
     data = {"id": bid.pk, "offering": bid.offering_id, "filled_quantity": bid.filled_quantity}
     feed.publish(now, f"bid.{bid.status}", bid.account.participant_id, data)
 
@@ -196,7 +198,7 @@ def _tell(bid: Bid, now: datetime) -> None:
 def _end(bid: Bid, status: BidStatus, now: datetime) -> None:
     bid.status = status
     bid.save(update_fields=["status", "filled_quantity"])
-    _tell(bid, now)
+    _publish(bid, now)
 
 
 @operation(
@@ -347,7 +349,7 @@ def _place(offering: Offering, filled: Sequence[Bid], day: date, now: datetime) 
             bid=bid,
             instrument=offering.instrument,
             quantity=bid.filled_quantity,
-            amount=settling.amount_of(offering.final_price or ZERO, bid.filled_quantity),
+            amount=settlements.amount_of(offering.final_price or ZERO, bid.filled_quantity),
             payer=bid.account.participant,
             payee=offering.account.participant,
             buy_account=bid.account,
@@ -356,7 +358,7 @@ def _place(offering: Offering, filled: Sequence[Bid], day: date, now: datetime) 
         )
         for bid in filled
     ]
-    settling.schedule(items, now)
+    settlements.schedule(items, now)
     offering.status, offering.settlement_date = OfferingStatus.PRICED, day
     offering.raised = sum((item.amount for item in items), ZERO)
     offering.investors = dict(

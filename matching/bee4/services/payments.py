@@ -3,16 +3,17 @@
 from datetime import datetime
 from decimal import Decimal
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from marketops.access.actors import Actor, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Input
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Refused
 from marketops.records import feed
-from matching.bee4 import parameters, rules, settling, wallets
+from matching.bee4 import rules
+from matching.bee4.domain import parameters, settlements, wallets
 from matching.bee4.models import DeliveryStatus, TokenSettlement
 
 
@@ -41,9 +42,9 @@ def settlement_answer(
     )
     wallets.hold()
     if paid:
-        settling.settle(item, now)
+        settlements.settle(item, now)
     else:
-        settling.end(item, DeliveryStatus.FAILED, now)
+        settlements.end(item, DeliveryStatus.FAILED, now)
     return item
 
 
@@ -62,7 +63,7 @@ class TokenFineInput(Input):
 def settlement_fine(
     *, actor: Actor, now: datetime, item: TokenSettlement, amount: Decimal
 ) -> TokenSettlement:
-    """It is recorded and told here, and billed outside."""
+    """The fine is recorded and announced here, and billed outside the system."""
     if item.status != DeliveryStatus.FAILED or item.fine:
         raise Refused(rules.BEE_43, _("Only a failed settlement is fined, and only once."))
     item.fine = amount

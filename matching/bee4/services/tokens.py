@@ -1,21 +1,23 @@
-"""A supervisor's hand on one token."""
+"""A supervisor's actions on one token."""
 
 from datetime import datetime
 from typing import Any
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from marketops.access.actors import Actor, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Percent, Quantity, Whole
 from marketops.operations import Outcome, Ticket, operation
 from marketops.parameters import cut_offs
 from marketops.records import feed
-from matching import journal, sessions
-from matching.bee4 import cycles, notices, rules
+from matching.bee4 import rules
+from matching.bee4.domain import cycles, notices
 from matching.bee4.models import NoticeKind, Token
-from matching.services.halts import ReasonInput, listing_halt, purge
+from matching.domain import journal, sessions
+from matching.domain.journal import purge
+from matching.services.halts import ReasonInput, listing_halt
 
 
 class SuspensionGround(models.TextChoices):

@@ -3,21 +3,19 @@
 from datetime import datetime
 from typing import Any
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
-from clearing.custody import ledger
-from clearing.custody.carteiras import Carteira
+from clearing.custody.domain import ledger
 from clearing.custody.models import LockPurpose
-from clearing.registry import documents
-from clearing.registry.models import Account, AccountStatus, AccountType, Instrument
-from clearing.registry.other_firms import AnyAccount
-from marketops import sentences
+from clearing.custody.models.carteiras import Carteira
+from clearing.registry.domain.other_firms import AnyAccount
+from clearing.registry.models import Account, AccountStatus, AccountType, Instrument, documents
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -25,7 +23,8 @@ from marketops.problems import Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import JUST_AFTER
-from matching.bee4 import cycles, parameters, queries, rules, wallets
+from matching.bee4 import queries, rules
+from matching.bee4.domain import cycles, parameters, wallets
 from matching.bee4.models import Cycle, TransferReason, WalletTransfer, WalletTransferStatus
 from matching.services.controls import BROKERS
 
@@ -107,19 +106,14 @@ def wallet_transfer_ask(
         if destination != broker
         else [],
     ]
-    _tell(transfer, now)
-    with sentences.in_english():
-        summary = _("Transfer %(tokens)s to %(code)s: %(cause)s") % {
-            "tokens": transfer,
-            "code": destination.code,
-            "cause": transfer.get_reason_display(),
-        }
+    _publish(transfer, now)
+    summary = _("Transfer %(tokens)s to %(code)s: %(cause)s") % {
+        "tokens": transfer,
+        "code": destination.code,
+        "cause": transfer.get_reason_display(),
+    }
     APPROVAL.start(
-        transfer,
-        actor=procedures.on_behalf(actor, broker),
-        now=now,
-        summary=summary,
-        stages=stages,
+        transfer, actor=procedures.on_behalf(actor, broker), now=now, summary=summary, stages=stages
     )
     return transfer
 
@@ -221,7 +215,7 @@ def _decided(transfer: WalletTransfer, status: Status, now: datetime) -> None:
             WalletTransferStatus.EXPIRED if transfer.fell_silent else WalletTransferStatus.REJECTED
         )
     transfer.save(update_fields=["status", "to_account"])
-    _tell(transfer, now)
+    _publish(transfer, now)
 
 
 APPROVAL = Procedure(
@@ -229,7 +223,7 @@ APPROVAL = Procedure(
 )
 
 
-def _tell(transfer: WalletTransfer, now: datetime) -> None:
+def _publish(transfer: WalletTransfer, now: datetime) -> None:
     data = {"id": transfer.pk, "asset": transfer.asset.symbol, "quantity": transfer.quantity}
     feed.publish_to(
         now,
@@ -271,5 +265,5 @@ def wallet_transfer_name(
     transfer.to_account = account
     _check_wallets(transfer)
     transfer.save(update_fields=["to_account"])
-    _tell(transfer, now)
+    _publish(transfer, now)
     return transfer

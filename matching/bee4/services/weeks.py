@@ -1,26 +1,23 @@
 """Moving, interrupting, resuming and cancelling a session."""
 
 from collections.abc import Callable
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from typing import Any, ParamSpec
 
 from django.db import models
-from django.db.models import Q
-from django.dispatch import receiver
-from django.utils.translation import gettext_lazy as _
 from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from marketops.access.actors import Actor, supervisors
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Instant
 from marketops.operations import Operation, Outcome, Ticket, operation
 from marketops.parameters.catalogue import values_at
 from marketops.problems import Conflict, Invalid, Refused
-from marketops.timekeeping.models import CalendarName
-from marketops.timekeeping.services import day_closing
-from matching import journal, sessions
-from matching.bee4 import cycles, notices, parameters, rules
-from matching.bee4.models import Cycle, CycleStatus, NoticeKind, TokenSettlement
+from matching.bee4 import rules
+from matching.bee4.domain import cycles, notices, parameters
+from matching.bee4.models import Cycle, CycleStatus, NoticeKind
+from matching.domain import journal, sessions
 from matching.engine.session import MARKET_HALT
 from matching.engine.terms import MINUTE
 from matching.models import CommandKind
@@ -82,7 +79,7 @@ def _done(
     return Ticket({"id": cycle.pk, "commands": commands}, cycle)
 
 
-def _tell_books(actor: Actor, kind: CommandKind, **arguments: int) -> list[int]:
+def _command_books(actor: Actor, kind: CommandKind, **arguments: int) -> list[int]:
     return journal.append(
         actor,
         [
@@ -154,7 +151,7 @@ def session_interrupt(
         NoticeKind.SESSION_INTERRUPTED,
         reason,
         ground,
-        _tell_books(actor, CommandKind.HALT),
+        _command_books(actor, CommandKind.HALT),
     )
 
 
@@ -179,7 +176,7 @@ def session_resume(
         )
     cycle.status = CycleStatus.SCHEDULED
     length = max((AUCTION_NOTICE_MINUTES - values_at(now)[parameters.CANCEL_MINUTES]) * MINUTE, 1)
-    commands = _tell_books(actor, CommandKind.RESUME, reopening=length if auction else 0)
+    commands = _command_books(actor, CommandKind.RESUME, reopening=length if auction else 0)
     return _done(cycle, now, NoticeKind.SESSION_RESUMED, reason, None, commands, held_at)
 
 
@@ -197,19 +194,3 @@ def session_cancel(
     _check_current(cycle, now)
     commands = cycles.end(cycle, CycleStatus.CANCELLED, actor, now)
     return _done(cycle, now, NoticeKind.SESSION_CANCELLED, reason, ground, commands)
-
-
-@receiver(day_closing, sender=CalendarName.BEE4, place=20)
-def keep_scheduled_days_open(day: date, **signal: Any) -> None:
-    is_counted_on = Cycle.objects.filter(Q(date=day) | Q(settlement_date=day)).exclude(
-        status=CycleStatus.CANCELLED
-    )
-    if (
-        is_counted_on.exists()
-        or TokenSettlement.objects.filter(settlement_date=day, due_at__isnull=False).exists()
-    ):
-        raise Refused(
-            rules.BEE_2,
-            _("A session is held, or tokens settle, on that day. Move the session first."),
-            field="date",
-        )

@@ -2,13 +2,13 @@
 
 from datetime import datetime
 
-from django.utils.translation import gettext_lazy as _
 from rest_framework import serializers
 
 from clearing.registry.models import Investor
 from clearing.registry.queries import nameable_investors
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
+from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused

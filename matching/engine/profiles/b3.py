@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from matching.engine.fixing import Point
+from matching.engine.auction_price import Point
 from matching.engine.orders import Refusal
 from matching.engine.session import BIDDING, CLOSING_CALL, Auction, Session
 from matching.engine.terms import CENT, MINUTE, NEVER

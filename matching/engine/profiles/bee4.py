@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from matching.engine.fixing import Point
+from matching.engine.auction_price import Point
 from matching.engine.profiles.b3 import Profile
 from matching.engine.session import Auction, Session
 from matching.engine.terms import CENT, NEVER, Terms
@@ -37,7 +37,7 @@ class Bee4Profile(Profile):
 
 
 def next_reference(terms: Terms, previous: int, value: int, quantity: int) -> int:
-    """The session's average counts for as much of the capital as its trades times the factor."""
+    """Moves the reference towards the session's average, by the capital traded times the factor."""
     weight, capital = quantity * terms.reference_factor, terms.shares_outstanding
     if not weight:
         return previous

@@ -14,7 +14,7 @@ OTHER_RISES = {10: 5 * MINUTE, 20: 15 * MINUTE, 50: 30 * MINUTE, 100: HOUR}
 DEAR_MOVES, DEAR_FROM = {3: 5 * MINUTE}, 100 * 100 * CENT
 BASE_MOVE = 15 * PERCENT
 LEAST_TIMES, MOST_TIMES, SHORT_AUCTION = 5, 10, 5 * MINUTE
-# From a share of the class in thousandths, and for anything above the last, by `is_preferred`.
+# Auction lengths by thousandths of the class, and for anything larger, by `is_preferred`.
 CAPITAL = {
     False: ({5: 5 * MINUTE, 10: HOUR, 30: 24 * HOUR}, 60),
     True: ({10: 15 * MINUTE, 30: HOUR, 50: 24 * HOUR}, 200),

@@ -44,7 +44,7 @@ def match(book: Book, order: Order) -> None:
 
 
 def match_what_crosses(book: Book) -> None:
-    """After an auction or new credit, so that only brokers who cannot trade stay crossed."""
+    """Trades what has become possible, so that only brokers with no credit stay crossed."""
     if book.is_crossed:
         crossed = [
             *in_priority(book, True, book.asks.best),

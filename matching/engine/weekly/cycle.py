@@ -155,7 +155,7 @@ def _call(book: Book, cause: str, ends_at: int) -> None:
 
 
 def _hold_auction(book: Book, auction: Auction) -> None:
-    """Its price takes no account of credit, and its trades do."""
+    """The auction's price ignores credit limits, but its trades respect them."""
     session, price = book.session, auction.price
     if not session.has_opened:
         session.has_opened, session.tallies[session.date] = True, [session.reference, 0, 0]

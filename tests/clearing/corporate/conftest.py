@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.cached_setup import cached_setup
 from tests.support.corporate import (
     DIEGO,
     ELISA,
@@ -11,11 +12,10 @@ from tests.support.corporate import (
     CorporateDesk,
 )
 from tests.support.desk import ANA, BRUNO, CARLA, Desk
-from tests.support.remembering import remembered
 
 
 @pytest.fixture
-@remembered
+@cached_setup
 def market(empty_market):
     """WEGE3 has no book here, so that the days pass quickly."""
     for code in ("3", "72"):
@@ -28,11 +28,11 @@ def market(empty_market):
 
 
 @pytest.fixture
-def desk(office, supervisor):
-    return CorporateDesk(_open_desk(Desk(office)).market, supervisor("second"))
+def desk(back_office, supervisor):
+    return CorporateDesk(_open_desk(Desk(back_office)).market, supervisor("second"))
 
 
-@remembered
+@cached_setup
 def _open_desk(desk):
     """WEGE3 last closed at 20.00."""
     for account in (ANA, BRUNO, CARLA, DIEGO, ELISA):

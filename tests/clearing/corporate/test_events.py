@@ -6,9 +6,9 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from clearing.corporate import stages
-from clearing.corporate.treatments import holdings
-from clearing.custody import ledger
+from clearing.corporate.domain import stages
+from clearing.corporate.domain.treatments import holdings
+from clearing.custody.domain import ledger
 from clearing.custody.models import Holding
 from clearing.registry.models import Instrument
 from marketops.timekeeping import clock

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from clearing.corporate import statements
+from clearing.corporate.domain import statements
 from marketops.timekeeping import clock
 from tests.support.callers import pick, problem, refused
 from tests.support.corporate import DIEGO, ELISA, NEW, OTHER_CLASS, SPUN, gives

@@ -1,12 +1,12 @@
 import pytest
 
 from tests.support import lending as names
+from tests.support.cached_setup import cached_setup
 from tests.support.lending import LendingDesk
-from tests.support.remembering import remembered
 
 
 @pytest.fixture
-@remembered
+@cached_setup
 def market(empty_market):
     """WEGE3 has no book here, so that the weeks pass quickly."""
     for code in ("3", "72"):
@@ -16,11 +16,11 @@ def market(empty_market):
 
 
 @pytest.fixture
-def desk(office):
-    return _open_desk(LendingDesk(office))
+def desk(back_office):
+    return _open_desk(LendingDesk(back_office))
 
 
-@remembered
+@cached_setup
 def _open_desk(desk):
     """The lender holds 10,000 WEGE3, which averaged 25.40 before the first day."""
     desk.open(names.LENDER, 11)
@@ -30,7 +30,7 @@ def _open_desk(desk):
 
 
 @pytest.fixture
-@remembered
+@cached_setup
 def others(desk):
     """Carrying participants and a custodian, with the two investors' accounts."""
     desk.add_broker("8", accounts=())

@@ -8,7 +8,7 @@ import pytest
 from django.test import Client
 from pypdf import PdfReader
 
-from clearing.lending import charges, statements
+from clearing.lending.domain import charges, statements
 from clearing.lending.models import IncomeStatement
 from clearing.registry.models import Account
 from tests.support.callers import pick, problem, refused

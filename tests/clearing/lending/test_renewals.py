@@ -8,7 +8,7 @@ import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from clearing.lending import renewing
+from clearing.lending.domain import renewals
 from marketops.timekeeping import clock
 from tests.support.callers import pick, problem, refused
 from tests.support.desk import march
@@ -42,7 +42,7 @@ def test_the_rulebooks_automatic_renewal(desk):
     desk.go_to(march(31), "20:00")
     assert desk.loans("status") == ["open", "open"]
     desk.go_to(march(31), "20:00:01")
-    renewing.renew_automatically(clock.now())
+    renewals.renew_automatically(clock.now())
     desk.go_to(april(1), "23:00")
 
     assert desk.loans("status") == ["renewed", "open", "open"]
@@ -120,7 +120,7 @@ def test_automatic_renewal_takes_as_many_queries_for_many_loans_as_for_few(desk)
     def queries(day):
         desk.go_to(day, "20:00")
         with CaptureQueriesContext(connection) as seen:
-            renewing.renew_automatically(clock.now() + timedelta(seconds=1))
+            renewals.renew_automatically(clock.now() + timedelta(seconds=1))
         return len(seen)
 
     desk.set("lending.term_days", 10)

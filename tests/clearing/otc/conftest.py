@@ -1,9 +1,9 @@
 import pytest
 
+from tests.support.cached_setup import cached_setup
 from tests.support.otc import OtcDesk
-from tests.support.remembering import remembered
 
-_open = remembered(OtcDesk.open)
+_open = cached_setup(OtcDesk.open)
 
 
 @pytest.fixture

@@ -3,15 +3,7 @@
 import pytest
 
 from tests.support.callers import pick, problem, refused
-from tests.support.desk import (
-    ANA,
-    ANA_AT_8,
-    BRUNO,
-    CALL,
-    CARLA,
-    FORWARD,
-    FUTURE,
-)
+from tests.support.desk import ANA, ANA_AT_8, BRUNO, CALL, CARLA, FORWARD, FUTURE
 from tests.support.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at
 
 

@@ -9,22 +9,13 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from marketops import invariants, sql
+from marketops import invariants
 from marketops.dayend.steps import STEPS
+from marketops.db import sql
+from tests.support.accounts import LATE
 from tests.support.callers import ProblemError, pick
-from tests.support.desk import (
-    ANA,
-    ANA_AT_8,
-    ANA_AT_72,
-    BRUNO,
-    CALL,
-    CARLA,
-    FUTURE,
-    NIGHT,
-    march,
-)
+from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CALL, CARLA, FUTURE, NIGHT, march
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
-from tests.support.office import LATE
 
 ACCOUNTS = [ANA, ANA_AT_72, ANA_AT_8]
 

@@ -2,18 +2,9 @@
 
 import pytest
 
-from clearing.derivatives.draw import Offer, draw
+from clearing.derivatives.domain.draw import Offer, draw
 from tests.support.callers import pick, problem, refused
-from tests.support.desk import (
-    ANA,
-    ANA_AT_8,
-    ANA_AT_72,
-    BRUNO,
-    CALL,
-    CARLA,
-    FUTURE,
-    NIGHT,
-)
+from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CALL, CARLA, FUTURE, NIGHT
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
 

@@ -3,16 +3,7 @@
 import pytest
 
 from tests.support.callers import pick, refused
-from tests.support.desk import (
-    ANA,
-    ANA_AT_72,
-    BRUNO,
-    CARLA,
-    EXPIRY,
-    FORWARD,
-    NIGHT,
-    march,
-)
+from tests.support.desk import ANA, ANA_AT_72, BRUNO, CARLA, EXPIRY, FORWARD, NIGHT, march
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
 

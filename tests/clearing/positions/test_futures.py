@@ -2,19 +2,10 @@
 
 import pytest
 
+from tests.support.accounts import LATE
 from tests.support.callers import pick, problem, refused
-from tests.support.desk import (
-    ANA,
-    ANA_AT_8,
-    BRUNO,
-    CARLA,
-    EXPIRY,
-    FUTURE,
-    NIGHT,
-    march,
-)
+from tests.support.desk import ANA, ANA_AT_8, BRUNO, CARLA, EXPIRY, FUTURE, NIGHT, march
 from tests.support.market import MONDAY, START, TUESDAY, WEDNESDAY, at
-from tests.support.office import LATE
 
 
 def results(desk, account=ANA):

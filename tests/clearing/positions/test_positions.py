@@ -5,17 +5,10 @@ from datetime import date
 import pytest
 from django.db import DatabaseError, transaction
 
-from clearing.registry.services.instruments import create_from_tickers
-from marketops import sql
+from clearing.registry.domain.instruments import create_from_tickers
+from marketops.db import sql
 from tests.support.callers import pick, refused
-from tests.support.desk import (
-    ANA,
-    ANA_AT_8,
-    BRUNO,
-    CALL,
-    CARLA,
-    FUTURE,
-)
+from tests.support.desk import ANA, ANA_AT_8, BRUNO, CALL, CARLA, FUTURE
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY
 
 

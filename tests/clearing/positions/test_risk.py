@@ -5,15 +5,7 @@ from decimal import Decimal
 import pytest
 
 from tests.support.callers import pick, problem, refused
-from tests.support.desk import (
-    ANA,
-    ANA_AT_8,
-    ANA_AT_72,
-    BRUNO,
-    CARLA,
-    FUTURE,
-    NIGHT,
-)
+from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CARLA, FUTURE, NIGHT
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY
 
 

@@ -1,11 +1,11 @@
 import pytest
 
-from tests.support.remembering import remembered
+from tests.support.cached_setup import cached_setup
 from tests.support.settlement import BUYER, SELLER, SELLER_KEPT, SettlementDesk
 
 
 @pytest.fixture
-@remembered
+@cached_setup
 def market(empty_market):
     """WEGE3 has no book here, so that the days pass quickly."""
     for code in ("3", "72"):
@@ -15,11 +15,11 @@ def market(empty_market):
 
 
 @pytest.fixture
-def desk(office):
-    return _open_desk(SettlementDesk(office))
+def desk(back_office):
+    return _open_desk(SettlementDesk(back_office))
 
 
-@remembered
+@cached_setup
 def _open_desk(desk):
     desk.add_broker("90", roles=["AC"], accounts=())
     for account in (SELLER, BUYER, SELLER_KEPT):

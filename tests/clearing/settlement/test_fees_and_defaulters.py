@@ -6,10 +6,10 @@ import pytest
 
 from clearing.settlement.services import defaulters
 from marketops.timekeeping import clock
+from tests.support.accounts import LATE
 from tests.support.callers import pick, problem, refused
 from tests.support.desk import march
 from tests.support.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY
-from tests.support.office import LATE
 from tests.support.settlement import BUYER, SELLER
 
 

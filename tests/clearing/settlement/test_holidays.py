@@ -3,9 +3,9 @@
 import pytest
 
 from clearing.derivatives.models import Forward
+from tests.support.accounts import LATE
 from tests.support.callers import pick, problem, refused
 from tests.support.market import at
-from tests.support.office import LATE
 from tests.support.settlement import BUYER, SELLER, SELLER_KEPT
 
 STOP = {"first_day": "2026-05-12", "business_days": 2, "reason": "Decree"}

@@ -2,11 +2,11 @@
 
 import pytest
 
-from clearing.settlement.shortfalls import Claim, unserved
+from clearing.settlement.domain.shortfalls import Claim, unserved
+from tests.support.accounts import LATE
 from tests.support.callers import pick, refused
 from tests.support.lending import D0, next_second
 from tests.support.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at
-from tests.support.office import LATE
 from tests.support.settlement import BOND, BUYER, SELLER, SELLER_KEPT
 
 

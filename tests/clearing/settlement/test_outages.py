@@ -3,7 +3,7 @@
 import pytest
 from django.test import Client
 
-from clearing.settlement import paying
+from clearing.settlement.domain import payments
 from tests.support.callers import pick, problem, refused
 from tests.support.live import LiveVenue
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at
@@ -201,7 +201,7 @@ def test_what_waited_for_a_failed_step_gets_new_times_too(
 ):
     expected_failures.append("settlement.step")
     with monkeypatch.context() as broken:
-        broken.setattr(paying, "address", lambda payment, now: 1 / 0)
+        broken.setattr(payments, "address", lambda payment, now: 1 / 0)
         venue.run_to(WEDNESDAY, "19:00")
     (failure,) = market.house.rows("deadline-failures/")
 

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 import pytest
 
-from clearing.settlement import fining
+from clearing.settlement.domain import fines
 from clearing.settlement.models import Payment, SpecialAccount
 from marketops.access.models import Participant
 from marketops.timekeeping import clock
@@ -71,7 +71,7 @@ def test_the_rate_doubles_at_each_repeat_and_resets_after_a_clean_year(desk):
         debt = Payment.objects.create(
             settlement_date=day, participant=member, amount=-2_000_000, due_at=clock.instant(day)
         )
-        fining.for_late_payment(debt.due_at, debt, timedelta(minutes=40))
+        fines.for_late_payment(debt.due_at, debt, timedelta(minutes=40))
     assert desk.fines("amount")[3:] == ["15000.00", "30000.00"]
 
 

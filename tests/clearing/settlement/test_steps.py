@@ -1,4 +1,4 @@
-from clearing.settlement import course, timetable
+from clearing.settlement.domain import day_steps, timetable
 from tests.support.callers import pick
 from tests.support.market import WEDNESDAY
 
@@ -7,10 +7,10 @@ def test_a_day_under_way_goes_on_by_name_when_steps_are_added(market, monkeypatc
     market.deposit("72-1001", 100)
     market.trade("3-1001", "72-1001", 100)
     market.go_to(WEDNESDAY, "11:30")
-    first, *middle, last = course.STEPS
-    passed = course.Step("passed", timetable.OPENING, lambda day, now: None)
-    to_come = course.Step("to_come", timetable.EXCHANGE, lambda day, now: None)
-    monkeypatch.setattr(course, "STEPS", [first, passed, *middle, to_come, last])
+    first, *middle, last = day_steps.STEPS
+    passed = day_steps.Step("passed", timetable.OPENING, lambda day, now: None)
+    to_come = day_steps.Step("to_come", timetable.EXCHANGE, lambda day, now: None)
+    monkeypatch.setattr(day_steps, "STEPS", [first, passed, *middle, to_come, last])
 
     market.go_to(WEDNESDAY, "19:00")
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from clearing.allocation import capture
-from clearing.custody import obligations
+from clearing.allocation.domain import capture
+from clearing.custody.domain import obligations
 from tests.support.callers import pick, problem
 from tests.support.market import MONDAY, WEDNESDAY, at
 from tests.support.settlement import BUYER, SELLER
@@ -34,7 +34,7 @@ def test_trades_go_to_their_accounts_as_if_entered_one_by_one(desk):
     ) == (1, 3)
 
 
-def test_a_table_taken_in_portions_keeps_its_order_and_is_told_once(desk, monkeypatch):
+def test_a_table_taken_in_chunks_keeps_its_order_and_is_told_once(desk, monkeypatch):
     monkeypatch.setattr(capture, "PAGES_AT_A_TIME", 1)
     monkeypatch.setattr(obligations, "ACCOUNTS_AT_A_TIME", 1)
     numbers = range(1, 301)

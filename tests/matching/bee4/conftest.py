@@ -1,9 +1,9 @@
 import pytest
 
 from tests.support.bee4 import TokenDesk
-from tests.support.remembering import remembered
+from tests.support.cached_setup import cached_setup
 
-_open = remembered(TokenDesk.open)
+_open = cached_setup(TokenDesk.open)
 
 
 @pytest.fixture

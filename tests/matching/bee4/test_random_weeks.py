@@ -78,7 +78,7 @@ def test_tokens_and_cash_are_conserved_within_the_limits(bee4, loop, seed):
             loop.stopped = False
             loop.drain()
             check_credit(bee4)
-            loop.shelf.forget()
+            loop.cache.forget()
     settled = bee4.house.rows("token-settlements/", status="settled")
     expected = Counter({(wallet, symbol): 300 for wallet in WALLETS for symbol in TOKENS})
     for item in settled:

@@ -1,7 +1,7 @@
 import pytest
 
 from marketops.demo.cast import invented_cnpj
-from tests.support.remembering import remembered
+from tests.support.cached_setup import cached_setup
 
 
 @pytest.fixture
@@ -11,7 +11,7 @@ def listing():
 
 
 @pytest.fixture
-@remembered
+@cached_setup
 def market(empty_market, listing):
     """As the usual one, with WEGE3 an index stock at Bovespa, and a client in each account 9."""
     for serial, code in enumerate(("3", "72")):

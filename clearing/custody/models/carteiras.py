@@ -1,0 +1,37 @@
+"""The sub-accounts of a deposit account."""
+
+from typing import Any
+
+from django.db import models
+from rest_framework import serializers
+
+from marketops.i18n.messages import gettext_lazy as _
+
+
+class Carteira(models.TextChoices):
+    FREE = "2101-6", _("2101-6 free")
+    MARGIN_FINANCING = "2105-9", _("2105-9 margin financing")
+    COURT_LIEN = "2194-6", _("2194-6 court lien")
+    LENDING_COVER = "2201-2", _("2201-2 lending cover")
+    COLLATERAL = "2390-6", _("2390-6 collateral")
+    CASH_SALE_COVER = "2409-0", _("2409-0 cash sale cover")
+    FORWARD_COVER = "2601-8", _("2601-8 forward cover")
+    OPTION_COVER = "2701-4", _("2701-4 option cover")
+    LENDING_OFFER = "2801-0", _("2801-0 on offer for lending")
+    PARTICIPANT_CONTROL = "2906-8", _("2906-8 participant's control")
+
+
+COVER_CARTEIRAS = (
+    Carteira.LENDING_COVER,
+    Carteira.CASH_SALE_COVER,
+    Carteira.FORWARD_COVER,
+    Carteira.OPTION_COVER,
+)
+
+
+def carteira_field(**options: Any) -> serializers.ChoiceField:
+    """Any carteira that a user may name: only a lending offer fills 2801-0."""
+    choices = [(each.value, each.label) for each in Carteira if each != Carteira.LENDING_OFFER]
+    return serializers.ChoiceField(
+        choices, **{"default": Carteira.FREE, "label": _("carteira"), **options}
+    )

@@ -1,0 +1,144 @@
+"""How options, futures and forwards are margined, covered and transferred."""
+
+from datetime import date, datetime
+
+from clearing.allocation.domain.eligibility import Eligibility
+from clearing.allocation.domain.timetable import Timetables
+from clearing.allocation.models.parts import CutOff
+from clearing.allocation.models.trades import Side
+from clearing.custody.models.carteiras import Carteira
+from clearing.derivatives.models.coverage import LinkedPurchase, LinkState
+from clearing.derivatives.models.forwards import ForwardSettlement, SettlementStatus, Timing
+from clearing.positions.domain.kinds import Kind, Move, latest_price
+from clearing.positions.models.positions import Position
+from clearing.positions.rules.coverage import POS_48
+from clearing.positions.rules.positions import POS_8
+from clearing.positions.rules.transfers import POS_25, POS_26
+from clearing.registry.domain.directory import Directory
+from clearing.registry.models.accounts import Account
+from clearing.registry.models.instruments import OptionRight
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.parameters import cut_offs
+from marketops.problems import Refused
+from marketops.timekeeping import clock
+
+MULTIPLIER = "coalesce(instrument.multiplier, 1)"
+
+
+class Derivative(Kind):
+    def check_destination(self, position: Position, change: int, account: Account) -> None:
+        side = Side.BUY if change > 0 else Side.SELL
+        Eligibility(Directory()).check_one(
+            account, position.instrument, side, abs(change), Carteira.FREE
+        )
+
+    def check_transfer(self, position: Position, quantity: int, now: datetime) -> datetime | None:
+        if (position.maturity or position.instrument.expiry or date.max) <= clock.business_date(
+            now
+        ):
+            raise Refused(
+                POS_25,
+                _("%(position)s has reached its expiry date.") % {"position": position},
+                field="items",
+            )
+        return None
+
+
+class Option(Derivative):
+    # A holder risks only the premium. A call's writer owes the underlying, a put's the strike.
+    exposure = f"""
+        (greatest(-position.quantity, 0) - position.covered_quantity) * {MULTIPLIER} * coalesce(
+            CASE instrument."right" WHEN 'call' THEN {latest_price("instrument.underlying_id")} END,
+            instrument.strike / instrument.quotation_factor)
+    """
+    next_result = f"""(
+        SELECT -sum(value) * {MULTIPLIER} / instrument.quotation_factor
+        FROM positions_positionchange WHERE position_id = position.id AND date >= %(today)s)
+    """
+    cover_carteira = Carteira.OPTION_COVER
+
+    def check_cover(self, position: Position, deposit_account: Account) -> None:
+        super().check_cover(position, deposit_account)
+        if position.instrument.right != OptionRight.CALL or not position.instrument.is_on_asset:
+            raise Refused(
+                POS_48,
+                _("%(symbol)s is not a call on a cash asset.") % {"symbol": position.instrument},
+                field="items",
+            )
+
+    def check_transfer(self, position: Position, quantity: int, now: datetime) -> datetime | None:
+        series, today = position.instrument, clock.business_date(now)
+        is_on_asset = series.is_on_asset or series.underlying is None
+        if is_on_asset and quantity % series.round_lot:
+            raise Refused(
+                POS_26,
+                _("%(symbol)s moves in lots of %(lot)d.")
+                % {"symbol": series, "lot": series.round_lot},
+                field="items",
+            )
+        if is_on_asset and series.expiry == today:
+            return cut_offs.check_limit(
+                now, Timetables(now)[today].at[CutOff.EXPIRING_OPTION], POS_25
+            )
+        return super().check_transfer(position, quantity, now)
+
+
+class Future(Derivative):
+    exposure = f"""
+        abs(position.quantity) * {MULTIPLIER} * coalesce(
+            {latest_price("instrument.id")}, position.price / instrument.quotation_factor)
+    """
+    # As if the day ended now, at a price entered for today or else at the last trade.
+    next_result = """(
+        SELECT (latest.price * position.quantity - coalesce(traded.value, 0)
+                - coalesce(previous.price, latest.price) * (position.quantity - traded.quantity))
+               * instrument.multiplier / instrument.quotation_factor
+        FROM (SELECT) always
+        LEFT JOIN LATERAL (SELECT date, coalesce(carried, price) AS price
+                           FROM derivatives_settlementprice
+                           WHERE instrument_id = instrument.id ORDER BY date DESC LIMIT 1
+        ) previous ON true,
+        LATERAL (SELECT coalesce(sum(quantity), 0) AS quantity, sum(value) AS value
+                 FROM positions_positionchange WHERE position_id = position.id AND cause = 'trade'
+                   AND date > coalesce(previous.date, '-infinity')) traded,
+        LATERAL (SELECT coalesce(
+            (SELECT settlement FROM registry_price WHERE instrument_id = instrument.id
+               AND date = %(today)s AND date IS DISTINCT FROM previous.date),
+            (SELECT price FROM allocation_trade WHERE instrument_id = instrument.id
+               AND trade_date > coalesce(previous.date, '-infinity') AND cancelled_at IS NULL
+             ORDER BY id DESC LIMIT 1), previous.price) AS price) latest)
+    """
+
+
+class ForwardLeg(Derivative):
+    exposure = """
+        (abs(position.quantity) - position.covered_quantity) * position.price
+        / instrument.quotation_factor
+    """
+    next_result = """(
+        SELECT sum(amount) FROM positions_closure WHERE position_id = position.id AND pending)
+    """
+    cover_carteira = Carteira.FORWARD_COVER
+    cover_is_compulsory = True
+
+    def check_transfer(self, position: Position, quantity: int, now: datetime) -> datetime | None:
+        if position.contract_number is None:
+            raise Refused(
+                POS_8,
+                _("This forward has no contract number until day end. Allocate it instead."),
+                field="items",
+            )
+        return super().check_transfer(position, quantity, now)
+
+    def keeps_cover(self, move: Move) -> bool:
+        return True
+
+    def moved(self, move: Move, arrived: Position) -> None:
+        old = move.position
+        LinkedPurchase.objects.filter(position=old, status=LinkState.PENDING).update(
+            position=arrived
+        )
+        directions = ForwardSettlement.objects.filter(
+            position=old, timing=Timing.MATURITY, status=SettlementStatus.EFFECTIVE
+        )
+        directions.update(status=SettlementStatus.CANCELLED)

@@ -1,0 +1,59 @@
+"""Making instruments, with the usual terms of their kind."""
+
+from collections.abc import Collection
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from clearing.registry.domain import symbols, tickers
+from clearing.registry.models import Instrument, InstrumentKind, SettlementMode
+from clearing.registry.models.products import PRODUCTS, SHARE, DeliveryRun
+
+TICK = Decimal("0.01")
+ROUND_LOT = SHARE.round_lot
+
+
+def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instrument:
+    """An instrument with the usual lot and tick, not yet saved. `register` makes it live."""
+    product = PRODUCTS[kind]
+    usual: dict[str, Any] = {
+        "round_lot": product.round_lot,
+        "tick": TICK,
+        "share_class": tickers.class_of(symbol, kind),
+        "fixed_income": product.run is DeliveryRun.FIXED_INCOME,
+    }
+    if "settlement_mode" in product.optional_terms:
+        usual["settlement_mode"] = SettlementMode.NEXT_DAY
+    return Instrument(symbol=symbol, kind=kind, live=False, registered_on=today, **usual | terms)
+
+
+def register(drafts: Collection[Instrument], today: date) -> None:
+    Instrument.objects.bulk_create(drafts, batch_size=2000)
+    symbols.elect_live({each.symbol for each in drafts}, today)
+
+
+def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]:
+    """Instruments known only by their tickers, flagged incomplete until a COTAHIST has them."""
+    kinds = {name: tickers.kind_of(name) for name in names}
+    odd_lots = {
+        name: name.removesuffix("F")
+        for name, kind in kinds.items()
+        if kind == InstrumentKind.ODD_LOT
+    }
+    assets = {
+        each.symbol: each
+        for each in Instrument.objects.filter(symbol__in=odd_lots.values(), live=True)
+    }
+    others = (kinds.keys() - odd_lots.keys()) | (set(odd_lots.values()) - assets.keys())
+    first = [draft(name, tickers.kind_of(name), today, incomplete=True) for name in sorted(others)]
+    for instrument in first:
+        if instrument.is_option:
+            instrument.right = tickers.right_of(instrument.symbol)
+    register(first, today)
+    assets |= {each.symbol: each for each in first}
+    second = [
+        draft(name, InstrumentKind.ODD_LOT, today, incomplete=True, underlying=assets[asset])
+        for name, asset in sorted(odd_lots.items())
+    ]
+    register(second, today)
+    return [*first, *second]

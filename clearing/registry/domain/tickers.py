@@ -1,0 +1,92 @@
+"""What a B3 ticker says about its instrument, for when nothing else is known."""
+
+import re
+from datetime import date, timedelta
+
+from clearing.registry.models import InstrumentKind, OptionRight, ShareClass
+
+SYMBOL = r"[A-Z0-9][A-Z0-9-]{0,19}"
+ISSUER = r"[A-Z0-9]{4}"
+FUTURE_MONTHS = "FGHJKMNQUVXZ"
+LAST_CALL_LETTER = "L"
+
+KIND_BY_NUMBER = {
+    **dict.fromkeys((1, 2), InstrumentKind.RIGHT),
+    **dict.fromkeys(range(3, 9), InstrumentKind.SHARE),
+    **dict.fromkeys((9, 10), InstrumentKind.RECEIPT),
+    **dict.fromkeys(range(11, 31), InstrumentKind.UNIT),
+    **dict.fromkeys(range(31, 41), InstrumentKind.BDR),
+}
+
+
+# 35 to 40 are BDRs of any class, so theirs has to be given.
+CLASS_BY_NUMBER = {
+    **dict.fromkeys((1, 3, 9), ShareClass.COMMON),
+    **dict.fromkeys((2, 4, 10), ShareClass.PREFERRED),
+    5: ShareClass.PREFERRED_A,
+    6: ShareClass.PREFERRED_B,
+    7: ShareClass.PREFERRED_C,
+    8: ShareClass.PREFERRED_D,
+    31: ShareClass.BDR_I,
+    32: ShareClass.BDR_II,
+    33: ShareClass.BDR_III,
+    34: ShareClass.BDR_UNSPONSORED,
+}
+# B marks the organised over-the-counter market, F an odd lot and T a forward. Midpoint (M), RFQ
+# (R) and block (Q) tickers do not fit, and so are of no kind that is cleared here.
+CASH = re.compile(rf"{ISSUER}([1-9][0-9]?)B?([FT]?)")
+
+
+# A stock future's root has four characters and the type of share; any other's has three.
+FUTURE = re.compile(rf"(?:[A-Z0-9]{{3}}|{ISSUER}[A-Z])([{FUTURE_MONTHS}])(1[4-9]|[23][0-9])")
+# The same in any year, for a ticker that is known to be a future's.
+DATED = re.compile(rf"(?:[A-Z0-9]{{3}}|{ISSUER}[A-Z])([{FUTURE_MONTHS}])([0-9]{{2}})")
+# A weekly's last letter is its weekday, or W for the monthly series' own.
+OPTION = re.compile(rf"{ISSUER}([A-X])[0-9]{{1,4}}(?:([A-EW])([1-5]))?")
+MONTHLY_WEEKDAY = "E"
+
+
+def class_of(symbol: str, kind: InstrumentKind) -> ShareClass | None:
+    cash = CASH.fullmatch(symbol)
+    return CLASS_BY_NUMBER.get(int(cash[1])) if cash and kind_of(symbol) == kind else None
+
+
+def kind_of(symbol: str) -> InstrumentKind:
+    # WINZ25 and BOVV11 have the same shape. Only the number shows whether it is a year.
+    if (future := FUTURE.fullmatch(symbol)) and int(future[2]) <= max(
+        number for number, kind in KIND_BY_NUMBER.items() if kind == InstrumentKind.UNIT
+    ):
+        return InstrumentKind.FUTURE
+    if cash := CASH.fullmatch(symbol):
+        by_suffix = {"F": InstrumentKind.ODD_LOT, "T": InstrumentKind.FORWARD}
+        if asset := KIND_BY_NUMBER.get(int(cash[1])):
+            return by_suffix.get(cash[2], asset)
+    if OPTION.fullmatch(symbol):
+        return InstrumentKind.OPTION
+    return InstrumentKind.OTHER
+
+
+def right_of(option_symbol: str) -> OptionRight:
+    return OptionRight.CALL if option_symbol[4] <= LAST_CALL_LETTER else OptionRight.PUT
+
+
+def month_of_option(symbol: str) -> int | None:
+    option = OPTION.fullmatch(symbol)
+    return (ord(option[1]) - ord("A")) % 12 + 1 if option else None
+
+
+def weekly_expiry(symbol: str, year: int, monthly: str = MONTHLY_WEEKDAY) -> date | None:
+    """Before any holiday moves it. None unless the ticker is a weekly's, with such a day."""
+    option, month = OPTION.fullmatch(symbol), month_of_option(symbol)
+    if not (option and month and option[2]):
+        return None
+    weekday = ord(option[2].replace("W", monthly)) - ord("A")
+    first = date(year, month, 1)
+    day = first + timedelta(days=(weekday - first.weekday()) % 7, weeks=int(option[3]) - 1)
+    return day if day.month == month else None
+
+
+def month_of_future(symbol: str) -> tuple[int, int] | None:
+    """Its year and month."""
+    future = DATED.fullmatch(symbol)
+    return (2000 + int(future[2]), FUTURE_MONTHS.index(future[1]) + 1) if future else None

@@ -1,0 +1,68 @@
+"""The words in which products are declared."""
+
+from django.db import models
+
+from marketops.i18n.messages import gettext_lazy as _
+
+
+class InstrumentKind(models.TextChoices):
+    SHARE = "share", _("Share")
+    UNIT = "unit", _("Unit")
+    BDR = "bdr", _("BDR")
+    ETF = "etf", _("ETF")
+    FUND = "fund", _("Fund")
+    RIGHT = "right", _("Subscription right")
+    RECEIPT = "receipt", _("Subscription receipt")
+    WARRANT = "warrant", _("Warrant")
+    DEBENTURE = "debenture", _("Private fixed income")
+    BASKET = "basket", _("Basket")
+    ODD_LOT = "odd_lot", _("Odd lot")
+    INDEX = "index", _("Index")
+    OPTION = "option", _("Option")
+    FUTURE = "future", _("Future")
+    FORWARD = "forward", _("Forward")
+    EXERCISE = "exercise", _("Exercise of an option")
+    LOAN = "loan", _("Loan of an asset")
+    OTHER = "other", _("Other")
+
+
+class Market(models.TextChoices):
+    """What an account can be barred from."""
+
+    CASH = "cash", _("Cash equities")
+    OPTIONS = "options", _("Options")
+    FUTURES = "futures", _("Futures")
+    FORWARDS = "forwards", _("Forwards")
+    LENDING = "lending", _("Lending and borrowing")
+    BORROWING = "borrowing", _("Borrowing equities")
+
+
+class Schedule(models.TextChoices):
+    """Which cut-offs a trade goes by."""
+
+    CASH = "cash", _("Cash equities")
+    OPTION = "option", _("Options")
+    EXPIRING_OPTION = "expiring_option", _("Equity options on their expiry date")
+    FUTURE = "future", _("Financial futures")
+    STOCK_FUTURE = "stock_future", _("Stock futures")
+    FORWARD = "forward", _("Forwards")
+    DEBT_D0 = "debt_d0", _("Private fixed income, D+0")
+    DEBT_D1 = "debt_d1", _("Private fixed income, D+1")
+    LOAN_D0 = "loan_d0", _("Electronic loans, D+0")
+    LOAN_D1 = "loan_d1", _("Electronic loans, D+1")
+
+
+SPOT = (Schedule.CASH, Schedule.DEBT_D0, Schedule.DEBT_D1)
+LOANS = (Schedule.LOAN_D0, Schedule.LOAN_D1)
+# The schedules whose trades deliver an asset.
+DELIVERING = (*SPOT, *LOANS)
+SQL_DELIVERING = str(tuple(each.value for each in DELIVERING))
+
+
+class FeeProduct(models.TextChoices):
+    CASH = "cash", _("Cash equities")
+    FIXED_INCOME = "fixed_income", _("Private fixed income")
+    OPTION = "option", _("Options")
+    EXERCISE = "exercise", _("Exercises")
+    FUTURE = "future", _("Futures")
+    FORWARD = "forward", _("Forwards")

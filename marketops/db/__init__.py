@@ -1,0 +1,1 @@
+"""PostgreSQL beyond the ORM: locks, set-based SQL, prepared statements and wake-ups."""

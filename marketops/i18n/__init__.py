@@ -1,0 +1,1 @@
+"""Stored messages, numbers and dates, in each reader's language."""

@@ -1,0 +1,27 @@
+"""The order of deadlines that fall due at the same instant."""
+
+ORDER = (
+    "settlement.lost_days",
+    "approvals.silence",
+    "day_end",
+    *("instruments.handover", "accounts.deactivation"),
+    "members.take_over",
+    *("allocation.warning", "allocation.limits", "allocation.parameters"),
+    *("allocation.capture_blocks", "allocation.large_lots", "violations.letters"),
+    *("violations.daily", "violations.monthly"),
+    *("otc.cut_off", "otc.result_file"),
+    *("lending.expiry", "lending.opening", "lending.numbers"),
+    *("lending.leg_picks", "lending.automatic_renewal", "lending.statements"),
+    *("settlement.sandbox_payment", "settlement.reversals", "settlement.step"),
+    *("settlement.gross", "defaulters"),
+    *("corporate.last_fails", "corporate.statements"),
+    *("trading.session", "trading.parameters", "trading.timetable"),
+    "trading.requested_auction",
+    *("bee4.cycle", "bee4.settlement"),
+    "bovespa.after_market",
+)
+
+
+def rank(name: str) -> int:
+    """A deadline that is not listed runs last."""
+    return ORDER.index(name) if name in ORDER else len(ORDER)

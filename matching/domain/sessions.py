@@ -1,0 +1,156 @@
+"""Putting a day's session, and any change in its parameters, in the journal."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from django.db.models import F, QuerySet
+
+from clearing.registry.models import Price
+from marketops.access.actors import Actor
+from marketops.db import sql
+from marketops.parameters.catalogue import values_at, values_on
+from marketops.timekeeping import calendars, clock
+from matching.domain import journal, parameters, sizes, timetable, units
+from matching.domain.rulebooks import RULEBOOKS, weekly_venues
+from matching.engine.terms import SECOND, WHOLE
+from matching.models import AuctionOnly, CommandKind, Group, Listing, Phase
+
+
+def unexpired() -> QuerySet[Listing]:
+    return Listing.objects.exclude(instrument__expiry__lt=F("session_date"))
+
+
+def daily() -> QuerySet[Listing]:
+    return unexpired().exclude(venue__in=weekly_venues())
+
+
+def lock(listings: QuerySet[Listing]) -> list[Listing]:
+    rows = listings.select_related("instrument__underlying").defer("engine_state")
+    return list(rows.select_for_update(no_key=True, of=["self"]).order_by("pk"))
+
+
+def open_day(
+    actor: Actor, now: datetime, listings: Sequence[Listing], *, are_new: bool = False
+) -> list[int]:
+    day = _Day(now, listings)
+    eve = day.calendar.shift(day.date, -1)
+    prices = Price.objects.filter(
+        date=eve, term_days=None, venue=None, instrument__listing__isnull=False
+    )
+    closes = dict(prices.values_list("instrument", "close"))
+    settled = dict(
+        Price.objects.filter(
+            date=eve, settlement__isnull=False, instrument__listing__group=Group.FUTURES
+        ).values_list("instrument", "settlement")
+    )
+    lines = []
+    for listing in listings:
+        following = day.calendar.shift(day.date, 1)
+        goes_on = following <= timetable.last_day(listing.instrument, day.calendar, day.values)
+        reference = listing.reference_price if are_new else closes.get(listing.instrument_id)
+        arguments = {
+            **day.configuration(listing),
+            "date": day.date.isoformat(),
+            "next_date": following.isoformat() if goes_on else "",
+            "latest_end": units.to_micros(clock.instant(day.date, timetable.LATEST_END)),
+            "reference": units.optional_units(reference),
+            "debut": are_new and listing.debut,
+            "settled": 0 if are_new else units.optional_units(settled.get(listing.instrument_id)),
+        }
+        lines.append(journal.Line(listing, CommandKind.OPEN_SESSION, arguments))
+    _among(listings).update(session_date=day.date, terms_at=now)
+    return journal.append(actor, lines)
+
+
+def configure(actor: Actor, now: datetime, rows: QuerySet[Listing]) -> list[int]:
+    locked = lock(rows)
+    listings = [each for each in locked if RULEBOOKS[each.venue].is_daily]
+    weekly = [
+        key
+        for venue in weekly_venues()
+        for key in RULEBOOKS[venue].configure(
+            actor, now, [each for each in locked if each.venue == venue]
+        )
+    ]
+    day = _Day(now, listings)
+    _among(listings).update(terms_at=now)
+    # A book whose day is not open yet gets its parameters when the sweep opens it.
+    current = (listing for listing in listings if listing.session_date == day.date)
+    return weekly + journal.append(
+        actor,
+        [journal.Line(each, CommandKind.CONFIGURE, day.configuration(each)) for each in current],
+    )
+
+
+def _among(listings: Iterable[Listing]) -> QuerySet[Listing]:
+    return Listing.objects.filter(pk__in=sql.among(listing.pk for listing in listings))
+
+
+class _Day:
+    def __init__(self, now: datetime, listings: Sequence[Listing]) -> None:
+        self.date = clock.business_date(now)
+        self.calendar = calendars.exchange()
+        self.values = values_at(now)
+        self.sizes = sizes.of_listings(listings, self.date, self.calendar)
+        self.adapters = {
+            venue: RULEBOOKS[venue].adapter(self.date, now)
+            for venue in {each.venue for each in listings}
+        }
+        hours = values_on(self.date)
+        self.schedules = {
+            group: [
+                (units.to_micros(at), phase)
+                for at, phase in timetable.phases_of(group, self.date, hours)
+            ]
+            for group in Group
+        }
+
+    def configuration(self, listing: Listing) -> dict[str, Any]:
+        last_day = timetable.last_day(listing.instrument, self.calendar, self.values)
+        trades = (
+            self.calendar.is_business_day(self.date) and listing.first_day <= self.date <= last_day
+        )
+        schedule = self.schedules[Group(listing.group)] if trades else []
+        if schedule and listing.group == Group.FUTURES and self.date == last_day:
+            # No after-hours session: its trades would be dated after the expiry.
+            schedule = [*schedule[:-2], (schedule[-2][0], Phase.CLOSED)]
+        return self.adapters[listing.venue](
+            listing, {"terms": self._terms(listing), "schedule": schedule}
+        )
+
+    def _terms(self, listing: Listing) -> dict[str, Any]:
+        values, group = self.values, Group(listing.group)
+        times = {**parameters.AUCTION_TIMES, "tunnel_auction": parameters.TUNNEL_AUCTION[group]}
+        if listing.auction_only != AuctionOnly.NO:
+            times |= parameters.AUCTION_ONLY_CYCLE
+            if group != Group.CASH:
+                del times["cycle_cover"]
+        if listing.first_trade_auction:
+            times["first_trade_auction"] = parameters.TUNNEL_AUCTION[group]
+        terms = {
+            "profile": listing.venue,
+            "tick": units.to_units(listing.instrument.tick),
+            "protection_ticks": values[parameters.PROTECTION_TICKS],
+            "crosses_allowed": listing.crosses_allowed,
+            "is_derivative": group != Group.CASH,
+            "after_hours": group == Group.FUTURES,
+            "follows_best_price": listing.follows_best_price,
+            "extension_windows": [values[each] * SECOND for each in parameters.EXTENSION_WINDOWS],
+            **{name: values[parameter] * SECOND for name, parameter in times.items()},
+        }
+        if not listing.tunnels_enabled:
+            return terms
+        figures = self.sizes[listing.pk]
+        by_share = int(figures.shares_outstanding * values[parameters.LARGEST_SHARE] / 100)
+        return {
+            **terms,
+            **{
+                name: int(values[width] * WHOLE / 100)
+                for name, width in parameters.WIDTHS[group].items()
+            },
+            **({"r1": 0} if group != Group.CASH and listing.instrument.expiry == self.date else {}),
+            **figures._asdict(),
+            "least_width": units.to_units(values[parameters.LEAST_WIDTH]),
+            "largest_order": max(values[parameters.LARGEST_ORDER], by_share),
+        }

@@ -1,0 +1,54 @@
+"""What a change to an instrument or a parameter does to the books that are open."""
+
+from datetime import datetime, time, timedelta
+from typing import Any
+
+from clearing.registry.models import Instrument
+from marketops import warnings
+from marketops.access.actors import SYSTEM, Actor
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.parameters.catalogue import PARAMETERS, values_on
+from marketops.parameters.models import ParameterValue
+from marketops.problems import Refused
+from marketops.timekeeping import clock
+from matching.domain import parameters, sessions, timetable
+from matching.models import Listing, Phase
+from matching.rules import auctions as auction_rules
+from matching.rules import tunnels as tunnel_rules
+
+
+def pass_on_new_tick(instrument: Instrument, actor: Actor, now: datetime, **signal: Any) -> None:
+    sessions.configure(actor, now, Listing.objects.filter(instrument=instrument))
+
+
+def defer_timetable_change(name: str, valid_from: datetime, now: datetime) -> datetime:
+    """Books keep the timetable that their day began with, so a change counts from the next day."""
+    day = clock.business_date(valid_from)
+    calls = {minutes.name: group for group, (_start, minutes) in timetable.INTRADAY_CALLS.items()}
+    is_hour = name.startswith(parameters.PREFIX) and isinstance(PARAMETERS[name].default, time)
+    if not (is_hour or name in calls):
+        return valid_from
+    begun = sessions.daily().filter(session_date=day).exclude(phase=Phase.CLOSED).exists()
+    if name in calls and valid_from > now:
+        # Unlike a phase's start, a call's length cannot be sent to the books in advance.
+        begun |= valid_from >= timetable.phases_of(calls[name], day, values_on(day))[0][0]
+    if not begun:
+        return valid_from
+    following = day + timedelta(days=1)
+    detail = _("The books' day will have begun, so this timetable counts from %(day)s.")
+    warnings.warn(auction_rules.TRD_24, detail % {"day": following})
+    return clock.instant(following)
+
+
+def pass_on_parameter(change: ParameterValue, now: datetime, **signal: Any) -> None:
+    """The sweep passes on a later change when its time comes, but a timetable is sent ahead."""
+    if not change.name.startswith(parameters.PREFIX) or not Listing.objects.exists():
+        return
+    notice = parameters.NOTICE.get(change.name, parameters.AT_ONCE)
+    if change.valid_from < now + notice:
+        detail = _("This change needs notice: it can apply from %(first)s.")
+        raise Refused(
+            tunnel_rules.TRD_60, detail % {"first": clock.as_text(now + notice)}, field="valid_from"
+        )
+    if clock.business_date(change.valid_from) == clock.business_date(now):
+        sessions.configure(SYSTEM, now, sessions.daily())

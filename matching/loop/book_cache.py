@@ -1,0 +1,88 @@
+"""The books that this process has in memory. The database has the truth."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from clearing.allocation.models import Side
+from marketops.db import sql
+from marketops.db.prepared import Prepared
+from matching.domain import units
+from matching.domain.rulebooks import OpenBook
+from matching.engine import orders as engine
+from matching.engine.book import Book
+from matching.engine.session import Session
+from matching.models import Listing, Order, OrderStatus, StpMode
+
+LOCK_LISTINGS = Prepared("""
+    SELECT id, sequence FROM matching_listing WHERE id = ANY(%s::bigint[])
+    ORDER BY id FOR NO KEY UPDATE
+""")
+
+
+class BookCache:
+    def __init__(self) -> None:
+        self._books: dict[int, OpenBook] = {}
+
+    def forget(self) -> None:
+        """After a rollback, books may hold what the database never got."""
+        self._books.clear()
+
+    def take(self, listing_ids: Collection[int]) -> dict[int, OpenBook]:
+        """Lock the listings, and load the books that are missing or that another worker moved."""
+        stored = sql.rows(LOCK_LISTINGS, [sql.array(listing_ids)])
+        stale = [
+            key
+            for key, sequence in stored
+            if key not in self._books or self._books[key].sequence != sequence
+        ]
+        if stale:
+            self._books |= load(stale)
+        return {key: self._books[key] for key in listing_ids}
+
+
+def load(listing_ids: Collection[int]) -> dict[int, OpenBook]:
+    listings = list(Listing.objects.filter(pk__in=listing_ids).select_related("instrument"))
+    resting = defaultdict(list)
+    rows = Order.objects.filter(
+        instrument__in=[each.instrument_id for each in listings], status=OrderStatus.OPEN
+    )
+    for row in rows.iterator():
+        resting[row.instrument_id].append(_engine_order(row))
+    return {
+        each.pk: OpenBook(
+            listing_id=each.pk,
+            instrument_id=each.instrument_id,
+            symbol=each.instrument.symbol,
+            venue=each.venue,
+            sequence=each.sequence,
+            book=Book(Session.from_json(each.engine_state), resting[each.instrument_id]),
+            stored_state=each.state,
+        )
+        for each in listings
+    }
+
+
+def _engine_order(row: Order) -> engine.Order:
+    return engine.Order(
+        id=row.pk,
+        is_buy=row.side == Side.BUY,
+        quantity=row.quantity,
+        price=units.optional_units(row.price),
+        type=row.type,
+        time_in_force=row.time_in_force,
+        expires_on=row.expires_on.isoformat() if row.expires_on else None,
+        stop_price=units.optional_units(row.stop_price),
+        display_quantity=row.display_quantity or 0,
+        stp_id=row.stp_id,
+        stp_mode=row.stp_mode or StpMode.CANCEL_INCOMING.value,
+        connection=row.connection_id,
+        tag=row.tag,
+        holder=row.holder_id,
+        place=row.place or engine.BOOKED,
+        slice=row.shown_quantity if row.display_quantity else 0,
+        stated_at=row.stated_at,
+        participant=row.participant_id,
+        account=row.account_id,
+        filled=row.filled_quantity,
+        priority=row.priority,
+    )
