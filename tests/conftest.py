@@ -35,8 +35,9 @@ from tests.support.loop import InlineLoop
 from tests.support.market import START, Market
 from tests.support.stack import Installation
 
-# In the order in which they start, so that no worker is left alone with a long test at the end.
-LONG_FOLDERS = ["browser", "guards", "soak", "real_data", "system"]
+LONG_FOLDERS = {"browser", "guards", "soak", "real_data", "system"}
+# The longest tests start first, so that no worker is left alone with one at the end.
+STARTING_ORDER = ["browser", "guards", "random_market", "releases", "soak", "real_data", "system"]
 # The tests in each of these share one demo, so one worker runs them all.
 SHARING_FOLDERS = {"browser", "guards"}
 BLOATED_TABLES = """
@@ -60,7 +61,7 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.xdist_group(folder))
         if _is_a_further_seed(item):
             item.add_marker("release")
-    places = {folder: place for place, folder in enumerate(LONG_FOLDERS)}
+    places = {folder: place for place, folder in enumerate(STARTING_ORDER)}
     items.sort(key=lambda item: places.get(item.path.parent.name, len(places)))
 
 
