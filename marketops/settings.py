@@ -55,6 +55,7 @@ INSTALLED_APPS = [
     "marketops.timekeeping",
     "marketops.parameters",
     "marketops.approvals",
+    "marketops.venue",
     "marketops.imports",
     "marketops.dayend",
     "marketops.webhooks",
