@@ -21,6 +21,7 @@ USAGE = """\
 usage: marketops COMMAND [options]
 
   demo     run a sandbox with a populated, moving market
+  setup    prepare a live venue: its name, two supervisors, every control on
   serve    run the web server, the workers and the scheduler
   token    print a new API token
   user     make a browser login
@@ -70,6 +71,9 @@ def main() -> None:
 def _run(arguments: list[str]) -> None:
     wants_help = "--help" in arguments or "-h" in arguments
     needs_database = not wants_help and arguments[0] not in WITHOUT_DATABASE
+    if arguments[0] == "check" and "--deploy" in arguments:
+        # It reads the controls of a data set that exists, but never makes one.
+        needs_database = (DataFolder.from_environment().path / "postgres" / "data").exists()
     with ExitStack() as stack, ThreadPoolExecutor(1) as aside:
         if needs_database and not os.environ.get("DATABASE_URL"):
             if arguments[0] in SERVERS:

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any, Generic, ParamSpec, TypeVar, get_origin
+from functools import partial
+from typing import Any, Generic, NamedTuple, ParamSpec, TypeVar, get_origin
 
 from django.db import DataError, IntegrityError, models, transaction
 from django_stubs_ext import StrOrPromise
@@ -57,6 +58,23 @@ class Ticket:
     subject: models.Model | None = None
 
 
+class Call(NamedTuple):
+    operation: "Operation[..., Any]"
+    actor: Actor
+    now: datetime
+    form: Input
+    target: models.Model | None
+
+
+# Each wraps every request of the house. It runs the request, or gives a record that holds it back.
+HOUSE_GUARDS: list[Callable[[Call, Callable[[], Any]], Any]] = []
+
+
+def is_held_back(result: Any) -> bool:
+    """Whether a control has just made this result wait for someone's approval."""
+    return getattr(result, "is_held_back", False)
+
+
 @dataclass(frozen=True, eq=False)
 class Operation(Generic[P, R]):
     code: str
@@ -89,7 +107,7 @@ class Operation(Generic[P, R]):
 
     def permits(self, actor: Actor) -> bool:
         is_barred = actor.read_only or (actor.confined_to and not self.order_entry)
-        return not is_barred and self.allowed(actor)
+        return not is_barred and self.allowed(actor) and actor.has_role_for(self.code)
 
     def authorise(self, actor: Actor) -> None:
         if not self.permits(actor):
@@ -125,7 +143,11 @@ class Operation(Generic[P, R]):
             with refusing_overflow(), transaction.atomic():
                 # Reading a field may store a row, which a refusal must take back.
                 form = self.read(actor, data)
-                return self._apply(actor, clock.now_for_writing(), form, target)
+                now = clock.now_for_writing()
+                run: Callable[[], R] = partial(self._apply, actor, now, form, target)
+                for guard in HOUSE_GUARDS if actor.is_house and not self.journalled else ():
+                    run = partial(guard, Call(self, actor, now, form, target), run)
+                return run()
         except IntegrityError as error:
             # Services look for duplicates first; this is the loser of a race between two.
             if isinstance(error.__cause__, UniqueViolation):

@@ -20,6 +20,8 @@ from marketops.timekeeping import clock
 
 @page("", "home", menu=MenuItem(Section.TODAY, _("Home"), 0))
 def home_page(request: HttpRequest, actor: Actor) -> HttpResponse:
+    if actor.reads_only_payments:
+        return redirect("payments")
     now = clock.now()
 
     def in_place(parts: dict[int, Any]) -> list[Any]:

@@ -29,6 +29,7 @@ from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.timekeeping import clock
 from marketops.timekeeping.models import DeadlineFailure
+from marketops.venue.models import Control
 from tests.support.cached_setup import cached_setup
 from tests.support.callers import Caller
 from tests.support.loop import InlineLoop
@@ -86,14 +87,16 @@ def django_db_setup(django_test_environment, django_db_blocker):
             # A session's first temporary table makes a schema, which discards every stored plan.
             # Made within a test, it would be rolled back and made again by the next.
             sql.execute("CREATE TEMPORARY TABLE first ()")
-        post_migrate.connect(_restore_published_fees, apps.get_app_config("lending"))
+        post_migrate.connect(_restore_first_rows, apps.get_app_config("lending"))
         yield
 
 
-def _restore_published_fees(**_signal):
+def _restore_first_rows(**_signal):
     """A test that commits ends by emptying every table, and then Django sends `post_migrate`."""
     if not LendingFee.objects.exists():
         sql.execute(import_module("clearing.lending.migrations.0002_published_fees").FEES)
+    if not Control.objects.exists():
+        sql.execute(import_module("marketops.venue.migrations.0002_controls").CONTROLS)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,3 +1,5 @@
+from typing import Any
+
 from rest_framework import serializers
 
 from clearing.custody.models import (
@@ -10,11 +12,12 @@ from clearing.custody.models import (
     LedgerCorrection,
     Movement,
     MovementKind,
+    Registrar,
     Withdrawal,
 )
 from clearing.custody.queries import with_locks_up_to_date
 from clearing.custody.services.corrections import ledger_correct
-from clearing.custody.services.deposits import asset_deposit, asset_withdraw
+from clearing.custody.services.deposits import asset_deposit, asset_withdraw, registrar_name
 from clearing.custody.services.moves import asset_move
 from marketops.access.models import Participant
 from marketops.api.resources import Resource, Subset
@@ -30,6 +33,8 @@ ACCOUNT_PARTICIPANT = {
     )
 }
 TRANSFER_FIELDS = ["id", "account", "asset", "carteira", "quantity", "at", "movement"]
+ANSWERED_FIELDS = ["status", "awaiting", "approval"]
+ANSWERED: dict[str, Any] = {"declared": AWAITING, "prefetch": [AWAITED_STEPS], "actions": ANSWERS}
 
 holdings = Resource(
     "holdings",
@@ -47,14 +52,26 @@ cash_balances = Resource(
     declared=ACCOUNT_PARTICIPANT,
 )
 
-deposits = Resource("deposits", Deposit, TRANSFER_FIELDS, create=asset_deposit)
-withdrawals = Resource("withdrawals", Withdrawal, TRANSFER_FIELDS, create=asset_withdraw)
+deposits = Resource(
+    "deposits", Deposit, [*TRANSFER_FIELDS, *ANSWERED_FIELDS], create=asset_deposit, **ANSWERED
+)
+withdrawals = Resource(
+    "withdrawals",
+    Withdrawal,
+    [*TRANSFER_FIELDS, *ANSWERED_FIELDS],
+    create=asset_withdraw,
+    **ANSWERED,
+)
+registrars = Resource(
+    "registrars", Registrar, ["asset", "participant"], named_by="asset", create=registrar_name
+)
 
 asset_moves = Resource(
     "movements",
     AssetMove,
-    [*TRANSFER_FIELDS, "to_account", "to_carteira", "reason"],
+    [*TRANSFER_FIELDS, "to_account", "to_carteira", "reason", *ANSWERED_FIELDS],
     create=asset_move,
+    **ANSWERED,
 )
 asset_locks = Resource(
     "asset-locks",
@@ -83,8 +100,6 @@ ledger_corrections = Resource(
         *("id", "account", "asset", "carteira", "quantity", "reverses", "reason", "status"),
         *("awaiting", "approval", "movement"),
     ],
-    declared=AWAITING,
-    prefetch=[AWAITED_STEPS],
     create=ledger_correct,
-    actions=ANSWERS,
+    **ANSWERED,
 )

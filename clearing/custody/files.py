@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from django.db.models import Sum
+
 from clearing.custody.domain import ledger
-from clearing.custody.models import Holding
+from clearing.custody.models import CorrectionStatus, Deposit, Holding
 from clearing.custody.models.carteiras import Carteira, carteira_field
 from clearing.custody.services.deposits import asset_deposit
 from clearing.registry.files import cells
@@ -59,9 +61,13 @@ def _store(actor: Actor, row: dict[str, str]) -> Iterator[str]:
     if held > wanted:
         detail = _("The carteira already holds %(held)d, and a file never withdraws.")
         raise Conflict(detail % {"held": held}, field="quantity")
-    if held < wanted:
-        asset_deposit.commit(actor, {**row, "quantity": wanted - held})
-    yield "holdings_deposited" if held < wanted else "holdings_unchanged"
+    asked = Deposit.objects.filter(**place, status=CorrectionStatus.PENDING)
+    awaited = asked.aggregate(total=Sum("quantity", default=0))["total"]
+    if held + awaited < wanted:
+        deposit = asset_deposit.commit(actor, {**row, "quantity": wanted - held - awaited})
+        yield "awaiting_approval" if deposit.is_held_back else "holdings_deposited"
+    else:
+        yield "awaiting_approval" if held < wanted else "holdings_unchanged"
 
 
 table_format("holdings", _("Holdings"), LAYOUT, load, allowed=asset_deposit.allowed, once=True)

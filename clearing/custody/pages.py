@@ -29,7 +29,7 @@ cash_balances = Pages(
 )
 cash_balances.show_on(accounts, lambda account: {"account": account.code})
 
-TRANSFER_COLUMNS = ["id", "at", "account", "asset", "carteira", "quantity", "movement"]
+TRANSFER_COLUMNS = ["id", "at", "account", "asset", "carteira", "quantity", "status", "movement"]
 deposits = Pages(
     api.deposits,
     TRANSFER_COLUMNS,
@@ -45,9 +45,17 @@ withdrawals = Pages(
     filters=["account", "asset"],
 )
 
+registrars = Pages(
+    api.registrars,
+    ["asset", "participant"],
+    intro=_("While the control on deposits is on, an asset's registrar confirms each one."),
+    empty=_("None is named, so the house confirms."),
+)
+deposits.link_to(registrars)
+
 asset_moves = Pages(
     api.asset_moves,
-    ["id", "at", "account", "carteira", "asset", "quantity", "to_account", "to_carteira"],
+    ["id", "at", "account", "carteira", "asset", "quantity", "to_account", "to_carteira", "status"],
     section=Section.CUSTODY,
     position=35,
     title=_("Movements"),
@@ -103,4 +111,5 @@ ledger_corrections = Pages(
     filters=["account", "status"],
     allowed=supervisors,
 )
-ledger_corrections.show_on(approvals, lambda approval: {"approval": approval.pk})
+for requests in (deposits, withdrawals, asset_moves, ledger_corrections):
+    requests.show_on(approvals, lambda approval: {"approval": approval.pk})

@@ -14,18 +14,28 @@ from clearing.custody.models import (
     LedgerCorrection,
     Movement,
     Obligation,
+    Registrar,
     Withdrawal,
 )
 from clearing.registry.domain.open_business import Business
 from clearing.registry.models import Account
 from marketops.access.actors import Actor
-from marketops.access.scopes import carried, own, scope
+from marketops.access.scopes import carried, own, public, scope
+from marketops.approvals.models import Step
 from marketops.i18n.messages import gettext_lazy as _
 
 for large in (Holding, CashBalance, Entry):
     scope(large, own("carrier"))
-for model in (Deposit, Withdrawal, AssetLock):
-    scope(model, own("account__participant"))
+scope(AssetLock, own("account__participant"))
+scope(Registrar, public)
+for model in (Deposit, Withdrawal):
+    scope(
+        model,
+        lambda participant: (
+            Q(account__participant=participant)
+            | Q(approval__in=Step.objects.filter(participant=participant).values("approval"))
+        ),
+    )
 
 scope(Obligation, carried)
 scope(

@@ -1,13 +1,14 @@
 """Who is acting, by REST, page, admin or command, and what they may do."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import ClassVar, Self
 
 from django.db import models
 from django.http import HttpRequest
 
-from marketops.access.models import Connection, Participant, Role, StaffRole, User
+from marketops.access.models import AccessRole, Connection, Participant, Role, StaffRole, User
+from marketops.access.roles import ONLY_READING, PAYMENTS_READS, in_words, to_run
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.problems import Forbidden, Invalid
 
@@ -27,14 +28,20 @@ class Actor:
     read_only: bool = False
     connection: Connection | None = None
     address: str | None = None
+    roles: tuple[str, ...] = ()
 
     is_authenticated: ClassVar[bool] = True
 
     @classmethod
     def of_user(cls, user: User, request: HttpRequest) -> Self:
-        read_only = user.role == StaffRole.VIEWER
         return cls(
-            user.username, Channel.BROWSER, user.participant, read_only, None, _address(request)
+            user.username,
+            Channel.BROWSER,
+            user.participant,
+            user.role == StaffRole.VIEWER,
+            None,
+            _address(request),
+            tuple(user.roles),
         )
 
     @classmethod
@@ -43,9 +50,10 @@ class Actor:
             connection.name,
             Channel.API,
             connection.participant,
-            False,
+            bool(connection.roles) and ONLY_READING.issuperset(connection.roles),
             connection,
             _address(request),
+            tuple(connection.roles),
         )
 
     @property
@@ -66,6 +74,37 @@ class Actor:
     def identity(self) -> str:
         """The same for one person's login and token, so they cannot approve their own request."""
         return f"{self.participant.code if self.participant else ''}:{self.name.casefold()}"
+
+    def has_any(self, roles: Collection[str]) -> bool:
+        """One with no roles has them all."""
+        return not self.roles or any(role in roles for role in self.roles)
+
+    def must_have_any(self, roles: Collection[str]) -> None:
+        if not self.has_any(roles):
+            detail = _("This needs one of these roles: %(roles)s.")
+            raise Forbidden(detail % {"roles": in_words(roles)})
+
+    def has_role_for(self, code: str) -> bool:
+        return not self.roles or self.has_any(to_run(code, in_house=self.is_house))
+
+    @property
+    def reads_only_payments(self) -> bool:
+        return self.roles == (AccessRole.PAYMENTS,)
+
+    def may_open(self, path: str) -> bool:
+        """Whether its roles let it read a page, or a route of the API."""
+        if not self.reads_only_payments:
+            return True
+        first = path.removeprefix("/api/v1").split("/")[1]
+        return first.partition(".")[0] in PAYMENTS_READS
+
+    def must_be_able_to_open(self, path: str) -> None:
+        if not self.may_open(path):
+            raise Forbidden(_("The payments role reads only payments and banks."))
+
+    def must_be_active(self) -> None:
+        if self.participant and not self.participant.active:
+            raise Forbidden(_("A deactivated participant cannot deposit, withdraw or move assets."))
 
     def acts_for(self, participant_id: int | None) -> bool:
         return self.is_house or self.participant_id == participant_id
@@ -96,6 +135,11 @@ Permission = Callable[[Actor], bool]
 
 def supervisors(actor: Actor) -> bool:
     return actor.is_house
+
+
+def administrators(actor: Actor) -> bool:
+    """Those who manage logins. In a firm, one with no roles is not among them."""
+    return actor.is_house or AccessRole.ADMINISTRATOR in actor.roles
 
 
 def anyone(actor: Actor) -> bool:

@@ -29,7 +29,7 @@ connections = Resource(
     Connection,
     [
         *("id", "participant", "name", "created_at", "expires_at", "revoked_at"),
-        *("order_entry_only", "token"),
+        *("order_entry_only", "roles", "made_by", "token"),
     ],
     declared={"token": ShownOnce(label=_("token"))},
     create=credentials.connection_create,
@@ -39,10 +39,11 @@ connections = Resource(
 users = Resource(
     "users",
     User,
-    ["id", "username", "role", "participant", "is_active", "last_login"],
+    ["id", "username", "role", "roles", "participant", "is_active", "last_login"],
     create=credentials.user_create,
     actions=[
         credentials.user_set_password,
+        credentials.user_set_roles,
         credentials.user_disable,
         credentials.user_enable,
         credentials.user_forget_second_factor,

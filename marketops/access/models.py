@@ -57,6 +57,26 @@ class StaffRole(models.TextChoices):
     VIEWER = "viewer", _("Viewer")
 
 
+class AccessRole(models.TextChoices):
+    """What a login or a token is for, within a firm or within the house. See `roles.py`."""
+
+    TRADING = "trading", _("Trading")
+    ALLOCATION = "allocation", _("Allocation")
+    CUSTODY = "custody", _("Custody")
+    LENDING = "lending", _("Lending")
+    READ_ONLY = "read_only", _("Read-only")
+    ADMINISTRATOR = "administrator", _("Administrator")
+    SUPERVISION = "supervision", _("Supervision")
+    RISK = "risk", _("Risk")
+    PAYMENTS = "payments", _("Payments")
+    AUDIT = "audit", _("Audit")
+
+
+def _roles_field() -> "ArrayField[list[str], list[str]]":
+    role: models.CharField[str, str] = models.CharField(max_length=16, choices=AccessRole)
+    return ArrayField(role, default=list, db_default=[], verbose_name=_("roles"))
+
+
 class User(AbstractBaseUser):
     """A browser login. A viewer with no participant reads the whole market."""
 
@@ -67,6 +87,7 @@ class User(AbstractBaseUser):
     participant = models.ForeignKey(
         Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
     )
+    roles = _roles_field()
     is_active = models.BooleanField(_("active"), default=True)
     # Incremented to end the user's sessions: each session holds a hash of this number.
     session_series = models.PositiveIntegerField(default=0, db_default=0)
@@ -102,10 +123,10 @@ class User(AbstractBaseUser):
         self.save(update_fields=["session_series"])
 
     def has_perm(self, permission: str, row: object = None) -> bool:
-        return self.is_staff
+        return self.has_module_perms("")
 
     def has_module_perms(self, app_label: str) -> bool:
-        return self.is_staff
+        return self.is_staff and self.roles != [AccessRole.PAYMENTS]
 
 
 class Connection(models.Model):
@@ -121,6 +142,11 @@ class Connection(models.Model):
     revoked_at = models.DateTimeField(_("revoked at"), null=True)
     # For a connection used by a client or another firm, which may see only its own orders.
     order_entry_only = models.BooleanField(_("order entry only"), default=False)
+    roles = _roles_field()
+    # The connection whose token made this one, which ends when that one does.
+    made_by = models.ForeignKey(
+        "self", models.PROTECT, null=True, related_name="+", verbose_name=_("made by")
+    )
 
     # Only on the instance just created: the token itself is never stored.
     token: str | None = None

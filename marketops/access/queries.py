@@ -1,6 +1,8 @@
 import hashlib
 
-from marketops.access.models import Connection, Participant, User
+from django.db.models import Q, QuerySet
+
+from marketops.access.models import AccessRole, Connection, Participant, StaffRole, User
 from marketops.access.scopes import own, public, scope
 from marketops.db import compiled_queries
 
@@ -25,3 +27,9 @@ def token_hash(token: str) -> str:
 def connection_for(token: str) -> Connection | None:
     connection: Connection | None = BY_TOKEN.first(token_hash(token))
     return connection
+
+
+def supervising() -> QuerySet[User]:
+    """The logins that can supervise, and so enable other logins."""
+    able = Q(roles=[]) | Q(roles__contains=[AccessRole.SUPERVISION])
+    return User.objects.filter(able, role=StaffRole.SUPERVISOR, is_active=True).order_by("pk")

@@ -8,6 +8,7 @@ from django.db.models import BooleanField, Func, Model, Q, QuerySet
 
 from marketops.access.actors import Actor
 from marketops.access.models import Connection, Participant
+from marketops.access.roles import PAYMENTS_READS
 
 M = TypeVar("M", bound=Model)
 Scope = Callable[[Participant], Q]
@@ -29,10 +30,13 @@ def scope(
 
 
 def visible(model: type[M], actor: Actor) -> QuerySet[M]:
-    """The house sees everything. A participant sees nothing of a model that has no scope."""
+    """The house sees all that its role reads. A participant sees no model that has no scope."""
     rows = model._default_manager.all()
     if actor.participant is None:
-        return rows
+        is_closed = (
+            actor.reads_only_payments and model._meta.label_lower not in PAYMENTS_READS.values()
+        )
+        return rows.none() if is_closed else rows
     if actor.confined_to and SCOPES.get(model) is not public:
         confined = CONNECTION_SCOPES.get(model)
         return rows.filter(confined(actor.confined_to)) if confined else rows.none()

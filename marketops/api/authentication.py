@@ -20,6 +20,7 @@ class BearerAuthentication(BaseAuthentication):
             raise
         rates.admit(connection)
         actor = Actor.of_connection(connection, request)
+        actor.must_be_able_to_open(request.path)
         return actor, actor
 
     def authenticate_header(self, request: Request) -> str:

@@ -15,13 +15,20 @@ from rest_framework.utils.encoders import JSONEncoder
 from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.api import fingerprints
+from marketops.api.resources import RESOURCES
 from marketops.i18n.messages import gettext as _
-from marketops.operations import Operation, Outcome
+from marketops.operations import Operation, Outcome, is_held_back
 from marketops.problems import Conflict, Invalid, Problem
 from marketops.records.models import IdempotencyKey
+from marketops.venue.models import HeldRequest
 
 HEADER = "Idempotency-Key"
 ACCEPTED = 202
+
+
+def shown(result: Any, present: Callable[[Any], Any]) -> Any:
+    """A request that waits for a second supervisor is shown in place of what it asked for."""
+    return (RESOURCES[HeldRequest].present if isinstance(result, HeldRequest) else present)(result)
 
 
 @dataclass(frozen=True)
@@ -71,7 +78,8 @@ class Write:
     def _answer(self, outcome: Outcome) -> Response:
         # A batch answers 200 whatever it holds; each of its results says if it is pending.
         accepted = outcome.pending and not isinstance(outcome.value, list)
-        body = self.present(outcome.value)
+        accepted = accepted or is_held_back(outcome.value)
+        body = shown(outcome.value, self.present)
         if outcome.warnings:
             body = {**body, "warnings": warnings.first(outcome.warnings)}
         return Response(body, ACCEPTED if accepted else self.status)

@@ -36,12 +36,15 @@ approvals = Resource(
     Approval,
     [
         *("id", "kind", "subject_id", "summary", "status", "awaiting"),
-        *("participant", "requested_by", "requested_at", "decided_at"),
+        *("participant", "requested_by", "requested_at", "decided_at", "answered_by_house"),
     ],
     declared={
         **AWAITING,
         "kind": Coded(_kind_label, label=_("kind")),
         "summary": Translated(label=_("request")),
+        "answered_by_house": serializers.BooleanField(
+            read_only=True, label=_("the house answered for a party")
+        ),
     },
     prefetch=["steps__participant"],
     subset=Subset(inbox, _("Also those that do not wait for me")),
@@ -53,7 +56,7 @@ approval_steps = Resource(
     Step,
     [
         *("id", "approval", "stage", "participant", "role", "due_at", "on_silence", "status"),
-        *("answered_by", "answered_at", "reason"),
+        *("answered_by", "answered_at", "by_house", "reason"),
     ],
     declared={
         "role": Coded(role_label, label=_("role")),

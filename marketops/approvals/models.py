@@ -47,6 +47,10 @@ class Approval(models.Model):
     def awaiting(self) -> list["Step"]:
         return [step for step in self.steps.all() if step.status == StepStatus.AWAITING]
 
+    @property
+    def answered_by_house(self) -> bool:
+        return any(step.by_house for step in self.steps.all())
+
 
 class StepStatus(models.TextChoices):
     QUEUED = "queued", _("Queued")
@@ -77,6 +81,9 @@ class Step(models.Model):
     answered_by = models.CharField(_("answered by"), max_length=64, blank=True)
     answerer = models.CharField(max_length=200, blank=True)
     answered_at = models.DateTimeField(_("answered at"), null=True)
+    by_house = models.BooleanField(
+        _("answered by the house in its place"), default=False, db_default=False
+    )
     reason = MessageField(_("reason"), max_length=200, blank=True)
 
     class Meta:
@@ -84,7 +91,8 @@ class Step(models.Model):
         verbose_name_plural = _("approval steps")
         ordering = ["id"]
         indexes = [
-            models.Index(fields=["due_at"], condition=Q(status="awaiting"), name="step_awaiting")
+            models.Index(fields=["due_at"], condition=Q(status="awaiting"), name="step_awaiting"),
+            models.Index(fields=["participant"], condition=Q(by_house=True), name="step_by_house"),
         ]
         triggers = never_deleted()
 
@@ -106,6 +114,9 @@ class Approvable(models.Model):
     approval = models.OneToOneField(
         Approval, models.PROTECT, null=True, related_name="+", verbose_name=_("approval")
     )
+
+    # Set on the instance that a request gives back, if a control made it wait.
+    is_held_back = False
 
     class Meta:
         abstract = True

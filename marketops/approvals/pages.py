@@ -1,19 +1,21 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import Min, Q
 from django.urls import reverse
 
 from marketops.access.actors import Actor
 from marketops.approvals import api
-from marketops.approvals.models import StepStatus
+from marketops.approvals.models import Step, StepStatus
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import home, parts
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
 
+NEWS_DAYS = 7
+
 approvals = Pages(
     api.approvals,
-    ["id", "summary", "requested_by", "requested_at", "status", "awaiting"],
+    ["id", "summary", "requested_by", "status", "awaiting"],
     section=Section.TODAY,
     position=10,
     intro=_("Requests that wait for your answer."),
@@ -32,6 +34,7 @@ steps = Pages(
         "on_silence",
         "status",
         "answered_by",
+        "by_house",
         "reason",
     ],
     ordering=["id"],
@@ -47,6 +50,17 @@ def _awaiting_answer(actor: Actor, now: datetime) -> parts.Figure:
     )
 
 
+def _answered_for_you(actor: Actor, now: datetime) -> parts.Figure | None:
+    if actor.is_house:
+        return None
+    lately = Step.objects.filter(by_house=True, answered_at__gt=now - timedelta(days=NEWS_DAYS))
+    if not (count := lately.filter(participant=actor.participant).count()):
+        return None
+    url = reverse("approval-steps", query={"by_house": "true"})
+    label = _("Answers that the house gave for you in the last week")
+    return parts.Figure(label, count, url, urgent=True)
+
+
 def _to_answer(actor: Actor, now: datetime) -> list[home.Task]:
     own = Q(steps__status=StepStatus.AWAITING, steps__participant=actor.participant)
     waiting = api.approvals.listed(actor, {}).annotate(due=Min("steps__due_at", filter=own))
@@ -57,4 +71,5 @@ def _to_answer(actor: Actor, now: datetime) -> list[home.Task]:
 
 
 home.FIGURES[10] = _awaiting_answer
+home.FIGURES[11] = _answered_for_you
 home.AGENDA.append(_to_answer)

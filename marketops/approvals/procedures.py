@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
+from marketops.approvals import for_parties
 from marketops.approvals.models import Approvable, Approval, Silence, Status, Step, StepStatus
 from marketops.db import locks
 from marketops.records import feed
@@ -104,10 +105,30 @@ def answer(
         answered_at=now,
         reason=reason,
     )
+    if for_parties.is_supervisor(by):
+        _mark_as_the_houses(steps, subject, by, now, reason, is_consent=approve)
     if approve:
         _go_on(approval, subject, now)
     else:
         close(approval, subject, Status.REJECTED, now, reason)
+
+
+def _mark_as_the_houses(
+    steps: Sequence[Step],
+    subject: Approvable,
+    by: Actor,
+    now: datetime,
+    reason: str,
+    *,
+    is_consent: bool,
+) -> None:
+    for step in steps:
+        if step.participant:
+            Step.objects.filter(pk=step.pk).update(by_house=True)
+            # A consent that is taken back may be long past its limit.
+            due_at = step.due_at if step.due_at >= now else None
+            given = for_parties.Answer(step.participant, step.role, subject, is_consent, due_at)
+            for_parties.note(given, by=by, now=now, reason=reason)
 
 
 def ask_too(approval: Approval, party: Party, now: datetime) -> None:
@@ -140,6 +161,8 @@ def overturn(approval: Approval, by: Actor, now: datetime, reason: str) -> None:
     step.status, step.reason = StepStatus.REJECTED, reason
     step.answered_by, step.answerer, step.answered_at = by.name, by.identity, now
     step.save()
+    if for_parties.is_supervisor(by):
+        _mark_as_the_houses([step], lock(approval)[1], by, now, reason, is_consent=False)
     approval.status, approval.decided_at = Status.REJECTED, now
     approval.save(update_fields=["status", "decided_at"])
     _publish(

@@ -2,8 +2,10 @@ from django.db.models import Q, QuerySet
 
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
+from marketops.access.roles import to_answer
 from marketops.access.scopes import scope
 from marketops.approvals.models import Approval, Step, StepStatus
+from marketops.approvals.procedures import PROCEDURES
 
 
 def _involving(participant: Participant) -> Q:
@@ -15,10 +17,17 @@ scope(Approval, _involving)
 scope(Step, lambda participant: Q(approval__in=Approval.objects.filter(_involving(participant))))
 
 
+def has_role(actor: Actor, kind: str) -> bool:
+    """Whether its roles let it answer or cancel that kind of request."""
+    return actor.has_any(to_answer(kind, in_house=actor.is_house))
+
+
 def inbox(approvals: QuerySet[Approval], actor: Actor) -> QuerySet[Approval]:
     """What waits for the actor's own answer."""
     own = Step.objects.filter(status=StepStatus.AWAITING, participant=actor.participant)
     waiting = approvals.filter(pk__in=own.values("approval"))
+    if actor.roles and not actor.read_only:
+        waiting = waiting.filter(kind__in=[each for each in PROCEDURES if has_role(actor, each)])
     if not actor.is_house:
         return waiting
     answered = Step.objects.filter(participant=None, answerer=actor.identity)

@@ -25,6 +25,7 @@ ROLES = {
     "opposite_executor": _("opposite executor"),
     "origin": _("origin"),
     "participant": _("participant"),
+    "registrar": _("registrar"),
     "sell": _("seller"),
     "seller": _("seller"),
     "supervisor": _("supervisor"),

@@ -3,9 +3,10 @@
 from datetime import datetime
 
 from marketops.access.actors import SYSTEM, Actor, anyone
+from marketops.access.roles import to_answer
 from marketops.approvals import procedures
 from marketops.approvals.models import Approvable, Approval, Status, Step
-from marketops.approvals.queries import own_steps
+from marketops.approvals.queries import has_role, own_steps
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Text
 from marketops.operations import operation
@@ -25,7 +26,7 @@ def _approval_of(record: Record) -> Approval | None:
 
 def _may_answer(record: Record, actor: Actor) -> bool:
     approval = _approval_of(record)
-    return bool(approval and own_steps(approval, actor))
+    return bool(approval and has_role(actor, approval.kind) and own_steps(approval, actor))
 
 
 def _may_approve(record: Record, actor: Actor) -> bool:
@@ -45,7 +46,10 @@ def _check_approval(approval: Approval, subject: Approvable, steps: list[Step]) 
 def _may_cancel(record: Record, actor: Actor) -> bool:
     approval = _approval_of(record)
     return bool(
-        approval and approval.status == Status.PENDING and actor.acts_for(approval.participant_id)
+        approval
+        and approval.status == Status.PENDING
+        and actor.acts_for(approval.participant_id)
+        and has_role(actor, approval.kind)
     )
 
 
@@ -104,6 +108,7 @@ def cancel(*, actor: Actor, now: datetime, record: Record, reason: str) -> Recor
     approval, subject = _lock_pending(record, now, answerer=None)
     if not actor.acts_for(approval.participant_id):
         raise Forbidden(_("Only the party that made a request can cancel it."))
+    _check_role(approval, actor)
     procedures.close(approval, subject, Status.CANCELLED, now, reason)
     record.refresh_from_db()
     return record
@@ -153,7 +158,12 @@ def _too_late(approval: Approval, detail: str, *, late: Step | None) -> Problem:
     return Refused(rule, detail) if rule else Conflict(detail)
 
 
+def _check_role(approval: Approval, actor: Actor) -> None:
+    actor.must_have_any(to_answer(approval.kind, in_house=actor.is_house))
+
+
 def _steps_to_answer(approval: Approval, actor: Actor) -> list[Step]:
+    _check_role(approval, actor)
     if steps := own_steps(approval, actor):
         return steps
     if actor.is_house:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.contrib import admin
+from django.core.exceptions import PermissionDenied
 from django.db.models import Model, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -87,9 +88,16 @@ class ResourceAdmin(ReadOnlyAdmin):
         buttons = super().get_actions_detail(request, object_id)
         return [
             each
-            for each in buttons
+            for each in _permitted(request, buttons)
             if row and each.method.operation.offered(row, actor_of(request))
         ]
+
+    def get_actions_list(self, request: HttpRequest) -> list[Any]:
+        return _permitted(request, super().get_actions_list(request))
+
+
+def _permitted(request: HttpRequest, buttons: list[Any]) -> list[Any]:
+    return [each for each in buttons if each.method.operation.permits(actor_of(request))]
 
 
 def _shortcuts(actor: Actor, row: Model) -> list[Button]:
@@ -118,6 +126,8 @@ def button(operation: Operation[..., Any]) -> Any:
         if object_id and target is None:
             raise Http404
         actor = actor_of(request)
+        if not operation.permits(actor):
+            raise PermissionDenied
         form = briefing.form_for(request, actor, operation, target)
         outcome = actions.submit(request, form, target)
         secret = outcome and actions.secret_of(outcome.value)

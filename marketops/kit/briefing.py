@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import Model
 from django.http import HttpRequest
+from django.template.loader import render_to_string
 from django.utils.text import capfirst
 
 from marketops.access.actors import SYSTEM, Actor
@@ -52,12 +53,19 @@ def before_acting(
     if subject is not target:
         subject = resource.rows(actor).filter(pk=subject.pk).first() or subject
     is_answer = operation.verb in ANSWERS
-    shown = resource.shown_fields if is_answer else PAGES[type(subject)].columns
+    pages = PAGES[type(subject)]
+    apart = pages.apart if pages.summary else ()
+    shown = (
+        [name for name in resource.shown_fields if name not in apart]
+        if is_answer
+        else pages.columns
+    )
     fields = [resource.presenter.fields[name] for name in shown]
     facts = [(capfirst(field.label), cells.cell(field, subject)) for field in fields]
     return {
         "facts": [(label, cell) for label, cell in facts if cell != cells.NOTHING],
         "remark": resource.remark(subject),
+        "summary": _summary(actor, subject),
         "answering": _answering(actor, target) if is_answer else "",
         "cautions": list(filter(None, [caution(actor, operation, subject)])),
     }
@@ -72,7 +80,13 @@ def _answering(actor: Actor, target: Any) -> str:
     approval = target if isinstance(target, Approval) else getattr(target, "approval", None)
     if not (steps := approval and own_steps(approval, actor)):
         return ""
-    return _("%(request)s. You answer for %(party)s, as: %(roles)s.") % {
+    sentence = _("%(request)s. You answer for %(party)s, as: %(roles)s.")
+    if actor.is_house and steps[0].participant:
+        sentence = _(
+            "%(request)s. You answer in the place of %(party)s, as: %(roles)s. It will be told, "
+            "and will read your reason."
+        )
+    return sentence % {
         "request": str(approval).rstrip("."),
         "party": steps[0].participant or _("the house"),
         "roles": ", ".join(step.role_label for step in steps),
@@ -95,12 +109,20 @@ def standing(actor: Actor, row: Model) -> dict[str, Any]:
     return {
         "remark": pages.resource.remark(row),
         "standing": pages.standing(actor, row),
+        "summary": _summary(actor, outcomes.subject_of(row, actor)),
         "answers": answers,
         "reasons": [
             (action_label(entry.action), entry.at, _reason(entry.actor, entry.reason))
             for entry in reasons[:REASONS_MAX]
         ],
     }
+
+
+def _summary(actor: Actor, row: Model) -> str:
+    if not (declared := PAGES[type(row)].summary):
+        return ""
+    template, context = declared
+    return render_to_string(template, context(actor, row))
 
 
 def _reason(who: str, text: str) -> str:

@@ -75,6 +75,8 @@ def cell(field: AnyField, row: Any) -> SafeString:
     if isinstance(field, Reference):
         url = record_url(field.model, value)
         return format_html('<a href="{}">{}</a>', url, value) if url else conditional_escape(value)
+    if field.field_name == "awaiting":
+        return format_html_join("", "{}", ((_awaited(step),) for step in value))
     if isinstance(field, serializers.ListSerializer):
         return format_html_join(
             "", "<div>{}</div>", ((_inline(field.child, item),) for item in value)
@@ -120,6 +122,17 @@ def plain(value: object) -> SafeString:
         )
         return conditional_escape(", ".join(texts))
     return NOTHING if value is None else conditional_escape(str(value))
+
+
+def _awaited(step: Any) -> SafeString:
+    silence = _("silence approves") if step.on_silence == "approve" else _("silence rejects")
+    return format_html(
+        '<div>{} <span class="muted">({})</span><br>{} <span class="muted">· {}</span></div>',
+        step.participant.code if step.participant else _("The house"),
+        step.role_label,
+        plain(step.due_at),
+        silence,
+    )
 
 
 def _inline(serializer: Any, item: Any) -> SafeString:

@@ -10,9 +10,9 @@ from django.urls import reverse
 
 from marketops.access.actors import Actor
 from marketops.api import exports
-from marketops.kit import actions, briefing, cells, lists, records, selections, site
+from marketops.kit import actions, briefing, cells, links, lists, records, selections, site
 from marketops.kit.specs import PAGES, PageSpec
-from marketops.operations import Operation
+from marketops.operations import Operation, is_held_back
 
 
 @dataclass(eq=False)
@@ -71,6 +71,6 @@ class Pages(PageSpec):
         )
 
     def _url_after(self, result: Any) -> str | None:
-        if isinstance(result, self.resource.model) and result.pk:
-            return cells.record_url(self.resource.model, self.resource.name_of(result))
+        if (isinstance(result, self.resource.model) or is_held_back(result)) and result.pk:
+            return links.page_url(result)
         return None

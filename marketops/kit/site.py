@@ -21,6 +21,7 @@ from marketops.kit.links import drop_closed
 from marketops.kit.parts import Button
 from marketops.problems import Forbidden, Invalid, Problem
 from marketops.timekeeping import clock
+from marketops.venue.name import venue_name
 
 View = Callable[Concatenate[HttpRequest, Actor, ...], HttpResponse]
 
@@ -82,6 +83,7 @@ def page(
                 return leave_for(request, redirect_to_login(request.get_full_path()))
             actor = Actor.of_user(request.user, request)
             try:
+                actor.must_be_able_to_open(request.path)
                 if not allowed(actor):
                     raise Forbidden(_("This page is for the house's staff."))
                 return (_keeping_form(view) if filtered else view)(request, actor, **arguments)
@@ -132,7 +134,13 @@ def pages_named(actor: Actor, text: str) -> list[Button]:
 def render(
     request: HttpRequest, actor: Actor, template: str, context: dict[str, Any], *, status: int = 200
 ) -> HttpResponse:
-    frame = {"actor": actor, "clock": clock.read(), "menu": _menu_for(request, actor)}
+    reading = clock.read()
+    frame = {
+        "actor": actor,
+        "clock": reading,
+        "menu": _menu_for(request, actor),
+        "venue_name": venue_name(reading.now),
+    }
     page = render_to_string(template, {**frame, **context}, request)
     return HttpResponse(drop_closed(page, actor), status=status)
 
@@ -154,8 +162,8 @@ def _menu_for(request: HttpRequest, actor: Actor) -> list[dict[str, Any]]:
     here = reverse(BESIDE[first]) if first in BESIDE else request.path
     links: dict[Section, list[dict[str, Any]]] = {section: [] for section in Section}
     for item, name, allowed in sorted(_menu, key=lambda entry: entry[0].position):
-        if allowed(actor):
-            url = _address_of(name, get_script_prefix())
+        url = _address_of(name, get_script_prefix())
+        if allowed(actor) and actor.may_open(url):
             current = here == url or (url != "/" and here.startswith(url))
             links[item.section].append({"label": item.label, "url": url, "current": current})
     return [

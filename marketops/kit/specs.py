@@ -52,6 +52,8 @@ class PageSpec:
     record_template: str = "kit/record.html"
     # Fields that the record's template shows itself, and the list of facts leaves out.
     apart: Sequence[str] = ()
+    # A template that the record's pages and the forms that answer it all show, and its context.
+    summary: tuple[str, Callable[[Actor, Any], dict[str, Any]]] | None = None
     record_context: Callable[[Actor, Any], dict[str, Any]] = lambda actor, row: {}
     # What the form that creates a record would lead to, as labels and values. It may refuse.
     preview: Callable[[Actor, dict[str, Any]], list[tuple[StrOrPromise, Any]]] | None = None

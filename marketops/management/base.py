@@ -1,3 +1,5 @@
+import getpass
+import sys
 from argparse import ArgumentParser
 from collections.abc import Callable
 from typing import Any
@@ -6,6 +8,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import OperationalError
 
 from marketops import schema
+from marketops.access.models import AccessRole
 from marketops.db import locks
 from marketops.problems import Problem
 from marketops.runtime.progress import show_progress
@@ -41,6 +44,23 @@ def add_employer_options(parser: ArgumentParser) -> None:
     employer = parser.add_mutually_exclusive_group(required=True)
     employer.add_argument("--supervisor", action="store_true", help="for the venue and house")
     employer.add_argument("--participant", metavar="CODE", help="for that participant")
+    parser.add_argument(
+        "--role",
+        dest="roles",
+        action="append",
+        choices=AccessRole.values,
+        help="limit it to this role; may be repeated",
+    )
+
+
+def ask_password(prompt: str = "Password") -> str:
+    """Empty if none is typed, or if there is no terminal."""
+    if not sys.stdin.isatty():
+        return ""
+    password = getpass.getpass(f"{prompt} (empty to generate one): ")
+    if password and password != getpass.getpass("Again: "):
+        raise CommandError("the two passwords differ")
+    return password
 
 
 def migrate(say: Callable[[str], None] = lambda text: None) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 from rest_framework import serializers
 
 from marketops.access.actors import Actor, supervisors
+from marketops.access.models import AccessRole
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Instant, Text, quoted
 from marketops.operations import operation
@@ -42,6 +43,10 @@ class ParameterInput(Input):
         return {**attrs, "value": parameter.field.to_representation(value)}
 
 
+def role_to_set(name: str) -> AccessRole:
+    return AccessRole.RISK if name.startswith("risk.") else AccessRole.SUPERVISION
+
+
 @operation("parameter.set", _("Change a parameter"), allowed=supervisors, input=ParameterInput)
 def parameter_set(
     *,
@@ -52,6 +57,7 @@ def parameter_set(
     reason: str,
     valid_from: datetime | None = None,
 ) -> ParameterValue:
+    actor.must_have_any([role_to_set(name)])
     valid_from = valid_from or now
     if valid_from < now:
         raise Invalid(_("A change cannot apply to the past."), field="valid_from")

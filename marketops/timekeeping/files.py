@@ -7,6 +7,7 @@ from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
 from marketops.imports.formats import Format, Intake, name_some
 from marketops.inputs import YEARS
+from marketops.operations import is_held_back
 from marketops.problems import Invalid, Problem
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.models import CalendarName
@@ -46,20 +47,26 @@ def load(intake: Intake) -> None:
         detail = _("The list would close %(days)s, but does not say where. Choose the calendar.")
         raise Invalid(detail % {"days": name_some(list(map(str, coming)))}, field="calendar")
     past = listed - closed[name] - set(coming)
+    held = 0
     for day in coming:
         data = {"calendar": name, "date": day, "is_business_day": False}
         try:
-            calendar_override.run(intake.actor, {**data, "reason": str(_("A list of holidays"))})
+            data["reason"] = str(_("A list of holidays"))
+            held += is_held_back(calendar_override.commit(intake.actor, data))
         except Problem as problem:
             intake.faults.add_problem(lines[day], problem)
     intake.counts.update(
-        days_closed=len(coming),
+        {"awaiting_approval": held} if held else {},
+        days_closed=len(coming) - held,
         holidays_past=len(past),
         holidays_known=len(lines) - len(coming) - len(past),
     )
     intake.notes.append(_("Compared with this calendar: %(name)s.") % {"name": name.label})
     for days, sentence in (
-        (coming, _("Newly closed: %(days)s.")),
+        (
+            coming,
+            _("To be closed once approved: %(days)s.") if held else _("Newly closed: %(days)s."),
+        ),
         (past, _("Listed, but past, and so left open: %(days)s.")),
         (closed[name] - listed, _("Not listed, but left closed: %(days)s.")),
     ):

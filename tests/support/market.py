@@ -4,6 +4,8 @@ from itertools import count
 
 from stdnum.br import cpf
 
+from marketops.access.actors import COMMAND_LINE
+from marketops.access.services.credentials import connection_create
 from tests.support.callers import pick
 
 # 2026-03-02 is a Monday, and no holiday follows until Good Friday, 2026-04-03.
@@ -188,3 +190,12 @@ class Market:
     def instructions(self, account, day=WEDNESDAY, fields=("carteira", "side", "quantity")):
         rows = self.house.rows("instructions/", account=account, settlement_date=day)
         return sorted(pick(rows, *fields))
+
+    def turn_on(self, *controls):
+        for name in controls:
+            self.house.patch(f"controls/{name}/", on=True)
+
+    def token_with(self, *roles, at="3"):
+        """A caller with these roles at a participant, or with `at=None` in the house."""
+        terms = {"name": f"token {next(self.serial)}", "participant": at, "roles": list(roles)}
+        return self.connect(connection_create.run(COMMAND_LINE, terms).value.token)

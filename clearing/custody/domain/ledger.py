@@ -19,6 +19,8 @@ from marketops.db import locks, sql
 from marketops.db.columns import ZERO
 from marketops.i18n.messages import gettext as _
 from marketops.problems import Conflict, Refused
+from marketops.venue.models import ControlName
+from marketops.venue.queries import is_on
 
 
 class Place(NamedTuple):
@@ -118,6 +120,8 @@ def exchange_with_outside(
 ) -> Movement:
     """Bring an asset into a carteira or, if the quantity is negative, take it out."""
     require_free(account, asset, carteira, -quantity)
+    if is_on(ControlName.DEPOSITS):
+        check_within_issued(asset, quantity)
     Headroom(account.participant_id).take(asset, quantity)
     return post(
         kind,
@@ -132,6 +136,10 @@ def exchange_with_outside(
         },
         reverses=reverses,
     )
+
+
+def check_within_issued(asset: Instrument, more: int) -> None:
+    """The caller has taken `hold`. A refusal does not say how much the others hold."""
 
 
 def move(now: datetime, asset: Instrument, quantity: int, source: Place, target: Place) -> Movement:

@@ -13,6 +13,7 @@ from clearing.custody.models.requests import (
     Deposit,
     LedgerCorrection,
     OutsideTransfer,
+    Registrar,
     Withdrawal,
 )
 from clearing.custody.models.watch import Watch

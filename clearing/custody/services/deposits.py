@@ -1,19 +1,25 @@
 from datetime import datetime
 from typing import Any, TypeVar
 
-from clearing.custody.domain import ledger
-from clearing.custody.models import Deposit, MovementKind, Withdrawal
+from django.db import transaction
+
+from clearing.custody.domain import confirmations, ledger
+from clearing.custody.models import Deposit, Movement, MovementKind, Registrar, Withdrawal
 from clearing.custody.models.carteiras import carteira_field
 from clearing.registry.models import Account, AccountStatus, Instrument
 from clearing.registry.queries import assets
 from clearing.registry.rules import ACC_17
-from marketops.access.actors import Actor, supervisors_or
-from marketops.access.models import Role
+from marketops.access.actors import Actor, supervisors, supervisors_or
+from marketops.access.models import Participant, Role
+from marketops.approvals.models import Status
+from marketops.approvals.procedures import Procedure
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference
 from marketops.operations import operation
-from marketops.problems import Refused
+from marketops.problems import Conflict, Refused
 from marketops.records import feed
+from marketops.venue.models import ControlName
+from marketops.venue.queries import is_on
 
 Transfer = TypeVar("Transfer", Deposit, Withdrawal)
 CUSTODIANS = supervisors_or(Role.AC)
@@ -28,47 +34,107 @@ class TransferInput(Input):
 
 @operation("asset.deposit", _("Deposit an asset"), allowed=CUSTODIANS, input=TransferInput)
 def asset_deposit(*, actor: Actor, now: datetime, quantity: int, **holding: Any) -> Deposit:
-    return _transfer(Deposit, MovementKind.DEPOSIT, actor, now, quantity, **holding)
+    """Under the control `deposits`, it waits for the asset's registrar, or else for the house."""
+    return _request(Deposit(quantity=quantity, at=now, **holding), actor, now)
 
 
 @operation("asset.withdraw", _("Withdraw an asset"), allowed=CUSTODIANS, input=TransferInput)
 def asset_withdraw(*, actor: Actor, now: datetime, quantity: int, **holding: Any) -> Withdrawal:
-    return _transfer(Withdrawal, MovementKind.WITHDRAWAL, actor, now, -quantity, **holding)
+    """Under the control `deposits`, it waits for the asset's registrar, or else for the house."""
+    return _request(Withdrawal(quantity=quantity, at=now, **holding), actor, now)
 
 
 def check_may_grow(account: Account, field: str) -> None:
+    if not account.participant.active:
+        detail = _("Participant %(code)s is deactivated, so its accounts take no more assets.")
+        raise Conflict(detail % {"code": account.participant.code}, field=field)
     if account.status == AccountStatus.PARTLY_SUSPENDED:
         detail = _("%(account)s is partly suspended, so its holdings may only shrink.")
         raise Refused(ACC_17, detail % {"account": account}, field=field)
 
 
-def _transfer(
-    model: type[Transfer],
-    kind: MovementKind,
-    actor: Actor,
-    now: datetime,
-    change: int,
-    *,
-    account: Account,
-    asset: Instrument,
-    carteira: str,
-) -> Transfer:
-    actor.must_act_for(account.participant_id)
+def _request(transfer: Transfer, actor: Actor, now: datetime) -> Transfer:
+    actor.must_act_for(transfer.account.participant_id)
+    actor.must_be_active()
+    if not is_on(ControlName.DEPOSITS):
+        transfer.movement = _post(transfer, now)
+        transfer.save()
+        _publish(transfer, now)
+        return transfer
+    # Tried and undone, so that nobody is asked to confirm what cannot be done.
+    with transaction.atomic():
+        _post(transfer, now)
+        transaction.set_rollback(True)
+    named = Registrar.objects.filter(asset=transfer.asset, participant__active=True)
+    # A registrar does not confirm for its own accounts.
+    registrar = named.exclude(participant=transfer.account.participant).first()
+    confirmations.ask(
+        DEPOSIT if isinstance(transfer, Deposit) else WITHDRAWAL,
+        transfer,
+        actor=actor,
+        now=now,
+        party=registrar.participant if registrar else None,
+        role="registrar" if registrar else "house",
+    )
+    return transfer
+
+
+def _change(transfer: Deposit | Withdrawal) -> tuple[MovementKind, int]:
+    if isinstance(transfer, Deposit):
+        return MovementKind.DEPOSIT, transfer.quantity
+    return MovementKind.WITHDRAWAL, -transfer.quantity
+
+
+def _post(transfer: Deposit | Withdrawal, now: datetime) -> Movement:
+    (kind, change), account, carteira = _change(transfer), transfer.account, transfer.carteira
     ledger.check_deposit_account(account)
     if change > 0:
         check_may_grow(account, "account")
     with ledger.minding_collateral(now, ledger.Place(account, carteira)):
-        movement = ledger.exchange_with_outside(
-            kind, now, account=account, asset=asset, carteira=carteira, quantity=change
+        return ledger.exchange_with_outside(
+            kind, now, account=account, asset=transfer.asset, carteira=carteira, quantity=change
         )
-    transfer = model.objects.create(
-        account=account,
-        asset=asset,
-        carteira=carteira,
-        quantity=abs(change),
-        at=now,
-        movement=movement,
+
+
+def _publish(transfer: Deposit | Withdrawal, now: datetime) -> None:
+    (kind, change), account = _change(transfer), transfer.account
+    names = {"account": account.code, "asset": transfer.asset.symbol, "carteira": transfer.carteira}
+    data = {"id": transfer.pk, **names, "quantity": change}
+    feed.publish(now, f"holding.{kind}", account.participant_id, data)
+
+
+def _decided(transfer: Deposit | Withdrawal, status: Status, now: datetime) -> None:
+    if status == Status.APPROVED:
+        ledger.hold()
+        ledger.check_within_issued(transfer.asset, _change(transfer)[1])
+        with confirmations.for_the_sender(transfer):
+            transfer.movement = _post(transfer, now)
+        _publish(transfer, now)
+    confirmations.close(transfer, status)
+
+
+DEPOSIT = Procedure("deposit", Deposit, _decided)
+WITHDRAWAL = Procedure("withdrawal", Withdrawal, _decided)
+
+
+class RegistrarInput(Input):
+    asset = Reference(Instrument, among=assets, label=_("asset"))
+    participant = Reference(
+        Participant,
+        required=False,
+        label=_("registrar"),
+        help_text=_("If left out, the house confirms."),
     )
-    data = {"id": transfer.pk, "account": account.code, "asset": asset.symbol, "carteira": carteira}
-    feed.publish(now, f"holding.{kind}", account.participant_id, {**data, "quantity": change})
-    return transfer
+
+
+@operation("registrar.name", _("Name a registrar"), allowed=supervisors, input=RegistrarInput)
+def registrar_name(
+    *, actor: Actor, now: datetime, asset: Instrument, participant: Participant | None = None
+) -> Registrar:
+    """It replaces the asset's earlier one, who still answers what it has been asked."""
+    row, _created = Registrar.objects.update_or_create(
+        asset=asset, defaults={"participant": participant}
+    )
+    data = {"asset": asset.symbol, "participant": participant and participant.code}
+    feed.announce(now, "registrar.named", data)
+    return row

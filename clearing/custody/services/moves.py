@@ -2,20 +2,26 @@
 
 from datetime import datetime
 
-from clearing.custody.domain import ledger
-from clearing.custody.models import AssetMove
+from django.db import transaction
+
+from clearing.custody.domain import confirmations, ledger
+from clearing.custody.models import AssetMove, Movement
 from clearing.custody.models.carteiras import Carteira, carteira_field
 from clearing.custody.services.deposits import CUSTODIANS, TransferInput, check_may_grow
 from clearing.registry.domain.other_firms import AnyAccount, may_have_one_holder
 from clearing.registry.models import Account, Instrument
 from clearing.registry.services.accounts import suspense_account
 from marketops.access.actors import Actor
+from marketops.approvals.models import Status
+from marketops.approvals.procedures import Procedure
 from marketops.i18n import sentences
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Problem
 from marketops.records import feed
+from marketops.venue.models import ControlName
+from marketops.venue.queries import is_on
 
 
 class AssetMoveInput(TransferInput):
@@ -42,44 +48,85 @@ def asset_move(
     """Blocked assets cannot move, nor can collateral that the account's margin needs.
 
     What another custodian's account cannot take goes to that custodian's suspense account, and only
-    that custodian is told.
+    that custodian is told. Under the control `incoming_movements`, that custodian accepts it first.
     """
     actor.must_act_for(account.participant_id)
-    source, target = (
-        ledger.Place(account, carteira),
-        ledger.Place(to_account or account, to_carteira),
+    actor.must_be_active()
+    move = AssetMove(
+        account=account,
+        to_account=to_account or account,
+        asset=asset,
+        carteira=carteira,
+        to_carteira=to_carteira,
+        quantity=quantity,
+        reason=reason,
+        at=now,
     )
-    if source == target:
+    target = ledger.Place(move.to_account, to_carteira)
+    if target == ledger.Place(account, carteira):
         raise Invalid(_("Name another account, or another carteira."), field="to_carteira")
     ledger.check_deposit_account(account)
     if target.account != account:
         if asset.tokenised:
             raise Conflict(_("Tokens change wallets by a wallet transfer."), field="to_account")
         _check_destination(account, target.account, reason)
+    if _may_be_unwanted(account, target.account) and is_on(ControlName.INCOMING_MOVEMENTS):
+        _ask_to_accept(move, actor, now)
+        return move
     arrival, obstacle = _arrival(account, target, reason)
-    with ledger.minding_collateral(now, source, arrival):
-        movement = ledger.move(now, asset, quantity, source, arrival)
-    terms = {"carteira": carteira, "to_carteira": to_carteira, "quantity": quantity}
-    move = AssetMove.objects.create(
-        account=account,
-        to_account=target.account,
-        asset=asset,
-        reason=reason,
-        at=now,
-        movement=movement,
-        **terms,
-    )
-    names = {"account": account.code, "to_account": target.account.code, "asset": asset.symbol}
-    feed.publish_to(
-        now,
-        "holding.moved",
-        [account.participant_id, target.account.participant_id],
-        {"id": move.pk, **names, **terms},
-    )
+    move.movement = _post(move, arrival, now)
+    move.save()
+    _publish(move, now)
     if obstacle:
         held = {"id": move.pk, "account": arrival.account.code, "detail": obstacle}
         feed.publish(now, "holding.in_suspense", target.account.participant_id, held)
     return move
+
+
+def _may_be_unwanted(source: Account, target: Account) -> bool:
+    """A stand-in always counts, or the answer would tell the sender who holds that account."""
+    is_elsewhere = target.participant_id != source.participant_id
+    return is_elsewhere and (target.is_stand_in or target.holder != source.holder)
+
+
+def _ask_to_accept(move: AssetMove, actor: Actor, now: datetime) -> None:
+    receiver = move.to_account.participant
+    # Tried and undone, so that nobody is asked to accept what cannot be sent.
+    with transaction.atomic():
+        _post(move, ledger.Place(suspense_account(receiver), Carteira.FREE), now)
+        transaction.set_rollback(True)
+    confirmations.ask(ACCEPTANCE, move, actor=actor, now=now, party=receiver, role="destination")
+
+
+def _post(move: AssetMove, arrival: ledger.Place, now: datetime) -> Movement:
+    source = ledger.Place(move.account, move.carteira)
+    with ledger.minding_collateral(now, source, arrival):
+        return ledger.move(now, move.asset, move.quantity, source, arrival)
+
+
+def _publish(move: AssetMove, now: datetime) -> None:
+    data = {
+        "id": move.pk,
+        "account": move.account.code,
+        "to_account": move.to_account.code,
+        "asset": move.asset.symbol,
+        **{name: getattr(move, name) for name in ("carteira", "to_carteira", "quantity")},
+    }
+    readers = [move.account.participant_id, move.to_account.participant_id]
+    feed.publish_to(now, "holding.moved", readers, data)
+
+
+def _decided(move: AssetMove, status: Status, now: datetime) -> None:
+    if status == Status.APPROVED:
+        _check_destination(move.account, move.to_account, move.reason)
+        with confirmations.for_the_sender(move):
+            ledger.check_deposit_account(move.account)
+            move.movement = _post(move, ledger.Place(move.to_account, move.to_carteira), now)
+        _publish(move, now)
+    confirmations.close(move, status)
+
+
+ACCEPTANCE = Procedure("movement", AssetMove, _decided)
 
 
 def _check_destination(source: Account, target: Account, reason: str) -> None:

@@ -4,6 +4,7 @@ Margin is a rate on each position's uncovered exposure, with no offset between p
 against collateral after a haircut. Beside it, one holder's position in an instrument has a limit.
 """
 
+import json
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -11,20 +12,38 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import QuerySet
+from django_stubs_ext import StrOrPromise
 
 from clearing.custody.domain import ledger
 from clearing.positions.domain import kinds, projection
-from clearing.positions.models import RiskTerms
+from clearing.positions.models import PositionKind, RiskTerms
 from clearing.registry.models import Account, Link, LinkStatus, LinkType
 from marketops.db import sql
 from marketops.db.columns import ZERO
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.parameters.catalogue import percent, values_at
+from marketops.parameters.catalogue import Parameter, percent, values_at
 from marketops.problems import Refused
 from marketops.rules import Rule
 from marketops.timekeeping import clock
+from marketops.venue.models import ControlName
+from marketops.venue.queries import is_on
 
 HAIRCUT = percent("risk.haircut", _("Haircut on an asset that has none of its own, %"), "20")
+
+
+def _default(name: str, label: StrOrPromise, rate: str) -> Parameter[Decimal]:
+    return percent(f"risk.default_margin.{name}", label, rate, most=1000)
+
+
+_CASH = _default("cash", _("Default margin on cash trades, fails and buy-ins, %"), "15")
+# By kind of position, under the control `default_margin`. A borrower owes the whole asset back.
+DEFAULT_MARGINS: dict[str, Parameter[Decimal]] = {
+    **dict.fromkeys([PositionKind.CASH, PositionKind.FAIL, PositionKind.BUY_IN], _CASH),
+    PositionKind.OPTION: _default("option", _("Default margin on written options, %"), "20"),
+    PositionKind.FUTURE: _default("future", _("Default margin on futures, %"), "15"),
+    PositionKind.FORWARD: _default("forward", _("Default margin on forwards, %"), "20"),
+    PositionKind.LOAN: _default("loan", _("Default margin on borrowed assets, %"), "120"),
+}
 
 ASSESS = """
     WITH required AS (
@@ -33,7 +52,8 @@ ASSESS = """
         JOIN registry_instrument instrument ON instrument.id = instrument_id
         LEFT JOIN positions_riskterms own ON own.instrument_id = instrument.id
         LEFT JOIN positions_riskterms inherited ON inherited.instrument_id = underlying_id,
-        LATERAL (SELECT coalesce(own.margin_rate, inherited.margin_rate) AS rate) terms
+        LATERAL (SELECT coalesce(own.margin_rate, inherited.margin_rate,
+                                 (%(defaults)s::jsonb ->> position.kind)::numeric) AS rate) terms
         WHERE position.quantity <> 0 AND rate > 0 AND {among} GROUP BY 1
     ), pledged AS (
         SELECT account_id, sum(quantity * {price} * (100 - coalesce(haircut, %(haircut)s)) / 100)
@@ -109,7 +129,7 @@ def margin_account(account: Account) -> Account:
 
 
 def is_in_use() -> bool:
-    return RiskTerms.objects.exists()
+    return RiskTerms.objects.exists() or is_on(ControlName.DEFAULT_MARGIN)
 
 
 def assess(now: datetime, accounts: Collection[int] | None = None) -> dict[int, Margin]:
@@ -122,10 +142,13 @@ def assess(now: datetime, accounts: Collection[int] | None = None) -> dict[int, 
     statement = ASSESS.format(
         exposure=kinds.by_kind("exposure"), price=kinds.latest_price("asset_id"), among=AMONG
     )
+    values = values_at(now)
+    defaults = DEFAULT_MARGINS if is_on(ControlName.DEFAULT_MARGIN) else {}
     keys = {
         "accounts": among,
         "today": clock.business_date(now),
-        "haircut": values_at(now)[HAIRCUT],
+        "haircut": values[HAIRCUT],
+        "defaults": json.dumps({kind: str(values[rate]) for kind, rate in defaults.items()}),
     }
     return {account: Margin(*figures) for account, *figures in sql.rows(statement, keys)}
 

@@ -73,6 +73,9 @@ def collateral_move(
     net balance: a deposit counts once it is paid, and a withdrawal stops counting now.
     """
     actor.must_act_for(account.participant_id)
+    # Cash may still be pledged, since that only pays what is owed.
+    if asset or action == CollateralAction.WITHDRAW:
+        actor.must_be_active()
     check_open(account)
     sign = 1 if action == CollateralAction.DEPOSIT else -1
     move = CollateralMove(

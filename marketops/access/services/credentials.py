@@ -1,4 +1,5 @@
 import secrets
+from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from axes.utils import reset as lift_lock_out
@@ -6,23 +7,46 @@ from django.contrib.auth.password_validation import validate_password
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from rest_framework import serializers
 
-from marketops.access.actors import Actor, Channel, anyone, supervisors
-from marketops.access.models import Connection, Participant, StaffRole, User
-from marketops.access.queries import token_hash
+from marketops.access.actors import Actor, Channel, administrators, anyone
+from marketops.access.models import AccessRole, Connection, Participant, StaffRole, User
+from marketops.access.queries import supervising, token_hash
+from marketops.access.roles import OF_A_FIRM, OF_THE_HOUSE, ONLY_READING, in_words
+from marketops.db import locks
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import Input, Reference, Text, Whole
+from marketops.inputs import Input, Items, Reference, Text, Whole
 from marketops.operations import operation
-from marketops.problems import Conflict, Forbidden
+from marketops.problems import Conflict, Forbidden, Invalid
 from marketops.records import feed
 from marketops.timekeeping import clock
 
 TOKEN_DAYS = 365
 
 
+def _roles_field(*, required: bool = True) -> Items:
+    return Items(
+        child=serializers.ChoiceField(AccessRole.choices),
+        max_length=len(AccessRole),
+        label=_("roles"),
+        help_text=_("With none, it can do the work of every desk."),
+        required=required,
+    )
+
+
+def _checked(roles: Sequence[str], employer: Participant | None) -> list[str]:
+    fitting = OF_A_FIRM if employer else OF_THE_HOUSE
+    if not set(roles) <= set(fitting):
+        detail = (
+            _("A firm's roles are: %(roles)s.") if employer else _("The house's are: %(roles)s.")
+        )
+        raise Invalid(detail % {"roles": in_words(fitting)}, field="roles")
+    return [role.value for role in fitting if role in roles]
+
+
 class ConnectionInput(Input):
     participant = Reference(Participant, required=False)
     name = Text(max_length=64, label=_("name"))
     days = Whole(default=TOKEN_DAYS, min_value=1, max_value=3650, label=_("days until it expires"))
+    roles = _roles_field(required=False)
 
 
 @operation("connection.create", _("Create a connection"), allowed=anyone, input=ConnectionInput)
@@ -33,17 +57,30 @@ def connection_create(
     name: str,
     participant: Participant | None = None,
     days: int = TOKEN_DAYS,
+    roles: Sequence[str] = (),
 ) -> Connection:
+    """One made with a token expires no later than that token, and is revoked with it."""
     # Only the command line makes supervisors' tokens, or a supervisor could be its own approver.
     if actor.channel != Channel.COMMAND:
         participant = actor.party(participant)
+    roles = _checked(roles, participant)
+    if AccessRole.ADMINISTRATOR in roles and not administrators(actor):
+        raise Forbidden(_("Only an administrator can make another."), field="roles")
+    expires_at = clock.wall_now() + timedelta(days=days)
+    # Locked, so that a revocation under way cannot miss the new token.
+    if maker := actor.connection and locks.row(Connection, actor.connection.pk):
+        if maker.revoked_at:
+            raise Forbidden(_("This token is unknown or was revoked."))
+        expires_at = min(expires_at, maker.expires_at or expires_at)
     token = f"mo_{secrets.token_urlsafe(32)}"
     connection = Connection.objects.create(
         participant=participant,
         name=name,
         token_hash=token_hash(token),
         created_at=now,
-        expires_at=clock.wall_now() + timedelta(days=days),
+        expires_at=expires_at,
+        roles=roles,
+        made_by=maker,
     )
     connection.token = token
     feed.publish(
@@ -60,13 +97,24 @@ def connection_create(
     offered=lambda connection, actor: connection.revoked_at is None,
 )
 def connection_revoke(*, actor: Actor, now: datetime, connection: Connection) -> Connection:
+    """The tokens that it made, and those that they made, are revoked too."""
     actor.must_act_for(connection.participant_id)
     if connection.revoked_at:
         raise Conflict(_("This connection is already revoked."))
-    connection.revoked_at = now
-    connection.save(update_fields=["revoked_at"])
-    feed.publish(now, "connection.revoked", connection.participant_id, {"id": connection.pk})
+    if AccessRole.ADMINISTRATOR in connection.roles and not administrators(actor):
+        raise Forbidden(_("Only an administrator can revoke an administrator's token."))
+    _revoke(connection, now)
     return connection
+
+
+def _revoke(connection: Connection, now: datetime) -> None:
+    to_revoke = [connection]
+    while to_revoke:
+        each = to_revoke.pop()
+        each.revoked_at = now
+        each.save(update_fields=["revoked_at"])
+        feed.publish(now, "connection.revoked", each.participant_id, {"id": each.pk})
+        to_revoke += Connection.objects.filter(made_by=each, revoked_at=None)
 
 
 class PasswordInput(Input):
@@ -83,9 +131,10 @@ class UserInput(PasswordInput):
     )
     participant = Reference(Participant, required=False)
     read_only_access = serializers.BooleanField(default=False, label=_("may only read"))
+    roles = _roles_field(required=False)
 
 
-@operation("user.create", _("Create a login"), allowed=supervisors, input=UserInput)
+@operation("user.create", _("Create a login"), allowed=administrators, input=UserInput)
 def user_create(
     *,
     actor: Actor,
@@ -94,13 +143,16 @@ def user_create(
     password: str,
     read_only_access: bool,
     participant: Participant | None = None,
+    roles: Sequence[str] = (),
 ) -> User:
-    role = StaffRole.OPERATOR if participant else StaffRole.SUPERVISOR
-    user = User(
-        username=User.normalize_username(username),
-        participant=participant,
-        role=StaffRole.VIEWER if read_only_access else role,
-    )
+    if not actor.is_house:
+        participant = actor.party(participant)
+    user = User(username=User.normalize_username(username), participant=participant)
+    _give_roles(user, roles)
+    if read_only_access:
+        if not ONLY_READING.issuperset(roles):
+            raise Invalid(_("One who may only read cannot have these roles."), field="roles")
+        user.role = StaffRole.VIEWER
     _guard_supervisor_login(actor, user)
     if User.objects.filter(username__iexact=user.username).exists():
         raise Conflict(
@@ -108,13 +160,51 @@ def user_create(
         )
     user.set_password(password)
     user.save()
+    _tell(user, "created", now)
     return user
+
+
+class RolesInput(Input):
+    example = {"roles": ["trading"]}
+
+    roles = _roles_field()
+
+
+@operation(
+    "user.set_roles",
+    _("Set the roles"),
+    allowed=administrators,
+    input=RolesInput,
+    target="user",
+    offered=lambda user, actor: user.participant_id is not None,
+)
+def user_set_roles(*, actor: Actor, now: datetime, user: User, roles: Sequence[str]) -> User:
+    """They replace its earlier roles, from its next request."""
+    _guard_supervisor_login(actor, user)
+    _give_roles(user, roles)
+    _guard_supervisor_login(actor, user)
+    user.save(update_fields=["role", "roles"])
+    _tell(user, "changed", now)
+    return user
+
+
+def _give_roles(user: User, roles: Sequence[str]) -> None:
+    user.roles = _checked(roles, user.participant)
+    if roles and ONLY_READING.issuperset(roles):
+        user.role = StaffRole.VIEWER
+    else:
+        user.role = StaffRole.OPERATOR if user.participant else StaffRole.SUPERVISOR
+
+
+def _tell(user: User, verb: str, now: datetime) -> None:
+    data = {"id": user.pk, "username": user.username, "roles": user.roles}
+    feed.publish(now, f"user.{verb}", user.participant_id, data)
 
 
 @operation(
     "user.set_password",
     _("Set the password"),
-    allowed=supervisors,
+    allowed=administrators,
     input=PasswordInput,
     target="user",
     offered=lambda user, actor: not user.is_staff,
@@ -128,38 +218,48 @@ def user_set_password(*, actor: Actor, now: datetime, user: User, password: str)
     user.set_password(password)
     user.save(update_fields=["password"])
     lift_lock_out(username=user.username)
+    _tell(user, "reset", now)
     return user
 
 
 @operation(
-    "user.forget_second_factor", _("Forget the second factor"), allowed=supervisors, target="user"
+    "user.forget_second_factor",
+    _("Forget the second factor"),
+    allowed=administrators,
+    target="user",
 )
 def user_forget_second_factor(*, actor: Actor, now: datetime, user: User) -> User:
     """For a lost device. The user enrols another after the next password."""
     _guard_supervisor_login(actor, user)
     TOTPDevice.objects.filter(user=user).delete()
     user.end_sessions()
+    _tell(user, "reset", now)
     return user
 
 
 @operation(
     "user.disable",
     _("Disable"),
-    allowed=supervisors,
+    allowed=administrators,
     target="user",
     offered=lambda user, actor: user.is_active,
+    locks_target=False,
 )
 def user_disable(*, actor: Actor, now: datetime, user: User) -> User:
+    # All are locked, or two supervisors could disable each other at the same moment.
+    if user.is_staff and list(supervising().select_for_update(no_key=True)) == [user]:
+        raise Conflict(_("This is the last supervisor's login. Make or enable another first."))
     user.is_active = False
     user.save(update_fields=["is_active"])
-    user.end_sessions()
+    locks.row(User, user.pk).end_sessions()
+    _tell(user, "disabled", now)
     return user
 
 
 @operation(
     "user.enable",
     _("Enable"),
-    allowed=supervisors,
+    allowed=administrators,
     target="user",
     offered=lambda user, actor: not user.is_active,
 )
@@ -169,6 +269,7 @@ def user_enable(*, actor: Actor, now: datetime, user: User) -> User:
         user.end_sessions()
     user.is_active = True
     user.save(update_fields=["is_active"])
+    _tell(user, "enabled", now)
     return user
 
 

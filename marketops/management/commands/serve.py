@@ -14,6 +14,7 @@ from marketops.runtime import postgres
 from marketops.runtime.progress import show_progress
 from marketops.runtime.stack import Stack
 from marketops.timekeeping import clock
+from marketops.venue.queries import off_while_live
 
 WATCH_SECONDS = 0.2
 
@@ -56,6 +57,9 @@ class Command(DataCommand):
         self.say(f"{kind}: {clock.as_text(reading.now)}. Data: {stack.folder.path}")
         if not User.objects.exists():
             self.say("There is no browser login yet. Make one: marketops user NAME --supervisor")
+        if off := off_while_live():
+            self.say(f"Not fit for real money: these controls are off: {', '.join(off)}.")
+            self.say("Turn them on with: marketops setup")
         self.say("Ctrl-C stops everything.")
 
     def idle(self) -> None:

@@ -14,5 +14,5 @@ class Command(DataCommand):
         parser.add_argument("--days", help=f"until it expires; default {TOKEN_DAYS}")
 
     def work(self, **options: Any) -> None:
-        data = {name: options[name] for name in ("name", "participant", "days")}
+        data = {name: options[name] for name in ("name", "participant", "days", "roles")}
         self.stdout.write(connection_create.run(COMMAND_LINE, data).value.token)

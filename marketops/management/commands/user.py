@@ -1,7 +1,5 @@
-import getpass
 import os
 import secrets
-import sys
 from argparse import ArgumentParser
 from typing import Any
 
@@ -13,8 +11,9 @@ from marketops.access.services.credentials import (
     user_create,
     user_forget_second_factor,
     user_set_password,
+    user_set_roles,
 )
-from marketops.management.base import DataCommand, add_employer_options
+from marketops.management.base import DataCommand, add_employer_options, ask_password
 
 
 class Command(DataCommand):
@@ -30,15 +29,26 @@ class Command(DataCommand):
         parser.add_argument(
             "--lost-device", action="store_true", help="as --reset, and forget its second factor"
         )
+        parser.add_argument(
+            "--set-roles",
+            action="store_true",
+            help="give an existing login the roles named by --role, and keep its password",
+        )
 
     def work(self, **options: Any) -> None:
         name, participant = options["name"], options["participant"]
-        chosen = os.environ.get("MARKETOPS_PASSWORD") or _ask()
+        resets = options["reset"] or options["lost_device"]
+        if resets and (options["roles"] or options["set_roles"]):
+            raise CommandError("reset the login and set its roles in two separate commands")
+        if options["set_roles"]:
+            data = {"roles": options["roles"] or []}
+            user_set_roles.run(COMMAND_LINE, data, _existing(name, participant))
+            self.stdout.write(f"Login: {name}")
+            return
+        chosen = os.environ.get("MARKETOPS_PASSWORD") or ask_password()
         password = chosen or secrets.token_urlsafe(12)
-        if options["reset"] or options["lost_device"]:
-            user = User.objects.filter(username=name, participant__code=participant).first()
-            if user is None:
-                raise CommandError(f"there is no such login: {name}")
+        if resets:
+            user = _existing(name, participant)
             user_set_password.run(COMMAND_LINE, {"password": password}, user)
             if options["lost_device"]:
                 user_forget_second_factor.run(COMMAND_LINE, {}, user)
@@ -47,6 +57,7 @@ class Command(DataCommand):
                 "username": name,
                 "participant": participant,
                 "read_only_access": options["read_only"],
+                "roles": options["roles"],
             }
             user_create.run(COMMAND_LINE, {**data, "password": password})
         self.stdout.write(f"Login: {name}")
@@ -54,10 +65,8 @@ class Command(DataCommand):
             self.stdout.write(f"Password: {password}")
 
 
-def _ask() -> str:
-    if not sys.stdin.isatty():
-        return ""
-    password = getpass.getpass("Password (empty to generate one): ")
-    if password and password != getpass.getpass("Again: "):
-        raise CommandError("the two passwords differ")
-    return password
+def _existing(name: str, participant: str | None) -> User:
+    user = User.objects.filter(username=name, participant__code=participant).first()
+    if user is None:
+        raise CommandError(f"there is no such login: {name}")
+    return user

@@ -4,6 +4,8 @@ from decimal import Decimal
 
 import pytest
 
+from clearing.positions.domain.risk import DEFAULT_MARGINS
+from clearing.positions.models import PositionKind
 from tests.support.callers import pick, problem, refused
 from tests.support.desk import ANA, ANA_AT_8, ANA_AT_72, BRUNO, CARLA, FUTURE, NIGHT
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY
@@ -161,3 +163,31 @@ def test_one_holders_limit_counts_across_brokers(desk):
     assert desk["72"].events("position.over_limit") == [
         {"instrument": FUTURE, "limit": 10, "account": BRUNO}
     ]
+
+
+def test_under_its_control_a_product_without_a_rate_takes_its_classs_default(desk):
+    desk.price("WEGE3", MONDAY, "10.00")
+    desk.write(ANA, 3000)  # 3,000 x 10.00 x 20% = 6,000.00
+    desk.trade(ANA, BRUNO, 2, "100000", FUTURE)  # 2 x 20,000.00 x 15% = 6,000.00
+    desk.forward()  # 1,000 x 10.10 x 20% = 2,020.00
+    desk.trade(ANA, CARLA, 100)  # 100 x 10.00 x 15% = 150.00
+    assert margin(desk)[0] == "0.00"
+
+    desk.turn_on("default_margin")
+    assert margin(desk)[0] == "14170.00"
+    desk.set("risk.default_margin.option", "10")
+    assert margin(desk)[0] == "11170.00"
+    desk.house.post("risk-terms/", instrument=FUTURE, margin_rate="0")
+    assert margin(desk)[0] == "5170.00"
+
+
+def test_the_default_margin_is_called_where_no_rate_was_ever_set(desk):
+    desk.turn_on("default_margin")
+    desk.write(ANA, 3000)  # With no price of the share, the strike of 10.00 stands in.
+    desk.go_to(TUESDAY, "09:00")
+
+    assert pick(desk["3"].rows("margin-calls/"), "account", "amount") == [(ANA, "6000.00")]
+
+
+def test_every_kind_of_position_has_a_default_margin():
+    assert DEFAULT_MARGINS.keys() == set(PositionKind)
