@@ -40,6 +40,8 @@ class Input(serializers.Serializer[Any]):
     seldom_used: ClassVar[Collection[str]] = ()
     # Fields that a form shows only to the house's staff.
     house_only: ClassVar[Collection[str]] = ()
+    # Choices that a form offers only to the house's staff.
+    house_choices: ClassVar[Collection[str]] = ()
     # Optional fields that the house's staff must fill in, since they have no participant.
     asked_of_house: ClassVar[Collection[str]] = ()
     # Fields for an id that the sender chooses and may use only once. A form suggests one.

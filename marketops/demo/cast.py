@@ -18,6 +18,7 @@ class Company(NamedTuple):
     price: Decimal
 
 
+VENUE = "Bolsa do Cerrado"
 BROKERS = [
     Broker("901", "Sabiá Corretora"),
     Broker("902", "Ipê Investimentos"),

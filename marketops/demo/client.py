@@ -36,6 +36,9 @@ class Client:
         headers = {"Idempotency-Key": key, "Accept-Language": "pt-BR"}
         return self._send("POST", route, files=files, data=options, headers=headers)
 
+    def patch(self, route: str, *, key: str, **body: Any) -> Any:
+        return self._send("PATCH", route, json=body, headers={"Idempotency-Key": key})
+
     def put(self, route: str, **body: Any) -> Any:
         return self._send("PUT", route, json=body)
 

@@ -2,6 +2,7 @@
 
 import json
 import secrets
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Self
 
@@ -50,9 +51,16 @@ class Credentials:
         for broker in cast.BROKERS[:2]:
             self.add_login(f"broker-{broker.code}", broker.code)
         self.add_login(f"custodian-{cast.CUSTODIAN.code}", cast.CUSTODIAN.code)
+        first = cast.BROKERS[0].code
+        self.add_login(f"administrator-{first}", first, roles=["administrator"])
 
     def add_login(
-        self, name: str, participant: str | None = None, *, read_only: bool = False
+        self,
+        name: str,
+        participant: str | None = None,
+        *,
+        read_only: bool = False,
+        roles: Sequence[str] = (),
     ) -> None:
         if name in self.passwords:
             return
@@ -68,6 +76,7 @@ class Credentials:
                     "username": name,
                     "participant": participant,
                     "read_only_access": read_only,
+                    "roles": list(roles),
                 },
             )
         # Replaced whole, since another thread may be saving it.

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from marketops.demo import (
     cast,
+    controls,
     corporate,
     files,
     lending,
@@ -88,6 +89,7 @@ class Market:
             webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
+            controls.stage(self.house, self.second, clients)
             credentials.populated = True
             credentials.save(folder)
 

@@ -25,7 +25,7 @@ from marketops.money import decimal_text
 NOTHING = SafeString('<span class="muted">—</span>')
 BADGES = {"status", "side", "state"}
 # Fields that hold the product's own sentences, in plain notation.
-SENTENCES = {"detail", "summary"}
+SENTENCES = {"description", "detail", "summary"}
 # Fields that hold a request as it was made, in the API's own names.
 PAYLOADS = {"arguments", "changes", "data", "refusal"}
 
@@ -91,7 +91,7 @@ def cell(field: AnyField, row: Any) -> SafeString:
     ):
         return plain([choice_name(field.child, item) for item in value])
     if field.field_name in SENTENCES:
-        return plain(wording.sentence(value))
+        return format_html('<div class="prose">{}</div>', plain(wording.sentence(value)))
     if field.field_name in PAYLOADS:
         return format_html('<div translate="no">{}</div>', plain(value))
     if field.field_name == "counts":
@@ -127,9 +127,8 @@ def plain(value: object) -> SafeString:
 def _awaited(step: Any) -> SafeString:
     silence = _("silence approves") if step.on_silence == "approve" else _("silence rejects")
     return format_html(
-        '<div>{} <span class="muted">({})</span><br>{} <span class="muted">· {}</span></div>',
-        step.participant.code if step.participant else _("The house"),
-        step.role_label,
+        '<div>{}<br>{} <span class="muted">· {}</span></div>',
+        f"{step.participant.code} ({step.role_label})" if step.participant else _("The house"),
         plain(step.due_at),
         silence,
     )

@@ -207,6 +207,8 @@ class OperationForm:
         name = control.name
         if name == "reason" and self.operation.shows_reason:
             control.help = _("The other parties will read it.")
+        if self.party and (closed := self.operation.input.house_choices):
+            control.choices = [each for each in control.choices if each[0] not in closed]
         if self._is_asked(name):
             control.required, control.folded, control.help = True, False, ""
         if name in self.options:

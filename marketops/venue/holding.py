@@ -91,7 +91,9 @@ def _rehearse_change(call: Call, run: Callable[[], Any]) -> Effect:
         row = run()
         after = RESOURCES[type(row)].present(row)
         with sentences.in_english():
-            subject = concat(row)
+            # Its id would be another by the time that it is approved.
+            name = "" if str(row) == f"#{row.pk}" else concat(" ", row)
+            subject = concat(row._meta.verbose_name, name)
         transaction.set_rollback(True)
     # An id and the present time would be others by the time that it is approved.
     passing = timezone.localtime(call.now).isoformat()

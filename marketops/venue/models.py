@@ -73,7 +73,7 @@ JSON: dict[str, Any] = {"encoder": DjangoJSONEncoder}
 class HeldRequest(Approvable):
     """A supervisor's request, which runs once a second supervisor has approved it."""
 
-    control = models.CharField(_("control"), max_length=32)
+    control = models.CharField(_("held by"), max_length=32)
     action = models.CharField(_("action"), max_length=64)
     # The record that it acts on, if any: its model's label and its id.
     target_type = models.CharField(max_length=64, blank=True)

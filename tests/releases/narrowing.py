@@ -3,6 +3,8 @@
 A surface maps the name of each thing to its traits. Each trait has its own way to break a caller.
 """
 
+import re
+
 
 def _lost(was, now):
     return sorted(set(was or ()) - set(now or ()), key=str)
@@ -40,10 +42,20 @@ FAULTS = {
 }
 
 
+def _by_app(surface):
+    """One route serves every app's page in the admin. Split up, it may gain an app but lose none."""
+    split = {}
+    for name, value in surface.items():
+        apps = re.fullmatch(r"route admin/\^\(\?P\*(.+)\)/\$", name)
+        names = [f"route admin/{app}/" for app in apps[1].split("|")] if apps else [name]
+        split |= dict.fromkeys(names, value)
+    return split
+
+
 def breaks(released, today):
     """What a program or a data set of the release would now miss, by the thing's name."""
-    found = {}
-    for name, was in released.items():
+    found, today = {}, _by_app(today)
+    for name, was in _by_app(released).items():
         if (now := today.get(name)) is None:
             found[name] = "is gone"
         else:

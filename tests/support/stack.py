@@ -44,12 +44,12 @@ class Installation:
         self.house_token = template.house_token
         return self
 
-    def command(self, *arguments):
+    def command(self, *arguments, typed=""):
         return subprocess.run(
             [*self.program, *map(str, arguments)],
             env=self.environment,
             cwd=self.folder,
-            stdin=subprocess.DEVNULL,
+            input=typed,
             capture_output=True,
             text=True,
         )

@@ -43,3 +43,26 @@ def test_the_version_is_the_projects(tmp_path):
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
 
     assert Installation(tmp_path).command("--version").stdout == f"{version}\n"
+
+
+def test_setup_prepares_a_live_venue_and_the_deployment_check_knows(installation):
+    def warned():
+        return re.findall(
+            r"control '(\w+)' is off", installation.command("check", "--deploy").stderr
+        )
+
+    assert len(warned()) == 5
+    for options, cause in (
+        ([], "--name"),
+        (["--name", "X", "--supervisor", "ana"], "--supervisor"),
+    ):
+        refused = installation.command("setup", *options)
+        assert (refused.returncode, cause in refused.stderr) == (1, True)
+
+    done = installation.command("setup", typed="Bolsa Nova\nana\nana\nbia\n")
+
+    assert "Venue: Bolsa Nova" in done.stdout
+    assert re.findall(r"Login: (\w+)\nPassword: \S{16}", done.stdout) == ["ana", "bia"]
+    assert warned() == []
+    renamed = installation.command("setup", "--name", "Outra").stdout
+    assert ("Venue: Bolsa Nova" in renamed, "must approve" in renamed) == (True, True)

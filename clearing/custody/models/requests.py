@@ -83,7 +83,7 @@ class Withdrawal(OutsideTransfer):
 
 
 class AssetMove(OutsideTransfer):
-    heading = _("Assets sent to you")
+    heading = _("Incoming assets")
 
     to_account = models.ForeignKey(
         Account, models.PROTECT, related_name="+", verbose_name=_("to account")

@@ -43,6 +43,8 @@ def _checked(roles: Sequence[str], employer: Participant | None) -> list[str]:
 
 
 class ConnectionInput(Input):
+    house_choices = OF_THE_HOUSE
+
     participant = Reference(Participant, required=False)
     name = Text(max_length=64, label=_("name"))
     days = Whole(default=TOKEN_DAYS, min_value=1, max_value=3650, label=_("days until it expires"))
@@ -124,6 +126,9 @@ class PasswordInput(Input):
 
 
 class UserInput(PasswordInput):
+    house_choices = OF_THE_HOUSE
+    seldom_used = ("read_only_access",)
+
     username = serializers.RegexField(
         r"^[\w.@+-]{1,64}\Z",
         label=_("name"),
@@ -165,6 +170,7 @@ def user_create(
 
 
 class RolesInput(Input):
+    house_choices = OF_THE_HOUSE
     example = {"roles": ["trading"]}
 
     roles = _roles_field()

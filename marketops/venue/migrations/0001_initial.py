@@ -41,7 +41,7 @@ class Migration(migrations.Migration):
                         auto_created=True, primary_key=True, serialize=False, verbose_name="ID"
                     ),
                 ),
-                ("control", models.CharField(max_length=32, verbose_name="control")),
+                ("control", models.CharField(max_length=32, verbose_name="held by")),
                 ("action", models.CharField(max_length=64, verbose_name="action")),
                 ("target_type", models.CharField(blank=True, max_length=64)),
                 ("target_id", models.BigIntegerField(null=True)),
