@@ -43,7 +43,7 @@ FAULTS = {
 
 
 def _by_app(surface):
-    """One route serves every app's page in the admin. Split up, it may gain an app but lose none."""
+    """One route serves all apps' pages in the admin. Split up, it may gain apps but lose none."""
     split = {}
     for name, value in surface.items():
         apps = re.fullmatch(r"route admin/\^\(\?P\*(.+)\)/\$", name)
