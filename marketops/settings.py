@@ -2,6 +2,7 @@
 
 import os
 from datetime import UTC, datetime, timedelta
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 
 import django_stubs_ext
@@ -20,13 +21,25 @@ def _rate(variable: str, default: int) -> int:
     return int(text)
 
 
+def _networks(variable: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(each) for each in os.environ.get(variable, "").replace(",", " ").split()]
+    except ValueError as error:
+        raise SystemExit(
+            f"{variable} takes addresses or networks like 10.0.0.0/24: {error}."
+        ) from None
+
+
 PACKAGE = Path(__file__).resolve().parent
 DATA_FOLDER = DataFolder.from_environment()
 
 SECRET_KEY = os.environ.get("MARKETOPS_SECRET_KEY") or DATA_FOLDER.secret_key()
+# Only to open stored secrets, until `reencrypt` has moved them to the new key.
+OLD_SECRET_KEY = os.environ.get("MARKETOPS_OLD_SECRET_KEY")
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += filter(None, os.environ.get("MARKETOPS_HOSTS", "").split(","))
+TRUSTED_PROXIES = _networks("MARKETOPS_TRUSTED_PROXIES")
 
 DATABASES = {"default": addresses.database(DATA_FOLDER)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
@@ -51,6 +64,7 @@ INSTALLED_APPS = [
     "rest_framework",
     "marketops",
     "marketops.access",
+    "marketops.encryption",
     "marketops.records",
     "marketops.timekeeping",
     "marketops.parameters",
@@ -59,6 +73,7 @@ INSTALLED_APPS = [
     "marketops.imports",
     "marketops.dayend",
     "marketops.webhooks",
+    "marketops.sso",
     "clearing.registry",
     "clearing.custody",
     "clearing.positions",
@@ -75,6 +90,7 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
+    "marketops.web.proxies.middleware",
     "marketops.monitoring.requests.middleware",
     "marketops.web.content_policy.middleware",
     "marketops.web.lock_waits.Middleware",
@@ -135,7 +151,7 @@ AUTHENTICATION_BACKENDS = [
 ]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
-# By name alone: behind a proxy everyone has one address, and a guesser can have many.
+# By name alone: a whole firm may share one address, and a guesser can have many.
 AXES_LOCKOUT_PARAMETERS = ["username"]
 SILENCED_SYSTEM_CHECKS = ["axes.W006"]
 # One address for all, and not NULL, under which axes's unique key would allow duplicate rows.
@@ -170,7 +186,7 @@ FORMAT_MODULE_PATH = "marketops.formats"
 LOCALE_PATHS = [PACKAGE / "locale"]
 
 # Threads by kind of request. Each keeps a database connection, and the whole stack may have 60.
-WEB_POOLS = {"orders": 12, "reads": 6, "writes": 8, "feed": 3, "sign_in": 2, "health": 2}
+WEB_POOLS = {"orders": 12, "reads": 6, "writes": 8, "feed": 3, "sign_in": 2, "sso": 2, "health": 2}
 WEB_CONNECTIONS_MAX = 8192
 # The longest that a request waits, for a thread and for locks together.
 REQUEST_WAIT_SECONDS = 10

@@ -1,6 +1,6 @@
 from django.contrib import admin
 from django.contrib.auth.decorators import login_required
-from django.contrib.auth.views import LoginView, LogoutView
+from django.contrib.auth.views import LogoutView
 from django.http import HttpRequest, JsonResponse
 from django.urls import include, path, re_path
 from django.views.decorators.cache import never_cache
@@ -18,6 +18,7 @@ from marketops.api.views import ROUTES, routes_of
 from marketops.kit import site
 from marketops.monitoring import health
 from marketops.monitoring.metrics import MetricsView
+from marketops.sso import signing_in as sso
 from marketops.web.routing import ByFirstWord
 
 
@@ -54,9 +55,11 @@ urlpatterns = [
     path("second-factor/", signing_in.second_factor_page, name="second-factor"),
     path(
         "login/",
-        LoginView.as_view(template_name="login.html", form_class=signing_in.PasswordForm),
+        sso.SignInView.as_view(template_name="login.html", form_class=signing_in.PasswordForm),
         name="login",
     ),
+    path("sso/", sso.leave, name="sso"),
+    path("sso/<str:owner>/", sso.come_back),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("language/", set_language, name="set_language"),
     ByFirstWord(site.routes()),

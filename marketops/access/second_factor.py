@@ -11,6 +11,7 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from marketops.access.actors import Actor
 from marketops.access.models import User
+from marketops.encryption.models import Authenticator
 from marketops.kit.site import leave_for
 from marketops.records import audit
 from marketops.timekeeping import clock
@@ -21,16 +22,14 @@ OPEN_BEFORE = ("second-factor", "login", "logout", "set_language")
 
 
 def device_of(user: User) -> TOTPDevice | None:
-    device: TOTPDevice | None = TOTPDevice.objects.filter(user=user, confirmed=True).first()
+    device: TOTPDevice | None = Authenticator.objects.filter(user=user, confirmed=True).first()
     return device
 
 
 def device_to_enrol(user: User) -> TOTPDevice:
     with transaction.atomic():
         User.objects.select_for_update().get(pk=user.pk)
-        return TOTPDevice.objects.filter(user=user).first() or TOTPDevice.objects.create(
-            user=user, name="authenticator", confirmed=False
-        )
+        return Authenticator.objects.filter(user=user).first() or Authenticator.issue(user)
 
 
 def is_verified(request: HttpRequest, device: TOTPDevice) -> bool:
@@ -46,7 +45,7 @@ def is_owed(request: HttpRequest, user: User) -> bool:
 @transaction.atomic
 def verify(request: HttpRequest, user: User, device: TOTPDevice, code: str) -> bool:
     """Each code works once, and each wrong one doubles the wait for the next try."""
-    device = TOTPDevice.objects.select_for_update().get(pk=device.pk)
+    device = Authenticator.objects.select_for_update().get(pk=device.pk)
     if not device.verify_token("".join(code.split())[:10]):
         return False
     if not device.confirmed:
@@ -63,7 +62,8 @@ def gate(respond: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpReques
     """Middleware, so that no page or admin view can be left out."""
 
     def guarded(request: HttpRequest) -> HttpResponse:
-        if request.path.startswith("/api/") or request.path in map(reverse, OPEN_BEFORE):
+        is_open = request.path in map(reverse, OPEN_BEFORE)
+        if is_open or request.path.startswith(("/api/", "/sso/")):
             return respond(request)
         if isinstance(request.user, User) and is_owed(request, request.user):
             url = reverse("second-factor")

@@ -18,9 +18,10 @@ from marketops.access.actors import Actor
 from marketops.access.models import User
 from marketops.api import errors
 from marketops.db import sql
+from marketops.encryption import cipher
 from marketops.i18n.messages import gettext as _
 from marketops.kit import site
-from marketops.problems import Forbidden, Problem
+from marketops.problems import Forbidden, Problem, Unavailable
 
 
 class PasswordForm(AuthenticationForm):
@@ -43,8 +44,9 @@ def locked_out(request: HttpRequest, *attempt: Any) -> HttpResponse:
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Signing in renews the CSRF token, so forms that other tabs already show stop working."""
-    if request.path == reverse("login"):
-        context = {"is_stale": True, "next": request.POST.get("next", "")}
+    if request.path in (reverse("login"), reverse("sso")):
+        context: dict[str, Any] = {"is_stale": True, "next": request.POST.get("next", "")}
+        context["has_sso"] = request.path == reverse("sso")
         return render(request, "login.html", context, status=403)
     detail = _("This page is older than your latest sign-in, or did not come from this site.")
     return errors.answer(request, Problem.of(403, "stale_page", detail))
@@ -67,6 +69,12 @@ def second_factor_page(request: HttpRequest) -> HttpResponse:
     user = request.user
     assert isinstance(user, User)
     device = second_factor.device_of(user) or second_factor.device_to_enrol(user)
+    if not cipher.opens(device.key):
+        detail = _(
+            "The server's key does not open your second factor. Ask whoever runs the server to "
+            "set the right MARKETOPS_SECRET_KEY, or to have your second factor forgotten."
+        )
+        return errors.answer(request, Unavailable(detail))
     is_sent = request.method == "POST"
     if is_sent and second_factor.verify(request, user, device, request.POST.get("code", "")):
         wanted = request.GET.get("next", "")

@@ -46,7 +46,7 @@ def admit(connection: Connection) -> None:
 
 
 def admit_anonymous(request: Request) -> None:
-    """Counted by address, apart from tokens: behind a proxy, all callers share one address."""
+    """Counted by address, apart from tokens, whose holders may share that address."""
     if _tally.add(request.META.get("REMOTE_ADDR")) > (most := settings.ANONYMOUS_RATE_MAX):
         detail = _("Without a valid token, an address may make %(most)d requests a second.")
         raise TooFrequent(detail % {"most": most})

@@ -17,6 +17,7 @@ import platformdirs
 
 # Short enough for a socket address, and plain enough for a URL.
 SOCKET_FOLDER = re.compile(r"[A-Za-z0-9_./-]{1,80}")
+SECRET_KEY_FILE = "secret-key"
 
 
 class StartupError(Exception):
@@ -59,7 +60,7 @@ class DataFolder:
         Path(draft.name).replace(self.path / name)
 
     def secret_key(self) -> str:
-        file = self.path / "secret-key"
+        file = self.path / SECRET_KEY_FILE
         with self.lock_file("secret-key") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             if not file.exists():

@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 import httpx
 from django.conf import settings
 
+from marketops.encryption import stored
 from marketops.monitoring import health
 from marketops.runtime import programs
 from marketops.runtime.folder import DataFolder, StartupError, try_lock
@@ -70,6 +71,8 @@ class Stack:
         if "MARKETOPS_HOSTS" not in os.environ:
             os.environ["MARKETOPS_HOSTS"] = self.host
             settings.ALLOWED_HOSTS.append(self.host)
+        if warning := stored.warning():
+            show_progress(warning)
         show_progress("Starting the broker, the web server and the workers.")
         if not os.environ.get("REDIS_URL"):
             self._launch("valkey", valkey())

@@ -13,6 +13,8 @@ T = TypeVar("T")
 
 ORDERS, FEED, READS, WRITES = "orders", "feed", "reads", "writes"
 SIGN_IN, HEALTH = "sign_in", "health"
+# These requests wait for firms' identity providers, which must not hold up anything else.
+SSO = "sso"
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 # The paths of the writes that trading cannot do without. Each must commit in one transaction.
@@ -22,6 +24,8 @@ ORDER_ENTRY: list[re.Pattern[str]] = []
 def name_for(method: str, path: str) -> str:
     if path in ("/healthz", "/healthz/", "/metrics"):
         return HEALTH
+    if path.startswith("/sso/"):
+        return SSO
     if method in SAFE_METHODS:
         return FEED if path == "/api/v1/events/" else READS
     if any(pattern.match(path) for pattern in ORDER_ENTRY):

@@ -26,7 +26,7 @@ class Address(Text):
 
     def __init__(self, **options: Any) -> None:
         # One less, since a bare host gains a slash.
-        super().__init__(max_length=URL_LENGTH_MAX - 1, label=_("address"), **options)
+        super().__init__(max_length=URL_LENGTH_MAX - 1, **{"label": _("address"), **options})
 
     def to_internal_value(self, data: Any) -> str:
         parts = PARTS.fullmatch(super().to_internal_value(data))

@@ -13,6 +13,7 @@ from rest_framework.renderers import JSONRenderer
 
 from marketops.access.actors import SYSTEM
 from marketops.db import locks
+from marketops.encryption.fields import Unreadable
 from marketops.records import audit, feed
 from marketops.records.api import EventSerializer
 from marketops.timekeeping import clock
@@ -88,6 +89,8 @@ def _next_message(webhook: Webhook) -> Message | None:
 def _post(webhook: Webhook, message: Message, sent_at: datetime) -> transport.Reply:
     if not queries.is_allowed(webhook.participant_id, webhook.url):
         return transport.Reply(AttemptOutcome.BARRED)
+    if isinstance(webhook.signing_secret, Unreadable):
+        return transport.Reply(AttemptOutcome.NO_KEY)
     page = {
         "webhook": webhook.pk,
         "after": webhook.cursor,

@@ -3,6 +3,7 @@ from django.db.models import Q
 
 from marketops.access.models import Participant
 from marketops.db.columns import never_deleted
+from marketops.encryption.fields import EncryptedField
 from marketops.i18n.messages import gettext_lazy as _
 
 URL_LENGTH_MAX = 500
@@ -61,8 +62,8 @@ class Webhook(models.Model):
     message_cursor = models.BigIntegerField(null=True)
     failures = models.PositiveIntegerField(_("failures in a row"), default=0)
     retry_at = models.DateTimeField(_("next attempt, by the wall clock"), null=True)
-    signing_secret = models.CharField(max_length=64)
-    old_secret = models.CharField(max_length=64, null=True)
+    signing_secret = EncryptedField()
+    old_secret = EncryptedField(null=True)
     old_secret_until = models.DateTimeField(_("old secret signs until"), null=True)
 
     # Only on the instance whose secret was just made.
@@ -90,6 +91,7 @@ class AttemptOutcome(models.TextChoices):
     UNTRUSTED = "untrusted", _("The TLS handshake or certificate failed")
     BROKEN = "broken", _("The answer was cut short or was not HTTP")
     BARRED = "barred", _("Not sent: the address is not allowed")
+    NO_KEY = "no_key", _("Not sent: the server's key does not open the secret")
 
 
 class WebhookAttempt(models.Model):

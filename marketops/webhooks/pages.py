@@ -17,7 +17,7 @@ webhooks = Pages(
 addresses = Pages(
     api.addresses,
     ["id", "participant", "url", "allowed_at", "withdrawn_at"],
-    intro=_("Webhooks are sent only to these addresses, and to paths under them."),
+    intro=_("Webhooks and single sign-on call only these addresses, and paths under them."),
     empty=_("No address is allowed yet. A supervisor allows each one, for one participant."),
     filters=["participant"],
 )

@@ -5,6 +5,7 @@ from django.utils import timezone
 from marketops.access.actors import Actor, anyone, supervisors
 from marketops.access.models import Participant
 from marketops.db import locks
+from marketops.encryption.fields import Unreadable
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text, Whole
 from marketops.operations import operation
@@ -25,7 +26,7 @@ def publish(now: datetime, kind: str, row: Webhook | WebhookAddress) -> None:
 
 class WebhookAddressInput(Input):
     participant = Reference(
-        Participant, required=False, help_text=_("Leave it out for the house's own webhooks.")
+        Participant, required=False, help_text=_("Leave it out for the house's own use.")
     )
     url = Address(help_text=_("It covers this path and every path under it."))
 
@@ -198,6 +199,8 @@ def webhook_rotate_secret(
 ) -> Webhook:
     """Only this answer has the new `secret`."""
     _must_be_open(webhook)
+    if isinstance(webhook.signing_secret, Unreadable):
+        overlap_hours = 0
     webhook.old_secret = webhook.signing_secret if overlap_hours else None
     webhook.old_secret_until = timezone.now() + timedelta(hours=overlap_hours)
     webhook.secret = webhook.signing_secret = signing.new_secret()

@@ -6,6 +6,7 @@ from datetime import datetime
 
 import standardwebhooks
 
+from marketops.encryption.fields import Unreadable
 from marketops.webhooks.models import Webhook
 
 
@@ -21,6 +22,8 @@ def headers(webhook: Webhook, message_id: str, body: bytes, wall_time: datetime)
         "webhook-id": message_id,
         "webhook-timestamp": str(int(wall_time.timestamp())),
         "webhook-signature": " ".join(
-            standardwebhooks.Webhook(key).sign(message_id, wall_time, body) for key in keys
+            standardwebhooks.Webhook(key).sign(message_id, wall_time, body)
+            for key in keys
+            if not isinstance(key, Unreadable)
         ),
     }

@@ -1,6 +1,7 @@
 import pytest
 
 from marketops.runtime import backups, programs
+from marketops.runtime.backup_files import Source
 from marketops.runtime.folder import StartupError
 
 
@@ -62,14 +63,14 @@ def test_a_newer_server_is_dumped_by_the_oldest_tools_that_can(install, db, tmp_
         script.write('[ "$2" ] && echo by 20 > "${2#--file=}"; exit 0\n')
     backups.write(file)
 
-    assert file.read_text() == "by 20\n"
+    assert file.read_text().startswith("by 20\n")
 
 
 def test_a_backup_in_a_newer_format_is_read_by_newer_tools(install, tmp_path):
     (file := tmp_path / "day.backup").write_bytes(b"PGDMP\x01\x63\x00" + bytes(100))
     with pytest.raises(StartupError, match="unsupported version"):
-        backups._tools_that_read(file)
+        backups._tools_that_read(Source(file))
 
     newer = install("path", f"19.1 {backups.MARKER_TABLE}", programs.BACKUP_PROGRAMS)
 
-    assert backups._tools_that_read(file) == newer
+    assert backups._tools_that_read(Source(file)) == newer

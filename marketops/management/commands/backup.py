@@ -2,8 +2,9 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from marketops.encryption import stored
 from marketops.management.base import DataCommand
-from marketops.runtime import backups
+from marketops.runtime import backup_files, backups
 
 
 class Command(DataCommand):
@@ -13,7 +14,16 @@ class Command(DataCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
+        parser.add_argument(
+            "--recipient",
+            metavar="KEY",
+            action="append",
+            help="encrypt it for this public key, from age-keygen; may be given more than once",
+        )
 
     def work(self, **options: Any) -> None:
-        backups.write(options["file"])
+        recipients = [backup_files.recipient(key) for key in options.get("recipient") or ()]
+        backups.write(options["file"], recipients)
         self.stdout.write(f"Backed up to {options['file']}.")
+        if warning := stored.warning():
+            self.stderr.write(f"This backup lacks a key that a restore will need. {warning}")
