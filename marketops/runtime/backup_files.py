@@ -51,10 +51,12 @@ def identities_in(file: Path) -> list[Any]:
 def encrypt(
     archive: IO[bytes], ending: bytes, target: IO[bytes], recipients: Sequence[Any]
 ) -> None:
+    watched = _Watched(target)
     try:
-        pyrage.encrypt_io(_Followed(archive, ending), target, list(recipients))
-    except pyrage.EncryptError as error:
-        raise StartupError(f"the encrypted backup could not be written: {error}") from error
+        pyrage.encrypt_io(_Followed(archive, ending), watched, list(recipients))
+    finally:
+        if watched.failure:
+            raise watched.failure
 
 
 @dataclass(frozen=True)
@@ -107,6 +109,24 @@ class _Followed:
             return piece
         piece, self.ending = self.ending[:size], self.ending[size:]
         return piece
+
+
+@dataclass
+class _Watched:
+    """Remembers a failed write: pyrage says nothing if its last one fails, as on a full disk."""
+
+    file: IO[bytes]
+    failure: BaseException | None = None
+
+    def write(self, piece: bytes) -> int:
+        try:
+            return self.file.write(piece)
+        except BaseException as error:
+            self.failure = error
+            raise
+
+    def flush(self) -> None:
+        pass
 
 
 class _Tail:

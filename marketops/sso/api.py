@@ -22,7 +22,7 @@ links = Resource(
     LinkedLogin,
     ["id", "provider", "user", "username", "subject", "linked_at", "unlinked_at"],
     declared={
-        "username": serializers.CharField(source="user.username", read_only=True, label=_("name"))
+        "username": serializers.CharField(source="user.username", read_only=True, label=_("login"))
     },
     create=services.login_link,
     actions=[services.login_unlink],

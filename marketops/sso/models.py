@@ -19,7 +19,7 @@ class IdentityProvider(models.Model):
         Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("participant")
     )
     issuer = models.CharField(_("provider's address"), max_length=URL_LENGTH_MAX)
-    client_id = models.CharField(_("client id"), max_length=200)
+    client_id = models.CharField(_("client ID at the provider"), max_length=200)
     client_secret = EncryptedField(_("client secret"))
     claim = models.CharField(_("identifying claim"), max_length=64, default="sub")
     registered_at = models.DateTimeField(_("registered at"))

@@ -14,6 +14,7 @@ from marketops.sso import api, queries, services
 from marketops.sso.client import WRONG_KEY
 from marketops.sso.models import IdentityProvider
 from marketops.webhooks import pages as webhooks
+from marketops.webhooks.models import WebhookAddress
 from marketops.webhooks.queries import is_allowed
 
 
@@ -43,7 +44,14 @@ def _caution(actor: Actor, operation: Operation[..., Any], row: Any) -> StrOrPro
 def _linkable(actor: Actor, user: User) -> dict[str, Any] | None:
     has_provider = queries.providers().filter(participant=user.participant_id).exists()
     is_free = has_provider and not user.is_staff and not queries.links().filter(user=user).exists()
-    return {"user": user.pk} if is_free else None
+    return {"username": user.username} if is_free else None
+
+
+def _unregistered(actor: Actor, address: WebhookAddress) -> dict[str, Any] | None:
+    if address.withdrawn_at or queries.providers().filter(participant=address.participant_id):
+        return None
+    code = address.participant.code if address.participant else ""
+    return {"issuer": address.url, "participant": code}
 
 
 providers = Pages(
@@ -68,6 +76,7 @@ links = Pages(
 )
 
 providers.link_to(links, webhooks.addresses)
+providers.offer_on(webhooks.addresses, _("Register an identity provider"), _unregistered)
 links.link_to(providers)
 links.show_on(providers, lambda provider: {"provider": provider.pk})
 links.offer_on(access.users, _("Link a login"), _linkable)

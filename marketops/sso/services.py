@@ -6,6 +6,7 @@ from rest_framework import serializers
 
 from marketops.access.actors import Actor, Channel, supervisors
 from marketops.access.models import Participant, User
+from marketops.access.scopes import visible
 from marketops.db import locks
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
@@ -32,7 +33,7 @@ class IdentityProviderInput(Input):
         label=_("provider's address"),
         help_text=_("Its issuer. It must be among the allowed addresses."),
     )
-    client_id = Text(label=_("client id"))
+    client_id = Text(label=_("client ID at the provider"))
     client_secret = Text(max_length=500, label=_("client secret"), write_only=True)
     claim = Text(
         max_length=64,
@@ -67,7 +68,7 @@ def provider_register(
         detail = _(
             "%(url)s is not among this firm's allowed addresses. A supervisor allows it first."
         )
-        raise Forbidden(detail % {"url": issuer}, field="issuer")
+        raise Invalid(detail % {"url": issuer}, field="issuer")
     if queries.providers().filter(participant=owner_id).exists():
         raise Conflict(_("This firm has an identity provider already. Withdraw that one first."))
     provider = IdentityProvider.objects.create(
@@ -128,7 +129,7 @@ def provider_withdraw(
 
 
 class LinkedLoginInput(Input):
-    user = Reference(User)
+    username = Text(max_length=64, label=_("login"))
     subject = Text(
         max_length=SUBJECT_LENGTH_MAX,
         label=_("known to the provider as"),
@@ -145,13 +146,17 @@ class LinkedLoginInput(Input):
 
 @operation("linked_login.link", _("Link a login"), allowed=supervisors, input=LinkedLoginInput)
 def login_link(
-    *, actor: Actor, now: datetime, user: User, subject: str, remove_password: bool
+    *, actor: Actor, now: datetime, username: str, subject: str, remove_password: bool
 ) -> LinkedLogin:
     """To the provider of the login's own firm."""
-    actor.must_act_for(user.participant_id)
+    user = visible(User, actor).filter(username=User.normalize_username(username)).first()
+    if user is None:
+        raise Invalid(_("There is no such login, or it is not yours to link."), field="username")
     # Otherwise one supervisor could sign in as another, and approve their own requests.
     if user.is_staff and actor.channel != Channel.COMMAND:
-        raise Forbidden(_("A supervisor's login is linked with `marketops link`."), field="user")
+        raise Forbidden(
+            _("A supervisor's login is linked with `marketops link`."), field="username"
+        )
     if user.is_staff and remove_password:
         detail = _("A supervisor keeps a password, for when the provider is down.")
         raise Invalid(detail, field="remove_password")
@@ -159,10 +164,10 @@ def login_link(
         queries.providers().filter(participant=user.participant_id).select_for_update().first()
     )
     if provider is None:
-        raise Conflict(_("This login's firm has no identity provider."), field="user")
+        raise Conflict(_("This login's firm has no identity provider."), field="username")
     subject = provider.subject_of(subject)
     if queries.links().filter(user=user).exists():
-        raise Conflict(_("This login is linked already. Unlink it first."), field="user")
+        raise Conflict(_("This login is linked already. Unlink it first."), field="username")
     if queries.links().filter(provider=provider, subject=subject).exists():
         raise Conflict(_("This person is linked to another login."), field="subject")
     link = LinkedLogin.objects.create(provider=provider, user=user, subject=subject, linked_at=now)

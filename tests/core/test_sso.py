@@ -12,7 +12,7 @@ from werkzeug.utils import redirect
 from marketops.access.actors import Actor, Channel
 from marketops.access.models import Participant, User
 from marketops.db import sql
-from marketops.problems import Forbidden
+from marketops.problems import Forbidden, Invalid
 from marketops.sso import client, services
 from marketops.sso.models import IdentityProvider, LinkedLogin
 from marketops.timekeeping import clock
@@ -45,7 +45,9 @@ def register(house, idp, code="3", **terms):
 
 def add_login(house, name, code, subject=None, **terms):
     user = house.post("users/", username=name, password="long enough", participant=code)["id"]
-    return house.post("linked-logins/", user=user, subject=subject, **terms) if subject else user
+    return (
+        house.post("linked-logins/", username=name, subject=subject, **terms) if subject else user
+    )
 
 
 @pytest.fixture
@@ -215,7 +217,7 @@ def test_a_live_supervisor_is_linked_only_by_command_and_still_owes_a_code(
     house, _browser = supervisor("house"), sign_in("chief")
     register(house, idp, None)
     with problem(403, "marketops link"):
-        house.post("linked-logins/", user=User.objects.get().pk, subject="c-1")
+        house.post("linked-logins/", username="chief", subject="c-1")
     call_command("link", "chief", "c-1", stdout=(said := StringIO()))
     assert idp.url in said.getvalue()
 
@@ -272,7 +274,7 @@ def test_a_login_whose_password_was_removed_has_only_the_provider(market, firm, 
 
 def test_mistakes_in_registering_and_linking_are_named(market, firm, idp):
     house, terms = market.house, {"client_id": "x", "client_secret": "y", "issuer": idp.url}
-    with problem(403, "issuer"):
+    with problem(400, "issuer", "allowed addresses"):
         house.post("identity-providers/", participant="72", **terms)
     with problem(400, "needs https"):
         house.post("identity-providers/", **terms | {"issuer": "http://id.example"})
@@ -283,22 +285,26 @@ def test_mistakes_in_registering_and_linking_are_named(market, firm, idp):
     with problem(409, "subject"):
         add_login(house, "caio", "3", "a-1")
     with problem(409, "linked already"):
-        house.post("linked-logins/", user=firm["link"]["user"], subject="a-2")
+        house.post("linked-logins/", username="ana", subject="a-2")
 
 
 def test_a_firm_sees_only_its_own_and_no_service_acts_for_another(market, firm):
     for route in ("identity-providers/", "linked-logins/"):
         assert [len(market[code].rows(route)) for code in ("3", "72")] == [1, 0]
     with problem(403):
-        market["3"].post("linked-logins/", user=firm["link"]["user"], subject="mine")
+        market["3"].post("linked-logins/", username="ana", subject="mine")
 
     provider, link = IdentityProvider.objects.get(), LinkedLogin.objects.get()
     rival = Actor("rival", Channel.API, Participant.objects.get(code="72"))
     for service, terms in [
         (services.provider_set_secret, {"provider": provider, "client_secret": "x"}),
         (services.provider_withdraw, {"provider": provider, "reason": "x"}),
-        (services.login_link, {"user": link.user, "subject": "x", "remove_password": False}),
         (services.login_unlink, {"link": link}),
     ]:
         with pytest.raises(Forbidden):
             service(actor=rival, now=clock.now(), **terms)
+    for name in ("ana", "nobody"):
+        with pytest.raises(Invalid, match="no such login, or it is not yours"):
+            services.login_link(
+                actor=rival, now=clock.now(), username=name, subject="x", remove_password=False
+            )

@@ -218,8 +218,8 @@ def test_a_browser_goes_to_its_firms_provider_and_comes_back_signed_in(site):
         house.post("webhook-addresses/", participant="3", url=provider.url)
         terms = provider.new_client(f"{origin}/sso/3/")
         house.post("identity-providers/", participant="3", issuer=provider.url, **terms)
-        user = house.post("users/", username="ana", password="long enough", participant="3")
-        house.post("linked-logins/", user=user["id"], subject="a-1")
+        house.post("users/", username="ana", password="long enough", participant="3")
+        house.post("linked-logins/", username="ana", subject="a-1")
         browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
         page = browser.new_page(ignore_https_errors=True)
 

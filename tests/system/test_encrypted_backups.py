@@ -1,5 +1,7 @@
 """Secrets that release 1 stored plain, through the upgrade, a backup and a restore elsewhere."""
 
+import errno
+import io
 import subprocess
 import tarfile
 
@@ -8,7 +10,7 @@ import pytest
 from django_otp.oath import totp
 
 from marketops.runtime import postgres, programs
-from marketops.runtime.backup_files import Source, identities_in, recipient
+from marketops.runtime.backup_files import Source, encrypt, identities_in, recipient
 from marketops.runtime.folder import DataFolder, StartupError
 from tests.releases import FOLDER, read
 from tests.support.deployment import new_key, program
@@ -104,3 +106,15 @@ def test_a_backup_that_cannot_be_opened_is_refused_with_the_cause(tmp_path):
     with pytest.raises(StartupError, match="takes a public key") as refusal:
         recipient(key.read_text().split()[-1])
     assert "AGE-SECRET" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("size", [100, 200_000])
+def test_a_disk_that_fills_at_the_very_end_fails_the_backup(tmp_path, size):
+    class NearlyFull(io.BytesIO):
+        def write(self, piece):
+            if self.tell() + len(piece) > size:
+                raise OSError(errno.ENOSPC, "No space left")
+            return super().write(piece)
+
+    with pytest.raises(OSError, match="No space left"):
+        encrypt(io.BytesIO(bytes(size)), b"", NearlyFull(), [recipient(new_key(tmp_path / "key"))])

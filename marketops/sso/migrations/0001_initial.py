@@ -27,7 +27,10 @@ class Migration(FirstMigration):
                     ),
                 ),
                 ("issuer", models.CharField(max_length=500, verbose_name="provider's address")),
-                ("client_id", models.CharField(max_length=200, verbose_name="client id")),
+                (
+                    "client_id",
+                    models.CharField(max_length=200, verbose_name="client ID at the provider"),
+                ),
                 (
                     "client_secret",
                     marketops.encryption.fields.EncryptedField(verbose_name="client secret"),
