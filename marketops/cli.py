@@ -29,6 +29,8 @@ usage: marketops COMMAND [options]
   verify   check the books' invariants
   backup   write the whole data set to a file
   restore  load a backup into an empty data folder
+  link     let a login sign in through its firm's identity provider
+  reencrypt  move the stored secrets to a new secret key
 
 `marketops COMMAND --help` lists a command's options, `marketops help` Django's own commands,
 and `marketops --version` prints the version.

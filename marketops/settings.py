@@ -242,8 +242,8 @@ SPECTACULAR_SETTINGS = {
 }
 
 UNFOLD = {
-    "SITE_TITLE": "marketops",
-    "SITE_HEADER": _("marketops supervision"),
+    "SITE_TITLE": "marketops.venue.name.admin_title",
+    "SITE_HEADER": "marketops.venue.name.admin_title",
     "SHOW_HISTORY": False,
     "SHOW_LANGUAGES": True,
     "ACCOUNT": {"navigation": [{"title": _("Change your password"), "link": "/password/"}]},

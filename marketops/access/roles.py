@@ -41,7 +41,9 @@ _FIRM = {
         loan_offer loan_party loan_renewal loan_return loan_change loan_cancellation intermediation
         leg_pick lending_access etf_lot statement_choice file.renewals {_ANSWERS_AND_FILES}
     """,
-    Role.ADMINISTRATOR: "user connection webhook member bank_client approval",
+    Role.ADMINISTRATOR: """
+        user connection webhook identity_provider linked_login member bank_client approval
+    """,
 }
 # What is not listed here is supervision's.
 _HOUSE = {

@@ -22,6 +22,7 @@ from marketops.encryption import cipher
 from marketops.i18n.messages import gettext as _
 from marketops.kit import site
 from marketops.problems import Forbidden, Problem, Unavailable
+from marketops.venue.name import venue_name
 
 
 class PasswordForm(AuthenticationForm):
@@ -81,6 +82,7 @@ def second_factor_page(request: HttpRequest) -> HttpResponse:
         is_ours = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
         return redirect(wanted if is_ours else "home")
     context: dict[str, Any] = {
+        "venue_name": venue_name(),
         "is_wrong": is_sent,
         "is_done": second_factor.is_verified(request, device),
     }

@@ -12,7 +12,7 @@ from marketops.problems import Problem
 from marketops.records.models import AuditEntry
 
 SECRET_COLUMNS = {
-    *("password", "token_hash", "signing_secret", "old_secret"),
+    *("password", "token_hash", "signing_secret", "old_secret", "client_secret"),
     *("undisclosed_investor_id", "content"),
 }
 

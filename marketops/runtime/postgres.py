@@ -21,6 +21,8 @@ IN_USER_NAMESPACE = ("unshare", "--user", f"--map-user={NOBODY}", f"--map-group=
 SYSTEM_FOLDER = Path("/var/lib/marketops")
 
 # The socket lies in the cluster's own folder, which only its owner can enter.
+# The market clock is the database's, so a wall clock that libfaketime fakes must reach it.
+PASSED_ON = ("LD_PRELOAD", "FAKETIME")
 CONFIGURATION = """
 listen_addresses = ''
 unix_socket_directories = '.'
@@ -76,7 +78,8 @@ class Cluster:
             [*self.prefix, str(self.binaries / program), *arguments],
             cwd=self.home,
             # The user's own PG* variables are meant for some other server.
-            env={"PATH": os.environ.get("PATH", os.defpath), "LC_ALL": "C"},
+            env={name: text for name, text in os.environ.items() if name.startswith(PASSED_ON)}
+            | {"PATH": os.environ.get("PATH", os.defpath), "LC_ALL": "C"},
             user=self.user,
             group=self.user,
             extra_groups=None if self.user is None else [],

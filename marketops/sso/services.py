@@ -4,7 +4,7 @@ from datetime import datetime
 
 from rest_framework import serializers
 
-from marketops.access.actors import Actor, Channel, supervisors
+from marketops.access.actors import Actor, Channel, administrators
 from marketops.access.models import Participant, User
 from marketops.access.scopes import visible
 from marketops.db import locks
@@ -48,7 +48,7 @@ class IdentityProviderInput(Input):
 @operation(
     "identity_provider.register",
     _("Register an identity provider"),
-    allowed=supervisors,
+    allowed=administrators,
     input=IdentityProviderInput,
 )
 def provider_register(
@@ -89,7 +89,7 @@ def _is_in_use(provider: IdentityProvider, actor: Actor) -> bool:
 @operation(
     "identity_provider.set_secret",
     _("Set the client secret"),
-    allowed=supervisors,
+    allowed=administrators,
     input=ClientSecretInput,
     target="provider",
     offered=_is_in_use,
@@ -110,7 +110,7 @@ class ProviderWithdrawalInput(Input):
 @operation(
     "identity_provider.withdraw",
     _("Withdraw"),
-    allowed=supervisors,
+    allowed=administrators,
     input=ProviderWithdrawalInput,
     target="provider",
     offered=_is_in_use,
@@ -144,7 +144,7 @@ class LinkedLoginInput(Input):
     )
 
 
-@operation("linked_login.link", _("Link a login"), allowed=supervisors, input=LinkedLoginInput)
+@operation("linked_login.link", _("Link a login"), allowed=administrators, input=LinkedLoginInput)
 def login_link(
     *, actor: Actor, now: datetime, username: str, subject: str, remove_password: bool
 ) -> LinkedLogin:
@@ -181,7 +181,7 @@ def login_link(
 @operation(
     "linked_login.unlink",
     _("Unlink"),
-    allowed=supervisors,
+    allowed=administrators,
     target="link",
     offered=lambda link, actor: link.unlinked_at is None,
 )

@@ -14,6 +14,7 @@ from marketops.i18n.messages import gettext as _
 from marketops.problems import Forbidden, NotFound, Problem
 from marketops.sso import client, queries
 from marketops.sso.models import HOUSE, IdentityProvider
+from marketops.venue.name import venue_name
 
 NEXT = "sso_next"
 
@@ -54,7 +55,8 @@ class SignInView(LoginView):
     """The sign-in page, which offers single sign-on once some firm has a provider."""
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(has_sso=queries.providers().exists(), **context)
+        context |= {"has_sso": queries.providers().exists(), "venue_name": venue_name()}
+        return super().get_context_data(**context)
 
 
 def _provider(owner: str) -> IdentityProvider:
@@ -76,5 +78,5 @@ def _login(provider: IdentityProvider, subject: str) -> User:
 
 
 def _refusal(request: HttpRequest, problem: Problem, form: dict[str, str]) -> HttpResponse:
-    context = {"has_sso": True, "sso_problem": problem.detail, **form}
+    context = {"has_sso": True, "sso_problem": problem.detail, "venue_name": venue_name(), **form}
     return render(request, "login.html", context, status=problem.status)

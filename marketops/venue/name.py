@@ -2,6 +2,8 @@
 
 from datetime import datetime
 
+from django.http import HttpRequest
+
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Text
 from marketops.parameters.catalogue import Parameter, values_at
@@ -17,3 +19,7 @@ NAME = Parameter(
 
 def venue_name(now: datetime | None = None) -> str:
     return values_at(now or clock.now())[NAME]
+
+
+def admin_title(request: HttpRequest) -> str:
+    return _("%(venue)s supervision") % {"venue": venue_name()}

@@ -30,6 +30,7 @@ from tests.support.routes import routes
 PUBLIC = {
     *("api/v1/schema/", "api/docs/", "^healthz/?$", "rules/"),
     *("login/", "logout/", "language/", "admin/logout/"),
+    *("sso/", "sso/<str:owner>/"),
 }
 # Routes written by hand, other than those of one record. A new one must be put in one of these.
 FOR_THE_HOUSE = {"metrics", "supervision/", "api/v1/extraordinary-holidays/preview/"}

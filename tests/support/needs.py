@@ -24,5 +24,10 @@ def chromium():
     return _missing("there is no Chromium on PATH")
 
 
+def libfaketime():
+    found = [*Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1")]
+    return str(found[0]) if found else _missing("there is no libfaketime; install faketime")
+
+
 def _missing(reason):
     (pytest.fail if os.environ.get("MARKETOPS_TEST_STRICT") else pytest.skip)(reason)
