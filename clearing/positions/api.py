@@ -109,6 +109,7 @@ transfers = Resource(
     },
     prefetch=[AWAITED_STEPS, "items__position__instrument"],
     create=transfer_request,
+    batches=[transfer_request, transfer_receive],
     actions=[
         transfer_receive,
         approve,
@@ -151,6 +152,7 @@ coverage_requests = Resource(
     },
     prefetch=[AWAITED_STEPS, "items__position__instrument"],
     create=coverage_request,
+    batches=[coverage_request],
     actions=ANSWERS,
 )
 collateral = Resource(

@@ -17,8 +17,8 @@ from rest_framework import serializers
 
 from marketops.api.outputs import AnyField, choice_name
 from marketops.api.resources import Resource
+from marketops.api.sorting import Order
 from marketops.api.worded import Coded
-from marketops.db.columns import list_order
 from marketops.i18n.messages import gettext as _
 from marketops.problems import TooLarge
 
@@ -33,35 +33,45 @@ WORKBOOK_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.she
 # A spreadsheet would run a cell that begins with one of these.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
+Chunks = Iterator[list[dict[str, Any]]]
+
 
 def as_file(
-    resource: Resource, rows: QuerySet[Any], extension: str, *, brazilian: bool = False
+    resource: Resource,
+    rows: QuerySet[Any],
+    extension: str,
+    *,
+    brazilian: bool = False,
+    order: Order | None = None,
 ) -> StreamingHttpResponse:
     write = as_csv if extension == "csv" else as_xlsx
-    return write(resource, rows, brazilian=brazilian)
+    return write(resource, rows, brazilian=brazilian, order=order)
 
 
 def as_csv(
-    resource: Resource, rows: QuerySet[Any], *, brazilian: bool = False
+    resource: Resource, rows: QuerySet[Any], *, brazilian: bool = False, order: Order | None = None
 ) -> StreamingHttpResponse:
     """With the API's names and notation, or as a Brazilian spreadsheet expects it."""
+    chunks = _chunks(resource, rows, order)
     lines = (
-        _brazilian_lines(resource, rows, translation.get_language() or "")
+        _brazilian_lines(resource, chunks, translation.get_language() or "")
         if brazilian
-        else _plain_lines(resource, rows)
+        else _plain_lines(resource, chunks)
     )
     headers = {"Content-Disposition": f'attachment; filename="{resource.path}.csv"'}
     return StreamingHttpResponse(lines, "text/csv; charset=utf-8", headers=headers)
 
 
-def as_xlsx(resource: Resource, rows: QuerySet[Any], *, brazilian: bool = False) -> FileResponse:
+def as_xlsx(
+    resource: Resource, rows: QuerySet[Any], *, brazilian: bool = False, order: Order | None = None
+) -> FileResponse:
     if rows.order_by()[WORKBOOK_ROWS_MAX:].exists():
         detail = _("A workbook takes up to %(most)d rows. Filter the list, or download it as CSV.")
         raise TooLarge(detail % {"most": WORKBOOK_ROWS_MAX})
     file = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         sheet = _Sheet(book, "dd/mm/yyyy" if brazilian else "yyyy-mm-dd", _labels(resource))
-        for chunk in _chunks(resource, rows):
+        for chunk in _chunks(resource, rows, order):
             for row in chunk:
                 sheet.add(_readable(resource, row))
         sheet.finish()
@@ -118,11 +128,11 @@ def _fits_a_cell(number: int | Decimal) -> bool:
     return len(Decimal(number).as_tuple().digits) <= SPREADSHEET_DIGITS
 
 
-def _chunks(resource: Resource, rows: QuerySet[Any]) -> Iterator[list[dict[str, Any]]]:
-    key, last = list_order(rows), 0
-    while chunk := list(rows.filter(**{f"{key}__gt": last}).order_by(key)[:ROWS_AT_A_TIME]):
+def _chunks(resource: Resource, rows: QuerySet[Any], order: Order | None) -> Chunks:
+    order, place = order or Order.oldest_first(rows), None
+    while chunk := list(order.after(rows, place)[:ROWS_AT_A_TIME]):
         yield [resource.present(row) for row in chunk]
-        last = getattr(chunk[-1], key)
+        place = order.place_of(chunk[-1])
 
 
 def _labels(resource: Resource) -> list[str]:
@@ -177,19 +187,18 @@ def _flat(value: object, *, is_inner: bool = False) -> str:
     return f"({text})" if is_inner and text else text
 
 
-def _plain_lines(resource: Resource, rows: QuerySet[Any]) -> Iterator[str]:
+def _plain_lines(resource: Resource, chunks: Chunks) -> Iterator[str]:
     fields = resource.shown_fields
     numeric = {name for name, each in fields.items() if isinstance(each, serializers.DecimalField)}
     # The mark tells Excel that the file is UTF-8.
     yield "\ufeff" + _lines([fields])
-    for chunk in _chunks(resource, rows):
+    for chunk in chunks:
         yield _lines(
             (row[name] if name in numeric else _cell(row[name]) for name in fields) for row in chunk
         )
 
 
-def _brazilian_lines(resource: Resource, rows: QuerySet[Any], language: str) -> Iterator[str]:
-    chunks = _chunks(resource, rows)
+def _brazilian_lines(resource: Resource, chunks: Chunks, language: str) -> Iterator[str]:
     with translation.override(language):
         text = "\ufeff" + _lines([_labels(resource)], ";")
     while text:

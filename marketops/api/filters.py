@@ -39,15 +39,23 @@ class Filter:
         return value
 
 
+def _has_range(name: str, field: AnyField) -> bool:
+    """Dates, times, amounts, rates and quantities, but not ids."""
+    if isinstance(field, serializers.IntegerField):
+        return name != "id" and not name.endswith("_id")
+    return isinstance(
+        field, serializers.DateField | serializers.DateTimeField | serializers.DecimalField
+    )
+
+
 class Filters:
     def __init__(self, fields: Mapping[str, AnyField]) -> None:
         self.by_name: dict[str, Filter] = {}
         for name, field in fields.items():
             many = isinstance(field, serializers.ListField)
             self.by_name[name] = Filter(field, "overlap" if many else "in")
-            if isinstance(field, serializers.DateField | serializers.DateTimeField):
-                for suffix, lookup in RANGES.items():
-                    self.by_name[name + suffix] = Filter(field, lookup)
+            for suffix, lookup in RANGES.items() if _has_range(name, field) else ():
+                self.by_name.setdefault(name + suffix, Filter(field, lookup))
 
     def apply(self, rows: QuerySet[Any], query: Mapping[str, Sequence[str]]) -> QuerySet[Any]:
         errors: dict[str, Any] = {}

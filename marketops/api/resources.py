@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from django.db.models import Model, QuerySet
 from django_stubs_ext import StrOrPromise
-from rest_framework.serializers import JSONField
+from rest_framework.serializers import JSONField, ListField
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
@@ -52,6 +52,8 @@ class Resource:
     create: Operation[..., Any] | None = None
     update: Operation[..., Any] | None = None
     actions: Sequence[Operation[..., Any]] = ()
+    # Those of `create` and `actions` that REST also takes many at a time.
+    batches: Sequence[Operation[..., Any]] = ()
     # For pages: a few words on a row that no longer means what its columns say.
     remark: Callable[[Any], StrOrPromise] = lambda row: ""
 
@@ -93,6 +95,11 @@ class Resource:
             for name, shown in self.presenter.fields.items()
             if columns.intersection(shown.source_attrs[:1]) and not isinstance(shown, JSONField)
         }
+
+    @cached_property
+    def sortable_fields(self) -> dict[str, AnyField]:
+        stored = self.stored_fields.items()
+        return {name: each for name, each in stored if not isinstance(each, ListField)}
 
     @property
     def record_operations(self) -> list[Operation[..., Any]]:

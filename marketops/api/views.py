@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from django.db import transaction
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.http import HttpResponseBase
 from django.urls import URLPattern, path
 from rest_framework.request import Request
@@ -13,15 +13,18 @@ from rest_framework.response import Response
 from rest_framework.serializers import FileField
 from rest_framework.views import APIView
 
+from marketops import warnings
 from marketops.access.actors import Actor
-from marketops.api import exports, pagination
+from marketops.api import exports, pagination, sorting
+from marketops.api.batches import Batch
 from marketops.api.idempotency import Write
 from marketops.api.outputs import ShownOnce, whole_list
 from marketops.api.parsers import UploadParser
 from marketops.api.resources import Resource
+from marketops.i18n.messages import gettext as _
 from marketops.inputs import Input, NoInput
-from marketops.operations import Operation
-from marketops.problems import Invalid
+from marketops.operations import Operation, Outcome
+from marketops.problems import Invalid, Problem
 
 # Hand-written routes. They are tried first, so that `batch` is not read as an order's name.
 ROUTES: list[URLPattern] = []
@@ -79,6 +82,19 @@ class ResourceView(ActorView):
             result = self.resource.rows(self.actor).get(pk=result.pk)
         return self.resource.present(result)
 
+    def _listed(self, *also_taken: str) -> tuple[QuerySet[Any], sorting.Order | None]:
+        """The rows that the query's filters leave, and the order if it asks for one."""
+        query = dict(self.request.query_params.lists())
+        asked = query.pop(sorting.PARAMETER, None)
+        filters = {name: texts for name, texts in query.items() if name not in also_taken}
+        rows = self.resource.listed(self.actor, filters)
+        if asked is None:
+            return rows, None
+        if len(asked) > 1:
+            detail = _("Give it once, with commas between its fields.")
+            raise Invalid.from_fields({sorting.PARAMETER: detail})
+        return rows, sorting.Order.read(asked[0], self.resource.sortable_fields, rows)
+
 
 class ListView(ResourceView):
     def check_query(self) -> None:
@@ -86,13 +102,9 @@ class ListView(ResourceView):
             super().check_query()
 
     def get(self, request: Request) -> Response:
-        query = {
-            name: texts
-            for name, texts in request.query_params.lists()
-            if name not in pagination.PARAMETERS
-        }
-        paginator = pagination.OldestFirst()
-        page = paginator.page_for(self.actor, self.resource.listed(self.actor, query), request)
+        rows, order = self._listed(*pagination.PARAMETERS)
+        paginator = pagination.Sorted(order) if order else pagination.OldestFirst()
+        page = paginator.page_for(self.actor, rows, request)
         return paginator.get_paginated_response([self.resource.present(row) for row in page])
 
 
@@ -105,8 +117,8 @@ class ExportView(ResourceView):
         return super().perform_content_negotiation(request, force=True)
 
     def get(self, request: Request) -> HttpResponseBase:
-        rows = self.resource.listed(self.actor, dict(request.query_params.lists()))
-        return exports.as_file(self.resource, rows, request.path.rpartition(".")[2])
+        rows, order = self._listed()
+        return exports.as_file(self.resource, rows, request.path.rpartition(".")[2], order=order)
 
 
 class ListCreateView(ListView):
@@ -129,6 +141,19 @@ class ActionView(ResourceView):
         return self.write(target=self.resource.get(self.actor, name))
 
 
+class BatchView(ResourceView):
+    def post(self, request: Request) -> Response:
+        return self.perform(
+            self.operation, lambda results: {"results": [*map(self._result, results)]}
+        )
+
+    def _result(self, result: Outcome | Problem) -> Any:
+        if isinstance(result, Problem):
+            return result.as_json()
+        shown = self._present(result.value)
+        return {**shown, "warnings": warnings.first(result.warnings)} if result.warnings else shown
+
+
 def routes_of(resource: Resource) -> list[URLPattern]:
     def route(
         suffix: str, base: type[ResourceView], operation: Operation[..., Any] | None
@@ -141,7 +166,10 @@ def routes_of(resource: Resource) -> list[URLPattern]:
         view: type[ResourceView] = type(base.__name__, (base,), members)
         return path(resource.path + suffix, view.as_view())
 
+    batches = [Batch.of(resource, single) for single in resource.batches]
     return [
+        # First, so that `batch` is not read as a record's name.
+        *(route(batch.address, BatchView, batch) for batch in batches),
         *(route(f".{extension}", ExportView, None) for extension in exports.EXTENSIONS),
         route("/", ListCreateView if resource.create else ListView, resource.create),
         route("/<str:name>/", RecordUpdateView if resource.update else RecordView, resource.update),

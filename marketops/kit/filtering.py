@@ -67,12 +67,14 @@ def controls(
 def other_controls(resource: Resource, shown: Sequence[Control]) -> Iterator[Control]:
     taken = {control.name for control in shown}
     for name, each in resource.filters.by_name.items():
-        if name not in taken and not _is_one_instant(each):
+        if name not in taken and not _is_better_as_a_range(each):
             yield _control(resource, name, "")
 
 
-def _is_one_instant(each: Filter) -> bool:
-    return isinstance(each.field, serializers.DateTimeField) and each.lookup not in SIGNS
+def _is_better_as_a_range(each: Filter) -> bool:
+    """Nobody looks for one exact instant, and an exact amount is a range with equal ends."""
+    is_fine = isinstance(each.field, serializers.DateTimeField | serializers.DecimalField)
+    return is_fine and each.lookup not in SIGNS
 
 
 def _control(resource: Resource, name: str, value: str) -> Control:

@@ -13,6 +13,7 @@ from django_tables2.paginators import LazyPaginator
 from marketops.access.actors import Actor
 from marketops.access.scopes import leading
 from marketops.api import exports
+from marketops.api.sorting import Order
 from marketops.db.columns import hides_id
 from marketops.i18n.messages import gettext as _
 from marketops.kit import filtering, selections, site, tables, wording
@@ -62,7 +63,11 @@ def show(pages: PageSpec, request: HttpRequest, actor: Actor) -> HttpResponse:
 
 def download(pages: PageSpec, request: HttpRequest, actor: Actor, extension: str) -> Any:
     rows = pages.resource.listed(actor, filtering.typed_filters(pages.resource, request))
-    return exports.as_file(pages.resource, rows, extension, brazilian=wording.is_brazilian())
+    fields, asked = pages.resource.sortable_fields, request.GET.getlist("sort", [""])[0]
+    order = Order.read(asked, fields, rows) if asked.removeprefix("-") in fields else None
+    return exports.as_file(
+        pages.resource, rows, extension, brazilian=wording.is_brazilian(), order=order
+    )
 
 
 def _how_to_begin(pages: PageSpec, buttons: list[Button]) -> StrOrPromise:

@@ -167,6 +167,7 @@ loan_renewals = Resource(
     ],
     declared=OF_LOAN,
     create=renewals.renewal_request,
+    batches=[renewals.renewal_request],
     actions=ANSWERS,
     **WAITS,
 )
@@ -190,6 +191,7 @@ loan_returns = Resource(
     ],
     declared=OF_LOAN,
     create=returns.return_request,
+    batches=[returns.return_request],
     actions=[approve, reject, returns.return_withdraw],
     **WAITS,
 )

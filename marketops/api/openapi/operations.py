@@ -10,7 +10,7 @@ from drf_spectacular.utils import OpenApiParameter, OpenApiResponse
 
 from marketops.access.actors import Actor, Channel
 from marketops.access.models import Connection, Participant, Role
-from marketops.api import exports, pagination
+from marketops.api import exports, pagination, sorting
 from marketops.api.filters import Filter
 from marketops.api.openapi import problems, samples
 from marketops.api.openapi.fields import FieldSchema
@@ -18,8 +18,13 @@ from marketops.api.outputs import whole_list_of
 from marketops.db.columns import public_key
 
 FILE_TYPES = {"csv": "text/csv", "xlsx": exports.WORKBOOK_TYPE}
-RANGES = {"gte": "This or later.", "lte": "This or earlier."}
+RANGES = {"gte": "From this value, included.", "lte": "Up to this value, included."}
 PENDING = "Kept, but the matching loop has not run it yet. Repeat with the same key."
+
+BATCH = (
+    "Each entry is run in turn as the single request would be, and gets its record or its "
+    "problem. One that is refused does not stop the others."
+)
 
 
 class BearerScheme(OpenApiAuthenticationExtension):
@@ -44,6 +49,10 @@ class Schema(FieldSchema):
     @property
     def operation(self) -> Any:
         return getattr(self.view, "operation", None) if self.writes else None
+
+    @property
+    def is_batch(self) -> bool:
+        return hasattr(self.operation, "single")
 
     @property
     def file_type(self) -> str | None:
@@ -82,6 +91,8 @@ class Schema(FieldSchema):
         kind = str(capfirst(meta.verbose_name))
         if not self.writes:
             return kind
+        if self.is_batch:
+            return f"{capfirst(meta.verbose_name_plural)}, many at once: {self.operation.label}"
         return f"{kind}: {self.operation.label}" if "{" in self.path else str(self.operation.label)
 
     def get_description(self) -> str:  # type: ignore[override]
@@ -89,7 +100,8 @@ class Schema(FieldSchema):
             return self._docstring[1]
         if self.operation is None:
             return ""
-        return f"{cleandoc(self.operation.service.__doc__ or '')}\n\n{self._callers}".strip()
+        about = BATCH if self.is_batch else cleandoc(self.operation.service.__doc__ or "")
+        return f"{about}\n\n{self._callers}".strip()
 
     def get_request_serializer(self) -> Any:
         return self.operation.input if self.operation and self.operation.input().fields else None
@@ -104,6 +116,9 @@ class Schema(FieldSchema):
             return {200: whole_list_of(output)}
         if self.operation is None:
             return {200: output}
+        if self.is_batch:
+            name = self.operation.input.__name__.removesuffix("Input")
+            return {200: problems.results_or_problems(name, output)}
         status = 200 if "{name}" in self.path else 201
         if self.operation.returns_list:
             return {status: whole_list_of(output)}
@@ -132,6 +147,7 @@ class Schema(FieldSchema):
         sizes = {"type": "integer", "minimum": 1, "maximum": pagination.PAGE_SIZE_MAX}
         return [
             *parameters,
+            self._sort,
             OpenApiParameter("cursor", description="Follow `next`, which has it."),
             OpenApiParameter("page_size", {**sizes, "default": pagination.PAGE_SIZE}),
         ]
@@ -168,6 +184,15 @@ class Schema(FieldSchema):
         description = f"The {named._meta.verbose_name}'s {public_key(named)}."
         schema = {"type": "string", "example": samples.name_of(named)}
         return OpenApiParameter("name", schema, "path", description=description)
+
+    @property
+    def _sort(self) -> OpenApiParameter:
+        names = ", ".join(f"`{name}`" for name in self.resource.sortable_fields)
+        about = (
+            f"Up to {sorting.KEYS_MAX} of these, with commas between them and a minus before one "
+            f"that descends: {names}."
+        )
+        return OpenApiParameter(sorting.PARAMETER, description=about)
 
     def _filter(self, name: str, rule: Filter) -> OpenApiParameter:
         field = rule.field.child if rule.lookup == "overlap" else rule.field  # type: ignore[attr-defined]
