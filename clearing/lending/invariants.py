@@ -88,3 +88,31 @@ sql_invariant(
     WHERE remuneration + tax + trading_fee + post_trading_fee IS DISTINCT FROM coalesce(taken, 0)
     """,
 )
+
+sql_invariant(
+    "a loan payment's commissions have their cash entries",
+    "loan payment {} has commissions of {}, but its entries move {}",
+    """
+    SELECT id, abs(lender_commission) + abs(borrower_commission), coalesce(moved, 0)
+    FROM lending_loanpayment
+    FULL JOIN (SELECT source AS id, sum(abs(amount)) / 2 AS moved, sum(amount) AS net
+               FROM custody_obligation WHERE kind = 'lending_commission' GROUP BY 1) entries
+        USING (id)
+    WHERE abs(lender_commission) + abs(borrower_commission) IS DISTINCT FROM coalesce(moved, 0)
+       OR net <> 0
+    """,
+)
+
+sql_invariant(
+    "a loan's commission goes to the broker that carries that side",
+    "loan {} pays the commission of account {} to account {}",
+    """
+    SELECT loan.id, client.code, broker.code
+    FROM lending_loan loan, LATERAL (VALUES (lender_account_id, lender_commission_id),
+        (borrower_account_id, borrower_commission_id)) ends (account, commission)
+    JOIN lending_loancommission terms ON terms.id = commission
+    JOIN registry_account client ON client.id = account
+    JOIN registry_account broker ON broker.id = paid_to_id
+    WHERE client.participant_id <> broker.participant_id
+    """,
+)

@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django.contrib.postgres.expressions import ArraySubquery
@@ -6,20 +8,23 @@ from django.db.models import Case, Count, Exists, F, OuterRef, Q, QuerySet, Sum,
 from django.db.models.expressions import RawSQL
 from django.db.models.functions import Round
 
-from clearing.lending.domain import contracts, modalities, offer_book
+from clearing.lending.domain import accruals, contracts, modalities, offer_book
 from clearing.lending.models import (
     DealStatus,
     EtfLot,
     IncomeStatement,
     Intermediation,
     LegPick,
+    LendableAsset,
     LendingAccess,
     LendingBan,
     LendingFee,
+    LendingRevenue,
     LendingTerms,
     Loan,
     LoanCancellation,
     LoanChange,
+    LoanCommission,
     LoanDeal,
     LoanDirection,
     LoanOffer,
@@ -30,6 +35,7 @@ from clearing.lending.models import (
     LoanStatus,
     OfferStatus,
     Origin,
+    PaymentCause,
     PublishedBalance,
     StatementChoice,
 )
@@ -41,6 +47,7 @@ from marketops.access.scopes import own, own_or_cleared, public, scope, visible
 from marketops.approvals.models import Step
 from marketops.db import sql
 from marketops.db.columns import AMOUNT, ZERO
+from marketops.db.figures import WorkedOut
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import clock
 
@@ -94,6 +101,17 @@ def _of_loan(participant: Participant) -> Q:
     return _loans(participant, "loan__")
 
 
+def _payments(participant: Participant) -> Q:
+    """One made at a transfer would tell the other parties that there is a commission."""
+    charged = (
+        Q(**{f"{side.role}_account__participant": participant})
+        & ~Q(**{f"{side.role}_commission": 0})
+        for side in LoanSide
+    )
+    shared = _of_loan(participant) & ~Q(cause=PaymentCause.TRANSFER)
+    return Q(shared, *charged, _connector=Q.OR)
+
+
 def _changes(participant: Participant) -> Q:
     """The other side sees new terms, but not where its counterparty keeps its assets."""
     asked = Q(approval__in=Step.objects.filter(participant=participant).values("approval"))
@@ -108,8 +126,12 @@ scope(
     ),
 )
 scope(Loan, _loans)
-for model in (LoanRenewal, LoanReturn, LoanPayment):
+for model in (LoanRenewal, LoanReturn):
     scope(model, _of_loan)
+scope(LoanPayment, _payments)
+scope(LoanCommission, own("account__participant"))
+scope(LendingRevenue, own())
+scope(LendableAsset, own())
 scope(LoanChange, _changes)
 scope(
     LoanCancellation,
@@ -180,6 +202,59 @@ def with_free_quantity(loans: QuerySet[Loan], actor: Actor) -> QuerySet[Loan]:
     return loans.annotate(free_quantity=free).annotate(
         renewable=Case(When(in_window & is_executor & is_outer, then=True), default=False)
     )
+
+
+def with_commissions(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
+    """For loans or payments. Another broker's is null, so it cannot be filtered by either."""
+
+    def shown(role: str) -> Case | F:
+        if actor.is_house:
+            return F(f"{role}_commission")
+        is_own = Q(**{f"{role}_account__participant": actor.participant})
+        return Case(When(is_own, then=f"{role}_commission"))
+
+    masked: QuerySet[Any] = rows.annotate(
+        shown_lender_commission=shown("lender"), shown_borrower_commission=shown("borrower")
+    )
+    return masked
+
+
+def _figures(owed: accruals.Accrual, actor: Actor, carriers: Iterable[int]) -> dict[str, Any]:
+    """As the actor may see them. `carriers` are the lender's participant and the borrower's."""
+    names = (*owed.charges._fields, "fees", "borrower_pays", "lender_receives")
+    return {name: getattr(owed.charges, name) for name in names} | {
+        f"{side.role}_commission": owed.commissions[side] if actor.acts_for(carrier) else None
+        for side, carrier in zip(LoanSide, carriers, strict=True)
+    }
+
+
+def accrual_of(loan: Loan, quantity: int, day: date, actor: Actor) -> dict[str, Any]:
+    owed = accruals.of_loan(loan.pk, quantity, day)
+    return _figures(owed, actor, (loan.holder(side).pk for side in LoanSide))
+
+
+def with_accrual(loans: QuerySet[Loan], actor: Actor) -> QuerySet[Loan]:
+    """`accrual` is what an open loan's quantity would pay today, and None for any other loan."""
+    today, calculator = clock.business_date(clock.now()), accruals.Accruals()
+
+    def work_out(given: list[Any]) -> dict[str, Any]:
+        terms, quantity, maturity, *carriers = given
+        owed = calculator.of(terms, quantity, min(today, date.fromisoformat(maturity)))
+        return _figures(owed, actor, carriers)
+
+    carriers = ", ".join(
+        f"(SELECT participant_id FROM registry_account WHERE id = loan.{side.role}_account_id)"
+        for side in LoanSide
+    )
+    given = f"""
+        SELECT jsonb_build_array({accruals.TERMS}, quantity, maturity, {carriers})
+        FROM (SELECT lending_loan.*) loan WHERE status = 'open'
+    """
+    return loans.annotate(accrual=RawSQL(given, [], WorkedOut(work_out)))
+
+
+def loans_for(loans: QuerySet[Loan], actor: Actor) -> QuerySet[Loan]:
+    return with_commissions(with_accrual(with_free_quantity(loans, actor), actor), actor)
 
 
 def book_of(offers: QuerySet[LoanOffer], asset: Instrument, side: LoanSide) -> QuerySet[LoanOffer]:

@@ -11,12 +11,19 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from clearing.custody.api import ACCOUNT_PARTICIPANT
+from clearing.custody.models.carteiras import Carteira
 from clearing.positions import queries
 from clearing.positions.domain import risk
+from clearing.positions.models.account_margins import AccountMargin
 from clearing.positions.models.coverage import CoverageRequest
 from clearing.positions.models.positions import Closure, DailyPosition, Position, PositionChange
 from clearing.positions.models.risk import CollateralMove, MarginCall, RiskTerms
-from clearing.positions.models.transfers import MemberChange, Transfer, TransferDocument
+from clearing.positions.models.transfers import (
+    REMAINDER_KINDS,
+    MemberChange,
+    Transfer,
+    TransferDocument,
+)
 from clearing.positions.services.collateral import collateral_move, risk_terms_set
 from clearing.positions.services.coverage import coverage_request
 from clearing.positions.services.documents import document_upload, transfer_extend
@@ -29,6 +36,7 @@ from clearing.registry.models.instruments import Instrument
 from marketops.access.actors import Actor
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
+from marketops.api.worded import Translated
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, reject
 from marketops.db import search
@@ -58,6 +66,29 @@ class ItemSerializer(serializers.Serializer[Any]):
     position = Reference(Position, read_only=True)
     instrument = Reference(Instrument, source="position.instrument", read_only=True)
     quantity = Whole(label=_("quantity"))
+
+
+class MovingHoldingSerializer(serializers.Serializer[Any]):
+    asset = Reference(Instrument, read_only=True, label=_("asset"))
+    carteira = serializers.ChoiceField(Carteira.choices, label=_("carteira"))
+    quantity = Whole(label=_("quantity"))
+    moved = Whole(allow_null=True, label=_("moved"))
+
+
+class MovingPledgeSerializer(serializers.Serializer[Any]):
+    asset = Reference(Instrument, read_only=True, allow_null=True, label=_("asset"))
+    quantity = Whole(allow_null=True, label=_("quantity"))
+    amount = money(_("cash"), allow_null=True)
+
+
+class RemainderSerializer(serializers.Serializer[Any]):
+    kind = serializers.ChoiceField(REMAINDER_KINDS, label=_("kind"))
+    instrument = Reference(Instrument, read_only=True, allow_null=True)
+    carteira = serializers.ChoiceField(Carteira.choices, allow_null=True, label=_("carteira"))
+    quantity = Whole(allow_null=True, label=_("quantity"))
+    amount = money(_("cash"), allow_null=True)
+    rule = serializers.CharField(allow_null=True, label=_("rule"))
+    detail = Translated(label=_("cause"))
 
 
 positions = Resource(
@@ -93,6 +124,7 @@ transfers = Resource(
     [
         *("id", "account", "to_participant", "to_account", "items", "status", "awaiting", "date"),
         *("deposit_account", "passes_execution"),
+        *("whole_account", "holdings", "collateral", "left_behind"),
         *(
             "lapses_at",
             "changes_holder",
@@ -106,8 +138,15 @@ transfers = Resource(
     declared={
         **AWAITING,
         "items": ItemSerializer(source="lines", many=True, read_only=True, label=_("positions")),
+        "holdings": MovingHoldingSerializer(many=True, read_only=True, label=_("holdings")),
+        "collateral": MovingPledgeSerializer(
+            source="pledges", many=True, read_only=True, label=_("collateral")
+        ),
+        "left_behind": RemainderSerializer(many=True, read_only=True, label=_("left behind")),
     },
-    prefetch=[AWAITED_STEPS, "items__position__instrument"],
+    prefetch=[AWAITED_STEPS, "items__position__instrument", "holdings__asset", "collateral__asset"],
+    prepare=queries.with_remainders,
+    rereads=True,
     create=transfer_request,
     batches=[transfer_request, transfer_receive],
     actions=[
@@ -178,6 +217,27 @@ risk_terms = Resource(
     RiskTerms,
     ["id", "instrument", "margin_rate", "haircut", "position_limit"],
     create=risk_terms_set,
+)
+MARGIN_FIGURES = {
+    "required": money(_("margin")),
+    "assets": money(_("assets after the haircut")),
+    "cash": money(_("cash")),
+    "collateral": money(_("collateral")),
+    "shortfall": money(_("shortfall")),
+    "surplus": money(_("spare collateral")),
+}
+account_margins = Resource(
+    "account-margins",
+    AccountMargin,
+    ["account", "participant", "called_in", *MARGIN_FIGURES],
+    declared=MARGIN_FIGURES,
+    prepare=queries.with_margin,
+    annotated=list(MARGIN_FIGURES),
+    subset=Subset(
+        lambda rows, actor: rows.exclude(required=0, collateral=0),
+        _("Also those with no margin or collateral"),
+    ),
+    named_by="account",
 )
 
 

@@ -7,7 +7,16 @@ from django.urls import reverse
 
 from clearing.positions import api
 from clearing.positions.domain import kinds, risk
-from clearing.positions.models import UNFINISHED, CallStatus, MarginCall, Position, PositionKind
+from clearing.positions.models import (
+    UNFINISHED,
+    CallStatus,
+    MarginCall,
+    Position,
+    PositionKind,
+    Transfer,
+    TransferRemainder,
+    TransferStatus,
+)
 from clearing.registry.models import Account
 from clearing.registry.pages import accounts, instruments
 from marketops.access.actors import Actor
@@ -16,7 +25,8 @@ from marketops.approvals.pages import approvals
 from marketops.db.columns import ZERO
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.i18n.messages import pgettext_lazy
-from marketops.kit import home
+from marketops.kit import cells, home
+from marketops.kit.outcomes import Done, Report, Tone, usual_report
 from marketops.kit.pages import Pages
 from marketops.kit.parts import Figure
 from marketops.kit.site import Section, page
@@ -96,6 +106,25 @@ closures = Pages(
 closures.show_on(positions, of_position)
 positions.link_to(position_changes, daily_positions, closures)
 
+
+def _whole_account_outcome(done: Done) -> Report | None:
+    transfer: Transfer = done.row
+    is_going = transfer.status in (*UNFINISHED, TransferStatus.EFFECTIVE)
+    stays = visible(TransferRemainder, done.actor).filter(transfer=transfer)
+    if not (is_going and stays.exists()):
+        return None
+    report = usual_report(done)
+    words = _("Part of the account stays at the origin: see “Left behind”.")
+    tone = Tone.NOTABLE if report.tone is Tone.DONE else report.tone
+    return report._replace(tone=tone, words=f"{report.words} {words}")
+
+
+def _what_stays(actor: Actor, transfer: Any) -> dict[str, Any]:
+    fields = api.RemainderSerializer().fields.values()
+    rows = [[cells.cell(field, each) for field in fields] for each in transfer.left_behind]
+    return {"stays": rows and {"labels": [field.label for field in fields], "rows": rows}}
+
+
 transfers = Pages(
     api.transfers,
     ["id", "date", "account", "to_participant", "to_account", "status", "awaiting"],
@@ -103,9 +132,16 @@ transfers = Pages(
     position=20,
     empty=_("No transfer yet. Open a position to ask for one."),
     filters=["account", "to_participant", "status", "date"],
-    record_template=AWAITED,
-    apart=["awaiting"],
+    record_template="positions/transfer.html",
+    apart=["awaiting", "left_behind"],
     live=True,
+    record_context=_what_stays,
+    outcome=_whole_account_outcome,
+)
+transfers.offer_on(
+    accounts,
+    _("Transfer the whole account"),
+    lambda actor, account: {**of_account(account), "whole_account": "true"},
 )
 transfers.show_on(accounts, of_account, _("Transfers out"))
 transfers.show_on(accounts, lambda account: {"to_account": account.code}, _("Transfers in"))
@@ -222,6 +258,16 @@ risk_terms = Pages(
     empty=_("No terms are set, so nothing is margined or limited."),
 )
 margin_calls.link_to(collateral, risk_terms)
+account_margins = Pages(
+    api.account_margins,
+    ["account", "required", "assets", "cash", "collateral", "shortfall", "surplus"],
+    section=Section.POSITIONS,
+    position=65,
+    intro=_("As they stand now, in reais. An account includes those consolidated into it."),
+    empty=_("No account has margin or collateral."),
+    filters=["participant", "account", "shortfall_from"],
+    ordering=["-shortfall", "-required", "id"],
+)
 
 
 def _margin(actor: Actor, account: Account) -> list[Figure]:

@@ -1,10 +1,12 @@
 from typing import Any
 
 from django.db import models
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import F, Prefetch, Q, QuerySet, Sum
 from django.db.models.expressions import RawSQL
+from django.db.models.functions import Greatest
 
-from clearing.positions.domain import kinds, projection
+from clearing.positions.domain import kinds, projection, risk
+from clearing.positions.models.account_margins import AccountMargin
 from clearing.positions.models.coverage import CoverageRequest, CoverStatus
 from clearing.positions.models.positions import (
     DIRECTED,
@@ -15,16 +17,22 @@ from clearing.positions.models.positions import (
     PositionKind,
 )
 from clearing.positions.models.risk import CollateralMove, MarginCall, RiskTerms
-from clearing.positions.models.transfers import MemberChange, Transfer, TransferDocument
+from clearing.positions.models.transfers import (
+    MemberChange,
+    Transfer,
+    TransferDocument,
+    TransferRemainder,
+)
 from clearing.positions.rules import positions as rules
 from clearing.registry.domain.open_business import Business
 from clearing.registry.models.accounts import Account
 from clearing.registry.queries import accounts_of
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
-from marketops.access.scopes import carried, own_or_cleared, public, scope
+from marketops.access.scopes import carried, own, own_or_cleared, public, scope, visible
 from marketops.dayend.queries import is_over
-from marketops.db.columns import AMOUNT
+from marketops.db.columns import AMOUNT, ZERO
+from marketops.db.figures import looked_up
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import time_of_day
@@ -58,6 +66,8 @@ scope(PositionChange, own_or_cleared("position__account__participant"))
 scope(Closure, own_or_cleared("position__account__participant"))
 scope(CollateralMove, _by_account)
 scope(MarginCall, _by_account)
+scope(AccountMargin, own_or_cleared())
+scope(TransferRemainder, own("transfer__account__participant"))
 scope(RiskTerms, public)
 scope(
     Transfer,
@@ -112,6 +122,31 @@ def with_next_result(positions: QuerySet[Position], actor: Actor) -> QuerySet[Po
         models.DecimalField(**AMOUNT),
     )
     return positions.annotate(next_result=result)
+
+
+def with_remainders(transfers: QuerySet[Transfer], actor: Actor) -> QuerySet[Transfer]:
+    seen = visible(TransferRemainder, actor).select_related("instrument")
+    return transfers.prefetch_related(Prefetch("remainders", seen, to_attr="left_behind"))
+
+
+def with_margin(rows: QuerySet[AccountMargin], actor: Actor) -> QuerySet[AccountMargin]:
+    """An account whose margin is called in another has zeros, so that the columns add up."""
+    accounts = None if actor.is_house else list(rows.values_list("account", flat=True))
+    margins = risk.assess(clock.now(), accounts)
+    figures = {
+        name: looked_up(
+            F("id"),
+            {key: getattr(margin, name) for key, margin in margins.items()},
+            models.DecimalField(**AMOUNT),
+        )
+        for name in ("required", "assets", "cash")
+    }
+    return rows.annotate(
+        **figures,
+        collateral=F("assets") + F("cash"),
+        shortfall=Greatest(F("required") - F("collateral"), ZERO),
+        surplus=Greatest(F("collateral") - F("required"), ZERO),
+    )
 
 
 def open_in(account: Account) -> QuerySet[Position]:

@@ -19,6 +19,14 @@ LOANS = [
     ("UMBU3", LENDER, BORROWER, 15_000, "6.90", 90),
     ("PEQI3", OTHER_LENDER, LENDER, 2_500, "0.75", 60),
 ]
+OWN_ACCOUNT = "9000"
+COMMISSIONS = {
+    "901": [
+        {"account": BORROWER, "side": "borrow", "rate": "0.25"},
+        {"account": OTHER_LENDER, "side": "lend", "share": "30"},
+    ],
+    "902": [{"account": LENDER, "side": "lend", "share": "20"}],
+}
 OFFERS = [
     ("lend", LENDER, 20_000, "1.90"),
     ("lend", OTHER_LENDER, 5_000, "1.90"),
@@ -34,6 +42,7 @@ class Desk:
         self.today = today
 
     def open(self) -> None:
+        self._agree_commissions()
         for number, (asset, lender, borrower, quantity, rate, days) in enumerate(LOANS):
             terms: dict[str, Any] = {"modality": "electronic_d1"}
             if days:
@@ -85,6 +94,12 @@ class Desk:
                 rate=rate,
                 **kind,
             )
+
+    def _agree_commissions(self) -> None:
+        for broker, terms in COMMISSIONS.items():
+            self._post(broker, "accounts/", f"{broker}-{OWN_ACCOUNT}", number=OWN_ACCOUNT)
+            entries = [{**each, "paid_to": f"{broker}-{OWN_ACCOUNT}"} for each in terms]
+            self._post(broker, "loan-commissions/batch/", broker, entries=entries)
 
     def _post(self, who: str, route: str, subject: object, /, **body: Any) -> Any:
         return once(self.clients[who[:3]], route, str(subject), **body)

@@ -13,6 +13,8 @@ from marketops.timekeeping import calendars
 HOLDER, WRITER, SPECULATOR, HEDGER = "901-1001", "901-1002", "901-1003", "902-1001"
 # The speculator's and the holder's accounts at the second broker. Neither has collateral.
 SPECULATOR_ELSEWHERE, HOLDER_ELSEWHERE = "902-3003", "902-3001"
+# Another account of the speculator's, which it takes whole to the second broker.
+LEAVING = "901-3003"
 
 
 class Portfolios:
@@ -90,7 +92,7 @@ class Portfolios:
             self._trade(3, self.call, HEDGER, SPECULATOR, 5000, "0.90")
 
     def show(self) -> None:
-        """Today: an exercise, a transfer refused for risk, and one that awaits reception."""
+        """Today: an exercise, and transfers: one refused, one waiting, and a whole account."""
         once(self.ours, "exercises/", HOLDER, account=HOLDER, instrument=self.call, quantity=500)
         for code, serial in ((SPECULATOR_ELSEWHERE, 2), (HOLDER_ELSEWHERE, 0)):
             once(
@@ -104,6 +106,19 @@ class Portfolios:
         risky = self._ask(SPECULATOR, 2000)
         once(self.theirs, f"transfers/{risky['id']}/receive/", "", account=SPECULATOR_ELSEWHERE)
         self._ask(HOLDER, 1000)
+        self._move_a_whole_account()
+
+    def _move_a_whole_account(self) -> None:
+        """Its free shares go, and those under a court's lien stay."""
+        once(self.ours, "accounts/", LEAVING, number=LEAVING[4:], investor=cast.invented_cnpj(2))
+        for carteira, quantity in (("2101-6", 4000), ("2194-6", 500)):
+            held = {"asset": self.company.symbol, "carteira": carteira, "quantity": quantity}
+            once(self.ours, "deposits/", LEAVING + carteira, account=LEAVING, **held)
+        terms = {"account": LEAVING, "to_participant": HEDGER[:3], "whole_account": True}
+        route = f"transfers/{once(self.ours, 'transfers/', LEAVING, **terms)['id']}"
+        received = once(self.theirs, f"{route}/receive/", "", account=SPECULATOR_ELSEWHERE)
+        member = self.ours if received["awaiting"][0]["participant"] == HOLDER[:3] else self.theirs
+        once(member, f"{route}/approve/", "")
 
     def _series(self, symbol: str, kind: str, price: str, margin_rate: str, **terms: str) -> str:
         # A start that was interrupted on an earlier day has chosen its series already.

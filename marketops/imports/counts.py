@@ -8,6 +8,7 @@ LABELS = {
     "automatic_accounts_skipped": _("Accounts that open by themselves, skipped"),
     "awaiting_approval": _("Awaiting approval"),
     "cancelled_rows_skipped": _("Cancelled rows skipped"),
+    "coverage_changed": _("Cover given or withdrawn"),
     "days_closed": _("Days closed"),
     "holdings_deposited": _("Holdings deposited"),
     "holdings_unchanged": _("Holdings already there"),
@@ -33,6 +34,7 @@ LABELS = {
     "prices_written": _("Prices stored"),
     "quantity_in_file": _("Quantity in the file"),
     "renewals_requested": _("Renewals requested"),
+    "returns_scheduled": _("Early settlements booked"),
     "rows_set_aside": _("Rows set aside"),
     "other_classes": _("Rows of other share classes, skipped"),
     "styles_filled": _("Options that got their style"),
@@ -42,6 +44,7 @@ LABELS = {
     "trades_captured": _("Trades captured"),
     "trades_not_cleared_here": _("Trades of a kind not cleared here, skipped"),
     "trades_without_participants": _("Trades without both participants, skipped"),
+    "transfers_requested": _("Transfers requested"),
     "unchanged": _("Unchanged"),
 }
 

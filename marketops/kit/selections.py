@@ -1,6 +1,7 @@
 """One operation on the rows that were ticked in a list."""
 
 import re
+from collections.abc import Callable, Sequence
 from copy import copy
 from typing import Any
 
@@ -19,7 +20,7 @@ from marketops.i18n.messages import gettext as _
 from marketops.kit import actions, briefing, notices, outcomes, site, tables, wording
 from marketops.kit.forms import OperationForm
 from marketops.kit.specs import PageSpec
-from marketops.operations import Operation
+from marketops.operations import Operation, Outcome
 from marketops.problems import Invalid, NotFound, Problem
 from marketops.warnings import RuleWarning
 
@@ -77,18 +78,23 @@ def _selected(pages: PageSpec, request: HttpRequest, actor: Actor) -> QuerySet[A
 
 
 def _run_on_each(request: HttpRequest, form: OperationForm, rows: list[Model]) -> dict[Model, Any]:
-    """Each row in a transaction of its own, as by REST. Gives its problem, or its secret."""
-    operation = form.operation
     # A list left empty keeps each row's own.
     data = {name: value for name, value in form.data().items() if value not in ("", [])}
-    operation.read(form.actor, data)
+    form.operation.read(form.actor, data)
+    return run_each(request, form, rows, lambda row: form.operation.run(form.actor, data, row))
+
+
+def run_each(
+    request: HttpRequest, form: OperationForm, rows: Sequence[Model], run: Callable[[Any], Outcome]
+) -> dict[Model, Any]:
+    """Each row in a transaction of its own, as by REST. Gives its problem, or its secret."""
     remarks: dict[Model, Any] = {}
     reports: list[outcomes.Report] = []
     warned: list[RuleWarning] = []
     for place, row in enumerate(rows):
         before = copy(outcomes.subject_of(row, form.actor))
         try:
-            outcome = operation.run(form.actor, data, row)
+            outcome = run(row)
         except Problem as problem:
             remarks[row] = problem
             continue
@@ -103,7 +109,7 @@ def _run_on_each(request: HttpRequest, form: OperationForm, rows: list[Model]) -
         warned += outcome.warnings
         if secret := actions.secret_of(outcome.value):
             remarks[row] = secret
-    notices.show(request, operation, reports, counted=True)
+    notices.show(request, form.operation, reports, counted=True)
     actions.show_warnings(request, warned)
     return remarks
 

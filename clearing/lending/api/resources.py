@@ -5,18 +5,23 @@ from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.lending import queries
+from clearing.lending.api.fields import ACCRUED, COMMISSIONS, CommissionTerms
+from clearing.lending.domain import inventory
 from clearing.lending.models import (
     EtfLot,
     IncomeStatement,
     Intermediation,
     LegPick,
+    LendableAsset,
     LendingAccess,
     LendingBan,
     LendingFee,
+    LendingRevenue,
     LendingTerms,
     Loan,
     LoanCancellation,
     LoanChange,
+    LoanCommission,
     LoanDeal,
     LoanDirection,
     LoanOffer,
@@ -31,6 +36,7 @@ from clearing.lending.services import (
     cancellations,
     carrying,
     changes,
+    commissions,
     intermediations,
     offers,
     open_offers,
@@ -39,6 +45,7 @@ from clearing.lending.services import (
     returns,
     take_overs,
 )
+from clearing.positions.api import money
 from clearing.registry.models import Account, Instrument
 from marketops.api.resources import Resource, Subset
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
@@ -147,13 +154,28 @@ loans = Resource(
         *("lender_account", "borrower_account", "lender_executor", "borrower_executor"),
         *("original_quantity", "free_quantity", "renewable", "renew_by", "renews_automatically"),
         *("origin", "renewed_from", "deal", "intermediation", "tariff"),
+        *COMMISSIONS,
+        *ACCRUED,
     ],
     declared={
         "free_quantity": Whole(read_only=True, label=_("free")),
         "renewable": serializers.BooleanField(read_only=True, label=_("you can renew it today")),
+        **{
+            name: CommissionTerms(source=f"shown_{name}", label=label)
+            for name, label in COMMISSIONS.items()
+        },
+        **ACCRUED,
     },
-    prepare=queries.with_free_quantity,
+    prepare=queries.loans_for,
     annotated=["free_quantity", "renewable"],
+)
+
+loan_commissions = Resource(
+    "loan-commissions",
+    LoanCommission,
+    ["id", "account", "side", "loan", "rate", "share", "paid_to", "at"],
+    create=commissions.commission_set,
+    batches=[commissions.commission_set],
 )
 
 loan_renewals = Resource(
@@ -245,8 +267,41 @@ loan_payments = Resource(
             "quantity",
         ),
         *("business_days", "settlement_date", "remuneration", "tax", "trading_fee"),
-        *("post_trading_fee", "statement"),
+        *("post_trading_fee", "statement", *COMMISSIONS),
     ],
+    declared={
+        name: money(label, source=f"shown_{name}", allow_null=True)
+        for name, label in COMMISSIONS.items()
+    },
+    prepare=queries.with_commissions,
+    annotated=[f"shown_{name}" for name in COMMISSIONS],
+)
+
+lending_revenue = Resource(
+    "lending-revenue",
+    LendingRevenue,
+    [
+        *("id", "participant", "account", "investor", "month"),
+        *("earned", "tax", "paid", "fees", "commission", "net"),
+    ],
+)
+
+INVENTORY = {
+    "to_deliver": Whole(read_only=True, label=_("to deliver")),
+    "offered": Whole(read_only=True, label=_("on offer")),
+    "lent": Whole(read_only=True, label=_("out on loan")),
+    "available": Whole(read_only=True, label=_("available")),
+}
+lendable_inventory = Resource(
+    "lendable-inventory",
+    LendableAsset,
+    ["id", "participant", "account", "investor", "asset", "free", "pledged", *INVENTORY],
+    declared=INVENTORY,
+    prepare=inventory.with_quantities,
+    annotated=list(INVENTORY),
+    subset=Subset(
+        lambda rows, actor: rows.filter(available__gt=0), _("Also those with none available")
+    ),
 )
 
 loan_intermediations = Resource(
@@ -312,7 +367,7 @@ income_statements = Resource(
     IncomeStatement,
     [
         *("id", "participant", "investor", "first_day", "last_day"),
-        *("remuneration", "tax", "net", "medium"),
+        *("remuneration", "tax", "net", "medium", "commission"),
     ],
 )
 

@@ -14,7 +14,7 @@ from rest_framework.response import Response
 
 from clearing.lending import queries
 from clearing.lending.api import resources
-from clearing.lending.domain import payments, pdf_passwords, statements
+from clearing.lending.domain import pdf_passwords, statements
 from clearing.lending.models import Loan, LoanSide, LoanStatus, Medium
 from clearing.lending.rules.contracts import LND_101
 from clearing.lending.services import renewals
@@ -49,6 +49,13 @@ class ChargesSerializer(serializers.Serializer[Any]):
     lender_receives = money(_("the lender receives"))
 
 
+class AccrualSerializer(ChargesSerializer):
+    """Each commission is null except for that side's broker, and is in neither total."""
+
+    lender_commission = money(_("lender's commission"), allow_null=True)
+    borrower_commission = money(_("borrower's commission"), allow_null=True)
+
+
 class AccrualQuery(Input):
     date = Day(source="day", required=False, label=_("date"), help_text=_("Today, if left out."))
 
@@ -56,7 +63,7 @@ class AccrualQuery(Input):
 class AccrualView(ActorView):
     query = AccrualQuery
 
-    @extend_schema(parameters=[AccrualQuery], responses=ChargesSerializer)
+    @extend_schema(parameters=[AccrualQuery], responses=AccrualSerializer)
     def get(self, request: Request, name: str) -> Response:
         """What the open quantity would pay if it were settled on a day."""
         loan = resources.loans.get(self.actor, name)
@@ -64,7 +71,7 @@ class AccrualView(ActorView):
         if not loan.start_date <= day <= loan.maturity:
             raise Invalid(_("Give a day from the loan's start to its maturity."), field="date")
         quantity = loan.quantity if loan.status == LoanStatus.OPEN else 0
-        return Response(ChargesSerializer(payments.accrued(loan, quantity, day)).data)
+        return Response(AccrualSerializer(queries.accrual_of(loan, quantity, day, self.actor)).data)
 
 
 class RenewalPreviewSerializer(serializers.Serializer[Any]):

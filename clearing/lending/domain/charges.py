@@ -36,8 +36,12 @@ class Charges(NamedTuple):
     post_trading_fee: Decimal
 
     @property
+    def fees(self) -> Decimal:
+        return self.trading_fee + self.post_trading_fee
+
+    @property
     def borrower_pays(self) -> Decimal:
-        return self.remuneration + self.trading_fee + self.post_trading_fee
+        return self.remuneration + self.fees
 
     @property
     def lender_receives(self) -> Decimal:
@@ -62,6 +66,15 @@ def fee(volume: Fraction, rate: Decimal, business_days: int) -> Decimal:
     return to_cents(
         volume * _interest(rate, Fraction(business_days * scale // BUSINESS_DAYS_A_YEAR, scale))
     )
+
+
+def commission(
+    owed: Charges, volume: Fraction, rate: Decimal, share: Decimal, is_lenders: bool
+) -> Decimal:
+    """A yearly rate plus a share of the remuneration, rounded once. Lending never costs money."""
+    yearly = volume * _interest(rate, Fraction(owed.business_days, BUSINESS_DAYS_A_YEAR))
+    amount = to_cents(yearly + Fraction(owed.remuneration) * Fraction(share) / 100)
+    return min(amount, owed.lender_receives) if is_lenders else amount
 
 
 def work_out(

@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import QuerySet
 
 from clearing.custody.models.carteiras import Carteira
-from clearing.lending.domain import modalities
+from clearing.lending.domain import commissions, modalities
 from clearing.lending.models import (
     End,
     EtfLot,
@@ -119,6 +119,7 @@ def draft(deal: LoanDeal, lender: End, borrower: End, quantity: int) -> Loan:
     )
     loan.set_end(LoanSide.LEND, lender)
     loan.set_end(LoanSide.BORROW, borrower)
+    commissions.give_to_new(loan)
     return loan
 
 

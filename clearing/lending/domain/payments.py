@@ -1,108 +1,66 @@
-"""What loans have accrued, and the cash entries that pay it."""
+"""The payments of what loans have accrued, and their cash entries."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from fractions import Fraction
-from functools import cache
+from typing import Any
 
 from clearing.custody.domain import obligations
-from clearing.lending.domain import charges, periods
-from clearing.lending.domain.charges import Charges, Component
-from clearing.lending.models import LendingFee, Loan, PaymentCause
-from clearing.registry.models import Category
-from clearing.registry.queries import category_of
+from clearing.lending.domain import accruals, periods
+from clearing.lending.domain.charges import Charges
+from clearing.lending.models import Loan, LoanPayment, LoanSide, PaymentCause
 from marketops.db import sql
-from marketops.i18n.messages import gettext_lazy as _
-from marketops.parameters.catalogue import Parameter, percent, values_on
 from marketops.timekeeping import calendars
 
-TAX_RATES: dict[str, Parameter[Decimal]] = {
-    Category.INDIVIDUAL: percent(
-        "lending.tax_individual", _("Income tax withheld from an individual lender, %"), "0"
-    ),
-    Category.INVESTMENT_CLUB: percent(
-        "lending.tax_investment_club",
-        _("Income tax withheld from a lending investment club, %"),
-        "0",
-    ),
-    Category.NON_FINANCIAL: percent(
-        "lending.tax_non_financial",
-        _("Income tax withheld from a lending non-financial company, %"),
-        "0",
-    ),
-    Category.INSTITUTIONAL: percent(
-        "lending.tax_institutional", _("Income tax withheld from any other lender, %"), "0"
-    ),
-}
-
-ACCRUING = f"""
-    SELECT loan.id, reference_price, rate, start_date, tariff, {category_of("account", "investor")}
-    FROM lending_loan loan
-    JOIN registry_account account ON account.id = lender_account_id
-    LEFT JOIN registry_investor investor
-        ON investor.id = coalesce(investor_id, undisclosed_investor_id)
-    WHERE loan.id = ANY(%s::bigint[]) ORDER BY loan.id
-"""
+AMOUNTS = (
+    *("remuneration", "tax", "trading_fee", "post_trading_fee"),
+    *("lender_commission", "borrower_commission"),
+)
 
 # Each payment gets house entries of its own, so that it can be withdrawn alone.
 PAY = f"""
     WITH paid AS (
         INSERT INTO lending_loanpayment (loan_id, cause, early_settlement_id, lender_account_id,
-            borrower_account_id, quantity, business_days, settlement_date, remuneration, tax,
-            trading_fee, post_trading_fee, period_end)
+            borrower_account_id, quantity, business_days, settlement_date, period_end,
+            {", ".join(AMOUNTS)})
         SELECT loan.id, %(cause)s, %(early_settlement)s, lender_account_id, borrower_account_id,
-               given.quantity, business_days, %(settles)s, remuneration, tax,
-               trading_fee, post_trading_fee, period_end
+               given.quantity, business_days, %(settles)s, period_end, {", ".join(AMOUNTS)}
         FROM json_to_recordset(%(given)s) AS given (id bigint, quantity bigint, business_days int,
-            remuneration numeric, tax numeric, trading_fee numeric, post_trading_fee numeric,
-            period_end date)
+            period_end date, {", ".join(f"{name} numeric" for name in AMOUNTS)})
         JOIN lending_loan loan USING (id) ORDER BY loan.id
         RETURNING *
     ), cash AS (
-        SELECT entry.*, settlement_date, NULL::bigint AS asset_id, id AS source
-        FROM paid, LATERAL (VALUES
-            ('lending_remuneration', borrower_account_id, -remuneration),
-            ('lending_remuneration', lender_account_id, remuneration),
-            ('lending_fee', borrower_account_id, -trading_fee),
-            ('lending_fee', borrower_account_id, -post_trading_fee),
+        SELECT entry.*, settlement_date, NULL::bigint AS asset_id, paid.id AS source
+        FROM paid JOIN lending_loan loan ON loan.id = loan_id
+        LEFT JOIN lending_loancommission lender ON lender.id = lender_commission_id
+        LEFT JOIN lending_loancommission borrower ON borrower.id = borrower_commission_id,
+        LATERAL (VALUES
+            ('lending_remuneration', paid.borrower_account_id, -remuneration),
+            ('lending_remuneration', paid.lender_account_id, remuneration),
+            ('lending_fee', paid.borrower_account_id, -trading_fee),
+            ('lending_fee', paid.borrower_account_id, -post_trading_fee),
             ('lending_fee', NULL, trading_fee + post_trading_fee),
-            ('income_tax', lender_account_id, -tax),
-            ('income_tax', NULL, tax)) entry (kind, account_id, amount))
-    {obligations.entering("cash")}
+            ('income_tax', paid.lender_account_id, -tax),
+            ('income_tax', NULL, tax),
+            ('lending_commission', paid.lender_account_id, -lender_commission),
+            ('lending_commission', lender.paid_to_id, lender_commission),
+            ('lending_commission', paid.borrower_account_id, -borrower_commission),
+            ('lending_commission', borrower.paid_to_id, borrower_commission)
+        ) entry (kind, account_id, amount)
+    ), entered AS ({obligations.entering("cash")})
+    SELECT max(id) FROM paid
 """
 
 WITHDRAW = """
     WITH withdrawn AS (DELETE FROM lending_loanpayment WHERE early_settlement_id = %s RETURNING id)
 """ + obligations.withdrawing("""
-    kind IN ('lending_remuneration', 'lending_fee', 'income_tax')
+    kind IN ('lending_remuneration', 'lending_fee', 'income_tax', 'lending_commission')
     AND source IN (SELECT id FROM withdrawn)
 """)
 
 
-def _accrued(
-    quantities: Mapping[int, int], until: date
-) -> Iterator[tuple[int, str | None, Charges]]:
-    """Each loan's id, its lending investor's category, and its charges."""
-    calendar, values = calendars.exchange(), values_on(until)
-    table = list(LendingFee.objects.order_by("-valid_from", "-pk"))
-    taxes = {category: values[parameter] for category, parameter in TAX_RATES.items()}
-
-    @cache
-    def since(start: date, tariff: str) -> tuple[int, tuple[Component, Component]]:
-        line = next(each for each in table if each.tariff == tariff and each.valid_from <= start)
-        return calendar.count(start, until), (
-            Component(line.trading_share, line.trading_floor, line.trading_cap),
-            Component(line.post_trading_share, line.post_trading_floor, line.post_trading_cap),
-        )
-
-    for key, price, rate, start, tariff, category in sql.rows(ACCRUING, [sql.array(quantities)]):
-        volume, tax = Fraction(price) * quantities[key], taxes[category or Category.INSTITUTIONAL]
-        yield key, category, charges.work_out(volume, rate, *since(start, tariff), tax)
-
-
 def accrued(loan: Loan, quantity: int, until: date) -> Charges:
-    return next(_accrued({loan.pk: quantity}, until))[2]
+    return accruals.of_loan(loan.pk, quantity, until).charges
 
 
 def pay(
@@ -118,20 +76,55 @@ def pay(
         {
             "id": key,
             "quantity": quantities[key],
-            "period_end": category and periods.around(settles, category)[1],
-            **owed._asdict(),
+            "period_end": owed.category and periods.around(settles, owed.category)[1],
+            **owed.charges._asdict(),
+            **{f"{side.role}_commission": amount for side, amount in owed.commissions.items()},
         }
-        for key, category, owed in _accrued(quantities, until)
+        for key, owed in accruals.of_loans(quantities, until)
     )
-    sql.execute(
-        PAY,
-        {
-            "given": sql.records(given),
-            "cause": cause.value,
-            "settles": settles,
-            "early_settlement": early_settlement,
-        },
-    )
+    _enter(cause, given, settles, early_settlement)
+
+
+def pay_commission(loan: Loan, side: LoanSide, today: date) -> int | None:
+    """One side's commission so far, when it leaves its broker. Returns the payment, if any."""
+    owed = accruals.of_loan(loan.pk, loan.quantity, today)
+    if not (amount := owed.commissions[side]):
+        return None
+    return _enter_commission(loan, side, amount, owed.charges.business_days, today)
+
+
+def refund_commission(payment: int, loan: Loan, side: LoanSide, today: date) -> None:
+    """Takes back what `pay_commission` entered. The side is with that broker again."""
+    charged = LoanPayment.objects.get(pk=payment)
+    amount = getattr(charged, f"{side.role}_commission")
+    _enter_commission(loan, side, -amount, charged.business_days, today)
+
+
+def _enter_commission(
+    loan: Loan, side: LoanSide, amount: Decimal, business_days: int, today: date
+) -> int:
+    settles, lender = calendars.exchange().shift(today, 1), loan.lender_account
+    is_reported = side == LoanSide.LEND and lender.beneficiary
+    row = {
+        "id": loan.pk,
+        "quantity": loan.quantity,
+        "business_days": business_days,
+        "period_end": periods.around(settles, lender.category)[1] if is_reported else None,
+        **dict.fromkeys(AMOUNTS, 0),
+        f"{side.role}_commission": amount,
+    }
+    return int(_enter(PaymentCause.TRANSFER, [row], settles))
+
+
+def _enter(
+    cause: PaymentCause,
+    given: Iterable[Mapping[str, Any]],
+    settles: date,
+    early_settlement: int | None = None,
+) -> Any:
+    """Returns the last payment's id."""
+    keys = {"cause": cause.value, "settles": settles, "early_settlement": early_settlement}
+    return sql.value(PAY, {"given": sql.records(given), **keys})
 
 
 def withdraw(early_settlement: int) -> None:

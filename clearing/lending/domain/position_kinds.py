@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from clearing.custody.models.carteiras import Carteira
-from clearing.lending.domain import contracts, eligibility, renewals
+from clearing.lending.domain import commissions, contracts, eligibility, renewals
 from clearing.lending.models import Loan, LoanChange, LoanSide, RequestStatus
 from clearing.positions.domain.kinds import Kind, Move, latest_price
 from clearing.positions.domain.request_items import check_holders_deposit_account
@@ -36,7 +36,8 @@ class LoanLeg(Kind):
         SELECT sum(CASE leg WHEN 1 THEN remuneration - tax
                             ELSE -remuneration - trading_fee - post_trading_fee END)
         FROM lending_loanpayment payment
-        WHERE loan_id = position.contract AND payment.settlement_date > %(today)s)
+        WHERE loan_id = position.contract AND payment.settlement_date > %(today)s
+          AND cause <> 'transfer')
     """
     cover_carteira = Carteira.LENDING_COVER
 
@@ -124,6 +125,7 @@ class LoanLeg(Kind):
     def moved(self, move: Move, arrived: Position) -> None:
         (loan, side), transfer = _loan_and_side(arrived), move.item.transfer
         old, deposit_account = loan.end(side), _deposit_account(move)
+        today = clock.business_date(clock.now())
         if move.is_undoing:
             executor = Participant.objects.get(pk=move.item.before["executor"])
         else:
@@ -131,10 +133,13 @@ class LoanLeg(Kind):
             move.item.before = {
                 "deposit_account": old.deposit_account.pk,
                 "executor": old.executor.pk,
+                **commissions.hand_over(loan, side, move.account, today),
             }
         contracts.change_end(
             loan, side, account=move.account, deposit_account=deposit_account, executor=executor
         )
+        if move.is_undoing:
+            commissions.take_back(loan, side, move.item.before, today)
 
 
 def _deposit_account(move: Move) -> Account:
@@ -144,6 +149,9 @@ def _deposit_account(move: Move) -> Account:
     if named := move.item.transfer.deposit_account:
         check_holders_deposit_account(account, named, POS_32)
         return named
+    # The assets leave with a whole account, so the loan must be returned where they go.
+    if move.item.transfer.moves_holdings and position.deposit_account == position.account:
+        return account
     if account.holder == position.account.holder:
         return position.deposit_account or account
     if account.participant.has_role(Role.AC):

@@ -35,7 +35,8 @@ BATCH, BATCHES_MAX = 10_000, 200
 KEPT = """
     modality, asset_id, deal_id, tariff, intermediation_id,
     lender_account_id, lender_deposit_account_id, lender_carteira, lender_executor_id,
-    borrower_account_id, borrower_deposit_account_id, borrower_carteira, borrower_executor_id
+    borrower_account_id, borrower_deposit_account_id, borrower_carteira, borrower_executor_id,
+    lender_commission_id, borrower_commission_id
 """
 
 INSERT = f"""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from decimal import Decimal
 from importlib.resources import files
 from typing import Any
 
@@ -32,12 +33,12 @@ ISSUE = f"""
         WHERE period_end < %s
     ), issued AS (
         INSERT INTO lending_incomestatement (participant_id, investor_id, first_day, last_day,
-            remuneration, tax, net, medium)
+            remuneration, tax, commission, net, medium)
         SELECT due.participant_id, investor,
                date_trunc(CASE category WHEN 'individual' THEN 'year' ELSE 'quarter' END,
                           period_end::timestamp)::date,
-               period_end, sum(remuneration), sum(tax), sum(remuneration - tax),
-               coalesce(medium, 'electronic')
+               period_end, sum(remuneration), sum(tax), sum(lender_commission),
+               sum(remuneration - tax - lender_commission), coalesce(medium, 'electronic')
         FROM due
         LEFT JOIN lending_statementchoice choice
             ON (choice.participant_id, investor_id) = (due.participant_id, investor)
@@ -60,6 +61,14 @@ def issue(now: datetime) -> None:
 
 
 def as_pdf(statement: IncomeStatement, password: str | None) -> bytes:
+    paid = statement.payments.select_related("loan__asset").order_by("settlement_date", "pk")
+    has_commission = any(each.lender_commission for each in paid)
+
+    def amounts(row: LoanPayment | IncomeStatement, commission: Decimal) -> list[str]:
+        deducted = [row.tax, commission] if has_commission else [row.tax]
+        figures = (row.remuneration, *deducted, row.remuneration - sum(deducted))
+        return [number_format(each, 2, force_grouping=True) for each in figures]
+
     rows = [
         [
             _("Paid on"),
@@ -67,14 +76,14 @@ def as_pdf(statement: IncomeStatement, password: str | None) -> bytes:
             _("Asset"),
             _("Remuneration, R$"),
             _("Income tax, R$"),
+            *([_("Commission, R$")] if has_commission else []),
             _("Net, R$"),
         ]
     ]
-    for each in statement.payments.select_related("loan__asset").order_by("settlement_date", "pk"):
-        rows.append(
-            [str(each.settlement_date), str(each.loan_id), each.loan.asset.symbol, *_amounts(each)]
-        )
-    rows.append([_("Total"), "", "", *_amounts(statement)])
+    for each in paid:
+        names = [str(each.settlement_date), str(each.loan_id), each.loan.asset.symbol]
+        rows.append([*names, *amounts(each, each.lender_commission)])
+    rows.append([_("Total"), "", "", *amounts(statement, statement.commission)])
 
     return write(_("Income from securities lending"), statement, rows, password)
 
@@ -111,10 +120,3 @@ def write(title: str, statement: Any, rows: Sequence[Sequence[str]], password: s
     with pdf.table(rows, text_align=("LEFT",) * 3 + ("RIGHT",) * (len(rows[0]) - 3)):
         pass
     return bytes(pdf.output())
-
-
-def _amounts(row: LoanPayment | IncomeStatement) -> list[str]:
-    return [
-        number_format(each, 2, force_grouping=True)
-        for each in (row.remuneration, row.tax, row.remuneration - row.tax)
-    ]

@@ -15,14 +15,16 @@ SIDES = {
     **dict.fromkeys(("doador", "lender"), LoanSide.LEND.value),
     **dict.fromkeys(("tomador", "borrower"), LoanSide.BORROW.value),
 }
+LOAN = Column("loan", ["contrato", "empréstimo"], Number.WHOLE)
+SIDE = Column("side", ["lado", "ponta"], Choice(LoanSide.choices, SIDES))
 LAYOUT = Layout(
     [
-        Column("loan", ["contrato", "empréstimo"], Number.WHOLE),
+        LOAN,
         Column("rate", ["taxa", "nova taxa"], Number.PERCENT),
         Column("quantity", ["quantidade", "qtd", "qtde"], Number.WHOLE),
         Column("maturity", ["vencimento", "data de vencimento", "novo vencimento"], columns.day),
         Column("grace_date", ["carência", "data de carência"], columns.day),
-        Column("side", ["lado", "ponta"], Choice(LoanSide.choices, SIDES)),
+        SIDE,
         Column("callable", ["reversível ao doador", "reversível"], columns.flag),
         Column("callable_on_tender", ["reversível em OPA"], columns.flag),
     ],

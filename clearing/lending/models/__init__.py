@@ -1,4 +1,5 @@
 from clearing.lending.models.access import LendingAccess, LendingBan, LendingTerms
+from clearing.lending.models.commissions import LoanCommission
 from clearing.lending.models.loans import End, EtfLot, Intermediation, Loan, LoanStatus, Origin
 from clearing.lending.models.money import (
     IncomeStatement,
@@ -17,6 +18,7 @@ from clearing.lending.models.offers import (
     OfferType,
 )
 from clearing.lending.models.published import PublishedBalance
+from clearing.lending.models.reports import LendableAsset, LendingRevenue
 from clearing.lending.models.requests import (
     Answered,
     LegPick,

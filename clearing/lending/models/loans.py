@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from clearing.custody.models.carteiras import Carteira
+from clearing.lending.models.commissions import LoanCommission
 from clearing.lending.models.offers import LoanDeal
 from clearing.lending.models.terms import Lent, LoanSide, Tariff
 from clearing.positions.models import UNIT_PRICE
@@ -108,6 +109,15 @@ class Loan(Lent):
     borrower_executor = models.ForeignKey(
         Participant, models.PROTECT, related_name="+", verbose_name=_("borrower's executor")
     )
+    lender_commission = models.ForeignKey(
+        LoanCommission, models.PROTECT, related_name="+", null=True, db_index=False
+    )
+    borrower_commission = models.ForeignKey(
+        LoanCommission, models.PROTECT, related_name="+", null=True, db_index=False
+    )
+    # The day that the side came from another broker. Its commission accrues only after that.
+    lender_carried_from = models.DateField(null=True)
+    borrower_carried_from = models.DateField(null=True)
     # What was borrowed into 2201-2 and has yet to arrive there.
     cover_due = models.PositiveBigIntegerField(default=0)
 

@@ -70,6 +70,7 @@ class IncomeStatement(models.Model):
     last_day = models.DateField(_("to"))
     remuneration = models.DecimalField(_("remuneration"), **AMOUNT)
     tax = models.DecimalField(_("income tax"), **AMOUNT)
+    commission = models.DecimalField(_("commission"), db_default=0, **AMOUNT)
     net = models.DecimalField(_("net"), **AMOUNT)
     medium = models.CharField(_("sent as"), max_length=10, choices=Medium)
 
@@ -88,6 +89,8 @@ class PaymentCause(models.TextChoices):
     RENEWAL = "renewal", _("Renewal")
     TAKE_OVER = "take_over", _("Take-over")
     CORPORATE = "corporate", _("Corporate action")
+    # It holds only one side's commission, and only that side's broker sees it.
+    TRANSFER = "transfer", _("Transfer")
 
 
 class LoanPayment(models.Model):
@@ -111,6 +114,8 @@ class LoanPayment(models.Model):
     tax = models.DecimalField(_("income tax"), **AMOUNT)
     trading_fee = models.DecimalField(_("trading fee"), **AMOUNT)
     post_trading_fee = models.DecimalField(_("post-trading fee"), **AMOUNT)
+    lender_commission = models.DecimalField(_("lender's commission"), db_default=0, **AMOUNT)
+    borrower_commission = models.DecimalField(_("borrower's commission"), db_default=0, **AMOUNT)
     # The last day of the period that will report it; null once it is reported, or if none will.
     period_end = models.DateField(null=True)
     statement = models.ForeignKey(

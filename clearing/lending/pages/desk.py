@@ -1,30 +1,22 @@
-"""The lending desk's own pages: the book, the ladder, and what can be renewed today."""
-
-from datetime import datetime
+"""The lending desk's own pages: the book and the ladder."""
 
 from django.db.models import F, Max, Min, Q, Sum
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 from django.urls import reverse
 
 from clearing.lending import queries
 from clearing.lending.api import resources as api
-from clearing.lending.models import Loan, LoanOffer, LoanSide, LoanStatus, OfferStatus
+from clearing.lending.models import Loan, LoanOffer, LoanSide, OfferStatus
 from clearing.lending.pages import lists
-from clearing.lending.services import renewals
 from clearing.registry.queries import assets
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import find
-from marketops.kit import actions, home, tables
+from marketops.kit import tables
 from marketops.kit.filtering import filters_in
-from marketops.kit.forms import OperationForm
 from marketops.kit.parts import Button, Panel
 from marketops.kit.site import MenuItem, Section, page, render
-from marketops.parameters import cut_offs
-from marketops.problems import Invalid
-from marketops.timekeeping import clock
 
 BOOK_COLUMNS = ["id", "modality", "rate", "open_quantity", "participant"]
 ROWS_MAX = 200
@@ -100,55 +92,3 @@ def ladder_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         "filtered": bool(query),
     }
     return render(request, actor, "lending/ladder.html", context)
-
-
-@page(
-    "renewable-loans/",
-    "renewable-loans",
-    menu=MenuItem(Section.LENDING, _("Renew today"), 30),
-    filtered=True,
-)
-def renewable_page(request: HttpRequest, actor: Actor) -> HttpResponse:
-    selected = request.POST.getlist("loans")
-    form = OperationForm(renewals.renewal_many, actor, request, fixed={"loans": " ".join(selected)})
-    if request.method == "POST" and not selected:
-        form.problem = Invalid(_("Select at least one row first."))
-    elif request.method == "POST" and actions.submit(request, form, None):
-        return redirect("loan-renewals")
-
-    query, now = filters_in(request), clock.now()
-    rows = api.loans.listed(actor, {**query, "renewable": ["true"]}).order_by("renew_by", "pk")
-    closes_at = cut_offs.on(clock.business_date(now), renewals.REQUESTS_CLOSE)
-    context = {
-        "rows": [(loan, str(loan.pk) in selected) for loan in rows[: renewals.MANY_MAX]],
-        "closes_at": closes_at,
-        "is_closed": now > closes_at,
-        "filters": lists.loans.filter_controls(
-            request, actor, ["asset", "modality", "renew_by_to"]
-        ),
-        "filtered": bool(query),
-        "form": form if renewals.renewal_many.permits(actor) else None,
-    }
-    return render(
-        request,
-        actor,
-        "lending/renewable.html",
-        context,
-        status=form.problem.status if form.problem else 200,
-    )
-
-
-def _last_day_to_renew(actor: Actor, now: datetime) -> list[home.Task]:
-    today = clock.business_date(now)
-    count = (
-        visible(Loan, actor)
-        .filter(status=LoanStatus.OPEN, renew_by=today, renews_automatically=False)
-        .count()
-    )
-    url = reverse("renewable-loans", query={"renew_by_to": today})
-    closes_at = cut_offs.on(today, renewals.REQUESTS_CLOSE)
-    task = home.Task(closes_at, _("Loans on their last day to renew"), url, count)
-    return [task] if count and now <= closes_at else []
-
-
-home.AGENDA.append(_last_day_to_renew)

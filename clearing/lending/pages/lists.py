@@ -10,9 +10,10 @@ from rest_framework import serializers
 from clearing.allocation.pages.lists import trades
 from clearing.lending import queries
 from clearing.lending.api import resources as api
+from clearing.lending.api.fields import ACCRUED
 from clearing.lending.api.views import RenewalPreviewSerializer, statement_file
-from clearing.lending.domain import contracts, intermediation, payments, requests
-from clearing.lending.models import Loan, LoanDirection, LoanStatus
+from clearing.lending.domain import contracts, intermediation, requests
+from clearing.lending.models import Loan, LoanDirection, LoanSide, LoanStatus
 from clearing.lending.services import renewals as renewal_services
 from clearing.positions.models import PositionKind
 from clearing.positions.pages import AWAITED, positions
@@ -39,7 +40,8 @@ def _loan_context(actor: Actor, loan: Loan) -> dict[str, Any]:
     if loan.status == LoanStatus.OPEN:
         today = min(clock.business_date(clock.now()), loan.maturity)
         context["accruals"] = [
-            (day, payments.accrued(loan, loan.quantity, day)) for day in (today, loan.maturity)
+            (day, queries.accrual_of(loan, loan.quantity, day, actor))
+            for day in (today, loan.maturity)
         ]
     return context
 
@@ -75,7 +77,7 @@ offers = Pages(
     title=_("Offers"),
     section=Section.LENDING,
     position=15,
-    filters=["asset", "modality", "side", "status"],
+    filters=["asset", "modality", "side", "status", "rate_from", "rate_to"],
     empty=_("No offer yet. Enter one to lend or to borrow."),
     live=True,
     **WAITING,
@@ -109,11 +111,21 @@ loans = Pages(
         "maturity",
         "lender_account",
         "borrower_account",
+        "accrued_remuneration",
         "status",
     ],
     section=Section.LENDING,
     position=20,
-    filters=["asset", "status", "lender_account", "borrower_account", "maturity"],
+    filters=[
+        "asset",
+        "status",
+        "lender_account",
+        "borrower_account",
+        "maturity",
+        "rate_from",
+        "rate_to",
+    ],
+    apart=list(ACCRUED),
     empty=_("No loan yet. One appears when an offer is taken."),
     record_template="lending/loan.html",
     record_context=_loan_context,
@@ -189,6 +201,34 @@ loan_payments = Pages(
     filters=["loan", "lender_account", "borrower_account", "settlement_date"],
     empty=_("A loan pays when it is returned or renewed."),
 )
+commissions = Pages(
+    api.loan_commissions,
+    ["id", "at", "account", "side", "loan", "rate", "share", "paid_to"],
+    section=Section.LENDING,
+    position=62,
+    intro=_("The latest for a loan, or for an account's new loans, applies."),
+    filters=["account", "side", "loan"],
+)
+revenue = Pages(
+    api.lending_revenue,
+    ["id", "month", "account", "investor", "earned", "tax", "paid", "fees", "commission", "net"],
+    section=Section.LENDING,
+    position=64,
+    intro=_("In reais, by the month of settlement. The commission is the broker's revenue."),
+    filters=["participant", "account", "month_from", "month_to"],
+    ordering=["-month", "-commission", "id"],
+    empty=_("A loan pays when it is returned or renewed."),
+)
+inventory = Pages(
+    api.lendable_inventory,
+    ["id", "account", "asset", "free", "to_deliver", "offered", "available", "pledged", "lent"],
+    section=Section.LENDING,
+    position=12,
+    intro=_("What each account could offer now: what is free, less deliveries and offers."),
+    filters=["participant", "account", "asset", "available_from"],
+    ordering=["asset_id", "account_id"],
+    empty=_("No account has a free asset that may be lent."),
+)
 intermediations = Pages(
     api.loan_intermediations, ["id", "date", "account", "asset"], filters=["account", "asset"]
 )
@@ -238,7 +278,7 @@ loans.show_on(offers, lambda offer: {"id": offer.loan_ids or None})
 deals.show_on(trades, lambda trade: {"trade": trade.pk})
 for behind in (loans, cancellations):
     behind.show_on(deals, lambda deal: {"deal": deal.pk})
-for behind in (renewals, returns, changes, loan_payments, etf_lots):
+for behind in (renewals, returns, changes, loan_payments, etf_lots, commissions):
     behind.show_on(loans, _of_loan)
 for behind in (loans, leg_picks):
     behind.show_on(intermediations, lambda intermediation: {"intermediation": intermediation.pk})
@@ -295,6 +335,22 @@ returns.offer_on(
 changes.offer_on(
     loans, _("Change"), lambda actor, loan: _of_loan(loan) if _is_held(actor, loan) else None
 )
+
+
+def _commission_on(actor: Actor, loan: Loan) -> dict[str, Any] | None:
+    side = requests.own_side(actor, None, loan.holder)
+    if not (side and loan.status == LoanStatus.OPEN):
+        return None
+    return {**_of_loan(loan), "account": loan.end(side).account.code}
+
+
+def _offer_of(actor: Actor, row: Any) -> dict[str, Any] | None:
+    terms = {"side": LoanSide.LEND, "account": row.account.code, "asset": row.asset.symbol}
+    return {**terms, "quantity": row.available} if row.available else None
+
+
+commissions.offer_on(loans, _("Set a commission"), _commission_on)
+offers.offer_on(inventory, _("Enter an offer"), _offer_of)
 cancellations.offer_on(
     loans,
     _("Ask to cancel"),

@@ -5,7 +5,7 @@ from copy import copy
 from datetime import datetime
 
 from clearing.custody.domain import ledger
-from clearing.lending.domain import contracts, payments, renewals
+from clearing.lending.domain import commissions, contracts, payments, renewals
 from clearing.lending.domain.splits import pair_off
 from clearing.lending.models import (
     Intermediation,
@@ -106,6 +106,7 @@ def _hand_over(
                 position_changes.Change(position.pk, position.quantity, leg.pk, account.pk),
             ],
         )
+        commissions.hand_over(leg, side, account, today)
         contracts.change_end(
             leg, side, account=account, deposit_account=account, executor=account.participant
         )
@@ -148,6 +149,8 @@ def _replace(legs: Sequence[Loan], now: datetime) -> None:
             quantity,
         )
         direct.set_end(LoanSide.LEND, lending.end(LoanSide.LEND))
+        direct.lender_commission_id = lending.lender_commission_id
+        direct.lender_carried_from = direct.borrower_carried_from = None
         direct.save()
         contracts.change_legs(now, ChangeCause.TAKE_OVER, {direct.pk: quantity})
         if kept := min(quantity, covered[borrowing.pk]):

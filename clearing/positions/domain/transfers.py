@@ -1,5 +1,6 @@
 """What a transfer may move, and the moving itself."""
 
+from collections.abc import Callable
 from datetime import datetime
 from decimal import Decimal
 
@@ -80,10 +81,12 @@ def carry_out(transfer: Transfer, now: datetime) -> None:
         transfer.collateral.update(status=CoverStatus.EFFECTIVE)
 
 
-def rehearse(transfer: Transfer, now: datetime) -> None:
-    """Raises what `carry_out` would, and changes nothing."""
+def rehearse(
+    transfer: Transfer, now: datetime, effect: Callable[[Transfer, datetime], None] = carry_out
+) -> None:
+    """Raises what its effect would, and changes nothing."""
     with transaction.atomic():
-        carry_out(transfer, now)
+        effect(transfer, now)
         transaction.set_rollback(True)
 
 

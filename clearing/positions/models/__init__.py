@@ -1,3 +1,4 @@
+from clearing.positions.models.account_margins import AccountMargin
 from clearing.positions.models.coverage import (
     CoverAction,
     CoverageItem,
@@ -27,8 +28,11 @@ from clearing.positions.models.transfers import (
     Grounds,
     MemberChange,
     MemberChangeStatus,
+    RemainderKind,
     Transfer,
     TransferDocument,
+    TransferHolding,
     TransferItem,
+    TransferRemainder,
     TransferStatus,
 )

@@ -1,10 +1,14 @@
+from decimal import Decimal
+from typing import NamedTuple
+
 from django.db import models
 
-from clearing.positions.models.positions import TO_OPEN_POSITION, Item, Position
-from clearing.registry.models import Account
+from clearing.custody.models.carteiras import Carteira
+from clearing.positions.models.positions import TO_OPEN_POSITION, Item, Position, PositionKind
+from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
-from marketops.db.columns import append_only, never_deleted
+from marketops.db.columns import AMOUNT, append_only, never_deleted
 from marketops.db.locks import Lock
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.i18n.sentences import SentenceField
@@ -59,6 +63,11 @@ class Transfer(Approvable):
         null=True,
     )
     passes_execution = models.BooleanField(_("the destination becomes executor"), default=False)
+    whole_account = models.BooleanField(_("the whole account"), default=False, db_default=False)
+    keeps_collateral = models.BooleanField(
+        _("the collateral stays"), default=False, db_default=False
+    )
+    moves_holdings = models.BooleanField(default=False, db_default=False)
     changes_holder = models.BooleanField(_("changes the holder"), null=True)
     grounds = models.CharField(_("grounds"), max_length=20, choices=Grounds, null=True)
     documents_due_at = models.DateTimeField(_("documents due at"))
@@ -78,6 +87,21 @@ class Transfer(Approvable):
     def lines(self) -> list["TransferItem"]:
         return list(self.items.all())
 
+    @property
+    def pledges(self) -> list["Pledge"]:
+        """The collateral that was asked to go with it, which the origin's movements record."""
+        return [
+            Pledge(move.asset, move.quantity and -move.quantity, move.amount and -move.amount)
+            for move in self.collateral.all()
+            if move.account_id == self.account_id and (move.quantity or move.amount or 0) < 0
+        ]
+
+
+class Pledge(NamedTuple):
+    asset: Instrument | None
+    quantity: int | None
+    amount: Decimal | None
+
 
 class TransferItem(Item):
     transfer = models.ForeignKey(Transfer, models.PROTECT, related_name="items")
@@ -95,6 +119,52 @@ class TransferItem(Item):
 
     class Meta:
         ordering = ["id"]
+
+
+class TransferHolding(models.Model):
+    """Assets that go with a whole account, to the same carteira."""
+
+    transfer = models.ForeignKey(Transfer, models.PROTECT, related_name="holdings")
+    asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+")
+    carteira = models.CharField(max_length=6, choices=Carteira)
+    quantity = models.PositiveBigIntegerField()
+    # Null until the transfer takes effect.
+    moved = models.PositiveBigIntegerField(null=True)
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
+class RemainderKind(models.TextChoices):
+    """What may stay behind, besides a position of any kind."""
+
+    HOLDING = "holding", _("Holding")
+    CASH_COLLATERAL = "cash_collateral", _("Cash collateral")
+
+
+REMAINDER_KINDS = [*PositionKind.choices, *RemainderKind.choices]
+
+
+class TransferRemainder(models.Model):
+    """What a whole account's transfer leaves at the origin, which alone may read it."""
+
+    transfer = models.ForeignKey(Transfer, models.PROTECT, related_name="remainders")
+    kind = models.CharField(max_length=16, choices=REMAINDER_KINDS)
+    instrument = models.ForeignKey(Instrument, models.PROTECT, related_name="+", null=True)
+    carteira = models.CharField(max_length=6, choices=Carteira, null=True)
+    quantity = models.BigIntegerField(null=True)
+    amount = models.DecimalField(null=True, **AMOUNT)
+    rule = models.CharField(max_length=8, null=True)
+    detail = SentenceField()
+
+    class Meta:
+        ordering = ["id"]
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
 
 
 class TransferDocument(models.Model):

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import transaction
 
 from clearing.custody.domain import ledger
-from clearing.positions.domain import transfers
+from clearing.positions.domain import transfers, whole_accounts
 from clearing.positions.models.positions import ChangeCause, PositionChange
 from clearing.positions.models.transfers import UNFINISHED, Transfer, TransferStatus
 from clearing.positions.rules import transfers as rules
@@ -70,6 +70,7 @@ def _undo(transfer: Transfer, now: datetime) -> None:
     ledger.hold()
     transfers.undo_positions(transfer, now)
     transfers.undo_collateral(transfer, now)
+    whole_accounts.undo_holdings(transfer, now)
     set_status(transfer, TransferStatus.CANCELLED, now)
 
 
@@ -145,11 +146,12 @@ def reverse_exercised(night: Night) -> int:
             "POS-17",
             str(_("One of its positions was exercised that day.")),
         )
-        try:
-            with transaction.atomic():
-                transfers.undo_collateral(transfer, night.now)
-        except Problem as problem:
-            transfer.detail = join([transfer.detail, problem.detail])
+        for undo in (transfers.undo_collateral, whole_accounts.undo_holdings):
+            try:
+                with transaction.atomic():
+                    undo(transfer, night.now)
+            except Problem as problem:
+                transfer.detail = join([transfer.detail, problem.detail])
         set_status(transfer, TransferStatus.REVERSED, night.now)
         audit.record(
             actor=SYSTEM, now=night.now, action="transfer.reverse", subject=transfer, before=before

@@ -7,7 +7,8 @@ from typing import Any
 from rest_framework import serializers
 
 from clearing.custody.domain import ledger
-from clearing.positions.domain import kinds, transfers
+from clearing.custody.services.moves import asset_move
+from clearing.positions.domain import kinds, transfers, whole_accounts
 from clearing.positions.domain.request_items import (
     CARRIERS,
     ItemInput,
@@ -15,8 +16,15 @@ from clearing.positions.domain.request_items import (
     read_items,
 )
 from clearing.positions.models.coverage import CoverStatus
+from clearing.positions.models.positions import PositionKind
 from clearing.positions.models.risk import CollateralAction, CollateralMove
-from clearing.positions.models.transfers import Grounds, Transfer, TransferItem, TransferStatus
+from clearing.positions.models.transfers import (
+    UNFINISHED,
+    Grounds,
+    Transfer,
+    TransferItem,
+    TransferStatus,
+)
 from clearing.positions.rules import transfers as rules
 from clearing.positions.services.collateral import PledgeInput
 from clearing.registry.domain import other_firms
@@ -30,6 +38,7 @@ from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
 from marketops.dayend.steps import starts_at
 from marketops.i18n.messages import gettext_lazy as _
+from marketops.i18n.messages import join
 from marketops.inputs import Input, Reference, rows_of
 from marketops.operations import operation
 from marketops.parameters import cut_offs
@@ -48,6 +57,7 @@ CMN_2687_ENDS = time_of_day(
     "transfers.cmn_2687_ends", _("A CMN 2.687 investor's transfer is finished by"), "17:30"
 )
 DESTINATION, HOUSE, CUSTODIAN = "destination", "house", "custodian"
+CAUSES_MAX = 5
 
 
 class GroundsInput(Input):
@@ -60,11 +70,22 @@ class GroundsInput(Input):
 
 
 class TransferRequestInput(GroundsInput):
-    seldom_used = ("collateral", "deposit_account", "passes_execution")
+    example = {"items": [{"position": 1, "quantity": 100}]}
+    seldom_used = ("collateral", "keeps_collateral", "deposit_account", "passes_execution")
 
     account = Reference(Account, label=_("from account"))
     to_participant = Reference(Participant, label=_("to participant"))
-    items = rows_of(ItemInput, _("positions"))
+    whole_account = serializers.BooleanField(
+        default=False,
+        label=_("the whole account"),
+        help_text=_("Every position, holding and pledge that can move. Then name no position."),
+    )
+    items = rows_of(ItemInput, _("positions"), required=False)
+    keeps_collateral = serializers.BooleanField(
+        default=False,
+        label=_("the collateral stays"),
+        help_text=_("For a whole account, if what cannot move still needs margin."),
+    )
     deposit_account = AnyAccount(required=False, label=_("loans' new deposit account"))
     passes_execution = serializers.BooleanField(
         default=False, label=_("the destination becomes the loans' executor")
@@ -73,7 +94,21 @@ class TransferRequestInput(GroundsInput):
 
     def get_fields(self) -> dict[str, Any]:
         own = super().get_fields()
-        return {name: own[name] for name in ("account", "to_participant", "items")} | own
+        first = ("account", "to_participant", "whole_account", "items")
+        return {name: own[name] for name in first} | own
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs["whole_account"]:
+            if named := [name for name in ("items", "collateral") if attrs.get(name)]:
+                cause = _("Leave this out, or do not ask for the whole account.")
+                raise serializers.ValidationError(dict.fromkeys(named, cause))
+        elif not attrs.get("items"):
+            cause = _("Name at least one position, or ask for the whole account.")
+            raise serializers.ValidationError({"items": cause})
+        elif attrs["keeps_collateral"]:
+            cause = _("This is only for a whole account.")
+            raise serializers.ValidationError({"keeps_collateral": cause})
+        return attrs
 
 
 @operation(
@@ -85,12 +120,15 @@ def transfer_request(
     now: datetime,
     account: Account,
     to_participant: Participant,
-    items: list[dict[str, Any]],
+    items: Sequence[Mapping[str, Any]] = (),
     grounds: str | None = None,
     collateral: Sequence[Mapping[str, Any]] = (),
     **loan_options: Any,
 ) -> Transfer:
-    """Its id is the code that the destination needs. It lapses at day end."""
+    """Its id is the code that the destination needs. It lapses at day end.
+
+    With `whole_account`, the answer lists what goes and, in `left_behind`, what stays and why.
+    """
     actor.must_act_for(account.participant_id)
     cut_offs.check(now, REQUESTS_CLOSE, rules.POS_31)
     check_open(account)
@@ -110,12 +148,15 @@ def transfer_request(
         documents_due_at=cut_offs.on(today, DOCUMENTS_DUE),
         **loan_options,
     )
-    lines = read_items(account, items)
+    survey = _survey(actor, transfer, now) if transfer.whole_account else None
+    lines = survey.items if survey else read_items(account, items)
+    collateral = survey.collateral if survey else collateral
     limits = [
         transfers.check_item(transfer, position, quantity, now) for position, quantity in lines
     ]
     for position, _quantity in lines:
-        kinds.of(position).check_options(transfer, position)
+        if not survey or position.kind == PositionKind.LOAN:
+            kinds.of(position).check_options(transfer, position)
     transfer.lapses_at = min(filter(None, [*limits, _limit_of(account, now)]))
     transfer.save()
     TransferItem.objects.bulk_create(
@@ -124,6 +165,8 @@ def transfer_request(
         )
         for position, quantity in lines
     )
+    if survey:
+        survey.save()
     CollateralMove.objects.bulk_create(
         CollateralMove(
             action=CollateralAction.TRANSFER,
@@ -151,6 +194,25 @@ def transfer_request(
     )
     set_status(transfer, TransferStatus.REQUESTED, now)
     return transfer
+
+
+def _survey(actor: Actor, transfer: Transfer, now: datetime) -> whole_accounts.Survey:
+    ends = (transfer.account.participant, transfer.to_participant)
+    transfer.moves_holdings = asset_move.permits(actor) and all(
+        each.active and each.has_role(Role.AC) for each in ends
+    )
+    waiting = Transfer.objects.filter(
+        account=transfer.account, whole_account=True, status__in=UNFINISHED
+    ).first()
+    if waiting:
+        detail = _("Transfer %(id)d already asks for this whole account.") % {"id": waiting.pk}
+        raise Refused(rules.POS_24, detail, field="account")
+    survey = whole_accounts.Survey(transfer, now)
+    if not (survey.items or survey.holdings or survey.collateral):
+        causes = [each.detail for each in survey.remainders[:CAUSES_MAX]]
+        detail = _("%(account)s has nothing that can move.") % {"account": transfer.account}
+        raise Refused(rules.POS_24, join([detail, *dict.fromkeys(causes)]), field="account")
+    return survey
 
 
 def _limit_of(account: Account, now: datetime) -> datetime:
@@ -209,7 +271,7 @@ def transfer_receive(
     approval, _subject = procedures.lock(transfer)
     custodians = _third_custodian(transfer, actor)
     try:
-        transfers.rehearse(transfer, now)
+        transfers.rehearse(transfer, now, _carry_out)
     except Refused as refused:
         if refused.rule != rules.POS_29:
             raise
@@ -230,6 +292,13 @@ def transfer_receive(
     set_status(transfer, TransferStatus.AWAITING_APPROVAL, now)
     procedures.answer(approval, transfer, approval.awaiting, approve=True, by=actor, now=now)
     return transfer
+
+
+def _carry_out(transfer: Transfer, now: datetime) -> None:
+    transfers.carry_out(transfer, now)
+    if transfer.whole_account:
+        whole_accounts.move_holdings(transfer, now)
+        whole_accounts.note_what_stayed(transfer, now)
 
 
 def _third_custodian(transfer: Transfer, actor: Actor) -> list[Party]:
@@ -273,7 +342,7 @@ def _check_approval(transfer: Transfer, steps: Sequence[Step]) -> None:
 
 def _decided(transfer: Transfer, status: Status, now: datetime) -> None:
     if status == Status.APPROVED:
-        transfers.carry_out(transfer, now)
+        _carry_out(transfer, now)
         set_status(transfer, TransferStatus.EFFECTIVE, now)
         return
     transfer.collateral.update(status=CoverStatus.CANCELLED)

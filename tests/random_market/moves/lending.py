@@ -109,6 +109,34 @@ def return_early(market):
     _request(market, "loan-returns", loan, quantity=market.part_of(loan["free_quantity"]))
 
 
+@move(1, ("09:00", "14:00"), needs="register_a_loan")
+def ask_for_many(market):
+    route = market.any("loan-renewals/batch", "loan-returns/batch")
+    loans = [_loan(market) for _entry in range(3)]
+    entries = [{"loan": each, "quantity": market.part_of(each["quantity"])} for each in loans]
+    market.post(loans[0]["borrower_account"], route, entries=entries)
+
+
+@move(0.7, DAY, needs="ask_for_many")
+def answer_many(market):
+    waiting = [market.pick("approvals", status="pending", all="true") for _entry in range(3)]
+    who = waiting[0]["awaiting"][0]["participant"] or HOUSE
+    route = f"approvals/batch/{market.any('approve', 'approve', 'reject')}"
+    market.post(who, route, entries=[{"id": each, "reason": "In bulk"} for each in waiting])
+
+
+@move(2)
+def charge_a_commission(market):
+    """Only broker 1 has an account of its own to be paid to."""
+    account = market.any("1-11", "1-12")
+    terms = market.any({"share": market.any("0", "30", "100")}, {"rate": market.any("0.25", "100")})
+    side = market.any("lend", "borrow")
+    role = "lender_account" if side == "lend" else "borrower_account"
+    if loans := market.sandbox.rows("loans", status="open", **{role: account}):
+        terms |= market.perhaps(0.7, loan=loans)
+    market.post(account, "loan-commissions", account=account, side=side, **terms)
+
+
 @move(0.7, DAY, needs="return_early")
 def cancel_a_request(market):
     asked = market.pick(

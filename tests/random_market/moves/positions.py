@@ -75,6 +75,15 @@ def transfer(market):
         market.agree(market.act(to, asked, "receive", account=to))
 
 
+@move(1, ("00:00", "19:30"))
+def transfer_a_whole_account(market):
+    account = market.any(*cast.CLIENTS)
+    to = _same_investors(market, account)
+    terms = {"to_participant": broker_of(to), **market.perhaps(keeps_collateral=[True])}
+    asked = market.post(account, "transfers", account=account, whole_account=True, **terms)
+    market.agree(market.act(to, asked, "receive", account=to))
+
+
 @move(0.5, needs="transfer")
 def undo_a_transfer(market):
     done = market.pick("transfers", status="effective")
