@@ -43,7 +43,8 @@ TRANSFERS = Layout(
         DEPOSIT_ACCOUNT,
         Column("passes_execution", ["passa a execução"], columns.flag),
     ],
-    required=["account", "to_participant"],
+    # An empty quantity is all of the position, so a misspelt header must not pass for that.
+    required=["account", "to_participant", "quantity"],
     distinctive=["to_participant"],
 )
 # A swap has two lists of positions, which a row cannot hold.

@@ -119,10 +119,21 @@ def _whole_account_outcome(done: Done) -> Report | None:
     return report._replace(tone=tone, words=f"{report.words} {words}")
 
 
-def _what_stays(actor: Actor, transfer: Any) -> dict[str, Any]:
-    fields = api.RemainderSerializer().fields.values()
-    rows = [[cells.cell(field, each) for field in fields] for each in transfer.left_behind]
-    return {"stays": rows and {"labels": [field.label for field in fields], "rows": rows}}
+TABLED = {"holdings": "", "left_behind": _("Only the origin and the house see this.")}
+
+
+def _transfer_tables(actor: Actor, transfer: Any) -> dict[str, Any]:
+    """A whole account's lists are too long for the facts."""
+    tables = []
+    for name, rows in (
+        ("holdings", transfer.holdings.all()),
+        ("left_behind", transfer.left_behind),
+    ):
+        field: Any = api.transfers.presenter.fields[name]
+        columns = field.child.fields.values()
+        lines = [[cells.cell(column, row) for column in columns] for row in rows]
+        tables.append((field.label, TABLED[name], [each.label for each in columns], lines))
+    return {"tables": tables}
 
 
 transfers = Pages(
@@ -133,9 +144,9 @@ transfers = Pages(
     empty=_("No transfer yet. Open a position to ask for one."),
     filters=["account", "to_participant", "status", "date"],
     record_template="positions/transfer.html",
-    apart=["awaiting", "left_behind"],
+    apart=["awaiting", *TABLED],
     live=True,
-    record_context=_what_stays,
+    record_context=_transfer_tables,
     outcome=_whole_account_outcome,
 )
 transfers.offer_on(

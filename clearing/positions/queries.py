@@ -18,10 +18,12 @@ from clearing.positions.models.positions import (
 )
 from clearing.positions.models.risk import CollateralMove, MarginCall, RiskTerms
 from clearing.positions.models.transfers import (
+    UNFINISHED,
     MemberChange,
     Transfer,
     TransferDocument,
     TransferRemainder,
+    TransferStatus,
 )
 from clearing.positions.rules import positions as rules
 from clearing.registry.domain.open_business import Business
@@ -125,8 +127,12 @@ def with_next_result(positions: QuerySet[Position], actor: Actor) -> QuerySet[Po
 
 
 def with_remainders(transfers: QuerySet[Transfer], actor: Actor) -> QuerySet[Transfer]:
-    seen = visible(TransferRemainder, actor).select_related("instrument")
-    return transfers.prefetch_related(Prefetch("remainders", seen, to_attr="left_behind"))
+    """A transfer that came to nothing left nothing behind."""
+    going = [*UNFINISHED, TransferStatus.EFFECTIVE]
+    seen = visible(TransferRemainder, actor).filter(transfer__status__in=going)
+    return transfers.prefetch_related(
+        Prefetch("remainders", seen.select_related("instrument"), to_attr="left_behind")
+    )
 
 
 def with_margin(rows: QuerySet[AccountMargin], actor: Actor) -> QuerySet[AccountMargin]:

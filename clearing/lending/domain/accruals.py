@@ -72,7 +72,7 @@ class Accruals:
 
     def __init__(self) -> None:
         self._days = cache(lambda start, until: self._calendar.count(start, until))
-        self._values = cache(values_on)
+        self._values, self._fees = cache(values_on), cache(self._fees_from)
 
     def of(self, terms: Mapping[str, Any], quantity: int, until: date) -> Accrual:
         volume, start = Fraction(terms["price"]) * quantity, date.fromisoformat(terms["start"])
@@ -95,7 +95,7 @@ class Accruals:
                 commissions[side] = max(total - earlier, ZERO)
         return Accrual(owed, commissions, terms["category"])
 
-    def _fees(self, tariff: str, start: date) -> tuple[Component, Component]:
+    def _fees_from(self, tariff: str, start: date) -> tuple[Component, Component]:
         line = next(
             each for each in self._table if each.tariff == tariff and each.valid_from <= start
         )

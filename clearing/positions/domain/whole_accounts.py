@@ -157,7 +157,7 @@ class Survey:
             if self.transfer.keeps_collateral:
                 return _("The request keeps the collateral here.")
             return None if self.transfer.to_participant.has_role(Role.AC) else NO_CUSTODY
-        if not self.transfer.moves_holdings:
+        if not (self.transfer.moves_holdings and self.transfer.account.participant.active):
             return NO_CUSTODY
         if holding.asset.tokenised:
             return _("Tokens change wallets by a wallet transfer.")

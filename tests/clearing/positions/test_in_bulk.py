@@ -173,6 +173,8 @@ def test_a_tables_rows_make_one_transfer_for_each_pair_of_ends(desk):
         desk["3"].upload(table(*lines, lines[1]))
     with problem(400, "Line 2", "not yours"):
         desk["72"].upload(table(lines[0], f"3-11;8;{CALL};100;"))
+    with problem(400, "lacks: quantity"):
+        desk["3"].upload(table("account,to_participant,instrument,qty", f"11,72,{CALL},100"))
     assert desk["3"].rows("transfers/") == []
 
     for _time in range(2):
