@@ -67,9 +67,9 @@ COVERAGE = Layout(
 
 class PositionRow(Input):
     account = Reference(Account)
-    position = Whole(required=False, min_value=1, max_value=2**62)
+    position = Whole(required=False, min_value=1, max_value=2**62, label=_("position"))
     instrument = Reference(Instrument, required=False)
-    contract = Whole(required=False, min_value=1, max_value=2**62)
+    contract = Whole(required=False, min_value=1, max_value=2**62, label=_("contract"))
     quantity = Quantity(required=False)
 
 

@@ -15,11 +15,11 @@ from marketops.operations import Operation, Outcome
 from marketops.problems import Invalid, Problem
 
 # A batch keeps its locks to its end, and other requests wait ten seconds at most for one.
-ENTRIES_MAX = 200
+ENTRIES_MAX = 100
 
 
 class RecordInput(Input):
-    id = Whole(min_value=1, max_value=2**62)
+    id = Whole(min_value=1, max_value=2**62, label=_("number"))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -66,7 +66,7 @@ def test_a_batch_is_permitted_as_its_operation_is(others):
     with problem(403):
         others["90"].post("loan-returns/batch/", entries=[{}])
     with problem(400, "entries"):
-        others["72"].post("loan-returns/batch/", entries=[{}] * 201)
+        others["72"].post("loan-returns/batch/", entries=[{}] * 101)
     closed = replace(return_request, allowed=lambda actor: False)
     assert not Batch.of(loan_returns, closed).permits(COMMAND_LINE)
 

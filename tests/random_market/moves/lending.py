@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from tests.random_market import cast
 from tests.random_market.market import broker_of, move
-from tests.random_market.requests import HOUSE
+from tests.random_market.requests import HOUSE, SECOND
 
 DAY = ("09:00", "19:15")
 SHARES = [each for each in cast.ASSETS if each in cast.SHARES]
@@ -117,10 +117,13 @@ def ask_for_many(market):
     market.post(loans[0]["borrower_account"], route, entries=entries)
 
 
-@move(0.7, DAY, needs="ask_for_many")
+@move(1, DAY)
 def answer_many(market):
+    """A correction goes first, so that something always waits."""
+    terms = {"account": market.account(), "asset": SHARES[0], "quantity": 1}
+    market.post(HOUSE, "ledger-corrections", reason="A miscount", **terms)
     waiting = [market.pick("approvals", status="pending", all="true") for _entry in range(3)]
-    who = waiting[0]["awaiting"][0]["participant"] or HOUSE
+    who = waiting[0]["awaiting"][0]["participant"] or SECOND
     route = f"approvals/batch/{market.any('approve', 'approve', 'reject')}"
     market.post(who, route, entries=[{"id": each, "reason": "In bulk"} for each in waiting])
 
