@@ -11,7 +11,7 @@ from marketops.approvals.models import Approval, Silence, Step
 from marketops.approvals.procedures import PROCEDURES
 from marketops.approvals.queries import inbox
 from marketops.approvals.roles import role_label
-from marketops.approvals.services import ANSWERS
+from marketops.approvals.services import ANSWERS, approve, reject
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Reference
 
@@ -49,6 +49,7 @@ approvals = Resource(
     prefetch=["steps__participant"],
     subset=Subset(inbox, _("Also those that do not wait for me")),
     actions=ANSWERS,
+    batches=[approve, reject],
 )
 
 approval_steps = Resource(

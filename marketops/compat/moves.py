@@ -244,6 +244,13 @@ NAMES = {
     "clearing.lending.contracts": {"tell": "clearing.lending.domain.contracts:publish"},
     "clearing.lending.dealing": {"strike": "clearing.lending.domain.deals:make_deal"},
     "clearing.lending.eligibility": {"SUSPENSIONS": "clearing.lending.hooks:SUSPENSIONS"},
+    "clearing.lending.pages.desk": {
+        "renewable_page": "clearing.lending.pages.renewable:renewable_page"
+    },
+    "clearing.lending.payments": {
+        "ACCRUING": "marketops.compat.retired:ACCRUING",
+        "TAX_RATES": "clearing.lending.domain.accruals:TAX_RATES",
+    },
     "clearing.lending.services": {
         "allocation_checks": "clearing.lending.domain.allocation_checks",
         "kinds": "clearing.lending.domain.position_kinds",

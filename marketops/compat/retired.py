@@ -20,6 +20,16 @@ LOOSER = {
     "/api/docs/": INLINE_STYLES,
     "/admin/": f"{INLINE_STYLES}; script-src 'self' 'unsafe-eval'",
 }
+ACCRUING = """
+    SELECT loan.id, reference_price, rate, start_date, tariff, coalesce(
+        (SELECT category FROM registry_registration WHERE id = account.registration_id),
+        investor.category)
+    FROM lending_loan loan
+    JOIN registry_account account ON account.id = lender_account_id
+    LEFT JOIN registry_investor investor
+        ON investor.id = coalesce(investor_id, undisclosed_investor_id)
+    WHERE loan.id = ANY(%s::bigint[]) ORDER BY loan.id
+"""
 STEP_NUMBERS = {
     **{10: "positions", 20: "transfer_reversals", 24: "corporate_endings", 28: "baskets"},
     **{30: "option_expiry", 35: "futures", 40: "linked_purchases", 45: "forwards"},

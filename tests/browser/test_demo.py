@@ -24,7 +24,11 @@ def test_the_market_has_a_history_and_moves(demo):
 
     assert house.rows("settlement-days/", status="settled")
     assert house.rows("margin-calls/", account="901-1003", status="pending")
-    assert [each["status"] for each in house.rows("transfers/")] == ["rejected", "requested"]
+    assert [each["status"] for each in house.rows("transfers/")] == [
+        "rejected",
+        "requested",
+        "effective",
+    ]
     assert len(house.rows("loan-renewals/", status="pending")) == 3
     assert [each["asset"] for each in house.rows("buy-ins/", status="open")] == ["CAJU11D"]
     assert house.rows("fails/", account="903-1999", asset="UMBU3")

@@ -52,6 +52,13 @@ SAMPLES = {
         f"CAJU3,900001,10.25,100,901-1001,902-1001,10:00:00,{THURSDAY}",
     ),
     "renewals": table("loan,rate,quantity,maturity,side", "2,0.8,100,2026-06-01,borrow"),
+    "returns": table("loan,return_quantity,side", "2,100,borrow"),
+    "transfers": table(
+        "account,to_participant,contract,quantity,whole_account",
+        "901-1001,902,1,,",
+        "903-1001,902,,,yes",
+    ),
+    "coverage": table("action,account,contract,quantity,carteira", "cover,903-1002,4,100,2101-6"),
     "holidays": table("Saturday", "Sunday", "2026-11-20", "2026-12-22"),
     "cotahist": cotahist(quote("CAJU3"), quote("NOVA3", isin="BRNOVAACNOR1")),
     "neg": neg(neg_trade("CAJU3", 900002, "10.250000", 100, 901, 902, day=THURSDAY)),

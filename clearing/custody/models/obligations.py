@@ -46,6 +46,7 @@ class ObligationKind(models.TextChoices):
     LOAN_RETURN = "loan_return", _("Return of a loan")
     LENDING_REMUNERATION = "lending_remuneration", _("Lender's remuneration")
     LENDING_FEE = "lending_fee", _("Lending fee")
+    LENDING_COMMISSION = "lending_commission", _("Broker's commission on a loan")
     INCOME_TAX = "income_tax", _("Income tax withheld")
     COLLATERAL = "collateral", _("Cash collateral")
     MARGIN_CALL = "margin_call", _("Margin call")

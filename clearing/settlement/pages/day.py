@@ -252,7 +252,10 @@ daily_settlements.show_on(cash_entries, source_of(ObligationKind.DAILY_SETTLEMEN
 loan_payments.show_on(
     cash_entries,
     source_of(
-        ObligationKind.LENDING_REMUNERATION, ObligationKind.LENDING_FEE, ObligationKind.INCOME_TAX
+        ObligationKind.LENDING_REMUNERATION,
+        ObligationKind.LENDING_FEE,
+        ObligationKind.LENDING_COMMISSION,
+        ObligationKind.INCOME_TAX,
     ),
 )
 cover_fines.show_on(cash_entries, fine_behind)
