@@ -131,6 +131,8 @@ BALANCES = """
     WHERE old.amount <> excluded.amount
 """
 
+# A custodian needs no member, and is then paid its clients' dividends itself.
+MEMBER = "coalesce(clearing_member_id, participant.id)"
 # Each level is summed from the one before it.
 LEVELS = {
     "investor": BALANCES.format(
@@ -151,8 +153,8 @@ LEVELS = {
     ),
     "member": BALANCES.format(
         among="true",
-        fresh="""
-            SELECT clearing_member_id, NULL::bigint, sum(amount - direct_amount)
+        fresh=f"""
+            SELECT {MEMBER}, NULL::bigint, sum(amount - direct_amount)
             FROM settlement_netbalance
             JOIN access_participant participant ON participant.id = participant_id
             WHERE settlement_date = %(day)s AND level = 'participant' GROUP BY 1
@@ -162,11 +164,11 @@ LEVELS = {
 
 
 # A participant may change its member, and a past day must keep the one that it had.
-NOTE_MEMBERS = """
-    UPDATE settlement_netbalance SET member_id = clearing_member_id
+NOTE_MEMBERS = f"""
+    UPDATE settlement_netbalance SET member_id = {MEMBER}
     FROM access_participant participant
     WHERE settlement_date = %(day)s AND level = 'participant' AND participant.id = participant_id
-      AND member_id IS DISTINCT FROM clearing_member_id
+      AND member_id IS DISTINCT FROM {MEMBER}
 """
 
 
