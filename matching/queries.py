@@ -141,7 +141,11 @@ def quotes() -> list[Listing]:
     """Every listing that still trades, with its best bid and ask and its move on the day."""
     resting = _booked(OuterRef("instrument")).values("price")
     listings = (
-        Listing.objects.filter(instrument__live=True)
+        Listing.objects.filter(
+            instrument__live=True,
+            instrument__delisted_on=None,
+            instrument__underlying__delisted_on=None,
+        )
         .select_related("instrument")
         .defer("engine_state")
     )
@@ -160,6 +164,7 @@ Business(
     lambda: Order.objects.filter(status__in=LIVE),
     quantity=F("quantity") - F("filled_quantity"),
     participants=["participant"],
+    ends_at_delisting=True,
 )
 Business(
     _("open orders"),
@@ -167,4 +172,5 @@ Business(
     "order__instrument",
     KT("arguments__quantity"),
     participants=["order__participant"],
+    ends_at_delisting=True,
 )

@@ -12,6 +12,8 @@ from clearing.registry.models import (
 )
 from clearing.registry.queries import with_investor_name, with_known_name
 from clearing.registry.services.accounts import account_open
+from clearing.registry.services.delistings import instrument_delist, instrument_relist
+from clearing.registry.services.erasures import investor_erase
 from clearing.registry.services.instruments import (
     instrument_change,
     instrument_complete,
@@ -32,7 +34,7 @@ from marketops.inputs import stored_name
 investors = Resource(
     "investors",
     Investor,
-    ["document", "document_kind", "name", "category", "resident", "cmn_2687"],
+    ["document", "document_kind", "name", "category", "resident", "cmn_2687", "erased_on"],
     declared={
         "name": serializers.CharField(source="known_name", read_only=True, label=_("name")),
         "category": serializers.ChoiceField(
@@ -50,6 +52,8 @@ investors = Resource(
     rereads=True,
     create=investor_register,
     update=investor_change,
+    actions=[investor_erase],
+    remark=lambda investor: _("Erased") if investor.is_erased else "",
 )
 
 accounts = Resource(
@@ -113,10 +117,13 @@ instruments = Resource(
         "tokenised",
         "ex_since",
         "ex_until",
+        "issued_quantity",
+        "delisted_on",
     ],
     create=instrument_create,
     update=instrument_change,
-    actions=[instrument_complete],
+    actions=[instrument_complete, instrument_delist, instrument_relist],
+    remark=lambda instrument: _("Delisted") if instrument.delisted_on else "",
 )
 
 prices = Resource(

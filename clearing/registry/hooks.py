@@ -1,14 +1,22 @@
 from collections.abc import Callable
 from datetime import datetime
+from typing import TYPE_CHECKING
 
 from clearing.registry.models import Account, Instrument
 from marketops.access.actors import Actor
 from marketops.hooks import Signal
 
+if TYPE_CHECKING:
+    from clearing.registry.domain.erasure import Erasure
+    from clearing.registry.domain.roles import Commitment
+
 AccountCheck = Callable[[Account], bool]
 # Each says whether the account still has anything in its app.
 HAS_POSITION: list[AccountCheck] = []
 HAS_OPTIONS: list[AccountCheck] = []
+
+# Beside open business, what stops a participant from giving up a role or its clearing member.
+COMMITMENTS: list["Commitment"] = []
 
 
 @Signal
@@ -21,3 +29,8 @@ def instrument_changed(
 @Signal
 def status_changed(*, account: Account) -> None:
     """The account was suspended, deactivated or made active again."""
+
+
+@Signal
+def investor_erasing(*, erasure: "Erasure") -> None:
+    """The investor still has its name. Each app refuses, or clears what only it knows of."""

@@ -1,16 +1,55 @@
 from datetime import datetime
+from typing import Any
 
+from django.db.models import Model
 from django.urls import reverse
+from django_stubs_ext import StrOrPromise
 
 from clearing.registry import api
 from clearing.registry.models import Instrument
 from marketops.access.actors import Actor
 from marketops.access.pages import participants
 from marketops.approvals.pages import approvals
+from marketops.db.columns import public_name
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import home, parts
+from marketops.kit.outcomes import Done, Report, Tone
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
+from marketops.operations import Operation
+from marketops.records.pages import register_changes
+
+
+def _investor_caution(
+    actor: Actor, operation: Operation[..., Any], row: Any
+) -> StrOrPromise | None:
+    if operation.verb == "erase":
+        return _(
+            "This cannot be undone. The name and the document are replaced by a random code, for "
+            "the house and for every participant."
+        )
+    if operation.verb == "change" and actor.is_house:
+        return _("Unless you name a participant, this changes every participant's record too.")
+    return None
+
+
+def _erased(done: Done) -> Report | None:
+    if done.operation.verb != "erase":
+        return None
+    words = _("The name and the document are gone. The investor is now known as %(code)s.")
+    return Report(Tone.DONE, words % {"code": done.row.document})
+
+
+def _delisting_caution(
+    actor: Actor, operation: Operation[..., Any], row: Any
+) -> StrOrPromise | None:
+    if operation.verb != "delist":
+        return None
+    return _(
+        "Its orders and loan offers are cancelled at once, with the orders in its odd lots and "
+        "derivatives. Holdings stay, and can be moved and withdrawn."
+    )
+
 
 investors = Pages(
     api.investors,
@@ -21,6 +60,8 @@ investors = Pages(
     described_by=["name"],
     ordering=["-list_order"],
     empty=_("No investor yet. Register one, then open an account for it."),
+    caution=_investor_caution,
+    outcome=_erased,
 )
 
 accounts = Pages(
@@ -55,6 +96,7 @@ instruments = Pages(
     ordering=["symbol", "id"],
     described_by=["name", "kind", "strike", "expiry"],
     empty=_("No instrument yet. Add one, or import a COTAHIST file under Files."),
+    caution=_delisting_caution,
 )
 
 
@@ -74,3 +116,11 @@ prices = Pages(
     ordering=["-date", "id"],
 )
 prices.show_on(instruments, lambda instrument: {"instrument": instrument.symbol})
+
+
+def _changes_of(row: Model) -> dict[str, Any]:
+    return {"register": row._meta.model_name, "record": public_name(row)}
+
+
+for register in (participants, investors, instruments):
+    register_changes.show_on(register, _changes_of)

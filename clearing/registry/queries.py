@@ -75,9 +75,10 @@ def broker_of(account: str) -> str:
 
 
 def nameable_investors(actor: Actor) -> QuerySet[Investor]:
+    investors = Investor.objects.filter(erased_on=None)
     if actor.participant is None:
-        return Investor.objects.all()
-    return Investor.objects.filter(_registered_by(actor.participant) | Q(registered_by_house=True))
+        return investors
+    return investors.filter(_registered_by(actor.participant) | Q(registered_by_house=True))
 
 
 def assets(actor: Actor) -> QuerySet[Instrument]:

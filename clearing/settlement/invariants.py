@@ -151,6 +151,32 @@ sql_invariant(
     """,
 )
 
+sql_invariant(
+    "an approved cash adjustment is owed once, and no other is",
+    "cash adjustment {} is for {}, but its entries give {}",
+    """
+    SELECT id, coalesce(approved.amount, 0), coalesce(owed.amount, 0)
+    FROM (SELECT id, kind, account_id, settlement_date,
+                 CASE kind WHEN 'manual_debit' THEN -amount ELSE amount END AS amount
+          FROM settlement_cashadjustment WHERE status = 'effective') approved
+    FULL JOIN (SELECT source AS id, kind, account_id, settlement_date, sum(amount) AS amount
+               FROM custody_obligation WHERE account_id IS NOT NULL
+                 AND kind IN ('manual_debit', 'manual_credit', 'fee_refund')
+               GROUP BY 1, 2, 3, 4) owed USING (id, kind, account_id, settlement_date)
+    WHERE approved.amount IS DISTINCT FROM owed.amount
+    """,
+)
+
+sql_invariant(
+    "no fee is refunded beyond what was charged",
+    "the fee in cash entry {} was {}, but its refunds are {}",
+    """
+    SELECT fee.id, -fee.amount, sum(refund.amount)
+    FROM settlement_cashadjustment refund JOIN custody_obligation fee ON fee.id = fee_id
+    WHERE status = 'effective' GROUP BY fee.id HAVING sum(refund.amount) > -fee.amount
+    """,
+)
+
 
 @invariant("whoever may fail to deliver is watched")
 def _unwatched() -> list[str]:

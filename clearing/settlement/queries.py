@@ -10,6 +10,7 @@ from clearing.registry.domain.open_business import Business
 from clearing.registry.models import Account, Link, LinkStatus, LinkType
 from clearing.settlement.domain import netting
 from clearing.settlement.models import (
+    AdjustmentStatus,
     Bank,
     BankClient,
     BankDelay,
@@ -18,6 +19,7 @@ from clearing.settlement.models import (
     BuyInCancellation,
     BuyInOutcome,
     BuyInStatus,
+    CashAdjustment,
     CyclicOptOut,
     DayStatus,
     Defaulter,
@@ -95,6 +97,12 @@ for shared in (Bank, TradingFee, Defaulter, Stop):
     scope(shared, public)
 for private in (BankClient, LateAnswer, CyclicOptOut, DefaultNotice):
     scope(private, own())
+scope(
+    CashAdjustment,
+    lambda participant: (
+        own_or_cleared("account__participant")(participant) & Q(status=AdjustmentStatus.EFFECTIVE)
+    ),
+)
 scope(BankDelay, house_only)
 scope(SpecialAccount, own_or_cleared())
 scope(SpecialPayment, own_or_cleared("special_account__participant"))
@@ -120,7 +128,7 @@ scope(
 )
 
 
-def _unsettled() -> QuerySet[Obligation]:
+def unsettled() -> QuerySet[Obligation]:
     settled = SettlementDay.objects.filter(status=DayStatus.SETTLED).aggregate(last=Max("date"))[
         "last"
     ]
@@ -128,12 +136,12 @@ def _unsettled() -> QuerySet[Obligation]:
 
 
 def has_unsettled(account: Account) -> bool:
-    return _unsettled().filter(Q(account=account) | Q(deposit_account=account)).exists()
+    return unsettled().filter(Q(account=account) | Q(deposit_account=account)).exists()
 
 
 Business(
     _("unsettled obligations"),
-    lambda: _unsettled().filter(
+    lambda: unsettled().filter(
         ~Q(quantity=0) | Q(kind__in=[ObligationKind.PREMIUM, ObligationKind.CONTRACT])
     ),
     "asset",

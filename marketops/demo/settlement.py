@@ -9,7 +9,7 @@ from marketops.demo.client import Client
 from marketops.demo.population import once
 
 BANK, MINUTES_LATE = "990", 20
-BOND, GROSS_BOND = "CAJU11D", "PEQI12D"
+BOND, GROSS_BOND, DELISTED = "CAJU11D", "PEQI12D", "UMBZ3"
 BUYER, HOLDER, DEBTOR = "902-1001", "901-1002", "901-1900"
 FEES: list[dict[str, Any]] = [
     {"product": "cash", "trading_rate": "0.005", "clearing_rate": "0.025"},
@@ -73,6 +73,24 @@ class Office:
             collected=True,
             accurate=True,
         )
+        self._correct()
+
+    def _correct(self) -> None:
+        """A refund that waits for a second supervisor, a misspelt name and a delisted share."""
+        fee = self.house.rows(
+            "cash-entries/", kind="clearing_fee", status="settled", account=BUYER
+        )[0]
+        refund = {"kind": "fee_refund", "fee": fee["id"], "reason": "Charged by the old table"}
+        once(self.house, "cash-adjustments/", "refund", **refund)
+
+        broker, document = self.clients[HOLDER[:3]], cast.invented_cnpj(901)
+        once(broker, "investors/", document, document=document, name="Fundo Jatoba")
+        broker.patch(f"investors/{document}/", name="Fundo Jatobá", reason="Misspelt")
+
+        terms = {"kind": "share", "name": "Umbu Têxtil", "issued_quantity": 5_000_000}
+        once(self.house, "instruments/", DELISTED, symbol=DELISTED, **terms)
+        once(broker, "deposits/", DELISTED, account=HOLDER, asset=DELISTED, quantity=300)
+        once(self.house, f"instruments/{DELISTED}/delist/", "", reason="It went private")
 
     def _sell_short(self, symbol: str, price: str, quantity: int) -> None:
         once(

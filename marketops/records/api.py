@@ -14,11 +14,13 @@ from marketops.api.resources import Resource
 from marketops.api.views import ROUTES, ActorView
 from marketops.api.worded import Coded, Translated
 from marketops.i18n import sentences
+from marketops.i18n.messages import Message
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Whole
 from marketops.records import feed
 from marketops.records.actions import action_label
-from marketops.records.models import AuditEntry
+from marketops.records.models import AuditEntry, RegisterChange
+from marketops.records.register_changes import field_label
 
 WAIT_SECONDS_MAX = 60
 
@@ -45,6 +47,18 @@ audit_entries = Resource(
         "subject": Subject(translate=sentences.labelled, label=_("record")),
         "reason": Translated(
             is_ours=lambda entry: entry.channel == Channel.SYSTEM, label=_("reason")
+        ),
+    },
+)
+
+register_changes = Resource(
+    "register-changes",
+    RegisterChange,
+    ["id", "at", "register", "record", "kept_by", "field", "before", "after", "by_house", "reason"],
+    declared={
+        "field": Coded(field_label, label=_("field")),
+        "reason": Translated(
+            is_ours=lambda change: isinstance(change.reason, Message), label=_("reason")
         ),
     },
 )

@@ -36,6 +36,8 @@ def record(
 ) -> None:
     """`before` is the subject's `snapshot` from before the change, if it existed."""
     data = data or {}
+    # The values from before an erasure are just what must not be kept.
+    before = None if getattr(subject, "is_erased", False) else before
     after = snapshot(subject) if before else {}
     with sentences.in_english():
         name = str(subject or "")

@@ -38,6 +38,38 @@ class AuditEntry(models.Model):
         return f"{self.action} {self.subject}"
 
 
+class Register(models.TextChoices):
+    PARTICIPANT = "participant", _("Participant")
+    INVESTOR = "investor", _("Investor")
+    INSTRUMENT = "instrument", _("Instrument")
+
+
+class RegisterChange(models.Model):
+    """One field's old and new value. Unlike an audit entry, it is for all who see the record."""
+
+    at = models.DateTimeField(_("market time"))
+    register = models.CharField(_("register"), max_length=16, choices=Register)
+    record = models.CharField(_("record"), max_length=20)
+    # Each participant keeps its own record of an investor.
+    kept_by = models.ForeignKey(
+        Participant, models.PROTECT, null=True, related_name="+", verbose_name=_("record kept by")
+    )
+    field = models.CharField(_("field"), max_length=32)
+    before = models.TextField(_("before"), blank=True)
+    after = models.TextField(_("after"), blank=True)
+    by_house = models.BooleanField(_("changed by the house"))
+    reason = MessageField(_("reason"), blank=True)
+
+    class Meta:
+        verbose_name = _("change of a register")
+        verbose_name_plural = _("changes of the registers")
+        indexes = [models.Index(fields=["register", "record"])]
+        triggers = append_only()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
 class EventPacket(models.Model):
     """Events that one transaction wrote for one reader, stored together to keep writes few.
 

@@ -17,6 +17,17 @@ audit_entries = Pages(
     empty=_("Every change that you make is recorded here."),
 )
 
+register_changes = Pages(
+    api.register_changes,
+    ["id", "at", "register", "record", "kept_by", "field", "before", "after", "reason"],
+    section=Section.REGISTRY,
+    position=90,
+    title=_("Changes"),
+    intro=_("What was changed in participants, investors and instruments, and from what."),
+    filters=["register", "record"],
+    empty=_("Change a participant, an investor or an instrument, and it appears here."),
+)
+
 
 @page("events/", "events", menu=MenuItem(Section.TODAY, _("Events"), 30))
 def events_page(request: HttpRequest, actor: Actor) -> HttpResponse:

@@ -2,9 +2,10 @@ from django.db.models import Model, Q, QuerySet
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import own, scope, visible
-from marketops.records.models import AuditEntry, EventPacket
+from marketops.records.models import AuditEntry, EventPacket, Register, RegisterChange
 
 scope(AuditEntry, own())
+scope(RegisterChange, lambda participant: ~Q(register=Register.INVESTOR) | Q(kept_by=participant))
 scope(
     EventPacket,
     lambda participant: Q(participant=participant) | Q(public=True),

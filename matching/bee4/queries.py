@@ -64,6 +64,9 @@ def tokens(actor: Actor) -> QuerySet[Instrument]:
 
 
 Business(
-    _("unsettled obligations"), lambda: TokenSettlement.objects.exclude(due_at=None), quantity=None
+    _("unsettled obligations"),
+    lambda: TokenSettlement.objects.exclude(due_at=None),
+    quantity=None,
+    participants=["payer", "payee"],
 )
 Business(_("offerings"), lambda: Offering.objects.filter(status=OfferingStatus.OPEN), quantity=None)

@@ -94,6 +94,9 @@ def reopen_books(run: Run, **signal: Any) -> None:
     """The books of an asset that is gone, or whose trading ends, stay halted."""
     is_applied, lines = run.event.status != EventStatus.CANCELLED, []
     is_gone = run.event.kind in ENDING or all(each.asset != run.asset for each in run.terms.outputs)
+    issued = Instrument.objects.get(pk=run.asset.pk).issued_quantity
+    if issued and is_applied and not run.terms.is_cash:
+        Listing.objects.filter(instrument=run.asset).update(shares_outstanding=issued)
     for listing in _books(run):
         if price := _new_price(run, listing):
             lines.append(

@@ -3,6 +3,8 @@
 from datetime import datetime, time, timedelta
 from typing import Any
 
+from django.db.models import Q
+
 from clearing.registry.models import Instrument
 from marketops import warnings
 from marketops.access.actors import SYSTEM, Actor
@@ -11,14 +13,45 @@ from marketops.parameters.catalogue import PARAMETERS, values_on
 from marketops.parameters.models import ParameterValue
 from marketops.problems import Refused
 from marketops.timekeeping import clock
-from matching.domain import parameters, sessions, timetable
-from matching.models import Listing, Phase
+from matching.domain import journal, parameters, sessions, timetable
+from matching.domain.corporate_actions import PURGE_RULES
+from matching.models import CommandKind, Listing, Phase
 from matching.rules import auctions as auction_rules
 from matching.rules import tunnels as tunnel_rules
 
 
 def pass_on_new_tick(instrument: Instrument, actor: Actor, now: datetime, **signal: Any) -> None:
     sessions.configure(actor, now, Listing.objects.filter(instrument=instrument))
+
+
+def follow_issued_quantity(instrument: Instrument, changed: set[str], **signal: Any) -> None:
+    """The listing's `shares_outstanding` is the same figure, for the quantity triggers."""
+    if "issued_quantity" in changed and instrument.issued_quantity:
+        listing = Listing.objects.filter(instrument=instrument)
+        listing.update(shares_outstanding=instrument.issued_quantity)
+
+
+def follow_delisting(
+    instrument: Instrument, changed: set[str], actor: Actor, **signal: Any
+) -> None:
+    """The books of the instrument and of what derives from it are emptied and halted, or resume."""
+    if "delisted_on" not in changed:
+        return
+    family = Q(instrument=instrument) | Q(instrument__underlying=instrument)
+    books = list(sessions.unexpired().filter(family).order_by("pk"))
+    hold = {"cause": f"delisting_{instrument.pk}"}
+    if not instrument.delisted_on:
+        journal.append(actor, [journal.Line(each, CommandKind.RESUME, hold) for each in books])
+        return
+    lines = (
+        journal.Line(each, kind, arguments)
+        for each in books
+        for kind, arguments in (
+            (CommandKind.PURGE, {"rule": PURGE_RULES[each.venue]}),
+            (CommandKind.HALT, hold),
+        )
+    )
+    journal.append(actor, list(lines))
 
 
 def defer_timetable_change(name: str, valid_from: datetime, now: datetime) -> datetime:

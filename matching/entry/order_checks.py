@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from clearing.registry.domain import delisting
 from clearing.registry.models import Instrument, InstrumentKind
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import quoted
@@ -28,6 +29,10 @@ QUANTITY_RULES = {
 
 
 def check_tradable(instrument: Instrument, today: date) -> None:
+    for each in (instrument, instrument.underlying):
+        if each and each.delisted_on:
+            rule = _cited(instrument, rules.TRD_4)
+            raise Refused(rule, delisting.notice(each), field="instrument")
     if stop := timetable.rights_stop(instrument):
         first = instrument.listing.first_day
         last = timetable.last_day(instrument, calendars.exchange(), values_on(today))

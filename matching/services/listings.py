@@ -9,10 +9,12 @@ from rest_framework import serializers
 from clearing.allocation.domain import instrument_status
 from clearing.allocation.models import Trade
 from clearing.allocation.rules.capture import ALC_1
+from clearing.custody.domain import in_custody, ledger
+from clearing.registry.domain.instruments import set_issued_quantity
 from clearing.registry.domain.products import FUTURE_KINDS, OPTION_KINDS
 from clearing.registry.models import Instrument, InstrumentKind, Market, Price
 from clearing.registry.queries import assets
-from marketops import inputs
+from marketops import inputs, warnings
 from marketops.access.actors import Actor, supervisors
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Exact, Input, Percent, Quantity, Reference, Rows, Text
@@ -25,6 +27,7 @@ from matching.domain.rulebooks import RULEBOOKS, Rulebook
 from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
 from matching.rules import auctions as auction_rules
 from matching.rules.orders import MKT_37
+from matching.rules.tunnels import TRD_55
 from matching.services import interventions
 
 UNTRADED_DAYS = 122  # four months
@@ -149,6 +152,9 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
         detail = _("%(symbol)s is not an authorised series until its terms are complete.")
         raise Refused(MKT_37, detail % {"symbol": instrument}, field="instrument")
     terms = _checked(instrument, terms["venue"], terms, today)
+    if instrument.issued_quantity:
+        terms.setdefault("shares_outstanding", instrument.issued_quantity)
+    _share_issued_quantity(actor, now, instrument, terms.get("shares_outstanding"))
     rulebook.prepare_listing(actor, now, instrument, terms)
     listing = Listing.objects.create(
         instrument=instrument,
@@ -183,8 +189,23 @@ def listing_change(*, actor: Actor, now: datetime, listing: Listing, **changes: 
     ).items():
         setattr(listing, name, value)
     listing.save(update_fields=changes)
+    _share_issued_quantity(actor, now, listing.instrument, changes.get("shares_outstanding"))
     feed.announce(now, "listing.changed", {"instrument": str(listing), "fields": sorted(changes)})
     return ticket_for(listing, _configure_family(actor, now, listing, with_itself=True))
+
+
+def _share_issued_quantity(
+    actor: Actor, now: datetime, instrument: Instrument, shares: int | None
+) -> None:
+    """An asset's shares outstanding are its issued quantity too, unless custody holds more."""
+    if not (shares and instrument.is_asset) or shares == instrument.issued_quantity:
+        return
+    ledger.hold()
+    if (held := in_custody.quantity_of(instrument.pk)) > shares:
+        detail = _("%(held)d %(symbol)s are in custody, so this is not the issued quantity.")
+        warnings.warn(TRD_55, detail % {"held": held, "symbol": instrument})
+    else:
+        set_issued_quantity(actor, now, instrument, shares)
 
 
 def _partition(instrument: Instrument, rulebook: Rulebook) -> int:

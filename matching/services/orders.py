@@ -4,7 +4,10 @@ import json
 from datetime import datetime
 from typing import Any
 
+from django.db.models import Q
+
 from clearing.allocation.domain import capture
+from clearing.registry.domain.erasure import Erasure
 from clearing.registry.models import Account, Instrument
 from marketops.access.actors import SYSTEM, Actor, supervisors_or
 from marketops.access.models import Connection, Participant, Role
@@ -12,7 +15,7 @@ from marketops.db import compiled_queries, locks, sql
 from marketops.db.prepared import Prepared
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import Outcome, Ticket, operation
-from marketops.problems import Forbidden, Problem
+from marketops.problems import Conflict, Forbidden, Problem
 from matching.domain import journal
 from matching.domain.refusals import as_problem
 from matching.entry.intake import Intake
@@ -136,6 +139,13 @@ def cancel_on_deactivation(
         for name in names:
             intake.cancel(client_order_id=name)
         intake.commit()
+
+
+def check_none_of_investor(erasure: Erasure, **signal: Any) -> None:
+    """A person's `stp_id` is one digit and the CPF, and the order need not name an account."""
+    own = Q(account__in=erasure.accounts) | Q(stp_id__endswith=erasure.investor.document)
+    if order := Order.objects.filter(own, status__in=LIVE).first():
+        raise Conflict(_("Order %(id)d of this investor is open.") % {"id": order.pk})
 
 
 def _intake_for(order: Order, actor: Actor, now: datetime) -> Intake:

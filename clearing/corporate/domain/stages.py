@@ -20,6 +20,7 @@ from clearing.corporate.domain.treatments import (
     forwards,
     futures,
     holdings,
+    issued_quantities,
     loan_offers,
     loans,
     options,
@@ -183,6 +184,7 @@ def carry_out(stage: Stage, day: date, now: datetime, settles: date) -> str:
             WORK[stage.name](run)
             run.store()
             if stage.name == StageName.MAIN:
+                issued_quantities.adjust(run)
                 CorporateAction.objects.filter(pk=event.pk).update(status=EventStatus.APPLIED)
                 if event.kind not in VOLUNTARY:
                     hooks.books_reopening.send(Run, run=run)

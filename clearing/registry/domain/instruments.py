@@ -1,13 +1,15 @@
 """Making instruments, with the usual terms of their kind."""
 
 from collections.abc import Collection
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from clearing.registry.domain import symbols, tickers
 from clearing.registry.models import Instrument, InstrumentKind, SettlementMode
 from clearing.registry.models.products import PRODUCTS, SHARE, DeliveryRun
+from marketops.access.actors import Actor
+from marketops.records import feed, register_changes
 
 TICK = Decimal("0.01")
 ROUND_LOT = SHARE.round_lot
@@ -30,6 +32,18 @@ def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instr
 def register(drafts: Collection[Instrument], today: date) -> None:
     Instrument.objects.bulk_create(drafts, batch_size=2000)
     symbols.elect_live({each.symbol for each in drafts}, today)
+
+
+def set_issued_quantity(
+    actor: Actor, now: datetime, asset: Instrument, quantity: int | None, reason: str = ""
+) -> None:
+    """For a figure that follows from something else. The caller has compared it with custody."""
+    if quantity != asset.issued_quantity:
+        change = {"issued_quantity": quantity}
+        register_changes.note(actor, now, asset, change, reason)
+        asset.issued_quantity = quantity
+        asset.save(update_fields=change)
+        feed.announce(now, "instrument.changed", {"instrument": asset.symbol, **change})
 
 
 def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]:

@@ -66,6 +66,12 @@ def check(kind: str, start: Account, end: Account) -> None:
         )
 
 
+def check_roles(kind: str, start: Account, end: Account) -> None:
+    """The part of `check` that depends on the participants' roles."""
+    _check_types(kind, start, end)
+    _check_participants(kind, start, end)
+
+
 def _rule_of_types(kind: str) -> Rule:
     return rules.ACC_34 if kind == LinkType.GIVE_UP else ENDS[kind].rule
 

@@ -28,6 +28,8 @@ class Business:
     participants: Collection[str] = ()
     # Whether it stops its instrument's terms from changing.
     holds_terms: bool = True
+    # Whether a delisting cancels it, and so need not wait for it.
+    ends_at_delisting: bool = False
 
     def __post_init__(self) -> None:
         KINDS.append(self)
@@ -65,10 +67,12 @@ def units_in(asset_id: int) -> int:
     return sum(kind.units(kind.rows_in([asset_id], derived=True)) for kind in KINDS)
 
 
-def bound_by(instrument_ids: Collection[int]) -> dict[int, list[str]]:
+def bound_by(
+    instrument_ids: Collection[int], among: Collection[Business] = KINDS
+) -> dict[int, list[str]]:
     """By instrument, the kinds of open business that stop its terms from changing."""
     found: dict[int, dict[str, None]] = {}
-    for kind in KINDS if instrument_ids else ():
+    for kind in among if instrument_ids else ():
         if kind.holds_terms:
             paths = kind.instrument, f"{kind.instrument}__underlying"
             rows = kind.rows_in(instrument_ids, derived=True).order_by()

@@ -38,6 +38,8 @@ class Investor(models.Model):
     registered_by_house = models.BooleanField()
     # While it is on the defaulters' list, its new accounts are partly suspended too.
     in_default = models.BooleanField(default=False, db_default=False)
+    # From then on, its document and its name are one random code.
+    erased_on = models.DateField(_("erased on"), null=True)
 
     class Meta:
         verbose_name = _("investor")
@@ -46,6 +48,10 @@ class Investor(models.Model):
 
     def __str__(self) -> str:
         return self.document
+
+    @property
+    def is_erased(self) -> bool:
+        return self.erased_on is not None
 
 
 class Registration(models.Model):

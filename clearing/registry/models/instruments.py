@@ -53,6 +53,7 @@ class Instrument(models.Model):
     name = models.CharField(_("name"), max_length=200, blank=True)
     share_class = models.CharField(_("class"), max_length=16, choices=ShareClass, null=True)
     isin = models.CharField(_("ISIN"), max_length=12, blank=True)
+    issued_quantity = models.BigIntegerField(_("issued quantity"), null=True)
     round_lot = models.PositiveIntegerField(_("round lot"))
     tick = models.DecimalField(_("tick"), **PRICE)
     quotation_factor = models.PositiveIntegerField(_("quoted per"), default=1)
@@ -79,6 +80,8 @@ class Instrument(models.Model):
     incomplete = models.BooleanField(_("incomplete"), default=False)
     live = models.BooleanField(_("live"), default=True)
     registered_on = models.DateField(_("registered on"))
+    # Its odd lots and derivatives stop trading with it, and have no date of their own.
+    delisted_on = models.DateField(_("delisted on"), null=True)
 
     class Meta:
         verbose_name = _("instrument")

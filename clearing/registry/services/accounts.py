@@ -2,15 +2,18 @@ from collections.abc import Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from rest_framework import serializers
 
 from clearing.registry import rules
+from clearing.registry.domain import erasure
 from clearing.registry.models import AUTOMATIC_TYPES, Account, AccountStatus, AccountType, Investor
 from clearing.registry.models.accounts import NUMBER, SUSPENSE
 from clearing.registry.queries import nameable_investors
-from clearing.registry.services.investors import SERVING_INVESTORS, registration_of
+from clearing.registry.services.investors import SERVING_INVESTORS, SERVING_ROLES, registration_of
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
+from marketops.db import locks
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference
 from marketops.operations import operation
@@ -24,11 +27,15 @@ def open_automatic_accounts(participant: Participant, **signal: Any) -> None:
         roles = (Role.PNP,) if account_type == AccountType.CAPTURE else (Role.PNP, Role.PL)
         if participant.has_role(*roles):
             number = account_type.replace("_", "-")
-            Account.objects.create(
+            # Another firm may have named the account before it existed.
+            Account.with_unopened.update_or_create(
                 code=f"{participant.code}-{number}",
-                participant=participant,
-                number=number,
-                type=account_type,
+                defaults={
+                    "participant": participant,
+                    "number": number,
+                    "type": account_type,
+                    "opened": True,
+                },
             )
 
 
@@ -56,6 +63,24 @@ KEEPERS: dict[str, Keepers] = {
     AccountType.MARKET_MAKER: Keepers(rules.ACC_15, [Role.PNP], is_own=True),
     AccountType.INTERMEDIATION: Keepers(rules.LND_75, [Role.PNP], is_own=True),
 }
+
+
+def follow_roles(participant: Participant, changes: dict[str, Any], **signal: Any) -> None:
+    """Refuses roles that could not keep its accounts, and opens those that new roles come with."""
+    if changes.get("roles", participant.roles) == participant.roles:
+        return
+    changed = Participant(pk=participant.pk, code=participant.code, roles=changes["roles"])
+    in_use = (
+        Account.objects.filter(participant=participant)
+        .exclude(Q(status=AccountStatus.INACTIVE) | Q(type__in=AUTOMATIC_TYPES))
+        .exclude(number=SUSPENSE)
+    )
+    for account in in_use.order_by("type", "pk").distinct("type"):
+        roles = KEEPERS[account.type].roles if account.type in KEEPERS else SERVING_ROLES
+        if participant.has_role(*roles) and not changed.has_role(*roles):
+            detail = _("Account %(code)s needs one of: %(roles)s. Deactivate it first.")
+            raise Conflict(detail % {"code": account, "roles": ", ".join(roles)}, field="roles")
+    open_automatic_accounts(changed)
 
 
 class AccountInput(Input):
@@ -88,6 +113,8 @@ def account_open(
     investor: Investor | None = None,
 ) -> Account:
     participant = actor.party(participant)
+    if investor:
+        erasure.check_not_erased(locks.row(Investor, investor.pk), field="investor")
     if keepers := KEEPERS.get(account_type):
         if not participant.has_role(*keepers.roles):
             detail = _("This type of account is kept by one of: %(roles)s.")

@@ -4,10 +4,12 @@ from decimal import Decimal
 from typing import Any
 
 from rest_framework import serializers
+from stdnum import isin
 
 from clearing.registry import hooks
-from clearing.registry.domain import open_business, series, symbols, tickers
+from clearing.registry.domain import delisting, open_business, series, symbols, tickers
 from clearing.registry.domain.instruments import draft, register
+from clearing.registry.domain.products import ASSET_KINDS
 from clearing.registry.domain.size_limits import Headroom, units_of
 from clearing.registry.domain.terms import check_change
 from clearing.registry.models import (
@@ -28,7 +30,7 @@ from marketops.i18n.messages import pgettext_lazy
 from marketops.inputs import Day, Input, Quantity, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid
-from marketops.records import feed
+from marketops.records import feed, register_changes
 from marketops.timekeeping import calendars, clock
 
 UNITS_MAX = 10**9
@@ -36,8 +38,25 @@ UNITS_MAX = 10**9
 ALL_TERMS = {"settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"}
 
 
+class IsinField(Text):
+    def to_internal_value(self, data: Any) -> str:
+        text = super().to_internal_value(data)
+        if not isin.is_valid(text):
+            raise serializers.ValidationError(
+                _("This ISIN is not valid: look at its 12 characters and its check digit.")
+            )
+        return str(isin.compact(text))
+
+
 class InstrumentChange(Input):
     name = Text(required=False, label=_("name"))
+    isin = IsinField(required=False, label=_("ISIN"))
+    issued_quantity = Quantity(
+        min_value=0,
+        required=False,
+        label=_("issued quantity"),
+        help_text=_("Of an asset. 0 stands for not known."),
+    )
     round_lot = Whole(required=False, min_value=1, max_value=UNITS_MAX, label=_("round lot"))
     tick = inputs.Price(required=False, label=_("tick"))
     minimum_large_lot = Quantity(required=False, label=_("least part of a large lot"))
@@ -63,6 +82,9 @@ class InstrumentUpdate(InstrumentChange):
         required=False,
         label=_("style"),
         help_text=_("An option's. One that is stated changes only while nothing is open."),
+    )
+    reason = Text(
+        default="", allow_blank=True, label=_("reason"), help_text=_("Every participant reads it.")
     )
 
 
@@ -135,7 +157,11 @@ def instrument_create(
             "underlying": asset,
         }
     instrument = draft(symbol, kind, today, **terms)
+    instrument.issued_quantity = instrument.issued_quantity or None
     _check_fixed_income(instrument)
+    _check_identity(instrument, terms.keys())
+    if instrument.underlying and instrument.underlying.delisted_on:
+        raise Conflict(delisting.notice(instrument.underlying), field="underlying")
     series.check_terms(instrument)
     series.warn_of_form(instrument)
     series.TickerCheck(calendars.exchange()).warn_of_terms(instrument)
@@ -153,6 +179,16 @@ def _check_fixed_income(instrument: Instrument) -> None:
         raise Invalid(_("This is chosen only for an ETF."), field="fixed_income")
 
 
+def _check_identity(instrument: Instrument, given: Collection[str]) -> None:
+    """Odd lots and derivatives carry their asset's ISIN, by which B3's files name that asset."""
+    if instrument.issued_quantity and not instrument.is_asset:
+        raise Invalid(_("This kind of instrument has none."), field="issued_quantity")
+    if "isin" in given and instrument.is_asset:
+        others = Instrument.objects.filter(kind__in=ASSET_KINDS, live=True, delisted_on=None)
+        if other := others.filter(isin=instrument.isin).exclude(pk=instrument.pk).first():
+            raise Conflict(_("%(symbol)s has this ISIN.") % {"symbol": other}, field="isin")
+
+
 def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
     asset = named or Instrument.objects.filter(symbol=symbol.removesuffix("F"), live=True).first()
     if asset is None or not asset.is_asset:
@@ -168,17 +204,25 @@ def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
     target="instrument",
 )
 def instrument_change(
-    *, actor: Actor, now: datetime, instrument: Instrument, **changes: Any
+    *, actor: Actor, now: datetime, instrument: Instrument, reason: str = "", **changes: Any
 ) -> Instrument:
     """A new lot or tick applies to orders and amendments from now on; resting orders stay.
 
     `fixed_income`, and a derivative's lot, change only while nothing is open in the instrument.
+    `issued_quantity` cannot be less than what is in custody.
     """
+    if changes.get("issued_quantity") == 0:
+        changes["issued_quantity"] = None
     check_change(instrument, changes)
+    register_changes.note(actor, now, instrument, changes, reason)
+    if instrument.isin and "isin" in changes:
+        family = Instrument.objects.filter(underlying=instrument, isin=instrument.isin)
+        family.update(isin=changes["isin"])
     changed = {name for name, value in changes.items() if getattr(instrument, name) != value}
     for name, value in changes.items():
         setattr(instrument, name, value)
     _check_fixed_income(instrument)
+    _check_identity(instrument, changed)
     if "style" in changes:
         if not instrument.is_option:
             raise Invalid(_("This kind of instrument has none."), field="style")
@@ -211,6 +255,7 @@ def instrument_complete(
         Headroom().take_units(
             open_business.units_in(instrument.pk) * multiplier, field="multiplier"
         )
+    register_changes.note(actor, now, instrument, terms)
     for name, value in terms.items():
         setattr(instrument, name, value)
     if errors := _misfits(

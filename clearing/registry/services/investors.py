@@ -3,6 +3,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from clearing.registry.domain import erasure
 from clearing.registry.models import Category, Investor, Registration, documents
 from clearing.registry.queries import nameable_investors
 from marketops.access.actors import Actor, supervisors_or
@@ -11,9 +12,10 @@ from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Invalid
-from marketops.records import feed
+from marketops.records import feed, register_changes
 
-SERVING_INVESTORS = supervisors_or(Role.PNP, Role.PL, Role.PN, Role.AC)
+SERVING_ROLES = (Role.PNP, Role.PL, Role.PN, Role.AC)
+SERVING_INVESTORS = supervisors_or(*SERVING_ROLES)
 # What each participant states of an investor for itself.
 STATED = ("name", "category", "resident", "cmn_2687", "manager_id")
 
@@ -140,6 +142,7 @@ class InvestorChange(Input):
         required=False,
         help_text=_("Whose record to change. The house's and everyone's, if left out."),
     )
+    reason = Text(default="", allow_blank=True, label=_("reason"))
 
 
 @operation(
@@ -148,6 +151,7 @@ class InvestorChange(Input):
     allowed=SERVING_INVESTORS,
     input=InvestorChange,
     target="investor",
+    offered=lambda investor, actor: not investor.is_erased,
 )
 def investor_change(
     *,
@@ -156,9 +160,11 @@ def investor_change(
     investor: Investor,
     category: str | None = None,
     participant: Participant | None = None,
+    reason: str = "",
     **changes: Any,
 ) -> Investor:
     """A participant changes only its own record. Limits and taxes worked out before stay."""
+    erasure.check_not_erased(investor)
     if category:
         if not actor.is_house:
             raise Forbidden(_("The house changes an investor's category."), field="category")
@@ -185,6 +191,11 @@ def investor_change(
     if changes.get("cmn_2687"):
         changes["resident"] = False
     for record in records:
+        if isinstance(record, Registration):
+            register_changes.note(actor, now, investor, changes, reason, own_record=record)
+        elif actor.is_house:
+            # Not for a participant: gaps in the ids would show whether its record was the first.
+            register_changes.note(actor, now, record, changes, reason)
         for name, value in changes.items():
             setattr(record, name, value)
         record.save(update_fields=changes)

@@ -7,7 +7,7 @@ from django.db.models import Q
 from rest_framework import serializers
 
 from clearing.registry import hooks, rules
-from clearing.registry.domain import interests
+from clearing.registry.domain import erasure, interests
 from clearing.registry.models import Investor, LotOrder, Market
 from clearing.registry.models.accounts import (
     AUTOMATIC_TYPES,
@@ -86,6 +86,8 @@ def account_change(
                 _("%(account)s still has a position.") % {"account": account},
                 field="status",
             )
+        if status != AccountStatus.INACTIVE and account.beneficiary:
+            erasure.check_not_erased(account.beneficiary, field="status")
         changes |= {"previous_status": None, "check_at": None}
     is_own_book = (
         account.type == AccountType.NORMAL

@@ -4,9 +4,11 @@ from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.custody.api import ACCOUNT_PARTICIPANT
-from clearing.custody.models import Obligation
+from clearing.custody.models import Holding, Obligation
+from clearing.positions.models import Position
 from clearing.registry.models import Account, Instrument
 from clearing.settlement import queries
+from clearing.settlement.domain import past_days
 from clearing.settlement.models import (
     Bank,
     BankClient,
@@ -15,6 +17,7 @@ from clearing.settlement.models import (
     BuyIn,
     BuyInCancellation,
     BuyInOutcome,
+    CashAdjustment,
     CyclicOptOut,
     Defaulter,
     DefaultNotice,
@@ -35,6 +38,7 @@ from clearing.settlement.models import (
     Withholding,
 )
 from clearing.settlement.services import (
+    adjustments,
     buy_in_cancellations,
     buy_ins,
     defaulters,
@@ -48,6 +52,7 @@ from clearing.settlement.services import (
     tariffs,
 )
 from marketops.access.models import Participant
+from marketops.api import past
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
@@ -89,6 +94,19 @@ cash_entries = Resource(
     },
     prepare=queries.cash_entries,
     annotated=["status"],
+)
+
+cash_adjustments = Resource(
+    "cash-adjustments",
+    CashAdjustment,
+    [
+        *("id", "kind", "participant", "account", "amount", "fee", "reason", "same_day"),
+        *("status", "settlement_date", "awaiting", "approval"),
+    ],
+    declared={**ACCOUNT_PARTICIPANT, **AWAITING},
+    prefetch=[AWAITED_STEPS],
+    create=adjustments.adjustment_request,
+    actions=ANSWERS,
 )
 
 net_balances = Resource(
@@ -334,6 +352,9 @@ holidays = Resource(
     ["id", "cause", "first_day", "business_days", "resumes_on", "reason", "moves"],
     create=stops.stop_declare,
 )
+
+past.READERS[Holding] = past_days.holdings
+past.READERS[Position] = past_days.positions
 
 search.Searchable(gross, position=57)
 search.Searchable(buy_in_orders, position=72)

@@ -42,6 +42,7 @@ from clearing.settlement.domain import netting
 from clearing.settlement.models import (
     BuyIn,
     BuyInOutcome,
+    CashAdjustment,
     DefaultNotice,
     DeliveryFail,
     FeeCharge,
@@ -95,6 +96,7 @@ def _counted_dates() -> list[tuple[QuerySet[Any], str]]:
         Fine,
         BuyInOutcome,
         LateAnswer,
+        CashAdjustment,
     ]
     return [
         *((model._default_manager.all(), "settlement_date") for model in settling),

@@ -12,7 +12,7 @@ from clearing.custody.models import Entry, Holding, MovementKind, Obligation, Ob
 from clearing.derivatives.models import CoverFine
 from clearing.registry.models import Account, Instrument, Investor
 from clearing.settlement import hooks, queries
-from clearing.settlement.models import Fine
+from clearing.settlement.models import AdjustmentKind, CashAdjustment, Fine
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.db.columns import ZERO
@@ -142,7 +142,14 @@ def _describe(entries: Iterable[Any], movements: Iterable[Any]) -> None:
     for entry in movements:
         entry.description = entry.movement.get_kind_display()
     _name_fines([entry for entry in entries if entry.kind == ObligationKind.FINE])
+    _give_reasons([entry for entry in entries if entry.kind in AdjustmentKind.values])
     hooks.describing.send(Statement, entries=entries, movements=movements)
+
+
+def _give_reasons(entries: Sequence[Any]) -> None:
+    adjustments = CashAdjustment.objects.in_bulk([entry.source for entry in entries])
+    for entry in entries:
+        entry.description = f"{entry.description} · {adjustments[entry.source].reason}"
 
 
 def _name_fines(entries: Sequence[Any]) -> None:

@@ -1,4 +1,6 @@
 from clearing.registry.models.kinds import FeeProduct
+from clearing.settlement.models.adjustments import AdjustmentKind, AdjustmentStatus, CashAdjustment
+from clearing.settlement.models.blocks import BlockedBefore
 from clearing.settlement.models.days import (
     BalanceStatus,
     CyclicOptOut,

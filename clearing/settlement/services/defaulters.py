@@ -6,6 +6,7 @@ from typing import Any
 from django.db.models import QuerySet
 from rest_framework import serializers
 
+from clearing.registry.domain import erasure
 from clearing.registry.models import Account, Investor
 from clearing.registry.services.statuses import set_in_default
 from clearing.settlement.models import Defaulter, DefaultNotice, NoticeStatus
@@ -61,6 +62,7 @@ def notice_file(
 ) -> DefaultNotice:
     """The e-mail leaves through the house's feed. In a sandbox it counts as sent at once."""
     party, today = actor.party(participant), clock.business_date(now)
+    erasure.check_not_erased(locks.row(Investor, investor.pk), field="investor")
     if not Account.objects.filter(investor=investor, participant=party).exists():
         raise Refused(
             rules.OFC_1,

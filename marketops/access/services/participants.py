@@ -7,11 +7,12 @@ from stdnum.br import cnpj
 from marketops.access import hooks, rules
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant, Role
+from marketops.db import locks
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Items, Reference, Text
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
-from marketops.records import feed
+from marketops.records import feed, register_changes
 
 SELF_CLEARING = [Role.PNP, Role.MC, Role.AC]
 
@@ -59,7 +60,7 @@ def participant_register(
         code=code,
         name=name,
         roles=[role.value for role in Role if role in roles],
-        clearing_member=clearing_member,
+        clearing_member=clearing_member and locks.row(Participant, clearing_member.pk),
     )
     _check_clearing_member(participant)
     participant.save()
@@ -83,6 +84,18 @@ def _check_clearing_member(participant: Participant) -> None:
 
 class ParticipantChange(Input):
     name = Text(required=False, label=_("name"))
+    roles = Items(
+        child=serializers.ChoiceField(Role.choices),
+        required=False,
+        allow_empty=False,
+        label=_("roles"),
+    )
+    clearing_member = Reference(
+        Participant,
+        required=False,
+        label=_("clearing member"),
+        help_text=_("While it has nothing open. Otherwise, ask for a change of clearing member."),
+    )
     document = Text(
         required=False,
         label=_("CNPJ"),
@@ -100,6 +113,9 @@ class ParticipantChange(Input):
     accepts_outside_trades = serializers.BooleanField(
         required=False, label=_("accepts outside venues' trades")
     )
+    reason = Text(
+        default="", allow_blank=True, label=_("reason"), help_text=_("Every participant reads it.")
+    )
 
     def validate_document(self, text: str) -> str:
         if not cnpj.is_valid(text):
@@ -115,11 +131,36 @@ class ParticipantChange(Input):
     target="participant",
 )
 def participant_change(
-    *, actor: Actor, now: datetime, participant: Participant, **changes: Any
+    *, actor: Actor, now: datetime, participant: Participant, reason: str = "", **changes: Any
 ) -> Participant:
+    """A role is taken away, or the clearing member replaced, only while nothing depends on it."""
+    if changes.keys() & {"roles", "clearing_member"}:
+        changes |= _roles_and_member(participant, changes)
     hooks.participant_changing.send(Participant, participant=participant, changes=changes, now=now)
+    register_changes.note(actor, now, participant, changes, reason)
     for name, value in changes.items():
         setattr(participant, name, value)
     participant.save(update_fields=changes)
-    feed.announce(now, "participant.changed", {"code": participant.code, **changes})
+    member = changes.get("clearing_member")
+    named = {"clearing_member": member.code} if member else {}
+    feed.announce(now, "participant.changed", {"code": participant.code, **changes, **named})
     return participant
+
+
+def _roles_and_member(participant: Participant, changes: dict[str, Any]) -> dict[str, Any]:
+    """The two as they will be. A member with no other member is its own, as at registration."""
+    roles = [role.value for role in Role if role in changes.get("roles", participant.roles)]
+    member = changes.get("clearing_member", participant.clearing_member)
+    changed = Participant(pk=participant.pk, code=participant.code, roles=roles)
+    if member not in (None, participant):
+        # Locked, so that it cannot stop being a member at the same time.
+        changed.clearing_member = member = locks.row(Participant, member.pk)
+        if not member.active and member != participant.clearing_member:
+            detail = _("Participant %(code)s is not active.") % {"code": member.code}
+            raise Refused(rules.ACC_4, detail, field="clearing_member")
+    elif Role.MC in roles or "clearing_member" in changes:
+        changed.clearing_member, member = changed, participant
+    else:
+        member = None
+    _check_clearing_member(changed)
+    return {"roles": roles, "clearing_member": member}

@@ -10,6 +10,7 @@ from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.custody.models import LockPurpose
+from clearing.registry.domain import delisting
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets
 from marketops import inputs
@@ -96,6 +97,7 @@ def offering_open(*, actor: Actor, now: datetime, **terms: Any) -> Offering:
     offering = Offering(**terms)
     instrument = offering.instrument
     rulebook.check_kind(instrument, rules.BEE_25)
+    delisting.check_listed([instrument], rules.BEE_25, "instrument")
     if offering.base_rate is not None and not (instrument.fixed_income and offering.base_rate):
         raise Refused(
             rules.BEE_25,

@@ -127,3 +127,18 @@ def charge_fees(market):
     product = market.any("cash", "option", "exercise", "future", "forward", "fixed_income")
     rates = {"trading_rate": "0.005", "clearing_rate": "0.025"}
     market.post(HOUSE, "trading-fees", product=product, valid_from=market.day(), **rates)
+
+
+@move(0.7)
+def adjust_cash(market):
+    terms = {"account": market.account(), "amount": market.price(), "same_day": market.sometimes()}
+    kind = market.any("manual_debit", "manual_credit")
+    market.agree(market.post(HOUSE, "cash-adjustments", kind=kind, reason="By hand", **terms))
+
+
+@move(0.7)
+def refund_a_fee(market):
+    kinds = ["trading_fee", "clearing_fee", "lending_fee"]
+    fee = market.pick("cash-entries", lambda row: row["account"], kind=kinds, status="settled")
+    terms = {"kind": "fee_refund", "fee": fee, **market.perhaps(0.5, amount=["0.01", "0.50"])}
+    market.agree(market.post(HOUSE, "cash-adjustments", reason="Overcharged", **terms))
