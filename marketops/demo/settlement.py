@@ -9,7 +9,7 @@ from marketops.demo.client import Client
 from marketops.demo.population import once
 
 BANK, MINUTES_LATE = "990", 20
-BOND, GROSS_BOND, DELISTED = "CAJU11D", "PEQI12D", "UMBZ3"
+BOND, GROSS_BOND, DELISTED = "CAJU11D", "PEQI12D", "TAPE3"
 BUYER, HOLDER, DEBTOR = "902-1001", "901-1002", "901-1900"
 FEES: list[dict[str, Any]] = [
     {"product": "cash", "trading_rate": "0.005", "clearing_rate": "0.025"},
@@ -87,7 +87,7 @@ class Office:
         once(broker, "investors/", document, document=document, name="Fundo Jatoba")
         broker.patch(f"investors/{document}/", name="Fundo Jatobá", reason="Misspelt")
 
-        terms = {"kind": "share", "name": "Umbu Têxtil", "issued_quantity": 5_000_000}
+        terms = {"kind": "share", "name": "Taperebá Têxtil", "issued_quantity": 5_000_000}
         once(self.house, "instruments/", DELISTED, symbol=DELISTED, **terms)
         once(broker, "deposits/", DELISTED, account=HOLDER, asset=DELISTED, quantity=300)
         once(self.house, f"instruments/{DELISTED}/delist/", "", reason="It went private")

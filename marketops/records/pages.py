@@ -22,7 +22,6 @@ register_changes = Pages(
     ["id", "at", "register", "record", "kept_by", "field", "before", "after", "reason"],
     section=Section.REGISTRY,
     position=90,
-    title=_("Changes"),
     intro=_("What was changed in participants, investors and instruments, and from what."),
     filters=["register", "record"],
     empty=_("Change a participant, an investor or an instrument, and it appears here."),

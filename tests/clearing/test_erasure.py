@@ -61,6 +61,7 @@ def test_no_table_keeps_the_name_or_the_document_and_the_ledger_is_whole(desk, s
     rows = table("CPF;Nome;Conta", f"{TYPED};{AT_72};77")
     desk["72"].upload(rows, "import-jobs/", name=f"{CPF}.csv")
     desk["72"].upload(table("CPF;Nome", f"{CPF};Quixada, Conceicao"), "import-jobs/")
+    desk["72"].upload(table("Conta;Ativo;Quantidade", "1001;WEGE3;1"), name=f"{NAME}.csv")
     working.run_waiting()
     desk.deposit(BRUNO, 100)
     desk.sell(BRUNO, 100, "10.00")
@@ -198,3 +199,16 @@ def test_namesakes_and_numbers_that_look_alike_are_left_alone(market):
     assert pick(broker.events("order.open"), "client_order_id") == [abroad]
     assert pick(broker.events("holding.deposit"), "quantity") == [123_400]
     assert broker.events("account.opened")[-1]["account"] == f"3-{abroad}"
+
+
+def test_a_phrase_typed_as_a_name_is_not_struck_from_other_records(client_of_3):
+    market, phrase = client_of_3, "Suspected fraud"
+    close(market, ACCOUNT)
+    market.house.patch("accounts/3-1001/", status="suspended", reason=phrase)
+    market.go_to(WEDNESDAY, "10:00")
+    market["3"].patch(f"investors/{CPF}/", name=phrase)
+
+    code = erase(market)["document"]
+
+    assert pick(market.house.rows("audit-entries/", subject="3-1001"), "reason")[-1] == phrase
+    assert pick(market["3"].rows("register-changes/"), "before", "after") == [(code, code)]

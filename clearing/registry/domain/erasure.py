@@ -3,7 +3,7 @@
 import secrets
 from datetime import date, datetime, timedelta
 
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet
 
 from clearing.registry import hooks
 from clearing.registry.domain import interests
@@ -34,6 +34,10 @@ def check_not_erased(investor: Investor, field: str | None = None) -> None:
         raise Conflict(detail % {"day": investor.erased_on}, field=field)
 
 
+def _names_in(entries: QuerySet[AuditEntry]) -> set[str]:
+    return {data["name"] for data in entries.values_list("data", flat=True) if "name" in data}
+
+
 class Erasure:
     """The caller has locked the investor."""
 
@@ -48,9 +52,7 @@ class Erasure:
         )
         # Every participant's spelling, and those corrected since. Handlers add what they know.
         self.names = {investor.name, *investor.registrations.values_list("name", flat=True)}
-        self.names |= {
-            data["name"] for data in self._entries.values_list("data", flat=True) if "name" in data
-        }
+        self.names |= _names_in(self._entries)
 
     def check_kept_since(self, day: date) -> None:
         """Refuses until the retention period has run from that day."""
@@ -104,5 +106,11 @@ class Erasure:
             for rows in others
             for name in rows.filter(name__iregex=pattern).values_list("name", flat=True)
         }
+        # A name given lately counts as shared. Otherwise a participant could type any phrase as
+        # the name, and have the erasure strike it from everyone's audit log.
+        since = self.now - timedelta(days=values_at(self.now)[RETENTION_DAYS])
+        alike |= _names_in(self._entries.filter(at__gt=since)) - _names_in(
+            self._entries.filter(at__lte=since)
+        )
         codes = [account.code for account in self.accounts]
         return Redactor(self.code, self.investor.document, self.names, alike, codes)

@@ -14,7 +14,7 @@ from marketops.timekeeping import clock
 from marketops.timekeeping import hooks as timekeeping_hooks
 
 
-class DelistingInput(Input):
+class ListingStatusInput(Input):
     reason = Text(label=_("reason"), help_text=_("Every participant reads it."))
 
 
@@ -32,7 +32,7 @@ def _once_books_follow(key: int) -> Outcome:
     "instrument.delist",
     _("Delist"),
     allowed=supervisors,
-    input=DelistingInput,
+    input=ListingStatusInput,
     target="instrument",
     offered=lambda instrument, actor: not instrument.delisted_on,
     finish=_once_books_follow,
@@ -63,7 +63,7 @@ def instrument_delist(
     "instrument.relist",
     _("List it again"),
     allowed=supervisors,
-    input=DelistingInput,
+    input=ListingStatusInput,
     target="instrument",
     offered=lambda instrument, actor: bool(instrument.delisted_on),
     finish=_once_books_follow,

@@ -174,7 +174,7 @@ fee_charges.show_on(
 default_notices.offer_on(
     investors,
     _("Ask to list as a defaulter"),
-    lambda actor, investor: {"investor": investor.document},
+    lambda actor, investor: None if investor.is_erased else {"investor": investor.document},
 )
 investors.shortcuts.insert(
     0,

@@ -38,13 +38,21 @@ ANSWER_HOURS = whole_number(
 FEES = (ObligationKind.TRADING_FEE, ObligationKind.CLEARING_FEE, ObligationKind.LENDING_FEE)
 
 
-class AdjustmentInput(Input):
+class ChargedFee(Reference):
+    def __init__(self, **options: Any) -> None:
+        charged = Obligation.objects.filter(kind__in=FEES, account__isnull=False, amount__lt=0)
+        super().__init__(Obligation, among=lambda actor: charged.all(), **options)
+
+    def _refusal(self, name: str) -> str:
+        return str(_("%(kind)s %(name)s is not a fee that an account was charged."))
+
+
+class CashAdjustmentInput(Input):
     example = {"kind": "manual_credit", "account": "3-1001", "amount": "150.00"}
 
     kind = serializers.ChoiceField(AdjustmentKind.choices, label=_("kind"))
     account = Reference(Account, required=False, help_text=_("A refund takes it from its fee."))
-    fee = Reference(
-        Obligation,
+    fee = ChargedFee(
         required=False,
         label=_("fee refunded"),
         help_text=_("For a refund: the cash entry of a fee that has settled."),
@@ -82,7 +90,7 @@ class AdjustmentInput(Input):
     "cash_adjustment.request",
     _("Ask for an adjustment"),
     allowed=supervisors,
-    input=AdjustmentInput,
+    input=CashAdjustmentInput,
 )
 def adjustment_request(
     *, actor: Actor, now: datetime, fee: Obligation | None = None, **terms: Any
@@ -114,8 +122,6 @@ def adjustment_request(
 
 
 def _refund_of(fee: Obligation, account: Account | None, amount: Decimal | None) -> dict[str, Any]:
-    if fee.kind not in FEES or fee.account is None or fee.amount >= 0:
-        raise Invalid(_("This cash entry is not a fee that an account was charged."), field="fee")
     if account not in (None, fee.account):
         detail = _("This fee was charged to %(account)s.")
         raise Invalid(detail % {"account": fee.account}, field="account")

@@ -79,14 +79,14 @@ def answer_an_approval(market):
     market.act(who or (HOUSE if verb == "cancel" else SECOND), approval, verb)
 
 
-@move(0.3)
+@move(0.7, most=3)
 def correct_a_name(market):
     document = cast.document(market.any(*cast.INVESTORS))
     name = f"Investor {next(market.serial)}"
     market.patch(market.any(HOUSE, *cast.BROKERS), "investors", document, name=name)
 
 
-@move(0.4)
+@move(0.8, most=3)
 def change_roles(market):
     """Giving one up is mostly refused. Broker 4 never keeps assets, which other moves rely on."""
     code = market.any(*cast.BROKERS)
@@ -97,25 +97,21 @@ def change_roles(market):
         market.patch(HOUSE, "participants", code, roles=sorted(roles))
 
 
-@move(0.3)
+@move(0.7, most=3)
 def state_an_issued_quantity(market):
     quantity = market.any(0, 100, 10**6, 10**7 + 1)
     market.patch(HOUSE, "instruments", market.asset(), issued_quantity=quantity)
 
 
-@move(0.3, most=2)
+@move(1, most=2)
 def delist(market):
     symbol = market.any(*cast.SHARES[1:], cast.BDR, cast.DEBENTURE, *cast.OPTIONS)
     market.post(HOUSE, f"instruments/{symbol}/delist", reason="It went private")
+    if market.sometimes():
+        market.post(HOUSE, f"instruments/{symbol}/relist", reason="A mistake")
 
 
-@move(1, needs="delist")
-def list_again(market):
-    symbol = market.pick("instruments", lambda row: row["delisted_on"])["symbol"]
-    market.post(HOUSE, f"instruments/{symbol}/relist", reason="A mistake")
-
-
-@move(0.6, most=1)
+@move(1.5, most=1)
 def erase_an_investor(market):
     """Those of the cast have open accounts, so it takes one who has none, a day or more later."""
     market.post(HOUSE, "parameter-changes", name="registry.retention_days", value="1")

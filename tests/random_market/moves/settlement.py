@@ -136,7 +136,7 @@ def adjust_cash(market):
     market.agree(market.post(HOUSE, "cash-adjustments", kind=kind, reason="By hand", **terms))
 
 
-@move(0.7)
+@move(2, most=4)
 def refund_a_fee(market):
     kinds = ["trading_fee", "clearing_fee", "lending_fee"]
     fee = market.pick("cash-entries", lambda row: row["account"], kind=kinds, status="settled")
