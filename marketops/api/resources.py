@@ -14,6 +14,7 @@ from rest_framework.serializers import JSONField, ListField
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
+from marketops.api import past
 from marketops.api.filters import Filters
 from marketops.api.outputs import AnyField, Output, ShownOnce
 from marketops.db.columns import public_key
@@ -84,7 +85,9 @@ class Resource:
 
     @cached_property
     def filters(self) -> Filters:
-        return Filters(self.stored_fields)
+        filters = Filters(self.stored_fields)
+        filters.by_name |= past.filters_of(self.model)
+        return filters
 
     @cached_property
     def stored_fields(self) -> dict[str, AnyField]:
@@ -111,7 +114,10 @@ class Resource:
 
     def listed(self, actor: Actor, query: Mapping[str, Sequence[str]]) -> QuerySet[Any]:
         query = dict(query)
-        rows = self.rows(actor)
+        if past.is_asked(self.model, query):
+            rows = past.take_rows(self.model, actor, query).select_related(*self._joins)
+        else:
+            rows = self.rows(actor)
         if self.subset and not self.filters.take_flag(query, "all"):
             rows = self.subset.narrow(rows, actor)
         return self.filters.apply(rows, query)

@@ -36,8 +36,9 @@ class Client:
         headers = {"Idempotency-Key": key, "Accept-Language": "pt-BR"}
         return self._send("POST", route, files=files, data=options, headers=headers)
 
-    def patch(self, route: str, *, key: str, **body: Any) -> Any:
-        return self._send("PATCH", route, json=body, headers={"Idempotency-Key": key})
+    def patch(self, route: str, *, key: str | None = None, **body: Any) -> Any:
+        headers = {"Idempotency-Key": key} if key else {}
+        return self._send("PATCH", route, json=body, headers=headers)
 
     def put(self, route: str, **body: Any) -> Any:
         return self._send("PUT", route, json=body)

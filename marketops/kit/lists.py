@@ -12,7 +12,7 @@ from django_tables2.paginators import LazyPaginator
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import leading
-from marketops.api import exports
+from marketops.api import exports, past
 from marketops.api.sorting import Order
 from marketops.db.columns import hides_id
 from marketops.i18n.messages import gettext as _
@@ -40,7 +40,9 @@ def show(pages: PageSpec, request: HttpRequest, actor: Actor) -> HttpResponse:
     is_filtered = bool(filtering.filters_in(request))
     empty = _("No row matches these filters.") if is_filtered else _how_to_begin(pages, buttons)
     columns = _columns(pages, request)
-    filters = pages.filter_controls(request, actor, pages.filters)
+    filters = pages.filter_controls(
+        request, actor, [*pages.filters, *past.filters_of(resource.model)]
+    )
     context = {
         "pages": pages,
         "table": _paged_table(pages, request, actor, rows, columns, empty),
@@ -102,6 +104,8 @@ def _paged_table(
 ) -> Any:
     table = tables.build(pages.resource, columns, rows.order_by(*pages.ordering), empty_text=empty)
     table.is_selectable = not hides_id(pages.resource.model, actor.participant_id)
+    # A selection would act on today's rows.
+    table.is_selectable &= not past.is_asked(pages.resource.model, request.GET)
     table.order_by = [name for name in request.GET.getlist("sort")[:1] if name.strip("-")]
     asked = request.GET.get("page_rows")
     size = int(asked) if asked in PAGE_SIZES else PAGE_ROWS

@@ -36,8 +36,10 @@ class FieldColumn(tables.Column):  # type: ignore[misc]
         return self
 
     def render(self, record: Any) -> SafeString:
-        url = self.opens_record and cells.record_url(
-            self.resource.model, self.resource.name_of(record)
+        url = (
+            self.opens_record
+            and record.pk
+            and cells.record_url(self.resource.model, self.resource.name_of(record))
         )
         if url:
             name, remark = self.field.get_attribute(record), self.resource.remark(record)

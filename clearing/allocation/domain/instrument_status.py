@@ -6,6 +6,7 @@ from datetime import date, datetime
 from clearing.allocation import hooks
 from clearing.allocation.hooks import Ending
 from clearing.allocation.rules.capture import ALC_1
+from clearing.registry.domain import delisting
 from clearing.registry.domain.products import ASSET_KINDS
 from clearing.registry.models import Instrument, InstrumentKind
 from marketops.i18n.messages import gettext as _
@@ -26,6 +27,7 @@ def check_open(instruments: Collection[Instrument], now: datetime, field: str) -
 
 def check_not_ended(instruments: Collection[Instrument], day: date, rule: Rule, field: str) -> None:
     """Odd lots and derivatives end with their asset. Only the asset trades in a special auction."""
+    delisting.check_listed(instruments, rule, field)
     endings = _endings({_asset_of(each) for each in instruments}, day)
     for each in instruments:
         ending = endings.get(_asset_of(each))
@@ -38,6 +40,7 @@ def check_new_contract(
     asset: Instrument, day: date, rule: Rule, *, authorised_until: date | None = None
 ) -> None:
     """The house may authorise one that matures in time for a bankrupt issuer's last settlement."""
+    delisting.check_listed([asset], rule, "asset")
     if ending := _endings([asset.pk], day).get(asset.pk):
         last = ending.last_settlement
         if not (authorised_until and last and authorised_until <= last):

@@ -58,6 +58,9 @@ class ObligationKind(models.TextChoices):
     CLEARING_FEE = "clearing_fee", _("Clearing fee")
     CORPORATE_ACTION = "corporate_action", _("Corporate action")
     CORPORATE_DELIVERY = "corporate_delivery", _("Delivery of what a corporate action gave")
+    MANUAL_DEBIT = "manual_debit", _("Manual debit")
+    MANUAL_CREDIT = "manual_credit", _("Manual credit")
+    FEE_REFUND = "fee_refund", _("Fee refund")
     # Two of these move a part of an instruction to another carteira or deposit account.
     WITHDRAWN = "withdrawn", _("Delivery taken elsewhere")
     REDIRECTED = "redirected", _("Delivery brought here")

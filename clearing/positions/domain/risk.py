@@ -59,7 +59,8 @@ ASSESS = """
         SELECT account_id, sum(quantity * {price} * (100 - coalesce(haircut, %(haircut)s)) / 100)
         FROM custody_holding holding
         LEFT JOIN positions_riskterms ON instrument_id = asset_id
-        WHERE carteira = '2390-6' AND quantity > 0 AND {among} GROUP BY 1
+        WHERE carteira = '2390-6' AND quantity > 0 AND {among}
+          AND (SELECT delisted_on IS NULL FROM registry_instrument WHERE id = asset_id) GROUP BY 1
     ), figure (account_id, required, assets, cash) AS (
         SELECT account_id, amount, 0::numeric, 0::numeric FROM required
         UNION ALL

@@ -18,7 +18,7 @@ from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Reference
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid, Refused
-from marketops.records import audit, feed
+from marketops.records import audit, feed, register_changes
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import JUST_AFTER
 
@@ -100,6 +100,9 @@ ACCEPTANCE = Procedure("member_change", MemberChange, _decided, rules.POS_36)
 
 def take_effect(change: MemberChange, now: datetime) -> None:
     locks.hold(locks.Lock.NETTING)
+    register_changes.note(
+        SYSTEM, now, change.participant, {"clearing_member": change.clearing_member}
+    )
     Participant.objects.filter(pk=change.participant_id).update(
         clearing_member=change.clearing_member
     )
