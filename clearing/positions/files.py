@@ -174,7 +174,7 @@ table_format(
     _("Transfers of positions"),
     TRANSFERS,
     load_transfers,
-    allowed=transfer_request.permits,
+    allowed=transfer_request.allowed,
     once=True,
 )
 Format(
@@ -182,7 +182,7 @@ Format(
     _("Requests for cover"),
     _is_coverage,
     load_coverage,
-    allowed=coverage_request.permits,
+    allowed=coverage_request.allowed,
     layout=COVERAGE,
     once=True,
 )

@@ -8,7 +8,7 @@ from django.db import models
 from django.http import HttpRequest
 
 from marketops.access.models import AccessRole, Connection, Participant, Role, StaffRole, User
-from marketops.access.roles import ONLY_READING, PAYMENTS_READS, in_words, to_run
+from marketops.access.roles import ONLY_READING, PAYMENTS_EVENTS, PAYMENTS_READS, in_words, to_run
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.problems import Forbidden, Invalid
 
@@ -97,6 +97,9 @@ class Actor:
             return True
         first = path.removeprefix("/api/v1").split("/")[1]
         return first.partition(".")[0] in PAYMENTS_READS
+
+    def may_read_event(self, kind: str) -> bool:
+        return not self.reads_only_payments or kind.startswith(PAYMENTS_EVENTS)
 
     def must_be_able_to_open(self, path: str) -> None:
         if not self.may_open(path):

@@ -35,11 +35,13 @@ _FIRM = {
     Role.CUSTODY: f"""
         asset collateral coverage transfer document instruction opt_out fail buy_in
         buy_in_cancellation default_notice restriction special_account gross_trade basket election
-        credit_assignment wallet_transfer file.holdings {_CLIENTS} {_ANSWERS_AND_FILES}
+        credit_assignment wallet_transfer file.holdings file.transfers file.coverage
+        {_CLIENTS} {_ANSWERS_AND_FILES}
     """,
     Role.LENDING: f"""
         loan_offer loan_party loan_renewal loan_return loan_change loan_cancellation intermediation
-        leg_pick lending_access etf_lot statement_choice file.renewals {_ANSWERS_AND_FILES}
+        loan_commission leg_pick lending_access etf_lot statement_choice file.renewals file.returns
+        {_ANSWERS_AND_FILES}
     """,
     Role.ADMINISTRATOR: """
         user connection webhook identity_provider linked_login member bank_client approval

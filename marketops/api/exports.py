@@ -21,6 +21,7 @@ from marketops.api.sorting import Order
 from marketops.api.worded import Coded
 from marketops.i18n.messages import gettext as _
 from marketops.problems import TooLarge
+from marketops.venue.name import venue_name
 
 EXTENSIONS = ("csv", "xlsx")
 ROWS_AT_A_TIME = 2000
@@ -90,6 +91,9 @@ class _Sheet:
             Decimal: book.add_format({"num_format": "#,##0.00####"}),
         }
         self.sheet.set_column(0, self.width - 1, 19)
+        book.set_properties({"company": (venue := venue_name())})
+        # Excel reads one & as the start of a code.
+        self.sheet.set_header("&L" + venue.replace("&", "&&"))
         self.sheet.freeze_panes(1, 0)
         self.sheet.write_row(0, 0, labels, book.add_format({"bold": True}))
 

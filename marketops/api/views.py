@@ -17,7 +17,7 @@ from marketops import warnings
 from marketops.access.actors import Actor
 from marketops.api import exports, pagination, sorting
 from marketops.api.batches import Batch
-from marketops.api.idempotency import Write
+from marketops.api.idempotency import Write, shown
 from marketops.api.outputs import ShownOnce, whole_list
 from marketops.api.parsers import UploadParser
 from marketops.api.resources import Resource
@@ -150,8 +150,8 @@ class BatchView(ResourceView):
     def _result(self, result: Outcome | Problem) -> Any:
         if isinstance(result, Problem):
             return result.as_json()
-        shown = self._present(result.value)
-        return {**shown, "warnings": warnings.first(result.warnings)} if result.warnings else shown
+        body = shown(result.value, self._present)
+        return {**body, "warnings": warnings.first(result.warnings)} if result.warnings else body
 
 
 def routes_of(resource: Resource) -> list[URLPattern]:

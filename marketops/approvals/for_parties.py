@@ -10,6 +10,8 @@ from django.db.models import Model
 
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import Participant
+from marketops.i18n.messages import gettext_lazy as _
+from marketops.inputs import Input, Text
 from marketops.records import feed
 
 
@@ -22,6 +24,18 @@ class Answer(NamedTuple):
 
 
 _given: ContextVar[list[Answer] | None] = ContextVar("answers_for_parties", default=None)
+
+
+class ReasonInput(Input):
+    """For an answer that has no reason of its own."""
+
+    house_only = ("reason",)
+
+    reason = Text(
+        default="",
+        label=_("reason"),
+        help_text=_("For the house, when it answers in a participant's place."),
+    )
 
 
 def is_supervisor(actor: Actor) -> bool:
@@ -44,6 +58,12 @@ def note(answer: Answer, *, by: Actor, now: datetime, reason: str) -> None:
         "reason": reason,
     }
     feed.publish(now, "house.answered", answer.party.pk, data)
+
+
+def note_consent(
+    party: Participant, role: str, subject: Model, *, by: Actor, now: datetime, reason: str
+) -> None:
+    note(Answer(party, role, subject, is_consent=True), by=by, now=now, reason=reason)
 
 
 @contextmanager

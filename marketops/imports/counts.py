@@ -7,6 +7,7 @@ LABELS = {
     "accounts_unchanged": _("Accounts already open"),
     "automatic_accounts_skipped": _("Accounts that open by themselves, skipped"),
     "awaiting_approval": _("Awaiting approval"),
+    "awaiting_their_member": _("Not asked yet, as their clearing member awaits approval"),
     "cancelled_rows_skipped": _("Cancelled rows skipped"),
     "coverage_changed": _("Cover given or withdrawn"),
     "days_closed": _("Days closed"),

@@ -84,6 +84,9 @@ class Format:
         if FORMATS.setdefault(self.kind, self) is not self:
             raise ValueError(f"{self.kind} is declared twice")
 
+    def permits(self, actor: Actor) -> bool:
+        return self.allowed(actor) and actor.has_role_for(f"file.{self.kind}")
+
 
 def table_format(
     kind: str, label: StrOrPromise, layout: Layout, load: Callable[[Intake], None], **options: Any
@@ -92,7 +95,7 @@ def table_format(
 
 
 def formats_for(actor: Actor) -> list[Format]:
-    return [each for each in FORMATS.values() if each.allowed(actor)]
+    return [each for each in FORMATS.values() if each.permits(actor)]
 
 
 def declared_encoding(start: bytes) -> str | None:

@@ -1,6 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 
@@ -57,6 +58,7 @@ class ImportJob(models.Model):
     )
     sender = models.CharField(_("sent by"), max_length=200)
     channel = models.CharField(max_length=10)
+    sender_roles = ArrayField(models.CharField(max_length=16), default=list, db_default=[])
     language = models.CharField(max_length=10)
     name = models.CharField(_("file"), max_length=255)
     kind = models.CharField(_("kind"), max_length=32, blank=True)

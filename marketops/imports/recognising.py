@@ -17,7 +17,7 @@ def format_of(actor: Actor, head: list[Line], kind: str | None) -> Format:
     if not head:
         raise Invalid(_("The file is empty."), field="file")
     chosen = FORMATS[kind] if kind else _recognised(actor, head)
-    if not chosen.allowed(actor):
+    if not chosen.permits(actor):
         detail = _("Your role does not allow importing this kind of file: %(kind)s.")
         raise Forbidden(detail % {"kind": chosen.label})
     return chosen
@@ -42,7 +42,7 @@ def _recognised(actor: Actor, head: list[Line]) -> Format:
     if published := [each for each in fitting if not each.layout]:
         return published[0]
     best = _best_tables(fitting, head)
-    best = [each for each in best if each.allowed(actor)] or best
+    best = [each for each in best if each.permits(actor)] or best
     if len(best) > 1:
         detail = _("These columns fit more than one kind of file. Choose one of: %(kinds)s.")
         raise Invalid(

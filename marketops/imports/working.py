@@ -62,7 +62,7 @@ def _run(job: ImportJob) -> None:
 
 
 def _load(job: ImportJob) -> FileImport:
-    actor = Actor(job.sender, Channel(job.channel), job.participant)
+    actor = Actor(job.sender, Channel(job.channel), job.participant, roles=tuple(job.sender_roles))
     with tempfile.TemporaryFile() as content:
         for key in job.pieces.order_by("pk").values_list("pk", flat=True):
             content.write(job.pieces.get(pk=key).content)

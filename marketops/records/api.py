@@ -127,7 +127,8 @@ class FeedView(ActorView):
             "next": following if len(found) > size else None,
             "previous": None,
             "cursor": cursor,
-            "results": events,
+            # Left out only now, so that the cursor passes them.
+            "results": [each for each in events if self.actor.may_read_event(each["kind"])],
         }
         return Response(FeedPageSerializer(page).data)
 

@@ -30,4 +30,5 @@ register_changes = Pages(
 
 @page("events/", "events", menu=MenuItem(Section.TODAY, _("Events"), 30))
 def events_page(request: HttpRequest, actor: Actor) -> HttpResponse:
-    return render(request, actor, "events.html", {"events": feed.latest(actor, PAGE_ROWS)})
+    events = [each for each in feed.latest(actor, PAGE_ROWS) if actor.may_read_event(each["kind"])]
+    return render(request, actor, "events.html", {"events": events})

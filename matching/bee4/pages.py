@@ -22,7 +22,7 @@ tokens = Pages(
     ["instrument", "state", "reference_price", "tunnel", "adjusted_tunnel", "capital"],
     section=Section.BEE4,
     position=10,
-    empty=_("No token yet. A supervisor lists an instrument at the venue BEE4."),
+    empty=_("No token yet. A supervisor lists an instrument under BEE4's rules."),
     record_template="matching/token.html",
 )
 sessions = Pages(
@@ -89,7 +89,7 @@ settlements.show_on(sessions, lambda cycle: {"cycle": cycle.pk})
 for listed in (settlements, notices):
     listed.show_on(tokens, lambda token: {"instrument": str(token)})
 for subject, name in ((trades, "trade"), (orders, "order")):
-    corrections.offer_on(subject, _("Ask BEE4 for a correction"), partial(_of_a_token, name))
+    corrections.offer_on(subject, _("Ask the venue for a correction"), partial(_of_a_token, name))
 
 transfers = Pages(
     api.wallet_transfers,

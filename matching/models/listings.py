@@ -11,9 +11,9 @@ PARTITIONS = 4
 
 
 class Venue(models.TextChoices):
-    B3 = "b3", _("B3")
-    BEE4 = "bee4", _("BEE4")
-    BOVESPA = "bovespa", _("Bovespa")
+    B3 = "b3", _("B3's rules")
+    BEE4 = "bee4", _("BEE4's rules")
+    BOVESPA = "bovespa", _("Bovespa's rules")
 
 
 class Group(models.TextChoices):

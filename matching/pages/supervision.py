@@ -23,6 +23,7 @@ from marketops.records.pages import audit_entries
 from marketops.timekeeping import clock, sweep
 from marketops.timekeeping.pages import troubles
 from marketops.timekeeping.services import clock_move
+from marketops.venue.queries import off_while_live
 from matching.domain import sessions
 from matching.loop import backlog
 from matching.models import BookState, Group, Phase, Venue
@@ -66,6 +67,7 @@ def supervision_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         "day": day,
         "steps": timeline(actor, day)["steps"] if day else [],
         "upcoming": sweep.outlook()[:DEADLINES_SHOWN],
+        "controls_off": off_while_live(),
         "figures": troubles(actor, reading.now),
         "panels": panels,
     }

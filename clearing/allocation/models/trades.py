@@ -17,9 +17,9 @@ LENDING_VENUE = "lending"
 
 
 VENUE_LABELS = {
-    "b3": _("B3"),
-    "bee4": _("BEE4"),
-    "bovespa": _("Bovespa"),
+    "b3": _("B3's rules"),
+    "bee4": _("BEE4's rules"),
+    "bovespa": _("Bovespa's rules"),
     OUTSIDE_VENUE: _("Outside venue"),
     CORRECTION_VENUE: _("Correction"),
     EXERCISE_VENUE: _("Option exercise"),

@@ -27,6 +27,7 @@ def _assemble(
 ) -> Basket:
     """A negative quantity takes it apart."""
     actor.must_act_for(account.participant_id)
+    actor.must_be_active()
     ledger.check_deposit_account(account)
     if quantity % basket.lot:
         raise Refused(

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from django.db.models import Sum
 
 from clearing.custody import hooks, rules
+from clearing.custody.domain import in_custody
 from clearing.custody.models import AssetLock, Book, Holding, Movement, MovementKind
 from clearing.custody.models.carteiras import Carteira
 from clearing.registry.domain.directory import check_open
@@ -140,6 +141,10 @@ def exchange_with_outside(
 
 def check_within_issued(asset: Instrument, more: int) -> None:
     """The caller has taken `hold`. A refusal does not say how much the others hold."""
+    issued = Instrument.objects.values_list("issued_quantity", flat=True).get(pk=asset.pk)
+    if more > 0 and issued and in_custody.quantity_of(asset.pk) + more > issued:
+        detail = _("Custody would then hold more %(asset)s than the %(issued)d that were issued.")
+        raise Conflict(detail % {"asset": asset, "issued": issued}, field="quantity")
 
 
 def move(now: datetime, asset: Instrument, quantity: int, source: Place, target: Place) -> Movement:

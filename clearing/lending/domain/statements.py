@@ -16,6 +16,7 @@ from marketops.i18n.messages import gettext as _
 from marketops.records import audit, feed
 from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import at_midnight
+from marketops.venue.name import venue_name
 
 # A PDF's built-in fonts have only Latin-1. The admin's has every Latin letter, Greek and Cyrillic.
 FONTS = files("unfold") / "static/unfold/fonts/inter"
@@ -114,6 +115,7 @@ def write(title: str, statement: Any, rows: Sequence[Sequence[str]], password: s
     for style, weight in (("", "Regular"), ("B", "Bold")):
         pdf.add_font("Inter", style, str(FONTS / f"Inter-{weight}.woff2"))
     pdf.set_font("Inter", "B", 14)
+    pdf.multi_cell(0, 7, venue_name(), new_x="LMARGIN")
     pdf.multi_cell(0, 10, title, new_x="LMARGIN")
     pdf.set_font("Inter", size=9)
     pdf.multi_cell(0, 5, "\n".join([*heading, " "]), new_x="LMARGIN")

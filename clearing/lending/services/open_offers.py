@@ -21,7 +21,7 @@ from clearing.lending.services.offers import OFFERS_CLOSE, check_access
 from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.models import Account
 from marketops.access.actors import Actor
-from marketops.approvals import procedures
+from marketops.approvals import for_parties, procedures
 from marketops.approvals import services as answers
 from marketops.approvals.models import Status
 from marketops.i18n.messages import gettext_lazy as _
@@ -138,6 +138,7 @@ def offer_take(
     offer: LoanOffer,
     account: Account,
     quantity: int | None = None,
+    reason: str = "",
     **custody: Any,
 ) -> LoanOffer:
     """Hits or confirms it. The answer lists the `deals` and `loans` that you may see."""
@@ -152,6 +153,10 @@ def offer_take(
             rules.LND_23,
             _("Only %(open)d are open.") % {"open": offer.open_quantity},
             field="quantity",
+        )
+    if offer.counterparty:
+        for_parties.note_consent(
+            offer.counterparty, "counterparty", offer, by=actor, now=now, reason=reason
         )
     taker = parties.make(offer, LoanSide(offer.side).other, account, **custody)
     deals.make_deal(actor, now, offer, taker, quantity or offer.open_quantity)

@@ -13,6 +13,7 @@ from clearing.otc.models import (
 )
 from clearing.otc.services.sides import check_front
 from marketops.access.actors import Actor, anyone
+from marketops.approvals import for_parties
 from marketops.db import locks
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Names, Reference
@@ -82,15 +83,19 @@ def _sides(intermediation: OtcIntermediation, actor: Actor, now: datetime) -> li
     "intermediation.confirm",
     _("Confirm"),
     allowed=anyone,
+    input=for_parties.ReasonInput,
     target="intermediation",
     offered=lambda row, actor: row.status == IntermediationStatus.PENDING,
 )
 def intermediation_confirm(
-    *, actor: Actor, now: datetime, intermediation: OtcIntermediation
+    *, actor: Actor, now: datetime, intermediation: OtcIntermediation, reason: str = ""
 ) -> OtcIntermediation:
     sides = _sides(intermediation, actor, now)
     if intermediation.status == IntermediationStatus.CONFIRMED:
         raise Refused(rules.OTC_24, _("This intermediation is already confirmed."))
+    for_parties.note_consent(
+        sides[0].participant, "participant", intermediation, by=actor, now=now, reason=reason
+    )
     intermediation.status = IntermediationStatus.CONFIRMED
     intermediation.save(update_fields=["status"])
     for side in sides:

@@ -12,6 +12,7 @@ from clearing.otc.domain.chains import Chain
 from clearing.otc.models import Family, OtcAccount, OtcSide, OtcStatus, SideStatus
 from clearing.otc.services.trades import OtcReasonInput
 from marketops.access.actors import Actor, anyone, supervisors
+from marketops.approvals import for_parties
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference, Text, rows_of
 from marketops.operations import operation
@@ -94,12 +95,14 @@ def _check_allocated(side: OtcSide, rule: Rule) -> None:
     "otc_side.confirm",
     _("Confirm"),
     allowed=anyone,
+    input=for_parties.ReasonInput,
     target="side",
     offered=_when(SideStatus.ALLOCATED),
 )
-def side_confirm(*, actor: Actor, now: datetime, side: OtcSide) -> OtcSide:
+def side_confirm(*, actor: Actor, now: datetime, side: OtcSide, reason: str = "") -> OtcSide:
     _check_changeable(side, actor, now)
     _check_allocated(side, rules.OTC_18)
+    for_parties.note_consent(side.participant, side.side, side, by=actor, now=now, reason=reason)
     allocations.confirm(side, now)
     pairs.pair_if_ready(side.trade_id, now)
     return side

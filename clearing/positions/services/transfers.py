@@ -34,6 +34,7 @@ from clearing.registry.models.accounts import TRANSITORY_TYPES, Account
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
+from marketops.approvals.for_parties import ReasonInput
 from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
 from marketops.dayend.steps import starts_at
@@ -221,7 +222,7 @@ def _limit_of(account: Account, now: datetime) -> datetime:
     return cut_offs.check_limit(now, starts_at(clock.business_date(now)), rules.POS_29)
 
 
-class ReceptionInput(GroundsInput):
+class ReceptionInput(GroundsInput, ReasonInput):
     account = Reference(Account, label=_("to account"))
 
     def get_fields(self) -> dict[str, Any]:
@@ -244,7 +245,13 @@ def _awaits_reception(transfer: Transfer, actor: Actor) -> bool:
     offered=_awaits_reception,
 )
 def transfer_receive(
-    *, actor: Actor, now: datetime, transfer: Transfer, account: Account, grounds: str | None = None
+    *,
+    actor: Actor,
+    now: datetime,
+    transfer: Transfer,
+    account: Account,
+    grounds: str | None = None,
+    reason: str = "",
 ) -> Transfer:
     """Both accounts are then checked for risk, and a failed check rejects the transfer."""
     if not actor.acts_for(transfer.to_participant_id):
@@ -290,7 +297,9 @@ def transfer_receive(
         parties.append(Party(None, HOUSE, transfer.lapses_at, Silence.REJECT))
     procedures.ask_next(approval, parties + custodians)
     set_status(transfer, TransferStatus.AWAITING_APPROVAL, now)
-    procedures.answer(approval, transfer, approval.awaiting, approve=True, by=actor, now=now)
+    procedures.answer(
+        approval, transfer, approval.awaiting, approve=True, by=actor, now=now, reason=reason
+    )
     return transfer
 
 

@@ -72,15 +72,19 @@ def quotes(
 
 def write(day: date, origin: str, written: Sequence[Quote]) -> str:
     """Raises ValueError, with the cause, for a quote that its columns cannot hold."""
-    frame = f"COTAHIST.{day:%Y}{origin:<8}{day:%Y%m%d}"
+    frame = f"COTAHIST.{day:%Y}{_capitals(origin):<8.8}{day:%Y%m%d}"
     lines = [f"00{frame}", *map(_record, written), f"99{frame}{len(written) + 2:011}"]
     return "".join(f"{line:<{RECORD_LENGTH}}\r\n" for line in lines)
+
+
+def _capitals(text: str) -> str:
+    return re.sub(r"[^ -~]", "", unicodedata.normalize("NFKD", text)).upper()
 
 
 def _record(quote: Quote) -> str:
     """Prices are cut to the cent. Best bid and ask are not kept, and go as zero."""
     prices = (quote.open, quote.high, quote.low, quote.average, quote.close, 0, 0)
-    name = re.sub(r"[^ -~]", "", unicodedata.normalize("NFKD", quote.name)).upper()
+    name = _capitals(quote.name)
     term = "" if quote.term_days is None else f"{quote.term_days:03}"
     expiry = f"{quote.expiry:%Y%m%d}" if quote.expiry else NO_EXPIRY
     points = int(quote.strike * 10**6) if quote.on_index else 0

@@ -155,7 +155,17 @@ opt_outs = Resource(
 payment_orders = Resource(
     "payments",
     Payment,
-    ["id", "settlement_date", "participant", "bank", "amount", "due_at", "status", "paid_at"],
+    [
+        "id",
+        "settlement_date",
+        "participant",
+        "bank",
+        "amount",
+        "due_at",
+        "status",
+        "paid_at",
+        "returned",
+    ],
     actions=[payments.payment_confirm],
 )
 banks = Resource(

@@ -6,6 +6,7 @@ Callers have taken `ledger.hold`.
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, datetime, timedelta
+from decimal import Decimal
 
 from django.db.models import Q
 
@@ -200,3 +201,8 @@ def advance(now: datetime) -> None:
                     )
             set_status(item, item.status, now)
         audit.record(actor=SYSTEM, now=now, action="gross.advance", subject=item, before=before)
+
+
+def to_return(paid: Decimal, due: Decimal) -> Decimal:
+    """Too little goes back whole. Of too much, only the excess does."""
+    return paid if paid < due else paid - due

@@ -86,6 +86,7 @@ class Payment(models.Model):
         _("status"), max_length=10, choices=PaymentStatus, default=PaymentStatus.DUE
     )
     paid_at = models.DateTimeField(_("paid at"), null=True)
+    returned = models.DecimalField(_("returned"), default=ZERO, db_default=ZERO, **AMOUNT)
 
     class Meta:
         verbose_name = _("payment")

@@ -30,6 +30,7 @@ from marketops.access.actors import Actor, supervisors
 from marketops.approvals.pages import approvals
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.filtering import filters_in
+from marketops.kit.outcomes import Done, Report, Tone
 from marketops.kit.pages import Pages
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.timekeeping import clock
@@ -132,6 +133,21 @@ cash_entries = Pages(
     filters=["settlement_date", "account", "kind"],
     empty=_("A balance appears here with the first trade."),
 )
+
+
+def _money_returned(done: Done) -> Report | None:
+    payment = done.row
+    if not (done.before and (back := payment.returned - done.before.returned)):
+        return None
+    if payment.paid_at:
+        sentence = _("It is paid, and the excess of %(amount)s is to be returned.")
+        return Report(Tone.NOTABLE, sentence % {"amount": back})
+    sentence = _(
+        "%(amount)s is too little, and is to be returned whole. The payment is still owed."
+    )
+    return Report(Tone.FAILED, sentence % {"amount": back})
+
+
 payments = Pages(
     api.payment_orders,
     ["id", "settlement_date", "participant", "bank", "amount", "due_at", "status", "paid_at"],
@@ -139,6 +155,7 @@ payments = Pages(
     position=50,
     filters=["settlement_date", "status"],
     empty=_("Payments are ordered when a day's net balances become final."),
+    outcome=_money_returned,
 )
 late_answers = Pages(api.late_answers, list(api.late_answers.fields))
 opt_outs = Pages(

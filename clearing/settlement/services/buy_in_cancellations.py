@@ -24,6 +24,7 @@ from clearing.settlement.services.buy_ins import CLOSES, creditor_of, free_quant
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
 from marketops.approvals import procedures
+from marketops.approvals.for_parties import ReasonInput
 from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
 from marketops.db import locks
@@ -105,7 +106,7 @@ def _is_to_deliver(request: BuyInCancellation, actor: Actor) -> bool:
     )
 
 
-class BuyInDeliveryInput(Input):
+class BuyInDeliveryInput(ReasonInput):
     carteira = carteira_field()
 
 
@@ -118,7 +119,7 @@ class BuyInDeliveryInput(Input):
     offered=_is_to_deliver,
 )
 def cancellation_deliver(
-    *, actor: Actor, now: datetime, request: BuyInCancellation, carteira: str
+    *, actor: Actor, now: datetime, request: BuyInCancellation, carteira: str, reason: str = ""
 ) -> BuyInCancellation:
     """It stays with the house, and comes back unless the others agree that day."""
     if not _is_to_deliver(request, actor):
@@ -136,7 +137,9 @@ def cancellation_deliver(
         )
     request.carteira = carteira
     _set_status(request, CancellationStatus.DELIVERED, now)
-    procedures.answer(approval, request, approval.awaiting, approve=True, by=actor, now=now)
+    procedures.answer(
+        approval, request, approval.awaiting, approve=True, by=actor, now=now, reason=reason
+    )
     return request
 
 

@@ -26,6 +26,7 @@ from clearing.settlement.rules import delivery as rules
 from clearing.settlement.rules.netting import STL_13
 from marketops.access.actors import Actor, anyone, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
+from marketops.approvals import for_parties
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.dayend.steps import starts_at
@@ -91,7 +92,7 @@ def _to_answer(seen: Instruction, actor: Actor, now: datetime) -> Instruction:
     return instruction
 
 
-class AuthorisationInput(Input):
+class AuthorisationInput(for_parties.ReasonInput):
     quantity = Quantity(
         required=False, help_text=_("Fixed income may be authorised in part. The rest is refused.")
     )
@@ -107,7 +108,12 @@ class AuthorisationInput(Input):
     locks_target=False,
 )
 def instruction_authorise(
-    *, actor: Actor, now: datetime, instruction: Instruction, quantity: int | None = None
+    *,
+    actor: Actor,
+    now: datetime,
+    instruction: Instruction,
+    quantity: int | None = None,
+    reason: str = "",
 ) -> Instruction:
     """If a debit's quantity changes afterwards, it must be authorised again."""
     fresh = _to_answer(instruction, actor, now)
@@ -125,6 +131,9 @@ def instruction_authorise(
             )
         custody_directions.take_back_part(fresh, refused, now)
     Instruction.objects.filter(pk=fresh.pk).update(authorised_quantity=F("quantity"))
+    for_parties.note_consent(
+        fresh.account.participant, "custodian", fresh, by=actor, now=now, reason=reason
+    )
     feed.publish_all(now, [custody_directions.event("direction.authorised", fresh)])
     instruction.refresh_from_db()
     return instruction
@@ -134,15 +143,19 @@ def instruction_authorise(
     "instruction.refuse",
     _("Refuse"),
     allowed=CUSTODIANS,
+    input=for_parties.ReasonInput,
     target="instruction",
     offered=_awaits,
     locks_target=False,
 )
-def instruction_refuse(*, actor: Actor, now: datetime, instruction: Instruction) -> Instruction:
+def instruction_refuse(
+    *, actor: Actor, now: datetime, instruction: Instruction, reason: str = ""
+) -> Instruction:
     """The instruction goes back to the participant that directed it."""
-    custody_directions.take_back(
-        Instruction.objects.filter(pk=_to_answer(instruction, actor, now).pk), now
-    )
+    fresh = _to_answer(instruction, actor, now)
+    refusal = for_parties.Answer(fresh.account.participant, "custodian", fresh, is_consent=False)
+    for_parties.note(refusal, by=actor, now=now, reason=reason)
+    custody_directions.take_back(Instruction.objects.filter(pk=fresh.pk), now)
     return instruction
 
 

@@ -275,7 +275,7 @@ def bank_pay(
     """Too little is returned whole, and settles nothing. Of too much, the excess is returned."""
     _check_payable(item, now)
     paid = amount or item.amount
-    if back := paid if paid < item.amount else paid - item.amount:
+    if back := gross.to_return(paid, item.amount):
         item.returned += back
         item.save(update_fields=["returned"])
         feed.publish(

@@ -1,6 +1,7 @@
 """Banks, their payments, and the creditors' window."""
 
 from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 from rest_framework import serializers
@@ -20,7 +21,7 @@ from clearing.settlement.rules.netting import STL_93
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import Day, Input, Instant, Reference, Text, Whole
+from marketops.inputs import Amount, Day, Input, Instant, Reference, Text, Whole
 from marketops.operations import operation
 from marketops.problems import Conflict, Forbidden, Invalid, Refused
 from marketops.records import feed
@@ -28,6 +29,7 @@ from marketops.timekeeping import clock
 
 
 class PaymentConfirmationInput(Input):
+    amount = Amount(required=False, help_text=_("What was credited. The amount due, if left out."))
     credited_at = Instant(
         required=False,
         label=_("credited at"),
@@ -44,9 +46,17 @@ class PaymentConfirmationInput(Input):
     offered=lambda payment, actor: payment.status != PaymentStatus.PAID and payment.amount < 0,
 )
 def payment_confirm(
-    *, actor: Actor, now: datetime, payment: Payment, credited_at: datetime | None = None
+    *,
+    actor: Actor,
+    now: datetime,
+    payment: Payment,
+    credited_at: datetime | None = None,
+    amount: Decimal | None = None,
 ) -> Payment:
-    """Record that a debtor member's money has reached the house. A late one is fined."""
+    """Record that a debtor member's money has reached the house. A late one is fined.
+
+    Too little is returned whole, and settles nothing. Of too much, the excess is returned.
+    """
     if payment.amount > 0:
         raise Conflict(_("The house pays this one itself, in the creditors' window."))
     if payment.status == PaymentStatus.PAID:
@@ -55,7 +65,17 @@ def payment_confirm(
         raise Refused(
             rules.STL_42, _("Give a time from its settlement day until now."), field="credited_at"
         )
-    payments.receive(payment, now, credited_at or now)
+    due = -payment.amount
+    paid = amount or due
+    if back := gross.to_return(paid, due):
+        payment.returned += back
+        payment.save(update_fields=["returned"])
+        data = {"id": payment.pk, "amount": back, "settlement_date": payment.settlement_date}
+        feed.publish(
+            now, "payment.returned", payment.participant_id, data | {"message": gross.RETURNED}
+        )
+    if paid >= due:
+        payments.receive(payment, now, credited_at or now)
     return payment
 
 

@@ -15,10 +15,15 @@ from marketops.api.filters import Filter
 from marketops.api.openapi import problems, samples
 from marketops.api.openapi.fields import FieldSchema
 from marketops.api.outputs import whole_list_of
+from marketops.api.resources import RESOURCES
+from marketops.approvals.for_parties import ReasonInput
 from marketops.db.columns import public_key
+from marketops.venue.changes import UNDER_DUAL_CONTROL
+from marketops.venue.models import HeldRequest
 
 FILE_TYPES = {"csv": "text/csv", "xlsx": exports.WORKBOOK_TYPE}
 RANGES = {"gte": "From this value, included.", "lte": "Up to this value, included."}
+HELD = "A control holds it back until the party in `awaiting` approves it."
 PENDING = "Kept, but the matching loop has not run it yet. Repeat with the same key."
 
 BATCH = (
@@ -124,7 +129,17 @@ class Schema(FieldSchema):
             return {status: whole_list_of(output)}
         if self.operation.finish:
             return {status: output, 202: OpenApiResponse(output, PENDING)}
+        if self.operation.code in UNDER_DUAL_CONTROL or self._may_be_an_answer:
+            return {status: output, 202: OpenApiResponse(RESOURCES[HeldRequest].output, HELD)}
+        if self.operation.code in ("asset.deposit", "asset.withdraw", "asset.move"):
+            return {status: output, 202: OpenApiResponse(output, HELD)}
         return {status: output}
+
+    @property
+    def _may_be_an_answer(self) -> bool:
+        return self.operation.verb in ("approve", "reject", "answer-in-registry") or issubclass(
+            self.operation.input, ReasonInput
+        )
 
     def get_override_parameters(self) -> list[Any]:
         parameters = [self._name] if "{name}" in self.path else []

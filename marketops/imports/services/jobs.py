@@ -80,5 +80,6 @@ def _queue(job: ImportJob, actor: Actor, now: datetime, *, dry_run: bool) -> Non
         actor.channel,
         get_language() or settings.LANGUAGE_CODE,
     )
+    job.sender_roles = list(actor.roles)
     job.dry_run, job.attempts, job.lines_done = dry_run, 0, 0
     set_status(job, JobStatus.PENDING, now)

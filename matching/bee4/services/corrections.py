@@ -89,7 +89,9 @@ def token_correction_ask(*, actor: Actor, now: datetime, **terms: Any) -> TokenC
     if subject:
         request.instrument = subject.instrument
     if not Token.objects.filter(instrument=request.instrument).exists():
-        raise Invalid(_("%(symbol)s is not listed at BEE4.") % {"symbol": request.instrument})
+        raise Invalid(
+            _("%(symbol)s is not listed under BEE4's rules.") % {"symbol": request.instrument}
+        )
     check_terms(request.instrument, terms, clock.business_date(now), 0)
     due_at = _about_an_order(request, now) if request.order else _about_a_trade(request, actor, now)
     request.save()

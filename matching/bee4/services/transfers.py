@@ -70,6 +70,7 @@ def wallet_transfer_ask(
 ) -> WalletTransfer:
     """It is done at once, unless the venue or another broker has to answer."""
     broker = account.participant
+    actor.must_be_active()
     wallets.check_access(broker.pk)
     destination = to_account.participant if to_account else to_participant
     if (

@@ -12,6 +12,7 @@ from clearing.registry.files import cotahist_layout as layout
 from clearing.registry.models import Instrument, InstrumentKind, OptionRight, ShareClass
 from marketops.db.columns import ZERO
 from marketops.problems import Conflict
+from marketops.venue.name import NAME, venue_name
 from matching.bulletin import queries
 from matching.models import Venue
 
@@ -79,11 +80,18 @@ def response(venue: str, day: date) -> HttpResponse:
         if (instrument := instruments.get(line["instrument_id"]))
     ]
     try:
-        text = layout.write(day, "BOVESPA" if venue == Venue.B3 else venue.upper(), quotes)
+        text = layout.write(day, _origin(venue), quotes)
     except ValueError as error:
         raise Conflict(str(error)) from error
     headers = {"Content-Disposition": f'attachment; filename="COTAHIST_D{day:%d%m%Y}.TXT"'}
     return HttpResponse(text, "text/plain; charset=us-ascii", headers=headers)
+
+
+def _origin(rulebook: str) -> str:
+    """The venue's name. One that has none goes by its rulebook's, as B3's own files do."""
+    if (name := venue_name()) != NAME.default:
+        return name
+    return "BOVESPA" if rulebook == Venue.B3 else rulebook
 
 
 def _quote(
