@@ -80,17 +80,17 @@ class Office:
         fee = self.house.rows(
             "cash-entries/", kind="clearing_fee", status="settled", account=BUYER
         )[0]
-        refund = {"kind": "fee_refund", "fee": fee["id"], "reason": "Charged by the old table"}
+        refund = {"kind": "fee_refund", "fee": fee["id"], "reason": "Cobrada pela tabela antiga"}
         once(self.house, "cash-adjustments/", "refund", **refund)
 
         broker, document = self.clients[HOLDER[:3]], cast.invented_cnpj(901)
         once(broker, "investors/", document, document=document, name="Fundo Jatoba")
-        broker.patch(f"investors/{document}/", name="Fundo Jatobá", reason="Misspelt")
+        broker.patch(f"investors/{document}/", name="Fundo Jatobá", reason="Faltava o acento")
 
         terms = {"kind": "share", "name": "Taperebá Têxtil", "issued_quantity": 5_000_000}
         once(self.house, "instruments/", DELISTED, symbol=DELISTED, **terms)
         once(broker, "deposits/", DELISTED, account=HOLDER, asset=DELISTED, quantity=300)
-        once(self.house, f"instruments/{DELISTED}/delist/", "", reason="It went private")
+        once(self.house, f"instruments/{DELISTED}/delist/", "", reason="Fechou o capital")
 
     def _sell_short(self, symbol: str, price: str, quantity: int) -> None:
         once(
