@@ -191,3 +191,20 @@ def test_what_a_deactivated_participant_owes_still_settles(market):
     market.go_to(WEDNESDAY, "16:00")
 
     assert (market.holdings("3-1001"), market.holdings("72-1001")) == ([], HELD)
+
+
+def test_custody_never_holds_more_than_was_issued(market, supervisor):
+    market.house.patch("listings/WEGE3/", shares_outstanding=5_000_000)
+    market.deposit("72-1001", 4_999_900)
+    market.turn_on("deposits")
+    with problem(409, "5000000 that were issued"):
+        market.deposit("3-1001", 101)
+    first, second = (market.deposit("3-1001", 100) for _ in "12")
+    correction = market.house.post("ledger-corrections/", **HUNDRED, reason="A miscount")
+
+    answer(market.house, "deposits", first)
+
+    for route, record in (("deposits", second), ("ledger-corrections", correction)):
+        with problem(409, "that were issued"):
+            answer(supervisor("second"), route, record)
+    assert market.holdings("3-1001") == HELD

@@ -3,6 +3,7 @@
 import pytest
 
 from marketops.operations import OPERATIONS
+from marketops.timekeeping.models import Clock
 from marketops.venue.changes import UNDER_DUAL_CONTROL
 from tests.support import pages
 from tests.support.callers import pick, problem, refused
@@ -208,3 +209,36 @@ def test_the_pages_say_that_it_waits_and_show_both_values(market, second, sign_i
         assert "Haircut, % 30.00 0.00" in pages.text_of(page)
     pages.said(pages.send(browser, address), "success", "Effective")
     assert haircut(market) == ["0.00"]
+
+
+def test_a_list_of_participants_waits_and_is_finished_by_a_second_import(market, second):
+    table = b"code,name,clearing_member\n8,Oito,9\n9,Nove,\n3,Renamed,\n"
+
+    def load():
+        counts = market.house.upload(table)["counts"]
+        for held in second.rows("held-requests/", status="pending"):
+            approve(second, held)
+        return counts
+
+    assert load() == {"awaiting_approval": 2, "awaiting_their_member": 1}
+    assert load() == {"awaiting_approval": 1, "participants_unchanged": 2}
+    assert second.get("participants/8/")["clearing_member"] == "9"
+
+
+def test_the_pages_of_a_live_venue_say_which_controls_are_off(market, sign_in):
+    def warnings():
+        return [
+            words in browser.get(address).text
+            for address, words in (
+                ("/", "Controls that are off"),
+                ("/supervision/", "These controls are off: house_answers, dual_control."),
+            )
+        ]
+
+    browser = sign_in("auditor", read_only=True)
+    market.turn_on("deposits", "incoming_movements", "default_margin")
+    assert warnings() == [False, False]
+    Clock.objects.update(sandbox=False)
+    assert warnings() == [True, True]
+    market.turn_on("house_answers", "dual_control")
+    assert warnings() == [False, False]

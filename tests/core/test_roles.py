@@ -11,6 +11,7 @@ from marketops.access.models import Participant, Role, User
 from marketops.access.services.credentials import user_create, user_set_roles
 from marketops.api.resources import RESOURCES
 from marketops.approvals.procedures import PROCEDURES
+from marketops.imports import working
 from marketops.imports.formats import FORMATS
 from marketops.operations import OPERATIONS
 from tests.support import pages
@@ -203,3 +204,18 @@ def test_a_token_neither_outlives_its_maker_nor_survives_its_revocation(market):
             market.connect(each["token"]).get("me/")
     revoked = pick(market["3"].events("connection.revoked"), "id")
     assert revoked == pick([parent, child, short], "id")
+
+
+def test_a_file_needs_the_role_that_its_rows_need_in_the_worker_too(market):
+    table = b"account,asset,quantity\n3-1001,WEGE3,100\n"
+    lending, custody = market.token_with("lending"), market.token_with("custody")
+
+    with problem(403, "Holdings"):
+        lending.upload(table)
+    jobs = [caller.upload(table, "import-jobs/") for caller in (lending, custody)]
+    working.run_waiting()
+
+    assert [custody.get(f"import-jobs/{each['id']}/")["status"] for each in jobs] == [
+        "rejected",
+        "effective",
+    ]

@@ -308,3 +308,19 @@ def test_a_firm_sees_only_its_own_and_no_service_acts_for_another(market, firm):
             services.login_link(
                 actor=rival, now=clock.now(), username=name, subject="x", remove_password=False
             )
+
+
+def test_an_administrator_sets_up_its_own_firms_provider_and_no_other(market, idp):
+    administrator = market.token_with("administrator")
+    market.house.post("webhook-addresses/", participant="3", url=idp.url)
+    terms = {"issuer": idp.url, **idp.new_client(f"{SITE}/sso/3/")}
+    add_login(market.house, "bia", "72")
+
+    with problem(403):
+        administrator.post("identity-providers/", participant="72", **terms)
+    assert administrator.post("identity-providers/", **terms)["participant"] == "3"
+    add_login(administrator, "ana", "3", "a-1")
+    with problem(400, "not yours"):
+        administrator.post("linked-logins/", username="bia", subject="a-2")
+
+    assert signed_in_as(arrive(idp, "a-1")[0]) == "ana"

@@ -38,6 +38,7 @@ SHARED = dict.fromkeys(
     "corporate-action-steps": Q(event__status="applied"),
     "corporate-action-overrides": Q(event__status="applied"),
     "adjustments": Q(account=None),
+    "register-changes": ~Q(register="investor"),
     "token-notices": Q(audiences__contains=["public"]),
 }
 # The demo's accounts, investors, order names, staff and webhook.

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import pages
 from tests.support.callers import pick, problem
-from tests.support.lending import april
+from tests.support.lending import BORROWER, april
 
 REASON = "The lender phoned"
 
@@ -91,3 +91,24 @@ def test_the_houses_own_answers_are_not_held(desk):
 
     assert desk.house.post(f"deposits/{deposit['id']}/approve/")["status"] == "effective"
     assert desk.house.rows("held-requests/") == []
+
+
+def test_a_batch_of_answers_is_held_entry_by_entry(desk, renewal):
+    desk.turn_on("house_answers")
+    entries = [{"id": renewal["approval"], **reason} for reason in ({}, {"reason": REASON})]
+
+    results = desk.house.post("approvals/batch/approve/", entries=entries)["results"]
+
+    assert (pick(results, "status"), results[1]["control"]) == ([400, "pending"], "house_answers")
+    assert desk["3"].get(route(renewal)) == renewal
+
+
+def test_taking_an_addressed_offer_is_an_answer(desk, supervisor):
+    offer = desk.offer(modality="registered")
+    desk.turn_on("house_answers")
+
+    held = desk.act(None, "loan-offers", offer, "take", account=BORROWER, reason=REASON)
+
+    assert desk.loans() == []
+    supervisor("second").post(f"held-requests/{held['id']}/approve/")
+    assert (len(desk.loans()), len(desk["72"].events("house.answered"))) == (1, 1)

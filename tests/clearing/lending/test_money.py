@@ -128,9 +128,12 @@ def test_a_statement_prints_a_name_as_it_is_written(desk):
     account = Account.objects.get(code=LENDER)
     statement = IncomeStatement(participant=account.participant, investor=account.investor)
 
+    desk.set("venue.name", "Bolsa do Paraná")
+
     pdf = statements.write("Income", statement, [["a", "b", "c"]], None)
 
-    assert name in PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
+    text = PdfReader(io.BytesIO(pdf)).pages[0].extract_text()
+    assert (name in text, text.startswith("Bolsa do Paraná")) == (True, True)
 
 
 def download(caller, statement, **body):

@@ -238,3 +238,13 @@ def test_a_suspended_allocation_waits_to_be_fixed_or_is_cancelled(otc):
     )
     otc.go_to(MONDAY, "19:30:01")
     assert otc.statuses(forgotten) == ["unfinished", "unallocated", "confirmed"]
+
+
+def test_a_front_is_told_that_the_house_confirmed_its_side(otc):
+    side = otc.give(otc.capture(), "buy", "3.SL", confirm=False)
+
+    otc.house.post(f"otc-sides/{side['id']}/confirm/", reason="By letter")
+
+    assert pick(otc["3"].events("house.answered"), "subject_id", "reason") == [
+        (side["id"], "By letter")
+    ]

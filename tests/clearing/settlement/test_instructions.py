@@ -298,3 +298,21 @@ def test_fixed_incomes_own_windows(desk, mode, limit, day, opens):
     desk.go_to(day, "12:50:01")
     with refused("STL-23"):
         change()
+
+
+@pytest.mark.parametrize(("verb", "told"), [("authorise", "approved"), ("refuse", "rejected")])
+def test_the_house_answers_for_a_custodian_only_with_a_second_supervisor(
+    desk, supervisor, verb, told
+):
+    desk.direct(100)
+    desk.turn_on("house_answers")
+    instruction = desk.instruction(SELLER_KEPT, WEDNESDAY)
+
+    held = desk.act(None, "instructions", instruction, verb, reason="Its system is down")
+
+    assert desk.instruction(SELLER_KEPT, WEDNESDAY) == instruction
+    supervisor("second").post(f"held-requests/{held['id']}/approve/")
+    assert desk.instructions(SELLER_KEPT, fields=("authorised_quantity",)) == [100] * (
+        verb == "authorise"
+    )
+    assert [each["answer"] for each in desk["90"].events("house.answered")] == [told]
