@@ -1,9 +1,12 @@
 """The controls as switches, and the changes that wait for a second supervisor."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from marketops.operations import OPERATIONS
 from marketops.timekeeping.models import Clock
+from marketops.venue import queries
 from marketops.venue.changes import UNDER_DUAL_CONTROL
 from tests.support import pages
 from tests.support.callers import pick, problem, refused
@@ -225,7 +228,7 @@ def test_a_list_of_participants_waits_and_is_finished_by_a_second_import(market,
     assert second.get("participants/8/")["clearing_member"] == "9"
 
 
-def test_the_pages_of_a_live_venue_say_which_controls_are_off(market, sign_in):
+def test_the_pages_of_a_live_venue_say_which_controls_are_off(market, sign_in, monkeypatch):
     def warnings():
         return [
             words in browser.get(address).text
@@ -238,7 +241,9 @@ def test_the_pages_of_a_live_venue_say_which_controls_are_off(market, sign_in):
     browser = sign_in("auditor", read_only=True)
     market.turn_on("deposits", "incoming_movements", "default_margin")
     assert warnings() == [False, False]
-    Clock.objects.update(sandbox=False)
+    monkeypatch.setattr(
+        queries, "Clock", SimpleNamespace(_meta=Clock._meta, objects=Clock.objects.none())
+    )
     assert warnings() == [True, True]
     market.turn_on("house_answers", "dual_control")
     assert warnings() == [False, False]
