@@ -26,7 +26,7 @@ class Answer(NamedTuple):
 _given: ContextVar[list[Answer] | None] = ContextVar("answers_for_parties", default=None)
 
 
-class ReasonInput(Input):
+class HouseReasonInput(Input):
     """For an answer that has no reason of its own."""
 
     house_only = ("reason",)

@@ -53,5 +53,6 @@ UNDER_DUAL_CONTROL: dict[str, Standing] = {
     "participant.register": _same("pk"),
     "participant.change": _same("pk"),
     "otc_participant.set": _same("pk"),
+    "bank_client.set": _same("pk"),
     "registrar.name": _same("pk"),
 }

@@ -91,9 +91,7 @@ def _rehearse_change(call: Call, run: Callable[[], Any]) -> Effect:
         row = run()
         after = RESOURCES[type(row)].present(row)
         with sentences.in_english():
-            # Its id would be another by the time that it is approved.
-            name = "" if str(row) == f"#{row.pk}" else concat(" ", row)
-            subject = concat(row._meta.verbose_name, name)
+            subject = _name_of(row, is_target=call.target is not None)
         transaction.set_rollback(True)
     # An id and the present time would be others by the time that it is approved.
     passing = timezone.localtime(call.now).isoformat()
@@ -101,6 +99,13 @@ def _rehearse_change(call: Call, run: Callable[[], Any]) -> Effect:
     standing = UNDER_DUAL_CONTROL[call.operation.code](row)
     before = {name: value for name, value in standing.items() if name in after}
     return Effect(ControlName.DUAL_CONTROL, type(row), subject, before, after)
+
+
+def _name_of(row: Model, *, is_target: bool) -> str:
+    """With its kind, unless the operation's label names that. A new row's id would not last."""
+    if is_target:
+        return concat(row._meta.verbose_name, " ", row)
+    return concat(row._meta.verbose_name if str(row) == f"#{row.pk}" else row)
 
 
 def _effect_of_answers(given: list[for_parties.Answer]) -> Effect:

@@ -22,4 +22,7 @@ def venue_name(now: datetime | None = None) -> str:
 
 
 def admin_title(request: HttpRequest) -> str:
-    return _("%(venue)s supervision") % {"venue": venue_name()}
+    """The admin asks several times for each page, so the request keeps the name."""
+    if "venue_name" not in vars(request):
+        vars(request)["venue_name"] = venue_name()
+    return _("%(venue)s supervision") % {"venue": vars(request)["venue_name"]}

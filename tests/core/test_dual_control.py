@@ -25,6 +25,7 @@ LENDING_FEE = {
 def second(market, supervisor):
     market.house.post("trading-fees/", **FEE, trading_rate="0.005")
     market.house.post("risk-terms/", instrument="WEGE3", haircut="30")
+    market.house.post("banks/", code="1", name="One")
     market.turn_on("dual_control")
     return supervisor("second")
 
@@ -89,6 +90,7 @@ def test_the_list_of_changes_names_real_operations_that_commit_at_once():
             *("name", None, "Nine"),
         ),
         ("PATCH", "participants/3/", {"active": False}, "active", True, False),
+        ("POST", "bank-clients/", {"participant": "3", "bank": "1"}, "bank", None, "1"),
         ("PATCH", "controls/dual_control/", {"on": False}, "on", True, False),
         ("POST", "registrars/", {"asset": "WEGE3", "participant": "72"}, "participant", None, "72"),
     ],
@@ -247,3 +249,21 @@ def test_the_pages_of_a_live_venue_say_which_controls_are_off(market, sign_in, m
     assert warnings() == [True, True]
     market.turn_on("house_answers", "dual_control")
     assert warnings() == [False, False]
+
+
+@pytest.mark.parametrize(
+    ("route", "body"),
+    [
+        ("extraordinary-holidays/", {"first_day": WEDNESDAY, "reason": "A flood"}),
+        ("lending-terms/", {"asset": "WEGE3", "eligible": False}),
+        ("otc-participants/", {"participant": "3", "families": ["front"], "segments": ["private"]}),
+    ],
+)
+def test_the_other_changes_wait_and_their_pages_open(market, second, sign_in, route, body):
+    held = market.house.post(route, **body)
+    assert market.house.rows(route) == []
+
+    page = pages.send(sign_in("bia"), f"/held-requests/{held['id']}/approve/")
+
+    pages.said(page, "success", "Effective")
+    assert len(market.house.rows(route)) == 1

@@ -105,7 +105,7 @@ def test_an_answers_form_shows_the_terms_and_the_party(demo_market, chief):
         f"/approvals/{renewal['approval']}/approve/",
     ):
         text = text_of(chief.get(address))
-        assert f"You answer for {party}" in text
+        assert f"You answer in the place of {party}" in text
         assert f"Maturity {renewal['maturity']}" in text
 
 

@@ -1,5 +1,6 @@
 """Every operation's form, driven to each outcome that it has. None may claim success wrongly."""
 
+import pgtrigger
 import pytest
 from django.contrib.messages import SUCCESS, WARNING, get_messages
 from rest_framework import serializers
@@ -12,6 +13,7 @@ from marketops.problems import Conflict
 from tests.guards.fuzzing import trial
 from tests.support.pages import form_of, text_of
 
+FINAL_ONCE_DECIDED = [f"custody.{each}:final" for each in ("Deposit", "Withdrawal", "AssetMove")]
 BAD = {"rejected", "cancelled", "lapsed", "expired", "failed", "unsettled", "unfinished"}
 UNDECIDED = {"pending", "requested", "awaiting_approval", "under_review", "return_requested"}
 # A bad status is what these ask for.
@@ -121,7 +123,8 @@ def test_a_record_that_ends_badly_or_undecided_is_never_a_success(demo_market, e
         for status in statuses & wanted - {getattr(row, "status", None)}:
 
             def service(row=row, status=status):
-                type(row).objects.filter(pk=row.pk).update(status=status)
+                with pgtrigger.ignore(*FINAL_ONCE_DECIDED):
+                    type(row).objects.filter(pk=row.pk).update(status=status)
                 return Outcome(row)
 
             tried += 1

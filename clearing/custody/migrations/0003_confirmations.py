@@ -5,6 +5,12 @@ import pgtrigger.compiler
 import pgtrigger.migrations
 from django.db import migrations, models
 
+# pgtrigger removes a trigger, but not its function.
+LEFT_OVER = """
+    DROP FUNCTION IF EXISTS
+        pgtrigger_append_only_2ceba, pgtrigger_append_only_b13c6, pgtrigger_append_only_c66d1
+"""
+
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -278,4 +284,5 @@ class Migration(migrations.Migration):
                 ),
             ),
         ),
+        migrations.RunSQL(LEFT_OVER, migrations.RunSQL.noop, elidable=True),
     ]

@@ -16,7 +16,7 @@ from clearing.registry.queries import assets
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import visible
-from marketops.approvals.for_parties import ReasonInput
+from marketops.approvals.for_parties import HouseReasonInput
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Quantity, Reference
 
@@ -123,7 +123,7 @@ class OfferAmendmentInput(Input):
     rate = Rate(required=False)
 
 
-class TakingInput(PartyInput, ReasonInput):
+class TakingInput(PartyInput, HouseReasonInput):
     seldom_used = CUSTODY
 
     quantity = Quantity(required=False, help_text=_("All that is open, if left out."))

@@ -83,7 +83,7 @@ def _sides(intermediation: OtcIntermediation, actor: Actor, now: datetime) -> li
     "intermediation.confirm",
     _("Confirm"),
     allowed=anyone,
-    input=for_parties.ReasonInput,
+    input=for_parties.HouseReasonInput,
     target="intermediation",
     offered=lambda row, actor: row.status == IntermediationStatus.PENDING,
 )

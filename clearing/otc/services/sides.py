@@ -95,7 +95,7 @@ def _check_allocated(side: OtcSide, rule: Rule) -> None:
     "otc_side.confirm",
     _("Confirm"),
     allowed=anyone,
-    input=for_parties.ReasonInput,
+    input=for_parties.HouseReasonInput,
     target="side",
     offered=_when(SideStatus.ALLOCATED),
 )

@@ -34,7 +34,7 @@ from clearing.registry.models.accounts import TRANSITORY_TYPES, Account
 from marketops.access.actors import Actor
 from marketops.access.models import Participant, Role
 from marketops.approvals import procedures
-from marketops.approvals.for_parties import ReasonInput
+from marketops.approvals.for_parties import HouseReasonInput
 from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
 from marketops.dayend.steps import starts_at
@@ -222,7 +222,7 @@ def _limit_of(account: Account, now: datetime) -> datetime:
     return cut_offs.check_limit(now, starts_at(clock.business_date(now)), rules.POS_29)
 
 
-class ReceptionInput(GroundsInput, ReasonInput):
+class ReceptionInput(GroundsInput, HouseReasonInput):
     account = Reference(Account, label=_("to account"))
 
     def get_fields(self) -> dict[str, Any]:

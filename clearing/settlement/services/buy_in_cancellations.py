@@ -24,7 +24,7 @@ from clearing.settlement.services.buy_ins import CLOSES, creditor_of, free_quant
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
 from marketops.approvals import procedures
-from marketops.approvals.for_parties import ReasonInput
+from marketops.approvals.for_parties import HouseReasonInput
 from marketops.approvals.models import Silence, Status, Step
 from marketops.approvals.procedures import Party, Procedure
 from marketops.db import locks
@@ -106,7 +106,7 @@ def _is_to_deliver(request: BuyInCancellation, actor: Actor) -> bool:
     )
 
 
-class BuyInDeliveryInput(ReasonInput):
+class BuyInDeliveryInput(HouseReasonInput):
     carteira = carteira_field()
 
 

@@ -92,7 +92,7 @@ def _to_answer(seen: Instruction, actor: Actor, now: datetime) -> Instruction:
     return instruction
 
 
-class AuthorisationInput(for_parties.ReasonInput):
+class AuthorisationInput(for_parties.HouseReasonInput):
     quantity = Quantity(
         required=False, help_text=_("Fixed income may be authorised in part. The rest is refused.")
     )
@@ -143,7 +143,7 @@ def instruction_authorise(
     "instruction.refuse",
     _("Refuse"),
     allowed=CUSTODIANS,
-    input=for_parties.ReasonInput,
+    input=for_parties.HouseReasonInput,
     target="instruction",
     offered=_awaits,
     locks_target=False,

@@ -16,7 +16,7 @@ from marketops.api.openapi import problems, samples
 from marketops.api.openapi.fields import FieldSchema
 from marketops.api.outputs import whole_list_of
 from marketops.api.resources import RESOURCES
-from marketops.approvals.for_parties import ReasonInput
+from marketops.approvals.for_parties import HouseReasonInput
 from marketops.db.columns import public_key
 from marketops.venue.changes import UNDER_DUAL_CONTROL
 from marketops.venue.models import HeldRequest
@@ -138,7 +138,7 @@ class Schema(FieldSchema):
     @property
     def _may_be_an_answer(self) -> bool:
         return self.operation.verb in ("approve", "reject", "answer-in-registry") or issubclass(
-            self.operation.input, ReasonInput
+            self.operation.input, HouseReasonInput
         )
 
     def get_override_parameters(self) -> list[Any]:

@@ -174,7 +174,7 @@ def test_under_its_control_a_product_without_a_rate_takes_its_classs_default(des
     assert margin(desk)[0] == "0.00"
 
     desk.turn_on("default_margin")
-    assert margin(desk)[0] == "14170.00"
+    assert margin(desk)[0] == desk["3"].get(f"account-margins/{ANA}/")["required"] == "14170.00"
     desk.set("risk.default_margin.option", "10")
     assert margin(desk)[0] == "11170.00"
     desk.house.post("risk-terms/", instrument=FUTURE, margin_rate="0")
