@@ -62,8 +62,9 @@ def gate(respond: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpReques
     """Middleware, so that no page or admin view can be left out."""
 
     def guarded(request: HttpRequest) -> HttpResponse:
-        is_open = request.path in map(reverse, OPEN_BEFORE)
-        if is_open or request.path.startswith(("/api/", "/sso/")):
+        # The API is told first, which spares each order the look-ups.
+        is_exempt = request.path.startswith(("/api/", "/sso/"))
+        if is_exempt or request.path in map(reverse, OPEN_BEFORE):
             return respond(request)
         if isinstance(request.user, User) and is_owed(request, request.user):
             url = reverse("second-factor")
