@@ -51,6 +51,8 @@ def test_setup_prepares_a_live_venue_and_the_deployment_check_knows(installation
             r"control '(\w+)' is off", installation.command("check", "--deploy").stderr
         )
 
+    with installation.running("serve"):
+        assert "these controls are off: deposits, incoming" in installation.output.read_text()
     assert len(warned()) == 5
     for options, cause in (
         ([], "--name"),

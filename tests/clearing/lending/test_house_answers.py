@@ -1,7 +1,11 @@
 """A supervisor who answers in a participant's place, shown on a loan's renewal."""
 
+from importlib import import_module
+
 import pytest
 
+from marketops.approvals.models import Step
+from marketops.db import sql
 from tests.support import pages
 from tests.support.callers import pick, problem
 from tests.support.lending import BORROWER, april
@@ -112,3 +116,19 @@ def test_taking_an_addressed_offer_is_an_answer(desk, supervisor):
     assert desk.loans() == []
     supervisor("second").post(f"held-requests/{held['id']}/approve/")
     assert (len(desk.loans()), len(desk["72"].events("house.answered"))) == (1, 1)
+
+
+def test_an_upgrade_marks_the_answers_that_the_house_gave_before(desk, renewal):
+    desk.house.post(route(renewal, "reject"))
+    later = [
+        desk.ask_renewal({"id": renewal["loan"]}, quantity=100, rate="1", maturity=april(30))
+        for _ in "12"
+    ]
+    desk["3"].post(route(later[0], "reject"))
+    desk.go_to("2026-03-05", "10:00")
+    Step.objects.update(by_house=False)
+
+    sql.execute(import_module("marketops.approvals.migrations.0003_answers_by_the_house").MARK)
+
+    marked = desk.house.rows("approval-steps/", by_house="true")
+    assert pick(marked, "approval") == [renewal["approval"]]
