@@ -134,12 +134,11 @@ def pages_named(actor: Actor, text: str) -> list[Button]:
 def render(
     request: HttpRequest, actor: Actor, template: str, context: dict[str, Any], *, status: int = 200
 ) -> HttpResponse:
-    reading = clock.read()
     frame = {
         "actor": actor,
-        "clock": reading,
+        "clock": clock.read(),
         "menu": _menu_for(request, actor),
-        "venue_name": venue_name(reading.now),
+        "venue_name": venue_name(),
     }
     page = render_to_string(template, {**frame, **context}, request)
     return HttpResponse(drop_closed(page, actor), status=status)

@@ -53,7 +53,7 @@ class Control(models.Model):
         triggers = never_deleted()
 
     def __str__(self) -> str:
-        return self.name
+        return f"{self.name} = {str(self.on).lower()}"
 
     @property
     def description(self) -> str:

@@ -1,12 +1,12 @@
 """The venue's own name. As a parameter it has a history, and falls under dual control."""
 
-from datetime import datetime
-
 from django.http import HttpRequest
 
+from marketops.db import sql
+from marketops.db.prepared import Prepared
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Text
-from marketops.parameters.catalogue import Parameter, values_at
+from marketops.parameters.catalogue import Parameter
 from marketops.timekeeping import clock
 
 NAME = Parameter(
@@ -17,8 +17,15 @@ NAME = Parameter(
 )
 
 
-def venue_name(now: datetime | None = None) -> str:
-    return values_at(now or clock.now())[NAME]
+# Every page asks, so it is one statement, with the clock in it.
+IN_FORCE = Prepared(f"""
+    SELECT value #>> '{{}}' FROM parameters_parametervalue, ({clock.READING}) reading (now)
+    WHERE name = '{NAME.name}' AND valid_from <= now ORDER BY valid_from DESC, id DESC LIMIT 1
+""")
+
+
+def venue_name() -> str:
+    return next((str(name) for (name,) in sql.rows(IN_FORCE)), NAME.default)
 
 
 def admin_title(request: HttpRequest) -> str:
