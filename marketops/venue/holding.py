@@ -19,6 +19,7 @@ from django.utils import timezone
 
 from marketops.access.actors import Actor, Channel
 from marketops.access.models import AccessRole
+from marketops.access.roles import to_run
 from marketops.api.resources import RESOURCES
 from marketops.approvals import for_parties
 from marketops.approvals import services as answers
@@ -179,9 +180,10 @@ def _asked_already(terms: dict[str, Any], data: dict[str, Any]) -> HeldRequest |
 
 def _ask(held: HeldRequest, call: Call, effect: Effect) -> None:
     due_at = call.now + timedelta(hours=values_at(call.now)[ANSWER_HOURS])
-    is_risk = held.action in ("risk_terms.set", "lending_terms.set") or (
-        held.action == "parameter.set" and role_to_set(effect.after["name"]) == AccessRole.RISK
-    )
+    if held.action == "parameter.set":
+        is_risk = role_to_set(effect.after["name"]) == AccessRole.RISK
+    else:
+        is_risk = AccessRole.SUPERVISION not in to_run(held.action, in_house=True)
     (RISK_CHANGE if is_risk else SECOND_SUPERVISOR).start(
         held,
         actor=call.actor,

@@ -106,6 +106,7 @@ def _publish(transfer: Deposit | Withdrawal, now: datetime) -> None:
 def _decided(transfer: Deposit | Withdrawal, status: Status, now: datetime) -> None:
     if status == Status.APPROVED:
         ledger.hold()
+        # Ahead of the posting's own check, whose cause would be hidden from the one who answers.
         ledger.check_within_issued(transfer.asset, _change(transfer)[1])
         with confirmations.for_the_sender(transfer):
             transfer.movement = _post(transfer, now)
