@@ -2,19 +2,35 @@
 
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 from matching.engine.auction_price import Depth
 from matching.engine.ladder import Ladder
 from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, STORED_ORDER, Fill, Order
 from matching.engine.profiles import PROFILES
 from matching.engine.session import Auction, Session
+from matching.engine.signed import ORIGIN
 from matching.engine.terms import NEVER
 
 
 class Closing(NamedTuple):
     date: str
     price: int
+
+
+class Legs(Protocol):
+    """What a strategy's book asks of its legs. Each side is named by `is_buy`."""
+
+    def check_price(self, price: int) -> None:
+        """Refuses a price that the legs cannot add up to."""
+
+    def best(self, is_buy: bool, *, at_most: bool = False) -> int:
+        """The best price, real or implied. With `at_most`, a quick bound on it."""
+
+    def levels(self, is_buy: bool) -> Iterable[tuple[int, Iterable[Order]]]:
+        """The real and the synthetic orders, in the order in which they trade."""
+
+    def trade(self, order: Order, synthetic: Order, quantity: int) -> None: ...
 
 
 class Book:
@@ -26,6 +42,8 @@ class Book:
         self.ladders = (self.asks, self.bids)
         self.stops = (Ladder(highest_first=True), Ladder(highest_first=False))
         self.depth = Depth() if self.session.auction else None
+        self.origin = ORIGIN if self.session.is_signed else 0
+        self.strategy: Legs | None = None
 
         # What has happened since `forget_news`, for the caller to store.
         self.fills: list[Fill] = []
@@ -65,6 +83,10 @@ class Book:
             0 if session.auction else bid if bid > last else ask if 0 < ask < last else 0
         )
         self.refresh()
+
+    def best(self, is_buy: bool) -> int:
+        """The best price on that side, implied orders included."""
+        return self.strategy.best(is_buy) if self.strategy else self.ladders[is_buy].best
 
     @property
     def is_crossed(self) -> bool:

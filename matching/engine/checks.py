@@ -42,6 +42,8 @@ def size(book: Book, order: Order) -> None:
 
 def price(book: Book, order: Order) -> None:
     limit, (low, high) = order.price, book.limits.static
+    if book.strategy and limit:
+        book.strategy.check_price(limit)
     if not low <= limit <= high and limit:
         is_passive = (limit < low) == order.is_buy
         if not (is_passive and order.time_in_force in OUTLAST_THE_DAY):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from matching.engine import entry, phases, supervision
+from matching.engine import entry, phases, signed, supervision
 from matching.engine.book import Book
 from matching.engine.orders import Refusal
 from matching.engine.weekly import cycle, trading
@@ -51,6 +51,7 @@ WEEKLY: Commands = {
 CYCLES = {
     "b3": (DAILY, phases.settle),
     "bovespa": (DAILY, phases.settle),
+    "strategy": (DAILY, phases.settle),
     "bee4": (WEEKLY, cycle.settle),
 }
 
@@ -66,10 +67,15 @@ def apply(book: Book, kind: str, time: int, arguments: Mapping[str, Any]) -> Non
         phases.advance(book, time, settle)
     elif time > book.session.time:
         book.session.time = time
+    if book.origin:
+        arguments = signed.shifted(kind, arguments)
     try:
         commands[kind](book, **arguments)
     except Refusal as refusal:
         refusal.rule = refusal.rule and book.profile.rules.get(refusal.rule, refusal.rule)
+        for name, fact in refusal.facts.items():
+            if type(fact) is int:
+                refusal.facts[name] = signed.true_price(fact)
         raise
     if book.session.terms.follows_best_price:
         book.follow_best_price()

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from matching.engine import auctions
 from matching.engine.book import Book
-from matching.engine.orders import BOOKED, CANCELLED, FILLED, OUTLAST_THE_DAY, Order
+from matching.engine.orders import BOOKED, CANCELLED, FILLED, OUTLAST_THE_DAY, SYNTHETIC, Order
 from matching.engine.session import BIDDING, FROZEN, TRADING
+from matching.engine.signed import origin_of
 from matching.engine.terms import MINUTE
 
 SELF_TRADE = "TRD-76"
@@ -30,6 +31,8 @@ def enter(book: Book, order: Order, fires_stops: bool = True) -> None:
         book.queue(order)
         return
     best = book.ladders[not order.is_buy].best
+    if book.strategy:
+        best = book.strategy.best(not order.is_buy, at_most=True)
     if best and (order.price >= best if order.is_buy else order.price <= best):
         first = len(book.fills)
         bring_limits_up_to_date(book)
@@ -118,10 +121,10 @@ def _plan(book: Book, order: Order) -> Plan:
     left, is_buy, stp_id = order.quantity - order.filled, order.is_buy, order.stp_id
     opposite, (low, high) = book.ladders[not is_buy], book.limits.narrowest
     large = 0 if book.session.first_trade else book.limits.auction_quantity
-    for price in opposite.prices():
+    for price, level in book.strategy.levels(not is_buy) if book.strategy else opposite.by_price():
         if price > order.price if is_buy else price < order.price:
             break
-        for resting, available in _turns(opposite.levels[price].values()):
+        for resting, available in _turns(level):
             quantity = left if left < available else available
             seller = resting if is_buy else order
             if not low < price < high or quantity >= large or seller.holder:
@@ -185,10 +188,18 @@ def _carry_out(book: Book, order: Order, plan: Plan) -> None:
 
 
 def _trade(book: Book, order: Order, resting: Order, quantity: int) -> None:
+    if book.strategy and resting.id == SYNTHETIC:
+        book.strategy.trade(order, resting, quantity)
+        return
     if order.is_buy:
         book.trade(order, resting, resting.price, quantity)
     else:
         book.trade(resting, order, resting.price, quantity)
+    after_fill(book, resting, quantity)
+
+
+def after_fill(book: Book, resting: Order, quantity: int) -> None:
+    """Ends a resting order that is now filled, or shows an iceberg's next slice."""
     if resting.filled == resting.quantity:
         book.lift(resting)
         resting.status = FILLED
@@ -202,6 +213,6 @@ def _trade(book: Book, order: Order, resting: Order, quantity: int) -> None:
 def _bring_inside_static_tunnel(book: Book, order: Order) -> None:
     (low, high), tick = book.limits.static, book.session.terms.tick
     if order.is_buy and order.price > high:
-        order.price = high // tick * tick
+        order.price = high - (high - origin_of(high)) % tick
     elif not order.is_buy and order.price < low:
-        order.price = -(-low // tick) * tick
+        order.price = low + (origin_of(low) - low) % tick

@@ -71,7 +71,7 @@ def _prepare_stop(book: Book, order: Order) -> None:
 def _prepare_market(book: Book, order: Order) -> None:
     if book.state == AUCTION:
         raise Refusal("TRD-8", "market_in_auction")
-    best = book.ladders[not order.is_buy].best
+    best = book.best(not order.is_buy)
     if not best:
         raise Refusal("TRD-8", "no_opposite_order")
     order.price = _protected(book, order, best) if order.type == "market_protected" else best
@@ -239,7 +239,7 @@ def cross(book: Book, buy: Mapping[str, Any], sell: Mapping[str, Any], reason: s
 
 
 def _check_cross(book: Book, price: int, reason: str) -> None:
-    terms, bid, ask = book.session.terms, book.bids.best, book.asks.best
+    terms, bid, ask = book.session.terms, book.best(True), book.best(False)
     if not terms.crosses_allowed:
         raise Refusal("TRD-86", "crosses_barred")
     if price < bid or 0 < ask < price:

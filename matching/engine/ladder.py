@@ -1,6 +1,6 @@
 from bisect import bisect_left, insort
 from collections import OrderedDict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from matching.engine.orders import Order
 
@@ -17,6 +17,11 @@ class Ladder:
 
     def prices(self) -> Iterator[int]:
         return map(self._sign.__mul__, reversed(self._keys))
+
+    def by_price(self) -> Iterator[tuple[int, Iterable[Order]]]:
+        sign, levels = self._sign, self.levels
+        for key in reversed(self._keys):
+            yield key * sign, levels[key * sign].values()
 
     def add(self, order: Order, price: int) -> None:
         level = self.levels.get(price)

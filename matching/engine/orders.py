@@ -12,6 +12,8 @@ BOOKED, AT_MARKET, STOPPED, ASLEEP = "booked", "at_market", "stopped", "asleep"
 OUTLAST_THE_DAY = frozenset({"gtc", "gtd"})
 FOR_THE_CLOSE = frozenset({"moc", "loc"})
 FOR_AUCTIONS = frozenset({"moa", *FOR_THE_CLOSE})
+# The id of an implied order, which no stored order has.
+SYNTHETIC = 0
 
 
 @dataclass(slots=True, eq=False)
@@ -68,6 +70,16 @@ STORED_ORDER = Layout(
 )
 
 
+class LegFill(NamedTuple):
+    """A trade in a strategy's leg. Each order is the strategy's, or one in the leg's own book."""
+
+    book: int
+    buy: Order
+    sell: Order
+    price: int
+    quantity: int
+
+
 class Fill(NamedTuple):
     number: int
     time: int
@@ -77,6 +89,7 @@ class Fill(NamedTuple):
     quantity: int
     date: str = ""  # set if it is not the session's own
     after_market: bool = False
+    legs: tuple[LegFill, ...] = ()  # of a strategy's trade
 
 
 class Refusal(Exception):

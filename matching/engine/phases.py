@@ -108,6 +108,7 @@ def open_session(
             holder: [*sales[1 - HOLDER_SESSIONS :], 0] for holder, sales in old.holder_sales.items()
         },
         last_priority=old.last_priority,
+        is_signed=old.is_signed,
     )
     # After a day closed at short notice, or never run, some orders may have expired unseen.
     for order in list(book.orders.values()):

@@ -36,6 +36,8 @@ BIDDING, FROZEN, AWAITING_COVER, COVERED = "bidding", "frozen", "awaiting_cover"
 
 # Holds with these causes end with the day; a suspension lasts until its own end.
 MARKET_HALT, MATERIAL_FACT = "market", "material_fact"
+# A strategy has this hold for as long as one of its legs has any.
+LEG_HALTED = "leg"
 
 
 @dataclass(slots=True)
@@ -113,6 +115,13 @@ class Session:
     has_opened: bool = False
     credit: dict[str, int] = field(default_factory=dict)
     tallies: dict[str, list[int]] = field(default_factory=dict)
+
+    # Whether its prices may be zero or negative. It is set when the book is made, for good.
+    is_signed: bool = False
+    # For a strategy: the tunnels R1, R2, A1, A2 and A3 that its legs give it, if it has tunnels;
+    # and the side, price and quantity of each synthetic order that the market was last shown.
+    leg_bands: list[list[int]] = field(default_factory=list)
+    implied_orders: list[list[int]] = field(default_factory=list)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -209,5 +218,6 @@ STORED_SESSION = Layout(
     idle_sessions first_trade reference next_reference last_price close a1_centre a2_centre
     a3_centre best_centre after_hours_from interval_end interval_value interval_quantity
     raised_average holder_sales trade_count last_priority has_opened credit tallies
+    is_signed leg_bands implied_orders
     """,
 )

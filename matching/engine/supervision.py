@@ -15,6 +15,7 @@ from matching.engine.session import (
     PRE_OPENING,
     Session,
 )
+from matching.engine.signed import true_price
 from matching.engine.terms import MINUTE, NEVER, WHOLE
 
 FACT_LEAD = 15 * MINUTE
@@ -136,7 +137,8 @@ def set_outside_price(book: Book, price: int, replaces_average: bool, least_move
     session = book.session
     session.a2_centre = price
     centre = session.a3_centre or session.latest_price
-    if replaces_average or 0 < least_move * centre <= abs(price - centre) * WHOLE:
+    has_moved = least_move * abs(true_price(centre)) <= abs(price - centre) * WHOLE
+    if replaces_average or (least_move and centre and has_moved):
         session.roll_interval()
         session.a3_centre = price
     book.refresh()

@@ -1,6 +1,8 @@
 """The parameters that a book runs on. They reach it through the journal, like its orders."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from matching.engine.layout import Layout
 
@@ -64,6 +66,18 @@ class Terms:
     reference_factor: int = 0
     cancel_window: int = 0
 
+    # A strategy only, which has a `lot` too. Each leg is a stored `Leg`.
+    legs: Sequence[Mapping[str, Any]] = ()
+    implied: bool = False
+    leg_tunnels: bool = False
+    # How long before the regular session ends it stops taking orders.
+    entry_lead: int = 0
+    # The length of the auction that every trade goes through while it has no auction tunnel.
+    auction_without_tunnel: int = 0
+    # An order that joins its auction is for at least the smallest quantity shown there.
+    smallest_lot_rules: bool = False
+    legs_skip_protection: bool = False
+
 
 STORED_TERMS = Layout(
     Terms,
@@ -74,5 +88,7 @@ STORED_TERMS = Layout(
     free_cancellation extension closing_extension extension_windows protection_extension
     cycle_auction cycle_cover cycle_pause in_index is_preferred base_auction lot adjusted_tunnel
     reference_factor cancel_window
+    legs implied leg_tunnels entry_lead auction_without_tunnel smallest_lot_rules
+    legs_skip_protection
     """,
 )

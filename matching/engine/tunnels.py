@@ -3,7 +3,12 @@
 from functools import lru_cache
 from typing import NamedTuple
 
+from matching.engine.signed import origin_of
 from matching.engine.terms import NEVER, WHOLE
+
+# A percentage of a price near zero would shut a signed book's tunnels. So it is taken of at least
+# this many times their least reach.
+LEAST_BASE = 20
 
 
 class Band(NamedTuple):
@@ -30,7 +35,7 @@ def outward(centre: int, width: int, least: int, step: int) -> Band:
     if not width:
         return UNBOUNDED
     low, high = _exact(centre, width, least)
-    return Band(max(low // (step * WHOLE), 0) * step, -(-high // (step * WHOLE)) * step)
+    return _band(centre, low // (step * WHOLE) * step, -(-high // (step * WHOLE)) * step)
 
 
 @lru_cache(maxsize=2**14)
@@ -38,14 +43,23 @@ def inward(centre: int, width: int, least: int, step: int) -> Band:
     if not width:
         return UNBOUNDED
     low, high = _exact(centre, width, least)
-    return Band(max(-(-low // (step * WHOLE)), 0) * step, high // (step * WHOLE) * step)
+    return _band(centre, -(-low // (step * WHOLE)) * step, high // (step * WHOLE) * step)
+
+
+def _band(centre: int, low: int, high: int) -> Band:
+    origin = origin_of(centre)
+    return Band(max(low + origin, 0), high + origin)
 
 
 def _exact(centre: int, width: int, least: int) -> tuple[int, int]:
-    """Both limits, times WHOLE."""
-    reach = max(centre * width, least * WHOLE)
+    """Both limits as true prices, times WHOLE."""
+    origin = origin_of(centre)
+    centre -= origin
+    base = max(abs(centre), LEAST_BASE * least) if origin else centre
+    reach = max(base * width, least * WHOLE)
     return centre * WHOLE - reach, centre * WHOLE + reach
 
 
 def nearest_tick(price: int, tick: int) -> int:
-    return max((price + tick // 2) // tick, 1) * tick
+    origin = origin_of(price)
+    return max((price - origin + tick // 2) // tick * tick + origin, tick)

@@ -1,0 +1,39 @@
+"""Books whose prices may be zero or negative: those of rates and of strategies.
+
+The engine writes "no price" as 0, and relies on every price being above that. So a signed book adds
+ORIGIN to each price as its command comes in. The journal and the tables hold the true prices.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+from matching.engine.terms import NEVER
+
+# Far above any true price or tunnel, so a number shows by its size whether it has been shifted.
+ORIGIN = 10**18
+PRICES = frozenset({"price", "stop_price", "reference", "settled"})
+# The arguments that hold an order, by command.
+ORDERS = {"new": ("terms",), "cross": ("buy", "sell")}
+
+
+def origin_of(price: int) -> int:
+    """What has been added to this price of the engine's: ORIGIN or nothing."""
+    return ORIGIN if ORIGIN // 2 < price < NEVER else 0
+
+
+def true_price(price: int) -> int:
+    return price - origin_of(price)
+
+
+def shifted(kind: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """A command's arguments for a signed book. A price that is None or left out is no price."""
+    if kind in ORDERS:
+        return {**arguments, **{name: _shift(arguments[name]) for name in ORDERS[kind]}}
+    return _shift(arguments)
+
+
+def _shift(values: Mapping[str, Any]) -> dict[str, Any]:
+    moved = dict(values)
+    for name in PRICES.intersection(values):
+        moved[name] = 0 if values[name] is None else values[name] + ORIGIN
+    return moved

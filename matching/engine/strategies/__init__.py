@@ -1,0 +1,1 @@
+"""Strategies: books whose trades are booked in other books' instruments, their legs."""

@@ -1,0 +1,172 @@
+"""Books that trade as one: strategies, their legs, and the other strategies on those legs.
+
+What a command does depends only on the books that it is tied to at that moment, as their own
+sessions say. So the loop and a replay may hold different sets of further books.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from matching.engine import commands
+from matching.engine.book import Book
+from matching.engine.strategies.implied import ImpliedStrategy
+from matching.engine.strategies.legs import STORED_LEG
+from matching.engine.strategies.strategy import Strategy
+
+ENTERING = frozenset({"new", "amend", "cross"})
+# These can neither halt a book nor open it.
+OF_ORDERS = ENTERING | {"cancel"}
+# These bring a book new terms, and a strategy's terms name its legs.
+RETYING = frozenset({"open_session", "configure"})
+
+
+@dataclass(slots=True, eq=False)
+class Group:
+    """Books that are tied together today. Time passes for all of them at once."""
+
+    legs: list[int] = field(default_factory=list)
+    strategies: list[Strategy] = field(default_factory=list)
+    due_at: int = 0  # never later than the earliest book's
+    # Those whose legs reach a resting order, while a tunnel or a size bars the synthetic order.
+    barred: set[ImpliedStrategy] = field(default_factory=set)
+
+
+class Family:
+    def __init__(self, books: Mapping[int, Book]) -> None:
+        """The books are keyed by their instruments."""
+        self.books = dict(books)
+        # The books changed by commands that were sent to others, for the caller to store.
+        self.moved: set[int] = set()
+        self.tie()
+
+    def tie(self) -> None:
+        """Ties each strategy that has a session today to its legs. Call it if `books` changes."""
+        self.strategies: dict[int, Strategy] = {}
+        self._on_leg: dict[int, list[Strategy]] = {}
+        for key, book in sorted(self.books.items()):
+            terms, book.strategy = book.session.terms, None
+            its_legs = [STORED_LEG.build(**leg) for leg in terms.legs]
+            if its_legs and book.session.schedule and all(x.book in self.books for x in its_legs):
+                kind = ImpliedStrategy if terms.implied else Strategy
+                tied = [(leg, self.books[leg.book]) for leg in its_legs]
+                self.strategies[key] = book.strategy = strategy = kind(key, book, tied, self.moved)
+                for leg in its_legs:
+                    self._on_leg.setdefault(leg.book, []).append(strategy)
+        self._groups: dict[int, Group] = {}
+        for strategy in self.strategies.values():
+            if strategy.key not in self._groups:
+                self._gather(strategy)
+
+    def apply(self, key: int, kind: str, time: int, arguments: Mapping[str, Any]) -> None:
+        """As `commands.apply`, and then whatever follows in the other books."""
+        book, group = self.books[key], self._groups.get(key)
+        if group and time >= group.due_at:
+            self._advance(group, time)
+        if not group:
+            commands.apply(book, kind, time, arguments)
+        elif book.strategy:
+            self._apply_to_strategy(self.strategies[key], kind, time, arguments)
+        else:
+            bid, ask = book.bids.best, book.asks.best
+            commands.apply(book, kind, time, arguments)
+            if kind in OF_ORDERS and (
+                bid != book.bids.best or ask != book.asks.best or group.barred
+            ):
+                self._match(self._on_leg[key], time)
+        if group and book.due_at < group.due_at:
+            group.due_at = book.due_at
+        if kind not in OF_ORDERS:
+            if kind in RETYING:
+                self.tie()
+            own = self.strategies.get(key)
+            self._follow([own] if own else self._on_leg.get(key, []), time)
+
+    def publish(self) -> None:
+        """Notes in each strategy's session what the market is shown. No trade depends on it."""
+        for key, strategy in self.strategies.items():
+            strategy.follow_tunnels()
+            shown = []
+            if isinstance(strategy, ImpliedStrategy):
+                found = filter(None, map(strategy.synthetic, (True, False)))
+                shown = [[order.is_buy, order.price, order.quantity] for order in found]
+            if shown != strategy.book.session.implied_orders:
+                strategy.book.session.implied_orders = shown
+                self.moved.add(key)
+
+    def _gather(self, first: Strategy) -> None:
+        group = self._groups[first.key] = Group(strategies=[first])
+        for strategy in group.strategies:
+            for leg, _book in strategy.legs:
+                if leg.book not in self._groups:
+                    self._groups[leg.book] = group
+                    group.legs.append(leg.book)
+                    joining = [x for x in self._on_leg[leg.book] if x.key not in self._groups]
+                    self._groups |= dict.fromkeys((each.key for each in joining), group)
+                    group.strategies += joining
+        group.strategies.sort(key=lambda strategy: strategy.key)
+        group.barred = {
+            each
+            for each in group.strategies
+            if isinstance(each, ImpliedStrategy) and each.is_crossed
+        }
+
+    def _apply_to_strategy(
+        self, strategy: Strategy, kind: str, time: int, arguments: Mapping[str, Any]
+    ) -> None:
+        book, first = strategy.book, len(strategy.book.fills)
+        if kind != "cancel":
+            strategy.catch_up(time)
+        if kind in ENTERING:
+            strategy.check(kind, time, arguments)
+        commands.apply(book, kind, time, arguments)
+        if len(book.fills) > first:
+            strategy.price_legs(first)
+            self._match(self._neighbours(strategy), time)
+        elif kind in OF_ORDERS:
+            self._match((strategy,), time)
+
+    def _advance(self, group: Group, time: int) -> None:
+        """Runs what is due in all the books, instant by instant, legs before strategies."""
+        keys = [*group.legs, *(each.key for each in group.strategies)]
+        while (instant := min(self.books[key].due_at for key in keys)) <= time:
+            for key in group.legs:
+                if self.books[key].due_at <= instant:
+                    commands.apply(self.books[key], "tick", instant, {})
+                    self.moved.add(key)
+            for strategy in group.strategies:
+                if strategy.book.due_at <= instant:
+                    first = len(strategy.book.fills)
+                    strategy.catch_up(instant)
+                    commands.apply(strategy.book, "tick", instant, {})
+                    strategy.price_legs(first)
+            self._follow(group.strategies, instant)
+        group.due_at = instant
+
+    def _follow(self, strategies: list[Strategy], time: int) -> None:
+        for strategy in strategies:
+            strategy.follow_halts(time)
+            self._groups[strategy.key].due_at = 0
+        self._match(strategies, time)
+
+    def _match(self, strategies: Iterable[Strategy], time: int) -> None:
+        """A trade changes its legs' books, which may bring about a trade in another strategy."""
+        waiting = deque(strategies)
+        while waiting:
+            strategy = waiting.popleft()
+            if not isinstance(strategy, ImpliedStrategy):
+                continue
+            group = self._groups[strategy.key]
+            if not strategy.is_crossed:
+                group.barred.discard(strategy)
+            elif strategy.uncross(time):
+                waiting += self._neighbours(strategy)
+                group.due_at = min(group.due_at, strategy.book.due_at)
+            else:
+                group.barred.add(strategy)
+
+    def _neighbours(self, strategy: Strategy) -> list[Strategy]:
+        """The strategies that share a leg with it, itself among them."""
+        sharing = (each for leg, _book in strategy.legs for each in self._on_leg[leg.book])
+        return list(dict.fromkeys(sharing))

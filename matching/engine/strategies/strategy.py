@@ -1,0 +1,132 @@
+"""A strategy's book, tied to the books of its legs."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from matching.engine import continuous, supervision
+from matching.engine.book import Book
+from matching.engine.orders import BOOKED, LegFill, Order, Refusal
+from matching.engine.session import CONTINUOUS, LEG_HALTED, PRE_CLOSING
+from matching.engine.signed import ORIGIN
+from matching.engine.strategies import legs
+from matching.engine.strategies.legs import Leg, Quote
+from matching.engine.terms import MINUTE
+from matching.engine.tunnels import Limits, nearest_tick
+
+
+class Strategy:
+    """One whose orders meet only each other. `moved` collects the keys of the books it changes."""
+
+    def __init__(
+        self, key: int, book: Book, tied: Sequence[tuple[Leg, Book]], moved: set[int]
+    ) -> None:
+        self.key, self.book, self.legs, self.moved = key, book, tied, moved
+        self.leg_books = [its_book for _leg, its_book in tied]
+        self._followed: list[Limits] = []
+        self._range: tuple[int, int] | None = None
+
+    def catch_up(self, time: int) -> None:
+        """Before anything that may trade: the tunnels must be those of that instant."""
+        for leg, book in self.legs:
+            if time >= book.session.interval_end:
+                book.session.time = max(book.session.time, time)
+                continuous.bring_limits_up_to_date(book)
+                self.moved.add(leg.book)
+        self.follow_tunnels()
+        self.moved.add(self.key)
+
+    def follow_tunnels(self) -> None:
+        session, limits = self.book.session, [book.limits for book in self.leg_books]
+        if limits == self._followed:
+            return
+        self._followed, bands = limits, []
+        if session.terms.leg_tunnels:
+            sizes = tuple((leg.weight, book.session.terms.tick) for leg, book in self.legs)
+            by_leg = [(each.static, each.moving, *each.auctions.values()) for each in limits]
+            tick = session.terms.tick
+            bands = [[*legs.tunnel(alike, sizes, tick)] for alike in zip(*by_leg, strict=True)]
+        if bands != session.leg_bands:
+            session.leg_bands = bands
+            self.book.limits = self.book.profile.limits(session)
+            self.moved.add(self.key)
+
+    def follow_halts(self, time: int) -> None:
+        """The strategy is halted for as long as any leg is."""
+        session = self.book.session
+        is_blocked = any(book.session.is_held for book in self.leg_books)
+        if is_blocked != (LEG_HALTED in session.holds):
+            self.catch_up(time)
+            session.time = max(session.time, time)
+            if is_blocked:
+                supervision.halt(self.book, LEG_HALTED)
+            else:
+                supervision.resume(self.book, cause=LEG_HALTED)
+
+    def check(self, kind: str, time: int, arguments: Mapping[str, Any]) -> None:
+        """What a strategy asks of a new order, an amendment or a cross, beyond any book."""
+        session = self.book.session
+        if LEG_HALTED in session.holds:
+            raise Refusal("MKT-58", "leg_halted")
+        lead = session.terms.entry_lead
+        if time > session.start_of(PRE_CLOSING) - lead and not self._only_shrinks(arguments):
+            raise Refusal("MKT-60", "entry_closed", minutes=lead // MINUTE)
+        if kind != "new":
+            return
+        if arguments["terms"].get("time_in_force") == "moa":
+            raise Refusal("MKT-59", "no_opening_order")
+        if session.auction and session.terms.smallest_lot_rules and session.phase == CONTINUOUS:
+            exposed = (each.shown for each in self.book.orders.values() if each.place == BOOKED)
+            if arguments["terms"]["quantity"] < (least := min(exposed, default=0)):
+                raise Refusal("MKT-59", "below_exposed_lot", least=least)
+
+    def check_price(self, price: int) -> None:
+        # The range depends on the legs' prices only if one of them takes no share of the gap.
+        if self._range is None or not all(leg.shares_gap for leg, _book in self.legs):
+            self._range = legs.price_range(self.references())
+        low, high = self._range
+        if not low <= price - ORIGIN <= high:
+            raise Refusal("MKT-57", "legs_unpriceable", price=price, low=low, high=high)
+
+    def references(self) -> list[Quote]:
+        """Each leg at its last price or, before it trades, at its reference price."""
+        return [
+            quote_of(leg, book, nearest_tick(book.session.latest_price, book.session.terms.tick))
+            for leg, book in self.legs
+        ]
+
+    def price_legs(self, first: int) -> None:
+        """Gives its legs to each trade from that one on, unless it has them."""
+        fills = self.book.fills
+        for index in range(first, len(fills)):
+            if (fill := fills[index]).legs:
+                continue
+            prices = legs.around_fair_value(self.references(), fill.price - ORIGIN)
+            booked = (
+                LegFill(
+                    leg.book,
+                    *((fill.buy, fill.sell) if leg.is_buy else (fill.sell, fill.buy)),
+                    price + book.origin,
+                    leg.quantity(fill.quantity),
+                )
+                for (leg, book), price in zip(self.legs, prices, strict=True)
+            )
+            fills[index] = fill._replace(legs=tuple(booked))
+
+    def best(self, is_buy: bool, *, at_most: bool = False) -> int:
+        return self.book.ladders[is_buy].best
+
+    def levels(self, is_buy: bool) -> Iterable[tuple[int, Iterable[Order]]]:
+        return self.book.ladders[is_buy].by_price()
+
+    def trade(self, order: Order, synthetic: Order, quantity: int) -> None:
+        raise TypeError("This strategy has no implied orders.")
+
+    def _only_shrinks(self, arguments: Mapping[str, Any]) -> bool:
+        order = self.book.orders.get(arguments.get("id", 0))
+        is_resize = arguments.keys() == {"id", "quantity"}
+        return bool(order and is_resize and arguments["quantity"] <= order.quantity)
+
+
+def quote_of(leg: Leg, book: Book, price: int) -> Quote:
+    """`price` is as the leg's book holds it."""
+    return Quote(leg, price - book.origin, book.session.terms.tick, bool(book.origin))
