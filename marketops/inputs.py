@@ -178,11 +178,15 @@ class Exact(serializers.DecimalField):
         return decimal_text(value)
 
 
-class Price(Exact):
+class SignedPrice(Exact):
+    """A rate or a difference, which may be zero or negative."""
+
     def __init__(self, **options: Any) -> None:
         options.setdefault("label", _("price"))
         super().__init__(max_digits=PRICE_DIGITS, decimal_places=PRICE_PLACES, **options)
 
+
+class Price(SignedPrice):
     def to_internal_value(self, data: Any) -> Decimal:
         price = super().to_internal_value(data)
         if price <= 0:

@@ -16,6 +16,7 @@ from django.test import Client
 from django.utils import translation
 
 from clearing.lending.models import LendingFee
+from clearing.registry.models import Contract
 from marketops import invariants
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
@@ -95,6 +96,9 @@ def _restore_first_rows(**_signal):
     """A test that commits ends by emptying every table, and then Django sends `post_migrate`."""
     if not LendingFee.objects.exists():
         sql.execute(import_module("clearing.lending.migrations.0002_published_fees").FEES)
+    if not Contract.objects.exists():
+        seeding = import_module("clearing.registry.migrations.0006_contracts_and_rates")
+        sql.execute(seeding.CONTRACTS)
     if not Control.objects.exists():
         sql.execute(import_module("marketops.venue.migrations.0002_controls").CONTROLS)
 

@@ -5,13 +5,16 @@ from clearing.registry.models import (
     Account,
     AccountStatus,
     Category,
+    Contract,
     Instrument,
     Investor,
     Link,
     Price,
+    Rate,
 )
 from clearing.registry.queries import with_investor_name, with_known_name
 from clearing.registry.services.accounts import account_open
+from clearing.registry.services.contracts import contract_change, contract_create, rate_set
 from clearing.registry.services.delistings import instrument_delist, instrument_relist
 from clearing.registry.services.erasures import investor_erase
 from clearing.registry.services.instruments import (
@@ -119,6 +122,8 @@ instruments = Resource(
         "ex_until",
         "issued_quantity",
         "delisted_on",
+        "contract",
+        "last_trading_day",
     ],
     create=instrument_create,
     update=instrument_change,
@@ -131,10 +136,32 @@ prices = Resource(
     Price,
     [
         *("id", "instrument", "date", "term_days", "quotation_factor", "open", "high", "low"),
-        *("close", "average", "settlement", "trades", "quantity", "volume", "venue"),
+        *(
+            "close",
+            "average",
+            "settlement",
+            "settlement_rate",
+            "trades",
+            "quantity",
+            "volume",
+            "venue",
+        ),
     ],
     create=price_set,
 )
+
+contracts = Resource(
+    "contracts",
+    Contract,
+    [
+        *("code", "name", "quotation", "base", "multiplier", "currency", "index", "index_lag"),
+        *("tick", "round_lot", "expiry_day", "expires_before", "stops_before", "final_rate"),
+        *("final_units", "agricultural", "physical"),
+    ],
+    create=contract_create,
+    update=contract_change,
+)
+rates = Resource("rates", Rate, ["id", "name", "date", "value"], create=rate_set)
 
 
 def _account_known_by(actor: Actor, text: str) -> Q:

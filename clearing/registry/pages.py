@@ -116,6 +116,24 @@ prices = Pages(
     ordering=["-date", "id"],
 )
 prices.show_on(instruments, lambda instrument: {"instrument": instrument.symbol})
+contracts = Pages(
+    api.contracts,
+    ["code", "name", "quotation", "multiplier", "currency", "tick", "round_lot"],
+    section=Section.REGISTRY,
+    position=45,
+    filters=["code", "quotation", "currency", "agricultural"],
+    ordering=["code"],
+    described_by=["name"],
+)
+rates = Pages(
+    api.rates,
+    ["id", "name", "date", "value"],
+    section=Section.REGISTRY,
+    position=52,
+    filters=["name", "date"],
+    ordering=["-date", "name"],
+    empty=_("No rate yet. Rate futures need the CDI, and contracts in dollars PTAX, every day."),
+)
 
 
 def _changes_of(row: Model) -> dict[str, Any]:

@@ -2,7 +2,16 @@ from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
 from clearing.registry.domain.products import ASSET_KINDS
-from clearing.registry.models import Account, Instrument, Investor, Link, Price, Registration
+from clearing.registry.models import (
+    Account,
+    Contract,
+    Instrument,
+    Investor,
+    Link,
+    Price,
+    Rate,
+    Registration,
+)
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import own, public, scope
@@ -17,6 +26,8 @@ scope(Account, own())
 scope(Investor, _registered_by)
 scope(Instrument, public)
 scope(Price, public)
+scope(Contract, public)
+scope(Rate, public)
 scope(
     Link,
     lambda participant: (

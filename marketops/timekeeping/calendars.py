@@ -30,6 +30,9 @@ CLOSURES_MISSING_FROM_HOLIDAYS = {
 }
 OPTIONAL_HOLIDAYS_THAT_CLOSE_BANKS = {"Carnival", "Corpus Christi"}
 
+# Black Awareness Day became a national holiday by a law that was published on this day.
+BLACK_AWARENESS_DAY, BLACK_AWARENESS_LAW = (11, 20), date(2023, 12, 22)
+
 
 @cache
 def _holidays(name: CalendarName, year: int) -> frozenset[date]:
@@ -82,6 +85,25 @@ class Calendar:
             for number in range(1, (end - start).days + 1)
         )
 
+    def count_as_known(self, start: date, end: date) -> int:
+        """From the start, counted, to the end, not counted, by the holidays known at the start.
+
+        Interest is counted so, over decades, which is why this does not walk through the days.
+        """
+        weeks, rest = divmod(max((end - start).days, 0), 7)
+        weekdays = weeks * 5 + sum((start.weekday() + n) % 7 < SATURDAY for n in range(rest))
+        closed = {
+            day
+            for year in range(start.year, end.year + 1)
+            for day in _holidays(self.name, year)
+            if start >= BLACK_AWARENESS_LAW or (day.month, day.day) != BLACK_AWARENESS_DAY
+        }
+        return weekdays + sum(
+            self.overrides.get(day, False) - (day.weekday() < SATURDAY)
+            for day in closed | self.overrides.keys()
+            if start <= day < end
+        )
+
     def on_or_after(self, day: date) -> date:
         return day if self.is_business_day(day) else self.shift(day, 1)
 
@@ -92,6 +114,10 @@ def load(name: CalendarName) -> Calendar:
 
 def exchange() -> Calendar:
     return load(CalendarName.EXCHANGE)
+
+
+def banking() -> Calendar:
+    return load(CalendarName.BANKING)
 
 
 def add_months(day: date, months: int) -> date:

@@ -46,6 +46,8 @@ UNDER_DUAL_CONTROL: dict[str, Standing] = {
     "parameter.set": _parameter,
     "trading_fee.set": _same("product", "day_trade", "category", "min_volume"),
     "lending_fee.set": _same("tariff"),
+    "contract.create": _same("pk"),
+    "contract.change": _same("pk"),
     "risk_terms.set": _same("pk"),
     "lending_terms.set": _same("pk"),
     "calendar.override": _day,

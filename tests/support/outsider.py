@@ -25,6 +25,7 @@ SHARED = dict.fromkeys(
     [
         *("participants", "calendar-overrides", "parameter-changes", "day-ends", "instruments"),
         *("prices", "risk-terms", "cut-off-moves", "statistics", "settlement-prices", "banks"),
+        *("contracts", "rates"),
         *("otc-participants", "otc-assets", "otc-result-files", "lending-terms", "lending-fees"),
         *("lending-open-positions", "settlement-days", "trading-fees", "defaulters", "baskets"),
         *("extraordinary-holidays", "listings", "auctions", "auction-requests", "index-values"),

@@ -66,7 +66,7 @@ class Trade(models.Model):
             models.UniqueConstraint(
                 fields=["trade_date", "instrument", "venue", "number"], name="one_trade_per_number"
             ),
-            models.CheckConstraint(name="trade_positive", condition=Q(quantity__gt=0, price__gt=0)),
+            models.CheckConstraint(name="trade_positive", condition=Q(quantity__gt=0)),
         ]
         indexes = [
             models.Index(fields=["instrument", "id"]),

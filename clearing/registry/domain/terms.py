@@ -16,7 +16,7 @@ from marketops.problems import Conflict
 
 # They say what is delivered or paid, and when. Any other term governs only what is entered next.
 SETTLED_BY = (
-    *("kind", "underlying", "right", "style", "strike", "expiry", "multiplier"),
+    *("kind", "underlying", "right", "style", "strike", "expiry", "multiplier", "contract"),
     *("quotation_factor", "fixed_income", "settlement_mode", "tokenised"),
 )
 _cleared_by = attrgetter("schedules", "delivers", "obligation", "fees", "is_captured")

@@ -11,6 +11,7 @@ from clearing.registry.models.accounts import (
     Registration,
     UnallocatedSide,
 )
+from clearing.registry.models.contracts import Contract, ExpiryDay, Quotation, Rate
 from clearing.registry.models.instruments import (
     Instrument,
     OptionRight,
@@ -19,5 +20,5 @@ from clearing.registry.models.instruments import (
     SettlementMode,
     ShareClass,
 )
-from clearing.registry.models.kinds import InstrumentKind, Market
+from clearing.registry.models.kinds import Currency, InstrumentKind, Market
 from clearing.registry.models.links import Link, LinkStatus, LinkType

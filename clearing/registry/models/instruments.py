@@ -3,7 +3,8 @@ from decimal import Decimal
 from django.db import models
 from django.db.models import Q
 
-from clearing.registry.models.kinds import InstrumentKind, Market
+from clearing.registry.models.contracts import Contract, Quotation
+from clearing.registry.models.kinds import Currency, InstrumentKind, Market
 from clearing.registry.models.products import PRODUCTS, Delivers, Product, kind_choices
 from marketops.db.columns import AMOUNT, PRICE, never_deleted
 from marketops.i18n.messages import gettext_lazy as _
@@ -65,6 +66,11 @@ class Instrument(models.Model):
     strike = models.DecimalField(_("strike"), null=True, **PRICE)
     expiry = models.DateField(_("expiry"), null=True)
     multiplier = models.DecimalField(_("multiplier"), null=True, **PRICE)
+    # A future's. One without it is worth its price times its multiplier, in reais.
+    contract = models.ForeignKey(
+        Contract, models.PROTECT, null=True, related_name="+", verbose_name=_("contract")
+    )
+    last_trading_day = models.DateField(_("last trading day"), null=True)
     minimum_large_lot = models.BigIntegerField(_("least part of a large lot"), null=True)
     partial_give_ups = models.BooleanField(_("may be given up in part"), default=True)
     fixed_income = models.BooleanField(_("fixed income"), default=False, db_default=False)
@@ -141,6 +147,30 @@ class Instrument(models.Model):
         return self.product.position == "future"
 
     @property
+    def written_on(self) -> Contract | None:
+        """A future's contract, or that of the future which an option is on."""
+        future = self.underlying if self.is_option else self
+        return future.contract if future else None
+
+    @property
+    def is_agricultural(self) -> bool:
+        return bool(self.written_on and self.written_on.agricultural)
+
+    @property
+    def currency(self) -> str:
+        """Of its prices."""
+        return self.written_on.currency if self.written_on else Currency.BRL
+
+    @property
+    def is_in_unit_price(self) -> bool:
+        return bool(self.contract and self.contract.is_in_unit_price)
+
+    @property
+    def has_signed_price(self) -> bool:
+        """Its price is a rate or a difference, and so may be zero or negative."""
+        return bool(self.contract and self.contract.quotation != Quotation.PRICE)
+
+    @property
     def is_european(self) -> bool:
         """Where the style is not stated, only a call on an asset is American."""
         is_american_as_a_rule = self.right == OptionRight.CALL and self.is_on_asset
@@ -166,6 +196,8 @@ class Price(models.Model):
     close = models.DecimalField(_("close"), **PRICE)
     average = models.DecimalField(_("average"), **PRICE)
     settlement = models.DecimalField(pgettext_lazy("price", "settlement"), null=True, **PRICE)
+    # A rate future's other prices are rates, and its `settlement` is the unit price of this one.
+    settlement_rate = models.DecimalField(_("settlement rate"), null=True, **PRICE)
     trades = models.BigIntegerField(_("trades"), null=True)
     quantity = models.BigIntegerField(_("quantity"), null=True)
     volume = models.DecimalField(_("volume"), null=True, **AMOUNT)

@@ -26,6 +26,11 @@ class InstrumentKind(models.TextChoices):
     OTHER = "other", _("Other")
 
 
+class Currency(models.TextChoices):
+    BRL = "BRL", _("Reais")
+    USD = "USD", _("US dollars")
+
+
 class Market(models.TextChoices):
     """What an account can be barred from."""
 

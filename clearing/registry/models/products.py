@@ -143,7 +143,7 @@ FUTURE = declare_like(
     fees=FeeProduct.FUTURE,
     round_lot=1,
     required_terms=("expiry", "multiplier"),
-    optional_terms=("underlying",),
+    optional_terms=("underlying", "contract"),
 )
 declare_like(
     RECEIPT,

@@ -7,12 +7,13 @@ from rest_framework import serializers
 from stdnum import isin
 
 from clearing.registry import hooks
-from clearing.registry.domain import delisting, open_business, series, symbols, tickers
+from clearing.registry.domain import contracts, delisting, open_business, series, symbols, tickers
 from clearing.registry.domain.instruments import draft, register
 from clearing.registry.domain.products import ASSET_KINDS
 from clearing.registry.domain.size_limits import Headroom, units_of
 from clearing.registry.domain.terms import check_change
 from clearing.registry.models import (
+    Contract,
     Instrument,
     InstrumentKind,
     OptionRight,
@@ -28,6 +29,7 @@ from marketops.db import locks
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.i18n.messages import pgettext_lazy
 from marketops.inputs import Day, Input, Quantity, Reference, Text, Whole
+from marketops.money import decimal_text
 from marketops.operations import operation
 from marketops.problems import Conflict, Invalid
 from marketops.records import feed, register_changes
@@ -35,7 +37,10 @@ from marketops.timekeeping import calendars, clock
 
 UNITS_MAX = 10**9
 
-ALL_TERMS = {"settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"}
+ALL_TERMS = {
+    *("settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"),
+    "contract",
+}
 
 
 class IsinField(Text):
@@ -89,6 +94,12 @@ class InstrumentUpdate(InstrumentChange):
 
 
 class TermsInput(Input):
+    contract = Reference(
+        Contract,
+        required=False,
+        label=_("contract"),
+        help_text=_("A future's. It gives the terms, and with the symbol the expiry."),
+    )
     underlying = Reference(Instrument, required=False, label=_("underlying"))
     right = serializers.ChoiceField(OptionRight.choices, required=False, label=_("right"))
     style = serializers.ChoiceField(OptionStyle.choices, required=False, label=_("style"))  # type: ignore[assignment]
@@ -130,7 +141,8 @@ class InstrumentInput(TermsInput):
 
 def _misfits(kind: str, given: Collection[str]) -> dict[str, Any]:
     needed, optional = set(PRODUCTS[kind].required_terms), set(PRODUCTS[kind].optional_terms)
-    errors = dict.fromkeys(needed - set(given), _("This kind of instrument needs it."))
+    implied = {"expiry", "multiplier"} if "contract" in optional and "contract" in given else set()
+    errors = dict.fromkeys(needed - set(given) - implied, _("This kind of instrument needs it."))
     foreign = (ALL_TERMS & set(given)) - needed - optional
     return errors | dict.fromkeys(foreign, _("This kind of instrument has none."))
 
@@ -145,6 +157,7 @@ def instrument_create(
     """
     today = clock.business_date(now)
     locks.hold(locks.Lock.REGISTRY)
+    terms = _with_contract_terms(symbol, terms)
     for other in Instrument.objects.filter(symbol=symbol):
         if other.expiry in (None, terms.get("expiry")) or (other.expiry or today) >= today:
             raise Conflict(_("%(symbol)s already exists.") % {"symbol": symbol}, field="symbol")
@@ -169,6 +182,26 @@ def instrument_create(
     instrument.refresh_from_db()
     feed.announce(now, "instrument.created", {"instrument": symbol, "kind": kind})
     return instrument
+
+
+def _with_contract_terms(symbol: str, terms: dict[str, Any]) -> dict[str, Any]:
+    if not (contract := terms.get("contract")):
+        return terms
+    calendar = calendars.exchange()
+    expiry = terms.get("expiry") or contracts.expiry_from_ticker(contract, symbol, calendar)
+    if not expiry:
+        detail = _(
+            "%(symbol)s gives no expiry. Name it as %(code)s, a month's letter and a year, such as "
+            "%(code)sF30, or give the expiry."
+        )
+        raise Invalid(detail % {"symbol": symbol, "code": contract}, field="contract")
+    if terms.get("multiplier", contract.multiplier) != contract.multiplier:
+        detail = _("The contract %(code)s has the multiplier %(multiplier)s.")
+        names = {"code": contract, "multiplier": decimal_text(contract.multiplier)}
+        raise Invalid(detail % names, field="multiplier")
+    if terms.get("quotation_factor", 1) != 1:
+        raise Invalid(_("A contract's price is for one unit."), field="quotation_factor")
+    return contracts.terms_of(contract, expiry, calendar) | terms
 
 
 def _check_fixed_income(instrument: Instrument) -> None:
