@@ -1,19 +1,23 @@
 """The engine in memory, with tunnels and self-trade prevention on, against three others."""
 
 import gc
+import importlib
 import random
-from collections.abc import Callable
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Mapping
 from itertools import count
 from pathlib import Path
 from typing import Any
 
-from benchmarks import rivals
-from benchmarks.measure import Ratio, median_rates, seconds, sized
+from benchmarks import implied, rivals
+from benchmarks.measure import ROUNDS, Ratio, median_rates, seconds, sized
 from benchmarks.rivals import Command, Play
 from marketops.runtime.collector import collect_seldom
 from matching.engine.book import Book
 from matching.engine.commands import apply
-from matching.engine.terms import CENT, MINUTE
+from matching.engine.terms import CENT, MINUTE, SECOND
 
 COMMANDS = sized(100_000, quick=30_000)
 CENTRE = 10_000  # in cents
@@ -25,11 +29,16 @@ TERMS = {
 # order-matching scans its book for each command, and would need minutes for them all.
 SLOWEST_COMMANDS = sized(2000, quick=500)
 TARGET = 1.5
+# The last commit whose engine knew no strategies.
+BEFORE_STRATEGIES = "98d4c1d"
+TURN = 5000  # commands
 Stream = tuple[list[Command], list[Command]]
 
 
-def open_book(phase: str = "continuous") -> Book:
-    book = Book()
+def open_book(
+    phase: str = "continuous", kind: type[Book] = Book, apply: Callable[..., None] = apply
+) -> Book:
+    book = kind()
     day = {"date": "2026-03-02", "next_date": "2026-03-03", "latest_end": 10**15}
     schedule = [(0, phase), (10**15, "closed")]
     apply(
@@ -90,11 +99,13 @@ def rate(play: Play, commands: Stream) -> float:
     return len(commands[1]) / seconds(lambda: play(commands[1]))
 
 
-def ours(book: Book) -> Play:
+def ours(book: Book, apply: Callable[..., None] = apply) -> Play:
+    instants = count(0, 10 * SECOND)
+
     def play(commands: list[Command]) -> None:
-        for start in range(0, len(commands), 1000):
+        for start, instant in zip(range(0, len(commands), 1000), instants, strict=False):
             for kind, arguments in commands[start : start + 1000]:
-                apply(book, kind, start * 10_000, arguments)
+                apply(book, kind, instant, arguments)
             book.forget_news()
 
     return play
@@ -106,6 +117,62 @@ def check_same_trades(commands: Stream, *others: type[rivals.Rival]) -> None:
         rate((rival := kind()).play, commands)
         if rival.trades != book.session.trade_count:
             raise RuntimeError(f"{kind.__name__} made another number of trades")
+
+
+def earlier_engine(scratch: Path) -> Callable[[], Play]:
+    """That commit's engine, under another name, so that the two can take turns in one process."""
+
+    def git(*arguments: str) -> str:
+        return subprocess.check_output(
+            ["git", *arguments], cwd=Path(__file__).parent.parent, text=True
+        )
+
+    tree = f"{BEFORE_STRATEGIES}:matching/engine"
+    for name in git("ls-tree", "-r", "--name-only", tree).split():
+        (file := scratch / "earlier_engine" / name).parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(git("show", f"{tree}/{name}").replace("matching.engine", "earlier_engine"))
+    sys.path.append(str(scratch))
+    commands = importlib.import_module("earlier_engine.commands")
+    return lambda: ours(open_book(kind=commands.Book, apply=commands.apply), commands.apply)
+
+
+def cpu_rates(contenders: Mapping[str, tuple[Callable[[], Any], Any]]) -> list[float]:
+    """Each has a player's maker and a stream. A busy machine slows even the processor's own time,
+    so they take turns many times a round."""
+    spent = dict.fromkeys(contenders, 0.0)
+    for _round in range(ROUNDS):
+        players = {name: make() for name, (make, _stream) in contenders.items()}
+        for name, (_make, commands) in contenders.items():
+            players[name](commands[0])
+        gc.collect()
+        for first in range(0, COMMANDS, TURN):
+            for name, (_make, commands) in contenders.items():
+                start = time.process_time()
+                players[name](commands[1][first : first + TURN])
+                spent[name] += time.process_time() - start
+    for name, total in spent.items():
+        print(f"{name}: {ROUNDS * COMMANDS / total:,.0f} commands a second of processor time")
+    return [ROUNDS * COMMANDS / total for total in spent.values()]
+
+
+def with_strategies(scratch: Path, plain: Stream) -> list[Ratio]:
+    def over(rolls: implied.Rolls) -> tuple[Callable[[], Any], Any]:
+        commands = implied.stream(TERMS, rolls, COMMANDS)
+        return lambda: implied.player(implied.open_family(TERMS, rolls)), commands
+
+    before, now, in_a_row, in_pairs = cpu_rates(
+        {
+            "Engine before strategies": (earlier_engine(scratch), plain),
+            "Engine, a book without strategies": (lambda: ours(open_book()), plain),
+            "Engine, 10 maturities and 9 rolls": over(implied.IN_A_ROW),
+            "Engine, 10 maturities and 45 rolls": over(implied.EVERY_PAIR),
+        }
+    )
+    return [
+        Ratio("a book without strategies against the engine before them", now / before, 0.9),
+        Ratio("10 maturities and 9 implied rolls against a plain book", in_a_row / now, 0.334),
+        Ratio("10 maturities and 45 implied rolls against a plain book", in_pairs / now, 0.334),
+    ]
 
 
 def run(scratch: Path) -> list[Ratio]:
@@ -141,4 +208,5 @@ def run(scratch: Path) -> list[Ratio]:
         Ratio("engine against the fastest at 100,000 resting", deep / fastest_deep, TARGET),
         Ratio("engine at 100,000 resting orders against 1,000", deep / shallow, 0.7),
         Ratio("auction at 100,000 resting orders against 1,000", call_deep / call, 0.7),
+        *with_strategies(scratch, small),
     ]

@@ -1,22 +1,21 @@
 from collections.abc import Iterator
-from dataclasses import asdict
 from datetime import date, datetime
-from itertools import zip_longest
-from typing import Any
+from itertools import groupby, zip_longest
 
 from clearing.allocation.models import Trade
 from marketops.invariants import invariant, sql_invariant
 from marketops.timekeeping import clock
 from matching import engine
 from matching.domain import units
-from matching.domain.refusals import FAULT, TRIPPED
+from matching.domain.refusals import NEVER_REACHED_THE_BOOK
 from matching.engine.book import Book
 from matching.engine.commands import apply
 from matching.engine.orders import Refusal
-from matching.loop import book_cache
-from matching.models import Command, Listing, Snapshot
-
-NEVER_REACHED_THE_BOOK = (FAULT, TRIPPED)
+from matching.engine.strategies.family import Family
+from matching.engine.strategies.implied import ImpliedStrategy
+from matching.loop import book_cache, families, joint_replay
+from matching.loop.joint_replay import resting
+from matching.models import BookState, Command, Listing, Snapshot
 
 sql_invariant(
     "no book is crossed outside an auction",
@@ -51,17 +50,65 @@ sql_invariant(
     "order {} shows {} filled, but its trades give {}",
     """
     SELECT id, filled_quantity, coalesce(traded, 0) FROM matching_order
-    LEFT JOIN (SELECT leg.id, sum(quantity) AS traded
-               FROM allocation_trade, LATERAL (VALUES (buy_order), (sell_order)) leg (id)
-               WHERE buy_order IS NOT NULL GROUP BY 1) fills USING (id)
+    LEFT JOIN (SELECT leg.id, instrument_id, sum(quantity) AS traded
+               FROM (SELECT instrument_id, quantity, buy_order, sell_order FROM allocation_trade
+                     WHERE buy_order IS NOT NULL
+                     UNION ALL
+                     SELECT instrument_id, quantity, buy_order, sell_order
+                     FROM allocation_strategytrade) trade,
+                   LATERAL (VALUES (buy_order), (sell_order)) leg (id)
+               GROUP BY 1, 2) fills USING (id, instrument_id)
     WHERE filled_quantity <> coalesce(traded, 0)
+    """,
+)
+sql_invariant(
+    "no leg of a strategy stands alone",
+    "strategy trade {} should have {} in {}, and has {}",
+    """
+    SELECT whole.id, wanted, symbol, coalesce(booked, 0) FROM allocation_strategytrade whole
+    JOIN registry_strategyleg leg ON strategy_id = whole.instrument_id
+    JOIN registry_instrument instrument ON instrument.id = leg.instrument_id
+    LEFT JOIN (SELECT strategy_trade_id AS id, instrument_id, sum(quantity) AS booked
+               FROM allocation_trade WHERE strategy_trade_id IS NOT NULL AND cancelled_at IS NULL
+               GROUP BY 1, 2) legs ON (legs.id, legs.instrument_id) = (whole.id, leg.instrument_id),
+    LATERAL (SELECT CASE WHEN cancelled_at IS NOT NULL THEN 0
+                         ELSE (leg_quantities ->> leg.instrument_id::text)::bigint END) own (wanted)
+    WHERE wanted IS DISTINCT FROM coalesce(booked, 0)
+    """,
+)
+sql_invariant(
+    "a strategy shares its legs' family and partition",
+    "{} does not run with its leg {}",
+    """
+    SELECT whole.symbol, part.symbol FROM registry_strategyleg leg
+    JOIN matching_listing own ON own.instrument_id = strategy_id
+    JOIN matching_listing other ON other.instrument_id = leg.instrument_id
+    JOIN registry_instrument whole ON whole.id = strategy_id
+    JOIN registry_instrument part ON part.id = leg.instrument_id
+    WHERE (own.family = other.family AND own.partition = other.partition) IS NOT TRUE
     """,
 )
 
 
+@invariant("no strategy's order rests against a synthetic one")
+def _implied_crossings() -> Iterator[str]:
+    implied = Listing.objects.filter(implied=True, state=BookState.OPEN)
+    books = book_cache.load(families.with_relatives(implied.values_list("pk", flat=True)))
+    family = Family({each.instrument_id: each.book for each in books.values()})
+    for each in books.values():
+        strategy = family.strategies.get(each.instrument_id)
+        if isinstance(strategy, ImpliedStrategy) and strategy.is_crossed:
+            for order in filter(None, map(strategy.synthetic, (True, False))):
+                if order.price == each.book.ladders[not order.is_buy].best:
+                    yield f"{each.symbol} has both at {units.to_price(order.price)}"
+
+
 @invariant("replaying the journal gives the same trades and books")
 def _replay() -> Iterator[str]:
-    for listing in Listing.objects.select_related("instrument"):
+    listings = Listing.objects.select_related("instrument").order_by("family", "pk")
+    for _family, tied in groupby(listings.exclude(family=None), key=lambda each: each.family):
+        yield from joint_replay.differences(list(tied))
+    for listing in listings.filter(family=None):
         snapshots = list(Snapshot.objects.filter(listing=listing).order_by("sequence"))
         last_of_day = {snapshot.date: snapshot for snapshot in snapshots}
         for snapshot, following in zip_longest(snapshots, snapshots[1:]):
@@ -102,7 +149,7 @@ def _replay_day(
         if following
         else book_cache.load([listing.pk])[listing.pk].book
     )
-    if _resting(book) != _resting(stored):
+    if resting(book) != resting(stored):
         yield f"{listing}: the replay of {snapshot.date} leaves other orders in the book"
 
 
@@ -148,7 +195,3 @@ def _at_the_end(book: Book, instant: datetime) -> Book:
     later.fills = list(book.fills)
     apply(later, "tick", units.to_micros(instant), {})
     return later
-
-
-def _resting(book: Book) -> dict[int, dict[str, Any]]:
-    return {key: asdict(order) for key, order in book.orders.items()}

@@ -34,6 +34,7 @@ from matching.services.crosses import cross_enter
 from matching.services.listings import listing_change, listing_create
 from matching.services.mass_cancels import orders_mass_cancel
 from matching.services.orders import order_amend, order_cancel, order_enter
+from matching.services.strategies import listing_reset_ratio
 
 listings = Resource(
     "listings",
@@ -44,6 +45,7 @@ listings = Resource(
         *("auction_only", "shares_outstanding", "average_quantity", "first_day_after_offering"),
         *("creation_lot", "international", "foreign_percent", "composition", "delta"),
         *("first_trade_auction", "follows_best_price", "in_index", "day_trades_at_expiry"),
+        "implied",
     ],
     named_by="instrument",
     create=listing_create,
@@ -55,6 +57,7 @@ listings = Resource(
         halts.listing_material_fact,
         prices.listing_set_reference,
         prices.listing_outside_price,
+        listing_reset_ratio,
     ],
 )
 auctions = Resource(
@@ -122,7 +125,7 @@ crosses = Resource(
     declared={
         "participant": Reference(Participant, source="buy_order.participant", read_only=True),
         "instrument": Reference(Instrument, source="buy_order.instrument", read_only=True),
-        "price": inputs.Price(source="buy_order.price", read_only=True),
+        "price": inputs.SignedPrice(source="buy_order.price", read_only=True),
         "quantity": Whole(source="buy_order.quantity", read_only=True, label=_("quantity")),
         "status": serializers.ChoiceField(
             OrderStatus.choices, source="buy_order.status", read_only=True, label=_("status")

@@ -44,6 +44,12 @@ class LevelSerializer(serializers.Serializer[Any]):
     price = Price()
     quantity = serializers.IntegerField()
     orders = serializers.IntegerField()
+    implied = serializers.BooleanField(
+        required=False, help_text=_("In a strategy's book: a synthetic order is at this price.")
+    )
+    implied_quantity = serializers.IntegerField(
+        required=False, help_text=_("In a strategy's book: the synthetic part of the quantity.")
+    )
 
 
 class BandSerializer(serializers.Serializer[Any]):
@@ -88,6 +94,9 @@ class TapeSerializer(serializers.Serializer[Any]):
     traded_at = serializers.DateTimeField()
     price = Price()
     quantity = serializers.IntegerField()
+    implied = serializers.BooleanField(
+        required=False, help_text=_("In a strategy's book: one side was a synthetic order.")
+    )
 
 
 class TapeView(ActorView):

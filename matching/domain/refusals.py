@@ -8,12 +8,14 @@ from marketops.money import decimal_text
 from marketops.problems import Conflict, Problem, Refused
 from marketops.rules import CATALOGUE
 from matching.domain import units
+from matching.engine.terms import NEVER
 from matching.models import BookState
 
 # No rule refused it: the command crashed the engine or its capture, and was set aside.
 FAULT = "fault"
 
 TRIPPED = "protection_tripped"
+NEVER_REACHED_THE_BOOK = (FAULT, TRIPPED)
 PRICES = {"price", "low", "high", "limit", "last", "trigger", "gap"}
 
 SENTENCES = {
@@ -82,6 +84,18 @@ SENTENCES = {
         "This command could not be processed, and changed nothing. The operator's log has the "
         "cause."
     ),
+    "leg_halted": _("Trading in one of this strategy's legs is halted."),
+    "entry_closed": _(
+        "A strategy takes orders until %(minutes)d minutes before the regular session ends. Those "
+        "in its book can still be reduced or cancelled."
+    ),
+    "no_opening_order": _("A strategy takes no market-on-auction order."),
+    "below_exposed_lot": _(
+        "An order that joins a box's auction is for at least the smallest lot shown, %(least)d."
+    ),
+    "legs_unpriceable": _(
+        "The legs can add up to prices from %(low)s to %(high)s, and not to %(price)s."
+    ),
     "not_open": _("This order is no longer open."),
     "state_forbids": _("The book does not take this now: its state is '%(state)s'."),
     "no_opposite_order": _(
@@ -96,8 +110,7 @@ SENTENCES = {
 def as_problem(refusal: Mapping[str, Any]) -> Problem:
     facts = dict(refusal.get("facts", {}))
     for name in facts.keys() & PRICES:
-        price = units.optional_price(facts[name])
-        facts[name] = decimal_text(price) if price else "∞" if facts[name] else "0.00"
+        facts[name] = decimal_text(units.to_price(facts[name])) if facts[name] < NEVER else "∞"
     if "reasons" in facts:
         facts["reasons"] = ", ".join(facts["reasons"])
     if "state" in facts:

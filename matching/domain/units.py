@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 from decimal import Decimal
 
 from marketops.money import PRICE_PLACES
+from matching.engine.signed import true_price
 from matching.engine.terms import NEVER
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -15,12 +16,18 @@ def to_units(price: Decimal) -> int:
 
 
 def to_price(units: int) -> Decimal:
-    return Decimal(units).scaleb(-PRICE_PLACES)
+    """Of a true price, or of one as a signed book holds it."""
+    return Decimal(true_price(units)).scaleb(-PRICE_PLACES)
 
 
-def optional_units(price: Decimal | None) -> int:
-    """None becomes 0, which is how the engine writes "no price"."""
-    return to_units(price) if price else 0
+def optional_units(price: Decimal | None, origin: int = 0) -> int:
+    """As a book with that origin holds it. None becomes 0, which is how it writes "no price"."""
+    return 0 if price is None else to_units(price) + origin
+
+
+def as_argument(price: Decimal | None) -> int | None:
+    """For a command, in which only None can mean "no price" to a signed book."""
+    return None if price is None else to_units(price)
 
 
 def optional_price(units: int) -> Decimal | None:

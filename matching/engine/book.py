@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol, Self
 
 from matching.engine.auction_price import Depth
 from matching.engine.ladder import Ladder
-from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, STORED_ORDER, Fill, Order
+from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, STORED_ORDER, Fill, LegFill, Order
 from matching.engine.profiles import PROFILES
 from matching.engine.session import Auction, Session
 from matching.engine.signed import ORIGIN
@@ -27,8 +27,8 @@ class Legs(Protocol):
     def best(self, is_buy: bool, *, at_most: bool = False) -> int:
         """The best price, real or implied. With `at_most`, a quick bound on it."""
 
-    def levels(self, is_buy: bool) -> Iterable[tuple[int, Iterable[Order]]]:
-        """The real and the synthetic orders, in the order in which they trade."""
+    def facing(self, order: Order) -> Iterable[tuple[int, Iterable[Order]]]:
+        """The real and the synthetic orders that it would meet, in turn, with their prices."""
 
     def trade(self, order: Order, synthetic: Order, quantity: int) -> None: ...
 
@@ -128,7 +128,9 @@ class Book:
         order.status, order.rule = status, rule and self.profile.rules.get(rule, rule)
         self.changed[order.id] = order
 
-    def trade(self, buy: Order, sell: Order, price: int, quantity: int) -> None:
+    def trade(
+        self, buy: Order, sell: Order, price: int, quantity: int, legs: tuple[LegFill, ...] = ()
+    ) -> None:
         """Records one trade. The caller then updates both orders' places, and the limits."""
         session = self.session
         buy.filled += quantity
@@ -144,7 +146,7 @@ class Book:
         date = session.next_date if session.after_hours_from != NEVER else ""
         is_late = session.regular_over and not date
         self.fills.append(
-            Fill(session.trade_count, session.time, buy, sell, price, quantity, date, is_late)
+            Fill(session.trade_count, session.time, buy, sell, price, quantity, date, is_late, legs)
         )
 
     def take_stops(self, low: int, high: int) -> list[Order]:

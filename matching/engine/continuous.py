@@ -121,7 +121,7 @@ def _plan(book: Book, order: Order) -> Plan:
     left, is_buy, stp_id = order.quantity - order.filled, order.is_buy, order.stp_id
     opposite, (low, high) = book.ladders[not is_buy], book.limits.narrowest
     large = 0 if book.session.first_trade else book.limits.auction_quantity
-    for price, level in book.strategy.levels(not is_buy) if book.strategy else opposite.by_price():
+    for price, level in book.strategy.facing(order) if book.strategy else opposite.by_price():
         if price > order.price if is_buy else price < order.price:
             break
         for resting, available in _turns(level):

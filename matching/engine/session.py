@@ -118,9 +118,9 @@ class Session:
 
     # Whether its prices may be zero or negative. It is set when the book is made, for good.
     is_signed: bool = False
-    # For a strategy: the tunnels R1, R2, A1, A2 and A3 that its legs give it, if it has tunnels;
+    # For a strategy: the low and the high limit of R1, R2, A1, A2 and A3, from its legs';
     # and the side, price and quantity of each synthetic order that the market was last shown.
-    leg_bands: list[list[int]] = field(default_factory=list)
+    leg_limits: list[int] = field(default_factory=list)
     implied_orders: list[list[int]] = field(default_factory=list)
 
     @classmethod
@@ -218,6 +218,6 @@ STORED_SESSION = Layout(
     idle_sessions first_trade reference next_reference last_price close a1_centre a2_centre
     a3_centre best_centre after_hours_from interval_end interval_value interval_quantity
     raised_average holder_sales trade_count last_priority has_opened credit tallies
-    is_signed leg_bands implied_orders
+    is_signed leg_limits implied_orders
     """,
 )

@@ -11,7 +11,7 @@ from matching.engine.terms import NEVER
 
 # Far above any true price or tunnel, so a number shows by its size whether it has been shifted.
 ORIGIN = 10**18
-PRICES = frozenset({"price", "stop_price", "reference", "settled"})
+PRICES = ("price", "stop_price", "reference", "settled")
 # The arguments that hold an order, by command.
 ORDERS = {"new": ("terms",), "cross": ("buy", "sell")}
 
@@ -27,13 +27,15 @@ def true_price(price: int) -> int:
 
 def shifted(kind: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
     """A command's arguments for a signed book. A price that is None or left out is no price."""
-    if kind in ORDERS:
-        return {**arguments, **{name: _shift(arguments[name]) for name in ORDERS[kind]}}
-    return _shift(arguments)
+    moved = _shift(arguments)
+    for name in ORDERS.get(kind, ()):
+        moved[name] = _shift(arguments[name])
+    return moved
 
 
 def _shift(values: Mapping[str, Any]) -> dict[str, Any]:
-    moved = dict(values)
-    for name in PRICES.intersection(values):
-        moved[name] = 0 if values[name] is None else values[name] + ORIGIN
+    moved = {**values}
+    for name in PRICES:
+        if name in moved:
+            moved[name] = 0 if moved[name] is None else moved[name] + ORIGIN
     return moved

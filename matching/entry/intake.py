@@ -24,6 +24,8 @@ from matching.domain.exposure import Commitment, Exposure
 from matching.domain.rulebooks import RULEBOOKS, OrderChecks
 from matching.entry.gate import Gate, check_reduces_position, check_rights_held
 from matching.entry.order_checks import check_terms, check_tradable
+from matching.entry.order_inputs import check_signs
+from matching.entry.strategy_checks import StrategyChecks
 from matching.models import ClientLimit, CommandKind, ControllingHolder, Means, Order
 
 INSERT_ORDERS = Prepared("""
@@ -94,6 +96,7 @@ class Intake:
         self._orders = self._existing(names)
         self._exposures: dict[int, Exposure] = {}
         self._room = Headroom(participant_id)
+        self._strategies = StrategyChecks(self.today, self._room)
         self._venue_checks: dict[str, OrderChecks | None] = {}
 
     def new(self, **terms: Any) -> None:
@@ -113,6 +116,7 @@ class Intake:
         """Returns the orders' ids. After a problem the first may be queued, so do not commit."""
         turn = self.gate.admit()
         self.gate.check_change(is_cross=True)
+        check_signs(buy["instrument"], buy)
         if checks := self._checks(buy["instrument"]):
             checks.cross(buy, sell)
         buyer, seller = self._take(buy), self._take(sell)
@@ -126,8 +130,9 @@ class Intake:
         turn = self.gate.admit()
         self.gate.check_change()
         order = self._order(client_order_id)
+        check_signs(order.instrument, changes)
         check_terms(order.instrument, changes, self.today, self._iceberg_lots)
-        self._room.take(order.instrument, changes.get("quantity", 0), changes.get("price"))
+        self._take_room(order.instrument, changes)
         if checks := self._checks(order.instrument):
             checks.amend(order.instrument, changes)
         exposure = self._exposure(order.account_id, checks, order.instrument)
@@ -171,10 +176,15 @@ class Intake:
             raise Conflict(detail % {"name": quoted(name)}, field="client_order_id")
         if self.actor.participant:
             capture.check_broker(self.actor.participant, "participant")
-        check_tradable(instrument, self.today)
+        if instrument.is_strategy:
+            self._strategies.check_tradable(instrument)
+        else:
+            check_tradable(instrument, self.today)
         check_terms(instrument, terms, self.today, self._iceberg_lots)
-        self._room.take(instrument, terms["quantity"], terms.get("price"))
+        self._take_room(instrument, terms)
         self.gate.check_new(terms)
+        if instrument.is_strategy:
+            self._strategies.check_order(instrument, terms.get("account"))
         if checks := self._checks(instrument):
             checks.new(terms)
         key, is_buy, account = next(self._ids), terms["side"] == Side.BUY, terms.get("account")
@@ -188,7 +198,7 @@ class Intake:
             row[field_name] = named.pk
         account_id = row.get("account")
         if exposure := self._exposure(account_id, checks, instrument):
-            price = terms.get("price") or terms.get("stop_price")
+            price = terms.get("price", terms.get("stop_price"))
             self._commit_to(
                 exposure,
                 account_id,
@@ -201,6 +211,12 @@ class Intake:
         self._rows.append(row)
         sender = {"participant": self.participant_id, "connection": self.connection_id}
         return {"is_buy": is_buy, **_for_the_engine(row), **sender}
+
+    def _take_room(self, instrument: Instrument, terms: Mapping[str, Any]) -> None:
+        quantity = terms.get("quantity", 0)
+        self._room.take(instrument, quantity, abs(terms.get("price", 0)))
+        if instrument.is_strategy:
+            self._strategies.take_room(instrument, quantity)
 
     def _commit_to(
         self, exposure: Exposure, account_id: int | None, key: int, wanted: Commitment

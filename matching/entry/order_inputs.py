@@ -17,9 +17,9 @@ from marketops.inputs import (
     Day,
     Entries,
     Input,
-    Price,
     Quantity,
     Reference,
+    SignedPrice,
     Text,
     Whole,
     read_or_problem,
@@ -122,7 +122,7 @@ class OrderInput(Origin):
     type = serializers.ChoiceField(
         [(each.value, each.label) for each in PRICES_OF], default=OrderType.LIMIT, label=_("type")
     )
-    price = Price(required=False)
+    price = SignedPrice(required=False)
     time_in_force = serializers.ChoiceField(
         TimeInForce.choices, default=TimeInForce.DAY, label=_("time in force")
     )
@@ -133,7 +133,7 @@ class OrderInput(Origin):
         required=False,
         help_text=_("Left out, its trades wait in the capture account."),
     )
-    stop_price = Price(required=False, label=_("trigger"))
+    stop_price = SignedPrice(required=False, label=_("trigger"))
     expires_on = Day(required=False, label=_("valid through"))
     display_quantity = Quantity(required=False, label=_("shown at a time"))
     min_quantity = Quantity(required=False, label=_("minimum quantity"))
@@ -144,7 +144,7 @@ class OrderInput(Origin):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         kind, validity = attrs["type"], attrs["time_in_force"]
-        errors = _validity_errors(attrs)
+        errors = _validity_errors(attrs) | sign_errors(attrs["instrument"], attrs)
         for name in PRICES_OF[kind] ^ (attrs.keys() & {"price", "stop_price"}):
             errors[name] = (
                 _("This type of order takes none.")
@@ -171,9 +171,9 @@ class AmendmentInput(Input):
     seldom_used = ("stop_price", "time_in_force", "expires_on", "display_quantity", "min_quantity")
     sent_together = ("time_in_force", "expires_on")
 
-    price = Price(required=False)
+    price = SignedPrice(required=False)
     quantity = Quantity(required=False, help_text=_("The new total, with what is already filled."))
-    stop_price = Price(required=False, label=_("trigger"))
+    stop_price = SignedPrice(required=False, label=_("trigger"))
     time_in_force = serializers.ChoiceField(
         [(each.value, each.label) for each in TimeInForce if each not in TYPE_FOR],
         required=False,
@@ -189,6 +189,20 @@ class AmendmentInput(Input):
         if errors := _validity_errors(attrs):
             raise serializers.ValidationError(errors)
         return {"expires_on": None, **attrs} if "time_in_force" in attrs else attrs
+
+
+def sign_errors(instrument: Instrument, terms: Mapping[str, Any]) -> dict[str, Any]:
+    """Only a rate or a strategy's price may be zero or less."""
+    return {
+        name: _("A price must be above zero.")
+        for name in ("price", "stop_price", "reference_price")
+        if terms.get(name, 1) <= 0 and not instrument.has_signed_price
+    }
+
+
+def check_signs(instrument: Instrument, terms: Mapping[str, Any]) -> None:
+    if errors := sign_errors(instrument, terms):
+        raise Invalid.from_fields(errors)
 
 
 def _validity_errors(attrs: Mapping[str, Any]) -> dict[str, Any]:

@@ -19,7 +19,7 @@ class Backlog(NamedTuple):
 
 
 def by_partition() -> list[Backlog]:
-    pending = Command.objects.filter(sequence=None).values_list("partition")
+    pending = Command.objects.filter(sequence=None).values_list("listing__partition")
     rows = pending.annotate(Count("pk"), since=Min(Coalesce("not_before", "recorded_at")))
     waiting = {row[0]: Backlog(*row) for row in rows}
     return [waiting.get(number, Backlog(number)) for number in range(PARTITIONS)]

@@ -3,6 +3,7 @@
 import json
 import logging
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -18,20 +19,24 @@ from matching.domain import journal, units
 from matching.domain.refusals import FAULT
 from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
 from matching.engine.commands import apply
-from matching.engine.orders import Refusal
-from matching.loop import cover, results
-from matching.loop.book_cache import BookCache
+from matching.engine.orders import Fill, Refusal
+from matching.engine.strategies.family import Family
+from matching.loop import cover, families, results
+from matching.loop.book_cache import BookCache, Place
 from matching.loop.protection import Watch
 from matching.models import CommandKind, Listing, MarketProtection, Snapshot
 
 BATCH_SIZE = 1000
 
-# Selects by status, not by a cursor, because a lower id may commit later.
+# Selects by status, not by a cursor, because a lower id may commit later. It goes by the partition
+# that the listing has now, so that a book which is moved takes its pending commands with it.
 PENDING = Prepared("""
-    SELECT id, listing_id, kind, arguments::text FROM matching_command
-    WHERE sequence IS NULL AND partition = ANY(%s)
+    SELECT command.id, listing_id, kind, arguments::text, listing.partition, family
+    FROM matching_command command, LATERAL (
+        SELECT partition, family FROM matching_listing WHERE id = listing_id LIMIT 1) listing
+    WHERE sequence IS NULL AND listing.partition = ANY(%s)
       AND (not_before IS NULL OR not_before <= clock_timestamp())
-    ORDER BY id LIMIT %s
+    ORDER BY command.id LIMIT %s
 """)
 
 logger = logging.getLogger(__name__)
@@ -43,13 +48,20 @@ class Pending(NamedTuple):
     kind: str
 
     arguments: str
+    partition: int = 0
+    family: int | None = None
+
+
+class BookMoved(Exception):
+    """A book joined a family after its commands were read. They may be another worker's now."""
 
 
 def run(cache: BookCache, partitions: Collection[int]) -> int:
     """Apply what is pending in partitions that the caller owns; return how many commands."""
     commands = [Pending(*row) for row in sql.rows(PENDING, [list(partitions), BATCH_SIZE])]
     if commands:
-        _apply_isolating_faults(cache, commands)
+        with suppress(BookMoved):
+            _apply_isolating_faults(cache, commands)
     return len(commands)
 
 
@@ -57,7 +69,7 @@ def _apply_isolating_faults(cache: BookCache, commands: list[Pending]) -> None:
     """Halve a batch that fails until the culprit stands alone, and reject only that one."""
     try:
         _apply(cache, commands)
-    except (OperationalError, InterfaceError):
+    except (OperationalError, InterfaceError, BookMoved):
         raise
     except Exception:
         if len(commands) == 1:
@@ -71,7 +83,11 @@ def _apply_isolating_faults(cache: BookCache, commands: list[Pending]) -> None:
 def _apply(cache: BookCache, commands: list[Pending]) -> None:
     try:
         with transaction.atomic():
-            batch = Batch(cache, {command.listing_id for command in commands})
+            places = {each.listing_id: (each.partition, each.family) for each in commands}
+            is_tied = any(family for _partition, family in places.values())
+            batch = Batch(cache, set(places), is_tied=is_tied)
+            if any(cache.places[key] != Place(*place) for key, place in places.items()):
+                raise BookMoved
             for command in commands:
                 batch.run(
                     command.id, command.listing_id, command.kind, json.loads(command.arguments)
@@ -83,11 +99,22 @@ def _apply(cache: BookCache, commands: list[Pending]) -> None:
 
 
 class Batch:
-    def __init__(self, cache: BookCache, listing_ids: set[int]) -> None:
+    def __init__(self, cache: BookCache, listing_ids: set[int], *, is_tied: bool = False) -> None:
+        """`is_tied` says that some of the books are in a family."""
         self.now = clock.now_for_writing()
         self.time = units.to_micros(self.now)
+        if is_tied:
+            listing_ids = families.with_relatives(listing_ids)
         self.watch = Watch(listing_ids)
-        self.books = cache.take(listing_ids | self.watch.listing_ids)
+        if self.watch.listing_ids - listing_ids:
+            listing_ids = families.with_relatives(listing_ids | self.watch.listing_ids)
+        self.books = cache.take(listing_ids)
+        # The books that are in a family, by instrument.
+        self.tied = {
+            each.instrument_id: each for key, each in self.books.items() if cache.places[key].family
+        }
+        self.family = Family({key: each.book for key, each in self.tied.items()})
+        self._turns, self._turn = families.turns(), 0
         self.watch.lock(self.now)
         self.stamps: list[results.Stamp] = []
         self.moved: dict[int, OpenBook] = {}
@@ -97,7 +124,7 @@ class Batch:
 
     def run(self, key: int, listing_id: int, kind: str, arguments: dict[str, Any]) -> None:
         target = self.moved[listing_id] = self.books[listing_id]
-        book, first_fill = target.book, len(target.book.fills)
+        book, is_tied = target.book, target.instrument_id in self.tied
         shares_credit = target.venue in self.credit and kind != "set_credit"
         if shares_credit and book.session.credit != self.credit[target.venue]:
             self._follow_with(listing_id, CommandKind.SET_CREDIT, credit=self.credit[target.venue])
@@ -107,28 +134,55 @@ class Batch:
         entered = _orders_entered(kind, arguments)
         is_watched = bool(self.watch.books_of)
         refusal = self.watch.refusal(listing_id, entered[0]) if is_watched and entered else None
+        if is_watched:
+            trading = self.tied.values() if is_tied else [target]
+            fills_before = [(each, len(each.book.fills)) for each in trading]
+        if is_tied:
+            self._turn = next(self._turns)
         try:
-            if refusal is None:
+            if refusal is None and is_tied:
+                self.family.apply(target.instrument_id, kind, self.time, arguments)
+            elif refusal is None:
                 apply(book, kind, self.time, arguments)
         except Refusal as refused:
             refusal = {"rule": refused.rule, "reason": refused.reason, "facts": refused.facts}
-        self.stamps.append(results.Stamp(key, target.sequence, refusal, entered))
+        turn = self._turn if is_tied else None
+        self.stamps.append(results.Stamp(key, target.sequence, refusal, entered, turn))
 
         if shares_credit:
             self.credit[target.venue] = dict(book.session.credit)
         if is_watched:
-            for protection in self.watch.count(listing_id, book.fills[first_fill:]):
-                self._trip(protection)
+            self._count([(each, each.book.fills[first:]) for each, first in fills_before])
         if book.depth and cover.is_awaited(target):
             self._follow_with(
                 listing_id, CommandKind.CONFIRM_COVER, uncovered=cover.uncovered_sales(target)
             )
 
     def store(self) -> None:
+        self.family.publish()
+        for key in self.family.moved:
+            self.moved[self.tied[key].listing_id] = self.tied[key]
+        for each in self.tied.values():
+            if each.listing_id in self.moved:
+                each.turn = self._turn or next(self._turns)
         results.store_stamps(self.now, self.stamps)
         results.store_books(self.now, self.moved.values())
         self.watch.store()
         wakeups.notify(journal.APPLIED)
+
+    def _count(self, traded: list[tuple[OpenBook, list[Fill]]]) -> None:
+        """One command's trades, and the legs of those in strategies."""
+        by_listing = {each.listing_id: [*fills] for each, fills in traded}
+        for each, fills in traded:
+            for key, legs in families.protected_fills(each, fills).items():
+                by_listing[self.tied[key].listing_id] += legs
+        tripped = [
+            protection
+            for listing_id, fills in by_listing.items()
+            for protection in self.watch.count(listing_id, fills)
+        ]
+        for protection in tripped:
+            self._trip(protection)
 
     def _trip(self, protection: MarketProtection) -> None:
         after_id, protection.spared_through = protection.spared_through, 0

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection
+from dataclasses import dataclass
 
 from clearing.allocation.models import Side
 from marketops.db import sql
@@ -11,17 +12,28 @@ from matching.domain.rulebooks import OpenBook
 from matching.engine import orders as engine
 from matching.engine.book import Book
 from matching.engine.session import Session
+from matching.engine.signed import ORIGIN
 from matching.models import Listing, Order, OrderStatus, StpMode
 
 LOCK_LISTINGS = Prepared("""
-    SELECT id, sequence FROM matching_listing WHERE id = ANY(%s::bigint[])
+    SELECT id, sequence, turn, partition, family FROM matching_listing WHERE id = ANY(%s::bigint[])
     ORDER BY id FOR NO KEY UPDATE
 """)
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a book runs. Listing a strategy may move it."""
+
+    partition: int
+    family: int | None
 
 
 class BookCache:
     def __init__(self) -> None:
         self._books: dict[int, OpenBook] = {}
+        # Of the books last taken.
+        self.places: dict[int, Place] = {}
 
     def forget(self) -> None:
         """After a rollback, books may hold what the database never got."""
@@ -32,9 +44,10 @@ class BookCache:
         stored = sql.rows(LOCK_LISTINGS, [sql.array(listing_ids)])
         stale = [
             key
-            for key, sequence in stored
-            if key not in self._books or self._books[key].sequence != sequence
+            for key, sequence, turn, *_place in stored
+            if not (held := self._books.get(key)) or (held.sequence, held.turn) != (sequence, turn)
         ]
+        self.places = {key: Place(*place) for key, _sequence, _turn, *place in stored}
         if stale:
             self._books |= load(stale)
         return {key: self._books[key] for key in listing_ids}
@@ -46,8 +59,10 @@ def load(listing_ids: Collection[int]) -> dict[int, OpenBook]:
     rows = Order.objects.filter(
         instrument__in=[each.instrument_id for each in listings], status=OrderStatus.OPEN
     )
+    signed = {each.instrument_id for each in listings if each.engine_state.get("is_signed")}
     for row in rows.iterator():
-        resting[row.instrument_id].append(_engine_order(row))
+        origin = ORIGIN if row.instrument_id in signed else 0
+        resting[row.instrument_id].append(_engine_order(row, origin))
     return {
         each.pk: OpenBook(
             listing_id=each.pk,
@@ -57,21 +72,23 @@ def load(listing_ids: Collection[int]) -> dict[int, OpenBook]:
             sequence=each.sequence,
             book=Book(Session.from_json(each.engine_state), resting[each.instrument_id]),
             stored_state=each.state,
+            turn=each.turn,
+            stored_implied=each.engine_state.get("implied_orders", []),
         )
         for each in listings
     }
 
 
-def _engine_order(row: Order) -> engine.Order:
+def _engine_order(row: Order, origin: int) -> engine.Order:
     return engine.Order(
         id=row.pk,
         is_buy=row.side == Side.BUY,
         quantity=row.quantity,
-        price=units.optional_units(row.price),
+        price=units.optional_units(row.price, origin),
         type=row.type,
         time_in_force=row.time_in_force,
         expires_on=row.expires_on.isoformat() if row.expires_on else None,
-        stop_price=units.optional_units(row.stop_price),
+        stop_price=units.optional_units(row.stop_price, origin),
         display_quantity=row.display_quantity or 0,
         stp_id=row.stp_id,
         stp_mode=row.stp_mode or StpMode.CANCEL_INCOMING.value,

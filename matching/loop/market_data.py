@@ -1,7 +1,8 @@
 """What a batch did that the whole market may know: states, auctions and closing prices."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
+from typing import Any
 
 from marketops.db import sql
 from marketops.records import feed
@@ -49,10 +50,13 @@ def store(now: datetime, books: Collection[OpenBook]) -> None:
         if target.book.state != target.stored_state:
             target.stored_state = target.book.state
             news.append(("book.state", {**about, "state": target.book.state}))
+        if (implied := target.book.session.implied_orders) != target.stored_implied:
+            target.stored_implied = implied
+            news.append(("book.implied", about | implied_levels(implied)))
         for day, price in dict(target.book.closings).items():
             close = units.optional_price(price)
             keys = {"instrument": target.instrument_id, "venue": target.venue, "date": day}
-            if sql.execute(STORE_CLOSE, {**keys, "close": close}) and close:
+            if sql.execute(STORE_CLOSE, {**keys, "close": close}) and close is not None:
                 news.append(("price.closed", {**about, "date": day, "close": close}))
     Auction.objects.bulk_create(
         auctions,
@@ -61,6 +65,14 @@ def store(now: datetime, books: Collection[OpenBook]) -> None:
         unique_fields=["instrument", "number"],
     )
     feed.publish_all(now, (feed.Event(kind, None, data) for kind, data in news), public=True)
+
+
+def implied_levels(orders: Iterable[Sequence[int]]) -> dict[str, Any]:
+    """The synthetic `bid` and `ask`, each with its price and quantity, or None."""
+    return {"bid": None, "ask": None} | {
+        "bid" if is_buy else "ask": {"price": units.to_price(price), "quantity": quantity}
+        for is_buy, price, quantity in orders
+    }
 
 
 def _row(target: OpenBook, auction: engine.Auction) -> Auction:

@@ -10,7 +10,6 @@ from marketops.db import compiled_queries, sql
 from marketops.timekeeping import clock
 from matching.domain import units
 from matching.domain.refusals import TRIPPED
-from matching.engine import orders as engine
 from matching.engine.orders import FILLED, Fill
 from matching.models import MarketProtection, Order
 
@@ -89,11 +88,12 @@ class Watch:
         counted: dict[int, MarketProtection] = {}
         last_fills = {order.id: fill for fill in fills for order in (fill.buy, fill.sell)}
         for fill in fills:
-            for order in (fill.buy, fill.sell):
+            # A strategy's order is on the other side in the legs that the strategy sells.
+            for order, net in ((fill.buy, fill.quantity), (fill.sell, -fill.quantity)):
                 for protection in self._on.get((listing_id, order.connection), ()):
                     if not protection.tripped_by:
                         ends = order.status == FILLED and last_fills[order.id] is fill
-                        self._add(protection, fill, order, self._deltas[listing_id], ends)
+                        self._add(protection, fill, net, self._deltas[listing_id], ends)
                         counted[protection.pk] = self._touched[protection.pk] = protection
         for protection in counted.values():
             protection.tripped_by = next(
@@ -106,12 +106,11 @@ class Watch:
         MarketProtection.objects.bulk_update(self._touched.values(), columns)
 
     def _add(
-        self, protection: MarketProtection, fill: Fill, order: engine.Order, delta: int, ends: bool
+        self, protection: MarketProtection, fill: Fill, net: int, delta: int, ends: bool
     ) -> None:
         at, since = units.to_instant(fill.time), protection.counted_since
         if since is None or at >= since + timedelta(milliseconds=protection.interval_ms):
             protection.counted_since, protection.counters = at, {}
-        net = fill.quantity if order.is_buy else -fill.quantity
         for name, amount in zip(LIMITS, (ends, 1, fill.quantity, net, net * delta), strict=True):
             protection.counters[name] = protection.counters.get(name, 0) + amount
 

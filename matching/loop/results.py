@@ -13,7 +13,7 @@ from marketops.timekeeping import clock
 from matching.domain import units
 from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
 from matching.engine.orders import OPEN
-from matching.loop import market_data
+from matching.loop import families, market_data
 from matching.models import Means, Phase, TradingConnection
 
 REPORTED = (
@@ -40,8 +40,9 @@ REPORT = f"""
 """
 
 STAMP_COMMANDS = Prepared("""
-    UPDATE matching_command command SET sequence = stamp.sequence, at = %s, refusal = stamp.refusal
-    FROM json_to_recordset(%s) AS stamp (id bigint, sequence bigint, refusal jsonb)
+    UPDATE matching_command command
+    SET sequence = stamp.sequence, at = %s, refusal = stamp.refusal, turn = stamp.turn
+    FROM json_to_recordset(%s) AS stamp (id bigint, sequence bigint, refusal jsonb, turn bigint)
     WHERE command.id = stamp.id
 """)
 REJECT_ORDERS = Prepared(f"""
@@ -51,8 +52,8 @@ REJECT_ORDERS = Prepared(f"""
 """)
 UPDATE_ORDERS = Prepared(f"""
     UPDATE matching_order stored
-    SET status = changed.status, price = nullif(changed.price, 0) * 0.000001,
-        stop_price = nullif(changed.stop, 0) * 0.000001, quantity = changed.quantity,
+    SET status = changed.status, price = changed.price * 0.000001,
+        stop_price = changed.stop * 0.000001, quantity = changed.quantity,
         time_in_force = changed.validity, expires_on = changed.expires,
         display_quantity = nullif(changed.display, 0), filled_quantity = changed.filled,
         open_quantity = coalesce(changed.open, 0), shown_quantity = coalesce(changed.shown, 0),
@@ -68,9 +69,10 @@ UPDATE_LISTINGS = Prepared("""
     UPDATE matching_listing listing
     SET sequence = book.sequence, state = book.state, last_price = book.last_price,
         phase = book.phase, reference_price = book.reference, debut = book.debut,
-        due_at = book.due_at, engine_state = book.engine_state
+        due_at = book.due_at, engine_state = book.engine_state, turn = book.turn
     FROM json_to_recordset(%s) AS book (id bigint, sequence bigint, state text, last_price numeric,
-        phase text, reference numeric, debut boolean, due_at timestamptz, engine_state jsonb)
+        phase text, reference numeric, debut boolean, due_at timestamptz, engine_state jsonb,
+        turn bigint)
     WHERE listing.id = book.id
 """)
 
@@ -87,11 +89,17 @@ class Stamp(NamedTuple):
     sequence: int
     refusal: dict[str, Any] | None
     orders_entered: Sequence[Mapping[str, Any]]
+    turn: int | None = None
 
 
 def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
     rows = (
-        {"id": stamp.command_id, "sequence": stamp.sequence, "refusal": stamp.refusal}
+        {
+            "id": stamp.command_id,
+            "sequence": stamp.sequence,
+            "refusal": stamp.refusal,
+            "turn": stamp.turn,
+        }
         for stamp in stamps
     )
     sql.execute(STAMP_COMMANDS, [now, sql.records(rows)])
@@ -108,7 +116,9 @@ def store_books(now: datetime, books: Collection[OpenBook]) -> None:
     _write_orders(UPDATE_ORDERS, now, [row for each in books for row in _changed_orders(each)])
     access = _direct_access() if any(each.book.fills for each in books) else {}
     daily = [each for each in books if RULEBOOKS[each.venue].is_daily]
-    capture(now, [execution for each in daily for execution in _executions(each, access)])
+    outright = [each for each in daily if not each.book.session.terms.legs]
+    capture(now, [execution for each in outright for execution in _executions(each, access)])
+    families.store_trades(now, [each for each in daily if each.book.session.terms.legs], access)
     for each in daily:
         _mark_after_market(each)
     for venue in weekly_venues():
@@ -134,12 +144,13 @@ def _write_orders(statement: str, now: datetime, rows: list[dict[str, Any]]) -> 
 
 
 def _changed_orders(source: OpenBook) -> Iterator[dict[str, Any]]:
+    origin = source.book.origin
     for order in source.book.changed.values():
         row = {
             "id": order.id,
             "status": order.status,
-            "price": order.price,
-            "stop": order.stop_price,
+            "price": order.price - origin if order.price else None,
+            "stop": order.stop_price - origin if order.stop_price else None,
             "quantity": order.quantity,
             "validity": order.time_in_force,
             "expires": order.expires_on,
@@ -202,6 +213,7 @@ def _listing(source: OpenBook) -> dict[str, Any]:
     return {
         "id": source.listing_id,
         "sequence": source.sequence,
+        "turn": source.turn,
         "state": session.state,
         "phase": Phase.AFTER_HOURS
         if session.phase == Phase.AFTER_MARKET and session.terms.after_hours

@@ -75,6 +75,8 @@ class Command(models.Model):
     sequence = models.BigIntegerField(_("sequence"), null=True)
     at = models.DateTimeField(_("market time"), null=True)
     refusal = models.JSONField(_("refusal"), null=True)
+    # The order in which it ran among the commands of all its family's books.
+    turn = models.BigIntegerField(null=True)
 
     class Meta:
         verbose_name = _("journal command")

@@ -69,6 +69,9 @@ class Listing(models.Model):
     venue = models.CharField(_("venue"), max_length=10, choices=Venue)
     group = models.CharField(_("trading group"), max_length=10, choices=Group)
     partition = models.PositiveSmallIntegerField(_("partition"))
+    # Books tied by strategies, directly or through other legs, have the id of the oldest one.
+    family = models.BigIntegerField(null=True)
+    implied = models.BooleanField(_("implied orders"), default=False, db_default=False)
     first_day = models.DateField(_("first day"))
     tunnels_enabled = models.BooleanField(_("tunnels enabled"), default=True)
     crosses_allowed = models.BooleanField(_("crosses allowed"), default=True)
@@ -109,11 +112,18 @@ class Listing(models.Model):
     last_price = models.DecimalField(_("last price"), null=True, **PRICE)
     due_at = models.DateTimeField(_("next change"), null=True)
     sequence = models.BigIntegerField(_("sequence"), default=0)
+    # The turn of its family's command that last changed it, which may be another book's.
+    turn = models.BigIntegerField(default=0, db_default=0)
     engine_state = models.JSONField(default=dict)
 
     class Meta:
         verbose_name = _("listing")
         verbose_name_plural = _("listings")
+        indexes = [
+            models.Index(
+                fields=["family"], condition=Q(family__isnull=False), name="listing_family"
+            )
+        ]
         triggers = never_deleted()
 
     def __str__(self) -> str:
@@ -148,6 +158,7 @@ class Cause(models.TextChoices):
     REENTRY = "reentry", _("Cancelled trade")
     REQUEST = "request", _("By notice")
     SUPERVISOR = "supervisor", _("Supervisor's decision")
+    STRATEGY = "strategy", _("Strategy without an auction tunnel")
     CHANGE = "change", _("Late change")
     SWING = "swing", _("Price doubled or halved")
     PROTECTION = "protection", _("Protection tunnel")

@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
+from clearing.registry.domain import strategies
 from marketops.access.actors import Actor
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import actions
@@ -43,6 +44,10 @@ def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
         "bids": bids,
         "asks": asks,
         "auction": auction,
+        "legs": [
+            (leg, queries.book(leg.instrument.listing, 1))
+            for leg in (strategies.legs_of(listing.instrument) if listing.family else ())
+        ],
         "largest": max((level["quantity"] for level in (*bids, *asks)), default=1),
         "tape": queries.tape(listing, BOOK_ROWS),
         "charts": [

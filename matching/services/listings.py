@@ -22,8 +22,9 @@ from marketops.operations import Outcome, Ticket, operation
 from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching.domain import journal, sessions
+from matching.domain import journal, sessions, strategies
 from matching.domain.rulebooks import RULEBOOKS, Rulebook
+from matching.entry.order_inputs import check_signs
 from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
 from matching.rules import auctions as auction_rules
 from matching.rules.orders import MKT_37
@@ -39,6 +40,7 @@ KINDS_WITH: dict[str, Collection[str]] = {
     "delta": OPTION_KINDS,
     "first_trade_auction": OPTION_KINDS + FUTURE_KINDS,
     "follows_best_price": FUTURE_KINDS,
+    "implied": [InstrumentKind.STRATEGY],
 }
 
 
@@ -49,7 +51,7 @@ class UnitPart(Input):
 
 class ListingChange(Input):
     seldom_used = (
-        *KINDS_WITH,
+        *(KINDS_WITH.keys() - {"implied"}),
         "first_day_after_offering",
         "auction_only",
         "crosses_allowed",
@@ -61,6 +63,11 @@ class ListingChange(Input):
     )
 
     tunnels_enabled = serializers.BooleanField(required=False, label=_("tunnels enabled"))
+    implied = serializers.BooleanField(
+        required=False,
+        label=_("implied orders"),
+        help_text=_("A futures strategy's: its legs' best orders are offered in its book."),
+    )
     shares_outstanding = Quantity(min_value=0, required=False, label=_("shares in the class"))
     average_quantity = Quantity(
         min_value=0,
@@ -102,7 +109,7 @@ class ListingChange(Input):
 class ListingInput(ListingChange):
     instrument = Reference(Instrument)
     venue = serializers.ChoiceField(Venue.choices, default=Venue.B3, label=_("venue"))
-    reference_price = inputs.Price(label=_("reference price"))
+    reference_price = inputs.SignedPrice(label=_("reference price"))
     debut = serializers.BooleanField(
         default=False, label=_("debut"), help_text=_("It has never traded before.")
     )
@@ -139,10 +146,14 @@ def ticket_for(listing: Listing, commands: list[int]) -> Ticket:
     finish=listing_after,
 )
 def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **terms: Any) -> Ticket:
-    """The book joins the venue's current phase."""
+    """The book joins the venue's current phase. A strategy is listed after its legs."""
     today = clock.business_date(now)
     rulebook = RULEBOOKS[terms["venue"]]
-    rulebook.check_instrument(instrument, today)
+    check_signs(instrument, terms)
+    if instrument.has_signed_price and terms["venue"] != Venue.B3:
+        raise Invalid(_("Rates and strategies trade only under B3's rules."), field="venue")
+    if not instrument.is_strategy:
+        rulebook.check_instrument(instrument, today)
     instrument_status.check_not_ended([instrument], today, ALC_1, "instrument")
     if Listing.objects.filter(instrument=instrument).exists():
         raise Conflict(
@@ -156,13 +167,18 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
         terms.setdefault("shares_outstanding", instrument.issued_quantity)
     _share_issued_quantity(actor, now, instrument, terms.get("shares_outstanding"))
     rulebook.prepare_listing(actor, now, instrument, terms)
+    if instrument.is_strategy:
+        terms |= strategies.join_family(instrument, terms, today)
+    else:
+        terms |= {"group": Group.of(instrument), "partition": _partition(instrument, rulebook)}
     listing = Listing.objects.create(
         instrument=instrument,
-        group=Group.of(instrument),
-        partition=_partition(instrument, rulebook),
         session_date=today,
         terms_at=now,
-        engine_state={"terms": {"profile": terms["venue"]}},
+        engine_state={
+            "terms": {"profile": terms["venue"]},
+            "is_signed": instrument.has_signed_price,
+        },
         **{"first_day": today, **terms},
     )
     if rulebook.is_daily:
@@ -227,6 +243,8 @@ def _checked(
     for name, kinds in KINDS_WITH.items():
         if name in terms and instrument.kind not in kinds:
             raise Invalid(_("This kind of instrument has none."), field=name)
+    if terms.get("implied"):
+        strategies.check_implied(instrument)
     if terms.get("auction_only") == AuctionOnly.DERIVATIVE and instrument.market == Market.CASH:
         raise Invalid(_("This is not a derivative."), field="auction_only")
     if terms.get("auction_only") == AuctionOnly.UNTRADED:

@@ -13,6 +13,9 @@ from marketops.i18n.messages import gettext_lazy as _
 from marketops.i18n.messages import pgettext_lazy
 from marketops.money import PRICE_PLACES
 
+# The venue of a strategy's legs. Their prices were not made in their own books, and count in no
+# statistic.
+STRATEGY_VENUE = "strategy"
 GROUP = "trade_date, instrument_id, venue"
 SUMMED = f"{GROUP}, number, price, quantity, amount, cancelled_at"
 ADD_UP = f"""
@@ -20,7 +23,7 @@ ADD_UP = f"""
         notional, trades, quantity, volume)
     SELECT {GROUP}, min(id), min(ARRAY[number, price]), max(ARRAY[number, price]), max(price),
         min(price), sum(price * quantity), count(*), sum(quantity), sum(amount)
-    FROM {{trades}} WHERE cancelled_at IS NULL GROUP BY {GROUP}
+    FROM {{trades}} WHERE cancelled_at IS NULL AND venue <> '{STRATEGY_VENUE}' GROUP BY {GROUP}
 """
 # One statement sees trades and subtotals at one instant, even during a capture. Two such statements
 # at once would count twice, so the trigger takes a lock first.

@@ -2,6 +2,7 @@ from django.db import models
 from django.db.models import Q
 
 from clearing.allocation.models import statistics
+from clearing.allocation.models.strategy_trades import StrategyTrade
 from clearing.registry.models import Instrument
 from marketops.access.models import Participant
 from marketops.db.columns import AMOUNT, PRICE, UNCHECKED, never_deleted
@@ -25,6 +26,7 @@ VENUE_LABELS = {
     EXERCISE_VENUE: _("Option exercise"),
     FORWARD_VENUE: _("Forward"),
     LENDING_VENUE: _("Lending"),
+    statistics.STRATEGY_VENUE: _("Leg of a strategy"),
 }
 
 
@@ -55,6 +57,15 @@ class Trade(models.Model):
     buy_order = models.BigIntegerField(_("buy order"), null=True)
     sell_order = models.BigIntegerField(_("sell order"), null=True)
     after_market = models.BooleanField(_("in the after-market"), db_default=False)
+    strategy_trade = models.ForeignKey(
+        StrategyTrade,
+        models.PROTECT,
+        null=True,
+        related_name="+",
+        verbose_name=_("strategy trade"),
+        **UNCHECKED,
+    )
+    implied = models.BooleanField(_("implied"), db_default=False)
     cancelled_at = models.DateTimeField(_("cancelled at"), null=True)
     # Set on a large lot until its sides have been checked, when allocation closes.
     least_part = models.BigIntegerField(_("least part"), null=True)
@@ -87,6 +98,11 @@ class Trade(models.Model):
                 fields=["sell_order"],
                 condition=Q(sell_order__isnull=False),
                 name="trade_sell_order",
+            ),
+            models.Index(
+                fields=["strategy_trade"],
+                condition=Q(strategy_trade__isnull=False),
+                name="trade_leg",
             ),
         ]
         triggers = [*never_deleted(), *statistics.TRIGGERS]

@@ -4,22 +4,26 @@ What a command does depends only on the books that it is tied to at that moment,
 sessions say. So the loop and a replay may hold different sets of further books.
 """
 
-from collections import deque
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
+from operator import attrgetter
 from typing import Any
 
 from matching.engine import commands
 from matching.engine.book import Book
 from matching.engine.strategies.implied import ImpliedStrategy
 from matching.engine.strategies.legs import STORED_LEG
-from matching.engine.strategies.strategy import Strategy
+from matching.engine.strategies.strategy import LegTunnels, Strategy
+from matching.engine.terms import NEVER
 
 ENTERING = frozenset({"new", "amend", "cross"})
 # These can neither halt a book nor open it.
 OF_ORDERS = ENTERING | {"cancel"}
 # These bring a book new terms, and a strategy's terms name its legs.
 RETYING = frozenset({"open_session", "configure"})
+BY_KEY = attrgetter("key")
 
 
 @dataclass(slots=True, eq=False)
@@ -30,7 +34,7 @@ class Group:
     strategies: list[Strategy] = field(default_factory=list)
     due_at: int = 0  # never later than the earliest book's
     # Those whose legs reach a resting order, while a tunnel or a size bars the synthetic order.
-    barred: set[ImpliedStrategy] = field(default_factory=set)
+    barred: set[Strategy] = field(default_factory=set)
 
 
 class Family:
@@ -45,15 +49,21 @@ class Family:
         """Ties each strategy that has a session today to its legs. Call it if `books` changes."""
         self.strategies: dict[int, Strategy] = {}
         self._on_leg: dict[int, list[Strategy]] = {}
+        # By leg, and by whether it is its bid: the synthetic orders that a better price improves.
+        self._fed: dict[tuple[int, bool], list[tuple[ImpliedStrategy, bool]]] = defaultdict(list)
+        tunnels = cache(lambda key, weight: LegTunnels(self.books[key], weight))
         for key, book in sorted(self.books.items()):
             terms, book.strategy = book.session.terms, None
             its_legs = [STORED_LEG.build(**leg) for leg in terms.legs]
             if its_legs and book.session.schedule and all(x.book in self.books for x in its_legs):
                 kind = ImpliedStrategy if terms.implied else Strategy
-                tied = [(leg, self.books[leg.book]) for leg in its_legs]
+                tied = [(leg, tunnels(leg.book, leg.weight)) for leg in its_legs]
                 self.strategies[key] = book.strategy = strategy = kind(key, book, tied, self.moved)
                 for leg in its_legs:
                     self._on_leg.setdefault(leg.book, []).append(strategy)
+                    if isinstance(strategy, ImpliedStrategy):
+                        self._fed[leg.book, True].append((strategy, leg.is_buy))
+                        self._fed[leg.book, False].append((strategy, not leg.is_buy))
         self._groups: dict[int, Group] = {}
         for strategy in self.strategies.values():
             if strategy.key not in self._groups:
@@ -67,21 +77,25 @@ class Family:
         if not group:
             commands.apply(book, kind, time, arguments)
         elif book.strategy:
-            self._apply_to_strategy(self.strategies[key], kind, time, arguments)
+            self._apply_to_strategy(group, self.strategies[key], kind, time, arguments)
         else:
-            bid, ask = book.bids.best, book.asks.best
+            bid, ask = book.bids.best, book.asks.best or NEVER
             commands.apply(book, kind, time, arguments)
-            if kind in OF_ORDERS and (
-                bid != book.bids.best or ask != book.asks.best or group.barred
-            ):
-                self._match(self._on_leg[key], time)
-        if group and book.due_at < group.due_at:
-            group.due_at = book.due_at
+            # A worse price reaches no order that the old one did not.
+            better_bid, better_ask = book.bids.best > bid, 0 < book.asks.best < ask
+            if (better_bid or better_ask or group.barred) and kind in OF_ORDERS:
+                fed = self._fed[key, True] * better_bid + self._fed[key, False] * better_ask
+                reached = [strategy for strategy, is_buy in fed if strategy.reaches(is_buy)]
+                if reached or group.barred:
+                    self._match(group, reached, time)
         if kind not in OF_ORDERS:
             if kind in RETYING:
                 self.tie()
             own = self.strategies.get(key)
-            self._follow([own] if own else self._on_leg.get(key, []), time)
+            if its_group := self._groups.get(key):
+                self._follow(its_group, [own] if own else self._on_leg[key], time)
+        elif group and book.due_at < group.due_at:
+            group.due_at = book.due_at
 
     def publish(self) -> None:
         """Notes in each strategy's session what the market is shown. No trade depends on it."""
@@ -105,15 +119,11 @@ class Family:
                     joining = [x for x in self._on_leg[leg.book] if x.key not in self._groups]
                     self._groups |= dict.fromkeys((each.key for each in joining), group)
                     group.strategies += joining
-        group.strategies.sort(key=lambda strategy: strategy.key)
-        group.barred = {
-            each
-            for each in group.strategies
-            if isinstance(each, ImpliedStrategy) and each.is_crossed
-        }
+        group.strategies.sort(key=BY_KEY)
+        group.barred = {each for each in group.strategies if each.is_crossed}
 
     def _apply_to_strategy(
-        self, strategy: Strategy, kind: str, time: int, arguments: Mapping[str, Any]
+        self, group: Group, strategy: Strategy, kind: str, time: int, arguments: Mapping[str, Any]
     ) -> None:
         book, first = strategy.book, len(strategy.book.fills)
         if kind != "cancel":
@@ -123,9 +133,8 @@ class Family:
         commands.apply(book, kind, time, arguments)
         if len(book.fills) > first:
             strategy.price_legs(first)
-            self._match(self._neighbours(strategy), time)
-        elif kind in OF_ORDERS:
-            self._match((strategy,), time)
+        if kind in OF_ORDERS and (group.barred or (kind != "cancel" and strategy.is_crossed)):
+            self._match(group, [strategy], time)
 
     def _advance(self, group: Group, time: int) -> None:
         """Runs what is due in all the books, instant by instant, legs before strategies."""
@@ -141,32 +150,25 @@ class Family:
                     strategy.catch_up(instant)
                     commands.apply(strategy.book, "tick", instant, {})
                     strategy.price_legs(first)
-            self._follow(group.strategies, instant)
+            self._follow(group, group.strategies, instant)
         group.due_at = instant
 
-    def _follow(self, strategies: list[Strategy], time: int) -> None:
+    def _follow(self, group: Group, strategies: list[Strategy], time: int) -> None:
+        """After anything that may have halted or opened one of their legs."""
         for strategy in strategies:
             strategy.follow_halts(time)
-            self._groups[strategy.key].due_at = 0
-        self._match(strategies, time)
+        self._match(group, strategies, time)
+        group.due_at = 0
 
-    def _match(self, strategies: Iterable[Strategy], time: int) -> None:
-        """A trade changes its legs' books, which may bring about a trade in another strategy."""
-        waiting = deque(strategies)
+    def _match(self, group: Group, strategies: Iterable[Strategy], time: int) -> None:
+        """The oldest strategy trades first. Each trade changes legs, and so may lift a bar."""
+        waiting, group.barred = {*strategies, *group.barred}, set()
         while waiting:
-            strategy = waiting.popleft()
-            if not isinstance(strategy, ImpliedStrategy):
-                continue
-            group = self._groups[strategy.key]
+            waiting.remove(strategy := min(waiting, key=BY_KEY))
             if not strategy.is_crossed:
-                group.barred.discard(strategy)
-            elif strategy.uncross(time):
-                waiting += self._neighbours(strategy)
-                group.due_at = min(group.due_at, strategy.book.due_at)
+                continue
+            if strategy.uncross(time):
+                waiting |= {strategy, *group.barred}
+                group.barred, group.due_at = set(), min(group.due_at, strategy.book.due_at)
             else:
                 group.barred.add(strategy)
-
-    def _neighbours(self, strategy: Strategy) -> list[Strategy]:
-        """The strategies that share a leg with it, itself among them."""
-        sharing = (each for leg, _book in strategy.legs for each in self._on_leg[leg.book])
-        return list(dict.fromkeys(sharing))

@@ -6,7 +6,6 @@ cannot outlive its sources.
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from heapq import merge
 
 from matching.engine import continuous
 from matching.engine.book import Book
@@ -16,26 +15,27 @@ from matching.engine.session import TRADING
 from matching.engine.signed import ORIGIN
 from matching.engine.strategies import legs
 from matching.engine.strategies.legs import Leg
-from matching.engine.strategies.strategy import Strategy, quote_of
+from matching.engine.strategies.strategy import LegTunnels, Strategy, quote_of
+from matching.engine.terms import NEVER
 
 
 class Supply:
     """What a leg's side would show at its best price after some trades. It changes nothing."""
+
+    __slots__ = ("_levels", "_queue", "price", "shown")
 
     def __init__(self, ladder: Ladder) -> None:
         self._levels = ladder.by_price()
         self._next_level()
 
     def _next_level(self) -> None:
-        self.price, self._orders = next(self._levels, (0, ()))
-        self.shown = sum(order.shown for order in self._orders)
-        # Each order's shown part, hidden part and slice. It is made when something is first taken.
-        self._queue: deque[tuple[int, int, int]] | None = None
+        self.price, orders = next(self._levels, (0, ()))
+        # Each order's shown part, hidden part and slice.
+        self._queue = deque((x.shown, x.left - x.shown, x.display_quantity) for x in orders)
+        self.shown = sum(shown for shown, _hidden, _size in self._queue)
 
     def take(self, quantity: int) -> None:
-        queue = self._queue = self._queue or deque(
-            (each.shown, each.left - each.shown, each.display_quantity) for each in self._orders
-        )
+        queue = self._queue
         self.shown -= quantity
         while quantity:
             shown, hidden, size = queue.popleft()
@@ -51,16 +51,16 @@ class Supply:
 
 class ImpliedStrategy(Strategy):
     def __init__(
-        self, key: int, book: Book, tied: Sequence[tuple[Leg, Book]], moved: set[int]
+        self, key: int, book: Book, tied: Sequence[tuple[Leg, LegTunnels]], moved: set[int]
     ) -> None:
         super().__init__(key, book, tied, moved)
-        # Both are indexed by the synthetic's `is_buy`. A bid is made of the bids of the legs that
-        # the strategy buys, and the asks of those that it sells.
+        # Indexed by the synthetic's `is_buy`. A bid is made of the bids of the legs that the
+        # strategy buys, and the asks of those that it sells.
         self._sources = [
-            [(leg.weight, its.ladders[leg.is_buy == is_buy]) for leg, its in tied]
+            [(leg, its, its.ladders[leg.is_buy == is_buy]) for leg, its in self.legs]
             for is_buy in (False, True)
         ]
-        self._origin = ORIGIN - sum(leg.weight * its.origin for leg, its in tied)
+        self._origin = ORIGIN - sum(leg.weight * its.origin for leg, its in self.legs)
 
     def best(self, is_buy: bool, *, at_most: bool = False) -> int:
         """With `at_most`, it does not ask whether the synthetic order may exist."""
@@ -69,54 +69,72 @@ class ImpliedStrategy(Strategy):
         else:
             implied = synthetic.price if (synthetic := self.synthetic(is_buy)) else 0
         real = self.book.ladders[is_buy].best
-        return min(real, implied) if real and implied and not is_buy else max(real, implied)
+        return implied if implied and (not real or (implied > real) == is_buy) else real
 
-    def levels(self, is_buy: bool) -> Iterable[tuple[int, Iterable[Order]]]:
-        """`merge` keeps the real orders ahead of a synthetic one at their price."""
-        implied = ((order.price, (order,)) for order in self._synthetics(is_buy))
+    def facing(self, order: Order) -> Iterator[tuple[int, Iterable[Order]]]:
+        """A synthetic order comes behind the real ones at its price."""
+        is_buy = not order.is_buy
         real = self.book.ladders[is_buy].by_price()
-        return merge(real, implied, key=lambda level: level[0], reverse=is_buy)
+        level = next(real, None)
+        for synthetic in self._synthetics(is_buy) if order.reaches(self._top(is_buy)) else ():
+            price = synthetic.price
+            while level and (level[0] >= price if is_buy else level[0] <= price):
+                yield level
+                level = next(real, None)
+            yield price, (synthetic,)
+        if level:
+            yield level
+            yield from real
 
     def synthetic(self, is_buy: bool) -> Order | None:
-        return next(self._synthetics(is_buy), None)
+        tops = []
+        for _leg, _its, ladder in self._sources[is_buy]:
+            if not ladder.best:
+                return None
+            shown = 0
+            for order in ladder.levels[ladder.best].values():
+                shown += order.slice or order.quantity - order.filled
+            tops.append((ladder.best, shown))
+        return self._made_of(is_buy, tops) if self._is_open() else None
+
+    def reaches(self, is_buy: bool) -> bool:
+        """Whether that side's legs reach a resting order, whatever the tunnels and sizes."""
+        if not (limit := self.book.ladders[not is_buy].best):
+            return False
+        price = self._top(is_buy)
+        return (price >= limit if is_buy else 0 < price <= limit) and self._is_open()
 
     @property
     def is_crossed(self) -> bool:
-        """Whether the legs' prices reach a resting order, whatever the tunnels and sizes."""
-        bid, ask = self.book.bids.best, self.book.asks.best
-        reaches = (ask and self._top(True) >= ask) or (bid and 0 < self._top(False) <= bid)
-        return bool(reaches) and self._is_open()
+        return self.reaches(True) or self.reaches(False)
 
     def uncross(self, time: int) -> bool:
-        """Trades a resting order with a synthetic one that has reached it. Says whether it did."""
+        """Trades resting orders with synthetic ones that have reached them. Says whether it did."""
         book, first = self.book, len(self.book.fills)
         self.catch_up(time)
         book.session.time = max(book.session.time, time)
         continuous.bring_limits_up_to_date(book)
         for is_buy in (True, False):
             opposite = book.ladders[not is_buy]
-            while (synthetic := self.synthetic(is_buy)) and synthetic.price == opposite.best:
+            while self.reaches(is_buy):
+                synthetic = self.synthetic(is_buy)
+                if not synthetic or synthetic.price != opposite.best:
+                    break
                 resting = next(iter(opposite.levels[opposite.best].values()))
                 quantity = min(resting.shown, synthetic.quantity)
                 self.trade(resting, synthetic, quantity)
                 continuous.after_fill(book, resting, quantity)
-        if prices := [fill.price for fill in book.fills[first:]]:
+        if len(book.fills) > first and (book.stops[0].best or book.stops[1].best):
+            prices = [fill.price for fill in book.fills[first:]]
             continuous.fire_stops(book, min(prices), max(prices))
             self.price_legs(first)
-        return bool(prices)
+        return len(book.fills) > first
 
     def trade(self, order: Order, synthetic: Order, quantity: int) -> None:
         """Trades the real order, and with it the orders that the synthetic one is made of."""
-        book, is_buy = self.book, synthetic.is_buy
-        book.trade(
-            *((synthetic, order) if is_buy else (order, synthetic)), synthetic.price, quantity
-        )
-        del book.changed[SYNTHETIC]
-        ladders = [ladder for _weight, ladder in self._sources[is_buy]]
-        booked = []
-        for (leg, its), ladder, price in zip(
-            self.legs, ladders, self._leg_prices(ladders, synthetic.price), strict=True
-        ):
+        book, is_buy, booked = self.book, synthetic.is_buy, []
+        prices = self._leg_prices(is_buy, synthetic.price)
+        for (leg, its, ladder), price in zip(self._sources[is_buy], prices, strict=True):
             wanted, level = leg.quantity(quantity), ladder.levels[ladder.best]
             while wanted:
                 source = next(iter(level.values()))
@@ -125,31 +143,36 @@ class ImpliedStrategy(Strategy):
                 source.filled += size
                 its.changed[source.id] = source
                 continuous.after_fill(its, source, size)
-                sides = (source, order) if source.is_buy else (order, source)
-                booked.append(LegFill(leg.book, *sides, price + its.origin, size))
+                buy, sell = (source, order) if source.is_buy else (order, source)
+                booked.append(LegFill(leg.book, buy, sell, price, size))
             if its.session.terms.follows_best_price:
                 its.follow_best_price()
             self.moved.add(leg.book)
-        book.fills[-1] = book.fills[-1]._replace(legs=tuple(booked))
+        buy, sell = (synthetic, order) if is_buy else (order, synthetic)
+        book.trade(buy, sell, synthetic.price, quantity, tuple(booked))
+        del book.changed[SYNTHETIC]
 
-    def _leg_prices(self, ladders: Sequence[Ladder], price: int) -> list[int]:
+    def _leg_prices(self, is_buy: bool, price: int) -> list[int]:
         """Where the synthetic was capped, the newest source gains, as an incoming order would."""
-        quotes = [
-            quote_of(leg, its, ladder.best)
-            for (leg, its), ladder in zip(self.legs, ladders, strict=True)
-        ]
-        fronts = [next(iter(ladder.levels[ladder.best].values())) for ladder in ladders]
-        ages = [(order.stated_at, order.id) for order in fronts]
+        sources = self._sources[is_buy]
+        if price == self._top(is_buy):
+            return [ladder.best for _leg, _its, ladder in sources]
+        quotes, ages = [], []
+        for leg, its, ladder in sources:
+            front = next(iter(ladder.levels[ladder.best].values()))
+            quotes.append(quote_of(leg, its, ladder.best))
+            ages.append((front.stated_at, front.id))
         newest_first = sorted(range(len(ages)), key=ages.__getitem__, reverse=True)
-        return legs.adding_up(quotes, price - ORIGIN, newest_first)
+        prices = legs.adding_up(quotes, price - ORIGIN, newest_first)
+        return [each + its.origin for each, its in zip(prices, self.leg_books, strict=True)]
 
     def _top(self, is_buy: bool) -> int:
         """The price that the legs' best orders add up to, or 0 if a leg has none."""
         price = self._origin
-        for weight, ladder in self._sources[is_buy]:
+        for leg, _its, ladder in self._sources[is_buy]:
             if not ladder.best:
                 return 0
-            price += weight * ladder.best
+            price += leg.weight * ladder.best
         return price
 
     def _is_open(self) -> bool:
@@ -161,32 +184,39 @@ class ImpliedStrategy(Strategy):
 
     def _synthetics(self, is_buy: bool) -> Iterator[Order]:
         """The synthetic order on that side, then the one that filling it would leave, and so on."""
-        if not (self._top(is_buy) and self._is_open()):
-            return
-        terms, limits = self.book.session.terms, self.book.limits
-        cap = self.book.ladders[not is_buy].best
-        supplies = [(leg, its, Supply(its.ladders[leg.is_buy == is_buy])) for leg, its in self.legs]
-        while all(_trades_at(its, supply.price) for _leg, its, supply in supplies):
-            price = self._origin + sum(leg.weight * supply.price for leg, _its, supply in supplies)
-            # To the strategy's tick, on the side that the legs can afford.
-            price += -((price - ORIGIN) % terms.tick) if is_buy else (ORIGIN - price) % terms.tick
-            if cap:
-                price = min(price, cap) if is_buy else max(price, cap)
-            quantity = min(leg.most_traded(supply.shown) for leg, _its, supply in supplies)
-            quantity -= quantity % terms.lot
-            is_within_size = quantity <= limits.largest_order and quantity < limits.auction_quantity
-            if not (quantity and is_within_size and _trades_at(self.book, price)):
-                return
-            yield Order(SYNTHETIC, is_buy, quantity, price)
-            for leg, _its, supply in supplies:
-                supply.take(leg.quantity(quantity))
+        order, supplies = self.synthetic(is_buy), None
+        while order:
+            yield order
+            supplies = supplies or [Supply(ladder) for _leg, _its, ladder in self._sources[is_buy]]
+            for (leg, _its), supply in zip(self.legs, supplies, strict=True):
+                supply.take(leg.quantity(order.quantity))
+            order = self._made_of(is_buy, [(supply.price, supply.shown) for supply in supplies])
+
+    def _made_of(self, is_buy: bool, tops: Sequence[tuple[int, int]]) -> Order | None:
+        """The synthetic order, if one may exist, given each leg's best price and what it shows."""
+        book, price, quantity = self.book, self._origin, NEVER
+        for (leg, its), (best, shown) in zip(self.legs, tops, strict=True):
+            if not _trades_at(its, best):
+                return None
+            price += leg.weight * best
+            quantity = min(quantity, leg.most_traded(shown))
+        terms, limits = book.session.terms, book.limits
+        # To the strategy's tick, on the side that the legs can afford.
+        price += -((price - ORIGIN) % terms.tick) if is_buy else (ORIGIN - price) % terms.tick
+        if cap := book.ladders[not is_buy].best:
+            price = min(price, cap) if is_buy else max(price, cap)
+        quantity -= quantity % terms.lot
+        is_within_size = 0 < quantity <= limits.largest_order and quantity < limits.auction_quantity
+        if is_within_size and _trades_at(book, price):
+            return Order(SYNTHETIC, is_buy, quantity, price)
+        return None
 
 
 def _trades_at(book: Book, price: int) -> bool:
     """Whether the price is inside every tunnel of the book. No tunnel holds 0, "no price"."""
-    static, moving, _auctions, narrowest, *_sizes = book.limits
+    static, moving, _auctions, narrowest, _auction_quantity, _largest = book.limits
     return (
-        static.low <= price <= static.high
-        and moving.low < price < moving.high
-        and narrowest.low < price < narrowest.high
+        static[0] <= price <= static[1]
+        and moving[0] < price < moving[1]
+        and narrowest[0] < price < narrowest[1]
     )

@@ -1,23 +1,22 @@
 """The arithmetic of legs: their quantities, their prices and the tunnels that they add up to.
 
-Prices here are true ones, which may be negative, unless they are in a `Band`.
+Prices here are true ones, and may be negative.
 """
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
 from matching.engine.layout import Layout
-from matching.engine.signed import ORIGIN, true_price
+from matching.engine.signed import origin_of
 from matching.engine.terms import NEVER, WHOLE
-from matching.engine.tunnels import UNBOUNDED, Band
+from matching.engine.tunnels import Limits
 
 # A tenth of the highest price that can be stored, which leaves room for the legs' own prices.
 PRICE_MAX = 10**14
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Leg:
     book: int  # its instrument
     is_buy: bool  # for whoever buys the strategy
@@ -117,13 +116,17 @@ def price_range(references: Sequence[Quote]) -> tuple[int, int]:
     return -PRICE_MAX if falls else at_least, PRICE_MAX if rises else at_least
 
 
-@lru_cache(maxsize=2**14)
-def tunnel(bands: tuple[Band, ...], legs: tuple[tuple[int, int], ...], tick: int) -> Band:
-    """The strategy's tunnel, from that of each leg. `legs` gives their weights and ticks."""
-    low, high = ORIGIN - tick, ORIGIN + tick
-    for band, (weight, step) in zip(bands, legs, strict=True):
-        if band.high == NEVER:
-            return UNBOUNDED
-        ends = weight * (true_price(band.low) + step), weight * (true_price(band.high) - step)
-        low, high = low + ends[weight < 0], high + ends[weight > 0]
-    return Band(low, high)
+def tunnel_parts(limits: Limits, weight: int, tick: int) -> list[int]:
+    """What a leg adds to the low and the high limit of each of the strategy's tunnels, in turn.
+
+    It is the leg's own limits, a tick inside. A leg that is sold adds its high one to the low.
+    """
+    parts: list[int] = []
+    for low, high in (limits.static, limits.moving, *limits.auctions.values()):
+        if high == NEVER:
+            parts += (-NEVER, NEVER)
+            continue
+        origin = origin_of(high)
+        low, high = weight * (low - origin + tick), weight * (high - origin - tick)
+        parts += (low, high) if weight > 0 else (high, low)
+    return parts

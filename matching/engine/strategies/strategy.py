@@ -1,12 +1,13 @@
 """A strategy's book, tied to the books of its legs."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from operator import add
 from typing import Any
 
 from matching.engine import continuous, supervision
 from matching.engine.book import Book
 from matching.engine.orders import BOOKED, LegFill, Order, Refusal
-from matching.engine.session import CONTINUOUS, LEG_HALTED, PRE_CLOSING
+from matching.engine.session import CONTINUOUS, LEG_HALTED, PRE_CLOSING, TRADING
 from matching.engine.signed import ORIGIN
 from matching.engine.strategies import legs
 from matching.engine.strategies.legs import Leg, Quote
@@ -14,16 +15,38 @@ from matching.engine.terms import MINUTE
 from matching.engine.tunnels import Limits, nearest_tick
 
 
+class LegTunnels:
+    """A leg's part in its strategies' tunnels, worked out once each time that its own move."""
+
+    def __init__(self, book: Book, weight: int) -> None:
+        self.book, self.weight = book, weight
+        self._limits: Limits | None = None
+        self._parts: list[int] = []
+
+    def parts(self) -> list[int]:
+        if self._limits is not self.book.limits:
+            self._limits = limits = self.book.limits
+            self._parts = legs.tunnel_parts(limits, self.weight, self.book.session.terms.tick)
+        return self._parts
+
+
 class Strategy:
     """One whose orders meet only each other. `moved` collects the keys of the books it changes."""
 
     def __init__(
-        self, key: int, book: Book, tied: Sequence[tuple[Leg, Book]], moved: set[int]
+        self, key: int, book: Book, tied: Sequence[tuple[Leg, LegTunnels]], moved: set[int]
     ) -> None:
-        self.key, self.book, self.legs, self.moved = key, book, tied, moved
-        self.leg_books = [its_book for _leg, its_book in tied]
-        self._followed: list[Limits] = []
-        self._range: tuple[int, int] | None = None
+        self.key, self.book, self.moved = key, book, moved
+        self.legs = [(leg, tunnels.book) for leg, tunnels in tied]
+        self.leg_books = [tunnels.book for _leg, tunnels in tied]
+        terms = book.session.terms
+        self._tunnels = [tunnels for _leg, tunnels in tied if terms.leg_tunnels]
+        # Each of its tunnels is a tick wider than the sum of its legs' parts.
+        self._widening = [ORIGIN - terms.tick, ORIGIN + terms.tick] * 5 if terms.leg_tunnels else []
+        self._followed: list[list[int]] | None = None
+        # Legs on both sides can add up to any price, whatever their own.
+        is_two_way = len({leg.weight > 0 for leg, _tunnels in tied if leg.shares_gap}) == 2
+        self._range = (-legs.PRICE_MAX, legs.PRICE_MAX) if is_two_way else None
 
     def catch_up(self, time: int) -> None:
         """Before anything that may trade: the tunnels must be those of that instant."""
@@ -36,17 +59,14 @@ class Strategy:
         self.moved.add(self.key)
 
     def follow_tunnels(self) -> None:
-        session, limits = self.book.session, [book.limits for book in self.leg_books]
-        if limits == self._followed:
+        parts = [tunnels.parts() for tunnels in self._tunnels]
+        if parts == self._followed:
             return
-        self._followed, bands = limits, []
-        if session.terms.leg_tunnels:
-            sizes = tuple((leg.weight, book.session.terms.tick) for leg, book in self.legs)
-            by_leg = [(each.static, each.moving, *each.auctions.values()) for each in limits]
-            tick = session.terms.tick
-            bands = [[*legs.tunnel(alike, sizes, tick)] for alike in zip(*by_leg, strict=True)]
-        if bands != session.leg_bands:
-            session.leg_bands = bands
+        self._followed, total, session = parts, self._widening, self.book.session
+        for part in parts:
+            total = list(map(add, total, part))
+        if total != session.leg_limits:
+            session.leg_limits = total
             self.book.limits = self.book.profile.limits(session)
             self.moved.add(self.key)
 
@@ -68,7 +88,11 @@ class Strategy:
         if LEG_HALTED in session.holds:
             raise Refusal("MKT-58", "leg_halted")
         lead = session.terms.entry_lead
-        if time > session.start_of(PRE_CLOSING) - lead and not self._only_shrinks(arguments):
+        # It cannot be late while trading goes on for longer than that, which spares the search.
+        is_late = (
+            time > self.book.due_at - lead or self.book.state != TRADING
+        ) and time > session.start_of(PRE_CLOSING) - lead
+        if is_late and not self._only_shrinks(arguments):
             raise Refusal("MKT-60", "entry_closed", minutes=lead // MINUTE)
         if kind != "new":
             return
@@ -80,10 +104,7 @@ class Strategy:
                 raise Refusal("MKT-59", "below_exposed_lot", least=least)
 
     def check_price(self, price: int) -> None:
-        # The range depends on the legs' prices only if one of them takes no share of the gap.
-        if self._range is None or not all(leg.shares_gap for leg, _book in self.legs):
-            self._range = legs.price_range(self.references())
-        low, high = self._range
+        low, high = self._range or legs.price_range(self.references())
         if not low <= price - ORIGIN <= high:
             raise Refusal("MKT-57", "legs_unpriceable", price=price, low=low, high=high)
 
@@ -115,11 +136,19 @@ class Strategy:
     def best(self, is_buy: bool, *, at_most: bool = False) -> int:
         return self.book.ladders[is_buy].best
 
-    def levels(self, is_buy: bool) -> Iterable[tuple[int, Iterable[Order]]]:
-        return self.book.ladders[is_buy].by_price()
+    def facing(self, order: Order) -> Iterable[tuple[int, Iterable[Order]]]:
+        return self.book.ladders[not order.is_buy].by_price()
 
     def trade(self, order: Order, synthetic: Order, quantity: int) -> None:
         raise TypeError("This strategy has no implied orders.")
+
+    @property
+    def is_crossed(self) -> bool:
+        """Whether its legs' prices reach one of its resting orders."""
+        return False
+
+    def uncross(self, time: int) -> bool:
+        return False
 
     def _only_shrinks(self, arguments: Mapping[str, Any]) -> bool:
         order = self.book.orders.get(arguments.get("id", 0))

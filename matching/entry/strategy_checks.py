@@ -1,0 +1,31 @@
+"""What can be checked of a strategy's order without its book."""
+
+from datetime import date
+
+from clearing.registry.domain import strategies
+from clearing.registry.domain.size_limits import Headroom
+from clearing.registry.models import Account, Instrument, StrategyLeg
+from matching.domain.strategies import check_trades_on
+
+
+class StrategyChecks:
+    """For one request, which reads each strategy's legs once."""
+
+    def __init__(self, today: date, room: Headroom) -> None:
+        self._today, self._room = today, room
+        self._legs: dict[int, list[StrategyLeg]] = {}
+
+    def check_tradable(self, strategy: Instrument) -> None:
+        if strategy.pk not in self._legs:
+            legs = strategies.legs_of(strategy)
+            check_trades_on(strategy, legs, self._today)
+            self._legs[strategy.pk] = legs
+
+    def check_order(self, strategy: Instrument, account: Account | None) -> None:
+        strategies.kind_of(strategy).check_order(strategy, account)
+
+    def take_room(self, strategy: Instrument, quantity: int) -> None:
+        for leg in self._legs.get(strategy.pk) or strategies.legs_of(strategy):
+            listing = leg.instrument.listing
+            price = abs(listing.last_price or listing.reference_price)
+            self._room.take(leg.instrument, int(quantity * leg.ratio), price)
