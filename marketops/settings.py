@@ -87,6 +87,7 @@ INSTALLED_APPS = [
     "matching.bee4",
     "matching.bovespa",
     "matching.bulletin",
+    "matching.curves",
 ]
 
 MIDDLEWARE = [

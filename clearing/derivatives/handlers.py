@@ -1,9 +1,10 @@
 from clearing.allocation import hooks as allocation_hooks
 from clearing.custody import hooks as custody_hooks
-from clearing.derivatives.domain import linked_purchases, position_kinds, trades
+from clearing.derivatives.domain import linked_purchases, position_kinds, structured_trades, trades
 from clearing.positions import hooks as positions_hooks
 from clearing.positions.domain.kinds import KINDS
 from clearing.positions.models import PositionKind
+from clearing.registry import hooks as registry_hooks
 
 custody_hooks.day_settled.connect(linked_purchases.cover_with_what_arrived)
 custody_hooks.buy_in_reversed.connect(linked_purchases.drop_never_delivered)
@@ -14,3 +15,4 @@ positions_hooks.CONTRACT_PROJECTIONS.append(trades.project)
 positions_hooks.covered_by_request.connect(linked_purchases.give_way_to_request)
 allocation_hooks.calls_placed_in_cover.connect(linked_purchases.cover_from_balance)
 allocation_hooks.trades_cancelled.connect(trades.cancel_with_its_trade)
+registry_hooks.settlement_rates_entered.connect(structured_trades.reprice)

@@ -21,10 +21,10 @@ from clearing.registry.services.instruments import (
     instrument_change,
     instrument_complete,
     instrument_create,
-    price_set,
 )
 from clearing.registry.services.investors import investor_change, investor_register
 from clearing.registry.services.links import link_create, link_deactivate, link_make_principal
+from clearing.registry.services.prices import price_set
 from clearing.registry.services.statuses import account_change, account_deactivate
 from marketops.access.actors import Actor
 from marketops.api.resources import Resource

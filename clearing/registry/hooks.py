@@ -34,3 +34,8 @@ def status_changed(*, account: Account) -> None:
 @Signal
 def investor_erasing(*, erasure: "Erasure") -> None:
     """The investor still has its name. Each app refuses, or clears what only it knows of."""
+
+
+@Signal
+def settlement_rates_entered(*, now: datetime) -> None:
+    """By hand or from a file, for any day."""

@@ -290,6 +290,8 @@ NAMES = {
         "Market": "clearing.registry.models.kinds:Market",
     },
     "clearing.registry.services.instruments": {
+        "PriceInput": "clearing.registry.services.prices:PriceInput",
+        "price_set": "clearing.registry.services.prices:price_set",
         "ROUND_LOT": "clearing.registry.domain.instruments:ROUND_LOT",
         "SOLD_SINGLY": "clearing.registry.domain.products:SOLD_SINGLY",
         "TERMS": "clearing.registry.domain.products:TERMS",

@@ -25,7 +25,7 @@ ORDER = (
     *("option_expiry", "futures", "linked_purchases", "forwards", "forward_fines", "loans"),
     *("fail_fines", "fees"),
     *("corporate_books", "corporate_actions"),
-    *("margin", "concentration", "shortfalls", "position_file"),
+    *("margin", "concentration", "shortfalls", "base_legs", "position_file"),
 )
 
 

@@ -14,6 +14,7 @@ from marketops.demo import (
     lending,
     population,
     positions,
+    rate_futures,
     settlement,
     showcase,
     venues,
@@ -69,6 +70,7 @@ class Market:
         self.portfolios = positions.Portfolios(
             self.house, clients, clock.business_date(self._now())
         )
+        self.curve = rate_futures.Curve(self.house, clients, clock.business_date(self._now()))
         self.lending = lending.Desk(clients, clock.business_date(self._now()))
         self.office = settlement.Office(self.house, clients)
         self.venues = venues.Venues(self.house, clients)
@@ -84,6 +86,7 @@ class Market:
             files.stage_uploads(clients[cast.BROKERS[0]])
             files.stage_open_positions(self.house, clock.business_date(self._now()))
             self.portfolios.show()
+            self.curve.show()
             self.lending.show()
             self.venues.show()
             webhooks.show()
@@ -118,6 +121,7 @@ class Market:
         day = clock.business_date(self._now())
         self.office.open(day)
         self.portfolios.open()
+        self.curve.open(day)
         self.lending.open()
         self.venues.open(day)
         corporate.pay_dividend(self.house, self.second, day)
@@ -132,6 +136,7 @@ class Market:
                     trader.allocate(leave=0)
             self.office.close(calendar.shift(day, 1), number)
             self.portfolios.close(day, number)
+            self.curve.close(day, number)
             day = calendar.shift(day, 1)
         self._move_to(clock.instant(day, MORNING))
         self._busy_spell(30)

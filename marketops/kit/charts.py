@@ -12,13 +12,15 @@ LEFT, RIGHT, TOP, BOTTOM = 54, 16, 10, 22
 MARKS = 4
 BARS_MAX = 5
 Point = tuple[int, int]
+STRAIGHT = "L"
 
 
 class Series(NamedTuple):
     label: StrOrPromise
     style: str  # a CSS class
     points: Sequence[Point]
-    # How it goes from one point to the next: "HV" is across and then up or down, "VH" the reverse.
+    # How it goes from one point to the next: "HV" is across and then up or down, "VH" the reverse,
+    # and `STRAIGHT` a sloping line.
     steps: str = "HV"
 
 
@@ -98,7 +100,9 @@ class _Scale:
 
 
 def _path(series: Series, across: _Scale, up: _Scale) -> str:
-    moves = [{"H": across(x), "V": up(y)} for x, y in series.points]
+    moves = [
+        {"H": across(x), "V": up(y), STRAIGHT: f"{across(x)} {up(y)}"} for x, y in series.points
+    ]
     steps = "".join(way + move[way] for move in moves for way in series.steps)
     return f"M{moves[0]['H']} {moves[0]['V']}{steps}"
 

@@ -34,7 +34,7 @@ SAMPLE = [
     *("/transfers/new/", "/orders/selected/?action=cancel&row=1", "/books/", "/books/CAJU3/"),
     *("/auction-monitor/", "/bulletin/", "/desk/", "/loan-books/", "/loan-ladder/", "/loans/1/"),
     *("/renewable-loans/", "/shortfalls/", "/clock/", "/parameters/", "/events/", "/files/"),
-    *("/password/", "/give-ups/1/", "/accounts/901-1001/change/"),
+    *("/password/", "/give-ups/1/", "/accounts/901-1001/change/", "/curve/"),
 ]
 
 

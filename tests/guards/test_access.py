@@ -39,6 +39,7 @@ MARKET_DATA = {
     *("api/v1/calendars/<slug:name>/<int:year>/", "api/v1/loan-books/<str:name>/"),
     *("api/v1/books/<str:symbol>/", "api/v1/books/<str:symbol>/tape/"),
     *("api/v1/bulletin/", "api/v1/bulletin/cotahist/", "bulletin/", "bulletin/cotahist/"),
+    *("api/v1/curve/", "curve/"),
     *("clock/", "parameters/", "books/", "books/<str:symbol>/", "auction-monitor/"),
     *("loan-books/", "files/<str:kind>/template.<str:extension>"),
     "api/v1/import-kinds/<str:kind>/template.<str:extension>",

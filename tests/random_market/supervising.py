@@ -9,11 +9,14 @@ from contextlib import suppress
 
 from tests.random_market import cast
 from tests.random_market.market import Declined
+from tests.random_market.moves import futures
 from tests.random_market.requests import HOUSE
 
-SYMBOL = re.compile(r"\b[A-Z]{3}[A-Z0-9]+\b")
+SYMBOL = re.compile(r"\b[A-Z]{2}[A-Z0-9]{2,}\b")
+MISSING_PRICE = re.compile(r"Not settled: ([^.]*)\. The settlement price of (.{10})")
+MISSING_RATE = re.compile(r"Structured trades need (\w+)'s settlement rate of (.{10})")
 # One event may ask for several figures, one after another.
-ROUNDS_MAX = 8
+ROUNDS_MAX = 20
 
 
 def _enter_settlement_index(market, step):
@@ -23,6 +26,17 @@ def _enter_settlement_index(market, step):
             price = market.price()
             closes = {"date": series["expiry"], "close": price, "average": price}
             market.post(HOUSE, "prices", instrument=cast.INDEX, settlement=price, **closes)
+
+
+def _enter_futures_figures(market, step):
+    """Whatever is asked, and the other rates of those days, which the next try would ask for."""
+    for day in sorted(set(re.findall(r"\d{4}-\d\d-\d\d", step["detail"]))):
+        for name, value in futures.RATES.items():
+            if not market.sandbox.rows("rates", name=name, date=day):
+                market.post(HOUSE, "rates", name=name, date=day, value=market.price(value))
+    for names, day in MISSING_PRICE.findall(step["detail"]) + MISSING_RATE.findall(step["detail"]):
+        for future in market.sandbox.rows("instruments", symbol=SYMBOL.findall(names)):
+            futures.enter_settlement(market, future, day)
 
 
 def _override(market, event, obstacle):
@@ -47,7 +61,7 @@ ANSWERS = {
     "kept by the house, or blocked for a deal": _withdraw,  # COR-5
     "are under way": _withdraw,  # COR-3
 }
-UNPRICED = "series could not expire"
+UNPRICED, HELD_BACK = "series could not expire", "Not settled"
 
 
 def must_wait(step, now):
@@ -64,7 +78,7 @@ def failed_steps(sandbox):
         step
         for step in failed
         if step["day_end"] == latest
-        or not any(words in step["detail"] for words in (*ANSWERS, UNPRICED))
+        or not any(words in step["detail"] for words in (*ANSWERS, UNPRICED, HELD_BACK))
     ]
 
 
@@ -79,8 +93,11 @@ def answer_steps(market):
             if words in stage["obstacle"]
         ]
         unpriced = [step for step in failed if UNPRICED in step["detail"]]
-        if not (asked or unpriced):
+        held_back = [step for step in failed if HELD_BACK in step["detail"]]
+        if not (asked or unpriced or held_back):
             return
+        for step in held_back:
+            _enter_futures_figures(market, step)
         for step in unpriced:
             _enter_settlement_index(market, step)
         events = {each["id"]: each for each in rows("corporate-actions")}

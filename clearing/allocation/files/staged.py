@@ -11,9 +11,10 @@ from django_stubs_ext import StrOrPromise
 from clearing.allocation.domain import capture, instrument_status
 from clearing.allocation.domain.eligibility import SQL_NEEDS_NO_CHECK, Eligibility
 from clearing.allocation.models import OUTSIDE_VENUE
+from clearing.registry.domain import contracts
 from clearing.registry.domain.directory import Directory
-from clearing.registry.domain.instruments import create_from_tickers
 from clearing.registry.domain.size_limits import Headroom, units_of
+from clearing.registry.files import cells
 from clearing.registry.models import Instrument
 from marketops.access.files import create_placeholders
 from marketops.access.models import Participant
@@ -22,6 +23,7 @@ from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports.faults import LISTED_MAX, BadRows, Faults
 from marketops.imports.formats import Intake, name_some
 from marketops.inputs import quoted
+from marketops.problems import Invalid
 from marketops.timekeeping import clock
 
 STAGED = """
@@ -29,7 +31,7 @@ STAGED = """
     quantity bigint, buyer text, seller text, cancelled boolean, buy_account text, sell_account text
 """
 NUMBER = r"[0-9]{1,18}"
-PRICE = r"(?=.*?[1-9])[0-9]{1,9}(?:\.[0-9]{1,6})?"
+PRICE = r"-?[0-9]{1,9}(?:\.[0-9]{1,6})?"
 QUANTITY = r"0{0,9}[1-9][0-9]{0,11}"
 
 REPEATED = f"""
@@ -88,7 +90,11 @@ EXECUTIONS = f"""
     WHERE {{among}} ORDER BY traded_at, staged.symbol, staged.number
 """
 
-TOTALS = "SELECT symbol, sum(quantity), sum(quantity * price) FROM staged_trade GROUP BY 1"
+TOTALS = "SELECT symbol, sum(quantity), sum(quantity * abs(price)) FROM staged_trade GROUP BY 1"
+DOUBTFUL_PRICES = """
+    SELECT min(line), symbol, price FROM staged_trade WHERE price <= 0 OR symbol = ANY(%s)
+    GROUP BY 2, 3 ORDER BY 1
+"""
 UNKNOWN_ACCOUNTS = f"""
     SELECT line, side, code FROM staged_trade,
         LATERAL (VALUES ('buy_account', buy_account), ('sell_account', sell_account))
@@ -180,15 +186,24 @@ def _check_instruments(intake: Intake, today: date) -> list[Instrument]:
     if unknown and not intake.create_missing:
         sentence = _("Unknown or expired instruments: %(names)s.")
         raise _unknown(intake, sentence, unknown, "('instrument', symbol)")
-    created = [instrument.symbol for instrument in create_from_tickers(unknown, today)]
-    intake.report_created(
-        "instruments_created", _("Added from their tickers, as incomplete:"), created
-    )
-    instruments = list(live.select_related("underlying"))
+    cells.create_instruments(intake, unknown)
+    instruments = list(live.select_related("underlying", "contract"))
+    _check_prices(intake, instruments, today)
     for instrument in instruments:
         capture.check_outside_instrument(instrument, today)
     instrument_status.check_open(instruments, intake.now, "file")
     return instruments
+
+
+def _check_prices(intake: Intake, instruments: Iterable[Instrument], today: date) -> None:
+    by_symbol = {each.symbol: each for each in instruments}
+    rates = [symbol for symbol, each in by_symbol.items() if each.has_signed_price]
+    for line, symbol, price in sql.rows(DOUBTFUL_PRICES, [rates]):
+        try:
+            contracts.check_price(by_symbol[symbol], price, today)
+        except Invalid as invalid:
+            intake.faults.add(line, "price", invalid.detail)
+    intake.faults.check()
 
 
 def _check_size(instruments: Iterable[Instrument], count: int) -> None:

@@ -1,10 +1,11 @@
 """An outside venue's trades in the layout that B3 publishes today, `_NEGOCIOSAVISTA.txt`."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
+from decimal import Decimal
 from typing import Any
 
 from clearing.allocation.files import staged
-from clearing.registry.domain import tickers
+from clearing.registry.domain import maturities, tickers
 from clearing.registry.domain.products import CLEARED_KINDS
 from clearing.registry.files import cells
 from clearing.registry.models import Instrument
@@ -37,7 +38,7 @@ PATTERNS = {
     "date": r"(?:19|20).+",
     "instrument": tickers.SYMBOL,
     "action": r"[02]",
-    "price": r"-?[0-9]{1,9}(?:\.[0-9]{1,6})?",
+    "price": staged.PRICE,
     "quantity": staged.QUANTITY,
     # HHMMSSmmm, perhaps without its first zero.
     "time": r"(?:[01]?[0-9]|2[0-3])[0-5][0-9][0-5][0-9][0-9]{3}",
@@ -49,7 +50,9 @@ PATTERNS = {
 NAMING = {name: PATTERNS[name] for name in ("date", "instrument", "number")}
 
 
-def _records(intake: Intake, registered: dict[str, str]) -> Iterator[tuple[Any, ...]]:
+def _records(
+    intake: Intake, registered: dict[str, str], signed: Container[str]
+) -> Iterator[tuple[Any, ...]]:
     is_cleared: dict[str, bool] = {}
     for line, row in intake.table(LAYOUT):
         symbol, is_cancellation = row.get("instrument", ""), row.get("action") == CANCELLED
@@ -67,11 +70,13 @@ def _records(intake: Intake, registered: dict[str, str]) -> Iterator[tuple[Any, 
             continue
         at = row["time"].zfill(9)
         if symbol not in is_cleared:
-            is_cleared[symbol] = registered.get(symbol, tickers.kind_of(symbol)) in CLEARED_KINDS
+            kind = registered.get(symbol, tickers.kind_of(symbol))
+            is_cleared[symbol] = kind in CLEARED_KINDS or symbol in signed
+        is_priced = symbol in signed or Decimal(row["price"]) > 0
         intake.counts["quantity_in_file"] += int(row["quantity"])
         if "buyer" not in row or "seller" not in row:
             intake.counts["trades_without_participants"] += 1
-        elif not is_cleared[symbol] or row["price"].startswith("-") or not row["price"].strip("0"):
+        elif not (is_cleared[symbol] and is_priced):
             intake.counts["trades_not_cleared_here"] += 1
         else:
             traded_at = f"{row['date']} {at[:2]}:{at[2:4]}:{at[4:6]}.{at[6:]} {clock.SAO_PAULO.key}"
@@ -84,7 +89,7 @@ def _records(intake: Intake, registered: dict[str, str]) -> Iterator[tuple[Any, 
 
 def load(intake: Intake) -> None:
     registered = dict(Instrument.objects.filter(live=True).values_list("symbol", "kind"))
-    staged.load(intake, _records(intake, registered))
+    staged.load(intake, _records(intake, registered, maturities.SignedTickers()))
     skipped = ("trades_without_participants", "trades_not_cleared_here")
     intake.rows += sum(intake.counts[name] for name in skipped)
 

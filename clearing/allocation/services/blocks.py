@@ -162,7 +162,8 @@ def _work_for(
         )
         raise Refused(rules.ALC_27, detail % {"account": account}, field="account")
     is_future = block.instrument.market == Market.FUTURES and not block.instrument.is_on_asset
-    if block.instrument.market != Market.CASH and not is_future:
+    is_structured = block.instrument.contract and block.instrument.contract.is_structured
+    if is_structured or (block.instrument.market != Market.CASH and not is_future):
         raise Refused(
             rules.ALC_27,
             _("%(symbol)s takes no average price.") % {"symbol": block.instrument},

@@ -23,6 +23,7 @@ from clearing.allocation.models import (
 )
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.rules.capture import ALC_1
+from clearing.registry.domain import contracts
 from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Instrument, Market
 from marketops import inputs
@@ -62,7 +63,7 @@ class TradeCorrectionInput(Input):
         label=_("trades"),
         help_text=_("One; for a grave error, all that it caused."),
     )
-    price = inputs.Price(required=False)
+    price = inputs.SignedPrice(required=False)
     quantity = Quantity(required=False)
     reason = Text(label=_("reason"))
     justification = Text(default="", label=_("justification"), help_text=_("Of a late request."))
@@ -72,7 +73,7 @@ class TradeCorrectionInput(Input):
     loss = Amount(label=_("loss"), required=False)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        given = {name for name, value in attrs.items() if value} - {
+        given = {name for name, value in attrs.items() if value or value == 0} - {
             "kind",
             "reason",
             "justification",
@@ -123,10 +124,12 @@ def trade_correct(
             old.seller,
         )
         correction.price, correction.quantity = (
-            correction.price or old.price,
+            old.price if correction.price is None else correction.price,
             correction.quantity or old.quantity,
         )
         correction.traded_at = old.traded_at
+    if correction.instrument and correction.price is not None:
+        contracts.check_price(correction.instrument, correction.price, clock.business_date(now))
     if correction.instrument and correction.quantity:
         Headroom(actor.participant_id).take(
             correction.instrument, correction.quantity, correction.price

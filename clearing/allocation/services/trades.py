@@ -7,13 +7,14 @@ from rest_framework import serializers
 from clearing.allocation.domain import capture, instrument_status
 from clearing.allocation.models import OUTSIDE_VENUE, Access, Trade
 from clearing.allocation.rules.allocations import ALC_23
+from clearing.registry.domain import contracts
 from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Account, AccountType, Instrument, Market
 from clearing.registry.queries import accounts_of
 from marketops.access.actors import Actor, supervisors
 from marketops.access.models import Participant
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import Input, Instant, Price, Quantity, Reference, Text, Whole, find
+from marketops.inputs import Input, Instant, Quantity, Reference, SignedPrice, Text, Whole, find
 from marketops.operations import operation
 from marketops.problems import Conflict, Refused
 from marketops.timekeeping import clock
@@ -24,7 +25,7 @@ NUMBER_MAX = 10**18
 class OutsideTradeInput(Input):
     instrument = Reference(Instrument)
     number = Whole(min_value=0, max_value=NUMBER_MAX, label=_("the venue's trade number"))
-    price = Price()
+    price = SignedPrice()
     quantity = Quantity()
     buyer = Reference(Participant, label=_("buyer"))
     seller = Reference(Participant, label=_("seller"))
@@ -67,6 +68,7 @@ def trade_capture(
 ) -> Trade:
     """Lots and ticks are not checked. An ineligible account's side goes to the error account."""
     today = clock.business_date(now)
+    contracts.check_price(instrument, price, today)
     capture.check_time(traded_at or now, now)
     capture.check_outside_instrument(instrument, today)
     instrument_status.check_open([instrument], now, "instrument")

@@ -14,7 +14,9 @@ from clearing.positions.models.positions import Position
 from clearing.positions.rules.coverage import POS_48
 from clearing.positions.rules.positions import POS_8
 from clearing.positions.rules.transfers import POS_25, POS_26
+from clearing.registry.domain.contracts import IS_IN_UNIT_PRICE
 from clearing.registry.domain.directory import Directory
+from clearing.registry.domain.rates import UNDERLYINGS_CONTRACT, latest_index
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import OptionRight
 from marketops.i18n.messages import gettext_lazy as _
@@ -23,6 +25,9 @@ from marketops.problems import Refused
 from marketops.timekeeping import clock
 
 MULTIPLIER = "coalesce(instrument.multiplier, 1)"
+# Reais for a point of a future, and of an option, at the last rate known.
+FUTURE_POINT = f"{MULTIPLIER} * {latest_index('instrument.contract_id', '%(today)s')}"
+OPTION_POINT = f"{MULTIPLIER} * {latest_index(UNDERLYINGS_CONTRACT, '%(today)s')}"
 
 
 class Derivative(Kind):
@@ -47,12 +52,12 @@ class Derivative(Kind):
 class Option(Derivative):
     # A holder risks only the premium. A call's writer owes the underlying, a put's the strike.
     exposure = f"""
-        (greatest(-position.quantity, 0) - position.covered_quantity) * {MULTIPLIER} * coalesce(
+        (greatest(-position.quantity, 0) - position.covered_quantity) * {OPTION_POINT} * coalesce(
             CASE instrument."right" WHEN 'call' THEN {latest_price("instrument.underlying_id")} END,
             instrument.strike / instrument.quotation_factor)
     """
     next_result = f"""(
-        SELECT -sum(value) * {MULTIPLIER} / instrument.quotation_factor
+        SELECT -sum(value) * {OPTION_POINT} / instrument.quotation_factor
         FROM positions_positionchange WHERE position_id = position.id AND date >= %(today)s)
     """
     cover_carteira = Carteira.OPTION_COVER
@@ -85,14 +90,17 @@ class Option(Derivative):
 
 class Future(Derivative):
     exposure = f"""
-        abs(position.quantity) * {MULTIPLIER} * coalesce(
-            {latest_price("instrument.id")}, position.price / instrument.quotation_factor)
+        abs(position.quantity) * {FUTURE_POINT} * coalesce(
+            CASE WHEN NOT {IS_IN_UNIT_PRICE} THEN {latest_price("instrument.id")} END,
+            position.price / instrument.quotation_factor)
     """
-    # As if the day ended now, at a price entered for today or else at the last trade.
-    next_result = """(
+    # As if the day ended now, at a price entered for today or else at the last trade. A rate
+    # future has no preview, since the interest that it earns overnight is not known yet.
+    next_result = f"""CASE WHEN NOT {IS_IN_UNIT_PRICE} THEN (
         SELECT (latest.price * position.quantity - coalesce(traded.value, 0)
                 - coalesce(previous.price, latest.price) * (position.quantity - traded.quantity))
-               * instrument.multiplier / instrument.quotation_factor
+               * instrument.multiplier * {latest_index("instrument.contract_id", "%(today)s")}
+               / instrument.quotation_factor
         FROM (SELECT) always
         LEFT JOIN LATERAL (SELECT date, coalesce(carried, price) AS price
                            FROM derivatives_settlementprice
@@ -106,7 +114,7 @@ class Future(Derivative):
                AND date = %(today)s AND date IS DISTINCT FROM previous.date),
             (SELECT price FROM allocation_trade WHERE instrument_id = instrument.id
                AND trade_date > coalesce(previous.date, '-infinity') AND cancelled_at IS NULL
-             ORDER BY id DESC LIMIT 1), previous.price) AS price) latest)
+             ORDER BY id DESC LIMIT 1), previous.price) AS price) latest) END
     """
 
 

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import QuerySet
+from django.db.models.functions import Coalesce
 
 from clearing.allocation.models import Trade
 from clearing.derivatives import hooks
@@ -80,7 +81,9 @@ def last_price(instrument: Instrument, day: date) -> Decimal | None:
 def at_expiry(underlyings: Collection[Instrument], day: date) -> dict[int, Decimal]:
     """Each underlying's price at expiry, if known: an index's settlement index, or else a close."""
     prices = Price.objects.filter(instrument__in=underlyings, date=day, settlement__isnull=False)
-    entered: dict[int, Any] = dict(prices.values_list("instrument", "settlement"))
+    # An option on a rate future has a rate for its strike.
+    quoted = Coalesce("settlement_rate", "settlement")
+    entered: dict[int, Any] = dict(prices.values_list("instrument", quoted))
     latest = closes((each.pk for each in underlyings), day)
     found = {}
     for each in underlyings:

@@ -6,7 +6,12 @@ from clearing.derivatives.models.forwards import (
     SettlementStatus,
     Timing,
 )
-from clearing.derivatives.models.futures import DailySettlement, PriceSource, SettlementPrice
+from clearing.derivatives.models.futures import (
+    BaseLeg,
+    DailySettlement,
+    PriceSource,
+    SettlementPrice,
+)
 from clearing.derivatives.models.options import (
     Assignment,
     Exercise,

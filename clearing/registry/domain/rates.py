@@ -13,10 +13,14 @@ from marketops.timekeeping.calendars import Calendar
 
 # A venue that fixes no dollar rate of its own goes by the central bank's.
 STANDS_IN = {DOLLAR: PTAX}
+# SQL, given an option as `instrument`.
+UNDERLYINGS_CONTRACT = """(
+    SELECT future.contract_id FROM registry_instrument future
+    WHERE future.id = instrument.underlying_id)"""
 
 
 class MissingFigure(Conflict):
-    """A rate or a price that nobody has entered yet."""
+    """A rate or a price that nobody has entered yet, or that cannot be right."""
 
 
 class Rates:

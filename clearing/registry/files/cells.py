@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from clearing.registry.domain import tickers
+from clearing.registry.domain import maturities, tickers
 from clearing.registry.models import Account, documents
 from clearing.registry.queries import with_investor_name
 from marketops.access.actors import Actor
@@ -17,6 +17,7 @@ from marketops.imports import columns
 from marketops.imports.formats import Intake
 from marketops.inputs import quoted
 from marketops.problems import Invalid
+from marketops.timekeeping import clock
 
 CVM_DIGITS, CPF_DIGITS, CNPJ_DIGITS = 6, 11, 14
 TICKER_TITLES = ["ativo", "instrumento", "papel", "código de negociação", "symbol", "ticker"]
@@ -79,3 +80,14 @@ def _is_valid(compact: str) -> bool:
     with suppress(ValueError):
         return bool(documents.kind_of(compact))
     return False
+
+
+def create_instruments(intake: Intake, symbols: Collection[str]) -> None:
+    complete, incomplete = maturities.create(symbols, clock.business_date(intake.now))
+    names = [each.symbol for each in incomplete]
+    intake.report_created(
+        "instruments_created", _("Added from their tickers, as incomplete:"), names
+    )
+    if complete:
+        names = [each.symbol for each in complete]
+        intake.report_created("maturities_created", _("Added with their contract's terms:"), names)

@@ -7,7 +7,15 @@ from marketops.imports.columns import Column, Number
 from marketops.imports.formats import Format, Intake
 from marketops.imports.tables import Layout
 
-DECIMALS = ("MinPric", "MaxPric", "TradAvrgPric", "LastPric", "AdjstdQt", "NtlFinVol")
+DECIMALS = (
+    "MinPric",
+    "MaxPric",
+    "TradAvrgPric",
+    "LastPric",
+    "AdjstdQt",
+    "AdjstdQtTax",
+    "NtlFinVol",
+)
 LAYOUT = Layout(
     [
         Column("RptDt", holds=columns.day),

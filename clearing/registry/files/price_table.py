@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from clearing.registry.files import cells
 from clearing.registry.models import Price
-from clearing.registry.services.instruments import price_set
+from clearing.registry.services.prices import price_set
 from marketops.access.actors import Actor
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns, row_by_row
@@ -19,6 +19,7 @@ LAYOUT = Layout(
         Column("close", ["fechamento", "preço de fechamento", "último"], Number.DECIMAL),
         Column("average", ["preço médio", "médio", "média"], Number.DECIMAL),
         Column("settlement", ["ajuste", "preço de ajuste"], Number.DECIMAL),
+        Column("settlement_rate", ["taxa de ajuste"], Number.DECIMAL),
     ],
     required=["instrument", "date", "close", "average"],
 )

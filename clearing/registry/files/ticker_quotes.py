@@ -1,15 +1,15 @@
 """A day's prices from a B3 file that names each instrument by its ticker alone."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from typing import Any
 
-from clearing.registry.domain import tickers
-from clearing.registry.domain.instruments import create_from_tickers
+from clearing.registry import hooks
+from clearing.registry.domain import maturities, tickers
 from clearing.registry.domain.products import FUTURE_KINDS
 from clearing.registry.files import cells
-from clearing.registry.models import InstrumentKind
-from marketops.db import sql
+from clearing.registry.models import InstrumentKind, Price
+from marketops.db import locks, sql
 from marketops.i18n.messages import gettext as _
 from marketops.imports.formats import NAMES_REPORTED_MAX, Intake, name_some
 from marketops.imports.tables import Row
@@ -28,6 +28,7 @@ PATTERNS = {
     "TradAvrgPric": PRICE,
     "LastPric": PRICE,
     "AdjstdQt": PRICE,
+    "AdjstdQtTax": PRICE,
     "TradQty": COUNT,
     "FinInstrmQty": COUNT,
     "NtlFinVol": r"-?[0-9]{1,20}(\.[0-9]{1,12})?",
@@ -35,13 +36,13 @@ PATTERNS = {
 PRICES = [name for name, pattern in PATTERNS.items() if pattern == PRICE]
 TOO_LARGE = re.compile(r"-?[1-9][0-9]{9,30}(\.[0-9]{1,12})?").fullmatch
 REAIS = "BRL"
-# A contract's multiplier turns its price into reais, whatever the currency that it is quoted in.
+# A future is priced in points, whatever the currency that they are worth.
 PRICED_IN_POINTS = (*FUTURE_KINDS, InstrumentKind.OTHER)
 FITS = {name: re.compile(pattern).fullmatch for name, pattern in PATTERNS.items()}
 STAGED = """
     line int, symbol text, date date, term_days int, open numeric, high numeric, low numeric,
-    average numeric, close numeric, settlement numeric, trades bigint, quantity bigint,
-    volume numeric
+    average numeric, close numeric, settlement numeric, settlement_rate numeric, trades bigint,
+    quantity bigint, volume numeric
 """
 REPEATED = """
     SELECT max(line), min(line) FROM staged_price GROUP BY symbol, date, term_days
@@ -54,8 +55,27 @@ HOLDER = """
         OR expiry BETWEEN staged.date AND staged.date + interval '3 years')
     ORDER BY expiry < staged.date IS TRUE, expiry LIMIT 1
 """
+# An after-hours report bears the next day's date, and repeats the settlement of the file's own.
+AFTER_HOURS = """
+    UPDATE staged_price late SET settlement = NULL, settlement_rate = NULL
+    WHERE close IS NOT NULL
+      AND date > (SELECT mode() WITHIN GROUP (ORDER BY date) FROM staged_price)
+      AND (symbol, settlement) IN (
+        SELECT symbol, settlement FROM staged_price GROUP BY 1, 2 HAVING count(*) > 1)
+"""
 UNKNOWN = f"SELECT DISTINCT symbol FROM staged_price staged WHERE NOT EXISTS ({HOLDER})"
-FIGURES = ["open", "high", "low", "average", "close", "settlement", "trades", "quantity", "volume"]
+FIGURES = [
+    "open",
+    "high",
+    "low",
+    "average",
+    "close",
+    "settlement",
+    "settlement_rate",
+    "trades",
+    "quantity",
+    "volume",
+]
 # What a file lacks is kept as it was. A contract that did not trade closes at its settlement.
 UPDATED = ", ".join(
     f"CASE WHEN excluded.trades IS NULL AND price.trades > 0 THEN price.{name} "
@@ -68,7 +88,8 @@ STORE = f"""
     INSERT INTO registry_price AS price
         (instrument_id, date, term_days, quotation_factor, {", ".join(FIGURES)})
     SELECT holder.id, date, term_days, quotation_factor, open, high, low,
-           coalesce(average, close, settlement), coalesce(close, settlement), settlement,
+           coalesce(average, close, settlement_rate, settlement),
+           coalesce(close, settlement_rate, settlement), settlement, settlement_rate,
            trades, quantity, volume
     FROM staged_price staged, LATERAL ({HOLDER}) holder ORDER BY line
     ON CONFLICT ON CONSTRAINT one_price_per_day DO UPDATE
@@ -79,24 +100,29 @@ STORE = f"""
 
 
 def load(intake: Intake, reports: Iterable[Row]) -> None:
-    priced = sql.stage("staged_price", STAGED, _priced(intake, reports))
+    today = clock.business_date(intake.now)
+    locks.hold(locks.Lock.REGISTRY)
+    completed = maturities.complete_unused(today)
+    priced = sql.stage("staged_price", STAGED, _priced(intake, reports, maturities.SignedTickers()))
     for line, first in sql.rows(REPEATED):
         detail = _("Line %(first)d quotes the same ticker and day.") % {"first": first}
         intake.faults.add(line, "TckrSymb", detail)
     intake.faults.check()
-    created = create_from_tickers(sql.column(UNKNOWN), clock.business_date(intake.now))
-    intake.report_created(
-        "instruments_created",
-        _("Added from their tickers, as incomplete:"),
-        (each.symbol for each in created),
-    )
+    sql.execute(AFTER_HOURS)
+    cells.create_instruments(intake, sql.column(UNKNOWN))
+    if completed:
+        names = (each.symbol for each in completed)
+        intake.report_created("maturities_completed", _("Given their contract's terms:"), names)
     # Without this, a new data set's planner would look for each ticker in the whole table.
     sql.execute("ANALYZE (SKIP_LOCKED) registry_instrument")
     written = sql.execute(STORE)
     intake.counts.update(prices_written=written, prices_unchanged=priced - written)
+    hooks.settlement_rates_entered.send(Price, now=intake.now)
 
 
-def _priced(intake: Intake, reports: Iterable[Row]) -> Iterator[tuple[Any, ...]]:
+def _priced(
+    intake: Intake, reports: Iterable[Row], signed: Container[str]
+) -> Iterator[tuple[Any, ...]]:
     foreign = []
     for line, report in reports:
         intake.rows += 1
@@ -104,7 +130,11 @@ def _priced(intake: Intake, reports: Iterable[Row]) -> Iterator[tuple[Any, ...]]
             continue
         intake.counts["last_prices"] += "LastPric" in report
         intake.counts["settlement_prices"] += "AdjstdQt" in report
-        # Spreads and rates may be zero or negative, and nothing here can be valued at such a price.
+        if report["TckrSymb"] in signed and report.keys() & {"LastPric", "AdjstdQtTax"}:
+            yield line, *map(report.get, PATTERNS)
+            continue
+        report.pop("AdjstdQtTax", None)
+        # Other spreads and rates may be zero or negative, and nothing can be valued at that.
         prices = {
             name
             for name in ("LastPric", "TradAvrgPric", "AdjstdQt")

@@ -19,7 +19,7 @@ from marketops.problems import Conflict, Invalid
 from marketops.records import feed
 
 SESSIONS_MAX = 20
-INTEREST_MAX = 1000
+INTEREST_MAX, INDEX_MAX = 1000, 99_999
 BASES = {Quotation.FORWARD_RATE: (Quotation.RATE_360,), Quotation.DIFFERENTIAL: IN_UNIT_PRICE}
 
 
@@ -80,7 +80,7 @@ class ContractInput(Input):
     )
     final_rate = RateName(required=False, label=_("rate that gives the final price"))
     final_units = Whole(
-        default=1, min_value=1, max_value=10**6, label=_("units of that rate in the price")
+        default=1, min_value=1, max_value=10_000, label=_("units of that rate in the price")
     )
     agricultural = serializers.BooleanField(default=False, label=_("agricultural"))
     physical = serializers.BooleanField(default=False, label=_("delivered physically"))
@@ -151,8 +151,8 @@ class DatedRateInput(Input):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs["name"] in INTEREST_RATES and not 0 <= attrs["value"] <= INTEREST_MAX:
             raise serializers.ValidationError({"value": _("Give percent a year, from 0 to 1000.")})
-        if attrs["name"] not in INTEREST_RATES and attrs["value"] <= 0:
-            raise serializers.ValidationError({"value": _("A price must be above zero.")})
+        if attrs["name"] not in INTEREST_RATES and not 0 < attrs["value"] <= INDEX_MAX:
+            raise serializers.ValidationError({"value": _("Give a value above zero, up to 99999.")})
         return attrs
 
 

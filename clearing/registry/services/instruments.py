@@ -1,13 +1,21 @@
 from collections.abc import Collection
-from datetime import date, datetime
-from decimal import Decimal
+from datetime import datetime
 from typing import Any
 
+from django.utils.text import capfirst
 from rest_framework import serializers
 from stdnum import isin
 
 from clearing.registry import hooks
-from clearing.registry.domain import contracts, delisting, open_business, series, symbols, tickers
+from clearing.registry.domain import (
+    contracts,
+    delisting,
+    maturities,
+    open_business,
+    series,
+    symbols,
+    tickers,
+)
 from clearing.registry.domain.instruments import draft, register
 from clearing.registry.domain.products import ASSET_KINDS
 from clearing.registry.domain.size_limits import Headroom, units_of
@@ -18,7 +26,7 @@ from clearing.registry.models import (
     InstrumentKind,
     OptionRight,
     OptionStyle,
-    Price,
+    Quotation,
     SettlementMode,
     ShareClass,
 )
@@ -27,7 +35,6 @@ from marketops import inputs
 from marketops.access.actors import Actor, supervisors
 from marketops.db import locks
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.i18n.messages import pgettext_lazy
 from marketops.inputs import Day, Input, Quantity, Reference, Text, Whole
 from marketops.money import decimal_text
 from marketops.operations import operation
@@ -178,6 +185,7 @@ def instrument_create(
     series.check_terms(instrument)
     series.warn_of_form(instrument)
     series.TickerCheck(calendars.exchange()).warn_of_terms(instrument)
+    maturities.link_to_base(instrument, today)
     register([instrument], today)
     instrument.refresh_from_db()
     feed.announce(now, "instrument.created", {"instrument": symbol, "kind": kind})
@@ -199,6 +207,8 @@ def _with_contract_terms(symbol: str, terms: dict[str, Any]) -> dict[str, Any]:
         detail = _("The contract %(code)s has the multiplier %(multiplier)s.")
         names = {"code": contract, "multiplier": decimal_text(contract.multiplier)}
         raise Invalid(detail % names, field="multiplier")
+    if "underlying" in terms and contract.quotation != Quotation.PRICE:
+        raise Invalid(_("This kind of instrument has none."), field="underlying")
     if terms.get("quotation_factor", 1) != 1:
         raise Invalid(_("A contract's price is for one unit."), field="quotation_factor")
     return contracts.terms_of(contract, expiry, calendar) | terms
@@ -282,7 +292,10 @@ def instrument_complete(
     """For one that is known only by its ticker. Its positions are margined and expire from now."""
     if not instrument.incomplete:
         raise Conflict(_("This instrument's terms are complete, and do not change."))
-    check_change(instrument, terms)
+    terms = _with_contract_terms(instrument.symbol, terms)
+    check_change(instrument, {name: terms[name] for name in ALL_TERMS & terms.keys()})
+    if "contract" in terms and terms["contract"].quotation != Quotation.PRICE:
+        _check_unused(instrument)
     sizing = {name: terms.get(name) for name in ("multiplier", "underlying")}
     if (multiplier := units_of(Instrument(**sizing), 1)) > 1:
         Headroom().take_units(
@@ -299,6 +312,7 @@ def instrument_complete(
     if instrument.is_option or instrument.is_future:
         series.check_expiry(instrument, calendars.exchange())
         series.warn_of_form(instrument)
+    maturities.link_to_base(instrument, clock.business_date(now))
     instrument.incomplete = False
     instrument.save()
     symbols.elect_live([instrument.symbol], clock.business_date(now))
@@ -306,24 +320,10 @@ def instrument_complete(
     return instrument
 
 
-class PriceInput(Input):
-    instrument = Reference(Instrument)
-    date = Day(source="day", label=_("date"))
-    close = inputs.Price(label=_("close"))
-    average = inputs.Price(label=_("average"))
-    settlement = inputs.Price(required=False, label=pgettext_lazy("price", "settlement"))
-
-
-@operation("price.set", _("Enter a day's prices"), allowed=supervisors, input=PriceInput)
-def price_set(
-    *, actor: Actor, now: datetime, instrument: Instrument, day: date, **prices: Decimal
-) -> Price:
-    """Prices entered again for the same day replace the earlier ones."""
-    price, _created = Price.objects.update_or_create(
-        instrument=instrument,
-        date=day,
-        term_days=None,
-        defaults={"quotation_factor": instrument.quotation_factor, "venue": None, **prices},
-    )
-    feed.announce(now, "price.set", {"instrument": instrument.symbol, "date": day, **prices})
-    return price
+def _check_unused(future: Instrument) -> None:
+    """Its trades so far are held at their prices, which a rate's contract would not read so."""
+    locks.hold(locks.Lock.POSITIONS)
+    if kinds := open_business.bound_by([future.pk]).get(future.pk):
+        detail = _("%(term)s: it cannot change while %(symbol)s has %(business)s.")
+        names = {"term": capfirst(_("contract")), "symbol": future, "business": ", ".join(kinds)}
+        raise Conflict(detail % names, field="contract")
