@@ -43,7 +43,8 @@ LINES = f"""
         ON (given.instrument_id, given.date) = (instrument.id, %(day)s) AND given.trades > 0,
     LATERAL (
         SELECT sum(quantity) AS quantity, (array_agg(close ORDER BY quantity DESC))[1] AS close
-        FROM allocation_tradestatistic WHERE instrument_id = instrument.id AND date = %(day)s) traded
+        FROM allocation_tradestatistic WHERE instrument_id = instrument.id AND date = %(day)s
+    ) traded
     WHERE instrument.id = ANY(%(futures)s::bigint[])
 """
 
