@@ -24,7 +24,7 @@ from matching.domain.exposure import Commitment, Exposure
 from matching.domain.rulebooks import RULEBOOKS, OrderChecks
 from matching.entry.gate import Gate, check_reduces_position, check_rights_held
 from matching.entry.order_checks import check_terms, check_tradable
-from matching.entry.order_inputs import check_signs
+from matching.entry.order_inputs import check_prices
 from matching.entry.strategy_checks import StrategyChecks
 from matching.models import ClientLimit, CommandKind, ControllingHolder, Means, Order
 
@@ -116,7 +116,6 @@ class Intake:
         """Returns the orders' ids. After a problem the first may be queued, so do not commit."""
         turn = self.gate.admit()
         self.gate.check_change(is_cross=True)
-        check_signs(buy["instrument"], buy)
         if checks := self._checks(buy["instrument"]):
             checks.cross(buy, sell)
         buyer, seller = self._take(buy), self._take(sell)
@@ -130,7 +129,7 @@ class Intake:
         turn = self.gate.admit()
         self.gate.check_change()
         order = self._order(client_order_id)
-        check_signs(order.instrument, changes)
+        check_prices(order.instrument, changes, self.today)
         check_terms(order.instrument, changes, self.today, self._iceberg_lots)
         self._take_room(order.instrument, changes)
         if checks := self._checks(order.instrument):
@@ -171,6 +170,7 @@ class Intake:
     def _take(self, terms: dict[str, Any]) -> dict[str, Any]:
         """Check a new order and queue its row. Gives its terms for the engine."""
         name, instrument = terms["client_order_id"], terms["instrument"]
+        check_prices(instrument, terms, self.today)
         if name in self._orders:
             detail = _("You have already used the client order id %(name)s.")
             raise Conflict(detail % {"name": quoted(name)}, field="client_order_id")

@@ -1,12 +1,14 @@
 """What an order, an amendment and a batch of them look like."""
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
 from rest_framework import serializers
 
 from clearing.allocation.models import Side
+from clearing.registry.domain import contracts
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import accounts_of
 from marketops.access.actors import Actor
@@ -144,7 +146,7 @@ class OrderInput(Origin):
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         kind, validity = attrs["type"], attrs["time_in_force"]
-        errors = _validity_errors(attrs) | sign_errors(attrs["instrument"], attrs)
+        errors = _validity_errors(attrs)
         for name in PRICES_OF[kind] ^ (attrs.keys() & {"price", "stop_price"}):
             errors[name] = (
                 _("This type of order takes none.")
@@ -191,18 +193,11 @@ class AmendmentInput(Input):
         return {"expires_on": None, **attrs} if "time_in_force" in attrs else attrs
 
 
-def sign_errors(instrument: Instrument, terms: Mapping[str, Any]) -> dict[str, Any]:
-    """Only a rate or a strategy's price may be zero or less."""
-    return {
-        name: _("A price must be above zero.")
-        for name in ("price", "stop_price", "reference_price")
-        if terms.get(name, 1) <= 0 and not instrument.has_signed_price
-    }
-
-
-def check_signs(instrument: Instrument, terms: Mapping[str, Any]) -> None:
-    if errors := sign_errors(instrument, terms):
-        raise Invalid.from_fields(errors)
+def check_prices(instrument: Instrument, terms: Mapping[str, Any], today: date) -> None:
+    """The fields take any number, since a rate or a strategy's price may be zero or less."""
+    for name in ("price", "stop_price", "reference_price"):
+        if name in terms:
+            contracts.check_price(instrument, terms[name], today, name)
 
 
 def _validity_errors(attrs: Mapping[str, Any]) -> dict[str, Any]:

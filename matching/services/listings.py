@@ -24,7 +24,7 @@ from marketops.records import feed
 from marketops.timekeeping import clock
 from matching.domain import journal, sessions, strategies
 from matching.domain.rulebooks import RULEBOOKS, Rulebook
-from matching.entry.order_inputs import check_signs
+from matching.entry.order_inputs import check_prices
 from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
 from matching.rules import auctions as auction_rules
 from matching.rules.orders import MKT_37
@@ -149,7 +149,7 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
     """The book joins the venue's current phase. A strategy is listed after its legs."""
     today = clock.business_date(now)
     rulebook = RULEBOOKS[terms["venue"]]
-    check_signs(instrument, terms)
+    check_prices(instrument, terms, today)
     if instrument.has_signed_price and terms["venue"] != Venue.B3:
         raise Invalid(_("Rates and strategies trade only under B3's rules."), field="venue")
     if not instrument.is_strategy:
