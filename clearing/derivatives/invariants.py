@@ -36,7 +36,7 @@ sql_invariant(
     """
     SELECT part.id FROM registry_instrument instrument
     JOIN registry_contract contract ON contract.id = contract_id AND base_id IS NOT NULL
-    JOIN allocation_allocation part ON part.instrument_id = instrument.id AND live
+    JOIN allocation_allocation part ON part.instrument_id = instrument.id AND part.live
     WHERE account_id NOT IN (
         SELECT unnest(accounts) FROM custody_obligationchange WHERE reader = 'contracts')
       AND NOT EXISTS (

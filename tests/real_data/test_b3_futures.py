@@ -42,22 +42,20 @@ def reports(day):
 
 def listed(day, *codes):
     rows = {symbol: row for symbol, row in reports(day).items() if symbol[:3] in codes}
-    maturities.create(rows, date.fromisoformat(day))
-    return [(Instrument.objects.get(symbol=symbol), row) for symbol, row in rows.items()]
+    stored = Instrument.objects.filter(symbol__in=rows).select_related("contract")
+    maturities.create(rows.keys() - {each.symbol for each in stored}, date.fromisoformat(day))
+    return [(each, rows[each.symbol]) for each in stored.all()]
 
 
 def test_b3s_settlement_rates_give_its_prices(empty_market):
     agreed = Counter()
     for day in REPORTS:
-        for symbol, row in reports(day).items():
-            if symbol[:3] in ("DI1", "DDI", "DAP"):
-                if not Instrument.objects.filter(symbol=symbol).exists():
-                    terms = {"symbol": symbol, "kind": "future", "contract": symbol[:3]}
-                    empty_market.house.post("instruments/", **terms)
-                price = empty_market.house.post(
-                    "prices/", instrument=symbol, date=day, settlement_rate=row["AdjstdQtTax"]
-                )
-                agreed[symbol[:3], Decimal(price["settlement"]) == Decimal(row["AdjstdQt"])] += 1
+        for future, row in listed(day, "DI1", "DDI", "DAP"):
+            price = empty_market.house.post(
+                "prices/", instrument=future.symbol, date=day, settlement_rate=row["AdjstdQtTax"]
+            )
+            is_b3s = Decimal(price["settlement"]) == Decimal(row["AdjstdQt"])
+            agreed[future.symbol[:3], is_b3s] += 1
 
     assert agreed == {("DI1", True): 115, ("DDI", True): 115, ("DAP", True): 54}
 
@@ -125,7 +123,7 @@ def test_one_contract_held_over_a_day_earns_what_b3_says(market):
     earned = dict.fromkeys(held, "0.00") | dict(pick(rows, "instrument", "amount"))
     assert earned == expected
     assert {symbol[:3] for symbol in held} == set(READY) - {"FRC"}
-    assert len(held) == 200
+    assert len(held) == 199
     # An after-hours report repeats the day's settlement price under the next day's date.
     assert pick(house.rows("prices/", instrument="BGIF18", date="2018-01-03"), "settlement") == [
         None

@@ -73,8 +73,8 @@ def test_a_settlement_rate_and_its_unit_price_give_each_other(desk):
 
 
 def test_a_rate_future_is_held_in_unit_price_and_carried_by_the_cdi(desk):
-    desk.trade(ANA, BRUNO, 10, "14.97", DI1)
-    desk.settle(DI1, FRIDAY, rate="14.97")
+    desk.trade(ANA, BRUNO, 10, "14.966", DI1)
+    desk.settle(DI1, FRIDAY, rate="14.966")
     desk.rate("CDI", FRIDAY, "13.15")
     desk.go_to(MONDAY, "11:00")
     desk.transfer(ANA, ANA_AT_8, 4, DI1)
@@ -94,7 +94,7 @@ def test_a_rate_future_is_held_in_unit_price_and_carried_by_the_cdi(desk):
 
 
 def test_a_missing_figure_holds_back_its_contract_alone_until_it_comes(desk):
-    desk.trade(ANA, BRUNO, 1, "14.97", DI1)
+    desk.trade(ANA, BRUNO, 1, "14.966", DI1)
     desk.trade(ANA, BRUNO, 1, "5872", "WDOH25")
     desk.go_to(MONDAY, "11:00")
     desk.settle(DI1, MONDAY, rate="14.875")
@@ -245,7 +245,7 @@ def test_a_series_without_a_contract_keeps_settling_as_a_price(desk):
 
 
 def test_the_curve_shows_each_maturity_with_its_open_interest(desk):
-    desk.trade(ANA, BRUNO, 10, "14.97", DI1)
+    desk.trade(ANA, BRUNO, 10, "14.966", DI1)
     desk.go_to(MONDAY, "11:00")
     desk.trade(BRUNO, ANA, 3, "14.9", DI1)
     desk.settle(DI1, MONDAY, rate="14.875")
@@ -254,8 +254,8 @@ def test_the_curve_shows_each_maturity_with_its_open_interest(desk):
     def line(**query):
         return pick(desk["3"].get("curve/", **query)["maturities"], *names)
 
-    assert line() == [(479, "14.90", 3, "14.875", "14.97", 7)]
-    assert line(date=FRIDAY, contract="di1") == [(480, "14.97", 10, "14.97", None, 10)]
+    assert line() == [(479, "14.90", 3, "14.875", "14.966", 7)]
+    assert line(date=FRIDAY, contract="di1") == [(480, "14.966", 10, "14.966", None, 10)]
     with problem(400, "XYZ"):
         line(contract="XYZ")
 
