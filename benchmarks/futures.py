@@ -26,7 +26,7 @@ ACCOUNTS = POSITIONS // (len(PRICES) * len(MONTHS))
 # In every maturity, each even account buys from the next.
 TRADES = f"""
     SELECT instrument.id AS instrument_id, 'outside' AS venue, buyer.id AS number,
-        '{START}'::timestamptz AS traded_at, close AS price, (1 + buyer.id % 50) AS quantity,
+        '{START}'::timestamptz AS traded_at, close AS price, 1 + mod(buyer.id, 50) AS quantity,
         buyer.participant_id AS buyer_id, seller.participant_id AS seller_id,
         buyer.id AS buy_account_id, seller.id AS sell_account_id, NULL::bigint AS buy_order,
         NULL::bigint AS sell_order, NULL::text AS buy_access, NULL::text AS sell_access

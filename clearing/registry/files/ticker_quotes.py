@@ -9,7 +9,7 @@ from clearing.registry.domain import maturities, tickers
 from clearing.registry.domain.products import FUTURE_KINDS
 from clearing.registry.files import cells
 from clearing.registry.models import InstrumentKind, Price
-from marketops.db import locks, sql
+from marketops.db import sql
 from marketops.i18n.messages import gettext as _
 from marketops.imports.formats import NAMES_REPORTED_MAX, Intake, name_some
 from marketops.imports.tables import Row
@@ -101,7 +101,6 @@ STORE = f"""
 
 def load(intake: Intake, reports: Iterable[Row]) -> None:
     today = clock.business_date(intake.now)
-    locks.hold(locks.Lock.REGISTRY)
     completed = maturities.complete_unused(today)
     priced = sql.stage("staged_price", STAGED, _priced(intake, reports, maturities.SignedTickers()))
     for line, first in sql.rows(REPEATED):
