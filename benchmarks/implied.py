@@ -83,13 +83,12 @@ def stream(terms: Mapping[str, Any], rolls: Rolls, size: int) -> tuple[list[Rout
 
 
 def player(family: Family) -> Callable[[Sequence[Routed]], None]:
-    """It does what the loop does for each batch: ties the books, and shows the synthetic orders."""
+    """After each batch it works out the synthetic orders for market data, as the loop does."""
 
     instants = count(0, 10 * SECOND)
 
     def play(commands: Sequence[Routed]) -> None:
         for start, instant in zip(range(0, len(commands), 1000), instants, strict=False):
-            family.tie()
             for key, kind, arguments in commands[start : start + 1000]:
                 family.apply(key, kind, instant, arguments)
             family.publish()

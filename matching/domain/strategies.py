@@ -49,6 +49,12 @@ def check_trades_on(strategy: Instrument, legs: Sequence[StrategyLeg], day: date
     )
 
 
+def with_their_strategies(listings: Q) -> Q:
+    """Those listings, and the listings of the strategies that have any of them as a leg."""
+    legs = StrategyLeg.objects.filter(instrument__listing__in=Listing.objects.filter(listings))
+    return listings | Q(instrument__in=legs.values("strategy"))
+
+
 def check_implied(instrument: Instrument) -> None:
     sides = {leg.side for leg in strategies.legs_of(instrument)}
     if not (strategies.kind_of(instrument).takes_implied and len(sides) == 2):

@@ -20,7 +20,6 @@ from matching.domain.refusals import FAULT
 from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
 from matching.engine.commands import apply
 from matching.engine.orders import Fill, Refusal
-from matching.engine.strategies.family import Family
 from matching.loop import cover, families, results
 from matching.loop.book_cache import BookCache, Place
 from matching.loop.protection import Watch
@@ -113,7 +112,7 @@ class Batch:
         self.tied = {
             each.instrument_id: each for key, each in self.books.items() if cache.places[key].family
         }
-        self.family = Family({key: each.book for key, each in self.tied.items()})
+        self.family = cache.family_of({key: each.book for key, each in self.tied.items()})
         self._turns, self._turn = families.turns(), 0
         self.watch.lock(self.now)
         self.stamps: list[results.Stamp] = []

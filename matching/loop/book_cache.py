@@ -1,7 +1,7 @@
 """The books that this process has in memory. The database has the truth."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from clearing.allocation.models import Side
@@ -13,6 +13,7 @@ from matching.engine import orders as engine
 from matching.engine.book import Book
 from matching.engine.session import Session
 from matching.engine.signed import ORIGIN
+from matching.engine.strategies.family import Family
 from matching.models import Listing, Order, OrderStatus, StpMode
 
 LOCK_LISTINGS = Prepared("""
@@ -34,10 +35,18 @@ class BookCache:
         self._books: dict[int, OpenBook] = {}
         # Of the books last taken.
         self.places: dict[int, Place] = {}
+        self._family = Family({})
 
     def forget(self) -> None:
         """After a rollback, books may hold what the database never got."""
         self._books.clear()
+
+    def family_of(self, books: Mapping[int, Book]) -> Family:
+        """Those books, tied together. The last batch's ties serve if it had the same books."""
+        if books and books != self._family.books:
+            self._family = Family(books)
+        self._family.moved.clear()
+        return self._family if books else Family({})
 
     def take(self, listing_ids: Collection[int]) -> dict[int, OpenBook]:
         """Lock the listings, and load the books that are missing or that another worker moved."""

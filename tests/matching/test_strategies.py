@@ -402,7 +402,10 @@ def test_the_staff_form_and_the_admin_create_a_strategy(roll, sign_in):
     legs = {"legs.0.instrument": NEAR, "legs.0.side": "sell", "legs.0.ratio": "1"}
     legs |= {"legs.1.instrument": FAR, "legs.1.side": "buy", "legs.1.ratio": "1"}
 
-    for root, address in (("WD2", "/instruments/new/"), ("WD3", "/admin/registry/instrument/add/")):
+    for root, address in (
+        ("WD2", "/instruments/new/"),
+        ("WD3", "/admin/registry/instrument/do/create/"),
+    ):
         symbol = f"{root}J26K26"
         browser.post(address, {"symbol": symbol, "kind": "strategy", **legs}, follow=True)
 
@@ -410,3 +413,30 @@ def test_the_staff_form_and_the_admin_create_a_strategy(roll, sign_in):
         assert NEAR in browser.get(f"/instruments/{symbol}/").text
     browser.post("/instruments/new/", {"symbol": "ITUB4", "kind": "share", "legs.0.ratio": "1"})
     assert roll.house.get("instruments/ITUB4/")["legs"] == []
+
+
+def test_a_delisted_underlying_empties_the_strategies_on_its_options(options):
+    add_strategy(options, "TRAVA", WEGEC100=1, WEGEC110=-1)
+    list_at(options, "TRAVA", "0.70")
+    order = options.buy("3", 100, "0.60", time_in_force="gtc", instrument="TRAVA")
+
+    options.house.post("instruments/WEGE3/delist/", reason="Taken private")
+    options.go_to(MONDAY, "10:31")
+
+    assert (options.order(order, "status"), options.state("TRAVA")) == ("cancelled", "forbidden")
+    with refused("MKT-58", "WEGE3"):
+        options.buy("3", 100, "0.60", instrument="TRAVA")
+
+
+def test_a_dividend_cancels_the_orders_in_strategies_on_the_shares_options(options, supervisor):
+    add_strategy(options, "TRAVA", WEGEC100=1, WEGEC110=-1)
+    list_at(options, "TRAVA", "0.70")
+    options.match("10.00")
+    order = options.buy("3", 100, "0.60", time_in_force="gtc", instrument="TRAVA")
+    terms = {"asset": "WEGE3", "kind": "dividend", "last_cum_date": MONDAY, "amount": "0.50"}
+    event = options.house.post("corporate-actions/", **terms, payment_date="2026-03-10")
+    supervisor("second").post(f"corporate-actions/{event['id']}/approve/")
+
+    options.go_to(TUESDAY, "10:30")
+
+    assert (options.order(order, "status"), options.state("TRAVA")) == ("cancelled", "open")

@@ -24,6 +24,8 @@ OF_ORDERS = ENTERING | {"cancel"}
 # These bring a book new terms, and a strategy's terms name its legs.
 RETYING = frozenset({"open_session", "configure"})
 BY_KEY = attrgetter("key")
+# The synthetic orders that one side of a leg goes into: each one's strategy, and its `is_buy`.
+Fed = list[tuple[ImpliedStrategy, bool]]
 
 
 @dataclass(slots=True, eq=False)
@@ -49,8 +51,7 @@ class Family:
         """Ties each strategy that has a session today to its legs. Call it if `books` changes."""
         self.strategies: dict[int, Strategy] = {}
         self._on_leg: dict[int, list[Strategy]] = {}
-        # By leg, and by whether it is its bid: the synthetic orders that a better price improves.
-        self._fed: dict[tuple[int, bool], list[tuple[ImpliedStrategy, bool]]] = defaultdict(list)
+        fed: dict[tuple[int, bool], Fed] = defaultdict(list)
         tunnels = cache(lambda key, weight: LegTunnels(self.books[key], weight))
         for key, book in sorted(self.books.items()):
             terms, book.strategy = book.session.terms, None
@@ -62,40 +63,38 @@ class Family:
                 for leg in its_legs:
                     self._on_leg.setdefault(leg.book, []).append(strategy)
                     if isinstance(strategy, ImpliedStrategy):
-                        self._fed[leg.book, True].append((strategy, leg.is_buy))
-                        self._fed[leg.book, False].append((strategy, not leg.is_buy))
+                        fed[leg.book, True].append((strategy, leg.is_buy))
+                        fed[leg.book, False].append((strategy, not leg.is_buy))
         self._groups: dict[int, Group] = {}
         for strategy in self.strategies.values():
             if strategy.key not in self._groups:
                 self._gather(strategy)
+        self._legs = {
+            key: (self.books[key], self._groups[key], fed[key, True], fed[key, False])
+            for key in self._on_leg
+        }
 
     def apply(self, key: int, kind: str, time: int, arguments: Mapping[str, Any]) -> None:
         """As `commands.apply`, and then whatever follows in the other books."""
-        book, group = self.books[key], self._groups.get(key)
-        if group and time >= group.due_at:
+        if kind not in OF_ORDERS or key not in self._legs:
+            self._apply_any(key, kind, time, arguments)
+            return
+        # Most commands are orders in a leg, so they have this short path.
+        book, group, fed_by_bid, fed_by_ask = self._legs[key]
+        if time >= group.due_at:
             self._advance(group, time)
-        if not group:
-            commands.apply(book, kind, time, arguments)
-        elif book.strategy:
-            self._apply_to_strategy(group, self.strategies[key], kind, time, arguments)
-        else:
-            bid, ask = book.bids.best, book.asks.best or NEVER
-            commands.apply(book, kind, time, arguments)
-            # A worse price reaches no order that the old one did not.
-            better_bid, better_ask = book.bids.best > bid, 0 < book.asks.best < ask
-            if (better_bid or better_ask or group.barred) and kind in OF_ORDERS:
-                fed = self._fed[key, True] * better_bid + self._fed[key, False] * better_ask
-                reached = [strategy for strategy, is_buy in fed if strategy.reaches(is_buy)]
-                if reached or group.barred:
-                    self._match(group, reached, time)
-        if kind not in OF_ORDERS:
-            if kind in RETYING:
-                self.tie()
-            own = self.strategies.get(key)
-            if its_group := self._groups.get(key):
-                self._follow(its_group, [own] if own else self._on_leg[key], time)
-        elif group and book.due_at < group.due_at:
+        bid, ask = book.bids.best, book.asks.best
+        commands.apply(book, kind, time, arguments)
+        if book.due_at < group.due_at:
             group.due_at = book.due_at
+        # A worse price reaches no order that the old one did not.
+        fed = fed_by_bid if book.bids.best > bid else []
+        if book.asks.best != ask and 0 < book.asks.best < (ask or NEVER):
+            fed = fed + fed_by_ask
+        if fed or group.barred:
+            reached = [strategy for strategy, is_buy in fed if strategy.reaches(is_buy)]
+            if reached or group.barred:
+                self._match(group, reached, time)
 
     def publish(self) -> None:
         """Notes in each strategy's session what the market is shown. No trade depends on it."""
@@ -122,6 +121,22 @@ class Family:
         group.strategies.sort(key=BY_KEY)
         group.barred = {each for each in group.strategies if each.is_crossed}
 
+    def _apply_any(self, key: int, kind: str, time: int, arguments: Mapping[str, Any]) -> None:
+        group, strategy = self._groups.get(key), self.strategies.get(key)
+        if group and time >= group.due_at:
+            self._advance(group, time)
+        if group and strategy:
+            self._apply_to_strategy(group, strategy, kind, time, arguments)
+        else:
+            commands.apply(self.books[key], kind, time, arguments)
+        if kind in OF_ORDERS:
+            return
+        if kind in RETYING:
+            self.tie()
+        if group := self._groups.get(key):
+            strategy = self.strategies.get(key)
+            self._follow(group, [strategy] if strategy else self._on_leg[key], time)
+
     def _apply_to_strategy(
         self, group: Group, strategy: Strategy, kind: str, time: int, arguments: Mapping[str, Any]
     ) -> None:
@@ -133,6 +148,8 @@ class Family:
         commands.apply(book, kind, time, arguments)
         if len(book.fills) > first:
             strategy.price_legs(first)
+        if book.due_at < group.due_at:
+            group.due_at = book.due_at
         if kind in OF_ORDERS and (group.barred or (kind != "cancel" and strategy.is_crossed)):
             self._match(group, [strategy], time)
 
@@ -168,7 +185,8 @@ class Family:
             if not strategy.is_crossed:
                 continue
             if strategy.uncross(time):
-                waiting |= {strategy, *group.barred}
+                waiting |= group.barred
+                waiting.add(strategy)
                 group.barred, group.due_at = set(), min(group.due_at, strategy.book.due_at)
             else:
                 group.barred.add(strategy)

@@ -60,6 +60,7 @@ class ImpliedStrategy(Strategy):
             [(leg, its, its.ladders[leg.is_buy == is_buy]) for leg, its in self.legs]
             for is_buy in (False, True)
         ]
+        self._books = [book, *self.leg_books]
         self._origin = ORIGIN - sum(leg.weight * its.origin for leg, its in self.legs)
 
     def best(self, is_buy: bool, *, at_most: bool = False) -> int:
@@ -101,8 +102,13 @@ class ImpliedStrategy(Strategy):
         """Whether that side's legs reach a resting order, whatever the tunnels and sizes."""
         if not (limit := self.book.ladders[not is_buy].best):
             return False
-        price = self._top(is_buy)
-        return (price >= limit if is_buy else 0 < price <= limit) and self._is_open()
+        # As `_top`. Every better price in a leg comes here, once for each of its strategies.
+        price = self._origin
+        for leg, _its, ladder in self._sources[is_buy]:
+            if not ladder.best:
+                return False
+            price += leg.weight * ladder.best
+        return (price >= limit if is_buy else price <= limit) and self._is_open()
 
     @property
     def is_crossed(self) -> bool:
@@ -154,16 +160,21 @@ class ImpliedStrategy(Strategy):
 
     def _leg_prices(self, is_buy: bool, price: int) -> list[int]:
         """Where the synthetic was capped, the newest source gains, as an incoming order would."""
-        sources = self._sources[is_buy]
-        if price == self._top(is_buy):
-            return [ladder.best for _leg, _its, ladder in sources]
-        quotes, ages = [], []
-        for leg, its, ladder in sources:
+        prices, ages = [], []
+        for index, (_leg, _its, ladder) in enumerate(self._sources[is_buy]):
             front = next(iter(ladder.levels[ladder.best].values()))
-            quotes.append(quote_of(leg, its, ladder.best))
-            ages.append((front.stated_at, front.id))
-        newest_first = sorted(range(len(ages)), key=ages.__getitem__, reverse=True)
-        prices = legs.adding_up(quotes, price - ORIGIN, newest_first)
+            prices.append(ladder.best)
+            ages.append((front.stated_at, front.id, index))
+        ages.sort(reverse=True)
+        newest, surplus = ages[0][2], price - self._top(is_buy)
+        leg, its = self.legs[newest]
+        # The usual case, which `adding_up` would settle in the same way, but slowly.
+        gained = prices[newest] + surplus // leg.weight
+        if gained > 0 and not surplus % (leg.weight * its.session.terms.tick):
+            prices[newest] = gained
+            return prices
+        quotes = [quote_of(*tied, best) for tied, best in zip(self.legs, prices, strict=True)]
+        prices = legs.adding_up(quotes, price - ORIGIN, [index for *_age, index in ages])
         return [each + its.origin for each, its in zip(prices, self.leg_books, strict=True)]
 
     def _top(self, is_buy: bool) -> int:
@@ -177,7 +188,7 @@ class ImpliedStrategy(Strategy):
 
     def _is_open(self) -> bool:
         """A book whose next trade must go to auction counts as not open."""
-        for book in (self.book, *self.leg_books):
+        for book in self._books:
             if book.state != TRADING or book.session.first_trade or book.session.regular_over:
                 return False
         return True

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from matching.engine.layout import Layout
-from matching.engine.signed import origin_of
 from matching.engine.terms import NEVER, WHOLE
 from matching.engine.tunnels import Limits
 
@@ -116,17 +115,18 @@ def price_range(references: Sequence[Quote]) -> tuple[int, int]:
     return -PRICE_MAX if falls else at_least, PRICE_MAX if rises else at_least
 
 
-def tunnel_parts(limits: Limits, weight: int, tick: int) -> list[int]:
+def tunnel_parts(limits: Limits, weight: int, tick: int, origin: int) -> list[int]:
     """What a leg adds to the low and the high limit of each of the strategy's tunnels, in turn.
 
     It is the leg's own limits, a tick inside. A leg that is sold adds its high one to the low.
     """
     parts: list[int] = []
+    above, below = tick - origin, -tick - origin
     for low, high in (limits.static, limits.moving, *limits.auctions.values()):
         if high == NEVER:
             parts += (-NEVER, NEVER)
-            continue
-        origin = origin_of(high)
-        low, high = weight * (low - origin + tick), weight * (high - origin - tick)
-        parts += (low, high) if weight > 0 else (high, low)
+        elif weight > 0:
+            parts += (weight * (low + above), weight * (high + below))
+        else:
+            parts += (weight * (high + below), weight * (low + above))
     return parts

@@ -18,16 +18,18 @@ from matching.engine.tunnels import Limits, nearest_tick
 class LegTunnels:
     """A leg's part in its strategies' tunnels, worked out once each time that its own move."""
 
+    __slots__ = ("book", "limits", "parts", "weight")
+
     def __init__(self, book: Book, weight: int) -> None:
         self.book, self.weight = book, weight
-        self._limits: Limits | None = None
-        self._parts: list[int] = []
+        self.follow()
 
-    def parts(self) -> list[int]:
-        if self._limits is not self.book.limits:
-            self._limits = limits = self.book.limits
-            self._parts = legs.tunnel_parts(limits, self.weight, self.book.session.terms.tick)
-        return self._parts
+    def follow(self) -> None:
+        book = self.book
+        self.limits = book.limits
+        self.parts = legs.tunnel_parts(
+            book.limits, self.weight, book.session.terms.tick, book.origin
+        )
 
 
 class Strategy:
@@ -43,7 +45,7 @@ class Strategy:
         self._tunnels = [tunnels for _leg, tunnels in tied if terms.leg_tunnels]
         # Each of its tunnels is a tick wider than the sum of its legs' parts.
         self._widening = [ORIGIN - terms.tick, ORIGIN + terms.tick] * 5 if terms.leg_tunnels else []
-        self._followed: list[list[int]] | None = None
+        self._followed: list[Limits] = []
         # Legs on both sides can add up to any price, whatever their own.
         is_two_way = len({leg.weight > 0 for leg, _tunnels in tied if leg.shares_gap}) == 2
         self._range = (-legs.PRICE_MAX, legs.PRICE_MAX) if is_two_way else None
@@ -59,12 +61,13 @@ class Strategy:
         self.moved.add(self.key)
 
     def follow_tunnels(self) -> None:
-        parts = [tunnels.parts() for tunnels in self._tunnels]
-        if parts == self._followed:
+        if (limits := [book.limits for book in self.leg_books]) == self._followed:
             return
-        self._followed, total, session = parts, self._widening, self.book.session
-        for part in parts:
-            total = list(map(add, total, part))
+        self._followed, total, session = limits, self._widening, self.book.session
+        for tunnels in self._tunnels:
+            if tunnels.limits is not tunnels.book.limits:
+                tunnels.follow()
+            total = [*map(add, total, tunnels.parts)]
         if total != session.leg_limits:
             session.leg_limits = total
             self.book.limits = self.book.profile.limits(session)
