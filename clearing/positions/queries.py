@@ -1,3 +1,4 @@
+import re
 from typing import Any
 
 from django.db import models
@@ -92,6 +93,8 @@ scope(
     ),
 )
 
+NAMED_PARAMETER = re.compile(r"%\((\w+)\)s")
+
 
 def up_to_date(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
     projection.bring_up_to_date()
@@ -117,10 +120,12 @@ def with_next_result(positions: QuerySet[Position], actor: Actor) -> QuerySet[Po
         FROM (SELECT positions_position.*) position
         JOIN registry_instrument instrument ON instrument.id = position.instrument_id
     """
-    mark = "%(today)s"
+    keys: dict[str, Any] = {"today": today}
+    for kind in kinds.KINDS.values():
+        keys |= kind.preview_keys(today)
     result = RawSQL(
-        statement.replace(mark, "%s"),
-        [today] * statement.count(mark),
+        NAMED_PARAMETER.sub("%s", statement),
+        [keys[name] for name in NAMED_PARAMETER.findall(statement)],
         models.DecimalField(**AMOUNT),
     )
     return positions.annotate(next_result=result)

@@ -152,7 +152,8 @@ class _Run:
         days = self._next_days(futures, previous)
         day = min(days.values())
         due = [each for each in futures if days[each.pk] == day]
-        known, marks = settlement_prices.Day(day, due, self.rates), []
+        known = settlement_prices.Day(day, due, self.rates)
+        marks: list[SettlementPrice] = []
         for future in due:
             try:
                 marks += filter(None, [known.mark(future, previous[future.pk])])

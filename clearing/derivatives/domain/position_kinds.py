@@ -1,12 +1,14 @@
 """How options, futures and forwards are margined, covered and transferred."""
 
 from datetime import date, datetime
+from typing import Any
 
 from clearing.allocation.domain.eligibility import Eligibility
 from clearing.allocation.domain.timetable import Timetables
 from clearing.allocation.models.parts import CutOff
 from clearing.allocation.models.trades import Side
 from clearing.custody.models.carteiras import Carteira
+from clearing.derivatives.domain import settlement_prices
 from clearing.derivatives.models.coverage import LinkedPurchase, LinkState
 from clearing.derivatives.models.forwards import ForwardSettlement, SettlementStatus, Timing
 from clearing.positions.domain.kinds import Kind, Move, latest_price
@@ -19,6 +21,7 @@ from clearing.registry.domain.directory import Directory
 from clearing.registry.domain.rates import UNDERLYINGS_CONTRACT, latest_index
 from clearing.registry.models.accounts import Account
 from clearing.registry.models.instruments import OptionRight
+from marketops.db import sql
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters import cut_offs
 from marketops.problems import Refused
@@ -28,6 +31,38 @@ MULTIPLIER = "coalesce(instrument.multiplier, 1)"
 # Reais for a point of a future, and of an option, at the last rate known.
 FUTURE_POINT = f"{MULTIPLIER} * {latest_index('instrument.contract_id', '%(today)s')}"
 OPTION_POINT = f"{MULTIPLIER} * {latest_index(UNDERLYINGS_CONTRACT, '%(today)s')}"
+TRADED_SINCE = """LATERAL (
+    SELECT coalesce(sum(quantity), 0) AS quantity, coalesce(sum(value), 0) AS value
+    FROM positions_positionchange WHERE position_id = position.id AND cause = 'trade'
+      AND date > coalesce(previous.date, '-infinity')) traded"""
+# A future's result if the day ended now, at a price entered for today or else at the last trade.
+PRICE_RESULT = f"""(
+    SELECT (latest.price * position.quantity - traded.value
+            - coalesce(previous.price, latest.price) * (position.quantity - traded.quantity))
+           * {FUTURE_POINT} / instrument.quotation_factor
+    FROM (SELECT) always
+    LEFT JOIN LATERAL (SELECT date, coalesce(carried, price) AS price
+                       FROM derivatives_settlementprice
+                       WHERE instrument_id = instrument.id ORDER BY date DESC LIMIT 1
+    ) previous ON true,
+    {TRADED_SINCE},
+    LATERAL (SELECT coalesce(
+        (SELECT settlement FROM registry_price WHERE instrument_id = instrument.id
+           AND date = %(today)s AND date IS DISTINCT FROM previous.date),
+        (SELECT price FROM allocation_trade WHERE instrument_id = instrument.id
+           AND trade_date > coalesce(previous.date, '-infinity') AND cancelled_at IS NULL
+         ORDER BY id DESC LIMIT 1), previous.price) AS price) latest)
+"""
+# The same for a rate future. It is null while a figure is missing.
+RATE_RESULT = f"""(
+    SELECT (traded.value - previous.price * position.quantity
+            + CASE position.quantity WHEN traded.quantity THEN 0
+                   ELSE carried * (position.quantity - traded.quantity) END)
+           * instrument.multiplier * index
+    FROM json_to_recordset(%(marks)s)
+        AS previous (id bigint, date date, price numeric, carried numeric, index numeric),
+    {TRADED_SINCE} WHERE previous.id = instrument.id)
+"""
 
 
 class Derivative(Kind):
@@ -94,28 +129,10 @@ class Future(Derivative):
             CASE WHEN NOT {IS_IN_UNIT_PRICE} THEN {latest_price("instrument.id")} END,
             position.price / instrument.quotation_factor)
     """
-    # As if the day ended now, at a price entered for today or else at the last trade. A rate
-    # future has no preview, since the interest that it earns overnight is not known yet.
-    next_result = f"""CASE WHEN NOT {IS_IN_UNIT_PRICE} THEN (
-        SELECT (latest.price * position.quantity - coalesce(traded.value, 0)
-                - coalesce(previous.price, latest.price) * (position.quantity - traded.quantity))
-               * instrument.multiplier * {latest_index("instrument.contract_id", "%(today)s")}
-               / instrument.quotation_factor
-        FROM (SELECT) always
-        LEFT JOIN LATERAL (SELECT date, coalesce(carried, price) AS price
-                           FROM derivatives_settlementprice
-                           WHERE instrument_id = instrument.id ORDER BY date DESC LIMIT 1
-        ) previous ON true,
-        LATERAL (SELECT coalesce(sum(quantity), 0) AS quantity, sum(value) AS value
-                 FROM positions_positionchange WHERE position_id = position.id AND cause = 'trade'
-                   AND date > coalesce(previous.date, '-infinity')) traded,
-        LATERAL (SELECT coalesce(
-            (SELECT settlement FROM registry_price WHERE instrument_id = instrument.id
-               AND date = %(today)s AND date IS DISTINCT FROM previous.date),
-            (SELECT price FROM allocation_trade WHERE instrument_id = instrument.id
-               AND trade_date > coalesce(previous.date, '-infinity') AND cancelled_at IS NULL
-             ORDER BY id DESC LIMIT 1), previous.price) AS price) latest) END
-    """
+    next_result = f"CASE WHEN {IS_IN_UNIT_PRICE} THEN {RATE_RESULT} ELSE {PRICE_RESULT} END"
+
+    def preview_keys(self, today: date) -> dict[str, Any]:
+        return {"marks": sql.records(settlement_prices.of_rate_futures_now(today))}
 
 
 class ForwardLeg(Derivative):

@@ -4,14 +4,19 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from django.db.models import Exists, OuterRef, Subquery
 
 from clearing.derivatives.domain import quotes
 from clearing.derivatives.models import PriceSource, SettlementPrice
+from clearing.positions.models import Position
 from clearing.registry.domain import contracts
 from clearing.registry.domain.rates import MissingFigure, Rates
 from clearing.registry.models import Instrument, Price
+from clearing.registry.models.contracts import IN_UNIT_PRICE
 from marketops.i18n.messages import gettext as _
+from marketops.timekeeping import calendars
 
 
 class Previous(NamedTuple):
@@ -106,3 +111,29 @@ class Day:
             detail = _("The settlement price of %(day)s has not been entered.")
             raise MissingFigure(detail % {"day": self.day})
         return close
+
+
+def of_rate_futures_now(today: date) -> Iterator[dict[str, Any]]:
+    """What day end would go by, with each one's last settlement's `date`, for previews."""
+    held = Position.objects.filter(instrument=OuterRef("pk"), settlement_date=None)
+    last = SettlementPrice.objects.filter(instrument=OuterRef("pk")).order_by("-date")
+    futures = list(
+        Instrument.objects.filter(Exists(held), contract__quotation__in=IN_UNIT_PRICE)
+        .filter(expiry__gte=today)
+        .annotate(settled_on=Subquery(last.values("date")[:1]))
+        .annotate(settled_at=Subquery(last.values("price")[:1]))
+        .select_related("contract")
+    )
+    if not futures:
+        return
+    known, eve = Day(today, futures, Rates()), calendars.exchange().shift(today, -1)
+    for future in futures:
+        previous = Previous(future.settled_on, future.settled_at, future.settled_on == eve)
+        try:
+            mark = known.mark(future, previous) if previous.date != today else None
+        except MissingFigure:
+            continue
+        figures = (mark.price, mark.previous, mark.index) if mark else (previous.price,) * 2 + (1,)
+        yield {"id": future.pk, "date": previous.date} | dict(
+            zip(("price", "carried", "index"), figures, strict=True)
+        )

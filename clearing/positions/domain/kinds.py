@@ -1,7 +1,7 @@
 """Each kind of position says how it is margined, covered and transferred."""
 
-from datetime import datetime
-from typing import NamedTuple
+from datetime import date, datetime
+from typing import Any, NamedTuple
 
 from clearing.custody.models.carteiras import Carteira
 from clearing.positions.models import Position, PositionKind, Transfer, TransferItem
@@ -44,6 +44,10 @@ class Kind:
 
     cover_carteira: Carteira | None = None
     cover_is_compulsory = False
+
+    def preview_keys(self, today: date) -> dict[str, Any]:
+        """Any other parameters of `next_result`."""
+        return {}
 
     def usual_deposit_account(self, position: Position) -> Account | None:
         """Where it is covered, if the position itself decides that."""

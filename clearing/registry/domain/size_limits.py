@@ -38,7 +38,7 @@ class Headroom:
 
     def take(self, instrument: Instrument, quantity: int, price: Decimal | None = None) -> None:
         units = units_of(instrument, quantity)
-        self.take_units(units, units * abs(price or 0))
+        self.take_units(units, units * abs(price or Decimal(0)))
 
     def take_units(
         self,

@@ -80,13 +80,15 @@ def test_a_rate_future_is_held_in_unit_price_and_carried_by_the_cdi(desk):
     desk.transfer(ANA, ANA_AT_8, 4, DI1)
     # 100,000 / 1.15 ^ (479 / 252) = 76,670.08
     desk.trade(CARLA, BRUNO, 2, "15", DI1)
+    assert desk.positions(ANA, "next_result") == ["229.50"]  # 6 x (76,708.33 - 76,670.08)
     desk.settle(DI1, MONDAY, rate="14.875")
+    assert desk.positions(CARLA, "next_result") == ["-317.32"]
 
     desk.go_to(MONDAY, NIGHT)
 
     mark = desk.house.rows("settlement-prices/", instrument=DI1, date=MONDAY)
     assert pick(mark, "rate", "price", "previous") == [("14.875", "76828.74", "76708.33")]
-    assert desk.positions(ANA, "quantity", "price") == [(6, "76828.74")]
+    assert desk.positions(ANA, "quantity", "price", "next_result") == [(6, "76828.74", "0.00")]
     # The rate fell, so its buyers lose 120.41 a contract carried, and 158.66 a contract traded.
     assert [desk.results(each) for each in (ANA, ANA_AT_8, CARLA, BRUNO)] == [
         [(MONDAY, amount)] for amount in ("-722.46", "-481.64", "-317.32", "1521.42")
