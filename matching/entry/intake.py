@@ -216,7 +216,7 @@ class Intake:
         quantity = terms.get("quantity", 0)
         self._room.take(instrument, quantity, abs(terms.get("price", 0)))
         if instrument.is_strategy:
-            self._strategies.take_room(instrument, quantity)
+            self._strategies.check_legs(instrument, quantity, terms.get("price"))
 
     def _commit_to(
         self, exposure: Exposure, account_id: int | None, key: int, wanted: Commitment

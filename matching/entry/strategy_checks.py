@@ -1,8 +1,9 @@
 """What can be checked of a strategy's order without its book."""
 
 from datetime import date
+from decimal import Decimal
 
-from clearing.registry.domain import strategies
+from clearing.registry.domain import contracts, strategies
 from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Account, Instrument, StrategyLeg
 from matching.domain.strategies import check_trades_on
@@ -24,8 +25,11 @@ class StrategyChecks:
     def check_order(self, strategy: Instrument, account: Account | None) -> None:
         strategies.kind_of(strategy).check_order(strategy, account)
 
-    def take_room(self, strategy: Instrument, quantity: int) -> None:
+    def check_legs(self, strategy: Instrument, quantity: int, price: Decimal | None) -> None:
+        """Each leg must be of a size that can be added up and, if it is a rate, a possible one."""
         for leg in self._legs.get(strategy.pk) or strategies.legs_of(strategy):
             listing = leg.instrument.listing
-            price = abs(listing.last_price or listing.reference_price)
-            self._room.take(leg.instrument, int(quantity * leg.ratio), price)
+            latest = listing.last_price or listing.reference_price
+            self._room.take(leg.instrument, int(quantity * leg.ratio), abs(latest))
+            if price and leg.instrument.has_signed_price:
+                contracts.check_price(leg.instrument, latest + leg.sign * price, self._today)

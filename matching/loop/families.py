@@ -47,8 +47,9 @@ def protected_fills(source: OpenBook, fills: Sequence[Fill]) -> dict[int, list[F
     found: dict[int, list[Fill]] = {}
     if not source.book.session.terms.legs_skip_protection:
         for fill in fills:
-            for key, *terms in fill.legs:
-                found.setdefault(key, []).append(Fill(fill.number, fill.time, *terms))  # type: ignore[arg-type]
+            for key, buy, sell, price, quantity in fill.legs:
+                leg = Fill(fill.number, fill.time, buy, sell, price, quantity)
+                found.setdefault(key, []).append(leg)
     return found
 
 

@@ -133,6 +133,10 @@ def test_no_leg_fills_alone_no_book_is_left_crossed_and_a_reload_changes_nothing
             assert not (book.state == "open" and book.is_crossed)
             if each in STRATEGIES and each != 15 and terms is PLAIN:
                 assert not implied_reaches_an_order(family, each)
+            if each in STRATEGIES and book.strategy.is_crossed:
+                book.strategy.follow_tunnels()
+                found = filter(None, map(book.strategy.synthetic, (True, False)))
+                assert all(x.price != book.ladders[not x.is_buy].best for x in found)
             for fill in book.fills[counts[each] :]:
                 limits[id(fill)] = [(x.buy.price, x.sell.price) for x in fill.legs]
                 assert fill.buy.reaches(fill.price)

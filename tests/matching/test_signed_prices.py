@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.support.callers import pick, problem, refused
@@ -31,7 +33,9 @@ def test_zero_is_a_price_in_orders_books_trades_and_auctions(dit, loop, sign_in)
     dit.match("0", 7, **DIT)
     assert dit.auction("theoretical_price", "theoretical_quantity", symbol="DITF28") == ("0.00", 7)
     browser = sign_in("staff")
-    assert "nothing crosses" not in browser.get("/books/DITF28/").text
+    page = browser.get("/books/DITF28/").text
+    assert "nothing crosses" not in page
+    assert re.search(r"<text[^>]*>-0\.\d+</text>", page)
     assert browser.get("/books/").status_code == 200
 
 

@@ -264,6 +264,8 @@ def test_a_neutral_spread_trades_the_near_leg_in_its_ratio_to_the_nearest_lot(ra
         *[("DI1F27", "72", "3", "14.00", 20), ("DI1F28", "3", "72", "13.00", 10)],
         *[("DI1F27", "72", "3", "14.00", 35), ("DI1F28", "3", "72", "13.00", 20)],
     ]
+    with problem(400, "no such rate"):
+        rates.buy("3", 5, "5000", instrument=DV01)
     with refused("MKT-34", "far minus near"):
         add_strategy(rates, "DIXF27F28", DI1F27=2, DI1F28=-1)
     with refused("MKT-34", "far leg has the ratio 1"):

@@ -97,7 +97,7 @@ def _in_fit_accounts(now: datetime, made: Sequence[Made]) -> Iterator[list[Execu
         yield [Execution(**row) for row in rows]
 
 
-def _publish(now: datetime, made: Sequence[Made], legs: Sequence[Sequence[int]]) -> None:
+def _publish(now: datetime, made: Sequence[Made], legs: Sequence[tuple[int, ...]]) -> None:
     """The market hears of the trade without its parties, and each broker of its own legs."""
     own: dict[tuple[int, int], list[int]] = defaultdict(list)
     for whole, key, *brokers in sorted(legs):
@@ -144,5 +144,5 @@ def with_other_legs(correction: TradeCorrection, trades: Sequence[Trade]) -> Seq
 
 
 def mark_cancelled(now: datetime, legs: Sequence[Trade]) -> None:
-    if wholes := {leg.strategy_trade_id for leg in legs} - {None}:
+    if wholes := {leg.strategy_trade_id for leg in legs if leg.strategy_trade_id}:
         StrategyTrade.objects.filter(pk__in=wholes).update(cancelled_at=now)

@@ -13,6 +13,7 @@ from typing import Any
 
 from matching.engine import commands
 from matching.engine.book import Book
+from matching.engine.orders import Refusal
 from matching.engine.strategies.implied import ImpliedStrategy
 from matching.engine.strategies.legs import STORED_LEG
 from matching.engine.strategies.strategy import LegTunnels, Strategy
@@ -76,15 +77,21 @@ class Family:
 
     def apply(self, key: int, kind: str, time: int, arguments: Mapping[str, Any]) -> None:
         """As `commands.apply`, and then whatever follows in the other books."""
-        if kind not in OF_ORDERS or key not in self._legs:
-            self._apply_any(key, kind, time, arguments)
-            return
-        # Most commands are orders in a leg, so they have this short path.
-        book, group, fed_by_bid, fed_by_ask = self._legs[key]
-        if time >= group.due_at:
-            self._advance(group, time)
-        bid, ask = book.bids.best, book.asks.best
-        commands.apply(book, kind, time, arguments)
+        try:
+            if kind not in OF_ORDERS or key not in self._legs:
+                self._apply_any(key, kind, time, arguments)
+                return
+            # Most commands are orders in a leg, so they have this short path.
+            book, group, fed_by_bid, fed_by_ask = self._legs[key]
+            if time >= group.due_at:
+                self._advance(group, time)
+            bid, ask = book.bids.best, book.asks.best
+            commands.apply(book, kind, time, arguments)
+        except Refusal:
+            # Even a refused command brings tunnels up to date, which may lift a bar.
+            if key in self._groups:
+                self._match(self._groups[key], (), time)
+            raise
         if book.due_at < group.due_at:
             group.due_at = book.due_at
         # A worse price reaches no order that the old one did not.
