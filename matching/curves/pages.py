@@ -25,7 +25,10 @@ def _chart(curve: Mapping[str, Any], is_rate: bool) -> dict[str, Any]:
 
     series = [
         Series(
-            _("Settlement"), "price", line("settlement_rate" if is_rate else "settlement"), STRAIGHT
+            _("Settlement rate") if is_rate else _("Settlement price"),
+            "price",
+            line("settlement_rate" if is_rate else "settlement"),
+            STRAIGHT,
         ),
         Series(_("The settlement before"), "a3", line("previous"), STRAIGHT),
     ]
