@@ -33,13 +33,11 @@ def test_zero_is_a_price_in_orders_books_trades_and_auctions(dit, loop, sign_in)
     dit.match("0", 7, **DIT)
     assert dit.auction("theoretical_price", "theoretical_quantity", symbol="DITF28") == ("0.00", 7)
     browser = sign_in("staff")
-    page = browser.get("/books/DITF28/").text
-    assert "nothing crosses" not in page
-    assert re.search(r"<text[^>]*>-0\.\d+</text>", page)
+    assert "nothing crosses" not in browser.get("/books/DITF28/").text
     assert browser.get("/books/").status_code == 200
 
 
-def test_tunnels_around_zero_are_taken_of_twenty_times_their_least_reach(dit):
+def test_tunnels_around_zero_are_taken_of_twenty_times_their_least_reach(dit, sign_in):
     tunnels = dit.book("DITF28")["tunnels"]
 
     # 50%, 20% and 10% of 20 x 0.05; 3% of it is under the least reach.
@@ -53,6 +51,8 @@ def test_tunnels_around_zero_are_taken_of_twenty_times_their_least_reach(dit):
         dit.buy("3", 1, "-0.501", **DIT)
     with refused("TRD-45", "above -0.20"):
         dit.sell("3", 1, "-0.20", **DIT)
+    dit.match("0", 1, **DIT)
+    assert re.search(r"<text[^>]*>-0\.\d+</text>", sign_in("staff").get("/books/DITF28/").text)
     dit.match("-0.05", 1, **DIT)
     assert dit.state("DITF28") == "auction"
 

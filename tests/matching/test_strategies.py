@@ -155,6 +155,25 @@ def test_legs_are_flagged_and_move_no_stop_price_or_statistic(roll):
     assert sorted(pick(settled, "instrument", "amount")) == [(NEAR, "-450.00"), (FAR, "-550.00")]
 
 
+@pytest.mark.rule("MKT-36")
+def test_a_future_with_no_contract_that_traded_only_as_a_leg_settles_at_its_reference(market):
+    for symbol, expiry in (("GAMJ26", "2026-04-15"), ("GAMK26", "2026-05-15")):
+        terms = {"symbol": symbol, "kind": "future", "expiry": expiry, "multiplier": "10"}
+        market.house.post("instruments/", **terms)
+        list_at(market, symbol, "10.00")
+    add_strategy(market, "GA1J26K26", GAMJ26=-1, GAMK26=1)
+    list_at(market, "GA1J26K26", "0")
+    market.sell("72-1001", 5, "0.20", instrument="GA1J26K26")
+    market.buy("3-1001", 5, "0.20", instrument="GA1J26K26")
+
+    market.go_to(TUESDAY, "09:00")
+
+    # Sold at 9.90 and bought at 10.10, both settled at 10.00.
+    assert (
+        pick(market.house.rows("daily-settlements/", account="3-1001"), "amount") == ["-5.00"] * 2
+    )
+
+
 @pytest.mark.rule("MKT-58")
 def test_a_halted_leg_blocks_the_strategy_and_puts_off_its_auction(roll):
     roll.supervise("auction", ROLL)

@@ -32,7 +32,7 @@ def _order(market, symbol, side, price):
     market.post(broker_of(account), "orders", client_order_id=name, account=account, **terms)
 
 
-@move(1.5, SESSION)
+@move(3, SESSION)
 def trade_a_roll(market):
     roll, price = _roll(market), market.any("-0.05", "0", "0.05")
     if market.sometimes():
