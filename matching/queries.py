@@ -4,19 +4,20 @@ from typing import Any
 
 from django.db.models import Count, F, OuterRef, Q, QuerySet, Subquery, Sum
 from django.db.models.fields.json import KT
-from django.db.models.functions import Coalesce, Round
+from django.db.models.functions import Abs, Coalesce, NullIf, Round
 
-from clearing.allocation.models import Side, Trade
+from clearing.allocation.models import Side, StrategyTrade, Trade
 from clearing.registry.domain.open_business import Business
 from marketops.access.actors import Actor
 from marketops.access.scopes import house_only, own, public, scope
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import clock
-from matching.domain import units
+from matching.domain import strategy_levels, units
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine import auction_price
 from matching.engine.profiles import PROFILES
 from matching.engine.session import Session
+from matching.engine.signed import ORIGIN
 from matching.engine.tunnels import UNBOUNDED
 from matching.models import (
     LIVE,
@@ -75,7 +76,7 @@ def tunnels(listing: Listing, now: datetime) -> dict[str, dict[str, Decimal | No
     session.time = units.to_micros(now)
     if session.time >= session.interval_end:
         session.roll_interval()
-    bands = PROFILES[listing.venue].tunnels(session)
+    bands = PROFILES[session.terms.profile].tunnels(session)
     return {
         name: {"low": units.to_price(band.low), "high": units.to_price(band.high)}
         for name, band in bands.items()
@@ -92,10 +93,12 @@ def auction_curves(listing: Listing) -> list[auction_price.Point]:
         place__in=[Place.BOOKED, Place.AT_MARKET],
     )
     for side, price, quantity in orders.values_list("side", "price").annotate(Sum("open_quantity")):
-        depth.add(side == Side.BUY, units.optional_units(price), int(quantity))
-    return auction_price.curves(
+        # Shifted, so that a price of zero is not taken for no limit.
+        depth.add(side == Side.BUY, units.optional_units(price, ORIGIN), int(quantity))
+    points = auction_price.curves(
         depth.buys, depth.sells, {*depth.buys, *depth.sells} - {auction_price.MARKET}
     )
+    return [point._replace(price=point.price - ORIGIN) for point in points]
 
 
 def book(listing: Listing, depth: int) -> dict[str, Any]:
@@ -106,6 +109,8 @@ def book(listing: Listing, depth: int) -> dict[str, Any]:
         .annotate(quantity=Sum("shown_quantity"), orders=Count("*"))
         .order_by("price")
     )
+    if listing.instrument.is_strategy:
+        levels = strategy_levels.with_implied(listing, levels)
     return {
         "instrument": listing.instrument.symbol,
         "state": listing.state,
@@ -125,6 +130,12 @@ def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
 
     A weekly book shows its last session's until the next one trades.
     """
+    if listing.instrument.is_strategy:
+        made = StrategyTrade.objects.filter(
+            instrument=listing.instrument_id, trade_date=listing.session_date, cancelled_at=None
+        )
+        latest = made.order_by("-number").values("traded_at", "price", "quantity", "implied")
+        return [dict(row) for row in latest[:count]]
     trades = Trade.objects.filter(
         instrument=listing.instrument_id, venue=listing.venue, cancelled_at=None
     )
@@ -154,7 +165,12 @@ def quotes() -> list[Listing]:
             bid=Subquery(resting.filter(side=Side.BUY).order_by("-price")[:1]),
             ask=Subquery(resting.filter(side=Side.SELL).order_by("price")[:1]),
             is_halted=Q(engine_state__holds__isnull=False) & ~Q(engine_state__holds={}),
-            change=Round((F("last_price") / F("reference_price") - 1) * 100, 2),
+            change=Round(
+                (F("last_price") - F("reference_price"))
+                * 100
+                / NullIf(Abs("reference_price"), Decimal(0)),
+                2,
+            ),
         ).order_by("instrument__symbol")
     )
 

@@ -15,6 +15,7 @@ from clearing.allocation.models import (
     CorrectionKind,
     CutOffMove,
     GiveUp,
+    StrategyTrade,
     Trade,
     TradeCorrection,
     TradeStatistic,
@@ -67,10 +68,18 @@ trades = Resource(
         *("id", "instrument", "venue", "number", "price", "quantity", "amount", "traded_at"),
         "after_market",
         *("trade_date", "settlement_date", "buyer", "seller", "buy_order", "sell_order"),
-        *("cancelled_at", "least_part"),
+        *("cancelled_at", "least_part", "strategy_trade", "implied"),
     ],
     declared=VENUE,
     create=trade_capture,
+)
+strategy_trades = Resource(
+    "strategy-trades",
+    StrategyTrade,
+    [
+        *("id", "instrument", "number", "price", "quantity", "implied", "traded_at", "trade_date"),
+        "cancelled_at",
+    ],
 )
 
 allocations = Resource(

@@ -13,7 +13,8 @@ sql_invariant(
                FROM allocation_allocation part WHERE live GROUP BY 1, 2) parts
         ON trade_id = trade.id AND parts.side = leg.side
     WHERE CASE WHEN cancelled_at IS NOT NULL THEN parts.quantity IS NOT NULL
-        ELSE (parts.quantity, parts.amount) IS DISTINCT FROM (trade.quantity, trade.amount) END
+        ELSE (parts.quantity, parts.amount) IS DISTINCT FROM (trade.quantity, abs(trade.amount))
+        END
     """,
 )
 
@@ -83,7 +84,8 @@ sql_invariant(
     FULL JOIN (SELECT instrument_id, venue, trade_date AS date, count(*) AS trades,
                       sum(quantity) AS quantity, sum(amount) AS volume,
                       min(price) AS low, max(price) AS high
-               FROM allocation_trade WHERE cancelled_at IS NULL GROUP BY 1, 2, 3) summed
+               FROM allocation_trade WHERE cancelled_at IS NULL AND venue <> 'strategy'
+               GROUP BY 1, 2, 3) summed
         USING (instrument_id, venue, date)
     WHERE (kept.trades, kept.quantity, kept.volume, kept.low, kept.high)
         IS DISTINCT FROM (summed.trades, summed.quantity, summed.volume, summed.low, summed.high)

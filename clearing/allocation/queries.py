@@ -7,6 +7,7 @@ from clearing.allocation.models import (
     SQL_DELIVERING,
     Allocation,
     CorrectionState,
+    StrategyTrade,
     Trade,
     TradeStatistic,
 )
@@ -54,6 +55,8 @@ scope(CutOffMove, public)
 scope(TradeCorrection, lambda participant: Q(brokers__contains=[participant.pk]))
 scope(Allocation, own_or_cleared())
 scope(TradeStatistic, public)
+# It is shown as the tape is, without its parties.
+scope(StrategyTrade, public)
 
 
 def waiting() -> QuerySet[Allocation]:

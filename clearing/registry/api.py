@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import Q
 from rest_framework import serializers
 
@@ -8,6 +10,7 @@ from clearing.registry.models import (
     Contract,
     Instrument,
     Investor,
+    LegSide,
     Link,
     Price,
     Rate,
@@ -32,7 +35,7 @@ from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
 from marketops.db import search
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import stored_name
+from marketops.inputs import Exact, Reference, stored_name
 
 investors = Resource(
     "investors",
@@ -98,6 +101,13 @@ links = Resource(
     actions=[*ANSWERS, link_deactivate, link_make_principal],
 )
 
+
+class StrategyLegSerializer(serializers.Serializer[Any]):
+    instrument = Reference(Instrument, read_only=True)
+    side = serializers.ChoiceField(LegSide.choices, label=_("the buyer's side"))
+    ratio = Exact(max_digits=12, decimal_places=6, label=_("ratio"))
+
+
 instruments = Resource(
     "instruments",
     Instrument,
@@ -124,7 +134,11 @@ instruments = Resource(
         "delisted_on",
         "contract",
         "last_trading_day",
+        "strategy_type",
+        "legs",
     ],
+    declared={"legs": StrategyLegSerializer(many=True, read_only=True, label=_("legs"))},
+    prefetch=["legs__instrument"],
     create=instrument_create,
     update=instrument_change,
     actions=[instrument_complete, instrument_delist, instrument_relist],

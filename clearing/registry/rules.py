@@ -242,3 +242,39 @@ ACC_45 = Rule(
     B3_CLEARING,
     "3.2",
 )
+MKT_32 = Rule(
+    "MKT-32",
+    _(
+        "A roll sells the near maturity and buys the far one. Its ticker is a root, then the near "
+        "and the far month and year."
+    ),
+    B3_TRADING,
+    "Title III, I 3.1.3",
+)
+MKT_34 = Rule(
+    "MKT-34",
+    _(
+        "A DV01-neutral or PU-neutral spread buys the far maturity for the quantity traded, and "
+        "sells the near one in a ratio that is reset periodically, to the nearest lot."
+    ),
+    B3_TRADING,
+    "Title III, I 3.1.5",
+)
+MKT_58 = Rule(
+    "MKT-58",
+    _(
+        "A strategy's legs are booked together, ahead of their own books, and flagged. They move "
+        "no stop, last price or statistic, and a halted leg blocks the trade."
+    ),
+    B3_TRADING,
+    "Title III, I 4",
+)
+MKT_60 = Rule(
+    "MKT-60",
+    _(
+        "A strategy takes orders until 30 minutes before the session ends, and trades through the "
+        "business day before a leg expires."
+    ),
+    B3_TRADING,
+    "Title III, I 4.1",
+)

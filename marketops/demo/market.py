@@ -17,6 +17,7 @@ from marketops.demo import (
     rate_futures,
     settlement,
     showcase,
+    strategies,
     venues,
     webhooks,
 )
@@ -87,6 +88,7 @@ class Market:
             files.stage_open_positions(self.house, clock.business_date(self._now()))
             self.portfolios.show()
             self.curve.show()
+            strategies.stage_roll(self.house, clients, clock.business_date(self._now()))
             self.lending.show()
             self.venues.show()
             webhooks.show()

@@ -16,7 +16,7 @@ from marketops.access.actors import SYSTEM
 from marketops.db import sql
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.problems import Unavailable
-from matching.domain import journal, sessions, units
+from matching.domain import journal, sessions, strategies, units
 from matching.domain.journal import LOOP_SILENCE_SECONDS
 from matching.models import CommandKind, Listing, Order, OrderStatus, Venue
 
@@ -33,6 +33,7 @@ def _books(run: Run) -> list[Listing]:
         | Q(instrument__underlying=run.asset)
         | Q(instrument__in=sql.among({*run.prices, *run.ratios}))
     )
+    family = strategies.with_their_strategies(family)
     return list(sessions.unexpired().filter(family).select_related("instrument").order_by("pk"))
 
 

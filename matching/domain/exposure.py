@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from clearing.registry.domain import strategies
 from clearing.registry.models import Instrument
 from marketops.db import sql
 from marketops.db.columns import ZERO
@@ -25,8 +26,8 @@ LIVE_ORDERS = """
     GROUP BY live.id
 """
 TRADED_TODAY = """
-    SELECT side = 'buy', sum(amount)
-    FROM allocation_trade, LATERAL (VALUES (buy_order), (sell_order)) leg (id)
+    SELECT is_buy, sum(abs(amount))
+    FROM allocation_trade, LATERAL (VALUES (buy_order, true), (sell_order, false)) leg (id, is_buy)
     JOIN matching_order placed ON placed.id = leg.id
     WHERE trade_date = %(today)s AND %(participant)s IN (buyer_id, seller_id)
       AND participant_id = %(participant)s AND coalesce(account_id, %(capture)s) = %(account)s
@@ -42,9 +43,18 @@ class Commitment(NamedTuple):
     quantity: int
 
     def value_of(self, quantity: int) -> Decimal:
-        """An order with no limit yet counts at the latest price."""
+        """An order with no limit yet counts at the latest price.
+
+        A strategy's counts as the legs that it buys or those that it sells, whichever is more.
+        """
         instrument, listing = self.instrument, self.instrument.listing
-        price = self.price or listing.last_price or listing.reference_price
+        if instrument.is_strategy:
+            sides = {1: ZERO, -1: ZERO}
+            for leg in strategies.legs_of(instrument):
+                one = Commitment(leg.instrument, self.is_buy, 0, None, quantity)
+                sides[leg.sign] += one.value_of(quantity) * leg.ratio
+            return max(sides.values())
+        price = abs(self.price or listing.last_price or listing.reference_price)
         return price * quantity * (instrument.multiplier or 1) / instrument.quotation_factor
 
     @property

@@ -22,6 +22,8 @@ class OpenBook:
     sequence: int
     book: Book
     stored_state: str
+    turn: int = 0
+    stored_implied: Sequence[Sequence[int]] = ()
 
 
 class OrderChecks:

@@ -4,15 +4,16 @@ from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
-from django.db.models import F, QuerySet
+from django.db.models import Case, F, Q, QuerySet, When
 
-from clearing.registry.models import Price
+from clearing.registry.models import Price, Quotation
 from marketops.access.actors import Actor
 from marketops.db import sql
 from marketops.parameters.catalogue import values_at, values_on
 from marketops.timekeeping import calendars, clock
 from matching.domain import journal, parameters, sizes, timetable, units
 from matching.domain.rulebooks import RULEBOOKS, weekly_venues
+from matching.domain.strategies import StrategyTerms
 from matching.engine.terms import SECOND, WHOLE
 from matching.models import AuctionOnly, CommandKind, Group, Listing, Phase
 
@@ -39,10 +40,16 @@ def open_day(
         date=eve, term_days=None, venue=None, instrument__listing__isnull=False
     )
     closes = dict(prices.values_list("instrument", "close"))
+    # A rate future's book is in its rate, and its `settlement` is a unit price.
+    is_rate = Q(instrument__contract__isnull=False) & ~Q(
+        instrument__contract__quotation=Quotation.PRICE
+    )
     settled = dict(
         Price.objects.filter(
-            date=eve, settlement__isnull=False, instrument__listing__group=Group.FUTURES
-        ).values_list("instrument", "settlement")
+            date=eve, term_days=None, instrument__listing__group=Group.FUTURES
+        ).values_list(
+            "instrument", Case(When(is_rate, then="settlement_rate"), default="settlement")
+        )
     )
     lines = []
     for listing in listings:
@@ -54,9 +61,9 @@ def open_day(
             "date": day.date.isoformat(),
             "next_date": following.isoformat() if goes_on else "",
             "latest_end": units.to_micros(clock.instant(day.date, timetable.LATEST_END)),
-            "reference": units.optional_units(reference),
+            "reference": units.as_argument(reference),
             "debut": are_new and listing.debut,
-            "settled": 0 if are_new else units.optional_units(settled.get(listing.instrument_id)),
+            "settled": None if are_new else units.as_argument(settled.get(listing.instrument_id)),
         }
         lines.append(journal.Line(listing, CommandKind.OPEN_SESSION, arguments))
     _among(listings).update(session_date=day.date, terms_at=now)
@@ -97,6 +104,7 @@ class _Day:
             venue: RULEBOOKS[venue].adapter(self.date, now)
             for venue in {each.venue for each in listings}
         }
+        self.strategies = StrategyTerms(listings, self.values)
         hours = values_on(self.date)
         self.schedules = {
             group: [
@@ -115,9 +123,8 @@ class _Day:
         if schedule and listing.group == Group.FUTURES and self.date == last_day:
             # No after-hours session: its trades would be dated after the expiry.
             schedule = [*schedule[:-2], (schedule[-2][0], Phase.CLOSED)]
-        return self.adapters[listing.venue](
-            listing, {"terms": self._terms(listing), "schedule": schedule}
-        )
+        usual = {"terms": self._terms(listing), "schedule": schedule}
+        return self.adapters[listing.venue](listing, self.strategies.adapt(listing, usual))
 
     def _terms(self, listing: Listing) -> dict[str, Any]:
         values, group = self.values, Group(listing.group)

@@ -13,7 +13,7 @@ from marketops.parameters.catalogue import PARAMETERS, values_on
 from marketops.parameters.models import ParameterValue
 from marketops.problems import Refused
 from marketops.timekeeping import clock
-from matching.domain import journal, parameters, sessions, timetable
+from matching.domain import journal, parameters, sessions, strategies, timetable
 from matching.domain.corporate_actions import PURGE_RULES
 from matching.models import CommandKind, Listing, Phase
 from matching.rules import auctions as auction_rules
@@ -37,7 +37,9 @@ def follow_delisting(
     """The books of the instrument and of what derives from it are emptied and halted, or resume."""
     if "delisted_on" not in changed:
         return
-    family = Q(instrument=instrument) | Q(instrument__underlying=instrument)
+    family = strategies.with_their_strategies(
+        Q(instrument=instrument) | Q(instrument__underlying=instrument)
+    )
     books = list(sessions.unexpired().filter(family).order_by("pk"))
     hold = {"cause": f"delisting_{instrument.pk}"}
     if not instrument.delisted_on:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from itertools import accumulate
 from typing import Any
 
+from django.utils.html import strip_tags
+
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import cells
 from marketops.kit.charts import Axis, Guide, Series, draw
@@ -13,7 +15,8 @@ from matching.domain import units
 from matching.engine.terms import CENT, MINUTE
 from matching.models import Auction, Listing
 
-PRICES = Axis(lambda value: str(cells.number(units.to_price(value))), CENT)
+# A negative number comes marked up for a table, which would break the drawing.
+PRICES = Axis(lambda value: strip_tags(cells.number(units.to_price(value))), CENT)
 QUANTITIES = Axis(lambda value: str(cells.number(value)))
 TIMES = Axis(lambda value: clock.as_text(units.to_instant(value))[11:16], MINUTE)
 POINTS_MAX = 500
@@ -57,6 +60,8 @@ def supply_and_demand(listing: Listing, auction: Auction) -> dict[str, Any]:
         Series(_("Demand"), "bids", [(point.price, point.demand) for point in curves], "VH"),
         Series(_("Supply"), "asks", [(point.price, point.supply) for point in curves]),
     ]
-    price = units.optional_units(auction.theoretical_price)
-    guides = [Guide(_("Theoretical price"), "a2", price, is_upright=True)] if price else []
+    guides = []
+    if auction.theoretical_price is not None:
+        price = units.to_units(auction.theoretical_price)
+        guides.append(Guide(_("Theoretical price"), "a2", price, is_upright=True))
     return draw(_("Supply and demand"), series, PRICES, QUANTITIES, guides, from_zero=True)

@@ -11,7 +11,7 @@ from marketops.timekeeping import clock
 from matching.domain import units
 from matching.domain.journal import SUSPENSION, WITH_ITS_ASSET
 from matching.domain.rulebooks import RULEBOOKS
-from matching.engine.session import MARKET_HALT, MATERIAL_FACT
+from matching.engine.session import LEG_HALTED, MARKET_HALT, MATERIAL_FACT
 from matching.models import Intervention, Listing
 
 
@@ -39,6 +39,8 @@ def _cause(listing: Listing, cause: str) -> str:
     elif cause == WITH_ITS_ASSET:
         label = _("Halted with its underlying")
         reason = _latest_reason(_on("listing.halt", family.exclude(pk=listing.pk)))
+    elif cause == LEG_HALTED:
+        label, reason = _("One of its legs is halted"), ""
     elif cause == MATERIAL_FACT:
         label, reason = _("Material fact"), _latest_reason(_on("listing.material_fact", family))
     elif cause == MARKET_HALT:

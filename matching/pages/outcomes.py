@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.db.models import F, Max, Min, Sum
 
-from clearing.allocation.models import Trade
+from clearing.allocation.models import StrategyTrade, Trade
 from marketops.i18n.messages import gettext as _
 from marketops.kit.outcomes import Done, Report, Tone
 from marketops.money import PRICE_PLACES, decimal_text
@@ -34,7 +34,8 @@ def of_order(done: Done) -> Report:
 def _filled(order: Order) -> str:
     if not order.filled_quantity:
         return ""
-    fills = Trade.objects.filter(**{f"{order.side}_order": order.pk}).aggregate(
+    made = StrategyTrade if order.instrument.is_strategy else Trade
+    fills = made.objects.filter(**{f"{order.side}_order": order.pk}).aggregate(
         low=Min("price"),
         high=Max("price"),
         value=Sum(F("price") * F("quantity")),
@@ -52,7 +53,7 @@ def _filled(order: Order) -> str:
 
 def _resting(order: Order) -> str:
     names = {"id": order.pk, "quantity": order.open_quantity}
-    if order.place == Place.BOOKED and order.price:
+    if order.place == Place.BOOKED and order.price is not None:
         sentence = _("Order %(id)d rests in the book: %(quantity)d at %(price)s.")
         return sentence % {**names, "price": decimal_text(order.price)}
     sentence = _("Order %(id)d is open for %(quantity)d: %(place)s.")

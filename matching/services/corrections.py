@@ -46,6 +46,8 @@ def auction_cancel_trades(*, actor: Actor, now: datetime, auction: Auction, reas
     """Once a second supervisor approves, the auction is held again, with five minutes' notice."""
     if not auction.trades_between or not auction.ended_at:
         raise Refused(rules.TRD_88, _("This auction has made no trades."))
+    if auction.instrument.is_strategy:
+        raise Refused(rules.TRD_88, _("Cancel a strategy's trades one by one, by naming a leg."))
     before, last = auction.trades_between
     trades = Trade.objects.filter(
         instrument=auction.instrument,
@@ -63,7 +65,7 @@ def auction_cancel_trades(*, actor: Actor, now: datetime, auction: Auction, reas
 def follow_cancellation(
     correction: TradeCorrection, trades: list[Trade], now: datetime, **signal: Any
 ) -> None:
-    ours = [trade for trade in trades if trade.buy_order]
+    ours = [trade for trade in trades if trade.buy_order and not trade.strategy_trade_id]
     for instrument, venue, day in {
         (trade.instrument_id, trade.venue, trade.trade_date) for trade in ours
     }:

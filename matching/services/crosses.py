@@ -30,7 +30,7 @@ class CrossInput(Origin):
         label=_("client order id"),
         help_text=_("Its two orders get this id, followed by /buy and /sell."),
     )
-    price = inputs.Price()
+    price = inputs.SignedPrice()
     quantity = Quantity()
     buy_account = Reference(Account, among=own_accounts, required=False, label=_("buyer's account"))
     sell_account = Reference(

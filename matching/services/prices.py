@@ -16,9 +16,11 @@ from marketops.operations import Ticket
 from marketops.parameters.catalogue import values_at
 from marketops.problems import Invalid, Refused
 from marketops.records import feed
+from marketops.timekeeping import clock
 from matching.domain import parameters, units
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.terms import WHOLE
+from matching.entry.order_inputs import check_prices
 from matching.models import CommandKind, Listing, Venue
 from matching.rules import tunnels as rules
 from matching.services.halts import ReasonInput, act_on, command
@@ -27,7 +29,7 @@ BDR_TERMS = {"home_price", "parity", "exchange_rate"}
 
 
 class ReferenceInput(ReasonInput):
-    price = inputs.Price(label=_("reference price"))
+    price = inputs.SignedPrice(label=_("reference price"))
     corporate_event = serializers.BooleanField(
         default=False,
         label=_("after a distribution or corporate event"),
@@ -46,6 +48,7 @@ def listing_set_reference(
     reason: str,
 ) -> Ticket:
     """For the odd lot too. After the close, it is the next session's."""
+    check_prices(listing.instrument, {"price": price}, clock.business_date(now))
     arguments = {"price": units.to_units(price), "corporate_event": corporate_event}
     RULEBOOKS[listing.venue].announce(now, "reference", listing, reason, None)
     feed.announce(
@@ -57,7 +60,7 @@ def listing_set_reference(
 
 
 class OutsidePriceInput(Input):
-    price = inputs.Price(required=False, label=_("an ETF's or a future's outside price"))
+    price = inputs.SignedPrice(required=False, label=_("an ETF's or a future's outside price"))
     home_price = inputs.Price(required=False, label=_("a BDR's home price"))
     parity = inputs.Price(required=False, label=_("BDRs for one foreign share"))
     exchange_rate = inputs.Price(required=False, label=_("exchange rate"))
@@ -91,11 +94,11 @@ def listing_outside_price(
         raise Invalid(
             _("For this instrument, give: %(names)s.") % {"names": ", ".join(sorted(needed))}
         )
-    price = (
-        figures.get("price") or figures["home_price"] / figures["parity"] * figures["exchange_rate"]
-    )
-    if not 0 < units.to_units(price) < 10**PRICE_DIGITS:
-        raise Invalid(_("These figures give no usable price."))
+    check_prices(listing.instrument, figures, clock.business_date(now))
+    if (price := figures.get("price")) is None:
+        price = figures["home_price"] / figures["parity"] * figures["exchange_rate"]
+        if not 0 < units.to_units(price) < 10**PRICE_DIGITS:
+            raise Invalid(_("These figures give no usable price."))
     arguments = {"price": units.to_units(price), "replaces_average": replaces_average}
     if listing.instrument.is_future:
         arguments["least_move"] = int(values_at(now)[parameters.OUTSIDE_MOVE] * WHOLE / 100)

@@ -28,6 +28,7 @@ SHARED = dict.fromkeys(
         *("contracts", "rates"),
         *("otc-participants", "otc-assets", "otc-result-files", "lending-terms", "lending-fees"),
         *("lending-open-positions", "settlement-days", "trading-fees", "defaulters", "baskets"),
+        "strategy-trades",
         *("extraordinary-holidays", "listings", "auctions", "auction-requests", "index-values"),
         *("interventions", "tokens", "token-sessions", "bidder-certifications"),
         *("direct-offerings", "controls", "registrars"),

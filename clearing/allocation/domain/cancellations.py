@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import datetime
 
-from clearing.allocation.domain import average_price, capture_blocks, give_ups
+from clearing.allocation.domain import average_price, capture_blocks, give_ups, strategy_trades
 from clearing.allocation.domain.allocations import check_not_settling
 from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import Allocation, Block, BlockKind, GiveUp, GiveUpStatus, Trade
@@ -43,6 +43,7 @@ def cancel_trades(now: datetime, ids: Collection[int]) -> list[Trade]:
         else:
             average_price.rebuild(work, block, work.lock(others))
     Trade.objects.filter(pk__in=ids).update(cancelled_at=now, least_part=None)
+    strategy_trades.mark_cancelled(now, trades)
     work.events += [
         feed.Event("trade.cancelled", reader, {"trade": key})
         for key, brokers in readers.items()

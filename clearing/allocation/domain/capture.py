@@ -239,7 +239,7 @@ def _with_fit_accounts(
         for side, broker in (("buy", execution.buyer_id), ("sell", execution.seller_id)):
             if key := row[f"{side}_account_id"]:
                 account, instrument = work.directory[key], instruments[execution.instrument_id]
-                if cause := _why_ineligible(
+                if cause := why_ineligible(
                     work, account, instrument, side, execution.quantity, row[f"{side}_access"]
                 ):
                     row[f"{side}_account_id"] = work.directory.error_account(broker).pk
@@ -253,7 +253,7 @@ def _with_fit_accounts(
         yield row
 
 
-def _why_ineligible(
+def why_ineligible(
     work: UnitOfWork,
     account: Account,
     instrument: Instrument,

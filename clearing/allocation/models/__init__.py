@@ -19,6 +19,7 @@ from clearing.allocation.models.parts import (
     FileStatus,
 )
 from clearing.allocation.models.statistics import TradeStatistic
+from clearing.allocation.models.strategy_trades import StrategyTrade
 from clearing.allocation.models.trades import (
     CORRECTION_VENUE,
     EXERCISE_VENUE,

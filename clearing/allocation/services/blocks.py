@@ -213,6 +213,8 @@ def _add(work: UnitOfWork, block: Block, ids: list[int], members: list[Allocatio
         key: _("It is a large lot.") if key in large else _obstacle(block, found.get(key))
         for key in ids
     }
+    legs = Allocation.objects.filter(pk__in=found, trade__strategy_trade__isnull=False)
+    reasons |= dict.fromkeys(legs.values_list("pk", flat=True), _("It is a leg of a strategy."))
     block.skipped = {
         str(key): sentences.stored(str(reason)) for key, reason in reasons.items() if reason
     }

@@ -8,7 +8,7 @@ from typing import Any
 from rest_framework import serializers
 
 from clearing.allocation import hooks
-from clearing.allocation.domain import capture, instrument_status
+from clearing.allocation.domain import capture, instrument_status, strategy_trades
 from clearing.allocation.domain.cancellations import cancel_trades
 from clearing.allocation.domain.timetable import Timetables
 from clearing.allocation.models import (
@@ -163,6 +163,8 @@ def submit(
     ]
     if actor.participant and any(actor.participant_id not in pair for pair in sides):
         raise Forbidden(_("Only a broker that made a trade can ask for this."))
+    trades = strategy_trades.with_other_legs(correction, trades)
+    sides += [(each.buyer_id, each.seller_id) for each in trades]
     hooks.correction_asked.send(TradeCorrection, correction=correction, trades=trades, now=now)
     if correction.late and not correction.justification:
         detail = _("The 30 minutes are over. A late request needs a justification.")

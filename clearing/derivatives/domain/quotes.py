@@ -39,7 +39,8 @@ CLOSES = """
         UNION ALL
         (SELECT trade_date, 0, price FROM allocation_trade
          WHERE instrument_id = wanted.id AND trade_date <= %(day)s AND cancelled_at IS NULL
-           AND venue <> 'exercise' AND traded_at <= %(until)s ORDER BY id DESC LIMIT 1)
+           AND venue NOT IN ('exercise', 'strategy') AND traded_at <= %(until)s
+         ORDER BY id DESC LIMIT 1)
         ORDER BY 1 DESC, 2 DESC LIMIT 1) latest
 """
 
@@ -62,7 +63,16 @@ def closes(instruments: Iterable[int], day: date) -> dict[int, tuple[date, Decim
 
 
 def trades_of(instrument: Instrument, day: date) -> QuerySet[Trade]:
-    return Trade.objects.filter(instrument=instrument, trade_date=day, cancelled_at=None)
+    return Trade.objects.filter(
+        instrument=instrument, trade_date=day, cancelled_at=None, strategy_trade=None
+    )
+
+
+def reference_of_leg(future: Instrument, day: date) -> Decimal | None:
+    """Its book's reference, if it has traded as a strategy's leg, which makes no price."""
+    legs = Trade.objects.filter(instrument=future, trade_date__lte=day).exclude(strategy_trade=None)
+    found = (each(future) for each in hooks.ADJUSTED_CLOSES)
+    return next(filter(None, found), None) if legs.exists() else None
 
 
 def last_price(instrument: Instrument, day: date) -> Decimal | None:

@@ -72,6 +72,7 @@ class Day:
         dated, close = self.closes.get(future.pk, (None, None))
         yield PriceSource.CLOSE, close if dated == self.day or not previous.price else None
         yield PriceSource.PREVIOUS, previous.price
+        yield PriceSource.PREVIOUS, quotes.reference_of_leg(future, self.day)
 
     def _in_points(self, future: Instrument) -> tuple[PriceSource, Decimal]:
         entered, contract = self._entered(future), future.contract

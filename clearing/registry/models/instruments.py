@@ -6,6 +6,7 @@ from django.db.models import Q
 from clearing.registry.models.contracts import Contract, Quotation
 from clearing.registry.models.kinds import Currency, InstrumentKind, Market
 from clearing.registry.models.products import PRODUCTS, Delivers, Product, kind_choices
+from clearing.registry.models.strategies import StrategyType
 from marketops.db.columns import AMOUNT, PRICE, never_deleted
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.i18n.messages import pgettext_lazy
@@ -71,6 +72,9 @@ class Instrument(models.Model):
         Contract, models.PROTECT, null=True, related_name="+", verbose_name=_("contract")
     )
     last_trading_day = models.DateField(_("last trading day"), null=True)
+    strategy_type = models.CharField(
+        _("type of strategy"), max_length=16, choices=StrategyType, null=True
+    )
     minimum_large_lot = models.BigIntegerField(_("least part of a large lot"), null=True)
     partial_give_ups = models.BooleanField(_("may be given up in part"), default=True)
     fixed_income = models.BooleanField(_("fixed income"), default=False, db_default=False)
@@ -147,6 +151,10 @@ class Instrument(models.Model):
         return self.product.position == "future"
 
     @property
+    def is_strategy(self) -> bool:
+        return self.kind == InstrumentKind.STRATEGY
+
+    @property
     def written_on(self) -> Contract | None:
         """A future's contract, or that of the future which an option is on."""
         future = self.underlying if self.is_option else self
@@ -168,7 +176,8 @@ class Instrument(models.Model):
     @property
     def has_signed_price(self) -> bool:
         """Its price is a rate or a difference, and so may be zero or negative."""
-        return bool(self.contract and self.contract.quotation != Quotation.PRICE)
+        is_rate = self.contract and self.contract.quotation != Quotation.PRICE
+        return self.is_strategy or bool(is_rate)
 
     @property
     def is_european(self) -> bool:

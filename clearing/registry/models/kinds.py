@@ -21,6 +21,7 @@ class InstrumentKind(models.TextChoices):
     OPTION = "option", _("Option")
     FUTURE = "future", _("Future")
     FORWARD = "forward", _("Forward")
+    STRATEGY = "strategy", _("Strategy")
     EXERCISE = "exercise", _("Exercise of an option")
     LOAN = "loan", _("Loan of an asset")
     OTHER = "other", _("Other")

@@ -183,5 +183,14 @@ INDEX = declare_like(
     is_captured=False,
     round_lot=1,
 )
-declare_like(INDEX, Kind.OTHER, schedules=None, obligation=None, fees=None, round_lot=100)
+OTHER = declare_like(INDEX, Kind.OTHER, schedules=None, obligation=None, fees=None, round_lot=100)
+# Only its legs are captured. Its book joins their trading group, whatever its market.
+declare_like(
+    OTHER,
+    Kind.STRATEGY,
+    market=Market.FUTURES,
+    round_lot=1,
+    required_terms=("legs",),
+    optional_terms=("strategy_type",),
+)
 check_all_declared()

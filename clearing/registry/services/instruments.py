@@ -1,5 +1,6 @@
 from collections.abc import Collection
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from django.utils.text import capfirst
@@ -13,6 +14,7 @@ from clearing.registry.domain import (
     maturities,
     open_business,
     series,
+    strategies,
     symbols,
     tickers,
 )
@@ -24,11 +26,14 @@ from clearing.registry.models import (
     Contract,
     Instrument,
     InstrumentKind,
+    LegSide,
     OptionRight,
     OptionStyle,
     Quotation,
     SettlementMode,
     ShareClass,
+    StrategyLeg,
+    StrategyType,
 )
 from clearing.registry.models.products import PRODUCTS, DeliveryRun, kind_choices
 from marketops import inputs
@@ -43,6 +48,7 @@ from marketops.records import feed, register_changes
 from marketops.timekeeping import calendars, clock
 
 UNITS_MAX = 10**9
+LEGS_MAX = 8
 
 ALL_TERMS = {
     *("settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"),
@@ -121,6 +127,18 @@ class TermsInput(Input):
     )
 
 
+class StrategyLegInput(Input):
+    instrument = Reference(Instrument)
+    side = serializers.ChoiceField(LegSide.choices, label=_("the buyer's side"))
+    ratio = inputs.Exact(
+        max_digits=12,
+        decimal_places=6,
+        min_value=strategies.RATIO_STEP,
+        default=Decimal(1),
+        label=_("ratio"),
+    )
+
+
 class InstrumentInput(TermsInput):
     symbol = serializers.RegexField(
         rf"^{tickers.SYMBOL.replace('A-Z', 'A-Za-z')}\Z",
@@ -133,6 +151,13 @@ class InstrumentInput(TermsInput):
     )
     quotation_factor = Whole(
         required=False, min_value=1, max_value=UNITS_MAX, label=_("quoted per")
+    )
+    legs = inputs.rows_of(StrategyLegInput, _("a strategy's legs"), required=False, most=LEGS_MAX)
+    strategy_type = serializers.ChoiceField(
+        StrategyType.choices,
+        required=False,
+        label=_("type of strategy"),
+        help_text=_("From its legs, if left out."),
     )
 
     def get_fields(self) -> dict[str, Any]:
@@ -150,7 +175,7 @@ def _misfits(kind: str, given: Collection[str]) -> dict[str, Any]:
     needed, optional = set(PRODUCTS[kind].required_terms), set(PRODUCTS[kind].optional_terms)
     implied = {"expiry", "multiplier"} if "contract" in optional and "contract" in given else set()
     errors = dict.fromkeys(needed - set(given) - implied, _("This kind of instrument needs it."))
-    foreign = (ALL_TERMS & set(given)) - needed - optional
+    foreign = ({*ALL_TERMS, "legs", "strategy_type"} & set(given)) - needed - optional
     return errors | dict.fromkeys(foreign, _("This kind of instrument has none."))
 
 
@@ -165,6 +190,9 @@ def instrument_create(
     today = clock.business_date(now)
     locks.hold(locks.Lock.REGISTRY)
     terms = _with_contract_terms(symbol, terms)
+    legs = [StrategyLeg(**leg) for leg in terms.pop("legs", ())]
+    if kind == InstrumentKind.STRATEGY:
+        terms = strategies.terms_of(symbol, legs, terms, today)
     for other in Instrument.objects.filter(symbol=symbol):
         if other.expiry in (None, terms.get("expiry")) or (other.expiry or today) >= today:
             raise Conflict(_("%(symbol)s already exists.") % {"symbol": symbol}, field="symbol")
@@ -187,6 +215,7 @@ def instrument_create(
     series.TickerCheck(calendars.exchange()).warn_of_terms(instrument)
     maturities.link_to_base(instrument, today)
     register([instrument], today)
+    strategies.store_legs(instrument, legs)
     instrument.refresh_from_db()
     feed.announce(now, "instrument.created", {"instrument": symbol, "kind": kind})
     return instrument
@@ -257,6 +286,8 @@ def instrument_change(
     if changes.get("issued_quantity") == 0:
         changes["issued_quantity"] = None
     check_change(instrument, changes)
+    if instrument.is_strategy and "round_lot" in changes:
+        strategies.check_lot(changes["round_lot"], strategies.legs_of(instrument))
     register_changes.note(actor, now, instrument, changes, reason)
     if instrument.isin and "isin" in changes:
         family = Instrument.objects.filter(underlying=instrument, isin=instrument.isin)
