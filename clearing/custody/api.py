@@ -48,7 +48,7 @@ holdings = Resource(
 cash_balances = Resource(
     "cash-balances",
     CashBalance,
-    ["id", "participant", "account", "amount"],
+    ["id", "participant", "account", "amount", "currency"],
     declared=ACCOUNT_PARTICIPANT,
 )
 
@@ -84,7 +84,10 @@ ledger_movements = Resource("ledger-movements", Movement, ["id", "kind", "at", "
 ledger_entries = Resource(
     "ledger-entries",
     Entry,
-    ["id", "movement", "kind", "at", "book", "account", "asset", "carteira", "quantity", "amount"],
+    [
+        *("id", "movement", "kind", "at", "book", "account", "asset", "carteira", "quantity"),
+        *("amount", "currency"),
+    ],
     declared={
         "kind": serializers.ChoiceField(
             MovementKind.choices, source="movement.kind", read_only=True, label=_("kind")

@@ -2,10 +2,10 @@ from marketops.invariants import sql_invariant
 
 sql_invariant(
     "every movement balances",
-    "movement {} is off by {} units and {} reais",
+    "movement {} is off by {} units and {} {}",
     """
-    SELECT movement_id, sum(quantity), sum(amount) FROM custody_entry
-    GROUP BY movement_id, asset_id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
+    SELECT movement_id, sum(quantity), sum(amount), currency FROM custody_entry
+    GROUP BY movement_id, asset_id, currency HAVING sum(quantity) <> 0 OR sum(amount) <> 0
     """,
 )
 
@@ -35,13 +35,13 @@ sql_invariant(
 
 sql_invariant(
     "cash balances are the sum of their entries",
-    "{} has a cash balance of {}, but its entries give {}",
+    "{} has a cash balance of {} {}, but its entries give {}",
     """
-    SELECT account.code, coalesce(amount, 0), coalesce(total, 0)
+    SELECT account.code, coalesce(amount, 0), currency, coalesce(total, 0)
     FROM custody_cashbalance
-    FULL JOIN (SELECT account_id, sum(amount) AS total FROM custody_entry
-               WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1) entries
-        USING (account_id)
+    FULL JOIN (SELECT account_id, currency, sum(amount) AS total FROM custody_entry
+               WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1, 2) entries
+        USING (account_id, currency)
     JOIN registry_account account ON account.id = account_id
     WHERE coalesce(amount, 0) <> coalesce(total, 0)
     """,
@@ -49,11 +49,11 @@ sql_invariant(
 
 sql_invariant(
     "each day's obligations sum to zero",
-    "obligations for {} in {} are off by {} units and {} reais",
+    "obligations for {} in {} are off by {} units and {} {}",
     """
-    SELECT settlement_date, coalesce(asset.symbol, 'cash'), sum(quantity), sum(amount)
+    SELECT settlement_date, coalesce(asset.symbol, 'cash'), sum(quantity), sum(amount), currency
     FROM custody_obligation LEFT JOIN registry_instrument asset ON asset.id = asset_id
-    GROUP BY settlement_date, asset.id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
+    GROUP BY settlement_date, asset.id, currency HAVING sum(quantity) <> 0 OR sum(amount) <> 0
     """,
 )
 

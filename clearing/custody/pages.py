@@ -22,7 +22,7 @@ holdings.show_on(accounts, lambda account: {"account": account.code})
 
 cash_balances = Pages(
     api.cash_balances,
-    ["id", "account", "amount"],
+    ["id", "account", "amount", "currency"],
     filters=["participant", "account"],
     title=_("Cash settled to date"),
     empty=_("An account appears here after its first settlement."),
@@ -90,7 +90,10 @@ ledger_movements = Pages(
 
 ledger_entries = Pages(
     api.ledger_entries,
-    ["id", "at", "movement", "kind", "book", "account", "asset", "carteira", "quantity", "amount"],
+    [
+        *("id", "at", "movement", "kind", "book", "account", "asset", "carteira", "quantity"),
+        *("amount", "currency"),
+    ],
     section=Section.CUSTODY,
     position=40,
     title=_("Ledger"),

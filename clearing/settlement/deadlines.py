@@ -5,21 +5,23 @@ from datetime import datetime
 from clearing.custody.domain import ledger
 from clearing.settlement.domain import (
     buy_ins,
+    conversions,
     day_steps,
     fees,
     fines,
     forecast,
     gross,
     netting,
+    non_residents,
     outages,
     payments,
 )
-from clearing.settlement.models import Payment
+from clearing.settlement.models import DollarPayment, Payment
 from clearing.settlement.services import defaulters
 from marketops.dayend.steps import Night, step
 from marketops.db import compiled_queries
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.timekeeping.sweep import CLEARING, deadline
+from marketops.timekeeping.sweep import CLEARING, after_limit, deadline
 
 deadline(
     "settlement.lost_days",
@@ -41,6 +43,19 @@ def pay_in_sandbox(now: datetime) -> None:
         payments.receive(payment, now, now)
 
 
+deadline(
+    "settlement.sandbox_dollars",
+    _("The sandbox's non-residents pay"),
+    compiled_queries.least(DollarPayment.objects.all, "expected_at"),
+    prepares=CLEARING,
+)(non_residents.pay_in_sandbox)
+deadline(
+    "settlement.dollars",
+    _("A non-resident's time to pay ends"),
+    after_limit(non_residents.with_a_limit),
+    prepares=CLEARING,
+    strict=True,
+)(non_residents.pass_limits)
 deadline(
     "settlement.reversals",
     _("Buy-ins are reversed"),
@@ -68,6 +83,7 @@ deadline(
 )(defaulters.advance)
 step("fail_fines", _("Fails that are not operational are fined"))(fines.decide_fails)
 step("fees", _("Fees are charged, and their file is sent"))(fees.charge)
+step("dollars", _("Non-residents' amounts are converted into dollars"))(conversions.convert)
 
 
 @step("shortfalls", _("Accounts that may fail to deliver are picked out"))

@@ -1,5 +1,5 @@
 from clearing.registry.models import Account
-from clearing.settlement.domain import forecast
+from clearing.settlement.domain import forecast, netting
 from marketops.db import sql
 from marketops.invariants import invariant, sql_invariant
 from marketops.timekeeping import clock
@@ -12,31 +12,36 @@ NETTED = """
 
 sql_invariant(
     "net balances are the sum of their obligations",
-    "the {} balance of {} for {} is {}, but its obligations give {}",
+    "the {} balance of {} for {} is {} {}, but its obligations give {}",
     f"""
     WITH owed AS (
-        SELECT settlement_date, account_id, account.participant_id, summed.amount,
-               summed.amount - coalesce(direct_amount, 0) AS chained
-        FROM (SELECT settlement_date, account_id, sum(amount) AS amount FROM custody_obligation
-              GROUP BY 1, 2) summed
+        SELECT settlement_date, currency, account_id, account.participant_id, summed.amount,
+               summed.amount - CASE currency WHEN 'BRL' THEN coalesce(direct_amount, 0)
+                               ELSE direct END AS chained
+        FROM (SELECT settlement_date, currency, account_id, sum(amount) AS amount,
+                     {netting.DIRECT} AS direct
+              FROM custody_obligation GROUP BY 1, 2, 3) summed
         JOIN registry_account account ON account.id = account_id
-        LEFT JOIN settlement_netbalance USING (settlement_date, account_id)
-    ), expected (settlement_date, level, owner, total) AS (
-        SELECT settlement_date, 'investor', account_id, amount FROM owed
+        LEFT JOIN settlement_netbalance USING (settlement_date, currency, account_id)
+    ), participants AS (
+        SELECT settlement_date, currency, participant_id, sum(chained) AS chained FROM owed
+        WHERE currency = 'BRL' OR chained <> 0 GROUP BY 1, 2, 3
+    ), expected (settlement_date, currency, level, owner, total) AS (
+        SELECT settlement_date, currency, 'investor', account_id, amount FROM owed
         UNION ALL
-        SELECT settlement_date, 'participant', participant_id, sum(chained) FROM owed GROUP BY 1, 3
+        SELECT settlement_date, currency, 'participant', participant_id, chained FROM participants
         UNION ALL
-        SELECT settlement_date, 'member', member_id, sum(chained - direct_amount)
-        FROM (SELECT settlement_date, participant_id, sum(chained) AS chained FROM owed
-              GROUP BY 1, 2) participants
-        JOIN settlement_netbalance USING (settlement_date, participant_id)
-        WHERE level = 'participant' GROUP BY 1, 3
+        SELECT settlement_date, currency, 'member', member_id, sum(chained - direct_amount)
+        FROM participants
+        JOIN settlement_netbalance USING (settlement_date, currency, participant_id)
+        WHERE level = 'participant' GROUP BY 1, 2, 4
     ), stored AS (
-        SELECT settlement_date, level::text, coalesce(account_id, participant_id) AS owner, amount
+        SELECT settlement_date, currency, level::text,
+               coalesce(account_id, participant_id) AS owner, amount
         FROM settlement_netbalance
     )
-    SELECT level, coalesce(account.code, participant.code), settlement_date, amount, total
-    FROM stored FULL JOIN expected USING (settlement_date, level, owner)
+    SELECT level, coalesce(account.code, participant.code), settlement_date, amount, currency, total
+    FROM stored FULL JOIN expected USING (settlement_date, currency, level, owner)
     LEFT JOIN registry_account account ON level = 'investor' AND account.id = owner
     LEFT JOIN access_participant participant ON participant.id = owner
     WHERE amount IS DISTINCT FROM total AND {NETTED}
@@ -63,22 +68,22 @@ sql_invariant(
 
 sql_invariant(
     "the ledger holds what was settled",
-    "settlement entries of {} in {} are off by {} units and {} reais",
+    "settlement entries of {} in {} are off by {} units and {} {}",
     """
-    SELECT account.code, coalesce(asset.symbol, 'cash'), sum(quantity), sum(amount)
-    FROM (SELECT account_id, asset_id, quantity, amount FROM custody_entry
+    SELECT account.code, coalesce(asset.symbol, 'cash'), sum(quantity), sum(amount), currency
+    FROM (SELECT account_id, asset_id, quantity, amount, currency FROM custody_entry
           JOIN custody_movement movement ON movement.id = movement_id
           WHERE movement.kind IN ('delivery', 'settlement')
           UNION ALL
           SELECT account_id, asset_id,
-                 CASE side WHEN 'debit' THEN settled_quantity ELSE -settled_quantity END, 0
+                 CASE side WHEN 'debit' THEN settled_quantity ELSE -settled_quantity END, 0, 'BRL'
           FROM settlement_instruction
           UNION ALL
-          SELECT account_id, NULL, 0, -amount FROM settlement_netbalance
+          SELECT account_id, NULL, 0, -amount, currency FROM settlement_netbalance
           WHERE status = 'settled') legs
     JOIN registry_account account ON account.id = account_id
     LEFT JOIN registry_instrument asset ON asset.id = asset_id
-    GROUP BY account.id, asset.id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
+    GROUP BY account.id, asset.id, currency HAVING sum(quantity) <> 0 OR sum(amount) <> 0
     """,
 )
 
@@ -174,6 +179,38 @@ sql_invariant(
     SELECT fee.id, -fee.amount, sum(refund.amount)
     FROM settlement_cashadjustment refund JOIN custody_obligation fee ON fee.id = fee_id
     WHERE status = 'effective' GROUP BY fee.id HAVING sum(refund.amount) > -fee.amount
+    """,
+)
+
+
+sql_invariant(
+    "each part of an FX spot trade has its dollars",
+    "allocation {} should have {} dollars, but its entries give {}",
+    """
+    SELECT id, coalesce(part.dollars, 0), coalesce(leg.dollars, 0)
+    FROM (SELECT id, account_id, settlement_date,
+                 CASE side WHEN 'buy' THEN quantity ELSE -quantity END AS dollars
+          FROM allocation_allocation WHERE live AND starts_with(schedule, 'fx_')) part
+    FULL JOIN (SELECT source AS id, account_id, settlement_date, sum(amount) AS dollars
+               FROM custody_obligation WHERE kind = 'fx_dollars' AND currency = 'USD'
+               GROUP BY 1, 2, 3) leg USING (id, account_id, settlement_date)
+    WHERE part.dollars IS DISTINCT FROM leg.dollars
+    """,
+)
+
+sql_invariant(
+    "a non-resident's payment is the sum of its dollars",
+    "{} has {} dollars to settle on {}, but its entries give {}",
+    f"""
+    SELECT account.code, coalesce(ordered, 0), settlement_date, coalesce(direct, 0)
+    FROM (SELECT account_id, settlement_date,
+                 CASE status WHEN 'in_reais' THEN -paid ELSE amount END AS ordered
+          FROM settlement_dollarpayment) payment
+    FULL JOIN (SELECT account_id, settlement_date, {netting.DIRECT} AS direct
+               FROM custody_obligation WHERE kind IN ('conversion', 'unpaid_dollars')
+               GROUP BY 1, 2) entries USING (account_id, settlement_date)
+    JOIN registry_account account ON account.id = account_id
+    WHERE coalesce(ordered, 0) <> coalesce(direct, 0)
     """,
 )
 

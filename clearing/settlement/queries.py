@@ -7,7 +7,7 @@ from django.db.models import Case, F, Max, Q, QuerySet, Value, When
 
 from clearing.custody.models import Obligation, ObligationKind
 from clearing.registry.domain.open_business import Business
-from clearing.registry.models import Account, Link, LinkStatus, LinkType
+from clearing.registry.models import Account, Currency, Link, LinkStatus, LinkType, Registration
 from clearing.settlement.domain import netting
 from clearing.settlement.models import (
     AdjustmentStatus,
@@ -25,9 +25,13 @@ from clearing.settlement.models import (
     Defaulter,
     DefaultNotice,
     DeliveryFail,
+    DollarConversion,
+    DollarExtension,
+    DollarPayment,
     FailStatus,
     FeeCharge,
     Fine,
+    FxClient,
     GrossStatus,
     GrossTrade,
     Instruction,
@@ -91,8 +95,15 @@ scope(
     ),
 )
 scope(Payment, own())
-for model in (DeliveryFail, Fine, FeeCharge):
+for model in (DeliveryFail, Fine, FeeCharge, DollarConversion, DollarPayment):
     scope(model, own_or_cleared("account__participant"))
+scope(DollarExtension, own_or_cleared("collateral_account__participant"))
+scope(
+    FxClient,
+    lambda participant: Q(
+        investor__in=Registration.objects.filter(participant=participant).values("investor")
+    ),
+)
 for shared in (Bank, TradingFee, Defaulter, Stop):
     scope(shared, public)
 for private in (BankClient, LateAnswer, CyclicOptOut, DefaultNotice):
@@ -142,7 +153,8 @@ def has_unsettled(account: Account) -> bool:
 Business(
     _("unsettled obligations"),
     lambda: unsettled().filter(
-        ~Q(quantity=0) | Q(kind__in=[ObligationKind.PREMIUM, ObligationKind.CONTRACT])
+        ~Q(quantity=0)
+        | Q(kind__in=[ObligationKind.PREMIUM, ObligationKind.CONTRACT, ObligationKind.FX_REAIS])
     ),
     "asset",
     participants=["carrier"],
@@ -241,22 +253,24 @@ def gross_trades(rows: QuerySet[GrossTrade], actor: Actor) -> QuerySet[GrossTrad
     )
 
 
-def bank_balances(actor: Actor, day: date) -> list[dict[str, Any]]:
+def bank_balances(actor: Actor, day: date, currency: str = Currency.BRL) -> list[dict[str, Any]]:
     """What each bank's members pay, and apart from that what they receive."""
     netting.bring_up_to_date()
     ordered = dict(
-        Payment.objects.filter(settlement_date=day).values_list("participant", "bank__code")
+        Payment.objects.filter(settlement_date=day, currency=currency).values_list(
+            "participant", "bank__code"
+        )
     )
     named = dict(BankClient.objects.values_list("participant", "bank__code"))
     banks: dict[str | None, dict[str, Any]] = {}
-    for balance in (
-        visible(NetBalance, actor).filter(settlement_date=day, level=Level.MEMBER).order_by("pk")
-    ):
+    members = visible(NetBalance, actor).filter(level=Level.MEMBER, currency=currency)
+    for balance in members.filter(settlement_date=day).order_by("pk"):
         code = ordered.get(balance.participant_id, named.get(balance.participant_id))
         totals = banks.setdefault(
             code,
             {"bank": code, "status": balance.status, "members": 0, "pays": ZERO, "receives": ZERO},
         )
+        totals["currency"] = currency
         totals["members"] += 1
         totals["pays" if balance.amount < 0 else "receives"] += abs(balance.amount)
     return list(banks.values())

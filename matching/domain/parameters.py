@@ -36,6 +36,8 @@ WIDTHS = {
             most=1000,
         )
         for name, (label, default, _notice) in _TUNNELS.items()
+        # FX spot has no other tunnel.
+        if group != Group.FX or name == "r2"
     }
     for group in Group
 }
@@ -60,6 +62,12 @@ AVERAGE_INTERVAL = _whole("average_seconds", _("Seconds over which A3's centre i
 LARGEST_ORDER = _whole("largest_order", _("R4: quantity allowed in any order"), 10**6, QUANTITY_MAX)
 LARGEST_SHARE = percent(
     f"{PREFIX}largest_order_percent", _("R4: share of its class allowed in one order, %"), "10"
+)
+FX_LARGEST_ORDER = _whole(
+    "fx.largest_order", _("FX spot: most dollars in one order"), 25_000_000, QUANTITY_MAX
+)
+FX_CENTRE_INTERVAL = _whole(
+    "fx.centre_seconds", _("FX spot: seconds between updates of the tunnel's centre"), 60
 )
 PROTECTION_TICKS = _whole(
     "protection_ticks", _("Ticks of protection of market and stop orders"), 10, 1000
@@ -120,6 +128,7 @@ NOTICE = {
         widths[name].name: notice
         for widths in WIDTHS.values()
         for name, (*_rest, notice) in _TUNNELS.items()
+        if name in widths
     },
     **dict.fromkeys([LEAST_WIDTH.name, AVERAGE_INTERVAL.name], AUCTION_TUNNEL_NOTICE),
     **dict.fromkeys([LARGEST_ORDER.name, LARGEST_SHARE.name], REJECTION_TUNNEL_NOTICE),

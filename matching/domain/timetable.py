@@ -41,6 +41,10 @@ def _phases(group: Group, after_market_ends: str) -> dict[Phase, Parameter[time]
         Phase.AFTER_MARKET: "17:30",
         Phase.CLOSED: after_market_ends,
     }
+    return _starts(group, defaults)
+
+
+def _starts(group: Group, defaults: Mapping[Phase, str]) -> dict[Phase, Parameter[time]]:
     label = _("{group}: start of the phase '{phase}'")
     return {
         phase: time_of_day(
@@ -57,7 +61,11 @@ PHASES = {
     Group.CASH: _phases(Group.CASH, "18:00"),
     Group.OPTIONS: _phases(Group.OPTIONS, "17:30"),
     Group.FUTURES: _phases(Group.FUTURES, "18:00"),
+    Group.FX: _starts(Group.FX, {Phase.CONTINUOUS: "09:00", Phase.CLOSED: "18:00"}),
 }
+FX_SAME_DAY_CLOSE = time_of_day(
+    "trading.fx.same_day_close", _("FX spot: the books that settle on the same day close"), "12:00"
+)
 INTRADAY_CALLS = {
     group: (
         time_of_day(
@@ -73,7 +81,8 @@ INTRADAY_CALLS = {
             most=60,
         ),
     )
-    for group in Group
+    for group, hours in PHASES.items()
+    if Phase.CLOSING_CALL in hours
 }
 
 
@@ -81,13 +90,16 @@ def starts_on(
     day: date, values: Values, hours: Mapping[Phase, Parameter[time]]
 ) -> dict[Phase, datetime]:
     starts = {phase: clock.instant(day, values[start]) for phase, start in hours.items()}
-    delay = late_opening.delay(day, values, hours[Phase.CONTINUOUS], hours[Phase.CLOSING_CALL])
+    ends = hours.get(Phase.CLOSING_CALL) or hours[Phase.CLOSED]
+    delay = late_opening.delay(day, values, hours[Phase.CONTINUOUS], ends)
     return starts | {phase: starts[phase] + delay for phase in OPENING_PHASES if phase in starts}
 
 
 def phases_of(group: Group, day: date, values: Values) -> list[tuple[datetime, Phase]]:
     starts = starts_on(day, values, PHASES[group])
     phases = [(at, phase) for phase, at in starts.items()]
+    if group not in INTRADAY_CALLS:
+        return phases
     start, minutes = INTRADAY_CALLS[group]
     call = clock.instant(day, values[start])
     before_late_opening = calendars.is_ash_wednesday(day) and call <= starts[Phase.CONTINUOUS]
@@ -102,7 +114,7 @@ def phases_of(group: Group, day: date, values: Values) -> list[tuple[datetime, P
 
 def regular_hours(group: Group, day: date) -> tuple[datetime, datetime]:
     starts = starts_on(day, values_on(day), PHASES[group])
-    return starts[Phase.CONTINUOUS], starts[Phase.PRE_CLOSING]
+    return starts[Phase.CONTINUOUS], starts.get(Phase.PRE_CLOSING) or starts[Phase.CLOSED]
 
 
 class RightsStop(NamedTuple):

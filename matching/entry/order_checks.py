@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from clearing.registry.domain import delisting
-from clearing.registry.models import Instrument, InstrumentKind
+from clearing.registry.models import Instrument, InstrumentKind, Market
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import quoted
 from marketops.money import decimal_text
@@ -14,7 +14,7 @@ from marketops.parameters.catalogue import values_on
 from marketops.problems import Refused
 from marketops.rules import CATALOGUE, Rule
 from marketops.timekeeping import calendars
-from matching.domain import timetable
+from matching.domain import fx_spot, timetable
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.profiles import PROFILES
 from matching.rules import connections as connection_rules
@@ -54,6 +54,8 @@ def _cited(instrument: Instrument, rule: Rule) -> Rule:
 def check_terms(
     instrument: Instrument, terms: Mapping[str, Any], today: date, iceberg_lots: int
 ) -> None:
+    if instrument.market == Market.FX:
+        fx_spot.check_order(instrument, terms)
     for name, rule in QUANTITY_RULES.items():
         if terms.get(name, 0) % instrument.round_lot:
             detail = _(

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 from django.db import transaction
 
-from clearing.allocation.domain import capture_blocks, give_ups
+from clearing.allocation.domain import capture_blocks, dollar_legs, give_ups
 from clearing.allocation.domain.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetables
 from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import SQL_DELIVERING, Allocation, CutOff, Schedule
 from clearing.allocation.rules import capture as rules
 from clearing.custody.domain import obligations
-from clearing.registry.domain import products
+from clearing.registry.domain import products, rates
 from clearing.registry.domain.products import OPTION_KINDS
 from clearing.registry.models import (
     TRANSITORY_TYPES,
@@ -75,7 +75,14 @@ EXECUTIONS = """
 SIDES_BY_ACCOUNT = """(
     SELECT obligation_id, carrier_id AS participant_id, owed, settles AS settlement_date, asset_id,
         trade_date, account_id, amount, trade_id, deposit_account_id, schedule, side, quantity,
-        '2101-6' AS carteira FROM side ORDER BY account_id) sides"""
+        currency, '2101-6' AS carteira FROM side ORDER BY account_id) sides"""
+# A trade's amount is in reais, at the last rate known. Before the first dollar rate is entered a
+# future's is zero, so that no volume adds dollars to reais. Day end corrects an option's.
+INDEX = f"""
+    CASE WHEN (SELECT currency FROM registry_contract WHERE id = instrument.contract_id) = 'USD'
+         THEN coalesce(nullif({rates.latest_index("instrument.contract_id")}, 1), 0)
+         ELSE {rates.latest_index("coalesce(instrument.contract_id, underlying.contract_id)")} END
+"""
 # Ids are drawn before any join, so that they follow the executions' order.
 CAPTURE = f"""
     WITH execution AS MATERIALIZED (
@@ -88,7 +95,9 @@ CAPTURE = f"""
     ), market AS MATERIALIZED (
         SELECT instrument.id AS instrument_id, instrument.symbol, terms.*,
                {products.TRADED_ASSET_ID} AS asset_id, {products.OBLIGATION} AS owed,
-               coalesce(instrument.multiplier, 1) AS multiplier, instrument.quotation_factor
+               {products.CURRENCY} AS currency,
+               coalesce(instrument.multiplier, 1) * {INDEX} AS multiplier,
+               instrument.quotation_factor
         FROM registry_instrument instrument
         LEFT JOIN registry_instrument underlying ON underlying.id = instrument.underlying_id
         JOIN {SQL_TERMS} ON terms.schedule = {products.SCHEDULE}
@@ -100,7 +109,7 @@ CAPTURE = f"""
     ), side AS MATERIALIZED (
         SELECT terms.id AS trade_id, instrument_id, symbol, asset_id, schedule, trade_date,
                price, quantity, -leg.sign * amount AS amount, settles, leg.*, part.clock_from, owed,
-               account.id AS account_id, account.code AS account_code,
+               currency, account.id AS account_id, account.code AS account_code,
                account.participant_id AS carrier_id,
                CASE WHEN schedule IN {SQL_DELIVERING}
                     THEN link.to_account_id END AS deposit_account_id,
@@ -168,13 +177,15 @@ EACH_PARTICIPANT = {
 PAGES_AT_A_TIME = 1000
 
 
-def _statement(executions: str, reported: Mapping[str, str], rest: str) -> str:
-    report = f"SELECT participant_id, {', '.join(reported.values())} FROM side {rest}"
+def _statement(executions: str, reported: Mapping[str, str], fx_parts: str, rest: str) -> str:
+    report = f"SELECT participant_id, {', '.join(reported.values())}, {fx_parts} FROM side {rest}"
     return CAPTURE.format(executions=executions, report=report)
 
 
-CAPTURE_GIVEN = Prepared(_statement(EXECUTIONS, EACH_SIDE, "ORDER BY allocation_id"))
-CAPTURE_SLICE = _statement(sql.slice_of("selected_trade"), EACH_PARTICIPANT, "GROUP BY 1")
+FX_PART = "CASE owed WHEN 'fx_reais' THEN allocation_id END"
+FX_PARTS = "array_agg(allocation_id) FILTER (WHERE owed = 'fx_reais')"
+CAPTURE_GIVEN = Prepared(_statement(EXECUTIONS, EACH_SIDE, FX_PART, "ORDER BY allocation_id"))
+CAPTURE_SLICE = _statement(sql.slice_of("selected_trade"), EACH_PARTICIPANT, FX_PARTS, "GROUP BY 1")
 
 
 def capture(
@@ -194,7 +205,8 @@ def capture(
     for day, rows in by_day.items():
         keys = {"executions": sql.records(rows), "clock_from": clock_from}
         sides = sql.rows(CAPTURE_GIVEN, _terms(work, day) | keys)
-        events = _publish(now, "trade.captured", EACH_SIDE, sides)
+        dollar_legs.follow([side[-1] for side in sides if side[-1]])
+        events = _publish(now, "trade.captured", EACH_SIDE, (side[:-1] for side in sides))
         # Trades' ids follow the executions' order.
         by_trade = dict(zip(sorted({event["trade"] for event in events}), rows, strict=True))
         for event in events:
@@ -220,7 +232,8 @@ def capture_selected(now: datetime, trade_date: date, executions: str) -> int:
     terms = _terms(UnitOfWork(now), trade_date) | {"clock_from": None}
     totals: dict[int, tuple[int, int, int, int]] = {}
     for pages in sql.stage_in_slices("selected_trade", executions, PAGES_AT_A_TIME):
-        for broker, sides, first, last in sql.rows(CAPTURE_SLICE, terms | pages):
+        for broker, sides, first, last, fx_parts in sql.rows(CAPTURE_SLICE, terms | pages):
+            dollar_legs.follow(fx_parts or ())
             earlier, first = totals[broker][1:3] if broker in totals else (0, first)
             totals[broker] = (broker, earlier + sides, first, last)
     events = _publish(now, "trades.captured", EACH_PARTICIPANT, totals.values())

@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from django.db.models.base import ModelState
 
 from clearing.allocation import hooks
+from clearing.allocation.domain import dollar_legs
 from clearing.allocation.domain.eligibility import Eligibility
 from clearing.allocation.domain.timetable import SQL_NEXT_LIMIT, SQL_TERMS, Timetable, Timetables
 from clearing.allocation.models import DELIVERING, LOANS, SPOT, Allocation, Violation
@@ -24,7 +25,7 @@ from clearing.registry.domain import products
 from clearing.registry.domain.directory import Directory
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, AccountType
 from clearing.registry.models.instruments import Instrument
-from clearing.registry.models.kinds import InstrumentKind
+from clearing.registry.models.kinds import FX, InstrumentKind
 from marketops import money
 from marketops.db import locks, sql
 from marketops.records import feed
@@ -74,7 +75,8 @@ STORE = f"""
     ), released AS (
         {obligations.withdrawing("id = ANY(%(released)s::bigint[])")}
     ), owing AS (
-        SELECT part.*, {products.OBLIGATION} AS owed, {products.TRADED_ASSET_ID} AS asset_id
+        SELECT part.*, {products.OBLIGATION} AS owed, {products.TRADED_ASSET_ID} AS asset_id,
+            {products.CURRENCY} AS currency
         FROM part JOIN registry_instrument instrument ON instrument.id = instrument_id
         WHERE obligation_id IS NOT NULL
     )
@@ -198,6 +200,7 @@ class UnitOfWork:
                 "released": sql.array(self._released),
             }
             sql.execute(STORE, keys | self.timetables.parameters(part.trade_date for part in parts))
+        dollar_legs.follow([part.pk for part in parts if part.schedule in FX])
         self._lock_cover(covered)
         Violation.objects.bulk_create(self.violations)
         feed.publish_all(self.now, map(self._filled_in, self.events))

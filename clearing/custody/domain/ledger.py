@@ -14,7 +14,7 @@ from clearing.custody.models import AssetLock, Book, Holding, Movement, Movement
 from clearing.custody.models.carteiras import Carteira
 from clearing.registry.domain.directory import check_open
 from clearing.registry.domain.size_limits import Headroom
-from clearing.registry.models import Account, Instrument
+from clearing.registry.models import Account, Currency, Instrument
 from marketops.access.models import Role
 from marketops.db import locks, sql
 from marketops.db.columns import ZERO
@@ -61,6 +61,7 @@ def post(
     legs: str,
     parameters: Mapping[str, Any],
     reverses: Movement | None = None,
+    currency: str = Currency.BRL,
 ) -> Movement:
     """Post the accounts' legs, and to the other book whatever balances them.
 
@@ -70,16 +71,22 @@ def post(
     sql.execute(
         f"""
         WITH leg (account_id, asset_id, carteira, quantity, amount) AS ({legs})
-        INSERT INTO custody_entry
-            (movement_id, book, carrier_id, account_id, asset_id, carteira, quantity, amount)
-        SELECT %(movement)s, 'account', participant_id, leg.*
+        INSERT INTO custody_entry (movement_id, currency, book, carrier_id, account_id, asset_id,
+            carteira, quantity, amount)
+        SELECT %(movement)s, %(currency)s, 'account', participant_id, leg.*
         FROM leg LEFT JOIN registry_account account ON account.id = account_id
         WHERE quantity <> 0 OR amount <> 0
         UNION ALL
-        SELECT %(movement)s, %(against)s, NULL, NULL, asset_id, '', -sum(quantity), -sum(amount)
+        SELECT %(movement)s, %(currency)s, %(against)s, NULL, NULL, asset_id, '', -sum(quantity),
+            -sum(amount)
         FROM leg GROUP BY asset_id HAVING sum(quantity) <> 0 OR sum(amount) <> 0
         """,
-        {**parameters, "movement": movement.pk, "against": against.value},
+        {
+            **parameters,
+            "movement": movement.pk,
+            "against": against.value,
+            "currency": str(currency),
+        },
     )
     return movement
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from django.db.models import QuerySet
 
 from clearing.custody.models import Obligation, ObligationKind, Reader
-from clearing.registry.models.kinds import SQL_DELIVERING
+from clearing.registry.models.kinds import SQL_DELIVERING, Currency
 from marketops.db import sql
 from marketops.db.prepared import Prepared
 from marketops.i18n.messages import gettext_lazy as _
@@ -54,7 +54,9 @@ def in_chunks(accounts: Sequence[int]) -> Iterator[str]:
         yield sql.array(accounts[first : first + ACCOUNTS_AT_A_TIME])
 
 
-def entering(rows: str, *, delivers: bool = False, balanced: bool = False) -> str:
+def entering(
+    rows: str, *, delivers: bool = False, balanced: bool = False, currency: Currency = Currency.BRL
+) -> str:
     """SQL that enters a table's rows: kind, settlement_date, account_id, asset_id, amount, source.
 
     A table that `delivers` also has deposit_account_id, carteira, quantity and batch. With
@@ -69,8 +71,8 @@ def entering(rows: str, *, delivers: bool = False, balanced: bool = False) -> st
         FROM {rows} GROUP BY 1, 2, 3, 4
     """
     return f"""
-        INSERT INTO custody_obligation ({COLUMNS})
-        SELECT * FROM (
+        INSERT INTO custody_obligation ({COLUMNS}, currency)
+        SELECT *, '{currency}' FROM (
             SELECT kind, settlement_date, asset_id, {batch}, account_id, amount, source, {place}
             FROM {rows} {house if balanced else ""}) entries ({COLUMNS})
         WHERE amount <> 0 OR quantity <> 0
@@ -80,12 +82,12 @@ def entering(rows: str, *, delivers: bool = False, balanced: bool = False) -> st
 def entering_parts(parts: str, *, or_resizing: bool = False) -> str:
     """SQL that gives parts of trades their obligations, under the ids that the parts name.
 
-    `parts` has an allocation's columns, and the `owed` and `asset_id` of its product.
+    `parts` has an allocation's columns, and the `owed`, `currency` and `asset_id` of its product.
     """
     resize = "ON CONFLICT (id) DO UPDATE SET quantity = excluded.quantity, amount = excluded.amount"
     return f"""
-        INSERT INTO custody_obligation (id, carrier_id, {COLUMNS})
-        SELECT obligation_id, participant_id, owed, settlement_date, asset_id,
+        INSERT INTO custody_obligation (id, carrier_id, currency, {COLUMNS})
+        SELECT obligation_id, participant_id, currency, owed, settlement_date, asset_id,
             CASE settlement_date WHEN trade_date THEN 'same_day' ELSE 'first' END, account_id,
             CASE owed WHEN 'contract' THEN 0 ELSE amount END, trade_id, deposit_account_id,
             CASE WHEN schedule IN {SQL_DELIVERING} THEN carteira ELSE '' END,
@@ -122,13 +124,19 @@ def withdraw(rows: QuerySet[Obligation]) -> None:
     rows.delete()
 
 
-def owe_cash(kind: ObligationKind, day: date, amounts: str, parameters: Mapping[str, Any]) -> None:
+def owe_cash(
+    kind: ObligationKind,
+    day: date,
+    amounts: str,
+    parameters: Mapping[str, Any],
+    currency: Currency = Currency.BRL,
+) -> None:
     """Enter amounts for a day, and for the house whatever balances them.
 
     `amounts` is SQL that ends in a table `owed`, with account_id, asset_id, amount and source.
     """
     dated = f"dated AS (SELECT '{kind}' AS kind, %(owed_on)s AS settlement_date, * FROM owed)"
-    statement = f"WITH {amounts}, {dated} {entering('dated', balanced=True)}"
+    statement = f"WITH {amounts}, {dated} {entering('dated', balanced=True, currency=currency)}"
     sql.execute(statement, {**parameters, "owed_on": day})
 
 
@@ -139,9 +147,11 @@ class Due(NamedTuple):
     asset_id: int | None = None
 
 
-def owe(kind: ObligationKind, day: date, dues: Iterable[Due]) -> None:
+def owe(
+    kind: ObligationKind, day: date, dues: Iterable[Due], currency: Currency = Currency.BRL
+) -> None:
     given = """
         owed AS (SELECT * FROM json_to_recordset(%(dues)s)
                  AS due (account_id bigint, asset_id bigint, amount numeric, source bigint))
     """
-    owe_cash(kind, day, given, {"dues": sql.records(due._asdict() for due in dues)})
+    owe_cash(kind, day, given, {"dues": sql.records(due._asdict() for due in dues)}, currency)

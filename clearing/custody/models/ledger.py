@@ -8,12 +8,13 @@ from clearing.custody.models.carteiras import Carteira
 from clearing.custody.models.watch import watch_accounts
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
+from clearing.registry.models.kinds import currency_column
 from marketops.db.columns import AMOUNT, UNCHECKED, append_only
 from marketops.i18n.messages import gettext_lazy as _
 
 # Runs once for each INSERT, so a movement's entries must all be in one statement.
 APPLY_ENTRIES = """
-    IF EXISTS (SELECT FROM added GROUP BY movement_id, asset_id
+    IF EXISTS (SELECT FROM added GROUP BY movement_id, asset_id, currency
                HAVING sum(quantity) <> 0 OR sum(amount) <> 0) THEN
         RAISE check_violation USING MESSAGE = 'the entries of a movement must sum to zero';
     END IF;
@@ -31,10 +32,10 @@ APPLY_ENTRIES = """
     WHERE (holding.account_id, holding.asset_id, holding.carteira)
         = (change.account_id, change.asset_id, change.carteira);
 
-    INSERT INTO custody_cashbalance AS balance (account_id, carrier_id, amount)
-    SELECT account_id, carrier_id, sum(amount) FROM added
-    WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1, 2 ORDER BY 1
-    ON CONFLICT (account_id) DO UPDATE SET amount = balance.amount + excluded.amount;
+    INSERT INTO custody_cashbalance AS balance (account_id, currency, carrier_id, amount)
+    SELECT account_id, currency, carrier_id, sum(amount) FROM added
+    WHERE account_id IS NOT NULL AND asset_id IS NULL GROUP BY 1, 2, 3 ORDER BY 1, 2
+    ON CONFLICT (account_id, currency) DO UPDATE SET amount = balance.amount + excluded.amount;
     RETURN NULL;
 """
 
@@ -85,7 +86,7 @@ class Book(models.TextChoices):
 
 
 class Entry(Carried):
-    """A quantity of an asset or, with no asset, an amount of reais. Positive is received."""
+    """A quantity of an asset or, with no asset, an amount of money. Positive is received."""
 
     movement = models.ForeignKey(
         Movement, models.PROTECT, related_name="entries", db_index=False, verbose_name=_("movement")
@@ -105,6 +106,7 @@ class Entry(Carried):
     carteira = models.CharField(_("carteira"), max_length=6, choices=Carteira, blank=True)
     quantity = models.BigIntegerField(_("quantity"))
     amount = models.DecimalField(_("amount"), **AMOUNT)
+    currency = currency_column()
 
     class Meta:
         verbose_name = _("ledger entry")
@@ -174,18 +176,22 @@ class Holding(Carried):
 
 
 class CashBalance(Carried):
-    """All that an account has received through settlement, less all that it has paid."""
+    """All that an account has received through settlement in a currency, less what it has paid."""
 
-    account = models.OneToOneField(
-        Account, models.PROTECT, related_name="+", verbose_name=_("account")
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("account")
     )
     amount = models.DecimalField(_("amount"), **AMOUNT)
+    currency = currency_column()
 
     class Meta:
         verbose_name = _("cash balance")
         verbose_name_plural = _("cash balances")
+        constraints = [
+            models.UniqueConstraint(fields=["account", "currency"], name="one_cash_balance")
+        ]
         indexes = [by_carrier()]
-        triggers = _kept_by_entries("carrier_id", "account_id", "amount")
+        triggers = _kept_by_entries("carrier_id", "account_id", "amount", "currency")
 
     def __str__(self) -> str:
         return str(self.account)

@@ -6,6 +6,7 @@ from django.db.models import Q
 from clearing.custody.models.carteiras import Carteira
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
+from clearing.registry.models.kinds import currency_column
 from marketops.db.columns import AMOUNT, UNCHECKED
 from marketops.i18n.messages import gettext_lazy as _
 
@@ -61,6 +62,11 @@ class ObligationKind(models.TextChoices):
     MANUAL_DEBIT = "manual_debit", _("Manual debit")
     MANUAL_CREDIT = "manual_credit", _("Manual credit")
     FEE_REFUND = "fee_refund", _("Fee refund")
+    FX_REAIS = "fx_reais", _("FX spot: the reais")
+    FX_DOLLARS = "fx_dollars", _("FX spot: the dollars")
+    # Each of these two comes in pairs: an amount in reais, and its opposite in dollars.
+    CONVERSION = "conversion", _("Conversion for a non-resident")
+    UNPAID_DOLLARS = "unpaid_dollars", _("Dollars that a non-resident did not pay")
     # Two of these move a part of an instruction to another carteira or deposit account.
     WITHDRAWN = "withdrawn", _("Delivery taken elsewhere")
     REDIRECTED = "redirected", _("Delivery brought here")
@@ -109,6 +115,7 @@ class Obligation(Carried):
     # What the quantity was, once a corporate action has changed it.
     cum_quantity = models.BigIntegerField(null=True)
     amount = models.DecimalField(_("amount"), **AMOUNT)
+    currency = currency_column()
     # The id of what gave rise to it, such as a trade or a failed instruction. `kind` says which.
     source = models.BigIntegerField(_("source"), null=True)
     batch = models.CharField(_("batch"), max_length=12, choices=Batch, db_default=Batch.FIRST)

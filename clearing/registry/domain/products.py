@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 
-from clearing.registry.models.kinds import SQL_DELIVERING
+from clearing.registry.models.kinds import SQL_DELIVERING, Currency
 from clearing.registry.models.products import PRODUCTS, Delivers, Product
 
 
@@ -15,6 +15,7 @@ CLEARED_KINDS = kinds_where(lambda each: each.is_captured)
 CONTRACT_KINDS = kinds_where(lambda each: each.position)
 OPTION_KINDS = kinds_where(lambda each: each.position == "option")
 FUTURE_KINDS = kinds_where(lambda each: each.position == "future")
+FX_KINDS = kinds_where(lambda each: each.delivers is Delivers.DOLLARS)
 
 
 def listed(kinds: Iterable[str]) -> str:
@@ -45,6 +46,7 @@ def _schedule(product: Product) -> str | None:
         return None
     is_on_asset = f"underlying.kind IN {listed(ASSET_KINDS)}"
     conditions = (
+        *((name, f"instrument.symbol ~ '{end}$'") for end, name in schedules.by_code.items()),
         (schedules.same_day, "instrument.settlement_mode = 'same_day' AND %(is_in_time)s"),
         (schedules.expiring_on_asset, f"instrument.expiry = terms.trade_date AND {is_on_asset}"),
         (schedules.on_asset, is_on_asset),
@@ -61,8 +63,14 @@ CONTRACT_ASSET_ID = _asset_id(Delivers.UNDERLYING_LATER)
 SCHEDULE = _case(_schedule)
 # SQL, given `instrument` and a `schedule`. An exercise that delivers nothing is a 'contract'.
 OBLIGATION = f"""
-    CASE WHEN schedule IN {SQL_DELIVERING} OR instrument.kind IN {listed(CONTRACT_KINDS)}
+    CASE WHEN schedule IN {SQL_DELIVERING}
+           OR instrument.kind IN {listed(CONTRACT_KINDS + FX_KINDS)}
          THEN {by_product(lambda each: each.obligation)} ELSE 'contract' END
+"""
+# SQL, given `instrument`: the currency of that obligation.
+CURRENCY = f"""
+    CASE WHEN instrument.kind IN {listed(kinds_where(lambda each: each.currency == Currency.USD))}
+         THEN 'USD' ELSE 'BRL' END
 """
 
 # Views of the table that release 1 offered.

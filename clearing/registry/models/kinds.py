@@ -21,6 +21,7 @@ class InstrumentKind(models.TextChoices):
     OPTION = "option", _("Option")
     FUTURE = "future", _("Future")
     FORWARD = "forward", _("Forward")
+    FX_SPOT = "fx_spot", _("FX spot")
     EXERCISE = "exercise", _("Exercise of an option")
     LOAN = "loan", _("Loan of an asset")
     OTHER = "other", _("Other")
@@ -29,6 +30,13 @@ class InstrumentKind(models.TextChoices):
 class Currency(models.TextChoices):
     BRL = "BRL", _("Reais")
     USD = "USD", _("US dollars")
+
+
+def currency_column() -> "models.CharField[str, str]":
+    """With a default in the database, stored rows become reais without being rewritten."""
+    return models.CharField(
+        _("currency"), max_length=3, choices=Currency, default=Currency.BRL, db_default=Currency.BRL
+    )
 
 
 class Market(models.TextChoices):
@@ -40,6 +48,7 @@ class Market(models.TextChoices):
     FORWARDS = "forwards", _("Forwards")
     LENDING = "lending", _("Lending and borrowing")
     BORROWING = "borrowing", _("Borrowing equities")
+    FX = "fx", _("FX spot")
 
 
 class Schedule(models.TextChoices):
@@ -55,10 +64,14 @@ class Schedule(models.TextChoices):
     DEBT_D1 = "debt_d1", _("Private fixed income, D+1")
     LOAN_D0 = "loan_d0", _("Electronic loans, D+0")
     LOAN_D1 = "loan_d1", _("Electronic loans, D+1")
+    FX_D0 = "fx_d0", _("FX spot, D+0")
+    FX_D1 = "fx_d1", _("FX spot, D+1")
+    FX_D2 = "fx_d2", _("FX spot, D+2")
 
 
 SPOT = (Schedule.CASH, Schedule.DEBT_D0, Schedule.DEBT_D1)
 LOANS = (Schedule.LOAN_D0, Schedule.LOAN_D1)
+FX = (Schedule.FX_D0, Schedule.FX_D1, Schedule.FX_D2)
 # The schedules whose trades deliver an asset.
 DELIVERING = (*SPOT, *LOANS)
 SQL_DELIVERING = str(tuple(each.value for each in DELIVERING))

@@ -3,7 +3,9 @@
 No column has a default, and a kind without a row stops the start-up.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from enum import Enum, auto
 from typing import Any, Literal, NamedTuple
 
@@ -11,7 +13,7 @@ from django.apps import apps
 from django.core.exceptions import ImproperlyConfigured
 from django.db.models import TextChoices
 
-from clearing.registry.models.kinds import FeeProduct, Market, Schedule
+from clearing.registry.models.kinds import Currency, FeeProduct, Market, Schedule
 from clearing.registry.models.kinds import InstrumentKind as Kind
 
 
@@ -19,6 +21,7 @@ class Delivers(Enum):
     ITSELF = auto()  # and so a carteira can hold it
     UNDERLYING = auto()
     UNDERLYING_LATER = auto()  # at exercise or maturity
+    DOLLARS = auto()  # as many as its quantity
     NOTHING = auto()
 
 
@@ -35,6 +38,7 @@ class Schedules(NamedTuple):
     on_asset: Schedule | None = None  # if its underlying is something that a carteira can hold
     expiring_on_asset: Schedule | None = None  # the same, on its expiry date
     same_day: Schedule | None = None  # if it settles on its trade date, and is traded in time
+    by_code: Mapping[str, Schedule] = {}  # if its symbol ends with one of these
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +49,11 @@ class Product:
     delivers: Delivers
     run: DeliveryRun
     # What each side of a trade owes: one of custody's kinds of obligation.
-    obligation: Literal["trade", "premium", "contract", "exercise", "loan_opening"] | None
+    obligation: (
+        Literal["trade", "premium", "contract", "exercise", "loan_opening", "fx_reais"] | None
+    )
+    # Of that obligation's cash, and of its prices unless a future's contract has another.
+    currency: Currency
     # The kind of open position that its trades make. Others only await settlement.
     position: Literal["option", "future", "forward"] | None
     fees: FeeProduct | None
@@ -53,6 +61,7 @@ class Product:
     is_captured: bool  # from a book or an outside venue
     is_lent: bool
     round_lot: int
+    tick: Decimal
     required_terms: tuple[str, ...]
     optional_terms: tuple[str, ...]
 
@@ -90,12 +99,14 @@ SHARE = declare(
         delivers=Delivers.ITSELF,
         run=DeliveryRun.EQUITIES,
         obligation="trade",
+        currency=Currency.BRL,
         position=None,
         fees=FeeProduct.CASH,
         is_entered=True,
         is_captured=True,
         is_lent=True,
         round_lot=100,
+        tick=Decimal("0.01"),
         required_terms=(),
         optional_terms=(),
     )
@@ -156,6 +167,19 @@ declare_like(
     fees=FeeProduct.FORWARD,
     is_captured=False,
     required_terms=("underlying",),
+)
+# The last four characters of an FX spot code, which give its settlement term.
+FX_TERMS = {"D000": Schedule.FX_D0, "D001": Schedule.FX_D1, "D002": Schedule.FX_D2}
+FX_SPOT = declare_like(
+    RECEIPT,
+    Kind.FX_SPOT,
+    market=Market.FX,
+    schedules=Schedules(Schedule.FX_D2, by_code=FX_TERMS),
+    delivers=Delivers.DOLLARS,
+    obligation="fx_reais",
+    fees=None,
+    round_lot=50_000,
+    tick=Decimal("0.0005"),
 )
 EXERCISE = declare_like(
     BASKET,

@@ -82,7 +82,7 @@ cash_entries = Resource(
     Obligation,
     [
         *("id", "participant", "account", "kind", "amount", "settlement_date", "asset", "quantity"),
-        *("source", "status"),
+        *("source", "status", "currency"),
     ],
     declared={
         **ACCOUNT_PARTICIPANT,
@@ -114,7 +114,7 @@ net_balances = Resource(
     NetBalance,
     [
         *("id", "settlement_date", "level", "participant", "account", "amount", "status"),
-        *("member", "direct_amount"),
+        *("member", "direct_amount", "currency"),
     ],
     prepare=queries.netted,
 )
@@ -165,6 +165,7 @@ payment_orders = Resource(
         "status",
         "paid_at",
         "returned",
+        "currency",
     ],
     actions=[payments.payment_confirm],
 )
@@ -181,7 +182,7 @@ bank_clients = Resource(
 bank_delays = Resource(
     "bank-delays",
     BankDelay,
-    ["id", "date", "bank", "participant", "minutes"],
+    ["id", "date", "bank", "participant", "minutes", "account"],
     create=payments.bank_delay_rehearse,
 )
 special_accounts = Resource(

@@ -11,6 +11,7 @@ from rest_framework.response import Response
 from clearing.custody import api as custody
 from clearing.positions.api import money
 from clearing.registry.api import investors
+from clearing.registry.models import Currency
 from clearing.settlement import queries
 from clearing.settlement.api import resources
 from clearing.settlement.domain import forecast, statements
@@ -52,22 +53,30 @@ class ShortfallsView(ActorView):
         return paged(request, forecast.shortfalls(self.actor, now, day))
 
 
+class BankBalanceQuery(DayListQuery):
+    currency = serializers.ChoiceField(
+        Currency.choices, required=False, label=_("currency"), help_text=_("Reais, if left out.")
+    )
+
+
 class BankBalanceSerializer(serializers.Serializer[Any]):
     bank = serializers.CharField(allow_null=True)
     status = serializers.CharField()
     members = Whole()
     pays = money(_("pays"))
     receives = money(_("receives"))
+    currency = serializers.ChoiceField(Currency.choices)
 
 
 class BankBalancesView(ActorView):
-    query = DayListQuery
+    query = BankBalanceQuery
 
-    @extend_schema(parameters=[DayListQuery], responses=whole_list_of(BankBalanceSerializer))
+    @extend_schema(parameters=[BankBalanceQuery], responses=whole_list_of(BankBalanceSerializer))
     def get(self, request: Request) -> Response:
         """What each bank's members pay and receive on a day: today, if none is given."""
         day = self.query_values.get("settlement_date") or clock.business_date(clock.now())
-        balances = queries.bank_balances(self.actor, day)
+        currency = self.query_values.get("currency", Currency.BRL)
+        balances = queries.bank_balances(self.actor, day, currency)
         return paged(request, BankBalanceSerializer(balances, many=True).data)
 
 
@@ -78,6 +87,7 @@ class StatementLineSerializer(serializers.Serializer[Any]):
     asset = serializers.CharField(allow_null=True)
     quantity = Whole()
     amount = money(_("amount"))
+    currency = serializers.ChoiceField(Currency.choices)
     description = serializers.CharField()
     status = serializers.ChoiceField(["pending", "settled"])
 
@@ -86,6 +96,8 @@ class InvestorStatementSerializer(serializers.Serializer[Any]):
     accounts = serializers.ListField(child=serializers.CharField())
     date_from = Day()
     date_to = Day()
+    currency = serializers.ChoiceField(Currency.choices)
+    currencies = serializers.ListField(child=serializers.ChoiceField(Currency.choices))
     opening = money(_("before"))
     total = money(_("in the period"))
     closing = money(_("after"))
@@ -103,6 +115,7 @@ class StatementView(ActorView):
     def get(self, request: Request, name: str) -> Response:
         """An investor's cash and assets in a period, and its holdings at the end of it.
 
+        Its cash is in one `currency`; `currencies` names all in which the investor has any.
         Each list stops at 2,000; the totals do not. For a past day, `blocked` is 0.
         """
         return Response(

@@ -11,7 +11,14 @@ from clearing.positions.models import CollateralMove, MemberChange, MemberChange
 from clearing.positions.models.coverage import CoverStatus
 from clearing.registry.domain.roles import MEMBER, SETTLING, Commitment
 from clearing.settlement import queries
-from clearing.settlement.models import GrossStatus, GrossTrade, Payment, PaymentStatus
+from clearing.settlement.domain import non_residents
+from clearing.settlement.models import (
+    DollarPayment,
+    GrossStatus,
+    GrossTrade,
+    Payment,
+    PaymentStatus,
+)
 from marketops.access.models import Role
 from marketops.i18n.messages import gettext_lazy as _
 
@@ -38,6 +45,11 @@ ALL = [
         lambda: Payment.objects.exclude(status=PaymentStatus.PAID),
         ["participant"],
         [Role.MC],
+    ),
+    Commitment(
+        _("non-residents' payments"),
+        lambda: DollarPayment.objects.filter(status__in=non_residents.BILLED),
+        ["account__participant"],
     ),
     Commitment(
         _("gross trades"),

@@ -12,6 +12,7 @@ from clearing.settlement.domain import (
     custody_directions,
     delivery,
     netting,
+    non_residents,
     payments,
     special_accounts,
     timetable,
@@ -102,6 +103,11 @@ def _close_margin(day: SettlementDay, now: datetime) -> None:
     custody_hooks.balances_closing.send(SettlementDay, day=day.date, now=now)
 
 
+def _settle_directly(day: SettlementDay, now: datetime) -> None:
+    non_residents.stop_waiting(day.date, now)
+    special_accounts.settle(day.date, now)
+
+
 # Days store the names of their steps, so a name never changes. `close` stays the last.
 STEPS = [
     Step("close_answers", timetable.AUTHORISATION, _close_answers, is_cut_off=True),
@@ -112,12 +118,7 @@ STEPS = [
     Step("deliver", timetable.DELIVERY, _deliver),
     Step("deliver_debt", timetable.DEBT_DELIVERY, _deliver_debt, is_cut_off=True),
     Step("close_margin", timetable.MARGIN, _close_margin, is_cut_off=True),
-    Step(
-        "special_accounts",
-        timetable.SPECIAL_ACCOUNTS,
-        lambda day, now: special_accounts.settle(day.date, now),
-        is_cut_off=True,
-    ),
+    Step("special_accounts", timetable.SPECIAL_ACCOUNTS, _settle_directly, is_cut_off=True),
     Step("finalise", timetable.FINAL_BALANCES, payments.finalise),
     Step("exchange", timetable.EXCHANGE, payments.exchange),
     Step("close", timetable.CLOSE, payments.close, is_cut_off=True),

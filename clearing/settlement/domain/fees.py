@@ -3,22 +3,34 @@
 Cash trades can still be allocated on the day after, so their fees are worked out again then.
 """
 
+from typing import Any
+
+from clearing.allocation.models import TradeStatistic
 from clearing.custody.domain import obligations
 from clearing.registry.domain import products
+from clearing.registry.domain.contracts import reais_a_point
+from clearing.registry.domain.rates import MissingFigure, Rates
+from clearing.registry.models import Currency, Instrument
 from clearing.registry.queries import category_of
 from clearing.settlement.models import TradingFee
 from marketops.dayend.steps import Night
 from marketops.db import sql
+from marketops.i18n.messages import gettext as _
+from marketops.i18n.messages import join
 from marketops.records import feed
 
 KINDS = "('trading_fee', 'clearing_fee')"
 
 DROP = f"""
-    DELETE FROM settlement_feecharge WHERE settlement_date >= %(settles)s AND trade_date <= %(day)s;
+    DELETE FROM settlement_feecharge WHERE settlement_date >= %(settles)s AND trade_date <= %(day)s
+      -- An earlier day's fee that waited for its rate would not be worked out again.
+      AND (trade_date = %(day)s OR instrument_id NOT IN (
+        SELECT id FROM registry_instrument WHERE contract_id IS NOT NULL));
     {obligations.withdrawing(f"kind IN {KINDS} AND settlement_date >= %(settles)s")}
 """
 
-# Each side of a day trade counts at that side's average price.
+# Each side of a day trade counts at that side's average price. A future that is quoted in dollars
+# counts at its day's own rate, which capture could not know.
 CHARGE = f"""
     WITH traded AS (
         SELECT trade_date, account_id,
@@ -27,12 +39,16 @@ CHARGE = f"""
                greatest(max(settlement_date), %(settles)s) AS settles,
                coalesce(sum(quantity) FILTER (WHERE side = 'buy'), 0) AS bought,
                coalesce(sum(quantity) FILTER (WHERE side = 'sell'), 0) AS sold,
-               coalesce(sum(abs(amount)) FILTER (WHERE side = 'buy'), 0) AS paid,
-               coalesce(sum(abs(amount)) FILTER (WHERE side = 'sell'), 0) AS received
+               coalesce(sum(reais) FILTER (WHERE side = 'buy'), 0) AS paid,
+               coalesce(sum(reais) FILTER (WHERE side = 'sell'), 0) AS received
         FROM allocation_allocation part
-        JOIN registry_instrument instrument ON instrument.id = instrument_id,
-        LATERAL (SELECT {products.by_product(lambda each: each.fees)} AS product) priced
+        JOIN registry_instrument instrument ON instrument.id = instrument_id
+        LEFT JOIN json_to_recordset(%(points)s) AS in_dollars (future bigint, point numeric)
+            ON future = instrument_id,
+        LATERAL (SELECT {products.by_product(lambda each: each.fees)} AS product,
+                        abs(coalesce(round(price * quantity * point, 2), amount)) AS reais) priced
         WHERE part.live AND member_of_id IS NULL AND product IS NOT NULL
+          AND (future IS NULL OR point IS NOT NULL)
           AND trade_date BETWEEN %(day)s - 30 AND %(day)s
           AND (settlement_date >= %(settles)s OR trade_date = %(day)s)
         GROUP BY 1, 2, 3, 4
@@ -93,7 +109,24 @@ def charge(night: Night) -> int:
     if not TradingFee.objects.exists():
         return 0
     sql.execute(DROP, night.keys)
-    count = sql.execute(CHARGE, night.keys)
+    count = sql.execute(CHARGE, {**night.keys, "points": sql.records(_in_dollars(night))})
     sql.execute(OWE, night.keys)
     feed.publish_selected(night.now, "fees.file", READERS, night.keys)
     return count
+
+
+def _in_dollars(night: Night) -> list[dict[str, Any]]:
+    """A point's worth in each future in dollars that traded. Without the rate, its fees wait."""
+    traded = TradeStatistic.objects.filter(date=night.day).values("instrument")
+    futures = Instrument.objects.filter(pk__in=traded, contract__currency=Currency.USD)
+    rates, found = Rates(), []
+    for future in futures.select_related("contract").order_by("symbol"):
+        point = None
+        try:
+            point = reais_a_point(future, night.day, rates)
+        except MissingFigure as missing:
+            if TradingFee.objects.filter(product=future.product.fees).exists():
+                held = _("The fees on %(symbol)s wait.") % {"symbol": future}
+                night.obstacles.append(join([held, missing.detail]))
+        found.append({"future": future.pk, "point": point})
+    return found

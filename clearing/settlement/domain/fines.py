@@ -11,7 +11,7 @@ from django_stubs_ext import StrOrPromise
 
 from clearing.custody.domain import obligations
 from clearing.custody.models import ObligationKind
-from clearing.registry.models import Account, AccountType
+from clearing.registry.models import Account, AccountType, Currency
 from clearing.settlement.models import DeliveryFail, FailStatus, Fine, FineKind, Nature, Payment
 from marketops.access.models import Participant
 from marketops.dayend.steps import Night
@@ -170,7 +170,8 @@ def for_late_payment(now: datetime, payment: Payment, delay: timedelta) -> None:
     )
     repeat = last.repeat + 1 if (last := recent.order_by("pk").last()) else 0
     rate = values[band.rate] * 2 ** min(repeat, DOUBLINGS_MAX)
-    amount = min(max(_share(-payment.amount, rate), values[band.floor]), values[band.cap])
+    late = to_cents(Fraction(-payment.amount) * Fraction(_reais_for_one(payment.currency, day)))
+    amount = min(max(_share(late, rate), values[band.floor]), values[band.cap])
     settles = calendars.exchange().shift(clock.business_date(now), 1)
     charge(
         now,
@@ -180,13 +181,26 @@ def for_late_payment(now: datetime, payment: Payment, delay: timedelta) -> None:
                 account=_own_account(payment.participant),
                 payment=payment,
                 repeat=repeat,
-                base=-payment.amount,
+                base=late,
                 rate=min(rate, Decimal(10**7)),
                 amount=amount,
                 settlement_date=settles,
             )
         ],
     )
+
+
+def _reais_for_one(currency: str, day: date) -> Decimal:
+    """A member owes dollars only for FX spot, so that day's trades always give a rate."""
+    if currency == Currency.BRL:
+        return Decimal(1)
+    statement = """
+        SELECT sum(amount) FILTER (WHERE kind = 'fx_reais')
+             / sum(amount) FILTER (WHERE kind = 'fx_dollars')
+        FROM custody_obligation
+        WHERE settlement_date = %s AND kind IN ('fx_reais', 'fx_dollars') AND amount > 0
+    """
+    return Decimal(sql.value(statement, [day]))
 
 
 def _own_account(member: Participant) -> Account:

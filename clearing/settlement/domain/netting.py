@@ -116,20 +116,27 @@ INSTRUCTIONS = """
 """
 
 BALANCES = """
-    WITH fresh (participant_id, account_id, amount) AS ({fresh}), outdated AS (
+    WITH fresh (participant_id, account_id, currency, amount, direct) AS ({fresh}), outdated AS (
         DELETE FROM settlement_netbalance WHERE id IN (
             SELECT id FROM settlement_netbalance old
             WHERE settlement_date = %(day)s AND level = %(level)s AND {among} AND NOT EXISTS (
                 SELECT FROM fresh
                 WHERE coalesce(fresh.account_id, fresh.participant_id)
-                    = coalesce(old.account_id, old.participant_id)))
+                    = coalesce(old.account_id, old.participant_id)
+                  AND fresh.currency = old.currency))
     )
     INSERT INTO settlement_netbalance
-        AS old (settlement_date, level, participant_id, account_id, amount)
-    SELECT %(day)s, %(level)s, * FROM fresh ORDER BY participant_id, account_id
-    ON CONFLICT ON CONSTRAINT one_net_balance DO UPDATE SET amount = excluded.amount
+        AS old (settlement_date, level, participant_id, account_id, currency, amount, direct_amount)
+    SELECT %(day)s, %(level)s, * FROM fresh ORDER BY participant_id, account_id, currency
+    ON CONFLICT ON CONSTRAINT one_net_balance DO UPDATE SET amount = excluded.amount,
+        direct_amount = CASE old.currency WHEN 'BRL' THEN old.direct_amount
+                        ELSE excluded.direct_amount END
     WHERE old.amount <> excluded.amount
+       OR old.currency <> 'BRL' AND old.direct_amount <> excluded.direct_amount
 """
+# A non-resident settles its own dollars. In reais, it is special accounts that settle directly.
+DIRECT = """coalesce(sum(amount) FILTER (
+    WHERE currency <> 'BRL' AND kind IN ('conversion', 'unpaid_dollars')), 0)"""
 
 # A custodian needs no member, and is then paid its clients' dividends itself.
 MEMBER = "coalesce(clearing_member_id, participant.id)"
@@ -137,27 +144,29 @@ MEMBER = "coalesce(clearing_member_id, participant.id)"
 LEVELS = {
     "investor": BALANCES.format(
         among="account_id = ANY(%(accounts)s::bigint[])",
-        fresh="""
-            SELECT min(carrier_id), account_id, sum(amount) FROM custody_obligation
+        fresh=f"""
+            SELECT min(carrier_id), account_id, currency, sum(amount), {DIRECT}
+            FROM custody_obligation
             WHERE settlement_date = %(day)s AND account_id = ANY(%(accounts)s::bigint[])
-            GROUP BY account_id
+            GROUP BY account_id, currency
         """,
     ),
     "participant": BALANCES.format(
         among="true",
         fresh="""
-            SELECT participant_id, NULL::bigint, sum(amount - direct_amount)
+            SELECT participant_id, NULL::bigint, currency, sum(amount - direct_amount), 0
             FROM settlement_netbalance
-            WHERE settlement_date = %(day)s AND level = 'investor' GROUP BY 1
+            WHERE settlement_date = %(day)s AND level = 'investor'
+              AND (currency = 'BRL' OR amount <> direct_amount) GROUP BY 1, 3
         """,
     ),
     "member": BALANCES.format(
         among="true",
         fresh=f"""
-            SELECT {MEMBER}, NULL::bigint, sum(amount - direct_amount)
+            SELECT {MEMBER}, NULL::bigint, currency, sum(amount - direct_amount), 0
             FROM settlement_netbalance
             JOIN access_participant participant ON participant.id = participant_id
-            WHERE settlement_date = %(day)s AND level = 'participant' GROUP BY 1
+            WHERE settlement_date = %(day)s AND level = 'participant' GROUP BY 1, 3
         """,
     ),
 }

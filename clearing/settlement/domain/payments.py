@@ -7,6 +7,7 @@ from django.db.models import Case, F, QuerySet, Value, When
 from clearing.custody import hooks as custody_hooks
 from clearing.custody.domain import ledger
 from clearing.custody.models import Book, MovementKind
+from clearing.registry.models import Currency
 from clearing.settlement.domain import banks, buy_ins, fines, netting, restrictions, timetable
 from clearing.settlement.models import (
     BalanceStatus,
@@ -28,8 +29,15 @@ OWED_TO_CREDITORS = """
     FROM settlement_instruction WHERE settlement_date = %(day)s AND status = 'to_be_settled'
     UNION ALL
     SELECT account_id, NULL, '', 0, amount
-    FROM settlement_netbalance WHERE settlement_date = %(day)s AND level = 'investor'
+    FROM settlement_netbalance
+    WHERE settlement_date = %(day)s AND level = 'investor' AND currency = 'BRL'
 """
+DOLLARS = """
+    SELECT account_id, NULL::bigint, '', 0, amount FROM settlement_netbalance
+    WHERE settlement_date = %(day)s AND level = 'investor' AND currency = 'USD'
+"""
+# A program that knows only reais passes over the dollars' events, and so never pays one in reais.
+EVENTS: dict[str, str] = {Currency.BRL: "payment", Currency.USD: "fx_payment"}
 
 
 def _members(day: date) -> QuerySet[NetBalance]:
@@ -37,7 +45,7 @@ def _members(day: date) -> QuerySet[NetBalance]:
         NetBalance.objects.filter(settlement_date=day, level=Level.MEMBER)
         .exclude(amount=0)
         .select_related("participant")
-        .order_by("participant")
+        .order_by("participant", "currency")
     )
 
 
@@ -46,9 +54,9 @@ def send_provisional(day: date, now: datetime) -> None:
         now,
         (
             feed.Event(
-                "payment.provisional",
+                f"{EVENTS[each.currency]}.provisional",
                 each.participant_id,
-                {"settlement_date": day, "amount": each.amount},
+                {"settlement_date": day, "amount": each.amount, "currency": each.currency},
             )
             for each in _members(day)
         ),
@@ -69,6 +77,7 @@ def finalise(day: SettlementDay, now: datetime) -> None:
                 settlement_date=day.date,
                 participant=balance.participant,
                 amount=balance.amount,
+                currency=balance.currency,
                 due_at=pay_by if balance.amount < 0 else paid_at,
             ),
             now,
@@ -91,7 +100,7 @@ def address(payment: Payment, now: datetime) -> None:
     )
     payment.save()
     if is_news and not (bank and bank.stopped_at):
-        _publish(now, "payment.ordered", payment)
+        _publish(now, "ordered", payment)
 
 
 def reorder(payment: Payment, due_at: datetime, now: datetime) -> None:
@@ -100,7 +109,7 @@ def reorder(payment: Payment, due_at: datetime, now: datetime) -> None:
         payment.due_at = due_at
         address(payment, now)
         if not (payment.bank and payment.bank.stopped_at):
-            _publish(now, "payment.ordered", payment)
+            _publish(now, "ordered", payment)
 
 
 def readdress(now: datetime) -> None:
@@ -115,6 +124,13 @@ def receive(payment: Payment, now: datetime, credited_at: datetime) -> None:
     if is_late and not outages.excuses(payment.due_at):
         fines.for_late_payment(now, payment, credited_at - payment.due_at)
     _mark_paid(payment, now, credited_at)
+    own = Payment.objects.filter(
+        settlement_date=payment.settlement_date, participant=payment.participant
+    )
+    if own.filter(amount__lt=0).exclude(status=PaymentStatus.PAID).exists():
+        return
+    for credit in own.filter(status=PaymentStatus.WITHHELD):
+        _mark_paid(credit, now, now)
     for restriction in restrictions.active(payment.settlement_date).filter(
         restrictor=None, participant=payment.participant
     ):
@@ -124,7 +140,7 @@ def receive(payment: Payment, now: datetime, credited_at: datetime) -> None:
 def _mark_paid(payment: Payment, now: datetime, at: datetime) -> None:
     payment.status, payment.paid_at, payment.expected_at = PaymentStatus.PAID, at, None
     payment.save()
-    _publish(now, "payment.paid", payment)
+    _publish(now, "paid", payment)
 
 
 def _due(day: date) -> QuerySet[Payment]:
@@ -134,13 +150,13 @@ def _due(day: date) -> QuerySet[Payment]:
 def exchange(day: SettlementDay, now: datetime) -> None:
     """One movement gives every creditor its assets and posts every account's cash.
 
-    The house pays in place of a member that has not paid, and withholds its investors' assets.
+    The house pays in place of a member that has not paid, and withholds its investors' assets and
+    what the member is to receive in the other currency. Dollars are posted in a second movement.
     """
     ledger.hold()
-    for debt in _due(day.date).filter(amount__lt=0):
-        restrictions.impose(
-            Restriction(settlement_date=day.date, participant=debt.participant), now
-        )
+    debtors = dict.fromkeys(debt.participant for debt in _due(day.date).filter(amount__lt=0))
+    for debtor in debtors:
+        restrictions.impose(Restriction(settlement_date=day.date, participant=debtor), now)
     ledger.post(
         MovementKind.SETTLEMENT,
         now,
@@ -148,6 +164,15 @@ def exchange(day: SettlementDay, now: datetime) -> None:
         legs=OWED_TO_CREDITORS,
         parameters={"day": day.date},
     )
+    if NetBalance.objects.filter(settlement_date=day.date, currency=Currency.USD).exists():
+        ledger.post(
+            MovementKind.SETTLEMENT,
+            now,
+            against=Book.HOUSE,
+            legs=DOLLARS,
+            parameters={"day": day.date},
+            currency=Currency.USD,
+        )
     restrictions.withhold(day.date, now)
     Instruction.objects.filter(
         settlement_date=day.date, status=InstructionStatus.TO_BE_SETTLED
@@ -160,7 +185,12 @@ def exchange(day: SettlementDay, now: datetime) -> None:
     )
     NetBalance.objects.filter(settlement_date=day.date).update(status=BalanceStatus.SETTLED)
     for credit in _due(day.date).filter(amount__gt=0):
-        _mark_paid(credit, now, now)
+        if credit.participant in debtors:
+            credit.status = PaymentStatus.WITHHELD
+            credit.save(update_fields=["status"])
+            _publish(now, "withheld", credit)
+        else:
+            _mark_paid(credit, now, now)
     day.status, day.settled_at = DayStatus.SETTLED, now
     buy_ins.hand_over(day.date, now)
     custody_hooks.day_settled.send(SettlementDay, day=day.date, now=now)
@@ -173,18 +203,19 @@ def close(day: SettlementDay, now: datetime) -> None:
         fines.for_late_payment(now, debt, now - debt.due_at)
         debt.status = PaymentStatus.DEFAULTED
         debt.save(update_fields=["status"])
-        _publish(now, "payment.defaulted", debt)
+        _publish(now, "defaulted", debt)
     restrictions.enforce(day.date, now)
     day.closed_at = now
     feed.announce(now, "settlement.closed", {"settlement_date": day.date})
 
 
-def _publish(now: datetime, kind: str, payment: Payment) -> None:
+def _publish(now: datetime, verb: str, payment: Payment) -> None:
     data = {
         "id": payment.pk,
         "settlement_date": payment.settlement_date,
         "amount": payment.amount,
+        "currency": payment.currency,
         "due_at": payment.due_at,
         "bank": payment.bank and payment.bank.code,
     }
-    feed.publish(now, kind, payment.participant_id, data)
+    feed.publish(now, f"{EVENTS[payment.currency]}.{verb}", payment.participant_id, data)

@@ -40,6 +40,7 @@ RESTRICTED = """
         JOIN settlement_specialaccount special ON special.id = special_account_id
         JOIN settlement_netbalance balance USING (settlement_date)
         WHERE paid.settlement_date = credit.settlement_date AND paid.amount < 0
+          AND balance.currency = 'BRL'
           AND paid.amount = balance.amount AND CASE WHEN special.account_id IS NULL
             THEN rank = 1 AND (level, balance.participant_id, special.participant_id)
                             = ('participant', participant.id, participant.id)

@@ -4,6 +4,7 @@ from datetime import date, datetime
 
 from django.db.models import Q, QuerySet
 
+from clearing.registry.models import Currency
 from clearing.settlement.domain import netting
 from clearing.settlement.models import Level, NetBalance, SpecialAccount, SpecialPayment
 from marketops.db.columns import ZERO
@@ -19,6 +20,7 @@ def balance_of(special: SpecialAccount, day: date) -> NetBalance | None:
     return NetBalance.objects.filter(
         settlement_date=day,
         level=level,
+        currency=Currency.BRL,
         participant=special.participant_id,
         account=special.account_id,
     ).first()

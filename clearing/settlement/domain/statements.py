@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 
 from django.db.models import Max, Q, QuerySet, Sum
 from django.utils.text import capfirst
+from rest_framework import serializers
 
 from clearing.custody.models import Entry, Holding, MovementKind, Obligation, ObligationKind
 from clearing.derivatives.models import CoverFine
-from clearing.registry.models import Account, Instrument, Investor
+from clearing.registry.models import Account, Currency, Instrument, Investor
 from clearing.settlement import hooks, queries
 from clearing.settlement.models import AdjustmentKind, CashAdjustment, Fine
 from marketops.access.actors import Actor
@@ -29,6 +30,9 @@ class PeriodInput(Input):
     date_from = Day(required=False, label=_("from"), help_text=_("Thirty days ago, if left out."))
     date_to = Day(
         required=False, label=_("to"), help_text=_("All that is still to settle, if left out.")
+    )
+    currency = serializers.ChoiceField(
+        Currency.choices, required=False, label=_("currency"), help_text=_("Reais, if left out.")
     )
 
 
@@ -49,6 +53,9 @@ class Statement(NamedTuple):
     holdings: Iterable[Holding]
     # The part of `closing` that has not settled yet.
     pending: Decimal = ZERO
+    # Of all its amounts; and every currency in which the investor has any.
+    currency: str = Currency.BRL
+    currencies: Sequence[str] = ()
 
     @property
     def closing(self) -> Decimal:
@@ -56,13 +63,15 @@ class Statement(NamedTuple):
 
 
 def build(
-    actor: Actor, investor: Investor, date_from: date | None = None, date_to: date | None = None
+    actor: Actor,
+    investor: Investor,
+    date_from: date | None = None,
+    date_to: date | None = None,
+    currency: str = Currency.BRL,
 ) -> Statement:
     accounts = visible(Account, actor).filter(investor=investor).order_by("code")
-    today, owed = (
-        clock.business_date(clock.now()),
-        Obligation.objects.filter(account__in=list(accounts)),
-    )
+    in_any_currency = Obligation.objects.filter(account__in=list(accounts))
+    today, owed = clock.business_date(clock.now()), in_any_currency.filter(currency=currency)
     first = date_from or today - timedelta(days=USUAL_DAYS)
     last = date_to or max(
         today,
@@ -81,7 +90,7 @@ def build(
     )
     within, gross_cash = (
         Q(movement__at__gte=starts, movement__at__lt=ends),
-        posted.filter(movement__kind=MovementKind.GROSS, asset=None),
+        posted.filter(movement__kind=MovementKind.GROSS, asset=None, currency=currency),
     )
     entries = owed.filter(settlement_date__range=(first, last)).exclude(amount=0)
 
@@ -119,6 +128,8 @@ def build(
         if last < today
         else holdings.filter(quantity__gt=0),
         total(with_status.filter(settlement_date__lte=last, status="pending")),
+        currency,
+        sorted(in_any_currency.values_list("currency", flat=True).distinct()),
     )
 
 

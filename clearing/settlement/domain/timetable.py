@@ -32,6 +32,14 @@ DEBT_CHANGES_CLOSE = time_of_day(
     "settlement.debt_changes_close", _("Fixed income's carteiras can be changed until"), "12:50"
 )
 DEBT_DELIVERY = obligations.DEBT_DELIVERY
+DOLLARS = time_of_day(
+    "settlement.dollars", _("Non-residents must have paid their dollars"), "12:00"
+)
+DOLLARS_EXTENDED = time_of_day(
+    "settlement.dollars_extended",
+    _("The house waits for dollars against collateral until"),
+    "16:00",
+)
 MARGIN = time_of_day("settlement.margin", _("Margin calls must be met"), "13:30")
 SPECIAL_ACCOUNTS = time_of_day("settlement.special_accounts", _("Special accounts settle"), "13:45")
 FINAL_BALANCES = time_of_day("settlement.final_balances", _("Net balances become final"), "14:10")
@@ -67,6 +75,11 @@ def pay_by(day: date) -> datetime:
     limit, final = at(day, PAYMENT), at(day, FINAL_BALANCES)
     window = cut_offs.usual(day, PAYMENT) - cut_offs.usual(day, FINAL_BALANCES)
     return max(limit, min(final + window, at(day, EXCHANGE)))
+
+
+def dollars_by(day: date) -> datetime:
+    """Non-residents' time limit. What they leave unpaid must still reach that day's balances."""
+    return min(at(day, DOLLARS), at(day, SPECIAL_ACCOUNTS))
 
 
 def on_eve(day: date, step: Parameter[time]) -> datetime:

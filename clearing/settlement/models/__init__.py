@@ -17,6 +17,13 @@ from clearing.settlement.models.days import (
     StopCause,
 )
 from clearing.settlement.models.defaulters import Defaulter, DefaultNotice, NoticeStatus
+from clearing.settlement.models.dollars import (
+    DollarConversion,
+    DollarExtension,
+    DollarPayment,
+    DollarStatus,
+    FxClient,
+)
 from clearing.settlement.models.fails import (
     BuyIn,
     BuyInCancellation,

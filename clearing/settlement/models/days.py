@@ -10,6 +10,7 @@ from clearing.custody.models.carteiras import Carteira
 from clearing.custody.models.watch import watch_accounts
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier
+from clearing.registry.models.kinds import currency_column
 from marketops.access.models import Participant
 from marketops.approvals.models import Approvable
 from marketops.db.columns import AMOUNT, UNCHECKED, append_only, never_deleted
@@ -88,7 +89,8 @@ class NetBalance(models.Model):
         **UNCHECKED,
     )
     amount = models.DecimalField(_("amount"), **AMOUNT)
-    # The part that a special account settled, which the level above leaves out.
+    currency = currency_column()
+    # What a special account or a non-resident settles itself, which the level above leaves out.
     direct_amount = models.DecimalField(_("settled directly"), db_default=0, **AMOUNT)
     status = models.CharField(
         _("status"), max_length=12, choices=BalanceStatus, db_default=BalanceStatus.PROVISIONAL
@@ -99,7 +101,7 @@ class NetBalance(models.Model):
         verbose_name_plural = _("net balances")
         constraints = [
             models.UniqueConstraint(
-                fields=["settlement_date", "level", "participant", "account"],
+                fields=["settlement_date", "level", "participant", "account", "currency"],
                 nulls_distinct=False,
                 name="one_net_balance",
             )

@@ -1,6 +1,7 @@
 from django.db import models
 
 from clearing.registry.models import Account, Instrument
+from clearing.registry.models.kinds import currency_column
 from clearing.settlement.models.days import Instruction
 from marketops.access.models import Participant
 from marketops.db.columns import AMOUNT, ZERO, never_deleted
@@ -50,6 +51,10 @@ class BankDelay(models.Model):
     participant = models.ForeignKey(
         Participant, models.PROTECT, related_name="+", verbose_name=_("participant"), null=True
     )
+    # A non-resident's, whose dollars come from abroad.
+    account = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", verbose_name=_("account"), null=True
+    )
     minutes = models.PositiveIntegerField(_("minutes late"), null=True)
 
     class Meta:
@@ -64,6 +69,7 @@ class PaymentStatus(models.TextChoices):
     DUE = "due", _("Due")
     PAID = "paid", _("Paid")
     DEFAULTED = "defaulted", _("Unpaid at the close")
+    WITHHELD = "withheld", _("Withheld until the other currency is paid")
 
 
 class Payment(models.Model):
@@ -79,6 +85,7 @@ class Payment(models.Model):
         Bank, models.PROTECT, related_name="+", verbose_name=_("bank"), null=True
     )
     amount = models.DecimalField(_("amount"), **AMOUNT)
+    currency = currency_column()
     due_at = models.DateTimeField(_("due at"))
     # When a sandbox's bank will pay.
     expected_at = models.DateTimeField(null=True, db_index=True)
@@ -92,7 +99,9 @@ class Payment(models.Model):
         verbose_name = _("payment")
         verbose_name_plural = _("payments")
         constraints = [
-            models.UniqueConstraint(fields=["settlement_date", "participant"], name="one_payment")
+            models.UniqueConstraint(
+                fields=["settlement_date", "participant", "currency"], name="one_payment"
+            )
         ]
 
     def __str__(self) -> str:

@@ -7,11 +7,12 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.text import capfirst
 from django_stubs_ext import StrOrPromise
 
-from clearing.allocation.pages.lists import trades
+from clearing.allocation.pages.lists import allocations, trades
 from clearing.custody.models import Obligation, ObligationKind
 from clearing.derivatives.pages import cover_fines, daily_settlements
 from clearing.lending.pages.lists import loan_payments
 from clearing.positions.pages import AWAITED, closures, margin_calls
+from clearing.registry.models import Currency
 from clearing.registry.pages import accounts
 from clearing.settlement import queries
 from clearing.settlement.api import resources as api
@@ -63,7 +64,10 @@ def timeline(actor: Actor, day: SettlementDay) -> dict[str, Any]:
         }
         for at, due_at, label, is_done in sorted(planned, key=lambda step: step[0])
     ]
-    return {"steps": steps, "banks": queries.bank_balances(actor, day.date)}
+    banks = [
+        row for each in Currency.values for row in queries.bank_balances(actor, day.date, each)
+    ]
+    return {"steps": steps, "banks": banks}
 
 
 def _foresee_stop(actor: Actor, asked: dict[str, Any]) -> list[tuple[StrOrPromise, Any]]:
@@ -94,11 +98,11 @@ settlement_days = Pages(
 )
 net_balances = Pages(
     api.net_balances,
-    ["id", "settlement_date", "level", "participant", "account", "amount", "status"],
+    ["id", "settlement_date", "level", "participant", "account", "amount", "currency", "status"],
     section=Section.SETTLEMENT,
     position=20,
     intro=_("Positive is received, negative is paid. Open one to see what makes it up."),
-    filters=["settlement_date", "level", "participant", "account"],
+    filters=["settlement_date", "level", "participant", "account", "currency"],
     ordering=["-settlement_date", "id"],
     empty=_("A balance appears here with the first trade."),
 )
@@ -128,9 +132,12 @@ instructions = Pages(
 )
 cash_entries = Pages(
     api.cash_entries,
-    ["id", "settlement_date", "account", "kind", "asset", "quantity", "amount", "status"],
+    [
+        *("id", "settlement_date", "account", "kind", "asset", "quantity", "amount", "currency"),
+        "status",
+    ],
     intro=_("Each amount that goes into a net balance."),
-    filters=["settlement_date", "account", "kind"],
+    filters=["settlement_date", "account", "kind", "currency"],
     empty=_("A balance appears here with the first trade."),
 )
 
@@ -150,10 +157,13 @@ def _money_returned(done: Done) -> Report | None:
 
 payments = Pages(
     api.payment_orders,
-    ["id", "settlement_date", "participant", "bank", "amount", "due_at", "status", "paid_at"],
+    [
+        *("id", "settlement_date", "participant", "bank", "amount", "currency", "due_at"),
+        *("status", "paid_at"),
+    ],
     section=Section.SETTLEMENT,
     position=50,
-    filters=["settlement_date", "status"],
+    filters=["settlement_date", "status", "currency"],
     empty=_("Payments are ordered when a day's net balances become final."),
     outcome=_money_returned,
 )
@@ -225,6 +235,7 @@ def _below(balance: NetBalance) -> dict[str, Any]:
     }
     return {
         "settlement_date": balance.settlement_date,
+        "currency": balance.currency,
         **levels.get(balance.level, {"level": None}),
     }
 
@@ -248,6 +259,7 @@ cash_entries.show_on(
     lambda balance: {
         "settlement_date": balance.settlement_date,
         "account": balance.account and balance.account.code,
+        "currency": balance.currency,
     },
 )
 cash_entries.show_on(
@@ -260,8 +272,15 @@ cash_entries.show_on(
 )
 net_balances.show_on(accounts, lambda account: {"account": account.code})
 trades.show_on(
-    cash_entries, source_of(ObligationKind.TRADE, ObligationKind.PREMIUM, ObligationKind.EXERCISE)
+    cash_entries,
+    source_of(
+        ObligationKind.TRADE,
+        ObligationKind.PREMIUM,
+        ObligationKind.EXERCISE,
+        ObligationKind.FX_REAIS,
+    ),
 )
+allocations.show_on(cash_entries, source_of(ObligationKind.FX_DOLLARS))
 instructions.show_on(cash_entries, source_of(ObligationKind.FAIL))
 closures.show_on(cash_entries, source_of(ObligationKind.FORWARD))
 margin_calls.show_on(cash_entries, source_of(ObligationKind.MARGIN_CALL))

@@ -6,10 +6,12 @@ from django.db.models import Count, F, QuerySet, Sum
 from django.urls import reverse
 
 from clearing.positions.models import CallStatus, MarginCall
+from clearing.registry.models import Currency
 from clearing.settlement.api import resources as api
-from clearing.settlement.domain import forecast, timetable
+from clearing.settlement.domain import forecast, non_residents, timetable
 from clearing.settlement.models import (
     DayStatus,
+    DollarPayment,
     InstructionStatus,
     Level,
     NetBalance,
@@ -39,9 +41,10 @@ def _days_to_settle(actor: Actor) -> QuerySet[SettlementDay]:
 
 def _balances(actor: Actor) -> QuerySet[NetBalance]:
     """A participant's own; for the house, what members receive, which equals what they pay."""
+    in_reais = NetBalance.objects.filter(currency=Currency.BRL)
     if actor.participant:
-        return NetBalance.objects.filter(level=Level.PARTICIPANT, participant=actor.participant)
-    return NetBalance.objects.filter(level=Level.MEMBER, amount__gt=0)
+        return in_reais.filter(level=Level.PARTICIPANT, participant=actor.participant)
+    return in_reais.filter(level=Level.MEMBER, amount__gt=0)
 
 
 def _next_settlement(actor: Actor, now: datetime) -> parts.Figure:
@@ -127,6 +130,12 @@ def _limits(actor: Actor, now: datetime) -> list[home.Task]:
     own_step = NextStep.REVIEW if actor.is_house else NextStep.DECLARATION
     return [
         *home.tasks_by_limit(debts, "due_at", _("Pay the net balance"), reverse("payments")),
+        *home.tasks_by_limit(
+            visible(DollarPayment, actor).filter(status__in=non_residents.OWING, amount__lt=0),
+            "due_at",
+            _("Non-residents' dollars are due"),
+            reverse("dollar-payments"),
+        ),
         *(task._replace(due=timetable.at(task.due, timetable.MARGIN)) for task in margins),
         *(
             task._replace(due=timetable.on_eve(task.due, timetable.AUTHORISATION))

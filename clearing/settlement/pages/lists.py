@@ -8,6 +8,7 @@ from django.urls import reverse
 from clearing.custody.models import ObligationKind
 from clearing.positions.pages import AWAITED
 from clearing.registry.api import investors as investor_resource
+from clearing.registry.models import Currency
 from clearing.registry.pages import accounts, investors
 from clearing.settlement.api import resources as api
 from clearing.settlement.domain import statements
@@ -201,7 +202,12 @@ def statement_page(request: HttpRequest, actor: Actor, name: str) -> HttpRespons
             _("Cash as CSV"),
             reverse(
                 "cash-entries-csv",
-                query={**own, "settlement_date_from": first, "settlement_date_to": last},
+                query={
+                    **own,
+                    "currency": statement.currency,
+                    "settlement_date_from": first,
+                    "settlement_date_to": last,
+                },
             ),
         ),
         Button(
@@ -220,6 +226,8 @@ def statement_page(request: HttpRequest, actor: Actor, name: str) -> HttpRespons
         {
             "statement": statement,
             "totals": totals,
+            "sign": "US$" if statement.currency == Currency.USD else "R$",
+            "currencies": Currency.choices if Currency.USD in statement.currencies else [],
             "is_past": statement.date_to < clock.business_date(clock.now()),
             "period": request.GET
             if hasattr(request, "bad_query")

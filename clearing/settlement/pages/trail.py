@@ -18,6 +18,7 @@ def _balance_of(entry: Obligation | None) -> dict[str, Any]:
     return {
         "settlement_date": entry and entry.settlement_date,
         "account": entry and entry.account and entry.account.code,
+        "currency": entry and entry.currency,
     }
 
 

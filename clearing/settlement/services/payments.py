@@ -6,7 +6,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from clearing.settlement.domain import gross, payments, timetable
+from clearing.registry.models import Account, Currency
+from clearing.settlement.domain import gross, non_residents, payments, timetable
 from clearing.settlement.models import (
     Bank,
     BankClient,
@@ -30,6 +31,12 @@ from marketops.timekeeping import clock
 
 class PaymentConfirmationInput(Input):
     amount = Amount(required=False, help_text=_("What was credited. The amount due, if left out."))
+    currency = serializers.ChoiceField(
+        Currency.choices,
+        required=False,
+        label=_("currency"),
+        help_text=_("Of what was credited. Reais, if left out."),
+    )
     credited_at = Instant(
         required=False,
         label=_("credited at"),
@@ -52,6 +59,7 @@ def payment_confirm(
     payment: Payment,
     credited_at: datetime | None = None,
     amount: Decimal | None = None,
+    currency: str = Currency.BRL,
 ) -> Payment:
     """Record that a debtor member's money has reached the house. A late one is fined.
 
@@ -61,6 +69,9 @@ def payment_confirm(
         raise Conflict(_("The house pays this one itself, in the creditors' window."))
     if payment.status == PaymentStatus.PAID:
         raise Conflict(_("This payment is already confirmed."))
+    if currency != payment.currency:
+        detail = _("This payment is in %(currency)s, and is confirmed in that currency.")
+        raise Conflict(detail % {"currency": payment.currency}, field="currency")
     if not clock.instant(payment.settlement_date) <= (credited_at or now) <= now:
         raise Refused(
             rules.STL_42, _("Give a time from its settlement day until now."), field="credited_at"
@@ -71,9 +82,8 @@ def payment_confirm(
         payment.returned += back
         payment.save(update_fields=["returned"])
         data = {"id": payment.pk, "amount": back, "settlement_date": payment.settlement_date}
-        feed.publish(
-            now, "payment.returned", payment.participant_id, data | {"message": gross.RETURNED}
-        )
+        data |= {"currency": currency, "message": gross.RETURNED}
+        feed.publish(now, f"{payments.EVENTS[currency]}.returned", payment.participant_id, data)
     if paid >= due:
         payments.receive(payment, now, credited_at or now)
     return payment
@@ -190,6 +200,7 @@ class BankDelayInput(Input):
     date = Day(source="day", label=_("date"))
     bank = Reference(Bank, required=False)
     participant = Reference(Participant, required=False, label=_("or one payer"))
+    account = Reference(Account, required=False, label=_("or a non-resident's account"))
     minutes = Whole(
         required=False,
         min_value=0,
@@ -199,8 +210,14 @@ class BankDelayInput(Input):
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
-        if ("bank" in attrs) == ("participant" in attrs):
-            raise serializers.ValidationError({"bank": _("Name a bank, or else a participant.")})
+        if len(attrs.keys() & {"bank", "participant", "account"}) != 1:
+            raise serializers.ValidationError(
+                {"bank": _("Name one of these: a bank, a participant or an account.")}
+            )
+        if "account" in attrs and not attrs["account"].is_cmn_2687:
+            raise serializers.ValidationError(
+                {"account": _("Its investor is not under CMN Resolution 2.687.")}
+            )
         return attrs
 
 
@@ -222,3 +239,4 @@ def bank_delay_rehearse(*, actor: Actor, now: datetime, day: date, **delay: Any)
 def _follow_banks(now: datetime) -> None:
     payments.readdress(now)
     gross.expect_again(now)
+    non_residents.expect_again(now)
