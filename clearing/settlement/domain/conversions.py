@@ -11,6 +11,7 @@ from typing import Any
 from django.db.models import Max, Q
 
 from clearing.custody.domain import obligations
+from clearing.derivatives.models import SettlementPrice
 from clearing.registry.domain.products import listed
 from clearing.registry.domain.rates import MissingFigure, Rates
 from clearing.registry.models import Account, Currency, Instrument
@@ -125,5 +126,6 @@ def _rates(needed: list[tuple[int, date]], night: Night) -> list[dict[str, Any]]
 def _rate_of(future: Instrument, day: date, rates: Rates) -> Decimal:
     """A contract in dollars goes back by the very rate that gave its reais."""
     if future.currency == Currency.USD:
-        return rates.index(future.contract, day)
+        mark = SettlementPrice.objects.filter(instrument=future, date=day).first()
+        return mark.index if mark else rates.index(future.contract, day)
     return rates.on(DOLLAR, day)

@@ -36,8 +36,11 @@ DOLLARS = """
     SELECT account_id, NULL::bigint, '', 0, amount FROM settlement_netbalance
     WHERE settlement_date = %(day)s AND level = 'investor' AND currency = 'USD'
 """
-# A program that knows only reais passes over the dollars' events, and so never pays one in reais.
-EVENTS: dict[str, str] = {Currency.BRL: "payment", Currency.USD: "fx_payment"}
+
+
+def event_in(currency: str, kind: str) -> str:
+    """A program that knows only reais passes over the dollars' events, and so never pays them."""
+    return kind if currency == Currency.BRL else f"fx_{kind}"
 
 
 def _members(day: date) -> QuerySet[NetBalance]:
@@ -54,7 +57,7 @@ def send_provisional(day: date, now: datetime) -> None:
         now,
         (
             feed.Event(
-                f"{EVENTS[each.currency]}.provisional",
+                event_in(each.currency, "payment.provisional"),
                 each.participant_id,
                 {"settlement_date": day, "amount": each.amount, "currency": each.currency},
             )
@@ -100,7 +103,7 @@ def address(payment: Payment, now: datetime) -> None:
     )
     payment.save()
     if is_news and not (bank and bank.stopped_at):
-        _publish(now, "ordered", payment)
+        _publish(now, "payment.ordered", payment)
 
 
 def reorder(payment: Payment, due_at: datetime, now: datetime) -> None:
@@ -109,7 +112,7 @@ def reorder(payment: Payment, due_at: datetime, now: datetime) -> None:
         payment.due_at = due_at
         address(payment, now)
         if not (payment.bank and payment.bank.stopped_at):
-            _publish(now, "ordered", payment)
+            _publish(now, "payment.ordered", payment)
 
 
 def readdress(now: datetime) -> None:
@@ -140,7 +143,7 @@ def receive(payment: Payment, now: datetime, credited_at: datetime) -> None:
 def _mark_paid(payment: Payment, now: datetime, at: datetime) -> None:
     payment.status, payment.paid_at, payment.expected_at = PaymentStatus.PAID, at, None
     payment.save()
-    _publish(now, "paid", payment)
+    _publish(now, "payment.paid", payment)
 
 
 def _due(day: date) -> QuerySet[Payment]:
@@ -188,7 +191,7 @@ def exchange(day: SettlementDay, now: datetime) -> None:
         if credit.participant in debtors:
             credit.status = PaymentStatus.WITHHELD
             credit.save(update_fields=["status"])
-            _publish(now, "withheld", credit)
+            _publish(now, "payment.withheld", credit)
         else:
             _mark_paid(credit, now, now)
     day.status, day.settled_at = DayStatus.SETTLED, now
@@ -203,13 +206,13 @@ def close(day: SettlementDay, now: datetime) -> None:
         fines.for_late_payment(now, debt, now - debt.due_at)
         debt.status = PaymentStatus.DEFAULTED
         debt.save(update_fields=["status"])
-        _publish(now, "defaulted", debt)
+        _publish(now, "payment.defaulted", debt)
     restrictions.enforce(day.date, now)
     day.closed_at = now
     feed.announce(now, "settlement.closed", {"settlement_date": day.date})
 
 
-def _publish(now: datetime, verb: str, payment: Payment) -> None:
+def _publish(now: datetime, kind: str, payment: Payment) -> None:
     data = {
         "id": payment.pk,
         "settlement_date": payment.settlement_date,
@@ -218,4 +221,4 @@ def _publish(now: datetime, verb: str, payment: Payment) -> None:
         "due_at": payment.due_at,
         "bank": payment.bank and payment.bank.code,
     }
-    feed.publish(now, f"{EVENTS[payment.currency]}.{verb}", payment.participant_id, data)
+    feed.publish(now, event_in(payment.currency, kind), payment.participant_id, data)

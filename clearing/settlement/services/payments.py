@@ -83,7 +83,8 @@ def payment_confirm(
         payment.save(update_fields=["returned"])
         data = {"id": payment.pk, "amount": back, "settlement_date": payment.settlement_date}
         data |= {"currency": currency, "message": gross.RETURNED}
-        feed.publish(now, f"{payments.EVENTS[currency]}.returned", payment.participant_id, data)
+        kind = payments.event_in(currency, "payment.returned")
+        feed.publish(now, kind, payment.participant_id, data)
     if paid >= due:
         payments.receive(payment, now, credited_at or now)
     return payment

@@ -2,6 +2,9 @@
 
 import pytest
 
+from clearing.custody.domain import obligations
+from clearing.custody.models import Obligation
+from marketops import invariants
 from tests.support.cached_setup import cached_setup
 from tests.support.callers import pick, problem, refused
 from tests.support.desk import NIGHT
@@ -151,6 +154,27 @@ def test_a_missing_rate_holds_back_only_the_conversion_which_can_be_run_again(fa
     assert payment(farm, "status", "paid_at") == ("paid", at(TUESDAY, "15:50"))
 
 
+@pytest.mark.rule("STL-38")
+def test_a_contract_in_dollars_gives_its_dollars_back_even_after_its_rate_is_corrected(farm):
+    """7 contracts of 100 bags gain US$ 1.35 a bag."""
+    farm.trade(ABROAD, BUYER, 7, "200.00", COFFEE)
+    farm.price(COFFEE, MONDAY, "201.35", settlement="201.35")
+    rate(farm, "5.4321")
+    farm.go_to(MONDAY, NIGHT)
+    assert payment(farm, "amount", "reais") == ("945.00", "5133.33")
+
+    rate(farm, "5.6789")
+    for step in ("dollars", "futures", "dollars"):
+        run_again(farm, step)
+        assert payment(farm, "amount") == "945.00"
+
+    assert balances(farm, "investor") == {
+        (ABROAD, "BRL"): "0.00",
+        (ABROAD, "USD"): "945.00",
+        (BUYER, "BRL"): "-5366.56",
+    }
+
+
 def test_fees_and_volumes_of_a_contract_in_dollars_are_in_reais(farm):
     """3 contracts of 100 bags at US$ 200.00 are US$ 60,000.00, or R$ 330,000.00 at 5.50."""
     farm.house.post("trading-fees/", product="future", trading_rate="0.01", valid_from=MONDAY)
@@ -158,6 +182,8 @@ def test_fees_and_volumes_of_a_contract_in_dollars_are_in_reais(farm):
     farm.house.post("rates/", name="PTAX", date="2026-02-27", value="5.00")
     trade = farm.trade(ABROAD, BUYER, 1, "200.00", COFFEE)
     assert pick([before_any_rate, trade], "amount") == ["0.00", "100000.00"]
+    for day in (MONDAY, TUESDAY):
+        farm.price(COFFEE, day, "200.00", settlement="200.00")
     farm.go_to(TUESDAY, "06:00")
     assert COFFEE in farm.step(MONDAY, "fees")["detail"]
 
@@ -226,6 +252,25 @@ def test_only_the_participant_asks_with_enough_collateral_of_its_own_and_in_time
     assert payment(debt, "status") == "in_reais"
     with refused("STL-39", "13:45"):
         ask_to_wait(debt)
+
+
+def test_a_clients_limit_in_reais_counts_an_order_in_dollars_at_the_rate(farm):
+    rate(farm, "5.00")
+    farm.house.post("listings/", instrument=COFFEE, reference_price="200.00")
+    farm["72"].post("client-limits/", account=BUYER, order_value="99999.00")
+
+    with refused("TRD-79", "100000.00"):
+        farm.buy(BUYER, 1, "200.00", instrument=COFFEE)
+
+
+@pytest.mark.parametrize("damaged", [["each day's obligations sum to zero"]])
+def test_verify_does_not_offset_dollars_against_reais(farm, damaged):
+    obligations.enter(
+        Obligation(kind="fine", settlement_date=TUESDAY, quantity=0, amount=amount, currency=name)
+        for name, amount in (("BRL", 1), ("USD", -1))
+    )
+
+    assert len(invariants.run()[damaged[0]]) == 2
 
 
 def test_an_extraordinary_holiday_moves_the_payment_and_a_sandbox_pays_it(farm):
