@@ -13,7 +13,7 @@ from marketops.demo.population import once
 
 SPOT, RATE, TICK, LOT = "USDPD002", Decimal("5.4300"), Decimal("0.0005"), 50_000
 BANKS = {"901-1800": "Banco Sapucaia", "902-1800": "Banco Tucumã"}
-ABROAD, FARMER = "904-1801", "902-1002"
+ABROAD, FARMER = "901-1850", "902-1002"
 RESTING_ORDERS_MAX = 12
 
 
@@ -68,7 +68,8 @@ class DollarDesk:
         client.post("orders/batch/", commands=commands)
 
     def _open_account(self, account: str, name: str, **particulars: bool) -> str:
-        broker, document = self.clients[account[:3]], cast.invented_cnpj(7000 + int(account[:3]))
+        serial = sum(map(int, account.split("-")))
+        broker, document = self.clients[account[:3]], cast.invented_cnpj(serial)
         once(broker, "investors/", document, document=document, name=name, **particulars)
         once(broker, "accounts/", account, number=account[4:], investor=document)
         return document

@@ -10,6 +10,7 @@ from clearing.registry.models.kinds import Schedule
 from clearing.registry.rules import MKT_76
 from clearing.settlement.domain import fx_clients
 from clearing.settlement.rules.dollars import MKT_77
+from marketops.access.actors import Actor
 from marketops.i18n.messages import gettext as _
 from marketops.parameters.catalogue import Values, values_at, values_on
 from marketops.problems import Invalid, Refused
@@ -62,6 +63,10 @@ def check_order(instrument: Instrument, terms: Mapping[str, Any]) -> None:
         raise Refused(MKT_76, detail % {**facts, "most": most}, field="quantity")
     if "side" in terms:
         fx_clients.check(terms.get("account"))
+
+
+def has_auctions(listing: Listing, actor: Actor) -> bool:
+    return listing.group != Group.FX
 
 
 def refuse_auction(instrument: Instrument, field: str | None = None) -> None:

@@ -16,7 +16,7 @@ from clearing.registry.domain.products import listed
 from clearing.registry.domain.rates import MissingFigure, Rates
 from clearing.registry.models import Account, Currency, Instrument
 from clearing.registry.models.contracts import DOLLAR
-from clearing.settlement.domain import non_residents, timetable
+from clearing.settlement.domain import fees, non_residents, timetable
 from clearing.settlement.models import DollarConversion
 from clearing.settlement.models.dollars import CONVERTED_KINDS
 from marketops.dayend.steps import Night
@@ -29,13 +29,17 @@ from marketops.timekeeping import calendars, clock
 OPEN = f"""
     entry AS (
         SELECT owed.account_id, asset_id AS instrument_id, owed.kind, owed.settlement_date,
-               coalesce(result.date, fee.trade_date) AS date, owed.amount
+               coalesce(result.date, trade.trade_date, fee.trade_date) AS date, owed.amount
         FROM custody_obligation owed
         JOIN registry_instrument instrument ON instrument.id = asset_id
-        JOIN registry_contract contract ON contract.id = contract_id AND agricultural
+        LEFT JOIN registry_instrument underlying ON underlying.id = instrument.underlying_id
+        JOIN registry_contract contract
+            ON contract.id = coalesce(instrument.contract_id, underlying.contract_id)
+            AND agricultural
         LEFT JOIN derivatives_dailysettlement result
             ON owed.kind = 'daily_settlement' AND result.id = source
-        LEFT JOIN settlement_feecharge fee ON owed.kind <> 'daily_settlement' AND fee.id = source
+        LEFT JOIN allocation_trade trade ON owed.kind = 'premium' AND trade.id = source
+        LEFT JOIN settlement_feecharge fee ON owed.kind IN {fees.KINDS} AND fee.id = source
         WHERE owed.settlement_date >= %(first)s AND owed.account_id = ANY(%(accounts)s::bigint[])
           AND owed.kind IN {listed(CONVERTED_KINDS)}
         UNION ALL
@@ -44,7 +48,7 @@ OPEN = f"""
         WHERE settlement_date >= %(first)s AND account_id = ANY(%(accounts)s::bigint[])
     ), open AS (
         SELECT account_id, instrument_id, kind, date, settlement_date, sum(amount) AS reais
-        FROM entry WHERE NOT EXISTS (
+        FROM entry WHERE date <= %(day)s AND NOT EXISTS (
             SELECT FROM settlement_dollarpayment payment
             WHERE (payment.account_id, payment.settlement_date)
                 = (entry.account_id, entry.settlement_date) AND (status <> 'due' OR paid > 0))
@@ -92,7 +96,7 @@ def convert(night: Night) -> int:
     accounts = Account.objects.filter(by_own_record | Q(registration=None) & by_register)
     if not (ids := list(accounts.values_list("pk", flat=True))):
         return 0
-    keys = {"accounts": sql.array(ids), "first": _first_open_day(night)}
+    keys = {"accounts": sql.array(ids), "day": night.day, "first": _first_open_day(night)}
     needed = sql.rows(f"WITH {OPEN} SELECT DISTINCT instrument_id, date FROM open", keys)
     last = DollarConversion.objects.aggregate(last=Max("pk", default=0))["last"]
     count = sql.execute(CONVERT, {**keys, "rates": sql.records(_rates(sorted(needed), night))})
@@ -110,22 +114,22 @@ def _first_open_day(night: Night) -> date:
 
 
 def _rates(needed: list[tuple[int, date]], night: Night) -> list[dict[str, Any]]:
-    futures = Instrument.objects.select_related("contract").in_bulk(dict(needed))
+    traded = Instrument.objects.select_related("contract").in_bulk(dict(needed))
     rates, found = Rates(), []
     for key, day in needed:
         try:
-            rate = _rate_of(futures[key], day, rates)
+            rate = _rate_of(traded[key], day, rates)
         except MissingFigure as missing:
             held = _("Non-residents' amounts in %(symbol)s stay in reais for now.")
-            night.obstacles.append(join([held % {"symbol": futures[key]}, missing.detail]))
+            night.obstacles.append(join([held % {"symbol": traded[key]}, missing.detail]))
         else:
             found.append({"instrument_id": key, "date": day, "rate": rate})
     return found
 
 
-def _rate_of(future: Instrument, day: date, rates: Rates) -> Decimal:
+def _rate_of(series: Instrument, day: date, rates: Rates) -> Decimal:
     """A contract in dollars goes back by the very rate that gave its reais."""
-    if future.currency == Currency.USD:
-        mark = SettlementPrice.objects.filter(instrument=future, date=day).first()
-        return mark.index if mark else rates.index(future.contract, day)
+    if series.currency == Currency.USD:
+        mark = SettlementPrice.objects.filter(instrument=series, date=day).first()
+        return mark.index if mark else rates.index(series.written_on, day)
     return rates.on(DOLLAR, day)

@@ -31,6 +31,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("daily_settlement", "Daily settlement of a future"),
+                            ("premium", "Option premium"),
                             ("trading_fee", "Trading fee"),
                             ("clearing_fee", "Clearing fee"),
                         ],

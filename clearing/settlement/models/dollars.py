@@ -16,6 +16,7 @@ from marketops.money import to_cents
 
 CONVERTED_KINDS = (
     ObligationKind.DAILY_SETTLEMENT,
+    ObligationKind.PREMIUM,
     ObligationKind.TRADING_FEE,
     ObligationKind.CLEARING_FEE,
 )

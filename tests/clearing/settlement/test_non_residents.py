@@ -175,6 +175,18 @@ def test_a_contract_in_dollars_gives_its_dollars_back_even_after_its_rate_is_cor
     }
 
 
+@pytest.mark.rule("STL-38")
+def test_the_premium_of_an_option_on_an_agricultural_future_is_paid_in_dollars(farm):
+    """2 options on 100 bags, at US$ 4.25 a bag."""
+    farm.add_option("ICFK26C210", underlying=COFFEE, strike="210", multiplier="100")
+    farm.trade(ABROAD, BUYER, 2, "4.25", "ICFK26C210")
+    rate(farm, "5.4321")
+
+    farm.go_to(MONDAY, NIGHT)
+
+    assert payment(farm, "amount", "reais") == ("-850.00", "-4617.29")
+
+
 def test_fees_and_volumes_of_a_contract_in_dollars_are_in_reais(farm):
     """3 contracts of 100 bags at US$ 200.00 are US$ 60,000.00, or R$ 330,000.00 at 5.50."""
     farm.house.post("trading-fees/", product="future", trading_rate="0.01", valid_from=MONDAY)
