@@ -36,23 +36,30 @@ def trade_for_a_non_resident(market):
         for ahead in range(60):
             day = date.fromisoformat(market.day()) + timedelta(days=ahead)
             market.post(HOUSE, "rates", name="PTAX", date=str(day), value=market.price(5))
-    sides = market.chance.sample([NON_RESIDENT, market.account()], 2)
-    outside_trade(market, CATTLE, market.any(1, 3, 10), market.price(), *sides)
+    # It mostly buys dear and sells cheap, so that it has dollars to pay.
+    outside_trade(market, CATTLE, market.any(3, 10), market.price(12), buyer=NON_RESIDENT)
+    outside_trade(market, CATTLE, 3, market.price(market.any(9, 9, 14)), seller=NON_RESIDENT)
     if market.sometimes():
         delay = {"account": NON_RESIDENT, "minutes": market.any(None, 90, 300)}
         market.post(HOUSE, "bank-delays", date=market.day(1), **delay)
 
 
-def _debt(market):
-    return market.pick("dollar-payments", lambda row: float(row["unpaid"]), status="due")
+def _debt(market, *statuses):
+    among = {"status": list(statuses), "settlement_date": market.day()}
+    return market.pick("dollar-payments", lambda row: float(row["unpaid"]), **among)
 
 
-@move(1, needs="trade_for_a_non_resident")
+@move(3, ("00:00", "12:00"), needs="trade_for_a_non_resident")
 def pay_some_dollars(market):
-    market.act(HOUSE, _debt(market), "confirm", **market.perhaps(0.7, amount=["0.01", "7.77"]))
+    market.act(
+        HOUSE,
+        _debt(market, "due", "extended"),
+        "confirm",
+        **market.perhaps(0.7, amount=["0.01", "7.77"]),
+    )
 
 
-@move(1, needs="trade_for_a_non_resident")
+@move(2, ("00:00", "13:45"), needs="trade_for_a_non_resident")
 def wait_for_dollars(market):
-    payment = _debt(market)
+    payment = _debt(market, "due", "in_reais")
     market.agree(market.post(OWN, "dollar-extensions", payment=payment, collateral_account=OWN))
