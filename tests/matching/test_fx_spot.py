@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.cached_setup import cached_setup
 from tests.support.callers import pick, problem, refused
+from tests.support.files import table
 from tests.support.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at
 
 SPOT, LOT = "USDPD002", 50_000
@@ -214,6 +215,25 @@ def test_the_dollars_follow_their_part_wherever_it_goes(fx):
         (OTHER_BANK, "BRL"): "250000.00",
         (OTHER_BANK, "USD"): "-50000.00",
     }
+
+
+def test_the_dollars_follow_files_and_a_cancellation(fx, supervisor):
+    fx.house.upload(
+        table("instrument,number,price,quantity,buyer,seller", f"{SPOT},9,5.10,{LOT},3,72")
+    )
+    (trade,) = fx.house.rows("trades/")
+    (part,) = fx.parts(trade)
+    fx["3"].upload(
+        table("allocation,account,quantity", f"{part['id']},{BANK},{LOT}"), "allocation-files/"
+    )
+    entries = fx.house.rows("cash-entries/", currency="USD")
+    assert dict(pick(entries, "account", "amount")) == {BANK: "50000.00", "72-capture": "-50000.00"}
+
+    asked = fx["3"].post("trade-corrections/", kind="cancel", trades=[trade["id"]], reason="A typo")
+    for caller in (fx.house, fx["72"], supervisor("second")):
+        caller.post(f"trade-corrections/{asked['id']}/approve/")
+
+    assert fx.house.rows("cash-entries/") == []
 
 
 def test_a_member_that_owes_dollars_gets_its_reais_only_once_it_has_paid(fx):
