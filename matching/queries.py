@@ -75,7 +75,7 @@ def tunnels(listing: Listing, now: datetime) -> dict[str, dict[str, Decimal | No
     session.time = units.to_micros(now)
     if session.time >= session.interval_end:
         session.roll_interval()
-    bands = PROFILES[listing.venue].tunnels(session)
+    bands = PROFILES[session.terms.profile].tunnels(session)
     return {
         name: {"low": units.to_price(band.low), "high": units.to_price(band.high)}
         for name, band in bands.items()

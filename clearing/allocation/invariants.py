@@ -26,7 +26,7 @@ sql_invariant(
     WHERE live AND member_of_id IS NULL
       AND (obligation.account_id = part.account_id
            AND obligation.amount = CASE kind WHEN 'contract' THEN 0 ELSE part.amount END
-           AND (kind IN ('premium', 'contract') OR (obligation.carteira,
+           AND (kind IN ('premium', 'contract', 'fx_reais') OR (obligation.carteira,
                 coalesce(cum_quantity, obligation.quantity))
             = (part.carteira, CASE side WHEN 'buy' THEN part.quantity ELSE -part.quantity END))
     ) IS NOT TRUE

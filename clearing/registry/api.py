@@ -6,6 +6,7 @@ from clearing.registry.models import (
     AccountStatus,
     Category,
     Contract,
+    Currency,
     Instrument,
     Investor,
     Link,
@@ -124,7 +125,14 @@ instruments = Resource(
         "delisted_on",
         "contract",
         "last_trading_day",
+        "currency",
     ],
+    declared={
+        "currency": serializers.ChoiceField(
+            Currency.choices, read_only=True, label=_("currency of its prices")
+        )
+    },
+    prefetch=["underlying__contract"],
     create=instrument_create,
     update=instrument_change,
     actions=[instrument_complete, instrument_delist, instrument_relist],

@@ -242,3 +242,12 @@ ACC_45 = Rule(
     B3_CLEARING,
     "3.2",
 )
+MKT_76 = Rule(
+    "MKT-76",
+    _(
+        "An FX spot code gives the market, the modality and the settlement term. Orders are in "
+        "multiples of US$ 50,000, up to US$ 25,000,000."
+    ),
+    B3_TRADING,
+    "Title III, III 2",
+)

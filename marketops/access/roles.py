@@ -36,7 +36,7 @@ _FIRM = {
         asset collateral coverage transfer document instruction opt_out fail buy_in
         buy_in_cancellation default_notice restriction special_account gross_trade basket election
         credit_assignment wallet_transfer file.holdings file.transfers file.coverage
-        {_CLIENTS} {_ANSWERS_AND_FILES}
+        dollar_extension {_CLIENTS} {_ANSWERS_AND_FILES}
     """,
     Role.LENDING: f"""
         loan_offer loan_party loan_renewal loan_return loan_change loan_cancellation intermediation
@@ -54,7 +54,7 @@ _HOUSE = {
         risk_terms lending_terms lending_ban restriction withholding client counterparty_limit
         operating_limit protection approval parameter
     """,
-    Role.PAYMENTS: "payment payable token_settlement.answer",
+    Role.PAYMENTS: "payment dollar_payment payable token_settlement.answer",
 }
 
 # Who answers each kind of approval. Any other kind is custody's, or supervision's.
@@ -71,11 +71,12 @@ _FIRM_ANSWERS = {
     """,
     Role.ADMINISTRATOR: "member_change",
 }
-_HOUSE_ANSWERS = {Role.RISK: "held_risk_change"}
+_HOUSE_ANSWERS = {Role.RISK: "held_risk_change dollar_extension"}
 
 # All that a payments bridge reads: each list's address, and the model behind it if there is one.
 PAYMENTS_READS = {
     "payments": "settlement.payment",
+    "dollar-payments": "settlement.dollarpayment",
     "settlement-days": "settlement.settlementday",
     "banks": "settlement.bank",
     "bank-clients": "settlement.bankclient",
@@ -88,7 +89,7 @@ PAYMENTS_READS = {
 }
 PAYMENTS_EVENTS = (
     *("payment.", "bank.", "bank_client.", "settlement.", "outage."),
-    *("gross_trade.", "bilateral_net.", "token_settlement."),
+    *("gross_trade.", "bilateral_net.", "token_settlement.", "fx_payment.", "dollar_payment."),
 )
 
 

@@ -10,6 +10,7 @@ from marketops.demo import (
     cast,
     controls,
     corporate,
+    dollars,
     files,
     lending,
     population,
@@ -74,6 +75,7 @@ class Market:
         self.lending = lending.Desk(clients, clock.business_date(self._now()))
         self.office = settlement.Office(self.house, clients)
         self.venues = venues.Venues(self.house, clients)
+        self.dollars = dollars.DollarDesk(self.house, clients)
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -89,6 +91,7 @@ class Market:
             self.curve.show()
             self.lending.show()
             self.venues.show()
+            self.dollars.show()
             webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
@@ -115,6 +118,7 @@ class Market:
             trader.trade(self.prices, 4)
         if self.steps % STEPS_BETWEEN_ALLOCATIONS == 0:
             trader.allocate()
+            self.dollars.step(self.chance)
 
     def _make_history(self) -> None:
         calendar = calendars.exchange()
@@ -135,6 +139,8 @@ class Market:
                 for trader in self.traders:
                     trader.allocate(leave=0)
             self.office.close(calendar.shift(day, 1), number)
+            if number == HISTORY_DAYS - 1:
+                self.dollars.close(day)
             self.portfolios.close(day, number)
             self.curve.close(day, number)
             day = calendar.shift(day, 1)

@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from clearing.registry.domain import rates
 from clearing.registry.models import Instrument
 from marketops.db import sql
 from marketops.db.columns import ZERO
@@ -45,7 +46,10 @@ class Commitment(NamedTuple):
         """An order with no limit yet counts at the latest price."""
         instrument, listing = self.instrument, self.instrument.listing
         price = self.price or listing.last_price or listing.reference_price
-        return price * quantity * (instrument.multiplier or 1) / instrument.quotation_factor
+        value = price * quantity * (instrument.multiplier or 1) / instrument.quotation_factor
+        if (contract := instrument.written_on) and contract.index:
+            return value * Decimal(sql.value(f"SELECT {rates.latest_index(str(contract.pk))}"))
+        return value
 
     @property
     def open_value(self) -> Decimal:
@@ -64,7 +68,8 @@ class Exposure:
         }
         # Orders are read before trades, so a fill in between is counted twice and never missed.
         rows = sql.rows(LIVE_ORDERS, keys)
-        instruments = Instrument.objects.select_related("listing").in_bulk({row[1] for row in rows})
+        related = Instrument.objects.select_related("listing", "contract", "underlying__contract")
+        instruments = related.in_bulk({row[1] for row in rows})
         self.orders = {
             key: Commitment(instruments[instrument], *rest) for key, instrument, *rest in rows
         }

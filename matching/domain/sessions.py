@@ -11,7 +11,7 @@ from marketops.access.actors import Actor
 from marketops.db import sql
 from marketops.parameters.catalogue import values_at, values_on
 from marketops.timekeeping import calendars, clock
-from matching.domain import journal, parameters, sizes, timetable, units
+from matching.domain import fx_spot, journal, parameters, sizes, timetable, units
 from matching.domain.rulebooks import RULEBOOKS, weekly_venues
 from matching.engine.terms import SECOND, WHOLE
 from matching.models import AuctionOnly, CommandKind, Group, Listing, Phase
@@ -112,6 +112,8 @@ class _Day:
             self.calendar.is_business_day(self.date) and listing.first_day <= self.date <= last_day
         )
         schedule = self.schedules[Group(listing.group)] if trades else []
+        if listing.group == Group.FX:
+            return fx_spot.configuration(listing, self.date, self.values, schedule)
         if schedule and listing.group == Group.FUTURES and self.date == last_day:
             # No after-hours session: its trades would be dated after the expiry.
             schedule = [*schedule[:-2], (schedule[-2][0], Phase.CLOSED)]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from matching.engine import entry, phases, supervision
+from matching.engine import entry, fx_spot, phases, supervision
 from matching.engine.book import Book
 from matching.engine.orders import Refusal
 from matching.engine.weekly import cycle, trading
@@ -52,6 +52,7 @@ CYCLES = {
     "b3": (DAILY, phases.settle),
     "bovespa": (DAILY, phases.settle),
     "bee4": (WEEKLY, cycle.settle),
+    "fx": (fx_spot.commands(DAILY), fx_spot.settle),
 }
 
 

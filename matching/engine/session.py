@@ -114,6 +114,10 @@ class Session:
     credit: dict[str, int] = field(default_factory=dict)
     tallies: dict[str, list[int]] = field(default_factory=dict)
 
+    # In FX spot: R2's centre, and when it next moves to the last price.
+    r2_centre: int = 0
+    recentres_at: int = 0
+
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         auction = stored.get("auction") and STORED_AUCTION.build(**stored["auction"])
@@ -182,6 +186,7 @@ class Session:
             self.auction_ends_at,
             self.cancel_until or NEVER,
             self.paused_until or NEVER,
+            self.recentres_at or NEVER,
             *self.holds.values(),
         )
 
@@ -208,6 +213,7 @@ STORED_SESSION = Layout(
     reopening cancel_until paused_until after_market_auction auction auction_count notice_until
     idle_sessions first_trade reference next_reference last_price close a1_centre a2_centre
     a3_centre best_centre after_hours_from interval_end interval_value interval_quantity
-    raised_average holder_sales trade_count last_priority has_opened credit tallies
+    raised_average holder_sales trade_count last_priority has_opened credit tallies r2_centre
+    recentres_at
     """,
 )

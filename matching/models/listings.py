@@ -22,6 +22,7 @@ class Group(models.TextChoices):
     CASH = "cash", _("Cash market")
     OPTIONS = "options", _("Options")
     FUTURES = "futures", _("Futures")
+    FX = "fx", _("FX spot")
 
     @classmethod
     def of(cls, instrument: Instrument) -> "Group":

@@ -6,7 +6,7 @@ from typing import Any
 from clearing.allocation.models import CorrectionKind, Trade, TradeCorrection
 from clearing.allocation.rules import capture as rules
 from clearing.allocation.services import corrections
-from clearing.registry.models import Price
+from clearing.registry.models import Market, Price
 from marketops.access.actors import SYSTEM, Actor, supervisors
 from marketops.db import sql
 from marketops.i18n.messages import gettext_lazy as _
@@ -68,7 +68,7 @@ def follow_cancellation(
         (trade.instrument_id, trade.venue, trade.trade_date) for trade in ours
     }:
         restate_close(instrument, venue, day)
-    if correction.kind == CorrectionKind.BREACH and ours:
+    if correction.kind == CorrectionKind.BREACH and ours and ours[0].instrument.market != Market.FX:
         _auction_again(correction, ours[0], now)
     elif correction.kind == CorrectionKind.CALL:
         notice = {

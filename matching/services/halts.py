@@ -19,7 +19,7 @@ from marketops.operations import Operation, P, Ticket, operation
 from marketops.problems import Invalid
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching.domain import journal, units
+from matching.domain import fx_spot, journal, units
 from matching.domain.journal import SUSPENSION, WITH_ITS_ASSET, purge
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.terms import MINUTE, NEVER
@@ -106,6 +106,8 @@ def listing_halt(
     auction_minutes: int = 0,
 ) -> Ticket:
     """Orders stay in the book, and cannot be cancelled until it resumes."""
+    if auction_minutes:
+        fx_spot.refuse_auction(listing.instrument, "auction_minutes")
     until = now + timedelta(minutes=minutes) if minutes else None
     terms = {
         "until": units.to_micros(until) if until else NEVER,
@@ -137,6 +139,8 @@ def listing_resume(
     minutes: int = 0,
 ) -> Ticket:
     """Books that were halted along with this one resume with it."""
+    if minutes:
+        fx_spot.refuse_auction(listing.instrument, "minutes")
     today = clock.business_date(now)
     instrument_status.check_not_ended([listing.instrument], today, ALC_1, "listing")
     if listing.engine_state.get("holds"):
@@ -157,7 +161,9 @@ class AuctionInput(ReasonInput):
     )
 
 
-@act_on("listing.auction", _("Start or extend an auction"), AuctionInput)
+@act_on(
+    "listing.auction", _("Start or extend an auction"), AuctionInput, offered=fx_spot.has_auctions
+)
 def listing_auction(
     *,
     actor: Actor,
@@ -168,6 +174,7 @@ def listing_auction(
     by_notice: bool,
     special: bool,
 ) -> Ticket:
+    fx_spot.refuse_auction(listing.instrument)
     if special and listing.venue != Venue.BOVESPA:
         raise Invalid(_("Only Bovespa holds special auctions."), field="special")
     arguments = {"length": minutes * MINUTE, "cause": "supervisor", "by_notice": by_notice}
@@ -176,8 +183,9 @@ def listing_auction(
     )
 
 
-@act_on("listing.material_fact", _("Material fact"), ReasonInput)
+@act_on("listing.material_fact", _("Material fact"), ReasonInput, offered=fx_spot.has_auctions)
 def listing_material_fact(*, actor: Actor, now: datetime, listing: Listing, reason: str) -> Ticket:
     """The hour decides what follows, for the asset, its odd lot and its options."""
+    fx_spot.refuse_auction(listing.instrument)
     _announce(now, "material_fact", listing, reason)
     return command(actor, listing, CommandKind.MATERIAL_FACT, {}, {})

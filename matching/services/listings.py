@@ -22,7 +22,7 @@ from marketops.operations import Outcome, Ticket, operation
 from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching.domain import journal, sessions
+from matching.domain import fx_spot, journal, sessions
 from matching.domain.rulebooks import RULEBOOKS, Rulebook
 from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
 from matching.rules import auctions as auction_rules
@@ -219,6 +219,7 @@ def _partition(instrument: Instrument, rulebook: Rulebook) -> int:
 def _checked(
     instrument: Instrument, venue: str, terms: dict[str, Any], today: date
 ) -> dict[str, Any]:
+    fx_spot.check_listing(instrument, venue, terms)
     others = (
         name for each, rulebook in RULEBOOKS.items() if each != venue for name in rulebook.own_terms
     )

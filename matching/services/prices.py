@@ -16,7 +16,7 @@ from marketops.operations import Ticket
 from marketops.parameters.catalogue import values_at
 from marketops.problems import Invalid, Refused
 from marketops.records import feed
-from matching.domain import parameters, units
+from matching.domain import fx_spot, parameters, units
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.terms import WHOLE
 from matching.models import CommandKind, Listing, Venue
@@ -46,6 +46,8 @@ def listing_set_reference(
     reason: str,
 ) -> Ticket:
     """For the odd lot too. After the close, it is the next session's."""
+    if corporate_event:
+        fx_spot.refuse_auction(listing.instrument, "corporate_event")
     arguments = {"price": units.to_units(price), "corporate_event": corporate_event}
     RULEBOOKS[listing.venue].announce(now, "reference", listing, reason, None)
     feed.announce(

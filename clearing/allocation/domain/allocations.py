@@ -21,6 +21,7 @@ from clearing.registry import rules as account_rules
 from clearing.registry.domain.directory import check_open
 from clearing.registry.models.accounts import TRANSITORY_TYPES, Account, AccountStatus, AccountType
 from clearing.registry.models.instruments import Instrument, OptionRight
+from clearing.registry.models.kinds import FX
 from clearing.registry.models.links import LinkType
 from marketops.access.actors import Actor
 from marketops.i18n.messages import gettext_lazy as _
@@ -88,7 +89,7 @@ def is_routine(work: UnitOfWork, actor: Actor, part: Allocation, portion: Portio
         AccountType.NORMAL,
         AccountStatus.ACTIVE,
     )
-    if not is_plain or portion.carteira in COVER_CARTEIRAS or part.schedule in LOANS:
+    if not is_plain or portion.carteira in COVER_CARTEIRAS or part.schedule in (*LOANS, *FX):
         return False
     try:
         check_movable(work, actor, part)

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from clearing.allocation import hooks
-from clearing.allocation.domain import timetable
+from clearing.allocation.domain import dollar_legs, timetable
 from clearing.allocation.domain.timetable import (
     FLAGGED_SCHEDULES,
     SQL_NEXT_LIMIT,
@@ -17,6 +17,7 @@ from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import LOANS, SQL_DELIVERING, Allocation
 from clearing.custody.domain import obligations
 from clearing.registry.models import Account, AccountStatus, Instrument, UnallocatedSide
+from clearing.registry.models.kinds import FX
 from marketops.access.actors import SYSTEM
 from marketops.db import sql
 from marketops.parameters.models import ParameterValue
@@ -80,7 +81,10 @@ def pass_limits(now: datetime) -> None:
             "trade", flat=True
         )
     )
+    due = Allocation.objects.filter(due_at__lt=now, schedule__in=FX)
+    fx_parts = list(due.values_list("pk", flat=True))
     swept = sql.rows(SWEEP, {**keys, "flagged": sql.records(_flagged(work))})
+    dollar_legs.follow(fx_parts if swept else ())
     late = sql.rows(RESCHEDULE, {**keys, "before": now})
     events = [
         *(

@@ -9,6 +9,7 @@ from clearing.allocation.models import LOANS, Allocation, CutOff, Schedule
 from clearing.allocation.rules import deadlines as rules
 from clearing.allocation.rules import give_ups as give_up_rules
 from clearing.registry.models import GROUPING_TYPES, Account, AccountType
+from clearing.registry.models.kinds import FX
 from marketops.rules import Rule
 
 RULES_OF: dict[str, tuple[Rule, Rule]] = {
@@ -22,6 +23,7 @@ RULES_OF: dict[str, tuple[Rule, Rule]] = {
     Schedule.DEBT_D1: (rules.ALC_60, rules.ALC_60),
     Schedule.LOAN_D0: (rules.ALC_22, rules.ALC_22),
     Schedule.LOAN_D1: (rules.ALC_62, rules.ALC_62),
+    **dict.fromkeys(FX, (rules.ALC_45, rules.ALC_45)),
 }
 WAITING_ROOMS = (AccountType.ADMINCON, AccountType.FINTERMO)
 OWN_ERRORS = (AccountType.ERROR, AccountType.OPERATIONAL_ERROR)

@@ -76,6 +76,8 @@ CUT_OFFS = {
         CutOff.LOAN_D1: "19:45",
         CutOff.LOAN_D1_CUSTODY: "20:30",
         CutOff.LOAN_D1_GIVE_UP: "19:05",
+        CutOff.FX: "19:30",
+        CutOff.FX_D0: "12:30",
     }.items()
 }
 
@@ -97,6 +99,9 @@ TERMS: dict[str, Terms] = {
     Schedule.DEBT_D1: Terms(None, CutOff.DEBT_D1, CutOff.DEBT_D1),
     Schedule.LOAN_D0: Terms(None, CutOff.LOAN_D0, CutOff.LOAN_D0),
     Schedule.LOAN_D1: Terms(None, CutOff.LOAN_D1, CutOff.LOAN_D1),
+    Schedule.FX_D0: Terms(None, CutOff.FX_D0, CutOff.FX_D0),
+    Schedule.FX_D1: Terms(None, CutOff.FX, CutOff.FX),
+    Schedule.FX_D2: Terms(None, CutOff.FX, CutOff.FX),
 }
 DEBT_GIVE_UPS: dict[str, CutOff] = {
     Schedule.DEBT_D0: CutOff.DEBT_D0_GIVE_UP,
@@ -165,6 +170,7 @@ class Timetable:
             for name, terms in TERMS.items()
         }
         self.settles[Schedule.LOAN_D0] = self.settles[Schedule.DEBT_D0] = trade_date
+        self.settles |= {Schedule.FX_D0: trade_date, Schedule.FX_D2: calendar.shift(trade_date, 2)}
         self.day_end = self._after_outages(clock.instant(trade_date, steps.hour(self.values)))
         self.final = {
             name: min(self.at[terms.final], self.last_move_in(name, self.settles[name]))
@@ -176,18 +182,18 @@ class Timetable:
 
     def last_move(self, settlement_date: date, *, is_cash: bool) -> datetime:
         """The last instant to reallocate. For a derivative that is day end, which margins it."""
-        return (
-            self._after_outages(last_instant_before(settlement_date)) if is_cash else self.day_end
-        )
+        if is_cash or settlement_date == self.date:
+            return self._after_outages(last_instant_before(settlement_date))
+        return self.day_end
 
     def last_move_in(self, schedule: str, settlement_date: date) -> datetime:
         """The same by schedule.
 
         A loan stops when its custodians' time ends, and before its delivery.
         """
-        if schedule == Schedule.DEBT_D0:
+        if schedule in (Schedule.DEBT_D0, Schedule.FX_D0):
             delivery = self._on(settlement_date, DEBT_DELIVERY)
-            return min(self.at[CutOff.DEBT_D0], delivery - 3 * JUST_AFTER)
+            return min(self.at[TERMS[schedule].final], delivery - 3 * JUST_AFTER)
         if schedule not in LOAN_CUSTODY:
             return self.last_move(settlement_date, is_cash=schedule in SPOT)
         answered = max(self.at[TERMS[schedule].final], self.at[LOAN_CUSTODY[schedule]])
@@ -224,6 +230,7 @@ class Timetables:
                 "schedule": schedule,
                 "settles": day.date
                 if schedule == Schedule.DEBT_D0
+                or (schedule == Schedule.FX_D0 and self.now <= day.final[schedule])
                 else max(day.settles[schedule], earliest),
                 "resident": day.resident[schedule],
                 "final": day.final[schedule],

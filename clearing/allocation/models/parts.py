@@ -216,6 +216,8 @@ class CutOff(models.TextChoices):
         _("Those give-ups for non-residents' cash trades, on T+1"),
     )
     FUTURE_GIVE_UP = "future_give_up", _("Give-ups of futures")
+    FX = "fx", _("Allocation of FX spot")
+    FX_D0 = "fx_d0", _("Allocation of FX spot for the same day")
     CMN_2687_GIVE_UP = (
         "cmn_2687_give_up",
         _("Give-ups of financial futures for CMN 2.687 investors"),

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from datetime import date, datetime
-from decimal import Decimal
 from typing import Any
 
 from clearing.registry.domain import symbols, tickers
@@ -11,7 +10,7 @@ from clearing.registry.models.products import PRODUCTS, SHARE, DeliveryRun
 from marketops.access.actors import Actor
 from marketops.records import feed, register_changes
 
-TICK = Decimal("0.01")
+TICK = SHARE.tick
 ROUND_LOT = SHARE.round_lot
 
 
@@ -20,7 +19,7 @@ def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instr
     product = PRODUCTS[kind]
     usual: dict[str, Any] = {
         "round_lot": product.round_lot,
-        "tick": TICK,
+        "tick": product.tick,
         "share_class": tickers.class_of(symbol, kind),
         "fixed_income": product.run is DeliveryRun.FIXED_INCOME,
     }

@@ -4,7 +4,7 @@ from django.db import models
 from django.db.models import Q
 
 from clearing.registry.models.contracts import Contract, Quotation
-from clearing.registry.models.kinds import Currency, InstrumentKind, Market
+from clearing.registry.models.kinds import InstrumentKind, Market
 from clearing.registry.models.products import PRODUCTS, Delivers, Product, kind_choices
 from marketops.db.columns import AMOUNT, PRICE, never_deleted
 from marketops.i18n.messages import gettext_lazy as _
@@ -159,7 +159,7 @@ class Instrument(models.Model):
     @property
     def currency(self) -> str:
         """Of its prices."""
-        return self.written_on.currency if self.written_on else Currency.BRL
+        return self.written_on.currency if self.written_on else self.product.currency
 
     @property
     def is_in_unit_price(self) -> bool:

@@ -10,6 +10,7 @@ from clearing.registry import hooks
 from clearing.registry.domain import (
     contracts,
     delisting,
+    fx_codes,
     maturities,
     open_business,
     series,
@@ -180,6 +181,7 @@ def instrument_create(
     instrument.issued_quantity = instrument.issued_quantity or None
     _check_fixed_income(instrument)
     _check_identity(instrument, terms.keys())
+    fx_codes.check(instrument)
     if instrument.underlying and instrument.underlying.delisted_on:
         raise Conflict(delisting.notice(instrument.underlying), field="underlying")
     series.check_terms(instrument)

@@ -3,5 +3,6 @@
 from matching.engine.profiles.b3 import Profile
 from matching.engine.profiles.bee4 import Bee4Profile
 from matching.engine.profiles.bovespa import BovespaProfile
+from matching.engine.profiles.fx import FxProfile
 
-PROFILES = {"b3": Profile(), "bee4": Bee4Profile(), "bovespa": BovespaProfile()}
+PROFILES = {"b3": Profile(), "bee4": Bee4Profile(), "bovespa": BovespaProfile(), "fx": FxProfile()}
