@@ -8,6 +8,7 @@ from clearing.registry.models import (
     AccountStatus,
     Category,
     Contract,
+    Currency,
     Instrument,
     Investor,
     LegSide,
@@ -136,9 +137,15 @@ instruments = Resource(
         "last_trading_day",
         "strategy_type",
         "legs",
+        "currency",
     ],
-    declared={"legs": StrategyLegSerializer(many=True, read_only=True, label=_("legs"))},
-    prefetch=["legs__instrument"],
+    declared={
+        "legs": StrategyLegSerializer(many=True, read_only=True, label=_("legs")),
+        "currency": serializers.ChoiceField(
+            Currency.choices, read_only=True, label=_("currency of its prices")
+        ),
+    },
+    prefetch=["legs__instrument", "underlying__contract"],
     create=instrument_create,
     update=instrument_change,
     actions=[instrument_complete, instrument_delist, instrument_relist],

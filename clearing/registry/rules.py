@@ -278,3 +278,12 @@ MKT_60 = Rule(
     B3_TRADING,
     "Title III, I 4.1",
 )
+MKT_76 = Rule(
+    "MKT-76",
+    _(
+        "An FX spot code gives the market, the modality and the settlement term. Orders are in "
+        "multiples of US$ 50,000, up to US$ 25,000,000."
+    ),
+    B3_TRADING,
+    "Title III, III 2",
+)

@@ -10,6 +10,7 @@ from marketops.demo import (
     cast,
     controls,
     corporate,
+    dollars,
     files,
     lending,
     population,
@@ -75,6 +76,7 @@ class Market:
         self.lending = lending.Desk(clients, clock.business_date(self._now()))
         self.office = settlement.Office(self.house, clients)
         self.venues = venues.Venues(self.house, clients)
+        self.dollars = dollars.DollarDesk(self.house, clients)
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -91,6 +93,7 @@ class Market:
             strategies.stage_roll(self.house, clients, clock.business_date(self._now()))
             self.lending.show()
             self.venues.show()
+            self.dollars.show()
             webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
@@ -117,6 +120,7 @@ class Market:
             trader.trade(self.prices, 4)
         if self.steps % STEPS_BETWEEN_ALLOCATIONS == 0:
             trader.allocate()
+            self.dollars.step(self.chance)
 
     def _make_history(self) -> None:
         calendar = calendars.exchange()
@@ -137,6 +141,8 @@ class Market:
                 for trader in self.traders:
                     trader.allocate(leave=0)
             self.office.close(calendar.shift(day, 1), number)
+            if number == HISTORY_DAYS - 1:
+                self.dollars.close(day)
             self.portfolios.close(day, number)
             self.curve.close(day, number)
             day = calendar.shift(day, 1)

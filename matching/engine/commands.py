@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from matching.engine import entry, phases, signed, supervision
+from matching.engine import entry, fx_spot, phases, signed, supervision
 from matching.engine.book import Book
 from matching.engine.orders import Refusal
 from matching.engine.weekly import cycle, trading
@@ -53,6 +53,7 @@ CYCLES = {
     "bovespa": (DAILY, phases.settle),
     "strategy": (DAILY, phases.settle),
     "bee4": (WEEKLY, cycle.settle),
+    "fx": (fx_spot.commands(DAILY), fx_spot.settle),
 }
 
 

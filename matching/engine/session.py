@@ -122,6 +122,9 @@ class Session:
     # and the side, price and quantity of each synthetic order that the market was last shown.
     leg_limits: list[int] = field(default_factory=list)
     implied_orders: list[list[int]] = field(default_factory=list)
+    # In FX spot: R2's centre, and when it next moves to the last price.
+    r2_centre: int = 0
+    recentres_at: int = 0
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -191,6 +194,7 @@ class Session:
             self.auction_ends_at,
             self.cancel_until or NEVER,
             self.paused_until or NEVER,
+            self.recentres_at or NEVER,
             *self.holds.values(),
         )
 
@@ -218,6 +222,6 @@ STORED_SESSION = Layout(
     idle_sessions first_trade reference next_reference last_price close a1_centre a2_centre
     a3_centre best_centre after_hours_from interval_end interval_value interval_quantity
     raised_average holder_sales trade_count last_priority has_opened credit tallies
-    is_signed leg_limits implied_orders
+    is_signed leg_limits implied_orders r2_centre recentres_at
     """,
 )

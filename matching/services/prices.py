@@ -17,7 +17,7 @@ from marketops.parameters.catalogue import values_at
 from marketops.problems import Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching.domain import parameters, units
+from matching.domain import fx_spot, parameters, units
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.terms import WHOLE
 from matching.entry.order_inputs import check_prices
@@ -49,6 +49,8 @@ def listing_set_reference(
 ) -> Ticket:
     """For the odd lot too. After the close, it is the next session's."""
     check_prices(listing.instrument, {"price": price}, clock.business_date(now))
+    if corporate_event:
+        fx_spot.refuse_auction(listing.instrument, "corporate_event")
     arguments = {"price": units.to_units(price), "corporate_event": corporate_event}
     RULEBOOKS[listing.venue].announce(now, "reference", listing, reason, None)
     feed.announce(

@@ -3,6 +3,7 @@
 from matching.engine.profiles.b3 import Profile
 from matching.engine.profiles.bee4 import Bee4Profile
 from matching.engine.profiles.bovespa import BovespaProfile
+from matching.engine.profiles.fx import FxProfile
 from matching.engine.profiles.strategy import StrategyProfile
 
 PROFILES = {
@@ -10,4 +11,5 @@ PROFILES = {
     "bee4": Bee4Profile(),
     "bovespa": BovespaProfile(),
     "strategy": StrategyProfile(),
+    "fx": FxProfile(),
 }
