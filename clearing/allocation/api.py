@@ -8,6 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from clearing.allocation.domain.anonymity import known_in_correction, known_to
 from clearing.allocation.models import (
     Allocation,
     AllocationFile,
@@ -20,7 +21,7 @@ from clearing.allocation.models import (
     TradeStatistic,
     Violation,
 )
-from clearing.allocation.models.trades import VENUE_LABELS
+from clearing.allocation.models.trades import EX_PIT_VENUE, VENUE_LABELS
 from clearing.allocation.services.allocations import (
     AllocationBatchInput,
     SpreadInput,
@@ -45,11 +46,14 @@ from clearing.allocation.services.trades import trade_capture
 from clearing.allocation.services.violations import violation_letter, violation_review
 from clearing.registry.models import AccountType
 from marketops.access.actors import Actor
+from marketops.access.models import Participant
 from marketops.api.openapi.problems import results_or_problems
 from marketops.api.outputs import plain_rows, whole_list, whole_list_of
 from marketops.api.resources import Resource, Subset
 from marketops.api.views import ROUTES, ActorView
+from marketops.api.withheld import WithheldReference, WithheldWhole, reveal
 from marketops.api.worded import Coded, Translated, TranslatedValues
+from marketops.approvals.anonymity import for_reader
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS, approve, cancel
 from marketops.db import search, sql
@@ -69,7 +73,15 @@ trades = Resource(
         *("trade_date", "settlement_date", "buyer", "seller", "buy_order", "sell_order"),
         *("cancelled_at", "least_part"),
     ],
-    declared=VENUE,
+    declared={
+        **VENUE,
+        "buyer": WithheldReference(Participant, known_in=known_to("buyer"), label=_("buyer")),
+        "seller": WithheldReference(Participant, known_in=known_to("seller"), label=_("seller")),
+        "buy_order": WithheldWhole(known_in=known_to("buyer"), label=_("buy order")),
+        "sell_order": WithheldWhole(known_in=known_to("seller"), label=_("sell order")),
+    },
+    prepare=reveal,
+    rereads=True,
     create=trade_capture,
 )
 
@@ -206,8 +218,18 @@ trade_corrections = Resource(
         "reason": Translated(
             is_ours=lambda row: row.kind == CorrectionKind.OVER_LIMIT, label=_("reason")
         ),
+        **{
+            name: WithheldReference(Participant, known_in=known_in_correction(name), label=label)
+            for name, label in (
+                ("participant", _("asked by")),
+                ("buyer", _("buyer")),
+                ("seller", _("seller")),
+            )
+        },
     },
     prefetch=[AWAITED_STEPS],
+    prepare=for_reader,
+    rereads=True,
     create=trade_correct,
     actions=[*ANSWERS, correction_ask_for_evidence, correction_fine],
 )
@@ -230,6 +252,7 @@ statistics = Resource(
         "volume",
     ],
     declared=VENUE,
+    prepare=lambda rows, actor: rows.exclude(venue=EX_PIT_VENUE),
 )
 
 

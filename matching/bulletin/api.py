@@ -28,6 +28,15 @@ class BulletinLineSerializer(serializers.Serializer[Any]):
     volume = money(_("volume"))
 
 
+class ExPitLineSerializer(serializers.Serializer[Any]):
+    instrument = serializers.CharField()
+    price = Price()
+    quantity = Whole()
+    volume = money(_("volume"))
+    buyer = serializers.CharField(allow_null=True)
+    seller = serializers.CharField(allow_null=True)
+
+
 class OpenPositionSerializer(serializers.Serializer[Any]):
     instrument = serializers.CharField()
     kind = serializers.CharField()
@@ -46,6 +55,7 @@ class BulletinSerializer(serializers.Serializer[Any]):
     off_book = BulletinLineSerializer(many=True)
     forwards = BulletinLineSerializer(many=True)
     exercises = BulletinLineSerializer(many=True)
+    ex_pit = ExPitLineSerializer(many=True)
     open_positions = OpenPositionSerializer(many=True)
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from rest_framework import serializers
 
-from clearing.allocation.models import CORRECTION_VENUE, EXERCISE_VENUE, FORWARD_VENUE
+from clearing.allocation.models import CORRECTION_VENUE, EXERCISE_VENUE, FORWARD_VENUE, Trade
+from clearing.commodities.models import ExPitStatus, ExPitTrade
 from marketops.db import sql
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input
@@ -92,8 +93,31 @@ def build(venue: str, day: date) -> dict[str, Any]:
         "date": day,
         "after_market_date": late_day,
         **sections,
+        "ex_pit": _ex_pit(venue, day),
         "open_positions": positions,
     }
+
+
+def _ex_pit(venue: str, day: date) -> list[dict[str, Any]]:
+    """Each trade by itself, with its brokers unless the instrument is anonymous."""
+    deals = ExPitTrade.objects.filter(
+        date=day, status=ExPitStatus.REGISTERED, instrument__listing__venue=venue
+    )
+    trades = Trade.objects.filter(pk__in=deals.values("trade"))
+    lines = []
+    for trade in trades.select_related("instrument", "buyer", "seller").order_by("pk"):
+        is_named = not trade.instrument.is_anonymous
+        lines.append(
+            {
+                "instrument": trade.instrument.symbol,
+                "price": trade.price,
+                "quantity": trade.quantity,
+                "volume": trade.amount,
+                "buyer": trade.buyer.code if is_named else None,
+                "seller": trade.seller.code if is_named else None,
+            }
+        )
+    return lines
 
 
 def whole_day(venue: str, day: date) -> list[dict[str, Any]]:

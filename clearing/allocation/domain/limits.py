@@ -17,12 +17,15 @@ RULES_OF: dict[str, tuple[Rule, Rule]] = {
     Schedule.EXPIRING_OPTION: (rules.ALC_55, rules.ALC_55),
     Schedule.FUTURE: (rules.ALC_49, rules.ALC_49),
     Schedule.STOCK_FUTURE: (rules.ALC_54, rules.ALC_54),
+    Schedule.IN_DELIVERY: (rules.ALC_51, rules.ALC_51),
     Schedule.FORWARD: (rules.ALC_56, rules.ALC_56),
     Schedule.DEBT_D0: (rules.ALC_59, rules.ALC_59),
     Schedule.DEBT_D1: (rules.ALC_60, rules.ALC_60),
     Schedule.LOAN_D0: (rules.ALC_22, rules.ALC_22),
     Schedule.LOAN_D1: (rules.ALC_62, rules.ALC_62),
 }
+# Financial and commodity futures, as against those on an asset.
+FUTURES = (Schedule.FUTURE, Schedule.IN_DELIVERY)
 WAITING_ROOMS = (AccountType.ADMINCON, AccountType.FINTERMO)
 OWN_ERRORS = (AccountType.ERROR, AccountType.OPERATIONAL_ERROR)
 
@@ -56,11 +59,11 @@ def to_allocate(work: UnitOfWork, part: Allocation, source_type: str, account: A
         return _earliest(
             part, limit, final(work, part) if is_grouped else _for_residents(work, part)
         )
-    if part.schedule == Schedule.FUTURE and account.is_cmn_2687:
+    if part.schedule in FUTURES and account.is_cmn_2687:
         return _earliest(
             part, Limit(day.at[CutOff.CMN_2687_FUTURE], rules.ALC_50), final(work, part)
         )
-    if (part.schedule, account.type) == (Schedule.FUTURE, AccountType.INTERMEDIARY):
+    if part.schedule in FUTURES and account.type == AccountType.INTERMEDIARY:
         return final(work, part)
     if account.type in GROUPING_TYPES:
         return _earliest(
@@ -85,16 +88,18 @@ def to_give_up(work: UnitOfWork, part: Allocation, source_type: str, account: Ac
         limits = [Limit(day.at[CutOff.NON_RESIDENT_GIVE_UP], give_up_rules.ALC_72)]
     elif part.schedule in DEBT_GIVE_UPS:
         limits = [Limit(day.at[DEBT_GIVE_UPS[part.schedule]], give_up_rules.ALC_73)]
-    elif part.schedule == Schedule.FUTURE:
+    elif part.schedule in FUTURES:
         limits = []
     else:
         cut_off = (
             CutOff.FUTURE_GIVE_UP if part.schedule == Schedule.STOCK_FUTURE else CutOff.GIVE_UP
         )
         limits = [Limit(day.at[cut_off], give_up_rules.ALC_72)]
-    if part.schedule == Schedule.FUTURE:
+    if part.schedule in FUTURES:
         cut_off = CutOff.CMN_2687_GIVE_UP if account.is_cmn_2687 else CutOff.FUTURE_GIVE_UP
         limits.append(Limit(day.at[cut_off], give_up_rules.ALC_75))
+    if part.schedule == Schedule.IN_DELIVERY:
+        limits.append(Limit(day.at[CutOff.IN_DELIVERY_GIVE_UP], give_up_rules.ALC_75))
     if part.schedule in LOANS:
         limits.append(Limit(day.at[LOAN_GIVE_UPS[part.schedule]], give_up_rules.ALC_76))
     if part.schedule == Schedule.EXPIRING_OPTION:

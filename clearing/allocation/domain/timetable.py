@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django_stubs_ext import StrOrPromise
 
+from clearing.allocation import hooks
 from clearing.allocation.models import SPOT, Allocation, CutOff, Schedule
 from clearing.custody.domain.obligations import DEBT_DELIVERY, DELIVERY
 from clearing.registry.models import GROUPING_TYPES, InstrumentKind
@@ -56,6 +58,8 @@ CUT_OFFS = {
         CutOff.FUTURE: "19:30",
         CutOff.CMN_2687_FUTURE: "17:30",
         CutOff.STOCK_FUTURE: "19:30",
+        CutOff.IN_DELIVERY: "18:00",
+        CutOff.IN_DELIVERY_GIVE_UP: "17:40",
         CutOff.FUTURE_GIVE_UP: "19:00",
         CutOff.CMN_2687_GIVE_UP: "17:10",
         # These two follow the options' close at 17:00: an hour after it, and twenty minutes.
@@ -92,6 +96,7 @@ TERMS: dict[str, Terms] = {
     Schedule.EXPIRING_OPTION: Terms(PREMIUM_CYCLE, CutOff.EXPIRING_OPTION, CutOff.EXPIRING_OPTION),
     Schedule.FUTURE: Terms(None, CutOff.FUTURE, CutOff.FUTURE),
     Schedule.STOCK_FUTURE: Terms(None, CutOff.STOCK_FUTURE, CutOff.STOCK_FUTURE),
+    Schedule.IN_DELIVERY: Terms(None, CutOff.IN_DELIVERY, CutOff.IN_DELIVERY),
     Schedule.FORWARD: Terms(None, CutOff.OPTION, CutOff.OPTION),
     Schedule.DEBT_D0: Terms(None, CutOff.DEBT_D0, CutOff.DEBT_D0),
     Schedule.DEBT_D1: Terms(None, CutOff.DEBT_D1, CutOff.DEBT_D1),
@@ -116,6 +121,7 @@ FLAGGED_SCHEDULES: dict[str, InstrumentKind] = {
     Schedule.OPTION: InstrumentKind.OPTION,
     Schedule.FUTURE: InstrumentKind.FUTURE,
     Schedule.STOCK_FUTURE: InstrumentKind.FUTURE,
+    Schedule.IN_DELIVERY: InstrumentKind.FUTURE,
 }
 
 MOVES = "SELECT cut_off, date, at FROM allocation_cutoffmove WHERE date IN (%s, %s) ORDER BY id"
@@ -173,6 +179,11 @@ class Timetable:
         self.resident = {
             name: min(self.at[terms.resident], self.final[name]) for name, terms in TERMS.items()
         }
+
+    @cached_property
+    def in_delivery(self) -> list[int]:
+        """The ids of the futures whose delivery period takes in this day."""
+        return [key for find in hooks.IN_DELIVERY for key in find(self.date, self.calendar)]
 
     def last_move(self, settlement_date: date, *, is_cash: bool) -> datetime:
         """The last instant to reallocate. For a derivative that is day end, which margins it."""

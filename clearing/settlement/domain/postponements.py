@@ -8,10 +8,10 @@ from collections.abc import Callable
 from datetime import date, datetime
 from typing import Any
 
-from django.db.models import Model, QuerySet
+from django.db.models import F, Model, QuerySet
 
 from clearing.allocation.domain import error_sweep
-from clearing.allocation.models import Allocation, Trade
+from clearing.allocation.models import Allocation, Block, Trade
 from clearing.custody.domain import obligations
 from clearing.custody.models import AssetLock, Obligation
 from clearing.derivatives.models import (
@@ -109,17 +109,23 @@ def _counted_dates() -> list[tuple[QuerySet[Any], str]]:
     ]
 
 
-def declare(stop: Stop, now: datetime, expiry: date | None = None) -> None:
+def declare(
+    stop: Stop, now: datetime, expiry: date | None = None, *, shift_delivery: bool = False
+) -> None:
     """The caller holds the clock's lock exclusively."""
-    stop.moves = Postponement(stop, now, expiry).carry_out()
+    stop.moves = Postponement(stop, now, expiry, shift_delivery=shift_delivery).carry_out()
     stop.save()
     names = ("cause", "first_day", "resumes_on", "reason")
     feed.announce(now, "settlement.stopped", {name: getattr(stop, name) for name in names})
 
 
 class Postponement:
-    def __init__(self, stop: Stop, now: datetime, expiry: date | None) -> None:
+    def __init__(
+        self, stop: Stop, now: datetime, expiry: date | None, *, shift_delivery: bool = False
+    ) -> None:
         self.stop, self.now, self.expiry = stop, now, expiry or stop.resumes_on
+        # Whether a delivery period that ends in the stop moves by all the days lost (OFC-55).
+        self.shift_delivery = shift_delivery
         self.before = calendars.exchange()
         self.moves: list[dict[str, Any]] = []
 
@@ -137,6 +143,7 @@ class Postponement:
         self._move_days()
         for rows, field in _counted_dates():
             self.move_later(rows, field)
+        self._move_after_hours_trades()
         self._move_maturities()
         self._move_expiries()
         self._move_offers()
@@ -180,11 +187,10 @@ class Postponement:
                 update = obligations.change if rows.model is Obligation else QuerySet.update
                 count = update(rows.filter(**{field: old}), **{field: new})
                 if listed:
-                    self._note(rows.model, field, old, new, count)
+                    self.note(rows.model, field, old, new, count)
 
-    def _note(
-        self, model: type[Model], field: str, old: date, new: date | None, count: int
-    ) -> None:
+    def note(self, model: type[Model], field: str, old: date, new: date | None, count: int) -> None:
+        """Adds a line to the list of what moved."""
         label = getattr(model._meta.get_field(field), "verbose_name", field)
         self.moves.append(
             {
@@ -202,6 +208,13 @@ class Postponement:
             SettlementDay.objects.filter(pk=day.pk).update(
                 date=new, name=new.isoformat(), postponed_to=None
             )
+
+    def _move_after_hours_trades(self) -> None:
+        """They bear the date of the first day lost. Their positions follow the allocations."""
+        futures = Instrument.objects.filter(kind__in=FUTURE_KINDS)
+        for model in (Trade, Allocation, Block):
+            rows = model._default_manager.filter(instrument__in=futures)
+            self.move_to_resumption(rows, "trade_date")
 
     def _move_maturities(self) -> None:
         loans, forwards = self._within(LOAN_REACH), self._within(FORWARD_REACH)
@@ -235,10 +248,14 @@ class Postponement:
             )
 
     def _move_expiries(self) -> None:
-        series = Instrument.objects.filter(
-            kind__in=OPTION_KINDS + FUTURE_KINDS, expiry__lt=self.stop.resumes_on
-        )
-        self._move(series, "expiry", lambda day: self.expiry)
+        hooks.expiries_moving.send(Stop, postponement=self)
+        series = Instrument.objects.filter(kind__in=OPTION_KINDS + FUTURE_KINDS)
+        expiring = series.filter(expiry__lt=self.stop.resumes_on)
+        trades_to_expiry = expiring.filter(last_trading_day=F("expiry"))
+        self._move(trades_to_expiry, "last_trading_day", lambda day: self.expiry)
+        self._move(expiring, "expiry", lambda day: self.expiry)
+        stopping = series.filter(last_trading_day__lt=self.stop.resumes_on)
+        self.move_to_resumption(stopping, "last_trading_day")
 
     def _move_offers(self) -> None:
         opens_at = cut_offs.on(self.stop.resumes_on, offer_book.OPENS)
@@ -262,4 +279,4 @@ class Postponement:
         for day, count in Counter(
             clock.business_date(offer.expires_at) for offer in ending
         ).items():
-            self._note(LoanOffer, "expires_at", day, None, count)
+            self.note(LoanOffer, "expires_at", day, None, count)

@@ -1,0 +1,1 @@
+"""Commodities: physical delivery, and ex-pit trades."""
