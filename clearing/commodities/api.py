@@ -18,6 +18,7 @@ from clearing.commodities.models import (
     LotOffer,
     Warehouse,
 )
+from clearing.commodities.queries import carries_a_side
 from clearing.commodities.services import deliveries as steps
 from clearing.commodities.services import ex_pit, failures, lots, notices, terms
 from clearing.positions.domain import projection
@@ -28,7 +29,7 @@ from marketops.api.outputs import whole_list_of
 from marketops.api.resources import Resource
 from marketops.api.short_lists import PageQuery, paged
 from marketops.api.views import ROUTES, ActorView
-from marketops.api.withheld import WithheldReference, reveal
+from marketops.api.withheld import WithheldReference, WithheldText, reveal
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import ANSWERS
 from marketops.i18n.messages import gettext_lazy as _
@@ -120,6 +121,14 @@ deliveries = Resource(
     ],
     declared={
         **_goods("lot"),
+        **{
+            name: WithheldText(known_in=carries_a_side, label=label)
+            for name, label in (
+                ("billing_name", _("billed to")),
+                ("billing_document", _("document billed")),
+                ("billing_address", _("billing address")),
+            )
+        },
         **{
             name: WithheldReference(Account, known_in=side, label=label)
             for name, side, label in (

@@ -23,6 +23,11 @@ from marketops.i18n.messages import gettext_lazy as _
 SIDES = ("buy_account__participant", "sell_account__participant")
 
 
+def carries_a_side(participant: Participant) -> Q:
+    """Not its clearing member, which is never told who the investors are."""
+    return Q(*((each, participant) for each in SIDES), _connector=Q.OR)
+
+
 def _offered_to(participant: Participant) -> Q:
     """A lot is shown to the participants that carry its buyers, and stays with any that chose."""
     longs = Position.objects.filter(carrier=participant, kind=PositionKind.FUTURE, quantity__gt=0)
@@ -37,7 +42,7 @@ scope(DeliveryNotice, own("account__participant"))
 scope(LotOffer, _offered_to)
 scope(LotChoice, own("account__participant"))
 scope(Delivery, own_or_cleared(*SIDES))
-scope(ExPitTrade, lambda participant: Q(*((each, participant) for each in SIDES), _connector=Q.OR))
+scope(ExPitTrade, carries_a_side)
 
 
 def physical_contracts(actor: Actor) -> QuerySet[Contract]:

@@ -11,9 +11,9 @@ from marketops.timekeeping import calendars
 GROWER, ROASTER = "904-1001", "902-1002"
 # The serial numbers of those two accounts' investors.
 GROWER_SERIAL, ROASTER_SERIAL = 9, 4
-WAREHOUSE, DOLLAR = "GUAXUPE1", "5.40"
-# The coffee is all in delivery by the end of today, and needs no dollar rate after that.
-DAYS_WITH_COFFEE = 4
+WAREHOUSE = "GUAXUPE1"
+# For each day of history, and today. By tonight all the coffee is in delivery.
+COFFEE_PRICES = ("412.50", "414.10", "411.85", "413.00")
 
 
 class Farm:
@@ -33,22 +33,21 @@ class Farm:
         once(self.house, "delivery-terms/", "ICF", contract="ICF", opens_before=60)
         place = {"name": "Armazéns Gerais Jacutinga", "place": "Guaxupé, MG"}
         once(self.house, "warehouses/", WAREHOUSE, code=WAREHOUSE, contracts=["ICF"], **place)
-        for number in range(DAYS_WITH_COFFEE):
-            day = calendars.exchange().shift(today, number).isoformat()
-            once(self.house, "rates/", f"USD{day}", name="USD", date=day, value=DOLLAR)
         sides = {"buyer": ROASTER[:3], "seller": GROWER[:3]}
         sides |= {"buy_account": ROASTER, "sell_account": GROWER}
-        size = {"number": 1, "price": "412.50", "quantity": 5}
+        size = {"number": 1, "price": COFFEE_PRICES[0], "quantity": 5}
         once(self.house, "trades/", coffee, instrument=coffee, **sides, **size)
 
-    def close(self, number: int) -> None:
+    def close(self, day: date, number: int) -> None:
         """Late on each day of history. One lot has its buyer by today, and one is on offer."""
+        self._price_coffee(day, COFFEE_PRICES[number])
         if number:
             self._give_notice(number)
         if number == 2:
             self._agree_ex_pit()
 
-    def show(self) -> None:
+    def show(self, today: date) -> None:
+        self._price_coffee(today, COFFEE_PRICES[-1])
         cattle = self._maturity("BGI")
         for name, (client, account, side, quantity, price) in enumerate(
             [
@@ -68,6 +67,11 @@ class Farm:
 
     def _maturity(self, contract: str) -> str:
         return str(self.house.rows("instruments/", contract=contract)[0]["symbol"])
+
+    def _price_coffee(self, day: date, price: str) -> None:
+        prices = dict.fromkeys(("close", "average", "settlement"), price)
+        terms = {"instrument": self._maturity("ICF"), "date": day.isoformat(), **prices}
+        once(self.house, "prices/", f"coffee{day}", **terms)
 
     def _give_notice(self, number: int) -> None:
         name, goods = f"CDA-{4100 + number}", {"account": GROWER, "quantity": 1 + number}

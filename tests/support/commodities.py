@@ -26,6 +26,10 @@ class DeliveryDesk(Market):
     def coffee(self, buyer, seller, quantity, price="300.00"):
         return self.trade(buyer, seller, quantity, price, COFFEE)
 
+    def settle_at(self, day, price):
+        prices = dict.fromkeys(("close", "average", "settlement"), price)
+        self.house.post("prices/", instrument=COFFEE, date=march(day), **prices)
+
     def set_terms(self, **terms):
         return self.house.post("delivery-terms/", contract="ICF", **terms)
 

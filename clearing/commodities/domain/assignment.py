@@ -23,8 +23,7 @@ from clearing.positions.domain import position_changes
 from clearing.positions.domain.position_changes import Change
 from clearing.positions.models import ChangeCause
 from clearing.registry.models import Instrument
-from marketops.dayend.steps import Night
-from marketops.timekeeping import calendars, clock
+from marketops.timekeeping import calendars
 
 
 class Assignment:
@@ -33,9 +32,8 @@ class Assignment:
     def __init__(self, mark: SettlementPrice, now: datetime, *, at_expiry: bool = False) -> None:
         self.mark, self.future, self.now = mark, mark.instrument, now
         self.cause = ChangeCause.EXPIRY if at_expiry else ChangeCause.DELIVERY
-        # Dated after the price's day, a change leaves the position at that price.
-        after = max(clock.business_date(now), calendars.exchange().shift(mark.date, 1))
-        self.day = mark.date if at_expiry else after
+        # Dated the day after the price, a change leaves the position at that price.
+        self.day = mark.date if at_expiry else calendars.exchange().shift(mark.date, 1)
         self.longs = seniority.tranches(self.future, self.day, seniority.LONG)
         self.shorts = seniority.tranches(self.future, self.day, seniority.SHORT)
         self.free = {
@@ -120,7 +118,7 @@ class Assignment:
 
     def _begin_each(self) -> Iterator[Change]:
         for (_notice, short, long), delivery in self.deliveries.items():
-            deliveries.estimate(delivery)
+            delivery.amount = deliveries.worth(delivery, delivery.price)
             if delivery.lot is None:
                 delivery.status = DeliveryStatus.AWAITING_NOTICE
                 deliveries.fail(delivery, Side.SELL, FailureCause.NO_NOTICE, self.now)
@@ -134,30 +132,29 @@ class Assignment:
 
 
 def close_choice(future: Instrument, due: Sequence[DeliveryNotice], now: datetime) -> None:
-    mark = SettlementPrice.objects.filter(instrument=future).order_by("date").last()
-    if mark is None:
-        # A future that has never been settled has no price to deliver at.
-        tomorrow = calendars.exchange().shift(clock.business_date(now), 1)
-        for notice in due:
-            notices.move(notice, NoticeStatus.OFFERED, now, tomorrow)
+    calendar, day = calendars.exchange(), max(filter(None, (each.due_on for each in due)))
+    marks = SettlementPrice.objects.filter(instrument=future, date__gte=calendar.shift(day, -1))
+    if mark := marks.order_by("date").last():
+        assignment = Assignment(mark, now)
+        assignment.assign(due)
+        assignment.book()
         return
-    assignment = Assignment(mark, now)
-    assignment.assign(due)
-    assignment.book()
+    # The day before has not been settled, so there is no price to deliver at.
+    for notice in due:
+        notices.move(notice, NoticeStatus.OFFERED, now, calendar.shift(day, 1))
 
 
-def take_expiring(futures: Collection[int], night: Night, **signal: Any) -> None:
+def take_expiring(marks: Collection[SettlementPrice], now: datetime, **signal: Any) -> None:
     """No position in a physical contract lapses (STL-97). A seller with no notice has failed."""
-    marks = SettlementPrice.objects.filter(
-        instrument__in=futures, instrument__contract__physical=True, date=night.day
-    )
-    for mark in marks.order_by("instrument"):
+    for mark in marks:
+        if not (mark.instrument.contract and mark.instrument.contract.physical):
+            continue
         standing = DeliveryNotice.objects.filter(
             instrument=mark.instrument, status__in=STANDING, delivery=None
         ).order_by("pk")
         for notice in standing.all():
-            notices.cancel_if_pending(notice, night.now)
-        assignment = Assignment(mark, night.now, at_expiry=True)
+            notices.cancel_if_pending(notice, now)
+        assignment = Assignment(mark, now, at_expiry=True)
         assignment.assign(list(standing))
         assignment.pair_the_rest()
         assignment.book()

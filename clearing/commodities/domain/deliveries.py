@@ -1,6 +1,5 @@
 """A delivery's steps, from billing data to the seller's payment."""
 
-from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -20,7 +19,6 @@ from clearing.custody.domain import obligations
 from clearing.custody.models import ObligationKind
 from clearing.derivatives.models import SettlementPrice
 from clearing.registry.domain.contracts import reais_a_point
-from clearing.registry.domain.rates import MissingFigure
 from clearing.registry.models import Account
 from clearing.settlement.models import Payment, PaymentStatus
 from marketops import money
@@ -49,17 +47,11 @@ def worth(delivery: Delivery, price: Decimal) -> Decimal:
 
 def price(delivery: Delivery) -> Decimal:
     """Gives its amount. Until it is billed, it follows a correction of its settlement price."""
-    if delivery.amount is None or not delivery.billing_name:
+    if not delivery.billing_name:
         marks = SettlementPrice.objects.filter(instrument=delivery.instrument)
         delivery.price = marks.get(date=delivery.priced_on).price
         delivery.amount = worth(delivery, delivery.price)
     return delivery.amount
-
-
-def estimate(delivery: Delivery) -> None:
-    """A missing rate must not hold up the assignment. The billing data will ask for it."""
-    with suppress(MissingFigure):
-        delivery.amount = worth(delivery, delivery.price)
 
 
 def move(delivery: Delivery, status: str, now: datetime, day: date | None = None) -> None:

@@ -39,7 +39,9 @@ def check_client(deal: ExPitTrade, side: str) -> None:
     field = f"{side}_account"
     Eligibility(Directory()).check(account, deal.instrument, side, deal.quantity)
     party = deal.buyer_document if side == Side.BUY else deal.seller_document
-    if account.type in TRANSITORY_TYPES or account.holder != party:
+    # Its own participant must not learn who an undisclosed investor is by trying documents.
+    is_unfit = account.type in TRANSITORY_TYPES or account.undisclosed_investor_id
+    if is_unfit or account.holder != party:
         detail = _("%(account)s is not a final account of the forward contract's party, %(party)s.")
         raise Refused(rules.MKT_75, detail % {"account": account, "party": party}, field=field)
 

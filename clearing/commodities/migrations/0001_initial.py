@@ -129,9 +129,7 @@ class Migration(FirstMigration):
                 ("priced_on", models.DateField(verbose_name="price of")),
                 (
                     "amount",
-                    models.DecimalField(
-                        decimal_places=2, max_digits=28, null=True, verbose_name="amount"
-                    ),
+                    models.DecimalField(decimal_places=2, max_digits=28, verbose_name="amount"),
                 ),
                 (
                     "status",

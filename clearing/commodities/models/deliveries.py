@@ -49,8 +49,8 @@ class Delivery(models.Model):
     # The settlement price at which the positions were closed, and its day.
     price = models.DecimalField(_("price"), **PRICE)
     priced_on = models.DateField(_("price of"))
-    # Null while the day's dollar rate is missing. Final once the billing data has come.
-    amount = models.DecimalField(_("amount"), null=True, **AMOUNT)
+    # In reais. It is final once the billing data has come.
+    amount = models.DecimalField(_("amount"), **AMOUNT)
     lot = models.ForeignKey(
         CommodityLot,
         models.PROTECT,

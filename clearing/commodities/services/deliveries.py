@@ -74,8 +74,10 @@ def delivery_bill(
     receiver = delivery.payer
     eligibility.check_free_to_receive(receiver, delivery.instrument, "third_party")
     deliveries.price(delivery)
-    delivery.billing_name = (receiver.particulars or receiver.participant).name
-    delivery.billing_document = (receiver.beneficiary or receiver.participant).document or ""
+    # An undisclosed investor stays so: its participant is billed, as for an account of its own.
+    named = receiver.particulars if receiver.investor else None
+    delivery.billing_name = (named or receiver.participant).name
+    delivery.billing_document = (receiver.investor or receiver.participant).document or ""
     delivery.billing_address = address
     deliveries.move(delivery, DeliveryStatus.AWAITING_INVOICE, now, delivery.due_on)
     return delivery

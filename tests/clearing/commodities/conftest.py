@@ -29,8 +29,9 @@ def _open(desk):
         desk.open(account, int(account[-2:]))
     desk.house.post("instruments/", symbol=COFFEE, kind="future", contract="ICF")
     desk.house.post("warehouses/", code=WAREHOUSE, name="Porto", place="Santos", contracts=["ICF"])
-    for day in (6, 9, 10, 11, 12, 13, 16, 17, 18, 19, 20, 23, 24, 25):
+    for day in (9, 10, 11, 12, 13, 20, 23):
         desk.house.post("rates/", name="PTAX", date=march(day), value="5")
+        desk.settle_at(day, "300.00")
 
 
 @pytest.fixture

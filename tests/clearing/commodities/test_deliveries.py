@@ -58,20 +58,32 @@ def test_each_side_sees_its_own_accounts_alone(assigned):
     assert assigned.delivery(*names) == (SELLER, OLD_BUYER)
 
 
+@pytest.mark.release
+def test_a_clearing_member_is_not_told_who_is_billed(desk):
+    desk.add_broker("8", roles=["PNP", "AC"], accounts=(), clearing_member="72")
+    desk.coffee(desk.open("8-41", 41), SELLER, 1)
+    desk.approved(1)
+    desk.on(10, "18:01")
+
+    assert desk.act("8", "bill", address="Rua 1")["billing_name"] == "Person 41"
+
+    assert pick(desk["72"].rows(DELIVERIES), "buy_account", "billing_name") == [("8-41", None)]
+
+
 def test_contracts_in_delivery_leave_daily_settlement_at_the_price_that_they_are_billed_at(offered):
-    offered.coffee("72-23", "3-12", 1, "310.00")
-    offered.house.post("rates/", name="PTAX", date=march(10), value="1")
+    offered.settle_at(10, "310.00")
+    offered.house.post("rates/", name="PTAX", date=march(10), value="6")
     offered.on(10, "21:01")
 
     results = offered.house.rows("cash-entries/", kind="daily_settlement", account=OLD_BUYER)
 
-    # Only the one contract that is still open gains the 10 points, on 100 bags.
-    assert pick(results, "amount") == ["1000.00"]
+    # Only the one contract that is still open gains the 10 points, on 100 bags at R$ 6.
+    assert pick(results, "amount") == ["6000.00"]
     assert offered.delivery("price", "amount") == ("300.00", "300000.00")
 
 
 @pytest.mark.rule("STL-79")
-@pytest.mark.parametrize("has_receipt", [True, False])
+@pytest.mark.parametrize("has_receipt", [False, pytest.param(True, marks=pytest.mark.release)])
 @pytest.mark.long
 def test_unchallenged_goods_are_delivered_when_the_time_runs_out(ordered, has_receipt):
     ordered.set_terms(has_receipt=has_receipt)
@@ -144,6 +156,7 @@ def test_late_papers_fail_the_delivery_and_are_fined_on_the_original_party(assig
 
 @pytest.mark.rule("STL-80")
 @pytest.mark.long
+@pytest.mark.release
 def test_third_parties_pay_and_are_paid_and_a_cmn_2687_buyer_must_have_one(desk):
     desk.open("72-31", 31, resident=False, cmn_2687=True)
     desk.coffee("72-31", SELLER, 1)
@@ -213,7 +226,8 @@ def test_what_is_open_when_trading_ends_is_delivered_or_fails(desk):
     desk.on(23, "11:00")
     with refused("STL-77", "takes notices"):
         desk.notice(1, account="3-12")
-    desk.coffee("3-12", NEW_BUYER, 1, "302.00")
+    desk.coffee("3-12", NEW_BUYER, 1)
+    desk.settle_at(23, "302.00")
 
     desk.on(23, "21:01")
 
@@ -236,7 +250,7 @@ def test_the_desk_leads_each_side_to_its_next_step(assigned, sign_in):
     assert f"{COFFEE} 2 300,000.00 — {OLD_BUYER} Awaiting billing data" in shown
     assert "Send billing data" in pages.text_of(buyer.get("/"))
 
-    page = pages.send(buyer, f"/{DELIVERIES}{key}/bill/", address="<b>Rua 1</b>")
+    page = pages.send(buyer, f"/{DELIVERIES}{key}/bill/", {"address": "<b>Rua 1</b>"})
 
     pages.said(page, "success", "The seller sends its invoice by")
     assert "<b>Rua" not in page.text

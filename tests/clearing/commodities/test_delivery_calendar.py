@@ -54,7 +54,7 @@ def test_in_its_delivery_period_a_commodity_is_given_up_by_17_40(desk):
         # D is Wednesday 18 and N is 3, so D+N+1 is Tuesday 24.
         (19, 3, False, (9, 24, 25)),
         (19, 3, True, (9, 25, 26)),
-        (20, 1, False, (9, 23, 24)),
+        pytest.param(20, 1, False, (9, 23, 24), marks=pytest.mark.release),
         # A stop within the period, or on the expiry after it, leaves the period alone.
         (11, 2, False, (9, 20, 23)),
         (23, 1, False, (9, 20, 24)),
@@ -81,6 +81,7 @@ def test_a_stop_moves_the_steps_that_are_to_come(assigned):
     assert assigned.delivery("due_at") == at(march(19), "18:00")
 
 
+@pytest.mark.release
 def test_a_stop_moves_the_buyers_payment_with_its_balance(invoiced):
     stop(invoiced, 12, 1)
 
@@ -88,6 +89,7 @@ def test_a_stop_moves_the_buyers_payment_with_its_balance(invoiced):
     assert invoiced.cash() == [(OLD_BUYER, march(13), "-300000.00")]
 
 
+@pytest.mark.release
 def test_a_new_time_applies_to_steps_under_way(assigned):
     with problem(400, "must stay in this order"):
         assigned.set("delivery.billing", "18:00")

@@ -161,6 +161,7 @@ def test_a_buyer_that_is_not_free_to_receive_comes_last_and_fails(offered):
 
 
 @pytest.mark.rule("STL-76")
+@pytest.mark.release
 def test_a_notice_lapses_as_far_as_its_seller_has_bought_back(offered):
     offered.coffee(SELLER, "3-12", 2)
 
@@ -187,3 +188,20 @@ def test_a_cmn_2687_seller_must_name_a_resident_third_party(desk):
         desk.house.post("delivery-notices/", account=SELLER, third_party="72-21", **terms)
 
     assert desk.notice(1, account="3-31", third_party="3-12")["third_party"] == "3-12"
+
+
+@pytest.mark.parametrize("start", [at(march(16), "10:30")])
+@pytest.mark.long
+@pytest.mark.release
+def test_lots_wait_a_day_while_the_settlement_price_is_held_back(desk):
+    desk.coffee(OLD_BUYER, SELLER, 1)
+    desk.approved(1)
+    desk.on(17, "18:01")
+    assert pick(desk["72"].rows("lot-offers/"), "closes_at") == [at(march(18), "18:00")]
+    for day, rate in ((16, "5"), (17, "4")):
+        desk.house.post("rates/", name="PTAX", date=march(day), value=rate)
+    desk.settle_at(17, "310.00")
+
+    desk.on(18, "18:01")
+
+    assert desk.delivery("priced_on", "amount") == (march(17), "124000.00")

@@ -65,7 +65,7 @@ def carry_a_delivery_on(market):
             market.act(HOUSE, row, verb, **terms, **reason)
 
 
-@move(1, SESSION, most=4)
+@move(2.5, SESSION, most=4)
 def trade_ex_pit(market):
     if due := market.sandbox.rows("ex-pit-trades", status="approved", date=market.day()):
         market.act(due[0]["buy_account"], due[0], "register")
