@@ -51,7 +51,7 @@ def price(delivery: Delivery) -> Decimal:
         marks = SettlementPrice.objects.filter(instrument=delivery.instrument)
         delivery.price = marks.get(date=delivery.priced_on).price
         delivery.amount = worth(delivery, delivery.price)
-    return delivery.amount
+    return Decimal(delivery.amount)
 
 
 def move(delivery: Delivery, status: str, now: datetime, day: date | None = None) -> None:
