@@ -115,7 +115,9 @@ def test_its_volume_is_published_apart_and_its_price_counts_nowhere(listed):
     assert pick(listed["3"].events("ex_pit.traded"), "amount") == ["165000.00", "36000.00"]
     assert pick(bulletin["regular"], "instrument", "low", "quantity") == [(CATTLE, "300.00", 1)]
     assert pick(listed["3"].rows("statistics/"), "low", "quantity") == [("300.00", 1)]
-    assert pick(listed["3"].rows("settlement-prices/", instrument=CATTLE), "price") == ["300.00"]
+    # The index future traded only ex-pit, so it waits for a price.
+    prices = listed["3"].rows("settlement-prices/")
+    assert pick(prices, "instrument", "price") == [(CATTLE, "300.00")]
     results = listed["3"].rows("cash-entries/", kind="daily_settlement", account="3-11")
     assert "33000.00" in pick(results, "amount")
 
