@@ -6,6 +6,7 @@ from clearing.allocation.models import Allocation, Trade, TradeCorrection
 from clearing.registry.domain.directory import Directory
 from clearing.registry.models import Account, Instrument
 from marketops.hooks import Signal
+from marketops.timekeeping.calendars import Calendar
 
 if TYPE_CHECKING:
     from clearing.allocation.domain.allocations import Portion
@@ -27,6 +28,8 @@ HALTS: list[Callable[[Collection[Instrument], datetime], Collection[int]]] = []
 ENDINGS: list[Callable[[Collection[int], date], Mapping[int, Ending]]] = []
 # Each gives the end of an instrument's session on a day, if it knows.
 SESSION_ENDS: list[Callable[[Instrument, date], datetime | None]] = []
+# Each gives the ids of the futures that are in their delivery period on that day.
+IN_DELIVERY: list[Callable[[date, Calendar], Collection[int]]] = []
 
 
 @Signal

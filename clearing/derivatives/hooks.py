@@ -2,6 +2,7 @@ from collections.abc import Callable, Collection
 from datetime import date, datetime
 from decimal import Decimal
 
+from clearing.derivatives.models import SettlementPrice
 from clearing.registry.models import Instrument
 from marketops.hooks import Signal
 
@@ -19,3 +20,8 @@ def exercised(*, trades: Collection[int], now: datetime, automatic: bool) -> Non
 @Signal
 def forward_declaring(*, asset: Instrument, quantity: int) -> None:
     """A forward is about to be declared."""
+
+
+@Signal
+def futures_expiring(*, marks: Collection[SettlementPrice], now: datetime) -> None:
+    """Futures were settled at these final prices. What is still open is about to lapse."""

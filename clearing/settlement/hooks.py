@@ -8,6 +8,11 @@ if TYPE_CHECKING:
 
 
 @Signal
+def expiries_moving(*, postponement: "Postponement") -> None:
+    """Days were lost, and the expiries that are left in them are about to move."""
+
+
+@Signal
 def postponed(*, postponement: "Postponement") -> None:
     """Business days were lost, so each app moves its own dates."""
 

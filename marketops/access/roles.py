@@ -25,7 +25,7 @@ _FIRM = {
     Role.TRADING: f"""
         order orders cross connection.heartbeat connection.logout client protection auction
         option exercise expiry forward counterparty_limit operating_limit access_measure
-        token_correction bid offering related_person trade {_ANSWERS_AND_FILES}
+        token_correction bid offering related_person trade ex_pit {_ANSWERS_AND_FILES}
     """,
     Role.ALLOCATION: f"""
         allocation allocations block give_up trade violation forward forward_settlement otc_side
@@ -36,6 +36,7 @@ _FIRM = {
         asset collateral coverage transfer document instruction opt_out fail buy_in
         buy_in_cancellation default_notice restriction special_account gross_trade basket election
         credit_assignment wallet_transfer file.holdings file.transfers file.coverage
+        commodity_lot.register delivery_notice lot_choice commodity_delivery
         {_CLIENTS} {_ANSWERS_AND_FILES}
     """,
     Role.LENDING: f"""
@@ -59,7 +60,7 @@ _HOUSE = {
 
 # Who answers each kind of approval. Any other kind is custody's, or supervision's.
 _FIRM_ANSWERS = {
-    Role.TRADING: "forward trade_correction token_correction",
+    Role.TRADING: "forward trade_correction token_correction ex_pit",
     Role.ALLOCATION: """
         give_up give_up_return link trade_correction forward forward_settlement forward_cancellation
         otc_position

@@ -74,7 +74,11 @@ def choice_name(field: serializers.ChoiceField, value: str) -> str:
 
 
 def column_path(field: AnyField) -> str:
-    """The ORM path of the value that the field shows."""
+    """The ORM path of the value that the field shows. A withheld field has an annotation."""
+    return getattr(field, "annotation", None) or stored_path(field)
+
+
+def stored_path(field: AnyField) -> str:
     path = "__".join(field.source_attrs)
     return f"{path}__{field.key}" if isinstance(field, Reference) else path
 

@@ -6,7 +6,9 @@ from rest_framework import serializers
 from marketops.access.actors import SYSTEM
 from marketops.access.models import Participant
 from marketops.api.resources import Resource, Subset
+from marketops.api.withheld import WithheldReference, WithheldText
 from marketops.api.worded import Coded, Translated
+from marketops.approvals.anonymity import AwaitedSteps, for_reader, requester_known_to
 from marketops.approvals.models import Approval, Silence, Step
 from marketops.approvals.procedures import PROCEDURES
 from marketops.approvals.queries import inbox
@@ -28,7 +30,9 @@ def _kind_label(kind: str) -> str:
 
 
 # For the resource of any record that waits on an approval.
-AWAITING = {"awaiting": AwaitingSerializer(many=True, read_only=True, label=_("awaiting"))}
+AWAITING = {
+    "awaiting": AwaitedSteps(child=AwaitingSerializer(), read_only=True, label=_("awaiting"))
+}
 AWAITED_STEPS = "approval__steps__participant"
 
 approvals = Resource(
@@ -40,6 +44,8 @@ approvals = Resource(
     ],
     declared={
         **AWAITING,
+        "participant": WithheldReference(Participant, known_in=requester_known_to),
+        "requested_by": WithheldText(known_in=requester_known_to, label=_("requested by")),
         "kind": Coded(_kind_label, label=_("kind")),
         "summary": Translated(label=_("request")),
         "answered_by_house": serializers.BooleanField(
@@ -47,6 +53,7 @@ approvals = Resource(
         ),
     },
     prefetch=["steps__participant"],
+    prepare=for_reader,
     subset=Subset(inbox, _("Also those that do not wait for me")),
     actions=ANSWERS,
     batches=[approve, reject],

@@ -34,6 +34,8 @@ class Approval(models.Model):
     requested_by = models.CharField(_("requested by"), max_length=64)
     requested_at = models.DateTimeField(_("requested at"))
     decided_at = models.DateTimeField(_("decided at"), null=True)
+    # The firms in it are not told of each other.
+    anonymous = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         verbose_name = _("approval")

@@ -58,6 +58,7 @@ class Procedure:
         now: datetime,
         summary: str,
         stages: Sequence[Sequence[Party]],
+        anonymous: bool = False,
     ) -> None:
         subject.approval = Approval.objects.create(
             kind=self.kind,
@@ -67,6 +68,7 @@ class Procedure:
             requester=actor.identity,
             requested_by=actor.name,
             requested_at=now,
+            anonymous=anonymous,
         )
         subject.save(update_fields=["approval"])
         Step.objects.bulk_create(

@@ -4,6 +4,7 @@ from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.roles import to_answer
 from marketops.access.scopes import scope
+from marketops.approvals.anonymity import steps_known_to
 from marketops.approvals.models import Approval, Step, StepStatus
 from marketops.approvals.procedures import PROCEDURES
 
@@ -14,7 +15,13 @@ def _involving(participant: Participant) -> Q:
 
 
 scope(Approval, _involving)
-scope(Step, lambda participant: Q(approval__in=Approval.objects.filter(_involving(participant))))
+scope(
+    Step,
+    lambda participant: (
+        Q(approval__in=Approval.objects.filter(_involving(participant)))
+        & steps_known_to(participant)
+    ),
+)
 
 
 def has_role(actor: Actor, kind: str) -> bool:

@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from marketops.demo import (
     cast,
+    commodities,
     controls,
     corporate,
     files,
@@ -74,6 +75,7 @@ class Market:
         self.lending = lending.Desk(clients, clock.business_date(self._now()))
         self.office = settlement.Office(self.house, clients)
         self.venues = venues.Venues(self.house, clients)
+        self.farm = commodities.Farm(self.house, clients)
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -89,6 +91,7 @@ class Market:
             self.curve.show()
             self.lending.show()
             self.venues.show()
+            self.farm.show(clock.business_date(self._now()))
             webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
@@ -124,6 +127,7 @@ class Market:
         self.curve.open(day)
         self.lending.open()
         self.venues.open(day)
+        self.farm.open(day)
         corporate.pay_dividend(self.house, self.second, day)
         for number in range(HISTORY_DAYS):
             show_progress(f"Trading and settling {day}, day {number + 1} of {HISTORY_DAYS}.")
@@ -137,6 +141,7 @@ class Market:
             self.office.close(calendar.shift(day, 1), number)
             self.portfolios.close(day, number)
             self.curve.close(day, number)
+            self.farm.close(day, number)
             day = calendar.shift(day, 1)
         self._move_to(clock.instant(day, MORNING))
         self._busy_spell(30)

@@ -14,6 +14,7 @@ from rest_framework import serializers
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.api.resources import RESOURCES
+from marketops.approvals import anonymity
 from marketops.approvals.models import Approvable, Approval, Status
 from marketops.approvals.procedures import PROCEDURES
 from marketops.i18n import sentences
@@ -109,7 +110,7 @@ def usual_report(done: Done) -> Report:
     tone = tone_of(done)
     words = [_("%(record)s now stands as: %(status)s.") % {"record": name_of(row), "status": label}]
     if tone is Tone.WAITING:
-        words += _awaited(row)
+        words += _awaited(row, done.actor)
     if tone is not Tone.FAILED:
         return Report(tone, " ".join(words))
     return Report(tone, " ".join([*words, _cause(row)]).strip(), getattr(row, "rule", None))
@@ -136,8 +137,7 @@ def _approval_of(row: Any) -> Approval | None:
     return row.approval if isinstance(row, Approvable) else None
 
 
-def _awaited(row: Model) -> list[str]:
-    approval = _approval_of(row)
+def _awaited(row: Model, actor: Actor) -> list[str]:
     sentence = _("It awaits %(party)s (%(role)s) until %(limit)s.")
     return [
         sentence
@@ -146,7 +146,7 @@ def _awaited(row: Model) -> list[str]:
             "role": step.role_label,
             "limit": clock.as_text(step.due_at),
         }
-        for step in (approval.awaiting if approval else ())
+        for step in anonymity.awaited(_approval_of(row), actor.participant_id)
     ]
 
 

@@ -14,6 +14,7 @@ ORDER = (
     *("lending.leg_picks", "lending.automatic_renewal", "lending.statements"),
     *("settlement.sandbox_payment", "settlement.reversals", "settlement.step"),
     *("settlement.gross", "defaulters"),
+    *("commodities.showing", "commodities.choice", "commodities.deliveries", "commodities.ex_pit"),
     *("corporate.last_fails", "corporate.statements"),
     *("trading.session", "trading.parameters", "trading.timetable"),
     "trading.requested_auction",

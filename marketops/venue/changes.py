@@ -56,5 +56,7 @@ UNDER_DUAL_CONTROL: dict[str, Standing] = {
     "participant.change": _same("pk"),
     "otc_participant.set": _same("pk"),
     "bank_client.set": _same("pk"),
+    "delivery_terms.set": _same("pk"),
+    "warehouse.set": _same("pk"),
     "registrar.name": _same("pk"),
 }

@@ -1,10 +1,12 @@
 from django.db.models import Q
 from rest_framework import serializers
 
+from clearing.allocation.domain.anonymity import known_to
 from clearing.registry.models import Instrument
 from marketops import inputs
 from marketops.access.models import Participant
 from marketops.api.resources import Resource
+from marketops.api.withheld import WithheldReference, reveal
 from marketops.api.worded import Coded
 from marketops.db import search
 from marketops.i18n.messages import gettext_lazy as _
@@ -70,6 +72,9 @@ auction_requests = Resource(
     "auction-requests",
     AuctionRequest,
     ["id", "participant", "instrument", "quantity", "requested_at", "starts_at", "waiting"],
+    declared={"participant": WithheldReference(Participant, known_in=known_to("participant"))},
+    prepare=reveal,
+    rereads=True,
     create=size_triggers.auction_request,
 )
 controlling_holders = Resource(

@@ -44,6 +44,7 @@ LINES = f"""
     LATERAL (
         SELECT sum(quantity) AS quantity, (array_agg(close ORDER BY quantity DESC))[1] AS close
         FROM allocation_tradestatistic WHERE instrument_id = instrument.id AND date = %(day)s
+          AND venue <> 'ex_pit'
     ) traded
     WHERE instrument.id = ANY(%(futures)s::bigint[])
 """

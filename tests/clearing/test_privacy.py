@@ -230,6 +230,15 @@ def include_token_trade(desk):
     )
 
 
+def ex_pit(desk):
+    desk.house.post("instruments/", symbol="BGIH26", kind="future", contract="BGI")
+    terms = {"instrument": "BGIH26", "purpose": "hedge", "price": "300.00", "quantity": 1}
+    terms |= {"buyer_document": desk.document(11), "seller_document": desk.document(13)}
+    return lambda: desk["3"].post(
+        "ex-pit-trades/", buy_account=OWN, sell_account=THEIRS, documents="Forward", **terms
+    )
+
+
 def slow(*case):
     return pytest.param(*case, marks=pytest.mark.long, id=case[0])
 
@@ -262,6 +271,7 @@ NAMING_AN_ACCOUNT = [
     slow("credit assignment", assign_credit, "accepted"),
     slow("wallet transfer", send_tokens, "accepted"),
     slow("token correction", include_token_trade, "accepted"),
+    slow("ex-pit trade", ex_pit, "accepted"),
     slow("search", lambda desk: lambda: desk["3"].get("search/", q=THEIRS), "accepted"),
     slow("filter", lambda desk: lambda: desk["3"].get("links/", to_account=THEIRS), "accepted"),
     slow(

@@ -41,6 +41,7 @@ MARKET_DATA = {
     *("api/v1/bulletin/", "api/v1/bulletin/cotahist/", "bulletin/", "bulletin/cotahist/"),
     *("api/v1/curve/", "curve/"),
     *("clock/", "parameters/", "books/", "books/<str:symbol>/", "auction-monitor/"),
+    "api/v1/delivery-periods/",
     *("loan-books/", "files/<str:kind>/template.<str:extension>"),
     "api/v1/import-kinds/<str:kind>/template.<str:extension>",
 }
@@ -50,7 +51,7 @@ THE_CALLERS_OWN = {
     *("api/v1/loans/ladder/", "api/v1/loan-renewals/preview/", "api/v1/loan-renewals/many/"),
     *("api/v1/shortfalls/", "api/v1/bank-balances/"),
     *("", "search/", "suggestions/", "events/", "files/", "desk/", "loan-ladder/", "shortfalls/"),
-    *("renewable-loans/", "second-factor/", "password/"),
+    *("renewable-loans/", "second-factor/", "password/", "delivery-desk/"),
 }
 # Writes whose example names nobody else's record, so the outsider may make them.
 OWN_BUSINESS = {"api/v1/connections/", "api/v1/cyclic-opt-outs/", "api/v1/investors/"}

@@ -30,6 +30,7 @@ SHARED = dict.fromkeys(
         *("lending-open-positions", "settlement-days", "trading-fees", "defaulters", "baskets"),
         *("extraordinary-holidays", "listings", "auctions", "auction-requests", "index-values"),
         *("interventions", "tokens", "token-sessions", "bidder-certifications"),
+        *("delivery-terms", "warehouses"),
         *("direct-offerings", "controls", "registrars"),
     ],
     Q(pk__isnull=False),

@@ -91,7 +91,9 @@ CAPTURE = f"""
                coalesce(instrument.multiplier, 1) AS multiplier, instrument.quotation_factor
         FROM registry_instrument instrument
         LEFT JOIN registry_instrument underlying ON underlying.id = instrument.underlying_id
-        JOIN {SQL_TERMS} ON terms.schedule = {products.SCHEDULE}
+        JOIN {SQL_TERMS} ON terms.schedule = CASE
+            WHEN instrument.id = ANY(%(in_delivery)s::bigint[]) THEN '{Schedule.IN_DELIVERY}'
+            ELSE {products.SCHEDULE} END
         WHERE instrument.id = ANY(ARRAY(SELECT DISTINCT instrument_id FROM execution))
     ), priced AS MATERIALIZED (
         SELECT *, round(price::numeric(40, 20) * quantity * multiplier / quotation_factor, 2)
@@ -189,7 +191,9 @@ def capture(
     work = UnitOfWork(now)
     by_day: dict[date, list[dict[str, Any]]] = defaultdict(list)
     for row in _with_fit_accounts(work, executions):
-        by_day[row["trade_date"] or clock.business_date(row["traded_at"])].append(row)
+        # The day that an after-hours session bears may have become a holiday since it began.
+        dated = row["trade_date"] and work.timetables.calendar.on_or_after(row["trade_date"])
+        by_day[dated or clock.business_date(row["traded_at"])].append(row)
     giving, sessions = [], {}
     for day, rows in by_day.items():
         keys = {"executions": sql.records(rows), "clock_from": clock_from}
@@ -276,6 +280,7 @@ def _why_ineligible(
 def _terms(work: UnitOfWork, trade_date: date) -> dict[str, Any]:
     return {
         "is_in_time": work.now <= work.timetables[trade_date].final[Schedule.DEBT_D0],
+        "in_delivery": sql.array(work.timetables[trade_date].in_delivery),
         "transitory": [each.value for each in TRANSITORY_TYPES],
         **work.timetables.parameters([trade_date]),
     }

@@ -13,7 +13,7 @@ from marketops.access.files import participant_code
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
 from marketops.imports.columns import Column, Number
-from marketops.imports.formats import Format, Intake
+from marketops.imports.formats import Format, Intake, name_some
 from marketops.imports.tables import Layout
 from marketops.timekeeping import clock
 
@@ -54,6 +54,7 @@ def _records(
     intake: Intake, registered: dict[str, str], signed: Container[str]
 ) -> Iterator[tuple[Any, ...]]:
     is_cleared: dict[str, bool] = {}
+    unnamed: set[str] = set()
     for line, row in intake.table(LAYOUT):
         symbol, is_cancellation = row.get("instrument", ""), row.get("action") == CANCELLED
         if not (
@@ -76,6 +77,8 @@ def _records(
         intake.counts["quantity_in_file"] += int(row["quantity"])
         if "buyer" not in row or "seller" not in row:
             intake.counts["trades_without_participants"] += 1
+            if "buyer" not in row and "seller" not in row:
+                unnamed.add(symbol)
         elif not (is_cleared[symbol] and is_priced):
             intake.counts["trades_not_cleared_here"] += 1
         else:
@@ -85,6 +88,12 @@ def _records(
                 *(row["quantity"], row["buyer"], row["seller"], False, None, None),
             )
     intake.counts["instruments_in_file"] = len(is_cleared)
+    if unnamed:
+        note = _(
+            "Trades in %(names)s name no participant, so they cannot be captured. B3 publishes "
+            "agricultural derivatives that way (MKT-30)."
+        )
+        intake.notes.append(note % {"names": name_some(sorted(unnamed))})
 
 
 def load(intake: Intake) -> None:

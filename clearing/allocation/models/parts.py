@@ -203,6 +203,11 @@ class CutOff(models.TextChoices):
     FUTURE = "future", _("Final allocation of financial futures")
     CMN_2687_FUTURE = "cmn_2687_future", _("Allocation of financial futures to CMN 2.687 investors")
     STOCK_FUTURE = "stock_future", _("Final allocation of stock futures")
+    IN_DELIVERY = "in_delivery", _("Final allocation of commodities in their delivery period")
+    IN_DELIVERY_GIVE_UP = (
+        "in_delivery_give_up",
+        _("Give-ups of commodities in their delivery period"),
+    )
     EXPIRING_OPTION = (
         "expiring_option",
         _("Final allocation of equity options on their expiry date"),

@@ -14,6 +14,8 @@ EXERCISE_VENUE = "exercise"
 # Of a forward, which is declared and not matched. Its trade's number is the declaration's id.
 FORWARD_VENUE = "forward"
 LENDING_VENUE = "lending"
+# Of a trade registered away from the book, which sets no price and enters no statistics.
+EX_PIT_VENUE = "ex_pit"
 
 
 VENUE_LABELS = {
@@ -25,6 +27,7 @@ VENUE_LABELS = {
     EXERCISE_VENUE: _("Option exercise"),
     FORWARD_VENUE: _("Forward"),
     LENDING_VENUE: _("Lending"),
+    EX_PIT_VENUE: _("Ex-pit"),
 }
 
 

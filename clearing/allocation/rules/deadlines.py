@@ -102,6 +102,9 @@ ALC_50 = Rule(
     B3_CLEARING,
     "6.2.7",
 )
+ALC_51 = Rule(
+    "ALC-51", _("A commodity in its delivery period is allocated by 18:00."), B3_CLEARING, "6.2.7"
+)
 ALC_54 = Rule("ALC-54", _("Stock futures are allocated by 19:30."), B3_CLEARING, "6.2.7")
 ALC_22 = Rule(
     "ALC-22",

@@ -134,8 +134,8 @@ ALC_88 = Rule(
 ALC_75 = Rule(
     "ALC-75",
     _(
-        "A financial future's give-up is indicated by 19:00, or for a CMN 2.687 non-resident by "
-        "17:10."
+        "A financial or commodity future's give-up is indicated by 19:00; for a CMN 2.687 "
+        "non-resident by 17:10; and in a commodity's delivery period by 17:40."
     ),
     B3_CLEARING,
     "6.3.3",

@@ -171,6 +171,8 @@ def _work_for(
         )
     # A cash trade may be yesterday's, and an after-hours future is tomorrow's.
     schedule, other_day = (Schedule.FUTURE, 1) if is_future else (Schedule.CASH, -1)
+    if is_future and block.instrument_id in work.timetables[block.trade_date].in_delivery:
+        schedule = Schedule.IN_DELIVERY
     is_recent = block.trade_date in (
         work.today,
         work.timetables.calendar.shift(work.today, other_day),

@@ -219,7 +219,11 @@ def submit(
     stages = [[] if actor.is_house else house, consents, house]
     named = ", ".join(f"#{key}" for key in correction.trades[:5])
     summary = concat(correction.get_kind_display(), f" {named}: ", correction.reason)
-    APPROVAL.start(correction, actor=actor, now=now, summary=summary, stages=stages)
+    traded = {trade.instrument for trade in trades} or {correction.instrument}
+    anonymous = any(each and each.is_anonymous for each in traded)
+    APPROVAL.start(
+        correction, actor=actor, now=now, summary=summary, stages=stages, anonymous=anonymous
+    )
     if correction.late:
         feed.publish(
             now,

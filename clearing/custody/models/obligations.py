@@ -61,6 +61,9 @@ class ObligationKind(models.TextChoices):
     MANUAL_DEBIT = "manual_debit", _("Manual debit")
     MANUAL_CREDIT = "manual_credit", _("Manual credit")
     FEE_REFUND = "fee_refund", _("Fee refund")
+    COMMODITY = "commodity", _("Commodity delivery")
+    COMMODITY_FINE = "commodity_fine", _("Fine on a commodity delivery")
+    COMMODITY_DIFFERENCE = "commodity_difference", _("Price difference on a failed commodity")
     # Two of these move a part of an instruction to another carteira or deposit account.
     WITHDRAWN = "withdrawn", _("Delivery taken elsewhere")
     REDIRECTED = "redirected", _("Delivery brought here")

@@ -8,6 +8,7 @@ from django.db.models import Max
 
 from clearing.custody.domain import obligations
 from clearing.custody.models import ObligationKind
+from clearing.derivatives import hooks
 from clearing.derivatives.domain import expiry, premiums, settlement_prices, structured_trades
 from clearing.derivatives.domain.settlement_prices import Previous
 from clearing.derivatives.models import DailySettlement, SettlementPrice
@@ -206,6 +207,7 @@ class _Run:
         sql.execute(NOTE_PRICES, keys)
         sql.execute(PUBLISH_PRICES, keys)
         expired = [each for each in marks if (each.instrument.expiry or date.max) <= day]
+        hooks.futures_expiring.send(SettlementPrice, marks=expired, now=self.night.now)
         expiry.lapse(self.night, [each.instrument_id for each in expired])
 
     def _hold_back(self, future: Instrument, cause: str) -> None:

@@ -51,7 +51,7 @@ PRICE_RESULT = f"""(
            AND date = %(today)s AND date IS DISTINCT FROM previous.date),
         (SELECT price FROM allocation_trade WHERE instrument_id = instrument.id
            AND trade_date > coalesce(previous.date, '-infinity') AND cancelled_at IS NULL
-         ORDER BY id DESC LIMIT 1), previous.price) AS price) latest)
+           AND venue <> 'ex_pit' ORDER BY id DESC LIMIT 1), previous.price) AS price) latest)
 """
 # The same for a rate future. It is null while a figure is missing.
 RATE_RESULT = f"""(

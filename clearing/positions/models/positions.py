@@ -154,6 +154,7 @@ class ChangeCause(models.TextChoices):
     TAKE_OVER = "take_over", _("Take-over")
     FAIL = "fail", _("Failed delivery")
     CORPORATE = "corporate", _("Corporate action")
+    DELIVERY = "delivery", _("Physical delivery")
     POSTPONEMENT = "postponement", _("Settlement postponed")
 
 

@@ -34,6 +34,12 @@ POS_7 = Rule(
     B3_CLEARING,
     "7.1",
 )
+POS_6 = Rule(
+    "POS-6",
+    _("After-hours agricultural trades show in the positions of the next business day."),
+    B3_CLEARING,
+    "7.1",
+)
 POS_8 = Rule(
     "POS-8",
     _("A forward has a contract number from the business day after its trade."),

@@ -42,6 +42,10 @@ class ShareClass(models.TextChoices):
     BDR_UNSPONSORED = "bdr_unsponsored", _("Unsponsored BDR")
 
 
+# The instruments in which no firm is told who else trades or bids (MKT-30).
+ANONYMOUS = Q(contract__agricultural=True) | Q(underlying__contract__agricultural=True)
+
+
 class Instrument(models.Model):
     """B3 reuses option tickers, so a symbol names the one instrument that is `live`."""
 
@@ -155,6 +159,10 @@ class Instrument(models.Model):
     @property
     def is_agricultural(self) -> bool:
         return bool(self.written_on and self.written_on.agricultural)
+
+    @property
+    def is_anonymous(self) -> bool:
+        return Instrument.objects.filter(ANONYMOUS, pk=self.pk).exists()
 
     @property
     def currency(self) -> str:

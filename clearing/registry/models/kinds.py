@@ -50,6 +50,7 @@ class Schedule(models.TextChoices):
     EXPIRING_OPTION = "expiring_option", _("Equity options on their expiry date")
     FUTURE = "future", _("Financial futures")
     STOCK_FUTURE = "stock_future", _("Stock futures")
+    IN_DELIVERY = "in_delivery", _("Commodity futures in their delivery period")
     FORWARD = "forward", _("Forwards")
     DEBT_D0 = "debt_d0", _("Private fixed income, D+0")
     DEBT_D1 = "debt_d1", _("Private fixed income, D+1")

@@ -16,6 +16,12 @@ OFC_43 = Rule(
     B3_CLEARING,
     "16",
 )
+OFC_44 = Rule(
+    "OFC-44",
+    _("After-hours trades made on the eve of a stop bear the date of the day of resumption."),
+    B3_CLEARING,
+    "15.2.1, 16.1",
+)
 OFC_45 = Rule(
     "OFC-45",
     _("The last day's cash trades can be allocated and authorised on the day of resumption."),

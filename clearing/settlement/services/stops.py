@@ -22,7 +22,7 @@ DAYS_MAX = 5
 
 
 class StopInput(Input):
-    seldom_used = ("cause", "str_has_substitute", "expiry")
+    seldom_used = ("cause", "str_has_substitute", "expiry", "shift_delivery")
 
     first_day = Day(label=_("first day"))
     business_days = Whole(default=1, min_value=1, max_value=DAYS_MAX, label=_("business days"))
@@ -35,6 +35,11 @@ class StopInput(Input):
         required=False,
         label=_("new expiry of options and futures"),
         help_text=_("For those that expire in it. The day of resumption, if left out."),
+    )
+    shift_delivery = serializers.BooleanField(
+        default=False,
+        label=_("move commodities' delivery periods by all the days lost"),
+        help_text=_("For those that end in it. Otherwise they end on the day of resumption."),
     )
 
 
@@ -49,6 +54,7 @@ def stop_declare(
     reason: str,
     str_has_substitute: bool,
     expiry: date | None = None,
+    shift_delivery: bool = False,
 ) -> Stop:
     """Every affected date moves at once, for good. `preview/` shows which, and changes nothing."""
     # No trade may be captured with the old calendar while its dates move.
@@ -71,7 +77,7 @@ def stop_declare(
             _("Give a business day from %(day)s on.") % {"day": stop.resumes_on},
             field="expiry",
         )
-    postponements.declare(stop, now, expiry)
+    postponements.declare(stop, now, expiry, shift_delivery=shift_delivery)
     return stop
 
 
