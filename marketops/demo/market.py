@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from marketops.demo import (
     cast,
+    commodities,
     controls,
     corporate,
     dollars,
@@ -77,6 +78,7 @@ class Market:
         self.office = settlement.Office(self.house, clients)
         self.venues = venues.Venues(self.house, clients)
         self.dollars = dollars.DollarDesk(self.house, clients)
+        self.farm = commodities.Farm(self.house, clients)
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -94,6 +96,7 @@ class Market:
             self.lending.show()
             self.venues.show()
             self.dollars.show()
+            self.farm.show(clock.business_date(self._now()))
             webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
@@ -130,6 +133,7 @@ class Market:
         self.curve.open(day)
         self.lending.open()
         self.venues.open(day)
+        self.farm.open(day)
         corporate.pay_dividend(self.house, self.second, day)
         for number in range(HISTORY_DAYS):
             show_progress(f"Trading and settling {day}, day {number + 1} of {HISTORY_DAYS}.")
@@ -145,6 +149,7 @@ class Market:
                 self.dollars.close(day)
             self.portfolios.close(day, number)
             self.curve.close(day, number)
+            self.farm.close(day, number)
             day = calendar.shift(day, 1)
         self._move_to(clock.instant(day, MORNING))
         self._busy_spell(30)

@@ -15,6 +15,7 @@ ORDER = (
     *("settlement.sandbox_dollars", "settlement.dollars"),
     *("settlement.sandbox_payment", "settlement.reversals", "settlement.step"),
     *("settlement.gross", "defaulters"),
+    *("commodities.showing", "commodities.choice", "commodities.deliveries", "commodities.ex_pit"),
     *("corporate.last_fails", "corporate.statements"),
     *("trading.session", "trading.parameters", "trading.timetable"),
     "trading.requested_auction",

@@ -57,5 +57,7 @@ UNDER_DUAL_CONTROL: dict[str, Standing] = {
     "otc_participant.set": _same("pk"),
     "bank_client.set": _same("pk"),
     "fx_client.set": _same("pk"),
+    "delivery_terms.set": _same("pk"),
+    "warehouse.set": _same("pk"),
     "registrar.name": _same("pk"),
 }

@@ -31,6 +31,7 @@ SHARED = dict.fromkeys(
         "strategy-trades",
         *("extraordinary-holidays", "listings", "auctions", "auction-requests", "index-values"),
         *("interventions", "tokens", "token-sessions", "bidder-certifications"),
+        *("delivery-terms", "warehouses"),
         *("direct-offerings", "controls", "registrars"),
     ],
     Q(pk__isnull=False),

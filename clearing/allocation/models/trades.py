@@ -15,6 +15,8 @@ EXERCISE_VENUE = "exercise"
 # Of a forward, which is declared and not matched. Its trade's number is the declaration's id.
 FORWARD_VENUE = "forward"
 LENDING_VENUE = "lending"
+# Of a trade registered away from the book, which sets no price and enters no statistics.
+EX_PIT_VENUE = "ex_pit"
 
 
 VENUE_LABELS = {
@@ -27,6 +29,7 @@ VENUE_LABELS = {
     FORWARD_VENUE: _("Forward"),
     LENDING_VENUE: _("Lending"),
     statistics.STRATEGY_VENUE: _("Leg of a strategy"),
+    EX_PIT_VENUE: _("Ex-pit"),
 }
 
 

@@ -67,6 +67,9 @@ class ObligationKind(models.TextChoices):
     # Each of these two comes in pairs: an amount in reais, and its opposite in dollars.
     CONVERSION = "conversion", _("Conversion for a non-resident")
     UNPAID_DOLLARS = "unpaid_dollars", _("Dollars that a non-resident did not pay")
+    COMMODITY = "commodity", _("Commodity delivery")
+    COMMODITY_FINE = "commodity_fine", _("Fine on a commodity delivery")
+    COMMODITY_DIFFERENCE = "commodity_difference", _("Price difference on a failed commodity")
     # Two of these move a part of an instruction to another carteira or deposit account.
     WITHDRAWN = "withdrawn", _("Delivery taken elsewhere")
     REDIRECTED = "redirected", _("Delivery brought here")
