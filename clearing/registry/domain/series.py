@@ -8,8 +8,9 @@ from statistics import mode
 
 from clearing.registry import rules
 from clearing.registry.domain import tickers
+from clearing.registry.domain.option_classes import Classes
 from clearing.registry.domain.products import ASSET_KINDS, FUTURE_KINDS
-from clearing.registry.models import Instrument, InstrumentKind, OptionRight, OptionStyle
+from clearing.registry.models import Contract, Instrument, InstrumentKind, OptionRight, OptionStyle
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.problems import Invalid, Refused
 from marketops.rules import Rule
@@ -38,22 +39,43 @@ def check_terms(series: Instrument) -> None:
         )
     if not series.is_option:
         return
-    if series.style == OptionStyle.AMERICAN and not (
+    if must_be_american(series):
+        if series.is_european:
+            detail = _("An option on %(symbol)s should be American.")
+            warn(rules.MKT_50, detail % {"symbol": series.underlying})
+    elif series.style == OptionStyle.AMERICAN and not (
         series.right == OptionRight.CALL and series.is_on_asset
     ):
-        raise Refused(
-            rules.MKT_50, _("Only a call on a cash asset may be American."), field="style"
+        detail = _(
+            "Only a call on a cash asset, or an option on ISP or on an agricultural future, may be "
+            "American."
         )
+        raise Refused(rules.MKT_50, detail, field="style")
     if series.is_on_asset and series.multiplier not in (None, 1):
         raise Invalid(_("An option on a cash asset is for one unit of it."), field="multiplier")
     if _has_other_right(series):
         raise Refused(rules.MKT_38, OTHER_RIGHT % {"symbol": series}, field="right")
 
 
+def contract_of(option: Instrument) -> Contract | None:
+    """That of the future which it is on. One entered without a contract goes by its ticker."""
+    future = option.underlying
+    if not (future and future.is_future):
+        return None
+    return future.contract or Contract.objects.filter(code=future.symbol[:-3]).first()
+
+
+def must_be_american(option: Instrument) -> bool:
+    contract = contract_of(option)
+    return bool(contract and contract.has_american_options)
+
+
 def check_expiry(series: Instrument, calendar: Calendar) -> None:
     """For a ticker that is known to be B3's. A venue may date its own series as it likes."""
     if rule := TickerCheck(calendar).rule_against_expiry(series):
         raise Refused(rule, _other_expiry(series), field="expiry")
+    for misfit in Classes().misfits(series) if series.is_option else ():
+        warn(rules.MKT_40, misfit)
 
 
 def _other_expiry(series: Instrument) -> str:
@@ -72,12 +94,15 @@ class TickerCheck:
 
     calendar: Calendar
     _monthly_days: dict[int | None, str] = field(default_factory=dict)
+    _classes: Classes = field(default_factory=Classes)
 
     def warn_of_terms(self, series: Instrument) -> None:
         if series.kind == InstrumentKind.OPTION and _has_other_right(series):
             warn(rules.MKT_38, OTHER_RIGHT % {"symbol": series})
         if rule := self.rule_against_expiry(series):
             warn(rule, _other_expiry(series))
+        for misfit in self._classes.misfits(series) if series.is_option else ():
+            warn(rules.MKT_40, misfit)
 
     def rule_against_expiry(self, series: Instrument) -> Rule | None:
         symbol, expiry = series.symbol, series.expiry
@@ -130,9 +155,15 @@ def warn_of_form(series: Instrument) -> None:
             "type, then the month's letter and two digits of the year."
         )
     elif series.kind == InstrumentKind.OPTION and underlying:
-        if underlying.kind == InstrumentKind.FUTURE:
+        if Classes().is_on_spot(series):
             return
-        if re.fullmatch(rf"{tickers.ISSUER}[A-X][0-9]{{1,3}}[A-Z][0-9]*", symbol):
+        if underlying.is_future:
+            rule, fits = rules.MKT_40, bool(tickers.read_option(symbol))
+            detail = _(
+                "%(symbol)s is not the ticker of an option on a future: three characters, the "
+                "month's letter, two digits of the year, C or P, and six digits of the strike."
+            )
+        elif re.fullmatch(rf"{tickers.ISSUER}[A-X][0-9]{{1,3}}[A-Z][0-9]*", symbol):
             rule, fits = rules.MKT_39, bool(tickers.OPTION.fullmatch(symbol))
             detail = _(
                 "%(symbol)s is not a weekly's ticker, which ends in A to E or W, then 1 to 5."

@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, timedelta
+from typing import NamedTuple
 
 from clearing.registry.models import InstrumentKind, OptionRight, ShareClass
 
@@ -44,6 +45,29 @@ DATED = re.compile(rf"(?:[A-Z0-9]{{3}}|{ISSUER}[A-Z])([{FUTURE_MONTHS}])([0-9]{{
 # A weekly's last letter is its weekday, or W for the monthly series' own.
 OPTION = re.compile(rf"{ISSUER}([A-X])[0-9]{{1,4}}(?:([A-EW])([1-5]))?")
 MONTHLY_WEEKDAY = "E"
+# An option on a future or on spot. A daily one has its day, and a continuous one its hour too.
+ROOT_LENGTH, STRIKE_DIGITS = 3, 6
+ON_CONTRACT = re.compile(
+    rf"([A-Z0-9]{{{ROOT_LENGTH}}})(?:([01][0-9]|2[0-3])?(0[1-9]|[12][0-9]|3[01]))?"
+    rf"([{FUTURE_MONTHS}])([0-9]{{2}})([CP])([0-9]{{{STRIKE_DIGITS}}})"
+)
+RIGHT_LETTERS: dict[str, str] = {OptionRight.CALL: "C", OptionRight.PUT: "P"}
+
+
+class OptionTicker(NamedTuple):
+    root: str
+    hour: int | None
+    day: int | None
+    year: int
+    month: int
+    right: OptionRight
+    # Its class says where the decimal point goes.
+    strike: int
+
+    @property
+    def future(self) -> str:
+        """The ticker of the future with the same root and month."""
+        return _dated(self.root, self.year, self.month)
 
 
 def class_of(symbol: str, kind: InstrumentKind) -> ShareClass | None:
@@ -90,3 +114,37 @@ def month_of_future(symbol: str) -> tuple[int, int] | None:
     """Its year and month."""
     future = DATED.fullmatch(symbol)
     return (2000 + int(future[2]), FUTURE_MONTHS.index(future[1]) + 1) if future else None
+
+
+def read_option(symbol: str) -> OptionTicker | None:
+    """None unless it is the ticker of an option on a future or on spot."""
+    if not (found := ON_CONTRACT.fullmatch(symbol)):
+        return None
+    root, hour, day, month, year, letter, strike = found.groups()
+    return OptionTicker(
+        root,
+        int(hour) if hour else None,
+        int(day) if day else None,
+        2000 + int(year),
+        FUTURE_MONTHS.index(month) + 1,
+        OptionRight.CALL if letter == RIGHT_LETTERS[OptionRight.CALL] else OptionRight.PUT,
+        int(strike),
+    )
+
+
+def write_option(root: str, year: int, month: int, right: str, strike: int) -> str:
+    return f"{_dated(root, year, month)}{RIGHT_LETTERS[right]}{strike:0{STRIKE_DIGITS}}"
+
+
+def with_right(symbol: str, right: str) -> str:
+    """The same ticker of an option on a future, for that right."""
+    return symbol[: -STRIKE_DIGITS - 1] + RIGHT_LETTERS[right] + symbol[-STRIKE_DIGITS:]
+
+
+def option_prefix(underlying: str, right: str, month: int) -> str:
+    """An equity or index option's ticker, without its digits."""
+    return underlying[:4] + chr(ord("A") + month - 1 + 12 * (right == OptionRight.PUT))
+
+
+def _dated(root: str, year: int, month: int) -> str:
+    return f"{root}{FUTURE_MONTHS[month - 1]}{year % 100:02}"

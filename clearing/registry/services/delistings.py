@@ -1,7 +1,7 @@
 from datetime import date, datetime
 
 from clearing.registry import hooks
-from clearing.registry.domain import delisting, open_business
+from clearing.registry.domain import delisting, open_business, symbols
 from clearing.registry.models import Instrument
 from marketops.access.actors import Actor, supervisors
 from marketops.db import locks
@@ -43,6 +43,7 @@ def instrument_delist(
     """Ends trading and lending in it, its odd lots and its derivatives. Holdings stay.
 
     Orders and resting loan offers are cancelled. Anything else that is open must have ended.
+    A new series may then take an option's code.
     """
     if instrument.delisted_on:
         raise Conflict(delisting.notice(instrument))
@@ -74,6 +75,9 @@ def instrument_relist(
     """Ends a delisting. The orders and offers that it cancelled stay cancelled."""
     if not instrument.delisted_on:
         raise Conflict(_("%(symbol)s is not delisted.") % {"symbol": instrument})
+    others = symbols.claimants(instrument.symbol).exclude(pk=instrument.pk)
+    if not instrument.live and others.exclude(expiry__lt=clock.business_date(now)).exists():
+        raise Conflict(_("Another series has taken the code %(symbol)s.") % {"symbol": instrument})
     _set_date(actor, now, instrument, None, reason)
     feed.announce(now, "instrument.relisted", {"instrument": instrument.symbol, "reason": reason})
     return Ticket(instrument.pk, instrument)

@@ -1,0 +1,1 @@
+"""Derivatives' series: their listing and delisting, their model-based tunnels, and the chain."""
