@@ -1,12 +1,14 @@
 """Putting a day's session, and any change in its parameters, in the journal."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
-from django.db.models import F, QuerySet
+from django.db.models import Case, F, QuerySet, When
+from django.db.models.functions import Coalesce
 
 from clearing.registry.models import Price
+from clearing.registry.models.contracts import IN_UNIT_PRICE
 from marketops.access.actors import Actor
 from marketops.db import sql
 from marketops.parameters.catalogue import values_at, values_on
@@ -39,11 +41,13 @@ def open_day(
         date=eve, term_days=None, venue=None, instrument__listing__isnull=False
     )
     closes = dict(prices.values_list("instrument", "close"))
-    settled = dict(
-        Price.objects.filter(
-            date=eve, settlement__isnull=False, instrument__listing__group=Group.FUTURES
-        ).values_list("instrument", "settlement")
+    # A rate future's book trades in the rate, and its settlement price is a unit price.
+    as_quoted = Case(
+        When(instrument__contract__quotation__in=IN_UNIT_PRICE, then="settlement_rate"),
+        default=Coalesce("settlement_rate", "settlement"),
     )
+    futures = Price.objects.filter(date=eve, instrument__listing__group=Group.FUTURES)
+    settled = dict(futures.values_list("instrument", as_quoted))
     lines = []
     for listing in listings:
         following = day.calendar.shift(day.date, 1)
@@ -142,6 +146,7 @@ class _Day:
         if not listing.tunnels_enabled:
             return terms
         figures = self.sizes[listing.pk]
+        last_day = listing.instrument.last_trading_day or listing.instrument.expiry or date.max
         by_share = int(figures.shares_outstanding * values[parameters.LARGEST_SHARE] / 100)
         return {
             **terms,
@@ -149,7 +154,7 @@ class _Day:
                 name: int(values[width] * WHOLE / 100)
                 for name, width in parameters.WIDTHS[group].items()
             },
-            **({"r1": 0} if group != Group.CASH and listing.instrument.expiry == self.date else {}),
+            **({"r1": 0} if group != Group.CASH and last_day <= self.date else {}),
             **figures._asdict(),
             "least_width": units.to_units(values[parameters.LEAST_WIDTH]),
             "largest_order": max(values[parameters.LARGEST_ORDER], by_share),

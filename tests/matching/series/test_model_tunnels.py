@@ -244,3 +244,23 @@ def test_an_option_on_an_illiquid_maturity_goes_by_that_maturitys_centre(
     market.go_to(MONDAY, "10:30:05")
 
     assert tunnels(market, "DOLK26C005000")["a2"] == ("139.95", "140.05")
+
+
+@pytest.mark.rule("TRD-57", "TRD-44")
+@pytest.mark.long
+@pytest.mark.parametrize("start", [at("2026-03-30", "16:00")])
+def test_the_next_day_a_rate_futures_book_goes_by_its_settlement_rate(market, add_future):
+    for symbol, rate in (("DI1J26", "14.5"), ("DI1F27", "13.2")):
+        add_future(symbol, "14")
+        market.house.post("prices/", instrument=symbol, date="2026-03-30", settlement_rate=rate)
+    market.house.post("pivots/", instrument="DI1J26")
+    market.go_to("2026-03-31", "10:30")
+    market.match("14.8", 1, instrument="DI1J26")
+
+    market.go_to("2026-03-31", "10:30:05")
+
+    assert market.book("DI1F27")["reference_price"] == "13.20"
+    # 14.80 + (13.20 - 14.50) = 13.50, and 20% of that.
+    assert tunnels(market, "DI1F27")["r2"] == ("10.80", "16.20")
+    # April's last session is the day before its expiry.
+    assert ["r1" in tunnels(market, each) for each in ("DI1J26", "DI1F27")] == [False, True]
