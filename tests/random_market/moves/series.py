@@ -18,7 +18,7 @@ def set_a_volatility(market):
     )
 
 
-@move(0.7, SESSION, most=3)
+@move(2, SESSION, most=3)
 def request_a_series(market):
     asked = market.post(
         market.any(*cast.CLIENTS),
