@@ -88,6 +88,7 @@ INSTALLED_APPS = [
     "matching.bovespa",
     "matching.bulletin",
     "matching.curves",
+    "matching.series",
 ]
 
 MIDDLEWARE = [

@@ -16,7 +16,7 @@ from django.test import Client
 from django.utils import translation
 
 from clearing.lending.models import LendingFee
-from clearing.registry.models import Contract
+from clearing.registry.models import Contract, OptionClass
 from marketops import invariants
 from marketops.access.actors import COMMAND_LINE
 from marketops.access.services.credentials import connection_create, user_create
@@ -99,6 +99,8 @@ def _restore_first_rows(**_signal):
     if not Contract.objects.exists():
         seeding = import_module("clearing.registry.migrations.0006_contracts_and_rates")
         sql.execute(seeding.CONTRACTS)
+    if not OptionClass.objects.exists():
+        sql.execute(import_module("clearing.registry.migrations.0007_options_classes").CLASSES)
     if not Control.objects.exists():
         sql.execute(import_module("marketops.venue.migrations.0002_controls").CONTROLS)
 

@@ -221,9 +221,21 @@ MKT_39 = Rule(
     B3_TRADING,
     "Title III, I 3.2.1.1",
 )
+MKT_40 = Rule(
+    "MKT-40",
+    _(
+        "The ticker of an option on a future or on spot gives its root, any hour and day, its "
+        "month, year, right and strike."
+    ),
+    B3_TRADING,
+    "Title III, I 3.2.2-3.2.6.1",
+)
 MKT_50 = Rule(
     "MKT-50",
-    _("A call on a cash asset is American unless stated. Every other option is European."),
+    _(
+        "Options on ISP and on agricultural futures are American, and so is a call on a cash asset "
+        "unless stated. Every other option is European."
+    ),
     B3_TRADING,
     "Title III, I 3.3",
 )

@@ -25,7 +25,7 @@ _FIRM = {
     Role.TRADING: f"""
         order orders cross connection.heartbeat connection.logout client protection auction
         option exercise expiry forward counterparty_limit operating_limit access_measure
-        token_correction bid offering related_person trade {_ANSWERS_AND_FILES}
+        token_correction bid offering related_person trade series.request {_ANSWERS_AND_FILES}
     """,
     Role.ALLOCATION: f"""
         allocation allocations block give_up trade violation forward forward_settlement otc_side
@@ -49,17 +49,17 @@ _FIRM = {
 }
 # What is not listed here is supervision's.
 _HOUSE = {
-    Role.SUPERVISION: "approval parameter",
+    Role.SUPERVISION: "approval parameter volatility",
     Role.RISK: """
         risk_terms lending_terms lending_ban restriction withholding client counterparty_limit
-        operating_limit protection approval parameter
+        operating_limit protection volatility approval parameter
     """,
     Role.PAYMENTS: "payment payable token_settlement.answer",
 }
 
 # Who answers each kind of approval. Any other kind is custody's, or supervision's.
 _FIRM_ANSWERS = {
-    Role.TRADING: "forward trade_correction token_correction",
+    Role.TRADING: "forward trade_correction token_correction series_request series_committee",
     Role.ALLOCATION: """
         give_up give_up_return link trade_correction forward forward_settlement forward_cancellation
         otc_position
@@ -71,7 +71,7 @@ _FIRM_ANSWERS = {
     """,
     Role.ADMINISTRATOR: "member_change",
 }
-_HOUSE_ANSWERS = {Role.RISK: "held_risk_change"}
+_HOUSE_ANSWERS = {Role.RISK: "held_risk_change series_committee"}
 
 # All that a payments bridge reads: each list's address, and the model behind it if there is one.
 PAYMENTS_READS = {

@@ -26,6 +26,7 @@ ROLES = {
     "origin": _("origin"),
     "participant": _("participant"),
     "registrar": _("registrar"),
+    "risk_committee": _("risk committee"),
     "sell": _("seller"),
     "seller": _("seller"),
     "supervisor": _("supervisor"),

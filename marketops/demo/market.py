@@ -12,6 +12,7 @@ from marketops.demo import (
     corporate,
     files,
     lending,
+    options,
     population,
     positions,
     rate_futures,
@@ -87,6 +88,8 @@ class Market:
             files.stage_open_positions(self.house, clock.business_date(self._now()))
             self.portfolios.show()
             self.curve.show()
+            series = self.portfolios.call, self.portfolios.future
+            options.stage(self.house, clients, *series, clock.business_date(self._now()))
             self.lending.show()
             self.venues.show()
             webhooks.show()

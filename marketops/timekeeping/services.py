@@ -69,7 +69,8 @@ def clock_move(
 def _next_deadline(now: datetime, until: datetime | None) -> datetime:
     if until:
         raise Invalid(_("Give a time or ask for the next deadline, not both."), field="now")
-    if not (upcoming := [due for due, cause in sweep.outlook() if not cause]):
+    upcoming = [due for due, cause in sweep.outlook() if not (cause or due.deadline.routine)]
+    if not upcoming:
         raise Invalid(_("Nothing is waiting for a deadline."), field="next_deadline")
     return max(upcoming[0].at, now)
 

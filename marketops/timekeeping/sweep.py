@@ -45,6 +45,7 @@ class Deadline:
     needs: str = ""
     strict: bool = False
     rounds: int = ROUNDS
+    routine: bool = False
 
 
 class Due(NamedTuple):
@@ -66,6 +67,7 @@ def deadline(
     needs: str = "",
     strict: bool = False,
     rounds: int = ROUNDS,
+    routine: bool = False,
 ) -> Callable[[Run], Run]:
     """Register a function that is called, in a transaction, with the instant that fell due.
 
@@ -76,12 +78,13 @@ def deadline(
 
     It is set aside if it raises, or is still due at the same instant after so many `rounds`. Later
     deadlines then wait if they `need` what it `prepares`. A `strict` one counts someone's silence
-    or lateness against them, so an outage holds it.
+    or lateness against them, so an outage holds it. A `routine` one comes every few seconds, so a
+    sandbox's move to the next deadline passes over it.
     """
 
     def register(run: Run) -> Run:
         DEADLINES.append(
-            Deadline(name, label, next_due, run, gathers, prepares, needs, strict, rounds)
+            Deadline(name, label, next_due, run, gathers, prepares, needs, strict, rounds, routine)
         )
         DEADLINES.sort(key=lambda each: ties.rank(each.name))
         return run

@@ -17,6 +17,7 @@ ORDER = (
     *("corporate.last_fails", "corporate.statements"),
     *("trading.session", "trading.parameters", "trading.timetable"),
     "trading.requested_auction",
+    *("series.notice", "series.tunnels"),
     *("bee4.cycle", "bee4.settlement"),
     "bovespa.after_market",
 )

@@ -50,6 +50,7 @@ UNDER_DUAL_CONTROL: dict[str, Standing] = {
     "contract.change": _same("pk"),
     "risk_terms.set": _same("pk"),
     "lending_terms.set": _same("pk"),
+    "option_class.set": _same("pk"),
     "calendar.override": _day,
     "stop.declare": _same("pk"),
     "participant.register": _same("pk"),

@@ -40,6 +40,7 @@ FIRST_PENDING = Prepared("SELECT min(id) FROM matching_command WHERE sequence IS
 LOOP_SILENCE_SECONDS = 20
 # Causes of a halt.
 SUSPENSION, WITH_ITS_ASSET = "suspension", "underlying"
+NEW_SERIES = "new_series"
 
 
 class Line(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from matching.engine import entry, phases, supervision
+from matching.engine import entry, model_command, phases, supervision
 from matching.engine.book import Book
 from matching.engine.orders import Refusal
 from matching.engine.weekly import cycle, trading
@@ -29,6 +29,7 @@ DAILY: Commands = {
     "material_fact": supervision.material_fact,
     "set_reference": supervision.set_reference,
     "set_outside_price": supervision.set_outside_price,
+    "set_model": model_command.set_model,
     "purge": supervision.purge,
 }
 WEEKLY: Commands = {

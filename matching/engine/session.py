@@ -114,6 +114,9 @@ class Session:
     credit: dict[str, int] = field(default_factory=dict)
     tallies: dict[str, list[int]] = field(default_factory=dict)
 
+    # Empty; or the `move` of a maturity's centre off its reference; or an option's limits.
+    model: dict[str, Any] = field(default_factory=dict)
+
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
         auction = stored.get("auction") and STORED_AUCTION.build(**stored["auction"])
@@ -208,6 +211,6 @@ STORED_SESSION = Layout(
     reopening cancel_until paused_until after_market_auction auction auction_count notice_until
     idle_sessions first_trade reference next_reference last_price close a1_centre a2_centre
     a3_centre best_centre after_hours_from interval_end interval_value interval_quantity
-    raised_average holder_sales trade_count last_priority has_opened credit tallies
+    raised_average holder_sales trade_count last_priority has_opened credit tallies model
     """,
 )

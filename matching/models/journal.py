@@ -25,6 +25,7 @@ class CommandKind(models.TextChoices):
     MATERIAL_FACT = "material_fact", _("Material fact")
     SET_REFERENCE = "set_reference", _("Reference price")
     SET_OUTSIDE_PRICE = "set_outside_price", _("Outside price")
+    SET_MODEL = "set_model", _("Model-based tunnels")
     OPEN_SESSION = "open_session", _("New session")
     TICK = "tick", _("Timetable")
     PURGE = "purge", _("Cancellation by the venue")

@@ -9,7 +9,7 @@ from marketops.i18n.messages import gettext as _
 from marketops.records.models import AuditEntry
 from marketops.timekeeping import clock
 from matching.domain import units
-from matching.domain.journal import SUSPENSION, WITH_ITS_ASSET
+from matching.domain.journal import NEW_SERIES, SUSPENSION, WITH_ITS_ASSET
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.session import MARKET_HALT, MATERIAL_FACT
 from matching.models import Intervention, Listing
@@ -41,6 +41,8 @@ def _cause(listing: Listing, cause: str) -> str:
         reason = _latest_reason(_on("listing.halt", family.exclude(pk=listing.pk)))
     elif cause == MATERIAL_FACT:
         label, reason = _("Material fact"), _latest_reason(_on("listing.material_fact", family))
+    elif cause == NEW_SERIES:
+        label, reason = _("The series is new"), ""
     elif cause == MARKET_HALT:
         label, reason = _("The whole market is halted"), _market_reason(listing)
     else:

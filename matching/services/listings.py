@@ -22,6 +22,7 @@ from marketops.operations import Outcome, Ticket, operation
 from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
+from matching import hooks
 from matching.domain import journal, sessions
 from matching.domain.rulebooks import RULEBOOKS, Rulebook
 from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
@@ -170,6 +171,7 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
         commands += interventions.join_market_halt(actor, now, listing)
     else:
         commands = rulebook.start(actor, now, listing)
+    hooks.listing_created.send(Listing, listing=listing, actor=actor, now=now)
     feed.announce(now, "listing.created", {"instrument": instrument.symbol, "venue": listing.venue})
     return ticket_for(listing, commands + _configure_family(actor, now, listing, with_itself=False))
 

@@ -40,6 +40,7 @@ MARKET_DATA = {
     *("api/v1/books/<str:symbol>/", "api/v1/books/<str:symbol>/tape/"),
     *("api/v1/bulletin/", "api/v1/bulletin/cotahist/", "bulletin/", "bulletin/cotahist/"),
     *("api/v1/curve/", "curve/"),
+    *("api/v1/option-chain/", "option-chain/"),
     *("clock/", "parameters/", "books/", "books/<str:symbol>/", "auction-monitor/"),
     *("loan-books/", "files/<str:kind>/template.<str:extension>"),
     "api/v1/import-kinds/<str:kind>/template.<str:extension>",
@@ -53,7 +54,10 @@ THE_CALLERS_OWN = {
     *("renewable-loans/", "second-factor/", "password/"),
 }
 # Writes whose example names nobody else's record, so the outsider may make them.
-OWN_BUSINESS = {"api/v1/connections/", "api/v1/cyclic-opt-outs/", "api/v1/investors/"}
+OWN_BUSINESS = {
+    *("api/v1/connections/", "api/v1/cyclic-opt-outs/", "api/v1/investors/"),
+    "api/v1/series-requests/",
+}
 ORDER_ENTRY = {
     *("orders/", "orders/batch/", "crosses/", "mass-cancels/", "loan-offers/"),
     *("heartbeat/", "logout/"),

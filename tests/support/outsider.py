@@ -31,6 +31,7 @@ SHARED = dict.fromkeys(
         *("extraordinary-holidays", "listings", "auctions", "auction-requests", "index-values"),
         *("interventions", "tokens", "token-sessions", "bidder-certifications"),
         *("direct-offerings", "controls", "registrars"),
+        *("option-classes", "volatilities", "pivots", "series-delistings"),
     ],
     Q(pk__isnull=False),
 ) | {

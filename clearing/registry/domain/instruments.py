@@ -5,7 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
-from clearing.registry.domain import symbols, tickers
+from clearing.registry.domain import option_classes, symbols, tickers
 from clearing.registry.models import Instrument, InstrumentKind, SettlementMode
 from clearing.registry.models.products import PRODUCTS, SHARE, DeliveryRun
 from marketops.access.actors import Actor
@@ -64,6 +64,7 @@ def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]
         if instrument.is_option:
             instrument.right = tickers.right_of(instrument.symbol)
     register(first, today)
+    option_classes.read_tickers(first)
     assets |= {each.symbol: each for each in first}
     second = [
         draft(name, InstrumentKind.ODD_LOT, today, incomplete=True, underlying=assets[asset])

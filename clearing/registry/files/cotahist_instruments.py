@@ -73,7 +73,9 @@ class Merger:
         self.found: dict[Series, Instrument] = {}
         self._known: dict[str, list[Instrument]] = defaultdict(list)
         names = {quote.symbol for quote in quotes} | {_implied_symbol(quote) for quote in quotes}
-        for instrument in Instrument.objects.filter(symbol__in=names).select_related("underlying"):
+        # Of two series with one code and expiry, the one that is not delisted comes first.
+        stored = Instrument.objects.filter(symbol__in=names).order_by("-delisted_on", "pk")
+        for instrument in stored.select_related("underlying"):
             self._known[instrument.symbol].append(instrument)
 
     def merge(self) -> None:

@@ -53,7 +53,8 @@ HOLDER = """
     SELECT id, quotation_factor FROM registry_instrument
     WHERE symbol = staged.symbol AND (expiry IS NULL OR kind <> 'option'
         OR expiry BETWEEN staged.date AND staged.date + interval '3 years')
-    ORDER BY expiry < staged.date IS TRUE, expiry LIMIT 1
+    ORDER BY expiry < staged.date IS TRUE, delisted_on < staged.date IS TRUE, expiry,
+        registered_on > staged.date, id DESC LIMIT 1
 """
 # An after-hours report bears the next day's date, and repeats the settlement of the file's own.
 AFTER_HOURS = """

@@ -22,3 +22,4 @@ from clearing.registry.models.instruments import (
 )
 from clearing.registry.models.kinds import Currency, InstrumentKind, Market
 from clearing.registry.models.links import Link, LinkStatus, LinkType
+from clearing.registry.models.option_classes import ExerciseKind, OptionClass

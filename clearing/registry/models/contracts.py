@@ -88,6 +88,10 @@ class Contract(models.Model):
         return self.quotation in IN_UNIT_PRICE
 
     @property
+    def has_american_options(self) -> bool:
+        return self.agricultural or self.code == "ISP"
+
+    @property
     def is_structured(self) -> bool:
         return self.quotation in STRUCTURED
 

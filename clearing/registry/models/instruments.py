@@ -97,7 +97,11 @@ class Instrument(models.Model):
                 fields=["symbol"], condition=Q(live=True), name="one_live_per_symbol"
             ),
             models.UniqueConstraint(
-                fields=["symbol", "expiry"], nulls_distinct=False, name="one_series_per_expiry"
+                fields=["symbol", "expiry"],
+                nulls_distinct=False,
+                # A delisted option's code may be used again, even for the same expiry.
+                condition=Q(delisted_on=None) | ~Q(kind=InstrumentKind.OPTION),
+                name="one_series_per_expiry",
             ),
             models.CheckConstraint(
                 name="instrument_units_positive",
@@ -109,7 +113,8 @@ class Instrument(models.Model):
             ),
         ]
         indexes = [
-            models.Index(fields=["expiry"], condition=Q(live=False), name="instrument_dormant")
+            models.Index(fields=["expiry"], condition=Q(live=False), name="instrument_dormant"),
+            models.Index(fields=["symbol", "expiry"], name="instrument_by_symbol"),
         ]
         triggers = never_deleted()
 
@@ -172,8 +177,10 @@ class Instrument(models.Model):
 
     @property
     def is_european(self) -> bool:
-        """Where the style is not stated, only a call on an asset is American."""
-        is_american_as_a_rule = self.right == OptionRight.CALL and self.is_on_asset
+        """Where the style is not stated, the contract says; or a call on an asset is American."""
+        is_american_as_a_rule = (self.right == OptionRight.CALL and self.is_on_asset) or bool(
+            self.written_on and self.written_on.has_american_options
+        )
         return self.style == OptionStyle.EUROPEAN if self.style else not is_american_as_a_rule
 
 

@@ -158,14 +158,15 @@ def _misfits(kind: str, given: Collection[str]) -> dict[str, Any]:
 def instrument_create(
     *, actor: Actor, now: datetime, symbol: str, kind: InstrumentKind, **terms: Any
 ) -> Instrument:
-    """A symbol may be used again once the instrument that had it has expired.
+    """A symbol may be used again once the instrument that had it has expired, or is a
+    delisted option.
 
     A derivative whose ticker is not in B3's form, or gives another expiry, gets `warnings`.
     """
     today = clock.business_date(now)
     locks.hold(locks.Lock.REGISTRY)
     terms = _with_contract_terms(symbol, terms)
-    for other in Instrument.objects.filter(symbol=symbol):
+    for other in symbols.claimants(symbol):
         if other.expiry in (None, terms.get("expiry")) or (other.expiry or today) >= today:
             raise Conflict(_("%(symbol)s already exists.") % {"symbol": symbol}, field="symbol")
     if kind == InstrumentKind.ODD_LOT:

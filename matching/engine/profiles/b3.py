@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from matching.engine import model_tunnels
 from matching.engine.auction_price import Point
 from matching.engine.orders import Refusal
 from matching.engine.session import BIDDING, CLOSING_CALL, Auction, Session
@@ -43,7 +44,7 @@ class Profile:
             a1 = outward(session.a1_centre or session.reference, terms.a1, least, tick)
         a2 = UNBOUNDED if awaits_first_trade else outward(latest, terms.a2, least, tick)
         a3 = outward(session.a3_centre or session.latest_price, terms.a3, least, tick)
-        return Limits(
+        plain = Limits(
             inward(session.reference, terms.r1, least, step),
             UNBOUNDED
             if session.auction or awaits_first_trade
@@ -53,6 +54,7 @@ class Profile:
             min(self._by_average(session), self._by_capital(session, min(CAPITAL_AUCTIONS))),
             terms.largest_order or NEVER,
         )
+        return model_tunnels.applied(plain, session) if session.model else plain
 
     def tunnels(self, session: Session) -> dict[str, Band]:
         """As the market is shown them."""
