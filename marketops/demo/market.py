@@ -14,6 +14,7 @@ from marketops.demo import (
     dollars,
     files,
     lending,
+    options,
     population,
     positions,
     rate_futures,
@@ -93,6 +94,8 @@ class Market:
             self.portfolios.show()
             self.curve.show()
             strategies.stage_roll(self.house, clients, clock.business_date(self._now()))
+            series = self.portfolios.call, self.portfolios.future
+            options.stage(self.house, clients, *series, clock.business_date(self._now()))
             self.lending.show()
             self.venues.show()
             self.dollars.show()

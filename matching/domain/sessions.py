@@ -1,7 +1,7 @@
 """Putting a day's session, and any change in its parameters, in the journal."""
 
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Case, F, Q, QuerySet, When
@@ -151,6 +151,7 @@ class _Day:
         if not listing.tunnels_enabled:
             return terms
         figures = self.sizes[listing.pk]
+        last_day = listing.instrument.last_trading_day or listing.instrument.expiry or date.max
         by_share = int(figures.shares_outstanding * values[parameters.LARGEST_SHARE] / 100)
         return {
             **terms,
@@ -158,7 +159,7 @@ class _Day:
                 name: int(values[width] * WHOLE / 100)
                 for name, width in parameters.WIDTHS[group].items()
             },
-            **({"r1": 0} if group != Group.CASH and listing.instrument.expiry == self.date else {}),
+            **({"r1": 0} if group != Group.CASH and last_day <= self.date else {}),
             **figures._asdict(),
             "least_width": units.to_units(values[parameters.LEAST_WIDTH]),
             "largest_order": max(values[parameters.LARGEST_ORDER], by_share),

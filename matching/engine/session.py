@@ -125,6 +125,8 @@ class Session:
     # In FX spot: R2's centre, and when it next moves to the last price.
     r2_centre: int = 0
     recentres_at: int = 0
+    # Empty; or the `move` of a maturity's centre off its reference; or an option's limits.
+    model: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> Self:
@@ -222,6 +224,6 @@ STORED_SESSION = Layout(
     idle_sessions first_trade reference next_reference last_price close a1_centre a2_centre
     a3_centre best_centre after_hours_from interval_end interval_value interval_quantity
     raised_average holder_sales trade_count last_priority has_opened credit tallies
-    is_signed leg_limits implied_orders r2_centre recentres_at
+    is_signed leg_limits implied_orders r2_centre recentres_at model
     """,
 )

@@ -33,6 +33,7 @@ SHARED = dict.fromkeys(
         *("interventions", "tokens", "token-sessions", "bidder-certifications"),
         *("delivery-terms", "warehouses"),
         *("direct-offerings", "controls", "registrars"),
+        *("option-classes", "volatilities", "pivots", "series-delistings"),
     ],
     Q(pk__isnull=False),
 ) | {

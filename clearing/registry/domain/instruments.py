@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
 
-from clearing.registry.domain import symbols, tickers
+from clearing.registry.domain import option_classes, symbols, tickers
 from clearing.registry.models import Instrument, InstrumentKind, SettlementMode
 from clearing.registry.models.products import PRODUCTS, SHARE, DeliveryRun
 from marketops.access.actors import Actor
@@ -63,6 +63,7 @@ def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]
         if instrument.is_option:
             instrument.right = tickers.right_of(instrument.symbol)
     register(first, today)
+    option_classes.read_tickers(first)
     assets |= {each.symbol: each for each in first}
     second = [
         draft(name, InstrumentKind.ODD_LOT, today, incomplete=True, underlying=assets[asset])

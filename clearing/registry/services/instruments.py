@@ -184,7 +184,8 @@ def _misfits(kind: str, given: Collection[str]) -> dict[str, Any]:
 def instrument_create(
     *, actor: Actor, now: datetime, symbol: str, kind: InstrumentKind, **terms: Any
 ) -> Instrument:
-    """A symbol may be used again once the instrument that had it has expired.
+    """A symbol may be used again once the instrument that had it has expired, or is a
+    delisted option.
 
     A derivative whose ticker is not in B3's form, or gives another expiry, gets `warnings`.
     """
@@ -194,7 +195,7 @@ def instrument_create(
     legs = [StrategyLeg(**leg) for leg in terms.pop("legs", ())]
     if kind == InstrumentKind.STRATEGY:
         terms = strategies.terms_of(symbol, legs, terms, today)
-    for other in Instrument.objects.filter(symbol=symbol):
+    for other in symbols.claimants(symbol):
         if other.expiry in (None, terms.get("expiry")) or (other.expiry or today) >= today:
             raise Conflict(_("%(symbol)s already exists.") % {"symbol": symbol}, field="symbol")
     if kind == InstrumentKind.ODD_LOT:
