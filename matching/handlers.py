@@ -9,6 +9,7 @@ from marketops.monitoring import metrics
 from marketops.parameters import hooks as parameters_hooks
 from marketops.timekeeping import hooks as timekeeping_hooks
 from matching.domain import (
+    cash_books,
     corporate_actions,
     journal,
     market_state,
@@ -36,6 +37,7 @@ allocation_hooks.SESSION_ENDS.append(timetable.session_end)
 allocation_hooks.trades_cancelled.connect(corrections.follow_cancellation)
 derivatives_hooks.ADJUSTED_CLOSES.append(market_state.adjusted_close)
 derivatives_hooks.SETTLEMENT_INDICES.append(settlement_index.of)
+derivatives_hooks.CASH_BOOKS.append(cash_books.read)
 derivatives_hooks.forward_declaring.connect(market_state.check_forward)
 lending_hooks.SUSPENSIONS.append(market_state.is_suspended)
 corporate_hooks.books_closing.connect(corporate_actions.close_books)

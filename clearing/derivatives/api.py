@@ -1,5 +1,11 @@
+from typing import Any
+
+from rest_framework import serializers
+
+from clearing.allocation.models import Side
 from clearing.derivatives.models.coverage import CoverFine, LinkedPurchase
-from clearing.derivatives.models.forwards import Forward, ForwardSettlement
+from clearing.derivatives.models.financing import FinancingAuction, FinancingOffer
+from clearing.derivatives.models.forwards import Forward, ForwardRate, ForwardSettlement
 from clearing.derivatives.models.futures import DailySettlement, SettlementPrice
 from clearing.derivatives.models.options import (
     Assignment,
@@ -7,21 +13,33 @@ from clearing.derivatives.models.options import (
     ExerciseBlock,
     ExpiryInstruction,
 )
+from clearing.derivatives.models.swaps import SwapConfirmation, SwapProposal, SwapStatus
 from clearing.derivatives.services.exercises import (
     exercise_block,
     expiry_cancel,
     expiry_instruct,
     option_exercise,
 )
+from clearing.derivatives.services.financing import (
+    financing_auction_cancel,
+    financing_offer_cancel,
+    financing_offer_create,
+)
 from clearing.derivatives.services.forwards import forward_approve, forward_declare
 from clearing.derivatives.services.settlements import forward_settle, forward_settlement_cancel
+from clearing.derivatives.services.swaps import (
+    swap_confirmation_create,
+    swap_proposal_cancel,
+    swap_proposal_create,
+)
 from clearing.positions.api import OF_POSITION
+from clearing.registry.models import Instrument
 from marketops.api.resources import Resource
 from marketops.approvals.api import AWAITED_STEPS, AWAITING
 from marketops.approvals.services import approve, cancel, reject
 from marketops.db import search
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import Day
+from marketops.inputs import Day, Reference, SignedPrice, Whole
 
 WHERE = ["id", "position", "account", "instrument"]
 
@@ -71,11 +89,39 @@ forwards = Resource(
     [
         *("id", "asset", "quantity", "price", "period_rate", "forward_price", "date", "maturity"),
         *("side", "buyer", "seller", "status", "awaiting", "trade", "approval"),
+        *("with_cash", "cash_trade", "reverses", "auction"),
     ],
     declared=AWAITING,
     prefetch=[AWAITED_STEPS],
     create=forward_declare,
     actions=[forward_approve, reject, cancel],
+)
+forward_rates = Resource(
+    "forward-rates",
+    ForwardRate,
+    [
+        *("id", "date", "instrument", "term_days", "lowest_rate", "highest_rate"),
+        *("weighted_rate", "mean_rate", "trades", "quantity"),
+    ],
+)
+financing_offers = Resource(
+    "financing-offers",
+    FinancingOffer,
+    [
+        *("id", "asset", "maturity", "period_rate", "quantity", "filled_quantity", "participant"),
+        *("entered_at", "expires_at", "status"),
+    ],
+    create=financing_offer_create,
+    actions=[financing_offer_cancel],
+)
+financing_auctions = Resource(
+    "financing-auctions",
+    FinancingAuction,
+    [
+        *("id", "instrument", "asset", "buyer", "seller", "quantity", "price", "maturity"),
+        *("period_rate", "cause", "started_at", "ends_at", "status", "best_rate", "declaration"),
+    ],
+    actions=[financing_auction_cancel],
 )
 forward_settlements = Resource(
     "forward-settlements",
@@ -105,6 +151,44 @@ cover_fines = Resource(
     CoverFine,
     [*WHERE, "date", "quantity", "amount", "settlement_date"],
     declared=OF_POSITION,
+)
+swap_proposals = Resource(
+    "swap-proposals",
+    SwapProposal,
+    [
+        *("id", "notice_number", "proposal_number", "selic_account", "maturity", "instrument"),
+        *("date", "accrual_start", "side", "quantity", "rate", "bank_account", "status"),
+    ],
+    create=swap_proposal_create,
+    actions=[swap_proposal_cancel],
+)
+
+
+def _of_proposal(name: str) -> dict[str, Any]:
+    label = getattr(SwapProposal._meta.get_field(name), "verbose_name", name)
+    return {"source": f"proposal.{name}", "read_only": True, "label": label}
+
+
+PROPOSED = {
+    "notice_number": Whole(**_of_proposal("notice_number")),
+    "proposal_number": Whole(**_of_proposal("proposal_number")),
+    "instrument": Reference(Instrument, **_of_proposal("instrument")),
+    "maturity": Day(**_of_proposal("maturity")),
+    "accrual_start": Day(**_of_proposal("accrual_start")),
+    "side": serializers.ChoiceField(Side.choices, **_of_proposal("side")),
+    "quantity": Whole(**_of_proposal("quantity")),
+    "rate": SignedPrice(**_of_proposal("rate")),
+    "status": serializers.ChoiceField(SwapStatus.choices, **_of_proposal("status")),
+}
+swap_confirmations = Resource(
+    "swap-confirmations",
+    SwapConfirmation,
+    [
+        *("id", "proposal", *PROPOSED),
+        *("participant", "account", "confirmed_at", "trade", "late_accrual"),
+    ],
+    declared=PROPOSED,
+    create=swap_confirmation_create,
 )
 
 search.Searchable(forwards, position=61)

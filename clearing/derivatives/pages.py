@@ -1,14 +1,18 @@
 from typing import Any
 
-from clearing.allocation.pages.lists import trades
+from clearing.allocation.models import Allocation, Schedule, Side
+from clearing.allocation.pages.lists import allocations, trades
 from clearing.derivatives import api
+from clearing.derivatives.models.financing import FinancingAuction, FinancingAuctionStatus
 from clearing.positions.models import Position, PositionKind
 from clearing.positions.pages import AWAITED, coverage_requests, of_position, positions
-from marketops.access.actors import Actor
+from clearing.registry.models import AccountType
+from marketops.access.actors import Actor, supervisors
 from marketops.approvals.pages import approvals
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section
+from marketops.money import decimal_text
 from marketops.timekeeping import clock
 
 WHERE = ["account", "instrument"]
@@ -53,7 +57,25 @@ settlement_prices = Pages(
     filters=["instrument", "date"],
     empty=_("Day end fixes a price for each future that has positions."),
 )
-daily_settlements.link_to(settlement_prices)
+swap_confirmations = Pages(
+    api.swap_confirmations,
+    ["id", "instrument", "account", "side", "quantity", "rate", "accrual_start", "status"],
+    title=_("Central bank's swaps"),
+    intro=_(
+        "Confirm an accepted proposal on the auction's day, with the data that its bidder has."
+    ),
+    empty=_("No swap has been confirmed."),
+    filters=["instrument", "account", "status"],
+)
+swap_proposals = Pages(
+    api.swap_proposals,
+    ["id", "date", "notice_number", "proposal_number", "instrument", "quantity", "rate", "status"],
+    empty=_("No accepted proposal has been entered."),
+    filters=["date", "notice_number", "status"],
+    allowed=supervisors,
+)
+daily_settlements.link_to(settlement_prices, swap_confirmations, swap_proposals)
+swap_confirmations.show_on(swap_proposals, lambda proposal: {"proposal": proposal.pk})
 
 forwards = Pages(
     api.forwards,
@@ -61,9 +83,33 @@ forwards = Pages(
     section=Section.POSITIONS,
     position=60,
     empty=_("No forward has been declared."),
-    filters=["asset", "status", "maturity"],
+    filters=["asset", "status", "maturity", "with_cash"],
     record_template=AWAITED,
     apart=["awaiting"],
+)
+forward_rates = Pages(
+    api.forward_rates,
+    [
+        *("id", "date", "instrument", "term_days", "lowest_rate", "highest_rate"),
+        *("weighted_rate", "mean_rate", "trades"),
+    ],
+    intro=_("Rates for the whole term, not by the year. The weights are the trades' amounts."),
+    empty=_("No forward has been booked."),
+    filters=["instrument", "date"],
+)
+financing_offers = Pages(
+    api.financing_offers,
+    ["id", "asset", "maturity", "period_rate", "quantity", "participant", "status"],
+    intro=_("A financier buys for cash and sells forward. The lowest rate is the best."),
+    empty=_("No financing rate has been offered."),
+    filters=["asset", "status", "maturity"],
+)
+financing_auctions = Pages(
+    api.financing_auctions,
+    ["id", "instrument", "quantity", "price", "maturity", "period_rate", "ends_at", "status"],
+    intro=_("To bid, offer a lower rate for the same asset and maturity."),
+    empty=_("A financing is auctioned if it is very large, or if a better rate is on offer."),
+    filters=["asset", "status"],
 )
 forward_settlements = Pages(
     api.forward_settlements,
@@ -84,7 +130,16 @@ cover_fines = Pages(
     filters=[*WHERE, "date"],
     empty=_("Day end fines a forward that is still uncovered after its limit."),
 )
-forwards.link_to(forward_settlements, cover_fines)
+forwards.link_to(
+    forward_settlements, cover_fines, financing_offers, financing_auctions, forward_rates
+)
+forwards.show_on(financing_auctions, lambda auction: {"auction": auction.pk}, _("Forwards booked"))
+financing_auctions.show_on(forwards, lambda forward: {"declaration": forward.pk})
+financing_offers.show_on(
+    financing_auctions,
+    lambda auction: {"asset": auction.asset, "maturity": auction.maturity, "status": "open"},
+    _("Open offers"),
+)
 forwards.show_on(trades, lambda trade: {"trade": trade.pk})
 coverage_requests.link_to(linked_purchases)
 positions.show_on(
@@ -140,3 +195,33 @@ forward_settlements.offer_on(
         of_position(position) if _bought(actor, position, PositionKind.FORWARD) else None
     ),
 )
+
+
+def _bid(actor: Actor, auction: FinancingAuction) -> dict[str, Any] | None:
+    terms = {
+        "asset": auction.asset.symbol,
+        "quantity": auction.quantity,
+        "term_days": (auction.maturity - clock.business_date(clock.now())).days,
+    }
+    return terms if auction.status == FinancingAuctionStatus.RUNNING else None
+
+
+def _reversal(actor: Actor, part: Allocation) -> dict[str, Any] | None:
+    is_purchase = part.live and (part.side, part.schedule) == (Side.BUY, Schedule.CASH)
+    if not (is_purchase and part.trade_id and part.account.type == AccountType.NORMAL):
+        return None
+    terms = {
+        "side": Side.BUY,
+        "reverses": part.trade_id,
+        "with_cash": "true",
+        "account": part.account.code,
+        "asset": part.instrument.symbol,
+        "quantity": part.quantity,
+        "price": decimal_text(part.price),
+    }
+    is_today = part.trade_date == clock.business_date(clock.now())
+    return terms if is_today and actor.acts_for(part.participant_id) else None
+
+
+financing_offers.offer_on(financing_auctions, _("Bid a lower rate"), _bid)
+forwards.offer_on(allocations, _("Turn into a forward"), _reversal)

@@ -1,7 +1,13 @@
 from django.db.models import Q
 
 from clearing.derivatives.models.coverage import CoverFine, LinkedPurchase
-from clearing.derivatives.models.forwards import Forward, ForwardSettlement
+from clearing.derivatives.models.financing import FinancingAuction, FinancingOffer
+from clearing.derivatives.models.forwards import (
+    Forward,
+    ForwardRate,
+    ForwardSettlement,
+    ForwardStatus,
+)
 from clearing.derivatives.models.futures import DailySettlement, SettlementPrice
 from clearing.derivatives.models.options import (
     Assignment,
@@ -9,11 +15,11 @@ from clearing.derivatives.models.options import (
     ExerciseBlock,
     ExpiryInstruction,
 )
+from clearing.derivatives.models.swaps import SwapConfirmation, SwapProposal, SwapStatus
 from clearing.positions.models.positions import Position, PositionKind
 from clearing.registry.domain.open_business import Business
 from marketops.access.models import Participant
-from marketops.access.scopes import own_or_cleared, public, scope
-from marketops.approvals.models import Status
+from marketops.access.scopes import house_only, own_or_cleared, public, scope
 from marketops.i18n.messages import gettext_lazy as _
 
 of_carrier = own_or_cleared("position__account__participant")
@@ -42,12 +48,22 @@ scope(ExpiryInstruction, _carried_or_executed)
 scope(ExerciseBlock, own_or_cleared("account__participant"))
 scope(SettlementPrice, public)
 scope(Forward, _party_to)
+scope(ForwardRate, public)
+scope(FinancingOffer, public)
+scope(FinancingAuction, public)
 scope(ForwardSettlement, _concerned_by_settlement)
+# Knowing a proposal's numbers is what entitles a broker to confirm it.
+scope(SwapProposal, house_only)
+scope(SwapConfirmation, own_or_cleared())
 
 
 Business(
     _("declared forwards"),
-    lambda: Forward.objects.filter(approval__status=Status.PENDING),
+    lambda: Forward.objects.filter(status__in=[ForwardStatus.PENDING, ForwardStatus.IN_AUCTION]),
     "asset",
     participants=["approval__participant"],
+)
+Business(
+    _("swap proposals"),
+    lambda: SwapProposal.objects.filter(status__in=[SwapStatus.AWAITING, SwapStatus.CONFIRMED]),
 )

@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db import models
 
 from clearing.allocation.models import Side, Trade
@@ -10,9 +12,15 @@ from marketops.db.columns import AMOUNT, PRICE, never_deleted
 from marketops.db.locks import Lock
 from marketops.i18n.messages import gettext_lazy as _
 
+PERIOD_RATE: dict[str, Any] = {"max_digits": 8, "decimal_places": 4}
+TO_TRADE: dict[str, Any] = {"null": True, "db_constraint": False}
+
 
 class ForwardStatus(models.TextChoices):
     PENDING = "pending", _("Pending")
+    IN_AUCTION = "in_auction", _("In auction")
+    # The forwards of the auction's winners have taken its place.
+    AUCTIONED = "auctioned", _("Auctioned")
     OPEN = "open", _("Open")
     SETTLED = "settled", _("Settled")
     REJECTED = "rejected", _("Rejected")
@@ -27,7 +35,7 @@ class Forward(Approvable):
     asset = models.ForeignKey(Instrument, models.PROTECT, related_name="+", verbose_name=_("asset"))
     quantity = models.PositiveBigIntegerField(_("quantity"))
     price = models.DecimalField(_("cash price"), **UNIT_PRICE)
-    period_rate = models.DecimalField(_("rate for the period, %"), max_digits=8, decimal_places=4)
+    period_rate = models.DecimalField(_("rate for the period, %"), **PERIOD_RATE)
     forward_price = models.DecimalField(_("forward price"), **PRICE)
     date = models.DateField(_("trade date"))
     maturity = models.DateField(_("maturity"))
@@ -58,6 +66,16 @@ class Forward(Approvable):
     trade = models.OneToOneField(
         Trade, models.PROTECT, related_name="+", verbose_name=_("trade"), null=True
     )
+    with_cash = models.BooleanField(_("with its cash trade"), default=False, db_default=False)
+    cash_trade = models.ForeignKey(
+        Trade, models.PROTECT, related_name="+", verbose_name=_("cash trade"), **TO_TRADE
+    )
+    reverses = models.ForeignKey(
+        Trade, models.PROTECT, related_name="+", verbose_name=_("reversed purchase"), **TO_TRADE
+    )
+    auction = models.ForeignKey(
+        "FinancingAuction", models.PROTECT, related_name="+", verbose_name=_("won in"), null=True
+    )
 
     class Meta:
         verbose_name = _("forward")
@@ -66,6 +84,30 @@ class Forward(Approvable):
 
     def __str__(self) -> str:
         return f"#{self.pk}"
+
+
+class ForwardRate(models.Model):
+    """A day's rates for the period, by ticker and term: a database view of the booked forwards."""
+
+    date = models.DateField(_("date"))
+    instrument = models.ForeignKey(
+        Instrument, models.DO_NOTHING, related_name="+", verbose_name=_("instrument")
+    )
+    term_days = models.IntegerField(_("term in calendar days"))
+    lowest_rate = models.DecimalField(_("lowest rate, %"), **PERIOD_RATE)
+    highest_rate = models.DecimalField(_("highest rate, %"), **PERIOD_RATE)
+    weighted_rate = models.DecimalField(_("weighted mean, %"), **PERIOD_RATE)
+    mean_rate = models.DecimalField(_("simple mean, %"), **PERIOD_RATE)
+    trades = models.BigIntegerField(_("trades"))
+    quantity = models.BigIntegerField(_("quantity"))
+
+    class Meta:
+        managed = False
+        verbose_name = _("day's forward rates")
+        verbose_name_plural = _("forward rates")
+
+    def __str__(self) -> str:
+        return f"{self.instrument} {self.date}"
 
 
 class Timing(models.TextChoices):

@@ -10,11 +10,62 @@ MKT_61 = Rule(
     B3_TRADING,
     "Title III, I 5.1",
 )
+MKT_62 = Rule(
+    "MKT-62",
+    _(
+        "A financing at a worse rate than the best on offer when its cash trade is registered "
+        "is auctioned instead."
+    ),
+    B3_TRADING,
+    "Title III, I 5.1",
+)
 MKT_63 = Rule(
     "MKT-63",
     _("A forward's renewal is priced within 3% of the last cash trade."),
     B3_TRADING,
     "Title III, I 5.1",
+)
+MKT_64 = Rule(
+    "MKT-64",
+    _(
+        "No financing is auctioned in an asset that has gone over five sessions untraded, or "
+        "has a theoretical price. An auction by public notice lasts an hour or more."
+    ),
+    B3_TRADING,
+    "Title III, I 4.1, 5.1",
+)
+MKT_65 = Rule(
+    "MKT-65",
+    _(
+        "A forward with its cash trade (TV) books both if the two declarations match, or else "
+        "neither. The cash price lies between the best bid and ask."
+    ),
+    B3_TRADING,
+    "Title III, I 5.2",
+)
+MKT_66 = Rule(
+    "MKT-66",
+    _(
+        "The buyer of an allocated cash purchase may turn it into a forward for the same "
+        "investor (TVR). The reverse cash trade stays out of market data."
+    ),
+    B3_TRADING,
+    "Title III, I 5.3",
+)
+MKT_67 = Rule(
+    "MKT-67",
+    _("The forwards' lowest, highest, weighted mean and simple mean rates are published."),
+    B3_TRADING,
+    "Title III, I 5.1",
+)
+SPC_38 = Rule(
+    "SPC-38",
+    _(
+        "A financing that is large against the issuer's capital is announced and auctioned, by "
+        "best rate and then time. The winner also gets the announced cash trade."
+    ),
+    B3_TRADING,
+    "III 6.3.3",
 )
 TRD_50 = Rule(
     "TRD-50",

@@ -1,6 +1,6 @@
-"""Declaring a forward, which is then captured and allocated like any trade."""
+"""Declaring a forward, alone or with its cash trade. Each is then allocated like any trade."""
 
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
@@ -8,17 +8,23 @@ from django.db import transaction
 from rest_framework import serializers
 
 from clearing.allocation.domain import capture, instrument_status
-from clearing.allocation.models import FORWARD_VENUE, Side, Trade
+from clearing.allocation.models import Side, Trade
 from clearing.allocation.rules.capture import ALC_1
 from clearing.custody.domain import ledger
 from clearing.derivatives import hooks
-from clearing.derivatives.domain import forward_terms, quotes, trades
+from clearing.derivatives.domain import (
+    financing,
+    forward_booking,
+    forward_terms,
+    quotes,
+    tied_trades,
+)
 from clearing.derivatives.models import Forward, ForwardStatus, Timing
 from clearing.derivatives.rules import forwards as rules
 from clearing.derivatives.services import settlements
 from clearing.positions.models import Position, PositionKind
 from clearing.registry.domain.size_limits import Headroom
-from clearing.registry.models import Account, Instrument, InstrumentKind
+from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets
 from marketops.access.actors import SYSTEM, Actor, supervisors_or
 from marketops.access.models import Participant, Role
@@ -27,13 +33,13 @@ from marketops.approvals import services as answers
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.approvals.services import AnswerInput
+from marketops.i18n.messages import concat
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Exact, Input, Percent, Quantity, Reference, Whole
 from marketops.money import decimal_text
 from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
 from marketops.problems import Forbidden, Invalid, Refused
-from marketops.records import feed
 from marketops.timekeeping import calendars, clock
 
 SHORTEST = whole_number(
@@ -43,10 +49,18 @@ LONGEST = whole_number(
     "forwards.longest_days", _("Longest term of a forward, in days"), 999, least=3, most=3650
 )
 BROKERS = supervisors_or(Role.PNP)
+# What the two declarations of a forward with its cash trade must agree on.
+MATCHED = {
+    "asset": _("asset"),
+    "quantity": _("quantity"),
+    "price": _("cash price"),
+    "period_rate": _("rate for the period, %"),
+    "maturity": _("maturity"),
+}
 
 
 class ForwardInput(Input):
-    seldom_used = ("renews", "waive_tunnel")
+    seldom_used = ("reverses", "renews", "waive_tunnel")
     house_only = ("waive_tunnel",)
 
     participant = Reference(Participant, required=False)
@@ -69,6 +83,14 @@ class ForwardInput(Input):
         label=_("other side's account"),
         help_text=_("If that side is yours too."),
     )
+    with_cash = serializers.BooleanField(
+        default=False,
+        label=_("with its cash trade (TV)"),
+        help_text=_("The forward's buyer also sells the asset to its seller, at the cash price."),
+    )
+    reverses = Reference(
+        Trade, required=False, label=_("cash purchase that it turns into a forward (TVR)")
+    )
     renews = Reference(Position, required=False, label=_("bought forward that it renews"))
     waive_tunnel = serializers.BooleanField(
         default=False, label=_("allow it outside the tunnel R5")
@@ -83,6 +105,7 @@ def forward_declare(
     side: str,
     term_days: int,
     waive_tunnel: bool,
+    with_cash: bool = False,
     participant: Participant | None = None,
     counterparty: Participant | None = None,
     account: Account | None = None,
@@ -90,7 +113,8 @@ def forward_declare(
     **terms: Any,
 ) -> Forward:
     """Another broker has until the session's end to accept. A renewal also settles the old
-    contract's same quantity in two business days.
+    contract's same quantity in two business days. With a cash trade the buyer declares first, and
+    the seller accepts or declares the same terms.
     """
     declarant = actor.party(
         participant or (account.participant if account and actor.is_house else None)
@@ -104,19 +128,13 @@ def forward_declare(
         (other, other_account, "other_account"),
     ):
         capture.check_broker(broker, "counterparty")
-        _check_account(broker, named, field)
-    today, calendar, values = clock.business_date(now), calendars.exchange(), values_at(now)
-    if not values[SHORTEST] <= term_days <= values[LONGEST]:
-        raise Refused(
-            rules.MKT_61,
-            _("The term is from %(least)d to %(most)d days.")
-            % {"least": values[SHORTEST], "most": values[LONGEST]},
-            field="term_days",
-        )
+        check_account(broker, named, field)
+    today = clock.business_date(now)
     forward = Forward(
         side=side,
         date=today,
-        maturity=calendar.on_or_after(today + timedelta(days=term_days)),
+        maturity=maturity_of(term_days, now),
+        with_cash=with_cash or "reverses" in terms,
         forward_price=forward_terms.forward_price(terms["price"], terms["period_rate"]),
         **terms,
     )
@@ -124,16 +142,27 @@ def forward_declare(
     (forward.buyer, forward.buy_account), (forward.seller, forward.sell_account) = (
         ends if side == Side.BUY else ends[::-1]
     )
+    if forward.with_cash and side == Side.SELL and other != declarant:
+        return _match_the_buyers(forward, actor, now)
     capture.check_instrument(forward.asset, forward.maturity)
     instrument_status.check_new_contract(forward.asset, today, ALC_1)
     Headroom(declarant.pk).take(forward.asset, forward.quantity, forward.forward_price)
-    hooks.forward_declaring.send(Forward, asset=forward.asset, quantity=forward.quantity)
+    if financing.needs_notice(forward):
+        # It goes to auction in place of the quantity tunnel's refusal, if an auction can be held.
+        instrument_status.check_open([forward.asset], now, "asset")
+        financing.auction_cause(forward, now)
+    else:
+        hooks.forward_declaring.send(Forward, asset=forward.asset, quantity=forward.quantity)
+    if forward.reverses:
+        tied_trades.check_reversal(forward, now)
+    elif forward.with_cash:
+        financing.check_cash_price(forward)
     if forward.renews:
         _check_renewal(forward, now)
     if not waive_tunnel:
         if not forward.renews:
             forward_terms.check_price(forward)
-        forward_terms.check_rate(forward, calendar)
+        forward_terms.check_rate(forward, calendars.exchange())
     forward.save()
     summary = _(
         "Forward from %(code)s: it would %(side)s %(quantity)d %(asset)s at %(price)s for "
@@ -146,6 +175,9 @@ def forward_declare(
         "price": decimal_text(forward.forward_price),
         "maturity": forward.maturity,
     }
+    if forward.with_cash:
+        cash = _("The forward's seller also buys them for cash, at %(price)s.")
+        summary = concat(summary, ". ", cash % {"price": decimal_text(forward.price)})
     parties = [] if other == declarant else [Party(other, "counterparty", due_at, Silence.REJECT)]
     COUNTERPARTY.start(
         forward,
@@ -157,7 +189,51 @@ def forward_declare(
     return forward
 
 
-def _check_account(broker: Participant, account: Account | None, field: str) -> None:
+def maturity_of(term_days: int, now: datetime) -> date:
+    values = values_at(now)
+    if not values[SHORTEST] <= term_days <= values[LONGEST]:
+        raise Refused(
+            rules.MKT_61,
+            _("The term is from %(least)d to %(most)d days.")
+            % {"least": values[SHORTEST], "most": values[LONGEST]},
+            field="term_days",
+        )
+    return calendars.exchange().on_or_after(clock.business_date(now) + timedelta(days=term_days))
+
+
+def _match_the_buyers(sale: Forward, actor: Actor, now: datetime) -> Forward:
+    """The seller's declaration accepts the buyer's oldest one with the same terms."""
+    if sale.reverses or sale.renews:
+        raise Refused(
+            rules.MKT_66 if sale.reverses else rules.MKT_63,
+            _("Only the forward's buyer names what it reverses or renews."),
+            field="reverses" if sale.reverses else "renews",
+        )
+    ledger.hold()
+    waiting = Forward.objects.filter(
+        status=ForwardStatus.PENDING, with_cash=True, buyer=sale.buyer, seller=sale.seller
+    )
+    differences = {
+        each: [name for name in MATCHED if getattr(each, name) != getattr(sale, name)]
+        for each in waiting.select_related("asset").order_by("pk")
+    }
+    if not differences:
+        detail = _("The buyer declares first, and %(code)s has no declaration waiting for you.")
+        raise Refused(rules.MKT_65, detail % {"code": sale.buyer.code}, field="counterparty")
+    nearest = min(differences, key=lambda each: len(differences[each]))
+    if names := differences[nearest]:
+        listed = concat(*[part for name in names for part in (", ", MATCHED[name])][1:])
+        raise Refused(
+            rules.MKT_66 if nearest.reverses_id else rules.MKT_65,
+            _("Nothing is booked. The buyer's declaration %(id)d differs in: %(terms)s.")
+            % {"id": nearest.pk, "terms": listed},
+        )
+    return forward_approve(
+        actor=actor, now=now, forward=nearest, reason="", account=sale.sell_account
+    )
+
+
+def check_account(broker: Participant, account: Account | None, field: str) -> None:
     if account and account.participant_id != broker.pk:
         raise Invalid(
             _("%(account)s is not at participant %(code)s.")
@@ -216,7 +292,7 @@ def forward_approve(
 ) -> Forward:
     if account:
         other_side = "sell" if forward.side == Side.BUY else "buy"
-        _check_account(
+        check_account(
             forward.seller if forward.side == Side.BUY else forward.buyer, account, "account"
         )
         Forward.objects.filter(pk=forward.pk).update(**{f"{other_side}_account": account})
@@ -225,43 +301,24 @@ def forward_approve(
 
 
 def _decided(forward: Forward, status: Status, now: datetime) -> None:
-    forward.status = (
-        ForwardStatus.OPEN if status == Status.APPROVED else ForwardStatus(status.value)
-    )
-    if status == Status.APPROVED:
-        ledger.hold()
-        if forward.renews:
-            _settle_old(forward, now)
-        forward.trade = _capture(forward, now)
-    forward.save(update_fields=["status", "trade"])
-    feed.publish_to(
-        now,
-        f"forward.{forward.status}",
-        [forward.buyer_id, forward.seller_id],
-        {"id": forward.pk, "trade": forward.trade_id},
-    )
+    if status != Status.APPROVED:
+        forward_booking.set_status(forward, ForwardStatus(status.value), now)
+        return
+    ledger.hold()
+    if cause := financing.auction_cause(forward, now):
+        instrument_status.check_open([forward.asset], now, "asset")
+        financing.start_auction(forward, cause, now)
+    else:
+        prepare_to_book(forward, now)
+        forward_booking.book(forward, now)
 
 
-def _capture(forward: Forward, now: datetime) -> Trade:
-    draft = trades.companion(
-        forward.asset, "T", InstrumentKind.FORWARD, forward.date, underlying=forward.asset
-    )
-    (instrument,) = trades.registered([draft], forward.date)
-    sides = {
-        name: getattr(forward, name)
-        for name in ("quantity", "buyer_id", "seller_id", "buy_account_id", "sell_account_id")
-    }
-    capture.capture(
-        now,
-        [
-            capture.Execution(
-                instrument.pk, FORWARD_VENUE, forward.pk, now, forward.forward_price, **sides
-            )
-        ],
-    )
-    return Trade.objects.get(
-        trade_date=forward.date, instrument=instrument, venue=FORWARD_VENUE, number=forward.pk
-    )
+def prepare_to_book(forward: Forward, now: datetime) -> None:
+    """Refuses a cash trade in a halt, and settles the contract that a renewal replaces."""
+    if forward.with_cash:
+        instrument_status.check_open([forward.asset], now, "asset")
+    if forward.renews:
+        _settle_old(forward, now)
 
 
 COUNTERPARTY = Procedure("forward", Forward, _decided, rules.MKT_61)
