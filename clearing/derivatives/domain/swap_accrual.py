@@ -70,7 +70,7 @@ def _accrued(proposal: SwapProposal, trade_date: date, rates: Rates) -> Decimal:
     points = money.to_cents(Fraction(carried)) - contracts.unit_price(
         swap, proposal.rate, trade_date
     )
-    return money.to_cents(Fraction(points * contracts.reais_a_point(swap, trade_date, rates)))
+    return round(points * contracts.reais_a_point(swap, trade_date, rates), money.PRICE_PLACES)
 
 
 def _holders(confirmation: SwapConfirmation) -> Iterator[tuple[int, Fraction]]:

@@ -376,8 +376,8 @@ class Migration(migrations.Migration):
                 (
                     "late_accrual",
                     models.DecimalField(
-                        decimal_places=2,
-                        max_digits=28,
+                        decimal_places=6,
+                        max_digits=15,
                         null=True,
                         verbose_name="accrued before the trade, each",
                     ),

@@ -5,7 +5,7 @@ from clearing.allocation.models import Side, Trade
 from clearing.derivatives.models.forwards import TO_TRADE
 from clearing.registry.models import Account, Instrument
 from marketops.access.models import Participant
-from marketops.db.columns import AMOUNT, PRICE, never_deleted
+from marketops.db.columns import PRICE, never_deleted
 from marketops.db.locks import Lock
 from marketops.i18n.messages import gettext_lazy as _
 
@@ -73,7 +73,7 @@ class SwapConfirmation(models.Model):
         Trade, models.PROTECT, related_name="+", verbose_name=_("trade"), **TO_TRADE
     )
     # What the rate's buyer got for the days between the accrual's start and a later trade date.
-    late_accrual = models.DecimalField(_("accrued before the trade, each"), null=True, **AMOUNT)
+    late_accrual = models.DecimalField(_("accrued before the trade, each"), null=True, **PRICE)
 
     class Meta:
         verbose_name = _("swap confirmation")

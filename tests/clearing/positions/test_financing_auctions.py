@@ -5,6 +5,7 @@ import pytest
 from tests.support.callers import pick, problem, refused
 from tests.support.desk import ANA, ANA_AT_8, CARLA, FORWARD, march
 from tests.support.financing import declare, finance, offer, standing_trades
+from tests.support.live import LiveVenue
 from tests.support.market import MONDAY, TUESDAY, at
 
 
@@ -168,3 +169,19 @@ def test_an_auctioned_renewal_settles_the_old_forward_once_it_is_booked(desk):
         (1000, "effective")
     ]
     assert standing_trades(desk, "seller", "quantity")[1::2] == [("8", 400), ("72", 600)]
+
+
+@pytest.mark.long
+def test_an_outage_gives_the_bidders_their_time_back(desk, monkeypatch):
+    offer(desk, "8", "0.9")
+    finance(desk)
+    venue = LiveVenue(desk, monkeypatch)
+
+    outage = venue.down_until(MONDAY, "12:00")
+    assert auction(desk, "status") == "running"
+    venue.resume(outage, resumes_at=at(MONDAY, "12:15"))
+    venue.run_to(MONDAY, "12:15")
+    offer(desk, CARLA, "0.8")
+    venue.run_to(MONDAY, "12:30")
+
+    assert auction(desk, "status", "best_rate") == ("booked", "0.80")
