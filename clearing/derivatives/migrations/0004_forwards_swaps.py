@@ -25,7 +25,7 @@ SWAP = """
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("derivatives", "0002_forwards_financing"),
+        ("derivatives", "0003_forwards_financing"),
         ("registry", "0006_contracts_and_rates"),
     ]
 

@@ -10,7 +10,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("access", "0003_roles"),
         ("allocation", "0005_signed_prices"),
-        ("derivatives", "0001_initial"),
+        ("derivatives", "0002_contracts"),
         ("registry", "0006_contracts_and_rates"),
     ]
 
