@@ -17,12 +17,10 @@ from clearing.custody.models import ObligationKind
 from clearing.derivatives.models.swaps import SwapConfirmation, SwapProposal
 from clearing.registry.domain import contracts
 from clearing.registry.domain.rates import MissingFigure, Rates
-from clearing.registry.models.contracts import CDI
 from marketops import money
 from marketops.dayend.steps import Night
 from marketops.db import sql
 from marketops.i18n.messages import concat
-from marketops.timekeeping.calendars import BUSINESS_DAYS_A_YEAR
 
 OWED = """
     owed AS (SELECT *, NULL::bigint AS source FROM json_to_recordset(%(dues)s)
@@ -61,15 +59,10 @@ def settle(night: Night) -> int:
 
 def _accrued(proposal: SwapProposal, trade_date: date, rates: Rates) -> Decimal:
     """In reais for one contract bought in the rate, which is sold in unit price."""
-    swap, day = proposal.instrument, proposal.accrual_start
-    carried = contracts.unit_price(swap, proposal.rate, day)
-    carried *= rates.index(swap.contract, day) / rates.index(swap.contract, trade_date)
-    while day < trade_date:
-        carried *= (1 + rates.on(CDI, day) / 100) ** (Decimal(1) / BUSINESS_DAYS_A_YEAR)
-        day = rates.banking.shift(day, 1)
-    points = money.to_cents(Fraction(carried)) - contracts.unit_price(
-        swap, proposal.rate, trade_date
-    )
+    swap, start = proposal.instrument, proposal.accrual_start
+    at_start = contracts.unit_price(swap, proposal.rate, start)
+    carried = contracts.carried(swap, at_start, start, trade_date, rates)
+    points = carried - contracts.unit_price(swap, proposal.rate, trade_date)
     return round(points * contracts.reais_a_point(swap, trade_date, rates), money.PRICE_PLACES)
 
 

@@ -13,6 +13,7 @@ from clearing.custody.domain import ledger
 from clearing.derivatives.domain import swaps
 from clearing.derivatives.models.swaps import SwapConfirmation, SwapProposal, SwapStatus
 from clearing.derivatives.rules import swaps as rules
+from clearing.registry.domain import contracts
 from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Account, AccountType
 from marketops.access.actors import Actor, supervisors, supervisors_or
@@ -27,8 +28,6 @@ from marketops.timekeeping import calendars, clock
 NUMBER_MAX = 10**9
 # A ticker has one digit for the year.
 MONTHS_MAX = 120
-# A simple rate times its days, at which the unit price would double.
-RATE_DAYS_MIN = -50 * 360
 
 
 class SelicAccount(Text):
@@ -75,12 +74,11 @@ def swap_proposal_create(*, actor: Actor, now: datetime, **terms: Any) -> SwapPr
     proposal = SwapProposal(**{"date": today, **terms})
     _check_dates(proposal, today)
     cut_offs.check_limit(now, swaps.confirmation_limit(proposal.date), rules.ALC_25)
-    if proposal.rate * (proposal.maturity - proposal.accrual_start).days <= RATE_DAYS_MIN:
-        raise Invalid(_("That rate is too far below zero for this term."), field="rate")
     capture.check_broker(proposal.bank_account.participant, "bank_account")
     if proposal.bank_account.type != AccountType.NORMAL:
         raise Invalid(_("The central bank's must be a normal account."), field="bank_account")
     proposal.instrument = swaps.series(proposal.maturity, now)
+    contracts.check_price(proposal.instrument, proposal.rate, proposal.accrual_start, "rate")
     same = SwapProposal.objects.filter(
         notice_number=proposal.notice_number, proposal_number=proposal.proposal_number
     )

@@ -1,5 +1,7 @@
 """The central bank's FX swap auctions. Its account is at broker 8."""
 
+from decimal import Decimal
+
 import pytest
 
 from tests.support.callers import pick, problem, refused
@@ -85,7 +87,7 @@ def test_a_wrong_proposal_is_refused_or_cancelled_and_entered_again(desk):
         ({"maturity": "2026-06-06"}, "not a business day"),
         ({"accrual_start": "2026-02-27"}, "before the auction"),
         ({"date": TUESDAY, "accrual_start": TUESDAY}, "not been held"),
-        ({"rate": "-60", "maturity": "2027-06-01"}, "too far below zero"),
+        ({"rate": "-80", "maturity": "2027-06-01"}, "no such rate"),
         ({"selic_account": "12A"}, "digits"),
     ):
         with problem(400, words):
@@ -157,6 +159,7 @@ def test_lost_days_move_the_confirmation_and_the_trade_but_not_the_accrual(desk)
         *(("PTAX", TUESDAY, "5.02"), ("PTAX", WEDNESDAY, "5.05")),
     ):
         desk.house.post("rates/", name=name, date=day, value=value)
+    desk.house.post("prices/", instrument=SWAP, date=THURSDAY, settlement_rate="4.9")
     desk.go_to(THURSDAY, NIGHT)
     step = desk.step(THURSDAY, "swap_accrual")
     assert step["status"] != "done"
@@ -167,9 +170,9 @@ def test_lost_days_move_the_confirmation_and_the_trade_but_not_the_accrual(desk)
         desk.act(None, "day-end-steps", step, "run-again")
 
     # At 4.8%, 90 days give 98,814.23 and 88 days 98,840.27. The first, carried by two days of CDI
-    # against a dollar that went from 5.00 to 5.05, is 97,909.91. A point is 0.50 * 5.05 reais.
-    assert pick(desk.house.rows("swap-confirmations/"), "late_accrual") == ["-2349.16", None]
-    for account, amount in ((ANA, "-234916.00"), (BANK, "234916.00")):
-        entries = desk.house.rows("cash-entries/", account=account, kind="daily_settlement")
-        accrued = [each for each in entries if each["source"] is None]
-        assert pick(accrued, "settlement_date", "amount") == [(FRIDAY, amount)]
+    # against a dollar that went from 5.00 to 5.05, is 97,909.88. A point is 0.50 * 5.05 reais.
+    assert pick(desk.house.rows("swap-confirmations/"), "late_accrual") == ["-2349.23475", None]
+    # The day settles at 98,816.40. Ana's result counts from 97,909.88, and Carla's from 98,840.27.
+    for account, result in ((ANA, "-228896.30"), (CARLA, "6027.18")):
+        days, amounts = zip(*desk.cash(account, "daily_settlement"), strict=True)
+        assert (set(days), sum(map(Decimal, amounts))) == ({FRIDAY}, Decimal(result))
