@@ -20,7 +20,7 @@ from clearing.registry.domain.rates import MissingFigure, Rates
 from marketops import money
 from marketops.dayend.steps import Night
 from marketops.db import sql
-from marketops.i18n.messages import concat
+from marketops.i18n.messages import gettext as _
 
 OWED = """
     owed AS (SELECT *, NULL::bigint AS source FROM json_to_recordset(%(dues)s)
@@ -41,7 +41,8 @@ def settle(night: Night) -> int:
         try:
             accrued = _accrued(confirmation.proposal, night.day, rates)
         except MissingFigure as missing:
-            night.obstacles.append(concat(swap.symbol, ": ", missing.detail))
+            obstacle = _("Not settled: %(names)s. %(cause)s")
+            night.obstacles.append(obstacle % {"names": swap, "cause": missing.detail})
             continue
         if each := Fraction(accrued - (confirmation.late_accrual or 0)):
             dues = sql.records(

@@ -23,13 +23,13 @@ def _finance(market, buyer, **terms):
         market.act(seller, declared, "approve", account=seller)
 
 
-@move(2, SESSION)
+@move(4, SESSION)
 def declare_a_forward_with_cash(market):
     terms = {"asset": "BETA3", "quantity": market.any(100, 300, 1000), "price": "10.00"}
     _finance(market, market.any(*cast.CLIENTS), **terms)
 
 
-@move(2, SESSION)
+@move(4, SESSION)
 def turn_a_purchase_into_a_forward(market):
     part = market.pick(
         "allocations",
@@ -42,7 +42,7 @@ def turn_a_purchase_into_a_forward(market):
     _finance(market, part["account"], quantity=market.part_of(part["quantity"]), **terms)
 
 
-@move(2, SESSION)
+@move(4, SESSION)
 def offer_a_financing_rate(market):
     financier = market.any(*cast.CLIENTS)
     market.post(
@@ -56,9 +56,8 @@ def offer_a_financing_rate(market):
     )
 
 
-@move(0.5, ("09:00", "18:00"))
+@move(1, ("09:00", "18:00"))
 def propose_a_swap(market):
-    """Its accrual starts after the market's last day, which enters no rates to settle it by."""
     bank, bidder = market.chance.sample(cast.CLIENTS, 2)
     key = {
         "notice_number": 1,
@@ -66,7 +65,8 @@ def propose_a_swap(market):
         "selic_account": "123400001",
         "maturity": market.day(120),
     }
-    terms = {"accrual_start": market.day(60), "side": market.any("buy", "sell"), "rate": "4.8"}
+    start = market.day(market.any(0, 1, 1, 3))
+    terms = {"accrual_start": start, "side": market.any("buy", "sell"), "rate": "4.8"}
     market.post(HOUSE, "swap-proposals", bank_account=bank, quantity=100, **key, **terms)
     if market.sometimes(0.7):
         market.post(bidder, "swap-confirmations", account=bidder, **key)
