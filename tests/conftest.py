@@ -99,6 +99,7 @@ def _restore_first_rows(**_signal):
     if not Contract.objects.exists():
         seeding = import_module("clearing.registry.migrations.0006_contracts_and_rates")
         sql.execute(seeding.CONTRACTS)
+        sql.execute(import_module("clearing.derivatives.migrations.0004_forwards_swaps").SWAP)
     if not Control.objects.exists():
         sql.execute(import_module("marketops.venue.migrations.0002_controls").CONTROLS)
 

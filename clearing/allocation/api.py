@@ -20,7 +20,7 @@ from clearing.allocation.models import (
     TradeStatistic,
     Violation,
 )
-from clearing.allocation.models.trades import VENUE_LABELS
+from clearing.allocation.models.trades import REVERSAL_VENUE, VENUE_LABELS
 from clearing.allocation.services.allocations import (
     AllocationBatchInput,
     SpreadInput,
@@ -230,6 +230,7 @@ statistics = Resource(
         "volume",
     ],
     declared=VENUE,
+    prepare=lambda rows, actor: rows.exclude(venue=REVERSAL_VENUE),
 )
 
 

@@ -52,6 +52,11 @@ def trades_cancelled(*, correction: TradeCorrection, trades: list[Trade], now: d
 
 
 @Signal
+def allocation_cancelling(*, part: Allocation, now: datetime) -> None:
+    """A part is about to leave its account, because its allocation is cancelled."""
+
+
+@Signal
 def loan_moving(*, part: Allocation) -> None:
     """A part of an electronic loan is about to move, by any kind of request."""
 

@@ -13,7 +13,7 @@ sql_invariant(
                FROM allocation_allocation part WHERE live GROUP BY 1, 2) parts
         ON trade_id = trade.id AND parts.side = leg.side
     WHERE CASE WHEN cancelled_at IS NOT NULL THEN parts.quantity IS NOT NULL
-        ELSE (parts.quantity, parts.amount) IS DISTINCT FROM (trade.quantity, trade.amount) END
+        ELSE (parts.quantity, parts.amount) IS DISTINCT FROM (trade.quantity, abs(trade.amount)) END
     """,
 )
 

@@ -26,11 +26,13 @@ _FIRM = {
         order orders cross connection.heartbeat connection.logout client protection auction
         option exercise expiry forward counterparty_limit operating_limit access_measure
         token_correction bid offering related_person trade {_ANSWERS_AND_FILES}
+        financing_offer
     """,
     Role.ALLOCATION: f"""
         allocation allocations block give_up trade violation forward forward_settlement otc_side
         otc_link otc_pair intermediation.create intermediation.confirm intermediation.delete
         gross_trade.allocate file.allocations {_CLIENTS} {_ANSWERS_AND_FILES}
+        swap_confirmation
     """,
     Role.CUSTODY: f"""
         asset collateral coverage transfer document instruction opt_out fail buy_in

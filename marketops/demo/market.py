@@ -11,6 +11,7 @@ from marketops.demo import (
     controls,
     corporate,
     files,
+    financing,
     lending,
     population,
     positions,
@@ -87,6 +88,7 @@ class Market:
             files.stage_open_positions(self.house, clock.business_date(self._now()))
             self.portfolios.show()
             self.curve.show()
+            financing.stage(self.house, clients, clock.business_date(self._now()))
             self.lending.show()
             self.venues.show()
             webhooks.show()

@@ -62,7 +62,7 @@ def remark(words: object) -> SafeString:
 def is_amount(field: AnyField) -> bool:
     """Numbers that are counted or paid, as against ids."""
     name = field.field_name or ""
-    named = name in ("id", "number", "sequence") or name.endswith(("_id", "_order"))
+    named = name in ("id", "number", "sequence") or name.endswith(("_id", "_order", "_number"))
     return isinstance(field, serializers.IntegerField | serializers.DecimalField) and not named
 
 

@@ -3,6 +3,7 @@
 ORDER = (
     "settlement.lost_days",
     "approvals.silence",
+    *("financing.auctions", "financing.offers", "swaps.booking", "swaps.lapse"),
     "day_end",
     *("instruments.handover", "accounts.deactivation"),
     "members.take_over",

@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from clearing.positions.api import money
 from marketops.api.views import ROUTES, ActorView
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import Day, Price, Whole
+from marketops.inputs import Day, Percent, Price, Whole
 from matching.bulletin import queries
 from matching.bulletin.files import cotahist
 
@@ -26,6 +26,15 @@ class BulletinLineSerializer(serializers.Serializer[Any]):
     trades = Whole()
     quantity = Whole()
     volume = money(_("volume"))
+
+
+class BulletinForwardRateSerializer(serializers.Serializer[Any]):
+    instrument = serializers.CharField()
+    term_days = Whole()
+    lowest_rate = Percent()
+    highest_rate = Percent()
+    weighted_rate = Percent()
+    mean_rate = Percent()
 
 
 class OpenPositionSerializer(serializers.Serializer[Any]):
@@ -45,6 +54,7 @@ class BulletinSerializer(serializers.Serializer[Any]):
     after_market = BulletinLineSerializer(many=True)
     off_book = BulletinLineSerializer(many=True)
     forwards = BulletinLineSerializer(many=True)
+    forward_rates = BulletinForwardRateSerializer(many=True)
     exercises = BulletinLineSerializer(many=True)
     open_positions = OpenPositionSerializer(many=True)
 

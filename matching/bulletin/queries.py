@@ -7,6 +7,7 @@ from typing import Any
 from rest_framework import serializers
 
 from clearing.allocation.models import CORRECTION_VENUE, EXERCISE_VENUE, FORWARD_VENUE
+from clearing.allocation.models.trades import FINANCING_VENUE
 from marketops.db import sql
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input
@@ -26,7 +27,7 @@ OF_THE_VENUE = """
 """
 SECTION = f"""
     CASE trade.venue WHEN '{EXERCISE_VENUE}' THEN 'exercises' WHEN '{FORWARD_VENUE}' THEN 'forwards'
-        WHEN '{CORRECTION_VENUE}' THEN 'off_book'
+        WHEN '{CORRECTION_VENUE}' THEN 'off_book' WHEN '{FINANCING_VENUE}' THEN 'off_book'
         ELSE CASE WHEN after_market THEN 'after_market' ELSE 'regular' END END
 """
 # The close is the last price on the book in regular hours, if there is one.
@@ -43,7 +44,7 @@ LINES = f"""
     JOIN registry_instrument instrument ON instrument.id = instrument_id
     LEFT JOIN derivatives_forward forward ON forward.trade_id = trade.id
     WHERE trade_date = %(day)s AND cancelled_at IS NULL AND instrument_id IN ({OF_THE_VENUE})
-      AND (trade.venue IN (%(venue)s, '{CORRECTION_VENUE}', '{FORWARD_VENUE}')
+      AND (trade.venue IN (%(venue)s, '{CORRECTION_VENUE}', '{FORWARD_VENUE}', '{FINANCING_VENUE}')
            OR kind = 'exercise')
     GROUP BY 1, 2, 3, 4 ORDER BY 3, 4
 """
@@ -58,10 +59,16 @@ OPEN_POSITIONS = f"""
       AND instrument_id IN ({OF_THE_VENUE})
     GROUP BY 1, 2 ORDER BY 1
 """
+FORWARD_RATES = f"""
+    SELECT symbol AS instrument, term_days, lowest_rate, highest_rate, weighted_rate, mean_rate
+    FROM derivatives_forwardrate
+    JOIN registry_instrument instrument ON instrument.id = instrument_id
+    WHERE date = %(day)s AND instrument_id IN ({OF_THE_VENUE}) ORDER BY 1, 2
+"""
 SECTIONS = {
     "regular": _("Regular session"),
     "after_market": _("After-market"),
-    "off_book": _("Off the book: included or corrected"),
+    "off_book": _("Off the book: included, corrected or made with a forward"),
     "forwards": _("Forwards"),
     "exercises": _("Exercises"),
 }
@@ -92,6 +99,7 @@ def build(venue: str, day: date) -> dict[str, Any]:
         "date": day,
         "after_market_date": late_day,
         **sections,
+        "forward_rates": sql.named_rows(FORWARD_RATES, {"venue": venue, "day": day}),
         "open_positions": positions,
     }
 

@@ -31,6 +31,7 @@ SHARED = dict.fromkeys(
         *("extraordinary-holidays", "listings", "auctions", "auction-requests", "index-values"),
         *("interventions", "tokens", "token-sessions", "bidder-certifications"),
         *("direct-offerings", "controls", "registrars"),
+        *("forward-rates", "financing-offers", "financing-auctions"),
     ],
     Q(pk__isnull=False),
 ) | {

@@ -348,6 +348,7 @@ def cancel(work: UnitOfWork, actor: Actor, part: Allocation, excuse: Excuse) -> 
         raise Refused(rules.ALC_34, _("This part is not allocated, so there is nothing to cancel."))
     if part.schedule in LOANS:
         hooks.loan_cancelling.send(Allocation, part=part)
+    hooks.allocation_cancelling.send(Allocation, part=part, now=work.now)
     if part.access and not excuse.justification:
         detail = _("This trade came by direct market access. Justify the error.")
         raise Refused(rules.ALC_35, detail, field="justification")

@@ -13,6 +13,11 @@ CORRECTION_VENUE = "correction"
 EXERCISE_VENUE = "exercise"
 # Of a forward, which is declared and not matched. Its trade's number is the declaration's id.
 FORWARD_VENUE = "forward"
+# Of the cash trade that is booked with a forward (TV).
+FINANCING_VENUE = "financing"
+# Of the sale that undoes a purchase turned into a forward (TVR). It is kept out of market data.
+REVERSAL_VENUE = "reversal"
+SWAP_VENUE = "swap"
 LENDING_VENUE = "lending"
 
 
@@ -24,6 +29,9 @@ VENUE_LABELS = {
     CORRECTION_VENUE: _("Correction"),
     EXERCISE_VENUE: _("Option exercise"),
     FORWARD_VENUE: _("Forward"),
+    FINANCING_VENUE: _("Cash trade of a forward"),
+    REVERSAL_VENUE: _("Reversal of a purchase"),
+    SWAP_VENUE: _("Central bank's auction"),
     LENDING_VENUE: _("Lending"),
 }
 

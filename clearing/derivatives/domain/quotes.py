@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 
 from clearing.allocation.models import Trade
+from clearing.allocation.models.trades import FINANCING_VENUE, REVERSAL_VENUE
 from clearing.derivatives import hooks
 from clearing.registry.models import Instrument, InstrumentKind, Price
 from marketops.db import sql
@@ -39,7 +40,8 @@ CLOSES = """
         UNION ALL
         (SELECT trade_date, 0, price FROM allocation_trade
          WHERE instrument_id = wanted.id AND trade_date <= %(day)s AND cancelled_at IS NULL
-           AND venue <> 'exercise' AND traded_at <= %(until)s ORDER BY id DESC LIMIT 1)
+           AND venue NOT IN ('exercise', 'financing', 'reversal') AND traded_at <= %(until)s
+         ORDER BY id DESC LIMIT 1)
         ORDER BY 1 DESC, 2 DESC LIMIT 1) latest
 """
 
@@ -62,7 +64,9 @@ def closes(instruments: Iterable[int], day: date) -> dict[int, tuple[date, Decim
 
 
 def trades_of(instrument: Instrument, day: date) -> QuerySet[Trade]:
-    return Trade.objects.filter(instrument=instrument, trade_date=day, cancelled_at=None)
+    trades = Trade.objects.filter(instrument=instrument, trade_date=day, cancelled_at=None)
+    # A forward's cash trade is priced by its two parties, so it sets no reference.
+    return trades.exclude(venue__in=[FINANCING_VENUE, REVERSAL_VENUE])
 
 
 def last_price(instrument: Instrument, day: date) -> Decimal | None:

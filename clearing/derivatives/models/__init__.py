@@ -1,4 +1,5 @@
 from clearing.derivatives.models.coverage import CoverFine, LinkedPurchase, LinkState
+from clearing.derivatives.models.financing import FinancingAuction, FinancingOffer
 from clearing.derivatives.models.forwards import (
     Forward,
     ForwardSettlement,
@@ -20,3 +21,4 @@ from clearing.derivatives.models.options import (
     Wish,
     WishStatus,
 )
+from clearing.derivatives.models.swaps import SwapConfirmation, SwapProposal

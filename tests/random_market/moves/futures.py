@@ -4,11 +4,13 @@ from tests.random_market.requests import HOUSE
 
 # A price near which each contract trades.
 CONTRACTS = {"DI1": 14, "DDI": 5, "DAP": 7, "FRC": 5, "DIT": 0, "DOL": 5400, "ISP": 6000}
+# Its series are opened by the central bank's auctions.
+SWAP = {"SCS": 5}
 RATES = {"CDI": 14, "PTAX": 5.4, "USD": 5.4, "IPCA": 7000}
 
 
 def quote(market, contract):
-    near = CONTRACTS.get(contract, 100)
+    near = (CONTRACTS | SWAP).get(contract, 100)
     return market.price(near) if near else market.any("-0.005", "0", "0.01")
 
 
@@ -55,6 +57,6 @@ def enter_a_settlement(market):
 
 
 def enter_settlement(market, future, day):
-    is_rate = CONTRACTS.get(future["contract"], 100) < 100
+    is_rate = (CONTRACTS | SWAP).get(future["contract"], 100) < 100
     figure = {"settlement_rate" if is_rate else "settlement": quote(market, future["contract"])}
     market.post(HOUSE, "prices", instrument=future["symbol"], date=day, **figure)
