@@ -99,8 +99,9 @@ def _restore_first_rows(**_signal):
     if not Contract.objects.exists():
         seeding = import_module("clearing.registry.migrations.0006_contracts_and_rates")
         sql.execute(seeding.CONTRACTS)
+        sql.execute(import_module("clearing.derivatives.migrations.0004_forwards_swaps").SWAP)
     if not OptionClass.objects.exists():
-        sql.execute(import_module("clearing.registry.migrations.0007_options_classes").CLASSES)
+        sql.execute(import_module("clearing.registry.migrations.0008_option_classes").CLASSES)
     if not Control.objects.exists():
         sql.execute(import_module("marketops.venue.migrations.0002_controls").CONTROLS)
 

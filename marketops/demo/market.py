@@ -13,6 +13,7 @@ from marketops.demo import (
     corporate,
     dollars,
     files,
+    financing,
     lending,
     options,
     population,
@@ -96,6 +97,7 @@ class Market:
             strategies.stage_roll(self.house, clients, clock.business_date(self._now()))
             series = self.portfolios.call, self.portfolios.future
             options.stage(self.house, clients, *series, clock.business_date(self._now()))
+            financing.stage(self.house, clients, clock.business_date(self._now()))
             self.lending.show()
             self.venues.show()
             self.dollars.show()

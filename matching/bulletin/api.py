@@ -10,7 +10,7 @@ from rest_framework.response import Response
 from clearing.positions.api import money
 from marketops.api.views import ROUTES, ActorView
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import Day, Price, Whole
+from marketops.inputs import Day, Percent, Price, Whole
 from matching.bulletin import queries
 from matching.bulletin.files import cotahist
 
@@ -37,6 +37,15 @@ class ExPitLineSerializer(serializers.Serializer[Any]):
     seller = serializers.CharField(allow_null=True)
 
 
+class BulletinForwardRateSerializer(serializers.Serializer[Any]):
+    instrument = serializers.CharField()
+    term_days = Whole()
+    lowest_rate = Percent()
+    highest_rate = Percent()
+    weighted_rate = Percent()
+    mean_rate = Percent()
+
+
 class OpenPositionSerializer(serializers.Serializer[Any]):
     instrument = serializers.CharField()
     kind = serializers.CharField()
@@ -54,6 +63,7 @@ class BulletinSerializer(serializers.Serializer[Any]):
     after_market = BulletinLineSerializer(many=True)
     off_book = BulletinLineSerializer(many=True)
     forwards = BulletinLineSerializer(many=True)
+    forward_rates = BulletinForwardRateSerializer(many=True)
     exercises = BulletinLineSerializer(many=True)
     ex_pit = ExPitLineSerializer(many=True)
     open_positions = OpenPositionSerializer(many=True)

@@ -139,7 +139,7 @@ def last_day(instrument: Instrument, calendar: Calendar, values: Values | None =
     if (stop := rights_stop(instrument)) and stop.exercise_ends:
         days = values[stop.days_before] if values else stop.days_before.default
         return calendar.shift(stop.exercise_ends, -days)
-    return instrument.expiry or date.max
+    return instrument.last_trading_day or instrument.expiry or date.max
 
 
 def check_order(values: Values) -> None:

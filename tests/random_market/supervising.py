@@ -61,7 +61,8 @@ ANSWERS = {
     "kept by the house, or blocked for a deal": _withdraw,  # COR-5
     "are under way": _withdraw,  # COR-3
 }
-UNPRICED, HELD_BACK = "series could not expire", "Not settled"
+UNPRICED = "series could not expire"
+HELD_BACK = ("Not settled", "The rate ")
 
 
 def must_wait(step, now):
@@ -78,7 +79,7 @@ def failed_steps(sandbox):
         step
         for step in failed
         if step["day_end"] == latest
-        or not any(words in step["detail"] for words in (*ANSWERS, UNPRICED, HELD_BACK))
+        or not any(words in step["detail"] for words in (*ANSWERS, UNPRICED, *HELD_BACK))
     ]
 
 
@@ -93,7 +94,7 @@ def answer_steps(market):
             if words in stage["obstacle"]
         ]
         unpriced = [step for step in failed if UNPRICED in step["detail"]]
-        held_back = [step for step in failed if HELD_BACK in step["detail"]]
+        held_back = [step for step in failed if any(it in step["detail"] for it in HELD_BACK)]
         if not (asked or unpriced or held_back):
             return
         for step in held_back:

@@ -34,6 +34,7 @@ SHARED = dict.fromkeys(
         *("delivery-terms", "warehouses"),
         *("direct-offerings", "controls", "registrars"),
         *("option-classes", "volatilities", "pivots", "series-delistings"),
+        *("forward-rates", "financing-offers", "financing-auctions"),
     ],
     Q(pk__isnull=False),
 ) | {

@@ -17,7 +17,7 @@ from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import SQL_DELIVERING, Allocation, CutOff, Schedule
 from clearing.allocation.rules import capture as rules
 from clearing.custody.domain import obligations
-from clearing.registry.domain import products, rates
+from clearing.registry.domain import contracts, products, rates
 from clearing.registry.domain.products import OPTION_KINDS
 from clearing.registry.models import (
     TRANSITORY_TYPES,
@@ -97,7 +97,7 @@ CAPTURE = f"""
                {products.TRADED_ASSET_ID} AS asset_id, {products.OBLIGATION} AS owed,
                {products.CURRENCY} AS currency,
                coalesce(instrument.multiplier, 1) * {INDEX} AS multiplier,
-               instrument.quotation_factor
+               instrument.quotation_factor, {contracts.FACE_OF_RATE} AS face
         FROM registry_instrument instrument
         LEFT JOIN registry_instrument underlying ON underlying.id = instrument.underlying_id
         JOIN {SQL_TERMS} ON terms.schedule = CASE
@@ -105,8 +105,8 @@ CAPTURE = f"""
             ELSE {products.SCHEDULE} END
         WHERE instrument.id = ANY(ARRAY(SELECT DISTINCT instrument_id FROM execution))
     ), priced AS MATERIALIZED (
-        SELECT *, round(price::numeric(40, 20) * quantity * multiplier / quotation_factor, 2)
-            AS amount
+        SELECT *, round(coalesce(face, price)::numeric(40, 20) * quantity * multiplier
+                        / quotation_factor, 2) AS amount
         FROM execution JOIN market USING (instrument_id)
     ), side AS MATERIALIZED (
         SELECT terms.id AS trade_id, instrument_id, symbol, asset_id, schedule, trade_date,
@@ -328,10 +328,14 @@ def check_instrument(instrument: Instrument, day: date) -> None:
         detail = _("%(symbol)s is of the kind '%(kind)s', which is not cleared here.")
     elif instrument.expiry and instrument.expiry < day:
         detail = _("%(symbol)s expired on %(expiry)s.")
+    elif instrument.last_trading_day and instrument.last_trading_day < day:
+        detail = _("%(symbol)s traded through %(last)s.")
     else:
         return
     names = {"symbol": instrument.symbol, "kind": instrument.kind, "expiry": instrument.expiry}
-    raise Refused(rules.ALC_1, detail % names, field="instrument")
+    raise Refused(
+        rules.ALC_1, detail % {**names, "last": instrument.last_trading_day}, field="instrument"
+    )
 
 
 def check_broker(participant: Participant, field: str) -> None:

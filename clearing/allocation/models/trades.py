@@ -14,10 +14,22 @@ CORRECTION_VENUE = "correction"
 EXERCISE_VENUE = "exercise"
 # Of a forward, which is declared and not matched. Its trade's number is the declaration's id.
 FORWARD_VENUE = "forward"
+# Of the cash trade that is booked with a forward (TV).
+FINANCING_VENUE = "financing"
+# Of the sale that undoes a purchase turned into a forward (TVR). It is kept out of market data.
+REVERSAL_VENUE = "reversal"
+SWAP_VENUE = "swap"
 LENDING_VENUE = "lending"
 # Of a trade registered away from the book, which sets no price and enters no statistics.
 EX_PIT_VENUE = "ex_pit"
-
+# Their trades are priced by their parties or by a formula, so none makes a last price or a close.
+OFF_PRICE_VENUES = (
+    EXERCISE_VENUE,
+    statistics.STRATEGY_VENUE,
+    EX_PIT_VENUE,
+    FINANCING_VENUE,
+    REVERSAL_VENUE,
+)
 
 VENUE_LABELS = {
     "b3": _("B3's rules"),
@@ -27,6 +39,9 @@ VENUE_LABELS = {
     CORRECTION_VENUE: _("Correction"),
     EXERCISE_VENUE: _("Option exercise"),
     FORWARD_VENUE: _("Forward"),
+    FINANCING_VENUE: _("Cash trade of a forward"),
+    REVERSAL_VENUE: _("Reversal of a purchase"),
+    SWAP_VENUE: _("Central bank's auction"),
     LENDING_VENUE: _("Lending"),
     statistics.STRATEGY_VENUE: _("Leg of a strategy"),
     EX_PIT_VENUE: _("Ex-pit"),

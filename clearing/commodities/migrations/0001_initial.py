@@ -16,7 +16,7 @@ class Migration(FirstMigration):
 
     dependencies = [
         ("access", "0003_roles"),
-        ("allocation", "0006_commodities_delivery_period"),
+        ("allocation", "0006_strategies_legs"),
         ("approvals", "0004_commodities_anonymous"),
         ("registry", "0006_contracts_and_rates"),
     ]

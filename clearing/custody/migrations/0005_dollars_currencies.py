@@ -10,7 +10,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("access", "0003_roles"),
         ("custody", "0004_cash_kinds"),
-        ("registry", "0007_dollars_currencies"),
+        ("registry", "0006_contracts_and_rates"),
     ]
 
     operations = [

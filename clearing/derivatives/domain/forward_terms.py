@@ -5,6 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from django.db.models import Max, Min
+from django.db.models.functions import Coalesce
 
 from clearing.derivatives.domain import quotes
 from clearing.derivatives.models import Forward
@@ -64,7 +65,7 @@ def check_rate(forward: Forward, calendar: Calendar) -> None:
     )
     latest = prices.order_by("instrument", "-date").distinct("instrument")
     known: list[tuple[Any, ...]] = list(
-        latest.values_list("instrument__expiry", "date", "settlement")
+        latest.values_list("instrument__expiry", "date", Coalesce("settlement_rate", "settlement"))
     )
     if not known:
         return

@@ -6,7 +6,7 @@ from typing import Any
 from clearing.allocation.domain.eligibility import Eligibility
 from clearing.allocation.domain.timetable import Timetables
 from clearing.allocation.models.parts import CutOff
-from clearing.allocation.models.trades import Side
+from clearing.allocation.models.trades import OFF_PRICE_VENUES, Side
 from clearing.custody.models.carteiras import Carteira
 from clearing.derivatives.domain import settlement_prices
 from clearing.derivatives.models.coverage import LinkedPurchase, LinkState
@@ -51,7 +51,7 @@ PRICE_RESULT = f"""(
            AND date = %(today)s AND date IS DISTINCT FROM previous.date),
         (SELECT price FROM allocation_trade WHERE instrument_id = instrument.id
            AND trade_date > coalesce(previous.date, '-infinity') AND cancelled_at IS NULL
-           AND strategy_trade_id IS NULL AND venue <> 'ex_pit'
+           AND venue NOT IN {OFF_PRICE_VENUES}
          ORDER BY id DESC LIMIT 1), previous.price) AS price) latest)
 """
 # The same for a rate future. It is null while a figure is missing.

@@ -9,7 +9,7 @@ from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 
 from clearing.allocation.models import Trade
-from clearing.allocation.models.trades import EX_PIT_VENUE
+from clearing.allocation.models.trades import OFF_PRICE_VENUES
 from clearing.derivatives import hooks
 from clearing.registry.models import Instrument, InstrumentKind, Price
 from marketops.db import sql
@@ -31,7 +31,7 @@ REGULAR_OPEN = time_of_day(
 
 
 # A stored close is preferred to that day's last trade. Outside trades store no close.
-CLOSES = """
+CLOSES = f"""
     SELECT wanted.id, latest.date, latest.price FROM unnest(%(ids)s::bigint[]) wanted (id),
         LATERAL (
         (SELECT date, 1 AS rank, round(close * ex_ratio, 6) AS price FROM registry_price
@@ -40,7 +40,7 @@ CLOSES = """
         UNION ALL
         (SELECT trade_date, 0, price FROM allocation_trade
          WHERE instrument_id = wanted.id AND trade_date <= %(day)s AND cancelled_at IS NULL
-           AND venue NOT IN ('exercise', 'strategy', 'ex_pit') AND traded_at <= %(until)s
+           AND venue NOT IN {OFF_PRICE_VENUES} AND traded_at <= %(until)s
          ORDER BY id DESC LIMIT 1)
         ORDER BY 1 DESC, 2 DESC LIMIT 1) latest
 """
@@ -64,9 +64,8 @@ def closes(instruments: Iterable[int], day: date) -> dict[int, tuple[date, Decim
 
 
 def trades_of(instrument: Instrument, day: date) -> QuerySet[Trade]:
-    return Trade.objects.filter(
-        instrument=instrument, trade_date=day, cancelled_at=None, strategy_trade=None
-    ).exclude(venue=EX_PIT_VENUE)
+    trades = Trade.objects.filter(instrument=instrument, trade_date=day, cancelled_at=None)
+    return trades.exclude(venue__in=OFF_PRICE_VENUES)
 
 
 def reference_of_leg(future: Instrument, day: date) -> Decimal | None:

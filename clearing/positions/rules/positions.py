@@ -36,7 +36,10 @@ POS_7 = Rule(
 )
 POS_6 = Rule(
     "POS-6",
-    _("After-hours agricultural trades show in the positions of the next business day."),
+    _(
+        "After-hours agricultural trades show in the positions of the next business day, "
+        "and the central bank's swaps in those of the day on which they start to accrue."
+    ),
     B3_CLEARING,
     "7.1",
 )

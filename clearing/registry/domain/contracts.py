@@ -27,7 +27,11 @@ RATE_MIN, RATE_MAX = -99, 1000
 # A negative rate may take a unit price up to ten times the face value.
 GROWTH_MIN = Decimal("0.1")
 
-# SQL, given `instrument`.
+# SQL, given `instrument`: the points that a trade is worth, if its price is a rate and says nothing
+# of that; and whether it is held in unit price.
+FACE_OF_RATE = f"""(
+    SELECT {FACE} FROM registry_contract
+    WHERE id = instrument.contract_id AND quotation <> 'price')"""
 IS_IN_UNIT_PRICE = f"""instrument.contract_id IN (
     SELECT id FROM registry_contract
     WHERE quotation IN {tuple(each.value for each in IN_UNIT_PRICE)}) IS TRUE"""

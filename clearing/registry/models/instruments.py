@@ -43,8 +43,12 @@ class ShareClass(models.TextChoices):
     BDR_UNSPONSORED = "bdr_unsponsored", _("Unsponsored BDR")
 
 
-# The instruments in which no firm is told who else trades or bids (MKT-30).
-ANONYMOUS = Q(contract__agricultural=True) | Q(underlying__contract__agricultural=True)
+# The instruments in which no firm is told who else trades or bids (MKT-30, MKT-77).
+ANONYMOUS = (
+    Q(contract__agricultural=True)
+    | Q(underlying__contract__agricultural=True)
+    | Q(kind=InstrumentKind.FX_SPOT)
+)
 
 
 class Instrument(models.Model):

@@ -8,7 +8,7 @@ from typing import Any
 from clearing.allocation.models import TradeStatistic
 from clearing.custody.domain import obligations
 from clearing.registry.domain import products
-from clearing.registry.domain.contracts import reais_a_point
+from clearing.registry.domain.contracts import FACE, reais_a_point
 from clearing.registry.domain.rates import MissingFigure, Rates
 from clearing.registry.models import Currency, Instrument
 from clearing.registry.queries import category_of
@@ -43,10 +43,12 @@ CHARGE = f"""
                coalesce(sum(reais) FILTER (WHERE side = 'sell'), 0) AS received
         FROM allocation_allocation part
         JOIN registry_instrument instrument ON instrument.id = instrument_id
-        LEFT JOIN json_to_recordset(%(points)s) AS in_dollars (future bigint, point numeric)
+        LEFT JOIN json_to_recordset(%(points)s) AS in_dollars
+            (future bigint, point numeric, face numeric)
             ON future = instrument_id,
         LATERAL (SELECT {products.by_product(lambda each: each.fees)} AS product,
-                        abs(coalesce(round(price * quantity * point, 2), amount)) AS reais) priced
+                        abs(coalesce(round(coalesce(face, price) * quantity * point, 2), amount))
+                            AS reais) priced
         WHERE part.live AND member_of_id IS NULL AND product IS NOT NULL
           AND (future IS NULL OR point IS NOT NULL)
           AND trade_date BETWEEN %(day)s - 30 AND %(day)s
@@ -128,5 +130,6 @@ def _in_dollars(night: Night) -> list[dict[str, Any]]:
             if TradingFee.objects.filter(product=future.product.fees).exists():
                 held = _("The fees on %(symbol)s wait.") % {"symbol": future}
                 night.obstacles.append(join([held, missing.detail]))
-        found.append({"future": future.pk, "point": point})
+        face = FACE if future.has_signed_price else None
+        found.append({"future": future.pk, "point": point, "face": face})
     return found

@@ -12,7 +12,7 @@ class Migration(migrations.Migration):
     dependencies = [
         ("access", "0003_roles"),
         ("approvals", "0003_answers_by_the_house"),
-        ("registry", "0007_dollars_currencies"),
+        ("registry", "0006_contracts_and_rates"),
         ("settlement", "0006_returned_payments"),
     ]
 

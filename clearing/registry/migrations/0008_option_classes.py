@@ -22,7 +22,7 @@ CLASSES = """
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("registry", "0006_contracts_and_rates"),
+        ("registry", "0007_strategies_legs"),
     ]
 
     operations = [
