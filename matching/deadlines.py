@@ -2,15 +2,17 @@
 
 from datetime import datetime
 
+from clearing.registry.services.instruments import instrument_create
 from marketops.access.actors import SYSTEM
 from marketops.db import compiled_queries, sql
 from marketops.db.prepared import Prepared
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.sweep import deadline
-from matching.domain import journal, parameters, sessions
+from matching.domain import casado, journal, parameters, sessions
 from matching.engine.terms import MINUTE
 from matching.models import AuctionRequest, CommandKind, Listing
+from matching.services.listings import listing_create
 
 REQUESTED_AUCTION_MINUTES = 15
 NEXT_CHANGE = Prepared("""
@@ -21,6 +23,7 @@ NEXT_CHANGE = Prepared("""
 
 _oldest_session = compiled_queries.least(sessions.daily, "session_date")
 _oldest_terms = compiled_queries.least(sessions.daily, "terms_at")
+_casado_ended = compiled_queries.least(casado.ended, "session_date")
 _next_change = compiled_queries.least(Listing.objects.all, "due_at")
 _next_requested_auction = compiled_queries.least(
     lambda: AuctionRequest.objects.filter(waiting=True), "starts_at"
@@ -36,6 +39,19 @@ def _next_session() -> datetime | None:
 def open_sessions(now: datetime) -> None:
     behind = sessions.daily().filter(session_date__lt=clock.business_date(now))
     sessions.open_day(SYSTEM, now, sessions.lock(behind))
+
+
+def _next_casado() -> datetime | None:
+    ended = _casado_ended()
+    is_ready = ended and any(casado.successors(clock.business_date(clock.now())))
+    return clock.instant(ended) if is_ready else None
+
+
+@deadline("trading.casado", _("The casado moves to the next maturity"), _next_casado)
+def renew_casados(now: datetime) -> None:
+    for instrument, listing in list(casado.successors(clock.business_date(now))):
+        instrument_create.commit(SYSTEM, instrument)
+        listing_create.commit(SYSTEM, listing)
 
 
 def _next_parameters() -> datetime | None:

@@ -299,3 +299,21 @@ MKT_76 = Rule(
     B3_TRADING,
     "Title III, III 2",
 )
+MKT_33 = Rule(
+    "MKT-33",
+    _(
+        "The casado books dollars spot for D+2 on its own side, and as many in DOL's first "
+        "maturity on the other; on a month's last session, in the second. It names its client."
+    ),
+    B3_TRADING,
+    "Title III, I 3.1.4",
+)
+MKT_86 = Rule(
+    "MKT-86",
+    _(
+        "The casado is for a client of a PNP who may trade futures, is authorised for FX spot "
+        "and is an agent of the FX clearing house."
+    ),
+    B3_TRADING,
+    "Title III, I 3.1.4",
+)

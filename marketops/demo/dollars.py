@@ -10,8 +10,10 @@ from typing import Any
 from marketops.demo import cast
 from marketops.demo.client import Client
 from marketops.demo.population import once
+from marketops.timekeeping import calendars
 
 SPOT, RATE, TICK, LOT = "USDPD002", Decimal("5.4300"), Decimal("0.0005"), 50_000
+CASADO = "CSD2"
 BANKS = {"901-1800": "Banco Sapucaia", "902-1800": "Banco Tucumã"}
 ABROAD, FARMER = "901-1850", "902-1002"
 RESTING_ORDERS_MAX = 12
@@ -51,6 +53,22 @@ class DollarDesk:
                 key = f"fx-{side}-{away}"
                 terms = _order(account, side, sign * away, lots=2 + away + sign)
                 once(self.clients[account[:3]], "orders/", key, client_order_id=key, **terms)
+
+    def show_casado(self, today: date) -> None:
+        month = calendars.add_months(calendars.exchange().shift(today, 1), 1)
+        future = f"DOL{'FGHJKMNQUVXZ'[month.month - 1]}{month:%y}"
+        once(self.house, "instruments/", future, symbol=future, kind="future", contract="DOL")
+        once(self.house, "listings/", future, instrument=future, reference_price="5445")
+        legs = [
+            {"instrument": future, "side": "sell"},
+            {"instrument": SPOT, "side": "buy", "ratio": LOT},
+        ]
+        once(self.house, "instruments/", CASADO, symbol=CASADO, kind="strategy", legs=legs)
+        once(self.house, "listings/", CASADO, instrument=CASADO, reference_price="-15")
+        for account, side, price in zip(BANKS, ("buy", "sell"), ("-15.2", "-14.9"), strict=True):
+            terms = {"instrument": CASADO, "account": account, "quantity": 5, "price": price}
+            key = f"casado-{side}"
+            once(self.clients[account[:3]], "orders/", key, client_order_id=key, side=side, **terms)
 
     def step(self, chance: random.Random) -> None:
         if not self.house.rows("listings/", instrument=SPOT, state="open"):

@@ -101,6 +101,7 @@ class Market:
             self.lending.show()
             self.venues.show()
             self.dollars.show()
+            self.dollars.show_casado(clock.business_date(self._now()))
             self.farm.show(clock.business_date(self._now()))
             webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))

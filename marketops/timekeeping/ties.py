@@ -18,7 +18,7 @@ ORDER = (
     *("settlement.gross", "defaulters"),
     *("commodities.showing", "commodities.choice", "commodities.deliveries", "commodities.ex_pit"),
     *("corporate.last_fails", "corporate.statements"),
-    *("trading.session", "trading.parameters", "trading.timetable"),
+    *("trading.session", "trading.casado", "trading.parameters", "trading.timetable"),
     "trading.requested_auction",
     *("series.notice", "series.tunnels"),
     *("bee4.cycle", "bee4.settlement"),

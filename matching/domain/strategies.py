@@ -19,7 +19,7 @@ from matching.domain import units
 from matching.domain.parameters import PREFIX
 from matching.engine.strategies.legs import STORED_LEG, Leg
 from matching.engine.terms import MINUTE
-from matching.models import Listing, Phase, Venue
+from matching.models import Group, Listing, Phase, Venue
 from matching.rules.strategies import SPC_26
 
 ENTRY_LEAD = whole_number(
@@ -84,7 +84,9 @@ def join_family(strategy: Instrument, terms: dict[str, Any], today: date) -> dic
     shared = {"family": oldest.pk, "partition": oldest.partition}
     tied.exclude(**shared).update(**shared)
     first_day = max(terms.get("first_day", today), *(each.first_day for each in own))
-    return {**shared, "group": own[0].group, "first_day": first_day}
+    # A casado keeps its future's hours.
+    group = min(own, key=lambda each: each.group == Group.FX).group
+    return {**shared, "group": group, "first_day": first_day}
 
 
 class StrategyTerms:

@@ -5,7 +5,11 @@ from decimal import Decimal
 
 from clearing.registry.domain import contracts, strategies
 from clearing.registry.domain.size_limits import Headroom
-from clearing.registry.models import Account, Instrument, StrategyLeg
+from clearing.registry.models import Account, Instrument, Market, StrategyLeg, StrategyType
+from clearing.registry.rules import MKT_33, MKT_86
+from clearing.settlement.domain import fx_clients
+from marketops.i18n.messages import gettext as _
+from marketops.problems import Refused
 from matching.domain.strategies import check_trades_on
 
 
@@ -23,7 +27,12 @@ class StrategyChecks:
             self._legs[strategy.pk] = legs
 
     def check_order(self, strategy: Instrument, account: Account | None) -> None:
-        strategies.kind_of(strategy).check_order(strategy, account)
+        if strategy.strategy_type != StrategyType.CASADO:
+            return
+        fx_clients.check(account, MKT_86 if account else MKT_33)
+        if account and Market.FUTURES in account.barred_markets:
+            detail = _("%(account)s is barred from futures.") % {"account": account}
+            raise Refused(MKT_86, detail, field="account")
 
     def check_legs(self, strategy: Instrument, quantity: int, price: Decimal | None) -> None:
         """Each leg must be of a size that can be added up and, if it is a rate, a possible one."""

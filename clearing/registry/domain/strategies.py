@@ -44,16 +44,18 @@ def terms_of(symbol: str, legs: Legs, given: Mapping[str, Any], today: date) -> 
     first = legs[0].instrument
     lot = given.get("round_lot") or _least_lot(legs)
     check_lot(lot, legs)
-    return {
+    terms = {
         "tick": min(leg.instrument.tick for leg in legs),
-        **given,
         "round_lot": lot,
         "strategy_type": name,
         "quotation_factor": first.quotation_factor,
         "multiplier": first.multiplier,
         "expiry": last,
         "last_trading_day": last,
+        **TYPES[name].own_terms(legs, today),
     }
+    # Of the strategy's own terms, only its tick may be given another value.
+    return {**given, **terms, "tick": given.get("tick", terms["tick"])}
 
 
 def store_legs(strategy: Instrument, legs: Legs) -> None:

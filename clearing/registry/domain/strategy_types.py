@@ -3,22 +3,31 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from decimal import Decimal
+from typing import Any
 
 from clearing.registry import rules
+from clearing.registry.domain import fx_codes
 from clearing.registry.models import (
-    Account,
     Instrument,
+    Market,
     OptionRight,
     Quotation,
     StrategyLeg,
     StrategyType,
 )
+from clearing.registry.models.contracts import PTAX
+from clearing.registry.models.kinds import Schedule
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.problems import Invalid, Refused
 from marketops.rules import Rule
+from marketops.timekeeping import calendars
 
 Legs = Sequence[StrategyLeg]
 RATIO_MAX = 100
+# DOL's price is for this many dollars, and so is the casado's.
+SPOT_UNITS = 1000
+CASADO_TICK = Decimal("0.01")
 RATES = (Quotation.RATE_252, Quotation.RATE_360, Quotation.FORWARD_RATE)
 
 
@@ -26,9 +35,10 @@ RATES = (Quotation.RATE_252, Quotation.RATE_360, Quotation.FORWARD_RATE)
 class Kind:
     # Whether legs that name no type are meant as this one. The first such row is taken.
     is_meant: Callable[[str, Legs], bool]
-    # Each raises a problem: for legs that do not make this type, and for an order's account.
+    # Raises a problem for legs that do not make this type.
     check_legs: Callable[[Legs], None]
-    check_order: Callable[[Instrument, Account | None], None] = lambda strategy, account: None
+    # Terms that are not those of any other strategy of such legs, given today's date.
+    own_terms: Callable[[Legs, date], dict[str, Any]] = lambda legs, today: {}
     # The strategy's price is the sum of each leg's price times its weight.
     weight: Callable[[StrategyLeg], int] = lambda leg: leg.sign * int(leg.ratio)
     # Whether the leg takes a share of the gap to the fair value, or stays at its reference price.
@@ -156,6 +166,44 @@ def _check_box(legs: Legs) -> None:
         raise Invalid(detail, field="legs")
 
 
+def future_and_spot(legs: Legs) -> list[StrategyLeg]:
+    return sorted(legs, key=lambda leg: leg.instrument.market == Market.FX)
+
+
+def casado_month(today: date) -> tuple[int, int]:
+    """The year and month of its future, which changes a session before the month does."""
+    month = calendars.add_months(calendars.exchange().shift(today, 1), 1)
+    return month.year, month.month
+
+
+def _check_casado(legs: Legs) -> None:
+    future, spot = future_and_spot(legs)[0], future_and_spot(legs)[-1]
+    contract = future.instrument.contract
+    if not (
+        len(legs) == 2
+        and contract
+        and (contract.final_rate, contract.final_units) == (PTAX, SPOT_UNITS)
+        and spot.instrument.market == Market.FX
+        and fx_codes.schedule_of(spot.instrument) == Schedule.FX_D2
+        and (future.sign, future.ratio, spot.sign) == (-1, 1, 1)
+    ):
+        detail = _("A casado's buyer buys dollars spot for D+2, and sells one dollar future.")
+        raise Refused(rules.MKT_33, detail, field="legs")
+    if spot.ratio != (dollars := contract.multiplier * SPOT_UNITS):
+        detail = _("Both legs are for the same dollars, so the spot leg's ratio is %(dollars)d.")
+        raise Refused(rules.MKT_33, detail % {"dollars": dollars}, field="legs")
+
+
+def _casado_terms(legs: Legs, today: date) -> dict[str, Any]:
+    future, (year, month) = future_and_spot(legs)[0].instrument, casado_month(today)
+    if not future.expiry or (future.expiry.year, future.expiry.month) != (year, month):
+        detail = _("Today a casado's future is the one that expires in %(month)s.")
+        raise Refused(rules.MKT_33, detail % {"month": f"{month:02}/{year}"}, field="legs")
+    last = calendars.exchange().shift(future.expiry.replace(day=1), -2)
+    terms = {"expiry": last, "last_trading_day": last, "multiplier": future.multiplier}
+    return {"tick": CASADO_TICK, **terms}
+
+
 def _neutral(is_meant: Callable[[str, Legs], bool]) -> Kind:
     return Kind(
         is_meant=is_meant,
@@ -169,6 +217,13 @@ def _neutral(is_meant: Callable[[str, Legs], bool]) -> Kind:
 
 
 TYPES: dict[str, Kind] = {
+    StrategyType.CASADO: Kind(
+        is_meant=lambda symbol, legs: any(leg.instrument.market == Market.FX for leg in legs),
+        check_legs=_check_casado,
+        own_terms=_casado_terms,
+        weight=lambda leg: leg.sign * (1 if leg.instrument.is_future else SPOT_UNITS),
+        shares_gap=lambda leg: not leg.instrument.is_future,
+    ),
     # B3 ends the root of a PU-neutral spread in F, as in DIF, and of a DV01-neutral one in I.
     StrategyType.PU_NEUTRAL: _neutral(
         lambda symbol, legs: _are_two_rates(legs) and symbol[2:3] == "F"

@@ -14,6 +14,7 @@ class StrategyType(models.TextChoices):
     FUTURES_SPREAD = "futures_spread", _("Futures spread")
     OPTION_SPREAD = "option_spread", _("Option spread")
     BOX = "box", _("Box")
+    CASADO = "casado", _("Casado: spot against future dollars")
 
 
 class LegSide(models.TextChoices):

@@ -9,10 +9,12 @@ from typing import NamedTuple
 
 from matching.engine.layout import Layout
 from matching.engine.terms import NEVER, WHOLE
-from matching.engine.tunnels import Limits
+from matching.engine.tunnels import UNBOUNDED, Limits
 
 # A tenth of the highest price that can be stored, which leaves room for the legs' own prices.
 PRICE_MAX = 10**14
+# FX spot's A1, A2 and A3.
+NO_AUCTIONS = (UNBOUNDED,) * 3
 
 
 @dataclass(slots=True)
@@ -122,7 +124,7 @@ def tunnel_parts(limits: Limits, weight: int, tick: int, origin: int) -> list[in
     """
     parts: list[int] = []
     above, below = tick - origin, -tick - origin
-    for low, high in (limits.static, limits.moving, *limits.auctions.values()):
+    for low, high in (limits.static, limits.moving, *(limits.auctions.values() or NO_AUCTIONS)):
         if high == NEVER:
             parts += (-NEVER, NEVER)
         elif weight > 0:

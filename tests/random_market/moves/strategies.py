@@ -1,3 +1,4 @@
+from tests.random_market import cast
 from tests.random_market.market import broker_of, move
 from tests.random_market.requests import HOUSE
 
@@ -41,3 +42,28 @@ def trade_a_roll(market):
         _order(market, NEAR, "buy", "10.00")
         _order(market, FAR, "sell", market.any("9.95", "10.00"))
     _order(market, roll, "buy", price)
+
+
+@move(1.5, SESSION)
+def trade_the_casado(market):
+    if not market.sandbox.rows("listings", instrument="CSD2"):
+        legs = [
+            {"instrument": "DOLJ26", "side": "sell"},
+            {"instrument": "USDPD002", "side": "buy", "ratio": 50_000},
+        ]
+        for symbol, price, terms in (
+            ("DOLJ26", "5400", {"kind": "future", "contract": "DOL"}),
+            ("USDPD002", "5.38", {"kind": "fx_spot"}),
+            ("CSD2", "-20", {"kind": "strategy", "legs": legs}),
+        ):
+            if not market.sandbox.rows("instruments", symbol=symbol):
+                market.post(HOUSE, "instruments", symbol=symbol, **terms)
+            if not market.sandbox.rows("listings", instrument=symbol):
+                market.post(HOUSE, "listings", instrument=symbol, reference_price=price)
+    price = market.any("-20", "-19.87")
+    for side, account in zip(("sell", "buy"), market.chance.sample(cast.CLIENTS, 2), strict=True):
+        investor = market.pick("accounts", code=account)["investor"]
+        market.post(HOUSE, "fx-clients", investor=investor)
+        terms = {"instrument": "CSD2", "side": side, "price": price, "quantity": 5}
+        name = f"order-{next(market.serial)}"
+        market.post(broker_of(account), "orders", client_order_id=name, account=account, **terms)
