@@ -21,7 +21,9 @@ def _when_it_trades(done: Done) -> Report | None:
     if not done.row.trades_from:
         return None
     names = {"symbols": ", ".join(done.row.listed), "time": clock.as_text(done.row.trades_from)}
-    return Report(Tone.DONE, _("Listed: %(symbols)s. Trading starts at %(time)s.") % names)
+    return Report(
+        Tone.DONE, _("These series are listed: %(symbols)s. Trading starts at %(time)s.") % names
+    )
 
 
 series_requests = Pages(
@@ -45,7 +47,8 @@ series_delistings = Pages(
     intro=_("An idle series is a month old, unheld, untraded, and far in or out of the money."),
     preview=delistings.preview,
     outcome=lambda done: Report(
-        Tone.DONE, _("Delisted: %(symbols)s.") % {"symbols": ", ".join(done.row.delisted)}
+        Tone.DONE,
+        _("These series were delisted: %(symbols)s.") % {"symbols": ", ".join(done.row.delisted)},
     ),
 )
 volatilities = Pages(

@@ -72,6 +72,21 @@ def test_a_maturity_must_fit_its_contract(market):
         market.house.post("instruments/", symbol="PETR4", kind="share", contract="DI1")
 
 
+def test_completing_a_maturity_with_its_own_terms_is_no_mistake(market):
+    market.house.post("instruments/", symbol="IBOV", kind="index")
+    add(market, "WINJ26", tick="1")
+    add(market, "DI1F27")
+
+    def complete(symbol, **terms):
+        return market.house.post(f"instruments/{symbol}/complete/", **terms)
+
+    index_future = complete("WINJ26", expiry="2026-04-15", multiplier="0.2", underlying="IBOV")
+    assert pick(index_future, "underlying", "contract", "tick") == ("IBOV", "WIN", "1.00")
+    assert complete("DI1F27", expiry="2027-01-04", multiplier="1")["contract"] == "DI1"
+    with problem(409, "do not change"):
+        complete("WINJ26", expiry="2026-04-15", multiplier="1")
+
+
 def test_a_rate_entered_again_replaces_the_first(market):
     for value in ("14.65", "14.90"):
         market.house.post("rates/", name="cdi", date=MONDAY, value=value)

@@ -61,12 +61,12 @@ def test_an_option_on_a_future_is_as_large_as_the_future(desk):
 
 
 def test_a_multiplier_is_not_filled_in_under_more_than_it_can_carry(desk):
-    desk.house.upload(neg(neg_trade("WDOJ26", 1, "5.00", 10**9)), create_missing=True)
+    desk.house.upload(neg(neg_trade("EURJ26", 1, "5.00", 10**9)), create_missing=True)
 
     with problem(400, TOO_LARGE, "multiplier"):
-        desk.house.post("instruments/WDOJ26/complete/", expiry="2026-04-01", multiplier="100000000")
+        desk.house.post("instruments/EURJ26/complete/", expiry="2026-04-01", multiplier="100000000")
 
-    desk.house.post("instruments/WDOJ26/complete/", expiry="2026-04-01", multiplier="10")
+    desk.house.post("instruments/EURJ26/complete/", expiry="2026-04-01", multiplier="10")
 
 
 def test_a_file_is_measured_whole(desk):

@@ -188,7 +188,7 @@ def test_each_template_is_recognised_as_its_own_kind(market, sign_in, language):
     kinds = [
         each["kind"] for each in market.house.get("import-kinds/")["results"] if each["columns"]
     ]
-    assert len(kinds) == 12
+    assert len(kinds) == 13
 
     for kind in kinds:
         text, book = (

@@ -92,7 +92,10 @@ EXECUTIONS = f"""
 
 TOTALS = "SELECT symbol, sum(quantity), sum(quantity * abs(price)) FROM staged_trade GROUP BY 1"
 DOUBTFUL_PRICES = """
-    SELECT min(line), symbol, price FROM staged_trade WHERE price <= 0 OR symbol = ANY(%s)
+    SELECT min(line), instrument.id, price FROM staged_trade
+    JOIN registry_instrument instrument USING (symbol)
+    LEFT JOIN registry_contract contract ON contract.id = contract_id
+    WHERE live AND NOT cancelled AND (price <= 0 OR quotation <> 'price')
     GROUP BY 2, 3 ORDER BY 1
 """
 UNKNOWN_ACCOUNTS = f"""
@@ -133,6 +136,7 @@ def load(intake: Intake, records: Iterable[Sequence[Any]]) -> None:
         intake.faults.add(line, None, cause % {"trade": trade})
     for line, side, code in sql.rows(UNKNOWN_ACCOUNTS):
         intake.faults.add(line, side, _("There is no account %(code)s.") % {"code": code})
+    _find_bad_prices(intake, today)
     intake.faults.check()
     cancelled = sql.execute("DELETE FROM staged_trade WHERE cancelled")
     known = sql.execute(DROP_CAPTURED)
@@ -187,23 +191,25 @@ def _check_instruments(intake: Intake, today: date) -> list[Instrument]:
         sentence = _("Unknown or expired instruments: %(names)s.")
         raise _unknown(intake, sentence, unknown, "('instrument', symbol)")
     cells.create_instruments(intake, unknown)
+    if unknown:
+        _find_bad_prices(intake, today)
+        intake.faults.check()
     instruments = list(live.select_related("underlying", "contract"))
-    _check_prices(intake, instruments, today)
     for instrument in instruments:
         capture.check_outside_instrument(instrument, today)
     instrument_status.check_open(instruments, intake.now, "file")
     return instruments
 
 
-def _check_prices(intake: Intake, instruments: Iterable[Instrument], today: date) -> None:
-    by_symbol = {each.symbol: each for each in instruments}
-    rates = [symbol for symbol, each in by_symbol.items() if each.has_signed_price]
-    for line, symbol, price in sql.rows(DOUBTFUL_PRICES, [rates]):
+def _find_bad_prices(intake: Intake, today: date) -> None:
+    """In the instruments that are known so far."""
+    doubtful = sql.rows(DOUBTFUL_PRICES)
+    known = Instrument.objects.select_related("contract").in_bulk({row[1] for row in doubtful})
+    for line, key, price in doubtful:
         try:
-            contracts.check_price(by_symbol[symbol], price, today)
+            contracts.check_price(known[key], price, today)
         except Invalid as invalid:
             intake.faults.add(line, "price", invalid.detail)
-    intake.faults.check()
 
 
 def _check_size(instruments: Iterable[Instrument], count: int) -> None:

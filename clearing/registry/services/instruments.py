@@ -22,7 +22,7 @@ from clearing.registry.domain import (
 from clearing.registry.domain.instruments import draft, register
 from clearing.registry.domain.products import ASSET_KINDS
 from clearing.registry.domain.size_limits import Headroom, units_of
-from clearing.registry.domain.terms import check_change
+from clearing.registry.domain.terms import check_change, replaced
 from clearing.registry.models import (
     Contract,
     Instrument,
@@ -323,8 +323,17 @@ def instrument_change(
 def instrument_complete(
     *, actor: Actor, now: datetime, instrument: Instrument, **terms: Any
 ) -> Instrument:
-    """For one that is known only by its ticker. Its positions are margined and expire from now."""
-    if not instrument.incomplete:
+    """For one that is known only by its ticker. Its positions are margined and expire from now.
+
+    A contract's maturity has its terms already. It takes the same ones again, and an `underlying`.
+    """
+    has_them = instrument.contract and not replaced(instrument, terms)
+    if has_them and not instrument.has_signed_price:
+        terms = {"contract": instrument.contract, "expiry": instrument.expiry, **terms}
+        terms |= {name: getattr(instrument, name) for name in ("name", "tick", "round_lot")}
+    elif has_them and all(getattr(instrument, name) == value for name, value in terms.items()):
+        return instrument
+    elif not instrument.incomplete:
         raise Conflict(_("This instrument's terms are complete, and do not change."))
     terms = _with_contract_terms(instrument.symbol, terms)
     check_change(instrument, {name: terms[name] for name in ALL_TERMS & terms.keys()})
