@@ -163,7 +163,7 @@ class InstrumentInput(TermsInput):
 
     def get_fields(self) -> dict[str, Any]:
         own = super().get_fields()
-        first = {name: own[name] for name in ("symbol", "kind")}
+        first = {name: own[name] for name in ("symbol", "kind", "contract")}
         return {**first, **InstrumentChange().get_fields(), **own}
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
