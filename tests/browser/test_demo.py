@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.stack import eventually
@@ -126,6 +127,7 @@ def test_the_auction_monitor_counts_down_and_draws_the_curves(visit):
     expect(page.get_by_text("12.05").first).to_be_visible()
 
 
+@pytest.mark.release
 def test_a_supervisor_receives_and_approves_a_transfer_in_the_admin(visit):
     page = visit("supervisor")
     page.goto("/admin/positions/transfer/?status__exact=requested")
@@ -151,6 +153,7 @@ def test_a_front_allocates_and_confirms_a_balcao_side(visit):
     expect(page.locator(".facts")).to_contain_text("Confirmed")
 
 
+@pytest.mark.release
 def test_a_clerk_previews_a_renewal_and_its_counterparty_approves(visit):
     page = visit("broker-901")
     go(page, "Lending", "Renew today")

@@ -198,7 +198,7 @@ def test_a_login_is_no_token(demo_market, sign_in):
     assert open_to(viewer, table) == set()
 
 
-@pytest.mark.parametrize("door", ["api", "page"])
+@pytest.mark.parametrize("door", ["api", pytest.param("page", marks=pytest.mark.release)])
 def test_another_broker_neither_reads_nor_acts_on_a_record(outsider, door):
     table = [each for each in routes() if each.door == door and each.pattern not in PUBLIC]
 

@@ -20,6 +20,7 @@ def listed(browser, path, **query):
 
 
 @pytest.mark.long
+@pytest.mark.release
 def test_every_list_finds_a_row_by_its_id_and_takes_a_participant_and_a_day(demo_market, chief):
     for model in admin.site._registry:
         path = f"{model._meta.app_label}/{model._meta.model_name}"

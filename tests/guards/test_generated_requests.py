@@ -81,7 +81,8 @@ def share_of(route, method):
 
 
 @pytest.mark.parametrize(
-    "share", ["writes", "reads", pytest.param("further reads", marks=pytest.mark.release)]
+    "share",
+    ["writes", *(pytest.param(it, marks=pytest.mark.release) for it in ("reads", "further reads"))],
 )
 def test_no_generated_request_crashes_or_hangs(demo_market, share):
     table = [

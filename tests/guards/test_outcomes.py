@@ -92,6 +92,7 @@ def test_every_operation_has_its_form_here():
 
 
 @pytest.mark.long
+@pytest.mark.release
 def test_a_refusal_shows_its_cause_and_a_pending_request_says_so(demo_market, ending_in):
     def refuse():
         raise Conflict("The planted cause.")

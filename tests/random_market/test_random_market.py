@@ -52,7 +52,7 @@ def run_markets(seeds):
 
 @pytest.mark.skipif(bool(FILE), reason="a file is being replayed instead")
 @pytest.mark.parametrize(
-    "seeds", [SEEDS] if SEEDS else ["1-2", pytest.param("3-12", marks=pytest.mark.release)]
+    "seeds", [SEEDS] if SEEDS else ["1", pytest.param("2-12", marks=pytest.mark.release)]
 )
 def test_nothing_stops_the_market_and_no_move_is_idle(seeds):
     tally, failed = run_markets(seeds_of(seeds))

@@ -43,7 +43,10 @@ def test_a_days_option_trades_give_b3s_own_statistics(empty_market):
 
 @pytest.mark.parametrize(
     ("start", "settles"),
-    [("2016-01-04T18:30:00-02:00", "2016-01-05"), ("2016-01-05T18:30:00-02:00", "2016-01-06")],
+    [
+        ("2016-01-04T18:30:00-02:00", "2016-01-05"),
+        pytest.param("2016-01-05T18:30:00-02:00", "2016-01-06", marks=pytest.mark.release),
+    ],
 )
 def test_a_days_premiums_net_and_settle(empty_market, start, settles):
     import_options(empty_market, start[:10])
@@ -59,6 +62,7 @@ def test_a_days_premiums_net_and_settle(empty_market, start, settles):
 
 
 @pytest.mark.parametrize("start", ["2016-01-04T18:30:00-02:00"])
+@pytest.mark.release
 def test_two_days_of_options_give_balanced_positions_in_every_series(empty_market):
     house, expected = empty_market.house, Counter()
     for day in NETS:

@@ -45,6 +45,7 @@ def machines(installation, tmp_path):
         stop_all([redis])
 
 
+@pytest.mark.release
 def test_partitions_are_shared_and_taken_over_and_nothing_runs_twice(machines, installation):
     first, second = machines
     with first.sandbox(START), second.running("serve"), installation.database() as database:

@@ -1,6 +1,8 @@
 import re
 import tomllib
 
+import pytest
+
 from tests.support.files import cotahist, quote
 from tests.support.needs import ROOT
 from tests.support.stack import Installation
@@ -45,6 +47,7 @@ def test_the_version_is_the_projects(tmp_path):
     assert Installation(tmp_path).command("--version").stdout == f"{version}\n"
 
 
+@pytest.mark.release
 def test_setup_prepares_a_live_venue_and_the_deployment_check_knows(installation):
     def warned():
         return re.findall(

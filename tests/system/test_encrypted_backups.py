@@ -36,7 +36,8 @@ def succeeds(installation, *arguments):
     assert (result.returncode, result.stderr) == (0, "")
 
 
-@pytest.mark.parametrize("encrypted", [True, pytest.param(False, marks=pytest.mark.release)])
+@pytest.mark.release
+@pytest.mark.parametrize("encrypted", [True, False])
 def test_release_1s_secrets_are_encrypted_and_work_after_a_restore(tmp_path, encrypted):
     old = elsewhere(tmp_path / "old")
     new = elsewhere(tmp_path / "new", MARKETOPS_SECRET_KEY="another " * 8)

@@ -1,5 +1,6 @@
 """An import job on the whole product, while things go wrong around it."""
 
+import pytest
 import redis
 
 from marketops.runtime.folder import DataFolder
@@ -11,6 +12,7 @@ from tests.support.stack import eventually
 ROWS = 600
 
 
+@pytest.mark.release
 def test_a_job_loads_once_after_a_kill_an_emptied_broker_and_giving_way(installation):
     with installation.sandbox(START), installation.database() as other:
         market = installation.market()

@@ -6,6 +6,7 @@ import subprocess
 from contextlib import suppress
 
 import httpx
+import pytest
 from django.conf import settings
 
 from marketops.runtime import stack
@@ -170,6 +171,7 @@ def test_requests_behind_a_clearing_step_end_in_503_and_hold_up_no_order(install
         installation.verify()
 
 
+@pytest.mark.release
 def test_moving_the_clock_outwaits_the_limit_of_other_requests(installation):
     with installation.sandbox(START):
         market, address = installation.market().populate(), installation.address
