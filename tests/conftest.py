@@ -97,6 +97,9 @@ def _restore_first_rows(**_signal):
     if not LendingFee.objects.exists():
         sql.execute(import_module("clearing.lending.migrations.0002_published_fees").FEES)
     if not Contract.objects.exists():
+        # With the ids that they had, since the rows of a cached set-up point at them.
+        for table in ("registry_contract", "registry_optionclass"):
+            sql.execute(f"ALTER TABLE {table} ALTER id RESTART")
         seeding = import_module("clearing.registry.migrations.0006_contracts_and_rates")
         sql.execute(seeding.CONTRACTS)
         sql.execute(import_module("clearing.derivatives.migrations.0004_forwards_swaps").SWAP)
