@@ -17,6 +17,10 @@ def to_cents(exact: Fraction) -> Decimal:
     return Decimal(f"{-cents if exact < 0 else cents}e-2")
 
 
+def cut_to_cents(exact: Fraction) -> Decimal:
+    return Decimal(f"{int(exact * 100)}e-2")
+
+
 def share_of(amount: Decimal, part: int, whole: int) -> Decimal:
     return to_cents(Fraction(amount) * part / whole)
 

@@ -82,6 +82,7 @@ INSTALLED_APPS = [
     "clearing.otc",
     "clearing.lending",
     "clearing.settlement",
+    "clearing.selic",
     "clearing.commodities",
     "clearing.corporate",
     "matching",

@@ -7,6 +7,8 @@ from clearing.custody.models import (
     AssetMove,
     CashBalance,
     Deposit,
+    DepositedCash,
+    DepositedCashEntry,
     Entry,
     Holding,
     LedgerCorrection,
@@ -39,8 +41,11 @@ ANSWERED: dict[str, Any] = {"declared": AWAITING, "prefetch": [AWAITED_STEPS], "
 holdings = Resource(
     "holdings",
     Holding,
-    ["id", "participant", "account", "asset", "carteira", "quantity", "blocked"],
-    declared=ACCOUNT_PARTICIPANT,
+    ["id", "participant", "account", "asset", "carteira", "quantity", "blocked", "purpose"],
+    declared={
+        **ACCOUNT_PARTICIPANT,
+        "purpose": serializers.CharField(read_only=True, allow_null=True, label=_("SELIC purpose")),
+    },
     subset=Subset(lambda rows, actor: rows.filter(quantity__gt=0), _("Also empty ones")),
     prepare=with_locks_up_to_date,
 )
@@ -50,6 +55,18 @@ cash_balances = Resource(
     CashBalance,
     ["id", "participant", "account", "amount", "currency"],
     declared=ACCOUNT_PARTICIPANT,
+)
+
+deposited_cash = Resource(
+    "deposited-cash",
+    DepositedCash,
+    ["id", "participant", "account", "amount", "blocked"],
+    declared=ACCOUNT_PARTICIPANT,
+)
+deposited_cash_entries = Resource(
+    "deposited-cash-entries",
+    DepositedCashEntry,
+    ["id", "at", "account", "cause", "amount", "source"],
 )
 
 deposits = Resource(

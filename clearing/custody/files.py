@@ -36,6 +36,11 @@ LAYOUT = Layout(
     ],
     required=["account", "asset", "quantity"],
 )
+RESULTS: dict[str, str] = {
+    CorrectionStatus.EFFECTIVE: "holdings_deposited",
+    CorrectionStatus.PENDING: "awaiting_approval",
+    CorrectionStatus.REJECTED: "refused_by_selic",
+}
 
 
 def load(intake: Intake) -> None:
@@ -65,7 +70,7 @@ def _store(actor: Actor, row: dict[str, str]) -> Iterator[str]:
     awaited = asked.aggregate(total=Sum("quantity", default=0))["total"]
     if held + awaited < wanted:
         deposit = asset_deposit.commit(actor, {**row, "quantity": wanted - held - awaited})
-        yield "awaiting_approval" if deposit.is_held_back else "holdings_deposited"
+        yield RESULTS[deposit.status]
     else:
         yield "awaiting_approval" if held < wanted else "holdings_unchanged"
 

@@ -2,6 +2,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from datetime import date, datetime
 
+from clearing.custody.models import Deposit, Withdrawal
 from clearing.registry.models import Account, Instrument
 from marketops.hooks import Signal
 
@@ -30,3 +31,8 @@ def day_settled(*, day: date, now: datetime) -> None:
 @Signal
 def buy_in_reversed(*, account: Account, asset: Instrument, carteira: str, now: datetime) -> None:
     """The creditor's account gets cash, and will never receive the asset."""
+
+
+@Signal
+def bond_transfer_asked(*, transfer: Deposit | Withdrawal, now: datetime) -> None:
+    """A bond's deposit or withdrawal is stored as pending. The handler sends it to SELIC."""

@@ -71,3 +71,15 @@ sql_invariant(
     WHERE coalesce(blocked, 0) <> coalesce(total, 0)
     """,
 )
+
+sql_invariant(
+    "deposited cash is the sum of its entries",
+    "{} has {} in deposited cash, but its entries give {}",
+    """
+    SELECT account.code, coalesce(amount, 0), coalesce(total, 0) FROM custody_depositedcash
+    FULL JOIN (SELECT account_id, sum(amount) AS total FROM custody_depositedcashentry GROUP BY 1)
+        entries USING (account_id)
+    JOIN registry_account account ON account.id = account_id
+    WHERE coalesce(amount, 0) <> coalesce(total, 0)
+    """,
+)

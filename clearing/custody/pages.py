@@ -29,6 +29,23 @@ cash_balances = Pages(
 )
 cash_balances.show_on(accounts, lambda account: {"account": account.code})
 
+deposited_cash = Pages(
+    api.deposited_cash,
+    ["id", "account", "amount", "blocked"],
+    intro=_("Cash kept at the house, with which a repo's buyer pays. It earns no interest."),
+    filters=["participant", "account"],
+    empty=_("None yet. A custodian deposits cash by a SELIC order."),
+)
+deposited_cash.show_on(accounts, lambda account: {"account": account.code})
+deposited_cash_entries = Pages(
+    api.deposited_cash_entries,
+    ["id", "at", "account", "cause", "amount", "source"],
+    filters=["account", "cause"],
+    empty=_("None yet. A custodian deposits cash by a SELIC order."),
+)
+deposited_cash_entries.show_on(deposited_cash, lambda cash: {"account": cash.account.code})
+deposited_cash.link_to(deposited_cash_entries)
+
 TRANSFER_COLUMNS = ["id", "at", "account", "asset", "carteira", "quantity", "status", "movement"]
 deposits = Pages(
     api.deposits,

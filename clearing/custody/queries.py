@@ -9,6 +9,8 @@ from clearing.custody.models import (
     CashBalance,
     CorrectionStatus,
     Deposit,
+    DepositedCash,
+    DepositedCashEntry,
     Entry,
     Holding,
     LedgerCorrection,
@@ -17,6 +19,7 @@ from clearing.custody.models import (
     Registrar,
     Withdrawal,
 )
+from clearing.custody.models.carteiras import Carteira
 from clearing.registry.domain.open_business import Business
 from clearing.registry.models import Account
 from marketops.access.actors import Actor
@@ -26,7 +29,8 @@ from marketops.i18n.messages import gettext_lazy as _
 
 for large in (Holding, CashBalance, Entry):
     scope(large, own("carrier"))
-scope(AssetLock, own("account__participant"))
+for of_account in (AssetLock, DepositedCash, DepositedCashEntry):
+    scope(of_account, own("account__participant"))
 scope(Registrar, public)
 for model in (Deposit, Withdrawal):
     scope(
@@ -65,6 +69,16 @@ def with_locks_up_to_date(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
 
 def holds_assets(account: Account) -> bool:
     return Holding.objects.filter(account=account, quantity__gt=0).exists()
+
+
+def has_cash(account: Account) -> bool:
+    return DepositedCash.objects.filter(account=account, amount__gt=0).exists()
+
+
+def keeps_bonds(account: Account) -> bool:
+    """Pledged bonds are in a collateral account at SELIC, and need no link."""
+    kept = Holding.objects.filter(account=account, quantity__gt=0, asset__bond_type__isnull=False)
+    return kept.exclude(carteira=Carteira.COLLATERAL).exists()
 
 
 Business(_("holdings"), Holding.objects.all, "asset", participants=["carrier"], holds_terms=False)

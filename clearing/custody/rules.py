@@ -43,3 +43,33 @@ POS_70 = Rule(
     B3_CLEARING,
     "7.5.11",
 )
+ACC_38 = Rule(
+    "ACC-38",
+    _(
+        "Federal bonds are kept by purpose: 21 deposit, 22 cover of positions, 25 block to cancel "
+        "a buy-in, and 28 cover of offers."
+    ),
+    B3_CLEARING,
+    "2.4",
+)
+REP_1 = Rule(
+    "REP-1",
+    _("The house mirrors each investor's federal bonds, by purpose, and its deposited cash."),
+    B3_CLEARING,
+    "4",
+)
+REP_3 = Rule(
+    "REP-3",
+    _("A custodian sees its accounts' balances by purpose, and the day's movements."),
+    B3_CLEARING,
+    "4.1",
+)
+REP_8 = Rule(
+    "REP-8",
+    _(
+        "Bonds move between deposit and collateral at a custodian's request, if they are free, "
+        "the named PNP or PL approves, and SELIC confirms."
+    ),
+    B3_CLEARING,
+    "4.2.3",
+)

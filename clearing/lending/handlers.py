@@ -7,6 +7,7 @@ from clearing.lending.domain import (
     modalities,
     position_kinds,
     returns,
+    true_ups,
 )
 from clearing.positions import hooks as positions_hooks
 from clearing.positions.domain.kinds import KINDS
@@ -16,8 +17,10 @@ from marketops.dayend import hooks as day_end_hooks
 from marketops.timekeeping import hooks as timekeeping_hooks
 
 timekeeping_hooks.resuming.connect(deadlines.move_picks)
-day_end_hooks.CLOSING_TIMES.extend(modalities.USUAL_GRID)
+day_end_hooks.CLOSING_TIMES.extend([*modalities.USUAL_GRID, *modalities.BOND_GRID])
 registry_hooks.HAS_POSITION.append(queries.has_offers)
+registry_hooks.USES_SELIC.append(queries.has_bond_business)
+registry_hooks.rate_entered.connect(true_ups.follow_index)
 custody_hooks.day_settled.connect(electronic_trades.receive_cover)
 custody_hooks.buy_in_reversed.connect(electronic_trades.give_up_on_cover)
 KINDS[PositionKind.LOAN] = position_kinds.LoanLeg()

@@ -80,12 +80,14 @@ sql_invariant(
     "a loan's payment has its cash entries",
     "loan payment {} is for {}, but its entries take {} from accounts",
     """
-    SELECT id, remuneration + tax + trading_fee + post_trading_fee, coalesce(taken, 0)
-    FROM lending_loanpayment
+    SELECT id, owed, coalesce(taken, 0)
+    FROM (SELECT id, abs(remuneration) + abs(tax) + abs(trading_fee + post_trading_fee)
+                     + abs(repurchase_value - renewed_volume) AS owed
+          FROM lending_loanpayment) payments
     FULL JOIN (SELECT source AS id, -sum(amount) AS taken FROM custody_obligation
-               WHERE kind IN ('lending_remuneration', 'lending_fee', 'income_tax') AND amount < 0
-               GROUP BY 1) entries USING (id)
-    WHERE remuneration + tax + trading_fee + post_trading_fee IS DISTINCT FROM coalesce(taken, 0)
+               WHERE kind IN ('lending_remuneration', 'lending_fee', 'income_tax', 'repurchase')
+                 AND amount < 0 GROUP BY 1) entries USING (id)
+    WHERE owed IS DISTINCT FROM coalesce(taken, 0)
     """,
 )
 
@@ -114,5 +116,18 @@ sql_invariant(
     JOIN registry_account client ON client.id = account
     JOIN registry_account broker ON broker.id = paid_to_id
     WHERE client.participant_id <> broker.participant_id
+    """,
+)
+
+sql_invariant(
+    "a repo's buyer has paid its seller the opening volume",
+    "repo {} opened for {}, but its entries move {}",
+    """
+    SELECT id, coalesce(volume, 0), coalesce(moved, 0)
+    FROM (SELECT id, trunc(original_quantity * reference_price, 2) AS volume FROM lending_loan
+          WHERE modality = 'repo' AND origin = 'deal') repos
+    FULL JOIN (SELECT source AS id, sum(abs(amount)) / 2 AS moved, sum(amount) AS net
+               FROM custody_depositedcashentry WHERE cause = 'repo' GROUP BY 1) entries USING (id)
+    WHERE volume IS DISTINCT FROM moved OR net <> 0
     """,
 )

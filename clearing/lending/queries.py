@@ -33,10 +33,15 @@ from clearing.lending.models import (
     LoanReturn,
     LoanSide,
     LoanStatus,
+    Modality,
     OfferStatus,
     Origin,
     PaymentCause,
     PublishedBalance,
+    Repo,
+    RepoOffer,
+    RepoRenewal,
+    RepoReturn,
     StatementChoice,
 )
 from clearing.registry.domain.open_business import Business
@@ -119,6 +124,7 @@ def _changes(participant: Participant) -> Q:
 
 
 scope(LoanOffer, _offers, confined=_offers_of_connection)
+scope(RepoOffer, _offers)
 scope(
     LoanDeal,
     lambda participant: (
@@ -126,7 +132,8 @@ scope(
     ),
 )
 scope(Loan, _loans)
-for model in (LoanRenewal, LoanReturn):
+scope(Repo, _loans)
+for model in (LoanRenewal, LoanReturn, RepoRenewal, RepoReturn):
     scope(model, _of_loan)
 scope(LoanPayment, _payments)
 scope(LoanCommission, own("account__participant"))
@@ -160,6 +167,16 @@ def has_offers(account: Account) -> bool:
     return offer_book.resting().filter(party__account=account).exists()
 
 
+def has_bond_business(account: Account) -> bool:
+    """Whether bonds may yet be delivered to that deposit account, or from it."""
+    sides = Q(lender_deposit_account=account) | Q(borrower_deposit_account=account)
+    offers = offer_book.resting().filter(party__deposit_account=account)
+    return any(
+        rows.filter(asset__bond_type__isnull=False).exists()
+        for rows in (Loan.objects.filter(sides, status=LoanStatus.OPEN), offers)
+    )
+
+
 def as_seen_by(offers: QuerySet[LoanOffer], actor: Actor) -> QuerySet[LoanOffer]:
     """Others see an offer's terms, never its accounts. So they cannot filter by those either."""
     if actor.confined_to:
@@ -180,6 +197,17 @@ def as_seen_by(offers: QuerySet[LoanOffer], actor: Actor) -> QuerySet[LoanOffer]
         shown_carteira=Case(When(is_own, then="party__carteira")),
         loan_ids=ArraySubquery(loans.values("pk")),
         deal_ids=ArraySubquery(deals.values("pk")),
+    )
+
+
+def repo_offers_for(offers: QuerySet[LoanOffer], actor: Actor) -> QuerySet[LoanOffer]:
+    volume = """
+        SELECT trunc(lending_loanoffer.quantity * average, 2) FROM registry_price
+        WHERE instrument_id = lending_loanoffer.asset_id AND date < %s ORDER BY date DESC LIMIT 1
+    """
+    today = clock.business_date(clock.now())
+    return as_seen_by(offers, actor).annotate(
+        volume=RawSQL(volume, [today], models.DecimalField(**AMOUNT))
     )
 
 
@@ -222,7 +250,8 @@ def with_commissions(rows: QuerySet[Any], actor: Actor) -> QuerySet[Any]:
 def _figures(owed: accruals.Accrual, actor: Actor, carriers: Iterable[int]) -> dict[str, Any]:
     """As the actor may see them. `carriers` are the lender's participant and the borrower's."""
     names = (*owed.charges._fields, "fees", "borrower_pays", "lender_receives")
-    return {name: getattr(owed.charges, name) for name in names} | {
+    figures = {name: getattr(owed.charges, name) for name in names}
+    return {**figures, "estimated_from": owed.unknown_from} | {
         f"{side.role}_commission": owed.commissions[side] if actor.acts_for(carrier) else None
         for side, carrier in zip(LoanSide, carriers, strict=True)
     }
@@ -260,9 +289,8 @@ def loans_for(loans: QuerySet[Loan], actor: Actor) -> QuerySet[Loan]:
 def book_of(offers: QuerySet[LoanOffer], asset: Instrument, side: LoanSide) -> QuerySet[LoanOffer]:
     """In each modality, in the order in which they would trade."""
     priority = offer_book.LEND_PRIORITY if side == LoanSide.LEND else offer_book.BORROW_PRIORITY
-    return offers.filter(asset=asset, side=side, status=OfferStatus.OPEN).order_by(
-        "modality", *priority
-    )
+    resting = offers.filter(asset=asset, side=side, status=OfferStatus.OPEN)
+    return resting.exclude(modality=Modality.REPO).order_by("modality", *priority)
 
 
 def ladder(loans: QuerySet[Loan], actor: Actor) -> list[dict[str, Any]]:
@@ -284,6 +312,7 @@ def ladder(loans: QuerySet[Loan], actor: Actor) -> list[dict[str, Any]]:
         .values("maturity")
         .annotate(
             count=Count("pk"),
+            repos=Count("pk", filter=Q(modality=Modality.REPO)),
             automatic=Count("pk", filter=Q(renews_automatically=True)),
             lent=total(LoanSide.LEND),
             borrowed=total(LoanSide.BORROW),

@@ -138,6 +138,8 @@ instruments = Resource(
         "strategy_type",
         "legs",
         "currency",
+        "bond_type",
+        "maturity",
     ],
     declared={
         "legs": StrategyLegSerializer(many=True, read_only=True, label=_("legs")),

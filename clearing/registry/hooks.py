@@ -2,7 +2,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from clearing.registry.models import Account, Instrument
+from clearing.registry.models import Account, Instrument, Rate
 from marketops.access.actors import Actor
 from marketops.hooks import Signal
 
@@ -14,6 +14,8 @@ AccountCheck = Callable[[Account], bool]
 # Each says whether the account still has anything in its app.
 HAS_POSITION: list[AccountCheck] = []
 HAS_OPTIONS: list[AccountCheck] = []
+# Each says whether a deposit account still relies on its link to SELIC.
+USES_SELIC: list[AccountCheck] = []
 
 # Beside open business, what stops a participant from giving up a role or its clearing member.
 COMMITMENTS: list["Commitment"] = []
@@ -39,3 +41,13 @@ def investor_erasing(*, erasure: "Erasure") -> None:
 @Signal
 def settlement_rates_entered(*, now: datetime) -> None:
     """By hand or from a file, for any day."""
+
+
+@Signal
+def rate_entered(*, rate: Rate, now: datetime) -> None:
+    """A dated rate is new, or has been corrected."""
+
+
+@Signal
+def bond_registered(*, bond: Instrument, now: datetime) -> None:
+    """A federal bond has been stored."""

@@ -1,11 +1,12 @@
 from django.db.models import F, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 
-from clearing.registry.domain.products import ASSET_KINDS
+from clearing.registry.domain.products import ASSET_KINDS, TRADED_ASSET_KINDS
 from clearing.registry.models import (
     Account,
     Contract,
     Instrument,
+    InstrumentKind,
     Investor,
     Link,
     Price,
@@ -93,4 +94,12 @@ def nameable_investors(actor: Actor) -> QuerySet[Investor]:
 
 
 def assets(actor: Actor) -> QuerySet[Instrument]:
+    return Instrument.objects.filter(kind__in=TRADED_ASSET_KINDS)
+
+
+def assets_and_bonds(actor: Actor) -> QuerySet[Instrument]:
     return Instrument.objects.filter(kind__in=ASSET_KINDS)
+
+
+def bonds(actor: Actor) -> QuerySet[Instrument]:
+    return Instrument.objects.filter(kind=InstrumentKind.GOVERNMENT_BOND)

@@ -317,3 +317,21 @@ MKT_86 = Rule(
     B3_TRADING,
     "Title III, I 3.1.4",
 )
+ACC_29 = Rule(
+    "ACC-29",
+    _(
+        "A deposit account keeps federal bonds through a link to its holder's SELIC account at "
+        "the same custodian. Nothing else moves in a SELIC account."
+    ),
+    B3_CLEARING,
+    "2.2.1",
+)
+REP_9 = Rule(
+    "REP-9",
+    _(
+        "A deposit at SELIC is refused unless its custodian asks for it, for purpose 21 of a "
+        "linked account, in a bond that is admitted."
+    ),
+    B3_CLEARING,
+    "4.2.1",
+)

@@ -39,12 +39,12 @@ _FIRM = {
         buy_in_cancellation default_notice restriction special_account gross_trade basket election
         credit_assignment wallet_transfer file.holdings file.transfers file.coverage
         dollar_extension commodity_lot.register delivery_notice lot_choice commodity_delivery
-        {_CLIENTS} {_ANSWERS_AND_FILES}
+        selic_order.request selic_rehearsal {_CLIENTS} {_ANSWERS_AND_FILES}
     """,
     Role.LENDING: f"""
         loan_offer loan_party loan_renewal loan_return loan_change loan_cancellation intermediation
         loan_commission leg_pick lending_access etf_lot statement_choice file.renewals file.returns
-        {_ANSWERS_AND_FILES}
+        repo_offer repo_renewal repo_return {_ANSWERS_AND_FILES}
     """,
     Role.ADMINISTRATOR: """
         user connection webhook identity_provider linked_login member bank_client approval
@@ -57,7 +57,10 @@ _HOUSE = {
         risk_terms lending_terms lending_ban restriction withholding client counterparty_limit
         operating_limit protection volatility approval parameter
     """,
-    Role.PAYMENTS: "payment dollar_payment payable token_settlement.answer",
+    Role.PAYMENTS: """
+        payment dollar_payment payable token_settlement.answer selic_order.confirm
+        selic_order.refuse
+    """,
 }
 
 # Who answers each kind of approval. Any other kind is custody's, or supervision's.
@@ -82,6 +85,7 @@ _HOUSE_ANSWERS = {Role.RISK: "held_risk_change dollar_extension series_committee
 PAYMENTS_READS = {
     "payments": "settlement.payment",
     "dollar-payments": "settlement.dollarpayment",
+    "selic-orders": "selic.selicorder",
     "settlement-days": "settlement.settlementday",
     "banks": "settlement.bank",
     "bank-clients": "settlement.bankclient",
@@ -95,6 +99,7 @@ PAYMENTS_READS = {
 PAYMENTS_EVENTS = (
     *("payment.", "bank.", "bank_client.", "settlement.", "outage."),
     *("gross_trade.", "bilateral_net.", "token_settlement.", "fx_payment.", "dollar_payment."),
+    "selic_order.",
 )
 
 

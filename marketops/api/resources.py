@@ -41,6 +41,8 @@ class Resource:
     fields: Sequence[str]
     _: KW_ONLY
     declared: Mapping[str, AnyField] = field(default_factory=dict)
+    # For a proxy of another resource's model: the fields that go by other words here.
+    labels: Mapping[str, StrOrPromise] = field(default_factory=dict)
     prefetch: Sequence[str] = ()
     # Applied to every read, after the scope: to annotate, or to bring derived rows up to date.
     prepare: Narrow = lambda rows, actor: rows
@@ -74,7 +76,9 @@ class Resource:
     def presenter(self) -> Output:
         """One instance for every request: building its fields costs more than using them."""
         presenter = self.output()
-        presenter.fields  # noqa: B018 - built now, before threads share it
+        # This also builds the fields now, before threads share them.
+        for name, shown in presenter.fields.items():
+            shown.label = self.labels.get(name, shown.label)
         return presenter
 
     @cached_property

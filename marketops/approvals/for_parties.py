@@ -10,6 +10,7 @@ from django.db.models import Model
 
 from marketops.access.actors import SYSTEM, Actor
 from marketops.access.models import Participant
+from marketops.db.columns import stored_type
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Text
 from marketops.records import feed
@@ -50,7 +51,7 @@ def note(answer: Answer, *, by: Actor, now: datetime, reason: str) -> None:
     if (given := _given.get()) is not None:
         given.append(answer)
     data = {
-        "subject_type": answer.subject._meta.label_lower,
+        "subject_type": stored_type(answer.subject),
         "subject_id": answer.subject.pk,
         "role": answer.role,
         "answer": "approved" if answer.is_consent else "rejected",

@@ -33,6 +33,7 @@ class Procedure:
     led to it is refused and undone; after silence, the request is rejected instead.
     `rule` is the one that a late or needless answer breaks, if a manual has one.
     `late_rule` stands in for it once silence has decided, unless `late_rules` has the role's own.
+    `cite(subject, rule)` gives the rule that takes the place of any of those for that subject.
     `check_rejection(subject, actor)` raises a problem if that actor may not reject, and
     `check_approval(subject, steps)` if those steps cannot be approved yet.
     """
@@ -45,6 +46,7 @@ class Procedure:
     check_approval: Callable[[Any, Sequence[Step]], None] | None = None
     late_rule: Rule | None = None
     late_rules: Mapping[str, Rule] = field(default_factory=dict)
+    cite: Callable[[Any, Rule], Rule] | None = None
 
     def __post_init__(self) -> None:
         if PROCEDURES.setdefault(self.kind, self) is not self:

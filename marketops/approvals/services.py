@@ -155,6 +155,8 @@ def _ended(approval: Approval, step: Step, *, is_answer: bool = True) -> Problem
 def _too_late(approval: Approval, detail: str, *, late: Step | None) -> Problem:
     procedure = procedures.PROCEDURES[approval.kind]
     rule = (late and procedure.late_rules.get(late.role, procedure.late_rule)) or procedure.rule
+    if rule and procedure.cite:
+        rule = procedure.cite(procedure.model._default_manager.get(pk=approval.subject_id), rule)
     return Refused(rule, detail) if rule else Conflict(detail)
 
 

@@ -251,6 +251,15 @@ NAMES = {
         "ACCRUING": "marketops.compat.retired:ACCRUING",
         "TAX_RATES": "clearing.lending.domain.accruals:TAX_RATES",
     },
+    "clearing.lending.requesting": {
+        "ANSWERS_CLOSE": "clearing.lending.domain.modalities:ANSWERS_CLOSE",
+        "REQUESTS_CLOSE": "clearing.lending.domain.modalities:REQUESTS_CLOSE",
+    },
+    "clearing.lending.services.offers": {
+        "EXPIRY": "clearing.lending.domain.modalities:EXPIRY",
+        "GIVE_UP_OFFERS_CLOSE": "clearing.lending.domain.modalities:GIVE_UP_OFFERS_CLOSE",
+        "OFFERS_CLOSE": "clearing.lending.domain.modalities:OFFERS_CLOSE",
+    },
     "clearing.lending.services": {
         "allocation_checks": "clearing.lending.domain.allocation_checks",
         "kinds": "clearing.lending.domain.position_kinds",

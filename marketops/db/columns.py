@@ -34,6 +34,11 @@ def never_deleted() -> list[pgtrigger.Trigger]:
     return [pgtrigger.Protect(name="never_deleted", operation=pgtrigger.Delete)]
 
 
+def stored_type(row: Model) -> str:
+    """The same for a row and its proxy, so that it has one history."""
+    return (row._meta.concrete_model or type(row))._meta.label_lower
+
+
 def public_key(model: type[Model]) -> str:
     """The column by which people name a row: a code, a symbol, a document, or else its id."""
     return getattr(model, "public_key", "id")

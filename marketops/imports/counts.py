@@ -38,6 +38,7 @@ LABELS = {
     "rates_unchanged": _("Rates that were already so"),
     "prices_written": _("Prices stored"),
     "quantity_in_file": _("Quantity in the file"),
+    "refused_by_selic": _("Refused by SELIC"),
     "renewals_requested": _("Renewals requested"),
     "returns_scheduled": _("Early settlements booked"),
     "rows_set_aside": _("Rows set aside"),

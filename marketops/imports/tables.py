@@ -43,6 +43,9 @@ class Layout:
     distinctive: Collection[str] = ()
     # A publisher's decimal mark, for a file whose own numbers do not show it.
     decimal_mark: str | None = None
+    separators: str = SEPARATORS
+    # What a publisher writes in a cell that has no value.
+    blank: str = ""
 
     def recognises(self, texts: list[str]) -> bool:
         return self.header(Line(0, text) for text in texts) is not None
@@ -70,7 +73,7 @@ class Layout:
             for column in self.columns
             for alias in (*column.titles, column.name)
         }
-        return self._plain(_split(lines, header, faults), header, faults)
+        return self._plain(_split(lines, header, faults, self.blank), header, faults)
 
     def _plain(self, rows: Iterator[Row], header: Header, faults: Faults) -> Iterator[Row]:
         notation = Notation(
@@ -94,7 +97,7 @@ class Layout:
 
     def _headers(self, lines: Iterable[Line]) -> Iterator[Header]:
         for line in islice(lines, HEADER_WITHIN_LINES):
-            for separator in "\t" if line.in_workbook else SEPARATORS:
+            for separator in "\t" if line.in_workbook else self.separators:
                 try:
                     titles = next(
                         csv.reader([line.text], delimiter=separator, skipinitialspace=True)
@@ -143,7 +146,7 @@ def _convert(
             yield line
 
 
-def _split(lines: Iterable[Line], header: Header, faults: Faults) -> Iterator[Row]:
+def _split(lines: Iterable[Line], header: Header, faults: Faults, blank: str = "") -> Iterator[Row]:
     start, names = 0, header.names
     width = max(index for index, title in enumerate(header.titles, 1) if title.strip())
 
@@ -169,6 +172,8 @@ def _split(lines: Iterable[Line], header: Header, faults: Faults) -> Iterator[Ro
                 faults.add(number, None, detail % {"found": len(cells), "expected": width})
                 faults.unread_rows += 1
                 continue
+            if blank:
+                cells = ["" if cell == blank else cell for cell in cells]
             yield (
                 number,
                 {name: cell for name, cell in zip(names, cells, strict=False) if name and cell},

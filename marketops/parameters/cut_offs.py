@@ -7,6 +7,7 @@ from marketops.parameters.catalogue import Parameter, values_on
 from marketops.problems import Refused
 from marketops.rules import Rule
 from marketops.timekeeping import calendars, catch_up, clock
+from marketops.timekeeping.models import CalendarName
 
 
 def on(day: date, cut_off: Parameter[time]) -> datetime:
@@ -19,10 +20,15 @@ def usual(day: date, hour: Parameter[time]) -> datetime:
     return clock.instant(day, values_on(day)[hour])
 
 
-def check(now: datetime, cut_off: Parameter[time], rule: Rule) -> datetime:
+def check(
+    now: datetime,
+    cut_off: Parameter[time],
+    rule: Rule,
+    calendar: CalendarName = CalendarName.EXCHANGE,
+) -> datetime:
     """Gives today's cut-off. Refuses if it has passed, or today is no business day."""
     today = clock.business_date(now)
-    if not calendars.exchange().is_business_day(today):
+    if not calendars.load(calendar).is_business_day(today):
         raise Refused(rule, _("%(day)s is not a business day.") % {"day": today})
     return check_limit(now, on(today, cut_off), rule)
 

@@ -6,7 +6,7 @@ from django.core.files import File
 from django.db import models
 
 from marketops.access.actors import Actor
-from marketops.db.columns import hides_id, public_name
+from marketops.db.columns import hides_id, public_name, stored_type
 from marketops.i18n import sentences
 from marketops.problems import Problem
 from marketops.records.models import AuditEntry
@@ -47,7 +47,7 @@ def record(
         channel=actor.channel,
         participant=actor.participant,
         action=action,
-        subject_type=subject._meta.label_lower if subject else "",
+        subject_type=stored_type(subject) if subject else "",
         subject_id=subject.pk
         if subject and not hides_id(type(subject), actor.participant_id)
         else None,

@@ -2,6 +2,7 @@ from django.db.models import Model, Q, QuerySet
 
 from marketops.access.actors import Actor
 from marketops.access.scopes import own, scope, visible
+from marketops.db.columns import stored_type
 from marketops.records.models import AuditEntry, EventPacket, Register, RegisterChange
 
 scope(AuditEntry, own())
@@ -26,9 +27,9 @@ def reasons_shown(row: Model) -> QuerySet[AuditEntry]:
 
 
 def _about(row: Model) -> Q:
-    about = Q(subject_type=row._meta.label_lower, subject_id=row.pk)
+    about = Q(subject_type=stored_type(row), subject_id=row.pk)
     if getattr(row, "has_private_id", False):
-        about |= Q(subject_type=row._meta.label_lower, subject_id=None, subject=str(row))
+        about |= Q(subject_type=stored_type(row), subject_id=None, subject=str(row))
     if approval := getattr(row, "approval_id", None):
         about |= Q(subject_type="approvals.approval", subject_id=approval)
     return about

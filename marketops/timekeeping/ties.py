@@ -13,6 +13,7 @@ ORDER = (
     *("otc.cut_off", "otc.result_file"),
     *("lending.expiry", "lending.opening", "lending.numbers"),
     *("lending.leg_picks", "lending.automatic_renewal", "lending.statements"),
+    *("selic.holders", "selic.pass_through"),
     *("settlement.sandbox_dollars", "settlement.dollars"),
     *("settlement.sandbox_payment", "settlement.reversals", "settlement.step"),
     *("settlement.gross", "defaulters"),

@@ -4,7 +4,7 @@ Where a write must be one statement with the caller's own, a function here gives
 """
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -15,12 +15,15 @@ from clearing.registry.models.kinds import SQL_DELIVERING, Currency
 from marketops.db import sql
 from marketops.db.prepared import Prepared
 from marketops.i18n.messages import gettext_lazy as _
+from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import time_of_day
+from marketops.timekeeping import calendars, clock
 
 DELIVERY = time_of_day("settlement.delivery", _("Sellers' assets are taken"), "11:00")
 DEBT_DELIVERY = time_of_day(
     "settlement.debt_delivery", _("Sellers' fixed income is taken"), "13:00"
 )
+SELIC_DELIVERY = time_of_day("settlement.selic_delivery", _("Federal bonds are taken"), "12:00")
 
 
 COLUMNS = """kind, settlement_date, asset_id, batch, account_id, amount, source,
@@ -38,6 +41,13 @@ TAKE_CHANGES = """
 """
 # Many more, and adding up their obligations would spill from `work_mem` to disk.
 ACCOUNTS_AT_A_TIME = 5000
+
+
+def first_open_day(now: datetime) -> date:
+    """The first settlement day that can take a bond's cash in good time for its final balances."""
+    today, exchange = clock.business_date(now), calendars.exchange()
+    is_open = exchange.is_business_day(today) and now < cut_offs.on(today, SELIC_DELIVERY)
+    return today if is_open else exchange.shift(today, 1)
 
 
 def has_changes(reader: Reader) -> bool:

@@ -1,3 +1,4 @@
+from clearing.custody.models.deposited_cash import CashCause, DepositedCash, DepositedCashEntry
 from clearing.custody.models.ledger import Book, CashBalance, Entry, Holding, Movement, MovementKind
 from clearing.custody.models.locks import AssetLock, LockPurpose
 from clearing.custody.models.obligations import (

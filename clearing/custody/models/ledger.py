@@ -4,7 +4,7 @@ import pgtrigger
 from django.db import models
 from django.db.models import F, Q
 
-from clearing.custody.models.carteiras import Carteira
+from clearing.custody.models.carteiras import PURPOSE_OF, Carteira
 from clearing.custody.models.watch import watch_accounts
 from clearing.registry.models import Account, Instrument
 from clearing.registry.models.carried import Carried, by_carrier, fill_carrier
@@ -173,6 +173,10 @@ class Holding(Carried):
 
     def __str__(self) -> str:
         return f"{self.account} {self.asset} {self.carteira}"
+
+    @property
+    def purpose(self) -> str | None:
+        return PURPOSE_OF.get(self.carteira) if self.asset.is_bond else None
 
 
 class CashBalance(Carried):

@@ -39,6 +39,7 @@ class LockPurpose(models.TextChoices):
     TOKEN_SALE = "token_sale", _("Tokens sold, until they settle")
     TRANSFER = "transfer", _("In a wallet transfer")
     OFFERING = "offering", _("On offer to the public")
+    SELIC = "selic", _("Awaits SELIC's answer")
 
 
 class AssetLock(models.Model):

@@ -48,6 +48,8 @@ class ObligationKind(models.TextChoices):
     LENDING_REMUNERATION = "lending_remuneration", _("Lender's remuneration")
     LENDING_FEE = "lending_fee", _("Lending fee")
     LENDING_COMMISSION = "lending_commission", _("Broker's commission on a loan")
+    REPURCHASE = "repurchase", _("Repurchase under a repo")
+    BOND_PAYMENT = "bond_payment", _("Coupon or redemption of a bond")
     INCOME_TAX = "income_tax", _("Income tax withheld")
     COLLATERAL = "collateral", _("Cash collateral")
     MARGIN_CALL = "margin_call", _("Margin call")

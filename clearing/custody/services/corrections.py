@@ -10,7 +10,7 @@ from clearing.custody.domain import ledger
 from clearing.custody.models import Book, CorrectionStatus, LedgerCorrection, Movement, MovementKind
 from clearing.custody.models.carteiras import carteira_field
 from clearing.registry.models import Account, Instrument
-from clearing.registry.queries import assets
+from clearing.registry.queries import assets_and_bonds
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
@@ -43,7 +43,7 @@ class CorrectionInput(Input):
         help_text=_("Or leave it out, and give the account, the asset and the quantity."),
     )
     account = Reference(Account, required=False)
-    asset = Reference(Instrument, among=assets, required=False, label=_("asset"))
+    asset = Reference(Instrument, among=assets_and_bonds, required=False, label=_("asset"))
     quantity = Quantity(
         min_value=-QUANTITY_MAX, required=False, help_text=_("Negative to take out.")
     )

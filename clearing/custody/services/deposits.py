@@ -3,11 +3,19 @@ from typing import Any, TypeVar
 
 from django.db import transaction
 
+from clearing.custody import hooks
 from clearing.custody.domain import confirmations, ledger
-from clearing.custody.models import Deposit, Movement, MovementKind, Registrar, Withdrawal
+from clearing.custody.models import (
+    CorrectionStatus,
+    Deposit,
+    Movement,
+    MovementKind,
+    Registrar,
+    Withdrawal,
+)
 from clearing.custody.models.carteiras import carteira_field
 from clearing.registry.models import Account, AccountStatus, Instrument
-from clearing.registry.queries import assets
+from clearing.registry.queries import assets, assets_and_bonds
 from clearing.registry.rules import ACC_17
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
@@ -27,20 +35,26 @@ CUSTODIANS = supervisors_or(Role.AC)
 
 class TransferInput(Input):
     account = Reference(Account)
-    asset = Reference(Instrument, among=assets, label=_("asset"))
+    asset = Reference(Instrument, among=assets_and_bonds, label=_("asset"))
     quantity = Quantity()
     carteira = carteira_field()
 
 
 @operation("asset.deposit", _("Deposit an asset"), allowed=CUSTODIANS, input=TransferInput)
 def asset_deposit(*, actor: Actor, now: datetime, quantity: int, **holding: Any) -> Deposit:
-    """Under the control `deposits`, it waits for the asset's registrar, or else for the house."""
+    """Under the control `deposits`, it waits for the asset's registrar, or else for the house.
+
+    A federal bond's is pending until SELIC confirms it.
+    """
     return _request(Deposit(quantity=quantity, at=now, **holding), actor, now)
 
 
 @operation("asset.withdraw", _("Withdraw an asset"), allowed=CUSTODIANS, input=TransferInput)
 def asset_withdraw(*, actor: Actor, now: datetime, quantity: int, **holding: Any) -> Withdrawal:
-    """Under the control `deposits`, it waits for the asset's registrar, or else for the house."""
+    """Under the control `deposits`, it waits for the asset's registrar, or else for the house.
+
+    A federal bond's is pending until SELIC confirms it.
+    """
     return _request(Withdrawal(quantity=quantity, at=now, **holding), actor, now)
 
 
@@ -56,10 +70,16 @@ def check_may_grow(account: Account, field: str) -> None:
 def _request(transfer: Transfer, actor: Actor, now: datetime) -> Transfer:
     actor.must_act_for(transfer.account.participant_id)
     actor.must_be_active()
+    if transfer.asset.is_bond:
+        transfer.status = CorrectionStatus.PENDING
+        transfer.save()
+        hooks.bond_transfer_asked.send(type(transfer), transfer=transfer, now=now)
+        transfer.refresh_from_db()
+        return transfer
     if not is_on(ControlName.DEPOSITS):
         transfer.movement = _post(transfer, now)
         transfer.save()
-        _publish(transfer, now)
+        publish(transfer, now)
         return transfer
     # Tried and undone, so that nobody is asked to confirm what cannot be done.
     with transaction.atomic():
@@ -96,7 +116,7 @@ def _post(transfer: Deposit | Withdrawal, now: datetime) -> Movement:
         )
 
 
-def _publish(transfer: Deposit | Withdrawal, now: datetime) -> None:
+def publish(transfer: Deposit | Withdrawal, now: datetime) -> None:
     (kind, change), account = _change(transfer), transfer.account
     names = {"account": account.code, "asset": transfer.asset.symbol, "carteira": transfer.carteira}
     data = {"id": transfer.pk, **names, "quantity": change}
@@ -110,7 +130,7 @@ def _decided(transfer: Deposit | Withdrawal, status: Status, now: datetime) -> N
         ledger.check_within_issued(transfer.asset, _change(transfer)[1])
         with confirmations.for_the_sender(transfer):
             transfer.movement = _post(transfer, now)
-        _publish(transfer, now)
+        publish(transfer, now)
     confirmations.close(transfer, status)
 
 

@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.db import transaction
 
+from clearing.custody import rules
 from clearing.custody.domain import confirmations, ledger
 from clearing.custody.models import AssetMove, Movement
 from clearing.custody.models.carteiras import Carteira, carteira_field
@@ -18,10 +19,12 @@ from marketops.i18n import sentences
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Text
 from marketops.operations import operation
-from marketops.problems import Conflict, Invalid, Problem
+from marketops.problems import Conflict, Invalid, Problem, Refused
 from marketops.records import feed
 from marketops.venue.models import ControlName
 from marketops.venue.queries import is_on
+
+BOND_CARTEIRAS = {Carteira.FREE, Carteira.LENDING_COVER}
 
 
 class AssetMoveInput(TransferInput):
@@ -66,6 +69,12 @@ def asset_move(
     if target == ledger.Place(account, carteira):
         raise Invalid(_("Name another account, or another carteira."), field="to_carteira")
     ledger.check_deposit_account(account)
+    if asset.is_bond and (target.account != account or {carteira, to_carteira} != BOND_CARTEIRAS):
+        detail = _(
+            "Here a federal bond only moves between purposes 21 and 22 of one account. Anything "
+            "else takes a SELIC order."
+        )
+        raise Refused(rules.ACC_38, detail, field="to_carteira")
     if target.account != account:
         if asset.tokenised:
             raise Conflict(_("Tokens change wallets by a wallet transfer."), field="to_account")

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from clearing.lending.models import LoanCommission
 from marketops.db.columns import AMOUNT
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import Exact, Reference, Whole
+from marketops.inputs import Day, Exact, Reference, Whole
 
 
 class CommissionTerms(Reference):
@@ -36,6 +36,10 @@ class AccruedDays(Accrued, Whole):
     pass
 
 
+class AccruedDay(Accrued, Day):
+    pass
+
+
 class AccruedAmount(Accrued, Exact):
     def __init__(self, figure: str, label: StrOrPromise) -> None:
         super().__init__(figure, label, **AMOUNT)
@@ -44,6 +48,8 @@ class AccruedAmount(Accrued, Exact):
 ACCRUED = {
     "accrued_days": AccruedDays("business_days", _("business days so far")),
     "accrued_remuneration": AccruedAmount("remuneration", _("accrued remuneration")),
+    "accrued_repurchase_value": AccruedAmount("repurchase_value", _("repurchase value so far")),
+    "estimated_from": AccruedDay("estimated_from", _("index estimated from")),
     "accrued_tax": AccruedAmount("tax", _("accrued income tax")),
     "accrued_fees": AccruedAmount("fees", _("accrued fees")),
     "accrued_lender_commission": AccruedAmount(

@@ -29,6 +29,7 @@ from clearing.lending.models import (
     LoanRenewal,
     LoanReturn,
     LoanStatus,
+    Modality,
     PublishedBalance,
     StatementChoice,
 )
@@ -54,14 +55,18 @@ from marketops.db import search
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Reference, Whole
 
-LENT = ["id", "modality", "asset", "quantity", "rate"]
-CALL_TERMS = ["grace_date", "maturity", "callable", "callable_on_tender"]
+LENT = ["id", "modality", "asset", "quantity", "rate", "index", "percentage"]
+CALL_TERMS = ["grace_date", "maturity", *renewals.CALL_RIGHTS]
 ANSWERED = ["status", "awaiting", "rule", "detail", "approval"]
 WAITS: dict[str, Any] = {"prefetch": [AWAITED_STEPS]}
 OF_LOAN = {
     **AWAITING,
     "asset": Reference(Instrument, source="loan.asset", read_only=True, label=_("asset")),
 }
+
+
+def _without_repos(path: str = "modality") -> Subset:
+    return Subset(lambda rows, actor: rows.exclude(**{path: Modality.REPO}), _("Also repos"))
 
 
 def _shown(name: str, label: StrOrPromise) -> serializers.CharField:
@@ -107,6 +112,7 @@ loan_offers = Resource(
     prepare=queries.as_seen_by,
     annotated=[f"shown_{name}" for name in MASKED],
     rereads=True,
+    subset=_without_repos(),
     create=offers.offer_enter,
     update=open_offers.offer_amend,
     actions=[open_offers.offer_take, carrying.party_approve, reject, open_offers.offer_cancel],
@@ -153,11 +159,12 @@ loans = Resource(
         *("status", "reference_price", "start_date", *CALL_TERMS),
         *("lender_account", "borrower_account", "lender_executor", "borrower_executor"),
         *("original_quantity", "free_quantity", "renewable", "renew_by", "renews_automatically"),
-        *("origin", "renewed_from", "deal", "intermediation", "tariff"),
+        *("origin", "renewed_from", "deal", "intermediation", "tariff", "volume"),
         *COMMISSIONS,
         *ACCRUED,
     ],
     declared={
+        "volume": money(_("volume")),
         "free_quantity": Whole(read_only=True, label=_("free")),
         "renewable": serializers.BooleanField(read_only=True, label=_("you can renew it today")),
         **{
@@ -168,6 +175,7 @@ loans = Resource(
     },
     prepare=queries.loans_for,
     annotated=["free_quantity", "renewable"],
+    subset=_without_repos(),
 )
 
 loan_commissions = Resource(
@@ -182,12 +190,13 @@ loan_renewals = Resource(
     "loan-renewals",
     LoanRenewal,
     [
-        *("id", "loan", "asset", "side", "date", "quantity", "rate"),
+        *("id", "loan", "asset", "side", "date", "quantity", "rate", "index", "percentage"),
         *CALL_TERMS,
         "new_loan",
         *ANSWERED,
     ],
     declared=OF_LOAN,
+    subset=_without_repos("loan__modality"),
     create=renewals.renewal_request,
     batches=[renewals.renewal_request],
     actions=ANSWERS,
@@ -208,10 +217,12 @@ loan_returns = Resource(
             "settlement_date",
             "automatic",
             "follows",
+            "ends_on",
         ),
         *ANSWERED,
     ],
     declared=OF_LOAN,
+    subset=_without_repos("loan__modality"),
     create=returns.return_request,
     batches=[returns.return_request],
     actions=[approve, reject, returns.return_withdraw],
@@ -268,6 +279,7 @@ loan_payments = Resource(
         ),
         *("business_days", "settlement_date", "remuneration", "tax", "trading_fee"),
         *("post_trading_fee", "statement", *COMMISSIONS),
+        *("repurchase_value", "renewed_volume", "estimated", "corrects"),
     ],
     declared={
         name: money(label, source=f"shown_{name}", allow_null=True)

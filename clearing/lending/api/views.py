@@ -13,11 +13,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from clearing.lending import queries
-from clearing.lending.api import resources
-from clearing.lending.domain import pdf_passwords, statements
+from clearing.lending.api import repos, resources
+from clearing.lending.domain import floating, pdf_passwords, statements
 from clearing.lending.models import Loan, LoanSide, LoanStatus, Medium
 from clearing.lending.rules.contracts import LND_101
 from clearing.lending.services import renewals
+from clearing.lending.services.repos import RepoRenewalInput
 from clearing.positions.api import money
 from clearing.registry.api import instruments
 from marketops.access.actors import Actor
@@ -45,6 +46,7 @@ class ChargesSerializer(serializers.Serializer[Any]):
     trading_fee = money(_("trading fee"))
     post_trading_rate = _exact(_("post-trading fee, % a year"))
     post_trading_fee = money(_("post-trading fee"))
+    repurchase_value = money(_("repurchase value"))
     borrower_pays = money(_("the borrower pays"))
     lender_receives = money(_("the lender receives"))
 
@@ -54,6 +56,7 @@ class AccrualSerializer(ChargesSerializer):
 
     lender_commission = money(_("lender's commission"), allow_null=True)
     borrower_commission = money(_("borrower's commission"), allow_null=True)
+    estimated_from = Day(allow_null=True, label=_("index estimated from"))
 
 
 class AccrualQuery(Input):
@@ -62,14 +65,19 @@ class AccrualQuery(Input):
 
 class AccrualView(ActorView):
     query = AccrualQuery
+    contracts = resources.loans
 
     @extend_schema(parameters=[AccrualQuery], responses=AccrualSerializer)
     def get(self, request: Request, name: str) -> Response:
-        """What the open quantity would pay if it were settled on a day."""
-        loan = resources.loans.get(self.actor, name)
-        day = self.query_values.get("day") or min(clock.business_date(clock.now()), loan.maturity)
+        """What the open quantity would pay if it were settled on a day.
+
+        At a floating rate, the days to come count at the latest index.
+        """
+        loan, today = self.contracts.get(self.actor, name), clock.business_date(clock.now())
+        day = self.query_values.get("day") or min(today, loan.maturity)
         if not loan.start_date <= day <= loan.maturity:
             raise Invalid(_("Give a day from the loan's start to its maturity."), field="date")
+        floating.check_known(loan.index, loan.start_date, min(day, today))
         quantity = loan.quantity if loan.status == LoanStatus.OPEN else 0
         return Response(AccrualSerializer(queries.accrual_of(loan, quantity, day, self.actor)).data)
 
@@ -77,12 +85,15 @@ class AccrualView(ActorView):
 class RenewalPreviewSerializer(serializers.Serializer[Any]):
     quantity = Whole(source="request.quantity", label=_("quantity"))
     remaining_quantity = Whole(label=_("stays on the old terms"))
-    rate = _exact(_("new rate, % a year"), source="request.rate")
+    rate = _exact(_("new rate, % a year"), source="request.rate", allow_null=True)
+    index = serializers.CharField(source="request.index", allow_null=True, label=_("index"))
+    percentage = _exact(_("% of the index"), source="request.percentage", allow_null=True)
     reference_price = _exact(_("new reference price"))
     start_date = Day(source="request.date", label=_("new start"))
     grace_date = Day(source="request.grace_date", label=_("new grace date"))
     maturity = Day(source="request.maturity", label=_("new maturity"))
     payment_date = Day(label=_("paid on"))
+    seller_pays = money(_("the seller pays, or gets if negative"), allow_null=True)
     accrued = ChargesSerializer()
     approvals = AwaitingSerializer(many=True, label=_("who must answer, in order"))
 
@@ -100,6 +111,20 @@ class RenewalPreviewView(ActorView):
         )
 
 
+class RepoAccrualView(AccrualView):
+    contracts = repos.repos
+
+
+class RepoRenewalPreviewView(ActorView):
+    query = RepoRenewalInput
+
+    @extend_schema(parameters=[RepoRenewalInput], responses=RenewalPreviewSerializer)
+    def get(self, request: Request) -> Response:
+        """A repo's renewal: its dates, what the seller pays, and who must answer."""
+        foreseen = renewals.preview(self.actor, clock.now(), **self.query_values)
+        return Response(RenewalPreviewSerializer(foreseen).data)
+
+
 class ManyRenewalsView(ActorView):
     @extend_schema(
         request=renewals.ManyRenewalsInput, responses=whole_list_of(resources.loan_renewals.output)
@@ -115,6 +140,7 @@ class ManyRenewalsView(ActorView):
 class RungSerializer(serializers.Serializer[Any]):
     maturity = Day()
     count = Whole()
+    repos = Whole()
     automatic = Whole()
     lent = money(_("lent"))
     borrowed = money(_("borrowed"))
@@ -205,6 +231,8 @@ ROUTES.extend(
         path("loan-books/<str:name>/", LoanBookView.as_view()),
         path("loan-renewals/preview/", RenewalPreviewView.as_view()),
         path("loan-renewals/many/", ManyRenewalsView.as_view()),
+        path("repos/<str:name>/accrual/", RepoAccrualView.as_view()),
+        path("repo-renewals/preview/", RepoRenewalPreviewView.as_view()),
         path("income-statements/<str:name>/file/", StatementFileView.as_view()),
     ]
 )

@@ -45,6 +45,8 @@ def hand_over(loan: Loan, side: LoanSide, account: Account, today: date) -> dict
         "commission": getattr(loan, f"{side.role}_commission_id"),
         "carried_from": since and since.isoformat(),
     }
+    if loan.is_repo:
+        return before
     if account.holder != old.holder:
         assign(loan, side, commission_id=standing(account, side))
     elif account.participant_id != old.participant_id:

@@ -44,7 +44,9 @@ def usable_offers(asset: Instrument, today: date) -> QuerySet[LoanOffer]:
         counterparty=None,
         trades_from__lte=today,
     )
-    if asset.fixed_income:
+    if asset.is_bond:
+        offers = offers.filter(maturity__gt=today)
+    elif asset.fixed_income:
         offers = offers.filter(
             callable=True,
             grace_date__lte=today,
@@ -90,7 +92,8 @@ def _take(now: datetime, offer: LoanOffer, account: Account, quantity: int, into
     )
     deals.book(deal, now)
     loan = contracts.draft(deal, parties.end_of(deal.lender), parties.end_of(borrower), quantity)
-    loan.tariff = Tariff.COMPULSORY_ETF if offer.asset.fixed_income else Tariff.COMPULSORY
+    if not offer.asset.is_bond:
+        loan.tariff = Tariff.COMPULSORY_ETF if offer.asset.fixed_income else Tariff.COMPULSORY
     loan.renews_automatically &= may_renew(loan)
     loan.save()
     contracts.change_legs(now, ChangeCause.TRADE, {loan.pk: quantity})

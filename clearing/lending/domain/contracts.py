@@ -23,7 +23,13 @@ from clearing.positions.models import ChangeCause, Position, PositionKind
 from marketops.access.models import Participant
 from marketops.db import sql
 from marketops.records import feed
-from marketops.timekeeping import calendars, clock
+from marketops.timekeeping import clock
+
+# What passes unchanged from an offer to its deals, and from a deal to its loans.
+AGREED = (
+    *("modality", "asset", "rate", "index", "percentage"),
+    *("callable", "callable_on_tender", "callable_by_borrower"),
+)
 
 LEGS = """
     SELECT leg.*, asset_id AS instrument_id, 'loan' AS kind, loan.id AS contract,
@@ -49,7 +55,7 @@ REDUCE = """
 
 READERS = """
     SELECT reader, loan.id, symbol AS asset, status, quantity, rate, maturity,
-           renewed_from_id AS renewed_from
+           renewed_from_id AS renewed_from, modality
     FROM lending_loan loan JOIN registry_instrument asset ON asset.id = asset_id, LATERAL (
         SELECT participant_id FROM registry_account
         WHERE id IN (lender_account_id, borrower_account_id,
@@ -97,29 +103,21 @@ def end(now: datetime, cause: ChangeCause, loans: Collection[Loan], status: Loan
 
 def draft(deal: LoanDeal, lender: End, borrower: End, quantity: int) -> Loan:
     profile = modalities.of(deal)
-    shared = (
-        "modality",
-        "asset",
-        "rate",
-        "callable",
-        "callable_on_tender",
-        "reference_price",
-        "grace_date",
-        "maturity",
-    )
+    shared = (*AGREED, "reference_price", "grace_date", "maturity")
     loan = Loan(
         deal=deal,
         quantity=quantity,
         original_quantity=quantity,
         tariff=profile.direct_tariff if deal.direct else profile.tariff,
         start_date=deal.date,
-        renew_by=calendars.exchange().shift(deal.maturity, -profile.renewal_days),
+        renew_by=modalities.renew_by(deal.modality, deal.maturity),
         renews_automatically=profile.is_electronic,
         **{name: getattr(deal, name) for name in shared},
     )
     loan.set_end(LoanSide.LEND, lender)
     loan.set_end(LoanSide.BORROW, borrower)
-    commissions.give_to_new(loan)
+    if not loan.is_repo:
+        commissions.give_to_new(loan)
     return loan
 
 

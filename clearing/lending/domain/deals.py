@@ -8,6 +8,7 @@ from django.db import transaction
 from clearing.custody.domain import ledger
 from clearing.custody.models.carteiras import Carteira
 from clearing.lending.domain import (
+    contracts,
     electronic_trades,
     eligibility,
     limits,
@@ -16,6 +17,7 @@ from clearing.lending.domain import (
     offer_locks,
     parties,
     registration,
+    repo_rules,
     terms,
 )
 from clearing.lending.models import (
@@ -29,18 +31,21 @@ from clearing.lending.models import (
 from clearing.lending.rules import deals as rules
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import offers as offer_rules
+from clearing.lending.rules.repos import REP_18, REP_25
 from clearing.registry.models import TRANSITORY_TYPES, Account, AccountType
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.money import decimal_text
 from marketops.parameters import cut_offs
 from marketops.problems import Problem, Refused
 from marketops.records import feed
 from marketops.rules import Rule
 from marketops.timekeeping import calendars, clock
+
+SUMMARY = _("Loan of %(quantity)d %(asset)s at %(rate)s until %(maturity)s")
+REPO_SUMMARY = _("Repo of %(quantity)d %(asset)s at %(rate)s until %(maturity)s")
 
 
 def make_deal(
@@ -56,6 +61,7 @@ def make_deal(
     deal = draft(today, offer, taker, quantity, matched)
     _check_time(deal, now)
     _check_parties(deal)
+    offer_locks.check_on_entry(deal, deal.lender, quantity)
     book(deal, now)
 
     stages = parties.stages([deal.lender, deal.borrower], profile, profile.grid, now)
@@ -64,10 +70,10 @@ def make_deal(
             [Party(None, "house", cut_offs.on(today, profile.grid.custodian), Silence.REJECT)]
         )
     if any(stages):
-        summary = _("Loan of %(quantity)d %(asset)s at %(rate)s%% until %(maturity)s") % {
+        summary = (REPO_SUMMARY if deal.is_repo else SUMMARY) % {
             "quantity": quantity,
             "asset": deal.asset,
-            "rate": decimal_text(deal.rate),
+            "rate": deal.rate_in_words,
             "maturity": deal.maturity,
         }
         ANSWERS.start(
@@ -96,10 +102,7 @@ def draft(
         maturity=offer.maturity or maturity,
         reference_price=terms.reference_price(offer.asset, today),
         **{LoanSide(each.side).role: _for_one_deal(each) for each in (offer.party, taker)},
-        **{
-            name: getattr(offer, name)
-            for name in ("modality", "asset", "rate", "callable", "callable_on_tender", "direct")
-        },
+        **{name: getattr(offer, name) for name in (*contracts.AGREED, "direct")},
     )
 
 
@@ -123,33 +126,37 @@ def _for_one_deal(party: LoanParty) -> LoanParty:
 
 
 def _check_time(deal: LoanDeal, now: datetime) -> None:
-    grid = modalities.of(deal).grid
+    profile = modalities.of(deal)
+    grid = profile.grid
     for offer in filter(None, (deal.offer, deal.matched_offer)):
         if deal.date < offer.trades_from:
             raise Refused(
                 rules.LND_40, _("This offer trades from %(day)s.") % {"day": offer.trades_from}
             )
         cut_offs.check_limit(now, offer.expires_at, offer_rules.LND_11)
-    cut_offs.check(now, grid.deal, rules.LND_36)
+    profile.check_time(now, grid.deal, rules.LND_36)
     if any(
         each.gives_up and not (each.certified and each.accepted)
         for each in (deal.lender, deal.borrower)
     ):
-        cut_offs.check(now, grid.give_up, rules.LND_36)
+        profile.check_time(now, grid.give_up, REP_25 if deal.is_repo else rules.LND_36)
     if deal.lender.directed and not deal.lender.accepted:
-        cut_offs.check(now, grid.direction, rules.LND_36)
+        profile.check_time(now, grid.direction, rules.LND_36)
 
 
 def _check_parties(deal: LoanDeal) -> None:
     lender, borrower = deal.lender, deal.borrower
     eligibility.check_asset(deal.asset, modalities.of(deal), deal.rate)
+    if is_bond := deal.asset.is_bond:
+        terms.check_bond_terms(deal.asset, deal.date, deal, deal.maturity)
     if lender.account == borrower.account and lender.account.type not in TRANSITORY_TYPES:
         raise Refused(offer_rules.LND_9, _("An account does not lend to itself."), field="account")
     for side in LoanSide:
         party = deal.party(side)
         try:
-            eligibility.check_executor(party.executor, side, is_direct=deal.direct)
+            eligibility.check_executor(party.executor, side, is_direct=deal.direct, is_bond=is_bond)
             eligibility.check_account(party.account, deal.asset, side)
+            parties.check_selic_link(deal, party.deposit_account)
         except Refused as refused:
             if deal.direct or side != deal.offer.side:
                 raise
@@ -178,7 +185,7 @@ def _try_to_open(deal: LoanDeal, now: datetime) -> Problem | None:
                 _open(_inner_deal(deal), now)
     except Problem as problem:
         deal.refresh_from_db()
-        is_takers = (
+        is_takers = problem.rule == REP_18 or (
             isinstance(problem, limits.Concentration) and deal.offer.side not in problem.sides
         )
         cancel(deal, now, problem.rule or rules.LND_31, problem.detail, refills=is_takers)
@@ -238,7 +245,11 @@ def cancel(
 
 
 def mark_cancelled(deal: LoanDeal, now: datetime, rule: Rule, detail: str) -> None:
-    deal.status, deal.rule, deal.detail = DealStatus.CANCELLED, rule.id, detail
+    deal.status, deal.rule, deal.detail = (
+        DealStatus.CANCELLED,
+        repo_rules.cite(deal, rule).id,
+        detail,
+    )
     deal.save(update_fields=["status", "rule", "detail"])
     _publish(deal, now)
 
@@ -250,7 +261,7 @@ def _decided(deal: LoanDeal, status: Status, now: datetime) -> None:
         _try_to_open(deal, now)
     else:
         rule = parties.rule_of_rejection(deal)
-        cancel(deal, now, rule, refills=rule != rules.LND_30)
+        cancel(deal, now, rule, refills=rule != rules.LND_30 and not deal.asset.is_bond)
 
 
 def _publish(deal: LoanDeal, now: datetime) -> None:
@@ -271,6 +282,9 @@ ANSWERS = Procedure(
     LoanDeal,
     _decided,
     rules.LND_31,
-    check_approval=lambda deal, steps: parties.check_custody(steps, deal.lender, deal.borrower),
+    check_approval=lambda deal, steps: parties.check_custody(
+        steps, deal.lender, deal.borrower, lent=deal
+    ),
     late_rules=parties.LATE_RULES,
+    cite=repo_rules.cite,
 )

@@ -7,10 +7,11 @@ from django.db.models import Q
 from clearing.allocation.domain.eligibility import Eligibility
 from clearing.custody.models.carteiras import Carteira
 from clearing.lending import hooks
-from clearing.lending.domain.modalities import Profile
+from clearing.lending.domain.modalities import CARTEIRAS, Profile
 from clearing.lending.models import LendingBan, LendingTerms, LoanSide
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import offers as rules
+from clearing.lending.rules.repos import REP_12
 from clearing.registry.domain.directory import Directory, check_open
 from clearing.registry.domain.products import kinds_where
 from clearing.registry.models import (
@@ -30,18 +31,17 @@ from marketops.problems import Refused
 from marketops.rules import Rule
 
 LENDABLE_KINDS = kinds_where(lambda product: product.is_lent)
-CARTEIRAS = {
-    LoanSide.LEND: (Carteira.FREE, Carteira.PARTICIPANT_CONTROL, Carteira.COLLATERAL),
-    LoanSide.BORROW: (Carteira.FREE, Carteira.PARTICIPANT_CONTROL, Carteira.LENDING_COVER),
-}
 RETAIL = (Category.INDIVIDUAL, Category.INVESTMENT_CLUB, Category.NON_FINANCIAL)
 
 
-def check_asset(asset: Instrument, profile: Profile, rate: Decimal) -> None:
+def check_asset(asset: Instrument, profile: Profile, rate: Decimal | None) -> None:
     terms = LendingTerms.objects.filter(asset=asset).first() or LendingTerms()
+    if asset.is_bond != profile.is_bond:
+        detail = _("Federal bonds, and nothing else, go under government_bond or repo.")
+        raise Refused(rules.LND_2, detail, field="modality")
     if asset.kind not in LENDABLE_KINDS or asset.tokenised or not terms.eligible:
         raise Refused(
-            rules.LND_21,
+            REP_12 if profile.is_repo else rules.LND_21,
             _("%(asset)s is not eligible for lending.") % {"asset": asset},
             field="asset",
         )
@@ -51,7 +51,11 @@ def check_asset(asset: Instrument, profile: Profile, rate: Decimal) -> None:
             _("Fixed-income ETFs, and nothing else, are lent as fixed_income_etf."),
             field="modality",
         )
-    if profile.is_electronic and not (terms.min_rate or 0) <= rate <= (terms.max_rate or rate):
+    if (
+        rate
+        and profile.is_electronic
+        and not (terms.min_rate or 0) <= rate <= (terms.max_rate or rate)
+    ):
         ends = {"low": terms.min_rate, "high": terms.max_rate}
         detail = _("The rate tunnel of %(asset)s is from %(low)s to %(high)s.")
         raise Refused(
@@ -75,11 +79,17 @@ def check_not_suspended(asset: Instrument) -> None:
         )
 
 
-def check_executor(participant: Participant, side: LoanSide, *, is_direct: bool) -> None:
+def check_executor(
+    participant: Participant, side: LoanSide, *, is_direct: bool, is_bond: bool = False
+) -> None:
     names = {"code": participant.code}
     if not participant.active or not participant.has_role(Role.PNP, Role.PL):
         raise Refused(rules.LND_9, _("%(code)s is not an active PNP or PL.") % names)
-    if (side == LoanSide.BORROW or is_direct) and not participant.has_role(Role.PNP):
+    if (
+        (side == LoanSide.BORROW or is_direct)
+        and not is_bond
+        and not participant.has_role(Role.PNP)
+    ):
         raise Refused(rules.LND_3, _("%(code)s is not a PNP: it can only offer to lend.") % names)
 
 
@@ -112,8 +122,13 @@ def check_account(account: Account, asset: Instrument, side: LoanSide) -> None:
             _("%(account)s is barred from borrowing equities.") % names,
             field="account",
         )
-    if asset.fixed_income and (
-        account.category in (Category.INDIVIDUAL, Category.NON_FINANCIAL) or not account.is_resident
+    if (
+        asset.fixed_income
+        and not asset.is_bond
+        and (
+            account.category in (Category.INDIVIDUAL, Category.NON_FINANCIAL)
+            or not account.is_resident
+        )
     ):
         raise Refused(
             rules.LND_18,
@@ -123,7 +138,7 @@ def check_account(account: Account, asset: Instrument, side: LoanSide) -> None:
 
 
 def check_type(account: Account, profile: Profile, side: LoanSide, *, certified: bool) -> None:
-    if side == LoanSide.BORROW:
+    if side == LoanSide.BORROW or profile.is_repo:
         types, rule = profile.borrowers, rules.LND_8
     else:
         types, rule = (
@@ -140,12 +155,15 @@ def check_type(account: Account, profile: Profile, side: LoanSide, *, certified:
         )
 
 
-def check_carteira(carteira: str, side: LoanSide, rule: Rule | None = None) -> None:
-    if carteira not in CARTEIRAS[side]:
+def check_carteira(
+    carteira: str, side: LoanSide, rule: Rule | None = None, profile: Profile | None = None
+) -> None:
+    allowed = (profile.carteiras if profile else CARTEIRAS)[side]
+    if carteira not in allowed:
         usual = rules.LND_6 if side == LoanSide.LEND else rules.LND_7
         raise Refused(
             rule or usual,
-            _("Name one of: %(carteiras)s.") % {"carteiras": ", ".join(CARTEIRAS[side])},
+            _("Name one of: %(carteiras)s.") % {"carteiras": ", ".join(allowed)},
             field="carteira",
         )
 

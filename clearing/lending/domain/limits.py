@@ -50,3 +50,5 @@ def check_margin(now: datetime, loan: Loan, rule: Rule) -> None:
     """An uncovered loan gets no new terms while its borrower is short of collateral."""
     if contracts.leg_of(loan, LoanSide.BORROW).uncovered and shortfall(now, loan.borrower_account):
         raise Refused(rule, _("Risk check: the borrower's collateral does not cover its margin."))
+    if loan.is_repo and shortfall(now, loan.lender_account):
+        raise Refused(rule, _("Risk check: the seller's collateral does not cover its margin."))

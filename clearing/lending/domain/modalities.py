@@ -1,19 +1,24 @@
 """All that differs between modalities, as data."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
-from datetime import time
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime, time
 from enum import Enum
 from typing import NamedTuple
 
 from clearing.allocation.models import Schedule
+from clearing.custody.models.carteiras import Carteira
 from clearing.lending.models import Lent, LoanSide, Modality, Tariff
-from clearing.lending.rules import returns
+from clearing.lending.rules import repos, returns
 from clearing.registry.models import AccountType
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.i18n.messages import pgettext_lazy
+from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import Parameter, time_of_day
 from marketops.rules import Rule
+from marketops.timekeeping import calendars
+from marketops.timekeeping.calendars import Calendar
+from marketops.timekeeping.models import CalendarName
 
 
 class Audience(Enum):
@@ -71,6 +76,70 @@ D0_GRID = Grid(
     ),
     time_of_day("lending.d0_custodian_answers", _("Custodians answer D+0 loan deals by"), "10:45"),
 )
+BOND_GRID = Grid(
+    time_of_day("lending.bond_deals_close", _("Bond loans and repos close"), "17:45"),
+    time_of_day(
+        "lending.bond_give_up_deals_close", _("Bond loans and repos with a give-up close"), "17:05"
+    ),
+    time_of_day(
+        "lending.bond_directed_deals_close",
+        _("Bond loans and repos with a custody direction close"),
+        "17:45",
+    ),
+    time_of_day(
+        "lending.bond_carrying_answers",
+        _("Carrying participants answer bond loans and repos by"),
+        "17:45",
+    ),
+    time_of_day(
+        "lending.bond_custodian_answers", _("Custodians answer bond loans and repos by"), "18:00"
+    ),
+)
+
+
+class OfferHours(NamedTuple):
+    entry: Parameter[time]
+    give_up: Parameter[time]
+    expiry: Parameter[time]
+    # The grid by which an offer's own carrying participant and custodian answer.
+    answers: Grid
+
+
+OFFERS_CLOSE = time_of_day("lending.offers_close", _("Loan offers are entered until"), "19:15")
+GIVE_UP_OFFERS_CLOSE = time_of_day(
+    "lending.give_up_offers_close", _("Loan offers with a give-up are entered until"), "18:35"
+)
+EXPIRY = time_of_day(
+    "lending.offers_expire", _("Loan offers expire on their last day after"), "19:15"
+)
+
+
+class RequestHours(NamedTuple):
+    """For changes and early settlements."""
+
+    close: Parameter[time]
+    return_answers: Parameter[time]
+    change_answers: Parameter[time]
+
+
+REQUESTS_CLOSE = time_of_day(
+    "lending.requests_close",
+    _("Changes and early settlements of loans are asked for until"),
+    "19:30",
+)
+ANSWERS_CLOSE = time_of_day(
+    "lending.answers_close", _("Changes and early settlements of loans are answered by"), "19:45"
+)
+REPO_REQUESTS_CLOSE = time_of_day(
+    "lending.repo_requests_close",
+    _("Changes and early settlements of repos are asked for until"),
+    "19:00",
+)
+REPO_CHANGE_ANSWERS = time_of_day(
+    "lending.repo_change_answers", _("Changes of repos are answered by"), "19:15"
+)
+USUAL_OFFER_HOURS = OfferHours(OFFERS_CLOSE, GIVE_UP_OFFERS_CLOSE, EXPIRY, USUAL_GRID)
+USUAL_REQUEST_HOURS = RequestHours(REQUESTS_CLOSE, ANSWERS_CLOSE, ANSWERS_CLOSE)
 D0_OFFERS_WAIT = time_of_day(
     "lending.d0_offers_wait", _("Later D+0 loan offers trade from the next day"), "11:00"
 )
@@ -78,6 +147,11 @@ D0_OFFERS_WAIT = time_of_day(
 OWN_ERRORS = (AccountType.ERROR, AccountType.OPERATIONAL_ERROR)
 WAITING = (AccountType.MASTER, AccountType.CAPTURE)
 NEGOTIATED = ("grace_date", "maturity", "callable")
+FLOATING = ("index", "percentage")
+CARTEIRAS = {
+    LoanSide.LEND: (Carteira.FREE, Carteira.PARTICIPANT_CONTROL, Carteira.COLLATERAL),
+    LoanSide.BORROW: (Carteira.FREE, Carteira.PARTICIPANT_CONTROL, Carteira.LENDING_COVER),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,9 +163,14 @@ class Profile:
     # An electronic modality's trades are allocated, and settle net; the others' settle gross.
     schedule: Schedule | None = None
     grid: Grid = USUAL_GRID
+    offer_hours: OfferHours = USUAL_OFFER_HOURS
+    request_hours: RequestHours = USUAL_REQUEST_HOURS
     # Offers entered after this trade from the next day.
     offers_wait: Parameter[time] | None = None
     is_fixed_income: bool = False
+    is_bond: bool = False
+    is_repo: bool = False
+    carteiras: Mapping[LoanSide, Collection[str]] = field(default_factory=lambda: CARTEIRAS)
     borrowers: Collection[AccountType] = (AccountType.NORMAL, *OWN_ERRORS)
     uncertified_lenders: Collection[AccountType] = (AccountType.NORMAL,)
     intermediates: bool = False
@@ -101,13 +180,23 @@ class Profile:
     direct_tariff: Tariff
     # Business days before maturity at which renewals end.
     renewal_days: int = 3
-    # Business days from an early recall to its settlement; a later one takes one more.
+    # Business days from a recall to its settlement. Except in bonds, a late one takes one more.
     recall_days: int = 2
     recall_rule: Rule = returns.LND_69
 
     @property
     def is_electronic(self) -> bool:
         return self.schedule is not None
+
+    @property
+    def calendar_name(self) -> CalendarName:
+        return CalendarName.BANKING if self.is_bond else CalendarName.EXCHANGE
+
+    def calendar(self) -> Calendar:
+        return calendars.load(self.calendar_name)
+
+    def check_time(self, now: datetime, cut_off: Parameter[time], rule: Rule) -> datetime:
+        return cut_offs.check(now, cut_off, rule, self.calendar_name)
 
 
 _ELECTRONIC = Profile(
@@ -119,6 +208,25 @@ _ELECTRONIC = Profile(
     direct_tariff=Tariff.ELECTRONIC_DIRECT,
 )
 _LEND_TO_ONE = [(LoanSide.LEND, Audience.PRIVATE), (LoanSide.LEND, Audience.DIRECT)]
+_BOND = Profile(
+    offers=[*_LEND_TO_ONE, *((side, Audience.PUBLIC) for side in LoanSide)],
+    fields=(*NEGOTIATED, *FLOATING, "anonymous"),
+    grid=BOND_GRID,
+    offer_hours=OfferHours(BOND_GRID.deal, BOND_GRID.give_up, BOND_GRID.deal, BOND_GRID),
+    is_fixed_income=True,
+    is_bond=True,
+    carteiras={
+        LoanSide.LEND: [Carteira.FREE],
+        LoanSide.BORROW: [Carteira.FREE, Carteira.LENDING_COVER],
+    },
+    borrowers=(AccountType.NORMAL, AccountType.ERROR),
+    refills_offers=True,
+    tariff=Tariff.GOVERNMENT_BOND,
+    direct_tariff=Tariff.GOVERNMENT_BOND,
+    renewal_days=5,
+    recall_days=4,
+    recall_rule=repos.LND_71,
+)
 
 PROFILES: dict[str, Profile] = {
     Modality.REGISTERED: Profile(
@@ -150,8 +258,24 @@ PROFILES: dict[str, Profile] = {
         recall_days=1,
         recall_rule=returns.LND_70,
     ),
+    Modality.GOVERNMENT_BOND: _BOND,
+    Modality.REPO: replace(
+        _BOND,
+        is_repo=True,
+        offers=_LEND_TO_ONE,
+        fields=(*NEGOTIATED, *FLOATING, "callable_by_borrower"),
+        request_hours=RequestHours(REPO_REQUESTS_CLOSE, REPO_REQUESTS_CLOSE, REPO_CHANGE_ANSWERS),
+        borrowers=[AccountType.NORMAL],
+        tariff=Tariff.REPO,
+        direct_tariff=Tariff.REPO,
+    ),
 }
 
 
 def of(lent: Lent) -> Profile:
     return PROFILES[lent.modality]
+
+
+def renew_by(modality: str, maturity: date) -> date:
+    profile = PROFILES[modality]
+    return profile.calendar().shift(maturity, -profile.renewal_days)

@@ -7,7 +7,7 @@ from django_stubs_ext import StrOrPromise
 
 from clearing.custody.domain import ledger
 from clearing.custody.models.carteiras import Carteira
-from clearing.lending.domain import modalities, offer_locks, parties
+from clearing.lending.domain import modalities, offer_locks, parties, repo_rules
 from clearing.lending.models import LendingAccess, LoanOffer, OfferStatus
 from clearing.lending.rules import offers as rules
 from marketops.access.actors import SYSTEM
@@ -70,7 +70,8 @@ def close(
     detail: StrOrPromise = "",
 ) -> None:
     offer_locks.give_back(now, offer.party, offer.asset, offer.open_quantity)
-    offer.open_quantity, offer.rule, offer.detail = 0, rule.id if rule else None, str(detail)
+    offer.open_quantity, offer.detail = 0, str(detail)
+    offer.rule = repo_rules.cite(offer, rule).id if rule else None
     set_status(offer, status, now)
 
 

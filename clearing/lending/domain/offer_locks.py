@@ -10,7 +10,15 @@ from clearing.custody.domain.ledger import Place
 from clearing.custody.models import AssetLock, Holding, LockPurpose
 from clearing.custody.models.carteiras import Carteira
 from clearing.lending.domain.splits import take_in_turn
-from clearing.lending.models import Loan, LoanDeal, LoanOffer, LoanParty, OfferStatus
+from clearing.lending.models import (
+    Lent,
+    Loan,
+    LoanDeal,
+    LoanOffer,
+    LoanParty,
+    Modality,
+    OfferStatus,
+)
 from clearing.lending.rules import offers as rules
 from clearing.positions.domain import cover
 from clearing.positions.models import Position, PositionKind
@@ -52,6 +60,18 @@ def accept(now: datetime, party: LoanParty, asset: Instrument, quantity: int) ->
     party.save(update_fields=["accepted"])
 
 
+def check_on_entry(lent: Lent, party: LoanParty, quantity: int) -> None:
+    """A bond's lender needs its balance before anyone is asked, where its broker may see that."""
+    if lent.modality != Modality.GOVERNMENT_BOND or party.accepted or not party.certified:
+        return
+    account = party.deposit_account
+    if (
+        not account.is_stand_in
+        and ledger.free_in(account.pk, lent.asset_id, party.carteira) < quantity
+    ):
+        raise _short(party, lent.asset, quantity)
+
+
 def freeze_again(now: datetime, party: LoanParty, asset: Instrument, quantity: int) -> None:
     """Freezes the assets again after `give_back`. If that is refused, nothing stays frozen."""
     if party.accepted and not _is_in_cover(party):
@@ -72,7 +92,11 @@ def _check_cover_suffices(party: LoanParty, asset: Instrument, quantity: int) ->
 
 
 def _short(party: LoanParty, asset: Instrument, quantity: int) -> Refused:
-    detail = _("The lender has less than %(quantity)d %(asset)s free in %(carteira)s.")
+    detail = (
+        _("The offer's account has less than %(quantity)d %(asset)s free in purpose 21.")
+        if asset.is_bond
+        else _("The lender has less than %(quantity)d %(asset)s free in %(carteira)s.")
+    )
     return Refused(
         rules.LND_13,
         detail % {"quantity": quantity, "asset": asset, "carteira": party.carteira},

@@ -5,14 +5,16 @@ from datetime import date, datetime, timedelta
 
 from clearing.custody.domain import ledger
 from clearing.custody.models.carteiras import Carteira
-from clearing.lending.domain import eligibility, modalities
+from clearing.lending.domain import eligibility, modalities, repo_rules
 from clearing.lending.domain.modalities import Grid, Profile
 from clearing.lending.models import End, Lent, LoanParty, LoanSide
 from clearing.lending.rules import contracts as contract_rules
 from clearing.lending.rules import deals as rules
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import offers as offer_rules
+from clearing.lending.rules.repos import LND_16
 from clearing.positions.domain.request_items import check_holders_deposit_account
+from clearing.registry.domain import selic_links
 from clearing.registry.domain.directory import Directory
 from clearing.registry.models import Account, AccountType, LinkType
 from clearing.registry.rules import LND_75
@@ -52,7 +54,9 @@ def make(
     deposit_account: Account | None = None,
 ) -> LoanParty:
     profile = modalities.of(lent)
-    eligibility.check_executor(account.participant, side, is_direct=is_direct)
+    eligibility.check_executor(
+        account.participant, side, is_direct=is_direct, is_bond=profile.is_bond
+    )
     destination = Directory().linked(account, LinkType.GIVE_UP)
     party = LoanParty(
         side=side,
@@ -102,10 +106,12 @@ def keep(
     """Sets where the party's assets are kept, as its executor or carrying participant says."""
     side, account = LoanSide(party.side), party.account
     party.carteira = carteira or Carteira.FREE
+    profile, is_cover = modalities.of(lent), party.carteira == Carteira.LENDING_COVER
     eligibility.check_carteira(
         party.carteira,
         side,
-        contract_rules.POS_71 if party.carteira == Carteira.LENDING_COVER else None,
+        contract_rules.POS_71 if is_cover and not profile.is_bond else None,
+        profile,
     )
     eligibility.check_callable(party.carteira, lent.callable)
     if deposit_account:
@@ -120,8 +126,14 @@ def keep(
     party.directed = bool(
         deposit_account and deposit_account.participant_id != account.participant_id
     )
-    if party.certified or not modalities.of(lent).is_electronic:
+    if party.certified or not profile.is_electronic:
         ledger.check_deposit_account(party.deposit_account)
+    check_selic_link(lent, party.deposit_account)
+
+
+def check_selic_link(lent: Lent, deposit_account: Account) -> None:
+    if lent.asset.is_bond:
+        selic_links.check(deposit_account, repo_rules.cite(lent, LND_16))
 
 
 def _keep_for_intermediation(
@@ -196,12 +208,14 @@ def custodian(party: LoanParty, grid: Grid, today: date) -> Party:
     )
 
 
-def check_custody(steps: Sequence[Step], *parties: LoanParty) -> None:
+def check_custody(steps: Sequence[Step], *parties: LoanParty, lent: Lent | None = None) -> None:
     """Checks the deposit account when its custodian approves. The requester could not see it."""
     roles = {step.role for step in steps}
     for party in parties:
         if f"{LoanSide(party.side).role}_custodian" in roles:
             check_holders_deposit_account(party.account, party.deposit_account, rules.LND_26)
+            if lent:
+                check_selic_link(lent, party.deposit_account)
 
 
 def end_of(party: LoanParty) -> End:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
+from itertools import starmap
 from typing import Any
 
 from clearing.custody.domain import obligations
@@ -12,22 +13,26 @@ from clearing.lending.models import Loan, LoanPayment, LoanSide, PaymentCause
 from marketops.db import sql
 from marketops.timekeeping import calendars
 
-AMOUNTS = (
-    *("remuneration", "tax", "trading_fee", "post_trading_fee"),
-    *("lender_commission", "borrower_commission"),
-)
+CHARGED = ("remuneration", "tax", "trading_fee", "post_trading_fee", "repurchase_value")
+AMOUNTS = (*CHARGED, "lender_commission", "borrower_commission", "renewed_volume")
 
 # Each payment gets house entries of its own, so that it can be withdrawn alone.
 PAY = f"""
     WITH paid AS (
         INSERT INTO lending_loanpayment (loan_id, cause, early_settlement_id, lender_account_id,
             borrower_account_id, quantity, business_days, settlement_date, period_end,
-            {", ".join(AMOUNTS)})
-        SELECT loan.id, %(cause)s, %(early_settlement)s, lender_account_id, borrower_account_id,
-               given.quantity, business_days, %(settles)s, period_end, {", ".join(AMOUNTS)}
+            accrued_until, estimated, corrects_id, {", ".join(AMOUNTS)})
+        SELECT loan.id, %(cause)s, early_settlement,
+               coalesce(mended.lender_account_id, loan.lender_account_id),
+               coalesce(mended.borrower_account_id, loan.borrower_account_id),
+               given.quantity, given.business_days, %(settles)s, given.period_end,
+               given.accrued_until, given.estimated IS TRUE, corrects,
+               {", ".join(f"coalesce(given.{name}, 0)" for name in AMOUNTS)}
         FROM json_to_recordset(%(given)s) AS given (id bigint, quantity bigint, business_days int,
-            period_end date, {", ".join(f"{name} numeric" for name in AMOUNTS)})
-        JOIN lending_loan loan USING (id) ORDER BY loan.id
+            period_end date, early_settlement bigint, accrued_until date, estimated bool,
+            corrects bigint, {", ".join(f"{name} numeric" for name in AMOUNTS)})
+        JOIN lending_loan loan USING (id)
+        LEFT JOIN lending_loanpayment mended ON mended.id = corrects ORDER BY loan.id
         RETURNING *
     ), cash AS (
         SELECT entry.*, settlement_date, NULL::bigint AS asset_id, paid.id AS source
@@ -37,6 +42,8 @@ PAY = f"""
         LATERAL (VALUES
             ('lending_remuneration', paid.borrower_account_id, -remuneration),
             ('lending_remuneration', paid.lender_account_id, remuneration),
+            ('repurchase', paid.lender_account_id, renewed_volume - repurchase_value),
+            ('repurchase', paid.borrower_account_id, repurchase_value - renewed_volume),
             ('lending_fee', paid.borrower_account_id, -trading_fee),
             ('lending_fee', paid.borrower_account_id, -post_trading_fee),
             ('lending_fee', NULL, trading_fee + post_trading_fee),
@@ -54,7 +61,8 @@ PAY = f"""
 WITHDRAW = """
     WITH withdrawn AS (DELETE FROM lending_loanpayment WHERE early_settlement_id = %s RETURNING id)
 """ + obligations.withdrawing("""
-    kind IN ('lending_remuneration', 'lending_fee', 'income_tax', 'lending_commission')
+    kind IN ('lending_remuneration', 'lending_fee', 'income_tax', 'lending_commission',
+             'repurchase')
     AND source IN (SELECT id FROM withdrawn)
 """)
 
@@ -70,19 +78,28 @@ def pay(
     until: date,
     settles: date,
     early_settlement: int | None = None,
+    renewed_volumes: Mapping[int, Decimal] | None = None,
 ) -> None:
     """Enter what those quantities of those loans have accrued by a day."""
-    given = (
-        {
-            "id": key,
-            "quantity": quantities[key],
+
+    def row(key: int, owed: accruals.Accrual) -> dict[str, Any]:
+        optional = {
             "period_end": owed.category and periods.around(settles, owed.category)[1],
-            **owed.charges._asdict(),
+            "early_settlement": early_settlement,
+            "accrued_until": owed.floats_until,
+            "estimated": bool(owed.unknown_from),
+            "renewed_volume": renewed_volumes and renewed_volumes.get(key),
+            **{name: getattr(owed.charges, name) for name in CHARGED},
             **{f"{side.role}_commission": amount for side, amount in owed.commissions.items()},
         }
-        for key, owed in accruals.of_loans(quantities, until)
-    )
-    _enter(cause, given, settles, early_settlement)
+        needed = {
+            "id": key,
+            "quantity": quantities[key],
+            "business_days": owed.charges.business_days,
+        }
+        return needed | {name: value for name, value in optional.items() if value}
+
+    enter(cause, starmap(row, accruals.of_loans(quantities, until)), settles)
 
 
 def pay_commission(loan: Loan, side: LoanSide, today: date) -> int | None:
@@ -110,21 +127,14 @@ def _enter_commission(
         "quantity": loan.quantity,
         "business_days": business_days,
         "period_end": periods.around(settles, lender.category)[1] if is_reported else None,
-        **dict.fromkeys(AMOUNTS, 0),
         f"{side.role}_commission": amount,
     }
-    return int(_enter(PaymentCause.TRANSFER, [row], settles))
+    return int(enter(PaymentCause.TRANSFER, [row], settles))
 
 
-def _enter(
-    cause: PaymentCause,
-    given: Iterable[Mapping[str, Any]],
-    settles: date,
-    early_settlement: int | None = None,
-) -> Any:
-    """Returns the last payment's id."""
-    keys = {"cause": cause.value, "settles": settles, "early_settlement": early_settlement}
-    return sql.value(PAY, {"given": sql.records(given), **keys})
+def enter(cause: PaymentCause, given: Iterable[Mapping[str, Any]], settles: date) -> Any:
+    """An amount that a row leaves out is zero. Returns the last payment's id."""
+    return sql.value(PAY, {"given": sql.records(given), "cause": cause.value, "settles": settles})
 
 
 def withdraw(early_settlement: int) -> None:

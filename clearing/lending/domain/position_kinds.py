@@ -10,7 +10,8 @@ from clearing.positions.domain.request_items import check_holders_deposit_accoun
 from clearing.positions.models import Position, Transfer
 from clearing.positions.rules.coverage import POS_61
 from clearing.positions.rules.positions import POS_8
-from clearing.positions.rules.transfers import POS_24, POS_25, POS_32, POS_33
+from clearing.positions.rules.transfers import POS_24, POS_25, POS_32, POS_33, POS_34
+from clearing.registry.domain import selic_links
 from clearing.registry.domain.directory import Directory
 from clearing.registry.models import Account, AccountType
 from marketops.access.models import Participant, Role
@@ -28,13 +29,19 @@ def _loan_and_side(position: Position) -> tuple[Loan, LoanSide]:
 
 
 class LoanLeg(Kind):
-    exposure = f"""
-        (greatest(-position.quantity, 0) - position.covered_quantity)
-        * coalesce({latest_price("instrument.id")}, position.price)
+    # Each side of a repo holds what the other gave, so only a move in the price is at risk.
+    exposure = f"""(
+        SELECT CASE WHEN instrument.kind = 'government_bond' AND EXISTS (
+                        SELECT FROM lending_loan WHERE id = position.contract AND modality = 'repo')
+                    THEN (abs(position.quantity) - position.covered_quantity)
+                         * greatest(position.leg * (position.price - latest), 0)
+                    ELSE (greatest(-position.quantity, 0) - position.covered_quantity) * latest END
+        FROM coalesce({latest_price("instrument.id")}, position.price) latest)
     """
     next_result = """(
         SELECT sum(CASE leg WHEN 1 THEN remuneration - tax
-                            ELSE -remuneration - trading_fee - post_trading_fee END)
+                            ELSE -remuneration - trading_fee - post_trading_fee END
+                   + leg * (renewed_volume - repurchase_value))
         FROM lending_loanpayment payment
         WHERE loan_id = position.contract AND payment.settlement_date > %(today)s
           AND cause <> 'transfer')
@@ -126,6 +133,8 @@ class LoanLeg(Kind):
         (loan, side), transfer = _loan_and_side(arrived), move.item.transfer
         old, deposit_account = loan.end(side), _deposit_account(move)
         today = clock.business_date(clock.now())
+        if loan.asset.is_bond:
+            selic_links.check(deposit_account, POS_34)
         if move.is_undoing:
             executor = Participant.objects.get(pk=move.item.before["executor"])
         else:

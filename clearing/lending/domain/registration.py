@@ -5,7 +5,7 @@ from datetime import datetime
 from clearing.custody.domain import ledger
 from clearing.custody.domain.ledger import Place
 from clearing.custody.models.carteiras import Carteira
-from clearing.lending.domain import contracts, limits, lots, offer_locks, parties
+from clearing.lending.domain import contracts, limits, lots, offer_locks, parties, repo_cash
 from clearing.lending.models import LoanDeal, LoanSide
 from clearing.lending.rules import deals as rules
 from clearing.positions.models import ChangeCause
@@ -23,9 +23,10 @@ def open_loan(deal: LoanDeal, now: datetime) -> None:
     contracts.change_legs(now, ChangeCause.TRADE, {loan.pk: loan.quantity})
     limits.check_concentration(deal, rules.LND_32)
 
-    is_covered = (
-        borrower.carteira == Carteira.LENDING_COVER
-        or limits.shortfall(now, borrower.account) > short_before
+    if loan.is_repo:
+        repo_cash.pay_seller(loan, now)
+    is_covered = borrower.carteira == Carteira.LENDING_COVER or (
+        not loan.is_repo and limits.shortfall(now, borrower.account) > short_before
     )
     offer_locks.deliver(
         now,

@@ -42,16 +42,19 @@ KEPT = """
 INSERT = f"""
     INSERT INTO lending_loan ({KEPT}, status, origin, renewed_from_id, start_date, reference_price,
         quantity, original_quantity, rate, grace_date, maturity, renew_by, callable,
-        callable_on_tender, renews_automatically, cover_due)
+        callable_on_tender, renews_automatically, cover_due, index, percentage,
+        callable_by_borrower)
     SELECT {KEPT}, 'open', %(origin)s, old.id, %(day)s,
            coalesce((%(prices)s::jsonb ->> asset_id::text)::numeric, reference_price),
            new.quantity, new.quantity, new.rate, new.grace_date, new.maturity, new.renew_by,
-           new.callable, new.callable_on_tender, new.is_automatic, 0
+           new.callable, new.callable_on_tender, new.is_automatic, 0, new.index, new.percentage,
+           new.callable_by_borrower
     FROM json_to_recordset(%(renewals)s) AS new (loan bigint, quantity bigint, rate numeric,
         grace_date date, maturity date, renew_by date, callable bool, callable_on_tender bool,
-        is_automatic bool)
+        is_automatic bool, index text, percentage numeric, callable_by_borrower bool)
     JOIN lending_loan old ON old.id = new.loan ORDER BY old.id
-    RETURNING renewed_from_id, id
+    RETURNING renewed_from_id, id,
+        CASE modality WHEN 'repo' THEN trunc(quantity * reference_price, 2) END
 """
 
 DUE = f"""
@@ -72,13 +75,16 @@ class Renewal(NamedTuple):
     modality: str
     asset: int
     quantity: int
-    rate: Decimal
+    rate: Decimal | None
     grace_date: date
     maturity: date
     callable: bool
     callable_on_tender: bool
     # Whether the new loan will renew by itself.
     is_automatic: bool
+    index: str | None = None  # type: ignore[assignment]
+    percentage: Decimal | None = None
+    callable_by_borrower: bool = False
 
 
 def like(loan: Loan, quantity: int, request: LoanRenewal) -> Renewal:
@@ -97,21 +103,20 @@ def like(loan: Loan, quantity: int, request: LoanRenewal) -> Renewal:
         quantity,
         *agreed,
         modalities.of(request.loan).is_electronic,
+        request.index,
+        request.percentage,
+        request.callable_by_borrower,
     )
 
 
 def renew(now: datetime, origin: Origin, renewals: Sequence[Renewal]) -> dict[int, int]:
     """Returns each old loan's successor. The caller has checked that the quantities are free."""
-    day, calendar = clock.business_date(now), calendars.exchange()
-    shift = cache(calendar.shift)
+    day = clock.business_date(now)
     quantities = {each.loan: each.quantity for each in renewals}
     prices = terms.averages({each.asset for each in renewals}, day)
+    renew_by = cache(modalities.renew_by)
     rows = (
-        {
-            **each._asdict(),
-            "renew_by": shift(each.maturity, -modalities.PROFILES[each.modality].renewal_days),
-        }
-        for each in renewals
+        {**each._asdict(), "renew_by": renew_by(each.modality, each.maturity)} for each in renewals
     )
     keys = {
         "renewals": sql.records(rows),
@@ -119,8 +124,15 @@ def renew(now: datetime, origin: Origin, renewals: Sequence[Renewal]) -> dict[in
         "origin": origin.value,
         "day": day,
     }
-    successors: dict[int, int] = dict(sql.rows(INSERT, keys))
-    payments.pay(PaymentCause.RENEWAL, quantities, until=day, settles=shift(day, 1))
+    made = sql.rows(INSERT, keys)
+    successors: dict[int, int] = {old: new for old, new, _volume in made}
+    payments.pay(
+        PaymentCause.RENEWAL,
+        quantities,
+        until=day,
+        settles=calendars.exchange().shift(day, 1),
+        renewed_volumes={old: volume for old, _new, volume in made if volume},
+    )
 
     covered = list(contracts.positions_of(quantities).filter(covered_quantity__gt=0))
     changes = {key: -quantity for key, quantity in quantities.items()}

@@ -1,13 +1,13 @@
 """What the requests on a loan have in common."""
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import date, datetime
 
 from django.db import transaction
 from rest_framework import serializers
 
 from clearing.custody.domain import ledger
-from clearing.lending.domain import contracts, electronic_trades
+from clearing.lending.domain import contracts, electronic_trades, modalities, repo_rules
 from clearing.lending.models import (
     Loan,
     LoanChange,
@@ -25,19 +25,11 @@ from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference
-from marketops.parameters.catalogue import time_of_day
 from marketops.problems import Refused
 from marketops.records import feed
 from marketops.rules import Rule
+from marketops.timekeeping import clock
 
-REQUESTS_CLOSE = time_of_day(
-    "lending.requests_close",
-    _("Changes and early settlements of loans are asked for until"),
-    "19:30",
-)
-ANSWERS_CLOSE = time_of_day(
-    "lending.answers_close", _("Changes and early settlements of loans are answered by"), "19:45"
-)
 EVENTS = {LoanRenewal: "loan_renewal", LoanReturn: "loan_return", LoanChange: "loan_change"}
 
 AnyRequest = LoanRenewal | LoanReturn | LoanChange
@@ -57,6 +49,12 @@ class RequestInput(Input):
 
     loan = Reference(Loan)
     side = side_field()
+
+
+def check_time(loan: Loan, now: datetime, rule: Rule) -> date:
+    """For a change or an early settlement. Returns today."""
+    profile = modalities.of(loan)
+    return clock.business_date(profile.check_time(now, profile.request_hours.close, rule))
 
 
 def open_loan(seen: Loan, rule: Rule) -> Loan:
@@ -129,7 +127,8 @@ def decide(
     except Refused as refused:
         if request.approval and not request.approval.steps.exists():
             raise
-        request.rule, request.detail = refused.rule.id if refused.rule else None, refused.detail
+        request.rule = repo_rules.cite(request, refused.rule).id if refused.rule else None
+        request.detail = refused.detail
         set_status(request, RequestStatus.REJECTED, now)
 
 
@@ -137,9 +136,10 @@ def set_status(request: AnyRequest, status: RequestStatus, now: datetime) -> Non
     request.status = status
     request.save(update_fields=["status", "rule", "detail"])
     readers = (each.pk for each in contracts.participants_of(request.loan))
+    kind = next(name for model, name in EVENTS.items() if isinstance(request, model))
     feed.publish_to(
         now,
-        f"{EVENTS[type(request)]}.{status}",
+        f"{kind}.{status}",
         readers,
         {"id": request.pk, "loan": request.loan_id},
     )

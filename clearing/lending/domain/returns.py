@@ -4,19 +4,26 @@ from collections.abc import Collection, Mapping
 from datetime import date, datetime
 from typing import Any
 
-from clearing.custody.models import ObligationKind
-from clearing.lending.domain import contracts, lots, payments, requests
+from django.db.models import Min, QuerySet
+
+from clearing.custody.domain import obligations
+from clearing.custody.models import Obligation, ObligationKind
+from clearing.lending.domain import contracts, floating, lots, payments, requests
 from clearing.lending.models import (
     LegPick,
     Loan,
+    LoanPayment,
     LoanReturn,
     LoanStatus,
     PaymentCause,
     RequestStatus,
 )
 from clearing.positions.domain import closures
+from clearing.positions.models import Closure
+from clearing.registry.models import Instrument
 from marketops.dayend.steps import Night
 from marketops.db import sql
+from marketops.problems import Refused
 from marketops.timekeeping import clock
 
 KIND = ObligationKind.LOAN_RETURN
@@ -36,7 +43,11 @@ RETURNED = """
 
 
 def _schedule(
-    cause: PaymentCause, quantities: Mapping[int, int], day: date, request: int | None = None
+    cause: PaymentCause,
+    quantities: Mapping[int, int],
+    day: date,
+    request: int | None = None,
+    ends_on: date | None = None,
 ) -> None:
     keys = {
         "loans": sql.array(quantities),
@@ -45,7 +56,7 @@ def _schedule(
         "request": request,
     }
     closures.schedule_selected(KIND, RETURNING, keys)
-    payments.pay(cause, quantities, until=day, settles=day, early_settlement=request)
+    payments.pay(cause, quantities, until=ends_on or day, settles=day, early_settlement=request)
 
 
 def schedule(request: LoanReturn) -> None:
@@ -54,6 +65,7 @@ def schedule(request: LoanReturn) -> None:
         {request.loan_id: request.quantity},
         request.settlement_date,
         request.pk,
+        request.ends_on,
     )
 
 
@@ -91,15 +103,35 @@ def unschedule(request: LoanReturn, now: datetime) -> None:
 
 
 def mature(night: Night) -> int:
-    due = Loan.objects.filter(status=LoanStatus.OPEN, maturity__lte=night.settles)
-    quantities = {
-        key: free
-        for key, free in contracts.free_quantities(due.values_list("pk", flat=True)).items()
-        if free
-    }
-    _schedule(PaymentCause.MATURITY, quantities, night.settles)
-    contracts.publish(night.now, "maturing", quantities)
+    """A floating contract matures even if an index is missing, and the night reports that."""
+    count = _mature(Loan.objects.filter(maturity__lte=night.settles), night.settles, night.now)
+    estimated = LoanPayment.objects.filter(accrued_until__lte=night.settles, estimated=True)
+    for index, start in estimated.values_list("loan__index").annotate(Min("loan__start_date")):
+        try:
+            floating.check_known(index, start, night.day)
+        except Refused as refused:
+            night.obstacles.append(str(refused))
+    return count
+
+
+def _mature(loans: QuerySet[Loan], day: date, now: datetime) -> int:
+    due = loans.filter(status=LoanStatus.OPEN).values_list("pk", flat=True)
+    quantities = {key: free for key, free in contracts.free_quantities(due).items() if free}
+    _schedule(PaymentCause.MATURITY, quantities, day)
+    contracts.publish(now, "maturing", quantities)
     return len(quantities)
+
+
+def end_without_delivery(bond: Instrument, now: datetime) -> None:
+    """At the bond's redemption, for the contracts that have yet to settle. Their cash stands.
+
+    One that matures on 31 December is such a contract, since the exchange is closed that day.
+    """
+    today = clock.business_date(now)
+    _mature(Loan.objects.filter(asset=bond), obligations.first_open_day(now), now)
+    closures.carry_out_among(Closure.objects.filter(position__instrument=bond), today, now)
+    deliveries = Obligation.objects.filter(asset=bond, settlement_date__gte=today, amount=0)
+    obligations.withdraw(deliveries)
 
 
 def note_returns(closures: Collection[int], now: datetime, **signal: Any) -> None:

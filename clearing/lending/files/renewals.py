@@ -12,10 +12,10 @@ from marketops.imports.formats import Intake, table_format
 from marketops.imports.tables import Layout
 
 SIDES = {
-    **dict.fromkeys(("doador", "lender"), LoanSide.LEND.value),
-    **dict.fromkeys(("tomador", "borrower"), LoanSide.BORROW.value),
+    **dict.fromkeys(("doador", "lender", "vendedor", "seller"), LoanSide.LEND.value),
+    **dict.fromkeys(("tomador", "borrower", "comprador", "buyer"), LoanSide.BORROW.value),
 }
-LOAN = Column("loan", ["contrato", "empréstimo"], Number.WHOLE)
+LOAN = Column("loan", ["contrato", "empréstimo", "repo", "compromissada"], Number.WHOLE)
 SIDE = Column("side", ["lado", "ponta"], Choice(LoanSide.choices, SIDES))
 LAYOUT = Layout(
     [
@@ -27,6 +27,9 @@ LAYOUT = Layout(
         SIDE,
         Column("callable", ["reversível ao doador", "reversível"], columns.flag),
         Column("callable_on_tender", ["reversível em OPA"], columns.flag),
+        Column("index", ["indexador"], str.upper),
+        Column("percentage", ["percentual", "percentual do indexador"], Number.PERCENT),
+        Column("callable_by_borrower", ["reversível ao comprador"], columns.flag),
     ],
     # `rate` must be in the header, even if empty, or any list of loans would pass for renewals.
     required=["loan", "rate"],

@@ -19,6 +19,7 @@ from clearing.lending.models.offers import (
 )
 from clearing.lending.models.published import PublishedBalance
 from clearing.lending.models.reports import LendableAsset, LendingRevenue
+from clearing.lending.models.repos import Repo, RepoOffer, RepoRenewal, RepoReturn
 from clearing.lending.models.requests import (
     Answered,
     LegPick,
@@ -30,4 +31,4 @@ from clearing.lending.models.requests import (
     LoanReturn,
     RequestStatus,
 )
-from clearing.lending.models.terms import RATE, Lent, LoanSide, Modality, Tariff
+from clearing.lending.models.terms import RATE, Index, Lent, LoanSide, Modality, Negotiated, Tariff

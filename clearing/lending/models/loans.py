@@ -1,3 +1,5 @@
+from decimal import Decimal
+from fractions import Fraction
 from typing import NamedTuple
 
 from django.db import models
@@ -13,6 +15,11 @@ from marketops.access.models import Participant
 from marketops.db.columns import PRICE, never_deleted
 from marketops.db.locks import Lock
 from marketops.i18n.messages import gettext_lazy as _
+from marketops.money import cut_to_cents, to_cents
+
+
+def volume_of(exact: Fraction, *, is_repo: bool) -> Decimal:
+    return cut_to_cents(exact) if is_repo else to_cents(exact)
 
 
 class Intermediation(models.Model):
@@ -146,6 +153,10 @@ class Loan(Lent):
 
     def holder(self, side: LoanSide) -> Participant:
         return self.end(side).account.participant
+
+    @property
+    def volume(self) -> Decimal:
+        return volume_of(self.quantity * Fraction(self.reference_price), is_repo=self.is_repo)
 
     @property
     def is_inner_leg(self) -> bool:

@@ -89,6 +89,7 @@ class PaymentCause(models.TextChoices):
     RENEWAL = "renewal", _("Renewal")
     TAKE_OVER = "take_over", _("Take-over")
     CORPORATE = "corporate", _("Corporate action")
+    CORRECTION = "correction", _("Correction for the index")
     # It holds only one side's commission, and only that side's broker sees it.
     TRANSFER = "transfer", _("Transfer")
 
@@ -116,6 +117,15 @@ class LoanPayment(models.Model):
     post_trading_fee = models.DecimalField(_("post-trading fee"), **AMOUNT)
     lender_commission = models.DecimalField(_("lender's commission"), db_default=0, **AMOUNT)
     borrower_commission = models.DecimalField(_("borrower's commission"), db_default=0, **AMOUNT)
+    # A repo's seller pays this value, less the volume of the repo that it is renewed into.
+    repurchase_value = models.DecimalField(_("repurchase value"), db_default=0, **AMOUNT)
+    renewed_volume = models.DecimalField(_("renewed volume"), db_default=0, **AMOUNT)
+    # Set only at a floating rate, whose amounts follow the index of the days before this one.
+    accrued_until = models.DateField(null=True)
+    estimated = models.BooleanField(_("estimated"), db_default=False)
+    corrects = models.ForeignKey(
+        "self", models.PROTECT, related_name="+", verbose_name=_("corrects"), null=True, **UNCHECKED
+    )
     # The last day of the period that will report it; null once it is reported, or if none will.
     period_end = models.DateField(null=True)
     statement = models.ForeignKey(
@@ -134,7 +144,15 @@ class LoanPayment(models.Model):
                 fields=["period_end"],
                 condition=Q(period_end__isnull=False),
                 name="loan_payment_unreported",
-            )
+            ),
+            models.Index(
+                fields=["accrued_until"],
+                condition=Q(accrued_until__isnull=False),
+                name="loan_payment_floating",
+            ),
+            models.Index(
+                fields=["corrects"], condition=Q(corrects__isnull=False), name="loan_payment_mends"
+            ),
         ]
 
     def __str__(self) -> str:

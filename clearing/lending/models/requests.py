@@ -7,7 +7,7 @@ from clearing.allocation.models import Allocation
 from clearing.custody.models.carteiras import Carteira
 from clearing.lending.models.loans import Intermediation, Loan
 from clearing.lending.models.offers import LoanDeal
-from clearing.lending.models.terms import RATE, LoanSide
+from clearing.lending.models.terms import LoanSide, Negotiated
 from clearing.registry.models import Account
 from marketops.approvals.models import Approvable
 from marketops.db.columns import never_deleted
@@ -50,9 +50,7 @@ class LoanRequest(Answered):
         abstract = True
 
 
-class LoanRenewal(LoanRequest):
-    quantity = models.PositiveBigIntegerField(_("quantity"))
-    rate = models.DecimalField(_("rate, % a year"), **RATE)
+class LoanRenewal(LoanRequest, Negotiated):
     maturity = models.DateField(_("maturity"))
     grace_date = models.DateField(_("grace date"))
     callable = models.BooleanField(_("callable by the lender"))
@@ -72,6 +70,8 @@ class LoanReturn(LoanRequest):
 
     quantity = models.PositiveBigIntegerField(_("quantity"))
     settlement_date = models.DateField(_("settles on"))
+    # Set if its term ends on a banking day without a session, and so before it settles.
+    ends_on = models.DateField(_("ends on"), null=True)
     # The system makes one for each leg of an intermediation that follows another, or is replaced.
     automatic = models.BooleanField(_("automatic"), default=False)
     follows = models.ForeignKey(
@@ -90,6 +90,7 @@ class LoanChange(LoanRequest):
     grace_date = models.DateField(_("grace date"), null=True)
     callable = models.BooleanField(_("callable by the lender"), null=True)
     callable_on_tender = models.BooleanField(_("callable on a tender offer"), null=True)
+    callable_by_borrower = models.BooleanField(_("callable by a repo's buyer"), null=True)
     deposit_account = models.ForeignKey(
         Account, models.PROTECT, related_name="+", verbose_name=_("deposit account"), null=True
     )

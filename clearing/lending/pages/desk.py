@@ -6,9 +6,9 @@ from django.urls import reverse
 
 from clearing.lending import queries
 from clearing.lending.api import resources as api
-from clearing.lending.models import Loan, LoanOffer, LoanSide, OfferStatus
+from clearing.lending.models import Loan, LoanOffer, LoanSide, Modality, OfferStatus
 from clearing.lending.pages import lists
-from clearing.registry.queries import assets
+from clearing.registry.queries import assets_and_bonds
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.i18n.messages import gettext_lazy as _
@@ -29,6 +29,7 @@ def book_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     summary = list(
         visible(LoanOffer, actor)
         .filter(status=OfferStatus.OPEN)
+        .exclude(modality=Modality.REPO)
         .values(symbol=F("asset__symbol"))
         .annotate(
             to_lend=Sum("open_quantity", filter=lends),
@@ -39,7 +40,8 @@ def book_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         .order_by("symbol")
     )
     asset = find(
-        assets(actor), request.GET.get("asset") or (summary[0]["symbol"] if summary else "")
+        assets_and_bonds(actor),
+        request.GET.get("asset") or (summary[0]["symbol"] if summary else ""),
     )
     titles = {LoanSide.LEND: _("Offers to lend"), LoanSide.BORROW: _("Offers to borrow")}
     panels = [
@@ -47,7 +49,9 @@ def book_page(request: HttpRequest, actor: Actor) -> HttpResponse:
             title,
             tables.build(
                 api.loan_offers,
-                [*BOOK_COLUMNS, "certified" if side == LoanSide.LEND else "type"],
+                [*BOOK_COLUMNS, "percentage", "index"]
+                if asset.is_bond
+                else [*BOOK_COLUMNS, "certified" if side == LoanSide.LEND else "type"],
                 list(queries.book_of(offers, asset, side)[:ROWS_MAX]),
                 orderable=False,
             ),
@@ -81,7 +85,10 @@ def book_page(request: HttpRequest, actor: Actor) -> HttpResponse:
 def ladder_page(request: HttpRequest, actor: Actor) -> HttpResponse:
     query = filters_in(request)
     rungs = queries.ladder(
-        visible(Loan, actor).filter(pk__in=api.loans.listed(actor, query).values("pk")), actor
+        visible(Loan, actor).filter(
+            pk__in=api.loans.listed(actor, {**query, "all": ["true"]}).values("pk")
+        ),
+        actor,
     )
     context = {
         "rungs": rungs,

@@ -28,6 +28,7 @@ from marketops.kit.site import Section, page
 from marketops.money import decimal_text
 from marketops.timekeeping import clock
 
+NOT_IN_A_REPO = ["remuneration", "tax", "borrower_pays", "lender_receives"]
 WAITING: dict[str, Any] = {"record_template": AWAITED, "apart": ["awaiting"]}
 
 
@@ -35,7 +36,7 @@ def _of_loan(loan: Loan) -> dict[str, Any]:
     return {"loan": loan.pk}
 
 
-def _loan_context(actor: Actor, loan: Loan) -> dict[str, Any]:
+def loan_context(actor: Actor, loan: Loan) -> dict[str, Any]:
     context: dict[str, Any] = {"chain": queries.chain_of(loan, actor)}
     if loan.status == LoanStatus.OPEN:
         today = min(clock.business_date(clock.now()), loan.maturity)
@@ -46,16 +47,25 @@ def _loan_context(actor: Actor, loan: Loan) -> dict[str, Any]:
     return context
 
 
-def _preview(actor: Actor, asked: dict[str, Any]) -> list[tuple[StrOrPromise, Any]]:
+def renewal_preview(actor: Actor, asked: dict[str, Any]) -> list[tuple[StrOrPromise, Any]]:
     foreseen, fields = (
         renewal_services.preview(actor, clock.now(), **asked),
         dict(RenewalPreviewSerializer().fields),
     )
     accrued, approvals = fields.pop("accrued"), fields.pop("approvals")
     assert isinstance(accrued, serializers.Serializer)
+    hidden = NOT_IN_A_REPO if foreseen.request.loan.is_repo else ["repurchase_value"]
     shown = [
-        *((field, foreseen) for field in fields.values()),
-        *((field, foreseen.accrued) for field in accrued.fields.values()),
+        *(
+            (field, foreseen)
+            for field in fields.values()
+            if field.get_attribute(foreseen) is not None
+        ),
+        *(
+            (field, foreseen.accrued)
+            for name, field in accrued.fields.items()
+            if name not in hidden
+        ),
         (approvals, foreseen),
     ]
     return [(capfirst(field.label) or "", cells.cell(field, row)) for field, row in shown]
@@ -70,6 +80,7 @@ offers = Pages(
         "asset",
         "open_quantity",
         "rate",
+        "index",
         "participant",
         "account",
         "status",
@@ -107,6 +118,7 @@ loans = Pages(
         "asset",
         "quantity",
         "rate",
+        "index",
         "start_date",
         "maturity",
         "lender_account",
@@ -128,7 +140,7 @@ loans = Pages(
     apart=list(ACCRUED),
     empty=_("No loan yet. One appears when an offer is taken."),
     record_template="lending/loan.html",
-    record_context=_loan_context,
+    record_context=loan_context,
 )
 renewals = Pages(
     api.loan_renewals,
@@ -138,7 +150,7 @@ renewals = Pages(
     filters=["loan", "asset", "status", "date"],
     empty=_("No renewal was asked for. Open a loan, or Renew today."),
     live=True,
-    preview=_preview,
+    preview=renewal_preview,
     **WAITING,
 )
 returns = Pages(
@@ -194,6 +206,7 @@ loan_payments = Pages(
         "tax",
         "trading_fee",
         "post_trading_fee",
+        "repurchase_value",
     ],
     title=_("Payments"),
     section=Section.LENDING,
@@ -273,16 +286,11 @@ intermediations.link_to(leg_picks)
 loan_payments.link_to(fees, income_statements)
 income_statements.link_to(choices)
 
-deals.show_on(offers, lambda offer: {"id": offer.deal_ids or None})
-loans.show_on(offers, lambda offer: {"id": offer.loan_ids or None})
 deals.show_on(trades, lambda trade: {"trade": trade.pk})
-for behind in (loans, cancellations):
-    behind.show_on(deals, lambda deal: {"deal": deal.pk})
-for behind in (renewals, returns, changes, loan_payments, etf_lots, commissions):
-    behind.show_on(loans, _of_loan)
+cancellations.show_on(deals, lambda deal: {"deal": deal.pk})
 for behind in (loans, leg_picks):
     behind.show_on(intermediations, lambda intermediation: {"intermediation": intermediation.pk})
-for waits in (offers, deals, renewals, returns, changes, cancellations, directions):
+for waits in (deals, changes, cancellations, directions):
     waits.show_on(approvals, lambda approval: {"approval": approval.pk})
 loans.show_on(
     leg_picks,
@@ -291,13 +299,6 @@ loans.show_on(
         or None
     },
     _("Legs to pick from"),
-)
-loans.show_on(
-    positions,
-    lambda position: {"id": position.contract if position.kind == PositionKind.LOAN else None},
-)
-positions.show_on(
-    loans, lambda loan: {"id": list(contracts.positions_of([loan.pk]).values_list("pk", flat=True))}
 )
 loans.show_on(
     accounts, lambda account: {"lender_account": account.code, "status": LoanStatus.OPEN}, _("Lent")
@@ -310,36 +311,9 @@ loans.show_on(
 loan_payments.show_on(income_statements, lambda statement: {"statement": statement.pk})
 
 
-def _is_held(actor: Actor, loan: Loan) -> bool:
-    return loan.status == LoanStatus.OPEN and bool(requests.own_side(actor, None, loan.holder))
-
-
-renewals.offer_on(
-    loans,
-    _("Renew"),
-    lambda actor, loan: (
-        {**_of_loan(loan), "quantity": loan.free_quantity, "rate": decimal_text(loan.rate)}
-        if loan.renewable
-        else None
-    ),
-)
-returns.offer_on(
-    loans,
-    _("Settle early"),
-    lambda actor, loan: (
-        {**_of_loan(loan), "quantity": loan.free_quantity}
-        if _is_held(actor, loan) and loan.free_quantity
-        else None
-    ),
-)
-changes.offer_on(
-    loans, _("Change"), lambda actor, loan: _of_loan(loan) if _is_held(actor, loan) else None
-)
-
-
 def _commission_on(actor: Actor, loan: Loan) -> dict[str, Any] | None:
     side = requests.own_side(actor, None, loan.holder)
-    if not (side and loan.status == LoanStatus.OPEN):
+    if loan.is_repo or not (side and loan.status == LoanStatus.OPEN):
         return None
     return {**_of_loan(loan), "account": loan.end(side).account.code}
 
@@ -349,17 +323,57 @@ def _offer_of(actor: Actor, row: Any) -> dict[str, Any] | None:
     return {**terms, "quantity": row.available} if row.available else None
 
 
-commissions.offer_on(loans, _("Set a commission"), _commission_on)
 offers.offer_on(inventory, _("Enter an offer"), _offer_of)
-cancellations.offer_on(
-    loans,
-    _("Ask to cancel"),
-    lambda actor, loan: (
-        _of_loan(loan)
-        if loan.status == LoanStatus.OPEN and loan.deal.date == clock.business_date(clock.now())
-        else None
-    ),
-)
+
+
+def _is_held(actor: Actor, loan: Loan) -> bool:
+    return loan.status == LoanStatus.OPEN and bool(requests.own_side(actor, None, loan.holder))
+
+
+def _renewal_of(actor: Actor, loan: Any) -> dict[str, Any] | None:
+    rate = {"rate": decimal_text(loan.rate)} if loan.rate else {}
+    return {**_of_loan(loan), "quantity": loan.free_quantity, **rate} if loan.renewable else None
+
+
+def _return_of(actor: Actor, loan: Any) -> dict[str, Any] | None:
+    is_free = _is_held(actor, loan) and loan.free_quantity
+    return {**_of_loan(loan), "quantity": loan.free_quantity} if is_free else None
+
+
+def _cancellation_of(actor: Actor, loan: Loan) -> dict[str, Any] | None:
+    is_new = loan.status == LoanStatus.OPEN and loan.deal.date == clock.business_date(clock.now())
+    return _of_loan(loan) if is_new else None
+
+
+def join_up(offers: Pages, loans: Pages, renewals: Pages, returns: Pages) -> None:
+    """The panels and buttons between the four lists, which repos have too."""
+    deals.show_on(offers, lambda offer: {"id": offer.deal_ids or None})
+    loans.show_on(offers, lambda offer: {"id": offer.loan_ids or None})
+    loans.show_on(deals, lambda deal: {"deal": deal.pk})
+    for behind in (renewals, returns, changes, loan_payments):
+        behind.show_on(loans, _of_loan)
+    for waits in (offers, renewals, returns):
+        waits.show_on(approvals, lambda approval: {"approval": approval.pk})
+    loans.show_on(
+        positions,
+        lambda position: {"id": position.contract if position.kind == PositionKind.LOAN else None},
+    )
+    positions.show_on(
+        loans,
+        lambda loan: {"id": list(contracts.positions_of([loan.pk]).values_list("pk", flat=True))},
+    )
+    renewals.offer_on(loans, _("Renew"), _renewal_of)
+    returns.offer_on(loans, _("Settle early"), _return_of)
+    changes.offer_on(
+        loans, _("Change"), lambda actor, loan: _of_loan(loan) if _is_held(actor, loan) else None
+    )
+    cancellations.offer_on(loans, _("Ask to cancel"), _cancellation_of)
+
+
+join_up(offers, loans, renewals, returns)
+for behind in (etf_lots, commissions):
+    behind.show_on(loans, _of_loan)
+commissions.offer_on(loans, _("Set a commission"), _commission_on)
 
 
 @page("income-statements/<str:name>/file/", "income-statements-file")

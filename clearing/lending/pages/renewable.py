@@ -10,7 +10,7 @@ from django.urls import reverse
 from rest_framework import serializers
 
 from clearing.lending.api import resources as api
-from clearing.lending.models import Loan, LoanStatus
+from clearing.lending.models import Loan, LoanStatus, Repo
 from clearing.lending.pages import lists
 from clearing.lending.services import renewals
 from marketops.access.actors import Actor
@@ -72,6 +72,11 @@ def _check_selection(request: HttpRequest, selected: Sequence[str]) -> None:
         raise Invalid(_("Some rows have their own terms. Use “Ask for each on its own terms”."))
 
 
+def _to_renewals(selected: Sequence[str]) -> HttpResponse:
+    has_repos = Repo.objects.filter(pk__in=[key for key in selected if key.isdecimal()]).exists()
+    return redirect(reverse("loan-renewals", query={"all": "true"} if has_repos else None))
+
+
 @page(
     "renewable-loans/",
     "renewable-loans",
@@ -87,15 +92,16 @@ def renewable_page(request: HttpRequest, actor: Actor) -> HttpResponse:
             _check_selection(request, selected)
             if "each" in request.POST:
                 if not (refusals := _renew_each(request, form)):
-                    return redirect("loan-renewals")
+                    return _to_renewals(selected)
                 selected = [str(loan.pk) for loan in refusals]
             elif actions.submit(request, form, None):
-                return redirect("loan-renewals")
+                return _to_renewals(selected)
         except Problem as problem:
             form.problem = problem
 
     query, now = filters_in(request), clock.now()
-    rows = api.loans.listed(actor, {**query, "renewable": ["true"]}).order_by("renew_by", "pk")
+    wanted = {**query, "renewable": ["true"], "all": ["true"]}
+    rows = api.loans.listed(actor, wanted).order_by("renew_by", "pk")
     closes_at = cut_offs.on(clock.business_date(now), renewals.REQUESTS_CLOSE)
     context = {
         "rows": [

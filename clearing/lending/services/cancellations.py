@@ -11,7 +11,7 @@ from clearing.custody.domain import ledger
 from clearing.custody.domain.ledger import Place
 from clearing.custody.models import AssetLock, LockPurpose, Obligation, ObligationKind
 from clearing.custody.models.carteiras import Carteira
-from clearing.lending.domain import contracts, deals, lots, offer_locks
+from clearing.lending.domain import contracts, deals, lots, offer_locks, repo_cash, repo_rules
 from clearing.lending.models import (
     Loan,
     LoanCancellation,
@@ -51,6 +51,7 @@ class LoanCancellationInput(Input):
 @operation(
     "loan_cancellation.request", _("Ask to cancel"), allowed=CARRIERS, input=LoanCancellationInput
 )
+@repo_rules.cited
 def cancellation_request(
     *, actor: Actor, now: datetime, loan: Loan, reason: str, letter: str, irregular: bool
 ) -> LoanCancellation:
@@ -136,6 +137,8 @@ def _undo(deal: LoanDeal, now: datetime) -> None:
     loans = _loans(deal)
     for loan in loans:
         _send_back(loan, now)
+        if loan.is_repo:
+            repo_cash.refund_buyer(loan, now)
     contracts.end(now, ChangeCause.CANCELLATION, loans, LoanStatus.CANCELLED)
     lots.release({loan.pk: loan.quantity for loan in loans})
     contracts.publish(now, "cancelled", [loan.pk for loan in loans])
@@ -172,7 +175,10 @@ def _send_back(loan: Loan, now: datetime) -> None:
         (rest, position.uncovered),
     ):
         if ledger.free_in(loan.borrower_deposit_account_id, loan.asset_id, carteira) < quantity:
-            raise Refused(rules.LND_48, _("The borrower no longer has the assets free."))
+            raise Refused(
+                repo_rules.cite(loan, rules.LND_48),
+                _("The borrower no longer has the assets free."),
+            )
         if quantity:
             with ledger.minding_collateral(now, home):
                 ledger.move(
@@ -199,4 +205,6 @@ def _decided(request: LoanCancellation, status: Status, now: datetime) -> None:
     )
 
 
-ANSWERS = Procedure("loan_cancellation", LoanCancellation, _decided, rules.LND_48)
+ANSWERS = Procedure(
+    "loan_cancellation", LoanCancellation, _decided, rules.LND_48, cite=repo_rules.cite
+)

@@ -5,7 +5,7 @@ from datetime import datetime
 from rest_framework.fields import empty
 
 from clearing.custody.models.carteiras import carteira_field
-from clearing.lending.domain import modalities, parties
+from clearing.lending.domain import modalities, parties, repo_rules
 from clearing.lending.models import LoanDeal, LoanOffer, LoanSide
 from clearing.lending.rules import deals as rules
 from clearing.registry.domain.other_firms import AnyAccount
@@ -37,6 +37,7 @@ class CarryingInput(answers.AnswerInput):
     target="record",
     offered=answers.approve.offered,
 )
+@repo_rules.cited
 def party_approve(
     *,
     actor: Actor,
@@ -57,7 +58,7 @@ def party_approve(
                 field="carteira",
             )
         party, grid = (
-            (record.party, modalities.USUAL_GRID)
+            (record.party, modalities.of(record).offer_hours.answers)
             if isinstance(record, LoanOffer)
             else (record.party(side), modalities.of(record).grid)
         )

@@ -9,8 +9,16 @@ from rest_framework.fields import empty
 
 from clearing.custody.domain import ledger
 from clearing.custody.models.carteiras import carteira_field
-from clearing.lending.domain import contracts, eligibility, limits, modalities, requests, terms
-from clearing.lending.domain.requests import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestInput
+from clearing.lending.domain import (
+    contracts,
+    eligibility,
+    limits,
+    modalities,
+    repo_rules,
+    requests,
+    terms,
+)
+from clearing.lending.domain.requests import RequestInput
 from clearing.lending.models import Loan, LoanChange, LoanSide
 from clearing.lending.rules import contracts as rules
 from clearing.lending.rules.intermediation import LND_81
@@ -22,6 +30,7 @@ from clearing.positions.domain.request_items import (
     check_holders_deposit_account,
     custodian_of,
 )
+from clearing.registry.domain import selic_links
 from clearing.registry.domain.other_firms import AnyAccount
 from marketops.access.actors import Actor
 from marketops.approvals import procedures
@@ -32,9 +41,8 @@ from marketops.inputs import Day
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Refused
-from marketops.timekeeping import clock
 
-TERMS = ("grace_date", "callable", "callable_on_tender")
+TERMS = ("grace_date", "callable", "callable_on_tender", "callable_by_borrower")
 CUSTODY = ("deposit_account", "carteira")
 
 
@@ -43,6 +51,9 @@ class ChangeInput(RequestInput):
     callable = serializers.BooleanField(required=False, label=_("callable by the lender"))
     callable_on_tender = serializers.BooleanField(
         required=False, label=_("callable on a tender offer")
+    )
+    callable_by_borrower = serializers.BooleanField(
+        required=False, label=_("callable by a repo's buyer")
     )
     deposit_account = AnyAccount(required=False, label=_("deposit account"))
     carteira = carteira_field(default=empty, required=False)
@@ -58,11 +69,12 @@ def _asked(request: LoanChange, names: Iterable[str]) -> dict[str, Any]:
 
 
 @operation("loan_change.request", _("Ask for a change"), allowed=CARRIERS, input=ChangeInput)
+@repo_rules.cited
 def change_request(
     *, actor: Actor, now: datetime, loan: Loan, side: str | None = None, **changes: Any
 ) -> LoanChange:
     """New terms need the counterparty, and new custody its custodian, that same day."""
-    today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_49))
+    today = requests.check_time(loan, now, rules.LND_49)
     ledger.hold()
     loan = requests.open_loan(loan, rules.LND_49)
     asker = requests.holders_side(actor, side, loan, rules.LND_49)
@@ -75,7 +87,8 @@ def change_request(
     request = LoanChange(loan=loan, side=asker, date=today, **changes)
     _check(request)
     request.save()
-    end, due_at = loan.end(asker), cut_offs.on(today, ANSWERS_CLOSE)
+    end = loan.end(asker)
+    due_at = cut_offs.on(today, modalities.of(loan).request_hours.change_answers)
     stages = [
         requests.counterparty(loan, asker, due_at) if _asked(request, TERMS) else [],
         custodian_of(request.deposit_account or end.deposit_account, end.account, due_at)
@@ -111,15 +124,25 @@ def _check(request: LoanChange) -> None:
                 rules.LND_50, _("This does not change in the loan's modality."), field=name
             )
     if request.grace_date:
-        terms.check_dates(request.date, request.grace_date, loan.maturity, rules.LND_50)
+        terms.check_dates(
+            request.date,
+            request.grace_date,
+            loan.maturity,
+            rules.LND_50,
+            is_bond=loan.asset.is_bond,
+        )
     if request.carteira:
-        eligibility.check_carteira(request.carteira, side, rules.LND_52)
+        eligibility.check_carteira(request.carteira, side, rules.LND_52, modalities.of(loan))
     lender_carteira = (side == LoanSide.LEND and request.carteira) or loan.lender_carteira
     eligibility.check_callable(lender_carteira, new_terms.get("callable", loan.callable))
     if request.deposit_account not in (None, end.deposit_account):
         check_holders_deposit_account(
             end.account, request.deposit_account or end.account, rules.LND_51
         )
+        if loan.asset.is_bond:
+            selic_links.check(
+                request.deposit_account or end.account, rules.LND_51, "deposit_account"
+            )
         if side == LoanSide.BORROW and (
             loan.cover_due or contracts.leg_of(loan, side).covered_quantity
         ):
@@ -144,4 +167,6 @@ def _decided(request: LoanChange, status: Status, now: datetime) -> None:
     requests.decide(request, status, now, take_effect)
 
 
-ANSWERS = Procedure("loan_change", LoanChange, _decided, LND_66, late_rule=rules.LND_49)
+ANSWERS = Procedure(
+    "loan_change", LoanChange, _decided, LND_66, late_rule=rules.LND_49, cite=repo_rules.cite
+)

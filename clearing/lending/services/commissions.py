@@ -85,6 +85,8 @@ def commission_set(
 
 
 def _side_in(loan: Loan, account: Account, named: str | None) -> str:
+    if loan.is_repo:
+        raise Conflict(_("A repo bears no commission."), field="loan")
     if loan.status != LoanStatus.OPEN:
         detail = _("Loan %(id)d is no longer open: %(status)s.")
         raise Conflict(detail % {"id": loan.pk, "status": loan.get_status_display()}, field="loan")

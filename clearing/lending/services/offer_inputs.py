@@ -1,18 +1,20 @@
 """What an offer, its amendment and its taking look like."""
 
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
+from typing import Any, ClassVar
 
 from django.db.models import QuerySet
 from rest_framework import serializers
 from rest_framework.fields import empty
 
 from clearing.custody.models.carteiras import carteira_field
+from clearing.lending.domain import terms
 from clearing.lending.domain.terms import Rate
 from clearing.lending.models import LoanSide, Modality, OfferType
 from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account, Instrument
-from clearing.registry.queries import assets
+from clearing.registry.queries import assets_and_bonds
 from marketops.access.actors import Actor
 from marketops.access.models import Participant
 from marketops.access.scopes import visible
@@ -41,14 +43,15 @@ CUSTODY = ("certified", "carteira", "deposit_account")
 
 
 class OfferInput(PartyInput):
-    example = {"modality": "electronic_d1"}
-    seldom_used = (
+    example = {"modality": "electronic_d1", "rate": "4.25"}
+    seldom_used: ClassVar[Collection[str]] = (
         "carteira",
         "deposit_account",
         "valid_until",
         "counter_carteira",
         "counter_deposit_account",
         "callable_on_tender",
+        *("index", "percentage", "callable_by_borrower"),
         "differentiated",
         "anonymous",
         "authorised",
@@ -57,9 +60,11 @@ class OfferInput(PartyInput):
 
     modality = serializers.ChoiceField(Modality.choices, label=_("modality"))
     side = serializers.ChoiceField(LoanSide.choices, label=_("side"))
-    asset = Reference(Instrument, among=assets, label=_("asset"))
+    asset = Reference(Instrument, among=assets_and_bonds, label=_("asset"))
     quantity = Quantity()
-    rate = Rate()
+    rate = Rate(required=False)
+    index = terms.index_field()
+    percentage = terms.percentage_field()
     type = serializers.ChoiceField(
         OfferType.choices,
         default=OfferType.STANDARD,
@@ -79,9 +84,16 @@ class OfferInput(PartyInput):
         label=_("other side's account"),
         help_text=_("Makes the offer direct."),
     )
-    maturity = Day(required=False, label=_("maturity"), help_text=_("Not for electronic offers."))
+    maturity = Day(
+        required=False,
+        label=_("maturity"),
+        help_text=_("Not for electronic offers. For a bond, the eve of its own, if left out."),
+    )
     grace_date = Day(required=False, label=_("grace date"))
     callable = serializers.BooleanField(required=False, label=_("callable by the lender"))
+    callable_by_borrower = serializers.BooleanField(
+        required=False, label=_("callable by a repo's buyer")
+    )
     valid_until = Day(
         required=False, label=_("valid until"), help_text=_("As long as it may be, if left out.")
     )
@@ -102,12 +114,14 @@ class OfferInput(PartyInput):
 
     def get_fields(self) -> dict[str, Any]:
         own = super().get_fields()
-        return {
-            name: own[name]
-            for name in ("modality", "side", "account", "asset", "quantity", "rate", "type")
-        } | own
+        first = ("modality", "side", "account", "asset", "quantity", "rate", "index", "percentage")
+        return {name: own[name] for name in (*first, "type")} | own
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if not attrs.keys() & {"rate", "index"}:
+            raise serializers.ValidationError(
+                {"rate": self.fields["rate"].error_messages["required"]}
+            )
         if "counter_account" not in attrs and attrs.keys() & {
             "counter_carteira",
             "counter_deposit_account",

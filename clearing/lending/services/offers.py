@@ -15,12 +15,14 @@ from clearing.lending.domain import (
     offer_locks,
     offer_matching,
     parties,
+    repo_rules,
     terms,
 )
-from clearing.lending.domain.modalities import USUAL_GRID, Audience
+from clearing.lending.domain.modalities import Audience
 from clearing.lending.models import LendingAccess, LoanOffer, LoanSide, OfferStatus, OfferType
 from clearing.lending.rules import deals as deal_rules
 from clearing.lending.rules import offers as rules
+from clearing.lending.rules.repos import REP_25
 from clearing.lending.services.offer_inputs import CUSTODY, OfferInput
 from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.domain.size_limits import Headroom
@@ -32,16 +34,16 @@ from marketops.approvals.procedures import Procedure
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.operations import operation
 from marketops.parameters import cut_offs
-from marketops.parameters.catalogue import time_of_day, values_on, whole_number
+from marketops.parameters.catalogue import values_on, whole_number
 from marketops.problems import Problem, Refused
-from marketops.timekeeping import calendars, clock
+from marketops.timekeeping import clock
 
-OFFERS_CLOSE = time_of_day("lending.offers_close", _("Loan offers are entered until"), "19:15")
-GIVE_UP_OFFERS_CLOSE = time_of_day(
-    "lending.give_up_offers_close", _("Loan offers with a give-up are entered until"), "18:35"
-)
-EXPIRY = time_of_day(
-    "lending.offers_expire", _("Loan offers expire on their last day after"), "19:15"
+SUMMARY = _("Offer to lend %(quantity)d %(asset)s from %(account)s")
+REPO_SUMMARY = _("Offer of a repo in %(quantity)d %(asset)s from %(account)s")
+OPTIONAL_TERMS = (
+    *modalities.NEGOTIATED,
+    *modalities.FLOATING,
+    *("callable_on_tender", "callable_by_borrower", "differentiated", "anonymous"),
 )
 VALIDITY_DAYS = whole_number(
     "lending.validity_days", _("Most days that a loan offer is valid"), 34, least=1, most=365
@@ -68,6 +70,7 @@ def check_access(actor: Actor, modality: str, account: Account, right: str) -> N
 @operation(
     "loan_offer.enter", _("Enter an offer"), allowed=CARRIERS, input=OfferInput, order_entry=True
 )
+@repo_rules.cited
 def offer_enter(
     *,
     actor: Actor,
@@ -83,10 +86,12 @@ def offer_enter(
     other = {name: given.pop(f"counter_{name}", None) for name in CUSTODY}
     for each in filter(None, (account, counter_account)):
         check_access(actor, given["modality"], each, "may_enter")
-    cut_offs.check(now, OFFERS_CLOSE, deal_rules.LND_34)
+    profile = modalities.PROFILES[given["modality"]]
+    hours = profile.offer_hours
+    profile.check_time(now, hours.entry, deal_rules.LND_34)
     ledger.hold()
     offer, side = _draft(now, account, counter_account, given), LoanSide(given["side"])
-    eligibility.check_asset(offer.asset, modalities.of(offer), offer.rate)
+    eligibility.check_asset(offer.asset, profile, offer.rate)
     Headroom(actor.participant_id).take(offer.asset, offer.quantity)
     is_authorised = authorised and actor.is_house
     _check_not_ended(offer, now, offer.maturity if is_authorised else None)
@@ -96,8 +101,9 @@ def offer_enter(
         other["certified"] = own.pop("certified")
     offer.party = parties.make(offer, side, account, is_direct=offer.direct, **own)
     if offer.party.gives_up:
-        cut_offs.check(now, GIVE_UP_OFFERS_CLOSE, deal_rules.LND_34)
-    offer.expires_at = cut_offs.on(_last_day(offer, valid_until), EXPIRY)
+        profile.check_time(now, hours.give_up, REP_25 if offer.is_repo else deal_rules.LND_34)
+    offer.expires_at = cut_offs.on(_last_day(offer, valid_until), hours.expiry)
+    offer_locks.check_on_entry(offer, offer.party, offer.quantity)
     offer.save()
 
     if counter_account:
@@ -110,10 +116,10 @@ def offer_enter(
         )
     elif any(
         stages := parties.stages(
-            [offer.party] if side == LoanSide.LEND else [], modalities.of(offer), USUAL_GRID, now
+            [offer.party] if side == LoanSide.LEND else [], profile, hours.answers, now
         )
     ):
-        summary = _("Offer to lend %(quantity)d %(asset)s from %(account)s") % {
+        summary = (REPO_SUMMARY if offer.is_repo else SUMMARY) % {
             "quantity": offer.quantity,
             "asset": offer.asset,
             "account": offer.party.deposit_account,
@@ -134,12 +140,9 @@ def offer_enter(
 def _draft(
     now: datetime, account: Account, counter_account: Account | None, given: dict[str, Any]
 ) -> LoanOffer:
-    profile, today, calendar = (
-        modalities.PROFILES[given["modality"]],
-        clock.business_date(now),
-        calendars.exchange(),
-    )
-    for name in (*modalities.NEGOTIATED, "callable_on_tender", "differentiated", "anonymous"):
+    profile, today = modalities.PROFILES[given["modality"]], clock.business_date(now)
+    calendar = profile.calendar()
+    for name in OPTIONAL_TERMS:
         # An electronic offer is always callable, and may say so.
         is_standard = given.get(name) in (None, name == "callable")
         if name not in profile.fields and not is_standard:
@@ -147,7 +150,7 @@ def _draft(
                 rules.LND_10, _("An offer of this modality does not set this."), field=name
             )
     offer = LoanOffer(
-        **{"callable": profile.is_electronic, **given},
+        **{"callable": profile.is_electronic, **given, **terms.chosen_rate(given, rules.LND_10)},
         direct=bool(counter_account),
         open_quantity=given["quantity"],
         status=OfferStatus.PENDING,
@@ -164,6 +167,11 @@ def _draft(
                 field="type",
             )
         offer.matches_at = offer_book.next_opening(now)
+    if profile.is_bond:
+        eligibility.check_asset(offer.asset, profile, offer.rate)
+        offer.maturity = calendar.on_or_after(offer.maturity or terms.last_day_in(offer.asset))
+        terms.check_bond_terms(offer.asset, today, offer, offer.maturity)
+        terms.reference_price(offer.asset, today)
     if not profile.is_electronic:
         if not offer.maturity:
             raise Refused(
@@ -171,7 +179,9 @@ def _draft(
             )
         offer.maturity = calendar.on_or_after(offer.maturity)
         offer.grace_date = offer.grace_date or calendar.shift(today, 1)
-        terms.check_dates(today, offer.grace_date, offer.maturity, rules.LND_10)
+        terms.check_dates(
+            today, offer.grace_date, offer.maturity, rules.LND_10, is_bond=profile.is_bond
+        )
     is_late = profile.offers_wait and now > cut_offs.on(today, profile.offers_wait)
     offer.trades_from = calendar.shift(today, 1) if is_late else today
     return offer
@@ -186,6 +196,11 @@ def _check_audience(offer: LoanOffer, account: Account, counter_account: Account
         else Audience.PUBLIC
     )
     if (offer.side, audience) not in modalities.of(offer).offers:
+        if offer.is_repo:
+            detail = _(
+                "A repo is offered by its seller, who names the buyer's participant or account."
+            )
+            raise Refused(rules.LND_2, detail, field="counterparty")
         detail = _(
             "This modality has no %(audience)s offer to %(side)s. A counterparty makes an offer "
             "private, and the other side's account makes it direct."
@@ -211,7 +226,9 @@ def _check_audience(offer: LoanOffer, account: Account, counter_account: Account
             )
         offer.counterparty = account.participant
     elif offer.counterparty:
-        eligibility.check_executor(offer.counterparty, LoanSide.BORROW, is_direct=False)
+        eligibility.check_executor(
+            offer.counterparty, LoanSide.BORROW, is_direct=False, is_bond=offer.asset.is_bond
+        )
 
 
 def _last_day(offer: LoanOffer, wanted: date | None) -> date:
@@ -229,7 +246,9 @@ def _last_day(offer: LoanOffer, wanted: date | None) -> date:
 def _accept(offer: LoanOffer, now: datetime) -> None:
     offer_locks.accept(now, offer.party, offer.asset, offer.quantity)
     if offer_book.lasts_a_day(offer):
-        offer.expires_at = max(now, cut_offs.on(clock.business_date(offer.entered_at), EXPIRY))
+        offer.expires_at = max(
+            now, cut_offs.on(clock.business_date(offer.entered_at), modalities.EXPIRY)
+        )
     offer_book.set_status(offer, OfferStatus.OPEN, now)
     offer_matching.match(now, offer.asset_id, offer.modality)
 
@@ -268,6 +287,7 @@ ACCEPTANCE = Procedure(
     LoanOffer,
     _decided,
     rules.LND_13,
-    check_approval=lambda offer, steps: parties.check_custody(steps, offer.party),
+    check_approval=lambda offer, steps: parties.check_custody(steps, offer.party, lent=offer),
     late_rules=parties.LATE_RULES,
+    cite=repo_rules.cite,
 )

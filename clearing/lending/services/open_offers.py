@@ -12,12 +12,14 @@ from clearing.lending.domain import (
     offer_locks,
     offer_matching,
     parties,
+    repo_rules,
 )
 from clearing.lending.models import LoanOffer, LoanSide, OfferStatus
 from clearing.lending.rules import deals as deal_rules
 from clearing.lending.rules import offers as rules
+from clearing.lending.rules.repos import REP_23
 from clearing.lending.services.offer_inputs import OfferAmendmentInput, TakingInput
-from clearing.lending.services.offers import OFFERS_CLOSE, check_access
+from clearing.lending.services.offers import check_access
 from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.models import Account
 from marketops.access.actors import Actor
@@ -29,6 +31,7 @@ from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Refused
 from marketops.rules import Rule
+from marketops.timekeeping import clock
 
 
 def _is_own(offer: LoanOffer, actor: Actor) -> bool:
@@ -37,7 +40,9 @@ def _is_own(offer: LoanOffer, actor: Actor) -> bool:
 
 def _check_own(offer: LoanOffer, actor: Actor) -> None:
     if not _is_own(offer, actor):
-        raise Refused(rules.LND_21, _("This offer is another participant's."))
+        raise Refused(
+            REP_23 if offer.is_repo else rules.LND_21, _("This offer is another participant's.")
+        )
     check_access(actor, offer.modality, offer.party.named_account, "may_amend")
 
 
@@ -75,7 +80,7 @@ def offer_amend(
 ) -> LoanOffer:
     """A lower quantity keeps the offer's time priority. A new rate loses it."""
     _check_own(offer, actor)
-    cut_offs.check(now, OFFERS_CLOSE, deal_rules.LND_34)
+    cut_offs.check(now, modalities.OFFERS_CLOSE, deal_rules.LND_34)
     quantity, rate = quantity or offer.quantity, rate or offer.rate
     if not _is_amendable(offer):
         raise Refused(
@@ -104,16 +109,25 @@ def offer_amend(
     ),
     order_entry=True,
 )
+@repo_rules.cited
 def offer_cancel(*, actor: Actor, now: datetime, offer: LoanOffer, reason: str) -> LoanOffer:
     """What is still open ends, and its assets go back to their carteira."""
     _check_own(offer, actor)
     if offer.status == OfferStatus.PENDING:
         procedures.close(procedures.lock(offer)[0], offer, Status.CANCELLED, now)
         return offer
-    cut_offs.check_limit(now, offer.expires_at, deal_rules.LND_35)
-    _check_open(offer, rules.LND_21)
+    cut_offs.check_limit(now, _cancellable_until(offer), deal_rules.LND_35)
+    _check_open(offer, REP_23 if offer.is_repo else rules.LND_21)
     offer_book.close(offer, OfferStatus.CANCELLED, now)
     return offer
+
+
+def _cancellable_until(offer: LoanOffer) -> datetime:
+    profile = modalities.of(offer)
+    if not profile.is_bond:
+        return offer.expires_at
+    eve = profile.calendar().shift(clock.business_date(offer.expires_at), -1)
+    return cut_offs.on(eve, profile.offer_hours.expiry)
 
 
 def _may_take(offer: LoanOffer, actor: Actor) -> bool:
@@ -131,6 +145,7 @@ def _may_take(offer: LoanOffer, actor: Actor) -> bool:
     offered=_may_take,
     order_entry=True,
 )
+@repo_rules.cited
 def offer_take(
     *,
     actor: Actor,

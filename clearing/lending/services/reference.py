@@ -25,7 +25,7 @@ from clearing.lending.models import (
 )
 from clearing.positions.domain.request_items import CARRIERS
 from clearing.registry.models import Account, Instrument, Investor
-from clearing.registry.queries import accounts_of, assets
+from clearing.registry.queries import accounts_of, assets_and_bonds
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Connection, Participant, Role
@@ -38,7 +38,7 @@ from marketops.timekeeping import clock
 
 
 class LendingTermsInput(Input):
-    asset = Reference(Instrument, among=assets, label=_("asset"))
+    asset = Reference(Instrument, among=assets_and_bonds, label=_("asset"))
     eligible = serializers.BooleanField(default=True, initial=True, label=_("eligible"))
     min_rate = Rate(default=None, label=_("lowest rate, % a year"))
     max_rate = Rate(default=None, label=_("highest rate, % a year"))
@@ -195,7 +195,7 @@ class LotInput(Input):
     account = Reference(Account, label=_("deposit account"))
     asset = Reference(
         Instrument,
-        among=lambda actor: Instrument.objects.filter(fixed_income=True),
+        among=lambda actor: Instrument.objects.filter(fixed_income=True, bond_type=None),
         label=_("asset"),
     )
     acquired_on = Day(label=_("acquired on"))

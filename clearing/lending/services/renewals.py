@@ -1,9 +1,10 @@
 """Renewal by request: its terms, its preview, and its chain of approvals."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
-from typing import Any, NamedTuple
+from fractions import Fraction
+from typing import Any, ClassVar, NamedTuple
 
 from rest_framework import serializers
 
@@ -11,11 +12,13 @@ from clearing.custody.domain import ledger
 from clearing.lending.domain import (
     compulsory,
     eligibility,
+    floating,
     intermediation,
     limits,
     modalities,
     payments,
     renewals,
+    repo_rules,
     requests,
     terms,
 )
@@ -35,7 +38,7 @@ from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Input, Names, Quantity
-from marketops.money import decimal_text
+from marketops.money import cut_to_cents
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import Parameter, time_of_day
@@ -59,14 +62,27 @@ OTHER_CARRYING = time_of_day(
 )
 CUSTODIANS = time_of_day("lending.renewal_custodians", _("Custodians answer a renewal by"), "17:30")
 MANY_MAX = 200
+CALL_RIGHTS = ("callable", "callable_on_tender", "callable_by_borrower")
 
 
 class RenewalInput(RequestInput):
     example = {"quantity": 100, "rate": "4.00"}
-    seldom_used = ("side", "grace_date", "callable", "callable_on_tender")
+    seldom_used: ClassVar[Collection[str]] = (
+        "side",
+        "grace_date",
+        "callable",
+        "callable_on_tender",
+        "callable_by_borrower",
+        "index",
+        "percentage",
+    )
 
     quantity = Quantity(required=False, help_text=_("All that is free, if left out."))
     rate = Rate(required=False, help_text=_("The same, if left out."))
+    index = terms.index_field()
+    percentage = Rate(
+        required=False, label=_("% of the index"), help_text=_("The same, if left out.")
+    )
     maturity = Day(
         required=False,
         label=_("maturity"),
@@ -79,6 +95,9 @@ class RenewalInput(RequestInput):
     callable_on_tender = serializers.BooleanField(
         required=False, label=_("callable on a tender offer")
     )
+    callable_by_borrower = serializers.BooleanField(
+        required=False, label=_("callable by a repo's buyer")
+    )
 
 
 def _propose(
@@ -90,16 +109,17 @@ def _propose(
     **wanted: Any,
 ) -> LoanRenewal:
     """The request, checked and not saved."""
-    today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_56))
+    profile = modalities.of(loan)
+    today = clock.business_date(profile.check_time(now, REQUESTS_CLOSE, rules.LND_56))
     loan = requests.open_loan(loan, rules.LND_56)
     asker = requests.own_side(actor, side, lambda each: loan.end(each).executor)
-    if asker is None or not loan.end(asker).executor.has_role(Role.PNP):
-        raise Refused(
-            rules.LND_55,
-            _("Only the PNP that executed a side of loan %(id)d asks to renew it.")
-            % {"id": loan.pk},
-            field="loan",
+    if asker is None or not (profile.is_bond or loan.end(asker).executor.has_role(Role.PNP)):
+        detail = (
+            _("Only the participant that executed a side of contract %(id)d asks to renew it.")
+            if profile.is_bond
+            else _("Only the PNP that executed a side of loan %(id)d asks to renew it.")
         )
+        raise Refused(rules.LND_55, detail % {"id": loan.pk}, field="loan")
     if not compulsory.may_renew(loan):
         raise Refused(rules.LND_57, _("A PL's compulsory loan is not renewed."), field="loan")
     if loan.is_inner_leg:
@@ -125,21 +145,24 @@ def _propose(
 
 
 def _terms(loan: Loan, today: date, wanted: Mapping[str, Any]) -> dict[str, Any]:
-    profile, calendar = modalities.of(loan), calendars.exchange()
+    profile = modalities.of(loan)
+    calendar = profile.calendar()
     grace_date, maturity = terms.standard_dates(today, calendar)
     if not profile.is_electronic:
         maturity = min(
             loan.maturity + (loan.maturity - loan.start_date),
-            today + terms.TERM_MAX - timedelta(days=7),
+            terms.last_day_in(loan.asset)
+            if profile.is_bond
+            else today + terms.TERM_MAX - timedelta(days=7),
         )
     usual = {
-        "rate": loan.rate,
         "grace_date": grace_date,
         "maturity": maturity,
-        "callable": loan.callable,
-        "callable_on_tender": loan.callable_on_tender,
+        **{name: getattr(loan, name) for name in (*modalities.FLOATING, *CALL_RIGHTS)},
     }
     for name, value in wanted.items():
+        if name in modalities.FLOATING and name not in profile.fields:
+            raise Refused(rules.LND_58, _("Only a contract in a federal bond floats."), field=name)
         if name not in ("rate", *profile.fields) and value != usual[name]:
             raise Refused(
                 rules.LND_58,
@@ -147,16 +170,19 @@ def _terms(loan: Loan, today: date, wanted: Mapping[str, Any]) -> dict[str, Any]
                 % {"value": usual[name]},
                 field=name,
             )
-    agreed = {**usual, **wanted}
+    agreed = {**usual, **wanted, **terms.chosen_rate(wanted, rules.LND_58, loan)}
     agreed["maturity"] = calendar.on_or_after(agreed["maturity"])
-    if agreed["maturity"] <= loan.maturity:
+    # A bond's contract may be at its latest maturity already.
+    if agreed["maturity"] < loan.maturity + timedelta(days=not profile.is_bond):
         raise Refused(
             rules.LND_58,
             _("The new maturity, %(new)s, must be later than %(old)s.")
             % {"new": agreed["maturity"], "old": loan.maturity},
             field="maturity",
         )
-    terms.check_dates(today, agreed["grace_date"], agreed["maturity"], rules.LND_58)
+    terms.check_dates(
+        today, agreed["grace_date"], agreed["maturity"], rules.LND_58, is_bond=profile.is_bond
+    )
     return agreed
 
 
@@ -169,6 +195,9 @@ def _check_fit(request: LoanRenewal) -> None:
         contract=loan.pk,
         settles=request.maturity,
     )
+    if loan.asset.is_bond:
+        terms.check_bond_terms(loan.asset, request.date, request, request.maturity)
+        floating.check_known(loan.index, loan.start_date, request.date)
     intermediation.check_leg(loan)
     eligibility.check_callable(loan.lender_carteira, request.callable)
     if loan.intermediation_id and not request.callable:
@@ -212,7 +241,16 @@ class Preview(NamedTuple):
     remaining_quantity: int
     approvals: list[Party]
 
+    @property
+    def seller_pays(self) -> Decimal | None:
+        """A repo's old value less its new volume. If that is negative, the buyer pays it."""
+        if not self.request.loan.is_repo:
+            return None
+        volume = cut_to_cents(self.request.quantity * Fraction(self.reference_price))
+        return self.accrued.repurchase_value - volume
 
+
+@repo_rules.cited
 def preview(actor: Actor, now: datetime, **asked: Any) -> Preview:
     """What the request would lead to if all approved it today. It refuses as the request would."""
     request = _propose(actor, now, **asked)
@@ -228,17 +266,18 @@ def preview(actor: Actor, now: datetime, **asked: Any) -> Preview:
 
 
 @operation("loan_renewal.request", _("Ask to renew"), allowed=CARRIERS, input=RenewalInput)
+@repo_rules.cited
 def renewal_request(*, actor: Actor, now: datetime, **asked: Any) -> LoanRenewal:
     """It holds its quantity while it waits. `loan-renewals/preview/` takes the same fields."""
     ledger.hold()
     request = _propose(actor, now, **asked)
     request.save()
     loan = request.loan
-    summary = _("Renew %(quantity)d %(asset)s of loan %(id)d at %(rate)s%% until %(maturity)s") % {
+    summary = _("Renew %(quantity)d %(asset)s of loan %(id)d at %(rate)s until %(maturity)s") % {
         "quantity": request.quantity,
         "asset": loan.asset,
         "id": loan.pk,
-        "rate": decimal_text(request.rate),
+        "rate": request.rate_in_words,
         "maturity": request.maturity,
     }
     requests.set_status(request, RequestStatus.PENDING, now)
@@ -311,4 +350,5 @@ CHAIN = Procedure(
         "opposite_carrying": rules.LND_61,
         "custodian": rules.LND_62,
     },
+    cite=repo_rules.cite,
 )

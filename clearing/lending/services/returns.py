@@ -3,8 +3,15 @@
 from datetime import date, datetime
 
 from clearing.custody.domain import ledger
-from clearing.lending.domain import intermediation, modalities, requests, returns
-from clearing.lending.domain.requests import ANSWERS_CLOSE, REQUESTS_CLOSE, RequestInput
+from clearing.lending.domain import (
+    floating,
+    intermediation,
+    modalities,
+    repo_rules,
+    requests,
+    returns,
+)
+from clearing.lending.domain.requests import RequestInput
 from clearing.lending.models import LendingTerms, Loan, LoanReturn, LoanSide, RequestStatus
 from clearing.lending.rules import intermediation as intermediation_rules
 from clearing.lending.rules import returns as rules
@@ -35,11 +42,12 @@ class ReturnInput(RequestInput):
 
 
 @operation("loan_return.request", _("Settle early"), allowed=CARRIERS, input=ReturnInput)
+@repo_rules.cited
 def return_request(
     *, actor: Actor, now: datetime, loan: Loan, side: str | None = None, quantity: int | None = None
 ) -> LoanReturn:
     """It is effective at once, unless the borrower's custodian is another participant."""
-    today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_67))
+    today = requests.check_time(loan, now, rules.LND_67)
     ledger.hold()
     loan = requests.open_loan(loan, rules.LND_67)
     asker = requests.holders_side(actor, side or _investors_side(actor, loan), loan, rules.LND_67)
@@ -52,13 +60,17 @@ def return_request(
             _("The intermediation account's side follows the investors' requests."),
             field="side",
         )
-    if today < loan.grace_date and (asker, today) != (LoanSide.BORROW, loan.start_date):
+    # A loan's borrower returns it at will. A repo's buyer calls it, as its seller does.
+    is_at_will = asker == LoanSide.BORROW and not loan.is_repo
+    if today < loan.grace_date and not (is_at_will and today == loan.start_date):
         raise Refused(
             rules.LND_67,
             _("This loan's grace date is %(day)s.") % {"day": loan.grace_date},
             field="loan",
         )
-    day = return_date(loan, today) if asker == LoanSide.BORROW else _recall_date(loan, now)
+    ends_on = return_date(loan, today) if is_at_will else _recall_date(loan, asker, now)
+    day = calendars.exchange().on_or_after(ends_on)
+    floating.check_known(loan.index, loan.start_date, today)
     vetoes.ask(
         positions_hooks.Request.LOAN_RETURN, loan.asset_id, today, contract=loan.pk, settles=day
     )
@@ -67,6 +79,7 @@ def return_request(
         side=asker,
         date=today,
         settlement_date=day,
+        ends_on=ends_on if ends_on != day else None,
         quantity=requests.take_quantity(loan, quantity, rules.LND_67),
     )
     summary = _("Return %(quantity)d %(asset)s of loan %(id)d on %(day)s") % {
@@ -75,11 +88,8 @@ def return_request(
         "id": loan.pk,
         "day": day,
     }
-    custodian = (
-        requests.custodian(loan, asker, cut_offs.on(today, ANSWERS_CLOSE))
-        if asker == LoanSide.BORROW
-        else []
-    )
+    due_at = cut_offs.on(today, modalities.of(loan).request_hours.return_answers)
+    custodian = requests.custodian(loan, asker, due_at) if asker == LoanSide.BORROW else []
     if custodian:
         requests.set_status(request, RequestStatus.PENDING, now)
     CUSTODY.start(
@@ -102,7 +112,7 @@ def _investors_side(actor: Actor, loan: Loan) -> LoanSide | None:
 
 
 def return_date(loan: Loan, today: date) -> date:
-    calendar = calendars.exchange()
+    calendar = modalities.of(loan).calendar()
     if today > (last := calendar.shift(loan.maturity, -2)):
         raise Refused(
             rules.LND_68,
@@ -113,17 +123,23 @@ def return_date(loan: Loan, today: date) -> date:
     return calendar.shift(today, 1)
 
 
-def _recall_date(loan: Loan, now: datetime) -> date:
+def _recall_date(loan: Loan, asker: LoanSide, now: datetime) -> date:
     profile, today = modalities.of(loan), clock.business_date(now)
     is_tendered = (
         loan.callable_on_tender
         and LendingTerms.objects.filter(asset=loan.asset, tender_offer_until__gte=today).exists()
     )
-    if not (loan.callable or is_tendered):
-        raise Refused(rules.LND_67, _("The lender cannot call this loan."), field="loan")
-    day = calendars.exchange().shift(
-        today, profile.recall_days + (now > cut_offs.on(today, EARLY_RECALL))
-    )
+    if not (
+        loan.callable_by_borrower if asker == LoanSide.BORROW else loan.callable or is_tendered
+    ):
+        detail = (
+            _("That side cannot call this repo.")
+            if loan.is_repo
+            else _("The lender cannot call this loan.")
+        )
+        raise Refused(rules.LND_67, detail, field="loan")
+    is_late = not profile.is_bond and now > cut_offs.on(today, EARLY_RECALL)
+    day = profile.calendar().shift(today, profile.recall_days + is_late)
     if day > loan.maturity or (day == loan.maturity and not profile.is_electronic):
         raise Refused(
             profile.recall_rule,
@@ -142,7 +158,7 @@ def _decided(request: LoanReturn, status: Status, now: datetime) -> None:
     requests.decide(request, status, now, take_effect)
 
 
-CUSTODY = Procedure("loan_return", LoanReturn, _decided, rules.LND_67)
+CUSTODY = Procedure("loan_return", LoanReturn, _decided, rules.LND_67, cite=repo_rules.cite)
 
 
 def _may_withdraw(request: LoanReturn, actor: Actor) -> bool:
@@ -163,11 +179,12 @@ def _may_withdraw(request: LoanReturn, actor: Actor) -> bool:
     offered=_may_withdraw,
     shows_reason=True,
 )
+@repo_rules.cited
 def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason: str) -> LoanReturn:
     """At once while it is pending. Otherwise it stands unless the others agree that day."""
     loan, side = request.loan, LoanSide(request.side)
     rule = rules.LND_73 if side == LoanSide.BORROW else rules.LND_74
-    today = clock.business_date(cut_offs.check(now, REQUESTS_CLOSE, rules.LND_74))
+    today = requests.check_time(loan, now, rules.LND_74)
     if not _may_withdraw(request, actor):
         raise Refused(
             rule,
@@ -176,12 +193,12 @@ def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason:
                 "time."
             ),
         )
-    if today >= request.settlement_date:
+    if today >= (request.ends_on or request.settlement_date):
         raise Refused(rule, _("The time to withdraw this early settlement ended on its eve."))
     if request.status == RequestStatus.PENDING:
         procedures.close(procedures.lock(request)[0], request, Status.CANCELLED, now)
         return request
-    due_at = cut_offs.on(today, ANSWERS_CLOSE)
+    due_at = cut_offs.on(today, modalities.of(loan).request_hours.return_answers)
     stages = [
         requests.custodian(loan, side, due_at) if side == LoanSide.BORROW else [],
         requests.counterparty(loan, side, due_at),
@@ -209,4 +226,6 @@ def _withdrawal_decided(request: LoanReturn, status: Status, now: datetime) -> N
         requests.set_status(request, RequestStatus.EFFECTIVE, now)
 
 
-WITHDRAWAL = Procedure("loan_return_withdrawal", LoanReturn, _withdrawal_decided, rules.LND_74)
+WITHDRAWAL = Procedure(
+    "loan_return_withdrawal", LoanReturn, _withdrawal_decided, rules.LND_74, cite=repo_rules.cite
+)

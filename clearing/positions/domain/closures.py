@@ -39,8 +39,7 @@ CANCEL = f"""
 """
 CARRY_OUT = f"""
     WITH ended AS (
-        UPDATE positions_closure SET pending = false WHERE pending AND settlement_date <= %s
-        RETURNING *)
+        UPDATE positions_closure SET pending = false WHERE id = ANY(%s::bigint[]) RETURNING *)
     {UNCOMMIT}
 """
 DELIVERED = """
@@ -94,11 +93,12 @@ def cancel(closures: QuerySet[Closure]) -> None:
 
 def carry_out(day: date, now: datetime, **signal: Any) -> None:
     """From now on the obligations no longer follow the contract. A missed delivery is a fail."""
-    due = list(
-        Closure.objects.filter(pending=True, settlement_date__lte=day).values_list("pk", flat=True)
-    )
-    if due:
-        cover.unlock(dict(sql.rows(CARRY_OUT, [day])))
+    carry_out_among(Closure.objects.filter(settlement_date__lte=day), day, now)
+
+
+def carry_out_among(closures: QuerySet[Closure], day: date, now: datetime) -> None:
+    if due := list(closures.filter(pending=True).values_list("pk", flat=True)):
+        cover.unlock(dict(sql.rows(CARRY_OUT, [sql.array(due)])))
         sql.execute(
             KEEP_LOCKED,
             {"closures": sql.array(due), "covers": [each.value for each in COVER_CARTEIRAS]},

@@ -14,16 +14,20 @@ from marketops.timekeeping import clock
 
 # In any other, what is to be delivered is locked.
 CARTEIRAS = (Carteira.FREE, Carteira.PARTICIPANT_CONTROL)
+RUNS = [
+    (obligations.DELIVERY, Q(asset__fixed_income=False)),
+    (obligations.SELIC_DELIVERY, Q(asset__bond_type__isnull=False)),
+    (obligations.DEBT_DELIVERY, Q(asset__fixed_income=True, asset__bond_type=None)),
+]
 
 
 def of(accounts: QuerySet[Account], now: datetime) -> dict[tuple[int, int, str], int]:
     """By account, asset and carteira. A day's receipts offset that day's deliveries only."""
     today = clock.business_date(now)
     ahead = Q(settlement_date__gt=today)
-    if now < cut_offs.on(today, obligations.DELIVERY):
-        ahead |= Q(settlement_date=today)
-    elif now < cut_offs.on(today, obligations.DEBT_DELIVERY):
-        ahead |= Q(settlement_date=today, asset__fixed_income=True)
+    for run, assets in RUNS:
+        if now < cut_offs.on(today, run):
+            ahead |= Q(assets, settlement_date=today)
     days = (
         Obligation.objects.annotate(keeper=Coalesce("deposit_account", "account"))
         .filter(ahead, keeper__in=accounts.values("pk"), carteira__in=CARTEIRAS)

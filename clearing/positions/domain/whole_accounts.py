@@ -23,6 +23,7 @@ from clearing.positions.models import (
     TransferRemainder,
 )
 from clearing.positions.rules import transfers as rules
+from clearing.registry.domain import selic_links
 from clearing.registry.models import Account, AccountStatus
 from clearing.registry.rules import ACC_17
 from marketops.access.models import Role
@@ -198,6 +199,8 @@ def _move(line: TransferHolding, source: Account, target: Account, now: datetime
     if target.status == AccountStatus.PARTLY_SUSPENDED:
         detail = _("%(account)s is partly suspended, so its holdings may only shrink.")
         raise Refused(ACC_17, detail % {"account": target}, field="account")
+    if line.asset.is_bond:
+        selic_links.check(target, rules.POS_34)
     places = (ledger.Place(each, line.carteira) for each in (source, target))
     ledger.move(now, line.asset, line.moved, *places)
 

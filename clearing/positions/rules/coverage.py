@@ -79,3 +79,9 @@ POS_68 = Rule(
 POS_69 = Rule(
     "POS-69", _("Requests for cover, and their answers, close at 19:30."), B3_CLEARING, "7.5.14"
 )
+POS_62 = Rule(
+    "POS-62",
+    _("Cover in federal bonds moves them from purpose 21 to 22, and withdrawing it back."),
+    B3_CLEARING,
+    "7.5.4, 7.5.5",
+)

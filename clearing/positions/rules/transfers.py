@@ -103,3 +103,9 @@ POS_33 = Rule(
     B3_CLEARING,
     "7.3.1",
 )
+POS_34 = Rule(
+    "POS-34",
+    _("A bond loan or a repo is transferred only to a deposit account with a SELIC link."),
+    B3_CLEARING,
+    "7.3.1",
+)

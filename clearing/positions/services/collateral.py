@@ -9,24 +9,25 @@ from rest_framework import serializers
 from clearing.custody.domain import ledger, obligations
 from clearing.custody.models import ObligationKind
 from clearing.custody.models.carteiras import Carteira
+from clearing.custody.rules import REP_8
 from clearing.positions.domain import transfers
 from clearing.positions.domain.request_items import CARRIERS
 from clearing.positions.models import CollateralAction, CollateralMove, CoverStatus, RiskTerms
 from clearing.registry.domain.directory import check_open
 from clearing.registry.models import Account, Instrument
-from clearing.registry.queries import assets
+from clearing.registry.queries import assets_and_bonds
 from marketops.access.actors import Actor, supervisors
 from marketops.db.columns import ZERO
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Amount, Input, Percent, Quantity, Reference
 from marketops.operations import operation
-from marketops.problems import Invalid
+from marketops.problems import Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import calendars, clock
 
 
 class PledgeInput(Input):
-    asset = Reference(Instrument, among=assets, required=False, label=_("asset"))
+    asset = Reference(Instrument, among=assets_and_bonds, required=False, label=_("asset"))
     quantity = Quantity(required=False)
     amount = Amount(required=False, label=_("or cash"))
 
@@ -77,6 +78,9 @@ def collateral_move(
     if asset or action == CollateralAction.WITHDRAW:
         actor.must_be_active()
     check_open(account)
+    if asset and asset.is_bond:
+        detail = _("A federal bond is pledged and released by its custodian, with a SELIC order.")
+        raise Refused(REP_8, detail, field="asset")
     sign = 1 if action == CollateralAction.DEPOSIT else -1
     move = CollateralMove(
         action=action, account=account, asset=asset, status=CoverStatus.EFFECTIVE, at=now

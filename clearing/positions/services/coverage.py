@@ -43,8 +43,12 @@ from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import time_of_day
 from marketops.problems import Problem, Refused
 from marketops.records import feed
+from marketops.timekeeping.models import CalendarName
 
 REQUESTS_CLOSE = time_of_day("coverage.requests_close", _("Requests for cover close"), "19:30")
+BOND_REQUESTS_CLOSE = time_of_day(
+    "coverage.bond_requests_close", _("Requests for cover in federal bonds close"), "18:00"
+)
 
 Lines = Sequence[tuple[Position, int]]
 
@@ -89,7 +93,12 @@ def coverage_request(
     It is cancelled if too few assets are free.
     """
     actor.must_act_for(account.participant_id)
-    due_at = cut_offs.check(now, REQUESTS_CLOSE, rules.POS_69)
+    is_bond = items[0]["position"].instrument.is_bond
+    due_at = (
+        cut_offs.check(now, BOND_REQUESTS_CLOSE, rules.POS_69, CalendarName.BANKING)
+        if is_bond
+        else cut_offs.check(now, REQUESTS_CLOSE, rules.POS_69)
+    )
     ledger.hold()
     lines = read_items(account, [*items, *freed])
     named, giving = lines[: len(items)], lines[len(items) :]
@@ -104,6 +113,11 @@ def coverage_request(
     check_holders_deposit_account(account, deposit_account, rules.POS_61)
     asset, own = named[0][0].asset, _cover_carteira(named)
     assert asset
+    if is_bond:
+        if carteira not in (None, Carteira.FREE):
+            detail = _("A federal bond's cover comes from purpose 21, and goes back there.")
+            raise Refused(rules.POS_62, detail, field="carteira")
+        carteira = Carteira.FREE
     if carteira not in (None, Carteira.FREE, Carteira.COLLATERAL, own):
         raise Refused(
             rules.POS_60 if covering else rules.POS_64,

@@ -122,6 +122,13 @@ RULE_OF_STATUS: dict[str, Rule] = {
 
 def check_open(account: Account, field: str = "account") -> None:
     """Whether anything may move in it. A partly suspended account passes: it may still reduce."""
+    if account.type == AccountType.SELIC:
+        detail = _("%(account)s is a SELIC account. Name the deposit account that is linked to it.")
+        raise Refused(rules.ACC_29, detail % {"account": account}, field=field)
+    check_status(account, field)
+
+
+def check_status(account: Account, field: str = "account") -> None:
     if not account.opened:
         cause = _("There is no account %(code)s.") % {"code": account}
         raise Refused(rules.ACC_20, cause, field=field)

@@ -6,7 +6,7 @@ from typing import Any
 
 from clearing.registry.domain import option_classes, symbols, tickers
 from clearing.registry.models import Instrument, InstrumentKind, SettlementMode
-from clearing.registry.models.products import PRODUCTS, SHARE, DeliveryRun
+from clearing.registry.models.products import PRODUCTS, SHARE
 from marketops.access.actors import Actor
 from marketops.records import feed, register_changes
 
@@ -21,7 +21,7 @@ def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instr
         "round_lot": product.round_lot,
         "tick": product.tick,
         "share_class": tickers.class_of(symbol, kind),
-        "fixed_income": product.run is DeliveryRun.FIXED_INCOME,
+        "fixed_income": product.is_fixed_income,
     }
     if "settlement_mode" in product.optional_terms:
         usual["settlement_mode"] = SettlementMode.NEXT_DAY

@@ -10,3 +10,7 @@ def has_position(account: Account) -> bool:
 
 def has_options(account: Account) -> bool:
     return any(check(account) for check in hooks.HAS_OPTIONS)
+
+
+def uses_selic(account: Account) -> bool:
+    return any(check(account) for check in hooks.USES_SELIC)

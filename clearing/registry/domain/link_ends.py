@@ -50,6 +50,13 @@ ENDS: dict[str, Ends] = {
         [Role.PNP],
         CARRIERS,
     ),
+    LinkType.SELIC: Ends(
+        rules.ACC_29,
+        [(Type.NORMAL, Type.SELIC), (Type.ERROR, Type.SELIC)],
+        [Role.AC],
+        [Role.AC],
+        True,
+    ),
 }
 
 
@@ -86,7 +93,8 @@ def _check_own_type(kind: str, start: Account, end: Account) -> None:
 
 def _needs_pl(kind: str, account: Account) -> bool:
     is_error = account.type == Type.ERROR
-    return is_error and kind != LinkType.MANDATORY_CUSTODIAN and not is_at_pl(account)
+    is_custody = kind in (LinkType.MANDATORY_CUSTODIAN, LinkType.SELIC)
+    return is_error and not is_custody and not is_at_pl(account)
 
 
 def _check_types(kind: str, start: Account, end: Account) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 
 from clearing.registry.models.kinds import SQL_DELIVERING, Currency
-from clearing.registry.models.products import PRODUCTS, Delivers, Product
+from clearing.registry.models.products import PRODUCTS, Delivers, DeliveryRun, Product
 
 
 def kinds_where(test: Callable[[Product], object]) -> tuple[str, ...]:
@@ -11,6 +11,10 @@ def kinds_where(test: Callable[[Product], object]) -> tuple[str, ...]:
 
 
 ASSET_KINDS = kinds_where(lambda each: each.delivers is Delivers.ITSELF)
+# The assets that trades and derivatives may deliver.
+TRADED_ASSET_KINDS = kinds_where(
+    lambda each: each.delivers is Delivers.ITSELF and each.run is not DeliveryRun.SELIC
+)
 CLEARED_KINDS = kinds_where(lambda each: each.is_captured)
 CONTRACT_KINDS = kinds_where(lambda each: each.position)
 OPTION_KINDS = kinds_where(lambda each: each.position == "option")

@@ -18,6 +18,7 @@ from marketops.problems import Conflict
 SETTLED_BY = (
     *("kind", "underlying", "right", "style", "strike", "expiry", "multiplier", "contract"),
     *("quotation_factor", "fixed_income", "settlement_mode", "tokenised"),
+    *("bond_type", "maturity"),
 )
 _cleared_by = attrgetter("schedules", "delivers", "obligation", "fees", "is_captured")
 # These are cleared as shares are, so one kind may be corrected to another at any time.

@@ -11,6 +11,7 @@ from clearing.registry.models.accounts import (
     Registration,
     UnallocatedSide,
 )
+from clearing.registry.models.bonds import BondType
 from clearing.registry.models.contracts import Contract, ExpiryDay, Quotation, Rate
 from clearing.registry.models.instruments import (
     Instrument,

@@ -86,6 +86,7 @@ class AccountType(models.TextChoices):
     INTERMEDIARY = "intermediary", _("Intermediary")
     MARKET_MAKER = "market_maker", _("Market maker")
     INTERMEDIATION = "intermediation", _("Lending intermediation")
+    SELIC = "selic", _("SELIC deposit")
 
 
 # A trade may wait in these until the final cut-off.

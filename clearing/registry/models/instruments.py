@@ -3,6 +3,7 @@ from decimal import Decimal
 from django.db import models
 from django.db.models import Q
 
+from clearing.registry.models.bonds import BondType
 from clearing.registry.models.contracts import Contract, Quotation
 from clearing.registry.models.kinds import InstrumentKind, Market
 from clearing.registry.models.products import PRODUCTS, Delivers, Product, kind_choices
@@ -59,7 +60,7 @@ class Instrument(models.Model):
     preferred = ("-live",)
 
     symbol = models.CharField(_("symbol"), max_length=20)
-    kind = models.CharField(_("kind"), max_length=10, choices=kind_choices)
+    kind = models.CharField(_("kind"), max_length=20, choices=kind_choices)
     name = models.CharField(_("name"), max_length=200, blank=True)
     share_class = models.CharField(_("class"), max_length=16, choices=ShareClass, null=True)
     isin = models.CharField(_("ISIN"), max_length=12, blank=True)
@@ -83,6 +84,9 @@ class Instrument(models.Model):
     strategy_type = models.CharField(
         _("type of strategy"), max_length=16, choices=StrategyType, null=True
     )
+    bond_type = models.CharField(_("type of bond"), max_length=5, choices=BondType, null=True)
+    # Its column has a name of its own, since instruments are joined with contracts that mature.
+    maturity = models.DateField(_("maturity"), null=True, db_column="bond_maturity")
     minimum_large_lot = models.BigIntegerField(_("least part of a large lot"), null=True)
     partial_give_ups = models.BooleanField(_("may be given up in part"), default=True)
     fixed_income = models.BooleanField(_("fixed income"), default=False, db_default=False)
@@ -114,6 +118,11 @@ class Instrument(models.Model):
                 # A delisted option's code may be used again, even for the same expiry.
                 condition=Q(delisted_on=None) | ~Q(kind=InstrumentKind.OPTION),
                 name="one_series_per_expiry",
+            ),
+            models.UniqueConstraint(
+                fields=["bond_type", "maturity"],
+                condition=Q(bond_type__isnull=False),
+                name="one_bond_per_maturity",
             ),
             models.CheckConstraint(
                 name="instrument_units_positive",
@@ -162,6 +171,10 @@ class Instrument(models.Model):
     @property
     def is_future(self) -> bool:
         return self.product.position == "future"
+
+    @property
+    def is_bond(self) -> bool:
+        return self.kind == InstrumentKind.GOVERNMENT_BOND
 
     @property
     def is_strategy(self) -> bool:
@@ -225,6 +238,7 @@ class Price(models.Model):
     average = models.DecimalField(_("average"), **PRICE)
     settlement = models.DecimalField(pgettext_lazy("price", "settlement"), null=True, **PRICE)
     # A rate future's other prices are rates, and its `settlement` is the unit price of this one.
+    # A federal bond's is the rate of its close.
     settlement_rate = models.DecimalField(_("settlement rate"), null=True, **PRICE)
     trades = models.BigIntegerField(_("trades"), null=True)
     quantity = models.BigIntegerField(_("quantity"), null=True)

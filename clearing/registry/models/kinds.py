@@ -15,6 +15,7 @@ class InstrumentKind(models.TextChoices):
     RECEIPT = "receipt", _("Subscription receipt")
     WARRANT = "warrant", _("Warrant")
     DEBENTURE = "debenture", _("Private fixed income")
+    GOVERNMENT_BOND = "government_bond", _("Federal bond")
     BASKET = "basket", _("Basket")
     ODD_LOT = "odd_lot", _("Odd lot")
     INDEX = "index", _("Index")

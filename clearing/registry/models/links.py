@@ -15,6 +15,7 @@ class LinkType(models.TextChoices):
     OPTION_EXERCISE = "option_exercise", _("Option exercise")
     ON_BEHALF = "on_behalf", _("On behalf")
     GIVE_UP = "give_up", _("Give-up")
+    SELIC = "selic", _("SELIC account")
 
 
 class LinkStatus(models.TextChoices):

@@ -28,6 +28,7 @@ class Delivers(Enum):
 class DeliveryRun(Enum):
     EQUITIES = auto()
     FIXED_INCOME = auto()
+    SELIC = auto()
     EITHER = auto()  # as each instrument's `fixed_income` says
 
 
@@ -64,6 +65,11 @@ class Product:
     tick: Decimal
     required_terms: tuple[str, ...]
     optional_terms: tuple[str, ...]
+
+    @property
+    def is_fixed_income(self) -> bool:
+        """Whether all its instruments are."""
+        return self.run in (DeliveryRun.FIXED_INCOME, DeliveryRun.SELIC)
 
 
 PRODUCTS: dict[str, Product] = {}
@@ -208,6 +214,17 @@ INDEX = declare_like(
     round_lot=1,
 )
 OTHER = declare_like(INDEX, Kind.OTHER, schedules=None, obligation=None, fees=None, round_lot=100)
+# It is lent and sold under repos, but never traded.
+declare_like(
+    OTHER,
+    Kind.GOVERNMENT_BOND,
+    delivers=Delivers.ITSELF,
+    run=DeliveryRun.SELIC,
+    is_lent=True,
+    round_lot=1,
+    tick=Decimal("0.000001"),
+    required_terms=("bond_type", "maturity"),
+)
 # Only its legs are captured. Its book joins their trading group, whatever its market.
 declare_like(
     OTHER,

@@ -62,6 +62,7 @@ KEEPERS: dict[str, Keepers] = {
     AccountType.INTERMEDIARY: Keepers(rules.ACC_14, [Role.PNP, Role.PL]),
     AccountType.MARKET_MAKER: Keepers(rules.ACC_15, [Role.PNP], is_own=True),
     AccountType.INTERMEDIATION: Keepers(rules.LND_75, [Role.PNP], is_own=True),
+    AccountType.SELIC: Keepers(rules.ACC_29, [Role.AC]),
 }
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from rest_framework import serializers
 
+from clearing.registry import hooks
 from clearing.registry.models import Contract, Currency, ExpiryDay, Quotation, Rate
 from clearing.registry.models.contracts import DOLLAR, IN_UNIT_PRICE, INTEREST_RATES, STRUCTURED
 from clearing.registry.services.instruments import UNITS_MAX
@@ -142,7 +143,7 @@ class DatedRateInput(Input):
         label=_("name"),
         help_text=_(
             "CDI and SELIC are percent a year. PTAX and USD are reais for a dollar, and IPCA is "
-            "the index pro rata to the day."
+            "the index pro rata to the day. VNALFT, VNANTNB and VNANTNC are bonds' face values."
         ),
     )
     date = Day(source="day", label=_("date"))
@@ -160,5 +161,6 @@ class DatedRateInput(Input):
 def rate_set(*, actor: Actor, now: datetime, name: str, day: date, value: Decimal) -> Rate:
     """A rate entered again for the same day replaces the earlier one."""
     rate, _created = Rate.objects.update_or_create(name=name, date=day, defaults={"value": value})
+    hooks.rate_entered.send(Rate, rate=rate, now=now)
     feed.announce(now, "rate.set", {"name": name, "date": day, "value": value})
     return rate

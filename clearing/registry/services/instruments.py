@@ -1,5 +1,5 @@
 from collections.abc import Collection
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
@@ -7,8 +7,9 @@ from django.utils.text import capfirst
 from rest_framework import serializers
 from stdnum import isin
 
-from clearing.registry import hooks
+from clearing.registry import hooks, rules
 from clearing.registry.domain import (
+    bonds,
     contracts,
     delisting,
     fx_codes,
@@ -24,6 +25,7 @@ from clearing.registry.domain.products import ASSET_KINDS
 from clearing.registry.domain.size_limits import Headroom, units_of
 from clearing.registry.domain.terms import check_change, replaced
 from clearing.registry.models import (
+    BondType,
     Contract,
     Instrument,
     InstrumentKind,
@@ -47,13 +49,14 @@ from marketops.operations import operation
 from marketops.problems import Conflict, Invalid
 from marketops.records import feed, register_changes
 from marketops.timekeeping import calendars, clock
+from marketops.warnings import warn
 
 UNITS_MAX = 10**9
 LEGS_MAX = 8
 
 ALL_TERMS = {
     *("settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"),
-    "contract",
+    *("contract", "bond_type", "maturity"),
 }
 
 
@@ -153,6 +156,8 @@ class InstrumentInput(TermsInput):
     quotation_factor = Whole(
         required=False, min_value=1, max_value=UNITS_MAX, label=_("quoted per")
     )
+    bond_type = serializers.ChoiceField(BondType.choices, required=False, label=_("type of bond"))
+    maturity = Day(required=False, label=_("maturity"), help_text=_("A federal bond's."))
     legs = inputs.rows_of(StrategyLegInput, _("a strategy's legs"), required=False, most=LEGS_MAX)
     strategy_type = serializers.ChoiceField(
         StrategyType.choices,
@@ -211,6 +216,7 @@ def instrument_create(
     _check_fixed_income(instrument)
     _check_identity(instrument, terms.keys())
     fx_codes.check(instrument)
+    _check_bond(instrument, today)
     if instrument.underlying and instrument.underlying.delisted_on:
         raise Conflict(delisting.notice(instrument.underlying), field="underlying")
     series.check_terms(instrument)
@@ -220,6 +226,8 @@ def instrument_create(
     register([instrument], today)
     strategies.store_legs(instrument, legs)
     instrument.refresh_from_db()
+    if instrument.is_bond:
+        hooks.bond_registered.send(Instrument, bond=instrument, now=now)
     feed.announce(now, "instrument.created", {"instrument": symbol, "kind": kind})
     return instrument
 
@@ -247,11 +255,22 @@ def _with_contract_terms(symbol: str, terms: dict[str, Any]) -> dict[str, Any]:
 
 
 def _check_fixed_income(instrument: Instrument) -> None:
-    run = instrument.product.run
-    if run is not DeliveryRun.EITHER and instrument.fixed_income != (
-        run is DeliveryRun.FIXED_INCOME
-    ):
+    product = instrument.product
+    if product.run is not DeliveryRun.EITHER and instrument.fixed_income != product.is_fixed_income:
         raise Invalid(_("This is chosen only for an ETF."), field="fixed_income")
+
+
+def _check_bond(instrument: Instrument, today: date) -> None:
+    if instrument.underlying and instrument.underlying.is_bond:
+        raise Invalid(_("No instrument is written on a federal bond."), field="underlying")
+    if not (instrument.bond_type and instrument.maturity):
+        return
+    if instrument.quotation_factor != 1:
+        raise Invalid(_("A bond's price is for one unit."), field="quotation_factor")
+    if other := bonds.find(instrument.bond_type, instrument.maturity):
+        raise Conflict(_("%(symbol)s is this bond already.") % {"symbol": other}, field="maturity")
+    if instrument.maturity <= today:
+        warn(rules.REP_9, bonds.matured(instrument))
 
 
 def _check_identity(instrument: Instrument, given: Collection[str]) -> None:

@@ -5,7 +5,7 @@ from rest_framework import serializers
 
 from clearing.registry import rules
 from clearing.registry.domain import interests, link_ends
-from clearing.registry.domain.directory import check_open
+from clearing.registry.domain.directory import check_status
 from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account, AccountType, Link, LinkStatus, LinkType
 from marketops.access.actors import Actor, anyone
@@ -28,6 +28,7 @@ ANSWER_DAYS = whole_number(
 # An account has at most one link of each of these types, so a trade's way is never in doubt.
 SINGLE_FROM = [
     {LinkType.GIVE_UP},
+    {LinkType.SELIC},
     {LinkType.MARGIN_CONSOLIDATION},
     {LinkType.OPTIONAL_CUSTODIAN, LinkType.MANDATORY_CUSTODIAN},
 ]
@@ -70,7 +71,7 @@ def _check(link: Link, others: QuerySet[Link]) -> None:
     start, end = link.from_account, link.to_account
     link_ends.check(link.type, start, end)
     for account, field in ((start, "from_account"), (end, "to_account")):
-        check_open(account, field)
+        check_status(account, field)
     siblings = others.filter(from_account=start)
     if siblings.filter(type=link.type, to_account=end).exists():
         raise Conflict(_("This link already exists."), field="to_account")
@@ -87,6 +88,9 @@ def _check(link: Link, others: QuerySet[Link]) -> None:
         raise Refused(
             rule, _("Margin is called in one account, not along a chain."), field="to_account"
         )
+    if link.type == LinkType.SELIC and others.filter(to_account=end).exists():
+        detail = _("%(account)s already has such a link. Deactivate that one first.")
+        raise Refused(rule, detail % {"account": end}, field="to_account")
     if link.type == LinkType.OPTION_EXERCISE:
         if siblings.filter(type=link.type).count() >= EXERCISE_LINKS_MAX:
             raise Refused(
@@ -170,6 +174,9 @@ def link_deactivate(*, actor: Actor, now: datetime, link: Link, reason: str = ""
         raise Refused(
             rules.ACC_32, _("An exercise link depends on this one. Deactivate that first.")
         )
+    if link.type == LinkType.SELIC and interests.uses_selic(link.from_account):
+        detail = _("%(account)s still has bonds, cash, orders or contracts that need this link.")
+        raise Refused(rules.ACC_29, detail % {"account": link.from_account})
     if link.principal:
         heir = _exercise_links(link.from_account).exclude(pk=link.pk).order_by("pk").first()
         if interests.has_options(link.from_account):

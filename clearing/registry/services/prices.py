@@ -7,7 +7,7 @@ from typing import Any
 from rest_framework import serializers
 
 from clearing.registry import hooks
-from clearing.registry.domain import contracts
+from clearing.registry.domain import bonds, contracts
 from clearing.registry.models import Instrument, Price
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors
@@ -36,13 +36,15 @@ class PriceInput(Input):
     settlement_rate = inputs.SignedPrice(
         required=False,
         label=_("settlement rate"),
-        help_text=_("A rate future's, in percent a year. It gives the settlement price."),
+        help_text=_("In percent a year. It gives a rate future's or a fixed-rate bond's price."),
     )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         instrument: Instrument = attrs["instrument"]
         if instrument.is_in_unit_price:
             attrs = _with_rate_and_price(instrument, attrs)
+        elif instrument.is_bond:
+            attrs = _with_bond_price(instrument, attrs)
         elif "settlement_rate" in attrs and not instrument.has_signed_price:
             detail = _("%(symbol)s is not quoted as a rate.") % {"symbol": instrument}
             raise Invalid(detail, field="settlement_rate")
@@ -54,6 +56,17 @@ class PriceInput(Input):
         for name in TRADED:
             contracts.check_price(instrument, attrs[name], attrs["day"], name)
         return attrs
+
+
+def _with_bond_price(bond: Instrument, given: dict[str, Any]) -> dict[str, Any]:
+    """A fixed-rate bond's rate is enough."""
+    price, rate = given.get("close", given.get("settlement")), given.get("settlement_rate")
+    if rate is not None and not bonds.RATE_MIN < rate < bonds.RATE_MAX:
+        raise Invalid(_("This is no rate in percent a year."), field="settlement_rate")
+    if price is None and rate is not None:
+        price = bonds.Discounting(bond, given["day"]).price_at(rate)
+    usual = {} if price is None else dict.fromkeys(TRADED, price)
+    return usual | {"settlement_rate": None} | given
 
 
 def _with_rate_and_price(future: Instrument, given: dict[str, Any]) -> dict[str, Any]:
@@ -92,7 +105,7 @@ def price_set(
         term_days=None,
         defaults={"quotation_factor": instrument.quotation_factor, "venue": None, **prices},
     )
-    if "settlement_rate" in prices:
+    if "settlement_rate" in prices and not instrument.is_bond:
         hooks.settlement_rates_entered.send(Price, now=now)
     feed.announce(now, "price.set", {"instrument": instrument.symbol, "date": day, **prices})
     return price

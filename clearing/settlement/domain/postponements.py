@@ -233,18 +233,11 @@ class Postponement:
         )
         for kind, to in ((PositionKind.LOAN, loans), (PositionKind.FORWARD, forwards)):
             self._move(Position.objects.filter(kind=kind), "maturity", to, listed=False)
-        after, near = (
-            calendars.exchange(),
-            open_loans.filter(
-                maturity__range=(
-                    self.stop.first_day,
-                    self.before.shift(self.stop.resumes_on, LOAN_REACH),
-                )
-            ),
-        )
+        reach = self.before.shift(self.stop.resumes_on, LOAN_REACH)
+        near = open_loans.filter(maturity__range=(self.stop.first_day, reach))
         for modality, maturity in list(near.values_list("modality", "maturity").distinct()):
             near.filter(modality=modality, maturity=maturity).update(
-                renew_by=after.shift(maturity, -modalities.PROFILES[modality].renewal_days)
+                renew_by=modalities.renew_by(modality, maturity)
             )
 
     def _move_expiries(self) -> None:

@@ -1,0 +1,1 @@
+from tests.support.bonds import bonds, chain  # noqa: F401 - fixtures
