@@ -1,5 +1,6 @@
 """Automatic renewal, against a raw SQL write of the same rows."""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from statistics import median_low
@@ -37,12 +38,13 @@ VARIED = {
 }
 
 
-def multiply_the_loan() -> None:
+def multiply_the_loan(also_varied: Mapping[str, str]) -> None:
     """The copies are between other accounts, at other quantities and rates."""
     columns = [field.column for field in Loan._meta.concrete_fields if not field.primary_key]
+    varied = {**VARIED, **also_varied}
     statement = f"""
         INSERT INTO lending_loan ({", ".join(columns)})
-        SELECT {", ".join(VARIED.get(name, f"loan.{name}") for name in columns)}
+        SELECT {", ".join(varied.get(name, f"loan.{name}") for name in columns)}
         FROM lending_loan loan, generate_series(2, %s) copies (serial)
         JOIN registry_account lender ON lender.code = '901-' || serial %% {ACCOUNTS}
         JOIN registry_account borrower
@@ -89,7 +91,7 @@ def run(scratch: Path) -> list[Ratio]:
         )
         borrower.post(f"loan-offers/{offer['id']}/take/", account="902-0")
         market.go_to(RENEWAL_DAY, "20:00")
-        multiply_the_loan()
+        multiply_the_loan({})
         sql.execute("VACUUM ANALYZE")
         last_ids = {
             table: sql.value(f"SELECT coalesce(max(id), 0) FROM {table}") for table in TABLES

@@ -1,5 +1,6 @@
 """The demo's firms, investors and companies. All are invented."""
 
+from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -57,6 +58,10 @@ SHORT_SELLER = "903-1999"
 
 def accounts_of(broker: Broker) -> list[str]:
     return [f"{broker.code}-{number}" for number in ACCOUNT_NUMBERS]
+
+
+def ticker(contract: str, month: date) -> str:
+    return f"{contract}{'FGHJKMNQUVXZ'[month.month - 1]}{month:%y}"
 
 
 def invented_cnpj(serial: int) -> str:

@@ -24,7 +24,7 @@ class Farm:
     def open(self, today: date) -> None:
         month = calendars.add_months(today, 1)
         for contract in ("ICF", "BGI"):
-            symbol = f"{contract}{'FGHJKMNQUVXZ'[month.month - 1]}{month:%y}"
+            symbol = cast.ticker(contract, month)
             terms = {"symbol": symbol, "kind": "future", "contract": contract}
             once(self.house, "instruments/", symbol, **terms)
         cattle, coffee = self._maturity("BGI"), self._maturity("ICF")

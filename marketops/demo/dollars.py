@@ -56,7 +56,7 @@ class DollarDesk:
 
     def show_casado(self, today: date) -> None:
         month = calendars.add_months(calendars.exchange().shift(today, 1), 1)
-        future = f"DOL{'FGHJKMNQUVXZ'[month.month - 1]}{month:%y}"
+        future = cast.ticker("DOL", month)
         once(self.house, "instruments/", future, symbol=future, kind="future", contract="DOL")
         once(self.house, "listings/", future, instrument=future, reference_price="5445")
         legs = [

@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from marketops.demo import (
+    bonds,
     cast,
     commodities,
     controls,
@@ -81,6 +82,7 @@ class Market:
         self.venues = venues.Venues(self.house, clients)
         self.dollars = dollars.DollarDesk(self.house, clients)
         self.farm = commodities.Farm(self.house, clients)
+        self.bonds = bonds.BondDesk(self.house, clients)
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -99,6 +101,7 @@ class Market:
             options.stage(self.house, clients, *series, clock.business_date(self._now()))
             financing.stage(self.house, clients, clock.business_date(self._now()))
             self.lending.show()
+            self.bonds.show()
             self.venues.show()
             self.dollars.show()
             self.dollars.show_casado(clock.business_date(self._now()))
@@ -138,6 +141,7 @@ class Market:
         self.portfolios.open()
         self.curve.open(day)
         self.lending.open()
+        self.bonds.open(day)
         self.venues.open(day)
         self.farm.open(day)
         corporate.pay_dividend(self.house, self.second, day)
@@ -156,6 +160,7 @@ class Market:
             self.portfolios.close(day, number)
             self.curve.close(day, number)
             self.farm.close(day, number)
+            self.bonds.close(day)
             day = calendar.shift(day, 1)
         self._move_to(clock.instant(day, MORNING))
         self._busy_spell(30)

@@ -35,7 +35,7 @@ class Portfolios:
             expiry=expiry.isoformat(),
         )
         self.future = self._series(
-            f"WIN{'FGHJKMNQUVXZ'[expiry.month - 1]}{expiry:%y}",
+            cast.ticker("WIN", expiry),
             "future",
             str(INDEX_CLOSE),
             "8",

@@ -23,7 +23,7 @@ def stage_roll(house: Client, clients: Mapping[cast.Broker, Client], today: date
 
     # From the month after next, so that neither leg expires while the demo runs.
     months = [calendars.add_months(today, ahead) for ahead in (2, 3)]
-    near, far = (f"WDO{'FGHJKMNQUVXZ'[each.month - 1]}{each:%y}" for each in months)
+    near, far = (cast.ticker("WDO", each) for each in months)
     prices = [_list(house, near, NEAR_PRICE), _list(house, far, NEAR_PRICE + CARRY)]
     roll, carry = f"WD1{near[3:]}{far[3:]}", prices[1] - prices[0]
     legs = [{"instrument": near, "side": "sell"}, {"instrument": far, "side": "buy"}]

@@ -45,6 +45,10 @@ SAMPLES = {
     "accounts": table("account,investor,type,participant", f"7100,{FUND},normal,901"),
     "links": table("type,from_account,to_account", "give_up,903-7000,904-7000"),
     "rates": table("name,date,value", "CDI,2026-01-05,14.9"),
+    "anbima_bonds": table(
+        "Titulo@Data Referencia@Data Vencimento@Tx. Indicativas@PU",
+        "LTN@20260206@20260401@14,714@980,58076",
+    ),
     "prices": table("instrument,date,close,average,settlement", "CAJU3,2026-01-05,10.5,10.4,10.5"),
     "holdings": table("account;asset;quantity;carteira", "903-1001;PEQI3;1.200;2390-6"),
     "allocations": table("allocation,account,quantity,carteira", "part,901-1001,100,2101-6"),

@@ -25,7 +25,7 @@ SHARED = dict.fromkeys(
     [
         *("participants", "calendar-overrides", "parameter-changes", "day-ends", "instruments"),
         *("prices", "risk-terms", "cut-off-moves", "statistics", "settlement-prices", "banks"),
-        *("contracts", "rates"),
+        *("contracts", "rates", "bond-payments"),
         *("otc-participants", "otc-assets", "otc-result-files", "lending-terms", "lending-fees"),
         *("lending-open-positions", "settlement-days", "trading-fees", "defaulters", "baskets"),
         "strategy-trades",

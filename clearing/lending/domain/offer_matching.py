@@ -15,8 +15,8 @@ from marketops.timekeeping import clock
 
 def match(now: datetime, asset_id: int, modality: str) -> None:
     """A pair that cannot deal is passed over, and both offers stay."""
-    grid, today = modalities.PROFILES[modality].grid, clock.business_date(now)
-    if now > cut_offs.on(today, grid.deal):
+    profile, today = modalities.PROFILES[modality], clock.business_date(now)
+    if not profile.is_electronic or now > cut_offs.on(today, profile.grid.deal):
         return
     book = offer_book.resting().filter(asset=asset_id, modality=modality, trades_from__lte=today)
     asks = book.filter(side=LoanSide.LEND).order_by(*offer_book.LEND_PRIORITY)

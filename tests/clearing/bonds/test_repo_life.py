@@ -155,10 +155,8 @@ def test_the_side_that_the_price_has_gone_against_owes_margin(bonds, price, shor
     bonds.price(BILL, TUESDAY, price)
 
     gap = abs(Decimal(price) - Decimal("912.345678")) * 1000
-    required = {row["account"]: row["required"] for row in bonds.house.get("margins/")["results"]}
-    assert {name: amount for name, amount in required.items() if amount != "0.00"} == {
-        short: f"{gap:.2f}"
-    }
+    margins = bonds.house.rows("account-margins/")
+    assert pick(margins, "account", "required") == [(short, f"{gap:.2f}")]
     assert pick(bonds.renew_repo(repo), "status", "rule") == ("rejected", "REP-39")
     changed = bonds.agree("loan-changes", bonds.change(repo, callable=False))
     assert pick(changed, "status", "rule") == ("rejected", "REP-35")
@@ -285,7 +283,7 @@ def test_a_repo_is_transferred_only_to_an_account_with_a_link(chain):
     assert chain.reread("repos", repo, "borrower_account") == BUYER
 
     chain.link_to_selic("8-12", 12)
-    chain.agree("transfers", chain.house.get(f"transfers/{asked['id']}/"))
+    chain.agree("transfers", chain.receive(asked, "8-12"))
     assert chain.reread("repos", repo, "borrower_account") == "8-12"
 
 

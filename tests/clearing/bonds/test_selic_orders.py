@@ -42,8 +42,7 @@ def test_a_link_joins_one_holders_two_accounts_at_one_custodian(bonds):
     bonds.house.post("instruments/", symbol="WEGE3", kind="share")
     with refused("ACC-29"):
         bonds.deposit("3-1", 100)
-    with refused("ACC-29"):
-        bonds.trade("3-1", BUYER, 100)
+    assert pick(bonds.parts(bonds.trade("3-1", BUYER, 100)), "account") == ["3-error"]
     bonds.deposit("3-13", 1, BILL)
     with refused("ACC-29", "still has"):
         bonds.act("3", "links", link, "deactivate")
@@ -59,7 +58,7 @@ def test_a_bond_goes_nowhere_that_shares_do(bonds):
         )
     with refused("REP-8"):
         bonds["3"].post("collateral/", action="deposit", account=SELLER, asset=BILL, quantity=1)
-    with problem(400, "instrument"):
+    with refused("ALC-1"):
         bonds.trade(BUYER, SELLER, 1, instrument=BILL)
     with problem(400, "instrument"):
         bonds.house.post("listings/", instrument=BILL, venue="b3", reference_price="900")
@@ -185,7 +184,7 @@ def test_collateral_needs_free_bonds_the_named_participant_and_selic(live):
         return live.order(kind, SELLER_KEPT, asset=BILL, quantity=quantity, collateral_account=to)
 
     def pledged():
-        return live.house.get(f"margins/{SELLER}/")["collateral"]
+        return live.house.get(f"accounts/{SELLER}/margin/")["collateral"]
 
     with refused("REP-8", "free"):
         move("pledge", 10_001)
@@ -225,7 +224,7 @@ def test_collateral_that_margin_needs_is_not_released(bonds):
     bonds.set_risk(BILL, margin_rate="100", haircut="0")
     bonds.lend_bonds()
 
-    with refused("POS-75"):
+    with refused("POS-60"):
         bonds.order("release", BUYER, asset=BILL, quantity=1001)
     assert bonds.order("release", BUYER, asset=BILL, quantity=1000)["status"] == "confirmed"
 
