@@ -57,6 +57,11 @@ sql_invariant(
     FROM positions_closure closure
     LEFT JOIN custody_obligation obligation ON (obligation.kind, source) = (closure.kind,
         closure.id)
+    -- A bond that has been redeemed is not delivered.
+    WHERE closure.pending OR NOT EXISTS (
+        SELECT FROM positions_position position
+        JOIN registry_instrument bond ON bond.id = instrument_id
+        WHERE position.id = position_id AND bond_maturity <= closure.settlement_date)
     GROUP BY closure.id
     HAVING (closure.quantity, closure.amount)
         IS DISTINCT FROM (abs(sum(obligation.quantity)), sum(obligation.amount))

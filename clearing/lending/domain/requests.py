@@ -86,7 +86,7 @@ def holders_side(actor: Actor, named: str | None, loan: Loan, rule: Rule) -> Loa
     if side is None:
         raise Refused(
             rule,
-            _("Only the participant that carries a side of the loan asks for this."),
+            _("Only the participant that carries a side of the contract asks for this."),
             field="loan",
         )
     check_open(loan.end(side).account)

@@ -85,7 +85,7 @@ def cancellation_request(
         if each != actor.participant
     ]
     stages = [] if irregular else [others, [Party(None, "house", due_at, Silence.REJECT)]]
-    summary = _("Cancel loan %(id)d: %(reason)s") % {"id": loan.pk, "reason": reason}
+    summary = _("Cancel contract %(id)d: %(reason)s") % {"id": loan.pk, "reason": reason}
     ANSWERS.start(request, actor=actor, now=now, summary=summary, stages=stages)
     return request
 

@@ -81,7 +81,7 @@ def change_request(
     if not loan.start_date < today < loan.maturity:
         raise Refused(
             rules.LND_49,
-            _("A loan is changed after its first day and before its last."),
+            _("A contract is changed after its first day and before its last."),
             field="loan",
         )
     request = LoanChange(loan=loan, side=asker, date=today, **changes)
@@ -95,7 +95,7 @@ def change_request(
         if _asked(request, CUSTODY)
         else [],
     ]
-    summary = _("Change loan %(id)d") % {"id": loan.pk}
+    summary = _("Change contract %(id)d") % {"id": loan.pk}
     ANSWERS.start(
         request,
         actor=procedures.on_behalf(actor, loan.holder(asker)),

@@ -127,7 +127,7 @@ def _propose(
             intermediation_rules.LND_82, _("An inner leg renews with its outer one."), field="loan"
         )
     if not loan.grace_date <= today <= loan.renew_by:
-        detail = _("Loan %(id)d can be renewed from %(first)s to %(last)s.")
+        detail = _("Contract %(id)d can be renewed from %(first)s to %(last)s.")
         raise Refused(
             rules.LND_56,
             detail % {"id": loan.pk, "first": loan.grace_date, "last": loan.renew_by},
@@ -273,7 +273,9 @@ def renewal_request(*, actor: Actor, now: datetime, **asked: Any) -> LoanRenewal
     request = _propose(actor, now, **asked)
     request.save()
     loan = request.loan
-    summary = _("Renew %(quantity)d %(asset)s of loan %(id)d at %(rate)s until %(maturity)s") % {
+    summary = _(
+        "Renew %(quantity)d %(asset)s of contract %(id)d at %(rate)s until %(maturity)s"
+    ) % {
         "quantity": request.quantity,
         "asset": loan.asset,
         "id": loan.pk,

@@ -65,7 +65,7 @@ def return_request(
     if today < loan.grace_date and not (is_at_will and today == loan.start_date):
         raise Refused(
             rules.LND_67,
-            _("This loan's grace date is %(day)s.") % {"day": loan.grace_date},
+            _("This contract's grace date is %(day)s.") % {"day": loan.grace_date},
             field="loan",
         )
     ends_on = return_date(loan, today) if is_at_will else _recall_date(loan, asker, now)
@@ -82,7 +82,7 @@ def return_request(
         ends_on=ends_on if ends_on != day else None,
         quantity=requests.take_quantity(loan, quantity, rules.LND_67),
     )
-    summary = _("Return %(quantity)d %(asset)s of loan %(id)d on %(day)s") % {
+    summary = _("Return %(quantity)d %(asset)s of contract %(id)d on %(day)s") % {
         "quantity": request.quantity,
         "asset": loan.asset,
         "id": loan.pk,
@@ -143,7 +143,7 @@ def _recall_date(loan: Loan, asker: LoanSide, now: datetime) -> date:
     if day > loan.maturity or (day == loan.maturity and not profile.is_electronic):
         raise Refused(
             profile.recall_rule,
-            _("It would settle on %(day)s, and the loan matures on %(maturity)s.")
+            _("It would settle on %(day)s, and the contract matures on %(maturity)s.")
             % {"day": day, "maturity": loan.maturity},
             field="loan",
         )
@@ -204,7 +204,7 @@ def return_withdraw(*, actor: Actor, now: datetime, request: LoanReturn, reason:
         requests.counterparty(loan, side, due_at),
     ]
     requests.set_status(request, RequestStatus.CANCEL_REQUESTED, now)
-    summary = _("Withdraw the early settlement of loan %(id)d on %(day)s") % {
+    summary = _("Withdraw the early settlement of contract %(id)d on %(day)s") % {
         "id": loan.pk,
         "day": request.settlement_date,
     }

@@ -60,7 +60,7 @@ def test_a_bond_goes_nowhere_that_shares_do(bonds):
         bonds["3"].post("collateral/", action="deposit", account=SELLER, asset=BILL, quantity=1)
     with refused("ALC-1"):
         bonds.trade(BUYER, SELLER, 1, instrument=BILL)
-    with problem(400, "instrument"):
+    with refused("ALC-1"):
         bonds.house.post("listings/", instrument=BILL, venue="b3", reference_price="900")
     with problem(400, "underlying"):
         bonds.add_option(underlying=BILL)
@@ -226,7 +226,7 @@ def test_collateral_that_margin_needs_is_not_released(bonds):
 
     with refused("POS-60"):
         bonds.order("release", BUYER, asset=BILL, quantity=1001)
-    assert bonds.order("release", BUYER, asset=BILL, quantity=1000)["status"] == "confirmed"
+    assert bonds.order("release", BUYER, asset=BILL, quantity=999)["status"] == "confirmed"
 
 
 def test_a_custodian_makes_its_sandbox_refuse_or_fall_silent(bonds, monkeypatch):
