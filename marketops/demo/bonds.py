@@ -13,6 +13,7 @@ SELLER, BUYER = "902-1002", "901-1001"
 # The serial numbers of those two accounts' investors.
 SERIALS = {SELLER: 4, BUYER: 0}
 COUPON_IN_DAYS = 12
+RATES = {"LTN": "12.90", "NTN": "13.35"}
 
 
 class BondDesk:
@@ -24,9 +25,9 @@ class BondDesk:
         banking = calendars.banking()
         eve, in_a_month = banking.shift(today, -1), str(today + timedelta(days=30))
         coupon = banking.on_or_after(today + timedelta(days=COUPON_IN_DAYS))
-        note = self._add("NTN-F", calendars.add_months(coupon, 36), eve, "13.35")
-        bill = self._add("LTN", date(today.year + 2, 7, 1), eve, "12.9")
-        redeemed = self._add("LTN", banking.shift(today, 2), eve, "14.85")
+        note = self._add("NTN-F", calendars.add_months(coupon, 36), eve)
+        bill = self._add("LTN", date(today.year + 2, 7, 1), eve)
+        redeemed = self._add("LTN", banking.shift(today, 2), eve)
         for account, serial in SERIALS.items():
             holder = {"type": "selic", "investor": cast.invented_cnpj(serial)}
             at_selic = self._post(account, "accounts/", "selic", number="8001", **holder)["code"]
@@ -36,7 +37,6 @@ class BondDesk:
             self._order(SELLER, "bond_deposit", bond, asset=bond, quantity=quantity)
         self._order(SELLER, "pledge", bill, asset=bill, quantity=2000)
         self._order(BUYER, "cash_deposit", "first", amount="15000000.00")
-        self.close(eve)
         rights = {"callable": True, "callable_by_borrower": True, "counterparty": BUYER[:3]}
         for name, route, terms in (
             ("fixed", "repo", {"asset": bill, "quantity": 6000, "rate": "14.75", **rights}),
@@ -50,11 +50,9 @@ class BondDesk:
             self._post(BUYER, f"{route}-offers/{offer['id']}/take/", name, account=BUYER)
 
     def close(self, day: date) -> None:
-        """That day's index, and that of any banking day before the next session."""
-        until = calendars.exchange().shift(day, 1)
-        while day < until:
-            once(self.house, "rates/", f"SELIC{day}", name="SELIC", date=str(day), value="14.90")
-            day = calendars.banking().shift(day, 1)
+        for bond in self.house.rows("instruments/", kind="government_bond"):
+            if bond["maturity"] > str(day):
+                self._price(bond["symbol"], day)
 
     def show(self) -> None:
         """Today: a renewal and an offer that await the buyer, and a withdrawal at SELIC."""
@@ -67,12 +65,16 @@ class BondDesk:
         self._post(SELLER, "selic-rehearsals/", "silent", answer="silent")
         self._order(SELLER, "cash_withdrawal", "proceeds", amount="2500000.00")
 
-    def _add(self, bond_type: str, maturity: date, day: date, rate: str) -> str:
+    def _add(self, bond_type: str, maturity: date, day: date) -> str:
         symbol = f"{bond_type.replace('-', '')}{maturity:%Y%m%d}"
         terms = {"kind": "government_bond", "bond_type": bond_type, "maturity": str(maturity)}
         once(self.house, "instruments/", symbol, symbol=symbol, **terms)
-        once(self.house, "prices/", symbol, instrument=symbol, date=str(day), settlement_rate=rate)
+        self._price(symbol, day)
         return symbol
+
+    def _price(self, symbol: str, day: date) -> None:
+        terms = {"instrument": symbol, "date": str(day), "settlement_rate": RATES[symbol[:3]]}
+        once(self.house, "prices/", f"{symbol}{day}", **terms)
 
     def _order(self, account: str, kind: str, subject: str, **what: Any) -> None:
         self._post(account, "selic-orders/", kind + subject, kind=kind, account=account, **what)

@@ -19,12 +19,13 @@ from marketops.inputs import Reference
 
 LABELS = {
     "asset": _("bond"),
-    "callable": _("callable by the seller"),
+    **{
+        name: services.LABELS[name] for name in ("callable", "callable_by_borrower", "counterparty")
+    },
     "lender_account": _("seller's account"),
     "borrower_account": _("buyer's account"),
     "lender_executor": _("seller's executor"),
     "borrower_executor": _("buyer's executor"),
-    "counterparty": _("buyer's participant"),
     "loans": _("repos"),
 }
 REPO_LINKS = {"loan": _("repo"), "new_loan": _("new repo"), "renewed_from": _("renewed from")}

@@ -97,7 +97,7 @@ def take_quantity(loan: Loan, wanted: int | None, rule: Rule) -> int:
     """The quantity named, or else all that is free."""
     free = contracts.free_quantity(loan)
     if not 0 < (wanted or free) <= free:
-        detail = _("%(free)d of loan %(id)d are neither being settled nor in another request.")
+        detail = _("%(free)d of contract %(id)d are neither being settled nor in another request.")
         raise Refused(rule, detail % {"free": free, "id": loan.pk}, field="quantity")
     return wanted or free
 

@@ -95,7 +95,7 @@ def ladder_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         "most": str(
             max((rung[side] for rung in rungs for side in ("lent", "borrowed")), default=0)
         ),
-        "filters": lists.loans.filter_controls(request, actor, ["asset", "modality"]),
+        "filters": lists.desk_filters(request, actor),
         "filtered": bool(query),
     }
     return render(request, actor, "lending/ladder.html", context)

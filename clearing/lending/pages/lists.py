@@ -23,6 +23,7 @@ from marketops.access.models import Role
 from marketops.approvals.pages import approvals
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import cells
+from marketops.kit.forms import Control
 from marketops.kit.pages import Pages
 from marketops.kit.site import Section, page
 from marketops.money import decimal_text
@@ -30,6 +31,12 @@ from marketops.timekeeping import clock
 
 NOT_IN_A_REPO = ["remuneration", "tax", "borrower_pays", "lender_receives"]
 WAITING: dict[str, Any] = {"record_template": AWAITED, "apart": ["awaiting"]}
+
+
+def desk_filters(request: HttpRequest, actor: Actor, *names: str) -> list[Control]:
+    """For a page that always has the repos beside the loans."""
+    controls = loans.filter_controls(request, actor, ["asset", "modality", *names])
+    return [control for control in controls if control.name != "all"]
 
 
 def _of_loan(loan: Loan) -> dict[str, Any]:
@@ -207,6 +214,7 @@ loan_payments = Pages(
         "trading_fee",
         "post_trading_fee",
         "repurchase_value",
+        "estimated",
     ],
     title=_("Payments"),
     section=Section.LENDING,

@@ -115,9 +115,7 @@ def renewable_page(request: HttpRequest, actor: Actor) -> HttpResponse:
         "refusals": [(outcomes.name_of(loan), problem) for loan, problem in refusals.items()],
         "closes_at": closes_at,
         "is_closed": now > closes_at,
-        "filters": lists.loans.filter_controls(
-            request, actor, ["asset", "modality", "renew_by_to"]
-        ),
+        "filters": lists.desk_filters(request, actor, "renew_by_to"),
         "filtered": bool(query),
         "form": form if renewals.renewal_many.permits(actor) else None,
     }

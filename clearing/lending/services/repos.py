@@ -22,7 +22,7 @@ from clearing.registry.models import Instrument
 from clearing.registry.queries import bonds
 from marketops.access.actors import Actor
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.inputs import Input, Reference
+from marketops.inputs import Day, Input, Reference
 from marketops.operations import operation
 
 SIDES = [(LoanSide.LEND.value, _("The seller")), (LoanSide.BORROW.value, _("The buyer"))]
@@ -33,6 +33,7 @@ LABELS = {
     "counter_carteira": _("buyer's carteira"),
     "counter_deposit_account": _("buyer's deposit account"),
     "callable": _("callable by the seller"),
+    "callable_by_borrower": _("callable by the buyer"),
 }
 
 
@@ -71,6 +72,11 @@ class RepoOfferInput(RepoInput, OfferInput):
     )
     side = serializers.ChoiceField(SIDES, default=LoanSide.LEND, label=_("offered by"))
     asset = Reference(Instrument, among=bonds, label=_("bond"))
+    maturity = Day(
+        required=False,
+        label=_("maturity"),
+        help_text=_("The banking day before the bond's, if left out."),
+    )
 
 
 @operation("repo_offer.enter", _("Offer a repo"), allowed=CARRIERS, input=RepoOfferInput)
@@ -96,6 +102,10 @@ class RepoRequestInput(RepoInput):
 class RepoRenewalInput(RepoRequestInput, renewals.RenewalInput):
     example = {"quantity": 100, "rate": "14.50"}
     seldom_used = ("side", "grace_date", "callable", "callable_by_borrower")
+
+    maturity = Day(
+        required=False, label=_("maturity"), help_text=_("It gets its term again, if left out.")
+    )
 
 
 @operation("repo_renewal.request", _("Ask to renew"), allowed=CARRIERS, input=RepoRenewalInput)

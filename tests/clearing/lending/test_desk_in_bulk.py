@@ -115,7 +115,7 @@ def test_the_page_renews_each_on_its_own_terms(desk, loans, sign_in):
         (first, "4.25"),
         (third, "5.00"),
     ]
-    assert (page.status_code, f"Loan {second}: 1000 of loan" in text_of(page)) == (422, True)
+    assert (page.status_code, f"Loan {second}: 1000 of contract" in text_of(page)) == (422, True)
     assert "not finished yet for 2 rows" in notices(page)[0][1]
 
 
