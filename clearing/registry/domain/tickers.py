@@ -4,7 +4,7 @@ import re
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from clearing.registry.models import InstrumentKind, OptionRight, ShareClass
+from clearing.registry.models import InstrumentKind, OptionRight, SettlementMode, ShareClass
 
 SYMBOL = r"[A-Z0-9][A-Z0-9-]{0,19}"
 ISSUER = r"[A-Z0-9]{4}"
@@ -37,6 +37,16 @@ CLASS_BY_NUMBER = {
 # (R) and block (Q) tickers do not fit, and so are of no kind that is cleared here.
 CASH = re.compile(rf"{ISSUER}([1-9][0-9]?)B?([FT]?)")
 
+DEBT = re.compile(rf"{ISSUER}-(?P<nature>[A-Z]{{3}})[A-Z0-9]{{2}}(?P<settlement>[A-Z0-9]{{2}})")
+DEBT_ETF = re.compile(rf"{ISSUER}[0-9]{{2}}")
+DEBT_NATURES = ("CRA", "CRI", "DCA", "DEB", "LFI", "NPR")
+# The manual bars FID from netting, although it does not list it among the natures.
+GROSS_NATURES = ("CRA", "CRI", "FID")
+MODE_BY_CODE = {
+    "B0": SettlementMode.GROSS,
+    "L0": SettlementMode.SAME_DAY,
+    "L1": SettlementMode.NEXT_DAY,
+}
 
 # A stock future's root has four characters and the type of share; any other's has three.
 FUTURE = re.compile(rf"(?:[A-Z0-9]{{3}}|{ISSUER}[A-Z])([{FUTURE_MONTHS}])(1[4-9]|[23][0-9])")
@@ -87,7 +97,15 @@ def kind_of(symbol: str) -> InstrumentKind:
             return by_suffix.get(cash[2], asset)
     if OPTION.fullmatch(symbol):
         return InstrumentKind.OPTION
-    return InstrumentKind.OTHER
+    return InstrumentKind.DEBENTURE if settlement_mode_of(symbol) else InstrumentKind.OTHER
+
+
+def settlement_mode_of(symbol: str) -> SettlementMode | None:
+    """None unless it is a private debt code, with a settlement code that its nature may have."""
+    if not (debt := DEBT.fullmatch(symbol)):
+        return None
+    mode = MODE_BY_CODE.get(debt["settlement"])
+    return None if debt["nature"] in GROSS_NATURES and mode != SettlementMode.GROSS else mode
 
 
 def right_of(option_symbol: str) -> OptionRight:

@@ -17,13 +17,16 @@ from clearing.registry.domain.directory import Directory
 from clearing.registry.models import TRANSITORY_TYPES, Account
 from clearing.settlement.domain import banks
 from clearing.settlement.models import BilateralNet, GrossStatus, GrossTrade
+from clearing.settlement.rules import gross as rules
 from marketops.access.actors import SYSTEM
 from marketops.db import compiled_queries
 from marketops.db.columns import ZERO
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters import cut_offs
 from marketops.parameters.catalogue import time_of_day
+from marketops.problems import Refused
 from marketops.records import audit, feed
+from marketops.timekeeping import clock
 from marketops.timekeeping.sweep import JUST_AFTER
 
 OPENS = time_of_day("gross.opens", _("Gross and bilateral orders are taken from"), "08:00")
@@ -50,6 +53,27 @@ SAME_BANK_NOTICE, SAME_BANK_DONE = "LTR0007", "LTR0008"
 PAYABLE = (GrossStatus.AWAITING_PAYMENT, GrossStatus.CONFIRMED)
 SIDES = ("payer_account", "payee_account")
 Item = GrossTrade | BilateralNet
+
+
+def check_hours(now: datetime, *, bilateral: bool = False) -> None:
+    rule = rules.STL_88 if bilateral else rules.STL_85
+    today = clock.business_date(cut_offs.check(now, NETTING if bilateral else NOTICES, rule))
+    if now < (opens_at := cut_offs.on(today, OPENS)):
+        raise Refused(
+            rule, _("Orders are taken from %(time)s.") % {"time": clock.as_text(opens_at)}
+        )
+
+
+def begin(trade: GrossTrade, now: datetime, *, bilateral: bool = False) -> None:
+    """Stores a trade that has its accounts and terms, and takes its first step."""
+    trade.date = clock.business_date(now)
+    trade.payer, trade.payee = trade.payer_account.participant, trade.payee_account.participant
+    trade.allocate_by = max(now, min(now + ALLOCATION_WINDOW, cut_offs.on(trade.date, ALLOCATION)))
+    if trade.asset or bilateral:
+        status = GrossStatus.AWAITING_DELIVERY if trade.asset else GrossStatus.TO_BE_NETTED
+        set_status(trade, status, now)
+    else:
+        notify(trade, now)
 
 
 def closes_at(item: Item) -> datetime:

@@ -29,7 +29,6 @@ from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Refused
 from marketops.records import feed
-from marketops.timekeeping import clock
 
 TAKING_TYPES = (AccountType.NORMAL, AccountType.MASTER, AccountType.CAPTURE)
 
@@ -73,14 +72,7 @@ def gross_trade_enter(
     **terms: Any,
 ) -> GrossTrade:
     """As the venue or the registration system reports it. The house guarantees neither side."""
-    rule = rules.STL_88 if bilateral else rules.STL_85
-    today = clock.business_date(
-        cut_offs.check(now, gross.NETTING if bilateral else gross.NOTICES, rule)
-    )
-    if now < (opens_at := cut_offs.on(today, gross.OPENS)):
-        raise Refused(
-            rule, _("Orders are taken from %(time)s.") % {"time": clock.as_text(opens_at)}
-        )
+    gross.check_hours(now, bilateral=bilateral)
     if asset and bilateral:
         raise Refused(
             rules.STL_88, _("Only registered amounts are netted bilaterally."), field="asset"
@@ -109,23 +101,10 @@ def gross_trade_enter(
         instrument_status.check_open([asset], now, "asset")
         check_may_grow(payer_account, "payer_account")
     ledger.hold()
-    allocate_by = max(now, min(now + gross.ALLOCATION_WINDOW, cut_offs.on(today, gross.ALLOCATION)))
     trade = GrossTrade(
-        date=today,
-        payer=payer_account.participant,
-        payee=payee_account.participant,
-        payer_account=payer_account,
-        payee_account=payee_account,
-        asset=asset,
-        allocate_by=allocate_by,
-        **terms,
+        payer_account=payer_account, payee_account=payee_account, asset=asset, **terms
     )
-    if asset or bilateral:
-        gross.set_status(
-            trade, GrossStatus.AWAITING_DELIVERY if asset else GrossStatus.TO_BE_NETTED, now
-        )
-    else:
-        gross.notify(trade, now)
+    gross.begin(trade, now, bilateral=bilateral)
     return trade
 
 

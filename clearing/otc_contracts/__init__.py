@@ -1,0 +1,1 @@
+"""Contracts registered over the counter, with a full, a partial or no guarantee."""

@@ -1,0 +1,64 @@
+"""Whether private fixed income's code fits its terms, and the trading group that they give."""
+
+from clearing.registry.domain import tickers
+from clearing.registry.models import Instrument, InstrumentKind, SettlementMode
+from clearing.registry.rules import MKT_27, MKT_28
+from marketops.i18n.messages import gettext as _
+from marketops.problems import Refused
+from marketops.warnings import warn
+
+GROUPS: dict[str | None, str] = {
+    SettlementMode.GROSS: "0B",
+    SettlementMode.SAME_DAY: "0L",
+    SettlementMode.NEXT_DAY: "1L",
+}
+ETF_GROUP = "2L"
+
+
+def group_of(instrument: Instrument) -> str | None:
+    is_etf = instrument.kind == InstrumentKind.ETF and instrument.settlement_mode
+    return ETF_GROUP if is_etf else GROUPS.get(instrument.settlement_mode)
+
+
+def check(instrument: Instrument) -> None:
+    """A code of another form only warns, since a venue may have codes of its own."""
+    symbol = instrument.symbol
+    if instrument.kind == InstrumentKind.ETF:
+        if instrument.fixed_income and not tickers.DEBT_ETF.fullmatch(symbol):
+            detail = _("%(symbol)s is not a fixed-income ETF's code: four characters, two digits.")
+            warn(MKT_27, detail % {"symbol": symbol})
+    elif instrument.kind == InstrumentKind.DEBENTURE:
+        code = tickers.DEBT.fullmatch(symbol)
+        if not code or code["nature"] not in tickers.DEBT_NATURES:
+            detail = _(
+                "%(symbol)s is not a private debt code, such as VALE-DEB11L1: the issuer, a "
+                "hyphen, the nature (%(natures)s), the issue and series, and the settlement code."
+            )
+            warn(MKT_27, detail % {"symbol": symbol, "natures": ", ".join(tickers.DEBT_NATURES)})
+        if code:
+            _check_settlement_code(instrument)
+
+
+def _check_settlement_code(debt: Instrument) -> None:
+    if not (mode := tickers.settlement_mode_of(debt.symbol)):
+        raise Refused(MKT_28, why_barred(debt.symbol), field="symbol")
+    if mode != debt.settlement_mode:
+        detail = _("The code %(symbol)s says how it settles: %(mode)s.")
+        names = {"symbol": debt, "mode": mode.label}
+        raise Refused(MKT_28, detail % names, field="settlement_mode")
+
+
+def why_barred(symbol: str) -> str:
+    detail = _(
+        "%(symbol)s cannot have that settlement code. Private debt ends in B0, L0 or L1; a CRI, "
+        "CRA or FID only in B0. L2 is for ETFs."
+    )
+    return detail % {"symbol": symbol}
+
+
+def check_etf(instrument: Instrument) -> None:
+    mode = instrument.settlement_mode
+    is_in_group = instrument.fixed_income and mode == SettlementMode.NEXT_DAY
+    if instrument.kind == InstrumentKind.ETF and mode and not is_in_group:
+        detail = _("Of ETFs, only a fixed-income one states how it settles: on the next day.")
+        raise Refused(MKT_28, detail, field="settlement_mode")
