@@ -42,7 +42,7 @@ class OtcStatus(models.TextChoices):
     PENDING = "pending", _("Pending")
     OPEN = "open", _("Open")
     # A purchase, which has nothing left to do here once it has gone to settlement.
-    REGISTERED = "registered", _("Registered")
+    CONFIRMED = "confirmed", _("Confirmed")
     MATURED = "matured", _("Matured")
     TERMINATED = "terminated", _("Terminated early")
     REJECTED = "rejected", _("Rejected")
@@ -126,7 +126,7 @@ class OtcFlowKind(models.TextChoices):
 class OtcFlowStatus(models.TextChoices):
     PENDING = "pending", _("Pending")
     NET = "in_net_balance", _("In the net balance")
-    DIRECT = "between_parties", _("Settled between the parties")
+    DIRECT = "between_parties", _("Due between the parties")
     NIL = "nothing_due", _("Nothing is due")
     REJECTED = "rejected", _("Rejected")
     CANCELLED = "cancelled", _("Cancelled")

@@ -19,7 +19,7 @@ from marketops.timekeeping import calendars, clock
 
 
 def _standing(actor: Actor, contract: OtcContract) -> StrOrPromise | None:
-    if contract.status == OtcStatus.REGISTERED and contract.settles_elsewhere:
+    if contract.status == OtcStatus.CONFIRMED and contract.settles_elsewhere:
         return _("The parties settle it outside the house.")
     if contract.status == OtcStatus.OPEN and contract.maturity:
         is_held = calendars.exchange().on_or_after(contract.maturity) < clock.business_date(

@@ -116,7 +116,7 @@ def _register(contract: OtcContract, now: datetime) -> None:
             # Whoever confirms last may be a competitor, so the cause is kept from it.
             detail = _("%(account)s can no longer be a party to it.") % {"account": account}
             raise Conflict(detail) from problem
-    contract.status = OtcStatus.OPEN if contract.maturity else OtcStatus.REGISTERED
+    contract.status = OtcStatus.OPEN if contract.maturity else OtcStatus.CONFIRMED
     if is_trade(contract):
         contract.trade = _capture(contract, now)
         return

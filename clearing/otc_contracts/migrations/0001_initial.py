@@ -202,7 +202,7 @@ class Migration(FirstMigration):
                         choices=[
                             ("pending", "Pending"),
                             ("open", "Open"),
-                            ("registered", "Registered"),
+                            ("confirmed", "Confirmed"),
                             ("matured", "Matured"),
                             ("terminated", "Terminated early"),
                             ("rejected", "Rejected"),
@@ -334,7 +334,7 @@ class Migration(FirstMigration):
                         choices=[
                             ("pending", "Pending"),
                             ("in_net_balance", "In the net balance"),
-                            ("between_parties", "Settled between the parties"),
+                            ("between_parties", "Due between the parties"),
                             ("nothing_due", "Nothing is due"),
                             ("rejected", "Rejected"),
                             ("cancelled", "Cancelled"),

@@ -52,7 +52,7 @@ def test_a_guaranteed_creation_is_cleared_as_a_trade_that_sets_no_price(desk):
 
     contract = desk.register("etf_creation")
 
-    assert pick(contract, "status", "fee", "gross_trade") == ("registered", "0.00", None)
+    assert pick(contract, "status", "fee", "gross_trade") == ("confirmed", "0.00", None)
     assert desk.balances(WEDNESDAY, "investor") == {BUYER: "-5000.00", SELLER: "5000.00"}
     assert desk.house.rows("statistics/") == []
     with refused("ALC-1", "its opposite"):
@@ -71,7 +71,7 @@ def test_what_has_no_guarantee_settles_gross_or_elsewhere_and_pays_its_fee(desk)
     here = desk.register("private_fixed_income")
     away = desk.register("private_fixed_income", quantity=20, settles_elsewhere=True)
 
-    assert (away["status"], away["gross_trade"]) == ("registered", None)
+    assert (away["status"], away["gross_trade"]) == ("confirmed", None)
     (trade,) = desk.house.rows("gross-trades/")
     assert pick(trade, "id", "amount") == (here["gross_trade"], "10000.00")
     assert desk.act(SELLER, "gross-trades", trade, "deliver")["status"] == "settled"
