@@ -84,6 +84,7 @@ INSTALLED_APPS = [
     "clearing.settlement",
     "clearing.commodities",
     "clearing.corporate",
+    "clearing.otc_contracts",
     "matching",
     "matching.bee4",
     "matching.bovespa",

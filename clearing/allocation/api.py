@@ -22,7 +22,7 @@ from clearing.allocation.models import (
     TradeStatistic,
     Violation,
 )
-from clearing.allocation.models.trades import EX_PIT_VENUE, REVERSAL_VENUE, VENUE_LABELS
+from clearing.allocation.models.trades import ETF_VENUE, EX_PIT_VENUE, REVERSAL_VENUE, VENUE_LABELS
 from clearing.allocation.services.allocations import (
     AllocationBatchInput,
     SpreadInput,
@@ -261,7 +261,7 @@ statistics = Resource(
         "volume",
     ],
     declared=VENUE,
-    prepare=lambda rows, actor: rows.exclude(venue__in=[EX_PIT_VENUE, REVERSAL_VENUE]),
+    prepare=lambda rows, actor: rows.exclude(venue__in=[ETF_VENUE, EX_PIT_VENUE, REVERSAL_VENUE]),
 )
 
 

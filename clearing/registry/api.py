@@ -3,6 +3,7 @@ from typing import Any
 from django.db.models import Q
 from rest_framework import serializers
 
+from clearing.registry.domain import debt_codes
 from clearing.registry.models import (
     Account,
     AccountStatus,
@@ -109,6 +110,11 @@ class StrategyLegSerializer(serializers.Serializer[Any]):
     ratio = Exact(max_digits=12, decimal_places=6, label=_("ratio"))
 
 
+class DebtGroup(serializers.CharField):
+    def get_attribute(self, instance: Instrument) -> str | None:
+        return debt_codes.group_of(instance)
+
+
 instruments = Resource(
     "instruments",
     Instrument,
@@ -138,8 +144,10 @@ instruments = Resource(
         "strategy_type",
         "legs",
         "currency",
+        "debt_group",
     ],
     declared={
+        "debt_group": DebtGroup(read_only=True, allow_null=True, label=_("trading group")),
         "legs": StrategyLegSerializer(many=True, read_only=True, label=_("legs")),
         "currency": serializers.ChoiceField(
             Currency.choices, read_only=True, label=_("currency of its prices")

@@ -203,6 +203,24 @@ MKT_23 = Rule(
     B3_TRADING,
     "Title III, I 1",
 )
+MKT_27 = Rule(
+    "MKT-27",
+    _(
+        "A private debt code gives the issuer, the nature, the issue and series, and the "
+        "settlement code. A fixed-income ETF's has four characters and two digits."
+    ),
+    B3_TRADING,
+    "Title III, I 2",
+)
+MKT_28 = Rule(
+    "MKT-28",
+    _(
+        "The settlement code gives the group: B0 is gross (0B), L0 net on the day (0L) and L1 on "
+        "the next (1L). A CRI, CRA or FID is never netted. L2 (2L) is for fixed-income ETFs."
+    ),
+    B3_TRADING,
+    "Title III, I 2",
+)
 MKT_29 = Rule(
     "MKT-29",
     _("A future's ticker ends in its month's letter and its year."),

@@ -23,7 +23,7 @@ ORDER = (
     # Before expiries and maturities, which would otherwise take the contracts that an event ends.
     *("corporate_endings", "baskets"),
     *("option_expiry", "futures", "linked_purchases", "forwards", "forward_fines", "loans"),
-    *("swap_accrual", "fail_fines", "fees", "dollars"),
+    *("swap_accrual", "otc_maturities", "fail_fines", "fees", "dollars"),
     *("corporate_books", "corporate_actions"),
     *("margin", "concentration", "shortfalls", "base_legs", "position_file"),
 )

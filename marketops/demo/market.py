@@ -16,6 +16,7 @@ from marketops.demo import (
     financing,
     lending,
     options,
+    otc_contracts,
     population,
     positions,
     rate_futures,
@@ -103,6 +104,7 @@ class Market:
             self.dollars.show()
             self.dollars.show_casado(clock.business_date(self._now()))
             self.farm.show(clock.business_date(self._now()))
+            otc_contracts.stage(self.house, clients, clock.business_date(self._now()))
             webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))

@@ -60,5 +60,6 @@ UNDER_DUAL_CONTROL: dict[str, Standing] = {
     "fx_client.set": _same("pk"),
     "delivery_terms.set": _same("pk"),
     "warehouse.set": _same("pk"),
+    "etf_index.set": _same("pk"),
     "registrar.name": _same("pk"),
 }

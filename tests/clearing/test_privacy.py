@@ -239,6 +239,13 @@ def ex_pit(desk):
     )
 
 
+def otc_contract(desk):
+    terms = {"asset": "WEGE3", "quantity": 100, "price": "10.00", "maturity": "2026-03-20"}
+    return lambda: desk["3"].post(
+        "otc-contracts/", kind="stock_forward", buy_account=OWN, sell_account=THEIRS, **terms
+    )
+
+
 def slow(*case):
     return pytest.param(*case, marks=pytest.mark.long, id=case[0])
 
@@ -272,6 +279,7 @@ NAMING_AN_ACCOUNT = [
     slow("wallet transfer", send_tokens, "accepted"),
     slow("token correction", include_token_trade, "accepted"),
     slow("ex-pit trade", ex_pit, "accepted"),
+    slow("OTC contract", otc_contract, "accepted"),
     slow("search", lambda desk: lambda: desk["3"].get("search/", q=THEIRS), "accepted"),
     slow("filter", lambda desk: lambda: desk["3"].get("links/", to_account=THEIRS), "accepted"),
     slow(

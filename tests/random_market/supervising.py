@@ -15,6 +15,7 @@ from tests.random_market.requests import HOUSE
 SYMBOL = re.compile(r"\b[A-Z]{2}[A-Z0-9]{2,}\b")
 MISSING_PRICE = re.compile(r"Not settled: ([^.]*)\. The settlement price of (.{10})")
 MISSING_RATE = re.compile(r"Structured trades need (\w+)'s settlement rate of (.{10})")
+MISSING_CLOSE = re.compile(r"The close of (\w+) on (.{10})")
 # One event may ask for several figures, one after another.
 ROUNDS_MAX = 20
 
@@ -37,6 +38,9 @@ def _enter_futures_figures(market, step):
     for names, day in MISSING_PRICE.findall(step["detail"]) + MISSING_RATE.findall(step["detail"]):
         for future in market.sandbox.rows("instruments", symbol=SYMBOL.findall(names)):
             futures.enter_settlement(market, future, day)
+    for symbol, day in MISSING_CLOSE.findall(step["detail"]):
+        price = market.price()
+        market.post(HOUSE, "prices", instrument=symbol, date=day, close=price, average=price)
 
 
 def _override(market, event, obstacle):

@@ -31,7 +31,7 @@ SHARED = dict.fromkeys(
         "strategy-trades",
         *("extraordinary-holidays", "listings", "auctions", "auction-requests", "index-values"),
         *("interventions", "tokens", "token-sessions", "bidder-certifications"),
-        *("delivery-terms", "warehouses"),
+        *("delivery-terms", "warehouses", "etf-indices"),
         *("direct-offerings", "controls", "registrars"),
         *("option-classes", "volatilities", "pivots", "series-delistings"),
         *("forward-rates", "financing-offers", "financing-auctions"),

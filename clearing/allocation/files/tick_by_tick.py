@@ -8,7 +8,7 @@ from clearing.allocation.files import staged
 from clearing.registry.domain import maturities, tickers
 from clearing.registry.domain.products import CLEARED_KINDS
 from clearing.registry.files import cells
-from clearing.registry.models import Instrument
+from clearing.registry.models import Instrument, SettlementMode
 from marketops.access.files import participant_code
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import columns
@@ -72,7 +72,8 @@ def _records(
         at = row["time"].zfill(9)
         if symbol not in is_cleared:
             kind = registered.get(symbol, tickers.kind_of(symbol))
-            is_cleared[symbol] = kind in CLEARED_KINDS or symbol in signed
+            is_gross = tickers.settlement_mode_of(symbol) == SettlementMode.GROSS
+            is_cleared[symbol] = (kind in CLEARED_KINDS and not is_gross) or symbol in signed
         is_priced = symbol in signed or Decimal(row["price"]) > 0
         intake.counts["quantity_in_file"] += int(row["quantity"])
         if "buyer" not in row or "seller" not in row:

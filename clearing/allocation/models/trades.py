@@ -22,11 +22,14 @@ SWAP_VENUE = "swap"
 LENDING_VENUE = "lending"
 # Of a trade registered away from the book, which sets no price and enters no statistics.
 EX_PIT_VENUE = "ex_pit"
+# Of a guaranteed creation or redemption. Its trade's number is the OTC contract's id.
+ETF_VENUE = "etf_units"
 # Their trades are priced by their parties or by a formula, so none makes a last price or a close.
 OFF_PRICE_VENUES = (
     EXERCISE_VENUE,
     statistics.STRATEGY_VENUE,
     EX_PIT_VENUE,
+    ETF_VENUE,
     FINANCING_VENUE,
     REVERSAL_VENUE,
 )
@@ -45,6 +48,7 @@ VENUE_LABELS = {
     LENDING_VENUE: _("Lending"),
     statistics.STRATEGY_VENUE: _("Leg of a strategy"),
     EX_PIT_VENUE: _("Ex-pit"),
+    ETF_VENUE: _("ETF creation or redemption"),
 }
 
 

@@ -70,6 +70,8 @@ class ObligationKind(models.TextChoices):
     COMMODITY = "commodity", _("Commodity delivery")
     COMMODITY_FINE = "commodity_fine", _("Fine on a commodity delivery")
     COMMODITY_DIFFERENCE = "commodity_difference", _("Price difference on a failed commodity")
+    OTC_FLOW = "otc_flow", _("Flow of an OTC contract")
+    OTC_FEE = "otc_fee", _("Fee on an OTC contract")
     # Two of these move a part of an instruction to another carteira or deposit account.
     WITHDRAWN = "withdrawn", _("Delivery taken elsewhere")
     REDIRECTED = "redirected", _("Delivery brought here")

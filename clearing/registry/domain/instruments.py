@@ -23,8 +23,8 @@ def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instr
         "share_class": tickers.class_of(symbol, kind),
         "fixed_income": product.run is DeliveryRun.FIXED_INCOME,
     }
-    if "settlement_mode" in product.optional_terms:
-        usual["settlement_mode"] = SettlementMode.NEXT_DAY
+    if "settlement_mode" in product.optional_terms and usual["fixed_income"]:
+        usual["settlement_mode"] = tickers.settlement_mode_of(symbol) or SettlementMode.NEXT_DAY
     return Instrument(symbol=symbol, kind=kind, live=False, registered_on=today, **usual | terms)
 
 

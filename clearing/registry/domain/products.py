@@ -46,6 +46,7 @@ def _schedule(product: Product) -> str | None:
         return None
     is_on_asset = f"underlying.kind IN {listed(ASSET_KINDS)}"
     conditions = (
+        (schedules.next_day, "instrument.settlement_mode = 'next_day'"),
         *((name, f"instrument.symbol ~ '{end}$'") for end, name in schedules.by_code.items()),
         (schedules.same_day, "instrument.settlement_mode = 'same_day' AND %(is_in_time)s"),
         (schedules.expiring_on_asset, f"instrument.expiry = terms.trade_date AND {is_on_asset}"),

@@ -6,13 +6,15 @@ from collections.abc import Collection, Iterable
 from datetime import date, timedelta
 from typing import Any
 
-from clearing.registry.domain import open_business, symbols, terms
+from clearing.registry.domain import debt_codes, open_business, symbols, terms, tickers
 from clearing.registry.domain.instruments import draft, register
 from clearing.registry.domain.products import ASSET_KINDS
 from clearing.registry.domain.series import TickerCheck
 from clearing.registry.files.cotahist_layout import Quote
 from clearing.registry.models import Instrument, InstrumentKind, OptionRight, OptionStyle
+from clearing.registry.rules import MKT_28
 from marketops.timekeeping import calendars
+from marketops.warnings import warn
 
 Series = tuple[str, date | None]
 
@@ -208,6 +210,10 @@ def _asset(quote: Quote, symbol: str, today: date) -> Instrument:
     kind = next(kinds, InstrumentKind.SHARE)
     if kind == InstrumentKind.FUND and quote.bdi == ETF_BDI:
         kind = InstrumentKind.ETF
+    if tickers.DEBT.fullmatch(symbol):
+        kind = tickers.kind_of(symbol)
+        if kind == InstrumentKind.OTHER:
+            warn(MKT_28, debt_codes.why_barred(symbol))
     lot = {"round_lot": 1} if kind in SOLD_SINGLY else {}
     return draft(symbol, kind, today, **_common(quote), **lot)
 

@@ -39,6 +39,7 @@ class Schedules(NamedTuple):
     expiring_on_asset: Schedule | None = None  # the same, on its expiry date
     same_day: Schedule | None = None  # if it settles on its trade date, and is traded in time
     by_code: Mapping[str, Schedule] = {}  # if its symbol ends with one of these
+    next_day: Schedule | None = None  # if its `settlement_mode` says so
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +96,7 @@ SHARE = declare(
     Product(
         kind=Kind.SHARE,
         market=Market.CASH,
-        schedules=Schedules(Schedule.CASH),
+        schedules=Schedules(Schedule.CASH, next_day=Schedule.DEBT_D1),
         delivers=Delivers.ITSELF,
         run=DeliveryRun.EQUITIES,
         obligation="trade",
@@ -114,7 +115,7 @@ SHARE = declare(
 declare_like(SHARE, Kind.UNIT)
 declare_like(SHARE, Kind.BDR)
 declare_like(SHARE, Kind.FUND)
-declare_like(SHARE, Kind.ETF, run=DeliveryRun.EITHER)
+declare_like(SHARE, Kind.ETF, run=DeliveryRun.EITHER, optional_terms=("settlement_mode",))
 RECEIPT = declare_like(SHARE, Kind.RECEIPT, is_lent=False)
 RIGHT = declare_like(RECEIPT, Kind.RIGHT, optional_terms=("underlying", "expiry"))
 declare_like(RIGHT, Kind.WARRANT)

@@ -10,6 +10,7 @@ from stdnum import isin
 from clearing.registry import hooks
 from clearing.registry.domain import (
     contracts,
+    debt_codes,
     delisting,
     fx_codes,
     maturities,
@@ -124,7 +125,7 @@ class TermsInput(Input):
         SettlementMode.choices,
         required=False,
         label=_("private fixed income settles"),
-        help_text=_("Guaranteed, on the next day, if left out."),
+        help_text=_("As its code says, or else on the next day, if left out."),
     )
 
 
@@ -211,6 +212,7 @@ def instrument_create(
     _check_fixed_income(instrument)
     _check_identity(instrument, terms.keys())
     fx_codes.check(instrument)
+    debt_codes.check(instrument)
     if instrument.underlying and instrument.underlying.delisted_on:
         raise Conflict(delisting.notice(instrument.underlying), field="underlying")
     series.check_terms(instrument)
@@ -252,6 +254,7 @@ def _check_fixed_income(instrument: Instrument) -> None:
         run is DeliveryRun.FIXED_INCOME
     ):
         raise Invalid(_("This is chosen only for an ETF."), field="fixed_income")
+    debt_codes.check_etf(instrument)
 
 
 def _check_identity(instrument: Instrument, given: Collection[str]) -> None:
@@ -351,6 +354,8 @@ def instrument_complete(
         instrument.kind, [name for name in ALL_TERMS if getattr(instrument, name)]
     ):
         raise Invalid.from_fields(errors)
+    debt_codes.check(instrument)
+    debt_codes.check_etf(instrument)
     series.check_terms(instrument)
     if instrument.is_option or instrument.is_future:
         series.check_expiry(instrument, calendars.exchange())

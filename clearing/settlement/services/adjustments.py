@@ -35,7 +35,10 @@ ANSWER_HOURS = whole_number(
     least=1,
     most=720,
 )
-FEES = (ObligationKind.TRADING_FEE, ObligationKind.CLEARING_FEE, ObligationKind.LENDING_FEE)
+FEES = (
+    *(ObligationKind.TRADING_FEE, ObligationKind.CLEARING_FEE, ObligationKind.LENDING_FEE),
+    ObligationKind.OTC_FEE,
+)
 
 
 class ChargedFee(Reference):
