@@ -85,6 +85,7 @@ INSTALLED_APPS = [
     "clearing.selic",
     "clearing.commodities",
     "clearing.corporate",
+    "clearing.otc_contracts",
     "matching",
     "matching.bee4",
     "matching.bovespa",

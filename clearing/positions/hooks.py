@@ -6,6 +6,8 @@ from marketops.hooks import Signal
 
 # Each turns derivative trades into positions, given a settlement date, accounts and the time now.
 CONTRACT_PROJECTIONS: list[Callable[[date, list[int], datetime], None]] = []
+# Each is SQL for what is margined but is no position: account_id, instrument_id, kind, exposure.
+OTHER_EXPOSURES: list[str] = []
 
 
 class Request(Enum):

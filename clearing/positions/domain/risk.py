@@ -15,6 +15,7 @@ from django.db.models import QuerySet
 from django_stubs_ext import StrOrPromise
 
 from clearing.custody.domain import ledger
+from clearing.positions import hooks
 from clearing.positions.domain import kinds, projection
 from clearing.positions.models import PositionKind, RiskTerms
 from clearing.registry.models import Account, Link, LinkStatus, LinkType
@@ -44,6 +45,8 @@ DEFAULT_MARGINS: dict[str, Parameter[Decimal]] = {
     PositionKind.FORWARD: _default("forward", _("Default margin on forwards, %"), "20"),
     PositionKind.LOAN: _default("loan", _("Default margin on borrowed assets, %"), "120"),
 }
+# The same, by the kinds of `hooks.OTHER_EXPOSURES`.
+OTHER_MARGINS = {"otc": _default("otc", _("Default margin on guaranteed OTC derivatives, %"), "15")}
 
 ASSESS = """
     WITH required AS (
@@ -55,6 +58,7 @@ ASSESS = """
         LATERAL (SELECT coalesce(own.margin_rate, inherited.margin_rate,
                                  (%(defaults)s::jsonb ->> position.kind)::numeric) AS rate) terms
         WHERE position.quantity <> 0 AND rate > 0 AND {among} GROUP BY 1
+        {others}
     ), pledged AS (
         SELECT account_id, sum(quantity * {price} * (100 - coalesce(haircut, %(haircut)s)) / 100)
         FROM custody_holding holding
@@ -74,6 +78,13 @@ ASSESS = """
     FROM figure LEFT JOIN registry_link ON from_account_id = account_id
         AND type = 'margin_consolidation' AND status = 'active'
     GROUP BY 1
+"""
+OTHER = """
+    UNION ALL
+    SELECT account_id,
+           exposure * coalesce(margin_rate, (%(defaults)s::jsonb ->> kind)::numeric) / 100
+    FROM ({exposures}) other LEFT JOIN positions_riskterms USING (instrument_id)
+    WHERE {among} AND (margin_rate > 0 OR %(defaults)s::jsonb ? kind)
 """
 AMONG = "(%(accounts)s::bigint[] IS NULL OR account_id = ANY(%(accounts)s::bigint[]))"
 
@@ -141,10 +152,13 @@ def assess(now: datetime, accounts: Collection[int] | None = None) -> dict[int, 
         joined = _consolidations().filter(to_account__in=sql.among(accounts))
         among = sql.array([*accounts, *joined.values_list("from_account", flat=True)])
     statement = ASSESS.format(
-        exposure=kinds.by_kind("exposure"), price=kinds.latest_price("asset_id"), among=AMONG
+        exposure=kinds.by_kind("exposure"),
+        price=kinds.latest_price("asset_id"),
+        among=AMONG,
+        others="".join(OTHER.format(exposures=each, among=AMONG) for each in hooks.OTHER_EXPOSURES),
     )
     values = values_at(now)
-    defaults = DEFAULT_MARGINS if is_on(ControlName.DEFAULT_MARGIN) else {}
+    defaults = DEFAULT_MARGINS | OTHER_MARGINS if is_on(ControlName.DEFAULT_MARGIN) else {}
     keys = {
         "accounts": among,
         "today": clock.business_date(now),
