@@ -22,8 +22,8 @@ class Modality(models.TextChoices):
 
 
 class Index(models.TextChoices):
-    CDI = "CDI", "CDI"
-    SELIC = "SELIC", "SELIC"
+    CDI = "CDI", _("CDI")
+    SELIC = "SELIC", _("SELIC")
 
 
 class LoanSide(models.TextChoices):

@@ -60,7 +60,7 @@ class RepoInput(Input):
 
 
 class RepoOfferInput(RepoInput, OfferInput):
-    example = {"rate": "14.50", "counterparty": "8"}
+    example = {"asset": "LTN20270101", "rate": "14.50", "counterparty": "72"}
     left_out = ("callable_on_tender", "differentiated", "anonymous", "authorised", "type")
     seldom_used = (
         *("modality", "side", "certified", "carteira", "deposit_account", "valid_until"),

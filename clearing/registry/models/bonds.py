@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from django.db import models
 
+from marketops.i18n.messages import gettext_lazy as _
+
 
 class BondType(models.TextChoices):
-    LTN = "LTN", "LTN"
-    NTN_F = "NTN-F", "NTN-F"
-    LFT = "LFT", "LFT"
-    NTN_B = "NTN-B", "NTN-B"
-    NTN_C = "NTN-C", "NTN-C"
+    LTN = "LTN", _("LTN")
+    NTN_F = "NTN-F", _("NTN-F")
+    LFT = "LFT", _("LFT")
+    NTN_B = "NTN-B", _("NTN-B")
+    NTN_C = "NTN-C", _("NTN-C")
 
 
 class BondTerms(NamedTuple):
