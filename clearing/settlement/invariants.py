@@ -104,7 +104,9 @@ sql_invariant(
           UNION ALL
           SELECT asset_id, -request.quantity FROM settlement_buyincancellation request
           JOIN settlement_buyin buy_in ON buy_in.id = buy_in_id
-          WHERE request.status IN ('delivered', 'effective')
+          JOIN registry_instrument asset ON asset.id = asset_id
+          WHERE request.status = 'effective'
+             OR request.status = 'delivered' AND asset.kind <> 'government_bond'
           UNION ALL
           SELECT asset_id, -quantity FROM settlement_grosstrade
           WHERE deposit_account_id IS NOT NULL AND status NOT IN ('settled', 'unsettled')) legs
@@ -133,7 +135,13 @@ sql_invariant(
         SELECT source, abs(coalesce(cum_quantity, quantity)) FROM custody_obligation
         WHERE kind = 'fail' AND coalesce(cum_quantity, quantity) <> 0
         UNION ALL SELECT unnest(ARRAY[debit_id, credit_id]), quantity FROM settlement_buyin
-        WHERE follows_id IS NULL
+        WHERE follows_id IS NULL AND credit_id IS NOT NULL
+        UNION ALL SELECT id, failed_quantity FROM settlement_instruction instruction
+        WHERE failed_quantity > 0 AND EXISTS (
+            SELECT FROM settlement_deliveryfail fail
+            WHERE fail.status = 'sought' AND date <= settlement_date
+              AND (fail.account_id, fail.asset_id, fail.side)
+                = (trading_account_id, instruction.asset_id, instruction.side))
     )
     SELECT id, coalesce(failed_quantity, 0), coalesce(total, 0)
     FROM (SELECT id, failed_quantity FROM settlement_instruction WHERE failed_quantity > 0) failed
@@ -144,15 +152,34 @@ sql_invariant(
 
 sql_invariant(
     "a buy-in is open, or has its outcomes",
-    "buy-in {} has {} open, but its outcomes leave {} and its creditor's position is {}",
+    "buy-in {} has {} open, but its outcomes leave {} and its position is {}",
     """
     SELECT id, open_quantity, quantity - coalesce(ended, 0), coalesce(held, 0)
     FROM settlement_buyin
     LEFT JOIN (SELECT buy_in_id AS id, sum(quantity) AS ended FROM settlement_buyinoutcome
                GROUP BY 1) outcomes USING (id)
-    LEFT JOIN (SELECT contract AS id, quantity AS held FROM positions_position
-               WHERE kind = 'buy_in' AND leg = 1) legs USING (id)
+    LEFT JOIN (SELECT contract, leg, leg * quantity AS held FROM positions_position
+               WHERE kind = 'buy_in') legs
+        ON contract = id AND leg = CASE WHEN credit_id IS NULL THEN -1 ELSE 1 END
     WHERE open_quantity <> quantity - coalesce(ended, 0) OR open_quantity <> coalesce(held, 0)
+    """,
+)
+
+sql_invariant(
+    "purpose 25 holds the bonds that were delivered to cancel buy-ins",
+    "purpose 25 of {} is off by {} {}",
+    """
+    SELECT account.code, sum(quantity), asset.symbol
+    FROM (SELECT account_id, asset_id, quantity FROM custody_holding WHERE carteira = '25'
+          UNION ALL
+          SELECT account_id, debit.asset_id, -request.quantity
+          FROM settlement_buyincancellation request
+          JOIN settlement_buyin buy_in ON buy_in.id = buy_in_id
+          JOIN settlement_instruction debit ON debit.id = debit_id
+          WHERE request.status = 'delivered') legs
+    JOIN registry_account account ON account.id = account_id
+    JOIN registry_instrument asset ON asset.id = asset_id AND kind = 'government_bond'
+    GROUP BY account.id, asset.id HAVING sum(quantity) <> 0
     """,
 )
 

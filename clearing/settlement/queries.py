@@ -28,6 +28,7 @@ from clearing.settlement.models import (
     DollarConversion,
     DollarExtension,
     DollarPayment,
+    FailCover,
     FailStatus,
     FeeCharge,
     Fine,
@@ -97,6 +98,7 @@ scope(
 scope(Payment, own())
 for model in (DeliveryFail, Fine, FeeCharge, DollarConversion, DollarPayment):
     scope(model, own_or_cleared("account__participant"))
+scope(FailCover, own_or_cleared("fail__account__participant"))
 scope(DollarExtension, own_or_cleared("collateral_account__participant"))
 scope(
     FxClient,
@@ -195,6 +197,7 @@ class NextStep(models.TextChoices):
     PURCHASE = "purchase", _("Purchase or cancellation")
     NOTICE = "notice", _("Notice of the purchase")
     REVERSAL = "reversal", _("Reversal")
+    COVER = "cover", _("House's cover, or a buy-in")
 
 
 def _next(*steps: tuple[Q, NextStep, str]) -> dict[str, Case]:
@@ -211,6 +214,7 @@ def fails(rows: QuerySet[DeliveryFail], actor: Actor) -> QuerySet[DeliveryFail]:
     return rows.annotate(
         **_next(
             (Q(status=FailStatus.OPEN), NextStep.RETRY, "retried_on"),
+            (Q(status=FailStatus.SOUGHT), NextStep.COVER, "date"),
             (
                 Q(nature__in=[Nature.UNDECLARED, Nature.REFUSED], in_review=False),
                 NextStep.DECLARATION,

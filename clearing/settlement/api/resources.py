@@ -22,6 +22,7 @@ from clearing.settlement.models import (
     Defaulter,
     DefaultNotice,
     DeliveryFail,
+    FailCover,
     FeeCharge,
     Fine,
     GrossTrade,
@@ -39,6 +40,7 @@ from clearing.settlement.models import (
 )
 from clearing.settlement.services import (
     adjustments,
+    bond_fails,
     buy_in_cancellations,
     buy_ins,
     defaulters,
@@ -238,6 +240,7 @@ delivery_fails = Resource(
     [
         *("id", "date", "participant", "account", "asset", "side", "quantity", "price", "status"),
         *("retried_on", "retry_quantity", "nature", "ground", "evidence", "follow_on", "decide_by"),
+        "covered_quantity",
         *NEXT,
     ],
     declared={**ACCOUNT_PARTICIPANT, **NEXT},
@@ -245,6 +248,12 @@ delivery_fails = Resource(
     annotated=list(NEXT),
     rereads=True,
     actions=[fails.fail_declare, fails.fail_review, fails.fail_follow_on],
+)
+fail_covers = Resource(
+    "fail-covers",
+    FailCover,
+    ["id", "fail", "at", "source", "quantity", "price", "sale_value", "charge"],
+    create=bond_fails.fail_cover_record,
 )
 fines = Resource(
     "fines",
@@ -262,7 +271,7 @@ buy_in_orders = Resource(
     [
         *("id", "asset", "quantity", "open_quantity", "status", "debtor", "debtor_account"),
         *("creditor", "creditor_account", "debtor_price", "creditor_price", "issued_on", "buy_by"),
-        *("notify_by", "reverses_on", "reversal_price", "reversal_expenses"),
+        *("notify_by", "reverses_on", "reversal_price", "reversal_expenses", "requested_quantity"),
         *NEXT,
     ],
     declared={
@@ -277,7 +286,9 @@ buy_in_orders = Resource(
             Participant,
             source="credit.trading_account.participant",
             read_only=True,
+            allow_null=True,
             label=_("creditor"),
+            help_text=_("Empty where it is the house."),
         ),
         "debtor_account": _code(_("debtor's account")),
         "creditor_account": _code(_("creditor's account")),
@@ -285,7 +296,12 @@ buy_in_orders = Resource(
     prepare=queries.buy_ins,
     annotated=["debtor_account", "creditor_account", *NEXT],
     rereads=True,
-    actions=[buy_ins.buy_in_execute, buy_ins.buy_in_reversal_terms],
+    actions=[
+        buy_ins.buy_in_execute,
+        buy_ins.buy_in_reversal_terms,
+        bond_fails.buy_in_request_execution,
+        bond_fails.buy_in_refund,
+    ],
 )
 buy_in_outcomes = Resource(
     "buy-in-outcomes",

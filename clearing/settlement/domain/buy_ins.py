@@ -1,6 +1,6 @@
 """A buy-in's issue, its money, and its reversal."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
@@ -8,13 +8,16 @@ from functools import cache
 from typing import NamedTuple
 
 from clearing.custody import hooks as custody_hooks
-from clearing.custody.domain import ledger, obligations
-from clearing.custody.models import MovementKind, ObligationKind
+from clearing.custody.domain import deposited_cash, ledger, obligations
+from clearing.custody.models import CashCause, MovementKind, ObligationKind
 from clearing.custody.models.carteiras import COVER_CARTEIRAS
 from clearing.positions.domain import position_changes
 from clearing.positions.domain.kinds import Kind, latest_price
 from clearing.positions.models import ChangeCause
-from clearing.settlement.domain import valuation
+from clearing.registry.domain import bonds
+from clearing.registry.models import Instrument
+from clearing.registry.models.products import DeliveryRun
+from clearing.settlement.domain import runs, valuation
 from clearing.settlement.domain.shortfalls import Pairing
 from clearing.settlement.models import (
     BuyIn,
@@ -27,7 +30,9 @@ from clearing.settlement.models import (
 from marketops.access.actors import SYSTEM
 from marketops.db import sql
 from marketops.money import to_cents
+from marketops.problems import Refused
 from marketops.records import audit, feed
+from marketops.rules import Rule
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.sweep import at_midnight
 
@@ -41,6 +46,11 @@ class Days(NamedTuple):
 
 
 EQUITIES, DEBT = Days(2, 3, 4), Days(1, 1, 2)
+DAYS = {
+    DeliveryRun.EQUITIES: EQUITIES,
+    DeliveryRun.FIXED_INCOME: DEBT,
+    DeliveryRun.SELIC: Days(2, 2, 3),
+}
 
 LEGS = """
     SELECT leg, trading_account_id AS account_id, buy_in.asset_id AS instrument_id,
@@ -80,7 +90,16 @@ def _change(now: datetime, cause: ChangeCause, changes: Mapping[int, int], event
             "day": clock.business_date(now),
         },
     )
-    feed.publish_selected(now, f"buy_in.{event}", READERS, [sql.array(changes)])
+    publish(now, event, changes)
+
+
+def publish(now: datetime, event: str, ids: Iterable[int]) -> None:
+    feed.publish_selected(now, f"buy_in.{event}", READERS, [sql.array(ids)])
+
+
+def dates(asset: Instrument, day: date) -> dict[str, date]:
+    shift, days = calendars.exchange().shift, DAYS[runs.of(asset)]._asdict()
+    return {"issued_on": day, **{name: shift(day, count) for name, count in days.items()}}
 
 
 def issue(
@@ -90,13 +109,9 @@ def issue(
     instructions: Mapping[int, Instruction],
     prices: Mapping[int, Fraction],
 ) -> None:
-    shift, made = cache(calendars.exchange().shift), []
+    dates_of, made = cache(dates), []
     for debit, credit, quantity in losses:
         asset = instructions[debit.instruction].asset
-        dates = {
-            name: shift(day, days)
-            for name, days in (DEBT if asset.fixed_income else EQUITIES)._asdict().items()
-        }
         made.append(
             BuyIn(
                 asset=asset,
@@ -106,8 +121,7 @@ def issue(
                 credit_id=credit.instruction,
                 debtor_price=valuation.stored(prices[debit.instruction]),
                 creditor_price=valuation.stored(prices[credit.instruction]),
-                issued_on=day,
-                **dates,
+                **dates_of(asset, day),
             )
         )
     open_all(now, made, ChangeCause.FAIL)
@@ -157,9 +171,9 @@ def conclude(now: datetime, outcomes: Sequence[BuyInOutcome]) -> None:
             (buy_in.credit, outcome.creditor_amount),
             (buy_in.debit, outcome.debtor_amount),
         ):
-            dues.append(
-                obligations.Due(instruction.trading_account_id, amount, outcome.pk, buy_in.asset_id)
-            )
+            if instruction:
+                account = instruction.trading_account_id
+                dues.append(obligations.Due(account, amount, outcome.pk, buy_in.asset_id))
     BuyIn.objects.bulk_update(
         [each.buy_in for each in outcomes], ["open_quantity", "status"], batch_size=500
     )
@@ -170,6 +184,41 @@ def conclude(now: datetime, outcomes: Sequence[BuyInOutcome]) -> None:
         {each.buy_in_id: -each.quantity for each in outcomes},
         outcomes[0].kind,
     )
+
+
+def check_deliverable(buy_in: BuyIn, day: date, rule: Rule) -> None:
+    """A bond that has matured exists no more, so its buy-in can only be reversed."""
+    if buy_in.asset.is_bond and bonds.maturity_of(buy_in.asset) <= day:
+        raise Refused(rule, bonds.matured(buy_in.asset))
+
+
+def end_request(now: datetime, buy_in: BuyIn, bought: int = 0) -> Decimal:
+    """Refunds the creditor's deposit, but for what pays for the bonds bought. Returns that part."""
+    kept = buy_in.value_of(min(bought, buy_in.requested_quantity))
+    refund = buy_in.value_of(buy_in.requested_quantity) - kept
+    buy_in.requested_quantity = 0
+    buy_in.save(update_fields=["requested_quantity"])
+    if refund and buy_in.credit:
+        account = buy_in.credit.trading_account
+        deposited_cash.change(now, account, refund, CashCause.BUY_IN_REFUND, buy_in.pk)
+        publish(now, "refunded", [buy_in.pk])
+    return kept
+
+
+def buy_bonds(now: datetime, outcome: BuyInOutcome) -> None:
+    """The creditor gets the bonds instead of a difference, and owes what it had not deposited."""
+    buy_in, quantity = outcome.buy_in, outcome.quantity
+    if credit := buy_in.credit:
+        outcome.creditor_amount = end_request(now, buy_in, quantity) - buy_in.value_of(quantity)
+        ledger.exchange_with_outside(
+            MovementKind.HOUSE_PURCHASE,
+            now,
+            account=credit.account,
+            asset=buy_in.asset,
+            carteira=credit.carteira,
+            quantity=quantity,
+        )
+    conclude(now, [outcome])
 
 
 next_reversal = at_midnight(lambda: BuyIn.objects.filter(status=BuyInStatus.OPEN), "reverses_on")
@@ -201,7 +250,9 @@ def reverse(now: datetime) -> None:
         ],
     )
     for each in due:
-        if each.credit.carteira in COVER_CARTEIRAS:
+        if each.requested_quantity:
+            end_request(now, each)
+        if each.credit and each.credit.carteira in COVER_CARTEIRAS:
             custody_hooks.buy_in_reversed.send(
                 BuyIn,
                 account=each.credit.trading_account,

@@ -32,7 +32,7 @@ def keep_settlement_days_open(day: date, **signal: Any) -> None:
 def keep_finished_runs_in_the_past(change: ParameterValue, now: datetime, **signal: Any) -> None:
     """A finished run's time cannot move later, or same-day trades would be accepted for it."""
     today = clock.business_date(now)
-    for step in (timetable.DELIVERY, timetable.DEBT_DELIVERY):
+    for step in (timetable.DELIVERY, timetable.SELIC_DELIVERY, timetable.DEBT_DELIVERY):
         if (
             change.name == step.name
             and clock.business_date(change.valid_from) == today

@@ -2,18 +2,21 @@
 
 from collections.abc import Callable
 from datetime import date, datetime, time
+from functools import partial
 from itertools import takewhile
 from typing import NamedTuple
 
 from clearing.custody import hooks as custody_hooks
 from clearing.custody.domain import ledger
-from clearing.registry.models import Instrument
+from clearing.registry.models.products import DeliveryRun
 from clearing.settlement.domain import (
+    bond_fails,
     custody_directions,
     delivery,
     netting,
     non_residents,
     payments,
+    runs,
     special_accounts,
     timetable,
 )
@@ -72,30 +75,34 @@ def _first_cycle(day: SettlementDay, now: datetime) -> None:
 
 
 def _close_late_answers(day: SettlementDay, now: datetime) -> None:
-    _answered(day, now, is_debt=False).cycle()
+    _answered(day, now, DeliveryRun.EQUITIES).cycle()
 
 
 def _cycle(day: SettlementDay, now: datetime) -> None:
     delivery.Run(day.date, now).cycle()
 
 
-def _answered(day: SettlementDay, now: datetime, *, is_debt: bool) -> delivery.Run:
-    run = delivery.Run(day.date, now, is_debt=is_debt)
+def _answered(day: SettlementDay, now: datetime, kind: DeliveryRun) -> delivery.Run:
+    run = delivery.Run(day.date, now, kind)
     custody_directions.fall_silent(
-        custody_directions.unanswered(day.date).filter(asset__fixed_income=is_debt), now
+        custody_directions.unanswered(day.date).filter(asset__in=runs.assets(kind)), now
     )
     return run
 
 
 def _deliver(day: SettlementDay, now: datetime) -> None:
-    _answered(day, now, is_debt=False).regular()
+    _answered(day, now, DeliveryRun.EQUITIES).regular()
     day.status, day.delivered_at = DayStatus.DELIVERED, now
     feed.announce(now, "settlement.delivered", {"settlement_date": day.date})
 
 
-def _deliver_debt(day: SettlementDay, now: datetime) -> None:
-    if Instrument.objects.filter(fixed_income=True).exists():
-        _answered(day, now, is_debt=True).regular()
+def _deliver_fixed_income(kind: DeliveryRun, day: SettlementDay, now: datetime) -> None:
+    if runs.assets(kind).exists():
+        _answered(day, now, kind).regular()
+
+
+def _issue_bond_buy_ins(day: SettlementDay, now: datetime) -> None:
+    bond_fails.issue_buy_ins(day.date, now)
 
 
 def _close_margin(day: SettlementDay, now: datetime) -> None:
@@ -116,7 +123,16 @@ STEPS = [
     Step("close_late_answers", timetable.LATE_AUTHORISATION, _close_late_answers, is_cut_off=True),
     Step("last_cycle", timetable.LAST_CYCLE, _cycle),
     Step("deliver", timetable.DELIVERY, _deliver),
-    Step("deliver_debt", timetable.DEBT_DELIVERY, _deliver_debt, is_cut_off=True),
+    Step(
+        "deliver_bonds", timetable.SELIC_DELIVERY, partial(_deliver_fixed_income, DeliveryRun.SELIC)
+    ),
+    Step(
+        "deliver_debt",
+        timetable.DEBT_DELIVERY,
+        partial(_deliver_fixed_income, DeliveryRun.FIXED_INCOME),
+        is_cut_off=True,
+    ),
+    Step("bond_buy_ins", timetable.SELIC_BUY_INS, _issue_bond_buy_ins),
     Step("close_margin", timetable.MARGIN, _close_margin, is_cut_off=True),
     Step("special_accounts", timetable.SPECIAL_ACCOUNTS, _settle_directly, is_cut_off=True),
     Step("finalise", timetable.FINAL_BALANCES, payments.finalise),

@@ -12,7 +12,8 @@ from clearing.custody.domain import ledger
 from clearing.custody.models import AssetLock, Book, MovementKind
 from clearing.lending.domain import compulsory
 from clearing.registry.models import AccountStatus, Instrument
-from clearing.settlement.domain import fails, netting, shortfalls
+from clearing.registry.models.products import DeliveryRun
+from clearing.settlement.domain import fails, netting, runs, shortfalls
 from clearing.settlement.domain.shortfalls import Claim, Pairing
 from clearing.settlement.models import Direction, Instruction, SettlementDay
 from marketops.db import sql
@@ -21,7 +22,8 @@ RETRIES = "('fail', 'changed_fail')"
 # `IS TRUE` makes PostgreSQL hash the list once. A join might reread it for every row.
 OF_THE_RUN = """
     instruction.settlement_date = %(day)s AND instruction.asset_id IN (
-        SELECT id FROM registry_instrument WHERE fixed_income = %(is_debt)s) IS TRUE
+        SELECT id FROM registry_instrument
+        WHERE fixed_income = %(is_debt)s AND (kind = 'government_bond') = %(is_selic)s) IS TRUE
 """
 
 # Cyclic runs leave for the regular run whatever may still change that morning.
@@ -120,13 +122,22 @@ CONCLUDE = f"""
 
 
 class Run:
-    """One day's equities, or its fixed income."""
+    """One day's equities, federal bonds or private fixed income. `is_debt` also names the last."""
 
-    def __init__(self, day: date, now: datetime, *, is_debt: bool = False) -> None:
-        self.day, self.now, self.is_debt = day, now, is_debt
+    def __init__(
+        self,
+        day: date,
+        now: datetime,
+        kind: DeliveryRun = DeliveryRun.EQUITIES,
+        *,
+        is_debt: bool = False,
+    ) -> None:
+        self.day, self.now, self.kind = day, now, DeliveryRun.FIXED_INCOME if is_debt else kind
+        self.is_debt = self.kind is not DeliveryRun.EQUITIES
         self.keys = {
             "day": day,
-            "is_debt": is_debt,
+            "is_debt": self.is_debt,
+            "is_selic": self.kind is DeliveryRun.SELIC,
             "credits_offset": netting.CREDITS_OFFSET_IN,
             "debits_offset": netting.DEBITS_OFFSET_IN,
         }
@@ -139,7 +150,7 @@ class Run:
         self._pull(IN_A_CYCLE)
 
     def regular(self) -> None:
-        AssetLock.objects.filter(until__lte=self.day, asset__fixed_income=self.is_debt).delete()
+        AssetLock.objects.filter(until__lte=self.day, asset__in=runs.assets(self.kind)).delete()
         for debits, credits in self._claims(IN_SEVERAL_BATCHES).values():
             self._note(
                 shortfalls.offset(
@@ -153,9 +164,9 @@ class Run:
             "pk"
         ):
             debits, credits = self._claims(f"asset_id = {asset.pk}")[asset.pk]
-            offsets += self._note(shortfalls.optimise(debits, credits, retries_only=True))
+            offsets += self._optimise(debits, credits, retries_only=True)
             self._borrow(asset, debits)
-            offsets += self._note(shortfalls.optimise(debits, credits))
+            offsets += self._optimise(debits, credits)
             losses += shortfalls.unserved(debits, credits)
 
         sql.execute(CONCLUDE, {**self.keys, "lost": json.dumps(_by_instruction(losses))})
@@ -175,6 +186,13 @@ class Run:
         for side, asset, *claim in sql.rows(CLAIMS.format(among=among), self.keys):
             found[asset][side == Direction.CREDIT].append(Claim(*claim))
         return found
+
+    def _optimise(
+        self, debits: list[Claim], credits: list[Claim], *, retries_only: bool = False
+    ) -> list[Pairing]:
+        if self.kind is DeliveryRun.SELIC:
+            return []
+        return self._note(shortfalls.optimise(debits, credits, retries_only=retries_only))
 
     def _note(self, offsets: list[Pairing]) -> list[Pairing]:
         if quantities := _by_instruction(offsets):

@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from clearing.custody.domain import obligations
 from clearing.custody.models import Batch
-from clearing.settlement.domain import buy_ins, fines, valuation
+from clearing.registry.models.products import DeliveryRun
+from clearing.settlement.domain import buy_ins, fines, runs, valuation
 from clearing.settlement.domain.shortfalls import Pairing
 from clearing.settlement.models import (
     DeliveryFail,
@@ -26,6 +27,12 @@ from marketops.timekeeping import calendars
 
 # An account's side in an asset.
 Key = tuple[int, int, str]
+
+FIRST_STATUS = {
+    DeliveryRun.EQUITIES: FailStatus.OPEN,
+    DeliveryRun.FIXED_INCOME: FailStatus.BOUGHT_IN,
+    DeliveryRun.SELIC: FailStatus.SOUGHT,
+}
 
 OWE = f"""
     WITH owed AS (
@@ -71,14 +78,18 @@ def record(
         []
         if is_debt
         else list(
-            DeliveryFail.objects.filter(status=FailStatus.OPEN, retried_on__lte=day).order_by("pk")
+            DeliveryFail.objects.filter(status=FailStatus.OPEN, retried_on__lte=day)
+            .select_related("asset")
+            .order_by("pk")
         )
     )
     if not (failed or retried):
         return
     prices = valuation.average_prices(failed, day)
     next_day = None if is_debt else calendars.exchange().shift(day, 1)
-    _hold_cash_back(failed.values(), prices, next_day)
+    # A federal bond's cash and buy-ins wait until the house has sought it.
+    final = {key: each for key, each in failed.items() if not each.asset.is_bond}
+    hold_cash_back(final.values(), prices, next_day)
 
     first, again = (
         [each for each in failed.values() if _is_retry(each) == is_retry]
@@ -93,9 +104,12 @@ def record(
         first, prices, owed, day, next_day
     )
     fines.charge(now, incurred)
-    buy_ins.issue(
-        day, now, [loss for loss in losses if is_debt or loss.debit.is_retry], failed, prices
-    )
+    last_tries = [
+        loss
+        for loss in losses
+        if loss.debit.instruction in final and (is_debt or loss.debit.is_retry)
+    ]
+    buy_ins.issue(day, now, last_tries, failed, prices)
     feed.publish_all(
         now, (_event(each, None if _is_retry(each) else next_day) for each in failed.values())
     )
@@ -105,7 +119,7 @@ def _is_retry(instruction: Instruction) -> bool:
     return instruction.batch in (Batch.FAIL, Batch.CHANGED_FAIL)
 
 
-def _hold_cash_back(
+def hold_cash_back(
     failed: Iterable[Instruction], prices: Mapping[int, Fraction], next_day: date | None
 ) -> None:
     """Withholds a fail's cash. A first fail is owed again the next day; any other is not."""
@@ -152,16 +166,17 @@ def _open(
     next_day: date | None,
 ) -> list[Fine]:
     price_of = {_key(each): prices[each.pk] for each in failed}
+    assets = {each.asset_id: each.asset for each in failed}
     decide_by, fails = calendars.exchange().shift(day, fines.DECLARATION_DAYS), []
     for (account, asset, side), quantity in _missing(failed).items():
         fail = DeliveryFail(
             date=day,
             account_id=account,
-            asset_id=asset,
+            asset=assets[asset],
             side=side,
             quantity=quantity,
             price=valuation.stored(price_of[account, asset, side]),
-            status=FailStatus.OPEN if next_day else FailStatus.BOUGHT_IN,
+            status=FIRST_STATUS[runs.of(assets[asset])],
             retried_on=next_day,
         )
         if side == Direction.DEBIT:

@@ -12,6 +12,8 @@ from django_stubs_ext import StrOrPromise
 from clearing.custody.domain import obligations
 from clearing.custody.models import ObligationKind
 from clearing.registry.models import Account, AccountType, Currency
+from clearing.registry.models.products import DeliveryRun
+from clearing.settlement.domain import runs
 from clearing.settlement.models import DeliveryFail, FailStatus, Fine, FineKind, Nature, Payment
 from marketops.access.models import Participant
 from marketops.dayend.steps import Night
@@ -27,6 +29,19 @@ MINIMUM_RATE = percent("fails.minimum_rate", _("Minimum fine for each day of a f
 MINIMUM_CAP = Parameter(
     "fails.minimum_cap", _("Most that it is in equities, R$"), Decimal("50000.00"), Amount()
 )
+SELIC_RATE = percent("fails.selic_rate", _("Fine for a federal bond's fail, %"), "0.2")
+SELIC_CAP = Parameter(
+    "fails.selic_cap",
+    _("Most that a federal bond's fail is fined, R$"),
+    Decimal("100000.00"),
+    Amount(),
+)
+# Each run's rate and cap.
+MINIMUMS = {
+    DeliveryRun.EQUITIES: (MINIMUM_RATE, MINIMUM_CAP),
+    DeliveryRun.FIXED_INCOME: (MINIMUM_RATE, None),
+    DeliveryRun.SELIC: (SELIC_RATE, SELIC_CAP),
+}
 FIRST_RATE = percent("fails.additional_rate", _("Additional fine for a fail's first day, %"), "0.5")
 SECOND_RATE = percent(
     "fails.second_additional_rate", _("Additional fine for its second day, %"), "4.5"
@@ -91,10 +106,10 @@ def _for_fail(kind: FineKind, fail: DeliveryFail, quantity: int, rate: Decimal, 
 
 
 def minimum(fail: DeliveryFail, quantity: int, day: date, values: Values) -> Fine:
-    """The minimum fine. It has no cap for fixed income, which is never tried again."""
-    fine = _for_fail(FineKind.MINIMUM, fail, quantity, values[MINIMUM_RATE], day)
-    if fail.retried_on:
-        fine.amount = min(fine.amount, values[MINIMUM_CAP])
+    rate, cap = MINIMUMS[runs.of(fail.asset)]
+    fine = _for_fail(FineKind.MINIMUM, fail, quantity, values[rate], day)
+    if cap:
+        fine.amount = min(fine.amount, values[cap])
     return fine
 
 

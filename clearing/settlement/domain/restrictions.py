@@ -8,6 +8,8 @@ from django.db.models import QuerySet
 from clearing.custody.domain import ledger
 from clearing.custody.models import MovementKind
 from clearing.custody.models.carteiras import Carteira
+from clearing.registry.models import AccountStatus, Link, LinkStatus, LinkType
+from clearing.settlement.domain import timetable
 from clearing.settlement.models import (
     Instruction,
     InstructionStatus,
@@ -29,6 +31,7 @@ RESTRICTED = """
     JOIN settlement_restriction restriction USING (settlement_date),
     LATERAL (SELECT CASE
         WHEN restrictor_id IS NULL AND restriction.participant_id = clearing_member_id THEN 0
+        WHEN restrictor_id IS NULL AND restriction.account_id = trading.id THEN 0
         WHEN restrictor_id IS NULL THEN NULL
         WHEN restriction.participant_id = participant.id THEN 1
         WHEN restriction.account_id = trading.id THEN 2
@@ -61,7 +64,7 @@ def _restricted(day: date) -> dict[int, int | None]:
 def _withheld(day: date) -> list[Withholding]:
     return list(
         Withholding.objects.filter(instruction__settlement_date=day, status=WithheldStatus.WITHHELD)
-        .select_related("instruction__trading_account")
+        .select_related("instruction__trading_account", "instruction__asset")
         .order_by("pk")
     )
 
@@ -98,26 +101,42 @@ def withhold(day: date, now: datetime) -> None:
 
 
 def lift(restriction: Restriction, now: datetime) -> None:
-    """What no other restriction holds is released."""
+    """What no other restriction holds is released, but for federal bonds after their limit."""
+    day = restriction.settlement_date
+    is_late = now > timetable.at(day, timetable.SELIC_CLOSE)
+    if lost := [each for each in _withheld(day) if is_late and each.instruction.asset.is_bond]:
+        _forfeit(now, lost, _restricted(day))
     restriction.status = RestrictionStatus.LIFTED
     restriction.save(update_fields=["status"])
     _publish(now, restriction)
-    still = _restricted(restriction.settlement_date)
-    send(
-        now,
-        {
-            each: None
-            for each in _withheld(restriction.settlement_date)
-            if each.instruction_id not in still
-        },
+    still = _restricted(day)
+    send(now, {each: None for each in _withheld(day) if each.instruction_id not in still})
+
+
+def _forfeit(
+    now: datetime, withheld: Sequence[Withholding], goes_to: Mapping[int, int | None]
+) -> None:
+    """To the first restrictor. The house keeps a bond that the restrictor's account cannot hold."""
+    links = Link.objects.filter(
+        type=LinkType.SELIC,
+        status=LinkStatus.ACTIVE,
+        to_account__status=AccountStatus.ACTIVE,
+        from_account__in=set(goes_to.values()),
     )
+    hold_bonds = set(links.values_list("from_account", flat=True))
+    sent = {
+        each: account
+        for each in withheld
+        if (account := goes_to.get(each.instruction_id))
+        and (account in hold_bonds or not each.instruction.asset.is_bond)
+    }
+    kept = [each.pk for each in withheld if each not in sent]
+    Withholding.objects.filter(pk__in=sql.among(kept)).update(status=WithheldStatus.KEPT)
+    send(now, sent)
 
 
 def enforce(day: date, now: datetime) -> None:
-    goes_to, withheld = _restricted(day), _withheld(day)
-    kept = [each.pk for each in withheld if goes_to.get(each.instruction_id) is None]
-    Withholding.objects.filter(pk__in=sql.among(kept)).update(status=WithheldStatus.KEPT)
-    send(now, {each: account for each in withheld if (account := goes_to.get(each.instruction_id))})
+    _forfeit(now, _withheld(day), _restricted(day))
     for restriction in active(day):
         restriction.status = RestrictionStatus.ENFORCED
         restriction.save(update_fields=["status"])

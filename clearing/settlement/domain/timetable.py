@@ -32,6 +32,13 @@ DEBT_CHANGES_CLOSE = time_of_day(
     "settlement.debt_changes_close", _("Fixed income's carteiras can be changed until"), "12:50"
 )
 DEBT_DELIVERY = obligations.DEBT_DELIVERY
+SELIC_DELIVERY = obligations.SELIC_DELIVERY
+SELIC_BUY_INS = time_of_day(
+    "settlement.selic_buy_ins", _("Federal bonds that are still missing go to buy-ins"), "13:30"
+)
+SELIC_CLOSE = time_of_day(
+    "settlement.selic_close", _("Restrictions on federal bonds can be lifted until"), "17:45"
+)
 DOLLARS = time_of_day(
     "settlement.dollars", _("Non-residents must have paid their dollars"), "12:00"
 )
@@ -64,10 +71,19 @@ IN_ORDER = [
     EXCHANGE,
     CLOSE,
 ]
+# These give way to the steps around them, so a timetable that was set without them stays valid.
+BETWEEN = {
+    SELIC_DELIVERY.name: (DELIVERY, DEBT_DELIVERY),
+    SELIC_BUY_INS.name: (DEBT_DELIVERY, MARGIN),
+}
 
 
 def at(day: date, step: Parameter[time]) -> datetime:
-    return cut_offs.on(day, step)
+    own = cut_offs.on(day, step)
+    if step.name not in BETWEEN:
+        return own
+    earliest, latest = (cut_offs.on(day, each) for each in BETWEEN[step.name])
+    return min(max(own, earliest), latest)
 
 
 def pay_by(day: date) -> datetime:

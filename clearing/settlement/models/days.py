@@ -127,6 +127,7 @@ class InstructionStatus(models.TextChoices):
     SETTLED = "settled", _("Settled")
     PARTLY_SETTLED = "partly_settled", _("Partly settled")
     UNSETTLED = "unsettled", _("Unsettled")
+    TREATED = "treated", _("Treated")
 
 
 # Few are directed. PostgreSQL expects most rows to pass a plain <>, and would skip the index.

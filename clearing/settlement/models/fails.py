@@ -1,3 +1,6 @@
+from decimal import Decimal
+from fractions import Fraction
+
 from django.db import models
 from django.db.models import Q
 
@@ -7,9 +10,10 @@ from clearing.registry.models import Account, Instrument
 from clearing.settlement.models.days import Direction, Instruction
 from clearing.settlement.models.payments import Payment
 from marketops.approvals.models import Approvable
-from marketops.db.columns import AMOUNT, ZERO, never_deleted
+from marketops.db.columns import AMOUNT, ZERO, append_only, never_deleted
 from marketops.db.locks import Lock
 from marketops.i18n.messages import gettext_lazy as _
+from marketops.money import to_cents
 
 
 class FailStatus(models.TextChoices):
@@ -17,6 +21,8 @@ class FailStatus(models.TextChoices):
     DELIVERED = "delivered", _("Delivered")
     BOUGHT_IN = "bought_in", _("Went to a buy-in")
     REVERSED = "reversed", _("Ended in cash")
+    SOUGHT = "sought", _("The house seeks the bonds")
+    TREATED = "treated", _("Covered by the house")
 
 
 class Nature(models.TextChoices):
@@ -62,6 +68,9 @@ class DeliveryFail(models.Model):
     # Fixed income is not tried again.
     retried_on = models.DateField(_("tried again on"), null=True)
     retry_quantity = models.PositiveBigIntegerField(_("failed again"), default=0)
+    covered_quantity = models.PositiveBigIntegerField(
+        _("covered by the house"), default=0, db_default=0
+    )
     # What each day's additional fine would fall on.
     fined_quantity = models.PositiveBigIntegerField(default=0)
     fined_retry_quantity = models.PositiveBigIntegerField(default=0)
@@ -77,9 +86,38 @@ class DeliveryFail(models.Model):
         verbose_name = _("fail")
         verbose_name_plural = _("fails")
         indexes = [
-            models.Index(fields=["retried_on"], condition=Q(status="open"), name="fail_open")
+            models.Index(fields=["retried_on"], condition=Q(status="open"), name="fail_open"),
+            models.Index(fields=["asset"], condition=Q(status="sought"), name="fail_sought"),
         ]
         triggers = never_deleted()
+
+    def __str__(self) -> str:
+        return f"#{self.pk}"
+
+
+class CoverSource(models.TextChoices):
+    """In the order in which the house tries them."""
+
+    PURCHASE = "purchase", _("Outright purchase")
+    REPO = "repo", _("Repo")
+    PAIRED_REPO = "paired_repo", _("Paired repo with the central bank")
+
+
+class FailCover(models.Model):
+    """Federal bonds that the house obtained in place of a debtor that failed."""
+
+    fail = models.ForeignKey(DeliveryFail, models.PROTECT, related_name="+", verbose_name=_("fail"))
+    at = models.DateTimeField(_("time"))
+    source = models.CharField(_("obtained by"), max_length=12, choices=CoverSource)
+    quantity = models.PositiveBigIntegerField(_("quantity"))
+    price = models.DecimalField(_("price"), **UNIT_PRICE)
+    sale_value = models.DecimalField(_("value of the sale"), null=True, **AMOUNT)
+    charge = models.DecimalField(_("charged to the debtor"), **AMOUNT)
+
+    class Meta:
+        verbose_name = _("cover of a fail")
+        verbose_name_plural = _("covers of fails")
+        triggers = append_only()
 
     def __str__(self) -> str:
         return f"#{self.pk}"
@@ -140,8 +178,13 @@ class BuyIn(models.Model):
     debit = models.ForeignKey(
         Instruction, models.PROTECT, related_name="+", verbose_name=_("debtor's instruction")
     )
+    # Null where the house is the creditor, having covered the fail by a repo.
     credit = models.ForeignKey(
-        Instruction, models.PROTECT, related_name="+", verbose_name=_("creditor's instruction")
+        Instruction,
+        models.PROTECT,
+        related_name="+",
+        verbose_name=_("creditor's instruction"),
+        null=True,
     )
     debtor_price = models.DecimalField(_("debtor's price"), **UNIT_PRICE)
     creditor_price = models.DecimalField(_("creditor's price"), **UNIT_PRICE)
@@ -152,6 +195,10 @@ class BuyIn(models.Model):
     buy_by = models.DateField(_("buy or cancel by"))
     notify_by = models.DateField(_("notify by"))
     reverses_on = models.DateField(_("reversed on"))
+    # What the creditor has asked the house to buy of a federal bond, and has paid for.
+    requested_quantity = models.PositiveBigIntegerField(
+        _("execution requested"), default=0, db_default=0
+    )
     # For its reversal: the house's price instead of the close, and the creditor's costs.
     reversal_price = models.DecimalField(_("house's reversal price"), null=True, **UNIT_PRICE)
     reversal_expenses = models.DecimalField(
@@ -168,6 +215,14 @@ class BuyIn(models.Model):
 
     def __str__(self) -> str:
         return f"#{self.pk}"
+
+    @property
+    def creditor_id(self) -> int | None:
+        return self.credit.trading_account.participant_id if self.credit else None
+
+    def value_of(self, quantity: int) -> Decimal:
+        """What the creditor pays for that much of the asset."""
+        return to_cents(Fraction(self.creditor_price) * quantity)
 
 
 class BuyInOutcome(models.Model):

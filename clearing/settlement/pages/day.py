@@ -36,7 +36,7 @@ from marketops.kit.pages import Pages
 from marketops.kit.site import MenuItem, Section, page, render
 from marketops.timekeeping import clock
 
-FAILED = [InstructionStatus.PARTLY_SETTLED, InstructionStatus.UNSETTLED]
+FAILED = [InstructionStatus.PARTLY_SETTLED, InstructionStatus.UNSETTLED, InstructionStatus.TREATED]
 
 
 def timeline(actor: Actor, day: SettlementDay) -> dict[str, Any]:

@@ -11,7 +11,9 @@ from clearing.settlement.api import resources as api
 from clearing.settlement.domain import forecast, non_residents, timetable
 from clearing.settlement.models import (
     DayStatus,
+    Direction,
     DollarPayment,
+    FailStatus,
     InstructionStatus,
     Level,
     NetBalance,
@@ -32,6 +34,7 @@ STYLES = {
     InstructionStatus.SETTLED: "good",
     InstructionStatus.PARTLY_SETTLED: "bad",
     InstructionStatus.UNSETTLED: "bad",
+    InstructionStatus.TREATED: "bad",
 }
 
 
@@ -156,8 +159,29 @@ def _limits(actor: Actor, now: datetime) -> list[home.Task]:
     ]
 
 
+def _bonds_to_find(actor: Actor, now: datetime) -> list[home.Task]:
+    if not actor.is_house:
+        return []
+    sought = {"status": FailStatus.SOUGHT, "side": Direction.DEBIT}
+    fails = home.tasks_by_limit(
+        api.delivery_fails.rows(actor).filter(**sought),
+        "date",
+        _("Find the federal bonds that failed"),
+        reverse("fails", query=sought),
+    )
+    return [
+        *(task._replace(due=timetable.at(task.due, timetable.SELIC_BUY_INS)) for task in fails),
+        *home.tasks_by_limit(
+            api.buy_in_orders.rows(actor).filter(status="open", requested_quantity__gt=0),
+            "buy_by",
+            _("Buy the federal bonds that creditors asked for"),
+            reverse("buy-ins", query={"status": "open", "requested_quantity_from": 1}),
+        ),
+    ]
+
+
 home.FIGURES[50] = home.for_traders(_next_settlement)
 home.CHARTS[10] = _may_fail
 home.CHARTS[20] = _deliveries_today
 home.CHARTS[25] = _cash_by_day
-home.AGENDA.append(_limits)
+home.AGENDA.extend([_limits, _bonds_to_find])

@@ -12,18 +12,40 @@ from clearing.registry.models import Currency
 from clearing.registry.pages import accounts, investors
 from clearing.settlement.api import resources as api
 from clearing.settlement.domain import statements
-from clearing.settlement.models import BuyIn, BuyInStatus, Direction
+from clearing.settlement.models import BuyIn, BuyInStatus, DeliveryFail, Direction
 from clearing.settlement.pages.day import cash_entries, fine_behind, payments, source_of
+from clearing.settlement.services import bond_fails
 from marketops.access.actors import Actor
 from marketops.access.scopes import visible
 from marketops.approvals.pages import approvals
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import home
 from marketops.kit.filtering import filters_in
+from marketops.kit.outcomes import Done, Report, Tone
 from marketops.kit.pages import Pages
 from marketops.kit.parts import Button, Figure
 from marketops.kit.site import Section, page, render
 from marketops.timekeeping import clock
+
+
+def _covered(done: Done) -> Report:
+    cover, fail = done.row, DeliveryFail.objects.get(pk=done.row.fail_id)
+    words = _("%(account)s is charged %(amount)s today. Bonds still missing: %(left)d.")
+    left = fail.quantity - fail.covered_quantity
+    return Report(
+        Tone.DONE, words % {"account": fail.account, "amount": cover.charge, "left": left}
+    )
+
+
+def _deposit_moved(done: Done) -> Report | None:
+    if done.operation is bond_fails.buy_in_request_execution:
+        words = _("%(amount)s of deposited cash was taken. The house will try to buy the bonds.")
+        amount = done.row.value_of(done.row.requested_quantity)
+        return Report(Tone.WAITING, words % {"amount": amount})
+    if done.operation is bond_fails.buy_in_refund:
+        return Report(Tone.DONE, _("The deposit was refunded, and the buy-in stays open."))
+    return None
+
 
 fails = Pages(
     api.delivery_fails,
@@ -62,6 +84,7 @@ buy_ins = Pages(
     position=45,
     filters=["asset", "status"],
     empty=_("None. A buy-in is issued when a delivery fails twice."),
+    outcome=_deposit_moved,
 )
 outcomes = Pages(
     api.buy_in_outcomes,
@@ -83,6 +106,12 @@ cancellations = Pages(
     filters=["status"],
     record_template=AWAITED,
     apart=["awaiting"],
+)
+covers = Pages(
+    api.fail_covers,
+    list(api.fail_covers.fields),
+    empty=_("Federal bonds appear here when the house obtains them in place of a debtor."),
+    outcome=_covered,
 )
 fines = Pages(
     api.fines,
@@ -138,12 +167,18 @@ default_notices = Pages(
     filters=["status"],
 )
 
-fails.link_to(fines)
+fails.link_to(fines, covers)
 buy_ins.link_to(cancellations, outcomes)
 gross_trades.link_to(bilateral_nets)
 fee_charges.link_to(trading_fees)
 defaulters.link_to(default_notices)
 fines.show_on(fails, lambda fail: {"fail": fail.pk})
+covers.show_on(fails, lambda fail: {"fail": fail.pk})
+covers.offer_on(
+    fails,
+    bond_fails.fail_cover_record.label,
+    lambda actor, fail: {"fail": fail.pk} if bond_fails.is_sought(fail) else None,
+)
 fines.show_on(payments, lambda payment: {"payment": payment.pk})
 fails.show_on(accounts, lambda account: {"account": account.code})
 buy_ins.show_on(

@@ -122,6 +122,15 @@ STL_30 = Rule(
     B3_CLEARING,
     "9.1.1.2",
 )
+STL_31 = Rule(
+    "STL-31",
+    _(
+        "The SELIC run does not optimise. The house treats what is missing, and the rest goes "
+        "straight to buy-ins."
+    ),
+    B3_CLEARING,
+    "9.1.1.3",
+)
 STL_32 = Rule(
     "STL-32",
     _("The settlement day follows a timetable, which the house may shift."),

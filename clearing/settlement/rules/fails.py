@@ -109,13 +109,19 @@ STL_62 = Rule(
 )
 STL_63 = Rule(
     "STL-63",
-    _("A buy-in is issued to the creditor's participant by the run that fails."),
+    _(
+        "A buy-in is issued to the creditor's participant by the run that fails, or at "
+        "13:30 for a federal bond."
+    ),
     B3_CLEARING,
     "9.1.5.2.1.1",
 )
 STL_64 = Rule(
     "STL-64",
-    _("Its purchase is made within two business days, or one for fixed income."),
+    _(
+        "Its purchase is made within two business days, or one for private fixed income. "
+        "For a federal bond, the house is asked by 17:00 of the second."
+    ),
     B3_CLEARING,
     "9.1.5.2.1.1",
 )
@@ -136,15 +142,18 @@ STL_66 = Rule(
 )
 STL_67 = Rule(
     "STL-67",
-    _("A cancellation asked for by 11:00 settles that day, and a later one on the next."),
+    _(
+        "A cancellation asked for by 11:00, or 12:00 for a federal bond, settles that day, and "
+        "a later one on the next."
+    ),
     B3_CLEARING,
     "9.1.5.2.1.2",
 )
 STL_68 = Rule(
     "STL-68",
     _(
-        "What is still open is reversed five business days after the fail, or two for fixed "
-        "income, at the last close."
+        "What is still open is reversed five business days after the fail, at the last close: "
+        "two for private fixed income, and three for a federal bond."
     ),
     B3_CLEARING,
     "9.1.5.2.1.3",
@@ -181,6 +190,30 @@ STL_72 = Rule(
     ),
     B3_CLEARING,
     "9.1.5.2.2",
+)
+STL_73 = Rule(
+    "STL-73",
+    _("A missing federal bond is first borrowed. The rest is fined 0.2%, up to R$ 100,000."),
+    B3_CLEARING,
+    "9.1.5.2.3",
+)
+STL_74 = Rule(
+    "STL-74",
+    _(
+        "The house then seeks the bonds at the debtor's cost: by purchase, by repo, and by a "
+        "paired repo with the central bank. What it does not find goes to buy-ins."
+    ),
+    B3_CLEARING,
+    "9.1.5.2.3",
+)
+STL_75 = Rule(
+    "STL-75",
+    _(
+        "The house executes a federal bond's buy-in. A creditor that asks for it deposits the "
+        "original amount, which is refunded if the house cannot buy."
+    ),
+    B3_CLEARING,
+    "9.1.5.2.3.1",
 )
 STL_95 = Rule(
     "STL-95",

@@ -58,7 +58,12 @@ STL_10 = Rule(
 STL_11 = Rule(
     "STL-11", _("In the error account, debits and credits never offset."), B3_CLEARING, "8.1.2.1"
 )
-
+STL_12 = Rule(
+    "STL-12",
+    _("Returns of federal bonds, from loans and repos alike, net in purpose 21 and not in 22."),
+    B3_CLEARING,
+    "8.1.3",
+)
 
 STL_13 = Rule(
     "STL-13",

@@ -75,7 +75,10 @@ STL_44 = Rule(
 )
 STL_45 = Rule(
     "STL-45",
-    _("A restriction can be lifted until 18:30, which releases the assets."),
+    _(
+        "A restriction can be lifted until 18:30, or 17:45 for federal bonds, which "
+        "releases the assets."
+    ),
     B3_CLEARING,
     "9.1.5.1.1",
 )

@@ -5,8 +5,8 @@ from datetime import date, datetime
 from fractions import Fraction
 
 from clearing.custody.domain import ledger
-from clearing.custody.models import MovementKind
-from clearing.custody.models.carteiras import carteira_field
+from clearing.custody.models import AssetLock, LockPurpose, MovementKind
+from clearing.custody.models.carteiras import Carteira, carteira_field
 from clearing.positions import hooks as positions_hooks
 from clearing.positions.domain import vetoes
 from clearing.positions.domain.request_items import CARRIERS
@@ -20,7 +20,7 @@ from clearing.settlement.models import (
     CancellationStatus,
 )
 from clearing.settlement.rules import fails as rules
-from clearing.settlement.services.buy_ins import CLOSES, creditor_of, free_quantity
+from clearing.settlement.services.buy_ins import CLOSES, check_free, creditor_of, free_quantity
 from marketops.access.actors import Actor, supervisors_or
 from marketops.access.models import Role
 from marketops.approvals import procedures
@@ -40,6 +40,11 @@ from marketops.timekeeping import calendars, clock
 
 SAME_DAY = time_of_day(
     "buy_ins.same_day", _("A buy-in's cancellation settles that day if asked for by"), "11:00"
+)
+SELIC_SAME_DAY = time_of_day(
+    "buy_ins.selic_same_day",
+    _("A federal bond's buy-in is cancelled that day if asked for by"),
+    "12:00",
 )
 CUSTODIAN = "custodian"
 
@@ -71,17 +76,14 @@ def cancellation_request(
     vetoes.ask(
         positions_hooks.Request.BUY_IN_CANCELLATION, buy_in.asset_id, clock.business_date(now)
     )
-    due_at, free = cut_offs.check(now, CLOSES, rules.STL_66), free_quantity(buy_in)
-    if not 0 < (quantity or free) <= free:
-        raise Refused(
-            rules.STL_69,
-            _("%(free)d of this buy-in are open, and in no other request.") % {"free": free},
-            field="quantity",
-        )
-    request = BuyInCancellation.objects.create(buy_in=buy_in, quantity=quantity or free, at=now)
+    due_at = cut_offs.check(now, CLOSES, rules.STL_66)
+    request = BuyInCancellation.objects.create(
+        buy_in=buy_in, quantity=check_free(quantity, free_quantity(buy_in)), at=now
+    )
+    buy_ins.check_deliverable(buy_in, _settles_on(request, now), rules.STL_69)
     parties = [
         (buy_in.debit.account.participant, CUSTODIAN),
-        (creditor_of(buy_in), "creditor"),
+        *([(creditor_of(buy_in), "creditor")] if buy_in.credit else []),
         (None, "house"),
     ]
     summary = _("Cancel %(quantity)d %(asset)s of buy-in %(id)d") % {
@@ -121,7 +123,7 @@ class BuyInDeliveryInput(HouseReasonInput):
 def cancellation_deliver(
     *, actor: Actor, now: datetime, request: BuyInCancellation, carteira: str, reason: str = ""
 ) -> BuyInCancellation:
-    """It stays with the house, and comes back unless the others agree that day."""
+    """The house keeps it, or purpose 25 a bond. It comes back unless the others agree that day."""
     if not _is_to_deliver(request, actor):
         raise Refused(rules.STL_69, _("The debtor's custodian delivers, once."))
     approval, _subject = procedures.lock(request)
@@ -130,11 +132,10 @@ def cancellation_deliver(
     check_open(place.account)
     with ledger.minding_collateral(now, place):
         ledger.require_free(place.account, asset, carteira, request.quantity)
-        ledger.exchange_with_house(
-            MovementKind.BUY_IN,
-            now,
-            [ledger.Leg(place.account.pk, asset.pk, carteira, -request.quantity)],
-        )
+        if asset.is_bond:
+            _block(now, request, place)
+        else:
+            _move(now, request, carteira, -request.quantity)
     request.carteira = carteira
     _set_status(request, CancellationStatus.DELIVERED, now)
     procedures.answer(
@@ -143,16 +144,52 @@ def cancellation_deliver(
     return request
 
 
+def _move(now: datetime, request: BuyInCancellation, carteira: str, quantity: int) -> None:
+    """From the house to the debtor's carteira or, if negative, the other way."""
+    leg = ledger.Leg(request.buy_in.debit.account_id, request.buy_in.asset_id, carteira, quantity)
+    ledger.exchange_with_house(MovementKind.BUY_IN, now, [leg])
+
+
+def _block(now: datetime, request: BuyInCancellation, source: ledger.Place) -> None:
+    asset, blocked = request.buy_in.asset, source._replace(carteira=Carteira.BUY_IN_BLOCK)
+    ledger.move(now, asset, request.quantity, source, blocked)
+    AssetLock.objects.create(
+        **blocked._asdict(),
+        asset=asset,
+        quantity=request.quantity,
+        purpose=LockPurpose.BUY_IN,
+        owner=request.pk,
+    )
+
+
+def _unblock(now: datetime, request: BuyInCancellation, status: Status) -> None:
+    """The bonds go to the house, like any other asset, or end the repo that the house made."""
+    AssetLock.objects.filter(purpose=LockPurpose.BUY_IN, owner=request.pk).delete()
+    if request.buy_in.credit or status != Status.APPROVED:
+        _move(now, request, Carteira.BUY_IN_BLOCK, -request.quantity)
+    else:
+        ledger.exchange_with_outside(
+            MovementKind.BUY_IN,
+            now,
+            account=request.buy_in.debit.account,
+            asset=request.buy_in.asset,
+            carteira=Carteira.BUY_IN_BLOCK,
+            quantity=-request.quantity,
+        )
+
+
 def _check_approval(request: BuyInCancellation, steps: Sequence[Step]) -> None:
     if any(step.role == CUSTODIAN for step in steps):
         raise Refused(
             rules.STL_69, _("Open cancellation %(id)d and deliver the asset.") % {"id": request.pk}
         )
+    buy_ins.check_deliverable(request.buy_in, _settles_on(request, clock.now()), rules.STL_69)
 
 
 def _settles_on(request: BuyInCancellation, now: datetime) -> date:
     today = clock.business_date(now)
-    is_in_time = request.at <= cut_offs.on(today, SAME_DAY) and now < timetable.at(
+    limit = SELIC_SAME_DAY if request.buy_in.asset.is_bond else SAME_DAY
+    is_in_time = request.at <= cut_offs.on(today, limit) and now < timetable.at(
         today, timetable.FINAL_BALANCES
     )
     return (
@@ -164,32 +201,34 @@ def _settles_on(request: BuyInCancellation, now: datetime) -> date:
 
 def _decided(request: BuyInCancellation, status: Status, now: datetime) -> None:
     buy_in, quantity = request.buy_in, request.quantity
+    is_delivered = request.status == CancellationStatus.DELIVERED
+    if is_delivered and buy_in.asset.is_bond:
+        _unblock(now, request, status)
     if status != Status.APPROVED:
-        if request.status == CancellationStatus.DELIVERED:
-            ledger.exchange_with_house(
-                MovementKind.BUY_IN,
-                now,
-                [ledger.Leg(buy_in.debit.account_id, buy_in.asset_id, request.carteira, quantity)],
-            )
+        if is_delivered:
+            _move(now, request, request.carteira, quantity)
         _set_status(request, CancellationStatus(status.value), now)
         return
     outcome = BuyInOutcome(
         buy_in=buy_in,
         kind=BuyInStatus.CANCELLED,
         quantity=quantity,
-        creditor_amount=-to_cents(Fraction(buy_in.creditor_price) * quantity),
+        creditor_amount=-buy_in.value_of(quantity),
         debtor_amount=to_cents(Fraction(buy_in.debtor_price) * quantity),
         settlement_date=_settles_on(request, now),
     )
     buy_ins.conclude(now, [outcome])
     request.outcome = outcome
-    _set_status(request, CancellationStatus.EFFECTIVE, now)
+    # The house's own buy-in leaves nothing to hand over.
+    _set_status(
+        request, CancellationStatus.EFFECTIVE if buy_in.credit else CancellationStatus.SETTLED, now
+    )
 
 
 def _set_status(request: BuyInCancellation, status: CancellationStatus, now: datetime) -> None:
     request.status = status
     request.save(update_fields=["status", "carteira", "outcome"])
-    readers = [creditor_of(request.buy_in).pk, request.buy_in.debit.trading_account.participant_id]
+    readers = [request.buy_in.creditor_id, request.buy_in.debit.trading_account.participant_id]
     feed.publish_to(
         now,
         f"buy_in_cancellation.{status}",

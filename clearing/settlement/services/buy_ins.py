@@ -14,7 +14,6 @@ from clearing.lending.domain.splits import take_in_turn
 from clearing.positions import hooks as positions_hooks
 from clearing.positions.domain import vetoes
 from clearing.positions.domain.request_items import CARRIERS
-from clearing.registry.models import Account
 from clearing.settlement.domain import buy_ins
 from clearing.settlement.models import (
     BuyIn,
@@ -40,13 +39,12 @@ from marketops.timekeeping import calendars, clock
 CLOSES = time_of_day("buy_ins.closes", _("Buy-ins are notified and cancelled until"), "18:00")
 
 
-def creditor_of(buy_in: BuyIn) -> Participant:
-    account: Account = buy_in.credit.trading_account
-    return account.participant
+def creditor_of(buy_in: BuyIn) -> Participant | None:
+    return buy_in.credit.trading_account.participant if buy_in.credit else None
 
 
 def is_creditors(buy_in: BuyIn, actor: Actor) -> bool:
-    return buy_in.status == BuyInStatus.OPEN and actor.acts_for(creditor_of(buy_in).pk)
+    return buy_in.status == BuyInStatus.OPEN and actor.acts_for(buy_in.creditor_id)
 
 
 def free_quantity(buy_in: BuyIn) -> int:
@@ -54,7 +52,18 @@ def free_quantity(buy_in: BuyIn) -> int:
         buy_in=buy_in, status__in=[CancellationStatus.REQUESTED, CancellationStatus.DELIVERED]
     )
     claimed: int = asked.aggregate(total=Sum("quantity", default=0))["total"]
-    return buy_in.open_quantity - claimed
+    return buy_in.open_quantity - claimed - buy_in.requested_quantity
+
+
+def check_free(quantity: int | None, free: int) -> int:
+    """Returns the quantity, which by default is all that is free."""
+    if not 0 < (quantity or free) <= free:
+        raise Refused(
+            rules.STL_69,
+            _("%(free)d of this buy-in are open, and in no other request.") % {"free": free},
+            field="quantity",
+        )
+    return quantity or free
 
 
 class BuyInExecutionInput(Input):
@@ -85,7 +94,9 @@ class BuyInExecutionInput(Input):
     allowed=CARRIERS,
     input=BuyInExecutionInput,
     target="buy_in",
-    offered=is_creditors,
+    offered=lambda buy_in, actor: (
+        is_creditors(buy_in, actor) and (actor.is_house or not buy_in.asset.is_bond)
+    ),
 )
 def buy_in_execute(
     *,
@@ -98,23 +109,22 @@ def buy_in_execute(
     price: Decimal | None = None,
 ) -> BuyIn:
     """The differences and expenses settle on the next business day. The rest stays open."""
-    if not actor.acts_for(creditor_of(buy_in).pk) or (price and not actor.is_house):
+    if buy_in.asset.is_bond:
+        if not (price and actor.is_house):
+            detail = _("Only the house buys a federal bond, and it gives the price that it paid.")
+            raise Refused(rules.STL_75, detail)
+        return _buy_bonds(now, buy_in, quantity, price, expenses)
+    if not actor.acts_for(buy_in.creditor_id) or (price and not actor.is_house):
         raise Refused(
             rules.STL_95,
             _("The creditor's participant notifies its trades, or the house its own purchase."),
         )
     cut_offs.check_limit(now, cut_offs.on(buy_in.notify_by, CLOSES), rules.STL_65)
-    free = free_quantity(buy_in)
-    if not 0 < (quantity or free) <= free:
-        raise Refused(
-            rules.STL_69,
-            _("%(free)d of this buy-in are open, and in no other request.") % {"free": free},
-            field="quantity",
-        )
+    wanted = check_free(quantity, free_quantity(buy_in))
     bought_on = max((trade.trade_date for trade in trades), default=clock.business_date(now))
     vetoes.ask(positions_hooks.Request.BUY_IN_EXECUTION, buy_in.asset_id, bought_on)
-    used = dict(take_in_turn(quantity or free, _unused(buy_in, trades)))
-    bought = sum(used.values()) if trades else quantity or free
+    used = dict(take_in_turn(wanted, _unused(buy_in, trades)))
+    bought = sum(used.values()) if trades else wanted
     if not bought or bought < (quantity or 0):
         raise Refused(
             rules.STL_95,
@@ -141,6 +151,23 @@ def buy_in_execute(
     )
     outcome.purchases = {str(trade.pk): part for trade, part in used.items()}
     buy_ins.conclude(now, [outcome])
+    return buy_in
+
+
+def _buy_bonds(
+    now: datetime, buy_in: BuyIn, quantity: int | None, price: Decimal, expenses: Decimal
+) -> BuyIn:
+    """By default, what the creditor asked for. The house may also buy unasked."""
+    today, asked = clock.business_date(now), buy_in.requested_quantity
+    buy_ins.check_deliverable(buy_in, today, rules.STL_75)
+    bought = check_free(quantity or asked, free_quantity(buy_in) + asked)
+    settles = calendars.exchange().shift(today, 1)
+    buy_ins.buy_bonds(
+        now,
+        buy_ins.compensation(
+            buy_in, BuyInStatus.EXECUTED, bought, Fraction(price), expenses, settles
+        ),
+    )
     return buy_in
 
 
@@ -215,7 +242,7 @@ def buy_in_reversal_terms(
         price or buy_in.reversal_price,
     )
     buy_in.save(update_fields=["reversal_expenses", "reversal_price"])
-    readers = [creditor_of(buy_in).pk, buy_in.debit.trading_account.participant_id]
+    readers = [buy_in.creditor_id, buy_in.debit.trading_account.participant_id]
     feed.publish_to(
         now,
         "buy_in.reversal_terms",

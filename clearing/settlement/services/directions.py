@@ -222,7 +222,7 @@ class CarteiraChangeInput(Input):
 def _may_change(instruction: Instruction, actor: Actor) -> bool:
     return (
         instruction.status == InstructionStatus.PENDING
-        and not _is_unanswered(instruction)
+        and not (_is_unanswered(instruction) or instruction.asset.is_bond)
         and actor.acts_for(instruction.account.participant_id)
     )
 
@@ -247,6 +247,8 @@ def instruction_change_carteira(
     """Answers with the deposit account's instructions in that asset, as they now stand."""
     actor.must_act_for(instruction.account.participant_id)
     fresh = _fresh(instruction)
+    if fresh.asset.is_bond:
+        raise Refused(rules.STL_22, _("A federal bond's instruction keeps its purpose."))
     _check_within(now, _change_windows(fresh), rules.STL_23)
     allowed = (
         netting.DEBITS_OFFSET_IN if fresh.side == Direction.DEBIT else netting.CREDITS_OFFSET_IN

@@ -6,11 +6,13 @@ from typing import Any
 from rest_framework import serializers
 
 from clearing.custody.domain import ledger
+from clearing.registry.domain import selic_links
 from clearing.registry.domain.directory import Directory
 from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account, AccountType, Instrument
+from clearing.registry.models.products import DeliveryRun
 from clearing.registry.queries import assets
-from clearing.settlement.domain import netting, restrictions, special_accounts, timetable
+from clearing.settlement.domain import netting, restrictions, runs, special_accounts, timetable
 from clearing.settlement.models import (
     Restriction,
     RestrictionStatus,
@@ -22,12 +24,14 @@ from clearing.settlement.models import (
 from clearing.settlement.rules import payments as rules
 from marketops.access.actors import Actor, anyone, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
+from marketops.access.scopes import visible
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Reference, Text
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Conflict, Refused
 from marketops.timekeeping import clock
+from marketops.warnings import warn
 
 
 class RestrictionInput(Input):
@@ -141,11 +145,21 @@ def _own_deposit_account(restrictor: Participant, named: Account | None) -> Acco
 )
 def restriction_lift(*, actor: Actor, now: datetime, restriction: Restriction) -> Restriction:
     actor.must_act_for(restriction.restrictor_id)
-    cut_offs.check_limit(
-        now, timetable.at(restriction.settlement_date, timetable.CLOSE), rules.STL_45
-    )
+    is_on_bond = restriction.asset and restriction.asset.is_bond
+    limit = timetable.SELIC_CLOSE if is_on_bond else timetable.CLOSE
+    cut_offs.check_limit(now, timetable.at(restriction.settlement_date, limit), rules.STL_45)
     if restriction.status != RestrictionStatus.ACTIVE:
         raise Refused(rules.STL_45, _("This restriction is not active."))
+    day = restriction.settlement_date
+    bonds = (
+        visible(Withholding, actor)
+        .filter(
+            instruction__settlement_date=day, instruction__asset__in=runs.assets(DeliveryRun.SELIC)
+        )
+        .exclude(status=WithheldStatus.RELEASED)
+    )
+    if now > timetable.at(day, timetable.SELIC_CLOSE) and bonds.exists():
+        warn(rules.STL_45, _("It is too late to release today's federal bonds."))
     restrictions.lift(restriction, now)
     return restriction
 
@@ -181,5 +195,7 @@ def withholding_dispose(
         raise Conflict(_("The house does not have this asset to dispose of."))
     if to_account:
         ledger.check_deposit_account(to_account, "to_account")
+        if withholding.instruction.asset.is_bond:
+            selic_links.check(to_account, rules.STL_46, "to_account")
     restrictions.send(now, {withholding: to_account.pk if to_account else None})
     return withholding
