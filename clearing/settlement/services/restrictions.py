@@ -11,7 +11,7 @@ from clearing.registry.domain.directory import Directory
 from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account, AccountType, Instrument
 from clearing.registry.models.products import DeliveryRun
-from clearing.registry.queries import assets
+from clearing.registry.queries import assets_and_bonds
 from clearing.settlement.domain import netting, restrictions, runs, special_accounts, timetable
 from clearing.settlement.models import (
     Restriction,
@@ -48,7 +48,11 @@ class RestrictionInput(Input):
         help_text=_("For its clearing member. The house names a member."),
     )
     asset = Reference(
-        Instrument, among=assets, required=False, label=_("asset"), help_text=_("All, if left out.")
+        Instrument,
+        among=assets_and_bonds,
+        required=False,
+        label=_("asset"),
+        help_text=_("All, if left out."),
     )
     to_account = AnyAccount(
         required=False,
