@@ -10,6 +10,7 @@ from clearing.registry.models import Currency
 from clearing.settlement.api import resources as api
 from clearing.settlement.domain import forecast, non_residents, timetable
 from clearing.settlement.models import (
+    BuyIn,
     DayStatus,
     Direction,
     DollarPayment,
@@ -169,15 +170,12 @@ def _bonds_to_find(actor: Actor, now: datetime) -> list[home.Task]:
         _("Find the federal bonds that failed"),
         reverse("fails", query=sought),
     )
-    return [
-        *(task._replace(due=timetable.at(task.due, timetable.SELIC_BUY_INS)) for task in fails),
-        *home.tasks_by_limit(
-            api.buy_in_orders.rows(actor).filter(status="open", requested_quantity__gt=0),
-            "buy_by",
-            _("Buy the federal bonds that creditors asked for"),
-            reverse("buy-ins", query={"status": "open", "requested_quantity_from": 1}),
-        ),
-    ]
+    tasks = [task._replace(due=timetable.at(task.due, timetable.SELIC_BUY_INS)) for task in fails]
+    if asked := visible(BuyIn, actor).filter(status="open", requested_quantity__gt=0).count():
+        label = _("Buy the federal bonds that creditors asked for")
+        url = reverse("buy-ins", query={"status": "open", "requested_quantity_from": 1})
+        tasks.append(home.Task(clock.business_date(now), label, url, asked))
+    return tasks
 
 
 home.FIGURES[50] = home.for_traders(_next_settlement)

@@ -43,8 +43,8 @@ def is_sought(fail: DeliveryFail) -> bool:
 
 
 class FailCoverInput(Input):
-    fail = Reference(DeliveryFail)
-    source = serializers.ChoiceField(CoverSource.choices, label=_("obtained by"))
+    fail = Reference(DeliveryFail)  # type: ignore[assignment]
+    source = serializers.ChoiceField(CoverSource.choices, label=_("obtained by"))  # type: ignore[assignment]
     quantity = Quantity(required=False, help_text=_("All that is missing, if left out."))
     price = inputs.Price(label=_("price that the house paid for a unit"))
     sale_value = Amount(

@@ -59,18 +59,19 @@ def test_the_selic_run_gives_way_to_a_run_that_was_moved_past_it(lent, name, tim
 def test_a_debit_is_not_settled_with_what_its_deposit_account_is_to_receive(lent):
     """In equities the optimisation would settle 400, across the two trading accounts."""
     lent.add_broker("90", roles=["AC"], accounts=())
-    lent.open_linked("90-12", 12)
-    lent.open_linked("72-22", 12)
-    for account in (DEBTOR, "72-22"):
-        lent.link("optional_custodian", account, "90-12")
-    lent.lend_bonds(1000, maturity=TUESDAY)
+    for account in ("90-12", "90-13", "72-22", NEIGHBOUR):
+        lent.open_linked(account, 13 if account.endswith("13") else 12)
+    for account, kept in ((DEBTOR, "90-12"), ("72-22", "90-12"), (NEIGHBOUR, "90-13")):
+        lent.link("optional_custodian", account, kept)
+    lent.deposit("90-13", 1000, BILL)
+    lent.lend_bonds(1000, lender=NEIGHBOUR, maturity=TUESDAY)
     lent.lend_bonds(400, lender="72-22", borrower=CREDITOR, counterparty="3", maturity=TUESDAY)
     lent.withdraw("90-12", 600)
 
     lent.go_to(TUESDAY, "12:00")
 
     assert lent.outcome("90-12") == [
-        ("credit", 0, 400, "unsettled"),
+        ("credit", 0, 0, "to_be_settled"),
         ("debit", 0, 1000, "unsettled"),
     ]
 
