@@ -126,13 +126,14 @@ def buy_in_request_execution(
     *, actor: Actor, now: datetime, buy_in: BuyIn, quantity: int | None = None
 ) -> BuyIn:
     """The bonds' value at the creditor's price is taken from its deposited cash."""
+    if buy_in.asset.is_bond:
+        cut_offs.check_limit(now, cut_offs.on(buy_in.buy_by, REQUESTS_CLOSE), rules.STL_64)
     if not (buy_in.credit and _may_ask(buy_in, actor)):
         detail = _(
             "The creditor's participant asks for this, on a federal bond's open buy-in that has "
             "no such request yet."
         )
         raise Refused(rules.STL_75, detail)
-    cut_offs.check_limit(now, cut_offs.on(buy_in.buy_by, REQUESTS_CLOSE), rules.STL_64)
     buy_ins.check_deliverable(buy_in, clock.business_date(now), rules.STL_75)
     quantity = check_free(quantity, free_quantity(buy_in))
     account, amount = buy_in.credit.trading_account, buy_in.value_of(quantity)

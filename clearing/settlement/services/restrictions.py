@@ -6,7 +6,7 @@ from typing import Any
 from rest_framework import serializers
 
 from clearing.custody.domain import ledger
-from clearing.registry.domain import selic_links
+from clearing.registry.domain import bonds, selic_links
 from clearing.registry.domain.directory import Directory
 from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account, AccountType, Instrument
@@ -155,14 +155,14 @@ def restriction_lift(*, actor: Actor, now: datetime, restriction: Restriction) -
     if restriction.status != RestrictionStatus.ACTIVE:
         raise Refused(rules.STL_45, _("This restriction is not active."))
     day = restriction.settlement_date
-    bonds = (
+    held_bonds = (
         visible(Withholding, actor)
         .filter(
             instruction__settlement_date=day, instruction__asset__in=runs.assets(DeliveryRun.SELIC)
         )
         .exclude(status=WithheldStatus.RELEASED)
     )
-    if now > timetable.at(day, timetable.SELIC_CLOSE) and bonds.exists():
+    if now > timetable.at(day, timetable.SELIC_CLOSE) and held_bonds.exists():
         warn(rules.STL_45, _("It is too late to release today's federal bonds."))
     restrictions.lift(restriction, now)
     return restriction
@@ -197,9 +197,12 @@ def withholding_dispose(
     """What the house kept goes to its buyer, or to the investor once the member has paid."""
     if withholding.status != WithheldStatus.KEPT:
         raise Conflict(_("The house does not have this asset to dispose of."))
+    asset = withholding.instruction.asset
+    if asset.is_bond and bonds.maturity_of(asset) <= clock.business_date(now):
+        raise Conflict(bonds.matured(asset))
     if to_account:
         ledger.check_deposit_account(to_account, "to_account")
-        if withholding.instruction.asset.is_bond:
+        if asset.is_bond:
             selic_links.check(to_account, rules.STL_46, "to_account")
     restrictions.send(now, {withholding: to_account.pk if to_account else None})
     return withholding

@@ -66,12 +66,14 @@ def test_a_request_needs_its_deposit_which_comes_back_if_the_house_finds_nothing
 
 
 @pytest.mark.rule("STL-64", "STL-66", "STL-68")
+@pytest.mark.long
 def test_the_limits_of_the_second_day_and_the_reversal_on_the_third(bought_in):
     desk = bought_in
     desk.go_to(THURSDAY, "17:00")
     desk.on_buy_in(CREDITOR, "request-execution", quantity=10)
-    desk.on_buy_in(None, "refund")
-    desk.on_buy_in(CREDITOR, "request-execution", quantity=10)
+    desk.go_to(THURSDAY, "17:00:01")
+    with refused("STL-64"):
+        desk.on_buy_in(CREDITOR, "request-execution", quantity=10)
     desk.go_to(THURSDAY, "18:00")
     desk.ask_to_cancel(5)
     desk.go_to(THURSDAY, "18:00:01")
@@ -85,14 +87,6 @@ def test_the_limits_of_the_second_day_and_the_reversal_on_the_third(bought_in):
     assert desk.cash(CREDITOR, "buy_in") == [(FRIDAY, "4250.00")]
     assert desk.cash(DEBTOR, "buy_in") == [(FRIDAY, "-4250.00")]
     assert desk.deposited_cash(CREDITOR) == "1000000.00"
-
-
-@pytest.mark.rule("STL-64")
-def test_a_request_after_five_on_the_second_day_is_refused(bought_in):
-    bought_in.go_to(THURSDAY, "17:00:01")
-
-    with refused("STL-64"):
-        bought_in.on_buy_in(CREDITOR, "request-execution")
 
 
 @pytest.mark.rule("STL-67", "ACC-38")
@@ -127,6 +121,7 @@ def test_the_houses_own_buy_in_is_cancelled_with_no_creditor_or_executed(sought)
     assert (sought.purposes(DEBTOR), sought.purposes(CREDITOR)) == ({}, {"21": 10_000})
 
 
+@pytest.mark.long
 def test_a_bond_that_matures_under_a_buy_in_is_delivered_no_more(lent):
     bond = lent.add_bond("LTN", THURSDAY, "999.00")
     lent.deposit(CREDITOR, 10, bond)

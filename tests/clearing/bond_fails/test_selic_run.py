@@ -5,7 +5,7 @@ import pytest
 from tests.support.bond_fails import CREDITOR, DEBTOR
 from tests.support.bonds import BILL, NOTE
 from tests.support.callers import pick, problem, refused
-from tests.support.market import FRIDAY, THURSDAY, TUESDAY
+from tests.support.market import FRIDAY, THURSDAY, TUESDAY, WEDNESDAY
 
 NEIGHBOUR = "72-13"
 
@@ -135,6 +135,7 @@ def test_an_outright_purchase_serves_the_creditor_at_the_debtors_cost(sought):
 
 
 @pytest.mark.rule("STL-74")
+@pytest.mark.long
 def test_repos_leave_the_debtor_owing_the_house_and_a_paired_one_restricts_it(lent):
     lent.deposit(DEBTOR, 7, NOTE)
     lent.lend_bonds(
@@ -216,6 +217,24 @@ def test_a_restriction_on_bonds_is_lifted_until_a_quarter_to_six(sought, time, a
 
     assert pick(sought.house.rows("withholdings/"), "status") == [status]
     assert sought.purposes(CREDITOR) == {"21": 10_000 if status == "released" else 9000}
+
+
+@pytest.mark.rule("STL-46")
+@pytest.mark.long
+def test_a_bond_that_the_house_kept_goes_to_no_unlinked_account_and_not_once_matured(lent):
+    bond = lent.add_bond("LTN", WEDNESDAY, "999.00")
+    lent.deposit(CREDITOR, 10, bond)
+    lent.lend_bonds(10, asset=bond, maturity=TUESDAY)
+    lent.go_to(TUESDAY, "12:00")
+    lent[CREDITOR].post("restrictions/", account=CREDITOR)
+    lent.go_to(TUESDAY, "18:31")
+    (kept,) = lent.house.rows("withholdings/", status="kept")
+
+    with refused("STL-46", "SELIC"):
+        lent.act(None, "withholdings", kept, "dispose", reason="Sold", to_account="3-error")
+    lent.go_to(WEDNESDAY, "00:00")
+    with problem(409, "matured"):
+        lent.act(None, "withholdings", kept, "dispose", reason="Paid")
 
 
 def test_a_return_that_its_borrower_cannot_make_is_foreseen(lent):
