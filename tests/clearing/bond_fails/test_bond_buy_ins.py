@@ -121,7 +121,7 @@ def test_the_houses_own_buy_in_is_cancelled_with_no_creditor_or_executed(sought)
     assert (sought.purposes(DEBTOR), sought.purposes(CREDITOR)) == ({}, {"21": 10_000})
 
 
-@pytest.mark.long
+@pytest.mark.release
 def test_a_bond_that_matures_under_a_buy_in_is_delivered_no_more(lent):
     bond = lent.add_bond("LTN", THURSDAY, "999.00")
     lent.deposit(CREDITOR, 10, bond)

@@ -46,6 +46,7 @@ def test_returns_of_loans_and_repos_net_in_purpose_21_alone_and_are_taken_at_noo
         ("settlement.debt_delivery", "11:30", "11:29:59"),
     ],
 )
+@pytest.mark.release
 def test_the_selic_run_gives_way_to_a_run_that_was_moved_past_it(lent, name, time, before):
     lent.set(name, time)
     lent.lend_bonds(10, maturity=TUESDAY)
@@ -220,7 +221,7 @@ def test_a_restriction_on_bonds_is_lifted_until_a_quarter_to_six(sought, time, a
 
 
 @pytest.mark.rule("STL-46")
-@pytest.mark.long
+@pytest.mark.release
 def test_a_bond_that_the_house_kept_goes_to_no_unlinked_account_and_not_once_matured(lent):
     bond = lent.add_bond("LTN", WEDNESDAY, "999.00")
     lent.deposit(CREDITOR, 10, bond)
@@ -237,6 +238,7 @@ def test_a_bond_that_the_house_kept_goes_to_no_unlinked_account_and_not_once_mat
         lent.act(None, "withholdings", kept, "dispose", reason="Paid")
 
 
+@pytest.mark.release
 def test_a_return_that_its_borrower_cannot_make_is_foreseen(lent):
     lent.fall_short()
 

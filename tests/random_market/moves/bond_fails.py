@@ -14,6 +14,10 @@ def _linked_account(market, broker):
     return account
 
 
+def _is_in_bonds(row):
+    return row["asset"].startswith("LTN")
+
+
 @move(1, ("09:00", "17:00"), most=3)
 def borrow_bonds_and_take_them_out(market):
     """The bond may mature while its buy-in is open."""
@@ -23,7 +27,7 @@ def borrow_bonds_and_take_them_out(market):
     price = market.price()
     market.post(HOUSE, "prices", instrument=bond, date=market.day(-1), close=price, average=price)
     borrower, lent = _linked_account(market, market.any(*cast.BROKERS)), 0
-    for broker in market.chance.sample(cast.BROKERS, 2):
+    for broker, days in zip(cast.BROKERS, (1, 1, 2), strict=True):
         lender, lot = (
             _linked_account(market, broker),
             {"asset": bond, "quantity": market.quantity()},
@@ -31,7 +35,7 @@ def borrow_bonds_and_take_them_out(market):
         market.post(lender, "deposits", account=lender, **lot)
         terms = {"modality": "government_bond", "side": "lend", "rate": "0.5", "callable": False}
         offer = market.post(
-            lender, "loan-offers", account=lender, maturity=market.day(1), **terms, **lot
+            lender, "loan-offers", account=lender, maturity=market.day(days), **terms, **lot
         )
         market.act(borrower, offer, "take", account=borrower)
         lent += lot["quantity"]
@@ -40,8 +44,12 @@ def borrow_bonds_and_take_them_out(market):
     )
 
 
-@move(12, ("12:00", "13:30"), needs="borrow_bonds_and_take_them_out")
+@move(12, ("11:00", "13:30"), needs="borrow_bonds_and_take_them_out")
 def cover_a_bonds_fail(market):
+    """Few sessions fall after the SELIC run and before the buy-ins, so this one waits for it."""
+    market.pick("instructions", _is_in_bonds, settlement_date=market.day())
+    if market.sandbox.now.hour < 12:
+        market.go_to(market.sandbox.now.date(), "12:00")
     fail = market.pick("fails", status="sought", side="debit")
     quantity = market.part_of(fail["quantity"] - fail["covered_quantity"])
     terms = {"source": market.any("purchase", "repo", "paired_repo"), "price": market.price()}
@@ -53,7 +61,7 @@ def cover_a_bonds_fail(market):
 @move(2, ("09:00", "17:00"), needs="borrow_bonds_and_take_them_out")
 def ask_the_house_to_buy_bonds(market):
     buy_in = market.pick(
-        "buy-ins", lambda row: row["creditor"] and row["asset"].startswith("LTN"), status="open"
+        "buy-ins", lambda row: row["creditor"] and _is_in_bonds(row), status="open"
     )
     account, quantity = buy_in["creditor_account"], market.part_of(buy_in["open_quantity"])
     amount = f"{float(buy_in['creditor_price']) * quantity + 1:.2f}"
