@@ -11,6 +11,7 @@ from clearing.registry import hooks, rules
 from clearing.registry.domain import (
     bonds,
     contracts,
+    debt_codes,
     delisting,
     fx_codes,
     maturities,
@@ -127,7 +128,7 @@ class TermsInput(Input):
         SettlementMode.choices,
         required=False,
         label=_("private fixed income settles"),
-        help_text=_("Guaranteed, on the next day, if left out."),
+        help_text=_("As its code says, or else on the next day, if left out."),
     )
 
 
@@ -217,6 +218,7 @@ def instrument_create(
     _check_identity(instrument, terms.keys())
     fx_codes.check(instrument)
     _check_bond(instrument, today)
+    debt_codes.check(instrument)
     if instrument.underlying and instrument.underlying.delisted_on:
         raise Conflict(delisting.notice(instrument.underlying), field="underlying")
     series.check_terms(instrument)
@@ -258,6 +260,7 @@ def _check_fixed_income(instrument: Instrument) -> None:
     product = instrument.product
     if product.run is not DeliveryRun.EITHER and instrument.fixed_income != product.is_fixed_income:
         raise Invalid(_("This is chosen only for an ETF."), field="fixed_income")
+    debt_codes.check_etf(instrument)
 
 
 def _check_bond(instrument: Instrument, today: date) -> None:
@@ -370,6 +373,8 @@ def instrument_complete(
         instrument.kind, [name for name in ALL_TERMS if getattr(instrument, name)]
     ):
         raise Invalid.from_fields(errors)
+    debt_codes.check(instrument)
+    debt_codes.check_etf(instrument)
     series.check_terms(instrument)
     if instrument.is_option or instrument.is_future:
         series.check_expiry(instrument, calendars.exchange())
