@@ -114,11 +114,14 @@ def test_the_houses_own_buy_in_is_cancelled_with_no_creditor_or_executed(sought)
         sought.on_buy_in(None, "request-execution")
 
     assert approve(sought, sought.ask_to_cancel(700), None)["status"] == "settled"
-    assert sought.on_buy_in(None, "execute", price="903.00")["status"] == "executed"
+    assert sought.on_buy_in(None, "execute", price="903.00", quantity=200)["open_quantity"] == 100
 
-    assert sought.cash(DEBTOR, "buy_in") == [(TUESDAY, "631400.00"), (WEDNESDAY, "-300.00")]
+    assert sought.cash(DEBTOR, "buy_in") == [(TUESDAY, "631400.00"), (WEDNESDAY, "-200.00")]
     sought.go_to(TUESDAY, "16:00")
     assert (sought.purposes(DEBTOR), sought.purposes(CREDITOR)) == ({}, {"21": 10_000})
+    # The books must also verify while the rest is open, and some of it is in purpose 25.
+    sought.ask_to_cancel(40)
+    assert sought.purposes(DEBTOR) == {"25": 40}
 
 
 @pytest.mark.release

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("custody", "0007_bonds"),
+        ("custody", "0008_otc_kinds"),
     ]
 
     operations = [
