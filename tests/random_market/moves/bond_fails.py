@@ -21,7 +21,7 @@ def _is_in_bonds(row):
 @move(1, ("09:00", "17:00"), most=3)
 def borrow_bonds_and_take_them_out(market):
     """The bond may mature while its buy-in is open."""
-    bond, ahead = f"LTN{next(market.serial)}", market.any(3, market.chance.randint(4, 400))
+    bond, ahead = f"LTN{next(market.serial)}", market.chance.randint(3, market.any(5, 400))
     terms = {"kind": "government_bond", "bond_type": "LTN", "maturity": market.day(ahead)}
     market.post(HOUSE, "instruments", symbol=bond, **terms)
     price = market.price()
