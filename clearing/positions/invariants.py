@@ -6,7 +6,10 @@ sql_invariant(
     """
     SELECT position.kind, symbol, sum(quantity) FROM positions_position position
     JOIN registry_instrument instrument ON instrument.id = instrument_id
-    WHERE settlement_date IS NOT NULL OR quantity <> 0
+    WHERE (settlement_date IS NOT NULL OR quantity <> 0)
+      -- The house has no position in a buy-in of its own.
+      AND NOT (position.kind = 'buy_in'
+               AND contract IN (SELECT id FROM settlement_buyin WHERE credit_id IS NULL))
     GROUP BY instrument.id, position.kind, contract, settlement_date
     HAVING sum(quantity) <> 0 AND (settlement_date IS NULL OR position.kind = 'cash'
         AND NOT EXISTS (

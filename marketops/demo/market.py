@@ -7,6 +7,7 @@ from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 
 from marketops.demo import (
+    bond_fails,
     bonds,
     cast,
     commodities,
@@ -35,8 +36,8 @@ from marketops.runtime.progress import show_progress
 from marketops.timekeeping import calendars, clock
 
 HISTORY_DAYS = 3
-MORNING = time(10, 20)
-HISTORY_TIMES = [MORNING, time(13, 0), time(16, 0)]
+MORNING, MIDDAY = time(10, 20), time(13, 0)
+HISTORY_TIMES = [MORNING, MIDDAY, time(16, 0)]
 STEPS_BETWEEN_ALLOCATIONS = 7
 
 
@@ -153,6 +154,9 @@ class Market:
                 self._move_to(clock.instant(day, moment))
                 if (number, moment) == (1, MORNING):
                     self.venues.enter_tokens()
+                    bond_fails.lend(self.house, day)
+                if (number, moment) == (2, MIDDAY):
+                    bond_fails.cover(self.house)
                 self._busy_spell(8)
                 for trader in self.traders:
                     trader.allocate(leave=0)

@@ -31,7 +31,7 @@ def test_the_market_has_a_history_and_moves(demo):
         "effective",
     ]
     assert len(house.rows("loan-renewals/", status="pending")) == 3
-    assert [each["asset"] for each in house.rows("buy-ins/", status="open")] == ["CAJU11D"]
+    assert [each["asset"][:3] for each in house.rows("buy-ins/", status="open")] == ["CAJ", "LTN"]
     assert house.rows("fails/", account="903-1999", asset="UMBU3")
     assert house.rows("fines/", kind="late_payment")
     assert house.rows("otc-results/", status="done")

@@ -46,7 +46,9 @@ ACCOUNTS_AT_A_TIME = 5000
 def first_open_day(now: datetime) -> date:
     """The first settlement day that can take a bond's cash in good time for its final balances."""
     today, exchange = clock.business_date(now), calendars.exchange()
-    is_open = exchange.is_business_day(today) and now < cut_offs.on(today, SELIC_DELIVERY)
+    # The SELIC run never comes after that of private fixed income.
+    limit = min(cut_offs.on(today, run) for run in (SELIC_DELIVERY, DEBT_DELIVERY))
+    is_open = exchange.is_business_day(today) and now < limit
     return today if is_open else exchange.shift(today, 1)
 
 

@@ -36,6 +36,8 @@ class CashCause(models.TextChoices):
     WITHDRAWAL = "withdrawal", _("Withdrawal")
     REPO = "repo", _("Opening of a repo")
     REPO_CANCELLED = "repo_cancelled", _("Cancellation of a repo")
+    BUY_IN = "buy_in", _("Deposit for a buy-in")
+    BUY_IN_REFUND = "buy_in_refund", _("Refund of a buy-in's deposit")
 
 
 class DepositedCashEntry(models.Model):

@@ -59,6 +59,7 @@ class MovementKind(models.TextChoices):
     SETTLEMENT = "settlement", _("Final settlement")
     RESTRICTION = "restriction", _("Delivery restriction")
     BUY_IN = "buy_in", _("Cancellation of a buy-in")
+    HOUSE_PURCHASE = "house_purchase", _("Obtained by the house")
     GROSS = "gross", _("Gross settlement")
     CORPORATE = "corporate", _("Corporate action")
 

@@ -40,6 +40,7 @@ class LockPurpose(models.TextChoices):
     TRANSFER = "transfer", _("In a wallet transfer")
     OFFERING = "offering", _("On offer to the public")
     SELIC = "selic", _("Awaits SELIC's answer")
+    BUY_IN = "buy_in", _("Cancels a buy-in")
 
 
 class AssetLock(models.Model):

@@ -24,6 +24,7 @@ def _open(run: Run) -> list[BuyIn]:
 
 
 def _ends(buy_in: BuyIn) -> list[tuple[int, int, Decimal]]:
+    assert buy_in.credit, "only a federal bond's buy-in is the house's"
     return [
         (1, buy_in.credit.trading_account_id, buy_in.creditor_price),
         (-1, buy_in.debit.trading_account_id, buy_in.debtor_price),
