@@ -96,7 +96,6 @@ def _restore_first_rows(**_signal):
     """A test that commits ends by emptying every table, and then Django sends `post_migrate`."""
     if not LendingFee.objects.exists():
         sql.execute(import_module("clearing.lending.migrations.0002_published_fees").FEES)
-        sql.execute(import_module("clearing.lending.migrations.0004_bonds").FEES)
     if not Contract.objects.exists():
         # With the ids that they had, since the rows of a cached set-up point at them.
         for table in ("registry_contract", "registry_optionclass"):

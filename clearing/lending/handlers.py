@@ -3,6 +3,7 @@ from clearing.custody import hooks as custody_hooks
 from clearing.lending import deadlines, queries
 from clearing.lending.domain import (
     allocation_checks,
+    bond_fees,
     electronic_trades,
     modalities,
     position_kinds,
@@ -20,6 +21,7 @@ timekeeping_hooks.resuming.connect(deadlines.move_picks)
 day_end_hooks.CLOSING_TIMES.extend([*modalities.USUAL_GRID, *modalities.BOND_GRID])
 registry_hooks.HAS_POSITION.append(queries.has_offers)
 registry_hooks.USES_SELIC.append(queries.has_bond_business)
+registry_hooks.bond_registered.connect(bond_fees.add_usual)
 registry_hooks.rate_entered.connect(true_ups.follow_index)
 custody_hooks.day_settled.connect(electronic_trades.receive_cover)
 custody_hooks.buy_in_reversed.connect(electronic_trades.give_up_on_cover)

@@ -1,10 +1,16 @@
-"""What deposits, withdrawals and movements share when a control makes them wait for an answer."""
+"""What deposits, withdrawals and movements share when they wait for an answer."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 
-from clearing.custody.models import CorrectionStatus, OutsideTransfer
+from clearing.custody.models import (
+    CorrectionStatus,
+    Deposit,
+    MovementKind,
+    OutsideTransfer,
+    Withdrawal,
+)
 from marketops.access.actors import Actor, Channel
 from marketops.access.models import Participant
 from marketops.approvals.models import Silence, Status
@@ -13,6 +19,7 @@ from marketops.dayend.steps import starts_at
 from marketops.i18n.messages import concat
 from marketops.i18n.messages import gettext as _
 from marketops.problems import Conflict, Problem
+from marketops.records import feed
 from marketops.timekeeping import calendars, clock
 
 
@@ -56,3 +63,16 @@ def for_the_sender(request: OutsideTransfer) -> Iterator[None]:
     except Problem as problem:
         detail = _("The account of this request can no longer carry it out. Reject the request.")
         raise Conflict(detail) from problem
+
+
+def change_of(transfer: Deposit | Withdrawal) -> tuple[MovementKind, int]:
+    if isinstance(transfer, Deposit):
+        return MovementKind.DEPOSIT, transfer.quantity
+    return MovementKind.WITHDRAWAL, -transfer.quantity
+
+
+def publish(transfer: Deposit | Withdrawal, now: datetime) -> None:
+    (kind, change), account = change_of(transfer), transfer.account
+    names = {"account": account.code, "asset": transfer.asset.symbol, "carteira": transfer.carteira}
+    data = {"id": transfer.pk, **names, "quantity": change}
+    feed.publish(now, f"holding.{kind}", account.participant_id, data)

@@ -8,9 +8,11 @@ from rest_framework import serializers
 from clearing.custody import rules
 from clearing.custody.domain import ledger
 from clearing.custody.models import Book, CorrectionStatus, LedgerCorrection, Movement, MovementKind
-from clearing.custody.models.carteiras import carteira_field
+from clearing.custody.models.carteiras import Carteira, carteira_field
+from clearing.registry.domain import bonds, selic_links
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets_and_bonds
+from clearing.registry.rules import REP_9
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.models import Silence, Status
 from marketops.approvals.procedures import Party, Procedure
@@ -22,6 +24,7 @@ from marketops.operations import operation
 from marketops.parameters.catalogue import values_at, whole_number
 from marketops.problems import Conflict, Refused
 from marketops.records import feed
+from marketops.timekeeping import clock
 
 ANSWER_HOURS = whole_number(
     "ledger.correction_hours",
@@ -76,6 +79,7 @@ def ledger_correct(
     if reverses:
         change = _reverse_of(reverses)
     correction = LedgerCorrection.objects.create(reverses=reverses, reason=reason, **change)
+    _check_bond(correction, now)
     ledger.require_free(
         correction.account, correction.asset, correction.carteira, -correction.quantity
     )
@@ -89,6 +93,13 @@ def ledger_correct(
         stages=[[Party(None, "supervisor", due_at, Silence.REJECT)]],
     )
     return correction
+
+
+def _check_bond(correction: LedgerCorrection, now: datetime) -> None:
+    if correction.asset.is_bond and correction.quantity > 0:
+        bonds.check_not_matured(correction.asset, clock.business_date(now), REP_9)
+        if correction.carteira != Carteira.COLLATERAL:
+            selic_links.check(correction.account, REP_9)
 
 
 def _reverse_of(movement: Movement) -> dict[str, Any]:
@@ -119,6 +130,7 @@ def _decided(correction: LedgerCorrection, status: Status, now: datetime) -> Non
         return
     if correction.reverses:
         _reverse_of(correction.reverses)
+    _check_bond(correction, now)
     correction.movement = ledger.exchange_with_outside(
         MovementKind.CORRECTION,
         now,

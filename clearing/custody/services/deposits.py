@@ -9,7 +9,6 @@ from clearing.custody.models import (
     CorrectionStatus,
     Deposit,
     Movement,
-    MovementKind,
     Registrar,
     Withdrawal,
 )
@@ -79,7 +78,7 @@ def _request(transfer: Transfer, actor: Actor, now: datetime) -> Transfer:
     if not is_on(ControlName.DEPOSITS):
         transfer.movement = _post(transfer, now)
         transfer.save()
-        publish(transfer, now)
+        confirmations.publish(transfer, now)
         return transfer
     # Tried and undone, so that nobody is asked to confirm what cannot be done.
     with transaction.atomic():
@@ -99,14 +98,12 @@ def _request(transfer: Transfer, actor: Actor, now: datetime) -> Transfer:
     return transfer
 
 
-def _change(transfer: Deposit | Withdrawal) -> tuple[MovementKind, int]:
-    if isinstance(transfer, Deposit):
-        return MovementKind.DEPOSIT, transfer.quantity
-    return MovementKind.WITHDRAWAL, -transfer.quantity
-
-
 def _post(transfer: Deposit | Withdrawal, now: datetime) -> Movement:
-    (kind, change), account, carteira = _change(transfer), transfer.account, transfer.carteira
+    (kind, change), account, carteira = (
+        confirmations.change_of(transfer),
+        transfer.account,
+        transfer.carteira,
+    )
     ledger.check_deposit_account(account)
     if change > 0:
         check_may_grow(account, "account")
@@ -116,21 +113,14 @@ def _post(transfer: Deposit | Withdrawal, now: datetime) -> Movement:
         )
 
 
-def publish(transfer: Deposit | Withdrawal, now: datetime) -> None:
-    (kind, change), account = _change(transfer), transfer.account
-    names = {"account": account.code, "asset": transfer.asset.symbol, "carteira": transfer.carteira}
-    data = {"id": transfer.pk, **names, "quantity": change}
-    feed.publish(now, f"holding.{kind}", account.participant_id, data)
-
-
 def _decided(transfer: Deposit | Withdrawal, status: Status, now: datetime) -> None:
     if status == Status.APPROVED:
         ledger.hold()
         # Ahead of the posting's own check, whose cause would be hidden from the one who answers.
-        ledger.check_within_issued(transfer.asset, _change(transfer)[1])
+        ledger.check_within_issued(transfer.asset, confirmations.change_of(transfer)[1])
         with confirmations.for_the_sender(transfer):
             transfer.movement = _post(transfer, now)
-        publish(transfer, now)
+        confirmations.publish(transfer, now)
     confirmations.close(transfer, status)
 
 

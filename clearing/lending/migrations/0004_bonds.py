@@ -3,14 +3,6 @@
 import django.db.models.deletion
 from django.db import migrations, models
 
-# B3 has not confirmed these: 20% of the rate, from 0.5 to 5 basis points a year.
-FEES = """
-    INSERT INTO lending_lendingfee (tariff, valid_from, trading_share, trading_floor, trading_cap,
-        post_trading_share, post_trading_floor, post_trading_cap)
-    VALUES ('government_bond', '1980-01-01', 0, 0, 0, 20, 0.005, 0.05),
-           ('repo', '1980-01-01', 0, 0, 0, 20, 0.005, 0.05)
-"""
-
 
 class Migration(migrations.Migration):
     dependencies = [
@@ -19,7 +11,6 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
-        migrations.RunSQL(FEES, migrations.RunSQL.noop),
         migrations.CreateModel(
             name="Repo",
             fields=[],

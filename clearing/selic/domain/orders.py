@@ -8,17 +8,14 @@ from datetime import datetime
 
 from django_stubs_ext import StrOrPromise
 
-from clearing.custody.domain import deposited_cash, ledger
+from clearing.custody.domain import confirmations, deposited_cash, ledger
 from clearing.custody.domain.ledger import Place
 from clearing.custody.models import (
     AssetLock,
     CashCause,
-    CorrectionStatus,
     LockPurpose,
-    MovementKind,
 )
 from clearing.custody.models.carteiras import Carteira
-from clearing.custody.services import deposits
 from clearing.registry.models import Account, Instrument
 from clearing.selic.models import (
     OrderKind,
@@ -29,6 +26,7 @@ from clearing.selic.models import (
 )
 from clearing.settlement.domain import banks
 from marketops.access.actors import SYSTEM
+from marketops.approvals.models import Status
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.money import decimal_text
 from marketops.problems import Refused
@@ -40,6 +38,10 @@ MESSAGES: dict[str, str] = {
     OrderKind.CASH_DEPOSIT: "LDL0013",
     OrderKind.CASH_WITHDRAWAL: "LDL0015",
     OrderKind.PASS_THROUGH: "LDL0009",
+}
+CASH_MOVES: dict[str, tuple[CashCause, int]] = {
+    OrderKind.CASH_DEPOSIT: (CashCause.DEPOSIT, 1),
+    OrderKind.CASH_WITHDRAWAL: (CashCause.WITHDRAWAL, -1),
 }
 OPEN = (OrderStatus.AWAITING_APPROVAL, OrderStatus.PENDING)
 
@@ -117,22 +119,20 @@ def may_fail(order: SelicOrder) -> bool:
 def confirm(order: SelicOrder, now: datetime) -> None:
     """The central bank has moved it, so the account's status no longer stands in the way."""
     _unblock(order)
-    is_incoming = order.kind in (OrderKind.BOND_DEPOSIT, OrderKind.CASH_DEPOSIT)
-    sign = 1 if is_incoming else -1
     if transfer := order.deposit or order.withdrawal:
+        kind, change = confirmations.change_of(transfer)
         transfer.movement = ledger.exchange_with_outside(
-            MovementKind.DEPOSIT if is_incoming else MovementKind.WITHDRAWAL,
+            kind,
             now,
             account=transfer.account,
             asset=transfer.asset,
             carteira=Carteira.FREE,
-            quantity=sign * transfer.quantity,
+            quantity=change,
         )
-        transfer.status = CorrectionStatus.EFFECTIVE
-        transfer.save(update_fields=["status", "movement"])
-        deposits.publish(transfer, now)
+        confirmations.close(transfer, Status.APPROVED)
+        confirmations.publish(transfer, now)
     elif order.account and order.amount:
-        cause = CashCause.DEPOSIT if is_incoming else CashCause.WITHDRAWAL
+        cause, sign = CASH_MOVES[order.kind]
         deposited_cash.change(now, order.account, sign * order.amount, cause, order.pk)
     elif order.kind == OrderKind.PLEDGE:
         move_collateral(order, now, pledges=True)
@@ -146,8 +146,7 @@ def close(order: SelicOrder, status: OrderStatus, now: datetime, cause: StrOrPro
     if order.kind == OrderKind.RELEASE and order.status == OrderStatus.PENDING:
         move_collateral(order, now, pledges=True)
     if transfer := order.deposit or order.withdrawal:
-        transfer.status = CorrectionStatus.REJECTED
-        transfer.save(update_fields=["status"])
+        confirmations.close(transfer, Status.REJECTED)
     order.answered_at, order.detail = now, str(cause)
     set_status(order, status, now)
 

@@ -169,6 +169,11 @@ def test_what_refuses_a_deposit(chain):
             chain.deposit(account, 1, bond, **more)
     with refused("REP-9", "SELIC account"):
         chain.pay_in("3-13")
+    for account, bond in (("3-13", BILL), (SELLER, gone)):
+        with refused("REP-9"):
+            chain.house.post(
+                "ledger-corrections/", account=account, asset=bond, quantity=1, reason="A miscount"
+            )
 
     chain.go_to(MONDAY, "18:15")
     assert chain.order("bond_deposit", SELLER, asset=BILL, quantity=1)["status"] == "confirmed"
