@@ -19,6 +19,8 @@ from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters.catalogue import Parameter, percent, values_on
 from marketops.timekeeping import calendars
 
+# How many loans' terms and payments are in memory at a time.
+AT_ONCE = 10_000
 TAX_RATES: dict[str, Parameter[Decimal]] = {
     Category.INDIVIDUAL: percent(
         "lending.tax_individual", _("Income tax withheld from an individual lender, %"), "0"
@@ -131,9 +133,10 @@ class Accruals:
 
 
 def of_loans(quantities: Mapping[int, int], until: date) -> Iterator[tuple[int, Accrual]]:
-    accruals = Accruals()
-    for key, terms in sql.rows(OF_LOANS, [sql.array(quantities)]):
-        yield key, accruals.of(terms, quantities[key], until)
+    accruals, keys = Accruals(), sorted(quantities)
+    for first in range(0, len(keys), AT_ONCE):
+        for key, terms in sql.rows(OF_LOANS, [sql.array(keys[first : first + AT_ONCE])]):
+            yield key, accruals.of(terms, quantities[key], until)
 
 
 def of_loan(loan: int, quantity: int, until: date) -> Accrual:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
-from itertools import starmap
+from itertools import islice, starmap
 from typing import Any
 
 from clearing.custody.domain import obligations
@@ -99,7 +99,9 @@ def pay(
         }
         return needed | {name: value for name, value in optional.items() if value}
 
-    enter(cause, starmap(row, accruals.of_loans(quantities, until)), settles)
+    rows = starmap(row, accruals.of_loans(quantities, until))
+    while batch := list(islice(rows, accruals.AT_ONCE)):
+        enter(cause, batch, settles)
 
 
 def pay_commission(loan: Loan, side: LoanSide, today: date) -> int | None:

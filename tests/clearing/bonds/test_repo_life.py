@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from clearing.lending.domain import accruals
 from tests.support.bonds import (
     BILL,
     BUYER,
@@ -32,6 +33,17 @@ def test_the_sheets_repo_at_its_maturity(bonds):
     assert bonds.balances(MATURITY, "investor") == {SELLER: "-924187.17", BUYER: "924143.73"}
     assert (bonds.purposes(SELLER), bonds.purposes(BUYER)) == ({"21": 10_000}, {})
     assert bonds.reread("repos", repo) == "settled"
+
+
+def test_every_repo_is_paid_when_they_mature_in_batches(bonds, monkeypatch):
+    monkeypatch.setattr(accruals, "AT_ONCE", 2)
+    for _repo in range(3):
+        bonds.repo(quantity=100, rate="0.0001", maturity=TUESDAY)
+
+    bonds.go_to(TUESDAY, "09:00")
+
+    # 100 x 912.345678, which a day at this rate raises by less than a tenth of a cent.
+    assert bonds.cash(SELLER, "repurchase") == [(TUESDAY, "-91234.56")] * 3
 
 
 @pytest.mark.rule("REP-29", "REP-31")
