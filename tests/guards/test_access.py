@@ -39,7 +39,7 @@ MARKET_DATA = {
     *("api/v1/calendars/<slug:name>/<int:year>/", "api/v1/loan-books/<str:name>/"),
     *("api/v1/books/<str:symbol>/", "api/v1/books/<str:symbol>/tape/"),
     *("api/v1/bulletin/", "api/v1/bulletin/cotahist/", "bulletin/", "bulletin/cotahist/"),
-    *("api/v1/curve/", "curve/"),
+    *("api/v1/curve/", "curve/", "api/v1/bond-prices/<str:name>/", "bonds/"),
     *("api/v1/option-chain/", "option-chain/"),
     *("clock/", "parameters/", "books/", "books/<str:symbol>/", "auction-monitor/"),
     "api/v1/delivery-periods/",
@@ -50,14 +50,14 @@ THE_CALLERS_OWN = {
     *("api/v1/me/", "api/v1/events/", "api/v1/search/", "api/v1/heartbeat/", "api/v1/logout/"),
     *("api/v1/orders/batch/", "api/v1/allocations/batch/", "api/v1/allocations/spread/"),
     *("api/v1/loans/ladder/", "api/v1/loan-renewals/preview/", "api/v1/loan-renewals/many/"),
-    *("api/v1/shortfalls/", "api/v1/bank-balances/"),
+    *("api/v1/repo-renewals/preview/", "api/v1/shortfalls/", "api/v1/bank-balances/"),
     *("", "search/", "suggestions/", "events/", "files/", "desk/", "loan-ladder/", "shortfalls/"),
     *("renewable-loans/", "second-factor/", "password/", "delivery-desk/"),
 }
 # Writes whose example names nobody else's record, so the outsider may make them.
 OWN_BUSINESS = {
     *("api/v1/connections/", "api/v1/cyclic-opt-outs/", "api/v1/investors/"),
-    "api/v1/series-requests/",
+    *("api/v1/series-requests/", "api/v1/selic-rehearsals/"),
 }
 ORDER_ENTRY = {
     *("orders/", "orders/batch/", "crosses/", "mass-cancels/", "loan-offers/"),
@@ -67,6 +67,7 @@ ORDER_ENTRY = {
 }
 QUERIES = {
     "api/v1/loan-renewals/preview/": "?loan=1",
+    "api/v1/repo-renewals/preview/": "?loan=1",
     "api/v1/search/": "?q=1",
     "api/v1/extraordinary-holidays/preview/": "?first_day=2026-03-20&reason=Flood",
 }
@@ -289,7 +290,8 @@ def test_a_counterparty_learns_only_the_account_code_that_a_loan_names(demo_mark
         for route, found in seen.items()
         if (others := {each for each in found if each[:2] == "90" and each[2] != "3"})
     }
-    assert theirs == {route: {"901-1002"} for route in ("loans/", "loan-deals/", "loan-payments/")}
+    lenders = {"901-1002", "901-1910"}
+    assert theirs == dict.fromkeys(("loans/", "loan-deals/", "loan-payments/"), lenders)
 
 
 def test_a_read_only_user_is_refused_every_form_and_changes_nothing(demo_market, sign_in):

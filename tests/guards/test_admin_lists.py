@@ -49,12 +49,16 @@ def test_every_list_that_names_a_participant_or_an_account_filters_by_participan
 
 
 @pytest.mark.parametrize(
-    ("path", "route"),
-    [("positions/transfer", "transfers/"), ("lending/loanrenewal", "loan-renewals/")],
+    ("path", "routes"),
+    [
+        ("positions/transfer", ["transfers/"]),
+        ("lending/loanrenewal", ["loan-renewals/", "repo-renewals/"]),
+        ("lending/reporenewal", ["repo-renewals/"]),
+    ],
 )
-def test_one_brokers_requests_are_found_by_filter_and_by_search(demo_market, chief, path, route):
+def test_one_brokers_requests_are_found_by_filter_and_by_search(demo_market, chief, path, routes):
     demo_market.add_broker("55")
-    own = {row["id"] for row in demo_market["901"].rows(route)}
+    own = {row["id"] for route in routes for row in demo_market["901"].rows(route)}
 
     assert own
     assert listed(chief, path, participant="901") == listed(chief, path, q="901") == own

@@ -29,6 +29,7 @@ from clearing.settlement.models import (
 from clearing.settlement.services import stops
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.pages import approvals
+from marketops.db import sql
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit.filtering import filters_in
 from marketops.kit.outcomes import Done, Report, Tone
@@ -43,11 +44,12 @@ def timeline(actor: Actor, day: SettlementDay) -> dict[str, Any]:
     """Each step with its planned time, and whether it is done, due or late."""
     now, debts = clock.now(), Payment.objects.filter(settlement_date=day.date, amount__lt=0)
     to_come = day_steps.steps_to_come(day)
-    planned = [
-        (step.planned_at(day), step.due_at(day), step.time.label, step not in to_come)
-        for step in day_steps.STEPS
-    ]
-    pay_by = timetable.pay_by(day.date)
+    with sql.reusing_answers():
+        planned = [
+            (step.planned_at(day), step.due_at(day), step.time.label, step not in to_come)
+            for step in day_steps.STEPS
+        ]
+        pay_by = timetable.pay_by(day.date)
     planned.append(
         (
             pay_by,

@@ -42,7 +42,7 @@ def _deposit_moved(done: Done) -> Report | None:
         words = _("%(amount)s of deposited cash was taken. The house will try to buy the bonds.")
         amount = done.row.value_of(done.row.requested_quantity)
         return Report(Tone.WAITING, words % {"amount": amount})
-    if done.operation is bond_fails.buy_in_refund:
+    if done.operation is bond_fails.buy_in_refund and done.row.status == BuyInStatus.OPEN:
         return Report(Tone.DONE, _("The deposit was refunded, and the buy-in stays open."))
     return None
 
