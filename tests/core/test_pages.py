@@ -37,7 +37,7 @@ def busy(market):
     [
         (None, False, "/"),
         pytest.param("3", False, "/", marks=pytest.mark.release),
-        (None, False, "/admin/"),
+        pytest.param(None, False, "/admin/", marks=pytest.mark.release),
         pytest.param("3", True, "/", marks=pytest.mark.release),
     ],
 )

@@ -206,14 +206,17 @@ def test_another_broker_neither_reads_nor_acts_on_a_record(outsider, door):
     assert breaches(outsider, table) == {}
 
 
-def test_the_admin_is_closed_to_brokers_and_to_the_houses_viewers(demo_market, sign_in):
+@pytest.mark.parametrize(
+    "user", [("901", False), pytest.param((None, True), marks=pytest.mark.release)]
+)
+def test_the_admin_is_closed_to_brokers_and_to_the_houses_viewers(demo_market, sign_in, user):
     table = [route for route in routes() if route.door == "admin"]
     to_password = {"admin/password_change/", "admin/password_change/done/"}
+    browser = sign_in("someone", *user)
 
-    for browser in (sign_in("clerk", "901"), sign_in("auditor", read_only=True)):
-        assert open_to(browser, table) == {"admin/logout/", "admin/login/", *to_password}
-        assert browser.get("/admin/login/").status_code == 403
-        assert {browser.get(f"/{route}").url for route in to_password} == {"/password/"}
+    assert open_to(browser, table) == {"admin/logout/", "admin/login/", *to_password}
+    assert browser.get("/admin/login/").status_code == 403
+    assert {browser.get(f"/{route}").url for route in to_password} == {"/password/"}
 
 
 def test_every_resource_that_is_not_shared_has_a_private_row_to_try(outsider):

@@ -48,6 +48,7 @@ def test_a_days_option_trades_give_b3s_own_statistics(empty_market):
         pytest.param("2016-01-05T18:30:00-02:00", "2016-01-06", marks=pytest.mark.release),
     ],
 )
+@pytest.mark.release
 def test_a_days_premiums_net_and_settle(empty_market, start, settles):
     import_options(empty_market, start[:10])
     provisional = empty_market.balances(settles, "participant")
@@ -109,12 +110,18 @@ def test_two_days_of_options_give_balanced_positions_in_every_series(empty_marke
             (7261, 3548367, 2096815921, "24290319192.93"),
             ("32.35", "32.07"),
         ),
-        (
+        pytest.param(
             "COTAHIST_D04022022.TXT.zip",
             (7522, 3685463, 2353757237, "26010795528.18"),
             ("32.41", "32.63"),
+            marks=pytest.mark.release,
         ),
-        ("cotahist.ZIP", (12226, 4631037, 2799389773, "30013494912.34"), ("35.85", "36.18")),
+        pytest.param(
+            "cotahist.ZIP",
+            (12226, 4631037, 2799389773, "30013494912.34"),
+            ("35.85", "36.18"),
+            marks=pytest.mark.release,
+        ),
     ],
 )
 def test_every_quote_of_a_cotahist_is_kept(empty_market, name, totals, petr4):

@@ -15,6 +15,7 @@ def upload(market, name, **options):
     return market.house.upload(real_file(name).read_bytes(), **options)
 
 
+@pytest.mark.release
 def test_the_price_report_as_published_or_on_one_line(empty_market):
     house = empty_market.house
     text = gzip.decompress(real_file("b3-daily/pricereport.xml.gz").read_bytes())

@@ -68,6 +68,7 @@ def check_the_trades(market):
 
 
 @pytest.mark.parametrize("start", [START])
+@pytest.mark.release
 def test_the_orders_of_2015_11_03_give_b3s_627_trades(empty_market, loop):
     # The loop takes the day in full batches afterwards, and not one request at a time.
     loop.stopped = True

@@ -53,6 +53,7 @@ def check_and_carry_on(installation, release):
     installation.verify()
 
 
+@pytest.mark.release
 def test_its_backup_restores_and_carries_on_for_a_week(release, unused_installation):
     restored = unused_installation.command("restore", FOLDER / str(release) / "backup")
     assert restored.returncode == 0, restored.stderr

@@ -69,6 +69,7 @@ def test_partitions_are_shared_and_taken_over_and_nothing_runs_twice(machines, i
     assert not (second.folder / "data/postgres").exists()
 
 
+@pytest.mark.release
 def test_a_hung_worker_loses_its_partitions_and_harms_nothing_when_it_wakes(installation):
     with installation.sandbox(START), installation.database() as database:
         database.autocommit = True

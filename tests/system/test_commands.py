@@ -8,6 +8,7 @@ from tests.support.needs import ROOT
 from tests.support.stack import Installation
 
 
+@pytest.mark.release
 def test_commands_work_without_a_server_and_leave_nothing_running(tmp_path):
     installation = Installation(tmp_path)
 

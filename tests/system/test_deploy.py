@@ -111,6 +111,7 @@ def test_systemd_accepts_the_units(tmp_path):
     assert (done.returncode, ours) == (0, [])
 
 
+@pytest.mark.release
 def test_the_journal_has_the_senders_address_whatever_it_claims(site):
     broker = site.market["3"]
     order = site.market.terms("3", "buy", 100, "9.00")

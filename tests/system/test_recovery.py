@@ -83,6 +83,7 @@ def servers(installation, tmp_path):
                 server.pull_the_plug()
 
 
+@pytest.mark.release
 def test_a_standby_loses_no_trade_and_recovery_stops_at_the_chosen_instant(servers, tmp_path):
     primary, standby, recovered = servers
     primary.follow("Archiving")

@@ -5,6 +5,7 @@ import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import httpx
+import pytest
 
 from tests.support.callers import pick
 from tests.support.desk import CALL, Desk
@@ -46,6 +47,7 @@ def test_from_order_to_settlement_across_a_restart(unused_installation):
     assert (installation.server.returncode, installation.processes()) == (0, [])
 
 
+@pytest.mark.release
 def test_the_workers_run_deadlines_and_a_killed_one_is_replaced(installation):
     with installation.sandbox(START):
         market = installation.market().populate()
@@ -60,6 +62,7 @@ def test_the_workers_run_deadlines_and_a_killed_one_is_replaced(installation):
         installation.verify()
 
 
+@pytest.mark.release
 def test_orders_go_on_while_the_broker_is_silent_and_the_workers_come_back(installation):
     with installation.sandbox(START):
         market = installation.market().populate()
@@ -153,6 +156,7 @@ def test_allocations_that_race_each_other_or_the_sweep_have_one_winner(installat
         installation.verify()
 
 
+@pytest.mark.release
 def test_twenty_parallel_covered_movements_in_both_directions_all_succeed(installation):
     with installation.sandbox(START), ThreadPoolExecutor(20) as pool:
         desk = Desk(installation.market().populate())

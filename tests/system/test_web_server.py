@@ -80,6 +80,7 @@ def test_a_body_without_a_length_is_read(installation):
         assert sent.headers["Location"].startswith("/import-jobs/")
 
 
+@pytest.mark.release
 def test_the_wsgi_application_reads_such_a_body_too_and_holds_a_long_poll(installation):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         host, port = probe.getsockname()
@@ -110,6 +111,7 @@ def _is_up(caller):
         return caller.get("clock/")
 
 
+@pytest.mark.release
 def test_stalled_bodies_and_long_polls_hold_up_nobody(installation):
     with installation.sandbox(START):
         market, address = installation.market().populate(), installation.address
@@ -142,6 +144,7 @@ def test_stalled_bodies_and_long_polls_hold_up_nobody(installation):
         assert waiters.most_connections(installation, market) <= 60
 
 
+@pytest.mark.release
 def test_requests_behind_a_clearing_step_end_in_503_and_hold_up_no_order(installation):
     with installation.sandbox(START):
         market, address = installation.market().populate(), installation.address

@@ -2,12 +2,15 @@
 
 import threading
 
+import pytest
+
 from tests.support.callers import pick
 from tests.support.market import START, TUESDAY, at
 from tests.support.receiver import receiving
 from tests.support.stack import eventually
 
 
+@pytest.mark.release
 def test_a_silent_receiver_holds_up_nobody_and_a_killed_worker_loses_nothing(installation):
     released = threading.Event()
     with installation.sandbox(START), receiving() as silent, receiving() as prompt:

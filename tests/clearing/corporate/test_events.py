@@ -175,6 +175,7 @@ def test_an_event_and_its_payment_move_with_an_extraordinary_holiday(desk):
 
 
 @pytest.mark.long
+@pytest.mark.release
 def test_the_number_of_queries_does_not_grow_with_the_holders(desk):
     def queries(day, kind, **terms):
         desk.event(kind, day, **terms)
