@@ -13,6 +13,7 @@ from marketops.db.prepared import Prepared
 
 Parameters = Mapping[str, Any] | Sequence[Any] | None
 
+BATCH_ROWS = 20_000
 NEXT_IDS = Prepared("SELECT array_agg(nextval(%s::regclass)) FROM generate_series(1, %s::int)")
 
 _answers: ContextVar[dict[tuple[str, str], list[tuple[Any, ...]]]] = ContextVar("answers")
@@ -60,10 +61,16 @@ def _fetch(statement: str, parameters: Parameters) -> list[tuple[Any, ...]]:
 
 
 def named_rows(statement: str, parameters: Parameters = None) -> list[dict[str, Any]]:
+    return [row for batch in named_batches(statement, parameters) for row in batch]
+
+
+def named_batches(statement: str, parameters: Parameters) -> Iterator[list[dict[str, Any]]]:
+    """The driver keeps the rows still to come, in a fraction of the memory that dicts take."""
     with connection.cursor() as cursor:
         cursor.execute(_sent(statement), parameters)
         names = [column.name for column in cursor.description]
-        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
+        while batch := cursor.fetchmany(BATCH_ROWS):
+            yield [dict(zip(names, row, strict=True)) for row in batch]
 
 
 def column(statement: str, parameters: Parameters = None) -> list[Any]:

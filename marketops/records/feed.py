@@ -45,9 +45,11 @@ def publish_to(
 
 def publish_selected(now: datetime, kind: str, statement: str, parameters: sql.Parameters) -> int:
     """One event for each row, to its `reader`; the other columns are the data."""
-    rows = sql.named_rows(statement, parameters)
-    publish_all(now, [Event(kind, row.pop("reader"), row) for row in rows])
-    return len(rows)
+    count = 0
+    for rows in sql.named_batches(statement, parameters):
+        publish_all(now, [Event(kind, row.pop("reader"), row) for row in rows])
+        count += len(rows)
+    return count
 
 
 def announce(now: datetime, kind: str, data: Mapping[str, Any]) -> None:

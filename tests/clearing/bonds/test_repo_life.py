@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from clearing.lending.domain import accruals
+from marketops.db import sql
 from tests.support.bonds import (
     BILL,
     BUYER,
@@ -35,15 +36,17 @@ def test_the_sheets_repo_at_its_maturity(bonds):
     assert bonds.reread("repos", repo) == "settled"
 
 
-def test_every_repo_is_paid_when_they_mature_in_batches(bonds, monkeypatch):
+def test_every_repo_is_paid_and_told_of_when_they_mature_in_batches(bonds, monkeypatch):
     monkeypatch.setattr(accruals, "AT_ONCE", 2)
-    for _repo in range(3):
-        bonds.repo(quantity=100, rate="0.0001", maturity=TUESDAY)
+    monkeypatch.setattr(sql, "BATCH_ROWS", 2)
+    repos = [bonds.repo(quantity=100, rate="0.0001", maturity=TUESDAY) for _repo in range(3)]
 
     bonds.go_to(TUESDAY, "09:00")
 
     # 100 x 912.345678, which a day at this rate raises by less than a tenth of a cent.
     assert bonds.cash(SELLER, "repurchase") == [(TUESDAY, "-91234.56")] * 3
+    for side in (SELLER, BUYER):
+        assert pick(bonds[side].events("loan.maturing"), "id") == pick(repos, "id")
 
 
 @pytest.mark.rule("REP-29", "REP-31")
