@@ -38,12 +38,12 @@ class Tally:
         return [each.name for each in MOVES if not self.succeeded[each.name]]
 
     def report(self):
-        lines = [f"{'Area':<12}{'Move':<28}{'Tried':>6}{'Done':>6}  Most often declined for"]
+        lines = [f"{'Area':<15}{'Move':<34}{'Tried':>6}{'Done':>6}  Most often declined for"]
         for each in MOVES:
             done, declined = self.succeeded[each.name], self.declined[each.name]
             reason = max(declined, key=declined.get, default="")
             tried = done + declined.total()
-            lines.append(f"{each.area:<12}{each.name:<28}{tried:>6}{done:>6}  {reason[:100]}")
+            lines.append(f"{each.area:<15}{each.name:<34}{tried:>6}{done:>6}  {reason[:90]}")
         return "\n".join(lines)
 
 

@@ -100,7 +100,15 @@ def lift_a_restriction(market):
     market.act(restriction["restrictor"] or HOUSE, restriction, "lift")
 
 
-@move(3, needs="restrict_a_delivery")
+@move(0.2, ("00:00", "14:00"), most=2)
+def default_on_a_purchase(market):
+    """Neither bank pays, so the house keeps what the debtor member's clients bought."""
+    market.pick("instructions", settlement_date=market.day(), side="credit")
+    for member in ("1", "2"):
+        market.post(HOUSE, "bank-delays", date=market.day(), participant=member)
+
+
+@move(3, needs="default_on_a_purchase")
 def dispose_of_a_withholding(market):
     held = market.pick("withholdings", status=["withheld", "kept"])
     market.act(HOUSE, held, "dispose", reason="Agreed", **market.perhaps(to_account=cast.CLIENTS))
