@@ -32,6 +32,7 @@ def trade_and_allocate(market):
         market.act(HOUSE, part, "allocate", parts=[{"account": "1-11", "quantity": quantity}])
 
 
+@pytest.mark.release
 def test_a_fault_is_shrunk_to_the_requests_that_it_needs(monkeypatch):
     move = UnitOfWork.move
 

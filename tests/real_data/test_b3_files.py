@@ -158,6 +158,7 @@ def comparable(record):
     }
 
 
+@pytest.mark.release
 def test_a_real_cotahist_is_written_back_field_by_field(empty_market):
     content = real_file("b3-daily/cotahist.ZIP").read_bytes()
     empty_market.house.upload(content)

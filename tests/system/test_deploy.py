@@ -198,6 +198,7 @@ def test_a_strangers_upload_is_refused_before_the_proxy_has_taken_it(site):
         assert line.recv(12) == b"HTTP/1.1 401"
 
 
+@pytest.mark.release
 def test_the_nightly_backup_is_encrypted_or_not_made(site, tmp_path):
     (folder := tmp_path / "backups").mkdir()
     command = command_of("marketops-backup.service", {"/var/backups/marketops": folder})

@@ -102,6 +102,7 @@ def test_racing_requests_have_one_winner(installation):
         assert pick(waiting.result()["results"], "kind") == ["holding.deposit"]
 
 
+@pytest.mark.release
 def test_an_auction_closes_on_time_and_once_although_its_worker_was_down(installation):
     with installation.sandbox(START):
         market = installation.market().populate()
@@ -117,6 +118,7 @@ def test_an_auction_closes_on_time_and_once_although_its_worker_was_down(install
         installation.verify()
 
 
+@pytest.mark.release
 def test_the_worker_runs_queued_messages_and_cancels_for_a_silent_connection(installation):
     with installation.sandbox(START):
         market = installation.market().populate()
@@ -217,6 +219,7 @@ def test_a_renewal_a_return_and_a_transfer_race_for_one_quantity(installation):
         installation.verify()
 
 
+@pytest.mark.release
 def test_a_run_that_is_killed_halfway_settles_once_after_a_restart(installation):
     with installation.sandbox(START), ThreadPoolExecutor(1) as pool:
         market = installation.market().populate()

@@ -2,6 +2,8 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from tests.support.bee4 import BUYER, NEXT_WEDNESDAY, SELLER, TOKEN, TokenDesk
 from tests.support.callers import pick
 from tests.support.market import MONDAY, START, THURSDAY
@@ -18,6 +20,7 @@ def race_for_the_same_tokens(bee4, quantity):
         return sorted(pool.map(sell, range(6)), key=lambda outcome: outcome[0])
 
 
+@pytest.mark.release
 def test_a_bee4_week_with_a_race_and_a_failed_payment(installation):
     with installation.sandbox(START) as stack:
         bee4 = TokenDesk(stack.market().populate()).open()
@@ -42,6 +45,7 @@ def test_a_bee4_week_with_a_race_and_a_failed_payment(installation):
         stack.verify()
 
 
+@pytest.mark.release
 def test_a_balcao_day_with_an_intermediation(installation):
     with installation.sandbox(START) as stack:
         otc = OtcDesk(stack.market().populate()).open()

@@ -32,6 +32,7 @@ def multipart(**fields):
     return made.read(), made.headers["Content-Type"]
 
 
+@pytest.mark.release
 def test_a_body_without_a_length_is_read(installation):
     with installation.sandbox(START):
         market = installation.market().populate()

@@ -23,7 +23,11 @@ EVENTS = {
         {"WEGE3": 1, RIGHT: Fraction(1, 4)},
     ),
 }
-pytestmark = pytest.mark.parametrize("kind", EVENTS)
+# These are much like a split and a subscription, which the gate runs.
+REPEATS = dict.fromkeys(("reverse_split", "spin_off"), pytest.mark.release)
+pytestmark = pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=REPEATS.get(kind, ())) for kind in EVENTS]
+)
 
 
 def apply(desk, kind, day=MONDAY):

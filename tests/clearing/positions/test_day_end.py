@@ -36,6 +36,7 @@ def fill(desk, accounts, expiry):
 
 
 @pytest.mark.long
+@pytest.mark.release
 def test_day_ends_queries_do_not_grow_with_positions(desk):
     desk.price("WEGE3", MONDAY, "10.00")
     desk.house.post("risk-terms/", instrument="WEGE3", margin_rate="15", position_limit=1)
