@@ -99,11 +99,8 @@ def _request(transfer: Transfer, actor: Actor, now: datetime) -> Transfer:
 
 
 def _post(transfer: Deposit | Withdrawal, now: datetime) -> Movement:
-    (kind, change), account, carteira = (
-        confirmations.change_of(transfer),
-        transfer.account,
-        transfer.carteira,
-    )
+    kind, change = confirmations.change_of(transfer)
+    account, carteira = transfer.account, transfer.carteira
     ledger.check_deposit_account(account)
     if change > 0:
         check_may_grow(account, "account")

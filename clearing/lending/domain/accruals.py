@@ -19,8 +19,6 @@ from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters.catalogue import Parameter, percent, values_on
 from marketops.timekeeping import calendars
 
-# How many loans' terms and payments are in memory at a time.
-AT_ONCE = 10_000
 TAX_RATES: dict[str, Parameter[Decimal]] = {
     Category.INDIVIDUAL: percent(
         "lending.tax_individual", _("Income tax withheld from an individual lender, %"), "0"
@@ -59,9 +57,10 @@ TERMS = f"""(
     LEFT JOIN registry_investor investor
         ON investor.id = coalesce(investor_id, undisclosed_investor_id)
     WHERE account.id = loan.lender_account_id)"""
-OF_LOANS = (
-    f"SELECT id, {TERMS}::json FROM lending_loan loan WHERE id = ANY(%s::bigint[]) ORDER BY id"
-)
+OF_LOANS = f"""
+    SELECT id, {TERMS}::json AS terms FROM lending_loan loan
+    WHERE id = ANY(%s::bigint[]) ORDER BY id
+"""
 
 
 class Accrual(NamedTuple):
@@ -133,11 +132,11 @@ class Accruals:
 
 
 def of_loans(quantities: Mapping[int, int], until: date) -> Iterator[tuple[int, Accrual]]:
-    accruals, keys = Accruals(), sorted(quantities)
-    for first in range(0, len(keys), AT_ONCE):
-        for key, terms in sql.rows(OF_LOANS, [sql.array(keys[first : first + AT_ONCE])]):
-            yield key, accruals.of(terms, quantities[key], until)
+    accruals = Accruals()
+    for loans in sql.named_batches(OF_LOANS, [sql.array(quantities)]):
+        for loan in loans:
+            yield loan["id"], accruals.of(loan["terms"], quantities[loan["id"]], until)
 
 
 def of_loan(loan: int, quantity: int, until: date) -> Accrual:
-    return next(of_loans({loan: quantity}, until))[1]
+    return dict(of_loans({loan: quantity}, until))[loan]

@@ -245,11 +245,8 @@ def cancel(
 
 
 def mark_cancelled(deal: LoanDeal, now: datetime, rule: Rule, detail: str) -> None:
-    deal.status, deal.rule, deal.detail = (
-        DealStatus.CANCELLED,
-        repo_rules.cite(deal, rule).id,
-        detail,
-    )
+    deal.status, deal.detail = DealStatus.CANCELLED, detail
+    deal.rule = repo_rules.cite(deal, rule).id
     deal.save(update_fields=["status", "rule", "detail"])
     _publish(deal, now)
 

@@ -25,14 +25,11 @@ class Growth(NamedTuple):
     unknown_from: date | None
 
 
-def not_entered(index: str, day: date) -> str:
-    return _("The rate %(name)s of %(day)s has not been entered.") % {"name": index, "day": day}
-
-
 def check_known(index: str | None, start: date, until: date) -> None:
     """Every banking day's index, from the start to the day before `until`."""
     if index and (day := Indices().growth(index, Decimal(100), start, until).unknown_from):
-        raise Refused(REP_30, not_entered(index, day))
+        detail = _("The rate %(name)s of %(day)s has not been entered.")
+        raise Refused(REP_30, detail % {"name": index, "day": day})
 
 
 def check_current(index: str | None, today: date) -> None:

@@ -100,7 +100,7 @@ def pay(
         return needed | {name: value for name, value in optional.items() if value}
 
     rows = starmap(row, accruals.of_loans(quantities, until))
-    while batch := list(islice(rows, accruals.AT_ONCE)):
+    while batch := list(islice(rows, sql.BATCH_ROWS)):
         enter(cause, batch, settles)
 
 

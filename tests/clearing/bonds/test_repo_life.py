@@ -4,7 +4,6 @@ from decimal import Decimal
 
 import pytest
 
-from clearing.lending.domain import accruals
 from marketops.db import sql
 from tests.support.bonds import (
     BILL,
@@ -37,7 +36,6 @@ def test_the_sheets_repo_at_its_maturity(bonds):
 
 
 def test_every_repo_is_paid_and_told_of_when_they_mature_in_batches(bonds, monkeypatch):
-    monkeypatch.setattr(accruals, "AT_ONCE", 2)
     monkeypatch.setattr(sql, "BATCH_ROWS", 2)
     repos = [bonds.repo(quantity=100, rate="0.0001", maturity=TUESDAY) for _repo in range(3)]
 
