@@ -4,12 +4,13 @@ from datetime import datetime
 
 from clearing.registry.services.instruments import instrument_create
 from marketops.access.actors import SYSTEM
+from marketops.dayend.steps import step
 from marketops.db import compiled_queries, sql
 from marketops.db.prepared import Prepared
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.sweep import deadline
-from matching.domain import casado, journal, parameters, sessions
+from matching.domain import casado, journal, large_lot_prices, parameters, sessions
 from matching.engine.terms import MINUTE
 from matching.models import AuctionRequest, CommandKind, Listing
 from matching.services.listings import listing_create
@@ -87,3 +88,8 @@ def start_requested_auctions(now: datetime) -> None:
         SYSTEM, [journal.Line(each, CommandKind.AUCTION, arguments) for each in listings]
     )
     due.update(waiting=False)
+
+
+step("large_lot_closes", _("Large lots take their assets' closing prices"))(
+    large_lot_prices.store_closes
+)

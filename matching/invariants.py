@@ -3,6 +3,8 @@ from datetime import date, datetime
 from itertools import groupby, zip_longest
 
 from clearing.allocation.models import Trade
+from clearing.registry.domain import debt_codes
+from clearing.registry.models import InstrumentKind
 from marketops.invariants import invariant, sql_invariant
 from marketops.timekeeping import clock
 from matching import engine
@@ -15,7 +17,7 @@ from matching.engine.strategies.family import Family
 from matching.engine.strategies.implied import ImpliedStrategy
 from matching.loop import book_cache, families, joint_replay
 from matching.loop.joint_replay import resting
-from matching.models import BookState, Command, Listing, Snapshot
+from matching.models import BookState, Command, GrossFill, Listing, Snapshot
 
 sql_invariant(
     "no book is crossed outside an auction",
@@ -55,7 +57,10 @@ sql_invariant(
                      WHERE buy_order IS NOT NULL
                      UNION ALL
                      SELECT instrument_id, quantity, buy_order, sell_order
-                     FROM allocation_strategytrade) trade,
+                     FROM allocation_strategytrade
+                     UNION ALL
+                     SELECT instrument_id, quantity, buy_order, sell_order
+                     FROM matching_grossfill) trade,
                    LATERAL (VALUES (buy_order), (sell_order)) leg (id)
                GROUP BY 1, 2) fills USING (id, instrument_id)
     WHERE filled_quantity <> coalesce(traded, 0)
@@ -142,7 +147,8 @@ def _replay_day(
         if refused != bool(refusal):
             yield f"{listing}: command {key} gets another answer in the replay"
         book.changed.clear()
-    if is_last or book.fills:
+    # An RFQ instrument's trades are made outside its book.
+    if (is_last or book.fills) and listing.instrument.kind != InstrumentKind.RFQ:
         yield from _compare_trades(listing, book, snapshot.date, following)
     stored = (
         Book.restored(following.book)
@@ -180,8 +186,11 @@ def _compare_trades(
         trade_date__gte=day,
         traded_at__date=day,
     )
-    stored = trades.order_by("number").values_list(
-        "traded_at", "number", "buy_order", "sell_order", "price", "quantity"
+    gross = GrossFill.objects.filter(instrument=listing.instrument_id, traded_at__date=day)
+    stored = (
+        (gross if debt_codes.is_otc(listing.instrument) else trades)
+        .order_by("number")
+        .values_list("traded_at", "number", "buy_order", "sell_order", "price", "quantity")
     )
     for mine, theirs in zip_longest(replayed, stored.iterator()):
         if mine != theirs:

@@ -147,6 +147,8 @@ instruments = Resource(
         "bond_type",
         "maturity",
         "debt_group",
+        "minimum_lot",
+        "fully_paid",
     ],
     declared={
         "debt_group": DebtGroup(read_only=True, allow_null=True, label=_("trading group")),

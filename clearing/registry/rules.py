@@ -199,9 +199,39 @@ MKT_22 = Rule(
 )
 MKT_23 = Rule(
     "MKT-23",
-    _("A ticker's suffix gives its market: F is the odd lot and T the forward of the same asset."),
+    _(
+        "A ticker's suffix gives its market: F is the odd lot, T the forward, and M, R and Q the "
+        "large lots of the same asset. B marks the organised OTC market."
+    ),
     B3_TRADING,
     "Title III, I 1",
+)
+MKT_25 = Rule(
+    "MKT-25",
+    _(
+        "A subscription receipt trades only if it is fully paid, and until the capital increase "
+        "takes effect or the fund's distribution closes."
+    ),
+    B3_TRADING,
+    "Title III, I 1.2",
+)
+MKT_69 = Rule(
+    "MKT-69",
+    _(
+        "The organised OTC market trades round lots, and odd lots where they are enabled. Its "
+        "debt settles gross on the day (0B), in group 9F, and may have no auction tunnels."
+    ),
+    B3_TRADING,
+    "Title III, II 1, 3",
+)
+SPC_11 = Rule(
+    "SPC-11",
+    _(
+        "Only the assets that the venue chooses trade in large lots, each from a minimum lot, "
+        "under the asset's ticker plus M, R or Q, and with its closing price."
+    ),
+    B3_TRADING,
+    "III 7.2.4, 8",
 )
 MKT_27 = Rule(
     "MKT-27",

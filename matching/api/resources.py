@@ -11,6 +11,7 @@ from marketops.api.worded import Coded
 from marketops.db import search
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Reference, Whole
+from matching.domain import organised_otc
 from matching.loop.protection import LIMITS
 from matching.models import (
     Auction,
@@ -47,7 +48,7 @@ listings = Resource(
         *("auction_only", "shares_outstanding", "average_quantity", "first_day_after_offering"),
         *("creation_lot", "international", "foreign_percent", "composition", "delta"),
         *("first_trade_auction", "follows_best_price", "in_index", "day_trades_at_expiry"),
-        "implied",
+        *("implied", "auction_tunnels"),
     ],
     named_by="instrument",
     create=listing_create,
@@ -62,13 +63,24 @@ listings = Resource(
         listing_reset_ratio,
     ],
 )
+
+
+class AuctionRules(serializers.ListField):
+    def get_attribute(self, instance: Auction) -> list[str]:
+        return organised_otc.rules_behind(instance)
+
+
 auctions = Resource(
     "auctions",
     Auction,
     [
         *("id", "instrument", "causes", "started_at", "ends_at", "extensions", "ended_at"),
-        *("theoretical_price", "theoretical_quantity", "surplus"),
+        *("theoretical_price", "theoretical_quantity", "surplus", "rules"),
     ],
+    declared={
+        "rules": AuctionRules(child=serializers.CharField(), read_only=True, label=_("rules"))
+    },
+    prefetch=["instrument__listing"],
     actions=[corrections.auction_cancel_trades],
 )
 auction_requests = Resource(

@@ -11,6 +11,8 @@ from marketops.db.columns import ZERO
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.money import decimal_text
 from marketops.problems import Refused
+from marketops.timekeeping import clock
+from matching import hooks
 from matching.models import ClientLimit
 from matching.rules import connections as rules
 
@@ -31,6 +33,15 @@ TRADED_TODAY = """
     JOIN matching_order placed ON placed.id = leg.id
     WHERE trade_date = %(today)s AND %(participant)s IN (buyer_id, seller_id)
       AND participant_id = %(participant)s AND coalesce(account_id, %(capture)s) = %(account)s
+    GROUP BY 1
+"""
+TRADED_GROSS_TODAY = """
+    SELECT is_buy, sum(amount)
+    FROM matching_grossfill JOIN settlement_grosstrade trade ON trade.id = gross_trade_id,
+    LATERAL (VALUES (buy_order, true), (sell_order, false)) leg (id, is_buy)
+    JOIN matching_order placed ON placed.id = leg.id
+    WHERE traded_at >= %(midnight)s AND participant_id = %(participant)s
+      AND coalesce(account_id, %(capture)s) = %(account)s
     GROUP BY 1
 """
 
@@ -76,6 +87,7 @@ class Exposure:
             "account": account_id,
             "capture": capture_id,
             "today": today,
+            "midnight": clock.instant(today),
         }
         # Orders are read before trades, so a fill in between is counted twice and never missed.
         rows = sql.rows(LIVE_ORDERS, keys)
@@ -84,7 +96,10 @@ class Exposure:
         self.orders = {
             key: Commitment(instruments[instrument], *rest) for key, instrument, *rest in rows
         }
-        self.day_value = {True: ZERO, False: ZERO} | dict(sql.rows(TRADED_TODAY, keys))
+        self.day_value = {True: ZERO, False: ZERO}
+        parts = (TRADED_TODAY, TRADED_GROSS_TODAY, *hooks.DAY_VALUES)
+        for is_buy, value in sql.rows(" UNION ALL ".join(parts), keys):
+            self.day_value[is_buy] += value
         for order in self.orders.values():
             self.day_value[order.is_buy] += order.open_value
 

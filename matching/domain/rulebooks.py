@@ -6,6 +6,7 @@ from datetime import date, datetime
 from typing import Any
 
 from clearing.allocation.domain import capture
+from clearing.registry.domain import debt_codes
 from clearing.registry.models import Instrument
 from marketops.access.actors import Actor
 from matching.domain.exposure import Commitment, Exposure
@@ -24,6 +25,7 @@ class OpenBook:
     stored_state: str
     turn: int = 0
     stored_implied: Sequence[Sequence[int]] = ()
+    settles_gross: bool = False
 
 
 class OrderChecks:
@@ -59,7 +61,10 @@ class Rulebook:
     lacks: Collection[str] = ()
 
     def check_instrument(self, instrument: Instrument, today: date) -> None:
-        capture.check_instrument(instrument, today)
+        if debt_codes.is_otc(instrument):
+            capture.check_trading_day(instrument, today)
+        else:
+            capture.check_instrument(instrument, today)
 
     def prepare_listing(
         self, actor: Actor, now: datetime, instrument: Instrument, terms: dict[str, Any]

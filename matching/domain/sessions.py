@@ -6,12 +6,23 @@ from typing import Any
 
 from django.db.models import Case, F, Q, QuerySet, When
 
-from clearing.registry.models import Price, Quotation
+from clearing.registry.domain import debt_codes
+from clearing.registry.models import InstrumentKind, Price, Quotation
 from marketops.access.actors import Actor
 from marketops.db import sql
 from marketops.parameters.catalogue import values_at, values_on
 from marketops.timekeeping import calendars, clock
-from matching.domain import fx_spot, journal, parameters, sizes, timetable, units
+from matching.domain import (
+    fx_spot,
+    journal,
+    large_lot_prices,
+    organised_otc,
+    parameters,
+    quote_books,
+    sizes,
+    timetable,
+    units,
+)
 from matching.domain.rulebooks import RULEBOOKS, weekly_venues
 from matching.domain.strategies import StrategyTerms
 from matching.engine.terms import SECOND, WHOLE
@@ -51,6 +62,8 @@ def open_day(
             "instrument", Case(When(is_rate, then="settlement_rate"), default="settlement")
         )
     )
+    # Like a future's settlement price, the asset's goes before a large lot's own close.
+    settled |= {} if are_new else large_lot_prices.next_references(listings, closes)
     lines = []
     for listing in listings:
         following = day.calendar.shift(day.date, 1)
@@ -122,8 +135,11 @@ class _Day:
         schedule = self.schedules[Group(listing.group)] if trades else []
         if listing.group == Group.FX:
             return fx_spot.configuration(listing, self.date, self.values, schedule)
-        if schedule and listing.group == Group.FUTURES and self.date == last_day:
-            # No after-hours session: its trades would be dated after the expiry.
+        if listing.instrument.kind == InstrumentKind.RFQ:
+            return quote_books.configuration(listing, self._terms(listing), self.values, schedule)
+        is_expiring = listing.group == Group.FUTURES and self.date == last_day
+        if schedule and (is_expiring or debt_codes.is_otc(listing.instrument)):
+            # No late session: its trades would come after the expiry, or too late to settle gross.
             schedule = [*schedule[:-2], (schedule[-2][0], Phase.CLOSED)]
         usual = {"terms": self._terms(listing), "schedule": schedule}
         return self.adapters[listing.venue](listing, self.strategies.adapt(listing, usual))
@@ -160,6 +176,7 @@ class _Day:
                 for name, width in parameters.WIDTHS[group].items()
             },
             **({"r1": 0} if group != Group.CASH and last_day <= self.date else {}),
+            **({} if listing.auction_tunnels else dict.fromkeys(organised_otc.AUCTION_TUNNELS, 0)),
             **figures._asdict(),
             "least_width": units.to_units(values[parameters.LEAST_WIDTH]),
             "largest_order": max(values[parameters.LARGEST_ORDER], by_share),

@@ -8,6 +8,7 @@ from django.db.models import Min, Q, Sum
 
 from clearing.registry.domain.products import OPTION_KINDS
 from clearing.registry.models import InstrumentKind, Price
+from clearing.registry.models.kinds import LOT_KINDS
 from marketops.db import sql
 from marketops.timekeeping.calendars import Calendar
 from matching.models import Listing
@@ -15,7 +16,7 @@ from matching.models import Listing
 SESSIONS = 30
 CREATION_LOT_PERCENT = {False: 20, True: 100}  # by whether the ETF is international
 SMALL_BDR_PERCENT = 5
-FOLLOW_THEIR_ASSET = (InstrumentKind.ODD_LOT, InstrumentKind.RIGHT, *OPTION_KINDS)
+FOLLOW_THEIR_ASSET = (*LOT_KINDS, InstrumentKind.RIGHT, *OPTION_KINDS)
 
 
 class Sizes(NamedTuple):

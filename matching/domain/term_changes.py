@@ -5,7 +5,9 @@ from typing import Any
 
 from django.db.models import Q
 
+from clearing.registry.domain import receipts
 from clearing.registry.models import Instrument
+from clearing.registry.rules import MKT_25
 from marketops import warnings
 from marketops.access.actors import SYSTEM, Actor
 from marketops.i18n.messages import gettext_lazy as _
@@ -54,6 +56,20 @@ def follow_delisting(
         )
     )
     journal.append(actor, list(lines))
+
+
+def follow_receipt(
+    instrument: Instrument, changed: set[str], actor: Actor, now: datetime, **signal: Any
+) -> None:
+    """A receipt that may no longer trade loses its orders, and so does its odd lot."""
+    if changed.isdisjoint({"fully_paid", "last_trading_day"}):
+        return
+    if receipts.why_barred(instrument, clock.business_date(now)):
+        family = Q(instrument=instrument) | Q(instrument__underlying=instrument)
+        books = sessions.daily().filter(family).order_by("pk")
+        journal.append(
+            actor, [journal.Line(each, CommandKind.PURGE, {"rule": MKT_25.id}) for each in books]
+        )
 
 
 def defer_timetable_change(name: str, valid_from: datetime, now: datetime) -> datetime:

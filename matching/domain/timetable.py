@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from django.utils.text import format_lazy
 
+from clearing.registry.domain import receipts
 from clearing.registry.models import Instrument, InstrumentKind
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters.catalogue import Parameter, Values, time_of_day, values_on, whole_number
@@ -139,7 +140,8 @@ def last_day(instrument: Instrument, calendar: Calendar, values: Values | None =
     if (stop := rights_stop(instrument)) and stop.exercise_ends:
         days = values[stop.days_before] if values else stop.days_before.default
         return calendar.shift(stop.exercise_ends, -days)
-    return instrument.last_trading_day or instrument.expiry or date.max
+    dated = receipts.traded_in(instrument) or instrument
+    return dated.last_trading_day or dated.expiry or date.max
 
 
 def check_order(values: Values) -> None:

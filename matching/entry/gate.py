@@ -67,16 +67,17 @@ class Gate:
             self._second = int(self._wall.timestamp())
             self._cap = min(self._sender.messages_per_second or venue_cap, venue_cap)
 
-    def admit(self) -> datetime | None:
+    def admit(self, *, may_wait: bool = True) -> datetime | None:
         """Counts one message. If it must wait, returns when it may go, by the wall clock."""
         sender = self._sender
         if sender is None:
             return None
         if sender.second < self._second:
             sender.second, sender.messages = self._second, 0
-        if sender.messages >= self._cap:
+        if sender.messages >= self._cap or (sender.second > self._second and not may_wait):
             if (
                 sender.over_limit == OverLimit.REJECT
+                or not may_wait
                 or sender.second >= self._second + QUEUE_SECONDS_MAX
             ):
                 detail = _("This connection may send %(most)d messages a second.")

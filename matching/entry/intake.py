@@ -19,7 +19,7 @@ from marketops.inputs import quoted
 from marketops.parameters.catalogue import values_at
 from marketops.problems import Conflict, Forbidden, Invalid, NotFound
 from marketops.timekeeping import clock
-from matching.domain import journal, parameters, units
+from matching.domain import journal, parameters, quote_books, units
 from matching.domain.exposure import Commitment, Exposure
 from matching.domain.rulebooks import RULEBOOKS, OrderChecks
 from matching.entry.gate import Gate, check_reduces_position, check_rights_held
@@ -53,6 +53,9 @@ LIMITS = compiled_queries.Select(
 HOLDERS = compiled_queries.rows(
     lambda: ControllingHolder.objects.filter(in_control=True).values_list("instrument", "investor")
 )
+REFERENCES = frozenset({"instrument", "account", "professional"})
+# In place of an order's id.
+OFF_BOOK = 0
 NOT_FOR_THE_ENGINE = frozenset(
     {"client_order_id", "instrument", "side", "professional", "reset_protection"}
 )
@@ -106,6 +109,7 @@ class Intake:
             raise Forbidden(
                 _("Only a supervisor enters an order for a connection."), field="connection"
             )
+        quote_books.refuse_order(terms["instrument"], is_cross=False)
         order = self._take(terms)
         line = journal.Line(
             terms["instrument"].listing, CommandKind.NEW, {"terms": order}, order["id"], turn
@@ -116,6 +120,7 @@ class Intake:
         """Returns the orders' ids. After a problem the first may be queued, so do not commit."""
         turn = self.gate.admit()
         self.gate.check_change(is_cross=True)
+        quote_books.refuse_order(buy["instrument"], is_cross=True)
         if checks := self._checks(buy["instrument"]):
             checks.cross(buy, sell)
         buyer, seller = self._take(buy), self._take(sell)
@@ -159,6 +164,18 @@ class Intake:
             journal.Line(order.instrument.listing, CommandKind.CANCEL, arguments, order.id, turn)
         )
 
+    def check_off_book(self, terms: dict[str, Any]) -> None:
+        """The checks of a new order, for an offer that the caller stores outside the journal.
+
+        It cannot wait its turn in the journal, so a connection over its throttle is refused.
+        """
+        self.gate.admit(may_wait=False)
+        self.gate.check_change()
+        check_prices(terms["instrument"], terms, self.today)
+        self._check(terms)
+        self._check_limits(OFF_BOOK, terms)
+        self.gate.store()
+
     def commit(self) -> list[int]:
         """The journal ids of the queued commands."""
         if self._rows:
@@ -174,6 +191,19 @@ class Intake:
         if name in self._orders:
             detail = _("You have already used the client order id %(name)s.")
             raise Conflict(detail % {"name": quoted(name)}, field="client_order_id")
+        self._check(terms)
+        key, is_buy, account = next(self._ids), terms["side"] == Side.BUY, terms.get("account")
+        row = {**terms, "id": key, **{name: terms[name].pk for name in terms.keys() & REFERENCES}}
+        self._check_limits(key, terms)
+        if account and not is_buy and (instrument.pk, account.investor_id) in self._holders:
+            row["holder"] = account.investor_id
+        self._orders[name] = Known(key, row.get("account"), self.connection_id, instrument)
+        self._rows.append(row)
+        sender = {"participant": self.participant_id, "connection": self.connection_id}
+        return {"is_buy": is_buy, **_for_the_engine(row), **sender}
+
+    def _check(self, terms: dict[str, Any]) -> None:
+        instrument = terms["instrument"]
         if self.actor.participant:
             capture.check_broker(self.actor.participant, "participant")
         if instrument.is_strategy:
@@ -187,17 +217,17 @@ class Intake:
             self._strategies.check_order(instrument, terms.get("account"))
         if checks := self._checks(instrument):
             checks.new(terms)
-        key, is_buy, account = next(self._ids), terms["side"] == Side.BUY, terms.get("account")
-        row = {**terms, "id": key}
-        for field_name in terms.keys() & {"instrument", "account", "professional"}:
+        for field_name in terms.keys() & REFERENCES:
             named = terms[field_name]
             if getattr(named, "participant_id", self.participant_id) != self.participant_id:
                 raise Invalid(
                     _("%(name)s is another participant's.") % {"name": named}, field=field_name
                 )
-            row[field_name] = named.pk
-        account_id = row.get("account")
-        if exposure := self._exposure(account_id, checks, instrument):
+
+    def _check_limits(self, key: int, terms: Mapping[str, Any]) -> None:
+        instrument, is_buy = terms["instrument"], terms["side"] == Side.BUY
+        account_id = account.pk if (account := terms.get("account")) else None
+        if exposure := self._exposure(account_id, self._checks(instrument), instrument):
             price = terms.get("price", terms.get("stop_price"))
             self._commit_to(
                 exposure,
@@ -205,12 +235,6 @@ class Intake:
                 key,
                 Commitment(instrument, is_buy, 0, price, terms["quantity"]),
             )
-        if account and not is_buy and (instrument.pk, account.investor_id) in self._holders:
-            row["holder"] = account.investor_id
-        self._orders[name] = Known(key, account_id, self.connection_id, instrument)
-        self._rows.append(row)
-        sender = {"participant": self.participant_id, "connection": self.connection_id}
-        return {"is_buy": is_buy, **_for_the_engine(row), **sender}
 
     def _take_room(self, instrument: Instrument, terms: Mapping[str, Any]) -> None:
         quantity = terms.get("quantity", 0)

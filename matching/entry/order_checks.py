@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
-from clearing.registry.domain import delisting
+from clearing.allocation.models import Side
+from clearing.registry.domain import debt_codes, delisting
 from clearing.registry.models import Instrument, InstrumentKind, Market
+from clearing.settlement.domain import gross
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import quoted
 from marketops.money import decimal_text
@@ -14,7 +16,7 @@ from marketops.parameters.catalogue import values_on
 from marketops.problems import Refused
 from marketops.rules import CATALOGUE, Rule
 from marketops.timekeeping import calendars
-from matching.domain import fx_spot, timetable
+from matching.domain import fx_spot, organised_otc, timetable
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.profiles import PROFILES
 from matching.rules import connections as connection_rules
@@ -48,7 +50,8 @@ def check_tradable(instrument: Instrument, today: date) -> None:
 
 def _cited(instrument: Instrument, rule: Rule) -> Rule:
     """The venue's own rule, where it has one."""
-    return CATALOGUE[PROFILES[instrument.listing.venue].rules.get(rule.id, rule.id)]
+    own = PROFILES[instrument.listing.venue].rules.get(rule.id, rule.id)
+    return CATALOGUE[organised_otc.cited(instrument, own)]
 
 
 def check_terms(
@@ -56,6 +59,8 @@ def check_terms(
 ) -> None:
     if instrument.market == Market.FX:
         fx_spot.check_order(instrument, terms)
+    if (account := terms.get("account")) and debt_codes.is_otc(instrument):
+        gross.check_account(account, "account", is_buyer=terms["side"] == Side.BUY)
     for name, rule in QUANTITY_RULES.items():
         if terms.get(name, 0) % instrument.round_lot:
             detail = _(

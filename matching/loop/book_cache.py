@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 from clearing.allocation.models import Side
+from clearing.registry.domain import debt_codes
 from marketops.db import sql
 from marketops.db.prepared import Prepared
 from matching.domain import units
@@ -83,6 +84,7 @@ def load(listing_ids: Collection[int]) -> dict[int, OpenBook]:
             stored_state=each.state,
             turn=each.turn,
             stored_implied=each.engine_state.get("implied_orders", []),
+            settles_gross=debt_codes.is_otc(each.instrument),
         )
         for each in listings
     }

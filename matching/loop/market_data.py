@@ -4,6 +4,8 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import datetime
 from typing import Any
 
+from clearing.registry.domain.products import listed
+from clearing.registry.models.kinds import LARGE_LOT_KINDS
 from marketops.db import sql
 from marketops.records import feed
 from matching.domain import units
@@ -22,7 +24,8 @@ AUCTION_FIGURES = [
 ]
 
 # The close is the regular period's last price; the other figures take in the after-market.
-STORE_CLOSE = """
+# A large lot gets its asset's close, at day end.
+STORE_CLOSE = f"""
     INSERT INTO registry_price AS price (instrument_id, date, venue, quotation_factor, open, high,
         low, close, average, trades, quantity, volume)
     SELECT instrument_id, date, venue, quotation_factor, open, high, low,
@@ -30,6 +33,7 @@ STORE_CLOSE = """
     FROM allocation_tradestatistic
     JOIN registry_instrument instrument ON instrument.id = instrument_id
     WHERE instrument_id = %(instrument)s AND date = %(date)s AND venue = %(venue)s
+      AND kind NOT IN {listed(LARGE_LOT_KINDS)}
     ON CONFLICT ON CONSTRAINT one_price_per_day DO UPDATE
     SET (open, high, low, close, average, trades, quantity, volume)
       = (excluded.open, excluded.high, excluded.low, excluded.close, excluded.average,

@@ -10,7 +10,7 @@ from marketops.db import compiled_queries, sql
 from marketops.db.prepared import Prepared
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching.domain import units
+from matching.domain import organised_otc, units
 from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
 from matching.engine.orders import OPEN
 from matching.loop import families, market_data
@@ -117,7 +117,11 @@ def store_books(now: datetime, books: Collection[OpenBook]) -> None:
     access = _direct_access() if any(each.book.fills for each in books) else {}
     daily = [each for each in books if RULEBOOKS[each.venue].is_daily]
     outright = [each for each in daily if not each.book.session.terms.legs]
-    capture(now, [execution for each in outright for execution in _executions(each, access)])
+    netted = [each for each in outright if not each.settles_gross]
+    capture(now, [execution for each in netted for execution in _executions(each, access)])
+    for each in outright:
+        if each.settles_gross:
+            organised_otc.settle_gross(now, list(_executions(each, access)))
     families.store_trades(now, [each for each in daily if each.book.session.terms.legs], access)
     for each in daily:
         _mark_after_market(each)

@@ -9,6 +9,7 @@ from matching.models.controls import (
     ProfessionalKind,
     TradingConnection,
 )
+from matching.models.gross_fills import GrossFill
 from matching.models.journal import Command, CommandKind, Snapshot
 from matching.models.listings import (
     PARTITIONS,

@@ -75,6 +75,7 @@ class Listing(models.Model):
     implied = models.BooleanField(_("implied orders"), default=False, db_default=False)
     first_day = models.DateField(_("first day"))
     tunnels_enabled = models.BooleanField(_("tunnels enabled"), default=True)
+    auction_tunnels = models.BooleanField(_("auction tunnels"), default=True, db_default=True)
     crosses_allowed = models.BooleanField(_("crosses allowed"), default=True)
     auction_only = models.CharField(
         _("auction only"), max_length=12, choices=AuctionOnly, default=AuctionOnly.NO

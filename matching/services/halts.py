@@ -10,7 +10,7 @@ from rest_framework import serializers
 from clearing.allocation.domain import instrument_status
 from clearing.allocation.rules.capture import ALC_1
 from clearing.registry.domain.products import FUTURE_KINDS, OPTION_KINDS
-from clearing.registry.models import InstrumentKind
+from clearing.registry.models.kinds import LOT_KINDS
 from marketops.access.actors import Actor, supervisors
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.i18n.messages import pgettext_lazy
@@ -51,7 +51,7 @@ def command(
     kind: CommandKind,
     arguments: Mapping[str, Any],
     for_family: Mapping[str, Any] | None = None,
-    kinds: Collection[str] = (InstrumentKind.ODD_LOT, *OPTION_KINDS, *FUTURE_KINDS),
+    kinds: Collection[str] = (*LOT_KINDS, *OPTION_KINDS, *FUTURE_KINDS),
 ) -> Ticket:
     """With `for_family`, the books of those kinds on this asset get the command too."""
     lines = [journal.Line(listing, kind, arguments)]

@@ -23,7 +23,7 @@ from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
 from matching import hooks
-from matching.domain import fx_spot, journal, sessions, strategies
+from matching.domain import fx_spot, journal, large_lot_prices, organised_otc, sessions, strategies
 from matching.domain.rulebooks import RULEBOOKS, Rulebook
 from matching.entry.order_inputs import check_prices
 from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
@@ -55,6 +55,7 @@ class ListingChange(Input):
         *(KINDS_WITH.keys() - {"implied"}),
         "first_day_after_offering",
         "auction_only",
+        "auction_tunnels",
         "crosses_allowed",
         "in_index",
         "day_trades_at_expiry",
@@ -64,6 +65,11 @@ class ListingChange(Input):
     )
 
     tunnels_enabled = serializers.BooleanField(required=False, label=_("tunnels enabled"))
+    auction_tunnels = serializers.BooleanField(
+        required=False,
+        label=_("auction tunnels"),
+        help_text=_("The organised OTC market's debt may go without them."),
+    )
     implied = serializers.BooleanField(
         required=False,
         label=_("implied orders"),
@@ -167,6 +173,8 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
     if instrument.issued_quantity:
         terms.setdefault("shares_outstanding", instrument.issued_quantity)
     _share_issued_quantity(actor, now, instrument, terms.get("shares_outstanding"))
+    if instrument.is_large_lot:
+        large_lot_prices.prepare_listing(instrument, terms)
     rulebook.prepare_listing(actor, now, instrument, terms)
     if instrument.is_strategy:
         terms |= strategies.join_family(instrument, terms, today)
@@ -238,6 +246,7 @@ def _checked(
     instrument: Instrument, venue: str, terms: dict[str, Any], today: date
 ) -> dict[str, Any]:
     fx_spot.check_listing(instrument, venue, terms)
+    organised_otc.check_listing(instrument, venue, terms)
     others = (
         name for each, rulebook in RULEBOOKS.items() if each != venue for name in rulebook.own_terms
     )

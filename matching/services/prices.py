@@ -7,6 +7,7 @@ from rest_framework import serializers
 
 from clearing.registry.domain.products import FUTURE_KINDS
 from clearing.registry.models import InstrumentKind, ShareClass
+from clearing.registry.models.kinds import LOT_KINDS
 from marketops import inputs
 from marketops.access.actors import Actor
 from marketops.i18n.messages import gettext_lazy as _
@@ -47,7 +48,7 @@ def listing_set_reference(
     corporate_event: bool,
     reason: str,
 ) -> Ticket:
-    """For the odd lot too. After the close, it is the next session's."""
+    """For its odd and large lots too. After the close, it is the next session's."""
     check_prices(listing.instrument, {"price": price}, clock.business_date(now))
     if corporate_event:
         fx_spot.refuse_auction(listing.instrument, "corporate_event")
@@ -56,9 +57,7 @@ def listing_set_reference(
     feed.announce(
         now, "listing.reference", {"instrument": str(listing), "price": price, "reason": reason}
     )
-    return command(
-        actor, listing, CommandKind.SET_REFERENCE, arguments, arguments, [InstrumentKind.ODD_LOT]
-    )
+    return command(actor, listing, CommandKind.SET_REFERENCE, arguments, arguments, LOT_KINDS)
 
 
 class OutsidePriceInput(Input):

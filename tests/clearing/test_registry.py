@@ -106,6 +106,9 @@ def test_what_a_ticker_says(market):
         "CAJU3B": ("share", "common"),
         "CAJU3BF": ("odd_lot", "common"),
         "CAJU4F": ("odd_lot", "preferred"),
+        "CAJU3M": ("midpoint", "common"),
+        "CAJU3R": ("rfq", "common"),
+        "CAJU3Q": ("block", "common"),
     }
 
     market.house.upload(
@@ -119,8 +122,6 @@ def test_what_a_ticker_says(market):
         market.house.patch("instruments/CAJU35/", share_class="bdr_level_3")["share_class"]
         == "bdr_level_3"
     )
-    for suffix, kind in {"T": "forward", "M": "other", "R": "other", "Q": "other"}.items():
-        with refused("ALC-1", kind):
-            market.house.upload(
-                neg(neg_trade(f"CAJU3{suffix}", 1, "1.0", 100)), create_missing=True
-            )
+    assert pick(found["CAJU3Q"], "underlying", "minimum_lot") == ("CAJU3", 10_000)
+    with refused("ALC-1", "forward"):
+        market.house.upload(neg(neg_trade("CAJU3T", 1, "1.0", 100)), create_missing=True)

@@ -17,7 +17,7 @@ from clearing.allocation.domain.unit_of_work import UnitOfWork
 from clearing.allocation.models import SQL_DELIVERING, Allocation, CutOff, Schedule
 from clearing.allocation.rules import capture as rules
 from clearing.custody.domain import obligations
-from clearing.registry.domain import contracts, products, rates
+from clearing.registry.domain import contracts, products, rates, receipts
 from clearing.registry.domain.products import OPTION_KINDS
 from clearing.registry.models import (
     TRANSITORY_TYPES,
@@ -322,6 +322,12 @@ def check_instrument(instrument: Instrument, day: date) -> None:
             _("%(symbol)s settles gross. Enter it as a gross trade.") % {"symbol": instrument},
             field="instrument",
         )
+    check_trading_day(instrument, day)
+
+
+def check_trading_day(instrument: Instrument, day: date) -> None:
+    """That its kind is traded, and its trading has not ended, however its trades settle."""
+    receipts.check_tradable(instrument, day)
     if instrument.product.position == "forward":
         detail = _("%(symbol)s is a forward, which is declared with its rate and term.")
     elif not instrument.product.is_captured:

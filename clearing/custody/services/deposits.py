@@ -13,9 +13,9 @@ from clearing.custody.models import (
     Withdrawal,
 )
 from clearing.custody.models.carteiras import carteira_field
-from clearing.registry.models import Account, AccountStatus, Instrument
+from clearing.registry.domain.directory import check_may_grow
+from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets, assets_and_bonds
-from clearing.registry.rules import ACC_17
 from marketops.access.actors import Actor, supervisors, supervisors_or
 from marketops.access.models import Participant, Role
 from marketops.approvals.models import Status
@@ -23,7 +23,6 @@ from marketops.approvals.procedures import Procedure
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Input, Quantity, Reference
 from marketops.operations import operation
-from marketops.problems import Conflict, Refused
 from marketops.records import feed
 from marketops.venue.models import ControlName
 from marketops.venue.queries import is_on
@@ -55,15 +54,6 @@ def asset_withdraw(*, actor: Actor, now: datetime, quantity: int, **holding: Any
     A federal bond's is pending until SELIC confirms it.
     """
     return _request(Withdrawal(quantity=quantity, at=now, **holding), actor, now)
-
-
-def check_may_grow(account: Account, field: str) -> None:
-    if not account.participant.active:
-        detail = _("Participant %(code)s is deactivated, so its accounts take no more assets.")
-        raise Conflict(detail % {"code": account.participant.code}, field=field)
-    if account.status == AccountStatus.PARTLY_SUSPENDED:
-        detail = _("%(account)s is partly suspended, so its holdings may only shrink.")
-        raise Refused(ACC_17, detail % {"account": account}, field=field)
 
 
 def _request(transfer: Transfer, actor: Actor, now: datetime) -> Transfer:

@@ -8,7 +8,8 @@ from clearing.custody import rules
 from clearing.custody.domain import confirmations, ledger
 from clearing.custody.models import AssetMove, Movement
 from clearing.custody.models.carteiras import Carteira, carteira_field
-from clearing.custody.services.deposits import CUSTODIANS, TransferInput, check_may_grow
+from clearing.custody.services.deposits import CUSTODIANS, TransferInput
+from clearing.registry.domain.directory import check_may_grow
 from clearing.registry.domain.other_firms import AnyAccount, may_have_one_holder
 from clearing.registry.models import Account, Instrument
 from clearing.registry.services.accounts import suspense_account

@@ -2,7 +2,7 @@
 
 from clearing.registry.domain import tickers
 from clearing.registry.models import Instrument, InstrumentKind, SettlementMode
-from clearing.registry.rules import MKT_27, MKT_28
+from clearing.registry.rules import MKT_27, MKT_28, MKT_69
 from marketops.i18n.messages import gettext as _
 from marketops.problems import Refused
 from marketops.warnings import warn
@@ -13,9 +13,18 @@ GROUPS: dict[str | None, str] = {
     SettlementMode.NEXT_DAY: "1L",
 }
 ETF_GROUP = "2L"
+OTC_GROUP = "9F"
+
+
+def is_otc(instrument: Instrument) -> bool:
+    """Debt of the organised OTC market, whose book's trades settle gross."""
+    is_gross = instrument.settlement_mode == SettlementMode.GROSS
+    return is_gross and tickers.is_otc_debt(instrument.symbol)
 
 
 def group_of(instrument: Instrument) -> str | None:
+    if is_otc(instrument):
+        return OTC_GROUP
     is_etf = instrument.kind == InstrumentKind.ETF and instrument.settlement_mode
     return ETF_GROUP if is_etf else GROUPS.get(instrument.settlement_mode)
 
@@ -29,12 +38,15 @@ def check(instrument: Instrument) -> None:
             warn(MKT_27, detail % {"symbol": symbol})
     elif instrument.kind == InstrumentKind.DEBENTURE:
         code = tickers.DEBT.fullmatch(symbol)
-        if not code or code["nature"] not in tickers.DEBT_NATURES:
+        is_otc_code = tickers.is_otc_debt(symbol)
+        natures = tickers.OTC_NATURES if is_otc_code else tickers.DEBT_NATURES
+        if not code or code["nature"] not in natures:
             detail = _(
                 "%(symbol)s is not a private debt code, such as VALE-DEB11L1: the issuer, a "
                 "hyphen, the nature (%(natures)s), the issue and series, and the settlement code."
             )
-            warn(MKT_27, detail % {"symbol": symbol, "natures": ", ".join(tickers.DEBT_NATURES)})
+            names = {"symbol": symbol, "natures": ", ".join(natures)}
+            warn(MKT_69 if is_otc_code else MKT_27, detail % names)
         if code:
             _check_settlement_code(instrument)
 
@@ -45,7 +57,8 @@ def _check_settlement_code(debt: Instrument) -> None:
     if mode != debt.settlement_mode:
         detail = _("The code %(symbol)s says how it settles: %(mode)s.")
         names = {"symbol": debt, "mode": mode.label}
-        raise Refused(MKT_28, detail % names, field="settlement_mode")
+        rule = MKT_69 if tickers.is_otc_debt(debt.symbol) else MKT_28
+        raise Refused(rule, detail % names, field="settlement_mode")
 
 
 def why_barred(symbol: str) -> str:

@@ -16,7 +16,7 @@ from marketops.access.models import Participant
 from marketops.db import compiled_queries, sql
 from marketops.db.prepared import Prepared
 from marketops.i18n.messages import gettext_lazy as _
-from marketops.problems import Refused
+from marketops.problems import Conflict, Refused
 from marketops.rules import Rule
 
 # A master may have thousands of accounts, so its links are looked up from the linked account.
@@ -137,3 +137,12 @@ def check_status(account: Account, field: str = "account") -> None:
         raise Refused(
             rule, detail % {"account": account, "status": account.get_status_display()}, field=field
         )
+
+
+def check_may_grow(account: Account, field: str) -> None:
+    if not account.participant.active:
+        detail = _("Participant %(code)s is deactivated, so its accounts take no more assets.")
+        raise Conflict(detail % {"code": account.participant.code}, field=field)
+    if account.status == AccountStatus.PARTLY_SUSPENDED:
+        detail = _("%(account)s is partly suspended, so its holdings may only shrink.")
+        raise Refused(rules.ACC_17, detail % {"account": account}, field=field)

@@ -4,10 +4,12 @@ from collections.abc import Collection
 from datetime import date, datetime
 from typing import Any
 
-from clearing.registry.domain import option_classes, symbols, tickers
+from clearing.registry.domain import large_lots, option_classes, symbols, tickers
 from clearing.registry.models import Instrument, InstrumentKind, SettlementMode
+from clearing.registry.models.kinds import LOT_KINDS
 from clearing.registry.models.products import PRODUCTS, SHARE
 from marketops.access.actors import Actor
+from marketops.parameters.catalogue import values_on
 from marketops.records import feed, register_changes
 
 TICK = SHARE.tick
@@ -25,6 +27,8 @@ def draft(symbol: str, kind: InstrumentKind, today: date, **terms: Any) -> Instr
     }
     if "settlement_mode" in product.optional_terms and usual["fixed_income"]:
         usual["settlement_mode"] = tickers.settlement_mode_of(symbol) or SettlementMode.NEXT_DAY
+    if "minimum_lot" in product.optional_terms:
+        usual["minimum_lot"] = values_on(today)[large_lots.MINIMUM_LOT]
     return Instrument(symbol=symbol, kind=kind, live=False, registered_on=today, **usual | terms)
 
 
@@ -48,16 +52,11 @@ def set_issued_quantity(
 def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]:
     """Instruments known only by their tickers, flagged incomplete until a COTAHIST has them."""
     kinds = {name: tickers.kind_of(name) for name in names}
-    odd_lots = {
-        name: name.removesuffix("F")
-        for name, kind in kinds.items()
-        if kind == InstrumentKind.ODD_LOT
-    }
+    lots = {name: name[:-1] for name, kind in kinds.items() if kind in LOT_KINDS}
     assets = {
-        each.symbol: each
-        for each in Instrument.objects.filter(symbol__in=odd_lots.values(), live=True)
+        each.symbol: each for each in Instrument.objects.filter(symbol__in=lots.values(), live=True)
     }
-    others = (kinds.keys() - odd_lots.keys()) | (set(odd_lots.values()) - assets.keys())
+    others = (kinds.keys() - lots.keys()) | (set(lots.values()) - assets.keys())
     first = [draft(name, tickers.kind_of(name), today, incomplete=True) for name in sorted(others)]
     for instrument in first:
         if instrument.is_option:
@@ -66,8 +65,8 @@ def create_from_tickers(names: Collection[str], today: date) -> list[Instrument]
     option_classes.read_tickers(first)
     assets |= {each.symbol: each for each in first}
     second = [
-        draft(name, InstrumentKind.ODD_LOT, today, incomplete=True, underlying=assets[asset])
-        for name, asset in sorted(odd_lots.items())
+        draft(name, kinds[name], today, incomplete=True, underlying=assets[asset])
+        for name, asset in sorted(lots.items())
     ]
     register(second, today)
     return [*first, *second]

@@ -5,6 +5,7 @@ from datetime import date, timedelta
 from typing import NamedTuple
 
 from clearing.registry.models import InstrumentKind, OptionRight, SettlementMode, ShareClass
+from clearing.registry.models.kinds import LARGE_LOT_SUFFIXES
 
 SYMBOL = r"[A-Z0-9][A-Z0-9-]{0,19}"
 ISSUER = r"[A-Z0-9]{4}"
@@ -33,16 +34,24 @@ CLASS_BY_NUMBER = {
     33: ShareClass.BDR_III,
     34: ShareClass.BDR_UNSPONSORED,
 }
-# B marks the organised over-the-counter market, F an odd lot and T a forward. Midpoint (M), RFQ
-# (R) and block (Q) tickers do not fit, and so are of no kind that is cleared here.
-CASH = re.compile(rf"{ISSUER}([1-9][0-9]?)B?([FT]?)")
+KIND_BY_SUFFIX = {
+    "F": InstrumentKind.ODD_LOT,
+    "T": InstrumentKind.FORWARD,
+    **{suffix: InstrumentKind(kind) for kind, suffix in LARGE_LOT_SUFFIXES.items()},
+}
+# B marks the organised over-the-counter market.
+CASH = re.compile(rf"{ISSUER}([1-9][0-9]?)B?([{''.join(KIND_BY_SUFFIX)}]?)")
+OTC_EQUITY = re.compile(rf"{ISSUER}[1-9][0-9]?BF?")
 
 DEBT = re.compile(rf"{ISSUER}-(?P<nature>[A-Z]{{3}})[A-Z0-9]{{2}}(?P<settlement>[A-Z0-9]{{2}})")
 DEBT_ETF = re.compile(rf"{ISSUER}[0-9]{{2}}")
 DEBT_NATURES = ("CRA", "CRI", "DCA", "DEB", "LFI", "NPR")
-# The manual bars FID from netting, although it does not list it among the natures.
+# The organised OTC market's debt has this settlement code, and two more natures.
+OTC_SETTLEMENT = "0B"
+OTC_NATURES = (*DEBT_NATURES, "FIC", "FID")
 GROSS_NATURES = ("CRA", "CRI", "FID")
 MODE_BY_CODE = {
+    OTC_SETTLEMENT: SettlementMode.GROSS,
     "B0": SettlementMode.GROSS,
     "L0": SettlementMode.SAME_DAY,
     "L1": SettlementMode.NEXT_DAY,
@@ -91,10 +100,8 @@ def kind_of(symbol: str) -> InstrumentKind:
         number for number, kind in KIND_BY_NUMBER.items() if kind == InstrumentKind.UNIT
     ):
         return InstrumentKind.FUTURE
-    if cash := CASH.fullmatch(symbol):
-        by_suffix = {"F": InstrumentKind.ODD_LOT, "T": InstrumentKind.FORWARD}
-        if asset := KIND_BY_NUMBER.get(int(cash[1])):
-            return by_suffix.get(cash[2], asset)
+    if (cash := CASH.fullmatch(symbol)) and (asset := KIND_BY_NUMBER.get(int(cash[1]))):
+        return KIND_BY_SUFFIX.get(cash[2], asset)
     if OPTION.fullmatch(symbol):
         return InstrumentKind.OPTION
     return InstrumentKind.DEBENTURE if settlement_mode_of(symbol) else InstrumentKind.OTHER
@@ -106,6 +113,14 @@ def settlement_mode_of(symbol: str) -> SettlementMode | None:
         return None
     mode = MODE_BY_CODE.get(debt["settlement"])
     return None if debt["nature"] in GROSS_NATURES and mode != SettlementMode.GROSS else mode
+
+
+def is_otc_debt(symbol: str) -> bool:
+    return symbol.endswith(OTC_SETTLEMENT) and bool(DEBT.fullmatch(symbol))
+
+
+def is_organised_otc(symbol: str) -> bool:
+    return is_otc_debt(symbol) or bool(OTC_EQUITY.fullmatch(symbol))
 
 
 def right_of(option_symbol: str) -> OptionRight:

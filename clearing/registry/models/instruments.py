@@ -5,7 +5,7 @@ from django.db.models import Q
 
 from clearing.registry.models.bonds import BondType
 from clearing.registry.models.contracts import Contract, Quotation
-from clearing.registry.models.kinds import InstrumentKind, Market
+from clearing.registry.models.kinds import LARGE_LOT_KINDS, InstrumentKind, Market
 from clearing.registry.models.products import PRODUCTS, Delivers, Product, kind_choices
 from clearing.registry.models.strategies import StrategyType
 from marketops.db.columns import AMOUNT, PRICE, never_deleted
@@ -88,6 +88,10 @@ class Instrument(models.Model):
     # Its column has a name of its own, since instruments are joined with contracts that mature.
     maturity = models.DateField(_("maturity"), null=True, db_column="bond_maturity")
     minimum_large_lot = models.BigIntegerField(_("least part of a large lot"), null=True)
+    # The least that an order or a trade may be for in a large lot's own book.
+    minimum_lot = models.BigIntegerField(_("minimum lot"), null=True)
+    # A subscription receipt trades only while this holds.
+    fully_paid = models.BooleanField(_("fully paid"), default=True, db_default=True)
     partial_give_ups = models.BooleanField(_("may be given up in part"), default=True)
     fixed_income = models.BooleanField(_("fixed income"), default=False, db_default=False)
     settlement_mode = models.CharField(
@@ -132,6 +136,11 @@ class Instrument(models.Model):
                 name="odd_lot_has_asset",
                 condition=~Q(kind=InstrumentKind.ODD_LOT) | Q(underlying__isnull=False),
             ),
+            models.CheckConstraint(
+                name="large_lot_has_terms",
+                condition=~Q(kind__in=LARGE_LOT_KINDS)
+                | Q(underlying__isnull=False, minimum_lot__isnull=False),
+            ),
         ]
         indexes = [
             models.Index(fields=["expiry"], condition=Q(live=False), name="instrument_dormant"),
@@ -163,6 +172,10 @@ class Instrument(models.Model):
     @property
     def is_on_asset(self) -> bool:
         return bool(self.underlying and self.underlying.is_asset)
+
+    @property
+    def is_large_lot(self) -> bool:
+        return self.kind in LARGE_LOT_KINDS
 
     @property
     def is_option(self) -> bool:

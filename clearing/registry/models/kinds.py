@@ -18,6 +18,9 @@ class InstrumentKind(models.TextChoices):
     GOVERNMENT_BOND = "government_bond", _("Federal bond")
     BASKET = "basket", _("Basket")
     ODD_LOT = "odd_lot", _("Odd lot")
+    MIDPOINT = "midpoint", _("Large lot: Midpoint")
+    RFQ = "rfq", _("Large lot: request for quote")
+    BLOCK = "block", _("Large lot: block book")
     INDEX = "index", _("Index")
     OPTION = "option", _("Option")
     FUTURE = "future", _("Future")
@@ -27,6 +30,17 @@ class InstrumentKind(models.TextChoices):
     EXERCISE = "exercise", _("Exercise of an option")
     LOAN = "loan", _("Loan of an asset")
     OTHER = "other", _("Other")
+
+
+# What each kind of large lot adds to its asset's ticker.
+LARGE_LOT_SUFFIXES: dict[str, str] = {
+    InstrumentKind.MIDPOINT: "M",
+    InstrumentKind.RFQ: "R",
+    InstrumentKind.BLOCK: "Q",
+}
+LARGE_LOT_KINDS = tuple(LARGE_LOT_SUFFIXES)
+# The asset itself, traded in another book.
+LOT_KINDS = (InstrumentKind.ODD_LOT, *LARGE_LOT_KINDS)
 
 
 class Currency(models.TextChoices):

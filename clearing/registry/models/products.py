@@ -126,9 +126,12 @@ RECEIPT = declare_like(SHARE, Kind.RECEIPT, is_lent=False)
 RIGHT = declare_like(RECEIPT, Kind.RIGHT, optional_terms=("underlying", "expiry"))
 declare_like(RIGHT, Kind.WARRANT)
 BASKET = declare_like(RECEIPT, Kind.BASKET, is_entered=False, is_captured=False)
-declare_like(
+ODD_LOT = declare_like(
     RECEIPT, Kind.ODD_LOT, delivers=Delivers.UNDERLYING, round_lot=1, optional_terms=("underlying",)
 )
+MIDPOINT = declare_like(ODD_LOT, Kind.MIDPOINT, optional_terms=("underlying", "minimum_lot"))
+declare_like(MIDPOINT, Kind.RFQ)
+declare_like(MIDPOINT, Kind.BLOCK)
 DEBENTURE = declare_like(
     RECEIPT,
     Kind.DEBENTURE,

@@ -14,6 +14,7 @@ from clearing.registry.domain import (
     debt_codes,
     delisting,
     fx_codes,
+    large_lots,
     maturities,
     open_business,
     series,
@@ -39,6 +40,7 @@ from clearing.registry.models import (
     StrategyLeg,
     StrategyType,
 )
+from clearing.registry.models.kinds import LARGE_LOT_SUFFIXES, LOT_KINDS
 from clearing.registry.models.products import PRODUCTS, DeliveryRun, kind_choices
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors
@@ -57,7 +59,13 @@ LEGS_MAX = 8
 
 ALL_TERMS = {
     *("settlement_mode", "underlying", "right", "strike", "expiry", "style", "multiplier"),
-    *("contract", "bond_type", "maturity"),
+    *("contract", "bond_type", "maturity", "minimum_lot"),
+}
+# Terms that may change, and the kinds that have them.
+KINDS_WITH: dict[str, Collection[str]] = {
+    "minimum_lot": LARGE_LOT_SUFFIXES.keys(),
+    "fully_paid": [InstrumentKind.RECEIPT],
+    "last_trading_day": [InstrumentKind.RECEIPT],
 }
 
 
@@ -83,6 +91,17 @@ class InstrumentChange(Input):
     round_lot = Whole(required=False, min_value=1, max_value=UNITS_MAX, label=_("round lot"))
     tick = inputs.Price(required=False, label=_("tick"))
     minimum_large_lot = Quantity(required=False, label=_("least part of a large lot"))
+    minimum_lot = Quantity(
+        required=False,
+        label=_("minimum lot"),
+        help_text=_("Of a Midpoint, request-for-quote or block instrument."),
+    )
+    fully_paid = serializers.BooleanField(required=False, label=_("a receipt is fully paid"))
+    last_trading_day = Day(
+        required=False,
+        label=_("a receipt's last trading day"),
+        help_text=_("The last before the capital increase takes effect, or a fund's offer's last."),
+    )
     partial_give_ups = serializers.BooleanField(required=False, label=_("may be given up in part"))
     fixed_income = serializers.BooleanField(required=False, label=_("a fixed-income ETF"))
     outside_trading = serializers.BooleanField(
@@ -197,6 +216,7 @@ def instrument_create(
     """
     today = clock.business_date(now)
     locks.hold(locks.Lock.REGISTRY)
+    _check_kind_has(kind, terms)
     terms = _with_contract_terms(symbol, terms)
     legs = [StrategyLeg(**leg) for leg in terms.pop("legs", ())]
     if kind == InstrumentKind.STRATEGY:
@@ -204,8 +224,8 @@ def instrument_create(
     for other in symbols.claimants(symbol):
         if other.expiry in (None, terms.get("expiry")) or (other.expiry or today) >= today:
             raise Conflict(_("%(symbol)s already exists.") % {"symbol": symbol}, field="symbol")
-    if kind == InstrumentKind.ODD_LOT:
-        asset = _asset_of_odd_lot(symbol, terms.get("underlying"))
+    if kind in LOT_KINDS:
+        asset = _asset_of_lot(symbol, kind, terms.get("underlying"))
         terms = {
             "tick": asset.tick,
             "quotation_factor": asset.quotation_factor,
@@ -286,8 +306,19 @@ def _check_identity(instrument: Instrument, given: Collection[str]) -> None:
             raise Conflict(_("%(symbol)s has this ISIN.") % {"symbol": other}, field="isin")
 
 
-def _asset_of_odd_lot(symbol: str, named: Instrument | None) -> Instrument:
-    asset = named or Instrument.objects.filter(symbol=symbol.removesuffix("F"), live=True).first()
+def _check_kind_has(kind: str, given: Collection[str]) -> None:
+    for name, kinds in KINDS_WITH.items():
+        if name in given and kind not in kinds:
+            raise Invalid(_("This kind of instrument has none."), field=name)
+
+
+def _asset_of_lot(symbol: str, kind: str, named: Instrument | None) -> Instrument:
+    implied = symbol.removesuffix(LARGE_LOT_SUFFIXES.get(kind, "F"))
+    asset = named or Instrument.objects.filter(symbol=implied, live=True).first()
+    if kind in LARGE_LOT_SUFFIXES:
+        if asset is None:
+            raise Invalid(_("A large lot needs the asset that it settles in."), field="underlying")
+        large_lots.check_asset(symbol, kind, asset)
     if asset is None or not asset.is_asset:
         raise Invalid(_("An odd lot needs the asset that it settles in."), field="underlying")
     return asset
@@ -318,6 +349,7 @@ def instrument_change(
         family = Instrument.objects.filter(underlying=instrument, isin=instrument.isin)
         family.update(isin=changes["isin"])
     changed = {name for name, value in changes.items() if getattr(instrument, name) != value}
+    _check_kind_has(instrument.kind, changed)
     for name, value in changes.items():
         setattr(instrument, name, value)
     _check_fixed_income(instrument)

@@ -14,7 +14,7 @@ from clearing.custody.rules import REP_8
 from clearing.custody.services import deposits
 from clearing.registry import queries as registry_queries
 from clearing.registry.domain import bonds, delisting, selic_links
-from clearing.registry.domain.directory import check_open
+from clearing.registry.domain.directory import check_may_grow, check_open
 from clearing.registry.domain.link_ends import CARRIERS
 from clearing.registry.domain.other_firms import AnyAccount, may_have_one_holder
 from clearing.registry.domain.size_limits import Headroom
@@ -148,7 +148,7 @@ def _deposit_or_withdraw(order: SelicOrder, now: datetime, *, is_deposit: bool) 
     if not is_deposit:
         orders.block(order, rules.REP_10)
     else:
-        deposits.check_may_grow(order.account, "account")
+        check_may_grow(order.account, "account")
         if order.asset and order.quantity:
             delisting.check_listed([order.asset], REP_9, "asset")
             Headroom(order.participant_id).take(order.asset, order.quantity)

@@ -1,6 +1,6 @@
 """Gross trades and bilateral nets, from the notice to the payer's bank until they end.
 
-Callers have taken `ledger.hold`.
+Callers have taken `ledger.hold`, except to begin a trade in an asset, which moves nothing.
 """
 
 from collections import defaultdict
@@ -13,12 +13,13 @@ from django.db.models import Q
 from clearing.custody.domain import ledger
 from clearing.custody.models import MovementKind
 from clearing.custody.models.carteiras import Carteira
-from clearing.registry.domain.directory import Directory
-from clearing.registry.models import TRANSITORY_TYPES, Account
+from clearing.registry.domain.directory import Directory, check_may_grow, check_open
+from clearing.registry.models import TRANSITORY_TYPES, Account, AccountType
 from clearing.settlement.domain import banks
 from clearing.settlement.models import BilateralNet, GrossStatus, GrossTrade
 from clearing.settlement.rules import gross as rules
 from marketops.access.actors import SYSTEM
+from marketops.access.models import Role
 from marketops.db import compiled_queries
 from marketops.db.columns import ZERO
 from marketops.i18n.messages import gettext_lazy as _
@@ -52,6 +53,7 @@ SAME_BANK_NOTICE, SAME_BANK_DONE = "LTR0007", "LTR0008"
 
 PAYABLE = (GrossStatus.AWAITING_PAYMENT, GrossStatus.CONFIRMED)
 SIDES = ("payer_account", "payee_account")
+TAKING_TYPES = (AccountType.NORMAL, AccountType.MASTER, AccountType.CAPTURE)
 Item = GrossTrade | BilateralNet
 
 
@@ -62,6 +64,19 @@ def check_hours(now: datetime, *, bilateral: bool = False) -> None:
         raise Refused(
             rule, _("Orders are taken from %(time)s.") % {"time": clock.as_text(opens_at)}
         )
+
+
+def check_account(account: Account, field: str, *, is_buyer: bool, is_trade: bool = True) -> None:
+    check_open(account, field)
+    types = TAKING_TYPES if is_trade else [AccountType.NORMAL]
+    if account.type not in types or not account.participant.has_role(Role.PNP, Role.PL):
+        detail = _(
+            "%(account)s cannot take this: a trade needs a PNP's or PL's normal, master "
+            "or capture account, and a registered amount a normal one."
+        )
+        raise Refused(rules.ALC_3, detail % {"account": account}, field=field)
+    if is_buyer:
+        check_may_grow(account, field)
 
 
 def begin(trade: GrossTrade, now: datetime, *, bilateral: bool = False) -> None:

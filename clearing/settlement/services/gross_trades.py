@@ -12,9 +12,8 @@ from clearing.allocation.rules.allocations import ALC_19
 from clearing.custody.domain import ledger
 from clearing.custody.models import MovementKind
 from clearing.custody.models.carteiras import Carteira
-from clearing.custody.services.deposits import check_may_grow
 from clearing.positions.domain.request_items import CARRIERS
-from clearing.registry.domain.directory import Directory, check_open
+from clearing.registry.domain.directory import Directory, check_may_grow, check_open
 from clearing.registry.models import Account, AccountType, Instrument, SettlementMode
 from clearing.registry.queries import assets
 from clearing.registry.rules import ACC_45
@@ -30,7 +29,7 @@ from marketops.parameters import cut_offs
 from marketops.problems import Refused
 from marketops.records import feed
 
-TAKING_TYPES = (AccountType.NORMAL, AccountType.MASTER, AccountType.CAPTURE)
+TAKING_TYPES = gross.TAKING_TYPES
 
 
 class GrossTradeInput(Input):
@@ -84,22 +83,10 @@ def gross_trade_enter(
             field="asset",
         )
     for field, account in (("payer_account", payer_account), ("payee_account", payee_account)):
-        check_open(account, field)
-        if account.type not in (
-            TAKING_TYPES if asset else [AccountType.NORMAL]
-        ) or not account.participant.has_role(Role.PNP, Role.PL):
-            raise Refused(
-                rules.ALC_3,
-                _(
-                    "%(account)s cannot take this: a trade needs a PNP's or PL's normal, master "
-                    "or capture account, and a registered amount a normal one."
-                )
-                % {"account": account},
-                field=field,
-            )
+        is_buyer = bool(asset) and field == "payer_account"
+        gross.check_account(account, field, is_buyer=is_buyer, is_trade=bool(asset))
     if asset:
         instrument_status.check_open([asset], now, "asset")
-        check_may_grow(payer_account, "payer_account")
     ledger.hold()
     trade = GrossTrade(
         payer_account=payer_account, payee_account=payee_account, asset=asset, **terms

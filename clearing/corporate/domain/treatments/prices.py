@@ -9,7 +9,8 @@ from django.db.models import Q
 from clearing.corporate.domain import arithmetic
 from clearing.corporate.domain.run import Run
 from clearing.corporate.models import Subject
-from clearing.registry.models import Instrument, InstrumentKind, Price
+from clearing.registry.models import Instrument, Price
+from clearing.registry.models.kinds import LOT_KINDS
 from marketops.money import PRICE_PLACES
 from marketops.problems import Refused
 
@@ -52,7 +53,7 @@ def adjust(run: Run) -> None:
                 )
             event.results.filter(asset=output.asset).update(price=arithmetic.to_places(price, 8))
     event.save(update_fields=["cum_price", "ex_price"])
-    family = Q(pk=run.asset.pk) | Q(underlying=run.asset, kind=InstrumentKind.ODD_LOT)
+    family = Q(pk=run.asset.pk) | Q(underlying=run.asset, kind__in=LOT_KINDS)
     Instrument.objects.filter(family).update(
         ex_since=run.calendar.shift(run.day, 1), ex_until=run.calendar.shift(run.day, EX_SESSIONS)
     )
