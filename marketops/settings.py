@@ -92,6 +92,7 @@ INSTALLED_APPS = [
     "matching.bulletin",
     "matching.curves",
     "matching.series",
+    "matching.quotes",
 ]
 
 MIDDLEWARE = [

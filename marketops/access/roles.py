@@ -26,6 +26,7 @@ _FIRM = {
         order orders cross connection.heartbeat connection.logout client protection auction
         option exercise expiry forward counterparty_limit operating_limit access_measure
         token_correction bid offering related_person trade ex_pit series.request
+        quote_request quote_answer
         financing_offer otc_contract otc_flow {_ANSWERS_AND_FILES}
     """,
     Role.ALLOCATION: f"""

@@ -21,6 +21,7 @@ from marketops.demo import (
     otc_contracts,
     population,
     positions,
+    quotes,
     rate_futures,
     settlement,
     showcase,
@@ -63,7 +64,7 @@ class Market:
         self.second = Client(address, credentials.token(None, "second-supervisor"))
         population.register_firms(self.house)
         population.register_custodian(self.house)
-        clients = {
+        self.clients = clients = {
             broker: Client(address, credentials.token(broker.code)) for broker in cast.BROKERS
         }
         meanwhile(credentials.add_logins)
@@ -102,6 +103,7 @@ class Market:
             series = self.portfolios.call, self.portfolios.future
             options.stage(self.house, clients, *series, clock.business_date(self._now()))
             financing.stage(self.house, clients, clock.business_date(self._now()))
+            quotes.stage(self.house, clients)
             self.lending.show()
             self.bonds.show()
             self.venues.show()
@@ -136,6 +138,7 @@ class Market:
         if self.steps % STEPS_BETWEEN_ALLOCATIONS == 0:
             trader.allocate()
             self.dollars.step(self.chance)
+            quotes.step(self.house, self.clients, self.chance)
 
     def _make_history(self) -> None:
         calendar = calendars.exchange()

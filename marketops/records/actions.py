@@ -33,6 +33,7 @@ UNASKED = {
     "otc.result_file": _("Balcão's result file is made"),
     "otc_trade.cut_off": _("A Balcão cut-off passes"),
     "outage.notice": _("Noticed"),
+    "quote_request.close": _("A request for quote closes"),
     "reimbursement_statement.issue": _("Lenders' reimbursement statements are issued"),
     "settlement": _("Step taken"),
     "token_settlement": _("Step taken"),

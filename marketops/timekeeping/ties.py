@@ -19,6 +19,7 @@ ORDER = (
     *("settlement.gross", "defaulters"),
     *("commodities.showing", "commodities.choice", "commodities.deliveries", "commodities.ex_pit"),
     *("corporate.last_fails", "corporate.statements"),
+    "quotes.close",
     *("trading.session", "trading.casado", "trading.parameters", "trading.timetable"),
     "trading.requested_auction",
     *("series.notice", "series.tunnels"),

@@ -114,7 +114,7 @@ def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
 
 def store_books(now: datetime, books: Collection[OpenBook]) -> None:
     _write_orders(UPDATE_ORDERS, now, [row for each in books for row in _changed_orders(each)])
-    access = _direct_access() if any(each.book.fills for each in books) else {}
+    access = direct_access() if any(each.book.fills for each in books) else {}
     daily = [each for each in books if RULEBOOKS[each.venue].is_daily]
     outright = [each for each in daily if not each.book.session.terms.legs]
     netted = [each for each in outright if not each.settles_gross]
@@ -169,7 +169,7 @@ def _changed_orders(source: OpenBook) -> Iterator[dict[str, Any]]:
             yield {**row, "rule": order.rule, "mass_cancel": order.mass_cancel}
 
 
-def _direct_access() -> dict[int | None, str]:
+def direct_access() -> dict[int | None, str]:
     """By connection, for those that are in an investor's hands."""
     return {
         key: Access.CO_LOCATION if is_co_located else Access.DIRECT

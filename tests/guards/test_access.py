@@ -53,6 +53,7 @@ THE_CALLERS_OWN = {
     *("api/v1/repo-renewals/preview/", "api/v1/shortfalls/", "api/v1/bank-balances/"),
     *("", "search/", "suggestions/", "events/", "files/", "desk/", "loan-ladder/", "shortfalls/"),
     *("renewable-loans/", "second-factor/", "password/", "delivery-desk/"),
+    "quote-inbox/",
 }
 # Writes whose example names nobody else's record, so the outsider may make them.
 OWN_BUSINESS = {

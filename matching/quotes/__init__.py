@@ -1,0 +1,1 @@
+"""Requests for quote: a large lot is put to the market, and answered in secret."""
