@@ -56,7 +56,9 @@ def check_listing(instrument: Instrument, venue: str, terms: Mapping[str, Any]) 
         detail = _("The organised OTC market trades only under B3's rules.")
         raise Refused(MKT_69, detail, field="venue")
     if not is_debt and not terms.get("auction_tunnels", True):
-        detail = _("Only the organised OTC market's debt may go without auction tunnels alone.")
+        detail = _(
+            "Only the organised OTC market's debt may lose its auction tunnels and keep the others."
+        )
         raise Refused(MKT_69, detail, field="auction_tunnels")
 
 

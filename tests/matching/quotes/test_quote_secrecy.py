@@ -62,7 +62,7 @@ def all_that_is_seen(rival, browser, first):
         "",
         *(f"?{name}={value}" for name, value in GUESSES.items()),
         *(f"?sort={way}{name}" for name in GUESSES for way in ("", "-")),
-        *("?quantity__gte=50000", "?price__lte=10.00", "?sort=price&page_size=1"),
+        *("?quantity_from=50000", "?price_to=10.00", "?sort=price&page_size=1"),
     ]
     routes = [
         *(f"quote-requests/{query}" for query in queries),
