@@ -63,6 +63,7 @@ OWN_BUSINESS = {
 ORDER_ENTRY = {
     *("orders/", "orders/batch/", "crosses/", "mass-cancels/", "loan-offers/"),
     *("heartbeat/", "logout/"),
+    *("quote-requests/", "quote-requests/<str:name>/cancel/", "quote-answers/"),
     # Reads, sent by POST because they take a password.
     *("income-statements/<str:name>/file/", "reimbursement-statements/<str:name>/file/"),
 }
