@@ -40,6 +40,7 @@ def start(book: Book, causes: Collection[str], ends_at: int, stage: str = BIDDIN
             book, [order for order in book.orders.values() if order.time_in_force in FOR_THE_CLOSE]
         )
     _set_price(book, auction)
+    book.auctions[auction.number] = auction
     book.refresh()
     return auction
 
@@ -52,8 +53,9 @@ def reprice(book: Book, *, has_new_shares: bool = False) -> None:
 
 
 def forms_the_price(book: Book, order: Order) -> bool:
+    """Never in a hidden book, where to hold an order would tell its broker of the others."""
     auction = book.session.auction
-    takes_part = order.place in (BOOKED, AT_MARKET)
+    takes_part = order.place in (BOOKED, AT_MARKET) and not book.profile.is_hidden
     return bool(auction and auction.price and takes_part and order.reaches(auction.price))
 
 
@@ -143,7 +145,9 @@ def _set_price(book: Book, auction: Auction) -> bool:
     before = auction.price, auction.quantity, auction.surplus
     figures, _stops = _theoretical(book, auction, book.depth)
     auction.price, auction.quantity, auction.surplus = figures
-    book.auctions[auction.number] = auction
+    # Only a change is news: a report of none would show that a hidden order had come or gone.
+    if before != figures and not book.profile.is_hidden:
+        book.auctions[auction.number] = auction
     return before != figures
 
 
@@ -210,11 +214,17 @@ def _uncross(book: Book, auction: Auction) -> None:
     traded: dict[int, Order] = {}
     trades_before = session.trade_count
     left, wanted, offered = auction.quantity, 0, 0
+    least = session.terms.minimum_lot
     while left:
-        if not wanted:
-            buy, wanted = next(buys)
-        if not offered:
-            sell, offered = next(sells)
+        try:
+            if wanted < least:
+                buy, wanted = next(buys)
+            if offered < least:
+                sell, offered = next(sells)
+        except StopIteration:
+            # In a block book, remainders below the minimum lot have dropped out.
+            auction.quantity -= left
+            break
         quantity = min(wanted, offered)
         book.trade(buy, sell, auction.price, quantity)
         left, wanted, offered = left - quantity, wanted - quantity, offered - quantity
@@ -224,6 +234,8 @@ def _uncross(book: Book, auction: Auction) -> None:
     for order in sorted(traded.values(), key=lambda order: order.priority):
         if not order.left:
             book.end(order, FILLED)
+        elif order.left < least:
+            book.end(order, CANCELLED, "SPC-13")
         elif order.display_quantity and not order.slice:
             book.lift(order)
             book.queue(order)

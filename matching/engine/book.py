@@ -6,7 +6,16 @@ from typing import Any, NamedTuple, Protocol, Self
 
 from matching.engine.auction_price import Depth
 from matching.engine.ladder import Ladder
-from matching.engine.orders import AT_MARKET, BOOKED, STOPPED, STORED_ORDER, Fill, LegFill, Order
+from matching.engine.orders import (
+    AT_MARKET,
+    BOOKED,
+    HIDDEN,
+    STOPPED,
+    STORED_ORDER,
+    Fill,
+    LegFill,
+    Order,
+)
 from matching.engine.profiles import PROFILES
 from matching.engine.session import Auction, Session
 from matching.engine.signed import ORIGIN
@@ -44,6 +53,10 @@ class Book:
         self.depth = Depth() if self.session.auction else None
         self.origin = ORIGIN if self.session.is_signed else 0
         self.strategy: Legs | None = None
+        # The asset's central book, if this is a Midpoint or block book.
+        self.underlying: Book | None = None
+        # RLP orders by broker and `is_buy`, oldest first.
+        self.rlp: dict[tuple[int, bool], dict[int, Order]] = {}
 
         # What has happened since `forget_news`, for the caller to store.
         self.fills: list[Fill] = []
@@ -106,6 +119,8 @@ class Book:
             self.ladders[order.is_buy].add(order, order.price)
         elif order.place == STOPPED:
             self.stops[order.is_buy].add(order, order.stop_price)
+        elif order.place == HIDDEN:
+            self.rlp.setdefault((order.participant, order.is_buy), {})[order.id] = order
         if self.depth:
             self.count(order, order.left)
 
@@ -115,6 +130,8 @@ class Book:
             self.ladders[order.is_buy].remove(order, order.price)
         elif order.place == STOPPED:
             self.stops[order.is_buy].remove(order, order.stop_price)
+        elif order.place == HIDDEN:
+            del self.rlp[order.participant, order.is_buy][order.id]
         if self.depth:
             self.count(order, -order.left)
 
@@ -142,7 +159,8 @@ class Book:
         session.interval_value += price * quantity
         session.interval_quantity += quantity
         if sell.holder:
-            session.holder_sales.setdefault(str(sell.holder), [0])[-1] += quantity
+            sales = (self.underlying or self).session.holder_sales
+            sales.setdefault(str(sell.holder), [0])[-1] += quantity
         date = session.next_date if session.after_hours_from != NEVER else ""
         is_late = session.regular_over and not date
         self.fills.append(

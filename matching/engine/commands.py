@@ -5,6 +5,7 @@ from typing import Any
 
 from matching.engine import entry, fx_spot, model_command, phases, signed, supervision
 from matching.engine.book import Book
+from matching.engine.large_lots import blocks, midpoint
 from matching.engine.orders import Refusal
 from matching.engine.weekly import cycle, trading
 
@@ -55,6 +56,8 @@ CYCLES = {
     "strategy": (DAILY, phases.settle),
     "bee4": (WEEKLY, cycle.settle),
     "fx": (fx_spot.commands(DAILY), fx_spot.settle),
+    "midpoint": (DAILY | midpoint.COMMANDS, phases.settle),
+    "block": (DAILY | blocks.COMMANDS, blocks.settle),
 }
 
 

@@ -1,12 +1,20 @@
 """Continuous trading. An order's effects are planned first, so a killed one leaves no trade."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
-from matching.engine import auctions
+from matching.engine import auctions, retail
 from matching.engine.book import Book
-from matching.engine.orders import BOOKED, CANCELLED, FILLED, OUTLAST_THE_DAY, SYNTHETIC, Order
+from matching.engine.orders import (
+    BOOKED,
+    CANCELLED,
+    FILLED,
+    HIDDEN,
+    OUTLAST_THE_DAY,
+    SYNTHETIC,
+    Order,
+)
 from matching.engine.session import BIDDING, FROZEN, TRADING
 from matching.engine.signed import origin_of
 from matching.engine.terms import MINUTE
@@ -23,6 +31,8 @@ class Plan(NamedTuple):
     # The auctions that the next trade would call for, with their lengths; and that trade's size.
     auctions: dict[str, int] | None = None
     held_quantity: int = 0
+    # The RLP orders that it may meet, each with its price.
+    pegs: Mapping[Order, retail.Peg] | None = None
 
 
 def enter(book: Book, order: Order, fires_stops: bool = True) -> None:
@@ -33,10 +43,11 @@ def enter(book: Book, order: Order, fires_stops: bool = True) -> None:
     best = book.ladders[not order.is_buy].best
     if book.strategy:
         best = book.strategy.best(not order.is_buy, at_most=True)
-    if best and (order.price >= best if order.is_buy else order.price <= best):
+    pegs = order.retail and retail.pegs_for(book, order)
+    if pegs or (best and (order.price >= best if order.is_buy else order.price <= best)):
         first = len(book.fills)
         bring_limits_up_to_date(book)
-        _carry_out(book, order, _plan(book, order))
+        _carry_out(book, order, _plan_with_rlp(book, order, pegs) if pegs else _plan(book, order))
         if fires_stops and len(book.fills) > first and (book.stops[0].best or book.stops[1].best):
             prices = book.fills[first].price, book.session.last_price
             fire_stops(book, min(prices), max(prices))
@@ -116,20 +127,40 @@ def bring_limits_up_to_date(book: Book) -> None:
 
 
 def _plan(book: Book, order: Order) -> Plan:
+    opposite = book.ladders[not order.is_buy]
+    levels = book.strategy.facing(order) if book.strategy else opposite.by_price()
+    return _walk(book, order, levels, _turns)
+
+
+def _plan_with_rlp(book: Book, order: Order, pegs: Mapping[Order, retail.Peg]) -> Plan:
+    ahead = retail.turns_ahead(order, pegs, _plan(book, order).steps)
+    levels = ((price, _turns(level)) for price, level in book.ladders[not order.is_buy].by_price())
+    return _walk(book, order, retail.in_turn(levels, ahead, pegs), iter)._replace(pegs=pegs)
+
+
+def _walk(
+    book: Book,
+    order: Order,
+    levels: Iterable[tuple[int, Any]],
+    turns_of: Callable[[Any], Iterator[tuple[Order, int]]],
+) -> Plan:
     """Plans the order's trades, and changes nothing. Tunnels stay as they were on its arrival."""
     steps: list[tuple[Order, int]] = []
     left, is_buy, stp_id = order.quantity - order.filled, order.is_buy, order.stp_id
-    opposite, (low, high) = book.ladders[not is_buy], book.limits.narrowest
+    (low, high), least = book.limits.narrowest, book.session.terms.minimum_lot
     large = 0 if book.session.first_trade else book.limits.auction_quantity
-    for price, level in book.strategy.facing(order) if book.strategy else opposite.by_price():
+    for price, level in levels:
         if price > order.price if is_buy else price < order.price:
             break
-        for resting, available in _turns(level):
+        for resting, available in turns_of(level):
             quantity = left if left < available else available
             seller = resting if is_buy else order
             if not low < price < high or quantity >= large or seller.holder:
                 sold = sum(size for met, size in steps if not is_buy or met.holder == seller.holder)
                 if called_for := auctions_called_for(book, seller, price, quantity, sold):
+                    if resting.place == HIDDEN:
+                        # It could not take part in the auction that it would start.
+                        continue
                     return Plan(steps, left, False, called_for, quantity)
             if stp_id and stp_id == resting.stp_id:
                 if order.stp_mode != "cancel_incoming":
@@ -139,8 +170,8 @@ def _plan(book: Book, order: Order) -> Plan:
                 continue
             steps.append((resting, quantity))
             left -= quantity
-            if not left:
-                return Plan(steps, 0)
+            if left < least:
+                return Plan(steps, left)
     return Plan(steps, left)
 
 
@@ -167,7 +198,12 @@ def _carry_out(book: Book, order: Order, plan: Plan) -> None:
     for resting, quantity in plan.steps:
         if not quantity:
             book.end(resting, CANCELLED, SELF_TRADE)
-        elif not is_killed:
+        elif is_killed:
+            continue
+        elif plan.pegs and resting in plan.pegs:
+            retail.trade(book, order, resting, plan.pegs[resting], quantity)
+            after_fill(book, resting, quantity)
+        else:
             _trade(book, order, resting, quantity)
     if centres != (session.last_price, session.a2_centre):
         book.limits = book.profile.limits(session)

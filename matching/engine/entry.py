@@ -4,7 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from typing import Any
 
-from matching.engine import auctions, checks, continuous
+from matching.engine import auctions, checks, continuous, retail
 from matching.engine.book import Book
 from matching.engine.orders import (
     ASLEEP,
@@ -13,7 +13,9 @@ from matching.engine.orders import (
     CANCELLED,
     FILLED,
     FOR_AUCTIONS,
+    HIDDEN,
     OUTLAST_THE_DAY,
+    RLP,
     STOPPED,
     STORED_ORDER,
     Order,
@@ -37,7 +39,10 @@ def new(book: Book, terms: Mapping[str, Any]) -> None:
     elif order.stop_price:
         _prepare_stop(book, order)
     elif not order.price:
-        _prepare_market(book, order)
+        if order.type == RLP:
+            order.place = HIDDEN
+        else:
+            _prepare_market(book, order)
     checks.size(book, order)
     checks.price(book, order)
     order.stated_at = book.session.time
@@ -86,6 +91,8 @@ def _protected(book: Book, order: Order, price: int) -> int:
 def amend(book: Book, id: int, **changes: Any) -> None:
     order, changes = live(book, id), STORED_ORDER.by_field(changes)
     wanted = replace(order, stated_at=book.session.time, **changes)
+    if wanted.retail or order.place == HIDDEN or "improvement_ticks" in changes:
+        retail.check_amendment(wanted, changes)
     if order.type == "stop_protected" and "stop_price" in changes and "price" not in changes:
         wanted.price = _protected(book, order, wanted.stop_price)
     if book.state != TRADING:

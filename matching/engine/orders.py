@@ -8,6 +8,9 @@ OPEN, FILLED, CANCELLED, EXPIRED = "open", "filled", "cancelled", "expired"
 # Where a live order is: in the book, in an auction without a limit, waiting for its trigger, or
 # set aside until an auction begins or ends.
 BOOKED, AT_MARKET, STOPPED, ASLEEP = "booked", "at_market", "stopped", "asleep"
+# An RLP order waits out of sight, and has no price until a retail order meets it.
+HIDDEN = "hidden"
+RLP = "rlp"
 
 OUTLAST_THE_DAY = frozenset({"gtc", "gtd"})
 FOR_THE_CLOSE = frozenset({"moc", "loc"})
@@ -37,6 +40,9 @@ class Order:
     tag: int | None = None
     # The investor, if it controls the issuer and this is a sale.
     holder: int | None = None
+    retail: bool = False
+    waive_priority: bool = False
+    improvement_ticks: int = 0  # of an RLP order
 
     status: str = OPEN
     place: str = BOOKED
@@ -65,7 +71,7 @@ STORED_ORDER = Layout(
     """
     id is_buy quantity price type time_in_force expires_on stop_price display_quantity min_quantity
     stp_id stp_mode participant account connection tag holder status place filled slice priority
-    stated_at rule mass_cancel
+    stated_at rule mass_cancel retail waive_priority improvement_ticks
     """,
 )
 
@@ -90,6 +96,8 @@ class Fill(NamedTuple):
     date: str = ""  # set if it is not the session's own
     after_market: bool = False
     legs: tuple[LegFill, ...] = ()  # of a strategy's trade
+    # What an RLP order gave that the book would not have: "price", "quantity" or nothing.
+    improvement: str = ""
 
 
 class Refusal(Exception):

@@ -166,7 +166,7 @@ def _start_due_auction(book: Book) -> None:
     session, phase = book.session, book.session.phase
     if session.is_held or phase not in (*CALLS, CONTINUOUS, AFTER_MARKET):
         return
-    if phase == AFTER_MARKET_CALL and not session.regular_over:
+    if not book.profile.holds_auctions or (phase == AFTER_MARKET_CALL and not session.regular_over):
         return
     if phase in CALLS and not (session.auction and phase in session.auction.causes):
         auctions.start(book, [phase], session.phase_ends_at)

@@ -38,6 +38,7 @@ BIDDING, FROZEN, AWAITING_COVER, COVERED = "bidding", "frozen", "awaiting_cover"
 MARKET_HALT, MATERIAL_FACT = "market", "material_fact"
 # A strategy has this hold for as long as one of its legs has any.
 LEG_HALTED = "leg"
+WITH_ITS_ASSET = "underlying"
 
 
 @dataclass(slots=True)

@@ -13,6 +13,8 @@ CENT = 10**4
 WHOLE = 10**6
 # Later than any time, and more than any price or quantity.
 NEVER = 2**62
+# What RLP orders do in a spread of one tick. A book that bars them uses none in any spread.
+JOINS, SWITCHES_OFF, BARRED = "joins", "switches_off", "barred"
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +80,16 @@ class Terms:
     smallest_lot_rules: bool = False
     legs_skip_protection: bool = False
 
+    rlp: str = JOINS
+    # Pairs of brokers: the retail orders of the first meet the RLP orders of the second.
+    rlp_counterparties: Sequence[Sequence[int]] = ()
+
+    # A Midpoint or block book only: its asset's instrument, and the least that one trade is for.
+    underlying: int = 0
+    minimum_lot: int = 1
+    # A block book refuses a cross while a better order rests.
+    crosses_yield: bool = True
+
 
 STORED_TERMS = Layout(
     Terms,
@@ -89,6 +101,6 @@ STORED_TERMS = Layout(
     cycle_auction cycle_cover cycle_pause in_index is_preferred base_auction lot adjusted_tunnel
     reference_factor cancel_window
     legs implied leg_tunnels entry_lead auction_without_tunnel smallest_lot_rules
-    legs_skip_protection
+    legs_skip_protection rlp rlp_counterparties underlying minimum_lot crosses_yield
     """,
 )

@@ -14,6 +14,7 @@ TICK = 10_000
 DEFAULTS = {
     **{"price": 0, "type": "limit", "time_in_force": "day", "stop_price": 0, "filled": 0},
     **{"display_quantity": 0, "min_quantity": 0, "stp_id": None, "stp_mode": "cancel_incoming"},
+    **{"participant": 0, "retail": False, "waive_priority": False, "improvement_ticks": 1},
 }
 
 
@@ -26,7 +27,8 @@ def takes(order, price):
 
 
 class NaiveBook:
-    def __init__(self, reference, tunnel_percent, protection_ticks):
+    def __init__(self, reference, tunnel_percent, protection_ticks, rlp_joins=True, appointed=None):
+        self.rlp_joins, self.appointed = rlp_joins, appointed or {}
         self.orders, self.trades = [], []
         self.last, self.turns = reference, 0
         self.percent, self.protection = tunnel_percent, protection_ticks * TICK
@@ -39,6 +41,7 @@ class NaiveBook:
             for order in self.orders
             if order.is_buy == is_buy
             and not order.waiting
+            and order.type != "rlp"
             and (self.closing or order.time_in_force not in ("moc", "loc"))
         ]
         return sorted(orders, key=lambda o: (o.price != 0, -o.price if is_buy else o.price, o.turn))
@@ -103,7 +106,8 @@ class NaiveBook:
         return stops
 
     def enter(self, order):
-        if self.in_auction or order.waiting or order.time_in_force in ("moc", "loc"):
+        is_passive = order.waiting or order.type == "rlp"
+        if self.in_auction or is_passive or order.time_in_force in ("moc", "loc"):
             self.rest(order)
             return
         needed = left(order) if order.time_in_force == "fok" else order.min_quantity
@@ -119,15 +123,63 @@ class NaiveBook:
             if self.in_auction or order.time_in_force != "ioc":
                 self.rest(order)
 
-    def sweep(self, order):
-        reach, own = Fraction(self.last * self.percent, 100), []
-        low = math.floor((self.last - reach) / TICK) * TICK
-        high = math.ceil((self.last + reach) / TICK) * TICK
-        while left(order) and (others := self.active(not order.is_buy)):
-            other = others[0]
-            if not takes(order, other.price):
+    def tunnel(self):
+        reach = Fraction(self.last * self.percent, 100)
+        return (
+            math.floor((self.last - reach) / TICK) * TICK,
+            math.ceil((self.last + reach) / TICK) * TICK,
+        )
+
+    def rlp_prices(self, order):
+        """By id, the price of each RLP order that this one may hit, as the book stands."""
+        bids, asks = self.active(True), self.active(False)
+        if not (order.retail and bids and asks):
+            return {}
+        inside = range(bids[0].price + TICK, asks[0].price, TICK)
+        prices = {}
+        for rlp in self.orders:
+            is_its_own = rlp.participant == self.appointed.get(order.participant, order.participant)
+            if rlp.type != "rlp" or rlp.is_buy == order.is_buy or not is_its_own:
+                continue
+            if inside:
+                prices[rlp.id] = sorted(inside, reverse=not rlp.is_buy)[: rlp.improvement_ticks][-1]
+            elif self.rlp_joins:
+                prices[rlp.id] = (bids if rlp.is_buy else asks)[0].price
+        return prices
+
+    def would_fill_a_client(self, order, price):
+        """Tries the order on a copy of the book, as if there were no RLP."""
+        trial, copy = deepcopy((self, order))
+        trial.trades, copy.retail = [], False
+        trial.sweep(copy, self.arrival_tunnel)
+        met = {key for *keys, at, _quantity in trial.trades if at == price for key in keys}
+        brokers = (order.participant, self.appointed.get(order.participant))
+        return any(
+            each.id in met - {order.id} and each.participant in brokers and not each.waive_priority
+            for each in self.orders
+        )
+
+    def next_met(self, order, pegged):
+        """The order that it meets next, and at what price."""
+        rlps = [each for each in self.orders if each.id in pegged]
+        rlps.sort(key=lambda o: (-pegged[o.id] if o.is_buy else pegged[o.id], o.turn))
+        if rlps and not self.would_fill_a_client(order, pegged[rlps[0].id]):
+            return rlps[0], pegged[rlps[0].id]
+        return next(((each, each.price) for each in self.active(not order.is_buy)), (None, 0))
+
+    def sweep(self, order, tunnel=None):
+        low, high = self.arrival_tunnel = tunnel or self.tunnel()
+        pegged = {
+            key: price
+            for key, price in self.rlp_prices(order).items()
+            if takes(order, price) and low < price < high
+        }
+        own = []
+        while left(order):
+            other, price = self.next_met(order, pegged)
+            if not other or not takes(order, price):
                 break
-            if not low < other.price < high:
+            if not low < price < high:
                 return "tunnel", own
             if order.stp_id and order.stp_id == other.stp_id:
                 if order.stp_mode != "cancel_incoming":
@@ -138,7 +190,7 @@ class NaiveBook:
                 continue
             pair = (order, other) if order.is_buy else (other, order)
             quantity = min(left(order), other.shown)
-            self.trade(*pair, other.price, quantity)
+            self.trade(*pair, price, quantity)
             other.shown -= quantity
             self.tidy([other])
         return None, own
@@ -213,3 +265,54 @@ class NaiveBook:
                 (order, True) for order in level for _ in range((left(order) - order.shown) // 100)
             ]
         return lots
+
+
+class NaiveMidpoint:
+    """Its list is in order of time. Call `match` whenever it or the central book has changed."""
+
+    def __init__(self, central, minimum_lot):
+        self.central, self.minimum_lot = central, minimum_lot
+        self.orders, self.trades = [], []
+
+    def new(self, terms):
+        self.orders.append(SimpleNamespace(**DEFAULTS | terms))
+
+    def cancel(self, id):
+        self.orders = [order for order in self.orders if order.id != id]
+
+    def amend(self, id, **changes):
+        order = next(order for order in self.orders if order.id == id)
+        before = order.price, order.quantity
+        vars(order).update(changes)
+        if order.price != before[0] or order.quantity > before[1]:
+            self.cancel(id)
+            self.orders.append(order)
+
+    def match(self):
+        bids, asks = self.central.active(True), self.central.active(False)
+        if self.central.in_auction or not (bids and asks):
+            return
+        middle = Fraction(bids[0].price + asks[0].price, 2)
+        prices = sorted({rounded(middle / TICK) * TICK for rounded in (math.floor, math.ceil)})
+        low, high = self.central.tunnel()
+        while all(low < price < high for price in prices):
+            eligible = [order for order in self.orders if takes(order, middle)]
+            buy = next((order for order in eligible if order.is_buy), None)
+            sell = next((order for order in eligible if not order.is_buy), None)
+            if not (buy and sell):
+                return
+            if buy.stp_id and buy.stp_id == sell.stp_id:
+                resting, incoming = (order for order in self.orders if order in (buy, sell))
+                victims = {"cancel_incoming": [incoming], "cancel_resting": [resting]}
+                for order in victims.get(incoming.stp_mode, [incoming, resting]):
+                    self.cancel(order.id)
+                continue
+            quantity = min(left(buy), left(sell))
+            # Dealt out one share at a time, the lower price first.
+            for index, price in enumerate(prices):
+                self.trades.append(
+                    (buy.id, sell.id, price, len(range(index, quantity, len(prices))))
+                )
+            buy.filled += quantity
+            sell.filled += quantity
+            self.orders = [order for order in self.orders if left(order) >= self.minimum_lot]

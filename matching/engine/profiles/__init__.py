@@ -4,6 +4,7 @@ from matching.engine.profiles.b3 import Profile
 from matching.engine.profiles.bee4 import Bee4Profile
 from matching.engine.profiles.bovespa import BovespaProfile
 from matching.engine.profiles.fx import FxProfile
+from matching.engine.profiles.large_lots import BlockProfile, MidpointProfile
 from matching.engine.profiles.strategy import StrategyProfile
 
 PROFILES = {
@@ -12,4 +13,6 @@ PROFILES = {
     "bovespa": BovespaProfile(),
     "strategy": StrategyProfile(),
     "fx": FxProfile(),
+    "midpoint": MidpointProfile(),
+    "block": BlockProfile(),
 }

@@ -31,6 +31,9 @@ class Profile:
     bands_the_after_market = False
     # After this many sessions without a trade, the next one goes to auction.
     idle_sessions = NEVER
+    holds_auctions = True
+    # Nobody is shown its orders, nor any figure that follows from them.
+    is_hidden = False
 
     def limits(self, session: Session) -> Limits:
         terms = session.terms

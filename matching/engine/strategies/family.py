@@ -1,4 +1,5 @@
-"""Books that trade as one: strategies, their legs, and the other strategies on those legs.
+"""Books that trade as one: strategies, their legs, the other strategies on those legs, and the
+large-lot books beside any of them.
 
 What a command does depends only on the books that it is tied to at that moment, as their own
 sessions say. So the loop and a replay may hold different sets of further books.
@@ -13,6 +14,7 @@ from typing import Any
 
 from matching.engine import commands
 from matching.engine.book import Book
+from matching.engine.large_lots.side_books import SideBook
 from matching.engine.orders import Refusal
 from matching.engine.strategies.implied import ImpliedStrategy
 from matching.engine.strategies.legs import STORED_LEG
@@ -33,7 +35,8 @@ Fed = list[tuple[ImpliedStrategy, bool]]
 class Group:
     """Books that are tied together today. Time passes for all of them at once."""
 
-    legs: list[int] = field(default_factory=list)
+    legs: list[int] = field(default_factory=list)  # with the assets of the side books
+    side_books: list[SideBook] = field(default_factory=list)
     strategies: list[Strategy] = field(default_factory=list)
     due_at: int = 0  # never later than the earliest book's
     # Those whose legs reach a resting order, while a tunnel or a size bars the synthetic order.
@@ -70,6 +73,7 @@ class Family:
         for strategy in self.strategies.values():
             if strategy.key not in self._groups:
                 self._gather(strategy)
+        self._tie_side_books()
         self._legs = {
             key: (self.books[key], self._groups[key], fed[key, True], fed[key, False])
             for key in self._on_leg
@@ -94,6 +98,8 @@ class Family:
             raise
         if book.due_at < group.due_at:
             group.due_at = book.due_at
+        for side_book in group.side_books:
+            side_book.follow(time)
         # A worse price reaches no order that the old one did not.
         fed = fed_by_bid if book.bids.best > bid else []
         if book.asks.best != ask and 0 < book.asks.best < (ask or NEVER):
@@ -114,6 +120,15 @@ class Family:
             if shown != strategy.book.session.implied_orders:
                 strategy.book.session.implied_orders = shown
                 self.moved.add(key)
+
+    def _tie_side_books(self) -> None:
+        for key, book in sorted(self.books.items()):
+            asset = book.session.terms.underlying
+            book.underlying = self.books.get(asset) if asset and book.session.schedule else None
+            if book.underlying:
+                self._on_leg.setdefault(asset, [])
+                group = self._groups[key] = self._groups.setdefault(asset, Group(legs=[asset]))
+                group.side_books.append(SideBook(key, book, book.underlying, self.moved))
 
     def _gather(self, first: Strategy) -> None:
         group = self._groups[first.key] = Group(strategies=[first])
@@ -136,13 +151,16 @@ class Family:
             self._apply_to_strategy(group, strategy, kind, time, arguments)
         else:
             commands.apply(self.books[key], kind, time, arguments)
-        if kind in OF_ORDERS:
+        if group and self.books[key].underlying:
+            # A controlling holder's sales are counted in the asset's book.
+            self.moved.add(self.books[key].session.terms.underlying)
+        elif kind in OF_ORDERS:
             return
         if kind in RETYING:
             self.tie()
         if group := self._groups.get(key):
             strategy = self.strategies.get(key)
-            self._follow(group, [strategy] if strategy else self._on_leg[key], time)
+            self._follow(group, [strategy] if strategy else self._on_leg.get(key, []), time)
 
     def _apply_to_strategy(
         self, group: Group, strategy: Strategy, kind: str, time: int, arguments: Mapping[str, Any]
@@ -162,12 +180,16 @@ class Family:
 
     def _advance(self, group: Group, time: int) -> None:
         """Runs what is due in all the books, instant by instant, legs before strategies."""
-        keys = [*group.legs, *(each.key for each in group.strategies)]
+        keys = [*group.legs, *(each.key for each in (*group.side_books, *group.strategies))]
         while (instant := min(self.books[key].due_at for key in keys)) <= time:
             for key in group.legs:
                 if self.books[key].due_at <= instant:
                     commands.apply(self.books[key], "tick", instant, {})
                     self.moved.add(key)
+            for side_book in group.side_books:
+                if side_book.book.due_at <= instant:
+                    commands.apply(side_book.book, "tick", instant, {})
+                    side_book.note_change()
             for strategy in group.strategies:
                 if strategy.book.due_at <= instant:
                     first = len(strategy.book.fills)
@@ -181,6 +203,8 @@ class Family:
         """After anything that may have halted or opened one of their legs."""
         for strategy in strategies:
             strategy.follow_halts(time)
+        for side_book in group.side_books:
+            side_book.follow(time)
         self._match(group, strategies, time)
         group.due_at = 0
 

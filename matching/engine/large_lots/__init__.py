@@ -1,0 +1,1 @@
+"""Midpoint and the block book: hidden books for large lots, beside an asset's central book."""
