@@ -91,6 +91,7 @@ INSTALLED_APPS = [
     "matching.bovespa",
     "matching.bulletin",
     "matching.curves",
+    "matching.retail",
     "matching.series",
     "matching.quotes",
 ]

@@ -1,4 +1,6 @@
+from collections.abc import Callable
 from datetime import datetime
+from typing import Any
 
 from marketops.access.actors import Actor
 from marketops.hooks import Signal
@@ -12,6 +14,19 @@ VENUE_RIGHTS_STOPS: dict[tuple[str, str], tuple[Parameter[int], Rule]] = {}
 # daily limits. Its rows are (is_buy, value); it is given `participant`, `account`, `capture` (the
 # account of whatever names none) and `today`.
 DAY_VALUES: list[str] = []
+
+# Each gives, by instrument, the pairs of a broker and the one that it has appointed for its flow.
+RLP_COUNTERPARTIES: list[Callable[[], dict[int, list[tuple[int, int]]]]] = []
+
+
+@Signal
+def rlp_entering(*, terms: dict[str, Any], participant_id: int, actor: Actor) -> None:
+    """Before an RLP order's other checks. A handler may give it its account."""
+
+
+@Signal
+def rlp_entered(*, terms: dict[str, Any], actor: Actor) -> None:
+    """It has passed every check that does not need its book."""
 
 
 @Signal

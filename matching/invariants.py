@@ -4,6 +4,7 @@ from itertools import groupby, zip_longest
 
 from clearing.allocation.models import Trade
 from clearing.registry.domain import debt_codes
+from clearing.registry.domain.products import listed
 from clearing.registry.models import InstrumentKind
 from marketops.invariants import invariant, sql_invariant
 from marketops.timekeeping import clock
@@ -17,7 +18,7 @@ from matching.engine.strategies.family import Family
 from matching.engine.strategies.implied import ImpliedStrategy
 from matching.loop import book_cache, families, joint_replay
 from matching.loop.joint_replay import resting
-from matching.models import BookState, Command, GrossFill, Listing, Snapshot
+from matching.models import HIDDEN_KINDS, BookState, Command, GrossFill, Listing, Snapshot
 
 sql_invariant(
     "no book is crossed outside an auction",
@@ -91,6 +92,26 @@ sql_invariant(
     JOIN registry_instrument whole ON whole.id = strategy_id
     JOIN registry_instrument part ON part.id = leg.instrument_id
     WHERE (own.family = other.family AND own.partition = other.partition) IS NOT TRUE
+    """,
+)
+sql_invariant(
+    "a Midpoint or block book shares its asset's family and partition",
+    "{} does not run with its asset",
+    f"""
+    SELECT symbol FROM registry_instrument lot
+    JOIN matching_listing own ON own.instrument_id = lot.id
+    JOIN matching_listing asset ON asset.instrument_id = lot.underlying_id
+    WHERE kind IN {listed(HIDDEN_KINDS)}
+      AND (own.family = asset.family AND own.partition = asset.partition) IS NOT TRUE
+    """,
+)
+sql_invariant(
+    "RLP, Midpoint and block orders are hidden",
+    "order {} is in the place {}",
+    f"""
+    SELECT placed.id, place FROM matching_order placed
+    JOIN registry_instrument instrument ON instrument.id = instrument_id
+    WHERE status = 'open' AND (place = 'hidden') <> (type = 'rlp' OR kind IN {listed(HIDDEN_KINDS)})
     """,
 )
 

@@ -8,6 +8,7 @@ from django.db.models.functions import Abs, Coalesce, NullIf, Round
 
 from clearing.allocation.models import Side, StrategyTrade, Trade
 from clearing.registry.domain.open_business import Business
+from clearing.registry.models import InstrumentKind
 from marketops.access.actors import Actor
 from marketops.access.scopes import house_only, own, public, scope
 from marketops.i18n.messages import gettext_lazy as _
@@ -66,12 +67,19 @@ def with_cancelled_count(
     )
 
 
+def with_known_sequence(commands: QuerySet[Command], actor: Actor) -> QuerySet[Command]:
+    known = F("sequence") if actor.is_house else F("sequence") - F("hidden_before")
+    return commands.annotate(known_sequence=known)
+
+
 def _booked(instrument: int | OuterRef) -> QuerySet[Order]:
     return Order.objects.filter(instrument=instrument, status=OrderStatus.OPEN, place=Place.BOOKED)
 
 
 def tunnels(listing: Listing, now: datetime) -> dict[str, dict[str, Decimal | None]]:
-    """The price tunnels in force, by name."""
+    """The price tunnels in force, by name. Midpoint has its asset's."""
+    if listing.instrument.kind == InstrumentKind.MIDPOINT:
+        listing = Listing.objects.get(instrument=listing.instrument.asset_id)
     session = Session.from_json(listing.engine_state)
     session.time = units.to_micros(now)
     if session.time >= session.interval_end:
@@ -116,6 +124,7 @@ def book(listing: Listing, depth: int) -> dict[str, Any]:
         "state": listing.state,
         "phase": listing.phase,
         "ex": listing.is_ex,
+        "hidden": listing.is_hidden,
         "reference_price": listing.reference_price,
         "tunnels": tunnels(listing, clock.now()),
         "last_price": listing.last_price,
@@ -126,7 +135,7 @@ def book(listing: Listing, depth: int) -> dict[str, Any]:
 
 
 def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
-    """The session's latest trades, newest first, without their parties.
+    """The session's latest trades, newest first. Only a large lot's name their brokers.
 
     A weekly book shows its last session's until the next one trades.
     """
@@ -142,10 +151,11 @@ def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
     day = listing.session_date
     if not RULEBOOKS[listing.venue].is_daily:
         day = trades.order_by("-id").values_list("trade_date", flat=True).first() or day
-    trades = trades.filter(trade_date=day)
-    return [
-        dict(row) for row in trades.order_by("-id").values("traded_at", "price", "quantity")[:count]
-    ]
+    columns = {name: name for name in ("traded_at", "price", "quantity")}
+    if listing.instrument.is_large_lot:
+        columns |= {"buyer": "buyer__code", "seller": "seller__code"}
+    rows = trades.filter(trade_date=day).order_by("-id").values_list(*columns.values())
+    return [dict(zip(columns, row, strict=True)) for row in rows[:count]]
 
 
 def quotes() -> list[Listing]:

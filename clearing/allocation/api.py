@@ -73,6 +73,7 @@ trades = Resource(
         "after_market",
         *("trade_date", "settlement_date", "buyer", "seller", "buy_order", "sell_order"),
         *("cancelled_at", "least_part", "strategy_trade", "implied"),
+        *("rlp_side", "rlp_improvement"),
     ],
     declared={
         **VENUE,

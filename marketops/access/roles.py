@@ -26,7 +26,7 @@ _FIRM = {
         order orders cross connection.heartbeat connection.logout client protection auction
         option exercise expiry forward counterparty_limit operating_limit access_measure
         token_correction bid offering related_person trade ex_pit series.request
-        quote_request quote_answer
+        quote_request quote_answer rlp_account rlp_appointment
         financing_offer otc_contract otc_flow {_ANSWERS_AND_FILES}
     """,
     Role.ALLOCATION: f"""
@@ -68,7 +68,7 @@ _HOUSE = {
 _FIRM_ANSWERS = {
     Role.TRADING: """
         forward trade_correction token_correction ex_pit series_request series_committee
-        otc_contract otc_flow
+        otc_contract otc_flow rlp_appointment
     """,
     Role.ALLOCATION: """
         give_up give_up_return link trade_correction forward forward_settlement forward_cancellation

@@ -31,7 +31,7 @@ from matching.models import (
     Professional,
     TradingConnection,
 )
-from matching.queries import with_cancelled_count
+from matching.queries import with_cancelled_count, with_known_sequence
 from matching.services import controls, corrections, halts, interventions, prices, size_triggers
 from matching.services.crosses import cross_enter
 from matching.services.listings import listing_change, listing_create
@@ -48,7 +48,7 @@ listings = Resource(
         *("auction_only", "shares_outstanding", "average_quantity", "first_day_after_offering"),
         *("creation_lot", "international", "foreign_percent", "composition", "delta"),
         *("first_trade_auction", "follows_best_price", "in_index", "day_trades_at_expiry"),
-        *("implied", "auction_tunnels"),
+        *("implied", "auction_tunnels", "rlp", "closing_call", "crosses_yield"),
     ],
     named_by="instrument",
     create=listing_create,
@@ -127,6 +127,7 @@ orders = Resource(
             "created_at",
             "updated_at",
         ),
+        *("retail", "waive_priority", "improvement_ticks"),
     ],
     create=order_enter,
     update=order_amend,
@@ -178,6 +179,17 @@ mass_cancels = Resource(
     prepare=with_cancelled_count,
     create=orders_mass_cancel,
 )
+
+
+class Sequence(Whole):
+    """It is shown, filtered and sorted as its reader knows it."""
+
+    annotation = "known_sequence"
+
+    def get_attribute(self, instance: Command) -> int | None:
+        return getattr(instance, self.annotation, None)
+
+
 commands = Resource(
     "journal",
     Command,
@@ -185,7 +197,11 @@ commands = Resource(
         *("id", "instrument", "sequence", "kind", "order", "arguments", "refusal", "participant"),
         *("connection", "actor", "source_ip", "sender_location", "at", "recorded_at", "not_before"),
     ],
-    declared={"instrument": Reference(Instrument, source="listing.instrument", read_only=True)},
+    declared={
+        "instrument": Reference(Instrument, source="listing.instrument", read_only=True),
+        "sequence": Sequence(read_only=True, allow_null=True, label=_("sequence")),
+    },
+    prepare=with_known_sequence,
 )
 
 trading_connections = Resource(

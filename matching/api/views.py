@@ -62,6 +62,9 @@ class BookSerializer(serializers.Serializer[Any]):
     state = serializers.ChoiceField(BookState.choices)
     phase = serializers.ChoiceField(Phase.choices)
     ex = serializers.BooleanField(help_text=_("In the eight sessions after a corporate action."))
+    hidden = serializers.BooleanField(
+        help_text=_("A Midpoint or block book: it shows no order, and no theoretical price.")
+    )
     reference_price = Price()
     tunnels = serializers.DictField(child=BandSerializer())
     last_price = Price(allow_null=True)
@@ -97,6 +100,10 @@ class TapeSerializer(serializers.Serializer[Any]):
     implied = serializers.BooleanField(
         required=False, help_text=_("In a strategy's book: one side was a synthetic order.")
     )
+    buyer = serializers.CharField(required=False, help_text=_("In a large lot: the broker's code."))
+    seller = serializers.CharField(
+        required=False, help_text=_("In a large lot: the broker's code.")
+    )
 
 
 class TapeView(ActorView):
@@ -104,7 +111,7 @@ class TapeView(ActorView):
 
     @extend_schema(parameters=[PageQuery], responses=whole_list_of(TapeSerializer))
     def get(self, request: Request, symbol: str) -> Response:
-        """The latest session's last 1,000 trades, newest first, without their parties."""
+        """The latest session's last 1,000 trades, newest first. Only large lots name brokers."""
         trades = queries.tape(listings.get(self.actor, symbol), DEPTH_MAX)
         return paged(request, TapeSerializer(trades, many=True).data)
 

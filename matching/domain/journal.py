@@ -13,6 +13,7 @@ from marketops.problems import Unavailable
 from marketops.timekeeping import clock
 from marketops.web import attempts
 from matching.domain.refusals import as_problem
+from matching.engine import session
 from matching.models import Command, CommandKind, Listing, TradingConnection
 
 SUBMITTED = "journal_submitted"
@@ -39,7 +40,7 @@ FIRST_PENDING = Prepared("SELECT min(id) FROM matching_command WHERE sequence IS
 
 LOOP_SILENCE_SECONDS = 20
 # Causes of a halt.
-SUSPENSION, WITH_ITS_ASSET = "suspension", "underlying"
+SUSPENSION, WITH_ITS_ASSET = "suspension", session.WITH_ITS_ASSET
 NEW_SERIES = "new_series"
 
 

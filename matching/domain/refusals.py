@@ -96,6 +96,16 @@ SENTENCES = {
     "legs_unpriceable": _(
         "The legs can add up to prices from %(low)s to %(high)s, and not to %(price)s."
     ),
+    "rlp_terms": _("Only the quantity and the ticks of improvement can change on an RLP order."),
+    "not_rlp": _("Only an RLP order has ticks of improvement."),
+    "retail_for_the_day": _("A retail order that is opted in to RLP is valid for the day."),
+    "below_minimum_lot": _("The minimum lot is %(least)d, and this leaves %(quantity)d to trade."),
+    "needs_the_central_book": _(
+        "A lot of %(quantity)d must go to auction. Enter it in the asset's central book."
+    ),
+    "no_midpoint_cross": _("Midpoint takes no crosses."),
+    "no_midpoint_auction": _("Midpoint has no auctions of its own."),
+    "better_block": _("The block book does not take a cross at this price now."),
     "not_open": _("This order is no longer open."),
     "state_forbids": _("The book does not take this now: its state is '%(state)s'."),
     "no_opposite_order": _(

@@ -26,6 +26,7 @@ class OpenBook:
     turn: int = 0
     stored_implied: Sequence[Sequence[int]] = ()
     settles_gross: bool = False
+    hidden_commands: int = 0
 
 
 class OrderChecks:

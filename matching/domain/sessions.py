@@ -12,6 +12,7 @@ from marketops.access.actors import Actor
 from marketops.db import sql
 from marketops.parameters.catalogue import values_at, values_on
 from marketops.timekeeping import calendars, clock
+from matching import hooks
 from matching.domain import (
     fx_spot,
     journal,
@@ -19,6 +20,7 @@ from matching.domain import (
     organised_otc,
     parameters,
     quote_books,
+    side_books,
     sizes,
     timetable,
     units,
@@ -118,6 +120,9 @@ class _Day:
             for venue in {each.venue for each in listings}
         }
         self.strategies = StrategyTerms(listings, self.values)
+        self.rlp_counterparties = {
+            key: pairs for read in hooks.RLP_COUNTERPARTIES for key, pairs in read().items()
+        }
         hours = values_on(self.date)
         self.schedules = {
             group: [
@@ -137,6 +142,8 @@ class _Day:
             return fx_spot.configuration(listing, self.date, self.values, schedule)
         if listing.instrument.kind == InstrumentKind.RFQ:
             return quote_books.configuration(listing, self._terms(listing), self.values, schedule)
+        if listing.is_hidden:
+            return side_books.configuration(listing, self._terms(listing), self.values, schedule)
         is_expiring = listing.group == Group.FUTURES and self.date == last_day
         if schedule and (is_expiring or debt_codes.is_otc(listing.instrument)):
             # No late session: its trades would come after the expiry, or too late to settle gross.
@@ -161,6 +168,8 @@ class _Day:
             "is_derivative": group != Group.CASH,
             "after_hours": group == Group.FUTURES,
             "follows_best_price": listing.follows_best_price,
+            "rlp": listing.rlp,
+            "rlp_counterparties": self.rlp_counterparties.get(listing.instrument_id, []),
             "extension_windows": [values[each] * SECOND for each in parameters.EXTENSION_WINDOWS],
             **{name: values[parameter] * SECOND for name, parameter in times.items()},
         }

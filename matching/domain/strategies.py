@@ -63,10 +63,7 @@ def check_implied(instrument: Instrument) -> None:
 
 
 def join_family(strategy: Instrument, terms: dict[str, Any], today: date) -> dict[str, Any]:
-    """Puts its legs, and all that they are tied to, in one partition. Gives its listing's terms.
-
-    Their pending commands follow them, because the loop goes by each listing's partition.
-    """
+    """Ties its legs together, and gives its listing's terms."""
     legs = strategies.legs_of(strategy)
     check_trades_on(strategy, legs, today)
     # Two families must not be merged by two requests at once.
@@ -77,16 +74,26 @@ def join_family(strategy: Instrument, terms: dict[str, Any], today: date) -> dic
         if leg.instrument_id not in listed:
             detail = _("List its leg %(symbol)s first, under B3's rules.")
             raise Invalid(detail % {"symbol": leg.instrument}, field="instrument")
+    shared = tie(own)
+    first_day = max(terms.get("first_day", today), *(each.first_day for each in own))
+    # A casado keeps its future's hours.
+    group = min(own, key=lambda each: each.group == Group.FX).group
+    return {**shared, "group": group, "first_day": first_day}
+
+
+def tie(own: Sequence[Listing]) -> dict[str, int]:
+    """Puts the books, and all that they are tied to, in one family and partition. Gives those.
+
+    Their pending commands follow them, because the loop goes by each listing's partition. The
+    caller read the books under the registry's lock.
+    """
     tied = Listing.objects.filter(
         Q(pk__in=[each.pk for each in own]) | Q(family__in={each.family for each in own} - {None})
     )
     oldest, *_others = tied.select_for_update(no_key=True).only("partition").order_by("pk")
     shared = {"family": oldest.pk, "partition": oldest.partition}
     tied.exclude(**shared).update(**shared)
-    first_day = max(terms.get("first_day", today), *(each.first_day for each in own))
-    # A casado keeps its future's hours.
-    group = min(own, key=lambda each: each.group == Group.FX).group
-    return {**shared, "group": group, "first_day": first_day}
+    return shared
 
 
 class StrategyTerms:
@@ -131,12 +138,16 @@ class StrategyTerms:
             "protection": 0,
             "after_hours": False,
         }
-        return {**configuration, "terms": terms, "schedule": _regular(configuration["schedule"])}
+        return {
+            **configuration,
+            "terms": terms,
+            "schedule": regular_session(configuration["schedule"]),
+        }
 
 
-def _regular(schedule: list[tuple[int, str]]) -> list[tuple[int, str]]:
-    """A strategy has no after-market: it closes when its legs' would begin."""
+def regular_session(schedule: Sequence[tuple[int, str]]) -> list[tuple[int, str]]:
+    """For a book with no after-market: it closes when the others' would begin."""
     for index, (_time, phase) in enumerate(schedule):
         if phase == Phase.PRE_CLOSING:
             return [*schedule[: index + 1], (schedule[index + 1][0], Phase.CLOSED)]
-    return schedule
+    return list(schedule)

@@ -41,7 +41,9 @@ def pegs_for(book: Book, order: Order) -> dict[Order, Peg]:
     else:
         level = book.ladders[not order.is_buy].levels[best].values()
         improvement = MORE_QUANTITY if order.left > sum(each.left for each in level) else ""
-    ticks = {rlp: min(rlp.improvement_ticks or 1, room) for rlp in waiting.values()}
+    # The RLP account is not its own client.
+    others = (rlp for rlp in waiting.values() if not order.account or rlp.account != order.account)
+    ticks = {rlp: min(rlp.improvement_ticks or 1, room) for rlp in others}
     return {
         rlp: Peg(price, improvement)
         for rlp in sorted(ticks, key=lambda rlp: -ticks[rlp])
@@ -97,5 +99,3 @@ def check_amendment(wanted: Order, changes: Mapping[str, Any]) -> None:
         raise Refusal("SPC-3", "not_rlp")
     elif wanted.time_in_force != "day":
         raise Refusal("SPC-2", "retail_for_the_day")
-    elif wanted.waive_priority:
-        raise Refusal("SPC-5", "retail_waives")

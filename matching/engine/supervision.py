@@ -62,10 +62,10 @@ def fail_over(book: Book, reopening: int) -> None:
     halt(book, MARKET_HALT, book.session.time, reopening=reopening)
 
 
-def purge(book: Book, rule: str, participant: int | None = None) -> None:
-    """Cancel every order, or every one of a broker's, whatever the book's state."""
+def purge(book: Book, rule: str, participant: int | None = None, type: str | None = None) -> None:
+    """Cancel every order, or every one of a broker's or of a type, whatever the book's state."""
     for order in list(book.orders.values()):
-        if participant in (None, order.participant):
+        if participant in (None, order.participant) and type in (None, order.type):
             book.end(order, CANCELLED, rule)
     auctions.reprice(book)
 

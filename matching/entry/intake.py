@@ -19,25 +19,32 @@ from marketops.inputs import quoted
 from marketops.parameters.catalogue import values_at
 from marketops.problems import Conflict, Forbidden, Invalid, NotFound
 from marketops.timekeeping import clock
+from matching import hooks
 from matching.domain import journal, parameters, quote_books, units
 from matching.domain.exposure import Commitment, Exposure
 from matching.domain.rulebooks import RULEBOOKS, OrderChecks
+from matching.entry import hidden_checks
 from matching.entry.gate import Gate, check_reduces_position, check_rights_held
 from matching.entry.order_checks import check_terms, check_tradable
 from matching.entry.order_inputs import check_prices
 from matching.entry.strategy_checks import StrategyChecks
-from matching.models import ClientLimit, CommandKind, ControllingHolder, Means, Order
+from matching.models import ClientLimit, CommandKind, ControllingHolder, Means, Order, OrderType
 
 INSERT_ORDERS = Prepared("""
     INSERT INTO matching_order (participant_id, created_at, connection_id, id, client_order_id,
         instrument_id, account_id, side, type, time_in_force, price, quantity, expires_on,
         stop_price, display_quantity, min_quantity, stp_id, stp_mode, tag, reset_protection,
-        professional_id, holder_id)
-    SELECT %s, %s, %s, * FROM json_to_recordset(%s) AS entered (id bigint, client_order_id text,
+        professional_id, holder_id, improvement_ticks, retail, waive_priority)
+    SELECT %s, %s, %s, id, client_order_id, instrument, account, side, type, time_in_force, price,
+        quantity, expires_on, stop_price, display_quantity, min_quantity, stp_id, stp_mode, tag,
+        reset_protection, professional, holder, improvement_ticks, retail IS TRUE,
+        waive_priority IS TRUE
+    FROM json_to_recordset(%s) AS entered (id bigint, client_order_id text,
         instrument bigint, account bigint, side text, type text, time_in_force text, price numeric,
         quantity bigint, expires_on date, stop_price numeric, display_quantity bigint,
         min_quantity bigint, stp_id text, stp_mode text, tag int, reset_protection boolean,
-        professional bigint, holder bigint)
+        professional bigint, holder bigint, improvement_ticks int, retail boolean,
+        waive_priority boolean)
 """)
 EXISTING = Prepared("""
     SELECT client_order_id, id, account_id, connection_id, instrument_id
@@ -110,7 +117,14 @@ class Intake:
                 _("Only a supervisor enters an order for a connection."), field="connection"
             )
         quote_books.refuse_order(terms["instrument"], is_cross=False)
+        if is_rlp := terms["type"] == OrderType.RLP:
+            hidden_checks.check_rlp(terms)
+            hooks.rlp_entering.send(
+                Order, terms=terms, participant_id=self.participant_id, actor=self.actor
+            )
         order = self._take(terms)
+        if is_rlp:
+            hooks.rlp_entered.send(Order, terms=terms, actor=self.actor)
         line = journal.Line(
             terms["instrument"].listing, CommandKind.NEW, {"terms": order}, order["id"], turn
         )
@@ -195,7 +209,8 @@ class Intake:
         key, is_buy, account = next(self._ids), terms["side"] == Side.BUY, terms.get("account")
         row = {**terms, "id": key, **{name: terms[name].pk for name in terms.keys() & REFERENCES}}
         self._check_limits(key, terms)
-        if account and not is_buy and (instrument.pk, account.investor_id) in self._holders:
+        controlled = instrument.asset_id if instrument.is_large_lot else instrument.pk
+        if account and not is_buy and (controlled, account.investor_id) in self._holders:
             row["holder"] = account.investor_id
         self._orders[name] = Known(key, row.get("account"), self.connection_id, instrument)
         self._rows.append(row)

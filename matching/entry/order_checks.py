@@ -19,6 +19,7 @@ from marketops.timekeeping import calendars
 from matching.domain import fx_spot, organised_otc, timetable
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.profiles import PROFILES
+from matching.entry import hidden_checks
 from matching.rules import connections as connection_rules
 from matching.rules import orders as rules
 
@@ -59,6 +60,7 @@ def check_terms(
 ) -> None:
     if instrument.market == Market.FX:
         fx_spot.check_order(instrument, terms)
+    hidden_checks.check_terms(instrument, terms)
     if (account := terms.get("account")) and debt_codes.is_otc(instrument):
         gross.check_account(account, "account", is_buyer=terms["side"] == Side.BUY)
     for name, rule in QUANTITY_RULES.items():

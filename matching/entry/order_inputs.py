@@ -33,6 +33,7 @@ BATCH_COMMANDS_MAX = 1000
 
 
 TAG_MAX = 254
+IMPROVEMENT_TICKS_MAX = 1000
 # For each type, the prices that it needs. It takes no other.
 PRICES_OF = {
     OrderType.LIMIT: {"price"},
@@ -40,6 +41,7 @@ PRICES_OF = {
     OrderType.MARKET_PROTECTED: set(),
     OrderType.STOP: {"price", "stop_price"},
     OrderType.STOP_PROTECTED: {"stop_price"},
+    OrderType.RLP: set(),
 }
 TYPE_FOR = {
     TimeInForce.MOA: OrderType.MARKET,
@@ -61,6 +63,16 @@ def own_professionals(actor: Actor) -> QuerySet[Professional]:
 
 def tag_field() -> Whole:
     return Whole(required=False, min_value=1, max_value=TAG_MAX, label=_("tag"))
+
+
+def improvement_field() -> Whole:
+    return Whole(
+        required=False,
+        min_value=1,
+        max_value=IMPROVEMENT_TICKS_MAX,
+        label=_("ticks of improvement"),
+        help_text=_("By how much an RLP order betters the best price. One tick, if left out."),
+    )
 
 
 def listed(actor: Actor) -> QuerySet[Instrument]:
@@ -116,6 +128,7 @@ class OrderInput(Origin):
     seldom_used = (
         *("stop_price", "expires_on", "display_quantity", "min_quantity", "stp_id", "stp_mode"),
         *("tag", "professional", "reset_protection"),
+        *("retail", "waive_priority", "improvement_ticks"),
     )
     example = {"price": "10.00", "account": "3-1001"}
 
@@ -143,6 +156,17 @@ class OrderInput(Origin):
     stp_mode = serializers.ChoiceField(StpMode.choices, required=False, label=_("on a self-trade"))
     tag = tag_field()
     reset_protection = serializers.BooleanField(required=False, label=_("reset market protection"))
+    retail = serializers.BooleanField(
+        required=False,
+        label=_("retail, opted in to RLP"),
+        help_text=_("The order may trade with its broker's RLP orders."),
+    )
+    waive_priority = serializers.BooleanField(
+        required=False,
+        label=_("waives priority over RLP"),
+        help_text=_("An institutional client lets its broker's RLP orders go first."),
+    )
+    improvement_ticks = improvement_field()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         kind, validity = attrs["type"], attrs["time_in_force"]
@@ -164,13 +188,20 @@ class OrderInput(Origin):
                 errors[name] = _("A stop, or an order for an auction, takes none.")
             elif attrs[name] > attrs["quantity"]:
                 errors[name] = _("It cannot be above the quantity.")
+        if kind == OrderType.RLP:
+            attrs.setdefault("improvement_ticks", 1)
+        elif "improvement_ticks" in attrs:
+            errors["improvement_ticks"] = _("This type of order takes none.")
         if errors:
             raise serializers.ValidationError(errors)
         return attrs
 
 
 class AmendmentInput(Input):
-    seldom_used = ("stop_price", "time_in_force", "expires_on", "display_quantity", "min_quantity")
+    seldom_used = (
+        *("stop_price", "time_in_force", "expires_on", "display_quantity", "min_quantity"),
+        "improvement_ticks",
+    )
     sent_together = ("time_in_force", "expires_on")
 
     price = SignedPrice(required=False)
@@ -184,6 +215,7 @@ class AmendmentInput(Input):
     expires_on = Day(required=False, label=_("valid through"))
     display_quantity = Quantity(required=False, label=_("shown at a time"))
     min_quantity = Quantity(required=False, label=_("minimum quantity"))
+    improvement_ticks = improvement_field()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if not attrs.keys() - {"client_order_id"}:

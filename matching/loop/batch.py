@@ -20,7 +20,7 @@ from matching.domain.refusals import FAULT
 from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
 from matching.engine.commands import apply
 from matching.engine.orders import Fill, Refusal
-from matching.loop import cover, families, results
+from matching.loop import cover, families, hidden_orders, results
 from matching.loop.book_cache import BookCache, Place
 from matching.loop.protection import Watch
 from matching.models import CommandKind, Listing, MarketProtection, Snapshot
@@ -130,6 +130,9 @@ class Batch:
         if kind == "open_session":
             _keep_snapshot(target, arguments["date"])
         target.sequence += 1
+        is_hidden = hidden_orders.is_left_out(book, kind, arguments)
+        target.hidden_commands += is_hidden
+        hidden_before = None if is_hidden else target.hidden_commands
         entered = _orders_entered(kind, arguments)
         is_watched = bool(self.watch.books_of)
         refusal = self.watch.refusal(listing_id, entered[0]) if is_watched and entered else None
@@ -146,7 +149,9 @@ class Batch:
         except Refusal as refused:
             refusal = {"rule": refused.rule, "reason": refused.reason, "facts": refused.facts}
         turn = self._turn if is_tied else None
-        self.stamps.append(results.Stamp(key, target.sequence, refusal, entered, turn))
+        self.stamps.append(
+            results.Stamp(key, target.sequence, refusal, entered, turn, hidden_before)
+        )
 
         if shares_credit:
             self.credit[target.venue] = dict(book.session.credit)
@@ -233,13 +238,15 @@ def _orders_entered(kind: str, arguments: Mapping[str, Any]) -> list[Mapping[str
 def _reject_faulty(command: Pending) -> None:
     """Rejects the command without touching its book, which may be what is broken."""
     now: datetime = clock.now_for_writing()
-    ((sequence, venue, instrument),) = sql.rows(
+    ((sequence, hidden_before, venue, instrument),) = sql.rows(
         "UPDATE matching_listing SET sequence = sequence + 1 WHERE id = %s"
-        " RETURNING sequence, venue, instrument_id",
+        " RETURNING sequence, hidden_commands, venue, instrument_id",
         [command.listing_id],
     )
     entered = _orders_entered(command.kind, json.loads(command.arguments))
     refusal = {"rule": None, "reason": FAULT}
-    results.store_stamps(now, [results.Stamp(command.id, sequence, refusal, entered)])
+    results.store_stamps(
+        now, [results.Stamp(command.id, sequence, refusal, entered, None, hidden_before)]
+    )
     RULEBOOKS[venue].release([instrument])
     wakeups.notify(journal.APPLIED)

@@ -15,6 +15,7 @@ from matching.engine.book import Book
 from matching.engine.session import Session
 from matching.engine.signed import ORIGIN
 from matching.engine.strategies.family import Family
+from matching.loop import hidden_orders
 from matching.models import Listing, Order, OrderStatus, StpMode
 
 LOCK_LISTINGS = Prepared("""
@@ -84,6 +85,7 @@ def load(listing_ids: Collection[int]) -> dict[int, OpenBook]:
             stored_state=each.state,
             turn=each.turn,
             stored_implied=each.engine_state.get("implied_orders", []),
+            hidden_commands=each.hidden_commands,
             settles_gross=debt_codes.is_otc(each.instrument),
         )
         for each in listings
@@ -106,7 +108,10 @@ def _engine_order(row: Order, origin: int) -> engine.Order:
         connection=row.connection_id,
         tag=row.tag,
         holder=row.holder_id,
-        place=row.place or engine.BOOKED,
+        retail=row.retail,
+        waive_priority=row.waive_priority,
+        improvement_ticks=row.improvement_ticks or 0,
+        place=hidden_orders.place_in_engine(row),
         slice=row.shown_quantity if row.display_quantity else 0,
         stated_at=row.stated_at,
         participant=row.participant_id,

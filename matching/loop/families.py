@@ -8,16 +8,17 @@ from clearing.allocation.domain import strategy_trades
 from clearing.allocation.domain.capture import Execution
 from clearing.allocation.models import StrategyTrade
 from clearing.allocation.models.statistics import STRATEGY_VENUE
+from clearing.registry.domain.products import listed
 from marketops.db import sql
 from marketops.db.prepared import Prepared
 from marketops.timekeeping import clock
 from matching.domain import units
 from matching.domain.rulebooks import OpenBook
 from matching.engine.orders import SYNTHETIC, Fill
-from matching.models import Command
+from matching.models import HIDDEN_KINDS, Command
 
 # Books without a session today are left out, or a family would grow with every expiry.
-RELATIVES = Prepared("""
+RELATIVES = Prepared(f"""
     WITH member AS (
         SELECT id, instrument_id FROM matching_listing
         WHERE family IN (SELECT family FROM matching_listing WHERE id = ANY(%(ids)s::bigint[]))
@@ -27,6 +28,10 @@ RELATIVES = Prepared("""
     SELECT listing.id FROM member
     JOIN registry_strategyleg leg ON strategy_id = member.instrument_id
     JOIN matching_listing listing ON listing.instrument_id = leg.instrument_id
+    UNION
+    SELECT listing.id FROM member
+    JOIN registry_instrument lot ON lot.id = member.instrument_id AND kind IN {listed(HIDDEN_KINDS)}
+    JOIN matching_listing listing ON listing.instrument_id = lot.underlying_id
 """)
 # More than the commands of any batch, with those that the loop adds.
 TURNS_A_BATCH = 2**20

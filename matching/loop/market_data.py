@@ -1,16 +1,19 @@
 """What a batch did that the whole market may know: states, auctions and closing prices."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime
 from typing import Any
 
 from clearing.registry.domain.products import listed
 from clearing.registry.models.kinds import LARGE_LOT_KINDS
+from marketops.access.models import Participant
 from marketops.db import sql
 from marketops.records import feed
 from matching.domain import units
 from matching.domain.rulebooks import OpenBook
 from matching.engine import session as engine
+from matching.engine.orders import Fill
 from matching.models import Auction
 
 AUCTION_FIGURES = [
@@ -51,6 +54,8 @@ def store(now: datetime, books: Collection[OpenBook]) -> None:
             auctions.append(row := _row(target, auction))
             data = {name: getattr(row, name) for name in ("number", *AUCTION_FIGURES)}
             news.append(("auction.ended" if row.ended_at else "auction.updated", about | data))
+        if target.book.profile.is_hidden:
+            news += [("large_lot.traded", about | trade) for trade in _named(target.book.fills)]
         if target.book.state != target.stored_state:
             target.stored_state = target.book.state
             news.append(("book.state", {**about, "state": target.book.state}))
@@ -79,7 +84,24 @@ def implied_levels(orders: Iterable[Sequence[int]]) -> dict[str, Any]:
     }
 
 
+def _named(fills: Sequence[Fill]) -> Iterator[dict[str, Any]]:
+    """Large lots' trades are published with their brokers."""
+    keys = {order.participant for fill in fills for order in (fill.buy, fill.sell)}
+    codes = dict(Participant.objects.filter(pk__in=keys).values_list("pk", "code"))
+    for fill in fills:
+        yield {
+            "price": units.to_price(fill.price),
+            "quantity": fill.quantity,
+            "buyer": codes[fill.buy.participant],
+            "seller": codes[fill.sell.participant],
+        }
+
+
 def _row(target: OpenBook, auction: engine.Auction) -> Auction:
+    if target.book.profile.is_hidden:
+        # Only what has traded is told.
+        untraded = {} if auction.ended_at else {"price": 0, "quantity": 0}
+        auction = replace(auction, surplus=0, **untraded)
     return Auction(
         instrument_id=target.instrument_id,
         number=auction.number,

@@ -12,8 +12,8 @@ from marketops.records import feed
 from marketops.timekeeping import clock
 from matching.domain import organised_otc, units
 from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
-from matching.engine.orders import OPEN
-from matching.loop import families, market_data
+from matching.engine.orders import HIDDEN, OPEN
+from matching.loop import families, hidden_orders, market_data
 from matching.models import Means, Phase, TradingConnection
 
 REPORTED = (
@@ -41,8 +41,10 @@ REPORT = f"""
 
 STAMP_COMMANDS = Prepared("""
     UPDATE matching_command command
-    SET sequence = stamp.sequence, at = %s, refusal = stamp.refusal, turn = stamp.turn
-    FROM json_to_recordset(%s) AS stamp (id bigint, sequence bigint, refusal jsonb, turn bigint)
+    SET sequence = stamp.sequence, at = %s, refusal = stamp.refusal, turn = stamp.turn,
+        hidden_before = stamp.hidden_before
+    FROM json_to_recordset(%s) AS stamp (id bigint, sequence bigint, refusal jsonb, turn bigint,
+        hidden_before bigint)
     WHERE command.id = stamp.id
 """)
 REJECT_ORDERS = Prepared(f"""
@@ -58,10 +60,12 @@ UPDATE_ORDERS = Prepared(f"""
         display_quantity = nullif(changed.display, 0), filled_quantity = changed.filled,
         open_quantity = coalesce(changed.open, 0), shown_quantity = coalesce(changed.shown, 0),
         place = changed.place, priority = changed.priority, stated_at = changed.stated,
-        rule = changed.rule, mass_cancel_id = changed.mass_cancel, updated_at = %s
+        rule = changed.rule, mass_cancel_id = changed.mass_cancel, updated_at = %s,
+        improvement_ticks = nullif(changed.ticks, 0)
     FROM json_to_recordset(%s) AS changed (id bigint, status text, price bigint, stop bigint,
         quantity bigint, validity text, expires date, display bigint, filled bigint, open bigint,
-        shown bigint, place text, priority bigint, stated bigint, rule text, mass_cancel bigint)
+        shown bigint, place text, priority bigint, stated bigint, rule text, mass_cancel bigint,
+        ticks int)
     WHERE stored.id = changed.id
     {REPORT}
 """)
@@ -69,10 +73,11 @@ UPDATE_LISTINGS = Prepared("""
     UPDATE matching_listing listing
     SET sequence = book.sequence, state = book.state, last_price = book.last_price,
         phase = book.phase, reference_price = book.reference, debut = book.debut,
-        due_at = book.due_at, engine_state = book.engine_state, turn = book.turn
+        due_at = book.due_at, engine_state = book.engine_state, turn = book.turn,
+        hidden_commands = book.hidden_commands
     FROM json_to_recordset(%s) AS book (id bigint, sequence bigint, state text, last_price numeric,
         phase text, reference numeric, debut boolean, due_at timestamptz, engine_state jsonb,
-        turn bigint)
+        turn bigint, hidden_commands bigint)
     WHERE listing.id = book.id
 """)
 
@@ -90,6 +95,7 @@ class Stamp(NamedTuple):
     refusal: dict[str, Any] | None
     orders_entered: Sequence[Mapping[str, Any]]
     turn: int | None = None
+    hidden_before: int | None = 0
 
 
 def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
@@ -99,6 +105,7 @@ def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
             "sequence": stamp.sequence,
             "refusal": stamp.refusal,
             "turn": stamp.turn,
+            "hidden_before": stamp.hidden_before,
         }
         for stamp in stamps
     )
@@ -125,6 +132,7 @@ def store_books(now: datetime, books: Collection[OpenBook]) -> None:
     families.store_trades(now, [each for each in daily if each.book.session.terms.legs], access)
     for each in daily:
         _mark_after_market(each)
+    hidden_orders.mark_rlp_trades(netted)
     for venue in weekly_venues():
         if its_books := [each for each in books if each.venue == venue]:
             RULEBOOKS[venue].store(now, its_books)
@@ -148,7 +156,7 @@ def _write_orders(statement: str, now: datetime, rows: list[dict[str, Any]]) -> 
 
 
 def _changed_orders(source: OpenBook) -> Iterator[dict[str, Any]]:
-    origin = source.book.origin
+    origin, is_hidden = source.book.origin, source.book.profile.is_hidden
     for order in source.book.changed.values():
         row = {
             "id": order.id,
@@ -162,9 +170,11 @@ def _changed_orders(source: OpenBook) -> Iterator[dict[str, Any]]:
             "filled": order.filled,
             "priority": order.priority,
             "stated": order.stated_at,
+            "ticks": order.improvement_ticks,
         }
         if order.status == OPEN:
-            yield {**row, "open": order.left, "shown": order.shown, "place": order.place}
+            place = HIDDEN if is_hidden else order.place
+            yield {**row, "open": order.left, "shown": order.shown, "place": place}
         else:
             yield {**row, "rule": order.rule, "mass_cancel": order.mass_cancel}
 
@@ -218,6 +228,7 @@ def _listing(source: OpenBook) -> dict[str, Any]:
         "id": source.listing_id,
         "sequence": source.sequence,
         "turn": source.turn,
+        "hidden_commands": source.hidden_commands,
         "state": session.state,
         "phase": Phase.AFTER_HOURS
         if session.phase == Phase.AFTER_MARKET and session.terms.after_hours

@@ -12,6 +12,7 @@ from matching.models.controls import (
 from matching.models.gross_fills import GrossFill
 from matching.models.journal import Command, CommandKind, Snapshot
 from matching.models.listings import (
+    HIDDEN_KINDS,
     PARTITIONS,
     Auction,
     AuctionOnly,
@@ -19,6 +20,7 @@ from matching.models.listings import (
     Group,
     Listing,
     Phase,
+    RlpMode,
     Venue,
 )
 from matching.models.orders import (

@@ -74,6 +74,9 @@ class Command(models.Model):
     not_before = models.DateTimeField(_("queued until"), null=True)
 
     sequence = models.BigIntegerField(_("sequence"), null=True)
+    # A gap in a broker's sequence would tell it of a rival's hidden order, so it is shown the
+    # sequence less this count. Null if this command is itself left out.
+    hidden_before = models.BigIntegerField(null=True, db_default=0)
     at = models.DateTimeField(_("market time"), null=True)
     refusal = models.JSONField(_("refusal"), null=True)
     # The order in which it ran among the commands of all its family's books.

@@ -2,12 +2,14 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models import Q
 
-from clearing.registry.models import Instrument
+from clearing.registry.models import Instrument, InstrumentKind
 from marketops.db.columns import PRICE, never_deleted
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.i18n.messages import pgettext_lazy
 
 PARTITIONS = 4
+# Their books show no order.
+HIDDEN_KINDS = (InstrumentKind.MIDPOINT, InstrumentKind.BLOCK)
 
 
 class Venue(models.TextChoices):
@@ -59,6 +61,13 @@ class AuctionOnly(models.TextChoices):
     UNTRADED = "untraded", _("Yes: untraded for four months")
     SMALL_FLOAT = "small_float", _("Yes: its float is too small")
     DERIVATIVE = "derivative", _("Yes: a derivative without continuous trading")
+    BLOCK = "block", _("Yes: a block book without continuous trading")
+
+
+class RlpMode(models.TextChoices):
+    JOINS = "joins", _("Joins the best price in a spread of one tick")
+    SWITCHES_OFF = "switches_off", _("Switches off in a spread of one tick")
+    BARRED = "barred", _("Not allowed")
 
 
 class Listing(models.Model):
@@ -70,7 +79,7 @@ class Listing(models.Model):
     venue = models.CharField(_("venue"), max_length=10, choices=Venue)
     group = models.CharField(_("trading group"), max_length=10, choices=Group)
     partition = models.PositiveSmallIntegerField(_("partition"))
-    # Books tied by strategies, directly or through other legs, have the id of the oldest one.
+    # Books tied by strategies or large lots, directly or not, have the id of the oldest one.
     family = models.BigIntegerField(null=True)
     implied = models.BooleanField(_("implied orders"), default=False, db_default=False)
     first_day = models.DateField(_("first day"))
@@ -88,6 +97,17 @@ class Listing(models.Model):
     in_index = models.BooleanField(_("in one of Bovespa's indices"), default=False)
     day_trades_at_expiry = models.BooleanField(
         _("day trades allowed on its expiry day"), default=False
+    )
+
+    rlp = models.CharField(
+        _("RLP"), max_length=12, choices=RlpMode, default=RlpMode.JOINS, db_default=RlpMode.JOINS
+    )
+    # These two are a block book's.
+    closing_call = models.BooleanField(
+        _("the block book has a closing call"), default=False, db_default=False
+    )
+    crosses_yield = models.BooleanField(
+        _("a better block order stops a cross"), default=True, db_default=True
     )
 
     # What the quantity triggers go by.
@@ -114,6 +134,8 @@ class Listing(models.Model):
     last_price = models.DecimalField(_("last price"), null=True, **PRICE)
     due_at = models.DateTimeField(_("next change"), null=True)
     sequence = models.BigIntegerField(_("sequence"), default=0)
+    # How many of those commands the numbering that brokers see leaves out.
+    hidden_commands = models.BigIntegerField(default=0, db_default=0)
     # The turn of its family's command that last changed it, which may be another book's.
     turn = models.BigIntegerField(default=0, db_default=0)
     engine_state = models.JSONField(default=dict)
@@ -130,6 +152,10 @@ class Listing(models.Model):
 
     def __str__(self) -> str:
         return self.instrument.symbol
+
+    @property
+    def is_hidden(self) -> bool:
+        return self.instrument.kind in HIDDEN_KINDS
 
     @property
     def is_ex(self) -> bool:

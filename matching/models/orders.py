@@ -17,6 +17,7 @@ class OrderType(models.TextChoices):
     MARKET_PROTECTED = "market_protected", _("Market with protection")
     STOP = "stop", _("Stop")
     STOP_PROTECTED = "stop_protected", _("Stop with protection")
+    RLP = "rlp", _("Retail liquidity (RLP)")
     CROSS = "cross", _("Side of a cross")
     REENTERED = "reentered", _("Side of a cancelled trade")
 
@@ -43,6 +44,8 @@ class Place(models.TextChoices):
     AT_MARKET = "at_market", _("In the auction, without a limit")
     STOPPED = "stopped", _("Waiting for its trigger")
     ASLEEP = "asleep", _("Set aside")
+    # Whatever shows or counts a book's orders asks for another place, and so leaves these out.
+    HIDDEN = "hidden", _("Hidden from the market")
 
 
 class OrderStatus(models.TextChoices):
@@ -81,6 +84,9 @@ class Order(models.Model):
     stp_mode = models.CharField(_("on a self-trade"), max_length=16, choices=StpMode, null=True)
     tag = models.PositiveSmallIntegerField(_("tag"), null=True)
     reset_protection = models.BooleanField(_("resets market protection"), null=True)
+    retail = models.BooleanField(_("retail, opted in to RLP"), db_default=False)
+    waive_priority = models.BooleanField(_("waives priority over RLP"), db_default=False)
+    improvement_ticks = models.PositiveSmallIntegerField(_("ticks of improvement"), null=True)
     connection = models.ForeignKey(
         Connection,
         models.PROTECT,

@@ -37,6 +37,7 @@ def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
         return redirect("book", symbol)
     book = queries.book(listing, DEPTH_DRAWN)
     bids, asks, auction = book["bids"][:BOOK_ROWS], book["asks"][:BOOK_ROWS], book["auction"]
+    orders_drawn = charts.supply_and_demand(listing, auction) if auction else charts.depth(book)
     context = {
         "listing": listing,
         "halt": halted.in_words(listing),
@@ -50,10 +51,7 @@ def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
         ],
         "largest": max((level["quantity"] for level in (*bids, *asks)), default=1),
         "tape": queries.tape(listing, BOOK_ROWS),
-        "charts": [
-            charts.supply_and_demand(listing, auction) if auction else charts.depth(book),
-            charts.prices(listing, book),
-        ],
+        "charts": [*([] if listing.is_hidden else [orders_drawn]), charts.prices(listing, book)],
         "form": form if may_trade else None,
         "buttons": lists.listings.buttons_for(actor, listing),
         "orders": lists.orders.panel(

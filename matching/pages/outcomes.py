@@ -8,7 +8,7 @@ from clearing.allocation.models import StrategyTrade, Trade
 from marketops.i18n.messages import gettext as _
 from marketops.kit.outcomes import Done, Report, Tone
 from marketops.money import PRICE_PLACES, decimal_text
-from matching.models import Order, OrderStatus, Place
+from matching.models import Order, OrderStatus, OrderType, Place
 from matching.pages import halted
 
 
@@ -55,6 +55,11 @@ def _resting(order: Order) -> str:
     names = {"id": order.pk, "quantity": order.open_quantity}
     if order.place == Place.BOOKED and order.price is not None:
         sentence = _("Order %(id)d rests in the book: %(quantity)d at %(price)s.")
+        return sentence % {**names, "price": decimal_text(order.price)}
+    if order.type == OrderType.RLP:
+        return _("Order %(id)d waits, hidden, for retail orders: %(quantity)d.") % names
+    if order.place == Place.HIDDEN and order.price is not None:
+        sentence = _("Order %(id)d waits, hidden: %(quantity)d with a limit of %(price)s.")
         return sentence % {**names, "price": decimal_text(order.price)}
     sentence = _("Order %(id)d is open for %(quantity)d: %(place)s.")
     return sentence % {**names, "place": order.get_place_display()}

@@ -7,6 +7,15 @@ SPC_12 = Rule(
     B3_TRADING,
     "III 8",
 )
+SPC_13 = Rule(
+    "SPC-13",
+    _(
+        "In Midpoint and the block book each trade is for the minimum lot or more, and a "
+        "remainder below it is cancelled."
+    ),
+    B3_TRADING,
+    "III 8.1, 8.3",
+)
 SPC_14 = Rule(
     "SPC-14",
     _(
@@ -25,6 +34,36 @@ SPC_15 = Rule(
     B3_TRADING,
     "III 4.3.3.2, 8",
 )
+SPC_16 = Rule(
+    "SPC-16",
+    _(
+        "Midpoint orders last for the day and trade only with each other, halfway between the "
+        "asset's best visible bid and ask, while its book is open and has both."
+    ),
+    B3_TRADING,
+    "III 8.1",
+)
+SPC_17 = Rule(
+    "SPC-17",
+    _(
+        "A Midpoint order needs a limit, which only decides whether it may trade. Those that may "
+        "rank by time alone."
+    ),
+    B3_TRADING,
+    "III 8.1",
+)
+SPC_18 = Rule(
+    "SPC-18",
+    _("A midpoint between two ticks makes two trades, half the quantity at each tick."),
+    B3_TRADING,
+    "III 8.1",
+)
+SPC_19 = Rule(
+    "SPC-19",
+    _("Midpoint has no tunnels or auctions of its own, and respects its asset's tunnels."),
+    B3_TRADING,
+    "III 7.2.4.1",
+)
 SPC_20 = Rule(
     "SPC-20",
     _(
@@ -42,4 +81,13 @@ SPC_24 = Rule(
     ),
     B3_TRADING,
     "III 7.2.4",
+)
+SPC_25 = Rule(
+    "SPC-25",
+    _(
+        "The block book ranks limit orders by price and time. It trades by auction only, or "
+        "continuously with any auctions and closing call that the venue sets."
+    ),
+    B3_TRADING,
+    "III 8.3",
 )

@@ -70,7 +70,10 @@ def follow_cancellation(
         (trade.instrument_id, trade.venue, trade.trade_date) for trade in ours
     }:
         restate_close(instrument, venue, day)
-    if correction.kind == CorrectionKind.BREACH and ours and ours[0].instrument.market != Market.FX:
+    has_tunnel_auctions = ours and not (
+        ours[0].instrument.market == Market.FX or ours[0].instrument.is_large_lot
+    )
+    if correction.kind == CorrectionKind.BREACH and has_tunnel_auctions:
         _auction_again(correction, ours[0], now)
     elif correction.kind == CorrectionKind.CALL:
         notice = {

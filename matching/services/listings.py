@@ -23,12 +23,32 @@ from marketops.problems import Conflict, Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
 from matching import hooks
-from matching.domain import fx_spot, journal, large_lot_prices, organised_otc, sessions, strategies
+from matching.domain import (
+    fx_spot,
+    journal,
+    large_lot_prices,
+    organised_otc,
+    sessions,
+    side_books,
+    strategies,
+)
 from matching.domain.rulebooks import RULEBOOKS, Rulebook
+from matching.entry.hidden_checks import takes_rlp
 from matching.entry.order_inputs import check_prices
-from matching.models import PARTITIONS, AuctionOnly, Group, Listing, Venue
+from matching.models import (
+    HIDDEN_KINDS,
+    PARTITIONS,
+    AuctionOnly,
+    CommandKind,
+    Group,
+    Listing,
+    OrderType,
+    RlpMode,
+    Venue,
+)
 from matching.rules import auctions as auction_rules
 from matching.rules.orders import MKT_37
+from matching.rules.retail import SPC_1
 from matching.rules.tunnels import TRD_55
 from matching.services import interventions
 
@@ -42,6 +62,8 @@ KINDS_WITH: dict[str, Collection[str]] = {
     "first_trade_auction": OPTION_KINDS + FUTURE_KINDS,
     "follows_best_price": FUTURE_KINDS,
     "implied": [InstrumentKind.STRATEGY],
+    "closing_call": [InstrumentKind.BLOCK],
+    "crosses_yield": [InstrumentKind.BLOCK],
 }
 
 
@@ -57,6 +79,7 @@ class ListingChange(Input):
         "auction_only",
         "auction_tunnels",
         "crosses_allowed",
+        "rlp",
         "in_index",
         "day_trades_at_expiry",
         "offering_price",
@@ -83,6 +106,15 @@ class ListingChange(Input):
         help_text=_("With none, or 0, it is measured once there are 30 sessions of prices."),
     )
     crosses_allowed = serializers.BooleanField(required=False, label=_("crosses allowed"))
+    rlp = serializers.ChoiceField(RlpMode.choices, required=False, label=_("RLP"))
+    closing_call = serializers.BooleanField(
+        required=False,
+        label=_("the block book has a closing call"),
+        help_text=_("A change counts from the next session."),
+    )
+    crosses_yield = serializers.BooleanField(
+        required=False, label=_("a better block order stops a cross")
+    )
     auction_only = serializers.ChoiceField(
         AuctionOnly.choices, required=False, label=_("auction only")
     )
@@ -178,6 +210,8 @@ def listing_create(*, actor: Actor, now: datetime, instrument: Instrument, **ter
     rulebook.prepare_listing(actor, now, instrument, terms)
     if instrument.is_strategy:
         terms |= strategies.join_family(instrument, terms, today)
+    elif instrument.kind in HIDDEN_KINDS:
+        terms |= side_books.join_family(instrument, terms, today)
     else:
         terms |= {"group": Group.of(instrument), "partition": _partition(instrument, rulebook)}
     listing = Listing.objects.create(
@@ -216,6 +250,10 @@ def listing_change(*, actor: Actor, now: datetime, listing: Listing, **changes: 
         setattr(listing, name, value)
     listing.save(update_fields=changes)
     _share_issued_quantity(actor, now, listing.instrument, changes.get("shares_outstanding"))
+    if changes.get("rlp") == RlpMode.BARRED:
+        # It goes through the journal even if none rests, so that the book's sequence tells nothing.
+        where = {"rule": SPC_1.id, "type": OrderType.RLP}
+        journal.append(actor, [journal.Line(listing, CommandKind.PURGE, where)])
     feed.announce(now, "listing.changed", {"instrument": str(listing), "fields": sorted(changes)})
     return ticket_for(listing, _configure_family(actor, now, listing, with_itself=True))
 
@@ -247,6 +285,9 @@ def _checked(
 ) -> dict[str, Any]:
     fx_spot.check_listing(instrument, venue, terms)
     organised_otc.check_listing(instrument, venue, terms)
+    side_books.check_listing(instrument, terms)
+    if "rlp" in terms and not takes_rlp(instrument, venue):
+        raise Invalid(_("This kind of instrument has none."), field="rlp")
     others = (
         name for each, rulebook in RULEBOOKS.items() if each != venue for name in rulebook.own_terms
     )

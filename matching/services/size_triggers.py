@@ -15,7 +15,7 @@ from marketops.operations import operation
 from marketops.problems import Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import calendars, clock
-from matching.domain import fx_spot, timetable
+from matching.domain import fx_spot, side_books, timetable
 from matching.entry.order_checks import check_terms
 from matching.entry.order_inputs import listed
 from matching.models import AuctionRequest, ControllingHolder, Group
@@ -48,6 +48,7 @@ def auction_request(
 ) -> AuctionRequest:
     """The market is told at once. The broker enters its orders when the auction has begun."""
     fx_spot.refuse_auction(instrument, "instrument")
+    side_books.refuse_auction(instrument, "instrument")
     day = clock.business_date(starts_at)
     check_terms(instrument, {"quantity": quantity}, day, 0)
     capture.check_instrument(instrument, day)

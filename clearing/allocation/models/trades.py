@@ -57,6 +57,13 @@ class Side(models.TextChoices):
     SELL = "sell", _("Sell")
 
 
+class Improvement(models.TextChoices):
+    """What an RLP order gave its retail client that the visible book would not have."""
+
+    PRICE = "price", _("A better price")
+    QUANTITY = "quantity", _("More at the best price")
+
+
 class Trade(models.Model):
     instrument = models.ForeignKey(
         Instrument, models.PROTECT, related_name="+", verbose_name=_("instrument"), **UNCHECKED
@@ -88,6 +95,11 @@ class Trade(models.Model):
         **UNCHECKED,
     )
     implied = models.BooleanField(_("implied"), db_default=False)
+    # Set if a retail order, on the other side, met an RLP order.
+    rlp_side = models.CharField(_("RLP side"), max_length=4, choices=Side, null=True)
+    rlp_improvement = models.CharField(
+        _("RLP improvement"), max_length=8, choices=Improvement, null=True
+    )
     cancelled_at = models.DateTimeField(_("cancelled at"), null=True)
     # Set on a large lot until its sides have been checked, when allocation closes.
     least_part = models.BigIntegerField(_("least part"), null=True)
@@ -125,6 +137,9 @@ class Trade(models.Model):
                 fields=["strategy_trade"],
                 condition=Q(strategy_trade__isnull=False),
                 name="trade_leg",
+            ),
+            models.Index(
+                fields=["trade_date"], condition=Q(rlp_side__isnull=False), name="trade_rlp"
             ),
         ]
         triggers = [*never_deleted(), *statistics.TRIGGERS]
