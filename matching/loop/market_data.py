@@ -100,8 +100,8 @@ def _named(fills: Sequence[Fill]) -> Iterator[dict[str, Any]]:
 def _row(target: OpenBook, auction: engine.Auction) -> Auction:
     if target.book.profile.is_hidden:
         # Only what has traded is told.
-        untraded = {} if auction.ended_at else {"price": 0, "quantity": 0}
-        auction = replace(auction, surplus=0, **untraded)
+        price, quantity = (auction.price, auction.quantity) if auction.ended_at else (0, 0)
+        auction = replace(auction, price=price, quantity=quantity, surplus=0)
     return Auction(
         instrument_id=target.instrument_id,
         number=auction.number,

@@ -110,7 +110,7 @@ class ListingChange(Input):
     closing_call = serializers.BooleanField(
         required=False,
         label=_("the block book has a closing call"),
-        help_text=_("A change counts from the next session."),
+        help_text=_("During a session, a change counts from the next one."),
     )
     crosses_yield = serializers.BooleanField(
         required=False, label=_("a better block order stops a cross")

@@ -180,7 +180,7 @@ class Family:
 
     def _advance(self, group: Group, time: int) -> None:
         """Runs what is due in all the books, instant by instant, legs before strategies."""
-        keys = [*group.legs, *(each.key for each in (*group.side_books, *group.strategies))]
+        keys = [*group.legs, *map(BY_KEY, (*group.side_books, *group.strategies))]
         while (instant := min(self.books[key].due_at for key in keys)) <= time:
             for key in group.legs:
                 if self.books[key].due_at <= instant:

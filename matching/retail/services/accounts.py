@@ -44,13 +44,16 @@ def rlp_account_register(
     check_takes_rlp(instrument, "instrument")
     _check_fit(account)
     locks.hold(locks.Lock.ORDER_ENTRY, broker.pk)
-    whose = {"participant": broker, "instrument": instrument}
-    live = Order.objects.filter(**whose, status__in=LIVE, type=OrderType.RLP)
+    live = Order.objects.filter(
+        participant=broker, instrument=instrument, status__in=LIVE, type=OrderType.RLP
+    )
     if order := live.exclude(account=account).first():
         detail = _("RLP order %(id)d is open in the account %(account)s. Cancel it first.")
         raise Refused(SPC_1, detail % {"id": order.pk, "account": order.account}, field="account")
     row, _created = RlpAccount.objects.update_or_create(
-        **whose, defaults={"account": account, "registered_at": now}
+        participant=broker,
+        instrument=instrument,
+        defaults={"account": account, "registered_at": now},
     )
     data = {"id": row.pk, "instrument": instrument.symbol, "account": account.code}
     feed.publish(now, "rlp_account.registered", broker.pk, data)
