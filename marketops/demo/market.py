@@ -16,6 +16,7 @@ from marketops.demo import (
     dollars,
     files,
     financing,
+    hidden_orders,
     lending,
     options,
     otc_contracts,
@@ -93,6 +94,7 @@ class Market:
         if not credentials.populated:
             show_progress("Setting today's scene.")
             showcase.stage_trading(self.house, clients, clock.business_date(self._now()))
+            hidden_orders.stage(self.house, clients)
             showcase.stage_allocation(self.house, clients)
             showcase.stage_custody(self.house)
             files.stage_uploads(clients[cast.BROKERS[0]])
