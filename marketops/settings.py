@@ -92,6 +92,7 @@ INSTALLED_APPS = [
     "matching.bulletin",
     "matching.curves",
     "matching.retail",
+    "matching.retail_caps",
     "matching.series",
     "matching.quotes",
 ]

@@ -16,6 +16,7 @@ VENUE_RIGHTS_STOPS: dict[tuple[str, str], tuple[Parameter[int], Rule]] = {}
 DAY_VALUES: list[str] = []
 
 # Each gives, by instrument, the pairs of a broker and the one that it has appointed for its flow.
+# A later answer for an instrument replaces an earlier one.
 RLP_COUNTERPARTIES: list[Callable[[], dict[int, list[tuple[int, int]]]]] = []
 
 

@@ -20,7 +20,7 @@ STARTS = time_of_day(
 ORDER = (
     "positions",
     "transfer_reversals",
-    "large_lot_closes",
+    *("large_lot_closes", "rlp_caps"),
     # Before expiries and maturities, which would otherwise take the contracts that an event ends.
     *("corporate_endings", "baskets"),
     *("option_expiry", "futures", "linked_purchases", "forwards", "forward_fines", "loans"),

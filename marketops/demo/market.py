@@ -24,6 +24,7 @@ from marketops.demo import (
     positions,
     quotes,
     rate_futures,
+    retail_caps,
     settlement,
     showcase,
     strategies,
@@ -163,6 +164,8 @@ class Market:
                 if (number, moment) == (2, MIDDAY):
                     bond_fails.cover(self.house)
                 self._busy_spell(8)
+                if moment == MIDDAY:
+                    retail_caps.trade(self.clients[cast.BROKERS[0]], day)
                 for trader in self.traders:
                     trader.allocate(leave=0)
             self.office.close(calendar.shift(day, 1), number)

@@ -28,7 +28,7 @@ SHARED = dict.fromkeys(
         *("contracts", "rates", "bond-payments"),
         *("otc-participants", "otc-assets", "otc-result-files", "lending-terms", "lending-fees"),
         *("lending-open-positions", "settlement-days", "trading-fees", "defaulters", "baskets"),
-        *("strategy-trades", "quote-requests"),
+        *("strategy-trades", "quote-requests", "rlp-reports"),
         *("extraordinary-holidays", "listings", "auctions", "auction-requests", "index-values"),
         *("interventions", "tokens", "token-sessions", "bidder-certifications"),
         *("delivery-terms", "warehouses", "etf-indices"),

@@ -1,0 +1,1 @@
+"""RLP's monthly caps, and the figures that each broker must publish."""
