@@ -103,6 +103,7 @@ class TooLarge(Problem):
 class Refused(Problem):
     status = 422
     code = "refused"
+    rule: Rule
 
     def __init__(self, rule: Rule, detail: StrOrPromise, *, field: str | None = None) -> None:
         super().__init__(detail, field=field)

@@ -55,7 +55,7 @@ def _close(request: QuoteRequest, now: datetime) -> None:
         check_tradable(request.instrument, request.date)
         market.check_not_halted()
     except Refused as refusal:
-        cancel(request, now, refusal.rule and refusal.rule.id)
+        cancel(request, now, refusal.rule.id)
         return
     offers: list[AnyOffer] = [request, *answers]
     for offer in offers:
@@ -81,7 +81,7 @@ def _rule_against(offer: AnyOffer, market: Market) -> str | None:
         capture.check_broker(offer.participant, "participant")
         market.check_price(offer.price)
     except Refused as refusal:
-        return refusal.rule and refusal.rule.id
+        return refusal.rule.id
     return None
 
 
