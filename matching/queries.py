@@ -7,6 +7,7 @@ from django.db.models.fields.json import KT
 from django.db.models.functions import Abs, Coalesce, NullIf, Round
 
 from clearing.allocation.models import Side, StrategyTrade, Trade
+from clearing.registry.domain import debt_codes
 from clearing.registry.domain.open_business import Business
 from clearing.registry.models import InstrumentKind
 from marketops.access.actors import Actor
@@ -29,6 +30,7 @@ from matching.models import (
     CommandKind,
     ControllingHolder,
     Cross,
+    GrossFill,
     IndexValue,
     Intervention,
     Listing,
@@ -145,6 +147,12 @@ def tape(listing: Listing, count: int) -> list[dict[str, Any]]:
         )
         latest = made.order_by("-number").values("traded_at", "price", "quantity", "implied")
         return [dict(row) for row in latest[:count]]
+    if debt_codes.is_otc(listing.instrument):
+        fills = GrossFill.objects.filter(
+            instrument=listing.instrument_id, traded_at__gte=clock.instant(listing.session_date)
+        )
+        gross = fills.order_by("-number").values("traded_at", "price", "quantity")
+        return [dict(row) for row in gross[:count]]
     trades = Trade.objects.filter(
         instrument=listing.instrument_id, venue=listing.venue, cancelled_at=None
     )

@@ -145,6 +145,7 @@ class Order(models.Model):
         indexes = [
             models.Index(fields=["instrument"], condition=Q(status="open"), name="order_open"),
             models.Index(fields=["participant"], condition=Q(status__in=LIVE), name="order_live"),
+            models.Index(fields=["created_at"], condition=Q(type="rlp"), name="order_rlp"),
             models.Index(
                 fields=["mass_cancel"],
                 condition=Q(mass_cancel__isnull=False),

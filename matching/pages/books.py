@@ -6,6 +6,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 
 from clearing.registry.domain import strategies
+from clearing.registry.models import InstrumentKind
 from marketops.access.actors import Actor
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import actions
@@ -32,7 +33,8 @@ def books_page(request: HttpRequest, actor: Actor) -> HttpResponse:
 def book_page(request: HttpRequest, actor: Actor, symbol: str) -> HttpResponse:
     listing = api.listings.get(actor, symbol)
     form = OperationForm(order_enter, actor, request, fixed={"instrument": symbol})
-    may_trade = order_enter.permits(actor) and not actor.is_house
+    takes_orders = listing.instrument.kind != InstrumentKind.RFQ
+    may_trade = takes_orders and order_enter.permits(actor) and not actor.is_house
     if (may_trade or request.method == "POST") and actions.submit(request, form, None):
         return redirect("book", symbol)
     book = queries.book(listing, DEPTH_DRAWN)

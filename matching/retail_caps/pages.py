@@ -5,7 +5,7 @@ from matching.retail_caps import api
 
 caps = Pages(
     api.caps,
-    ["id", "month", "participant", "product", "cap", "usage", "carried_out", "final"],
+    ["id", "month", "participant", "product", "cap", "usage", "waived", "carried_out", "final"],
     intro=_("How much of a broker's retail flow may meet RLP orders, and how much has."),
     empty=_("A cap appears at the first day end after a broker has an RLP account."),
     filters=["month", "participant", "product"],

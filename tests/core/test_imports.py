@@ -15,6 +15,7 @@ QUOTES = cotahist(
     quote("CAJU3T", "030", term="030", close=1860),
     quote("CAJU3T", "030", term="060", close=1880),
     quote("CAJU3M", "021"),
+    quote("CAJU3L", "017"),
 )
 TRADES = neg(
     neg_trade("WEGE3", 10, "10.500000", 100),
@@ -32,7 +33,8 @@ def test_cotahist_gives_instruments_and_prices(empty_market, pack):
     assert sorted(pick(house.rows("instruments/"), "symbol", "kind", "underlying")) == [
         ("CAJU3", "share", None),
         ("CAJU3F", "odd_lot", "CAJU3"),
-        ("CAJU3M", "other", "CAJU3"),
+        ("CAJU3L", "other", "CAJU3"),
+        ("CAJU3M", "midpoint", "CAJU3"),
         ("CAJU3T", "forward", "CAJU3"),
         ("CAJUC200", "option", "CAJU3"),
         ("IBOV", "index", None),

@@ -2,6 +2,7 @@
 
 import pytest
 
+from clearing.registry.models import Instrument
 from tests.support.callers import pick, problem, refused
 from tests.support.market import MONDAY, TUESDAY, WEDNESDAY
 
@@ -75,3 +76,17 @@ def test_an_rfq_instrument_takes_no_order_and_no_cross(lots):
         lots.buy("3", 10_000, "10.00", instrument="WEGE3R")
     with refused("SPC-15"):
         lots.cross("10.00", 10_000, instrument="WEGE3R")
+
+
+def test_one_that_was_imported_as_other_becomes_a_large_lot_and_keeps_its_prices(market):
+    stored = market.house.post("instruments/", symbol="WEGE3Q", kind="share", name="WEG ON")
+    market.house.post("prices/", instrument="WEGE3Q", date="2026-02-27", close="9", average="9")
+    with problem(409):
+        market.add_share("WEGE3Q", "block")
+    Instrument.objects.filter(symbol="WEGE3Q").update(kind="other")
+
+    market.add_share("WEGE3Q", "block")
+
+    made = market.house.get("instruments/WEGE3Q/")
+    assert pick(made, "id", "kind", "name") == (stored["id"], "block", "WEG ON")
+    assert pick(market.house.rows("prices/", instrument="WEGE3Q"), "close") == ["9.00"]

@@ -130,6 +130,7 @@ def test_a_debt_books_trade_settles_gross_on_its_day(market):
     (trade,) = market.house.rows("gross-trades/")
     assert pick(trade, "date", "amount", "payer_account") == (MONDAY, "7003.50", "3-1001")
     assert market.tape() == []
+    assert pick(market["3"].rows(f"books/{DEBT}/tape/"), "price", "quantity") == [("1000.50", 7)]
     with refused("TRD-79", "8003.50"):
         market.buy("3-1001", 1, "1000.00", instrument=DEBT)
     market["72"].post(f"gross-trades/{trade['id']}/deliver/")

@@ -33,3 +33,14 @@ def check_asset(symbol: str, kind: str, asset: Instrument) -> None:
     if symbol != (ticker := asset.symbol + LARGE_LOT_SUFFIXES[kind]):
         detail = _("This kind of large lot in %(symbol)s has the ticker %(ticker)s.")
         raise Refused(SPC_11, detail % {"symbol": asset, "ticker": ticker}, field="symbol")
+
+
+def imported_as_other(symbol: str) -> Instrument | None:
+    return Instrument.objects.filter(symbol=symbol, kind=InstrumentKind.OTHER, live=True).first()
+
+
+def take_over(stored: Instrument, draft: Instrument) -> None:
+    """The draft is saved in its place, and so keeps its prices."""
+    draft.pk, draft.live, draft.registered_on = stored.pk, True, stored.registered_on
+    draft.name, draft.isin = draft.name or stored.name, draft.isin or stored.isin
+    draft.save()

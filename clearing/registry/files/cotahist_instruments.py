@@ -12,13 +12,14 @@ from clearing.registry.domain.products import ASSET_KINDS
 from clearing.registry.domain.series import TickerCheck
 from clearing.registry.files.cotahist_layout import Quote
 from clearing.registry.models import Instrument, InstrumentKind, OptionRight, OptionStyle
+from clearing.registry.models.kinds import LARGE_LOT_KINDS, LOT_KINDS
 from clearing.registry.rules import MKT_28
 from marketops.timekeeping import calendars
 from marketops.warnings import warn
 
 Series = tuple[str, date | None]
 
-CASH, ODD_LOT = "010", "020"
+CASH, ODD_LOT, LARGE_LOT = "010", "020", "021"
 RIGHT_BY_MARKET = {"070": OptionRight.CALL, "080": OptionRight.PUT}
 KIND_BY_MARKET = {
     ODD_LOT: InstrumentKind.ODD_LOT,
@@ -51,6 +52,7 @@ COMPLETED = [
     "style",
     "strike",
     "expiry",
+    "minimum_lot",
     "incomplete",
 ]
 
@@ -60,7 +62,14 @@ def series_of(quote: Quote) -> Series:
 
 
 def is_cleared_market(quote: Quote) -> bool:
-    return quote.market == CASH or quote.market in KIND_BY_MARKET
+    return quote.market == CASH or _derived_kind(quote) != InstrumentKind.OTHER
+
+
+def _derived_kind(quote: Quote) -> InstrumentKind:
+    """The three large lots share one market, and only the ticker tells them apart."""
+    if quote.market == LARGE_LOT and (kind := tickers.kind_of(quote.symbol)) in LARGE_LOT_KINDS:
+        return kind
+    return KIND_BY_MARKET.get(quote.market, InstrumentKind.OTHER)
 
 
 class Merger:
@@ -115,6 +124,7 @@ class Merger:
                 new.append(fresh)
             elif known.incomplete:
                 fresh.style = known.style or fresh.style
+                fresh.minimum_lot = known.minimum_lot or fresh.minimum_lot
                 incomplete.append((known, fresh))
             elif fresh.style and not known.style and known.right == fresh.right:
                 known.style = fresh.style
@@ -188,8 +198,8 @@ def _is_index(quote: Quote) -> bool:
 
 
 def _implied_symbol(quote: Quote) -> str:
-    """The underlying's symbol, where the file may have no row for it: an odd lot's, or an index."""
-    if quote.market == ODD_LOT:
+    """The underlying's symbol, where the file may have no row for it: a lot's, or an index."""
+    if _derived_kind(quote) in LOT_KINDS:
         return quote.symbol[:-1]
     return quote.isin[2:6] if quote.market in RIGHT_BY_MARKET and _is_index(quote) else ""
 
@@ -227,7 +237,7 @@ def _style(quote: Quote) -> OptionStyle:
 
 def _derived(quote: Quote, underlying: Instrument | None, today: date) -> Instrument:
     """Exercises, auctions and markets that B3 adds later are kept as `other`, for their prices."""
-    kind = KIND_BY_MARKET.get(quote.market, InstrumentKind.OTHER)
+    kind = _derived_kind(quote)
     terms = _common(quote) | {"underlying": underlying, "expiry": series_of(quote)[1]}
     if kind == InstrumentKind.OPTION:
         terms |= {"right": RIGHT_BY_MARKET[quote.market], "strike": quote.strike}

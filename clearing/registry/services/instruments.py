@@ -221,7 +221,9 @@ def instrument_create(
     legs = [StrategyLeg(**leg) for leg in terms.pop("legs", ())]
     if kind == InstrumentKind.STRATEGY:
         terms = strategies.terms_of(symbol, legs, terms, today)
-    for other in symbols.claimants(symbol):
+    # Release 1 imported B3's large lots under the kind `other`. Such a row is taken over.
+    stand_in = kind in LARGE_LOT_SUFFIXES and large_lots.imported_as_other(symbol)
+    for other in () if stand_in else symbols.claimants(symbol):
         if other.expiry in (None, terms.get("expiry")) or (other.expiry or today) >= today:
             raise Conflict(_("%(symbol)s already exists.") % {"symbol": symbol}, field="symbol")
     if kind in LOT_KINDS:
@@ -245,7 +247,10 @@ def instrument_create(
     series.warn_of_form(instrument)
     series.TickerCheck(calendars.exchange()).warn_of_terms(instrument)
     maturities.link_to_base(instrument, today)
-    register([instrument], today)
+    if stand_in:
+        large_lots.take_over(stand_in, instrument)
+    else:
+        register([instrument], today)
     strategies.store_legs(instrument, legs)
     instrument.refresh_from_db()
     if instrument.is_bond:

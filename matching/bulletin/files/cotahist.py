@@ -10,6 +10,7 @@ from django.http import HttpResponse
 from clearing.registry.domain.products import FUTURE_KINDS
 from clearing.registry.files import cotahist_layout as layout
 from clearing.registry.models import Instrument, InstrumentKind, OptionRight, ShareClass
+from clearing.registry.models.kinds import LARGE_LOT_KINDS
 from marketops.db.columns import ZERO
 from marketops.problems import Conflict
 from marketops.venue.name import NAME, venue_name
@@ -19,6 +20,7 @@ from matching.models import Venue
 # The market's and the bulletin's codes, by kind and right. As at B3, futures are not in the file.
 CODES: dict[tuple[str, str | None], tuple[str, str]] = {
     (InstrumentKind.ODD_LOT, None): ("020", "96"),
+    **{(kind, None): ("021", "93") for kind in LARGE_LOT_KINDS},
     (InstrumentKind.FORWARD, None): ("030", "62"),
     (InstrumentKind.OPTION, OptionRight.CALL): ("070", "78"),
     (InstrumentKind.OPTION, OptionRight.PUT): ("080", "82"),

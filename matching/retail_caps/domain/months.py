@@ -66,6 +66,7 @@ STORE_CAPS = f"""
         SELECT product, trade_date AS date, sum(quantity) AS quantity
         FROM allocation_tradesubtotal JOIN product USING (instrument_id)
         WHERE venue = '{Venue.B3}' AND trade_date >= %(previous)s AND trade_date < %(following)s
+          AND product IN (SELECT product FROM capped)
         GROUP BY 1, 2
     ), share AS (
         SELECT product, avg(100 * coalesce(retail, 0) / (2 * quantity - coalesce(rlp, 0))) AS share
