@@ -31,6 +31,8 @@ SLOWEST_COMMANDS = sized(2000, quick=500)
 TARGET = 1.5
 # The last commit whose engine knew no strategies.
 BEFORE_STRATEGIES = "98d4c1d"
+# And the last that knew no RLP and no large lots.
+BEFORE_HIDDEN_ORDERS = "75a39de"
 TURN = 5000  # commands
 Stream = tuple[list[Command], list[Command]]
 
@@ -119,7 +121,7 @@ def check_same_trades(commands: Stream, *others: type[rivals.Rival]) -> None:
             raise RuntimeError(f"{kind.__name__} made another number of trades")
 
 
-def earlier_engine(scratch: Path) -> Callable[[], Play]:
+def earlier_engine(scratch: Path, commit: str) -> Callable[[], Play]:
     """That commit's engine, under another name, so that the two can take turns in one process."""
 
     def git(*arguments: str) -> str:
@@ -127,12 +129,12 @@ def earlier_engine(scratch: Path) -> Callable[[], Play]:
             ["git", *arguments], cwd=Path(__file__).parent.parent, text=True
         )
 
-    tree = f"{BEFORE_STRATEGIES}:matching/engine"
+    tree, package = f"{commit}:matching/engine", f"engine_{commit}"
     for name in git("ls-tree", "-r", "--name-only", tree).split():
-        (file := scratch / "earlier_engine" / name).parent.mkdir(parents=True, exist_ok=True)
-        file.write_text(git("show", f"{tree}/{name}").replace("matching.engine", "earlier_engine"))
+        (file := scratch / package / name).parent.mkdir(parents=True, exist_ok=True)
+        file.write_text(git("show", f"{tree}/{name}").replace("matching.engine", package))
     sys.path.append(str(scratch))
-    commands = importlib.import_module("earlier_engine.commands")
+    commands = importlib.import_module(f"{package}.commands")
     return lambda: ours(open_book(kind=commands.Book, apply=commands.apply), commands.apply)
 
 
@@ -160,9 +162,10 @@ def with_strategies(scratch: Path, plain: Stream) -> list[Ratio]:
         commands = implied.stream(TERMS, rolls, COMMANDS)
         return lambda: implied.player(implied.open_family(TERMS, rolls)), commands
 
-    before, now, in_a_row, in_pairs = cpu_rates(
+    before, unhidden, now, in_a_row, in_pairs = cpu_rates(
         {
-            "Engine before strategies": (earlier_engine(scratch), plain),
+            "Engine before strategies": (earlier_engine(scratch, BEFORE_STRATEGIES), plain),
+            "Engine before hidden orders": (earlier_engine(scratch, BEFORE_HIDDEN_ORDERS), plain),
             "Engine, a book without strategies": (lambda: ours(open_book()), plain),
             "Engine, 10 maturities and 9 rolls": over(implied.IN_A_ROW),
             "Engine, 10 maturities and 45 rolls": over(implied.EVERY_PAIR),
@@ -170,6 +173,7 @@ def with_strategies(scratch: Path, plain: Stream) -> list[Ratio]:
     )
     return [
         Ratio("a book without strategies against the engine before them", now / before, 0.9),
+        Ratio("a book without hidden orders against the engine before them", now / unhidden, 0.9),
         Ratio("10 maturities and 9 implied rolls against a plain book", in_a_row / now, 0.334),
         Ratio("10 maturities and 45 implied rolls against a plain book", in_pairs / now, 0.334),
     ]

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from clearing.registry.models import Instrument, InstrumentKind
+from clearing.registry.rules import SPC_11
 from marketops.db import locks
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.parameters.catalogue import Values, percent
@@ -29,6 +30,13 @@ CYCLE_TERMS = ("cycle_auction", "cycle_pause")
 def refuse_auction(instrument: Instrument, field: str) -> None:
     if instrument.kind == InstrumentKind.MIDPOINT:
         raise Refused(SPC_19, SENTENCES["no_midpoint_auction"], field=field)
+
+
+def refuse_own(listing: Listing) -> None:
+    """For a command that the book would ignore, because it follows its asset in that."""
+    if listing.is_hidden:
+        detail = _("%(symbol)s follows %(asset)s. Do this in the listing of %(asset)s.")
+        raise Refused(SPC_11, detail % {"symbol": listing, "asset": listing.instrument.underlying})
 
 
 def check_listing(instrument: Instrument, terms: Mapping[str, Any]) -> None:

@@ -10,6 +10,7 @@ from rest_framework import serializers
 from clearing.allocation.domain import instrument_status
 from clearing.allocation.rules.capture import ALC_1
 from clearing.registry.domain.products import FUTURE_KINDS, OPTION_KINDS
+from clearing.registry.models import InstrumentKind
 from clearing.registry.models.kinds import LOT_KINDS
 from marketops.access.actors import Actor, supervisors
 from marketops.i18n.messages import gettext_lazy as _
@@ -19,7 +20,7 @@ from marketops.operations import Operation, P, Ticket, operation
 from marketops.problems import Invalid
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching.domain import fx_spot, journal, units
+from matching.domain import fx_spot, journal, side_books, units
 from matching.domain.journal import SUSPENSION, WITH_ITS_ASSET, purge
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.terms import MINUTE, NEVER
@@ -162,7 +163,12 @@ class AuctionInput(ReasonInput):
 
 
 @act_on(
-    "listing.auction", _("Start or extend an auction"), AuctionInput, offered=fx_spot.has_auctions
+    "listing.auction",
+    _("Start or extend an auction"),
+    AuctionInput,
+    offered=lambda listing, actor: (
+        fx_spot.has_auctions(listing, actor) and listing.instrument.kind != InstrumentKind.MIDPOINT
+    ),
 )
 def listing_auction(
     *,
@@ -183,9 +189,15 @@ def listing_auction(
     )
 
 
-@act_on("listing.material_fact", _("Material fact"), ReasonInput, offered=fx_spot.has_auctions)
+@act_on(
+    "listing.material_fact",
+    _("Material fact"),
+    ReasonInput,
+    offered=lambda listing, actor: fx_spot.has_auctions(listing, actor) and not listing.is_hidden,
+)
 def listing_material_fact(*, actor: Actor, now: datetime, listing: Listing, reason: str) -> Ticket:
     """The hour decides what follows, for the asset, its odd lot and its options."""
     fx_spot.refuse_auction(listing.instrument)
+    side_books.refuse_own(listing)
     _announce(now, "material_fact", listing, reason)
     return command(actor, listing, CommandKind.MATERIAL_FACT, {}, {})

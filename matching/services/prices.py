@@ -18,7 +18,7 @@ from marketops.parameters.catalogue import values_at
 from marketops.problems import Invalid, Refused
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching.domain import fx_spot, parameters, units
+from matching.domain import fx_spot, parameters, side_books, units
 from matching.domain.rulebooks import RULEBOOKS
 from matching.engine.terms import WHOLE
 from matching.entry.order_inputs import check_prices
@@ -38,7 +38,12 @@ class ReferenceInput(ReasonInput):
     )
 
 
-@act_on("listing.set_reference", _("Set the reference price"), ReferenceInput)
+@act_on(
+    "listing.set_reference",
+    _("Set the reference price"),
+    ReferenceInput,
+    offered=lambda listing, actor: not listing.is_hidden,
+)
 def listing_set_reference(
     *,
     actor: Actor,
@@ -49,6 +54,7 @@ def listing_set_reference(
     reason: str,
 ) -> Ticket:
     """For its odd and large lots too. After the close, it is the next session's."""
+    side_books.refuse_own(listing)
     check_prices(listing.instrument, {"price": price}, clock.business_date(now))
     if corporate_event:
         fx_spot.refuse_auction(listing.instrument, "corporate_event")

@@ -68,7 +68,8 @@ def test_its_one_tunnel_is_around_the_assets_reference_price(lots):
     order = buy(lots)
 
     lots.supervise("set-reference", price="30.00")
-    lots.supervise("set-reference", BLOCK, price="20.00")
+    with refused("SPC-11", "follows WEGE3"):
+        lots.supervise("set-reference", BLOCK, price="20.00")
 
     assert lots.book(BLOCK)["tunnels"] == {"r1": {"low": "27.00", "high": "33.00"}}
     with refused("SPC-24", "27.00 to 33.00"):
@@ -195,3 +196,13 @@ def test_it_is_halted_for_as_long_as_its_asset_is(lots):
     lots.go_to(MONDAY, "10:40")
 
     assert buy(lots)["status"] == "open"
+
+
+def test_a_material_fact_is_declared_on_the_asset_and_reaches_it(lots):
+    with refused("SPC-11", "follows WEGE3"):
+        lots.supervise("material-fact", BLOCK)
+
+    lots.supervise("material-fact")
+
+    # Twenty minutes of suspension, and five in which the central book only cancels.
+    assert lots.states("10:31", "10:54", "10:56", symbol=BLOCK) == ["forbidden"] * 2 + ["open"]
