@@ -40,9 +40,6 @@ class Order:
     tag: int | None = None
     # The investor, if it controls the issuer and this is a sale.
     holder: int | None = None
-    retail: bool = False
-    waive_priority: bool = False
-    improvement_ticks: int = 0  # of an RLP order
 
     status: str = OPEN
     place: str = BOOKED
@@ -52,6 +49,10 @@ class Order:
     stated_at: int = 0  # when it was entered or last amended
     rule: str | None = None
     mass_cancel: int | None = None
+
+    retail: bool = False
+    waive_priority: bool = False
+    improvement_ticks: int = 0  # of an RLP order
 
     @property
     def left(self) -> int:
