@@ -160,6 +160,7 @@ class Market:
                 self._move_to(clock.instant(day, moment))
                 if (number, moment) == (1, MORNING):
                     self.venues.enter_tokens()
+                    corporate.trade_ex_dividend(self.clients)
                     bond_fails.lend(self.house, day)
                 if (number, moment) == (2, MIDDAY):
                     bond_fails.cover(self.house)

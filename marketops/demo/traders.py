@@ -68,7 +68,7 @@ class Trader:
             "quantity": chance.randint(1, 99) if odd_lot else 100 * chance.randint(1, 12),
             "price": str(prices[symbol] + TICK * (-away if side == "buy" else away)),
             "account": chance.choice(self.accounts) if chance.random() < 0.8 else None,
-            "retail": chance.random() < 0.2,
+            "retail": away == -1,
         }
 
 

@@ -68,7 +68,7 @@ def add_up(day: date, instrument_ids: Collection[int] = ()) -> int:
     return sql.execute(ADD_UP, keys)
 
 
-def follow_cancellation(trades: Sequence[Trade], **signal: Any) -> None:
+def restate_flows(trades: Sequence[Trade], **signal: Any) -> None:
     """A day that has been added up is added up again, without the cancelled trades."""
     by_day = defaultdict(set)
     for trade in trades:
