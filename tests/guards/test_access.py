@@ -58,7 +58,7 @@ THE_CALLERS_OWN = {
 # Writes whose example names nobody else's record, so the outsider may make them.
 OWN_BUSINESS = {
     *("api/v1/connections/", "api/v1/cyclic-opt-outs/", "api/v1/investors/"),
-    *("api/v1/series-requests/", "api/v1/selic-rehearsals/"),
+    *("api/v1/series-requests/", "api/v1/selic-rehearsals/", "api/v1/rlp-appointments/"),
 }
 ORDER_ENTRY = {
     *("orders/", "orders/batch/", "crosses/", "mass-cancels/", "loan-offers/"),
