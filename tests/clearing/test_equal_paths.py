@@ -193,7 +193,7 @@ def test_sql_and_python_name_the_same_delivered_asset(market):
 
     assert [found[each.pk] for each in made] == [each.asset_id for each in made]
     assert {each.kind for each in made if each.asset_id == asset.pk} == {
-        "odd_lot",
+        *("odd_lot", "midpoint", "rfq", "block"),
         "exercise",
         "loan",
     }
