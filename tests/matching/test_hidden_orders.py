@@ -115,8 +115,17 @@ def play(market, browser, symbol, terms, *, in_auction):
 
 @pytest.mark.rule("SPC-1", "SPC-14")
 @pytest.mark.long
-@pytest.mark.parametrize("in_auction", [False, True])
-@pytest.mark.parametrize("symbol", HIDDEN)
+@pytest.mark.parametrize(
+    ("symbol", "in_auction"),
+    [
+        ("WEGE3", True),
+        (BLOCK, False),
+        *(
+            pytest.param(*case, marks=pytest.mark.release)
+            for case in (("WEGE3", False), (MIDPOINT, False), (MIDPOINT, True), (BLOCK, True))
+        ),
+    ],
+)
 def test_a_rivals_every_view_is_the_same(lots, sign_in, symbol, in_auction):
     browser = sign_in("rival", "72")
 
