@@ -86,6 +86,7 @@ INSTALLED_APPS = [
     "clearing.commodities",
     "clearing.corporate",
     "clearing.otc_contracts",
+    "clearing.notices",
     "matching",
     "matching.bee4",
     "matching.bovespa",

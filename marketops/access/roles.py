@@ -27,7 +27,8 @@ _FIRM = {
         option exercise expiry forward counterparty_limit operating_limit access_measure
         token_correction bid offering related_person trade ex_pit series.request
         quote_request quote_answer rlp_account rlp_appointment
-        financing_offer otc_contract otc_flow {_ANSWERS_AND_FILES}
+        financing_offer otc_contract otc_flow notice notice_bid tender_offer insider
+        public_offering syndicate_member {_ANSWERS_AND_FILES}
     """,
     Role.ALLOCATION: f"""
         allocation allocations block give_up trade violation forward forward_settlement otc_side
@@ -40,7 +41,8 @@ _FIRM = {
         buy_in_cancellation default_notice restriction special_account gross_trade basket election
         credit_assignment wallet_transfer file.holdings file.transfers file.coverage
         dollar_extension commodity_lot.register delivery_notice lot_choice commodity_delivery
-        selic_order.request selic_rehearsal {_CLIENTS} {_ANSWERS_AND_FILES}
+        selic_order.request selic_rehearsal reservation offering_collateral priority_enrolment
+        notice_bid.pay_in_units file.reservations {_CLIENTS} {_ANSWERS_AND_FILES}
     """,
     Role.LENDING: f"""
         loan_offer loan_party loan_renewal loan_return loan_change loan_cancellation intermediation
@@ -60,7 +62,7 @@ _HOUSE = {
     """,
     Role.PAYMENTS: """
         payment dollar_payment payable token_settlement.answer selic_order.confirm
-        selic_order.refuse
+        selic_order.refuse notice_payment
     """,
 }
 
@@ -68,7 +70,7 @@ _HOUSE = {
 _FIRM_ANSWERS = {
     Role.TRADING: """
         forward trade_correction token_correction ex_pit series_request series_committee
-        otc_contract otc_flow rlp_appointment
+        otc_contract otc_flow notice tender_offer rlp_appointment
     """,
     Role.ALLOCATION: """
         give_up give_up_return link trade_correction forward forward_settlement forward_cancellation
@@ -93,6 +95,7 @@ PAYMENTS_READS = {
     "bank-clients": "settlement.bankclient",
     "gross-trades": "settlement.grosstrade",
     "bilateral-nets": "settlement.bilateralnet",
+    "notice-payments": "notices.noticepayment",
     "token-settlements": "bee4.tokensettlement",
     "participants": "access.participant",
     "events": "records.eventpacket",
@@ -101,7 +104,7 @@ PAYMENTS_READS = {
 PAYMENTS_EVENTS = (
     *("payment.", "bank.", "bank_client.", "settlement.", "outage."),
     *("gross_trade.", "bilateral_net.", "token_settlement.", "fx_payment.", "dollar_payment."),
-    "selic_order.",
+    *("selic_order.", "notice_payment."),
 )
 
 

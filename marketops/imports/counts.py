@@ -11,6 +11,8 @@ LABELS = {
     "cancelled_rows_skipped": _("Cancelled rows skipped"),
     "coverage_changed": _("Cover given or withdrawn"),
     "days_closed": _("Days closed"),
+    "holders_entered": _("Holders entered"),
+    "reservations_entered": _("Reservations entered"),
     "holdings_deposited": _("Holdings deposited"),
     "holdings_unchanged": _("Holdings already there"),
     "holidays_known": _("Days already closed"),

@@ -31,7 +31,7 @@ NEGATIVE = {
 UNDECIDED = {
     *("pending", "requested", "awaiting", "awaiting_approval", "under_review", "preview"),
     *("cancel_requested", "return_requested", "being_deactivated", "running", "waiting"),
-    *("awaiting_delivery", "awaiting_payment", "to_be_netted", "notified"),
+    *("awaiting_delivery", "awaiting_payment", "to_be_netted", "notified", "changes_required"),
 }
 # After one of these verbs, a negative status is what the user asked for.
 ENDING_VERBS = {

@@ -34,6 +34,7 @@ class Section(Enum):
     POSITIONS = _("Positions")
     LENDING = _("Lending")
     CORPORATE = _("Corporate actions")
+    NOTICES = _("Notices and offerings")
     BEE4 = _("BEE4")
     OTC = _("Balcão")
     CUSTODY = _("Custody")

@@ -30,6 +30,7 @@ UNASKED = {
     "loan.renew_automatically": _("An automatic renewal"),
     "loan_offer": _("Closed"),
     "member.take_over": _("A new clearing member takes over"),
+    "notice.advance": _("Step taken"),
     "otc.result_file": _("Balcão's result file is made"),
     "otc_trade.cut_off": _("A Balcão cut-off passes"),
     "outage.notice": _("Noticed"),

@@ -16,7 +16,7 @@ ORDER = (
     *("selic.holders", "selic.pass_through"),
     *("settlement.sandbox_dollars", "settlement.dollars"),
     *("settlement.sandbox_payment", "settlement.reversals", "settlement.step"),
-    *("settlement.gross", "defaulters"),
+    *("settlement.gross", "defaulters", "notices"),
     *("commodities.showing", "commodities.choice", "commodities.deliveries", "commodities.ex_pit"),
     *("corporate.last_fails", "corporate.statements"),
     "quotes.close",

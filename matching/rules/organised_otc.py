@@ -25,12 +25,3 @@ MKT_72 = Rule(
     B3_TRADING,
     "Title III, II 2.2.3",
 )
-MKT_74 = Rule(
-    "MKT-74",
-    _(
-        "In the organised OTC market a controlling holder's sales over five sessions count "
-        "together. A sale of control may admit only buyers of the whole lot."
-    ),
-    B3_TRADING,
-    "Title III, II 2.2.5",
-)

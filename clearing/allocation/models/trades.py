@@ -24,12 +24,15 @@ LENDING_VENUE = "lending"
 EX_PIT_VENUE = "ex_pit"
 # Of a guaranteed creation or redemption. Its trade's number is the OTC contract's id.
 ETF_VENUE = "etf_units"
-# Their trades are priced by their parties or by a formula, so none makes a last price or a close.
+# Of an auction by notice, which has a book of its own.
+NOTICE_VENUE = "notice"
+# Their trades are priced outside the central book, so none makes a last price or a close.
 OFF_PRICE_VENUES = (
     EXERCISE_VENUE,
     statistics.STRATEGY_VENUE,
     EX_PIT_VENUE,
     ETF_VENUE,
+    NOTICE_VENUE,
     FINANCING_VENUE,
     REVERSAL_VENUE,
 )
@@ -49,6 +52,7 @@ VENUE_LABELS = {
     statistics.STRATEGY_VENUE: _("Leg of a strategy"),
     EX_PIT_VENUE: _("Ex-pit"),
     ETF_VENUE: _("ETF creation or redemption"),
+    NOTICE_VENUE: _("Auction by notice"),
 }
 
 

@@ -21,6 +21,8 @@ class Carteira(models.TextChoices):
     OPTION_COVER = "2701-4", _("2701-4 option cover")
     LENDING_OFFER = "2801-0", _("2801-0 on offer for lending")
     PARTICIPANT_CONTROL = "2906-8", _("2906-8 participant's control")
+    OFFER_BLOCK = "7105-6", _("7105-6 blocked for an offer")
+    SECOND_OFFER_BLOCK = "7104-8", _("7104-8 blocked for another offer")
 
 
 COVER_CARTEIRAS = (
@@ -29,6 +31,7 @@ COVER_CARTEIRAS = (
     Carteira.FORWARD_COVER,
     Carteira.OPTION_COVER,
 )
+BLOCKING_CARTEIRAS = (Carteira.OFFER_BLOCK, Carteira.SECOND_OFFER_BLOCK)
 
 
 # SELIC calls its carteiras purposes.

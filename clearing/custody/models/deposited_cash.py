@@ -38,6 +38,8 @@ class CashCause(models.TextChoices):
     REPO_CANCELLED = "repo_cancelled", _("Cancellation of a repo")
     BUY_IN = "buy_in", _("Deposit for a buy-in")
     BUY_IN_REFUND = "buy_in_refund", _("Refund of a buy-in's deposit")
+    OFFERING = "offering", _("Collateral for an offering")
+    OFFERING_REFUND = "offering_refund", _("Refund of an offering's collateral")
 
 
 class DepositedCashEntry(models.Model):

@@ -62,6 +62,7 @@ class MovementKind(models.TextChoices):
     HOUSE_PURCHASE = "house_purchase", _("Obtained by the house")
     GROSS = "gross", _("Gross settlement")
     CORPORATE = "corporate", _("Corporate action")
+    NOTICE = "notice", _("Settlement under a notice")
 
 
 class Movement(models.Model):

@@ -41,6 +41,8 @@ class LockPurpose(models.TextChoices):
     OFFERING = "offering", _("On offer to the public")
     SELIC = "selic", _("Awaits SELIC's answer")
     BUY_IN = "buy_in", _("Cancels a buy-in")
+    NOTICE = "notice", _("Committed under a notice")
+    GUARANTEE = "guarantee", _("Backs reservations")
 
 
 class AssetLock(models.Model):

@@ -10,6 +10,8 @@ from django_stubs_ext import StrOrPromise
 from rest_framework import serializers
 
 from clearing.custody.models import LockPurpose
+from clearing.notices.domain import bidding
+from clearing.notices.domain import parameters as notice_parameters
 from clearing.registry.domain import delisting
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets
@@ -27,7 +29,7 @@ from marketops.records import feed
 from marketops.rules import Rule
 from marketops.timekeeping import clock
 from matching.bee4 import rules
-from matching.bee4.domain import cycles, rulebook, settlements, wallets
+from matching.bee4.domain import cycles, direct_offerings, rulebook, settlements, wallets
 from matching.bee4.models import (
     Bid,
     BidStatus,
@@ -41,7 +43,7 @@ from matching.services.halts import ReasonInput
 
 BAND_MAX = Decimal(15)
 LEEWAY = Decimal(15)
-CANCELLING_ENDS = timedelta(hours=24)
+CANCELLING_ENDS = timedelta(hours=notice_parameters.CANCELLING_ENDS.default)
 SETTLEMENT_DAYS_MAX = 5
 
 
@@ -213,7 +215,7 @@ def _end(bid: Bid, status: BidStatus, now: datetime) -> None:
 def bid_cancel(*, actor: Actor, now: datetime, bid: Bid) -> Bid:
     if bid.status != BidStatus.OPEN:
         raise Conflict(_("This bid is no longer open."))
-    cut_offs.check_limit(now, bid.offering.ends_at - CANCELLING_ENDS, rules.BEE_30)
+    cut_offs.check_limit(now, bidding.last_cancellation(bid.offering.ends_at, now), rules.BEE_30)
     _end(bid, BidStatus.CANCELLED, now)
     return bid
 
@@ -290,8 +292,10 @@ def offering_price(
         .select_related("account__participant", "account__investor")
         .order_by("-price", "rate", "pk")
     )
-    _allocate(offering, bids, quantity)
-    placed = sum(bid.filled_quantity for bid in bids)
+    fills = direct_offerings.fills(offering)
+    for bid in bids:
+        bid.filled_quantity = fills.get(bid.pk, 0)
+    placed = sum(fills.values())
     if placed * 100 >= offering.base_quantity * (100 - LEEWAY):
         _place(offering, [bid for bid in bids if bid.filled_quantity], day, now)
     else:
@@ -321,26 +325,6 @@ def _settlement_date(today: date, asked: date | None) -> date:
             field="settlement_date",
         )
     return day
-
-
-def _allocate(offering: Offering, bids: Sequence[Bid], left: int) -> None:
-    """The bids come best first, and then by time."""
-    given: Counter[str] = Counter()
-    for bid in bids:
-        is_good_enough = (
-            (bid.price or 0) >= (offering.final_price or 0)
-            if bid.rate is None
-            else bid.rate <= (offering.final_rate or 0)
-        )
-        if is_good_enough:
-            room = (
-                offering.most_per_investor - given[bid.account.holder]
-                if offering.most_per_investor
-                else left
-            )
-            bid.filled_quantity = min(bid.quantity, left, room)
-            given[bid.account.holder] += bid.filled_quantity
-            left -= bid.filled_quantity
 
 
 def _place(offering: Offering, filled: Sequence[Bid], day: date, now: datetime) -> None:

@@ -50,9 +50,12 @@ def exchange(now: datetime, legs: Iterable[ledger.Leg]) -> None:
 def lift_locks(run: Run) -> list[AssetLock]:
     """Removes the asset's locks, and returns those that covered positions."""
     locks = AssetLock.objects.filter(asset=run.asset)
-    if locks.exclude(purpose__in=[LockPurpose.POSITION, LockPurpose.DELIVERY]).exists() or sql.rows(
-        AT_THE_HOUSE, {"asset": run.asset.pk}
-    ):
+    harmless = [LockPurpose.POSITION, LockPurpose.DELIVERY]
+    if run.terms.is_subscription:
+        # The shares stay as they are, so a tender offer or an auction can go on.
+        harmless.append(LockPurpose.NOTICE)
+    is_at_house = sql.rows(AT_THE_HOUSE, {"asset": run.asset.pk})
+    if is_at_house or locks.exclude(purpose__in=harmless).exists():
         detail = _(
             "Some %(symbol)s are kept by the house, or blocked for a deal that has not settled. "
             "See to that first."

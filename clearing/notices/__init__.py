@@ -1,0 +1,1 @@
+"""Auctions by notice, tender offers and public offerings: one mechanism, with terms as data."""

@@ -1,0 +1,72 @@
+"""Notices under way when the calendar, the clock or their asset changes."""
+
+from datetime import date
+from typing import Any
+
+from django.db.models import Q, QuerySet
+
+from clearing.corporate.domain.run import Run
+from clearing.corporate.domain.terms import ENDING
+from clearing.corporate.rules import COR_3
+from clearing.custody.domain import ledger
+from clearing.notices.domain import lifecycle, payments, review, timetable
+from clearing.notices.models import LIVE, BookHolder, NoticePayment, NoticeStatus, PublicNotice
+from clearing.registry.domain.erasure import Erasure
+from clearing.settlement.domain.postponements import Postponement
+from marketops.i18n.messages import gettext as _
+from marketops.problems import Conflict, Refused
+from marketops.timekeeping import clock
+from marketops.timekeeping.catch_up import CatchUp
+
+INSTANTS = ("entry_ends_at", "starts_at", "ends_at")
+DATES = ("publish_by", "pricing_date", "settlement_date")
+
+
+def _live() -> QuerySet[PublicNotice]:
+    return PublicNotice.objects.filter(Q(status__in=LIVE) | Q(due_at__isnull=False)).order_by("pk")
+
+
+def move_limits(catch_up: CatchUp, **signal: Any) -> None:
+    ledger.hold()
+    catch_up.move(_live(), *INSTANTS, "due_at")
+    catch_up.move(NoticePayment.objects.filter(status__in=payments.AWAITED), "due_at")
+
+
+def postpone(postponement: Postponement, **signal: Any) -> None:
+    """Every date still to come moves by the days lost, so that the periods keep their length."""
+    ledger.hold()
+    first, now = postponement.stop.first_day, postponement.now
+    for name in DATES:
+        postponement.move_later(_live(), name)
+    for notice in _live():
+        for name in INSTANTS:
+            at = getattr(notice, name)
+            if at and (day := clock.business_date(at)) >= first:
+                setattr(notice, name, at + (postponement.later(day) - day))
+        timetable.go(notice, notice.step, now)
+        lifecycle.tell(notice, "rescheduled", now)
+
+
+def keep_days_open(day: date, **signal: Any) -> None:
+    on_that_day = [Q(**{name: day}) for name in DATES]
+    on_that_day += [Q(**{f"{name}__date": day}) for name in (*INSTANTS, "due_at")]
+    if notice := _live().filter(Q(*on_that_day, _connector=Q.OR)).first():
+        detail = _("Notice %(id)d has a step on %(day)s. Give it other dates first.")
+        raise Conflict(detail % {"id": notice.pk, "day": day}, field="date")
+
+
+def follow_corporate_action(run: Run, **signal: Any) -> None:
+    """An event that changes the asset's units leaves a notice's figures meaningless."""
+    if run.terms.is_cash or run.terms.is_subscription or run.event.kind in ENDING:
+        return
+    ledger.hold()
+    for notice in _live().filter(Q(instrument=run.asset) | Q(fund=run.asset)):
+        if notice.status == NoticeStatus.ALLOTTED or (notice.follows and notice.step == "updating"):
+            detail = _("Notice %(id)d in %(symbol)s is allotted and has not settled.")
+            raise Refused(COR_3, detail % {"id": notice.pk, "symbol": run.asset})
+        if notice.status in LIVE:
+            review.cancel(notice, _("A corporate action changed the asset."), run.now)
+
+
+def erase(erasure: Erasure, **signal: Any) -> None:
+    BookHolder.objects.filter(document=erasure.investor.document).update(document=erasure.code)
