@@ -4,11 +4,13 @@ from clearing.notices import queries
 from clearing.notices.domain import disruptions, insiders, parameters, timetable, trades
 from clearing.registry import hooks as registry_hooks
 from clearing.settlement import hooks as settlement_hooks
+from marketops.access import hooks as access_hooks
 from marketops.dayend import hooks as day_end_hooks
 from marketops.parameters import hooks as parameters_hooks
 from marketops.timekeeping import hooks as timekeeping_hooks
 from marketops.timekeeping.models import CalendarName
 
+access_hooks.participant_changing.connect(disruptions.follow_deactivation)
 timekeeping_hooks.resuming.connect(disruptions.move_limits)
 timekeeping_hooks.day_closing.connect(disruptions.keep_days_open, CalendarName.EXCHANGE)
 parameters_hooks.CONSISTENCY_CHECKS.append(timetable.check_order)

@@ -18,6 +18,7 @@ from marketops.demo import (
     financing,
     hidden_orders,
     lending,
+    notices,
     options,
     otc_contracts,
     population,
@@ -88,6 +89,7 @@ class Market:
         self.dollars = dollars.DollarDesk(self.house, clients)
         self.farm = commodities.Farm(self.house, clients)
         self.bonds = bonds.BondDesk(self.house, clients)
+        self.notices = notices.NoticeDesk(self.house, clients)
         if not credentials.has_history:
             self._make_history()
             credentials.has_history = True
@@ -114,6 +116,7 @@ class Market:
             self.dollars.show_casado(clock.business_date(self._now()))
             self.farm.show(clock.business_date(self._now()))
             otc_contracts.stage(self.house, clients, clock.business_date(self._now()))
+            self.notices.show(clock.business_date(self._now()))
             webhooks.show()
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
@@ -153,6 +156,7 @@ class Market:
         self.bonds.open(day)
         self.venues.open(day)
         self.farm.open(day)
+        self.notices.open(day)
         corporate.pay_dividend(self.house, self.second, day)
         for number in range(HISTORY_DAYS):
             show_progress(f"Trading and settling {day}, day {number + 1} of {HISTORY_DAYS}.")
@@ -162,6 +166,7 @@ class Market:
                     self.venues.enter_tokens()
                     corporate.trade_ex_dividend(self.clients)
                     bond_fails.lend(self.house, day)
+                    self.notices.price()
                 if (number, moment) == (2, MIDDAY):
                     bond_fails.cover(self.house)
                 self._busy_spell(8)

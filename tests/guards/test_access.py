@@ -42,7 +42,7 @@ MARKET_DATA = {
     *("api/v1/curve/", "curve/", "api/v1/bond-prices/<str:name>/", "bonds/"),
     *("api/v1/option-chain/", "option-chain/"),
     *("clock/", "parameters/", "books/", "books/<str:symbol>/", "auction-monitor/"),
-    "api/v1/delivery-periods/",
+    *("api/v1/delivery-periods/", "notice-calendar/"),
     *("loan-books/", "files/<str:kind>/template.<str:extension>"),
     "api/v1/import-kinds/<str:kind>/template.<str:extension>",
 }
@@ -59,6 +59,7 @@ THE_CALLERS_OWN = {
 OWN_BUSINESS = {
     *("api/v1/connections/", "api/v1/cyclic-opt-outs/", "api/v1/investors/"),
     *("api/v1/series-requests/", "api/v1/selic-rehearsals/", "api/v1/rlp-appointments/"),
+    "api/v1/priority-enrolments/",
 }
 ORDER_ENTRY = {
     *("orders/", "orders/batch/", "crosses/", "mass-cancels/", "loan-offers/"),

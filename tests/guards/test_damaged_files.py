@@ -64,6 +64,11 @@ SAMPLES = {
         "903-1001,902,,,yes",
     ),
     "coverage": table("action,account,contract,quantity,carteira", "cover,903-1002,4,100,2101-6"),
+    "reservations": table(
+        "offering,account,document,tranche,quantity,amount,price",
+        f"open_offering,901-1001,{FUND},retail,100,,22.50",
+    ),
+    "book_holders": table("offering,document,held,was_eligible", f"open_offering,{FUND},100,yes"),
     "holidays": table("Saturday", "Sunday", "2026-11-20", "2026-12-22"),
     "cotahist": cotahist(quote("CAJU3"), quote("NOVA3", isin="BRNOVAACNOR1")),
     "neg": neg(neg_trade("CAJU3", 900002, "10.250000", 100, 901, 902, day=THURSDAY)),
@@ -144,7 +149,9 @@ def test_a_damaged_file_is_loaded_or_refused(demo_market, kind):
     demo_market.house.upload(table("account,investor", f"903-7000,{FUND}", f"904-7000,{FUND}"))
     demo_market.house.upload(SAMPLES["trades"].replace(b"900001", b"900000").replace(b"-1001", b""))
     part = demo_market["901"].rows("allocations/", account="901-capture")[-1]["id"]
+    (offering,) = demo_market.house.rows("offerings/", status="open")
     good = SAMPLES[kind].replace(b"part,", b"%d," % part)
+    good = good.replace(b"open_offering", b"%d" % offering["id"])
     chance, crashes = Random(f"{SEED} {kind}"), []
     with trial():
         assert caller.upload(good, **OPTIONS.get(kind, {}))["kind"] == kind

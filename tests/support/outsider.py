@@ -35,6 +35,7 @@ SHARED = dict.fromkeys(
         *("direct-offerings", "controls", "registrars"),
         *("option-classes", "volatilities", "pivots", "series-delistings"),
         *("forward-rates", "financing-offers", "financing-auctions"),
+        "syndicate-members",
     ],
     Q(pk__isnull=False),
 ) | {
@@ -42,6 +43,7 @@ SHARED = dict.fromkeys(
     "corporate-actions": Q(status="applied"),
     "corporate-action-steps": Q(event__status="applied"),
     "corporate-action-overrides": Q(event__status="applied"),
+    **dict.fromkeys(["notices", "tender-offers", "offerings"], Q(published_at__isnull=False)),
     "adjustments": Q(account=None),
     "register-changes": ~Q(register="investor"),
     "token-notices": Q(audiences__contains=["public"]),

@@ -13,10 +13,16 @@ from clearing.custody.models import AssetLock, CashCause, LockPurpose, MovementK
 from clearing.custody.models.carteiras import Carteira
 from clearing.notices.domain import bids
 from clearing.notices.models import NoticePayment, OfferingCollateral, PublicNotice, Tranche
+from clearing.notices.rules.offerings import OFC_22
+from clearing.registry.domain import bonds
+from clearing.registry.models import Instrument
 from marketops.db import sql
 from marketops.db.columns import ZERO
+from marketops.i18n.messages import gettext as _
 from marketops.money import cut_to_cents
+from marketops.problems import Refused
 from marketops.records import feed
+from marketops.timekeeping import calendars
 
 BACKED = (Tranche.RETAIL, Tranche.PRIORITY)
 # The most that a reservation can cost. One with no limit counts at the offering's price.
@@ -77,6 +83,14 @@ def drop_unbacked(notice: PublicNotice, now: datetime) -> None:
         feed.publish(now, "reservations.unbacked", custodian, data)
 
 
+def check_outlasts(bond: Instrument | None, offering: PublicNotice) -> None:
+    if bond and offering.settlement_date:
+        day_after = calendars.exchange().shift(offering.settlement_date, 1)
+        if bonds.maturity_of(bond) <= day_after:
+            detail = _("%(symbol)s matures too soon to back this offering's settlement.")
+            raise Refused(OFC_22, detail % {"symbol": bond})
+
+
 def take(each: OfferingCollateral, now: datetime) -> None:
     """The caller has seen that it is free."""
     each.save()
@@ -115,7 +129,8 @@ def draw(payment: NoticePayment, now: datetime, *, executes: bool) -> None:
     cash = sum((each.amount for each in usable), ZERO)
     free = cash - _taken(payment.notice)[payment.participant_id]
     for each in usable:
-        if each.quantity and free < payment.outstanding:
+        # A bond that has been redeemed meanwhile has lost its lock.
+        if free < payment.outstanding and _lock_of(each).filter(quantity__gt=0).exists():
             free += _sell_bonds(each, payment.outstanding - free, now)
     payment.from_collateral += max(min(free, payment.outstanding), ZERO)
 

@@ -1,20 +1,29 @@
 """Notices under way when the calendar, the clock or their asset changes."""
 
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
 from clearing.corporate.domain.run import Run
 from clearing.corporate.domain.terms import ENDING
-from clearing.corporate.rules import COR_3
 from clearing.custody.domain import ledger
-from clearing.notices.domain import lifecycle, payments, review, timetable
-from clearing.notices.models import LIVE, BookHolder, NoticePayment, NoticeStatus, PublicNotice
+from clearing.notices.domain import bids, lifecycle, payments, review, terms, timetable
+from clearing.notices.models import (
+    LIVE,
+    BidStatus,
+    BookHolder,
+    NoticeBid,
+    NoticePayment,
+    NoticeStatus,
+    PublicNotice,
+    Step,
+)
 from clearing.registry.domain.erasure import Erasure
 from clearing.settlement.domain.postponements import Postponement
+from marketops.access.models import Participant
 from marketops.i18n.messages import gettext as _
-from marketops.problems import Conflict, Refused
+from marketops.problems import Conflict
 from marketops.timekeeping import clock
 from marketops.timekeeping.catch_up import CatchUp
 
@@ -60,12 +69,28 @@ def follow_corporate_action(run: Run, **signal: Any) -> None:
     if run.terms.is_cash or run.terms.is_subscription or run.event.kind in ENDING:
         return
     ledger.hold()
-    for notice in _live().filter(Q(instrument=run.asset) | Q(fund=run.asset)):
-        if notice.status == NoticeStatus.ALLOTTED or (notice.follows and notice.step == "updating"):
-            detail = _("Notice %(id)d in %(symbol)s is allotted and has not settled.")
-            raise Refused(COR_3, detail % {"id": notice.pk, "symbol": run.asset})
-        if notice.status in LIVE:
+    for notice in _live().filter(Q(instrument=run.asset) | Q(fund=run.asset), status__in=LIVE):
+        is_agreed = notice.status == NoticeStatus.ALLOTTED or notice.step == Step.UPDATING
+        # Blocked assets hold the event up, and a supervisor decides which gives way.
+        may_stand = not terms.of(notice).delivers or bids.locks_of(notice.bids.all()).exists()
+        if not (is_agreed and may_stand):
             review.cancel(notice, _("A corporate action changed the asset."), run.now)
+
+
+def follow_deactivation(
+    participant: Participant, changes: dict[str, Any], now: datetime, **signal: Any
+) -> None:
+    """What is allotted still settles, but a deactivated firm takes on nothing more."""
+    if changes.get("active") is not False:
+        return
+    ledger.hold()
+    unallotted = _live().filter(status__in=LIVE).exclude(status=NoticeStatus.ALLOTTED)
+    unallotted = unallotted.exclude(step=Step.UPDATING)
+    for notice in unallotted.filter(participant=participant):
+        review.cancel(notice, _("Its intermediary was deactivated."), now)
+    own = NoticeBid.objects.filter(notice__in=unallotted, participant=participant, is_lot=False)
+    for bid in own.filter(status=BidStatus.OPEN).order_by("pk"):
+        bids.cancel(bid, now)
 
 
 def erase(erasure: Erasure, **signal: Any) -> None:

@@ -6,11 +6,10 @@ from clearing.allocation.domain import capture
 from clearing.allocation.domain.eligibility import Eligibility
 from clearing.allocation.models import Side
 from clearing.custody.domain import ledger
-from clearing.registry.domain.directory import check_may_grow
 from clearing.notices.domain import terms
 from clearing.notices.domain.insiders import TradingBan
 from clearing.notices.models import PublicNotice
-from clearing.registry.domain.directory import Directory, check_open
+from clearing.registry.domain.directory import Directory, check_may_grow, check_open
 from clearing.registry.models import Account, AccountType
 from marketops.access.actors import supervisors_or
 from marketops.access.models import Role

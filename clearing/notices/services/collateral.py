@@ -13,7 +13,6 @@ from clearing.notices.domain import book, collateral, timetable
 from clearing.notices.models import LIVE, OfferingCollateral, PublicOffering
 from clearing.notices.rules import offerings as rules
 from clearing.registry import queries as registry_queries
-from clearing.registry.domain import bonds
 from clearing.registry.models import Account, Category, Instrument
 from clearing.settlement.domain import valuation
 from marketops.access.actors import Actor
@@ -91,10 +90,7 @@ def collateral_post(
 
 
 def _price_of(bond: Instrument, offering: PublicOffering, now: datetime) -> Decimal:
-    assert offering.settlement_date
-    bonds.check_not_matured(
-        bond, calendars.exchange().shift(offering.settlement_date, 1), rules.OFC_22
-    )
+    collateral.check_outlasts(bond, offering)
     if not (close := valuation.closes_before([bond], clock.business_date(now)).get(bond.pk)):
         detail = _("%(symbol)s has no close yet.") % {"symbol": bond}
         raise Refused(rules.OFC_22, detail, field="asset")

@@ -10,7 +10,15 @@ from clearing.allocation.models import Side
 from clearing.custody.domain import ledger
 from clearing.custody.models.carteiras import Carteira
 from clearing.custody.services.deposits import CUSTODIANS
-from clearing.notices.domain import auctions, bids, lifecycle, offerings, parameters, timetable
+from clearing.notices.domain import (
+    auctions,
+    bids,
+    collateral,
+    lifecycle,
+    offerings,
+    parameters,
+    timetable,
+)
 from clearing.notices.models import (
     LIVE,
     Kind,
@@ -251,6 +259,8 @@ def offering_reschedule(
     offering.pricing_date, offering.delay = dates["pricing_date"], 0
     offering.settlement_date = dates.get("settlement_date", offering.settlement_date)
     _set_period(offering, dates["opens_on"], dates["closes_on"], now)
+    for each in collateral.held(offering):
+        collateral.check_outlasts(each.asset, offering)
     timetable.go(offering, Step.DEPOSIT if offering.step == Step.HELD else offering.step, now)
     lifecycle.tell(offering, "rescheduled", now)
     return offering

@@ -11,7 +11,6 @@ from clearing.allocation.models import Side
 from clearing.custody.domain import ledger
 from clearing.custody.models.carteiras import Carteira
 from clearing.custody.services.deposits import CUSTODIANS
-from clearing.registry.domain.directory import check_may_grow
 from clearing.notices.domain import (
     bids,
     book,
@@ -33,7 +32,7 @@ from clearing.notices.models import (
 )
 from clearing.notices.rules import offerings as rules
 from clearing.notices.services import accounts
-from clearing.registry.domain.directory import Directory
+from clearing.registry.domain.directory import Directory, check_may_grow
 from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.models import Account, documents
 from marketops import inputs

@@ -302,7 +302,7 @@ def test_reservations_come_by_file_whole_or_not_at_all(desk):
     header = "Oferta;Conta;CPF;Quantidade;Valor;Preço máximo"
     good = f"{key};11;{ana};100;;10,50"
 
-    with problem(400, "not the document"):
+    with refused("OFC-14", "Line 3", "not the document"):
         desk["3"].upload(table(header, good, f"{key};13;{ana};;1.500,00;"))
     assert desk["3"].rows("reservations/") == []
     desk["3"].upload(table(header, good, f"{key};13;{carla};;1.500,00;"))
@@ -313,18 +313,22 @@ def test_reservations_come_by_file_whole_or_not_at_all(desk):
     ]
 
 
-def test_an_account_and_an_asset_under_a_live_notice_stay(desk):
-    desk.reserve(desk.offering(), BRUNO, 100)
+def test_what_a_live_offering_relies_on_stays(desk):
+    desk.reserve(desk.offering(), FABIO, 100)
+    holiday = {"calendar": "exchange", "is_business_day": False, "reason": "Law"}
 
-    with problem(409, "notice"):
-        desk.house.patch("participants/72/", active=False)
-    with problem(
-        409, "Notice 1 has a step".replace("1", str(desk.house.rows("notices/")[0]["id"]))
-    ):
-        desk.house.post(
-            "calendar-overrides/",
-            calendar="exchange",
-            date=THURSDAY,
-            is_business_day=False,
-            reason="Law",
-        )
+    with problem(409, "bids under notices"):
+        desk.house.patch("participants/90/", roles=["PNP", "MC"])
+    with problem(409, "has a step on 2026-03-05"):
+        desk.house.post("calendar-overrides/", date=THURSDAY, **holiday)
+
+
+def test_a_deactivated_firm_loses_its_open_bids_and_its_notices(desk):
+    offering, offer = desk.offering(), desk.tender()
+    for account in (ANA, BRUNO):
+        desk.reserve(offering, account, 100)
+
+    desk.house.patch("participants/72/", active=False)
+
+    assert desk.allotted(offering, field="status") == ["open", "cancelled"]
+    assert desk.now(offer, "cause") == "Its intermediary was deactivated."

@@ -269,7 +269,7 @@ def test_an_opac_has_ten_days_of_review_ten_to_reply_and_three_to_be_authorised(
 def test_an_opac_lapses_unreviewed_or_unpublished(desk):
     desk.set("notices.opac_review_days", 1)
     desk.set("notices.opac_publish_days", 1)
-    offers = [desk.tender("opac", OPAC_DAY, by=by) for by in ("72", None)]
+    offers = [desk.tender("opac", OPAC_DAY, by="72"), desk.tender("opac", OPAC_DAY, account=ANA)]
     desk.go_to(TUESDAY, "23:59:59")
     assert [desk.now(each) for each in offers] == ["under_review", "approved"]
 
@@ -351,7 +351,7 @@ def test_a_dearer_opac_by_a_related_party_pays_earlier_sellers_the_difference(de
     event = desk.house.post("corporate-actions/", **split)
     supervisor("second").post(f"corporate-actions/{event['id']}/approve/")
     desk.go_to(FRIDAY, "12:00")
-    for account, price in ((DIEGO, "50.00"), (DIEGO, "55.00"), (CARLA, "70.00")):
+    for account, price in ((BRUNO, "50.00"), (DIEGO, "55.00"), (CARLA, "70.00")):
         later = desk.tender("opac", (march(9), "15:00"), account=account, price=price, quantity=10)
         on(desk, later, "publish")
         desk.accept(later, ELISA, 10)
@@ -361,8 +361,8 @@ def test_a_dearer_opac_by_a_related_party_pays_earlier_sellers_the_difference(de
     # Two units at 55.00, less 100.00 after two days at 0.1%, which is 100.2001.
     (top_up,) = desk.house.rows("notices/", kind="top_up")
     assert pick(top_up, "final_price", "status") == ("9.7999", "settled")
-    assert pick(desk.settled_cash(), ANA, BRUNO) == ("32939.97", "-32939.97")
-    assert desk.owned(FUND)[BRUNO] == 600
+    assert pick(desk.settled_cash(), ANA, BRUNO) == ("32939.97", "-33439.97")
+    assert desk.owned(FUND)[BRUNO] == 610
 
 
 @pytest.mark.rule("SPC-52")
