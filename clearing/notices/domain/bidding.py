@@ -26,6 +26,7 @@ class Change(NamedTuple):
     shrinks: bool = False
     grows: bool = False
     worsens: bool = False
+    price: Decimal | None = None
 
 
 def _check_live(notice: PublicNotice, now: datetime, *also: str) -> None:
@@ -78,13 +79,14 @@ def last_cancellation(ends_at: datetime, now: datetime) -> datetime:
 def check_change(bid: NoticeBid, change: Change, now: datetime) -> None:
     """`bid` is as it stands before the change."""
     notice, own = bid.notice, terms.of(bid.notice)
-    only_improves_price = not any(change)
+    only_improves_price = not (change.shrinks or change.grows or change.worsens)
     _check_live(notice, now, NoticeStatus.LAST_CALL)
     has_started = now >= notice.starts_at
     if notice.status == NoticeStatus.LAST_CALL:
         is_above = not bid.is_buy and (bid.price or 0) > (notice.final_price or 0)
-        if not (is_above and only_improves_price):
-            raise Refused(own.rule, _("Now a sale above the price may lower its own, and no more."))
+        # A lower price would put it ahead of the sales that made the price.
+        if not (is_above and only_improves_price and change.price == notice.final_price):
+            raise Refused(own.rule, _("Now a sale above the price may meet it, and no more."))
     elif bid.is_lot and not (notice.is_tender and has_started and only_improves_price):
         raise Refused(own.rule, _("This is the notice's own lot, whose terms are published."))
     elif notice.is_tender:

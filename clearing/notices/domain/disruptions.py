@@ -53,6 +53,7 @@ def postpone(postponement: Postponement, **signal: Any) -> None:
             if at and (day := clock.business_date(at)) >= first:
                 setattr(notice, name, at + (postponement.later(day) - day))
         timetable.go(notice, notice.step, now)
+        review.follow_start(notice)
         lifecycle.tell(notice, "rescheduled", now)
 
 

@@ -48,9 +48,10 @@ def entitlement(notice: PublicNotice, account: Account) -> int:
     if not _was_eligible(notice, accounts, on_book):
         return 0
     held = held_at_end_of(notice.record_date, notice.instrument_id, [account.pk])
-    others = NoticeBid.objects.filter(
+    reserved = NoticeBid.objects.filter(
         notice=notice.pk, tranche=Tranche.PRIORITY, status=BidStatus.OPEN, account__in=accounts
-    ).exclude(account=account)
-    if on_book and not others.exists():
+    )
+    first = reserved.order_by("pk").values_list("account", flat=True).first()
+    if on_book and first in (None, account.pk):
         held += on_book.held
     return int(held * Fraction(notice.priority_factor or 0))

@@ -71,6 +71,13 @@ def cancel(notice: PublicNotice, cause: StrOrPromise, now: datetime) -> None:
     lifecycle.end(notice, NoticeStatus.CANCELLED, cause, now)
 
 
+def follow_start(notice: PublicNotice) -> None:
+    """An auction's review lasts until its start, wherever that has moved."""
+    if notice.approval and not notice.is_tender:
+        awaited = notice.approval.steps.filter(status=approvals.StepStatus.AWAITING)
+        awaited.update(due_at=notice.starts_at)
+
+
 def check_dates(notice: PublicNotice, published_at: datetime) -> None:
     timetable.check_auction(notice, published_at)
     if notice.kind == Kind.OPAC:

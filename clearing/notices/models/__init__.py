@@ -1,6 +1,7 @@
 from clearing.notices.models.bids import BidStatus, NoticeBid, Reservation, Tranche
 from clearing.notices.models.notices import (
     LIVE,
+    OFFERINGS,
     RATE,
     TENDERS,
     Kind,
@@ -22,6 +23,7 @@ from clearing.notices.models.payments import NoticePayment, OfferingCollateral, 
 
 __all__ = [
     "LIVE",
+    "OFFERINGS",
     "RATE",
     "TENDERS",
     "BidStatus",

@@ -184,6 +184,10 @@ class PublicNotice(Approvable):
         return self.kind in TENDERS
 
     @property
+    def awaits_payments(self) -> bool:
+        return self.status == NoticeStatus.ALLOTTED and self.step != Step.EXCHANGE
+
+    @property
     def is_offering(self) -> bool:
         return self.kind in OFFERINGS
 

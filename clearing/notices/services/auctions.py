@@ -11,7 +11,7 @@ from clearing.custody.domain import ledger
 from clearing.custody.models.carteiras import BLOCKING_CARTEIRAS, Carteira
 from clearing.notices.domain import auctions, book, lifecycle, parameters, review, terms, timetable
 from clearing.notices.domain.terms import TERMS, Entry
-from clearing.notices.models import Kind, NoticeStatus, PublicNotice
+from clearing.notices.models import OFFERINGS, TENDERS, Kind, NoticeStatus, PublicNotice
 from clearing.notices.rules import auctions as rules
 from clearing.notices.services import accounts
 from clearing.registry.domain.size_limits import Headroom
@@ -27,8 +27,7 @@ from marketops.problems import Conflict, Forbidden, Invalid, Refused
 from marketops.timekeeping import clock
 from marketops.warnings import warn
 
-KINDS = [kind for kind, row in TERMS.items() if row.competes and row.lot != terms.BUYERS]
-KINDS += [Kind.BUY_IN]
+KINDS = [kind for kind in TERMS if kind not in (*TENDERS, *OFFERINGS, Kind.SELL_OUT, Kind.TOP_UP)]
 OF_SOME_KINDS = {name for kind in KINDS for name in (*TERMS[kind].required, *TERMS[kind].optional)}
 ENTRY_LEAD = timedelta(hours=1)
 

@@ -41,6 +41,7 @@ from marketops.money import to_cents
 from marketops.operations import operation
 from marketops.parameters import cut_offs
 from marketops.problems import Conflict, Invalid, Refused
+from marketops.rules import Rule
 from marketops.timekeeping import clock
 from marketops.warnings import warn
 
@@ -169,7 +170,7 @@ def _place(bid: NoticeBid, home: Account) -> None:
         raise Refused(_cover_rule(bid), detail % {"carteira": blocking}, field="carteira")
 
 
-def _cover_rule(bid: NoticeBid) -> Any:
+def _cover_rule(bid: NoticeBid) -> Rule:
     if _may_be_incomplete(bid):
         return rules.SPC_36
     return tender_rules.OFC_31 if bid.notice.carteira else terms.of(bid.notice).rule
@@ -241,7 +242,7 @@ def bid_change(
         return bid
     gain = (price - old_price) * (1 if bid.is_buy else -1) if price and old_price else 0
     grows = quantity > old_quantity or bool(place) or bool(price) != bool(old_price)
-    bidding.check_change(bid, Change(quantity < old_quantity, grows, gain < 0), now)
+    bidding.check_change(bid, Change(quantity < old_quantity, grows, gain < 0, price), now)
     if price:
         accounts.check_tick(notice, price)
         if notice.is_tender and bid.is_buy:
@@ -278,7 +279,7 @@ class FundUnitsInput(Input):
 
 
 def _may_pay_in_units(bid: NoticeBid, actor: Actor) -> bool:
-    is_due = bid.notice.kind == Kind.SECTOR_FUND and bid.notice.status == NoticeStatus.ALLOTTED
+    is_due = bid.notice.kind == Kind.SECTOR_FUND and bid.notice.awaits_payments
     custodian = bid.other_party_id or bid.participant_id
     return is_due and bid.is_buy and bid.allotted > 0 and actor.acts_for(custodian)
 
@@ -296,7 +297,7 @@ def bid_pay_in_units(*, actor: Actor, now: datetime, bid: NoticeBid, units: int)
     notice, source = bid.notice, bid.deposit_account
     actor.must_act_for(bid.other_party_id or bid.participant_id)
     if not (_may_pay_in_units(bid, actor) and notice.fund and notice.unit_value and source):
-        raise Refused(rules.OFC_34, _("Only a purchase allotted in a sector fund's auction can."))
+        raise Refused(rules.OFC_34, _("Only a sector fund's buyer can, until payments close."))
     cut_offs.check_limit(
         now, timetable.on_settlement_day(notice, parameters.PAYMENTS), rules.OFC_34
     )

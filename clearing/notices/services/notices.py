@@ -115,6 +115,7 @@ def notice_reschedule(
     set_dates(notice, now, **dates)
     timetable.check_auction(notice, notice.published_at or now)
     timetable.go(notice, notice.step, now)
+    review.follow_start(notice)
     lifecycle.tell(notice, "rescheduled", now)
     return notice
 

@@ -21,6 +21,7 @@ from clearing.notices.domain import (
 )
 from clearing.notices.models import (
     LIVE,
+    OFFERINGS,
     Kind,
     NoticeBid,
     NoticeStatus,
@@ -30,7 +31,6 @@ from clearing.notices.models import (
     SyndicateMember,
     Tranche,
 )
-from clearing.notices.models.notices import OFFERINGS
 from clearing.notices.rules import offerings as rules
 from clearing.notices.services import accounts
 from clearing.registry.domain.other_firms import AnyAccount
@@ -164,6 +164,8 @@ def offering_set_up(
         lot = NoticeBid(notice=offering, is_lot=True, side=Side.SELL, **place, **each)
         lot.other_party = coordinator if lot.account.participant != coordinator else None
         bids.store(lot, now)
+    if now >= offering.starts_at:
+        offerings.start(offering, now)
     return offering
 
 
@@ -193,6 +195,9 @@ def _set_period(offering: PublicOffering, opens_on: date, closes_on: date, now: 
     assert offering.settlement_date
     for field, day in (("opens_on", opens_on), ("closes_on", closes_on)):
         timetable.check_business_day(day, rules.OFC_11, field)
+    is_new_start = not offering.pk or opens_on != clock.business_date(offering.starts_at)
+    if is_new_start and opens_on < clock.business_date(now):
+        raise Invalid(_("That day has passed."), field="opens_on")
     ends_at = cut_offs.usual(closes_on, parameters.RESERVING_CLOSES)
     is_over = offering.status == NoticeStatus.CLOSED and closes_on == clock.business_date(
         offering.ends_at
@@ -360,7 +365,7 @@ class NetAmountsInput(Input):
     input=NetAmountsInput,
     target="offering",
     offered=lambda offering, actor: (
-        offering.status == NoticeStatus.ALLOTTED and actor.acts_for(offering.participant_id)
+        offering.awaits_payments and actor.acts_for(offering.participant_id)
     ),
 )
 def offering_state_amounts(
@@ -374,7 +379,7 @@ def offering_state_amounts(
 ) -> PublicOffering:
     """By the lead coordinator. Without it, the sellers get the whole value."""
     actor.must_act_for(offering.participant_id)
-    if offering.status != NoticeStatus.ALLOTTED or offering.step == Step.EXCHANGE:
+    if not offering.awaits_payments:
         raise Refused(
             rules.OFC_20, _("Amounts are stated after pricing, and before payments close.")
         )

@@ -6,7 +6,7 @@ from decimal import Decimal
 from clearing.custody.domain import ledger
 from clearing.custody.services.deposits import CUSTODIANS
 from clearing.notices.domain import bids, collateral, parameters, payments, settlement, timetable
-from clearing.notices.models import NoticePayment, NoticeStatus, PaymentStatus, Reservation, Tranche
+from clearing.notices.models import NoticePayment, PaymentStatus, Reservation, Tranche
 from clearing.notices.rules import offerings as rules
 from clearing.notices.services import accounts
 from clearing.notices.services.collateral import is_custodians_own
@@ -79,10 +79,7 @@ class DeliveryRestrictionInput(Input):
 
 
 def _may_restrict(reservation: Reservation, actor: Actor) -> bool:
-    is_due = (
-        reservation.notice.status == NoticeStatus.ALLOTTED
-        and reservation.tranche != Tranche.UNDERWRITING
-    )
+    is_due = reservation.notice.awaits_payments and reservation.tranche != Tranche.UNDERWRITING
     return (
         is_due
         and reservation.allotted > 0
@@ -109,9 +106,7 @@ def reservation_restrict(
     offering = reservation.notice
     actor.must_act_for(reservation.participant_id)
     if not _may_restrict(reservation, actor):
-        raise Refused(
-            rules.OFC_26, _("Only an allotment that awaits delivery is restricted, once.")
-        )
+        raise Refused(rules.OFC_26, _("An allotment is restricted once, before payments close."))
     if clock.business_date(now) != offering.settlement_date:
         detail = _("Deliveries are restricted on %(day)s.") % {"day": offering.settlement_date}
         raise Refused(rules.OFC_26, detail)

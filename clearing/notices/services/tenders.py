@@ -32,7 +32,7 @@ from clearing.notices.rules import tenders as rules
 from clearing.notices.services import accounts, auctions, notices
 from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Account, Instrument, InstrumentKind, Investor
-from clearing.registry.models.contracts import INTEREST_RATES
+from clearing.registry.models.contracts import CDI, SELIC
 from clearing.registry.queries import assets
 from marketops import inputs
 from marketops.access.actors import Actor, supervisors
@@ -90,7 +90,7 @@ class TenderOfferInput(Input):
         help_text=_("An OPAC's announcement or intermediation contract, if before today."),
     )
     updated_by = serializers.ChoiceField(
-        INTEREST_RATES,
+        [(CDI, _("CDI")), (SELIC, _("SELIC"))],
         required=False,
         label=_("price updated by"),
         help_text=_("For what an OPAC's bidder pays later."),

@@ -74,7 +74,8 @@ def test_a_brokers_notice_counts_from_its_approval_and_is_private_until_then(des
 
     with refused("SPC-31", "can start from"):
         desk.act(None, "notices", notice, "approve")
-    desk.act("3", "notices", notice, "reschedule", starts_at=at(*SOON))
+    moved = desk.act("3", "notices", notice, "reschedule", starts_at=at(*SOON))
+    assert moved["awaiting"][0]["due_at"] == at(*SOON)
     desk.act(None, "notices", notice, "approve")
 
     assert pick(desk["72"].rows("notices/"), "status", "account") == [("published", None)]
@@ -355,8 +356,9 @@ def test_a_sale_narrows_then_stands_and_gets_one_last_call(desk, suspended):
     assert desk.now(suspended, "status", "final_price") == ("last_call", "10.00")
     with refused("SPC-37", "takes no bids"):
         desk.bid_on(suspended, DIEGO, 100, "12.00", side="buy")
-    with refused("SPC-37", "and no more"):
-        desk.rebid(cheap, price="7.00")
+    for sale in (cheap, dear):
+        with refused("SPC-37", "and no more"):
+            desk.rebid(sale, price="7.00")
     desk.rebid(dear, price="10.00")
     desk.go_to(TUESDAY, "15:20:01")
 
@@ -408,7 +410,7 @@ def test_a_sector_funds_buyers_pay_in_cash_or_units_and_the_issuer_transfers(des
     desk.go_to(FRIDAY, "14:30")
     desk.act("72", "notice-bids", part, "pay-in-units", units=400)
     desk.go_to(FRIDAY, "14:30:01")
-    with refused("OFC-34", "ended at"):
+    with refused("OFC-34", "until payments close"):
         desk.act("72", "notice-bids", part, "pay-in-units", units=1)
 
     desk.go_to(FRIDAY, "16:30")

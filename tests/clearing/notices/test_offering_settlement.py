@@ -144,7 +144,7 @@ def test_a_custodian_that_pays_short_leaves_every_share_and_cent_accounted_for(d
     (bill,) = desk.bills(offering, participant="3")
     with refused("OFC-21"):
         desk.act(None, "notice-payments", bill, "confirm")
-    with refused("OFC-26", "ended at"):
+    with refused("OFC-26", "before payments close"):
         restrict(desk, _carla)
     with refused("OFC-30"):
         desk.act("3", "reservations", ana, "lift")

@@ -157,9 +157,10 @@ def test_priority_goes_by_the_depository_and_the_registrars_book(desk):
     for account, most in ((CARLA, 0), (ANA, 150)):
         with refused("OFC-16", f"up to {most} in"):
             desk.reserve(offering, account, most + 1, tranche="priority")
-    desk.reserve(offering, ANA, amount="9999.00", tranche="priority")
+    first = desk.reserve(offering, ANA, 150, tranche="priority")
     # The registrar's book has been counted for her other account.
     assert desk.reserve(offering, ANA_KEPT, 10, tranche="priority")["entitled"] == 10
+    desk["3"].patch(f"reservations/{first['id']}/", amount="9999.00")
 
     desk.set_price(offering)
     assert desk.allotted(offering) == [150, 10]
