@@ -40,17 +40,18 @@ def show(pages: PageSpec, request: HttpRequest, actor: Actor, name: str) -> Http
     resource = pages.resource
     row = resource.get(actor, name)
     mentions = [each for each in _mentions(pages) if each.pages.allowed(actor)]
+    facts = [
+        (capfirst(field.label), cells.cell(field, row))
+        for name, field in resource.shown_fields.items()
+        if name not in pages.apart
+    ]
     context = {
         "pages": pages,
         "row": row,
         "name": resource.name_of(row),
         "kind": capfirst(row._meta.verbose_name),
         "list_url": reverse(resource.path),
-        "facts": [
-            (capfirst(field.label), cells.cell(field, row))
-            for name, field in resource.shown_fields.items()
-            if name not in pages.apart
-        ],
+        "facts": [each for each in facts if not (pages.is_sparse and each[1] == cells.NOTHING)],
         "buttons": pages.buttons_for(actor, row),
         "panels": [each for each in _panels(pages, actor, row, mentions) if each.table.rows],
         "elsewhere": sorted(

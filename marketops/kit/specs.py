@@ -52,6 +52,8 @@ class PageSpec:
     record_template: str = "kit/record.html"
     # Fields that the record's template shows itself, and the list of facts leaves out.
     apart: Sequence[str] = ()
+    # For a model of many kinds, most of whose fields are empty: the facts leave those out.
+    is_sparse: bool = False
     # A template that the record's pages and the forms that answer it all show, and its context.
     summary: tuple[str, Callable[[Actor, Any], dict[str, Any]]] | None = None
     record_context: Callable[[Actor, Any], dict[str, Any]] = lambda actor, row: {}

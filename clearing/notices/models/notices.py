@@ -66,7 +66,7 @@ LIVE = (
 
 class Step(models.TextChoices):
     PUBLICATION = "publication", _("The time to publish ends")
-    START = "start", _("It opens")
+    START = "start", _("It starts")
     TOTALS = "totals", _("Custodians get their totals")
     CLOSE = "close", _("Bidding ends")
     LAST_CALL = "last_call", _("The last call ends")

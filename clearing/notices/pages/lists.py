@@ -20,6 +20,7 @@ from clearing.notices.models import (
 from clearing.notices.pages import demand
 from marketops.access.actors import Actor, supervisors
 from marketops.approvals.pages import approvals
+from marketops.i18n import sentences
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.kit import home
 from marketops.kit.outcomes import Done, Report, Tone
@@ -44,12 +45,15 @@ def _standing(actor: Actor, notice: PublicNotice) -> StrOrPromise | None:
         return _(
             "Its new assets are missing. It fails unless a supervisor delays or reschedules it."
         )
+    if notice.is_tender and notice.status == NoticeStatus.PUBLISHED:
+        detail = _("It can be accepted until %(time)s, with assets in carteira %(carteira)s.")
+        return detail % {"time": clock.as_text(notice.starts_at), "carteira": notice.carteira}
     if notice.step and notice.due_at:
         names = {"step": Step(notice.step).label, "time": clock.as_text(notice.due_at)}
         return _("Next, at %(time)s: %(step)s.") % names
     if notice.kind == Kind.SUSPENDED and notice.status == NoticeStatus.TRADED:
         return _("If this price ends the asset's contracts, set it on the corporate action.")
-    return notice.cause or None
+    return sentences.in_readers_language(notice.cause) or None
 
 
 def _caution(actor: Actor, operation: Operation[..., Any], row: Any) -> StrOrPromise | None:
@@ -81,6 +85,8 @@ OF_A_NOTICE: dict[str, Any] = {
     "filters": ["kind", "status", "instrument"],
     "described_by": ["kind", "instrument", "status"],
     "standing": _standing,
+    "apart": ["cause", "step", "due_at"],
+    "is_sparse": True,
     "caution": _caution,
 }
 WITH_A_BOOK: dict[str, Any] = {
@@ -116,6 +122,7 @@ bids = Pages(
     ["id", "notice", "account", "side", "quantity", "price", "status", "allotted", "value"],
     filters=["notice", "side", "status"],
     outcome=_bid_outcome,
+    is_sparse=True,
 )
 reservations = Pages(
     api.reservations,

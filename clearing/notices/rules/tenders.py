@@ -60,9 +60,9 @@ SPC_44 = Rule(
 SPC_45 = Rule(
     "SPC-45",
     _(
-        "A published OPAC changes only to improve, to waive a condition, or as its notice allows. "
-        "A bidder that ends with over two thirds of the units buys the rest for a month, at the "
-        "updated price."
+        "A published tender offer changes only to improve, to waive a condition, or as its notice "
+        "allows. An OPAC's bidder that ends with over two thirds of the units buys the rest for a "
+        "month, at the updated price."
     ),
     B3_TRADING,
     "6.2.4",

@@ -61,10 +61,7 @@ class BidChangeInput(Input):
     )
 
 
-class NoticeBidInput(Input):
-    example = {"price": "10.05"}
-    seldom_used = ("units_held", "has_own_notice")
-
+class _BidTerms(Input):
     notice = Reference(PublicNotice)
     account = Reference(Account)
     side = serializers.ChoiceField(
@@ -77,8 +74,11 @@ class NoticeBidInput(Input):
     price = inputs.Price(
         required=False, help_text=_("An acceptance is at the offer's price, if left out.")
     )
-    deposit_account = BidChangeInput._declared_fields["deposit_account"]
-    carteira = BidChangeInput._declared_fields["carteira"]
+
+
+class NoticeBidInput(_BidTerms, BidChangeInput):
+    seldom_used = ("units_held", "has_own_notice")
+
     units_held = Quantity(
         required=False,
         min_value=0,

@@ -62,21 +62,13 @@ class OfferingSellerInput(Input):
     )
 
 
-class OfferingDatesInput(Input):
+class PublicOfferingInput(Input):
     example = {
         "opens_on": "2026-03-03",
         "closes_on": "2026-03-05",
         "pricing_date": "2026-03-06",
         "settlement_date": "2026-03-10",
     }
-
-    opens_on = Day(label=_("reservations open on"))
-    closes_on = Day(label=_("reservations end on"))
-    pricing_date = Day(label=_("priced on"))
-    settlement_date = Day(label=_("settles on"))
-
-
-class PublicOfferingInput(OfferingDatesInput):
     seldom_used = (
         *("rate", "min_quantity", "pro_rata", "by_invitation", "institutional_quantity"),
         *("underwritten", "collateral_percent", "priority_factor", "record_date"),
@@ -94,6 +86,10 @@ class PublicOfferingInput(OfferingDatesInput):
     )
     price = inputs.Price(help_text=_("The indicative price or, with a rate, the price to be paid."))
     sellers = rows_of(OfferingSellerInput, _("sellers"), most=SELLERS_MAX)
+    opens_on = Day(label=_("reservations open on"))
+    closes_on = Day(label=_("reservations end on"))
+    pricing_date = Day(label=_("priced on"))
+    settlement_date = Day(label=_("settles on"))
     conditions = Text(required=False, max_length=1000, label=_("other terms"))
     rate = Percent(required=False, label=_("rate"), help_text=_("For debt that is bid by rate."))
     min_quantity = Quantity(required=False, label=_("fails below"))

@@ -57,18 +57,25 @@ class ReservationChangeInput(Input):
     rate = Percent(required=False, label=_("lowest rate"), help_text=_("For debt bid by rate."))
 
 
-class ReservationInput(Input):
-    example = {"document": "52998224725", "quantity": 100}
+class OwnOrAnyAccount(AnyAccount):
+    """Only the coordinator names other firms' accounts, so a bare number is the sender's own."""
 
+    in_full = Reference.in_full
+
+
+class _ReservationHolder(Input):
     offering = Reference(PublicOffering, label=_("offering"))
-    account = AnyAccount(label=_("deposit account"))
+    account = OwnOrAnyAccount(label=_("deposit account"))
     document = Text(max_length=32, label=_("document"), help_text=_("Of the account's investor."))
     tranche = serializers.ChoiceField(
         [(each.value, each.label) for each in offerings.TRANCHES[::-1]],
         default=Tranche.RETAIL,
         label=_("tranche"),
     )
-    quantity, amount, price, rate = ReservationChangeInput._declared_fields.values()
+
+
+class ReservationInput(_ReservationHolder, ReservationChangeInput):
+    example = {"document": "52998224725", "quantity": 100}
 
 
 @operation(
