@@ -210,7 +210,8 @@ MKT_25 = Rule(
     "MKT-25",
     _(
         "A subscription receipt trades only if it is fully paid, and until the capital increase "
-        "takes effect or the fund's distribution closes."
+        "takes effect or the fund's distribution closes. If the increase fails, its holder "
+        "recovers only what the subscriber paid."
     ),
     B3_TRADING,
     "Title III, I 1.2",

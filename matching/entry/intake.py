@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from clearing.allocation.domain import capture
 from clearing.allocation.models import Side
+from clearing.notices.domain.insiders import TradingBan
 from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Account, AccountType, Instrument, InstrumentKind
 from marketops.access.actors import Actor
@@ -107,6 +108,7 @@ class Intake:
         self._exposures: dict[int, Exposure] = {}
         self._room = Headroom(participant_id)
         self._strategies = StrategyChecks(self.today, self._room)
+        self._ban = TradingBan()
         self._venue_checks: dict[str, OrderChecks | None] = {}
 
     def new(self, **terms: Any) -> None:
@@ -238,6 +240,9 @@ class Intake:
                 raise Invalid(
                     _("%(name)s is another participant's.") % {"name": named}, field=field_name
                 )
+
+        if account := terms.get("account"):
+            self._ban(account, instrument)
 
     def _check_limits(self, key: int, terms: Mapping[str, Any]) -> None:
         instrument, is_buy = terms["instrument"], terms["side"] == Side.BUY

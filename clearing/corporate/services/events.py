@@ -221,6 +221,7 @@ def corporate_action_set_price(
     if run.event.kind in REDEEMING:
         if rate is not None:
             raise Invalid(_("This kind takes none."), field="rate")
+        inputs.check_refund(run.event, price)
         run.event.amount = price
         redemptions.pay(run, Fraction(price))
         return

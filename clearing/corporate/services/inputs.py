@@ -11,11 +11,13 @@ from rest_framework import serializers
 
 from clearing.corporate import rules
 from clearing.corporate.domain.terms import CASH_KINDS
-from clearing.corporate.models import CorporateAction, EventKind, Proceeds
+from clearing.corporate.models import CorporateAction, EventKind, EventStatus, Proceeds
 from clearing.registry.models import Instrument, InstrumentKind
 from clearing.registry.queries import assets
+from clearing.registry.rules import MKT_25
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.inputs import Day, Exact, Input, Percent, Price, Quantity, Reference, Whole, rows_of
+from marketops.money import decimal_text
 from marketops.problems import Refused
 from marketops.timekeeping import calendars
 
@@ -179,6 +181,19 @@ def check(event: CorporateAction, results: Sequence[Proceeds]) -> None:
             _("The quantity shrinks, so give a factor below 1."),
         )
     _check_dates(event)
+    check_refund(event, event.amount)
+
+
+def check_refund(event: CorporateAction, amount: Decimal | None) -> None:
+    """A failed capital increase is entered as a redemption of its receipts."""
+    if event.kind != EventKind.REDEMPTION or amount is None:
+        return
+    subscription = CorporateAction.objects.filter(
+        receipt=event.asset, status__in=[EventStatus.APPROVED, EventStatus.APPLIED]
+    ).last()
+    if subscription and subscription.price and amount > subscription.price:
+        detail = _("Its holders recover only the %(price)s that was paid at the subscription.")
+        raise Refused(MKT_25, detail % {"price": decimal_text(subscription.price)})
 
 
 def _check_results(event: CorporateAction, results: Sequence[Proceeds]) -> None:

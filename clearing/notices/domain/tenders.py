@@ -124,12 +124,14 @@ def _allot(
 def _growth(index: str | None, start: date, end: date) -> Fraction:
     """A day whose rate is not entered takes the last one that is."""
     known = Rate.objects.filter(name=index or "", date__lt=end).order_by("date")
-    rates = dict(known.filter(date__gte=start).values_list("date", "value"))
-    rate = known.filter(date__lt=start).values_list("value", flat=True).last() or Decimal(0)
+    rates: dict[date, Decimal] = dict(known.filter(date__gte=start).values_list("date", "value"))
+    rate: Decimal = known.filter(date__lt=start).values_list("value", flat=True).last() or Decimal(
+        0
+    )
     banking, growth = calendars.banking(), Decimal(1)
     day = banking.on_or_after(start)
     while day < end:
-        rate = Decimal(rates.get(day, rate))
+        rate = rates.get(day, rate)
         growth *= (1 + rate / 100) ** (Decimal(1) / BUSINESS_DAYS_A_YEAR)
         day = banking.shift(day, 1)
     return Fraction(growth)

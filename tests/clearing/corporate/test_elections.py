@@ -32,6 +32,20 @@ def made(desk):
     return desk.loans("asset", "quantity", "maturity", status="open")[1:]
 
 
+@pytest.mark.rule("MKT-25")
+def test_a_failed_increase_refunds_a_receipt_what_its_subscriber_paid(desk):
+    terms = {"results": [gives(RIGHT, "0.25")], "receipt": RECEIPT, "date": march(17)}
+    desk.event("subscription", price="15.00", **terms)
+    unpriced = desk.event("redemption", TUESDAY, RECEIPT)
+
+    with refused("MKT-25", "15.00"):
+        desk.enter("redemption", asset=RECEIPT, amount="15.01")
+    with refused("MKT-25", "15.00"):
+        desk.on(unpriced, "set-price", price="15.01", reason="The increase failed")
+
+    assert desk.enter("redemption", asset=RECEIPT, amount="15.00")["status"] == "pending"
+
+
 @pytest.mark.rule("LND-92")
 @pytest.mark.long
 def test_rights_are_returned_in_time_or_paid_for(desk, rights):
