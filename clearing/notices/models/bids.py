@@ -70,7 +70,7 @@ class NoticeBid(models.Model):
 
     status = models.CharField(_("status"), max_length=10, choices=BidStatus, default=BidStatus.OPEN)
     allotted = models.BigIntegerField(_("allotted"), default=0)
-    withheld = models.BigIntegerField(_("not delivered, for lack of payment"), default=0)
+    withheld = models.BigIntegerField(_("withheld as unpaid"), default=0)
     # Of what is allotted and not withheld. A seller's is net of commissions and fees.
     value = models.DecimalField(_("value"), default=ZERO, **AMOUNT)
     fund_units = models.BigIntegerField(_("fund units given"), default=0)

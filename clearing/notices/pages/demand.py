@@ -51,6 +51,7 @@ def _context(actor: Actor, offering: PublicOffering, figures: dict[str, Any]) ->
     found, leads = api.demand_of(actor, offering, figures), actor.acts_for(offering.participant_id)
     is_unpriced = offering.status in UNPRICED
     tranches = found["preview"] or (offerings.result(offering) if leads and offering.placed else [])
+    sold = offering.settled_quantity or sum(each["allotted"] for each in tranches)
     return {
         "demand": found,
         "totals": _labelled(found["totals"]),
@@ -58,7 +59,7 @@ def _context(actor: Actor, offering: PublicOffering, figures: dict[str, Any]) ->
         "may_preview": leads and is_unpriced,
         "chart": _chart(offering, found["curve"]) if leads else None,
         "asked": figures,
-        "left_over": (offering.quantity or 0) - sum(each["allotted"] for each in tranches),
+        "left_over": (offering.quantity or 0) - sold,
     }
 
 

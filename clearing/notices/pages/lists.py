@@ -48,6 +48,9 @@ def _standing(actor: Actor, notice: PublicNotice) -> StrOrPromise | None:
     if notice.is_tender and notice.status == NoticeStatus.PUBLISHED:
         detail = _("It can be accepted until %(time)s, with assets in carteira %(carteira)s.")
         return detail % {"time": clock.as_text(notice.starts_at), "carteira": notice.carteira}
+    if notice.status == NoticeStatus.SETTLED and notice.settled_quantity != notice.placed:
+        detail = _("Only %(settled)d of the %(allotted)d allotted were paid for and delivered.")
+        return detail % {"settled": notice.settled_quantity, "allotted": notice.placed}
     if notice.step and notice.due_at:
         names = {"step": Step(notice.step).label, "time": clock.as_text(notice.due_at)}
         return _("Next, at %(time)s: %(step)s.") % names
@@ -128,7 +131,7 @@ reservations = Pages(
     api.reservations,
     [
         *("id", "offering", "account", "tranche", "quantity", "amount", "price", "status"),
-        *("allotted", "value"),
+        *("allotted", "withheld", "value"),
     ],
     section=Section.NOTICES,
     position=50,
