@@ -188,7 +188,7 @@ def test_each_template_is_recognised_as_its_own_kind(market, sign_in, language):
     kinds = [
         each["kind"] for each in market.house.get("import-kinds/")["results"] if each["columns"]
     ]
-    assert len(kinds) == 13
+    assert len(kinds) == 15
 
     for kind in kinds:
         text, book = (
@@ -209,6 +209,6 @@ def test_a_broker_is_offered_only_the_kinds_that_its_roles_allow(market):
         return Client().get(f"/api/v1/import-kinds/{kind}/template.csv", headers=headers)
 
     offered = pick(custodian.get("import-kinds/")["results"], "kind")
-    assert sorted(offered) == ["accounts", "holdings", "investors", "links"]
+    assert sorted(offered) == ["accounts", "holdings", "investors", "links", "reservations"]
     assert template("holdings").content.decode("utf-8-sig") == "account,asset,quantity,carteira\r\n"
     assert template("prices").status_code == 404

@@ -11,7 +11,7 @@ from django.db.models import QuerySet
 from clearing.allocation.domain.eligibility import can_direct
 from clearing.custody.domain import ledger
 from clearing.custody.models import AssetLock, LockPurpose
-from clearing.notices.domain import terms
+from clearing.custody.models.carteiras import BLOCKING_CARTEIRAS
 from clearing.notices.models import BidStatus, NoticeBid, PublicNotice
 from clearing.notices.rules import tenders
 from clearing.registry.models import Account
@@ -120,7 +120,7 @@ def cover(bid: NoticeBid, quantity: int, rule: Rule) -> None:
     is_fit = source.pk == bid.account_id or can_direct(bid.account, stored)
     if source.participant_id != bid.participant_id:
         rule = tenders.OFC_33 if bid.notice.is_tender else rule
-        is_fit = is_fit and terms.of(bid.notice).blocks
+        is_fit = is_fit and bid.carteira in BLOCKING_CARTEIRAS
     # One answer for every cause, so that it tells nothing of another firm's accounts.
     if not is_fit or free < quantity:
         detail = _(

@@ -23,6 +23,7 @@ from clearing.registry.domain.erasure import Erasure
 from clearing.settlement.domain.postponements import Postponement
 from marketops.access.models import Participant
 from marketops.i18n.messages import gettext as _
+from marketops.parameters.models import ParameterValue
 from marketops.problems import Conflict
 from marketops.timekeeping import clock
 from marketops.timekeeping.catch_up import CatchUp
@@ -47,6 +48,8 @@ def postpone(postponement: Postponement, **signal: Any) -> None:
     first, now = postponement.stop.first_day, postponement.now
     for name in DATES:
         postponement.move_later(_live(), name)
+    for name, done in (("report_by", "reported_at"), ("transfer_by", "transferred_on")):
+        postponement.move_later(PublicNotice.objects.filter(**{done: None}), name)
     for notice in _live():
         for name in INSTANTS:
             at = getattr(notice, name)
@@ -55,6 +58,14 @@ def postpone(postponement: Postponement, **signal: Any) -> None:
         timetable.go(notice, notice.step, now)
         review.follow_start(notice)
         lifecycle.tell(notice, "rescheduled", now)
+
+
+def follow_parameter(change: ParameterValue, now: datetime, **signal: Any) -> None:
+    """A bill that has gone out keeps the time that it states."""
+    if change.name.startswith("offerings."):
+        ledger.hold()
+        for notice in _live().exclude(step__in=[Step.PAYMENTS, Step.EXCHANGE]):
+            timetable.go(notice, notice.step, min(now, notice.due_at or now))
 
 
 def keep_days_open(day: date, **signal: Any) -> None:

@@ -47,7 +47,7 @@ def check_bidder(notice: PublicNotice, account: Account, side: str, quantity: in
     else:
         eligibility.check_enabled(account, notice.instrument)
         TradingBan()(account, notice.instrument)
-    # A lot that is sold is blocked, which only its own custodian can allow.
+    # What is sold is blocked, which another custodian allows only in a blocking carteira.
     is_at_home = side == Side.SELL and not own.blocks
     home = account if is_at_home else directory.custodian_of(account) or account
     if side == Side.BUY and not own.clears_net:

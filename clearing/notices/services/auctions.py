@@ -14,6 +14,7 @@ from clearing.notices.domain.terms import TERMS, Entry
 from clearing.notices.models import OFFERINGS, TENDERS, Kind, NoticeStatus, PublicNotice
 from clearing.notices.rules import auctions as rules
 from clearing.notices.services import accounts
+from clearing.registry.domain.other_firms import AnyAccount
 from clearing.registry.domain.size_limits import Headroom
 from clearing.registry.models import Account, Instrument
 from clearing.registry.queries import assets
@@ -56,7 +57,7 @@ class NoticeInput(Input):
         "quantity": 100,
         "starts_at": "2026-03-04T15:00:00-03:00",
     }
-    seldom_used = (*OF_SOME_KINDS - {"reference"}, "side", "carteira", "ends_at")
+    seldom_used = (*OF_SOME_KINDS - {"reference"}, "side", "carteira", "deposit_account", "ends_at")
     house_choices = [kind for kind in KINDS if TERMS[kind].called_by_house]
 
     kind = serializers.ChoiceField([(each, Kind(each).label) for each in KINDS], label=_("kind"))
@@ -80,9 +81,17 @@ class NoticeInput(Input):
         Side.choices, required=False, label=_("side of the lot"), help_text=_("A court may buy.")
     )
     carteira = serializers.ChoiceField(
-        [(each.value, each.label) for each in (Carteira.FREE, Carteira.COURT_LIEN)],
+        [
+            (each.value, each.label)
+            for each in (Carteira.FREE, Carteira.COURT_LIEN, *BLOCKING_CARTEIRAS)
+        ],
         required=False,
         label=_("the lot is in"),
+    )
+    deposit_account = AnyAccount(
+        required=False,
+        label=_("deposit account"),
+        help_text=_("If another firm keeps the lot, and has moved it to a blocking carteira."),
     )
     closing_calls = serializers.BooleanField(
         default=False,
@@ -120,14 +129,14 @@ class NoticeInput(Input):
         given = {name for name, value in attrs.items() if value}
         needed = {*own.required, *(lot if own.lot else ())}
         foreign = OF_SOME_KINDS - {*own.required, *own.optional, "reference"}
-        foreign |= set() if own.lot else {*lot, "side", "carteira"}
+        foreign |= set() if own.lot else {*lot, "side"}
+        if not own.lot or attrs.get("side", list(own.lot)[-1]) == Side.BUY or not own.delivers:
+            foreign |= {"carteira", "deposit_account"}
         errors = dict.fromkeys(sorted(needed - given), _("This kind of notice needs it."))
         errors |= dict.fromkeys(sorted(foreign & given), _("This kind of notice has none."))
         if own.lot and attrs.setdefault("side", list(own.lot)[-1]) not in own.lot:
             errors["side"] = _("This kind of notice has its lot on the other side.")
-        if attrs.get("carteira") == Carteira.COURT_LIEN and (
-            attrs["kind"] != Kind.COURT_ORDER or attrs.get("side") == Side.BUY
-        ):
+        if attrs.get("carteira") == Carteira.COURT_LIEN and attrs["kind"] != Kind.COURT_ORDER:
             errors["carteira"] = _("Only a court's order sells from there.")
         if errors:
             raise serializers.ValidationError(errors)
@@ -141,6 +150,7 @@ def notice_file(
     now: datetime,
     closing_calls: bool,
     carteira: str = Carteira.FREE,
+    deposit_account: Account | None = None,
     blocking_carteira: str = Carteira.OFFER_BLOCK,
     **given: Any,
 ) -> PublicNotice:
@@ -160,7 +170,7 @@ def notice_file(
     _check_bounds(notice)
     review.check_dates(notice, now)
     if notice.account:
-        add_to_books(notice, actor, now, carteira)
+        add_to_books(notice, actor, now, carteira, deposit_account)
     review.submit(notice, actor, now)
     return notice
 
@@ -175,7 +185,12 @@ def complete_dates(notice: PublicNotice, now: datetime) -> None:
 
 
 def add_to_books(
-    notice: PublicNotice, actor: Actor, now: datetime, carteira: str, **more: Any
+    notice: PublicNotice,
+    actor: Actor,
+    now: datetime,
+    carteira: str,
+    kept_in: Account | None = None,
+    **more: Any,
 ) -> None:
     """Stores the notice with its lot."""
     assert notice.account
@@ -186,7 +201,7 @@ def add_to_books(
     Headroom(notice.account.participant_id).take(notice.instrument, notice.quantity, notice.price)
     notice.participant = notice.account.participant
     notice.save()
-    auctions.add_lot(notice, now, deposit_account=home, carteira=carteira, **more)
+    auctions.add_lot(notice, now, deposit_account=kept_in or home, carteira=carteira, **more)
 
 
 def _check_bounds(notice: PublicNotice) -> None:

@@ -83,6 +83,19 @@ def test_a_brokers_notice_counts_from_its_approval_and_is_private_until_then(des
     assert desk["72"].events("notice.under_review") == []
 
 
+def test_a_lot_at_another_custodian_must_be_in_a_blocking_carteira(desk):
+    terms = {"kind": "fractions", "instrument": "WEGE3", "account": ANA, "quantity": 100}
+    terms |= {"price": "10.00", "starts_at": at(*SOON), "deposit_account": ANA_KEPT}
+    for carteira in (FREE, BLOCK):
+        desk.deposit(ANA_KEPT, 100, carteira=carteira)
+
+    with refused("SPC-31", "does not have 100"):
+        desk["3"].post("notices/", **terms)
+    desk["3"].post("notices/", carteira=BLOCK, **terms)
+
+    assert desk.blocked(ANA_KEPT) == {FREE: (100, 0), BLOCK: (100, 100)}
+
+
 def test_a_rejected_notice_frees_its_lot(desk):
     notice = desk.notice("fractions", by="3")
 

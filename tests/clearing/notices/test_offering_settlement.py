@@ -391,6 +391,14 @@ def test_an_outage_moves_the_time_to_pay(desk, monkeypatch):
     assert desk.owned() == {ANA: 1000}
 
 
+def test_a_new_time_applies_to_an_offering_under_way(desk):
+    offering, _made = allot(desk, {ANA: 1000})
+
+    desk.set("offerings.deposit", "10:45")
+
+    assert desk.now(offering, "due_at").startswith(f"{THURSDAY}T10:45:00")
+
+
 def test_an_extraordinary_holiday_moves_every_date_that_is_to_come(desk):
     offering, notice = desk.offering(), desk.notice("fractions")
     desk.go_to(MONDAY, "20:00")
