@@ -2,6 +2,7 @@ from itertools import permutations
 
 import pytest
 
+from clearing.notices.models import TenderOffer
 from tests.support.callers import pick, problem, refused
 from tests.support.desk import march
 from tests.support.market import FRIDAY, MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at
@@ -335,6 +336,26 @@ def test_a_bidder_that_leaves_under_a_third_afloat_buys_the_rest_for_a_month(des
     assert desk.settled_cash()[ELISA] == "20060.06"
     assert desk.now({"id": sale["notice"]}, "kind", "follows") == ("sell_out", offer["id"])
     assert desk.owned(FUND)[BRUNO] == 1200
+    # Its last day is brought forward, to spare the test a month of nights.
+    TenderOffer.objects.filter(pk=offer["id"]).update(buys_rest_until=march(10))
+    desk.accept(offer, ELISA, 1)
+    desk.go_to(march(11), "00:00")
+    with refused("SPC-45", "until 2026-03-10"):
+        desk.accept(offer, ELISA, 1)
+
+
+@pytest.mark.rule("SPC-46")
+@pytest.mark.parametrize(("first_day", "top_ups"), [("2025-03-05", 1), ("2025-03-04", 0)])
+def test_the_difference_is_owed_for_a_year(desk, first_day, top_ups):
+    first = desk.opac(quantity=10, settlement_date=WEDNESDAY)
+    desk.accept(first, ANA, 10)
+    desk.go_to(WEDNESDAY, "16:30")
+    TenderOffer.objects.update(ends_at=at(first_day, "15:00"))
+    desk.accept(desk.opac((THURSDAY, "15:00"), price="101.00"), ELISA, 10)
+
+    desk.go_to(THURSDAY, "15:00")
+
+    assert pick(desk.house.rows("notices/", kind="top_up"), "raised") == ["10.00"] * top_ups
 
 
 @pytest.mark.long
