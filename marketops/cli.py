@@ -29,6 +29,7 @@ usage: marketops COMMAND [options]
   verify   check the books' invariants
   backup   write the whole data set to a file
   restore  load a backup into an empty data folder
+  checkpoint  save a sandbox's whole market under a name, or return to it
   link     let a login sign in through its firm's identity provider
   reencrypt  move the stored secrets to a new secret key
 

@@ -141,9 +141,11 @@ class Operation(Generic[P, R]):
         self.authorise(actor)
         try:
             with refusing_overflow(), transaction.atomic():
+                # First, so that no return to a checkpoint removes a row that the input has named.
+                locks.hold(locks.Lock.CLOCK, shared=True)
                 # Reading a field may store a row, which a refusal must take back.
                 form = self.read(actor, data)
-                now = clock.now_for_writing()
+                now = clock.now()
                 run: Callable[[], R] = partial(self._apply, actor, now, form, target)
                 for guard in HOUSE_GUARDS if actor.is_house and not self.journalled else ():
                     run = partial(guard, Call(self, actor, now, form, target), run)

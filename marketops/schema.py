@@ -33,7 +33,9 @@ class FirstMigration(migrations.Migration):
         return state
 
 
-def bring_up_to_date(say: Callable[[str], None]) -> None:
+def bring_up_to_date(
+    say: Callable[[str], None], before_upgrade: Callable[[], None] = lambda: None
+) -> None:
     """Create the tables, or run the migrations that they lack."""
     executor = MigrationExecutor(connection)
     loader = executor.loader
@@ -43,6 +45,7 @@ def bring_up_to_date(say: Callable[[str], None]) -> None:
         return
     if loader.applied_migrations:
         say(f"Upgrading the data set: {', '.join(map(str, plan))}.")
+        before_upgrade()
         call_command("migrate", verbosity=0)
     else:
         say("Creating the data set's tables.")

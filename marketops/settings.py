@@ -74,6 +74,7 @@ INSTALLED_APPS = [
     "marketops.dayend",
     "marketops.webhooks",
     "marketops.sso",
+    "marketops.checkpoints",
     "clearing.registry",
     "clearing.custody",
     "clearing.positions",
@@ -96,6 +97,7 @@ INSTALLED_APPS = [
     "matching.retail_caps",
     "matching.series",
     "matching.quotes",
+    "matching.sandbox",
 ]
 
 MIDDLEWARE = [

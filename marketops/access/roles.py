@@ -104,7 +104,7 @@ PAYMENTS_READS = {
 PAYMENTS_EVENTS = (
     *("payment.", "bank.", "bank_client.", "settlement.", "outage."),
     *("gross_trade.", "bilateral_net.", "token_settlement.", "fx_payment.", "dollar_payment."),
-    *("selic_order.", "notice_payment."),
+    *("selic_order.", "notice_payment.", "checkpoint.restored"),
 )
 
 

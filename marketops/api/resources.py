@@ -59,6 +59,8 @@ class Resource:
     batches: Sequence[Operation[..., Any]] = ()
     # For pages: a few words on a row that no longer means what its columns say.
     remark: Callable[[Any], StrOrPromise] = lambda row: ""
+    # On a live data set its routes and pages answer 404.
+    sandbox_only: bool = False
 
     def __post_init__(self) -> None:
         if RESOURCES.setdefault(self.model, self) is not self:

@@ -25,6 +25,7 @@ from marketops.i18n.messages import gettext as _
 from marketops.inputs import Input, NoInput
 from marketops.operations import Operation, Outcome
 from marketops.problems import Invalid, Problem
+from marketops.timekeeping import clock
 
 # Hand-written routes. They are tried first, so that `batch` is not read as an order's name.
 ROUTES: list[URLPattern] = []
@@ -67,6 +68,11 @@ class ActorView(APIView):
 class ResourceView(ActorView):
     resource: ClassVar[Resource]
     operation: ClassVar[Operation[..., Any]]
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        if self.resource.sandbox_only:
+            clock.require_sandbox()
 
     def write(self, *, target: Model | None = None, status: int = 200) -> Response:
         fields = self.resource.presenter.fields
@@ -159,10 +165,10 @@ def routes_of(resource: Resource) -> list[URLPattern]:
         suffix: str, base: type[ResourceView], operation: Operation[..., Any] | None
     ) -> URLPattern:
         members: dict[str, Any] = {"resource": resource, "operation": operation}
-        if operation and any(
-            isinstance(field, FileField) for field in operation.input().fields.values()
-        ):
-            members["parser_classes"] = [UploadParser]
+        fields = operation.input().fields.values() if operation else ()
+        if files := [field for field in fields if isinstance(field, FileField)]:
+            also_json = () if any(field.required for field in files) else base.parser_classes
+            members["parser_classes"] = [*also_json, UploadParser]
         view: type[ResourceView] = type(base.__name__, (base,), members)
         return path(resource.path + suffix, view.as_view())
 

@@ -130,6 +130,8 @@ MODULES = {
     "marketops.bulk_json": "marketops.db.bulk_json",
     "marketops.columns": "marketops.db.columns",
     "marketops.content_policy": "marketops.web.content_policy",
+    "marketops.demo.client": "marketops.client",
+    "marketops.demo.traders": "marketops.compat.demo_traders",
     "marketops.frequent": "marketops.db.compiled_queries",
     "marketops.health": "marketops.monitoring.health",
     "marketops.imports.blanks": "marketops.imports.templates",
@@ -340,6 +342,9 @@ NAMES = {
         "STRICT": "marketops.compat.retired:STRICT",
     },
     "marketops.dayend.steps": {"day_end_step": "marketops.compat.retired:day_end_step"},
+    "marketops.demo.market": {
+        "STEPS_BETWEEN_ALLOCATIONS": "marketops.demo.market:STEPS_BETWEEN_RARER_TRADES"
+    },
     "marketops.demo.positions": {"Book": "marketops.demo.positions:Portfolios"},
     "marketops.imports.workbooks": {
         "FILLED_CELL": "marketops.compat.retired:FILLED_CELL",

@@ -13,8 +13,9 @@ A transaction takes locks in this order, and rows of one table in key order:
 7. holdings, then cash balances (the ledger's trigger does this)
 8. `WATCH`, over the accounts that may fail to deliver
 
-`SWEEP`, `SEAT`, `PARTITION`, `MIGRATION`, `IMPORT_JOB` and `WEBHOOK` belong to a connection and are
-taken outside transactions. `FEED` is taken alone, in a transaction of its own.
+`RESTORE`, `SWEEP`, `SEAT`, `PARTITION`, `MIGRATION`, `IMPORT_JOB` and `WEBHOOK` belong to a
+connection and are taken outside transactions. `FEED` is taken in a transaction of its own, or last
+of all by a checkpoint.
 
 A request's waits are limited, for these locks and for rows alike. Workers and commands wait freely.
 """
@@ -31,6 +32,7 @@ import psycopg
 from django.db import Error, connection, models
 
 from marketops.db import sql
+from marketops.problems import NotFound
 
 Row = TypeVar("Row", bound=models.Model)
 
@@ -58,6 +60,7 @@ class Lock(IntEnum):
     OTC = 0x4D4F0F
     SEAT = 0x4D4F10
     WATCH = 0x4D4F11
+    RESTORE = 0x4D4F12
     IMPORT_JOB = 0x4D4F20
     WEBHOOK = 0x4D4F21
 
@@ -139,7 +142,11 @@ def row(model: type[Row], key: int) -> Row:
     """The row, read again and locked until the transaction ends."""
     if first := getattr(model, "lock_first", None):
         hold(first)
-    return model._default_manager.select_for_update(no_key=True).get(pk=key)
+    found = model._default_manager.select_for_update(no_key=True).filter(pk=key).first()
+    if found is None:
+        # A sandbox has just returned to a checkpoint.
+        raise NotFound
+    return found
 
 
 @contextmanager

@@ -2,8 +2,8 @@
 
 from datetime import date
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 from marketops.timekeeping import calendars
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 
 CONTROLS = ("deposits", "incoming_movements", "dual_control")

@@ -7,8 +7,8 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 from marketops.timekeeping import calendars
 

@@ -2,8 +2,8 @@
 
 from datetime import date
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 
 # Past the serials of the funds that trade.
 FIRST_SERIAL = 700
@@ -17,7 +17,13 @@ def stage_open_positions(house: Client, today: date) -> None:
         for each in cast.COMPANIES
     ]
     content = "\n".join(lines).replace(".", ",").encode()
-    house.upload("imports/", "LendingOpenPositionFile.csv", content, key=f"demo:lent{today}")
+    house.upload(
+        "imports/",
+        "LendingOpenPositionFile.csv",
+        content,
+        key=f"demo:lent{today}",
+        language="pt-BR",
+    )
 
 
 def stage_uploads(broker: Client) -> None:
@@ -41,4 +47,6 @@ def stage_uploads(broker: Client) -> None:
     }
     for index, (name, lines) in enumerate(tables.items()):
         content = "\r\n".join(lines).encode("cp1252")
-        broker.upload("import-jobs/", name, content, key=f"demo:{name}", dry_run=index > 0)
+        broker.upload(
+            "import-jobs/", name, content, key=f"demo:{name}", language="pt-BR", dry_run=index > 0
+        )

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 
 COMPANY = cast.COMPANIES[0]

@@ -4,8 +4,8 @@ import operator
 import random
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
-from decimal import Decimal
 
+from marketops.client import Client
 from marketops.demo import (
     bond_fails,
     bonds,
@@ -32,9 +32,7 @@ from marketops.demo import (
     venues,
     webhooks,
 )
-from marketops.demo.client import Client
 from marketops.demo.credentials import Credentials
-from marketops.demo.traders import TICK, Trader
 from marketops.runtime.folder import DataFolder
 from marketops.runtime.progress import show_progress
 from marketops.timekeeping import calendars, clock
@@ -42,7 +40,7 @@ from marketops.timekeeping import calendars, clock
 HISTORY_DAYS = 3
 MORNING, MIDDAY = time(10, 20), time(13, 0)
 HISTORY_TIMES = [MORNING, MIDDAY, time(16, 0)]
-STEPS_BETWEEN_ALLOCATIONS = 7
+STEPS_BETWEEN_RARER_TRADES = 7
 
 
 def first_instant(today: date) -> datetime:
@@ -72,13 +70,12 @@ class Market:
         }
         meanwhile(credentials.add_logins)
         credentials.save(folder)
-        self.traders = [Trader(broker, client, self.chance) for broker, client in clients.items()]
         if not credentials.populated:
             show_progress("Listing the companies and opening the accounts.")
             population.list_companies(self.house)
             for broker, client in clients.items():
                 population.open_accounts(client, broker)
-        self.prices = {company.symbol: self._last_price(company) for company in cast.COMPANIES}
+        population.simulate_brokers(self.house)
         self.portfolios = positions.Portfolios(
             self.house, clients, clock.business_date(self._now())
         )
@@ -132,17 +129,17 @@ class Market:
             self._move_to(clock.instant(calendars.exchange().on_or_after(day), MORNING))
         self.house.put("clock/", running=True)
 
+    def keep_the_morning(self) -> None:
+        """So that a visitor can try anything, and come back."""
+        if not self.house.rows("checkpoints/", all=True):
+            self.house.post("checkpoints/", name="first-morning")
+
     def step(self) -> None:
         self.steps += 1
-        trader = self.chance.choice(self.traders)
-        if self.house.get(f"books/{cast.COMPANIES[0].symbol}/", depth=1)["state"] in (
-            "open",
-            "auction",
-        ):
-            self._drift()
-            trader.trade(self.prices, 4)
-        if self.steps % STEPS_BETWEEN_ALLOCATIONS == 0:
-            trader.allocate()
+        # Their own turns are hours apart, so that a visitor can move the clock by days.
+        broker, book = self.chance.choice(cast.BROKERS), self.chance.choice(population.BOOKS)
+        self.house.post(f"counterparties/{broker.code}/turn/", instruments=[book])
+        if self.steps % STEPS_BETWEEN_RARER_TRADES == 0:
             self.dollars.step(self.chance)
             quotes.step(self.house, self.clients, self.chance)
 
@@ -169,11 +166,8 @@ class Market:
                     self.notices.price()
                 if (number, moment) == (2, MIDDAY):
                     bond_fails.cover(self.house)
-                self._busy_spell(8)
                 if moment == MIDDAY:
                     retail_caps.trade(self.clients[cast.BROKERS[0]], day)
-                for trader in self.traders:
-                    trader.allocate(leave=0)
             self.office.close(calendar.shift(day, 1), number)
             if number == HISTORY_DAYS - 1:
                 self.dollars.close(day)
@@ -183,23 +177,12 @@ class Market:
             self.bonds.close(day)
             day = calendar.shift(day, 1)
         self._move_to(clock.instant(day, MORNING))
-        self._busy_spell(30)
+        self._busy_spell(2)
         population.ask_for_a_correction(self.house)
 
-    def _busy_spell(self, orders_each: int) -> None:
-        for trader in self.traders:
-            self._drift()
-            trader.trade(self.prices, orders_each)
-
-    def _drift(self) -> None:
-        """A random walk, pulled gently back so that it stays near the opening prices."""
-        for company in cast.COMPANIES:
-            price = self.prices[company.symbol]
-            lean = float((company.price - price) / company.price) * 10
-            self.prices[company.symbol] = price + TICK * round(self.chance.gauss(lean, 0.8))
-
-    def _last_price(self, company: cast.Company) -> Decimal:
-        return Decimal(self.house.get(f"books/{company.symbol}/")["last_price"] or company.price)
+    def _busy_spell(self, turns: int) -> None:
+        for broker in cast.BROKERS * turns:
+            self.house.post(f"counterparties/{broker.code}/turn/")
 
     def _now(self) -> datetime:
         return datetime.fromisoformat(self.house.get("clock/")["now"])

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from datetime import date
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 from marketops.timekeeping import calendars
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 
 OPENING_HOLDING = 500_000
 SHARES_OUTSTANDING = 80_000_000
+BOOKS = [company.symbol + lot for company in cast.COMPANIES for lot in ("", "F")]
 
 
 def register_firms(house: Client) -> None:
@@ -67,6 +68,24 @@ def open_accounts(client: Client, broker: cast.Broker) -> None:
     code, _dash, number = cast.SHORT_SELLER.partition("-")
     if broker.code == code:
         once(client, "accounts/", cast.SHORT_SELLER, number=number)
+
+
+def simulate_brokers(house: Client) -> None:
+    """They trade and allocate. Answers, loans and the last ten minutes' trades are a visitor's."""
+    for broker in cast.BROKERS:
+        once(
+            house,
+            "counterparties/",
+            broker.code,
+            participant=broker.code,
+            quotes=BOOKS,
+            accounts=cast.accounts_of(broker),
+            answers="silent",
+            delivers="as_held",
+            lends=False,
+            turn_seconds=4 * 3600,
+            reaction_seconds=600,
+        )
 
 
 def ask_for_a_correction(house: Client) -> None:

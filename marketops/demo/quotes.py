@@ -6,8 +6,8 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
+from marketops.client import ApiError, Client
 from marketops.demo import cast
-from marketops.demo.client import ApiError, Client
 from marketops.demo.population import once
 
 COMPANY = cast.COMPANIES[0]

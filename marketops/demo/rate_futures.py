@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 from marketops.timekeeping import calendars
 
@@ -31,7 +31,7 @@ class Curve:
         days = [calendars.banking().shift(day, each) for each in range(-1, BANKING_DAYS_AHEAD)]
         rows = (f"{name},{each},{value}" for each in days for name, value in RATES.items())
         content = "\n".join(["name,date,value", *rows]).encode()
-        self.house.upload("imports/", "taxas.csv", content, key="demo:rates")
+        self.house.upload("imports/", "taxas.csv", content, key="demo:rates", language="pt-BR")
         for symbol in self.rates:
             once(self.house, "instruments/", symbol, symbol=symbol, kind="future", contract="DI1")
         for symbol, rate in list(self.rates.items())[:2]:

@@ -3,8 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 
 COMPANY = cast.COMPANIES[1]

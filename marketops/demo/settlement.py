@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 
 BANK, MINUTES_LATE = "990", 20

@@ -5,8 +5,8 @@ from datetime import date, datetime, time, timedelta
 from itertools import permutations, product
 from typing import Any
 
+from marketops.client import Client
 from marketops.demo import cast
-from marketops.demo.client import Client
 from marketops.demo.population import once
 from marketops.timekeeping import calendars, clock
 from marketops.timekeeping.models import CalendarName

@@ -21,7 +21,7 @@ class Pages(PageSpec):
         PAGES[self.resource.model] = self
         path = self.resource.path
         menu = self.section and site.MenuItem(self.section, self.heading, self.position)
-        register = partial(site.page, allowed=self.allowed)
+        register = partial(site.page, allowed=self.allowed, sandbox_only=self.resource.sandbox_only)
         register(f"{path}/", path, menu=menu, title=self.heading)(partial(lists.show, self))
         for extension in exports.EXTENSIONS:
             download = partial(lists.download, self, extension=extension)

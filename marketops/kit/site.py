@@ -40,6 +40,7 @@ class Section(Enum):
     CUSTODY = _("Custody")
     REGISTRY = _("Registry")
     HOUSE = _("Operations")
+    SANDBOX = _("Sandbox")
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ BESIDE: dict[str, str] = {}
 
 _routes: list[URLPattern] = []
 _menu: list[tuple[MenuItem, str, Permission]] = []
-_titles: list[tuple[StrOrPromise, str, Permission]] = []
+_titles: list[tuple[StrOrPromise, str, Permission, bool]] = []
 
 
 def page(
@@ -66,6 +67,7 @@ def page(
     allowed: Permission = anyone,
     signed_out: Callable[[HttpRequest], HttpResponse] | None = None,
     filtered: bool = False,
+    sandbox_only: bool = False,
 ) -> Callable[[View], View]:
     """Register a view that takes the request and the signed-in actor.
 
@@ -85,6 +87,8 @@ def page(
             actor = Actor.of_user(request.user, request)
             try:
                 actor.must_be_able_to_open(request.path)
+                if sandbox_only:
+                    clock.require_sandbox()
                 if not allowed(actor):
                     raise Forbidden(_("This page is for the house's staff."))
                 return (_keeping_form(view) if filtered else view)(request, actor, **arguments)
@@ -97,7 +101,7 @@ def page(
         if menu:
             _menu.append((menu, name, allowed))
         if (label := menu.label if menu else title) is not None:
-            _titles.append((label, name, allowed))
+            _titles.append((label, name, allowed, sandbox_only))
         return view
 
     return register
@@ -127,18 +131,21 @@ def pages_named(actor: Actor, text: str) -> list[Button]:
     wanted = search.folded(text)
     return [
         Button(title, reverse(name))
-        for title, name, allowed in _titles
-        if allowed(actor) and wanted in search.folded(str(title))
+        for title, name, allowed, sandbox_only in _titles
+        if allowed(actor)
+        and wanted in search.folded(str(title))
+        and (not sandbox_only or clock.read().sandbox)
     ]
 
 
 def render(
     request: HttpRequest, actor: Actor, template: str, context: dict[str, Any], *, status: int = 200
 ) -> HttpResponse:
+    reading = clock.read()
     frame = {
         "actor": actor,
-        "clock": clock.read(),
-        "menu": _menu_for(request, actor),
+        "clock": reading,
+        "menu": _menu_for(request, actor, is_sandbox=reading.sandbox),
         "venue_name": venue_name(),
     }
     page = render_to_string(template, {**frame, **context}, request)
@@ -157,7 +164,7 @@ def _address_of(name: str, script_prefix: str) -> str:
     return reverse(name)
 
 
-def _menu_for(request: HttpRequest, actor: Actor) -> list[dict[str, Any]]:
+def _menu_for(request: HttpRequest, actor: Actor, *, is_sandbox: bool) -> list[dict[str, Any]]:
     first = request.path.split("/")[1]
     here = reverse(BESIDE[first]) if first in BESIDE else request.path
     links: dict[Section, list[dict[str, Any]]] = {section: [] for section in Section}
@@ -174,5 +181,5 @@ def _menu_for(request: HttpRequest, actor: Actor) -> list[dict[str, Any]]:
             "is_open": section is Section.TODAY or any(item["current"] for item in items),
         }
         for section, items in links.items()
-        if items
+        if items and (is_sandbox or section is not Section.SANDBOX)
     ]

@@ -9,7 +9,9 @@ from django.db import OperationalError
 
 from marketops import schema
 from marketops.access.models import AccessRole
+from marketops.checkpoints import upgrades
 from marketops.db import locks
+from marketops.imports.faults import BadRows
 from marketops.problems import Problem
 from marketops.runtime.progress import show_progress
 
@@ -26,6 +28,10 @@ class DataCommand(BaseCommand):
                 migrate(self.progress)
             self.work(**options)
         except Problem as problem:
+            if isinstance(problem, BadRows) and problem.count > 1:
+                for place, causes in problem.errors.items():
+                    if place != "file":
+                        self.stderr.write(f"  {place}: {' '.join(causes)}", style_func=str)
             raise CommandError(str(problem)) from problem
         except OperationalError as error:
             raise CommandError(f"the database did not answer: {error}") from error
@@ -65,4 +71,4 @@ def ask_password(prompt: str = "Password") -> str:
 
 def migrate(say: Callable[[str], None] = lambda text: None) -> None:
     with locks.owning(locks.Lock.MIGRATION):
-        schema.bring_up_to_date(say)
+        schema.bring_up_to_date(say, lambda: upgrades.carry_over(say))

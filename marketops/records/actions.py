@@ -14,6 +14,7 @@ UNASKED = {
     "allocation.sweep": _("Moved at the cut-off"),
     "approval.silence": _("Decided by silence"),
     "buy_in.reverse": _("Buy-ins are reversed"),
+    "checkpoint.restored": _("The market returned to a checkpoint"),
     "commodity_delivery.step": _("Step taken"),
     "corporate_action": _("Step taken"),
     "day_end": _("Day end"),

@@ -8,6 +8,8 @@ from django.db import transaction
 
 from marketops.db import locks, sql
 from marketops.db.prepared import Prepared
+from marketops.i18n.messages import gettext as _
+from marketops.problems import NotFound
 from marketops.timekeeping.models import Clock
 
 SAO_PAULO = ZoneInfo("America/Sao_Paulo")
@@ -26,6 +28,7 @@ STEP = Prepared(f"""
         running = coalesce(%s, running)
     FROM ({READING}) reading (now, is_sandbox, is_running)
 """)
+REWINDS = Prepared("SELECT rewinds FROM timekeeping_clock WHERE sandbox")
 
 
 class Reading(NamedTuple):
@@ -69,6 +72,17 @@ def step_to(instant: datetime, *, running: bool | None = None) -> None:
     """Put a sandbox clock at the instant, unless it is past it. Runs no deadline."""
     locks.hold(locks.Lock.CLOCK)
     sql.execute(STEP, [instant, running])
+
+
+def rewinds() -> int | None:
+    """How often a sandbox's clock was put back. None on a live data set."""
+    count: int | None = sql.value(REWINDS)
+    return count
+
+
+def require_sandbox() -> None:
+    if not read().sandbox:
+        raise NotFound(_("This data set is live, and only a sandbox has this."))
 
 
 def business_date(instant: datetime) -> date:

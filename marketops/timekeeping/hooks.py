@@ -1,6 +1,7 @@
 from collections.abc import Callable
 from datetime import date, datetime
 
+from marketops.access.actors import Actor
 from marketops.hooks import Signal
 from marketops.timekeeping.catch_up import CatchUp
 
@@ -17,3 +18,13 @@ def day_closing(*, day: date) -> None:
 @Signal
 def resuming(*, catch_up: CatchUp, ended_at: datetime, now: datetime) -> None:
     """A supervisor resumes work after an outage, so each app moves its stored limits."""
+
+
+@Signal
+def clock_moving(*, actor: Actor, now: datetime, until: datetime) -> None:
+    """A supervisor is about to move a sandbox's clock."""
+
+
+@Signal
+def scenario_asked(*, source: str) -> None:
+    """A new sandbox is to start from the scenario of that name, or in that file."""

@@ -16,6 +16,8 @@ class Clock(models.Model):
     started_at = models.DateTimeField(_("started at"))
     market_time = models.DateTimeField(_("market time"))
     wall_time = models.DateTimeField(_("wall time"))
+    # How often it was put back. What a process remembers of the market is void once this changes.
+    rewinds = models.PositiveIntegerField(default=0, db_default=0)
 
     class Meta:
         verbose_name = _("market clock")
@@ -27,7 +29,8 @@ class Clock(models.Model):
                 name="forward_in_sandbox_only",
                 operation=pgtrigger.Update,
                 condition=pgtrigger.Condition(
-                    "NOT OLD.sandbox OR NOT NEW.sandbox OR NEW.market_time < OLD.market_time"
+                    "NOT OLD.sandbox OR NOT NEW.sandbox"
+                    " OR (NEW.market_time < OLD.market_time AND NEW.rewinds = OLD.rewinds)"
                 ),
             ),
         ]

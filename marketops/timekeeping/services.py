@@ -14,6 +14,7 @@ from marketops.timekeeping import catch_up, clock, hooks, outages, sweep
 from marketops.timekeeping.models import (
     CalendarName,
     CalendarOverride,
+    Clock,
     DeadlineFailure,
     FailureStatus,
     HeldDeadline,
@@ -62,6 +63,7 @@ def clock_move(
     if until - now > timedelta(days=365 * MOVE_YEARS_MAX):
         detail = _("One move covers at most %(years)d years.")
         raise Invalid(detail % {"years": MOVE_YEARS_MAX}, field="now")
+    hooks.clock_moving.send(Clock, actor=actor, now=now, until=until)
     feed.announce(now, "clock.moving", {"until": until})
     return Ticket({"until": until.isoformat(), "running": running})
 

@@ -46,6 +46,7 @@ class Deadline:
     strict: bool = False
     rounds: int = ROUNDS
     routine: bool = False
+    reads_books: bool = False
 
 
 class Due(NamedTuple):
@@ -68,6 +69,7 @@ def deadline(
     strict: bool = False,
     rounds: int = ROUNDS,
     routine: bool = False,
+    reads_books: bool = False,
 ) -> Callable[[Run], Run]:
     """Register a function that is called, in a transaction, with the instant that fell due.
 
@@ -79,13 +81,13 @@ def deadline(
     It is set aside if it raises, or is still due at the same instant after so many `rounds`. Later
     deadlines then wait if they `need` what it `prepares`. A `strict` one counts someone's silence
     or lateness against them, so an outage holds it. A `routine` one comes every few seconds, so a
-    sandbox's move to the next deadline passes over it.
+    sandbox's move to the next deadline passes over it. One that `reads_books` waits for the
+    matching loop first, as all do when a sandbox's clock is moved.
     """
 
     def register(run: Run) -> Run:
-        DEADLINES.append(
-            Deadline(name, label, next_due, run, gathers, prepares, needs, strict, rounds, routine)
-        )
+        options = gathers, prepares, needs, strict, rounds, routine, reads_books
+        DEADLINES.append(Deadline(name, label, next_due, run, *options))
         DEADLINES.sort(key=lambda each: ties.rank(each.name))
         return run
 
@@ -135,6 +137,17 @@ def advance_sandbox(target: datetime, *, running: bool | None = None) -> None:
     """Move the clock to the target, stopping at every deadline on the way."""
     with locks.owning(locks.Lock.SWEEP):
         _Pass().advance(target, running=running)
+
+
+def catch_up_sandbox() -> None:
+    """Run what is due where the clock stands, and wait for the books."""
+    with locks.owning(locks.Lock.SWEEP):
+        _Pass().advance(clock.now(), running=None)
+
+
+def wait_for_others() -> None:
+    for barrier in hooks.BARRIERS:
+        barrier()
 
 
 def retry(name: str) -> None:
@@ -195,13 +208,16 @@ class _Pass:
                 outages.watch(now, upcoming, busy=busy)
             if not (turn := self._first_by(now)):
                 return
+            if turn[0].deadline.reads_books:
+                wait_for_others()
             self._run(*turn)
             busy = LONGEST_RUN
 
     def advance(self, target: datetime, *, running: bool | None) -> None:
         while True:
-            for barrier in hooks.BARRIERS:
-                barrier()
+            if locks.is_held(locks.Lock.RESTORE):
+                raise Conflict(_("The move was cut short by a return to a checkpoint."))
+            wait_for_others()
             if turn := self._first_by(target):
                 clock.step_to(turn[1])
                 self._run(*turn)

@@ -25,6 +25,7 @@ ORDER = (
     *("series.notice", "series.tunnels"),
     *("bee4.cycle", "bee4.settlement"),
     "bovespa.after_market",
+    *("sandbox.scenario", "sandbox.replay", "sandbox.routine", "sandbox.news", "sandbox.turn"),
 )
 
 

@@ -25,8 +25,8 @@ VENUE_LOCATION = "EXCB3SAF"
 
 APPEND = Prepared("""
     INSERT INTO matching_command (listing_id, partition, kind, order_id, arguments, not_before,
-        participant_id, connection_id, actor, source_ip, sender_location)
-    SELECT *, %(participant)s, %(connection)s, %(actor)s, %(address)s, %(location)s
+        participant_id, connection_id, actor, source_ip, sender_location, at)
+    SELECT *, %(participant)s, %(connection)s, %(actor)s, %(address)s, %(location)s, %(at)s
     FROM json_to_recordset(%(lines)s) AS line (listing bigint, partition int, kind text,
         "order" bigint, arguments jsonb, not_before timestamptz)
     RETURNING id
@@ -53,9 +53,16 @@ class Line(NamedTuple):
 
 
 def append(
-    actor: Actor, lines: Sequence[Line], through: TradingConnection | None = None
+    actor: Actor,
+    lines: Sequence[Line],
+    through: TradingConnection | None = None,
+    *,
+    at: datetime | None = None,
 ) -> list[int]:
-    """The commands' ids, in the order given, which is the order in which they will run."""
+    """The commands' ids, in the order given, which is the order in which they will run.
+
+    A replay gives `at`, the past instant at which the books are to take them.
+    """
     if not lines:
         return []
     rows = (
@@ -77,6 +84,7 @@ def append(
         "address": actor.address,
         "location": through.sender_location if through else location,
         "actor": actor.name,
+        "at": at,
     }
     wakeups.notify(SUBMITTED)
     return sorted(key for (key,) in sql.rows(APPEND, {**sender, "lines": sql.records(rows)}))

@@ -113,8 +113,17 @@ def phases_of(group: Group, day: date, values: Values) -> list[tuple[datetime, P
     return phases
 
 
+def starts_of(group: Group, day: date) -> dict[Phase, datetime]:
+    return starts_on(day, values_on(day), PHASES[group])
+
+
+def continuous_hours(group: Group, day: date) -> tuple[datetime, datetime]:
+    starts = starts_of(group, day)
+    return starts[Phase.CONTINUOUS], starts.get(Phase.CLOSING_CALL) or starts[Phase.CLOSED]
+
+
 def regular_hours(group: Group, day: date) -> tuple[datetime, datetime]:
-    starts = starts_on(day, values_on(day), PHASES[group])
+    starts = starts_of(group, day)
     return starts[Phase.CONTINUOUS], starts.get(Phase.PRE_CLOSING) or starts[Phase.CLOSED]
 
 

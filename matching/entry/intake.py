@@ -192,13 +192,14 @@ class Intake:
         self._check_limits(OFF_BOOK, terms)
         self.gate.store()
 
-    def commit(self) -> list[int]:
-        """The journal ids of the queued commands."""
-        if self._rows:
-            sender = [self.participant_id, self.now, self.connection_id]
-            sql.execute(INSERT_ORDERS, [*sender, sql.records(self._rows)])
+    def commit(self, *, at: datetime | None = None) -> list[int]:
+        """The journal ids of the commands queued since the last commit. `at` is for a replay."""
+        rows, self._rows, lines, self.lines = self._rows, [], self.lines, []
+        if rows:
+            sender = [self.participant_id, at or self.now, self.connection_id]
+            sql.execute(INSERT_ORDERS, [*sender, sql.records(rows)])
         self.gate.store()
-        return journal.append(self.actor, self.lines, self.gate.settings)
+        return journal.append(self.actor, lines, self.gate.settings, at=at)
 
     def _take(self, terms: dict[str, Any]) -> dict[str, Any]:
         """Check a new order and queue its row. Gives its terms for the engine."""

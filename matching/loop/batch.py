@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from django.db import InterfaceError, OperationalError, transaction
 
 from marketops.access.actors import SYSTEM
-from marketops.db import sql, wakeups
+from marketops.db import locks, sql, wakeups
 from marketops.db.prepared import Prepared
 from marketops.records import feed
 from marketops.timekeeping import clock
@@ -29,8 +29,9 @@ BATCH_SIZE = 1000
 
 # Selects by status, not by a cursor, because a lower id may commit later. It goes by the partition
 # that the listing has now, so that a book which is moved takes its pending commands with it.
-PENDING = Prepared("""
-    SELECT command.id, listing_id, kind, arguments::text, listing.partition, family
+PENDING = Prepared(f"""
+    SELECT command.id, listing_id, kind, arguments::text, listing.partition, family, at,
+        ({clock.REWINDS})
     FROM matching_command command, LATERAL (
         SELECT partition, family FROM matching_listing WHERE id = listing_id LIMIT 1) listing
     WHERE sequence IS NULL AND listing.partition = ANY(%s)
@@ -49,10 +50,16 @@ class Pending(NamedTuple):
     arguments: str
     partition: int = 0
     family: int | None = None
+    # A replay's commands bring their own time.
+    at: datetime | None = None
+    rewinds: int | None = None
 
 
 class BookMoved(Exception):
-    """A book joined a family after its commands were read. They may be another worker's now."""
+    """Since the commands were read, a book joined a family or the market returned to a checkpoint.
+
+    They may be another worker's now, or be gone.
+    """
 
 
 def run(cache: BookCache, partitions: Collection[int]) -> int:
@@ -82,12 +89,14 @@ def _apply_isolating_faults(cache: BookCache, commands: list[Pending]) -> None:
 def _apply(cache: BookCache, commands: list[Pending]) -> None:
     try:
         with transaction.atomic():
+            _follow_rewinds(cache, commands[0].rewinds)
             places = {each.listing_id: (each.partition, each.family) for each in commands}
             is_tied = any(family for _partition, family in places.values())
             batch = Batch(cache, set(places), is_tied=is_tied)
             if any(cache.places[key] != Place(*place) for key, place in places.items()):
                 raise BookMoved
             for command in commands:
+                batch.time = units.to_micros(command.at or batch.now)
                 batch.run(
                     command.id, command.listing_id, command.kind, json.loads(command.arguments)
                 )
@@ -95,6 +104,18 @@ def _apply(cache: BookCache, commands: list[Pending]) -> None:
     except BaseException:
         cache.forget()
         raise
+
+
+def _follow_rewinds(cache: BookCache, rewinds: int | None) -> None:
+    """After a return to a checkpoint, a book's id and sequence may stand for other orders."""
+    if rewinds is None:
+        return
+    locks.hold(locks.Lock.CLOCK, shared=True)
+    if rewinds != clock.rewinds():
+        raise BookMoved
+    if rewinds != cache.rewinds:
+        cache.forget()
+        cache.rewinds = rewinds
 
 
 class Batch:
@@ -214,7 +235,8 @@ class Batch:
     def _follow_with(self, listing_id: int, kind: CommandKind, **arguments: Any) -> None:
         """Adds a command of the loop's own. It is journalled, and runs before those that wait."""
         listing = Listing.objects.only("partition").get(pk=listing_id)
-        (key,) = journal.append(SYSTEM, [journal.Line(listing, kind, arguments)])
+        line = journal.Line(listing, kind, arguments)
+        (key,) = journal.append(SYSTEM, [line], at=units.to_instant(self.time))
         self.run(key, listing_id, kind, arguments)
 
 

@@ -38,6 +38,7 @@ class BookCache:
         # Of the books last taken.
         self.places: dict[int, Place] = {}
         self._family = Family({})
+        self.rewinds = 0
 
     def forget(self) -> None:
         """After a rollback, books may hold what the database never got."""

@@ -41,8 +41,8 @@ REPORT = f"""
 
 STAMP_COMMANDS = Prepared("""
     UPDATE matching_command command
-    SET sequence = stamp.sequence, at = %s, refusal = stamp.refusal, turn = stamp.turn,
-        hidden_before = stamp.hidden_before
+    SET sequence = stamp.sequence, at = coalesce(at, %s), refusal = stamp.refusal,
+        turn = stamp.turn, hidden_before = stamp.hidden_before
     FROM json_to_recordset(%s) AS stamp (id bigint, sequence bigint, refusal jsonb, turn bigint,
         hidden_before bigint)
     WHERE command.id = stamp.id

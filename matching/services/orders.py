@@ -64,9 +64,16 @@ def _is_live(order: Order, actor: Actor) -> bool:
     return order.status in LIVE and actor.acts_for(order.participant_id)
 
 
+def _fates(ids: list[int]) -> list[tuple[Any, ...]]:
+    journal.wait_for(ids)
+    rows = sql.rows(FATES, [sql.array(ids)])
+    if len(rows) < len(ids):
+        raise Conflict(_("The market returned to a checkpoint, which undid this request."))
+    return rows
+
+
 def _order_after(command_id: int) -> Outcome:
-    journal.wait_for([command_id])
-    ((_key, order_id, refusal, is_pending),) = sql.rows(FATES, [sql.array([command_id])])
+    ((_key, order_id, refusal, is_pending),) = _fates([command_id])
     if refusal:
         raise as_problem(json.loads(refusal))
     return Outcome(ORDER.first(order_id), pending=is_pending)
@@ -155,9 +162,7 @@ def _intake_for(order: Order, actor: Actor, now: datetime) -> Intake:
 
 def _results_after(entries: list[int | dict[str, Any]]) -> Outcome:
     """For each command, its order's id or its problem."""
-    ids = [entry for entry in entries if isinstance(entry, int)]
-    journal.wait_for(ids)
-    rows = sql.rows(FATES, [sql.array(ids)])
+    rows = _fates([entry for entry in entries if isinstance(entry, int)])
     results = {
         key: as_problem(json.loads(refusal)).as_json() if refusal else order
         for key, order, refusal, _pending in rows

@@ -86,3 +86,15 @@ def test_they_give_the_same_one_request_at_a_time_on_a_running_installation(inst
 
         check_the_trades(market)
         installation.verify()
+
+
+@pytest.mark.parametrize("start", [START])
+def test_a_replay_of_the_order_file_alone_gives_them_at_b3s_times(empty_market):
+    market, file = empty_market, real_file("b3-orders/orders_PETR4F_20151103.csv")
+    market.house.upload(file.read_bytes(), "replays/", file.name)
+
+    market.house.put("clock/", now="2015-11-03T18:00:00-02:00")
+
+    check_the_trades(market)
+    times = [each["traded_at"][11:-6] for each in market.house.rows("trades/")]
+    assert times == [row["Time"].removesuffix(".000000") for row in rows_of("trades")]

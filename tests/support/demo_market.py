@@ -23,16 +23,6 @@ from tests.support.callers import Caller
 from tests.support.market import FRIDAY, THURSDAY, Market
 
 
-class QuietDemo(demo.Market):
-    """With few random orders, and the same ones each time."""
-
-    def _busy_spell(self, orders_each):
-        self.chance.seed(len(self.traders) + self.steps)
-        self.steps += 1
-        if self.steps % 3 == 1:
-            super()._busy_spell(4)
-
-
 class DemoMarket(Market):
     def __init__(self):
         # The route and body of each POST that built it.
@@ -47,7 +37,7 @@ class DemoMarket(Market):
             TemporaryDirectory() as folder,
             mock.patch.object(httpx.HTTPTransport, "handle_request", self._answer),
         ):
-            tokens = QuietDemo("http://localhost", DataFolder(Path(folder))).credentials.tokens
+            tokens = demo.Market("http://localhost", DataFolder(Path(folder))).credentials.tokens
         super().__init__(Caller(tokens["supervisor"]), Caller)
         self.brokers = {broker.code: Caller(tokens[broker.code]) for broker in cast.BROKERS}
         self._add_the_rarer_records()

@@ -7,8 +7,8 @@ from django.conf import settings
 from django.db import connections
 
 from marketops.access.models import Participant
+from marketops.client import ApiError
 from marketops.demo import cast, credentials, market
-from marketops.demo.client import ApiError
 from marketops.management.commands import serve
 from marketops.runtime.folder import StartupError
 from marketops.runtime.stack import Stack
@@ -37,6 +37,7 @@ class Command(serve.Command):
         try:
             self.market = _set_up(stack)
             self.market.resume()
+            self.market.keep_the_morning()
         except ApiError as error:
             raise StartupError(f"the demo market could not be set up: {error}") from error
         secrets = self.market.credentials
@@ -55,7 +56,7 @@ class Command(serve.Command):
         try:
             self.market.step()
         except ApiError as error:
-            # A visitor may allocate the same trade first, or suspend an account.
+            # A visitor may have suspended an account, or stopped a firm's quotes.
             with settings.DATA_FOLDER.log("demo").open("a") as log:
                 print(error, file=log)
 

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from django.conf import settings
+from django.db import transaction
 from rest_framework.exceptions import ValidationError
 
 from marketops.access.models import User
@@ -13,7 +14,7 @@ from marketops.management.base import DataCommand
 from marketops.runtime import postgres
 from marketops.runtime.progress import show_progress
 from marketops.runtime.stack import Stack
-from marketops.timekeeping import clock
+from marketops.timekeeping import clock, hooks, sweep
 from marketops.venue.queries import off_while_live
 
 WATCH_SECONDS = 0.2
@@ -24,7 +25,13 @@ class Command(DataCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         self.add_address_options(parser)
-        parser.add_argument(
+        sandbox = parser.add_mutually_exclusive_group()
+        sandbox.add_argument(
+            "--scenario",
+            metavar="NAME_OR_FILE",
+            help="make a new data set a sandbox that starts from this scenario, such as plain-day",
+        )
+        sandbox.add_argument(
             "--sandbox-clock",
             metavar="ISO",
             type=_instant,
@@ -41,14 +48,26 @@ class Command(DataCommand):
         with Stack(settings.DATA_FOLDER, options["host"], options["port"]) as stack:
             self.set_clock(options)
             stack.start()
+            if options.get("scenario") and clock.read().sandbox:
+                sweep.catch_up_sandbox()
             self.opened(stack)
             while True:
                 self._watch(stack)
                 self.idle()
 
     def set_clock(self, options: dict[str, Any]) -> None:
-        if not clock.start(options["sandbox_clock"]) and options["sandbox_clock"]:
+        if options.get("scenario"):
+            self._start_from(options["scenario"])
+        elif not clock.start(options["sandbox_clock"]) and options["sandbox_clock"]:
             self.say("This data set keeps the clock that it has; --sandbox-clock is for new ones.")
+
+    @transaction.atomic
+    def _start_from(self, scenario: str) -> None:
+        """A scenario that is refused leaves not even a clock, so it can be corrected and rerun."""
+        if clock.start(clock.wall_now()):
+            hooks.scenario_asked.send(Command, source=scenario)
+        else:
+            self.say("This data set goes on from where it stopped; --scenario is for new ones.")
 
     def opened(self, stack: Stack) -> None:
         reading = clock.read()

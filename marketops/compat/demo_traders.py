@@ -1,4 +1,4 @@
-"""Brokers that quote, trade and allocate at random, to keep the market moving."""
+"""Release 1's random brokers. The demo now has the sandbox's simulated firms."""
 
 import random
 import secrets
@@ -6,8 +6,8 @@ from collections import deque
 from decimal import Decimal
 from typing import Any
 
+from marketops.client import ApiError, Client
 from marketops.demo import cast
-from marketops.demo.client import ApiError, Client
 
 TICK = Decimal("0.01")
 RESTING_ORDERS_MAX = 60

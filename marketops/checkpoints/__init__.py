@@ -1,0 +1,1 @@
+"""A sandbox's whole market, saved under a name and returned to."""

@@ -1,0 +1,3 @@
+from marketops.kit.admin import register_app
+
+register_app("checkpoints")

@@ -1,0 +1,1 @@
+"""What a broker rehearses against: simulated firms, replayed order files and scenarios."""
