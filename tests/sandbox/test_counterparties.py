@@ -84,8 +84,8 @@ def test_a_turn_on_request_refills_the_book_while_the_clock_stands(market):
 )
 def test_it_answers_a_give_up_a_second_later(market, answers, status):
     simulate(market, answers=answers)
-    market.link("give_up", "3-1002", "72-9000")
-    market.trade("3-1002", "3-1001", 100)
+    market.link("give_up", market.open("3-2001", 1), market.open("72-2001", 1))
+    market.trade("3-2001", "3-1001", 100)
     assert pick(market["3"].rows("give-ups/"), "status") == ["pending"]
 
     market.go_to(MONDAY, "10:30:01")

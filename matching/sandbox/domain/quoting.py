@@ -19,7 +19,8 @@ LEVELS = 3
 STEP = Decimal("0.0005")
 # Within this many steps of the reference price, a move away from it is still possible.
 LEASH = 12
-TAKES, NAMES_ACCOUNT, IS_RETAIL = 0.5, 0.8, 0.3
+# The chance that a turn takes liquidity, and that an order needs no allocation.
+TAKES, NAMES_ACCOUNT = 0.5, 0.8
 SIGNS = {Side.BUY: -1, Side.SELL: 1}
 
 
@@ -60,7 +61,7 @@ def commands(book: QuotedBook, resting: Sequence[Order]) -> Iterator[dict[str, A
             yield {"action": "cancel", "client_order_id": order.client_order_id}
     if taking:
         reach = new(0, taking, centre - SIGNS[taking] * LEVELS * step, is_quote=False)
-        yield {**reach, "time_in_force": TimeInForce.IOC, "retail": chance.random() < IS_RETAIL}
+        yield {**reach, "time_in_force": TimeInForce.IOC}
     for number, (side, price) in enumerate(wanted, 1):
         if (side, price) not in kept and (price > 0 or instrument.has_signed_price):
             yield new(number, side, price, is_quote=True)

@@ -63,7 +63,7 @@ class ReplayInput(Input):
 def replay_start(
     *, actor: Actor, now: datetime, file: "File[Any]", day: date | None = None
 ) -> Ticket:
-    """Adds the books and the firms that the sandbox lacks. Orders whose time has passed go at once."""
+    """Adds any books and firms that are missing. Orders whose time has passed go at once."""
     clock.require_sandbox()
     body_sizes.check_file(actor, file.size)
     digest, faults = reading.digest_of(file), Faults()
