@@ -26,6 +26,7 @@ from marketops.i18n.messages import Message
 from marketops.i18n.sentences import SentenceField
 from marketops.kit import slow
 from marketops.management.base import migrate
+from marketops.records import feed
 from marketops.runtime import postgres
 from marketops.runtime.collector import collect_seldom
 from marketops.timekeeping import clock
@@ -33,6 +34,7 @@ from marketops.timekeeping.models import DeadlineFailure
 from marketops.venue.models import Control
 from tests.support.cached_setup import cached_setup
 from tests.support.callers import Caller
+from tests.support.events import EventCheck
 from tests.support.loop import InlineLoop
 from tests.support.market import START, Market
 from tests.support.stack import Installation
@@ -134,6 +136,23 @@ def _only_custody_writes_obligations(execute, statement, *rest):
         writer = next((name for name in ours if name != __name__), "tests.")
         assert writer.startswith(("clearing.custody.", "tests.")), f"{writer} writes obligations"
     return execute(statement, *rest)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def event_check():
+    """For the whole session, so that it also sees what the shared demos publish."""
+    check = EventCheck()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(feed, "publish_all", check.watching(feed.publish_all))
+        yield check
+
+
+@pytest.fixture(autouse=True)
+def events_as_declared(event_check):
+    """Fails afterwards, since the sweep and the loop would catch an error raised in the feed."""
+    yield
+    if found := event_check.take():
+        pytest.fail("\n".join(["marketops/api/openapi/events.toml:", *found]), pytrace=False)
 
 
 @pytest.fixture

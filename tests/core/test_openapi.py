@@ -1,6 +1,5 @@
 """The OpenAPI document, held to the routes, to its own schemas and to real answers."""
 
-import ast
 import re
 
 import pytest
@@ -14,14 +13,11 @@ from marketops.operations import OPERATIONS
 from marketops.problems import Invalid
 from tests.support.lending import LendingDesk
 from tests.support.market import WEDNESDAY
-from tests.support.needs import ROOT
 from tests.support.openapi import (
     answers,
-    described_kinds,
     document,
     faults,
     operations,
-    undescribed,
     webhook_message,
 )
 
@@ -142,30 +138,6 @@ def test_real_answers_fit_their_schemas(market):
 
     assert not any(found.values()), yaml.dump({key: each[0] for key, each in found.items() if each})
     assert with_rows > 25
-    assert undescribed(event["kind"] for event in market.house.rows("events/")) == []
-
-
-def published_kinds():
-    """Those written out in calls to the feed. A computed verb is given as `*`."""
-    for package in ("marketops", "clearing", "matching"):
-        for file in (ROOT / package).rglob("*.py"):
-            text = file.read_text()
-            for node in ast.walk(ast.parse(text)) if "feed." in text else ():
-                if isinstance(node, ast.Call) and ast.unparse(node.func).startswith("feed."):
-                    for argument in node.args[:2]:
-                        if kind := re.match(
-                            r"f?['\"](\w+\.)(\w+(?=['\"]))?", ast.unparse(argument)
-                        ):
-                            yield kind[1] + (kind[2] or "*")
-
-
-def test_every_kind_of_event_in_the_source_is_described():
-    kinds = set(published_kinds())
-    subjects = {kind.split(".")[0] for kind in described_kinds()}
-
-    assert {"participant.registered", "order.*"} < kinds
-    assert undescribed(kind for kind in kinds if "*" not in kind) == []
-    assert {kind.split(".")[0] for kind in kinds} - subjects == set()
 
 
 @pytest.mark.parametrize(
@@ -178,3 +150,55 @@ def test_every_kind_of_event_in_the_source_is_described():
 )
 def test_a_write_says_who_may_make_it(route, callers):
     assert f"Open to: {callers}." in operations()["POST", f"/api/v1/{route}"]["description"]
+
+
+def test_a_record_goes_by_its_own_key_in_a_route():
+    keys = {
+        (path.removeprefix("/api/v1/"), each["name"], each["schema"]["type"])
+        for (_method, path), operation in operations().items()
+        for each in operation.get("parameters", ())
+        if each["in"] == "path"
+    }
+    by_name = {path.partition("/")[0] for path, key, _type in keys if key == "name"}
+
+    assert keys > {
+        ("orders/{id}/", "id", "integer"),
+        ("orders/{id}/cancel/", "id", "integer"),
+        ("loans/{id}/accrual/", "id", "integer"),
+        ("listings/{symbol}/halt/", "symbol", "string"),
+        ("loan-books/{symbol}/", "symbol", "string"),
+        ("accounts/{code}/margin/", "code", "string"),
+        ("investors/{document}/", "document", "string"),
+        ("day-ends/{date}/", "date", "string"),
+    }
+    assert by_name == {"calendars", "controls"}
+    assert [path for path, key, _type in keys if f"{{{key}}}" not in path] == []
+
+
+def test_no_name_is_left_for_a_generator_to_make_up():
+    ids = [each["operationId"] for each in operations().values()]
+    fields = {
+        f"{owner}.{name}": field
+        for owner, schema in document()["components"]["schemas"].items()
+        for name, field in schema.get("properties", {}).items()
+    }
+    choices = {name: each for name, each in fields.items() if "enum" in each}
+    variants = [each for it in fields.values() for each in it.get("items", {}).get("oneOf", ())]
+
+    # drf-spectacular tells two of one name apart by a number.
+    assert [name for name in ids if re.search(r"_\d+$", name)] == []
+    assert [name for name, it in choices.items() if None in it["enum"] or "title" in it] == []
+    assert [each for each in variants if not each.keys() & {"$ref", "title"}] == []
+
+
+def test_every_answer_has_a_media_type_that_generators_read():
+    readable = re.compile(r"text/|application/(json|problem\+json|octet-stream)")
+
+    unread = [
+        path
+        for (_method, path), operation in operations().items()
+        for answer in answers(operation).values()
+        if "content" in answer and not any(map(readable.match, answer["content"]))
+    ]
+
+    assert unread == []

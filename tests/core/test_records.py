@@ -64,7 +64,7 @@ def test_an_event_that_commits_late_is_not_skipped():
 
     def slow_writer():
         with transaction.atomic():
-            feed.publish(now, "slow", None, {})
+            feed.publish(now, "etf_lot.declared", None, {"id": 1})
             written.set()
             read.wait(30)
         connection.close()
@@ -72,13 +72,13 @@ def test_an_event_that_commits_late_is_not_skipped():
     with ThreadPoolExecutor() as pool:
         slow = pool.submit(slow_writer)
         written.wait(30)
-        feed.publish(now, "quick", None, {})
+        feed.publish(now, "etf_lot.declared", None, {"id": 2})
         first = feed.read(SYSTEM, 0, 10)
         read.set()
         slow.result()
 
-    assert pick(first, "kind") == ["quick"]
-    assert pick(feed.read(SYSTEM, first[-1]["id"], 10), "kind") == ["slow"]
+    assert pick(first, "data") == [{"id": 2}]
+    assert pick(feed.read(SYSTEM, first[-1]["id"], 10), "data") == [{"id": 1}]
 
 
 def test_a_long_poll_is_woken_for_every_event_that_it_may_read(market):

@@ -16,7 +16,7 @@ from marketops.records import feed
 from marketops.records.models import AuditEntry, EventPacket, IdempotencyKey
 from marketops.webhooks import delivery, transport
 from tests.support.callers import pick, problem
-from tests.support.openapi import faults, undescribed, webhook_message
+from tests.support.openapi import faults, webhook_message
 from tests.support.receiver import receiving
 
 
@@ -211,7 +211,6 @@ def test_it_can_be_paused_resumed_rewound_and_ended(market, hook, receiver):
     for verb in ("pause", "resume", "rotate-secret", "end"):
         with problem(409):
             hook.do(verb)
-    assert undescribed(pick(market["3"].rows("events/"), "kind")) == []
 
 
 @pytest.mark.parametrize(("verb", "body"), [("rewind", {"after": 1}), ("pause", {})])

@@ -34,33 +34,30 @@ def answers(operation):
     }
 
 
-def _as_json_schema(node):
+def as_json_schema(node):
     """OpenAPI 3.0 has a word of its own for a value that may be null."""
     if isinstance(node, list):
-        return [_as_json_schema(each) for each in node]
+        return [as_json_schema(each) for each in node]
     if not isinstance(node, dict):
         return node
-    plain = {key: _as_json_schema(value) for key, value in node.items()}
+    plain = {key: as_json_schema(value) for key, value in node.items()}
     return {"anyOf": [plain, {"type": "null"}]} if node.get("nullable") is True else plain
 
 
 @cache
 def _components():
-    return _as_json_schema(document()["components"])
+    return as_json_schema(document()["components"])
 
 
 def faults(value, schema):
-    rooted = {**_as_json_schema(schema), "components": _components()}
+    rooted = {**as_json_schema(schema), "components": _components()}
     errors = Draft202012Validator(rooted, format_checker=FormatChecker()).iter_errors(value)
     return [f"{error.json_path}: {error.message[:200]}" for error in errors]
 
 
 def described_kinds():
+    """Also each `subject.*`, which is how release 1 described most of them."""
     text = next(tag for tag in document()["tags"] if tag["name"] == "events")["description"]
     cells = re.findall(r"^\| (`.*?) \|", text, re.MULTILINE)
-    return {kind for cell in cells for kind in re.findall(r"`(.+?)`", cell)}
-
-
-def undescribed(kinds):
-    known = described_kinds()
-    return sorted(kind for kind in set(kinds) if not {kind, f"{kind.split('.')[0]}.*"} & known)
+    kinds = {kind for cell in cells for kind in re.findall(r"`(.+?)`", cell)}
+    return kinds | {f"{kind.split('.')[0]}.*" for kind in kinds}

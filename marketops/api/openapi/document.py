@@ -1,4 +1,4 @@
-"""What the whole document gains once its routes are read: errors, examples and tags."""
+"""What the whole document gains once its routes are read: errors, events, examples and tags."""
 
 from collections.abc import Iterator
 from importlib.resources import files
@@ -6,12 +6,14 @@ from typing import Any
 
 from drf_spectacular.renderers import SafeDumper  # type: ignore[attr-defined]
 
-from marketops.api.openapi import problems
+from marketops.api.exports import WORKBOOK_TYPE
+from marketops.api.openapi import event_schemas, names, problems
 from marketops.api.openapi.examples import Examples
 from marketops.api.resources import RESOURCES
 from marketops.i18n.messages import Message
 from marketops.kit.specs import PAGES
 
+BINARY_TYPES = {WORKBOOK_TYPE, "application/pdf"}
 WARNINGS = {
     "type": "array",
     "description": "What a write accepted although it looks wrong.",
@@ -38,13 +40,17 @@ def complete(result: dict[str, Any], **context: Any) -> dict[str, Any]:
             field.pop("x-spec-enum-id", None)
     for schema in _answers_to_writes(result):
         schema["properties"]["warnings"] = WARNINGS
+    event_schemas.add_to(components["schemas"])
+    result["paths"] = names.name_records(result["paths"])
     examples = Examples(components["schemas"])
     for operation in _operations(result["paths"]):
         _add_examples(operation, examples)
+        _offer_as_bytes(operation)
     for schema in components["schemas"].values():
         # An input declares only a part of its example.
         if "example" in schema:
             schema["example"] = examples.of(schema)
+    names.name_choices(components["schemas"])
     result["info"]["description"] = _text("introduction.md")
     result["tags"] = _tags({tag for each in _operations(result["paths"]) for tag in each["tags"]})
     return result
@@ -76,12 +82,20 @@ def _add_examples(operation: dict[str, Any], examples: Examples) -> None:
             body["example"] = examples.answering(body["schema"], request, creates=status == "201")
 
 
-def _tags(names: set[str]) -> list[dict[str, str]]:
-    descriptions = {"events": _text("events.md")}
+def _offer_as_bytes(operation: dict[str, Any]) -> None:
+    """A generator drops an answer whose media type it does not know, but all know plain bytes."""
+    for answer in operation["responses"].values():
+        if answer.get("content", {}).keys() & BINARY_TYPES:
+            as_bytes = {"schema": {"type": "string", "format": "binary"}}
+            answer["content"] = {"application/octet-stream": as_bytes, **answer["content"]}
+
+
+def _tags(tags: set[str]) -> list[dict[str, str]]:
+    descriptions = {"events": f"{_text('events.md')}\n{event_schemas.as_markdown()}"}
     for model, resource in RESOURCES.items():
         intro = PAGES[model].intro if model in PAGES else ""
         descriptions[resource.path] = f"{model._meta.app_config.verbose_name}. {intro}".strip()
-    return [{"name": name, "description": descriptions.get(name, "")} for name in sorted(names)]
+    return [{"name": name, "description": descriptions.get(name, "")} for name in sorted(tags)]
 
 
 def _text(name: str) -> str:

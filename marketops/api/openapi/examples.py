@@ -9,6 +9,10 @@ from marketops.api.openapi import samples
 Schema = dict[str, Any]
 
 
+def reference(name: str) -> Schema:
+    return {"$ref": f"#/components/schemas/{name}"}
+
+
 @dataclass(frozen=True)
 class Examples:
     components: Mapping[str, Schema]
@@ -16,7 +20,7 @@ class Examples:
     def of(self, schema: Schema, name: str = "") -> Any:
         schema = self._resolved(schema)
         kind = schema.get("type")
-        if "properties" in schema:
+        if "properties" in schema and "oneOf" not in schema:
             return self._object(schema)
         if schema.get("nullable") and name not in samples.SELDOM_NULL:
             return None

@@ -45,10 +45,14 @@ class FieldSchema(AutoSchema):
         elif isinstance(field, ShownOnce):
             schema["x-shown-once"] = True
             schema["description"] = "Null except in the answer that makes it, and in no repeat."
+        if schema and "enum" in schema and "title" in schema:
+            # Generators would name the choices after this label, and not after the field.
+            schema["description"] = f"{schema.pop('title')}\n\n{schema.get('description', '')}"
         return schema
 
     def _entry(self, action: str | None, form: type[Input]) -> dict[str, Any]:
         schema: dict[str, Any] = self._map_basic_serializer(form(), "request")
+        schema["title"] = str(action or "entry")
         if action:
             schema["properties"] = {"action": {"enum": [str(action)]}, **schema["properties"]}
             schema["required"] = ["action", *schema.get("required", ())]

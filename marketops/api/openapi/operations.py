@@ -12,12 +12,11 @@ from marketops.access.actors import Actor, Channel
 from marketops.access.models import Connection, Participant, Role
 from marketops.api import exports, pagination, sorting
 from marketops.api.filters import Filter
-from marketops.api.openapi import problems, samples
+from marketops.api.openapi import problems
 from marketops.api.openapi.fields import FieldSchema
 from marketops.api.outputs import whole_list_of
 from marketops.api.resources import RESOURCES
 from marketops.approvals.for_parties import HouseReasonInput
-from marketops.db.columns import public_key
 from marketops.venue.changes import UNDER_DUAL_CONTROL
 from marketops.venue.models import HeldRequest
 
@@ -142,7 +141,7 @@ class Schema(FieldSchema):
         )
 
     def get_override_parameters(self) -> list[Any]:
-        parameters = [self._name] if "{name}" in self.path else []
+        parameters = []
         if self.writes:
             description = "A repeat with the same key gets the first answer."
             parameters.append(
@@ -188,17 +187,6 @@ class Schema(FieldSchema):
         if permits(Participant(roles=Role.values), order_entry_only=True):
             callers.append("order-entry connections")
         return f"Open to: {', '.join(callers)}."
-
-    @property
-    def _name(self) -> OpenApiParameter:
-        if self.resource is None:
-            description = "The record's code, symbol or document, or else its id."
-            return OpenApiParameter("name", str, "path", description=description)
-        model, named_by = self.resource.model, self.resource.named_by
-        named = self.resource.presenter.fields[named_by].model if named_by else model
-        description = f"The {named._meta.verbose_name}'s {public_key(named)}."
-        schema = {"type": "string", "example": samples.name_of(named)}
-        return OpenApiParameter("name", schema, "path", description=description)
 
     @property
     def _sort(self) -> OpenApiParameter:
