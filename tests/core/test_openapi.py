@@ -18,12 +18,9 @@ from tests.support.openapi import (
     document,
     faults,
     operations,
+    shape,
     webhook_message,
 )
-
-
-def shape(route):
-    return re.sub(r"<.+?>|\{.+?\}", "*", route.removeprefix("/api/v1/"))
 
 
 @pytest.mark.long

@@ -14,7 +14,7 @@ from django.test import Client
 from hypothesis.errors import Unsatisfiable
 
 from tests.guards.fuzzing import EFFORT, SEED, trial
-from tests.support.openapi import document
+from tests.support.openapi import document, documented_path
 from tests.support.outsider import example
 from tests.support.routes import routes
 
@@ -54,8 +54,7 @@ def prepared(case):
 
 def requests_for(route, method, demo_market, chance):
     """Each as it was generated, and again among real records, so that it gets past the lookups."""
-    path = "/" + route.pattern.replace("<str:", "<").replace("<slug:", "<").replace("<int:", "<")
-    operation = schema()[path.replace("<", "{").replace(">", "}")][method]
+    operation = schema()[documented_path(route)][method]
     rows = demo_market.rows_of(route.resource) if route.names_a_record else []
     real = [body for address, body in demo_market.writes if f"api/v1/{address}" == route.pattern]
     for mode in schemathesis.GenerationMode:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import datetime
 from functools import cache, wraps
 
 from jsonschema import Draft202012Validator, FormatChecker
@@ -10,8 +11,17 @@ from marketops.api.openapi import event_kinds, event_schemas
 from marketops.records import feed
 from tests.support.openapi import as_json_schema
 
-FORMATS = FormatChecker(["date", "date-time"])
-FORMATS.checks("decimal")(lambda it: not isinstance(it, str) or re.fullmatch(r"-?\d+(\.\d+)?", it))
+FORMATS = FormatChecker(["date"])
+
+
+@FORMATS.checks("decimal")
+def _is_decimal(value):
+    return not isinstance(value, str) or re.fullmatch(r"-?\d+(\.\d+)?", value)
+
+
+@FORMATS.checks("date-time", raises=ValueError)
+def _is_instant(value):
+    return not isinstance(value, str) or datetime.fromisoformat(value).tzinfo
 
 
 @cache

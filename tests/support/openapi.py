@@ -21,6 +21,20 @@ def operations():
     }
 
 
+def shape(route):
+    return re.sub(r"<.+?>|\{.+?\}", "*", route.removeprefix("/").removeprefix("api/v1/"))
+
+
+@cache
+def _paths_by_shape():
+    return {shape(path): path for path in document()["paths"]}
+
+
+def documented_path(route):
+    """The document's path for one of Django's routes, whose parameters have other names."""
+    return _paths_by_shape().get(shape(route.pattern))
+
+
 def webhook_message():
     callback = operations()["POST", "/api/v1/webhooks/"]["callbacks"]["events"]
     return callback["{$request.body#/url}"]["post"]

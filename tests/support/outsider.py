@@ -16,7 +16,7 @@ from python_calamine import CalamineWorkbook
 from marketops.access.actors import COMMAND_LINE
 from marketops.api.resources import RESOURCES
 from marketops.demo import cast
-from tests.support.openapi import operations
+from tests.support.openapi import documented_path, operations
 from tests.support.stand_ins import stand_in
 
 CODE = "777"
@@ -110,8 +110,8 @@ class Outsider:
 
 def example(route, method):
     """The API's own example of the route's body, about the demo's records."""
-    path = "/" + re.sub(r"<\w+:(\w+)>", r"{\1}", route.pattern)
-    content = operations().get((method, path), {}).get("requestBody", {}).get("content", {})
+    operation = operations().get((method, documented_path(route)), {})
+    content = operation.get("requestBody", {}).get("content", {})
     text = json.dumps(content.get("application/json", {}).get("example", {}))
     return json.loads(re.sub(r'"([^"]*)"', lambda each: f'"{RENAMED.get(each[1], each[1])}"', text))
 
