@@ -1,7 +1,5 @@
 """The schemas of events, and their table for people, both made from the table of kinds."""
 
-from typing import Any
-
 from marketops.api.openapi.event_kinds import Family, Key, families, objects
 from marketops.api.openapi.examples import Schema, reference
 
@@ -70,7 +68,7 @@ def _variant(event: Schema, family: Family) -> Schema:
 
 def _object(keys: list[Key]) -> Schema:
     properties = {key.name: _value(key.type, nullable=key.nullable) for key in keys}
-    schema: dict[str, Any] = {"type": "object"}
+    schema: Schema = {"type": "object"}
     if others := properties.pop("*", None):
         schema["additionalProperties"] = others
     if properties:
@@ -81,6 +79,7 @@ def _object(keys: list[Key]) -> Schema:
 
 
 def _value(type_: str, *, nullable: bool = False) -> Schema:
+    schema: Schema
     if type_.startswith("["):
         schema = {"type": "array", "items": _value(type_.strip("[]"))}
     else:
