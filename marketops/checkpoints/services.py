@@ -43,7 +43,8 @@ def checkpoint_save(*, actor: Actor, now: datetime, name: str, replace: bool) ->
     if older and _is_saved(older, actor) and not replace:
         detail = _("A checkpoint has this name already. Choose another, or ask to replace it.")
         raise Conflict(detail, field="name")
-    checkpoint = Checkpoint(older and older.pk, name, CheckpointStatus.SAVED, now)
+    checkpoint = older or Checkpoint(name=name)
+    checkpoint.status, checkpoint.at = CheckpointStatus.SAVED, now
     checkpoint.saved_at, checkpoint.saved_by = clock.wall_now(), actor.name
     checkpoint.save()
     SavedRows.objects.filter(checkpoint=checkpoint).delete()

@@ -25,6 +25,7 @@ from marketops.demo import (
     positions,
     quotes,
     rate_futures,
+    rehearsal,
     retail_caps,
     settlement,
     showcase,
@@ -115,6 +116,7 @@ class Market:
             otc_contracts.stage(self.house, clients, clock.business_date(self._now()))
             self.notices.show(clock.business_date(self._now()))
             webhooks.show()
+            rehearsal.stage(self.house, clock.business_date(self._now()))
             corporate.announce_bonus(self.house, clock.business_date(self._now()))
             self.office.show(clock.business_date(self._now()))
             controls.stage(self.house, self.second, clients)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from itertools import count
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from marketops.client import Client
 from marketops.testing.broker import Broker
@@ -37,7 +37,7 @@ class Sandbox:
             self._brokers[code] = Broker(self.address, made["token"])
         return self._brokers[code]
 
-    def behave(self, code: str, **behaviour: object) -> None:
+    def behave(self, code: str, **behaviour: Any) -> None:
         """Change how a simulated firm behaves, such as `answers="reject"`."""
         self.house.patch(f"counterparties/{code}/", **behaviour)
 

@@ -16,6 +16,7 @@ from tests.guards.fuzzing import EFFORT, SEED, trial
 from tests.support.callers import ProblemError
 from tests.support.files import cotahist, neg, neg_trade, quote, table, workbook, zipped
 from tests.support.market import MONDAY, THURSDAY
+from tests.support.order_files import order_file
 
 CASES = 40 * EFFORT
 FUND, NEWCOMER = cast.invented_cnpj(0), cast.invented_cnpj(7777)
@@ -89,6 +90,21 @@ SAMPLES = {
     "price_report": PRICE_REPORT.encode(),
     "cash_dividends": json.dumps({"results": [DIVIDEND]}).encode(),
 }
+SCENARIO = f"""\
+scenario: Small
+clock: {THURSDAY} 10:00
+firms:
+  - {{code: 55 , name: Umbu }}
+instruments:
+  - {{symbol: NOVA3 , reference_price: 10.50 }}
+positions:
+  - {{instrument: NOVA3 , buyer: 901-1001 , seller: 902-1001 , quantity: 100 , price: 10.50 }}
+loans:
+  - {{asset: CAJU3 , lender: 901-1001 , borrower: 902-1001 , quantity: 9 , rate: 2 ,
+     maturity: 2026-04-01 }}
+events:
+  - {{at: {THURSDAY} 16:00 , do: listings/NOVA3/halt , reason: News , minutes: 30 }}
+"""
 OPTIONS = {"cash_dividends": {"asset": "CAJU3"}, "holidays": {"calendar": "exchange"}}
 
 
@@ -152,16 +168,35 @@ def test_a_damaged_file_is_loaded_or_refused(demo_market, kind):
     (offering,) = demo_market.house.rows("offerings/", status="open")
     good = SAMPLES[kind].replace(b"part,", b"%d," % part)
     good = good.replace(b"open_offering", b"%d" % offering["id"])
-    chance, crashes = Random(f"{SEED} {kind}"), []
     with trial():
         assert caller.upload(good, **OPTIONS.get(kind, {}))["kind"] == kind
 
+    def send(content, chance):
+        named = {"kind": kind} if chance.random() < 0.5 else {}
+        caller.upload(content, **named, **OPTIONS.get(kind, {}))
+
+    check_damaged(kind, good, send)
+
+
+@pytest.mark.parametrize("route", ["replays/", "scenarios/"])
+def test_so_is_a_damaged_replay_or_scenario(demo_market, route):
+    if route == "replays/":
+        good = order_file(THURSDAY, "CAJU3").replace(b",8\n", b",902\n").replace(b",9\n", b",903\n")
+    else:
+        good = SCENARIO.encode()
+    with trial():
+        assert demo_market.house.upload(good, route)["id"]
+
+    check_damaged(route, good, lambda content, chance: demo_market.house.upload(content, route))
+
+
+def check_damaged(name, good, send):
+    chance, crashes = Random(f"{SEED} {name}"), []
     for _case in range(CASES):
         content = chance.choice(DAMAGES)(good, chance)
-        named = {"kind": kind} if chance.random() < 0.5 else {}
         try:
             with trial(), suppress(ProblemError):
-                caller.upload(content, **named, **OPTIONS.get(kind, {}))
+                send(content, chance)
         except Exception as error:
             crashes.append(f"{error!r:.300} on {content!r:.700}")
 

@@ -20,7 +20,7 @@ from marketops.db import sql, wakeups
 from marketops.timekeeping import clock
 from tests.random_market.requests import HOUSE, OUTAGE, SECOND, Row
 from tests.random_market.supervising import failed_steps, must_wait
-from tests.support.callers import Caller, ProblemError
+from tests.support.callers import Answer, Caller, ProblemError
 from tests.support.live import LiveVenue
 from tests.support.loop import InlineLoop
 from tests.support.market import START
@@ -114,7 +114,7 @@ class Sandbox:
         self.sent.append(request)
         self.statements, plain = 0, request.with_ids()
         try:
-            answer = self.callers[request.caller].send(plain.method, plain.route, plain.body)
+            answer = _send(self.callers[request.caller], plain)
         except _Endless:
             raise Fault(f"{plain.method} {plain.route} never ends") from None
         if moves_clock:
@@ -211,6 +211,16 @@ class Sandbox:
         for name, breaches in found.items():
             if breaches:
                 raise Fault(f"verify: {name}", "\n".join(breaches[:5]))
+
+
+def _send(caller, request):
+    """A body's `file` is the text of an upload."""
+    if "file" not in request.body:
+        return caller.send(request.method, request.route, request.body)
+    try:
+        return Answer(201, caller.upload(request.body["file"].encode(), request.route), {})
+    except ProblemError as problem:
+        return problem.answer
 
 
 def _without_figures(text):

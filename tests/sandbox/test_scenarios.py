@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.callers import pick, problem
-from tests.support.market import MONDAY, START, WEDNESDAY, Market, at
+from tests.support.market import MONDAY, START, THURSDAY, WEDNESDAY, Market, at
 
 SMALL = """\
 scenario: Small
@@ -119,7 +119,8 @@ def test_failed_delivery(load):
     market.go_to(WEDNESDAY, "16:00")
 
     assert pick(market["1"].rows("positions/", kind="fail"), "quantity") == [1000]
-    assert len(market["1"].rows("buy-ins/")) == 1
+    market.go_to(THURSDAY, "16:00")
+    assert pick(market["1"].rows("buy-ins/"), "quantity") == [1000]
 
 
 @pytest.mark.long

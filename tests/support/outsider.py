@@ -51,7 +51,7 @@ SHARED = dict.fromkeys(
 # The demo's accounts, investors, order names, staff and webhook.
 SECRETS = re.compile(
     r"\b90[1-5](?:-(?:[0-9]{4}|capture|error)|\.(?:PO|IN|C1|SL))\b|DEMO[0-9]{4}|DE\.MO[0-9]"
-    rf"|Fundo (?:{'|'.join(cast.FUND_NAMES)})|auto-[0-9a-f]{{10}}|an-iceberg|broker-90|OP901"
+    rf"|Fundo (?:{'|'.join(cast.FUND_NAMES)})|sim-[A-Z]{{4}}|an-iceberg|broker-90|OP901"
     r"|broker\.example"
 )
 LINK = re.compile(r'href="/([a-z-]+)/([^/"]+)/')

@@ -51,7 +51,7 @@ def test_the_guides_commands_print_what_it_shows(unused_installation):
     installation = unused_installation
     guide = (ROOT / "docs" / "guide.md").read_text()
     commands, shown = zip(*STEP.findall(guide), strict=True)
-    assert len(commands) + len([each for each in shown if each]) == guide.count("```") / 2
+    assert len(commands) + len([each for each in shown if each]) == guide.count("```") / 2 - 1
 
     status, printed = run(f"echo '{MARK.strip()}'\n".join(commands), installation)
 

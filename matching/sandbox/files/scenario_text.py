@@ -63,13 +63,17 @@ def read(file: IO[bytes]) -> Entry:
     return _entry(top)
 
 
+def _line(mark: Any) -> int:
+    return int(mark.line) + 1 if mark else 1
+
+
 def _not_yaml(error: yaml.MarkedYAMLError) -> Problem:
     # An unclosed bracket or quote is noticed later than where it opens.
     is_unclosed = any(word in (error.context or "") for word in ("flow", "quoted"))
     mark = error.context_mark if is_unclosed else error.problem_mark
     cause = ", ".join(filter(None, (error.context, error.problem)))
     detail = _("This is not valid YAML: %(cause)s.") % {"cause": cause}
-    return bad_line((mark.line if mark else 0) + 1, detail)
+    return bad_line(_line(mark), detail)
 
 
 def _check_shape(text: str) -> None:
@@ -80,15 +84,15 @@ def _check_shape(text: str) -> None:
         depth -= isinstance(event, yaml.CollectionEndEvent)
         if isinstance(event, yaml.AliasEvent) or depth > DEPTH_MAX:
             detail = _("A scenario has no aliases, and no such deep nesting.")
-            raise bad_line(event.start_mark.line + 1, detail)
+            raise bad_line(_line(event.start_mark), detail)
 
 
 def _entry(node: yaml.Node) -> Entry:
-    entry = Entry(node.start_mark.line + 1, {})
+    entry = Entry(_line(node.start_mark), {})
     if not isinstance(node, yaml.MappingNode):
         raise bad_line(entry.line, _("Write names with their values here, such as 'code: 3'."))
     for key, value in node.value:
-        line, name = key.start_mark.line + 1, str(_plain(key))
+        line, name = _line(key.start_mark), str(_plain(key))
         if name in entry.nodes:
             raise bad_line(line, _("%(name)s is given twice.") % {"name": quoted(name)})
         entry.nodes[name] = line, value
@@ -101,5 +105,5 @@ def _plain(node: yaml.Node) -> Any:
     if isinstance(node, yaml.MappingNode):
         return _entry(node).fields
     if re.search(r"[\x00\ud800-\udfff]", node.value):
-        raise bad_line(node.start_mark.line + 1, _("Control characters are not allowed."))
+        raise bad_line(_line(node.start_mark), _("Control characters are not allowed."))
     return node.value or None

@@ -1,9 +1,11 @@
 """What each of a scenario's sections declares, as the requests that bring it about."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from typing import Any, NamedTuple
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import Max, Model
 from django.utils.text import capfirst
 
@@ -14,7 +16,7 @@ from clearing.registry.models import Account
 from clearing.registry.services.instruments import InstrumentInput
 from marketops.access.actors import Actor, Channel
 from marketops.access.models import Participant, Role
-from marketops.api.resources import RESOURCES
+from marketops.api.resources import RESOURCES, Resource
 from marketops.i18n.messages import gettext as _
 from marketops.inputs import Input, Reference, quoted, read_or_problem
 from marketops.operations import Operation
@@ -42,21 +44,27 @@ class Request(NamedTuple):
 
 def request_to(route: str, actor: Actor) -> Request:
     """`things` creates one, `things/NAME` changes it, and `things/NAME/VERB` acts on it."""
-    path, *rest = route.strip("/").split("/")
+    path, _slash, rest = route.strip("/").partition("/")
+    name, _slash, verb = rest.partition("/")
     resource = next((each for each in RESOURCES.values() if each.path == path), None)
     found = None
     if resource and path not in CLOSED_ROUTES:
-        by_verb = {(each.verb,): each for each in resource.actions}
-        found = {(): resource.update, **by_verb}.get(tuple(rest[1:])) if rest else resource.create
+        by_verb = {"": resource.update} | {each.verb: each for each in resource.actions}
+        found = by_verb.get(verb) if name else resource.create
     if not (resource and found):
-        raise Invalid(
-            _("No request can be sent to %(name)s.") % {"name": quoted(route)}, field="do"
-        )
-    try:
-        return Request(found, resource.get(actor, rest[0]) if rest else None)
-    except NotFound:
-        names = {"kind": capfirst(resource.model._meta.verbose_name), "name": quoted(rest[0])}
-        raise Invalid(_("%(kind)s %(name)s is unknown.") % names, field="do") from None
+        detail = _("No request can be sent to %(name)s.") % {"name": quoted(route)}
+        raise Invalid(detail, field="do")
+    return Request(found, _record(resource, name, actor) if name else None)
+
+
+def _record(resource: Resource, name: str, actor: Actor) -> Model:
+    """A file cannot know the id of what an earlier event will make, so it may say `last`."""
+    with suppress(NotFound, ObjectDoesNotExist):
+        is_last = name == "last"
+        row: Model = resource.rows(actor).latest("pk") if is_last else resource.get(actor, name)
+        return row
+    names = {"kind": capfirst(resource.model._meta.verbose_name), "name": quoted(name)}
+    raise Invalid(_("%(kind)s %(name)s is unknown.") % names, field="do")
 
 
 def send(

@@ -39,7 +39,8 @@ def take(books: list[QuotedBook], now: datetime) -> None:
     """One firm's. It leaves its quotes alone in a book that is not trading continuously."""
     if not books:
         return
-    firm, entries = books[0].firm, []
+    firm = books[0].firm
+    entries: list[dict[str, Any]] = []
     resting = _resting(firm, books)
     for book in books:
         if book.instrument.listing.state == BookState.OPEN:

@@ -1,4 +1,5 @@
-# You bought 1,000 shares from firm 2. On Wednesday it does not deliver, and nobody lends to it.
+# You bought 1,000 shares from firm 2. It fails on Wednesday and on Thursday, and nobody lends to it.
+# You then get a buy-in.
 scenario: A failed delivery
 clock: 2026-03-02 10:30
 
@@ -12,7 +13,7 @@ instruments:
   - {symbol: CAJU3, reference_price: 18.40}
 counterparties:
   - {participant: 2, delivers: never}
-  # It is there for your buy-in.
+  # You can buy the shares from this one.
   - {participant: 3, quotes: [CAJU3], lends: no, turn_seconds: 3600}
 positions:
   - {instrument: CAJU3, buyer: 1-1001, seller: 2-9000, quantity: 1000, price: 18.40}

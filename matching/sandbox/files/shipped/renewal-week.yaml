@@ -27,4 +27,4 @@ loans:
   - {asset: JABU4, lender: 1-1001, borrower: 4-9000, quantity: 2000, rate: 1.25, maturity: 2026-03-10}
 events:
   - {at: 2026-03-03 09:00, do: corporate-actions, asset: CAJU3, kind: dividend, amount: 0.25, last_cum_date: 2026-03-04}
-  - {at: 2026-03-03 09:05, do: corporate-actions/1/approve}
+  - {at: 2026-03-03 09:05, do: corporate-actions/last/approve}
