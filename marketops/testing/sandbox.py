@@ -90,7 +90,7 @@ class Server:
                 house.post(f"webhooks/{webhook['id']}/end/")
         for allowed in house.rows("webhook-addresses/"):
             if not allowed["withdrawn_at"]:
-                house.post(f"webhook-addresses/{allowed['id']}/withdraw/")
+                house.post(f"webhook-addresses/{allowed['id']}/withdraw/", reason="A new test")
         house.post(f"checkpoints/{self._checkpoints.get(scenario, EMPTY)}/restore/")
         if scenario in self._checkpoints:
             return

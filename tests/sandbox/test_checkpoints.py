@@ -7,7 +7,7 @@ from marketops.timekeeping import clock
 from matching.loop import batch
 from matching.loop.book_cache import BookCache
 from tests.support.callers import pick, problem
-from tests.support.market import MONDAY, START, THURSDAY, at
+from tests.support.market import MONDAY, START, THURSDAY, TUESDAY, at
 
 LISTS = [
     *("participants", "accounts", "instruments", "listings", "orders", "trades", "allocations"),
@@ -225,3 +225,17 @@ def test_a_live_data_set_has_none_of_the_sandbox(db, supervisor, sign_in, path):
     assert [house.send(method, f"{path}/").status for method in ("GET", "POST")] == [404, 404]
     assert browser.get(f"/{path}/").status_code == 404
     assert f'href="/{path}/"' not in browser.get("/").text
+
+
+def test_a_sandbox_draws_the_same_writers_again(market):
+    market.add_option(style="american")
+    market.trade("3-1001", "72-1001", 100, "1.00", "WEGEC100")
+    market.go_to(TUESDAY, "11:00")
+    save(market)
+
+    def seed():
+        restore(market)
+        terms = {"account": "3-1001", "instrument": "WEGEC100", "quantity": 100}
+        return market["3"].post("exercises/", **terms)["seed"]
+
+    assert seed() == seed()

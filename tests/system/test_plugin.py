@@ -59,10 +59,11 @@ def python(*arguments, cwd):
 def test_the_guides_first_page_passes_and_leaves_no_process(unused_installation):
     folder = unused_installation.folder
     first = block("guide.md", "python")
-    (folder / "test_cycle.py").write_text(first + MORE_TESTS)
+    (folder / "test_cycle.py").write_text(first)
+    (folder / "test_more.py").write_text(MORE_TESTS)
     (folder / "own.yaml").write_text(block("scenarios.md", "yaml"))
 
-    done = python("-m", "pytest", "-q", "--basetemp", folder / "temporary", cwd=folder)
+    done = python("-m", "pytest", "-q", "-Werror", "--basetemp", folder / "temporary", cwd=folder)
 
     assert "4 passed" in done.stdout, done.stdout + done.stderr
     assert len(first.splitlines()) <= 10

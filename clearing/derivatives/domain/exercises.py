@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date, datetime
 from decimal import Decimal
 from fractions import Fraction
+from random import Random
 from typing import NamedTuple
 
 from django.db.models import OuterRef, QuerySet, Subquery, Sum
@@ -32,6 +33,7 @@ from clearing.registry.models.links import Link, LinkStatus, LinkType
 from marketops import money
 from marketops.db import sql
 from marketops.records import feed
+from marketops.timekeeping import clock
 
 SEEDS = 2**53
 
@@ -109,7 +111,7 @@ class _Booking:
         for (series, own), instrument in zip(
             by_series.items(), trades.registered(drafts, self.day), strict=True
         ):
-            seed = secrets.randbelow(SEEDS)
+            seed = self._seed(series, own)
             for claim, parts in zip(
                 own, draw(offers[series.pk], [each.quantity for each in own], seed), strict=True
             ):
@@ -176,6 +178,12 @@ class _Booking:
     def _executor(self, position: Position) -> Account:
         account = self.work.directory[position.account_id]
         return self.work.directory.linked(account, LinkType.OPTION_EXERCISE) or account
+
+    def _seed(self, series: Instrument, claims: Sequence[Claim]) -> int:
+        """Nobody may foresee a live draw, but a rehearsal must be repeatable."""
+        if not clock.read().sandbox:
+            return secrets.randbelow(SEEDS)
+        return Random(f"{self.now} {series.symbol} {claims[0].position.quantity}").randrange(SEEDS)
 
     def _exercise(self, claim: Claim, seed: int) -> Exercise:
         delivers = claim.position.instrument.is_on_asset

@@ -179,7 +179,9 @@ def _is_playing(replay: Replay, actor: Actor) -> bool:
     return replay.status == ReplayStatus.PLAYING
 
 
-@operation("replay.stop", _("Stop"), allowed=supervisors, target="replay", offered=_is_playing)
+@operation(
+    "replay.stop", _("Stop the replay"), allowed=supervisors, target="replay", offered=_is_playing
+)
 def replay_stop(*, actor: Actor, now: datetime, replay: Replay) -> Replay:
     """The orders that it has already sent stay in the books."""
     if not _is_playing(replay, actor):

@@ -41,9 +41,8 @@ def replay_a_file(market):
 def load_a_scenario(market):
     halt = f"do: listings/{cast.BOOKS[0]}/halt, reason: News, minutes: 20"
     heading = f"scenario: A halt\nclock: {market.day()} 10:00\n"
-    market.post(
-        HOUSE, "scenarios", file=f"{heading}events: [{{at: {market.day(1)} 11:00, {halt}}}]"
-    )
+    events = f"events: [{{at: {market.day(1)} 11:00, {halt}}}]"
+    market.post(HOUSE, "scenarios", file=heading + events)
 
 
 @move(0.1, most=2)
