@@ -10,7 +10,7 @@ from benchmarks.measure import IS_QUICK
 
 BENCHMARKS = [
     *("engine", "order_entry", "latency", "crowding", "takeover"),
-    *("allocation", "lending", "repos", "futures", "offerings", "settlement"),
+    *("allocation", "lending", "repos", "futures", "offerings", "listings", "settlement"),
 ]
 
 

@@ -68,11 +68,7 @@ def apply_parameters(now: datetime) -> None:
 @deadline("trading.timetable", _("A book changes phase"), _next_change)
 def tick_books(now: datetime) -> None:
     """A book catches up with the clock at any command, so a quiet book is sent an empty one."""
-    listings = list(
-        Listing.objects.filter(due_at__lte=now).select_for_update(no_key=True).order_by("pk")
-    )
-    Listing.objects.filter(pk__in=[listing.pk for listing in listings]).update(due_at=None)
-    journal.append(SYSTEM, [journal.Line(listing, CommandKind.TICK, {}) for listing in listings])
+    journal.tick_due(now)
 
 
 @deadline("trading.requested_auction", _("A requested auction starts"), _next_requested_auction)

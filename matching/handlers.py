@@ -17,6 +17,7 @@ from matching.domain import (
     term_changes,
     timetable,
 )
+from matching.files import quoted_listings
 from matching.loop import backlog
 from matching.models import Phase
 from matching.services import corrections, orders
@@ -32,6 +33,7 @@ registry_hooks.instrument_changed.connect(term_changes.follow_issued_quantity)
 registry_hooks.instrument_changed.connect(term_changes.pass_on_new_tick)
 registry_hooks.instrument_changed.connect(term_changes.follow_delisting)
 registry_hooks.instrument_changed.connect(term_changes.follow_receipt)
+registry_hooks.listing_asked.connect(quoted_listings.list_selected)
 registry_hooks.investor_erasing.connect(orders.check_none_of_investor)
 allocation_hooks.HALTS.append(market_state.halted)
 allocation_hooks.SESSION_ENDS.append(timetable.session_end)

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -31,5 +31,5 @@ def rlp_entered(*, terms: dict[str, Any], actor: Actor) -> None:
 
 
 @Signal
-def listing_created(*, listing: Listing, actor: Actor, now: datetime) -> None:
-    """Its first session is in the journal."""
+def listings_created(*, listings: Sequence[Listing], actor: Actor, now: datetime) -> None:
+    """Their first sessions are in the journal. A file may bring thousands."""

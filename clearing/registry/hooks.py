@@ -1,6 +1,7 @@
-from collections.abc import Callable
-from datetime import datetime
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
 
 from clearing.registry.models import Account, Instrument, Rate
 from marketops.access.actors import Actor
@@ -9,6 +10,7 @@ from marketops.hooks import Signal
 if TYPE_CHECKING:
     from clearing.registry.domain.erasure import Erasure
     from clearing.registry.domain.roles import Commitment
+    from marketops.imports.formats import Intake
 
 AccountCheck = Callable[[Account], bool]
 # Each says whether the account still has anything in its app.
@@ -51,3 +53,19 @@ def rate_entered(*, rate: Rate, now: datetime) -> None:
 @Signal
 def bond_registered(*, bond: Instrument, now: datetime) -> None:
     """A federal bond has been stored."""
+
+
+class Quoted(NamedTuple):
+    """What a file of quotes says of one instrument, over all of its days."""
+
+    instrument: Instrument
+    last_day: date
+    # The last close, or a future's last settlement price or rate.
+    price: Decimal
+    average_quantity: int | None
+    volume: Decimal | None
+
+
+@Signal
+def listing_asked(*, intake: "Intake", quotes: Sequence[Quoted]) -> None:
+    """A file's prices are stored, and its sender wants books for those in `intake.to_list`."""

@@ -17,3 +17,9 @@ def dumps(data: Any, default: Callable[[Any], Any], *, words_times: bool = False
         mapping_mode=OPTIONS,
         datetime_mode=rapidjson.DM_NONE if words_times else rapidjson.DM_ISO8601,
     )
+
+
+def copied(data: dict[str, Any]) -> dict[str, Any]:
+    """A deep copy of plain data, many times quicker than `deepcopy`. Tuples become lists."""
+    copy: dict[str, Any] = rapidjson.loads(dumps(data, str))
+    return copy

@@ -14,6 +14,7 @@ from marketops.i18n.messages import gettext as _
 from marketops.i18n.messages import join
 from marketops.imports.faults import Faults, bad_line
 from marketops.imports.reading import Line
+from marketops.imports.selection import Selection
 from marketops.imports.tables import HEADER_WITHIN_LINES, Layout, Row
 from marketops.problems import Invalid
 
@@ -43,6 +44,8 @@ class Intake:
     faults: Faults = field(default_factory=Faults)
     # A table's first rows as they were understood, for a preview.
     sample: list[dict[str, Any]] = field(default_factory=list)
+    # For a file of quotes: which of its instruments get a book.
+    to_list: Selection | None = None
 
     def table(self, layout: Layout) -> Iterator[Row]:
         rows = layout.rows(self.lines, self.faults)
@@ -79,6 +82,8 @@ class Format:
     once: bool = False
     # Set for a publisher's layout. The encoding of a user's table is detected.
     encoding: str | None = None
+    # Its instruments can be listed as it is loaded.
+    has_quotes: bool = False
 
     def __post_init__(self) -> None:
         if FORMATS.setdefault(self.kind, self) is not self:

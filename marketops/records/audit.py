@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -35,13 +35,32 @@ def record(
     reason_shown: bool = False,
 ) -> None:
     """`before` is the subject's `snapshot` from before the change, if it existed."""
-    data = data or {}
+    _entry(actor, now, action, subject, data or {}, before, reason_shown).save()
+
+
+def record_creations(
+    actor: Actor, now: datetime, action: str, made: Iterable[tuple[models.Model, Mapping[str, Any]]]
+) -> None:
+    """An entry for each new record and its input, as if each had been a request of its own."""
+    entries = [_entry(actor, now, action, subject, data) for subject, data in made]
+    AuditEntry.objects.bulk_create(entries, batch_size=2000)
+
+
+def _entry(
+    actor: Actor,
+    now: datetime,
+    action: str,
+    subject: models.Model | None,
+    data: Mapping[str, Any],
+    before: Mapping[str, Any] | None = None,
+    reason_shown: bool = False,
+) -> AuditEntry:
     # The values from before an erasure are just what must not be kept.
     before = None if getattr(subject, "is_erased", False) else before
     after = snapshot(subject) if before else {}
     with sentences.in_english():
         name = str(subject or "")
-    AuditEntry.objects.create(
+    return AuditEntry(
         at=now,
         actor=actor.name,
         channel=actor.channel,

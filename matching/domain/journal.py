@@ -5,7 +5,7 @@ from datetime import datetime
 from functools import partial
 from typing import Any, NamedTuple
 
-from marketops.access.actors import Actor
+from marketops.access.actors import SYSTEM, Actor
 from marketops.db import sql, wakeups
 from marketops.db.prepared import Prepared
 from marketops.i18n.messages import gettext_lazy as _
@@ -30,6 +30,15 @@ APPEND = Prepared("""
     FROM json_to_recordset(%(lines)s) AS line (listing bigint, partition int, kind text,
         "order" bigint, arguments jsonb, not_before timestamptz)
     RETURNING id
+""")
+TICK_DUE = Prepared("""
+    WITH due AS (
+        UPDATE matching_listing SET due_at = NULL
+        WHERE id IN (SELECT id FROM matching_listing WHERE due_at <= %s
+                     ORDER BY id FOR NO KEY UPDATE)
+        RETURNING id, partition)
+    INSERT INTO matching_command (listing_id, partition, kind, arguments, actor, sender_location)
+    SELECT id, partition, %s, '{}', %s, %s FROM due ORDER BY id
 """)
 ALL_APPLIED = Prepared("""
     SELECT NOT EXISTS (SELECT FROM matching_command
@@ -80,6 +89,12 @@ def append(
     }
     wakeups.notify(SUBMITTED)
     return sorted(key for (key,) in sql.rows(APPEND, {**sender, "lines": sql.records(rows)}))
+
+
+def tick_due(now: datetime) -> None:
+    """Sends an empty command to each book that has something due. Often that is every book."""
+    wakeups.notify(SUBMITTED)
+    sql.execute(TICK_DUE, [now, CommandKind.TICK.value, SYSTEM.name, VENUE_LOCATION])
 
 
 def wait_for(ids: Sequence[int]) -> None:

@@ -1,7 +1,7 @@
 """What differs between venues outside the engine. Each venue's app registers its own."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
@@ -11,6 +11,7 @@ from clearing.registry.models import Instrument
 from marketops.access.actors import Actor
 from matching.domain.exposure import Commitment, Exposure
 from matching.engine.book import Book
+from matching.engine.terms import Terms
 from matching.models import Intervention, Listing, Venue
 
 
@@ -27,6 +28,9 @@ class OpenBook:
     stored_implied: Sequence[Sequence[int]] = ()
     settles_gross: bool = False
     hidden_commands: int = 0
+    # What this process last wrote to the listing's `engine_state`.
+    stored_session: dict[str, Any] = field(default_factory=dict)
+    stored_terms: Terms | None = None
 
 
 class OrderChecks:

@@ -66,22 +66,25 @@ def open_day(
     )
     # Like a future's settlement price, the asset's goes before a large lot's own close.
     settled |= {} if are_new else large_lot_prices.next_references(listings, closes)
+    following = day.calendar.shift(day.date, 1)
+    latest_end = units.to_micros(clock.instant(day.date, timetable.LATEST_END))
     lines = []
     for listing in listings:
-        following = day.calendar.shift(day.date, 1)
         goes_on = following <= timetable.last_day(listing.instrument, day.calendar, day.values)
         reference = listing.reference_price if are_new else closes.get(listing.instrument_id)
         arguments = {
             **day.configuration(listing),
             "date": day.date.isoformat(),
             "next_date": following.isoformat() if goes_on else "",
-            "latest_end": units.to_micros(clock.instant(day.date, timetable.LATEST_END)),
+            "latest_end": latest_end,
             "reference": units.as_argument(reference),
             "debut": are_new and listing.debut,
             "settled": None if are_new else units.as_argument(settled.get(listing.instrument_id)),
         }
         lines.append(journal.Line(listing, CommandKind.OPEN_SESSION, arguments))
-    _among(listings).update(session_date=day.date, terms_at=now)
+    _among(listings).exclude(session_date=day.date, terms_at=now).update(
+        session_date=day.date, terms_at=now
+    )
     return journal.append(actor, lines)
 
 
@@ -103,6 +106,17 @@ def configure(actor: Actor, now: datetime, rows: QuerySet[Listing]) -> list[int]
         actor,
         [journal.Line(each, CommandKind.CONFIGURE, day.configuration(each)) for each in current],
     )
+
+
+def configure_families(
+    actor: Actor, now: datetime, listings: Sequence[Listing], *, with_own: bool
+) -> list[int]:
+    """The books that go by these ones' figures and, `with_own`, these ones too."""
+    family = Q(instrument__underlying__in=sql.among(each.instrument_id for each in listings))
+    family |= ~Q(composition={}) & Q(composition__has_any_keys=[str(each) for each in listings])
+    own = Q(pk__in=sql.among(each.pk for each in listings))
+    rows = unexpired().filter(family | own if with_own else family)
+    return configure(actor, now, rows) if rows.exists() else []
 
 
 def _among(listings: Iterable[Listing]) -> QuerySet[Listing]:

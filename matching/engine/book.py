@@ -75,8 +75,13 @@ class Book:
         return cls(Session.from_json(snapshot["session"]), orders)
 
     def snapshot(self) -> dict[str, Any]:
+        stored = self.as_json()
+        return {**stored, "session": deepcopy(stored["session"])}
+
+    def as_json(self) -> dict[str, Any]:
+        """A snapshot that still shares its lists with the book."""
         orders = [STORED_ORDER.stored(self.orders[key]) for key in sorted(self.orders)]
-        return {"session": deepcopy(self.session.as_json()), "orders": orders}
+        return {"session": self.session.as_json(), "orders": orders}
 
     def forget_news(self) -> None:
         self.fills, self.changed, self.auctions, self.closings = [], {}, {}, []

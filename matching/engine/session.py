@@ -135,11 +135,15 @@ class Session:
         terms = STORED_TERMS.build(**stored.get("terms", {}))
         return cls(**STORED_SESSION.by_field({**stored, "terms": terms, "auction": auction}))
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self, *, with_terms: bool = True) -> dict[str, Any]:
         """Lists are not copied, since that would take longer than most batches."""
-        auction = self.auction and STORED_AUCTION.stored(self.auction)
-        terms = STORED_TERMS.stored(self.terms)
-        return {**STORED_SESSION.stored(self), "terms": terms, "auction": auction}
+        stored = STORED_SESSION.stored(self)
+        stored["auction"] = self.auction and STORED_AUCTION.stored(self.auction)
+        if with_terms:
+            stored["terms"] = STORED_TERMS.stored(self.terms)
+        else:
+            del stored["terms"]
+        return stored
 
     @property
     def phase(self) -> str:

@@ -14,7 +14,6 @@ from marketops.db import sql, wakeups
 from marketops.db.prepared import Prepared
 from marketops.records import feed
 from marketops.timekeeping import clock
-from matching import engine
 from matching.domain import journal, units
 from matching.domain.refusals import FAULT
 from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
@@ -23,7 +22,7 @@ from matching.engine.orders import Fill, Refusal
 from matching.loop import cover, families, hidden_orders, results
 from matching.loop.book_cache import BookCache, Place
 from matching.loop.protection import Watch
-from matching.models import CommandKind, Listing, MarketProtection, Snapshot
+from matching.models import CommandKind, Listing, MarketProtection
 
 BATCH_SIZE = 1000
 
@@ -116,6 +115,7 @@ class Batch:
         self._turns, self._turn = families.turns(), 0
         self.watch.lock(self.now)
         self.stamps: list[results.Stamp] = []
+        self.snapshots: list[str] = []
         self.moved: dict[int, OpenBook] = {}
         # Credit spans a venue's books, so each book is sent what the others have used.
         venues = {each.venue for each in self.books.values()}.intersection(weekly_venues())
@@ -128,7 +128,7 @@ class Batch:
         if shares_credit and book.session.credit != self.credit[target.venue]:
             self._follow_with(listing_id, CommandKind.SET_CREDIT, credit=self.credit[target.venue])
         if kind == "open_session":
-            _keep_snapshot(target, arguments["date"])
+            self.snapshots.append(results.snapshot_of(target, arguments["date"]))
         target.sequence += 1
         is_hidden = hidden_orders.is_left_out(book, kind, arguments)
         target.hidden_commands += is_hidden
@@ -170,6 +170,7 @@ class Batch:
             if each.listing_id in self.moved:
                 each.turn = self._turn or next(self._turns)
         results.store_stamps(self.now, self.stamps)
+        results.store_snapshots(self.snapshots)
         results.store_books(self.now, self.moved.values())
         self.watch.store()
         wakeups.notify(journal.APPLIED)
@@ -216,16 +217,6 @@ class Batch:
         listing = Listing.objects.only("partition").get(pk=listing_id)
         (key,) = journal.append(SYSTEM, [journal.Line(listing, kind, arguments)])
         self.run(key, listing_id, kind, arguments)
-
-
-def _keep_snapshot(target: OpenBook, day: str) -> None:
-    Snapshot.objects.create(
-        listing_id=target.listing_id,
-        date=day,
-        sequence=target.sequence,
-        engine_version=engine.VERSION,
-        book=target.book.snapshot(),
-    )
 
 
 def _orders_entered(kind: str, arguments: Mapping[str, Any]) -> list[Mapping[str, Any]]:

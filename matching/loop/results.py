@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 
 from clearing.allocation.domain.capture import Execution, capture
 from clearing.allocation.models import Access, Trade
-from marketops.db import compiled_queries, sql
+from marketops.db import bulk_json, compiled_queries, sql
 from marketops.db.prepared import Prepared
 from marketops.records import feed
 from marketops.timekeeping import clock
+from matching import engine
 from matching.domain import organised_otc, units
 from matching.domain.rulebooks import RULEBOOKS, OpenBook, weekly_venues
 from matching.engine.orders import HIDDEN, OPEN
@@ -32,6 +33,7 @@ EVENT_FIELDS = (
     *(name.removesuffix("_id") if name != "client_order_id" else name for name in REPORTED),
     "instrument",
 )
+UNKNOWN = object()
 # A failover discards orders without a report.
 UNREPORTED_RULE = "TRD-71"
 REPORT = f"""
@@ -73,12 +75,17 @@ UPDATE_LISTINGS = Prepared("""
     UPDATE matching_listing listing
     SET sequence = book.sequence, state = book.state, last_price = book.last_price,
         phase = book.phase, reference_price = book.reference, debut = book.debut,
-        due_at = book.due_at, engine_state = book.engine_state, turn = book.turn,
-        hidden_commands = book.hidden_commands
+        due_at = book.due_at, engine_state = listing.engine_state || book.engine_state,
+        turn = book.turn, hidden_commands = book.hidden_commands
     FROM json_to_recordset(%s) AS book (id bigint, sequence bigint, state text, last_price numeric,
         phase text, reference numeric, debut boolean, due_at timestamptz, engine_state jsonb,
         turn bigint, hidden_commands bigint)
     WHERE listing.id = book.id
+""")
+STORE_SNAPSHOTS = Prepared("""
+    INSERT INTO matching_snapshot (engine_version, listing_id, date, sequence, book)
+    SELECT %s::int, * FROM jsonb_to_recordset(%s::jsonb)
+        AS taken (listing bigint, date date, sequence bigint, book jsonb)
 """)
 
 
@@ -117,6 +124,17 @@ def store_stamps(now: datetime, stamps: Sequence[Stamp]) -> None:
         for order in stamp.orders_entered
     ]
     _write_orders(REJECT_ORDERS, now, rejected)
+
+
+def snapshot_of(source: OpenBook, day: str) -> str:
+    """As JSON at once, since the book is about to change."""
+    row = {"listing": source.listing_id, "date": day, "sequence": source.sequence}
+    return bulk_json.dumps({**row, "book": source.book.as_json()}, str)
+
+
+def store_snapshots(snapshots: Sequence[str]) -> None:
+    if snapshots:
+        sql.execute(STORE_SNAPSHOTS, [engine.VERSION, f"[{','.join(snapshots)}]"])
 
 
 def store_books(now: datetime, books: Collection[OpenBook]) -> None:
@@ -237,5 +255,17 @@ def _listing(source: OpenBook) -> dict[str, Any]:
         "debut": bool(session.first_trade and session.first_trade[0] == "debut"),
         "last_price": units.optional_price(session.last_price),
         "due_at": units.optional_instant(source.book.due_at),
-        "engine_state": session.as_json(),
+        "engine_state": _session_changes(source),
     }
+
+
+def _session_changes(source: OpenBook) -> dict[str, Any]:
+    """Only the fields that differ from the stored ones: a change of phase moves two or three."""
+    session, stored = source.book.session, source.stored_session
+    fields = session.as_json(with_terms=session.terms is not source.stored_terms)
+    changes = {name: now for name, now in fields.items() if stored.get(name, UNKNOWN) != now}
+    source.stored_terms = session.terms
+    # Copied, because the engine changes its lists and dictionaries in place.
+    stored |= bulk_json.copied(changes)
+    stored.pop("terms", None)
+    return changes

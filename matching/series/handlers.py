@@ -1,5 +1,5 @@
 from matching import hooks
 from matching.series.domain import direct_listings
 
-hooks.listing_created.connect(direct_listings.warn_of_rules)
-hooks.listing_created.connect(direct_listings.send_model)
+hooks.listings_created.connect(direct_listings.warn_of_rules)
+hooks.listings_created.connect(direct_listings.send_model)

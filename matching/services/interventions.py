@@ -114,10 +114,10 @@ class MarketDay:
         return done, journal.append(actor, self.lines_for(listings, done))
 
 
-def join_market_halt(actor: Actor, now: datetime, listing: Listing) -> list[int]:
+def join_market_halt(actor: Actor, now: datetime, listing: Listing, *more: Listing) -> list[int]:
     """A book listed during a halt is halted like the others."""
     day = MarketDay(now)
-    return journal.append(actor, day.lines_for([listing], day.halt)) if day.halt else []
+    return journal.append(actor, day.lines_for([listing, *more], day.halt)) if day.halt else []
 
 
 def _after(model: type[IndexValue | Intervention]) -> Callable[[dict[str, Any]], Outcome]:

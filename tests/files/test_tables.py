@@ -115,6 +115,50 @@ def test_prices_are_the_houses_to_import(market):
     assert market.house.upload(content)["counts"] == {"prices_unchanged": 1}
 
 
+def test_listings_open_books_and_load_again_after_trading(market):
+    for symbol in ("CAJU3", "PEQI3"):
+        market.house.post("instruments/", symbol=symbol, kind="share")
+    content = table(
+        "Ativo;Preço de referência;Quantidade média diária;Túneis habilitados;Ambiente",
+        "caju3;1.050,25;2.000;não;",
+        "PEQI3;8,5;;;Bovespa",
+    )
+    with problem(403, "Listings"):
+        market["3"].upload(content)
+
+    assert market.house.upload(content)["counts"] == {"listings_created": 2}
+
+    fields = ("reference_price", "average_quantity", "tunnels_enabled", "venue")
+    assert [
+        pick(market.house.get(f"listings/{each}/"), *fields) for each in ("CAJU3", "PEQI3")
+    ] == [
+        ("1050.25", 2000, False, "b3"),
+        ("8.50", None, True, "bovespa"),
+    ]
+    assert market.match("1050.25", instrument="CAJU3")["status"] == "filled"
+    market.supervise("set-reference", "CAJU3", price="1000.00")
+    assert market.house.upload(content)["counts"] == {"listings_unchanged": 2}
+
+
+def test_a_table_of_listings_names_each_bad_row_and_lists_none(market):
+    kinds = {"CAJU3": "share", "PEQI3": "share", "UMBU3": "share", "IBOV": "index"}
+    for symbol, kind in (kinds | {"UMBU3M": "midpoint"}).items():
+        market.house.post("instruments/", symbol=symbol, kind=kind)
+    rows = ["CAJU3;10;", "NONE3;10;", "PEQI3;0;", "IBOV;10;", "WEGE3;10;sim", "CAJU3;11;"]
+    rows += ["UMBU3;;", "UMBU3M;10;"]
+
+    assert faults(market.house, table("Ativo;Referência;Túneis", *rows)) == [
+        (3, "Ativo"),
+        (4, "Referência"),
+        (5, "Ativo"),
+        (6, "Túneis"),
+        (7, "Ativo"),
+        (8, "Referência"),
+        (9, "Ativo"),
+    ]
+    assert pick(market.house.rows("listings/"), "instrument") == ["WEGE3"]
+
+
 def test_trades_take_thousands_points_and_list_every_bad_row(market):
     header = "Ativo;Número;Preço;Quantidade;Comprador;Vendedor;Data"
     market.house.upload(table(header, "WEGE3;1;1.010,5;1.000;003;72-1001;02/03/2026"))
@@ -188,7 +232,7 @@ def test_each_template_is_recognised_as_its_own_kind(market, sign_in, language):
     kinds = [
         each["kind"] for each in market.house.get("import-kinds/")["results"] if each["columns"]
     ]
-    assert len(kinds) == 15
+    assert len(kinds) == 16
 
     for kind in kinds:
         text, book = (

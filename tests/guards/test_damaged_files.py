@@ -50,6 +50,10 @@ SAMPLES = {
         "LTN@20260206@20260401@14,714@980,58076",
     ),
     "prices": table("instrument,date,close,average,settlement", "CAJU3,2026-01-05,10.5,10.4,10.5"),
+    "listings": table(
+        "instrument,reference_price,venue,average_quantity,shares_outstanding,first_day,debut",
+        f"NOVO3,10.5,b3,2000,900000,{THURSDAY},no",
+    ),
     "holdings": table("account;asset;quantity;carteira", "903-1001;PEQI3;1.200;2390-6"),
     "allocations": table("allocation,account,quantity,carteira", "part,901-1001,100,2101-6"),
     "trades": table(
@@ -90,6 +94,7 @@ SAMPLES = {
     "cash_dividends": json.dumps({"results": [DIVIDEND]}).encode(),
 }
 OPTIONS = {"cash_dividends": {"asset": "CAJU3"}, "holidays": {"calendar": "exchange"}}
+OPTIONS |= {kind: {"list": "all"} for kind, each in FORMATS.items() if each.has_quotes}
 
 
 def with_an_odd_value(content, chance):
@@ -148,6 +153,7 @@ def test_a_damaged_file_is_loaded_or_refused(demo_market, kind):
     caller = demo_market["901"] if kind in ("allocations", "renewals") else demo_market.house
     demo_market.house.upload(table("account,investor", f"903-7000,{FUND}", f"904-7000,{FUND}"))
     demo_market.house.upload(SAMPLES["trades"].replace(b"900001", b"900000").replace(b"-1001", b""))
+    demo_market.house.upload(cotahist(quote("NOVO3", isin="BRNOVOACNOR1")))
     part = demo_market["901"].rows("allocations/", account="901-capture")[-1]["id"]
     (offering,) = demo_market.house.rows("offerings/", status="open")
     good = SAMPLES[kind].replace(b"part,", b"%d," % part)

@@ -26,14 +26,22 @@ def check_open(instruments: Collection[Instrument], now: datetime, field: str) -
 
 
 def check_not_ended(instruments: Collection[Instrument], day: date, rule: Rule, field: str) -> None:
+    for refusal in ended(instruments, day, rule, field).values():
+        raise refusal
+
+
+def ended(
+    instruments: Collection[Instrument], day: date, rule: Rule, field: str
+) -> dict[int, Refused]:
     """Odd lots and derivatives end with their asset. Only the asset trades in a special auction."""
-    delisting.check_listed(instruments, rule, field)
+    found = delisting.refusals(instruments, rule, field)
     endings = _endings({_asset_of(each) for each in instruments}, day)
     for each in instruments:
         ending = endings.get(_asset_of(each))
         is_spot = each.kind in (*ASSET_KINDS, InstrumentKind.ODD_LOT)
         if ending and not (is_spot and ending.auction == day):
-            raise _ended(each, ending, rule, field)
+            found.setdefault(each.pk, _ended(each, ending, rule, field))
+    return found
 
 
 def check_new_contract(

@@ -15,7 +15,17 @@ def notice(delisted: Instrument) -> str:
 
 
 def check_listed(instruments: Collection[Instrument], rule: Rule, field: str) -> None:
+    for refusal in refusals(instruments, rule, field).values():
+        raise refusal
+
+
+def refusals(instruments: Collection[Instrument], rule: Rule, field: str) -> dict[int, Refused]:
+    """By instrument, for those that are delisted or whose underlying is."""
     keys = {key for each in instruments for key in (each.pk, each.underlying_id) if key}
-    delisted = Instrument.objects.filter(pk__in=sql.among(keys), delisted_on__isnull=False)
-    if first := delisted.first():
-        raise Refused(rule, notice(first), field=field)
+    rows = Instrument.objects.filter(pk__in=sql.among(keys), delisted_on__isnull=False)
+    delisted = {each.pk: each for each in rows}
+    return {
+        each.pk: Refused(rule, notice(cause), field=field)
+        for each in instruments
+        if (cause := delisted.get(each.underlying_id or 0) or delisted.get(each.pk))
+    }

@@ -38,4 +38,5 @@ Format(
     LAYOUT.recognises,
     load,
     encoding=cells.B3_ENCODING,
+    has_quotes=True,
 )

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
-from clearing.registry.files import cells
+from clearing.registry.files import cells, quoted
 from clearing.registry.files import cotahist_layout as layout
 from clearing.registry.files.cotahist_instruments import (
     Merger,
@@ -48,6 +48,10 @@ STORE_PRICES = f"""
     WHERE ({", ".join(f"price.{name}" for name in FIGURES)})
         IS DISTINCT FROM ({", ".join(f"excluded.{name}" for name in FIGURES)})
 """
+IN_FILE = """
+    SELECT known.id, date, term_days
+    FROM staged_quote JOIN unnest(%s::bigint[]) WITH ORDINALITY known (id, series) USING (series)
+"""
 
 
 def load(intake: Intake) -> None:
@@ -77,7 +81,8 @@ def load(intake: Intake) -> None:
         raise bad_line(line, _("Line %(first)d quotes the same ticker and day.") % {"first": first})
     merger = Merger(latest.values(), clock.business_date(intake.now))
     merger.merge()
-    written = sql.execute(STORE_PRICES, [[merger.found[series].pk for series in numbers]])
+    keys = sql.array(merger.found[series].pk for series in numbers)
+    written = sql.execute(STORE_PRICES, [keys])
     intake.counts.update(
         instruments_created=merger.created,
         instruments_completed=merger.completed,
@@ -98,6 +103,7 @@ def load(intake: Intake) -> None:
             "'other'."
         )
         intake.notes.append(note % {"market": market, "count": count})
+    quoted.offer_for_listing(intake, IN_FILE, [keys])
 
 
 Format(
@@ -106,4 +112,5 @@ Format(
     lambda head: layout.is_header(head[0]),
     load,
     encoding=cells.B3_ENCODING,
+    has_quotes=True,
 )

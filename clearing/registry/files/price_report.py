@@ -102,4 +102,5 @@ Format(
     lambda head: head[0].lstrip().startswith("<") and "urn:bvmf." in "".join(head),
     load,
     encoding="utf-8-sig",
+    has_quotes=True,
 )

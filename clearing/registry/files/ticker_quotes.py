@@ -8,6 +8,7 @@ from clearing.registry import hooks
 from clearing.registry.domain import maturities, tickers
 from clearing.registry.domain.products import FUTURE_KINDS
 from clearing.registry.files import cells
+from clearing.registry.files.quoted import offer_for_listing
 from clearing.registry.models import InstrumentKind, Price
 from marketops.db import sql
 from marketops.i18n.messages import gettext as _
@@ -98,6 +99,7 @@ STORE = f"""
     WHERE ({", ".join(f"price.{name}" for name in FIGURES)}, price.venue)
         IS DISTINCT FROM ({UPDATED}, NULL)
 """
+IN_FILE = f"SELECT holder.id, date, term_days FROM staged_price staged, LATERAL ({HOLDER}) holder"
 
 
 def load(intake: Intake, reports: Iterable[Row]) -> None:
@@ -118,6 +120,7 @@ def load(intake: Intake, reports: Iterable[Row]) -> None:
     written = sql.execute(STORE)
     intake.counts.update(prices_written=written, prices_unchanged=priced - written)
     hooks.settlement_rates_entered.send(Price, now=intake.now)
+    offer_for_listing(intake, IN_FILE)
 
 
 def _priced(

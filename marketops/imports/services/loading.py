@@ -14,6 +14,7 @@ from marketops.i18n.messages import gettext_lazy as _
 from marketops.imports import reading, recognising
 from marketops.imports.formats import FORMATS, Format, Intake, declared_encoding, formats_for
 from marketops.imports.models import FileImport
+from marketops.imports.selection import Selection, SelectionText
 from marketops.imports.tables import HEADER_WITHIN_LINES
 from marketops.inputs import Input, Text
 from marketops.operations import operation
@@ -24,7 +25,7 @@ from marketops.timekeeping.models import CalendarName
 
 class ImportInput(Input):
     seldom_used = ("kind", "create_missing", "asset", "calendar")
-    house_only = ("create_missing", "asset", "calendar")
+    house_only = ("list", "create_missing", "asset", "calendar")
 
     file = serializers.FileField(
         max_length=255,
@@ -33,6 +34,14 @@ class ImportInput(Input):
     )
     kind = serializers.CharField(required=False)
     dry_run = serializers.BooleanField(default=False, label=_("only try it, and keep nothing"))
+    list = SelectionText(
+        required=False,
+        label=_("open books for"),
+        help_text=_(
+            "For a COTAHIST or a price report: all, a number such as 50 for the most traded, or "
+            "tickers such as PETR4,VALE3."
+        ),
+    )
     create_missing = serializers.BooleanField(
         default=False, label=_("add unknown participants and instruments")
     )
@@ -75,16 +84,20 @@ def file_import(
     kind: str | None = None,
     asset: str = "",
     calendar: str = "",
+    list: str = "",
 ) -> FileImport:
     """Load a file whole or not at all. Rows that are already stored are left as they are."""
     body_sizes.check_file(actor, file.size)
     digest = reading.digest_of(file)
     assert file.file
     lines = reading.lines(file.file, declared_encoding)
-    head = list(islice(lines, HEADER_WITHIN_LINES))
+    head = [*islice(lines, HEADER_WITHIN_LINES)]
     chosen = recognising.format_of(actor, head, kind)
     recognising.check_final(head)
     intake = Intake(actor, now, chain(head, lines), create_missing, digest, asset, calendar)
+    if list:
+        _check_has_quotes(chosen)
+        intake.to_list = Selection.read(list)
     if actor.is_house:
         locks.hold(locks.Lock.REGISTRY)
     locks.hold(locks.Lock.ALLOCATION_FILE, actor.participant_id or 0)
@@ -114,6 +127,13 @@ def was_imported(actor: Actor, kind: str, sha256: str) -> bool:
     return FileImport.objects.filter(
         participant=actor.participant, kind=kind, sha256=sha256, dry_run=False
     ).exists()
+
+
+def _check_has_quotes(chosen: Format) -> None:
+    if not chosen.has_quotes:
+        detail = _("“%(kind)s” has no quotes to list from. These have: %(kinds)s.")
+        kinds = "; ".join(str(each.label) for each in FORMATS.values() if each.has_quotes)
+        raise Invalid(detail % {"kind": chosen.label, "kinds": kinds}, field="list")
 
 
 def _load(chosen: Format, intake: Intake) -> None:

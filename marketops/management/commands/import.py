@@ -1,17 +1,21 @@
 import time
 from argparse import ArgumentParser
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 from django.core.files import File
 from django.core.management import CommandError
+from django.db import transaction
 
 from marketops import warnings
 from marketops.access.actors import COMMAND_LINE
 from marketops.imports import reading
 from marketops.imports.faults import BadRows
 from marketops.imports.formats import FORMATS
+from marketops.imports.models import FileImport
 from marketops.imports.services import file_import
+from marketops.management import sandbox_clock
 from marketops.management.base import DataCommand
 from marketops.timekeeping.models import CalendarName
 
@@ -28,6 +32,13 @@ class Command(DataCommand):
         parser.add_argument(
             "--calendar", choices=CalendarName.values, help="whose holidays a list gives"
         )
+        parser.add_argument(
+            "--list",
+            metavar="WHICH",
+            help="open books for a file of quotes: all, a number of the most traded, or tickers "
+            "such as PETR4,VALE3",
+        )
+        sandbox_clock.add_option(parser)
         parser.add_argument("--dry-run", action="store_true", help="report, and keep nothing")
         parser.add_argument(
             "--create-missing", action="store_true", help="add unknown participants and instruments"
@@ -43,10 +54,10 @@ class Command(DataCommand):
         self._reported_at = time.monotonic()
         reading.progress.set(self._count)
         with content:
-            names = ("kind", "asset", "calendar", "dry_run", "create_missing")
+            names = ("kind", "asset", "calendar", "list", "dry_run", "create_missing")
             data = {name: options[name] for name in names} | {"file": File(content, path.name)}
             try:
-                result = file_import.commit(COMMAND_LINE, data)
+                result = self._load(data, options["sandbox_clock"])
             except BadRows as bad:
                 for place, causes in bad.errors.items() if bad.count > 1 else ():
                     if place != "file":
@@ -61,6 +72,16 @@ class Command(DataCommand):
             self.stdout.write(warnings.as_text(warning))
         if result.dry_run:
             self.stdout.write("Dry run: nothing was kept.")
+
+    def _load(self, data: dict[str, Any], instant: datetime | None) -> FileImport:
+        if instant is None:
+            return file_import.commit(COMMAND_LINE, data)
+        # A clock cannot be set twice, so neither a refused file nor a dry run leaves one behind.
+        with transaction.atomic():
+            sandbox_clock.start(instant, self._progress)
+            result = file_import.commit(COMMAND_LINE, data)
+            transaction.set_rollback(result.dry_run)
+        return result
 
     def _count(self, done: int, total: int) -> None:
         if time.monotonic() > self._reported_at + PROGRESS_SECONDS:

@@ -1,14 +1,12 @@
 import os
 import time
-from argparse import ArgumentParser, ArgumentTypeError
-from datetime import datetime
+from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
-from rest_framework.exceptions import ValidationError
 
 from marketops.access.models import User
-from marketops.inputs import Instant
+from marketops.management import sandbox_clock
 from marketops.management.base import DataCommand
 from marketops.runtime import postgres
 from marketops.runtime.progress import show_progress
@@ -24,12 +22,7 @@ class Command(DataCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         self.add_address_options(parser)
-        parser.add_argument(
-            "--sandbox-clock",
-            metavar="ISO",
-            type=_instant,
-            help="make a new data set a sandbox whose clock stands at this instant",
-        )
+        sandbox_clock.add_option(parser)
 
     def add_address_options(self, parser: ArgumentParser) -> None:
         parser.add_argument(
@@ -47,8 +40,7 @@ class Command(DataCommand):
                 self.idle()
 
     def set_clock(self, options: dict[str, Any]) -> None:
-        if not clock.start(options["sandbox_clock"]) and options["sandbox_clock"]:
-            self.say("This data set keeps the clock that it has; --sandbox-clock is for new ones.")
+        sandbox_clock.start(options["sandbox_clock"], self.say)
 
     def opened(self, stack: Stack) -> None:
         reading = clock.read()
@@ -77,11 +69,3 @@ class Command(DataCommand):
             self.say(f"{child.name} had stopped and was restarted; see {child.log}")
         if not os.environ.get("DATABASE_URL") and postgres.revive(stack.folder):
             self.say("PostgreSQL had stopped and was restarted.")
-
-
-def _instant(text: str) -> datetime:
-    try:
-        instant: datetime = Instant().run_validation(text)
-    except ValidationError as error:
-        raise ArgumentTypeError(f"{text!r} is not a time like 2026-03-02T10:00:00-03:00") from error
-    return instant

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from django.db.models import QuerySet
 
@@ -13,7 +14,7 @@ from clearing.registry.models import ExerciseKind, Instrument, InstrumentKind, O
 from marketops import inputs
 from marketops.i18n.messages import gettext_lazy as _
 from marketops.money import decimal_text
-from marketops.parameters.catalogue import Parameter, values_on, whole_number
+from marketops.parameters.catalogue import Parameter, Values, values_on, whole_number
 from marketops.problems import Refused
 from marketops.timekeeping import calendars
 from matching.series import rules
@@ -36,20 +37,36 @@ AUTOMATIC_MATURITIES = 2
 ALWAYS_APPROVED = (InstrumentKind.BDR, InstrumentKind.ETF)
 
 
+class Criteria:
+    """The day's classes and parameters, read once for any number of series."""
+
+    def __init__(self, today: date) -> None:
+        self.today, self.classes = today, Classes()
+
+    @cached_property
+    def values(self) -> Values:
+        return values_on(self.today)
+
+    @cached_property
+    def near_until(self) -> date:
+        return _after_near_maturities(self.today)
+
+
 def listed(kinds: tuple[str, ...], today: date) -> QuerySet[Instrument]:
     return Instrument.objects.filter(
         kind__in=kinds, listing__isnull=False, expiry__gte=today, delisted_on=None
     )
 
 
-def faults(option: Instrument, today: date) -> Iterator[Refused]:
+def faults(option: Instrument, criteria: Criteria) -> Iterator[Refused]:
     assert option.strike
     assert option.underlying
-    if option.strike % (step := strike_step(option, today)):
+    if option.strike % (step := strike_step(option, criteria)):
         detail = _("For this expiry, the strike must be a multiple of %(step)s.")
         yield Refused(rules.MKT_51, detail % {"step": decimal_text(step)}, field="strike")
-    future = listed(FUTURE_KINDS, today).filter(pk=option.underlying_id or 0)
-    if is_agricultural(option) and not future.exists():
+    if is_agricultural(option) and not (
+        listed(FUTURE_KINDS, criteria.today).filter(pk=option.underlying_id or 0).exists()
+    ):
         detail = _("The future %(symbol)s must be listed before its options.")
         yield Refused(rules.MKT_53, detail % {"symbol": option.underlying}, field="underlying")
 
@@ -67,11 +84,11 @@ def has_pair(option: Instrument, today: date) -> bool:
     return twins.exclude(right=option.right).exists()
 
 
-def strike_step(option: Instrument, today: date) -> Decimal:
-    own = Classes().of(option)
-    if own and own.near_step and (option.expiry or today) < _after_near_maturities(today):
+def strike_step(option: Instrument, criteria: Criteria) -> Decimal:
+    own = criteria.classes.of(option)
+    if own and own.near_step and (option.expiry or criteria.today) < criteria.near_until:
         return own.near_step
-    return (own and own.strike_step) or values_on(today)[STRIKE_STEP]
+    return (own and own.strike_step) or criteria.values[STRIKE_STEP]
 
 
 def _after_near_maturities(today: date) -> date:
@@ -81,15 +98,15 @@ def _after_near_maturities(today: date) -> date:
     return calendars.add_months(first, NEAR_MATURITIES + has_matured)
 
 
-def for_committee(option: Instrument, today: date) -> Iterator[str]:
+def for_committee(option: Instrument, criteria: Criteria) -> Iterator[str]:
     """The reasons, if any, why the risk committee must approve it."""
     assert option.expiry
     assert option.underlying
-    own, underlying = Classes().of(option), option.underlying
+    own, underlying, today = criteria.classes.of(option), option.underlying, criteria.today
     is_usual = underlying.is_future or underlying.kind in ALWAYS_APPROVED
     if not (is_usual or (own and own.approved)):
         yield _("Options on %(symbol)s are not approved beforehand.") % {"symbol": underlying}
-    months = values_on(today)[LONGEST_MONTHS]
+    months = criteria.values[LONGEST_MONTHS]
     if option.expiry > calendars.add_months(today, months):
         yield _("It expires in more than %(months)d months.") % {"months": months}
     if own and own.needs_future and not _maturities(FUTURE_KINDS, own.needs_future, today):

@@ -69,7 +69,7 @@ def _option(request: SeriesRequest, right: str, symbol: str, today: date) -> Ins
         option.style = OptionStyle.EUROPEAN if is_european else OptionStyle.AMERICAN
     option.symbol = symbol or _ticker(option, today)
     _check_terms(option)
-    for fault in admission.faults(option, today):
+    for fault in admission.faults(option, admission.Criteria(today)):
         raise fault
     _check_new(option, today)
     return option

@@ -106,7 +106,7 @@ def series_request(
     if twin := pending.filter(**same, same_day=request.same_day).first():
         raise Conflict(_("Request %(id)d asks for the same, and is pending.") % {"id": twin.pk})
     request.is_named = bool(symbol)
-    request.committee = join(admission.for_committee(options[0], today))
+    request.committee = join(admission.for_committee(options[0], admission.Criteria(today)))
     request.save()
     procedure, role = (COMMITTEE, "risk_committee") if request.committee else (HOUSE, "house")
     procedure.start(
@@ -178,7 +178,9 @@ def _open(request: SeriesRequest, now: datetime) -> None:
     if not request.is_named:
         request.symbol = ""
     options = drafts.of(request, today, first_day)
-    if not request.committee and (reason := next(admission.for_committee(options[0], today), "")):
+    if not request.committee and (
+        reason := next(admission.for_committee(options[0], admission.Criteria(today)), "")
+    ):
         detail = _("%(reason)s Reject it, so that it can be asked of the risk committee.")
         raise Refused(rules.MKT_52, detail % {"reason": reason})
     if request.same_day:
