@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -164,7 +165,13 @@ def _as_text(value: object) -> str:
     if isinstance(value, Decimal):
         return decimal_text(value)
     if isinstance(value, datetime):
-        return timezone.localtime(value).isoformat()
+        return _local_time(value)
     if isinstance(value, date):
         return value.isoformat()
     raise TypeError(f"an event cannot hold {type(value).__name__}")
+
+
+# When thousands of books change phase together, their events all hold the same few instants.
+@lru_cache(maxsize=64)
+def _local_time(instant: datetime) -> str:
+    return timezone.localtime(instant, timezone.get_default_timezone()).isoformat()

@@ -4,6 +4,7 @@ They are written out, so that renaming a field in Python cannot change what is s
 """
 
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 from typing import Any, Generic, TypeVar
 
 T = TypeVar("T")
@@ -20,6 +21,7 @@ class Layout(Generic[T]):
         self.fields = {stored: field or stored for stored, _colon, field in words}
         if odd := set(self.fields.values()) ^ set(record.__annotations__):
             raise TypeError(f"{record.__name__} and its layout differ in {', '.join(sorted(odd))}")
+        self._values = attrgetter(*self.fields.values())
         # Takes stored names as keywords. Every order is built here, so it does the least it can.
         self.build: Callable[..., T] = record
         if any(stored != field for stored, field in self.fields.items()):
@@ -30,4 +32,4 @@ class Layout(Generic[T]):
 
     def stored(self, record: T) -> dict[str, Any]:
         """The record as it is stored. Lists and dictionaries are not copied."""
-        return {name: getattr(record, field) for name, field in self.fields.items()}
+        return dict(zip(self.fields, self._values(record), strict=True))
