@@ -384,8 +384,8 @@ NAMES = {
     },
     "matching.services.interventions": {"LAST_STRETCH": "matching.domain.timetable:LAST_STRETCH"},
     "matching.services.listings": {
-        "KINDS_WITH": "matching.domain.listing_terms:KINDS_WITH",
-        "UNTRADED_DAYS": "matching.domain.listing_terms:UNTRADED_DAYS",
+        "KINDS_WITH": "matching.services.listing_terms:KINDS_WITH",
+        "UNTRADED_DAYS": "matching.services.listing_terms:UNTRADED_DAYS",
         "pass_on_new_tick": "matching.domain.term_changes:pass_on_new_tick",
         "pass_on_parameter": "matching.domain.term_changes:pass_on_parameter",
     },

@@ -15,7 +15,6 @@ from marketops.records import feed
 from marketops.timekeeping import clock
 from matching.domain import (
     journal,
-    listing_terms,
     sessions,
 )
 from matching.models import (
@@ -27,6 +26,7 @@ from matching.models import (
     Venue,
 )
 from matching.rules.retail import SPC_1
+from matching.services import listing_terms
 from matching.services.new_listings import Admission, open_books
 
 

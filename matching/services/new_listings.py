@@ -16,7 +16,6 @@ from marketops.timekeeping import clock
 from matching import hooks
 from matching.domain import (
     large_lot_prices,
-    listing_terms,
     sessions,
     side_books,
     strategies,
@@ -31,7 +30,7 @@ from matching.models import (
     Venue,
 )
 from matching.rules.orders import MKT_37
-from matching.services import interventions
+from matching.services import interventions, listing_terms
 
 
 class Admission:
