@@ -52,5 +52,13 @@ def first(found: Sequence[RuleWarning], most: int = LISTED_MAX) -> list[RuleWarn
     ]
 
 
+def examples(found: Sequence[RuleWarning], most: int) -> list[RuleWarning]:
+    """The first few under each rule, and a count of its others."""
+    by_rule: dict[str, list[RuleWarning]] = {}
+    for each in found:
+        by_rule.setdefault(each["rule"], []).append(each)
+    return [each for its in by_rule.values() for each in first(its, most)]
+
+
 def as_text(warning: RuleWarning) -> str:
     return _("Warning: %(detail)s (%(rule)s)") % warning

@@ -17,7 +17,7 @@ from marketops.timekeeping import calendars, clock
 from matching.services.bulk_listings import Application, BulkListing
 
 # Thousands of a real day's series would each be warned of the same few rules of listing.
-WARNINGS_LISTED_MAX = 5
+WARNINGS_PER_RULE = 2
 SKIPPED_BY_KIND: dict[str, str] = {
     InstrumentKind.INDEX: "not_listed_indices",
     InstrumentKind.FORWARD: "not_listed_forwards",
@@ -49,7 +49,7 @@ def list_selected(intake: Intake, quotes: Sequence[Quoted], **signal: Any) -> No
             refused[quote.instrument.symbol] = problem
     with warnings.collected() as found:
         refused |= bulk.create(accepted)
-        found[:] = warnings.first(found, WARNINGS_LISTED_MAX)
+        found[:] = warnings.examples(found, WARNINGS_PER_RULE)
     if named and refused:
         raise _refusal(refused)
     listed = [each.instrument.symbol for each in accepted if each.instrument.symbol not in refused]

@@ -162,6 +162,16 @@ def test_books_trade_today_and_tomorrow_whatever_the_files_date(market, day):
     assert market.auction("causes", symbol="CAJU3") == ["average"]
 
 
+def test_the_warnings_of_many_series_are_counted_after_two_of_each_rule(market):
+    strikes = range(1000, 1500, 100)
+    series = (quote(f"CAJUC{at // 10}", "070", strike=at, expiry="20260320") for at in strikes)
+
+    result = market.house.upload(cotahist(quote("CAJU3"), *series), list="all")
+
+    assert pick(result["warnings"], "rule") == ["MKT-52"] * 3 + ["MKT-54"] * 3
+    assert result["warnings"][-1]["detail"].endswith("not listed: 3.")
+
+
 def test_a_live_data_set_lists_too(market, monkeypatch):
     LiveVenue(market, monkeypatch)
 

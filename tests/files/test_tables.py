@@ -140,6 +140,15 @@ def test_listings_open_books_and_load_again_after_trading(market):
     assert market.house.upload(content)["counts"] == {"listings_unchanged": 2}
 
 
+@pytest.mark.parametrize("language", ["en", "pt-br"])
+def test_downloaded_listings_load_again_unchanged(market, language):
+    market.add_share("CAJU3", price="1050.25", average_quantity=2000, auction_only="small_float")
+    headers = {"Authorization": f"Bearer {market.house.token}", "Accept-Language": language}
+    answer = Client().get("/api/v1/listings/", headers={**headers, "Accept": "text/csv"})
+
+    assert market.house.upload(answer.getvalue())["counts"] == {"listings_unchanged": 2}
+
+
 def test_a_table_of_listings_names_each_bad_row_and_lists_none(market):
     kinds = {"CAJU3": "share", "PEQI3": "share", "UMBU3": "share", "IBOV": "index"}
     for symbol, kind in (kinds | {"UMBU3M": "midpoint"}).items():

@@ -1,6 +1,8 @@
+import json
+
 from matching.loop import batch
 from matching.loop.book_cache import BookCache
-from matching.models import PARTITIONS
+from matching.models import PARTITIONS, Listing
 from tests.support.callers import pick, problem
 from tests.support.market import TUESDAY
 
@@ -79,3 +81,20 @@ def test_each_broker_hears_of_its_own_orders_and_sides(market):
 
     assert pick(market["3"].events("order.filled"), "client_order_id") == ["mine"]
     assert pick(market["3"].events("trade.captured"), "side", "account") == [("buy", "3-1001")]
+
+
+def test_the_stored_session_is_the_books_own_though_only_changes_are_written(market, loop):
+    key = Listing.objects.get().pk
+    steps = [
+        lambda: market.supervise("halt"),
+        lambda: market.supervise("resume"),
+        lambda: market.supervise("auction", minutes=5),
+        lambda: market.match("10.00"),
+        lambda: market.house.patch("listings/WEGE3/", tunnels_enabled=True),
+        lambda: market.go_to("2026-03-02", "16:56"),
+        lambda: market.go_to("2026-03-03", "10:30"),
+    ]
+    for step in steps:
+        step()
+        in_memory = loop.cache.take([key])[key].book.session.as_json()
+        assert Listing.objects.get().engine_state == json.loads(json.dumps(in_memory))
