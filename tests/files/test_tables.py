@@ -141,10 +141,11 @@ def test_listings_open_books_and_load_again_after_trading(market):
 
 
 @pytest.mark.parametrize("language", ["en", "pt-br"])
-def test_downloaded_listings_load_again_unchanged(market, language):
+def test_downloaded_listings_load_again_unchanged(market, sign_in, language):
     market.add_share("CAJU3", price="1050.25", average_quantity=2000, auction_only="small_float")
-    headers = {"Authorization": f"Bearer {market.house.token}", "Accept-Language": language}
-    answer = Client().get("/api/v1/listings/", headers={**headers, "Accept": "text/csv"})
+    browser = sign_in("supervisor")
+    browser.cookies["django_language"] = language
+    answer = browser.get("/listings.csv")
 
     assert market.house.upload(answer.getvalue())["counts"] == {"listings_unchanged": 2}
 
