@@ -10,7 +10,8 @@ from benchmarks.measure import IS_QUICK
 
 BENCHMARKS = [
     *("engine", "order_entry", "latency", "crowding", "takeover"),
-    *("allocation", "lending", "repos", "futures", "offerings", "settlement", "checkpoints"),
+    *("allocation", "lending", "repos", "futures", "offerings"),
+    *("listings", "checkpoints", "settlement"),
 ]
 
 

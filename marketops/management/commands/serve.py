@@ -1,15 +1,13 @@
 import os
 import time
-from argparse import ArgumentParser, ArgumentTypeError
-from datetime import datetime
+from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from rest_framework.exceptions import ValidationError
 
 from marketops.access.models import User
-from marketops.inputs import Instant
+from marketops.management import sandbox_clock
 from marketops.management.base import DataCommand
 from marketops.runtime import postgres
 from marketops.runtime.progress import show_progress
@@ -31,12 +29,7 @@ class Command(DataCommand):
             metavar="NAME_OR_FILE",
             help="make a new data set a sandbox that starts from this scenario, such as plain-day",
         )
-        sandbox.add_argument(
-            "--sandbox-clock",
-            metavar="ISO",
-            type=_instant,
-            help="make a new data set a sandbox whose clock stands at this instant",
-        )
+        sandbox_clock.add_option(sandbox)
 
     def add_address_options(self, parser: ArgumentParser) -> None:
         parser.add_argument(
@@ -58,8 +51,8 @@ class Command(DataCommand):
     def set_clock(self, options: dict[str, Any]) -> None:
         if options.get("scenario"):
             self._start_from(options["scenario"])
-        elif not clock.start(options["sandbox_clock"]) and options["sandbox_clock"]:
-            self.say("This data set keeps the clock that it has; --sandbox-clock is for new ones.")
+        else:
+            sandbox_clock.start(options["sandbox_clock"], self.say)
 
     @transaction.atomic
     def _start_from(self, scenario: str) -> None:
@@ -96,11 +89,3 @@ class Command(DataCommand):
             self.say(f"{child.name} had stopped and was restarted; see {child.log}")
         if not os.environ.get("DATABASE_URL") and postgres.revive(stack.folder):
             self.say("PostgreSQL had stopped and was restarted.")
-
-
-def _instant(text: str) -> datetime:
-    try:
-        instant: datetime = Instant().run_validation(text)
-    except ValidationError as error:
-        raise ArgumentTypeError(f"{text!r} is not a time like 2026-03-02T10:00:00-03:00") from error
-    return instant
