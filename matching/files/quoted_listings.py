@@ -55,7 +55,8 @@ def list_selected(intake: Intake, quotes: Sequence[Quoted], **signal: Any) -> No
     listed = [each.instrument.symbol for each in accepted if each.instrument.symbol not in refused]
     intake.counts.update(listings_created=len(listed), listings_unchanged=unchanged)
     if listed:
-        intake.notes.append(_("Listed: %(names)s.") % {"names": name_some(listed, 50)})
+        note = _("Books were opened for %(names)s.")
+        intake.notes.append(note % {"names": name_some(listed, 50)})
         _note_date(intake, max(by_symbol[symbol].last_day for symbol in listed), today)
     _report_skipped(intake, refused, by_symbol, today)
 

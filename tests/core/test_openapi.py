@@ -168,7 +168,7 @@ def test_a_record_goes_by_its_own_key_in_a_route():
         ("investors/{document}/", "document", "string"),
         ("day-ends/{date}/", "date", "string"),
     }
-    assert by_name == {"calendars", "controls"}
+    assert by_name == {"calendars", "checkpoints", "controls"}
     assert [path for path, key, _type in keys if f"{{{key}}}" not in path] == []
 
 

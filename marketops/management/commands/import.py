@@ -54,8 +54,8 @@ class Command(DataCommand):
         reading.progress.set(self._count)
         with content:
             names = ("kind", "asset", "calendar", "list", "dry_run", "create_missing")
-            data = {name: options[name] for name in names} | {"file": File(content, path.name)}
-            result = self._load(data, options["sandbox_clock"])
+            data = {name: options.get(name) for name in names} | {"file": File(content, path.name)}
+            result = self._load(data, options.get("sandbox_clock"))
         self.stdout.write(f"{FORMATS[result.kind].label}: {result.rows:,} rows read")
         for what, count in result.counts.items():
             self.stdout.write(f"  {what.replace('_', ' ')}: {count:,}")
