@@ -233,7 +233,9 @@ class OperationForm:
             elif control_type(source) == "checkboxes":
                 data[name] = self.typed.getlist(key)
             elif isinstance(source, Words):
-                data[name] = " ".join(self.typed.getlist(key))
+                words = " ".join(self.typed.getlist(key))
+                if words.strip() or source.allow_empty or source.required:
+                    data[name] = words
             elif value := self.files.get(key) or self.typed.get(key):
                 data[name] = value
         return data

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.callers import pick, problem
 from tests.support.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, at
+from tests.support.pages import form_of, send
 
 
 def simulate(market, code="72", **behaviour):
@@ -198,3 +199,13 @@ def test_mistakes(market):
     with problem(403):
         market["3"].post("counterparties/", participant="3")
     assert market["72"].rows("counterparties/") == []
+
+
+def test_the_form_shows_the_defaults_and_needs_only_the_firm(market, sign_in):
+    browser = sign_in("chief")
+    shown = form_of(browser.get("/counterparties/new/"))
+
+    send(browser, "/counterparties/new/", participant="72")
+
+    assert pick([shown], "answers", "delivers", "turn_seconds") == [("approve", "in_full", "300")]
+    assert market.house.get("counterparties/72/")["accounts"] == ["72-9000"]

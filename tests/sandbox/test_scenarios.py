@@ -1,5 +1,6 @@
 import pytest
 
+from matching.sandbox.files.scenario_text import FOLDER, SHIPPED
 from tests.support.callers import pick, problem
 from tests.support.market import MONDAY, START, THURSDAY, WEDNESDAY, Market, at
 
@@ -87,6 +88,15 @@ def test_a_sandbox_in_use_keeps_its_clock(market):
     upload(market, SMALL.replace("2025-06-02", MONDAY))
 
     assert pick(market.house.rows("participants/"), "code") == ["3", "72", "1", "2"]
+
+
+def test_each_shipped_file_is_offered_under_its_own_title():
+    titles = {each.stem: each.read_text("utf-8") for each in FOLDER.iterdir()}
+
+    assert titles.keys() == SHIPPED.keys()
+    assert [
+        name for name, text in titles.items() if f"scenario: {SHIPPED[name]}\n" not in text
+    ] == []
 
 
 def test_plain_day(load):

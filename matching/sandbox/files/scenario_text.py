@@ -8,6 +8,7 @@ from typing import IO, Any
 import yaml
 
 from marketops.i18n.messages import gettext as _
+from marketops.i18n.messages import gettext_lazy
 from marketops.imports import reading
 from marketops.imports.faults import bad_line
 from marketops.inputs import quoted
@@ -15,7 +16,14 @@ from marketops.problems import Invalid, Problem
 
 LINES_MAX, DEPTH_MAX = 10_000, 8
 FOLDER = files("matching.sandbox.files") / "shipped"
-SHIPPED = sorted(each.name.removesuffix(".yaml") for each in FOLDER.iterdir())
+SHIPPED = {
+    "plain-day": gettext_lazy("A plain day"),
+    "failed-delivery": gettext_lazy("A failed delivery"),
+    "default": gettext_lazy("A member defaults"),
+    "expiry": gettext_lazy("An option expiry"),
+    "circuit-breaker": gettext_lazy("A circuit breaker"),
+    "renewal-week": gettext_lazy("A renewal week"),
+}
 
 
 @dataclass

@@ -30,7 +30,13 @@ class Behaviour(Input):
         *("accounts", "seed", "lending_rate", "late_minutes", "turn_seconds", "reaction_seconds"),
     )
 
-    quotes = Names(Instrument, required=False, max_length=BOOKS_MAX, label=_("quotes in"))
+    quotes = Names(
+        Instrument,
+        required=False,
+        max_length=BOOKS_MAX,
+        label=_("quotes in"),
+        help_text=_("Listed tickers, such as PETR4 VALE3. With none, it only answers and settles."),
+    )
     answers = serializers.ChoiceField(Answers.choices, required=False, label=_("answers"))
     delivers = serializers.ChoiceField(Delivers.choices, required=False, label=_("delivers"))
     pays = serializers.ChoiceField(Pays.choices, required=False, label=_("pays"))
@@ -62,7 +68,11 @@ class CounterpartyInput(Behaviour):
     participant = Reference(Participant)
 
     def get_fields(self) -> dict[str, Any]:
+        """A new firm's form shows the model's defaults. A change has none."""
         own = super().get_fields()
+        for column in Counterparty._meta.concrete_fields:
+            if column.name in own and column.has_default() and column.name != "quotes":
+                own[column.name].default = column.default
         return {"participant": own["participant"]} | own
 
 

@@ -35,7 +35,9 @@ UNFINISHED = (EventStatus.WAITING, EventStatus.RUNNING)
 class ScenarioInput(Input):
     example = {"name": "plain-day"}
 
-    name = serializers.ChoiceField(SHIPPED, required=False, label=_("a shipped scenario"))
+    name = serializers.ChoiceField(
+        [*SHIPPED.items()], required=False, label=_("a shipped scenario")
+    )
     file = serializers.FileField(required=False, max_length=255, label=_("or your own file"))
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
