@@ -116,11 +116,12 @@ def plain(value: object) -> SafeString:
         pairs = ((name, plain(item)) for name, item in value.items())
         return format_html_join("", '<div><span class="muted">{}</span> {}</div>', pairs)
     if isinstance(value, list):
-        texts = (
+        texts = [
             item if isinstance(item, str) else json.dumps(item, ensure_ascii=False)
             for item in value
-        )
-        return conditional_escape(", ".join(texts))
+        ]
+        are_sentences = all(text.endswith(".") for text in texts)
+        return conditional_escape((" " if are_sentences else ", ").join(texts))
     return NOTHING if value is None else conditional_escape(str(value))
 
 

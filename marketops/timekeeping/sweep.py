@@ -54,6 +54,10 @@ class Due(NamedTuple):
     deadline: Deadline
 
 
+class CutShort(Conflict):
+    """A return to a checkpoint is waiting for the sweep's lock."""
+
+
 # In the order in which ties run.
 DEADLINES: list[Deadline] = []
 
@@ -135,8 +139,13 @@ def run_due() -> None:
 
 def advance_sandbox(target: datetime, *, running: bool | None = None) -> None:
     """Move the clock to the target, stopping at every deadline on the way."""
-    with locks.owning(locks.Lock.SWEEP):
-        _Pass().advance(target, running=running)
+    try:
+        with locks.owning(locks.Lock.SWEEP):
+            _Pass().advance(target, running=running)
+    except CutShort:
+        # Waits behind the return, so that the caller then reads the market as it has become.
+        with locks.owning(locks.Lock.SWEEP):
+            raise
 
 
 def catch_up_sandbox() -> None:
@@ -216,7 +225,7 @@ class _Pass:
     def advance(self, target: datetime, *, running: bool | None) -> None:
         while True:
             if locks.is_held(locks.Lock.RESTORE):
-                raise Conflict(_("The move was cut short by a return to a checkpoint."))
+                raise CutShort(_("The move was cut short by a return to a checkpoint."))
             wait_for_others()
             if turn := self._first_by(target):
                 clock.step_to(turn[1])

@@ -1,4 +1,5 @@
 import pytest
+from django.db.migrations.loader import MigrationLoader
 
 from marketops.checkpoints import upgrades
 from marketops.db import sql
@@ -206,6 +207,12 @@ def test_a_checkpoint_goes_through_an_upgrade(market):
     sql.execute("DELETE FROM django_migrations WHERE id = -1")
     with problem(409, "migrated by hand"):
         restore(market, "after")
+
+
+def test_every_migration_can_be_undone_after_a_checkpoint_has_gone_through_it():
+    migrations = MigrationLoader(None).disk_migrations
+
+    assert [name for name, each in migrations.items() if not each.atomic] == []
 
 
 def test_a_database_user_without_the_right_is_told_which_it_lacks(market):

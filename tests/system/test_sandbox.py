@@ -38,10 +38,10 @@ def test_a_market_returns_to_its_morning_while_it_is_served(installation):
 
         with ThreadPoolExecutor(1) as aside:
             other = installation.caller(house.token)
-            mistyped = aside.submit(other.send, "PUT", "clock/", {"now": "2036-03-02T15:00"})
+            mistyped = aside.submit(_mistype_the_year, other)
             eventually(lambda: house.get("clock/")["now"] > at(MONDAY, "15:00"))
             assert installation.command("checkpoint", "restore", "morning").returncode == 0
-        assert mistyped.result().status == 409
+        assert mistyped.result() == (409, START)
 
         assert (house.get("clock/")["now"], market.book("CAJU3")) == (START, morning)
         eventually(lambda: "checkpoint.restored" in pick(receiver.events(), "kind"))
@@ -50,6 +50,11 @@ def test_a_market_returns_to_its_morning_while_it_is_served(installation):
         assert len(day) > 5
         assert house.rows("trades/") == day
         installation.verify()
+
+
+def _mistype_the_year(house):
+    answer = house.send("PUT", "clock/", {"now": "2036-03-02T15:00"})
+    return answer.status, house.get("clock/")["now"]
 
 
 def _kill_a_return_at_its_last_write(installation):
