@@ -28,7 +28,6 @@ from marketops.kit import actions, admin_filters, briefing, cells, links, outcom
 from marketops.kit.parts import Button
 from marketops.kit.specs import PAGES
 from marketops.operations import Operation
-from marketops.timekeeping import clock
 
 
 def actor_of(request: HttpRequest) -> Actor:
@@ -82,7 +81,7 @@ class ResourceAdmin(ReadOnlyAdmin):
         return super().render_change_form(request, context, *arguments, **options)
 
     def has_view_permission(self, request: HttpRequest, obj: Model | None = None) -> bool:
-        is_absent = self.resource.sandbox_only and not _is_sandbox(request)
+        is_absent = self.resource.sandbox_only and not admin_filters.clock_of(request).sandbox
         return not is_absent and bool(super().has_view_permission(request, obj))
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Any]:
@@ -99,13 +98,6 @@ class ResourceAdmin(ReadOnlyAdmin):
 
     def get_actions_list(self, request: HttpRequest) -> list[Any]:
         return _permitted(request, super().get_actions_list(request))
-
-
-def _is_sandbox(request: HttpRequest) -> bool:
-    """Read once, since the admin asks about every model on every page."""
-    if "is_sandbox" not in vars(request):
-        vars(request)["is_sandbox"] = clock.read().sandbox
-    return bool(vars(request)["is_sandbox"])
 
 
 def _permitted(request: HttpRequest, buttons: list[Any]) -> list[Any]:

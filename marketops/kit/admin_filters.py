@@ -29,6 +29,14 @@ LINKS_FOLLOWED_MAX = 4
 OWN_DAYS = ("trade_date", "created_at", "entered_at")
 
 
+def clock_of(request: HttpRequest) -> clock.Reading:
+    """Read once, since the admin asks about every model on every page."""
+    if "clock_reading" not in vars(request):
+        vars(request)["clock_reading"] = clock.read()
+    reading: clock.Reading = vars(request)["clock_reading"]
+    return reading
+
+
 class CommonFilters(Input):
     participant = Text(required=False, label=_("participant"))
     day_from = Day(required=False, label=_("from"))
@@ -172,7 +180,7 @@ class FilteredList(ChangeList):  # type: ignore[misc]
         """The market's day, which a sandbox's clock may put years from the machine's."""
         if not day_column(self.model):
             return ""
-        today = [str(clock.business_date(clock.now()))]
+        today = [str(clock.business_date(clock_of(self.request).now))]
         query = {**filtering.filters_in(self.request), "day_from": today, "day_to": today}
         query.pop(PAGE_VAR, None)
         return f"?{urlencode(query, doseq=True)}"

@@ -71,7 +71,7 @@ class Counterparty(models.Model):
 
     @property
     def actor(self) -> Actor:
-        return Actor("simulated firm", Channel.SYSTEM, self.participant)
+        return Actor("sandbox-firm", Channel.SYSTEM, self.participant)
 
 
 class QuotedBook(models.Model):

@@ -228,7 +228,7 @@ class _Desk:
     """One member's order entry, kept open while the members' commands interleave."""
 
     def __init__(self, member: Participant, commands: list[ReplayCommand], now: datetime) -> None:
-        actor = Actor("replay", Channel.SYSTEM, member)
+        actor = Actor("sandbox-replay", Channel.SYSTEM, member)
         firm = Counterparty.objects.filter(participant=member, allocates=True).first()
         entries = [command.entry for command in commands]
         new = [entry for entry in entries if entry["action"] == CommandKind.NEW]
