@@ -39,7 +39,8 @@ def commands(book: QuotedBook, resting: Sequence[Order]) -> Iterator[dict[str, A
     taking = chance.choice(list(SIGNS)) if firm.takes and chance.random() < TAKES else None
 
     def new(number: int, side: Side, price: Decimal, *, is_quote: bool) -> dict[str, Any]:
-        named = firm.allocates and chance.random() < NAMES_ACCOUNT
+        # With one account there is nothing to decide later, and allocating is slower than trading.
+        named = firm.allocates and (len(firm.accounts) == 1 or chance.random() < NAMES_ACCOUNT)
         is_odd_lot = instrument.kind == InstrumentKind.ODD_LOT
         lots = chance.randint(5, 20) if is_quote else chance.randint(1, 3)
         return {
