@@ -34,7 +34,9 @@ CLOSED_ROUTES = ("scenarios", "checkpoints", "deadline-failures")
 
 def sender(participant: Participant | None = None, line: int | None = None) -> Actor:
     """Each event has a sender of its own, so that one may approve what another asked for."""
-    return Actor(f"sandbox-scenario:{line}" if line else "sandbox-scenario", Channel.SYSTEM, participant)
+    return Actor(
+        f"sandbox-scenario:{line}" if line else "sandbox-scenario", Channel.SYSTEM, participant
+    )
 
 
 class Request(NamedTuple):
