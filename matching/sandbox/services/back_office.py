@@ -40,7 +40,7 @@ LENT_KINDS = (InstrumentKind.SHARE, InstrumentKind.UNIT, InstrumentKind.ETF, Ins
 LENT_IN = (Modality.ELECTRONIC_D0, Modality.ELECTRONIC_D1)
 ON_OFFER = 100_000
 # These count, as a violation, only if the limit has really passed.
-IF_LATE = {"out_of_hours": True, "justification": "Simulated firm"}
+IF_LATE = {"out_of_hours": True, "justification": "sandbox-firm"}
 
 
 def locked(**which: Any) -> list[Counterparty]:
