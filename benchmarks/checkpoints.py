@@ -2,13 +2,12 @@
 
 import shutil
 from contextlib import ExitStack
-from datetime import date
 from pathlib import Path
 from statistics import median
 
 from benchmarks.measure import ROUNDS, Ratio, seconds
-from tests.support.callers import Caller
-from tests.support.market import START, at
+from marketops.testing import Clock
+from tests.support.market import START
 from tests.support.stack import Installation
 
 SHARE_MAX = 0.1
@@ -19,12 +18,11 @@ def run(scratch: Path) -> list[Ratio]:
     start = median(_first_start(folder) for _round in range(3))
     with _empty(folder).running("demo") as demo:
         house = demo.caller(demo.printed("supervisor")[-1])
-        today = date.fromisoformat(house.put("clock/", running=False)["now"][:10])
-        tomorrow = _next_session(house, today)
+        house.put("clock/", running=False)
         saving = seconds(lambda: house.post("checkpoints/", name="bench"))
 
         def back_from_tomorrow() -> float:
-            house.put("clock/", now=at(tomorrow, "16:00"))
+            Clock(house).go_to("16:00", business_days=1)
             return seconds(lambda: house.post("checkpoints/bench/restore/"))
 
         returns = [back_from_tomorrow() for _round in range(ROUNDS)]
@@ -43,8 +41,3 @@ def _first_start(folder: Path) -> float:
     with ExitStack() as running:
         serving = _empty(folder).sandbox(START)
         return seconds(lambda: running.enter_context(serving))
-
-
-def _next_session(house: Caller, today: date) -> str:
-    years = (house.get(f"calendars/exchange/{year}/") for year in (today.year, today.year + 1))
-    return min(day for year in years for day in year["business_days"] if day > str(today))

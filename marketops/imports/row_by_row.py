@@ -19,11 +19,16 @@ Store = Callable[[Actor, dict[str, str]], Iterable[str]]
 
 
 def read(intake: Intake, layout: Layout) -> list[Row]:
-    rows = list(islice(intake.table(layout), ROWS_MAX + 1))
-    if len(rows) > ROWS_MAX:
-        detail = _("A table of this kind may have %(count)d rows at most. Split it.")
-        raise TooLarge(detail % {"count": ROWS_MAX}, field="file")
+    rows = at_most(ROWS_MAX, intake.table(layout))
     intake.rows = len(rows)
+    return rows
+
+
+def at_most(count: int, table: Iterable[Row]) -> list[Row]:
+    rows = list(islice(table, count + 1))
+    if len(rows) > count:
+        detail = _("A table of this kind may have %(count)d rows at most. Split it.")
+        raise TooLarge(detail % {"count": count}, field="file")
     return rows
 
 

@@ -77,9 +77,9 @@ def store(now: datetime, books: Collection[OpenBook]) -> None:
         if (implied := target.book.session.implied_orders) != target.stored_implied:
             target.stored_implied = implied
             news.append(("book.implied", about | implied_levels(implied)))
-        for day, price in (
-            dict(target.book.closings).items() if target.instrument_id in traded else ()
-        ):
+        if target.instrument_id not in traded:
+            continue
+        for day, price in dict(target.book.closings).items():
             close = units.optional_price(price)
             keys = {"instrument": target.instrument_id, "venue": target.venue, "date": day}
             if sql.execute(STORE_CLOSE, {**keys, "close": close}) and close is not None:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date, time
 from decimal import Decimal
-from itertools import islice
 from typing import IO, Any, NamedTuple
 
 from rest_framework import serializers
@@ -14,12 +13,12 @@ from clearing.allocation.models import Side
 from clearing.registry.files import cells
 from marketops.access.files import participant_code
 from marketops.i18n.messages import gettext as _
-from marketops.imports import columns, reading
+from marketops.imports import columns, reading, row_by_row
 from marketops.imports.columns import Choice, Column, Number
 from marketops.imports.faults import Faults
 from marketops.imports.tables import Layout, Row
 from marketops.inputs import Day, Input, Quantity, SignedPrice, Text, Whole, quoted, read_or_problem
-from marketops.problems import Invalid, Problem, TooLarge
+from marketops.problems import Invalid, Problem
 
 ROWS_MAX = 200_000
 NEW, UPDATE, CANCEL, TRADE = KINDS = ("new", "update", "cancel", "trade")
@@ -88,10 +87,7 @@ class Event(NamedTuple):
 
 def read(file: IO[bytes], faults: Faults) -> list[Event]:
     """In the order in which they happened."""
-    rows = list(islice(LAYOUT.rows(reading.lines(file), faults), ROWS_MAX + 1))
-    if len(rows) > ROWS_MAX:
-        detail = _("A table of this kind may have %(count)d rows at most. Split it.")
-        raise TooLarge(detail % {"count": ROWS_MAX}, field="file")
+    rows = row_by_row.at_most(ROWS_MAX, LAYOUT.rows(reading.lines(file), faults))
     events = sorted(_checked(rows, faults), key=lambda each: (each.sequence, each.at))
     faults.check()
     if not events:
