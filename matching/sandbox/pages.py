@@ -6,7 +6,7 @@ from matching.sandbox import api
 
 counterparties = Pages(
     api.counterparties,
-    ["participant", "quotes", "answers", "delivers", "pays", "last_refusal"],
+    ["participant", "answers", "delivers", "pays", "last_refusal", "quotes"],
     section=Section.SANDBOX,
     position=20,
     intro=_(
